@@ -1,0 +1,1 @@
+"""Private: files and tables become one record per asset."""
