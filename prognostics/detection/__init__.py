@@ -1,0 +1,1 @@
+"""Private: spikes, refills and trends, found from the readings alone."""

@@ -1,0 +1,1 @@
+"""Private: forecasts for a whole fleet, and what they mean for it."""

@@ -1,0 +1,88 @@
+"""Monte Carlo: when does each possible future first reach its own draw of the fault zone?"""
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtr, ndtri
+
+from prognostics.arrays import FloatArray
+from prognostics.models.draws import GRID, Paths, SampleDraws, level_paths, rate_paths, sample_draws
+from prognostics.models.level_filter import Noise, State
+
+_OUT_OF_REACH = 7.0  # standard deviations
+
+
+def sample_lives(
+    state: State, noise: Noise, threshold: float, threshold_sd: float, horizon: float, samples: int, seed: int
+) -> FloatArray:
+    """First-passage times of a rising level, given that it has not failed yet. Survivors are beyond the horizon."""
+    draws = sample_draws(samples, seed)
+    margins, rates = _starting_points(state, threshold, threshold_sd, draws)
+    # The grid does not follow the horizon unless it must, so looking further never changes an earlier quantile.
+    stretch = max(1.0, horizon / GRID[-1])
+    times = stretch * GRID[: np.searchsorted(GRID, horizon / stretch) + 1]
+    reach = max(rates.max(), 0) * times + _OUT_OF_REACH * np.sqrt(noise.q_wear * times**3 / 3 + noise.q_level * times)
+    first = max(1, int(np.searchsorted(reach, margins.min())))
+    if first == len(times):
+        return np.full(samples, np.inf)
+    bends = rate_paths(samples, seed)
+    wobbles = level_paths(samples, seed) if noise.q_level > 0 else bends
+    return _first_crossings(margins, rates, times, first, noise, stretch, bends, wobbles, draws)
+
+
+def _starting_points(
+    state: State, threshold: float, threshold_sd: float, draws: SampleDraws
+) -> tuple[FloatArray, FloatArray]:
+    """Each sample's distance to its threshold, and its rate."""
+    mean, sd = threshold - state.level, np.sqrt(state.p11 + threshold_sd**2)
+    if sd == 0:
+        return np.full(len(draws.rate_score), mean), state.rate + np.sqrt(state.p22) * draws.rate_score
+    # Drawing from the part of the normal that has not failed conditions on survival without losing a sample.
+    scores = -draws.margin_score if mean > _OUT_OF_REACH * sd else -ndtri(draws.margin_share * ndtr(mean / sd))
+    explained = state.p12 / sd
+    rates = state.rate - explained * scores + np.sqrt(max(state.p22 - explained**2, 0.0)) * draws.rate_score
+    return np.maximum(mean + sd * scores, 1e-300), rates
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _first_crossings(
+    margins: FloatArray,
+    rates: FloatArray,
+    times: FloatArray,
+    first: int,
+    noise: Noise,
+    stretch: float,
+    bends: Paths,
+    wobbles: Paths,
+    draws: SampleDraws,
+) -> FloatArray:
+    lives = np.full(len(margins), np.inf)
+    bend, wobble = np.sqrt(noise.q_wear * stretch**3), np.sqrt(noise.q_level * stretch)
+    for i, margin in enumerate(margins):
+        rate, survival = rates[i], 1.0
+        before = margin - rate * times[first - 1] - bend * bends[i, first - 1] - wobble * wobbles[i, first - 1]
+        for k in range(first, len(times)):
+            after = margin - rate * times[k] - bend * bends[i, k] - wobble * wobbles[i, k]
+            gap = times[k] - times[k - 1]
+            variance = noise.q_level * gap
+            if after > 0 and before * after < 10 * variance:  # a diffusing level can cross and return within a step
+                survival *= 1 - np.exp(-2 * before * after / variance)
+            if after <= 0 or survival < draws.bridge_share[i]:
+                share = _crossing_share(before, abs(after), variance, draws.timing_score[i], draws.timing_share[i])
+                lives[i] = times[k - 1] + gap * share
+                break
+            before = after
+    return lives
+
+
+@njit(cache=True, nogil=True, inline="always", error_model="numpy")
+def _crossing_share(before: float, after: float, variance: float, score: float, share: float) -> float:
+    """How far into its step a path first crosses, from its distances to the threshold at both ends.
+
+    For a Brownian bridge the odds of that share are inverse Gaussian (drawn by Michael, Schucany and Haas's method).
+    With no variance this is straight interpolation.
+    """
+    half = score * score * variance / (2 * before)
+    far = after + half + np.sqrt(half * (2 * after + half))
+    if share * (far + after) > far:
+        far = after * after / far
+    return float(before / (before + far))

@@ -1,0 +1,97 @@
+"""The one result that every model returns."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import make_interp_spline
+from scipy.special import ndtri
+
+from prognostics.arrays import FloatArray
+from prognostics.models.life import Life
+from prognostics.models.weibull import Weibull, fit_weibull
+
+FAN_SCORES = np.linspace(-3, 3, 13)
+
+
+class Status(StrEnum):
+    FAILED = "failed"
+    DEGRADING = "degrading"
+    STABLE = "stable"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Fan:
+    """Where the level may go. Row i holds its quantile at the normal score FAN_SCORES[i], for each time."""
+
+    times: FloatArray
+    levels: FloatArray
+
+    def at(self, quantiles: ArrayLike) -> FloatArray:
+        """A row for each quantile. Linear in the normal score, so exact for a Gaussian fan."""
+        return np.asarray(make_interp_spline(FAN_SCORES, self.levels, k=1)(ndtri(np.asarray(quantiles, dtype=float))))
+
+
+@dataclass(frozen=True)
+class Past:
+    """The estimates at each reading that was used, each from the readings up to it."""
+
+    times: FloatArray
+    level: FloatArray
+    rate: FloatArray
+    rate_sd: FloatArray
+    reset_times: FloatArray
+    spike_times: FloatArray
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Remaining life counts from `last_time`. Only an unknown asset has no `life`."""
+
+    status: Status
+    model: str
+    last_time: float = np.nan
+    level: float = np.nan
+    life: Life | None = None
+    fan: Fan | None = None
+    past: Past | None = None
+    notes: tuple[str, ...] = ()
+    weibull_intervals: bool = False
+
+    @cached_property
+    def weibull(self) -> Weibull | None:
+        return None if self.life is None else fit_weibull(self.life)
+
+    def quantiles(self, levels: ArrayLike) -> FloatArray:
+        """Of remaining life: infinite beyond the horizon, NaN where there is no forecast."""
+        if self.life is None:
+            return np.full(np.shape(levels), np.nan)
+        if not self.weibull_intervals or self.weibull is None:
+            return self.life.quantiles(levels)
+        lives = self.weibull.quantiles(levels)
+        return np.where(lives <= self.life.horizon, lives, np.inf)
+
+    def interval(self, percent: float) -> tuple[float, float, float]:
+        """The early end, the median and the late end of the central interval."""
+        early, median, late = self.quantiles(interval_quantiles(percent)).tolist()
+        return early, median, late
+
+    def chance_within(self, time: float) -> float:
+        return np.nan if self.life is None else float(self.life.chance_within(time))
+
+    def brief(self) -> Self:
+        """Without the curves, which only one asset's charts need."""
+        return replace(self, fan=None, past=None)
+
+
+def interval_quantiles(percent: float) -> tuple[float, float, float]:
+    return round((100 - percent) / 200, 10), 0.5, round((100 + percent) / 200, 10)
+
+
+def normal_score(percent: float) -> float:
+    """Standard deviations on each side of the mean that hold this much of a normal distribution."""
+    return float(ndtri(interval_quantiles(percent)[2]))

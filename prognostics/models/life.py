@@ -1,0 +1,66 @@
+"""A distribution of remaining life, small enough to cache for every asset of a fleet."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prognostics.arrays import FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Life:
+    """Knots of the cumulative chance of failure. What is left after the last knot outlives the horizon."""
+
+    times: FloatArray
+    chances: FloatArray
+    horizon: float
+
+    @classmethod
+    def from_samples(cls, lives: FloatArray, horizon: float) -> Self:
+        """Survivors stay in the count: they are the part of the chance that is never reached."""
+        ordered = np.sort(lives)
+        failures = int(np.searchsorted(ordered, horizon, side="right"))
+        ranks = _knot_ranks(len(lives))
+        ranks = np.append(ranks[ranks < failures], failures) if failures else ranks[:0]
+        return cls(ordered[ranks - 1], ranks / len(lives), horizon)
+
+    @classmethod
+    def over(cls, horizon: float) -> Self:
+        return cls(np.zeros(1), np.ones(1), horizon)
+
+    @property
+    def chance_by_horizon(self) -> float:
+        return float(self.chances[-1]) if len(self.chances) else 0.0
+
+    def quantiles(self, levels: ArrayLike) -> FloatArray:
+        """Infinite for a level that is not reached within the horizon."""
+        wanted = np.asarray(levels, dtype=float)
+        if len(self.times) == 0:
+            return np.full(wanted.shape, np.inf)
+        return np.asarray(np.interp(wanted, self.chances, self.times, right=np.inf))
+
+    def chance_within(self, times: ArrayLike) -> FloatArray:
+        wanted = np.asarray(times, dtype=float)
+        if len(self.times) == 0:
+            return np.zeros(wanted.shape)
+        return np.asarray(np.interp(wanted, self.times, self.chances, left=0.0))
+
+    def worth_showing(self, record: float) -> float:
+        """How far ahead a chart should look: through the likely failures, without dwarfing a record this long."""
+        early, median, late = self.quantiles([0.05, 0.5, 0.98]).tolist()
+        if np.isfinite(median):
+            wanted = min(1.1 * late, 3 * median, max(1.3 * median, 2 * record))
+        else:
+            wanted = min(2 * early, record)
+        return float(min(max(wanted, record / 50), self.horizon))
+
+
+@lru_cache(maxsize=8)
+def _knot_ranks(samples: int) -> IntArray:
+    """Every 0.2% of the samples, and closer in both tails, where rare early failures decide things."""
+    tail = np.geomspace(1, samples / 20, 60)
+    ranks = np.concatenate([tail, samples * np.linspace(0, 1, 501), samples + 1 - tail])
+    return np.unique(np.clip(np.round(ranks), 1, samples)).astype(np.intp)

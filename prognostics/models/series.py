@@ -1,0 +1,92 @@
+"""A record made ready for a model: mirrored to rise, cleared of spikes, cut at its resets and rescaled."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from prognostics.arrays import FloatArray, IntArray
+from prognostics.detection.disturbances import find_disturbances
+from prognostics.detection.trend import Trend, fit_trend
+from prognostics.models.orientation import SIGNS, Direction, Orientation
+from prognostics.readings.records import Record
+from prognostics.wording import counted
+
+FEWEST_READINGS = 3
+SETTLED_RUN = 5  # readings after a reset before they show a rate of their own
+
+
+@dataclass(frozen=True)
+class Series:
+    """Times run from 0 at the first reading to 1 at the last. Values have a range of 1 and rise toward failure."""
+
+    times: FloatArray
+    values: FloatArray
+    starts: IntArray  # the first reading of each run; a reset begins a new run
+    spike_times: FloatArray
+    step_times: FloatArray  # lasting jumps that are no reset
+    orientation: Orientation
+
+    @property
+    def run_length(self) -> int:
+        return len(self.times) - int(self.starts[-1])
+
+    @property
+    def just_reset(self) -> bool:
+        return len(self.starts) > 1 and self.run_length < SETTLED_RUN
+
+    @cached_property
+    def overall_trend(self) -> Trend:
+        return fit_trend(self.times, self.values, self.starts)
+
+    @cached_property
+    def recent_trend(self) -> Trend:
+        """Since the last reset, or with the run before it while that is too short to tell."""
+        return fit_trend(self.times, self.values, self.starts[-2 if self.just_reset else -1 :])
+
+    def life_until(self, limit: float) -> float | None:
+        """How long the last run took to reach a limit, in the user's units; None if it has not."""
+        start = self.starts[-1]
+        past_limit = np.flatnonzero(self.values[start:] >= self.orientation.scaled_level(limit))
+        if len(past_limit) == 0:
+            return None
+        return float(self.times[start + past_limit[0]] - self.times[start]) * self.orientation.time_scale
+
+    def notes(self) -> list[str]:
+        notes = []
+        if len(self.spike_times) and self.spike_times[-1] > self.times[-1]:
+            notes.append("The last reading jumped, and is set aside until another confirms it. Check it.")
+        if spikes := int(np.count_nonzero(self.spike_times < self.times[-1])):
+            notes.append(f"{counted(spikes, 'spike')} set aside.")
+        if resets := len(self.starts) - 1:
+            notes.append(f"{counted(resets, 'reset')}; the forecast assumes no further one.")
+        if self.just_reset:
+            notes.append(f"Only {counted(self.run_length, 'reading')} since the last reset, so the rate is in doubt.")
+        elif len(self.times) < SETTLED_RUN:
+            notes.append(f"Only {counted(len(self.times), 'reading')}, so the forecast is rough.")
+        return notes
+
+
+def prepare_series(record: Record, direction: Direction, limit: float) -> Series:
+    sign = SIGNS[direction]
+    rising, rising_limit = sign * (record.values - record.values[0]), sign * (limit - record.values[0])
+    # Each logged run is searched alone, so that a logged refill is never taken for a spike's return.
+    edges = sorted({0, *np.searchsorted(record.times, record.restarts).tolist(), len(rising)})
+    found = [find_disturbances(record.times[a:b], rising[a:b], rising_limit) for a, b in pairwise(edges)]
+    spikes = np.concatenate([run.spikes for run in found])
+    times, values = record.times[~spikes], record.values[~spikes]
+    starts = np.unique(
+        np.searchsorted(times, np.concatenate([times[:1], record.restarts, *(r.reset_times for r in found)]))
+    )
+    # A constant sensor has no range to scale by; any small unit serves.
+    value_scale = float(np.ptp(values)) or 1e-3 * (abs(float(values[0])) or 1.0)
+    orientation = Orientation(sign, float(values[0]), value_scale, float(record.times[0]), record.span)
+    return Series(
+        times=orientation.scaled_time(times),
+        values=orientation.scaled_level(values),
+        starts=starts[starts < len(times)],
+        spike_times=orientation.scaled_time(record.times[spikes]),
+        step_times=orientation.scaled_time(np.concatenate([run.step_times for run in found])),
+        orientation=orientation,
+    )

@@ -1,0 +1,51 @@
+"""A Weibull fitted to a life distribution by maximum likelihood, survivors censored at the horizon."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from prognostics.arrays import FloatArray
+from prognostics.models.life import Life
+
+_FEWEST_KNOTS = 10
+_LOG_SHAPES = (np.log(0.02), np.log(1e9))
+
+
+@dataclass(frozen=True)
+class Weibull:
+    shape: float
+    scale: float
+
+    def quantiles(self, levels: ArrayLike) -> FloatArray:
+        lives: FloatArray = self.scale * (-np.log1p(-np.asarray(levels, dtype=float))) ** (1 / self.shape)
+        return lives
+
+    def chance_within(self, times: FloatArray) -> FloatArray:
+        with np.errstate(over="ignore"):
+            return -np.expm1(-((times / self.scale) ** self.shape))
+
+
+def fit_weibull(life: Life) -> Weibull | None:
+    """None where too few paths fail, or all at the same instant."""
+    if len(life.times) < _FEWEST_KNOTS or life.times[0] <= 0:
+        return None
+    # Each knot stands for the failures around it.
+    between = np.diff(life.chances)
+    failed = (np.r_[2 * life.chances[0], between] + np.r_[between, 0.0]) / 2
+    times, weights = life.times, failed
+    if life.chance_by_horizon < 1:
+        times, weights = np.r_[times, life.horizon], np.r_[failed, 1 - life.chance_by_horizon]
+    # Measured from the longest time, so that no power overflows however large the shape.
+    logs = np.log(times / times[-1])
+    mean_log = failed @ logs[: len(failed)] / failed.sum()
+
+    def profile_slope(log_shape: float) -> float:
+        powers = weights * np.exp(np.exp(log_shape) * logs)
+        return float(powers @ logs / powers.sum() - np.exp(-log_shape) - mean_log)
+
+    if profile_slope(_LOG_SHAPES[0]) * profile_slope(_LOG_SHAPES[1]) >= 0:
+        return None
+    shape = float(np.exp(brentq(profile_slope, *_LOG_SHAPES)))
+    return Weibull(shape, float(times[-1] * (weights @ np.exp(shape * logs) / failed.sum()) ** (1 / shape)))
