@@ -1,0 +1,88 @@
+"""Writes the demo fleets. Every figure in them is simulated; no real asset is behind any of it."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from prognostics.arrays import FloatArray
+
+LAST_DAY = pd.Timestamp("2026-11-30")
+
+
+def reservoir(name: str, days: FloatArray, level: FloatArray, rng: np.random.Generator, noise: float) -> pd.DataFrame:
+    """`days` count to LAST_DAY, so they are 0 or less."""
+    readings = np.round(level + rng.normal(0, noise, len(level)), 1)
+    return pd.DataFrame({"asset": name, "time": LAST_DAY + pd.to_timedelta(days, unit="D"), "value": readings})
+
+
+def drained(start: float, losses: FloatArray, refill_below: FloatArray, rng: np.random.Generator) -> FloatArray:
+    level = np.empty(len(losses))
+    for k, loss in enumerate(losses):
+        level[k] = start = start - loss if start > refill_below[k] else rng.uniform(90, 97)
+    return level
+
+
+def reservoir_cases() -> pd.DataFrame:
+    rng = np.random.default_rng(1)
+
+    def case(name: str, start: float, loss_per_day: FloatArray, refill_below: FloatArray, *gaps: range) -> pd.DataFrame:
+        days = np.arange(1 - len(loss_per_day), 1) / 2  # two readings a day
+        table = reservoir(name, days, drained(start, loss_per_day / 2, refill_below, rng), rng, noise=0.7)
+        return table.drop(index=[k for gap in gaps for k in gap])
+
+    k = np.arange(160, dtype=np.float64)
+    sudden = np.where((k >= 80) & (k < 100), 4.5, 0.03)
+    return pd.concat(
+        [
+            case("Growing leak", 92, 0.1 + 0.007 * k[:140], 0.0 * k, range(36, 54), range(90, 104)),
+            case("Heavy leak", 90, rng.normal(5.0, 0.6, 100), rng.uniform(48, 56, 100)),
+            case("Steady leak", 88, rng.normal(0.5, 0.1, 130), 0.0 * k, range(22, 34), range(70, 88), range(108, 114)),
+            case("Sudden leak, repaired", 91, sudden, np.where(k == 100, 100.0, 0.0), range(0)),
+        ]
+    )
+
+
+def reservoir_fleet() -> pd.DataFrame:
+    rng = np.random.default_rng(2)
+    tables = []
+    for number in range(1, 61):
+        day = np.arange(1200)
+        onset, leak = rng.uniform(20, 110), rng.lognormal(np.log(0.42), 0.3)
+        losses = 0.01 + leak * np.clip((day - onset) / 25, 0, 1) * np.exp(np.cumsum(rng.normal(0, 0.015, len(day))))
+        topped_up = np.where(day < onset + 40 / leak, 62.0, 0.0) * (rng.random() < 0.25)
+        level = drained(rng.uniform(88, 97), losses, topped_up, rng)
+        life, failed = int(np.argmax(level < 35)) + 1, number % 10 == 4
+        age = life if failed else max(20, int(np.argmax(level < 43) * rng.uniform(0.02, 1) ** 0.6))
+        days = np.arange(1.0 - age, 1) - (rng.integers(5, 150) if failed else 0)
+        table = reservoir(f"HR-{100 + number}", days, level[:age], rng, noise=rng.uniform(0.5, 0.9))
+        inside = (day[:age] > 0) & (day[:age] < age - 3)
+        table.loc[inside & (rng.random(age) < 0.003), "value"] = 0.0  # dropouts
+        tables.append(table[~inside | (rng.random(age) > 0.08)])
+    return pd.concat(tables)
+
+
+def valve_cases() -> pd.DataFrame:
+    rng = np.random.default_rng(3)
+    tables = []
+    for name, onset, unrest in [("Valve A", 85, 1), ("Valve B", 320, 5)]:
+        # Drawn until the wear lasts long enough to be forecast from 50 flights ahead.
+        while True:
+            rate = 0.0008 + np.cumsum(rng.normal(0, unrest * 1e-4, 130))
+            wear = 0.05 + np.cumsum(rate + rng.normal(0, unrest * 1e-3, 130))
+            if np.argmax(wear > 0.13) > 75 and wear.min() > 0.04:
+                break
+        level = np.r_[np.full(onset, 0.05), wear]
+        readings, failure = np.round(level + rng.normal(0, 0.0189, len(level)), 4), int(np.argmax(level > 0.13))
+        for lead in (10, 20, 30, 40, 50):
+            seen = readings[: failure + 1 - lead]
+            asset = f"{name}, {lead} flights before"
+            tables.append(pd.DataFrame({"asset": asset, "time": np.arange(1, len(seen) + 1), "value": seen}))
+    return pd.concat(tables)
+
+
+FILES = {"reservoir-fleet.csv": reservoir_fleet, "reservoir-cases.csv": reservoir_cases, "valve-cases.csv": valve_cases}
+
+if __name__ == "__main__":
+    for file, simulate in FILES.items():
+        simulate().to_csv(Path(__file__).with_name(file), index=False, lineterminator="\n")

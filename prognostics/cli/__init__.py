@@ -1,0 +1,1 @@
+"""Private: the `wearline` command. Its flags are public; these modules are not."""

@@ -1,0 +1,42 @@
+"""The `wearline` command. A subcommand's module is loaded only when it runs, so that `--help` is quick."""
+
+from importlib import import_module
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+from prognostics.errors import InputError
+
+_SUBCOMMANDS = {
+    "forecast": "Forecast the remaining life of every asset in a file.",
+    "serve": "Serve the dashboard on this computer.",
+}
+
+
+class _LoadedOnUse(TyperGroup):
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        name, placeholder, rest = super().resolve_command(ctx, args)
+        if name not in _SUBCOMMANDS:
+            return name, placeholder, rest
+        lone = typer.Typer(add_completion=False)
+        lone.command(name, help=_SUBCOMMANDS[name])(import_module(f"prognostics.cli.{name}").run)
+        return name, typer.main.get_command(lone), rest
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            typer.echo(f"Error: {error}", err=True)
+            raise typer.Exit(2) from None
+
+
+command = typer.Typer(
+    cls=_LoadedOnUse,
+    help="How long each asset has left, and how sure that is.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+for _name, _summary in _SUBCOMMANDS.items():
+    command.command(_name, help=_summary)(lambda: None)

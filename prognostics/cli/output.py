@@ -1,0 +1,37 @@
+"""A table of results on standard output."""
+
+import sys
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from prognostics.fleet.export import as_csv, as_json
+from prognostics.wording import rounded
+
+Format = Literal["table", "csv", "json"]
+
+
+def print_table(table: pd.DataFrame, output: Format) -> None:
+    """CSV and JSON are UTF-8 everywhere. The readable table leaves its notes to standard error."""
+    if output != "table":
+        sys.stdout.buffer.write((as_csv if output == "csv" else as_json)(table).encode())
+        return
+    shown = table.drop(columns="note", errors="ignore").map(_cell)
+    _say(shown.to_string(index=False), error=False)
+    if "note" in table:
+        for name, note in zip(shown.iloc[:, 0], table["note"], strict=True):
+            if note:
+                _say(f"{name}: {note}", error=True)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else "inf" if np.isinf(value) else rounded(value, 4)
+    # Control characters in a name would be commands to the terminal.
+    return "" if value is pd.NaT else "".join(char if char.isprintable() else " " for char in str(value))
+
+
+def _say(text: str, *, error: bool) -> None:
+    stream = sys.stderr if error else sys.stdout
+    print(text.encode(stream.encoding, "replace").decode(stream.encoding), file=stream)

@@ -1,0 +1,60 @@
+"""Opening the workspace's SQLite file, and bringing it to the current format."""
+
+import sqlite3
+from pathlib import Path
+
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, inspect, text
+
+from prognostics.errors import InputError
+
+FORMAT_VERSION = 1  # the newest migration's revision
+_WAIT_FOR_WRITER = 30  # seconds
+
+
+def open_database(path: Path) -> tuple[Engine, bool]:
+    """The engine, and whether the database is new. One from a newer release is refused untouched."""
+    url = URL.create("sqlite", database=str(path))
+    engine = create_engine(url, poolclass=NullPool, connect_args={"timeout": _WAIT_FOR_WRITER})
+    event.listen(engine, "connect", _configure)
+    event.listen(engine, "begin", _begin)
+    with writing(engine).begin() as connection:
+        version = _format_version(connection)
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"The workspace in {path.parent} has format {version}, and this Wearline reads up to {FORMAT_VERSION}. "
+                "Upgrade Wearline, or pick another folder with --workspace."
+            )
+        if version < FORMAT_VERSION:
+            _migrate(connection)
+    return engine, version == 0
+
+
+def writing(engine: Engine) -> Engine:
+    """Transactions that take the write lock at once, so that two writers queue and neither fails halfway."""
+    return engine.execution_options(writing=True)
+
+
+def _configure(connection: sqlite3.Connection, _record: object) -> None:
+    # sqlite3's own transactions leave out schema changes, so a failed migration would stay half done.
+    connection.isolation_level = None
+    connection.execute("PRAGMA foreign_keys = ON")
+
+
+def _begin(connection: Connection) -> None:
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writing") else "BEGIN")
+
+
+def _format_version(connection: Connection) -> int:
+    if not inspect(connection).has_table("alembic_version"):
+        return 0
+    return int(connection.scalar(text("SELECT version_num FROM alembic_version")) or 0)
+
+
+def _migrate(connection: Connection) -> None:
+    # Alembic is slow to load, and most starts have nothing to migrate.
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    command.upgrade(config, "head")
