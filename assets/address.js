@@ -1,0 +1,20 @@
+// Moves between pages without reloading, and keeps the address in step with its controls.
+
+window.dash_clientside = window.dash_clientside || {};
+
+window.dash_clientside.address = {
+  open(href) {
+    dash_clientside.set_props("url", { href });
+  },
+
+  follow(_values, address) {
+    const controls = dash_clientside.callback_context.inputs_list[0];
+    const changed = controls.find(({ id, value }) => value != null && value !== address?.[id.name]);
+    if (!changed) return;
+    // The rest of an address means nothing in another fleet.
+    const kept = changed.id.name === "fleet" ? [] : Object.entries(address).filter(([, value]) => value != null);
+    const query = new URLSearchParams(kept);
+    query.set(changed.id.name, changed.value);
+    dash_clientside.address.open(`${location.pathname}?${query}`);
+  },
+};

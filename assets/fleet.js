@@ -1,0 +1,50 @@
+// The fleet table's cells. React escapes all text, so an asset's name is never markup.
+
+window.dash_clientside = window.dash_clientside || {};
+
+window.dash_clientside.fleet = {
+  search(text) {
+    dash_ag_grid.getApiAsync("fleet-table").then((grid) => grid.setGridOption("quickFilterText", text || ""));
+  },
+};
+
+window.dashAgGridFunctions = {
+  openAsset({ data, event }) {
+    const wantsNewTab = event.ctrlKey || event.metaKey || event.shiftKey;
+    if (!wantsNewTab && (event.type === "click" || event.key === "Enter")) dash_clientside.address.open(data.href);
+  },
+};
+
+// A real link, so that it can open in a new tab. A plain click is left to the row.
+document.addEventListener(
+  "click",
+  (event) => {
+    if (event.target.closest(".asset-link") && !(event.ctrlKey || event.metaKey || event.shiftKey)) event.preventDefault();
+  },
+  true,
+);
+
+window.dashAgGridComponentFunctions = {
+  AssetLink: ({ data }) =>
+    React.createElement("a", { href: data.href, className: "asset-link", title: data.asset, tabIndex: -1 }, data.asset),
+
+  Badge: ({ data }) => React.createElement("span", { className: `badge tone-${data.tone}` }, data.rank_text),
+
+  IntervalBar({ data }) {
+    const span = (className, props, ...children) => React.createElement("span", { className, ...props }, ...children);
+    if (!data.bar) return span("hint interval", { title: data.early_text }, data.early_text);
+    const [early, median, late, horizon] = data.bar;
+    const at = (share) => `${100 * Math.min(share, 1)}%`;
+    const start = Math.min(early, 0.96);
+    const track = span(
+      `interval-track tone-${data.tone}`,
+      {},
+      span(late > 1 ? "interval-range open" : "interval-range", {
+        style: { left: at(start), width: at(Math.min(late, 1) - start) },
+      }),
+      span("interval-horizon", { style: { left: at(horizon) } }),
+      median <= 1 && span("interval-median", { style: { left: at(median) } }),
+    );
+    return span("interval", {}, track, span("interval-text", { title: data.early_text }, data.early_text));
+  },
+};

@@ -1,0 +1,1 @@
+"""Private: widgets and figures. No maths, no storage."""

@@ -1,0 +1,93 @@
+"""The estimated level and rate, and how a setting changes them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from components.charts.base import (
+    AMBER,
+    BLUE,
+    GREY,
+    VIOLET,
+    Figure,
+    Trace,
+    axis,
+    band,
+    dots,
+    figure,
+    line,
+    nothing_to_show,
+    padded,
+    thinned,
+    time_axis,
+    tint,
+)
+from components.sentences import life_text
+from components.units import Units
+from prognostics.arrays import BoolArray, FloatArray
+from prognostics.models.forecast import Forecast, Past, normal_score
+from prognostics.readings.records import Record
+from prognostics.settings import Control
+
+_MOST_POINTS = 400
+_UNSETTLED = 4  # the first estimates of a run are mostly its prior; they would stretch the axis
+
+
+def estimate_line(name: str, past: Past, values: FloatArray, units: Units, colour: str, width: float = 2) -> Trace:
+    """Broken at each reset."""
+    kept = thinned(values, _MOST_POINTS)
+    breaks = np.searchsorted(past.times[kept], past.reset_times)
+    times = np.insert(past.times[kept], breaks, past.reset_times)
+    return line(name, units.axis(times), np.insert(values[kept], breaks, np.nan), colour, width)
+
+
+def readings_dots(times: FloatArray, values: FloatArray, units: Units, most: int) -> Trace:
+    kept = thinned(values, most)
+    return dots("Readings", units.axis(times[kept]), values[kept], tint(GREY, 0.75), 6 if len(kept) < 60 else 4)
+
+
+def rate_chart(forecast: Forecast, level: float, units: Units) -> Figure:
+    if (past := forecast.past) is None:
+        return nothing_to_show("No estimate of the rate")
+    doubt = normal_score(level) * past.rate_sd
+    low, high, settled = past.rate - doubt, past.rate + doubt, _settled(past)
+    extent = padded(
+        min(np.quantile(low[settled], 0.08), low[-1], 0), max(np.quantile(high[settled], 0.92), high[-1], 0), 0.15
+    )
+    kept, room = thinned(past.rate, _MOST_POINTS), extent[1] - extent[0]
+    low, high = (edge[kept].clip(extent[0] - room, extent[1] + room) for edge in (low, high))
+    traces = [
+        band(f"{level:g}% interval", units.axis(past.times[kept]), low, high, tint(BLUE, 0.16)),
+        estimate_line("Estimated rate", past, past.rate, units, BLUE),
+    ]
+    return figure(
+        traces, time_axis(units, past.times[0], past.times[-1]), axis(units.rate_title, extent, zeroline=True)
+    )
+
+
+def sweep_chart(record: Record, tried: Sequence[tuple[float, Forecast]], control: Control, units: Units) -> Figure:
+    traces, seen = [], []
+    for (value, forecast), colour in zip(tried, (VIOLET, BLUE, AMBER), strict=True):
+        if (past := forecast.past) is not None:
+            estimate = past.rate if control.sweep == "rate" else past.level
+            name = f"{value:.2g}: {life_text(float(forecast.quantiles(0.5)), forecast, units)} left"
+            traces.append(estimate_line(name, past, estimate, units, colour, 2.4 if colour == BLUE else 1.5))
+            seen.append(estimate[_settled(past)] if control.sweep == "rate" else estimate)
+    if not traces:
+        return nothing_to_show("No estimate to compare")
+    x = time_axis(units, record.times[0], record.times[-1])
+    if control.sweep == "rate":
+        low, high = np.quantile(np.concatenate(seen), [0.01, 0.99])
+        return figure(traces, x, axis(units.rate_title, padded(low, high, 0.2)))
+    readings = {**readings_dots(record.times, record.values, units, _MOST_POINTS), "showlegend": False}
+    return figure(
+        [readings, *traces], x, axis(units.value_title, padded(min(map(min, seen)), max(map(max, seen)), 0.12))
+    )
+
+
+def _settled(past: Past) -> BoolArray:
+    settled = np.ones(len(past.times), dtype=bool)
+    for start in [0, *np.searchsorted(past.times, past.reset_times).tolist()]:
+        settled[start : start + _UNSETTLED] = False
+    settled[-1] = True
+    return settled

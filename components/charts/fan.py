@@ -1,0 +1,120 @@
+"""The main chart: what an asset has done, where it may go, and the fault zone."""
+
+from typing import Any
+
+import numpy as np
+
+from components.charts.base import (
+    AMBER,
+    BLUE,
+    GREY,
+    RED,
+    TEAL,
+    Figure,
+    Trace,
+    axis,
+    band,
+    dots,
+    figure,
+    line,
+    nothing_to_show,
+    padded,
+    plain,
+    thinned,
+    time_axis,
+    tint,
+)
+from components.charts.estimates import estimate_line, readings_dots
+from components.units import Units
+from prognostics.arrays import BoolArray
+from prognostics.models.forecast import Fan, Forecast, Past, interval_quantiles
+from prognostics.models.model import ForecastSettings
+from prognostics.readings.records import Record
+
+
+def fan_chart(
+    record: Record,
+    forecast: Forecast,
+    settings: ForecastSettings,
+    units: Units,
+    *,
+    saved: Forecast | None = None,
+    most_readings: int = 1500,
+) -> Figure:
+    if len(record.times) == 0:
+        return nothing_to_show("This asset has no readings")
+    past, level = forecast.past, settings.interval_level
+    spikes = _spikes(record, past)
+    times, values = record.times[~spikes], record.values[~spikes]
+    zone = settings.threshold + 2 * settings.threshold_sd * np.array([-1, 1])
+    extent = padded(min(values.min(), zone[0]), max(values.max(), zone[1]), 0.1)
+
+    traces = [readings_dots(times, values, units, most_readings)]
+    if past:
+        traces.append(estimate_line("Estimated level", past, past.level, units, BLUE))
+    if forecast.fan:
+        traces += _fan(forecast.fan, level, units)
+    if saved and saved.fan:
+        traces.append(_saved_outline(saved.fan, level, units))
+    if spikes.any():
+        traces.append(_spike_marks(record, spikes, extent, units))
+    if past and len(past.reset_times):
+        tops = past.level[np.searchsorted(past.times, past.reset_times)]
+        traces.append(dots("Reset", units.axis(past.reset_times), tops, TEAL, 11, "diamond"))
+
+    end = max([record.times[-1], *(each.fan.times[-1] for each in (forecast, saved) if each and each.fan)])
+    marks = _zone(settings, units)
+    if forecast.fan:
+        marks["shapes"].append(_upright(units.axis(record.times[-1:])[0], GREY))
+    if past:
+        marks["shapes"] += [_upright(time, tint(TEAL, 0.55)) for time in units.axis(past.reset_times[-30:])]
+    return figure(traces, time_axis(units, record.times[0], end), axis(units.value_title, extent), **marks)
+
+
+def _spikes(record: Record, past: Past | None) -> BoolArray:
+    spikes = np.zeros(len(record.times), dtype=bool)
+    if past:
+        # By the nearest reading, as a time does not come back from rescaling to the last bit.
+        spikes[np.searchsorted((record.times[1:] + record.times[:-1]) / 2, past.spike_times)] = True
+    return spikes
+
+
+def _fan(fan: Fan, level: float, units: Units) -> list[Trace]:
+    x = units.axis(fan.times)
+    low, median, high, lower_quartile, upper_quartile = fan.at([*interval_quantiles(level), 0.25, 0.75])
+    return [
+        band(f"{level:g}% fan", x, low, high, tint(BLUE, 0.16), legendgroup="fan"),
+        band("50% fan", x, lower_quartile, upper_quartile, tint(BLUE, 0.2), legendgroup="fan", showlegend=False),
+        line("Median", x, median, BLUE, dash="dash"),
+    ]
+
+
+def _saved_outline(fan: Fan, level: float, units: Units) -> Trace:
+    x, curves = units.axis(fan.times), fan.at(interval_quantiles(level))
+    broken = np.column_stack([curves, np.full(3, np.nan)]).ravel()
+    return line("Saved forecast", [*x, x[-1]] * 3, broken, AMBER, 1.4, "dot", hoverinfo="skip")
+
+
+def _spike_marks(record: Record, spikes: BoolArray, extent: list[float], units: Units) -> Trace:
+    """A spike beyond the axis is drawn at its edge, so that it cannot flatten the chart."""
+    kept = np.flatnonzero(spikes)[thinned(record.values[spikes], 200)]
+    low, high = padded(extent[0], extent[1], share=-0.02)
+    drawn = record.values[kept].clip(low, high)
+    marks = dots("Spike, set aside", units.axis(record.times[kept]), drawn, RED, 7, "x")
+    return {**marks, "customdata": record.values[kept].tolist(), "hovertemplate": "%{x}: %{customdata}"}
+
+
+def _zone(settings: ForecastSettings, units: Units) -> dict[str, list[dict[str, Any]]]:
+    mean, sd = settings.threshold, settings.threshold_sd
+    across = {"xref": "paper", "x0": 0, "x1": 1}
+    shaded = {**across, "type": "rect", "fillcolor": tint(RED, 0.08), "line": {"width": 0}, "layer": "below"}
+    shapes = [{**shaded, "y0": mean - k * sd, "y1": mean + k * sd} for k in (1, 2) if sd]
+    shapes.append({**across, "type": "line", "y0": mean, "y1": mean, "line": {"color": RED, "width": 1.5}})
+    text = f"Fault zone {units.level(mean)}, σ {sd:.3g}" if sd else f"Limit {units.level(mean)}"
+    label = {"text": plain(text), "xref": "paper", "x": 0.005, "y": mean, "xanchor": "left", "yanchor": "bottom"}
+    return {"shapes": shapes, "annotations": [{**label, "showarrow": False}]}
+
+
+def _upright(time: object, colour: str) -> dict[str, Any]:
+    style = {"color": colour, "width": 1, "dash": "dot"}
+    return {"type": "line", "x0": time, "x1": time, "yref": "paper", "y0": 0, "y1": 1, "line": style, "layer": "below"}

@@ -1,0 +1,47 @@
+"""The distribution of remaining life: as a histogram, and as the chance of failure over time."""
+
+import numpy as np
+
+from components.charts.base import AMBER, BLUE, RED, Figure, axis, figure, line, nothing_to_show, time_axis, tint
+from components.units import Units, percent
+from prognostics.models.forecast import Forecast, Status
+
+_BINS = 40
+_NO_LIFE = {Status.FAILED: "Already failed", Status.UNKNOWN: "No forecast"}
+
+
+def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None) -> Figure:
+    life = forecast.life
+    if life is None or forecast.status in _NO_LIFE:
+        return nothing_to_show(_NO_LIFE[forecast.status])
+    if len(life.times) < 2:
+        return nothing_to_show(f"No simulated path fails within {units.duration(life.horizon)}")
+    first, median, last = life.quantiles(life.chance_by_horizon * np.array([0.001, 0.5, 0.99]))
+    last = min(last, first + 5 * (median - first))
+    edges = np.linspace(
+        max(first - 0.15 * (last - first), 0), min(last + 0.1 * (last - first), life.horizon), _BINS + 1
+    )
+    middles = ((edges[1:] + edges[:-1]) / 2).tolist()
+    shares = np.diff(life.chance_within(edges))
+    later = 1 - float(life.chance_within(edges[-1]))
+    name = f"Simulated lives ({percent(later)} later still)" if later > 0.015 else "Simulated lives"
+    traces = [{"type": "bar", "name": name, "x": middles, "y": shares.tolist(), "marker": {"color": tint(BLUE, 0.5)}}]
+    if weibull := forecast.weibull:
+        fitted = np.diff(weibull.chance_within(edges))
+        traces.append(line(f"Weibull, shape {weibull.shape:.3g}, scale {weibull.scale:.3g}", middles, fitted, RED))
+    if saved and saved.life and saved.status not in _NO_LIFE:
+        traces.append(line("Saved", middles, np.diff(saved.life.chance_within(edges)), AMBER, 1.4, "dot"))
+    x = axis(f"Remaining life ({units.times})", edges[[0, -1]].tolist(), showgrid=False)
+    return figure(
+        traces, x, axis("Share of paths", tickformat=".1~%", rangemode="tozero"), bargap=0.08, showlegend=True
+    )
+
+
+def risk_chart(forecast: Forecast, units: Units) -> Figure:
+    if forecast.life is None or forecast.fan is None:
+        return nothing_to_show(_NO_LIFE[forecast.status])
+    ahead = np.linspace(0, forecast.fan.times[-1] - forecast.last_time, 150)
+    times, chances = forecast.last_time + ahead, forecast.life.chance_within(ahead)
+    curve = line("Chance of failure", units.axis(times), chances, BLUE, fill="tozeroy", fillcolor=tint(BLUE, 0.12))
+    y = axis("Chance of having failed", [0, 1.03], tickformat=".0%", hoverformat=".1%")
+    return figure([curve], time_axis(units, times[0], times[-1]), y, hovermode="x")

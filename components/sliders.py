@@ -1,0 +1,97 @@
+"""The Tune page's controls, made from the declared settings. assets/tune.js keeps slider, box and forecast in step."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.ids import member
+from components.units import Units, typed_number
+from components.widgets import switch, text_box
+from prognostics.models.model import ForecastSettings
+from prognostics.models.registry import parse_settings
+from prognostics.readings.records import Record
+
+_DECADES = 4  # on each side of the tuned value
+
+
+@dataclass(frozen=True)
+class Travel:
+    """A slider's range. A logarithmic slider's position is the power of ten."""
+
+    low: float
+    high: float
+    step: float
+    log: bool = False
+    off_at_low: bool = False
+
+
+def slider_travels(record: Record, saved: ForecastSettings, tuned: ForecastSettings) -> dict[str, Travel]:
+    """`tuned` has the automatically tuned values, on which logarithmic sliders are centred."""
+    seen = np.quantile(record.values, [0.05, 0.95]) if len(record.values) else np.zeros(2)
+    reach = float(np.ptp([*seen, saved.threshold])) / 2 or 1.0
+    step = 10 ** math.floor(math.log10(reach / 50))
+    reach = step * math.ceil(reach / step)
+    travels = {}
+    for name, control in saved.controls().items():
+        value = getattr(tuned, name)
+        if control.scale == "level":
+            middle = step * round(value / step)
+            travels[name] = Travel(middle - reach, middle + reach, step)
+        elif control.scale == "spread":
+            travels[name] = Travel(0, max(reach / 2, 2 * value), step / 10)
+        elif control.scale == "percent":
+            travels[name] = Travel(50, 99, 1)
+        elif control.scale == "log":
+            # A setting that is off has no value to centre on, so the readings give one of the right size.
+            size = (reach / 10) ** control.value_power * (record.span or 1.0) ** control.time_power
+            centre = round(math.log10(value or size), 2)
+            travels[name] = Travel(
+                centre - _DECADES, centre + _DECADES, 0.01, log=True, off_at_low=control.sweep is None
+            )
+    return travels
+
+
+def setting_controls(
+    names: Iterable[str], settings: ForecastSettings, travels: Mapping[str, Travel], units: Units
+) -> list[Component]:
+    return [
+        _slider(name, settings, travels[name], units) if name in travels else _choice(name, settings) for name in names
+    ]
+
+
+def settings_from(draft: Mapping[str, object]) -> ForecastSettings:
+    """What the controls say. A box may hold anything that the user typed."""
+    declared = parse_settings({"model": draft["model"], "threshold": 0}).controls()
+    typed = {
+        name: typed_number(draft[name], control.label)
+        for name, control in declared.items()
+        if control.scale != "choice" and isinstance(draft.get(name), str)
+    }
+    return parse_settings({**draft, **typed})
+
+
+def _slider(name: str, settings: ForecastSettings, travel: Travel, units: Units) -> Component:
+    control = settings.controls()[name]
+    title = html.Span([control.label, html.Span(units.of(control), className="unit")], className="field-label")
+    slider = dcc.Slider(
+        travel.low,
+        travel.high,
+        travel.step,
+        id=member("slider", name),
+        value=travel.low,
+        marks=None,
+        updatemode="drag",
+        allow_direct_input=False,
+    )
+    parts = [html.Label([title, text_box(member("box", name))]), slider, html.P(control.help, className="hint")]
+    return html.Div(parts, className="setting", id=f"setting-{name}", role="group", title=control.label)
+
+
+def _choice(name: str, settings: ForecastSettings) -> Component:
+    control = settings.controls()[name]
+    options = {choice: choice.capitalize() for choice in settings.choices(name)}
+    return switch(member("choice", name), control.label, options, getattr(settings, name), control.help)

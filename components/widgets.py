@@ -1,0 +1,69 @@
+"""The small parts that every page is made of."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+Id = str | dict[str, object]
+Child = Component | str | None
+
+
+def icon(name: str) -> Component:
+    return html.Span(className=f"icon icon-{name}")
+
+
+def badge(text: str, tone: str) -> Component:
+    """Each tone has its own shape as well as its colour."""
+    return html.Span(text, className=f"badge tone-{tone}")
+
+
+def card(title: str, *children: Child, about: str = "", aside: Child = None, style: str = "") -> Component:
+    heading = html.Div([html.H2(title), html.P(about, className="hint") if about else None])
+    return html.Section([html.Div([heading, aside], className="card-head"), *children], className=f"card {style}")
+
+
+def notice(text: str, tone: Literal["error", "done", "info"] = "info") -> Component:
+    return html.Div(text, className=f"notice notice-{tone}", role="alert" if tone == "error" else "status")
+
+
+def fact(label: str, value: Child, detail: str = "") -> Component:
+    parts = [html.Span(label, className="fact-label"), html.Strong(value), html.Span(detail, className="hint")]
+    return html.Div(parts, className="fact")
+
+
+def field(label: str, control: Component, hint: str = "") -> Component:
+    """The label wraps its control, which ties the two together whatever the id."""
+    parts = [html.Span(label, className="field-label"), control, html.Span(hint, className="hint") if hint else None]
+    return html.Label(parts, className="field")
+
+
+def text_box(id: Id, value: str = "", **options: Any) -> Component:
+    return dcc.Input(id=id, value=value, **{"type": "text", "autoComplete": "off", "className": "box", **options})
+
+
+def picker(id: Id, options: Mapping[str, str] | Sequence[str], value: str | None, **more: Any) -> Component:
+    labels = options if isinstance(options, Mapping) else dict(zip(options, options, strict=True))
+    listed: list[Any] = [{"label": label, "value": key} for key, label in labels.items()]
+    return dcc.Dropdown(listed, value, id=id, clearable=False, searchable=len(listed) > 8, maxHeight=320, **more)
+
+
+def switch(id: Id, label: str, options: Mapping[str, str], value: str, hint: str = "") -> Component:
+    """A choice among a few, side by side."""
+    listed: list[Any] = [{"label": text, "value": key} for key, text in options.items()]
+    choices = dcc.RadioItems(listed, value, id=id, inline=True, className="switch")
+    parts = [html.Legend(label, className="field-label"), choices, html.Span(hint, className="hint") if hint else None]
+    return html.Fieldset(parts, className="field")
+
+
+def button(text: str, id: Id, style: str = "", **options: Any) -> Component:
+    return html.Button(text, id=id, className=f"button {style}", type="button", **options)
+
+
+def link_button(text: str, href: str, style: str = "") -> Component:
+    return dcc.Link(text, href=href, className=f"button {style}")
+
+
+def row(*children: Child, style: str = "") -> Component:
+    return html.Div(list(children), className=f"row {style}")

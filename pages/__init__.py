@@ -1,0 +1,1 @@
+"""Private: a file per page. Files that begin with an underscore serve the pages."""

@@ -1,0 +1,11 @@
+"""Controls whose value lives in the URL, so that links can be shared and Back works."""
+
+from dash import ALL, ClientsideFunction, Input, State, clientside_callback
+
+from components.ids import Shell, member
+
+
+def register_callbacks() -> None:
+    clientside_callback(
+        ClientsideFunction("address", "follow"), Input(member("address", ALL), "value"), State(Shell.ADDRESS, "data")
+    )

@@ -1,0 +1,65 @@
+"""Asset: what has it done, when will it fail, and why do we think so?"""
+
+from typing import Any
+
+import dash
+from dash import Input, Output, State, callback, html
+from dash.development.base_component import Component
+
+from components.asset_facts import asset_facts, deadline_box, notes_list, time_to_deadline
+from components.charts.base import graph
+from components.charts.estimates import rate_chart
+from components.charts.fan import fan_chart
+from components.charts.lives import risk_chart
+from components.ids import Asset, Shell
+from components.sentences import CAVEAT, asset_answer, headline, status_badge
+from components.shell import fleet_context, heading, href
+from components.units import percent
+from components.widgets import card, link_button
+from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, units_of
+from prognostics.errors import InputError
+from prognostics.fleet.urgency import usual_horizon
+from prognostics.workspace.open_fleet import OpenFleet
+
+dash.register_page(__name__, path="/asset", name="Asset", title="Asset · Wearline", order=1)
+
+
+def layout(**query: str) -> Component:
+    return fleet_page(__name__, query, _content)
+
+
+def _content(fleet: OpenFleet, query: Query) -> Content:
+    stored, units, asset = fleet.stored, units_of(fleet), chosen_asset(fleet, query)
+    record, forecast, settings = fleet.record(asset), fleet.forecast(asset), stored.settings(asset)
+    level = settings.interval_level
+    fan = graph(fan_chart(record, forecast, settings, units), "Readings, estimated level and forecast", 430, Asset.FAN)
+    risk = graph(risk_chart(forecast, units), "The chance of failure over time", 270, Asset.RISK)
+    rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, Asset.RATE)
+    deadline = deadline_box(forecast, usual_horizon(fleet.records), units)
+    return {"asset": asset}, [
+        heading(
+            [*fleet_context(stored.name, stored.simulated), html.Strong(asset), status_badge(forecast)],
+            headline(*asset_answer(forecast, level, units)),
+            asset_picker(fleet, asset),
+            link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
+        ),
+        card("Readings and forecast", fan, notes_list(forecast), about=CAVEAT),
+        asset_facts(record, forecast, settings, units),
+        html.Div(
+            [
+                card("Chance of failure", risk, about="Given that it ran at its last reading.", aside=deadline),
+                card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
+            ],
+            className="pair",
+        ),
+    ]
+
+
+@callback(Output(Asset.CHANCE, "children"), Input(Asset.BY, "value"), State(Shell.ADDRESS, "data"))
+def show_chance(deadline: str | None, address: dict[str, Any]) -> Component:
+    try:
+        fleet = fleet_at(address)
+        within = time_to_deadline(deadline, fleet.record(address["asset"]), units_of(fleet))
+    except InputError as error:
+        return html.Span(str(error), className="hint")
+    return html.Strong(percent(fleet.forecast(address["asset"], within).chance_within(within)))

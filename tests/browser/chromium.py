@@ -1,0 +1,128 @@
+"""Headless Chromium, driven as a user would drive it. The benchmarks and screenshots use it too."""
+
+import os
+import shutil
+import time
+
+from selenium import webdriver
+from selenium.common.exceptions import NoSuchElementException, StaleElementReferenceException
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.ui import WebDriverWait
+
+HOW_TO_INSTALL = (
+    "Chromium and its driver are not on PATH. On Debian: apt-get install chromium chromium-driver. "
+    "Elsewhere, install Chrome and the matching chromedriver, and name them in CHROMIUM and CHROMEDRIVER."
+)
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-dev-shm-usage",
+    "--lang=en-GB",
+    # A request to any other host fails, and so shows in the console.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+def find_programs():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    browser = next(filter(None, map(shutil.which, names)), None)
+    driver = shutil.which(os.environ.get("CHROMEDRIVER", "chromedriver"))
+    return (browser, driver) if browser and driver else None
+
+
+class Chromium:
+    def __init__(self, address, downloads=None):
+        self.address = address
+        options = webdriver.ChromeOptions()
+        options.binary_location, driver = find_programs()
+        as_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        for flag in FLAGS + ["--no-sandbox"] * as_root:
+            options.add_argument(flag)
+        options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+        if downloads:
+            options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+        self.driver = webdriver.Chrome(options, webdriver.ChromeService(driver))
+        self.resize(1440, 1000)
+
+    def resize(self, width, height):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+
+    def use_theme(self, theme):
+        feature = {"name": "prefers-color-scheme", "value": theme}
+        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [feature]})
+
+    def open(self, path):
+        self.driver.get(self.address + path)
+        self.find("main")
+
+    def wait(self, condition, what="", seconds=60):
+        passing = (NoSuchElementException, StaleElementReferenceException)
+        return WebDriverWait(self.driver, seconds, 0.03, passing).until(lambda _: condition(), what)
+
+    def find(self, selector):
+        return self.wait(lambda: self.driver.find_element(By.CSS_SELECTOR, selector), selector)
+
+    def find_all(self, selector):
+        return self.driver.find_elements(By.CSS_SELECTOR, selector)
+
+    def text(self, selector):
+        return self.wait(lambda: [self.find(selector).text])[0]
+
+    def expect(self, selector, words):
+        self.wait(lambda: any(words in each.text for each in self.find_all(selector)), f"{words!r} in {selector}")
+
+    def click(self, selector, words=""):
+        self.wait(lambda: next((e for e in self.find_all(selector) if words in e.text), None), selector).click()
+
+    def type(self, selector, text):
+        box = self.find(selector)
+        box.send_keys(Keys.CONTROL, "a")
+        box.send_keys(text, Keys.ENTER)
+
+    def value(self, selector):
+        return self.find(selector).get_property("value")
+
+    def pick(self, selector, option):
+        self.click(selector)
+        self.click(".dash-dropdown-option", option)
+
+    def upload(self, path):
+        self.find("#data-drop")
+        self.find("#file-picker").send_keys(str(path))
+
+    def run(self, script, *arguments):
+        return self.driver.execute_script(script, *arguments)
+
+    def console_errors(self):
+        return [entry["message"] for entry in self.driver.get_log("browser")]
+
+    def drag(self, setting, pixels, seconds):
+        """Move a slider at a steady pace. Returns how often the fan was redrawn before the button came up, and the
+        seconds that the button was down."""
+        self.run(
+            """
+            window.redraws = 0;
+            const chart = document.querySelector('#tune-fan .js-plotly-plot');
+            chart.removeAllListeners('plotly_afterplot');
+            chart.on('plotly_afterplot', () => window.redraws++);
+            """
+        )
+        thumb = self.find(f"#setting-{setting} [role=slider]")
+        ActionChains(self.driver, duration=0).click_and_hold(thumb).perform()
+        x, y = self.run(
+            "const r = arguments[0].getBoundingClientRect(); return [r.x + r.width / 2, r.y + r.height / 2]", thumb
+        )
+        started = time.perf_counter()
+        while (elapsed := time.perf_counter() - started) < seconds:
+            move = {"type": "mouseMoved", "x": x + pixels * elapsed / seconds, "y": y, "button": "left", "buttons": 1}
+            self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", move)
+        redraws, elapsed = self.run("return window.redraws"), time.perf_counter() - started
+        ActionChains(self.driver, duration=0).release().perform()
+        return redraws, elapsed
