@@ -21,9 +21,12 @@ class Gate {
     if (this.awaited === null) this.#send();
   }
 
-  // Whether that was the answer to the newest values.
-  answered(number) {
-    if (number !== this.awaited) return false;
+  awaits(number) {
+    return number === this.awaited;
+  }
+
+  // Reopens the gate, and says whether that was the answer to the newest values.
+  answered() {
     this.awaited = null;
     const upToDate = !this.behind;
     if (upToDate) this.#after(Gate.QUIET, this.handlers.settle);

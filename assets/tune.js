@@ -8,42 +8,18 @@ window.dash_clientside = window.dash_clientside || {};
   const context = () => dash_clientside.callback_context;
   let page = null;
 
-  function boxText(name, value) {
-    if (typeof value !== "number") return value ?? "";
-    if (!page.travels[name].log) return String(Number(value.toPrecision(12)));
-    const short = Number(value.toPrecision(3));
-    return short !== 0 && (short < 0.01 || short >= 1e5) ? short.toExponential() : String(short);
-  }
-
-  function position(name, value) {
-    const { log, low, high } = page.travels[name];
-    return Math.min(Math.max(log ? Math.log10(value) : value, low), high);
-  }
-
-  function valueAt(name, place) {
-    const { log, low, step, off_at_low: offAtLow } = page.travels[name];
-    if (!log) return Number(place.toPrecision(12));
-    return offAtLow && place < low + step / 2 ? 0 : Number((10 ** place).toPrecision(3));
-  }
-
-  function show(name, value, { moveSlider = true } = {}) {
+  function show(name, value, moving = false) {
+    if (page.sliders[name]) page.sliders[name].show(value, moving);
+    else if (name !== "model" && value !== page.shown[name]) set({ kind: "choice", name }, { value });
     page.shown[name] = value;
-    if (name === "model") return;
-    if (!page.travels[name]) return set({ kind: "choice", name }, { value });
-    const text = boxText(name, value);
-    if (text !== page.texts[name]) set({ kind: "box", name }, { value: (page.texts[name] = text) });
-    const place = typeof value === "number" ? position(name, value) : NaN;
-    if (moveSlider && !Number.isNaN(place) && place !== page.places[name]) {
-      set({ kind: "slider", name }, { value: (page.places[name] = place) });
-    }
   }
 
-  function change(name, value, options) {
+  function change(name, value, moving) {
     // Taking hold of one tuned setting fixes the others where they are, so that only one thing moves.
     if (page.tunable.includes(name)) for (const other of page.tunable) page.draft[other] ??= page.shown[other];
     page.draft[name] = value;
-    show(name, value, options);
-    edited();
+    show(name, value, moving);
+    edited(moving);
   }
 
   function adopt(settings) {
@@ -52,10 +28,31 @@ window.dash_clientside = window.dash_clientside || {};
     edited();
   }
 
-  function edited() {
+  function redraw(moving = false) {
+    page.moving = moving;
+    page.gate.request();
+  }
+
+  function edited(moving) {
     if (page.hasMessage) set("tune-message", { children: null });
     page.hasMessage = false;
-    page.gate.request();
+    redraw(moving);
+  }
+
+  function write(id, text) {
+    const element = document.getElementById(id);
+    if (element && element.textContent !== text) element.textContent = text;
+  }
+
+  function draw({ moving, texts, figures = {}, children = {} }) {
+    for (const [id, text] of Object.entries(texts)) write(id, text);
+    for (const [id, parts] of Object.entries(children)) set(id, { children: parts });
+    for (const [id, figure] of Object.entries(figures)) {
+      // Frames of a drag go straight to Plotly. Dash gets the one that follows it, and so stays up to date.
+      const chart = moving && document.querySelector(`#${id} .js-plotly-plot`);
+      if (chart) Plotly.react(chart, figure.data, figure.layout);
+      else set(id, { figure });
+    }
   }
 
   function save(forFleet) {
@@ -74,37 +71,31 @@ window.dash_clientside = window.dash_clientside || {};
 
   window.dash_clientside.tune = {
     open(setup) {
-      const opened = (page = { ...setup, shown: {}, texts: {}, places: {}, draft: { ...setup.saved.asset } });
+      const opened = (page = { ...setup, shown: { ...setup.shown }, sliders: {}, draft: { ...setup.saved.asset } });
       page.gate = new Gate({
         alive: () => page === opened && document.getElementById("tune-state") !== null,
-        send: (number) => set("tune-request", { data: { number, draft: { ...page.draft } } }),
-        settle: () => set("tune-settled", { data: { ...page.draft } }),
-        overdue: () => set("tune-state", { children: "Waiting for the server. The charts are out of date." }),
+        send: (number) => set("tune-request", { data: { number, moving: page.moving, draft: { ...page.draft } } }),
+        settle: () => page.moving && redraw(),
+        overdue: () => write("tune-state", "Waiting for the server. The charts are out of date."),
       });
-      for (const [name, value] of Object.entries(setup.shown)) show(name, value);
-      page.gate.request();
+      // The callback can run before React has put the page on the screen.
+      (function start() {
+        const holders = [...document.querySelectorAll(`[data-page="${setup.page}"] .inputs`)];
+        if (page !== opened) return;
+        if (holders.length === 0) return setTimeout(start, 20);
+        for (const holder of holders) {
+          const { name } = holder.dataset;
+          page.sliders[name] = new Slider(holder, page.travels[name], (value, moving) => change(name, value, moving));
+          show(name, page.shown[name]);
+        }
+        write("tune-headline", "Forecasting…");
+        redraw();
+      })();
       return dash_clientside.no_update;
-    },
-
-    slide() {
-      for (const { id, value } of context().inputs_list[0]) {
-        if (page?.places[id.name] === undefined || value === page.places[id.name]) continue;
-        page.places[id.name] = value;
-        change(id.name, valueAt(id.name, value), { moveSlider: false });
-      }
     },
 
     choose() {
       for (const { id, value } of context().inputs_list[0]) if (page && value !== page.shown[id.name]) change(id.name, value);
-    },
-
-    type() {
-      const name = context().triggered_id?.name;
-      const text = context().states_list[0].find(({ id }) => id.name === name)?.value?.trim();
-      if (text === undefined || text === page.texts[name]) return;
-      page.texts[name] = text;
-      // What is no plain number goes to the server as typed, which reads it or says what is wrong.
-      change(name, text !== "" && Number.isFinite(Number(text)) ? Number(text) : text);
     },
 
     press() {
@@ -113,14 +104,17 @@ window.dash_clientside = window.dash_clientside || {};
     },
 
     answered(answer) {
-      if (!answer || !page.gate.answered(answer.number) || !answer.shown) return;
-      for (const [name, value] of Object.entries(answer.shown)) if (value !== page.shown[name]) show(name, value);
+      if (!answer || !page.gate.awaits(answer.number)) return;
+      const upToDate = page.gate.answered();
+      // A moment later, so that the next request leaves first and the server works while the browser draws.
+      setTimeout(draw, 12, answer);
+      if (upToDate) for (const [name, value] of Object.entries(answer.shown ?? {})) if (value !== page.shown[name]) show(name, value);
     },
 
     saved(saved) {
       if (!saved) return;
       page.saved = saved;
-      page.gate.request();
+      redraw();
     },
   };
 })();

@@ -34,13 +34,13 @@ def drop_zone() -> Component:
 
 def import_form(file_name: str, fleet_name: str, names: Sequence[str], guess: Columns | None) -> Component:
     limit = [
-        field("Limit", text_box(Data.LIMIT, debounce=0.4, inputMode="decimal"), "The level at which an asset fails."),
+        field("Limit", text_box(Data.LIMIT, inputMode="decimal"), "The level at which an asset fails."),
         field("Spread σ", text_box(Data.SPREAD, "0", inputMode="decimal"), "0 makes the limit a hard line."),
     ]
     units = [
-        field("What is measured", text_box(Data.VALUE_LABEL, debounce=0.4)),
-        field("Its unit", text_box(Data.VALUE_UNIT, debounce=0.4)),
-        field("Unit of time", text_box(Data.TIME_UNIT, debounce=0.4, placeholder="hours, cycles…")),
+        field("What is measured", text_box(Data.VALUE_LABEL, debounce=True)),
+        field("Its unit", text_box(Data.VALUE_UNIT, debounce=True)),
+        field("Unit of time", text_box(Data.TIME_UNIT, debounce=True, placeholder="hours, cycles…")),
     ]
     form = [
         html.H3("Columns"),

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from components.ids import member
 from components.units import Units, typed_number
-from components.widgets import switch, text_box
+from components.widgets import switch
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import parse_settings
 from prognostics.readings.records import Record
@@ -55,12 +56,9 @@ def slider_travels(record: Record, saved: ForecastSettings, tuned: ForecastSetti
     return travels
 
 
-def setting_controls(
-    names: Iterable[str], settings: ForecastSettings, travels: Mapping[str, Travel], units: Units
-) -> list[Component]:
-    return [
-        _slider(name, settings, travels[name], units) if name in travels else _choice(name, settings) for name in names
-    ]
+def setting_controls(names: Iterable[str], settings: ForecastSettings, units: Units) -> list[Component]:
+    controls = settings.controls()
+    return [_choice(n, settings) if controls[n].scale == "choice" else _slider(n, settings, units) for n in names]
 
 
 def settings_from(draft: Mapping[str, object]) -> ForecastSettings:
@@ -74,21 +72,12 @@ def settings_from(draft: Mapping[str, object]) -> ForecastSettings:
     return parse_settings({**draft, **typed})
 
 
-def _slider(name: str, settings: ForecastSettings, travel: Travel, units: Units) -> Component:
+def _slider(name: str, settings: ForecastSettings, units: Units) -> Component:
     control = settings.controls()[name]
     title = html.Span([control.label, html.Span(units.of(control), className="unit")], className="field-label")
-    slider = dcc.Slider(
-        travel.low,
-        travel.high,
-        travel.step,
-        id=member("slider", name),
-        value=travel.low,
-        marks=None,
-        updatemode="drag",
-        allow_direct_input=False,
-    )
-    parts = [html.Label([title, text_box(member("box", name))]), slider, html.P(control.help, className="hint")]
-    return html.Div(parts, className="setting", id=f"setting-{name}", role="group", title=control.label)
+    about: dict[str, Any] = {"data-name": name, "data-label": control.label}
+    inputs = html.Div(className="inputs", **about)  # filled by assets/slider.js
+    return html.Div([title, inputs, html.P(control.help, className="hint")], className="setting", id=f"setting-{name}")
 
 
 def _choice(name: str, settings: ForecastSettings) -> Component:

@@ -191,7 +191,7 @@ def change_fleets(_clicks: list[Any], doomed: int, _edits: list[Any]) -> Any:
 
 
 def _describe(fleet_id: int) -> None:
-    boxes = (box for group in ctx.states_list if isinstance(group, list) for box in group)
+    boxes = (box for group in ctx.args_grouping["_edits"] for box in group)
     edits = {box["id"]["kind"]: box.get("value") or "" for box in boxes if box["id"]["name"] == fleet_id}
     name, before = edits.pop("name"), workspace().fleet(fleet_id).details
     workspace().describe_fleet(fleet_id, name, FleetDetails.parse(before.model_dump() | edits))

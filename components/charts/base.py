@@ -1,6 +1,6 @@
 """What every chart shares. Colours suit both themes; assets/charts.css sets those of text and grid."""
 
-from html import escape
+from html import escape, unescape
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.units import Units
-from components.widgets import Id
 from prognostics.arrays import FloatArray, IntArray
 
 Figure = dict[str, Any]
@@ -18,15 +17,27 @@ BLUE, GREY, RED, AMBER, TEAL, VIOLET = "#3b7ded", "#8793a6", "#e5484d", "#dd8a0b
 _CLEAR = "rgba(0,0,0,0)"
 
 
-def graph(figure: Figure, description: str, height: int, id: Id | None = None) -> Component:
+def graph(figure: Figure, description: str, height: int, id: str | None = None) -> Component:
     config: Any = {
         "showSendToCloud": False,  # the button would send readings to another host
         "displaylogo": False,
         "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
     }
     named: dict[str, Any] = {"id": id} if id else {}
+    key: dict[str, Any] = {"className": "legend", **({"id": f"{id}-legend"} if id else {})}
     chart = dcc.Graph(figure=figure, config=config, responsive=True, style={"height": height}, **named)
-    return html.Figure([chart, html.Figcaption(description, className="unseen")], className="chart")
+    caption = html.Figcaption(description, className="unseen")
+    return html.Figure([html.Div(legend(figure), **key), chart, caption], className="chart")
+
+
+def legend(figure: Figure) -> list[Component]:
+    """In HTML, because Plotly's own legend takes a quarter of each redraw. A trace's `meta` is its swatch."""
+    drawn = [*figure["layout"].get("shapes", []), *figure["data"]]
+    keys = {each["name"]: each["meta"] for each in drawn if "meta" in each and each.get("showlegend", True)}
+    return [
+        html.Span([html.I(className=f"swatch swatch-{kind}", style={"color": colour}), unescape(name)])
+        for name, (kind, colour) in keys.items()
+    ]
 
 
 def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
@@ -35,11 +46,11 @@ def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: 
         "layout": {
             "xaxis": x,
             "yaxis": y,
-            "margin": {"l": 62, "r": 14, "t": 34, "b": 46},
+            "margin": {"l": 68, "r": 14, "t": 8, "b": 46},
             "font": {"family": "Inter, system-ui, sans-serif", "size": 12},
             "paper_bgcolor": _CLEAR,
             "plot_bgcolor": _CLEAR,
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+            "showlegend": False,
             "modebar": {"bgcolor": _CLEAR, "color": GREY, "activecolor": BLUE},
             "hoverlabel": {"bgcolor": "#1b2433", "bordercolor": "#1b2433", "font": {"color": "#fff"}, "namelength": -1},
             "uirevision": True,  # a user's zoom survives a redraw
@@ -89,17 +100,40 @@ def line(
     name: str, x: list[Any], y: FloatArray, colour: str, width: float = 2, dash: str = "solid", **more: Any
 ) -> Trace:
     style = {"color": colour, "width": width, "dash": dash}
-    return {"type": "scatter", "mode": "lines", "name": plain(name), "x": x, "y": y.tolist(), "line": style, **more}
+    return {
+        "mode": "lines",
+        "name": plain(name),
+        "x": x,
+        "y": y.tolist(),
+        "line": style,
+        "meta": [dash, colour],
+        **more,
+    }
 
 
 def dots(name: str, x: list[Any], y: FloatArray, colour: str, size: float, symbol: str = "circle") -> Trace:
     style = {"color": colour, "size": size, "symbol": symbol}
-    return {"type": "scatter", "mode": "markers", "name": plain(name), "x": x, "y": y.tolist(), "marker": style}
+    return {"mode": "markers", "name": plain(name), "x": x, "y": y.tolist(), "marker": style, "meta": [symbol, colour]}
+
+
+def as_one_shape(markers: Trace) -> dict[str, Any]:
+    """The same dots as a single path. It has no hover, but costs one element to redraw and not hundreds."""
+    places = zip((str(x).replace("T", "_") for x in markers["x"]), markers["y"], strict=True)
+    path = "".join(f"M{x},{y}H{x}" for x, y in places)  # assets/charts.css rounds each stroke of no length to a dot
+    style = {"color": markers["marker"]["color"], "width": markers["marker"]["size"]}
+    return {
+        "type": "path",
+        "path": path,
+        "line": style,
+        "layer": "between",
+        "name": markers["name"],
+        "meta": markers["meta"],
+    }
 
 
 def band(name: str, x: list[Any], low: FloatArray, high: FloatArray, fill: str, **more: Any) -> Trace:
     outline = line(name, x + x[::-1], np.r_[low, high[::-1]], _CLEAR, 0)
-    return {**outline, "fill": "toself", "fillcolor": fill, "hoverinfo": "skip", **more}
+    return {**outline, "fill": "toself", "fillcolor": fill, "hoverinfo": "skip", "meta": ["area", fill], **more}
 
 
 def thinned(values: FloatArray, most: int) -> IntArray:

@@ -29,7 +29,7 @@ from prognostics.models.forecast import Forecast, Past, normal_score
 from prognostics.readings.records import Record
 from prognostics.settings import Control
 
-_MOST_POINTS = 400
+_MOST_POINTS = 300
 _UNSETTLED = 4  # the first estimates of a run are mostly its prior; they would stretch the axis
 
 

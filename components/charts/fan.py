@@ -12,6 +12,7 @@ from components.charts.base import (
     TEAL,
     Figure,
     Trace,
+    as_one_shape,
     axis,
     band,
     dots,
@@ -39,8 +40,9 @@ def fan_chart(
     units: Units,
     *,
     saved: Forecast | None = None,
-    most_readings: int = 1500,
+    live: bool = False,
 ) -> Figure:
+    """A `live` chart is redrawn many times a second, so its readings are fewer and have no hover."""
     if len(record.times) == 0:
         return nothing_to_show("This asset has no readings")
     past, level = forecast.past, settings.interval_level
@@ -49,7 +51,8 @@ def fan_chart(
     zone = settings.threshold + 2 * settings.threshold_sd * np.array([-1, 1])
     extent = padded(min(values.min(), zone[0]), max(values.max(), zone[1]), 0.1)
 
-    traces = [readings_dots(times, values, units, most_readings)]
+    readings = readings_dots(times, values, units, 300 if live else 1500)
+    traces = [] if live else [readings]
     if past:
         traces.append(estimate_line("Estimated level", past, past.level, units, BLUE))
     if forecast.fan:
@@ -57,13 +60,15 @@ def fan_chart(
     if saved and saved.fan:
         traces.append(_saved_outline(saved.fan, level, units))
     if spikes.any():
-        traces.append(_spike_marks(record, spikes, extent, units))
+        traces.append(_spike_marks(record, spikes, extent, units, live))
     if past and len(past.reset_times):
         tops = past.level[np.searchsorted(past.times, past.reset_times)]
         traces.append(dots("Reset", units.axis(past.reset_times), tops, TEAL, 11, "diamond"))
 
     end = max([record.times[-1], *(each.fan.times[-1] for each in (forecast, saved) if each and each.fan)])
     marks = _zone(settings, units)
+    if live:
+        marks["shapes"].append(as_one_shape(readings))
     if forecast.fan:
         marks["shapes"].append(_upright(units.axis(record.times[-1:])[0], GREY))
     if past:
@@ -83,8 +88,8 @@ def _fan(fan: Fan, level: float, units: Units) -> list[Trace]:
     x = units.axis(fan.times)
     low, median, high, lower_quartile, upper_quartile = fan.at([*interval_quantiles(level), 0.25, 0.75])
     return [
-        band(f"{level:g}% fan", x, low, high, tint(BLUE, 0.16), legendgroup="fan"),
-        band("50% fan", x, lower_quartile, upper_quartile, tint(BLUE, 0.2), legendgroup="fan", showlegend=False),
+        band(f"{level:g}% fan", x, low, high, tint(BLUE, 0.2)),
+        band("50% fan", x, lower_quartile, upper_quartile, tint(BLUE, 0.22), showlegend=False),
         line("Median", x, median, BLUE, dash="dash"),
     ]
 
@@ -95,9 +100,9 @@ def _saved_outline(fan: Fan, level: float, units: Units) -> Trace:
     return line("Saved forecast", [*x, x[-1]] * 3, broken, AMBER, 1.4, "dot", hoverinfo="skip")
 
 
-def _spike_marks(record: Record, spikes: BoolArray, extent: list[float], units: Units) -> Trace:
+def _spike_marks(record: Record, spikes: BoolArray, extent: list[float], units: Units, live: bool) -> Trace:
     """A spike beyond the axis is drawn at its edge, so that it cannot flatten the chart."""
-    kept = np.flatnonzero(spikes)[thinned(record.values[spikes], 200)]
+    kept = np.flatnonzero(spikes)[thinned(record.values[spikes], 60 if live else 400)]
     low, high = padded(extent[0], extent[1], share=-0.02)
     drawn = record.values[kept].clip(low, high)
     marks = dots("Spike, set aside", units.axis(record.times[kept]), drawn, RED, 7, "x")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from components.charts.base import AMBER, BLUE, RED, Figure, axis, figure, line, nothing_to_show, time_axis, tint
+from components.charts.base import AMBER, BLUE, RED, Figure, axis, band, figure, line, nothing_to_show, time_axis, tint
 from components.units import Units, percent
 from prognostics.models.forecast import Forecast, Status
 
@@ -25,16 +25,16 @@ def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None)
     shares = np.diff(life.chance_within(edges))
     later = 1 - float(life.chance_within(edges[-1]))
     name = f"Simulated lives ({percent(later)} later still)" if later > 0.015 else "Simulated lives"
-    traces = [{"type": "bar", "name": name, "x": middles, "y": shares.tolist(), "marker": {"color": tint(BLUE, 0.5)}}]
+    # One outline draws faster than forty bars.
+    tops = np.repeat(shares, 2)
+    traces = [band(name, np.repeat(edges, 2)[1:-1].tolist(), 0 * tops, tops, tint(BLUE, 0.45))]
     if weibull := forecast.weibull:
         fitted = np.diff(weibull.chance_within(edges))
         traces.append(line(f"Weibull, shape {weibull.shape:.3g}, scale {weibull.scale:.3g}", middles, fitted, RED))
     if saved and saved.life and saved.status not in _NO_LIFE:
         traces.append(line("Saved", middles, np.diff(saved.life.chance_within(edges)), AMBER, 1.4, "dot"))
     x = axis(f"Remaining life ({units.times})", edges[[0, -1]].tolist(), showgrid=False)
-    return figure(
-        traces, x, axis("Share of paths", tickformat=".1~%", rangemode="tozero"), bargap=0.08, showlegend=True
-    )
+    return figure(traces, x, axis("Share of paths", tickformat=".1~%", rangemode="tozero"))
 
 
 def risk_chart(forecast: Forecast, units: Units) -> Figure:
@@ -42,6 +42,14 @@ def risk_chart(forecast: Forecast, units: Units) -> Figure:
         return nothing_to_show(_NO_LIFE[forecast.status])
     ahead = np.linspace(0, forecast.fan.times[-1] - forecast.last_time, 150)
     times, chances = forecast.last_time + ahead, forecast.life.chance_within(ahead)
-    curve = line("Chance of failure", units.axis(times), chances, BLUE, fill="tozeroy", fillcolor=tint(BLUE, 0.12))
+    curve = line(
+        "Chance of failure",
+        units.axis(times),
+        chances,
+        BLUE,
+        fill="tozeroy",
+        fillcolor=tint(BLUE, 0.12),
+        showlegend=False,
+    )
     y = axis("Chance of having failed", [0, 1.03], tickformat=".0%", hoverformat=".1%")
     return figure([curve], time_axis(units, times[0], times[-1]), y, hovermode="x")

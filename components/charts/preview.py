@@ -30,10 +30,15 @@ def preview_chart(records: Records, limit: float | None, units: Units) -> Figure
     for k, record in enumerate(shown):
         kept = thinned(record.values, 6000 // len(shown))
         trace = line(
-            record.asset, units.axis(record.times[kept]), record.values[kept], _COLOURS[k % len(_COLOURS)], 1.3
+            record.asset,
+            units.axis(record.times[kept]),
+            record.values[kept],
+            _COLOURS[k % len(_COLOURS)],
+            1.3,
+            showlegend=len(shown) <= len(_COLOURS),
         )
         traces.append({**trace, "mode": "lines+markers", "marker": {"size": 4}} if len(kept) < 25 else trace)
     x = time_axis(units, min(record.times[0] for record in shown), max(record.times[-1] for record in shown))
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": RED, "width": 1.5}}
     shapes = [] if limit is None else [{**across, "y0": limit, "y1": limit}]
-    return figure(traces, x, axis(units.value_title), shapes=shapes, showlegend=False, uirevision=None)
+    return figure(traces, x, axis(units.value_title), shapes=shapes, uirevision=None)

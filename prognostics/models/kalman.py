@@ -112,6 +112,6 @@ def _status(series: Series, state: State) -> Status:
 
 def _fan(state: State, noise: Noise, start: float, life: Life) -> Fan:
     """The level's distribution is Gaussian at every future time, so the fan needs no samples."""
-    ahead = np.linspace(0, 1, 48) ** 1.5 * (life.worth_showing(record=1.0) + 1 - start)
+    ahead = np.linspace(0, 1, 28) ** 1.5 * (life.worth_showing(record=1.0) + 1 - start)
     variance = state.p11 + ahead * (2 * state.p12 + noise.q_level + ahead * (state.p22 + ahead * noise.q_wear / 3))
     return Fan(start + ahead, state.level + ahead * state.rate + FAN_SCORES[:, None] * np.sqrt(variance))

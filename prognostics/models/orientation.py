@@ -21,8 +21,12 @@ Number = TypeVar("Number", float, FloatArray)
 
 def infer_direction(limits: Iterable[tuple[Record, float]]) -> Direction:
     """Assets start healthy, so wear runs from where most of them start toward their limit."""
-    starts = [(limit - np.median(r.values[:3]), r.values[-1] - r.values[0]) for r, limit in limits if len(r.values)]
-    by_start, by_trend = np.sign(starts).sum(axis=0) if starts else (1, 1)
+    votes = [
+        len(r.values) * np.sign([limit - np.median(r.values[:3]), r.values[-1] - r.values[0]])
+        for r, limit in limits
+        if len(r.values)
+    ]
+    by_start, by_trend = np.sum(votes, axis=0) if votes else (1, 1)
     return "up" if (by_start or by_trend) >= 0 else "down"
 
 

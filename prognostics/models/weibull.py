@@ -1,4 +1,4 @@
-"""A Weibull fitted to a life distribution by maximum likelihood, survivors censored at the horizon."""
+"""A Weibull fitted to a life distribution by maximum likelihood, with the survivors censored."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ from prognostics.arrays import FloatArray
 from prognostics.models.life import Life
 
 _FEWEST_KNOTS = 10
+_MEDIANS_FOLLOWED = 1.5  # a path that lasts longer counts as a survivor
 _LOG_SHAPES = (np.log(0.02), np.log(1e9))
 
 
@@ -29,14 +30,16 @@ class Weibull:
 
 def fit_weibull(life: Life) -> Weibull | None:
     """None where too few paths fail, or all at the same instant."""
-    if len(life.times) < _FEWEST_KNOTS or life.times[0] <= 0:
+    # A few paths that turn away and last for ages would otherwise set the shape, and the fit would miss the rest.
+    cut = min(life.horizon, _MEDIANS_FOLLOWED * float(life.quantiles(0.5)))
+    times, chances = life.times[life.times <= cut], life.chances[life.times <= cut]
+    if len(times) < _FEWEST_KNOTS or times[0] <= 0:
         return None
     # Each knot stands for the failures around it.
-    between = np.diff(life.chances)
-    failed = (np.r_[2 * life.chances[0], between] + np.r_[between, 0.0]) / 2
-    times, weights = life.times, failed
-    if life.chance_by_horizon < 1:
-        times, weights = np.r_[times, life.horizon], np.r_[failed, 1 - life.chance_by_horizon]
+    between = np.diff(chances)
+    failed = weights = (np.r_[2 * chances[0], between] + np.r_[between, 0.0]) / 2
+    if chances[-1] < 1:
+        times, weights = np.r_[times, cut], np.r_[failed, 1 - chances[-1]]
     # Measured from the longest time, so that no power overflows however large the shape.
     logs = np.log(times / times[-1])
     mean_log = failed @ logs[: len(failed)] / failed.sum()

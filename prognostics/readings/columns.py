@@ -67,7 +67,7 @@ def time_unit(header: str) -> str:
     """The unit that a time column's name gives, if any."""
     words = _words(header)
     units = [_SHORT_UNITS.get(word, word if word in _TIME_UNITS else f"{word}s") for word in words]
-    return next((unit for unit in units if unit in _TIME_UNITS), split_unit(header)[1])
+    return next((unit for unit in reversed(units) if unit in _TIME_UNITS), split_unit(header)[1])
 
 
 def _words(header: str) -> list[str]:
@@ -107,6 +107,7 @@ def _plausibility(sheet: Sheet, sample: pd.DataFrame, layout: Columns, times: Fl
     if layout.asset:
         names, kind = sample[layout.asset], sheet.kinds[layout.asset]
         score += _name_score(layout.asset, "asset", _ASSET_WORDS) + {"text": 0.3, "number": -0.5}.get(kind, -3)
+        score -= 0.02 * list(sheet.kinds).index(layout.asset)
         score -= 6 * (codes.max() + 1 > len(codes) / 2) + 3 * (names == "").mean() * (names.iloc[0] == "")
         score -= 3 * (kind == "number" and names.str.contains(r"[.,]\d*[1-9]").any())
     return float(score)

@@ -8,9 +8,10 @@ import pandas as pd
 from prognostics.errors import InputError
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.table import result_table
+from prognostics.fleet.trial import Trial
 from prognostics.fleet.urgency import by_urgency, urgency_of
 from prognostics.models.forecast import Forecast, interval_quantiles
-from prognostics.models.model import Simulation
+from prognostics.models.model import ForecastSettings, Simulation
 from prognostics.models.orientation import Direction
 from prognostics.readings.records import Record, Records, split_records
 from prognostics.wording import quoted
@@ -48,6 +49,10 @@ class OpenFleet:
         inputs = [self._inputs(), [self.forecaster.horizon(asset, simulation) for asset in assets]]
         briefs = cached(self.cache, inputs, lambda: {a: self._computed(a, simulation).brief() for a in assets})
         return by_urgency(briefs, within)
+
+    def trial(self, asset: str, settings: ForecastSettings) -> Trial:
+        saved = None if settings == self.stored.settings(asset) else self.forecast(asset)
+        return Trial(self.forecaster, self.record(asset), settings, saved, asset in self.stored.chosen_by_asset)
 
     def table(self, within: float) -> pd.DataFrame:
         """What `forecast_fleet` would return, most urgent first, with the urgency."""

@@ -5,8 +5,8 @@ import shutil
 import time
 
 from selenium import webdriver
-from selenium.common.exceptions import NoSuchElementException, StaleElementReferenceException
-from selenium.webdriver import ActionChains, Keys
+from selenium.common.exceptions import NoAlertPresentException, NoSuchElementException, StaleElementReferenceException
+from selenium.webdriver import Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import WebDriverWait
 
@@ -62,8 +62,8 @@ class Chromium:
         self.driver.get(self.address + path)
         self.find("main")
 
-    def wait(self, condition, what="", seconds=60):
-        passing = (NoSuchElementException, StaleElementReferenceException)
+    def wait(self, condition, what="", seconds=30):
+        passing = (NoAlertPresentException, NoSuchElementException, StaleElementReferenceException)
         return WebDriverWait(self.driver, seconds, 0.03, passing).until(lambda _: condition(), what)
 
     def find(self, selector):
@@ -114,15 +114,24 @@ class Chromium:
             chart.on('plotly_afterplot', () => window.redraws++);
             """
         )
-        thumb = self.find(f"#setting-{setting} [role=slider]")
-        ActionChains(self.driver, duration=0).click_and_hold(thumb).perform()
         x, y = self.run(
-            "const r = arguments[0].getBoundingClientRect(); return [r.x + r.width / 2, r.y + r.height / 2]", thumb
+            """
+            const slider = arguments[0];
+            slider.scrollIntoView({block: 'nearest'});
+            const box = slider.getBoundingClientRect(), share = (slider.value - slider.min) / (slider.max - slider.min);
+            return [box.x + 8 + share * (box.width - 16), box.y + box.height / 2];
+            """,
+            self.find(f"#setting-{setting} [type=range]"),
         )
+
+        def mouse(kind, offset):
+            event = {"type": kind, "x": x + offset, "y": y, "button": "left", "buttons": 1, "clickCount": 1}
+            self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event)
+
+        mouse("mousePressed", 0)
         started = time.perf_counter()
         while (elapsed := time.perf_counter() - started) < seconds:
-            move = {"type": "mouseMoved", "x": x + pixels * elapsed / seconds, "y": y, "button": "left", "buttons": 1}
-            self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", move)
+            mouse("mouseMoved", pixels * elapsed / seconds)
         redraws, elapsed = self.run("return window.redraws"), time.perf_counter() - started
-        ActionChains(self.driver, duration=0).release().perform()
+        mouse("mouseReleased", pixels)
         return redraws, elapsed

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint benchmark browser
+
+# Flags go in ARGS: make run ARGS="--port 8060"
+run: $(VENV)/installed
+	$(BIN)/wearline serve $(if $(CI),,--open) $(ARGS)
+
+test: $(VENV)/installed-dev browser
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: $(VENV)/installed-dev browser
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Without Chromium, pytest says how to get it and which tests it skipped.
+browser:
+	@if ! { command -v chromium && command -v chromedriver; } >/dev/null \
+		&& [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
+		echo "Installing Chromium and its driver"; \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium chromium-driver >/dev/null; \
+	fi
+
+$(VENV)/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Wearline needs Python 3.11 or later. Name one: make run PYTHON=python3.12")'
+	@echo "Installing Wearline into $(VENV). This takes a minute, once."
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) -r requirements.txt -e .
+	@touch $@
+
+$(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed
+	$(PIP) -r requirements-dev.txt
+	@touch $@

@@ -1,0 +1,13 @@
+"""`python -m benchmarks [NAME ...]` runs the benchmarks, and exits with 1 if a target is missed."""
+
+import sys
+from importlib import import_module
+
+NAMES = ("one_asset", "drag")
+
+missed = False
+for name in sys.argv[1:] or NAMES:
+    for result in import_module(f"benchmarks.{name}").measure():
+        print(result, flush=True)
+        missed |= not result.met
+sys.exit(missed)

@@ -1,0 +1,34 @@
+"""Timing two things side by side, and reporting a figure against its target."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import median
+
+
+@dataclass(frozen=True)
+class Result:
+    what: str
+    figure: float
+    target: float
+    detail: str
+    higher_is_better: bool = True
+
+    @property
+    def met(self) -> bool:
+        return self.figure >= self.target if self.higher_is_better else self.figure <= self.target
+
+    def __str__(self) -> str:
+        bound = "at least" if self.higher_is_better else "at most"
+        return f"{'met   ' if self.met else 'MISSED'} {self.what}: {self.figure:.3g} ({bound} {self.target:g}). {self.detail}"
+
+
+def side_by_side(*contenders: Callable[[], object], rounds: int) -> list[float]:
+    """Median seconds of each, warmed up first. They take turns, so a busy machine slows all alike."""
+    seconds: list[list[float]] = [[] for _ in contenders]
+    for _ in range(rounds + 1):
+        for contender, taken in zip(contenders, seconds, strict=True):
+            started = time.perf_counter()
+            contender()
+            taken.append(time.perf_counter() - started)
+    return [median(taken[1:]) for taken in seconds]

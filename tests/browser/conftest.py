@@ -1,0 +1,84 @@
+import os
+import threading
+import time
+from dataclasses import dataclass
+
+import pytest
+from flask import abort, request
+from waitress.server import create_server
+
+from tests.browser.chromium import HOW_TO_INSTALL, Chromium, find_programs
+
+
+@dataclass
+class Trouble:
+    """What the server does to the Tune page's redraws."""
+
+    delay: float = 0.0
+    failures: int = 0
+
+    def interfere(self):
+        if request.method == "POST" and "tune-answer" in request.json["output"]:
+            time.sleep(self.delay)
+            if self.failures:
+                self.failures -= 1
+                abort(503)
+
+
+@pytest.fixture(scope="session")
+def dashboard(tmp_path_factory):
+    if find_programs() is None:
+        if os.environ.get("CI") == "true":
+            pytest.fail(f"Browser tests may not be skipped in CI. {HOW_TO_INSTALL}")
+        pytest.skip(f"The browser tests were skipped. {HOW_TO_INSTALL}")
+    from app import build_app
+
+    server = build_app(tmp_path_factory.mktemp("workspace")).server
+    server.trouble = Trouble()
+    server.before_request(lambda: server.trouble.interfere())
+    listener = create_server(server, host="127.0.0.1", port=0, threads=8)
+    threading.Thread(target=listener.run, daemon=True).start()
+    server.address = f"http://127.0.0.1:{listener.effective_port}"
+    return server
+
+
+@pytest.fixture(scope="session")
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="session")
+def chromium(dashboard, downloads):
+    browser = Chromium(dashboard.address, downloads)
+    yield browser
+    browser.driver.quit()
+
+
+@pytest.fixture
+def browser(chromium, dashboard):
+    """Every test also proves that the console stayed clean and that nothing was asked of another host."""
+    dashboard.trouble = Trouble()
+    yield chromium
+    fetched = chromium.run("return performance.getEntriesByType('resource').map((entry) => entry.name)")
+    errors = chromium.console_errors()
+    chromium.driver.get("about:blank")
+    assert [url for url in fetched if not url.startswith(dashboard.address)] == []
+    assert errors == []
+
+
+@pytest.fixture
+def workspace(dashboard):
+    return dashboard.extensions["wearline"][0]
+
+
+@pytest.fixture
+def add_fleet(workspace, request):
+    from prognostics.models.registry import parse_settings
+    from prognostics.workspace.stored_fleet import FleetDetails
+
+    def add(readings, suffix=""):
+        details = FleetDetails(direction="down", value_unit="%", time_unit="days")
+        name = request.node.name[-60:] + suffix
+        return workspace.add_fleet(name, readings, details, parse_settings({"threshold": 40}), "test.csv").id
+
+    return add

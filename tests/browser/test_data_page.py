@@ -1,0 +1,77 @@
+import pandas as pd
+import pytest
+
+from prognostics import forecast_fleet, read_readings
+from tests.simulated import LIVES, leak
+
+
+def import_file(browser, path, limit):
+    browser.open("/data")
+    browser.upload(path)
+    browser.find("#data-preview .js-plotly-plot")
+    browser.type("#data-limit", limit)
+    browser.click("#data-import")
+
+
+def downloaded(browser, downloads):
+    browser.click("#fleet-export")
+    path = browser.wait(lambda: next(downloads.glob("*.csv"), None), "the download")
+    table = pd.read_csv(path, encoding="utf-8-sig")
+    path.unlink()
+    return table.sort_values("asset", ignore_index=True)
+
+
+def test_an_uploaded_file_becomes_a_fleet_with_pythons_figures(browser, write, downloads):
+    readings = pd.concat([leak(asset="P1"), leak(95, seed=1, asset="P2"), leak(120, seed=2, asset="P3")])
+    path = write(readings.set_axis(["Pump", "Hours", "Oil (l)"], axis=1).to_csv(index=False), "pumps.csv")
+    import_file(browser, path, "40")
+    browser.expect("h1", "1 of 2 running assets is likely to fail within 20 hours")
+    pd.testing.assert_frame_equal(downloaded(browser, downloads)[LIVES], forecast_fleet(readings, 40)[LIVES])
+    browser.click(".ag-row", "P2")
+    browser.expect("#asset-fan", "Oil (l)")
+    assert browser.text("h1").startswith("Likely to reach the limit in about")
+
+
+def test_the_lasers_read_the_same_on_the_page_as_in_python(browser, public_data, downloads):
+    path = public_data / "gaas-laser" / "readings.csv"
+    import_file(browser, path, "10")
+    browser.expect(".tile-failed", "3")
+    pd.testing.assert_frame_equal(downloaded(browser, downloads)[LIVES], forecast_fleet(read_readings(path), 10)[LIVES])
+
+
+@pytest.mark.parametrize(
+    ("content", "words"), [("", "is empty"), (b"%PDF-1.4", "is a PDF"), ("t,v\n1,2\n2,3\n3,4O\n", 'row 4: "4O"')]
+)
+def test_a_bad_file_is_explained_and_nothing_is_stored(browser, write, workspace, content, words):
+    before = workspace.fleets()
+    browser.open("/data")
+    browser.upload(write(content))
+    browser.expect("[role=alert]", words)
+    assert workspace.fleets() == before
+
+
+def test_a_guess_can_be_corrected_and_the_same_file_uploaded_again(browser, write):
+    path = write("t,a,Depth (mm)\n1,5,1\n2,6,3\n3,7,4\n")
+    browser.open("/data")
+    browser.upload(path)
+    browser.pick("button[id*=value_column]", "Depth")
+    browser.expect("#data-preview", "Depth (mm)")
+    browser.click("#data-import")
+    browser.expect("#data-message", "The limit is missing")
+    browser.upload(path)
+    browser.wait(lambda: browser.value("#data-value-label") == "A", "a fresh form")
+
+
+def test_a_fleet_can_be_renamed_and_deleted(browser, add_fleet, workspace):
+    fleet_id = add_fleet(leak())
+    browser.open("/data")
+    browser.click(".fleets li:first-child summary")
+    browser.type(".fleets li:first-child input[id*='\"name\",']", "<i>Mine</i>")
+    browser.click(".fleets li:first-child .primary")
+    browser.expect(".fleet-name", "<i>Mine</i>")
+    browser.click(".fleets li:first-child .danger")
+    browser.wait(lambda: browser.driver.switch_to.alert).accept()
+    browser.expect("#data-fleets-message", "deleted")
+    assert fleet_id not in [fleet.id for fleet in workspace.fleets()]
+    browser.open(f"/?fleet={fleet_id}")
+    browser.expect(".empty", "not in this workspace")

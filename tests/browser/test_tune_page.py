@@ -1,0 +1,111 @@
+import pandas as pd
+import pytest
+from selenium.webdriver import Keys
+
+from prognostics.wording import rounded
+from tests.simulated import leak, one
+
+READINGS = pd.concat([leak(), leak(seed=1, asset="B")])
+
+
+def box(name):
+    return f"#setting-{name} .box"
+
+
+def answer_for(**settings):
+    return f"in about {rounded(one(READINGS, **settings).rul_p50, 2)} days"
+
+
+@pytest.fixture
+def fleet(browser, add_fleet):
+    fleet_id = add_fleet(READINGS)
+    browser.open(f"/tune?fleet={fleet_id}&asset=A")
+    browser.find("#tune-sweeps .js-line")
+    return fleet_id
+
+
+def test_the_chart_redraws_during_a_drag_with_a_slow_server(browser, dashboard, fleet):
+    dashboard.trouble.delay = 0.15
+    redraws, _ = browser.drag("threshold", 70, seconds=3)
+    assert redraws >= 5  # wired straight to the callback, it would be 0
+    browser.expect("#tune-headline", answer_for(threshold=float(browser.value(box("threshold")))))
+
+
+def test_a_dragged_setting_is_saved_and_survives_a_reload(browser, fleet, workspace):
+    tuned = float(browser.value(box("q_wear")))
+    browser.drag("q_wear", 60, seconds=0.5)
+    dragged = browser.value(box("q_wear"))
+    assert float(dragged) > 10 * tuned
+    browser.expect("#tune-fan-legend", "Saved forecast")
+    browser.click("#tune-save-asset")
+    browser.expect("#tune-message", "Saved for A")
+    browser.driver.refresh()
+    browser.expect("#tune-state", "Set by hand, which selects the Kalman filter. Saved for this asset.")
+    assert browser.value(box("q_wear")) == dragged
+    assert (workspace.fleet(fleet).settings("A").q_wear, workspace.fleet(fleet).settings("B").q_wear) == (
+        float(dragged),
+        None,
+    )
+
+
+def test_the_last_of_twenty_quick_moves_wins(browser, dashboard, fleet):
+    dashboard.trouble.delay = 0.1
+    browser.find("#setting-threshold [type=range]").send_keys(*[Keys.ARROW_RIGHT] * 20)
+    assert browser.value(box("threshold")) == "42"
+    browser.expect("#tune-headline", answer_for(threshold=42))
+
+
+def test_auto_tune_and_reset_undo_typed_values(browser, fleet):
+    tuned = browser.value(box("r_wear"))
+    browser.type(box("r_wear"), "50")
+    browser.type(box("threshold"), "50,5")
+    browser.expect("#tune-state", "Set by hand")
+    browser.click("#tune-auto")
+    browser.expect("#tune-headline", answer_for(threshold=50.5))
+    browser.wait(lambda: browser.value(box("r_wear")) == tuned, "the tuned value")
+    browser.click("#tune-reset")
+    browser.expect("#tune-state", "Saved for the fleet")
+    assert browser.value(box("threshold")) == "40"
+
+
+def test_saving_a_fault_zone_for_the_fleet_leaves_the_noise_to_the_tuner(browser, fleet, workspace):
+    browser.type(box("threshold_sd"), "2")
+    browser.click(".switch label", "Weibull")
+    browser.click("#tune-save-fleet")
+    browser.expect("#tune-message", "Saved for the fleet")
+    other = workspace.fleet(fleet).settings("B")
+    assert (other.threshold_sd, other.intervals, other.model) == (2, "weibull", "auto")
+
+
+def test_the_second_of_two_people_to_save_is_told(browser, fleet, workspace):
+    theirs = workspace.fleet(fleet).settings().model_copy(update={"threshold": 44.0})
+    workspace.save_settings(fleet, 0, "B", theirs, for_fleet=True)
+    browser.click("#tune-save-fleet")
+    browser.expect("#tune-message", "Someone else saved")
+    assert workspace.fleet(fleet).settings().threshold == 44
+
+
+def test_the_gate_reopens_after_a_bad_value_a_failed_request_and_a_page_change(browser, dashboard, fleet):
+    browser.type(box("q_wear"), "lots")
+    browser.expect("#tune-doubt", 'q_wear cannot be "lots"')
+    dashboard.trouble.failures = 1
+    browser.click("#tune-reset")
+    browser.expect("#tune-headline", answer_for())
+    assert any("503" in error for error in browser.console_errors())
+    dashboard.trouble.delay = 0.5
+    browser.type(box("threshold"), "30")
+    browser.pick(".heading-controls button", "B")
+    browser.wait(lambda: browser.value(box("threshold")) == "40", "the other asset's page")
+    browser.type(box("threshold"), "70")
+    browser.expect("#tune-headline", "has failed")
+
+
+def test_two_tabs_on_two_fleets_never_mix(browser, fleet, add_fleet):
+    first = browser.driver.current_window_handle
+    browser.driver.switch_to.new_window()
+    browser.open(f"/tune?fleet={add_fleet(leak(120), ' too')}&asset=A")
+    browser.expect("#tune-headline", "has failed")
+    browser.driver.close()
+    browser.driver.switch_to.window(first)
+    browser.type(box("threshold"), "45")
+    browser.expect("#tune-headline", answer_for(threshold=45))

@@ -1,0 +1,170 @@
+"""What every model must do with awkward records."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from prognostics import forecast_fleet
+from prognostics.models.registry import AUTO, MODELS
+from tests.simulated import leak, lives, one, table
+
+EVERY_MODEL = [AUTO, *MODELS]
+
+
+@pytest.fixture(params=EVERY_MODEL)
+def model(request):
+    return request.param
+
+
+@pytest.fixture
+def forecast(model):
+    return partial(one, model=model)
+
+
+def test_a_steady_leak_is_forecast_around_its_true_crossing(forecast):
+    rows = pd.DataFrame([forecast(leak(seed=seed)) for seed in range(20)])
+    assert (rows.status == "degrading").all()
+    assert ((rows.rul_p05 < 41) & (rows.rul_p95 > 41)).mean() >= 0.85
+    assert (rows.rul_p50 - 41).abs().mean() < 2.5
+
+
+@pytest.mark.parametrize(
+    ("time_scale", "time_shift", "value_scale", "value_shift"),
+    [(24, 0, 1, 0), (1, 10_000, 1, 0), (1, 0, 1e6, 0), (1, 0, 1e-9, 0), (1, 0, 1, 1e9), (1, 0, -1, 0)],
+)
+def test_units_do_not_change_the_answer(forecast, time_scale, time_shift, value_scale, value_shift):
+    plain = leak()
+    other = plain.assign(time=plain.time * time_scale + time_shift, value=plain.value * value_scale + value_shift)
+    converted = forecast(other, 40 * value_scale + value_shift, threshold_sd=abs(value_scale))
+    assert lives(converted) == pytest.approx(time_scale * lives(forecast(plain, threshold_sd=1)), rel=1e-3)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Lisbon"])
+def test_lives_between_dates_are_in_days(forecast, zone):
+    dates = pd.date_range("2024-10-10", periods=60, freq="24h", tz=zone)
+    row = forecast(leak().assign(time=dates))
+    assert lives(row) == pytest.approx(lives(forecast(leak())))
+    assert row.last_time == dates[-1]
+
+
+def test_order_and_type_of_rows_and_columns_do_not_matter(forecast):
+    whole = leak().round()
+    jumbled = whole.astype({"time": int, "value": int}).sample(frac=1, random_state=0)[["value", "asset", "time"]]
+    assert lives(forecast(jumbled)) == pytest.approx(lives(forecast(whole)))
+
+
+def test_repeated_times_are_merged_with_a_note(forecast):
+    row = forecast(table([1.0, 1.5, 2.5, 3.0], [1, 2, 2, 3]), 10)
+    assert lives(row) == pytest.approx(lives(forecast(table([1.0, 2.0, 3.0], [1, 2, 3]), 10)))
+    assert "merged" in row.note
+
+
+def test_blanks_are_skipped_and_a_blank_asset_stops_no_other(model):
+    holed = leak()
+    holed.loc[[3, 20], "value"] = np.nan
+    result = forecast_fleet(pd.concat([holed, table([np.nan] * 5, asset="B")]), 40, model=model)
+    assert result.status.tolist() == ["degrading", "unknown"]
+    assert lives(result.iloc[0]) == pytest.approx(lives(one(holed.dropna(), model=model)))
+    assert "0 readings" in result.note[1]
+
+
+def test_an_exact_line_is_forecast_at_its_crossing(forecast):
+    row = forecast(leak(5000, rate=0.005, noise=0))
+    assert row.rul_p50 == pytest.approx(5001, rel=0.01)
+    assert np.isfinite(row.rul_p95)
+
+
+@pytest.mark.parametrize("values", [[1.0] * 30, [0.0] * 30, [1, 1.01, 0.99, 1]])
+def test_a_constant_sensor_is_stable_with_no_failure_in_sight(forecast, values):
+    row = forecast(table(values), 10, within=5)
+    assert (row.status, row.p_fail) == ("stable", 0)
+    assert np.isinf(lives(row)).all()
+
+
+@pytest.mark.parametrize("age", [30, 300, 3000])
+def test_healthy_flat_assets_are_stable_however_old(model, age):
+    fleet = pd.concat(leak(age, rate=0, noise=3, seed=k, asset=k) for k in range(60))
+    result = forecast_fleet(fleet, 40, within=age, samples=2000, model=model)
+    assert ((result.status == "stable") & (result.p_fail < 0.05)).mean() >= 0.95
+
+
+def test_an_improving_asset_has_no_failure_in_sight(forecast):
+    row = forecast(leak(rate=-0.5), direction="down")
+    assert row.status == "stable"
+    assert np.isinf(lives(row)).all()
+
+
+def test_an_asset_past_the_limit_has_failed(forecast):
+    row = forecast(leak(120), within=1)
+    assert (row.status, row.p_fail, *lives(row)) == ("failed", 1, 0, 0, 0)
+
+
+def test_inside_the_fault_zone_an_asset_still_runs_at_high_risk(forecast):
+    row = forecast(leak(105), threshold_sd=2, within=10)
+    assert (row.status, "fault zone" in row.note) == ("degrading", True)
+    assert row.rul_p05 > 0
+    assert row.p_fail > 0.9
+
+
+@pytest.mark.parametrize(
+    ("rows", "value"), [([30], 5), ([58], 0), ([59], 0), ([0], 0), ([40], 500), (range(30, 42), 0)]
+)
+def test_a_spike_or_a_dropout_is_no_failure_and_no_reset(forecast, rows, value):
+    readings = leak()
+    readings.loc[list(rows), "value"] = value
+    row = forecast(readings)
+    assert (row.status, "set aside" in row.note, "reset" in row.note) == ("degrading", True, False)
+    assert row.rul_p50 == pytest.approx(forecast(leak().drop(rows)).rul_p50, rel=0.04)
+
+
+def test_a_lasting_step_toward_failure_is_real_wear(forecast):
+    stepped = leak().assign(value=lambda t: t.value - 12 * (t.time >= 50))
+    row = forecast(stepped)
+    assert (row.rul_p05 < 17 < row.rul_p95, row.rul_p50 < 22, "spike" in row.note) == (True, True, False)
+    assert forecast(leak().assign(value=lambda t: t.value - 40 * (t.time >= 57))).status == "failed"
+
+
+@pytest.mark.parametrize("since", [1, 2, 3])
+def test_a_recent_refill_gives_a_wide_forecast_from_the_new_level(forecast, since):
+    row = forecast(leak(96).assign(value=lambda t: t.value + 45 * (t.time >= 96 - since)))
+    assert "1 reset" in row.note
+    assert 15 < row.rul_p05 < 95 < row.rul_p95
+    assert row.rul_p95 > 2 * row.rul_p05
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_one_or_two_readings_give_no_forecast(forecast, count):
+    row = forecast(leak(count))
+    assert (row.status, "at least 3" in row.note) == ("unknown", True)
+    assert np.isnan(lives(row)).all()
+
+
+def test_three_readings_give_a_wide_forecast(forecast):
+    row = forecast(table([1.0, 2.0, 3.0]), 10)
+    assert 0 < row.rul_p05 < 6 < 12 < row.rul_p95
+
+
+def test_the_same_seed_gives_the_same_answer(forecast):
+    assert lives(forecast(leak(), seed=3)).tolist() == lives(forecast(leak(), seed=3)).tolist()
+    assert lives(forecast(leak(), seed=4)) == pytest.approx(lives(forecast(leak(), seed=3)), rel=0.05)
+
+
+@pytest.mark.parametrize("name", EVERY_MODEL)
+@settings(max_examples=40)
+@given(
+    rows=st.lists(
+        st.tuples(st.floats(-1e6, 1e6) | st.integers(0, 30), st.floats() | st.integers(0, 9)), min_size=1, max_size=30
+    ),
+    limit=st.floats(-1e6, 1e6),
+)
+def test_any_numbers_give_an_ordered_forecast_or_a_reason(name, rows, limit):
+    times, values = np.array(rows, dtype=float).T
+    row = one(table(values, times), limit, samples=200, model=name)
+    if row.status == "unknown":
+        assert row.note
+    else:
+        assert 0 <= row.rul_p05 <= row.rul_p50 <= row.rul_p95

@@ -1,0 +1,54 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from flask_caching.backends import SimpleCache
+
+from data.simulate import FILES
+from prognostics import forecast_fleet
+from prognostics.fleet.forecaster import Forecaster
+from prognostics.models.registry import parse_settings
+from prognostics.workspace.demos import add_demos
+from prognostics.workspace.open_fleet import open_fleet
+from tests.simulated import leak, table
+
+DEMOS = Path(__file__).parents[2] / "data"
+
+
+def test_a_stored_fleet_has_the_figures_of_forecast_fleet_most_urgent_first(workspace, add):
+    assets = [leak(asset="far"), table([90.0], asset="new"), leak(120, asset="gone"), leak(95, asset="near")]
+    readings = pd.concat(assets, ignore_index=True)
+    shown = open_fleet(workspace, SimpleCache(), add(table=readings)).table(10)
+    assert shown[["asset", "urgency"]].to_numpy().tolist() == [
+        ["gone", "failed"],
+        ["near", "act"],
+        ["far", "low"],
+        ["new", "unknown"],
+    ]
+    in_order = shown.drop(columns="urgency").sort_values("asset", ignore_index=True)
+    pd.testing.assert_frame_equal(in_order, forecast_fleet(readings, 40, within=10))
+
+
+def test_forecasts_are_cached_by_content_and_settings(workspace, add, monkeypatch):
+    cache, long = SimpleCache(), leak(3000, rate=0.01)
+    # The two tables differ only where a shortened repr would not show it.
+    first, second = add(table=long), add("Other", long.assign(value=long.value - 3 * long.time.between(2500, 2990)))
+    medians = {open_fleet(workspace, cache, fleet).table(10).rul_p50[0] for fleet in (first, second)}
+    changed = workspace.save_settings(first.id, 0, "A", parse_settings({"threshold": 50}), for_fleet=False)
+    medians.add(open_fleet(workspace, cache, changed).table(10).rul_p50[0])
+    assert len(medians) == 3
+    monkeypatch.delattr(Forecaster, "forecast")
+    assert open_fleet(workspace, cache, second).table(20).rul_p50[0] in medians
+
+
+def test_the_demos_load_once_and_are_marked_as_simulated(workspace):
+    add_demos(workspace, DEMOS)
+    add_demos(workspace, DEMOS)
+    assert [fleet.simulated for fleet in workspace.fleets()] == [True] * len(FILES)
+    reservoirs = open_fleet(workspace, SimpleCache(), workspace.fleets()[0]).table(30)
+    assert (len(reservoirs), set(reservoirs.urgency)) == (60, {"failed", "act", "watch", "low"})
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_the_demo_files_are_what_their_script_writes(name):
+    assert pd.read_csv(DEMOS / name).value.to_numpy() == pytest.approx(FILES[name]().value.to_numpy())

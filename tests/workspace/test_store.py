@@ -1,0 +1,117 @@
+import os
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pandas as pd
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from prognostics import InputError
+from prognostics.models.registry import parse_settings
+from prognostics.workspace import store
+from prognostics.workspace.database import FORMAT_VERSION, open_database
+from prognostics.workspace.schema import metadata
+from prognostics.workspace.store import Workspace
+
+
+def save(workspace, fleet, asset="A", for_fleet=False, **values):
+    chosen = parse_settings({"threshold": 40, **values})
+    return workspace.save_settings(fleet.id, fleet.revision, asset, chosen, for_fleet=for_fleet)
+
+
+def stored_files(workspace):
+    return list((workspace.folder / "readings").iterdir())
+
+
+def test_fleets_and_settings_survive_a_restart(workspace, add, readings):
+    fleet = save(workspace, add(), q_wear=0.01)
+    reopened = Workspace(workspace.folder)
+    assert (reopened.fleets(), reopened.is_new) == ([fleet], False)
+    assert (fleet.settings("A").q_wear, fleet.settings("A").model, fleet.settings("B").model) == (
+        0.01,
+        "kalman",
+        "auto",
+    )
+    pd.testing.assert_frame_equal(reopened.files.read_readings(fleet.file), readings)
+
+
+def test_an_assets_other_settings_follow_the_fleet(workspace, add):
+    fleet = save(workspace, save(workspace, add(), q_wear=0.01), "B", for_fleet=True, threshold=45)
+    assert (fleet.settings("A").q_wear, fleet.settings("A").threshold) == (0.01, 45)
+    assert save(workspace, fleet, "A", for_fleet=True).chosen_by_asset == {}
+
+
+def test_of_several_saves_at_once_one_wins_and_the_others_are_told(workspace, add):
+    fleet = add()
+    with ThreadPoolExecutor(4) as pool:
+        saves = [pool.submit(save, workspace, fleet, threshold=41 + k) for k in range(4)]
+    (winner,) = [each.result() for each in saves if not each.exception()]
+    assert workspace.fleet(fleet.id) == winner
+    assert sum("Someone else saved" in str(each.exception()) for each in saves) == 3
+
+
+def test_an_import_that_fails_leaves_nothing(workspace, add, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(store, "_record_settings", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        add()
+    assert (workspace.fleets(), stored_files(workspace)) == ([], [])
+
+
+def test_names_are_unique_and_a_rename_keeps_the_rest(workspace, add):
+    first, second = add(), add("Valves")
+    with pytest.raises(InputError, match="already a fleet"):
+        workspace.describe_fleet(second.id, " Pumps ", second.details)
+    workspace.describe_fleet(first.id, "'; DROP TABLE fleets; --", first.details)
+    assert [(f.name, f.file) for f in workspace.fleets()] == [
+        ("Valves", second.file),
+        ("'; DROP TABLE fleets; --", first.file),
+    ]
+
+
+def test_deleting_removes_the_readings_and_never_reuses_the_id(workspace, add):
+    fleet = add()
+    workspace.delete_fleet(fleet.id)
+    assert stored_files(workspace) == []
+    add()
+    with pytest.raises(InputError, match="not in this workspace"):
+        workspace.fleet(fleet.id)
+
+
+def test_only_our_own_abandoned_files_are_swept(workspace, add):
+    kept = [workspace.folder / "readings" / name for name in (add().file, "mine.parquet")]
+    for path in [*kept, workspace.folder / "readings" / f"{'0' * 32}.parquet"]:
+        path.touch()
+        os.utime(path, (0, 0))
+    assert sorted(stored_files(Workspace(workspace.folder))) == sorted(kept)
+
+
+def test_the_migrations_build_the_declared_schema(tmp_path):
+    with open_database(tmp_path / "new.sqlite")[0].connect() as connection:
+        context = MigrationContext.configure(connection)
+        assert (context.get_current_revision(), compare_metadata(context, metadata)) == (str(FORMAT_VERSION), [])
+
+
+def test_a_newer_workspace_is_refused_untouched(workspace):
+    path = workspace.folder / "wearline.sqlite"
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("UPDATE alembic_version SET version_num = '99'")
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="Upgrade Wearline"):
+        Workspace(workspace.folder)
+    assert path.read_bytes() == before
+
+
+def test_a_damaged_database_is_explained(tmp_path):
+    (tmp_path / "wearline.sqlite").write_text("not a database" * 100)
+    with pytest.raises(InputError, match="not a database"):
+        Workspace(tmp_path)
+
+
+def test_an_upload_token_is_never_a_path(workspace):
+    with pytest.raises(InputError, match="Drop the file in again"):
+        workspace.files.upload("../wearline.sqlite")
