@@ -20,7 +20,8 @@ class Result:
 
     def __str__(self) -> str:
         bound = "at least" if self.higher_is_better else "at most"
-        return f"{'met   ' if self.met else 'MISSED'} {self.what}: {self.figure:.3g} ({bound} {self.target:g}). {self.detail}"
+        verdict = "met   " if self.met else "MISSED"
+        return f"{verdict} {self.what}: {self.figure:.3g} ({bound} {self.target:g}). {self.detail}"
 
 
 def side_by_side(*contenders: Callable[[], object], rounds: int) -> list[float]:

@@ -19,6 +19,13 @@ from prognostics.wording import counted
 
 AUTOMATIC = "auto"
 DIRECTIONS = {"up": "Rises", "down": "Falls"}
+_ENCODINGS = {
+    "": "From the file",
+    "utf-8": "UTF-8",
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+}
 
 
 def drop_zone() -> Component:
@@ -87,5 +94,5 @@ def _column_pickers(names: Sequence[str], guess: Columns | None) -> list[Compone
             pick("time_column", columns, guess.time if guess else None),
             pick("value_column", columns, guess.likeliest_signal if guess else None),
         ),
-        row(formats("date_order"), formats("decimal")),
+        row(formats("date_order"), formats("decimal"), pick("encoding", _ENCODINGS, "")),
     ]

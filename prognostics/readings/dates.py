@@ -1,5 +1,6 @@
 """Cells of text become dates. Whether the day comes first is decided from the whole column, or asked."""
 
+import re
 from typing import Literal
 
 import numpy as np
@@ -18,6 +19,7 @@ _PATTERN = (
 )
 _COMPACT = r"^((?:19[5-9]|20\d)\d)(0[1-9]|1[0-2])([0-2]\d|3[01])$"
 _MONTH_ONLY = r"^(\d{4}-\d\d)$"
+_DATE_WORDS = r"date|datum|fecha|dato\b|^data\b|stamp|дата"
 _CLEARLY_SMOOTHER = 4.0
 
 
@@ -45,6 +47,16 @@ def parse_dates(cells: pd.Series, order: DateOrder | None) -> pd.Series:
             raise AmbiguousDatesError(distinct[int((stamps.notna() & (stamps != readings[1])).argmax())])
         stamps = readings[better]
     return pd.Series(stamps.array.take(codes), index=cells.index)
+
+
+def looks_like_serials(header: str, numbers: pd.Series) -> bool:
+    """Excel's day counts. Hours can be as large, so the header must speak of a date."""
+    return bool(re.search(_DATE_WORDS, header.casefold()) and numbers.min() > 20_000 and numbers.max() < 75_000)
+
+
+def from_serials(numbers: pd.Series) -> pd.Series:
+    stamps: pd.Series = pd.Timestamp("1899-12-30") + pd.to_timedelta((86_400 * numbers).round(), unit="s")
+    return stamps.dt.as_unit("us")
 
 
 def _fields(cells: pd.Series) -> pd.DataFrame:

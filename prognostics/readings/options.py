@@ -21,3 +21,6 @@ class ReadOptions(Settings):
         Literal["point", "comma"] | None,
         Control("Decimal mark", "How to read 1,234, if the file does not show it.", "choice"),
     ] = None
+    encoding: Annotated[
+        str | None, Control("Encoding", "Such as cp1250, if names come out with the wrong letters.", "choice")
+    ] = None

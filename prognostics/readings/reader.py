@@ -34,6 +34,7 @@ def read_readings(
     value_column: str | None = None,
     date_order: Literal["day-first", "month-first"] | None = None,
     decimal: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """Read a CSV file into a table of `asset`, `time` and its signals. A lone signal is called `value`.
 
@@ -44,6 +45,7 @@ def read_readings(
         value_column: The one signal to keep. None keeps every other column of numbers.
         date_order: For dates such as 01/02/2024, where the column as a whole does not show the order.
         decimal: For numbers such as 1,234, where the file does not show the decimal mark.
+        encoding: Such as "cp1250", where the guess gives names the wrong letters.
 
     Raises:
         InputError: The file cannot be read. The message names the row or column, and the remedy.
@@ -55,19 +57,20 @@ def read_readings(
             "value_column": value_column,
             "date_order": date_order,
             "decimal": decimal,
+            "encoding": encoding,
         }
     )
-    return understand(open_sheet(Path(path)), options).table
+    return understand(open_sheet(Path(path), encoding=encoding), options).table
 
 
 def read_events(path: Path, options: ReadOptions) -> pd.DataFrame:
     """A maintenance log with the columns asset, time and kind."""
-    sheet = open_sheet(path)
+    sheet = open_sheet(path, encoding=options.encoding)
     asset, time, kind = (sheet.find(name) for name in ("asset", "time", "kind"))
     return pd.DataFrame({"asset": sheet.cells[asset], "time": sheet.times(time, options), "kind": sheet.cells[kind]})
 
 
-def open_sheet(path: Path, name: str | None = None) -> Sheet:
+def open_sheet(path: Path, name: str | None = None, encoding: str | None = None) -> Sheet:
     """`name` is what messages call the file, if not its own name."""
     name = name or path.name
     try:
@@ -75,7 +78,7 @@ def open_sheet(path: Path, name: str | None = None) -> Sheet:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    return make_sheet(*read_grid(as_utf8(content, name), name), name)
+    return make_sheet(*read_grid(as_utf8(content, name, encoding), name), name)
 
 
 def require_modest_size(size: int, name: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from prognostics.errors import InputError
-from prognostics.readings.dates import AmbiguousDatesError, is_date, parse_dates
+from prognostics.readings.dates import AmbiguousDatesError, from_serials, is_date, looks_like_serials, parse_dates
 from prognostics.readings.numbers import Decimal, decimal_shown, is_missing, is_number, parse_numbers
 from prognostics.readings.options import ReadOptions
 from prognostics.wording import listed, quoted
@@ -17,6 +17,8 @@ from prognostics.wording import listed, quoted
 Kind = Literal["number", "date", "text", "empty"]
 
 _HEAD_ROWS = 100
+_FOOTER_ROWS = 20
+_TOTALS = r"(grand |sub)?(totals?|sum|summe|gesamt|suma|average|mean|итого):?"
 _SAMPLE_ROWS = 2_000
 
 
@@ -48,7 +50,8 @@ class Sheet:
 
     def times(self, column: str, options: ReadOptions) -> pd.Series:
         if self.kinds[column] != "date":
-            return self.numbers(column, options)
+            numbers = self.numbers(column, options)
+            return from_serials(numbers) if looks_like_serials(column, numbers) else numbers
         try:
             return self._checked(column, parse_dates(self.cells[column], options.date_order), "a date like the others")
         except AmbiguousDatesError as error:
@@ -98,10 +101,19 @@ def make_sheet(grid: pd.DataFrame, separator: str, name: str) -> Sheet:
     above = filled[filled.index < data_rows[0]]
     above = above[above >= max(2, above.max())]
     header = head.loc[above.index[0]] if len(above) else pd.Series("", index=grid.columns, name=data_rows[0] - 1)
-    body = grid[grid.index > header.name]
+    body = _without_footer(grid[grid.index > header.name])
     used = grid.columns[(header != "") | (body != "").any()]
     _refuse_overlong_rows(body, header, name)
     return Sheet(name, body[used].set_axis(_unique_names(header[used]), axis=1), separator)
+
+
+def _without_footer(body: pd.DataFrame) -> pd.DataFrame:
+    """Drops closing rows of totals, or of words alone."""
+    tail = body.iloc[-_FOOTER_ROWS:]
+    has_data = pd.DataFrame({k: is_number(cells) | is_date(cells) for k, cells in tail.items()}).any(axis=1)
+    sums_up = pd.DataFrame({k: cells.str.fullmatch(_TOTALS, case=False) for k, cells in tail.items()}).any(axis=1)
+    readings = tail.index[has_data & ~sums_up]
+    return body.loc[: readings[-1]] if len(readings) else body
 
 
 def _refuse_overlong_rows(body: pd.DataFrame, header: pd.Series, name: str) -> None:

@@ -30,13 +30,13 @@ class Draft:
 
 
 @lru_cache(maxsize=2)
-def _sheet(path: Path, name: str) -> Sheet:
-    return open_sheet(path, name)
+def _sheet(path: Path, name: str, encoding: str | None) -> Sheet:
+    return open_sheet(path, name, encoding)
 
 
 def first_look(path: Path, name: str) -> tuple[list[str], Columns | None]:
     """The file's columns, and a guess at their roles if one can be made."""
-    sheet = _sheet(path, name)
+    sheet = _sheet(path, name, None)
     try:
         return list(sheet.kinds), choose_columns(sheet, ReadOptions())
     except InputError:
@@ -45,7 +45,7 @@ def first_look(path: Path, name: str) -> tuple[list[str], Columns | None]:
 
 @lru_cache(maxsize=2)
 def make_draft(path: Path, name: str, options: ReadOptions) -> Draft:
-    understood = understand(_sheet(path, name), options)
+    understood = understand(_sheet(path, name, options.encoding), options)
     return Draft(understood, split_records(understood.table, name))
 
 

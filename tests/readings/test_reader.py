@@ -21,6 +21,7 @@ FORMS = {
     "padded": CLEAN.replace(",", " , "),
     "thousands": CLEAN.replace("1068.5", '"1,068.5"'),
     "title and blank rows": "Pump report 2024\n\n" + CLEAN.replace("\nB,0", "\n\n,,\nB,0"),
+    "footer": CLEAN + "Total,60,1475.75\nExported by the rig\n",
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "no header": CLEAN.partition("\n")[2],
     "row numbers": pd.DataFrame(EXPECTED).set_axis(["a", "b", "c"], axis=1).to_csv(),
@@ -37,6 +38,26 @@ def test_assets_are_named_as_typed(write):
     names = ["007", "7", "NA", "1e3", "<b>A/1 & #2</b>", "=1+1"]
     text = "asset,time,value\n" + "".join(f"{name},{t},{t}\n" for name in names for t in range(3))
     assert read_readings(write(text)).asset.unique().tolist() == names
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Kühler", "cp1252"),
+        ("Bomba año", "cp1252"),
+        ("Łożysko", "cp1250"),
+        ("Převodovka č", "cp1250"),
+        ("Насос", "cp1251"),
+    ],
+)
+def test_windows_code_pages_are_told_apart(write, name, encoding):
+    assert read_readings(write(CLEAN.replace("É1", name).encode(encoding))).asset[0] == name
+
+
+def test_excel_day_counts_are_dates_only_under_a_date_header(write):
+    text = "asset,{},value\nA,45292,1\nA,45293.5,2\n"
+    assert read_readings(write(text.format("Date"))).time[1] == pd.Timestamp("2024-01-02 12:00")
+    assert read_readings(write(text.format("Hours"))).time[1] == 45293.5
 
 
 def test_numbered_assets_are_told_from_time_and_value_by_content(write):
