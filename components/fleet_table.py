@@ -49,11 +49,11 @@ def fleet_table(
         for rank, (asset, forecast) in enumerate(forecasts.items())
     ]
     columns = [
-        {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.2, "minWidth": 130},
-        _column("rank", "Urgency", 120, cellRenderer="Badge"),
-        _column("chance", f"Chance in {units.duration(within)}", 145, type="rightAligned"),
-        _column("median", "Median life left", 150, type="rightAligned"),
-        _column("early", f"{level:g}% interval", 330, cellRenderer="IntervalBar", flex=5),
+        {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.2, "minWidth": 105},
+        _column("rank", "Urgency", 112, cellRenderer="Badge"),
+        _column("chance", f"Chance in {units.duration(within)}", 90, type="rightAligned"),
+        _column("median", "Median life left", 140, type="rightAligned"),
+        _column("early", f"{level:g}% interval", 290, cellRenderer="IntervalBar", flex=3.5),
         _column("status", "Trend", 110),
         _column("level", "Level", 90, type="rightAligned"),
         _column("last", "Last reading", 130, type="rightAligned"),

@@ -53,7 +53,9 @@ def asset_answer(forecast: Forecast, level: float, units: Units) -> tuple[str, s
 
     def when(life: float, before_a_span: str = "") -> str:
         if units.clock.dates:
-            return units.moment(forecast.last_time + life, seen_from=forecast.last_time)
+            return units.moment(
+                forecast.last_time + life, seen_from=forecast.last_time, with_year=365 / 2 < late < math.inf
+            )
         return f"{before_a_span}{units.duration(life)}"
 
     if math.isinf(early):

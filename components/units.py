@@ -34,7 +34,7 @@ class Units:
     @property
     def time_title(self) -> str:
         if self.clock.dates:
-            return "Date" if self.clock.zone is None else f"Date ({self.clock.zone})"
+            return "" if self.clock.zone is None else str(self.clock.zone)
         return f"Time ({self.time_unit})" if self.time_unit else "Time"
 
     @property
@@ -62,14 +62,14 @@ class Units:
         text = rounded(number, digits)
         return f"{text} {unit.removesuffix('s') if text == '1' and len(unit) > 3 else unit}"
 
-    def moment(self, time: float, *, seen_from: float | None = None) -> str:
+    def moment(self, time: float, *, seen_from: float | None = None, with_year: bool = False) -> str:
         """A point in time. Seen from another, it drops a shared year, and adds the hour if the two are close."""
         if not self.clock.dates:
             return f"{rounded(time, 4)} {self.time_unit}".strip()
         stamp = self.clock.moment(min(time, _LAST_DAY))
         if seen_from is None:
             return f"{stamp.day} {stamp:%b %Y}" + (f", {stamp:%H:%M}" if stamp != stamp.normalize() else "")
-        year = "" if stamp.year == self.clock.moment(seen_from).year else f" {stamp.year}"
+        year = f" {stamp.year}" if with_year or stamp.year != self.clock.moment(seen_from).year else ""
         return f"{stamp.day} {stamp:%B}{year}" + (f" at {stamp:%H:%M}" if abs(time - seen_from) < 2 else "")
 
     def axis(self, times: FloatArray) -> list[str] | list[float]:

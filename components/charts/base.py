@@ -46,7 +46,7 @@ def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: 
         "layout": {
             "xaxis": x,
             "yaxis": y,
-            "margin": {"l": 68, "r": 14, "t": 8, "b": 46},
+            "margin": {"l": 68, "r": 14, "t": 8, "b": 50},
             "font": {"family": "Inter, system-ui, sans-serif", "size": 12},
             "paper_bgcolor": _CLEAR,
             "plot_bgcolor": _CLEAR,
