@@ -55,8 +55,9 @@ def looks_like_serials(header: str, numbers: pd.Series) -> bool:
 
 
 def from_serials(numbers: pd.Series) -> pd.Series:
-    stamps: pd.Series = pd.Timestamp("1899-12-30") + pd.to_timedelta((86_400 * numbers).round(), unit="s")
-    return stamps.dt.as_unit("us")
+    elapsed = pd.to_timedelta((86_400 * numbers).round(), unit="s")
+    stamps: pd.Series = (pd.Timestamp("1899-12-30") + elapsed).dt.as_unit("us")
+    return stamps
 
 
 def _fields(cells: pd.Series) -> pd.DataFrame:
