@@ -8,7 +8,7 @@ from flask_caching import Cache
 from platformdirs import user_cache_path
 
 from components.ids import Shell
-from pages import _address, _context, _upload
+from pages import _address, _context, _record, _upload
 from prognostics.cli.main import command
 from prognostics.workspace.demos import add_demos
 from prognostics.workspace.store import Workspace
@@ -48,7 +48,11 @@ def build_app(folder: Path) -> Dash:
     app.server.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
     app.server.register_blueprint(_upload.routes)
     _address.register_callbacks()
-    _context.attach(app.server, workspace, Cache(app.server, config=_cache_config()))
+    _record.register_callbacks()
+    # The backend itself, because background work has no request to find it through.
+    extension = Cache(app.server, config=_cache_config())
+    cache = app.server.extensions["cache"][extension]
+    _context.attach(app.server, workspace, cache)
     return app
 
 

@@ -14,6 +14,7 @@ window.dash_clientside.address = {
     // The rest of an address means nothing in another fleet.
     const kept = changed.id.name === "fleet" ? [] : Object.entries(address).filter(([, value]) => value != null);
     const query = new URLSearchParams(kept);
+    if (changed.id.name === "asset") query.delete("model"); // each asset opens on its own
     query.set(changed.id.name, changed.value);
     dash_clientside.address.open(`${location.pathname}?${query}`);
   },

@@ -34,7 +34,7 @@ class Slider {
 
   #text(value) {
     if (typeof value !== "number") return value ?? "";
-    if (!this.travel.log) return String(Number(value.toPrecision(12)));
+    if (!this.travel.log) return String(Number(value.toPrecision(9)));
     const short = Number(value.toPrecision(3));
     return short !== 0 && (short < 0.01 || short >= 1e5) ? short.toExponential() : String(short);
   }

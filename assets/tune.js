@@ -28,6 +28,15 @@ window.dash_clientside = window.dash_clientside || {};
     edited();
   }
 
+  function returnTo(owner) {
+    if (page.saved[owner].model === page.draft.model) return adopt(page.saved[owner]);
+    // Another model has other sliders, so the page is opened afresh.
+    const query = new URLSearchParams(location.search);
+    query.set("model", page.saved[owner].model);
+    query.set("start", owner);
+    dash_clientside.address.open(`${location.pathname}?${query}`);
+  }
+
   function redraw(moving = false) {
     page.moving = moving;
     page.gate.request();
@@ -62,16 +71,16 @@ window.dash_clientside = window.dash_clientside || {};
   }
 
   const BUTTONS = {
-    "tune-auto": () => adopt({ ...page.draft, model: "auto", ...Object.fromEntries(page.tunable.map((n) => [n, null])) }),
-    "tune-reset": () => adopt(page.saved.asset),
-    "tune-use-fleet": () => adopt(page.saved.fleet),
+    "tune-auto": () => adopt({ ...page.draft, ...page.automatic }),
+    "tune-reset": () => returnTo("asset"),
+    "tune-use-fleet": () => returnTo("fleet"),
     "tune-save-asset": () => save(false),
     "tune-save-fleet": () => save(true),
   };
 
   window.dash_clientside.tune = {
     open(setup) {
-      const opened = (page = { ...setup, shown: { ...setup.shown }, sliders: {}, draft: { ...setup.saved.asset } });
+      const opened = (page = { ...setup, shown: { ...setup.shown }, sliders: {}, draft: { ...setup.draft } });
       page.gate = new Gate({
         alive: () => page === opened && document.getElementById("tune-state") !== null,
         send: (number) => set("tune-request", { data: { number, moving: page.moving, draft: { ...page.draft } } }),

@@ -11,9 +11,9 @@ from components.sentences import interval_text, life_text
 from components.units import Units, typed_number
 from components.widgets import fact, field, row, text_box
 from prognostics.errors import InputError
+from prognostics.evaluation.choice import CHOICES
 from prognostics.models.forecast import Forecast, Status
 from prognostics.models.model import ForecastSettings
-from prognostics.models.registry import MODELS
 from prognostics.readings.records import Record
 from prognostics.wording import counted
 
@@ -34,7 +34,7 @@ def asset_facts(record: Record, forecast: Forecast, settings: ForecastSettings, 
             units.moment(forecast.last_time),
             f"{counted(len(record.times), 'reading')} in {units.duration(record.span)}",
         ),
-        fact("Model", MODELS[forecast.model].label, tuning),
+        fact("Model", CHOICES[forecast.model].label, tuning),
     ]
     return html.Div(facts, className="facts")
 

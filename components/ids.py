@@ -6,6 +6,8 @@ from enum import StrEnum
 class Shell(StrEnum):
     URL = "url"
     ADDRESS = "address"
+    RECORD = "record"
+    RECORD_POLL = "record-poll"
 
 
 class Fleet(StrEnum):
@@ -19,6 +21,7 @@ class Asset(StrEnum):
     FAN = "asset-fan"
     RATE = "asset-rate"
     RISK = "asset-risk"
+    TRAIL = "asset-trail"
     BY = "asset-by"
     CHANCE = "asset-chance"
 
@@ -35,6 +38,7 @@ class Tune(StrEnum):
     RATE = "tune-rate"
     LIVES = "tune-lives"
     SWEEPS = "tune-sweeps"
+    KALMAN = "tune-kalman"
     AUTO = "tune-auto"
     RESET = "tune-reset"
     USE_FLEET = "tune-use-fleet"
@@ -44,6 +48,16 @@ class Tune(StrEnum):
     MESSAGE = "tune-message"
 
 
+class Backtest(StrEnum):
+    HEADLINE = "backtest-headline"
+    REPORT = "backtest-report"
+    POLL = "backtest-poll"
+    CANCEL = "backtest-cancel"
+    AGAIN = "backtest-again"
+    REVISION = "backtest-revision"
+    MESSAGE = "backtest-message"
+
+
 class Data(StrEnum):
     DROP = "data-drop"
     PROGRESS = "data-progress"
@@ -51,6 +65,7 @@ class Data(StrEnum):
     FORM = "data-form"
     PREVIEW = "data-preview"
     NAME = "data-name"
+    ENDS = "data-ends"
     LIMIT = "data-limit"
     SPREAD = "data-spread"
     DIRECTION = "data-direction"

@@ -17,7 +17,7 @@ from prognostics.readings.reader import LARGEST_FILE
 from prognostics.readings.records import Records
 from prognostics.wording import counted
 
-AUTOMATIC = "auto"
+AUTOMATIC, AT_FAILURE = "auto", "failure"
 DIRECTIONS = {"up": "Rises", "down": "Falls"}
 _ENCODINGS = {
     "": "From the file",
@@ -53,6 +53,13 @@ def import_form(file_name: str, fleet_name: str, names: Sequence[str], guess: Co
         html.H3("Columns"),
         *_column_pickers(names, guess),
         html.H3("Failure"),
+        switch(
+            Data.ENDS,
+            "The records end",
+            {"anywhere": "At any stage", AT_FAILURE: "Each at its failure"},
+            "anywhere",
+            "If they end at failure, the limit and its spread are suggested.",
+        ),
         row(*limit),
         switch(Data.DIRECTION, "With wear, the value", {AUTOMATIC: "Heads for the limit", **DIRECTIONS}, AUTOMATIC),
         html.H3("Names"),

@@ -18,7 +18,6 @@ STATUS_LABELS = {
     Status.STABLE: "Stable",
     Status.UNKNOWN: "No forecast",
 }
-CAVEAT = "Assumes that wear goes on at about today's rate. Wear that speeds up will fail sooner than shown."
 
 
 def status_badge(forecast: Forecast) -> Component:

@@ -12,11 +12,9 @@ from dash.development.base_component import Component
 from components.ids import member
 from components.units import Units, typed_number
 from components.widgets import switch
+from prognostics.evaluation.choice import parse_settings
 from prognostics.models.model import ForecastSettings
-from prognostics.models.registry import parse_settings
 from prognostics.readings.records import Record
-
-_DECADES = 4  # on each side of the tuned value
 
 
 @dataclass(frozen=True)
@@ -44,15 +42,17 @@ def slider_travels(record: Record, saved: ForecastSettings, tuned: ForecastSetti
             travels[name] = Travel(middle - reach, middle + reach, step)
         elif control.scale == "spread":
             travels[name] = Travel(0, max(reach / 2, 2 * value), step / 10)
+        elif control.scale == "age":
+            travels[name] = Travel(0, record.span or 1.0, 10 ** math.floor(math.log10((record.span or 1.0) / 100)))
         elif control.scale == "percent":
             travels[name] = Travel(50, 99, 1)
         elif control.scale == "log":
             # A setting that is off has no value to centre on, so the readings give one of the right size.
             size = (reach / 10) ** control.value_power * (record.span or 1.0) ** control.time_power
             centre = round(math.log10(value or size), 2)
-            travels[name] = Travel(
-                centre - _DECADES, centre + _DECADES, 0.01, log=True, off_at_low=control.sweep is None
-            )
+            low, high = (round(centre + side * control.decades, 2) for side in (-1, 1))
+            least, most = (math.log10(bound) if bound > 0 else -math.inf for bound in saved.bounds(name))
+            travels[name] = Travel(max(low, least), min(high, most), 0.01, log=True, off_at_low=control.can_be_off)
     return travels
 
 
@@ -82,5 +82,5 @@ def _slider(name: str, settings: ForecastSettings, units: Units) -> Component:
 
 def _choice(name: str, settings: ForecastSettings) -> Component:
     control = settings.controls()[name]
-    options = {choice: choice.capitalize() for choice in settings.choices(name)}
+    options = {choice: choice[0].upper() + choice[1:] for choice in settings.choices(name)}
     return switch(member("choice", name), control.label, options, getattr(settings, name), control.help)

@@ -11,8 +11,8 @@ from components.ids import Tune
 from components.sentences import asset_answer, interval_text, life_text
 from components.units import Units
 from components.widgets import card
+from prognostics.evaluation.choice import find_model
 from prognostics.fleet.trial import Sweep, Trial
-from prognostics.models.registry import find_model
 
 
 def live_headline() -> list[Component]:
@@ -64,12 +64,9 @@ def _sweep_card(trial: Trial, sweep: Sweep, units: Units) -> Component:
 
 def _state(trial: Trial, units: Units) -> str:
     model, level = find_model(trial.settings.model).label, trial.settings.interval_level
-    how = (
-        f"Set by hand, which selects the {model}."
-        if trial.settings.fixed_by_hand
-        else f"{model}, tuned to the readings."
-    )
+    how = f"{model}, {'set by hand' if trial.settings.fixed_by_hand else 'tuned to the readings'}."
     if trial.saved is None:
         return f"{how} Saved for {'this asset' if trial.has_own_settings else 'the fleet'}."
     median = life_text(trial.saved.interval(level)[1], trial.saved, units)
-    return f"{how} Not saved. Saved forecast: {median} ({interval_text(trial.saved, level, units)})."
+    refit = "; saving refits the fleet to this limit" * trial.saving_refits
+    return f"{how} Not saved{refit}. Saved forecast: {median} ({interval_text(trial.saved, level, units)})."

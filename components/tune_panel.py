@@ -1,20 +1,22 @@
 """The Tune page's panel of settings."""
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.ids import Tune
+from components.shell import in_address
 from components.sliders import setting_controls
 from components.units import Units
-from components.widgets import button, card, notice, row
+from components.widgets import button, card, notice, picker, row
+from prognostics.evaluation.choice import CHOICES, find_model
+from prognostics.models.kalman import Kalman
 from prognostics.models.model import ForecastSettings
-from prognostics.models.registry import find_model
 from prognostics.wording import counted
 
 
-def settings_panel(settings: ForecastSettings, units: Units) -> Component:
-    def group(title: str, names: list[str], aside: Component | None = None) -> Component:
-        return card(title, *setting_controls(names, settings, units), aside=aside)
+def settings_panel(settings: ForecastSettings, units: Units, kalman_link: str) -> Component:
+    def group(title: str, names: list[str], aside: Component | None = None, *, hidden: bool = False) -> Component:
+        return card(title, *setting_controls(names, settings, units), aside=aside, style="absent" * hidden)
 
     actions = [
         html.Div(id=Tune.MESSAGE),
@@ -24,10 +26,19 @@ def settings_panel(settings: ForecastSettings, units: Units) -> Component:
             button("Use the fleet's settings", Tune.USE_FLEET, "quiet"),
         ),
     ]
+    model, own = find_model(settings.model), settings.own_controls()
+    labels = {name: each.label for name, each in CHOICES.items()}
+    shortcut = None if model.name == Kalman.name else dcc.Link("Kalman sliders", href=kalman_link, id=Tune.KALMAN)
+    choice = html.Label(
+        [html.Span("Model", className="unseen"), picker(in_address("model"), labels, model.name)], className="field"
+    )
+    # Sliders before switches: they are what people come for.
+    names = sorted(own, key=lambda name: ["log", "age", "choice"].index(own[name].scale))
     groups = [
-        group(find_model(settings.model).label, list(settings.own_controls()), button("Auto-tune", Tune.AUTO, "small")),
+        card("Model", choice, html.P(model.caveat, className="hint"), aside=shortcut),
+        group("Its settings", names, button("Auto-tune", Tune.AUTO, "small"), hidden=not names),
         group("Fault zone", ["threshold", "threshold_sd"]),
-        group("Interval", ["interval_level", "intervals"]),
+        group("Interval", ["interval_level", "intervals", "fan"]),
     ]
     return html.Div([html.Div(groups, className="groups"), html.Div(actions, className="actions")], className="panel")
 

@@ -47,8 +47,10 @@ class Units:
 
     def of(self, control: Control) -> str:
         """A setting's unit, such as %²/day³."""
+        if control.scale in ("age", "percent"):
+            return self.times if control.scale == "age" else "%"
         if not control.value_power:
-            return "%" if control.scale == "percent" else ""
+            return f"per {self._one_time}" if control.time_power else ""
         if control.value_power == 1 and not control.time_power:
             return self.value_unit
         per = f"/{self._one_time}{_POWERS[-control.time_power]}" if control.time_power else ""

@@ -1,5 +1,7 @@
 """Writes the demo fleets. Every figure in them is simulated; no real asset is behind any of it."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -81,7 +83,45 @@ def valve_cases() -> pd.DataFrame:
     return pd.concat(tables)
 
 
-FILES = {"reservoir-fleet.csv": reservoir_fleet, "reservoir-cases.csv": reservoir_cases, "valve-cases.csv": valve_cases}
+def control_valve(signal: str) -> pd.DataFrame:
+    """Sediment builds up from sample 20,000 on. Every hundredth sample is kept."""
+    rng, samples = np.random.default_rng(4), np.arange(0, 100_000, 100)
+    wearing = 100.0 * (samples > 20_000)
+
+    def walk(drift: float, sd: float) -> FloatArray:
+        return np.cumsum(drift * wearing + sd * np.sqrt(wearing) * rng.standard_normal(len(samples)))
+
+    if signal == "control":
+        values = 62 * np.exp(walk(3.7617e-7 - 3.3732e-5**2 / 2, 3.3732e-5)) + rng.normal(0, 0.08, len(samples))
+    else:
+        values = walk(2.8644e-5, 0.0026) + rng.normal(0, 0.08, len(samples))
+    return pd.DataFrame({"asset": "Control valve", "time": samples, "value": values.round(3)})
+
+
+def cracked_panels() -> pd.DataFrame:
+    """Cracks that grow by Paris's law, ever faster. Two in three have reached the limit of 30 mm."""
+    rng, tables = np.random.default_rng(5), []
+    for number in range(1, 37):
+        paces = (
+            0.0029 * rng.lognormal(0, 0.16) * np.exp(np.cumsum(rng.normal(0, 0.015, 300))) * rng.gamma(20, 1 / 20, 300)
+        )
+        # With an exponent of 1.5, one over the root of the length falls in step with the loads.
+        length = (rng.normal(4, 0.25) ** -0.5 - 1.6 * np.cumsum(paces)).clip(0.05) ** -2
+        life = int(np.argmax(length > 31)) + 1
+        age = life if number % 3 else max(6, int(life * rng.uniform(0.25, 0.95)))
+        readings = (length[:age] + rng.normal(0, 0.12, age)).round(2)
+        tables.append(pd.DataFrame({"asset": f"Panel {number}", "time": 100 * np.arange(age), "value": readings}))
+    return pd.concat(tables)
+
+
+FILES: dict[str, Callable[[], pd.DataFrame]] = {
+    "reservoir-fleet.csv": reservoir_fleet,
+    "reservoir-cases.csv": reservoir_cases,
+    "valve-cases.csv": valve_cases,
+    "cracked-panels.csv": cracked_panels,
+    "control-valve-signal.csv": partial(control_valve, "control"),
+    "control-valve-residual.csv": partial(control_valve, "residual"),
+}
 
 if __name__ == "__main__":
     for file, simulate in FILES.items():

@@ -8,16 +8,20 @@ from dash.development.base_component import Component
 
 from components.asset_facts import asset_facts, deadline_box, notes_list, time_to_deadline
 from components.charts.base import graph
+from components.charts.checks import trail_chart
 from components.charts.estimates import rate_chart
 from components.charts.fan import fan_chart
 from components.charts.lives import risk_chart
+from components.evidence import model_shares
 from components.ids import Asset, Shell
-from components.sentences import CAVEAT, asset_answer, headline, status_badge
+from components.sentences import asset_answer, headline, status_badge
 from components.shell import fleet_context, heading, href
 from components.units import percent
 from components.widgets import card, link_button
 from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, units_of
+from pages._record import track_record
 from prognostics.errors import InputError
+from prognostics.evaluation.choice import find_model
 from prognostics.fleet.urgency import usual_horizon
 from prognostics.workspace.open_fleet import OpenFleet
 
@@ -39,18 +43,26 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     return {"asset": asset}, [
         heading(
             [*fleet_context(stored.name, stored.simulated), html.Strong(asset), status_badge(forecast)],
-            headline(*asset_answer(forecast, level, units)),
+            [*headline(*asset_answer(forecast, level, units)), track_record()],
             asset_picker(fleet, asset),
             link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
         ),
-        card("Readings and forecast", fan, notes_list(forecast), about=CAVEAT),
+        card("Readings and forecast", fan, notes_list(forecast), about=find_model(forecast.model).caveat),
         asset_facts(record, forecast, settings, units),
         html.Div(
             [
                 card("Chance of failure", risk, about="Given that it ran at its last reading.", aside=deadline),
                 card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
+                card(
+                    "How the forecast has moved",
+                    html.Div(html.P("Replaying…", className="hint"), id=Asset.TRAIL, className="awaited"),
+                    about="Made again at earlier readings, by a fit that never saw this asset.",
+                ),
+                card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
+                if forecast.fan
+                else None,
             ],
-            className="pair",
+            className="pair two",
         ),
     ]
 
@@ -63,3 +75,13 @@ def show_chance(deadline: str | None, address: dict[str, Any]) -> Component:
     except InputError as error:
         return html.Span(str(error), className="hint")
     return html.Strong(percent(fleet.forecast(address["asset"], within).chance_within(within)))
+
+
+@callback(Output(Asset.TRAIL, "children"), Input(Asset.TRAIL, "id"), State(Shell.ADDRESS, "data"))
+def show_trail(_id: str, address: dict[str, Any]) -> Component:
+    try:
+        fleet, asset = fleet_at(address), address["asset"]
+    except InputError as error:
+        return html.Span(str(error), className="hint")
+    chart = trail_chart(fleet.trail(asset), fleet.stored.settings(asset).interval_level, units_of(fleet))
+    return graph(chart, "The predicted time of failure, by when it was predicted", 250)

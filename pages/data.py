@@ -8,14 +8,14 @@ from dash.development.base_component import Component
 
 from components.fleet_list import fleet_list
 from components.ids import Data, Shell, member
-from components.import_form import AUTOMATIC, drop_zone, import_form, preview
+from components.import_form import AT_FAILURE, AUTOMATIC, drop_zone, import_form, preview
 from components.sentences import headline
 from components.shell import frame, heading, href
 from components.units import Units, typed_number
 from components.widgets import button, card, notice
 from pages._context import DEMOS, fleet_names, single_valued, workspace
 from prognostics.errors import InputError
-from prognostics.models.registry import parse_settings
+from prognostics.evaluation.choice import parse_settings
 from prognostics.readings.columns import split_unit, time_unit
 from prognostics.readings.options import ReadOptions
 from prognostics.wording import quoted
@@ -89,6 +89,22 @@ def name_the_time(column: str | None) -> str:
 
 
 @callback(
+    Output(Data.LIMIT, "value"),
+    Output(Data.SPREAD, "value"),
+    Input(Data.ENDS, "value"),
+    Input(member("option", ALL), "value"),
+    State(Data.UPLOAD, "data"),
+    prevent_initial_call=True,
+)
+def suggest_limit(ends: str, picks: list[str | None], upload: dict[str, str]) -> Any:
+    try:
+        zone = _draft(upload, picks).zone_at_ends() if ends == AT_FAILURE else None
+    except InputError:
+        zone = None  # the preview says why
+    return (f"{zone.mean:.6g}", f"{zone.sd:.3g}") if zone else no_update
+
+
+@callback(
     Output(Data.PREVIEW, "children"),
     Output(Data.TIME_UNIT, "disabled"),
     inputs={
@@ -120,7 +136,10 @@ def show_preview(
     inputs={
         "clicks": Input(Data.IMPORT, "n_clicks"),
         "picks": State(member("option", ALL), "value"),
-        "form": {box.name.lower(): State(box, "value") for box in (Data.NAME, Data.LIMIT, Data.SPREAD, Data.DIRECTION)},
+        "form": {
+            box.name.lower(): State(box, "value")
+            for box in (Data.NAME, Data.LIMIT, Data.SPREAD, Data.DIRECTION, Data.ENDS)
+        },
         "labels": {name: State(box, "value") for name, box in _LABELS.items()},
         "upload": State(Data.UPLOAD, "data"),
     },
@@ -136,7 +155,7 @@ def add_fleet(
         draft, limit = _draft(upload, picks), typed_number(form["limit"], "The limit")
         settings = parse_settings({"threshold": limit, "threshold_sd": typed_number(form["spread"] or 0, "The spread")})
         direction = draft.direction(limit) if form["direction"] == AUTOMATIC else form["direction"]
-        details = FleetDetails.parse({**labels, "direction": direction})
+        details = FleetDetails.parse({**labels, "direction": direction, "ends_at_failure": form["ends"] == AT_FAILURE})
         fleet = workspace().add_fleet(form["name"], draft.understood.table, details, settings, upload["name"])
     except InputError as error:
         return no_update, notice(str(error), "error")

@@ -10,12 +10,14 @@ from dash.development.base_component import Component
 
 from components.fleet_table import URGENCY_LABELS, fleet_table, urgency_tiles
 from components.ids import Fleet, Shell
-from components.sentences import CAVEAT, fleet_answer, headline
+from components.sentences import fleet_answer, headline
 from components.shell import fleet_context, heading, href, in_address
 from components.units import typed_number
 from components.widgets import button, card, field, notice, row, text_box
 from pages._context import Content, Query, fleet_at, fleet_page, units_of
+from pages._record import track_record
 from prognostics.errors import InputError
+from prognostics.evaluation.choice import find_model
 from prognostics.fleet.export import as_csv
 from prognostics.fleet.urgency import Urgency, urgency_of, usual_horizon
 from prognostics.workspace.open_fleet import OpenFleet
@@ -36,6 +38,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     urgencies = {asset: urgency_of(forecast, within) for asset, forecast in forecasts.items()}
     listed = {asset: forecast for asset, forecast in forecasts.items() if shown in (None, urgencies[asset])}
     counts, level = Counter(urgencies.values()), stored.settings().interval_level
+    model = find_model(stored.settings().model)
     horizon_box = text_box(in_address("within"), address["within"] or "", debounce=True, inputMode="decimal")
     tools = row(
         field("Search", text_box(Fleet.SEARCH, type="search", placeholder="Search assets")),
@@ -45,7 +48,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     return address, [
         heading(
             fleet_context(stored.name, stored.simulated),
-            headline(*fleet_answer(counts, units.duration(within, digits=6))),
+            [*headline(*fleet_answer(counts, units.duration(within, digits=6))), track_record()],
             field(f"Horizon ({units.times})", horizon_box),
         ),
         complaint,
@@ -55,7 +58,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
             if shown
             else "All assets",
             fleet_table(listed, within, level, units, lambda asset: href("/asset", fleet=stored.id, asset=asset)),
-            html.P(CAVEAT, className="hint footnote"),
+            html.P(f"Model: {model.label}. {model.caveat}", className="hint footnote"),
             about="Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",
             aside=tools,
         ),

@@ -13,13 +13,15 @@ from dash import ALL, ClientsideFunction, Input, Output, State, callback, client
 from dash.development.base_component import Component
 
 from components.ids import Shell, Tune, member
-from components.shell import fleet_context, heading
+from components.shell import fleet_context, heading, href
 from components.sliders import settings_from, slider_travels
 from components.tune_charts import charts_column, live_headline, live_parts, refusal
 from components.tune_panel import saved_message, settings_panel
 from components.widgets import notice
 from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, units_of, workspace
+from pages._record import track_record
 from prognostics.errors import InputError
+from prognostics.evaluation.choice import for_model
 from prognostics.workspace.open_fleet import OpenFleet
 from prognostics.workspace.stored_fleet import StoredFleet
 
@@ -32,20 +34,24 @@ def layout(**query: str) -> Component:
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, asset = fleet.stored, chosen_asset(fleet, query)
-    saved = stored.settings(asset)
-    travels = slider_travels(fleet.record(asset), saved, fleet.forecaster.tuned(asset, saved.auto_tuned()))
+    saved = stored.settings(None if query.get("start") == "fleet" else asset)
+    draft = for_model(saved, query.get("model", saved.model))
+    travels = slider_travels(fleet.record(asset), draft, fleet.forecaster.tuned(asset, draft.auto_tuned()))
     setup = {
         "page": uuid4().hex,
         "travels": {name: asdict(travel) for name, travel in travels.items()},
-        "tunable": saved.tunable(),
-        "shown": fleet.forecaster.tuned(asset, saved).model_dump(),
+        "tunable": draft.tunable(),
+        "draft": draft.model_dump(),
+        "automatic": {name: value for name, value in draft.auto_tuned() if value is None},
+        "shown": fleet.forecaster.tuned(asset, draft).model_dump(),
         "saved": _saved(stored, asset),
     }
     marker: dict[str, Any] = {"data-page": setup["page"]}
     context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset)]
-    return {"asset": asset}, [
-        heading(context, live_headline(), asset_picker(fleet, asset)),
-        html.Div([settings_panel(saved, units_of(fleet)), charts_column()], className="tune", **marker),
+    panel = settings_panel(draft, units_of(fleet), href("/tune", fleet=stored.id, asset=asset, model="kalman"))
+    return {"asset": asset, "model": draft.model}, [
+        heading(context, [*live_headline(), track_record()], asset_picker(fleet, asset)),
+        html.Div([panel, charts_column()], className="tune", **marker),
         dcc.Store(Tune.SETUP, data=setup),
         *(dcc.Store(store) for store in (Tune.REQUEST, Tune.ANSWER, Tune.SAVE, Tune.SAVED)),
     ]

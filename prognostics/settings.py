@@ -1,5 +1,6 @@
 """Settings are declared once. Sliders, flags, validation, cache keys and storage derive from the declaration."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -10,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from prognostics.errors import InputError
 from prognostics.wording import listed
 
-Scale = Literal["log", "level", "spread", "percent", "choice"]
+Scale = Literal["log", "level", "spread", "age", "percent", "choice"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Control:
     value_power: int = 0
     time_power: int = 0
     sweep: Literal["level", "rate"] | None = None
+    decades: float = 4.0  # a logarithmic slider's travel on each side
+    can_be_off: bool = False  # the slider's low end is then 0
 
 
 class Settings(BaseModel):
@@ -49,6 +52,13 @@ class Settings(BaseModel):
         """The values that a Literal field allows, whether or not it is optional."""
         parts = get_args(cls.model_fields[name].annotation)
         return tuple(choice for part in parts for choice in get_args(part) or [part] if isinstance(choice, str))
+
+    @classmethod
+    def bounds(cls, name: str) -> tuple[float, float]:
+        marks = cls.model_fields[name].metadata
+        return max(getattr(mark, "ge", -math.inf) for mark in marks), min(
+            getattr(mark, "le", math.inf) for mark in marks
+        )
 
     @classmethod
     def parse(cls, values: Mapping[str, object]) -> Self:

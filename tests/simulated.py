@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from prognostics import forecast_fleet
+from prognostics.fleet.assembly import assemble
 from prognostics.models.series import prepare_series
 from prognostics.readings.records import split_records
 
@@ -38,3 +39,20 @@ def lives(row):
 
 def series_of(readings, direction="down", limit=40.0):
     return prepare_series(next(iter(split_records(readings).by_asset.values())), direction, limit)
+
+
+def tuned_settings(readings, limit, **given):
+    fleet = assemble(readings, None, None, limit, None, given)
+    return fleet.forecaster.tuned("A", fleet.settings["A"])
+
+
+def cracks(count, seed=0, noise=0.01, name="past"):
+    """Curved wear from 0 to a limit of 1, and the true lives."""
+    rng, records, true_lives = np.random.default_rng(seed), [], []
+    for k in range(count):
+        life, bend = 100 * rng.lognormal(0, 0.2), rng.normal(3, 0.3)
+        times = np.arange(0, life + 8, 2.0)
+        values = np.expm1(bend * times / life) / np.expm1(bend) + rng.normal(0, noise, len(times))
+        records.append(table(values, times, f"{name} {k}"))
+        true_lives.append(life)
+    return pd.concat(records, ignore_index=True), np.array(true_lives)

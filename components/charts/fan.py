@@ -10,6 +10,7 @@ from components.charts.base import (
     GREY,
     RED,
     TEAL,
+    VIOLET,
     Figure,
     Trace,
     as_one_shape,
@@ -27,8 +28,8 @@ from components.charts.base import (
 )
 from components.charts.estimates import estimate_line, readings_dots
 from components.units import Units
-from prognostics.arrays import BoolArray
-from prognostics.models.forecast import Fan, Forecast, Past, interval_quantiles
+from prognostics.arrays import BoolArray, FloatArray
+from prognostics.models.forecast import Fan, Forecast, Past, Peer, interval_quantiles
 from prognostics.models.model import ForecastSettings
 from prognostics.readings.records import Record
 
@@ -52,13 +53,20 @@ def fan_chart(
     extent = padded(min(values.min(), zone[0]), max(values.max(), zone[1]), 0.1)
 
     readings = readings_dots(times, values, units, 300 if live else 1500)
-    traces = [] if live else [readings]
+    traces = [] if live else [*(_peer(peer, units) for peer in forecast.peers), readings]
     if past:
         traces.append(estimate_line("Estimated level", past, past.level, units, BLUE))
     if forecast.fan:
         traces += _fan(forecast.fan, level, units)
+    if forecast.fan and settings.fan != "quantiles":
+        mean, sd = forecast.fan.mean_and_sd()
+        traces.append(
+            _three_curves("Mean ± σ", forecast.fan, np.array([mean - sd, mean, mean + sd]), VIOLET, "solid", units)
+        )
     if saved and saved.fan:
-        traces.append(_saved_outline(saved.fan, level, units))
+        traces.append(
+            _three_curves("Saved forecast", saved.fan, saved.fan.at(interval_quantiles(level)), AMBER, "dot", units)
+        )
     if spikes.any():
         traces.append(_spike_marks(record, spikes, extent, units, live))
     if past and len(past.reset_times):
@@ -71,6 +79,9 @@ def fan_chart(
         marks["shapes"].append(as_one_shape(readings))
     if forecast.fan:
         marks["shapes"].append(_upright(units.axis(record.times[-1:])[0], GREY))
+    if not np.isnan(forecast.onset):
+        onset = _upright(units.axis(np.array([forecast.onset]))[0], VIOLET)
+        marks["shapes"].append({**onset, "name": "Onset of wear", "meta": ["dot", VIOLET]})
     if past:
         marks["shapes"] += [_upright(time, tint(TEAL, 0.55)) for time in units.axis(past.reset_times[-30:])]
     return figure(traces, time_axis(units, record.times[0], end), axis(units.value_title, extent), **marks)
@@ -94,10 +105,14 @@ def _fan(fan: Fan, level: float, units: Units) -> list[Trace]:
     ]
 
 
-def _saved_outline(fan: Fan, level: float, units: Units) -> Trace:
-    x, curves = units.axis(fan.times), fan.at(interval_quantiles(level))
-    broken = np.column_stack([curves, np.full(3, np.nan)]).ravel()
-    return line("Saved forecast", [*x, x[-1]] * 3, broken, AMBER, 1.4, "dot", hoverinfo="skip")
+def _three_curves(name: str, fan: Fan, curves: FloatArray, colour: str, dash: str, units: Units) -> Trace:
+    x, broken = units.axis(fan.times), np.column_stack([curves, np.full(3, np.nan)]).ravel()
+    return line(name, [*x, x[-1]] * 3, broken, colour, 1.4, dash, hoverinfo="skip")
+
+
+def _peer(peer: Peer, units: Units) -> Trace:
+    trace = line("Similar past assets", units.axis(peer.times), peer.levels, tint(GREY, 0.45), 1.2)
+    return {**trace, "text": plain(peer.asset), "hoverinfo": "text"}
 
 
 def _spike_marks(record: Record, spikes: BoolArray, extent: list[float], units: Units, live: bool) -> Trace:

@@ -10,6 +10,7 @@ from prognostics.errors import InputError
 
 _SUBCOMMANDS = {
     "forecast": "Forecast the remaining life of every asset in a file.",
+    "backtest": "Replay past failures, and rank the models.",
     "serve": "Serve the dashboard on this computer.",
 }
 

@@ -19,10 +19,12 @@ def print_table(table: pd.DataFrame, output: Format) -> None:
         return
     shown = table.drop(columns="note", errors="ignore").map(_cell)
     _say(shown.to_string(index=False), error=False)
-    if "note" in table:
-        for name, note in zip(shown.iloc[:, 0], table["note"], strict=True):
-            if note:
-                _say(f"{name}: {note}", error=True)
+    by_note: dict[str, list[str]] = {}
+    for name, note in zip(shown.iloc[:, 0], table.get("note", []), strict=False):
+        by_note.setdefault(note, []).append(name)
+    for note, names in by_note.items():
+        if note:
+            _say(f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {note}", error=True)
 
 
 def _cell(value: object) -> str:

@@ -36,6 +36,11 @@ class Trial:
     def forecast(self) -> Forecast:
         return self._forecast(self.settings)
 
+    @property
+    def saving_refits(self) -> bool:
+        """The past failures were judged by the saved limit, and are only judged again once another is saved."""
+        return bool(self.forecast.peers) and self.settings.threshold != self.forecaster.limits[self.record.asset]
+
     def sweeps(self) -> list[Sweep]:
         """One for each setting that asks for it. The other settings stay as they are, tuned ones too."""
         return [

@@ -28,19 +28,24 @@ class SampleDraws(NamedTuple):
     bridge_share: FloatArray
     timing_score: FloatArray
     timing_share: FloatArray
+    pick_share: FloatArray
+    shape_score: FloatArray
+    blend_share: FloatArray
+    knee_share: FloatArray
+    knee_score: FloatArray
+    strange_share: FloatArray
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def sample_draws(samples: int, seed: int) -> SampleDraws:
     rng = np.random.default_rng([seed, 0])
     # One draw from each equal slice of probability: the tails are then as full as they should be.
-    margin, rate, bridge, timing, share = (
-        ((rng.permutation(samples) + rng.random(samples)) / samples).clip(1e-12, 1 - 1e-12) for _ in range(5)
-    )
-    return SampleDraws(margin, ndtri(margin), ndtri(rate), bridge, ndtri(timing), share)
+    shares = [((rng.permutation(samples) + rng.random(samples)) / samples).clip(1e-12, 1 - 1e-12) for _ in range(11)]
+    named = zip(SampleDraws._fields, [shares[0], *shares], strict=True)
+    return SampleDraws(*(ndtri(share) if name.endswith("score") else share for name, share in named))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def rate_paths(samples: int, seed: int) -> Paths:
     """What a rate that wanders with unit variance adds to the level: integrated Brownian motion."""
     rng = np.random.default_rng([seed, 1])
@@ -54,7 +59,7 @@ def rate_paths(samples: int, seed: int) -> Paths:
     return np.ascontiguousarray(paths.T)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def level_paths(samples: int, seed: int) -> Paths:
     """Brownian motion of unit variance."""
     paths = np.random.default_rng([seed, 2]).standard_normal((samples, len(GRID)), dtype=np.float32)

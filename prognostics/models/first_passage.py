@@ -16,7 +16,7 @@ def sample_lives(
 ) -> FloatArray:
     """First-passage times of a rising level, given that it has not failed yet. Survivors are beyond the horizon."""
     draws = sample_draws(samples, seed)
-    margins, rates = _starting_points(state, threshold, threshold_sd, draws)
+    margins, rates = starting_points(np.array(state)[:, None], threshold, threshold_sd, draws)
     # The grid does not follow the horizon unless it must, so looking further never changes an earlier quantile.
     stretch = max(1.0, horizon / GRID[-1])
     times = stretch * GRID[: np.searchsorted(GRID, horizon / stretch) + 1]
@@ -29,18 +29,18 @@ def sample_lives(
     return _first_crossings(margins, rates, times, first, noise, stretch, bends, wobbles, draws)
 
 
-def _starting_points(
-    state: State, threshold: float, threshold_sd: float, draws: SampleDraws
+def starting_points(
+    states: FloatArray, threshold: float, threshold_sd: float, draws: SampleDraws
 ) -> tuple[FloatArray, FloatArray]:
-    """Each sample's distance to its threshold, and its rate."""
-    mean, sd = threshold - state.level, np.sqrt(state.p11 + threshold_sd**2)
-    if sd == 0:
-        return np.full(len(draws.rate_score), mean), state.rate + np.sqrt(state.p22) * draws.rate_score
+    """Each sample's distance to its threshold, and its rate. `states` has one column for all, or one for each."""
+    level, rate, p11, p12, p22 = states
+    mean, sd = threshold - level, np.sqrt(p11.clip(0) + threshold_sd**2).clip(1e-100)
     # Drawing from the part of the normal that has not failed conditions on survival without losing a sample.
-    scores = -draws.margin_score if mean > _OUT_OF_REACH * sd else -ndtri(draws.margin_share * ndtr(mean / sd))
-    explained = state.p12 / sd
-    rates = state.rate - explained * scores + np.sqrt(max(state.p22 - explained**2, 0.0)) * draws.rate_score
-    return np.maximum(mean + sd * scores, 1e-300), rates
+    clear = (mean > _OUT_OF_REACH * sd).all()
+    scores = -draws.margin_score if clear else -ndtri(draws.margin_share * ndtr((mean / sd).clip(-30)))
+    explained = p12 / sd
+    rates = rate - explained * scores.clip(max=_OUT_OF_REACH) + np.sqrt((p22 - explained**2).clip(0)) * draws.rate_score
+    return np.maximum(mean + sd * scores, 1e-100), rates
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -1,6 +1,7 @@
 """The one result that every model returns."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Self
@@ -8,13 +9,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from prognostics.arrays import FloatArray
 from prognostics.models.life import Life
 from prognostics.models.weibull import Weibull, fit_weibull
 
 FAN_SCORES = np.linspace(-3, 3, 13)
+LIFE_SCORES = np.linspace(-3.5, 3.5, 29)
 
 
 class Status(StrEnum):
@@ -35,6 +37,22 @@ class Fan:
         """A row for each quantile. Linear in the normal score, so exact for a Gaussian fan."""
         return np.asarray(make_interp_spline(FAN_SCORES, self.levels, k=1)(ndtri(np.asarray(quantiles, dtype=float))))
 
+    def mean_and_sd(self) -> tuple[FloatArray, FloatArray]:
+        weights = np.exp(-(FAN_SCORES**2) / 2) / np.exp(-(FAN_SCORES**2) / 2).sum()
+        mean = weights @ self.levels
+        return mean, np.sqrt(weights @ (self.levels - mean) ** 2)
+
+
+def score_quantiles(samples: FloatArray, scores: FloatArray) -> FloatArray:
+    """Quantiles along the first axis, at normal scores. They are samples themselves, so infinity does no harm."""
+    return np.asarray(
+        np.sort(samples, axis=0)[(ndtr(scores) * len(samples)).astype(np.intp).clip(max=len(samples) - 1)]
+    )
+
+
+def fan_from_paths(paths: FloatArray) -> FloatArray:
+    return score_quantiles(paths, FAN_SCORES)
+
 
 @dataclass(frozen=True)
 class Past:
@@ -46,6 +64,15 @@ class Past:
     rate_sd: FloatArray
     reset_times: FloatArray
     spike_times: FloatArray
+
+
+@dataclass(frozen=True)
+class Peer:
+    """A similar past asset, on this asset's axes."""
+
+    asset: str
+    times: FloatArray
+    levels: FloatArray
 
 
 @dataclass(frozen=True)
@@ -61,6 +88,9 @@ class Forecast:
     past: Past | None = None
     notes: tuple[str, ...] = ()
     weibull_intervals: bool = False
+    onset: float = np.nan  # when wear began, if not with the run
+    weights: Mapping[str, float] = field(default_factory=dict)  # of the models in a blend
+    peers: tuple[Peer, ...] = ()
 
     @cached_property
     def weibull(self) -> Weibull | None:
@@ -85,7 +115,7 @@ class Forecast:
 
     def brief(self) -> Self:
         """Without the curves, which only one asset's charts need."""
-        return replace(self, fan=None, past=None)
+        return replace(self, fan=None, past=None, peers=())
 
 
 def interval_quantiles(percent: float) -> tuple[float, float, float]:

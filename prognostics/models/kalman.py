@@ -1,30 +1,32 @@
 """The Kalman filter and Monte Carlo: wear goes on at the estimated rate, and that rate wanders."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
 
+from prognostics.arrays import FloatArray
+from prognostics.detection.onset import healthy_noise
 from prognostics.models.first_passage import sample_lives
-from prognostics.models.forecast import FAN_SCORES, Fan, Forecast, Past, Status
+from prognostics.models.forecast import FAN_SCORES, Forecast, Past, Status
+from prognostics.models.knowledge import Knowledge
 from prognostics.models.level_filter import Noise, State, run_filter
 from prognostics.models.life import Life
-from prognostics.models.model import ForecastSettings, Simulation
+from prognostics.models.model import OnsetSettings, Simulation, Variance
 from prognostics.models.noise_tuning import LEAST_NOISE, pool_noise, tune_noise
+from prognostics.models.outlook import Outlook
+from prognostics.models.runs import current_run
 from prognostics.models.series import Series
 from prognostics.models.tracks import series_track
 from prognostics.settings import Control
 
 _CLEAR_RATE = 2.33  # standard deviations: noise alone gets there 1% of the time
 _CLEAR_TREND = 0.005
+_NO_HEALTHY_STRETCH = "Too few readings before the onset to measure r_wear, so all readings were used."
 _NO_STATE = State(0.0, 0.0, 0.0, 0.0, 0.0)  # a series begins with a restart, so it needs none
 
-Variance = Annotated[float | None, Field(ge=0, le=1e100)]
 
-
-class KalmanSettings(ForecastSettings):
+class KalmanSettings(OnsetSettings):
     q_wear: Annotated[
         Variance,
         Control(
@@ -48,7 +50,14 @@ class KalmanSettings(ForecastSettings):
     ] = None
     q_level: Annotated[
         Variance,
-        Control("q_level", "How far the level may drift with no change of rate. 0 turns it off.", "log", 2, -1),
+        Control(
+            "q_level",
+            "How far the level may drift with no change of rate. 0 turns it off.",
+            "log",
+            2,
+            -1,
+            can_be_off=True,
+        ),
     ] = None
     noise_form: Annotated[
         Literal["exact", "rate-only"],
@@ -56,51 +65,90 @@ class KalmanSettings(ForecastSettings):
             "Noise form", "Exact lets the rate change between readings; rate-only changes it at each one.", "choice"
         ),
     ] = "exact"
+    r_wear_from: Annotated[
+        Literal["all", "healthy"],
+        Control(
+            "Readings for r_wear",
+            "Tune it on all readings, or measure it on the healthy ones before the onset.",
+            "choice",
+        ),
+    ] = "all"
+
+    @property
+    def noise(self) -> Noise:
+        return Noise(self.q_wear or 0.0, self.r_wear or LEAST_NOISE, self.q_level or 0.0)
 
 
 class Kalman:
     name = "kalman"
     label = "Kalman filter"
+    caveat = "Assumes that wear goes on at about today's rate. Wear that speeds up will fail sooner than shown."
     settings = KalmanSettings
 
-    def learn(self, fleet: Sequence[Series]) -> Noise | None:
-        return pool_noise(fleet)
+    def learn(self, knowledge: Knowledge) -> Noise | None:
+        return pool_noise(knowledge.series)
 
-    def tune(self, series: Series, settings: KalmanSettings, learned: Callable[[], Noise | None]) -> KalmanSettings:
+    def tune(self, series: Series, settings: KalmanSettings, knowledge: Knowledge) -> KalmanSettings:
         q_wear, r_wear, q_level = settings.q_wear, settings.r_wear, settings.q_level
         # Whoever gives q_wear or r_wear means the two-noise filter, unless they ask for the third.
         if q_level is None and (q_wear is not None or r_wear is not None):
             q_level = 0.0
+        if r_wear is None:
+            r_wear = _healthy_noise(series, settings)
         if r_wear is not None:
             r_wear = max(r_wear, LEAST_NOISE)
         if q_wear is None or r_wear is None or q_level is None:
-            given = (q_wear, r_wear, q_level)
-            q_wear, r_wear, q_level = tune_noise(series, given, settings.noise_form == "exact", learned)
+            given, exact = (q_wear, r_wear, q_level), settings.noise_form == "exact"
+            q_wear, r_wear, q_level = tune_noise(series, given, exact, lambda: knowledge.of(self))
         return settings.model_copy(update={"q_wear": q_wear, "r_wear": r_wear, "q_level": q_level})
 
-    def forecast(self, series: Series, settings: KalmanSettings, horizon: float, simulation: Simulation) -> Forecast:
-        noise = Noise(settings.q_wear or 0.0, settings.r_wear or LEAST_NOISE, settings.q_level or 0.0)
-        states = run_filter(series_track(series), noise, settings.noise_form == "exact", _NO_STATE)
+    def estimate(self, series: Series, tuned: KalmanSettings, horizon: float) -> tuple[Forecast, State]:
+        """The status and the past. It has a life only if the asset has failed."""
+        states = run_filter(series_track(series), tuned.noise, tuned.noise_form == "exact", _NO_STATE)
         state = State(*states[:, -1].tolist())
         past = Past(
             series.times, states[0], states[1], np.sqrt(states[4]), series.times[series.starts[1:]], series.spike_times
         )
-        failed = Forecast(Status.FAILED, self.name, 1.0, state.level, Life.over(horizon), past=past)
-        if state.level >= settings.failed_level - 1e-9:
-            return failed
-        # If the last reading was set aside, the paths start before it, but life still counts from it.
-        start = float(series.times[-1])
-        lives = sample_lives(
-            state,
-            noise,
-            settings.threshold,
-            settings.threshold_sd,
-            horizon + 1 - start,
-            simulation.samples,
-            simulation.seed,
+        if state.level >= tuned.failed_level - 1e-9:
+            return Forecast(Status.FAILED, self.name, 1.0, state.level, Life.over(horizon), past=past), state
+        return Forecast(_status(series, state), self.name, 1.0, state.level, past=past), state
+
+    def forecast(
+        self, series: Series, settings: KalmanSettings, knowledge: Knowledge, horizon: float, simulation: Simulation
+    ) -> Forecast:
+        tuned = self.tune(series, settings, knowledge)
+        estimate, state = self.estimate(series, tuned, horizon)
+        if estimate.status is Status.FAILED:
+            return estimate
+        notes = (
+            ()
+            if settings.r_wear_from == "all" or _healthy_noise(series, settings) is not None
+            else (_NO_HEALTHY_STRETCH,)
         )
-        life = Life.from_samples(np.maximum(lives - (1 - start), 0), horizon)
-        return replace(failed, status=_status(series, state), life=life, fan=_fan(state, noise, start, life))
+        return replace(filter_outlook(state, tuned, horizon + 1, simulation), notes=notes).completing(
+            estimate, series, horizon
+        )
+
+
+def filter_outlook(state: State, tuned: KalmanSettings, horizon: float, simulation: Simulation) -> Outlook:
+    noise = tuned.noise
+
+    def fan(ahead: FloatArray) -> FloatArray:
+        # The level is Gaussian at every future time, so the fan needs no samples.
+        variance = state.p11 + ahead * (2 * state.p12 + noise.q_level + ahead * (state.p22 + ahead * noise.q_wear / 3))
+        return state.level + ahead * state.rate + FAN_SCORES[:, None] * np.sqrt(variance)
+
+    lives = sample_lives(
+        state, noise, tuned.threshold, tuned.threshold_sd, horizon, simulation.samples, simulation.seed
+    )
+    return Outlook(lives, fan, weights={Kalman.name: 1.0})
+
+
+def _healthy_noise(series: Series, settings: KalmanSettings) -> float | None:
+    if settings.r_wear_from == "all":
+        return None
+    run = current_run(series, settings.threshold)
+    return healthy_noise(run.values, run.onset(settings.onset))
 
 
 def _status(series: Series, state: State) -> Status:
@@ -108,10 +156,3 @@ def _status(series: Series, state: State) -> Status:
     score = state.rate / np.sqrt(state.p22)
     trending = series.recent_trend.p_value < _CLEAR_TREND and score > -_CLEAR_RATE
     return Status.DEGRADING if score > _CLEAR_RATE or trending else Status.STABLE
-
-
-def _fan(state: State, noise: Noise, start: float, life: Life) -> Fan:
-    """The level's distribution is Gaussian at every future time, so the fan needs no samples."""
-    ahead = np.linspace(0, 1, 28) ** 1.5 * (life.worth_showing(record=1.0) + 1 - start)
-    variance = state.p11 + ahead * (2 * state.p12 + noise.q_level + ahead * (state.p22 + ahead * noise.q_wear / 3))
-    return Fan(start + ahead, state.level + ahead * state.rate + FAN_SCORES[:, None] * np.sqrt(variance))

@@ -14,6 +14,7 @@ class Track(NamedTuple):
     gaps: FloatArray  # time since the reading before
     values: FloatArray
     restarts: FloatArray  # where above 0, the filter restarts at the reading, with this variance of the rate
+    counts: FloatArray  # how many readings each value is the mean of
 
 
 class Noise(NamedTuple):
@@ -62,17 +63,18 @@ def run_filter(track: Track, noise: Noise, exact: bool, start: State) -> FloatAr
     states = np.empty((5, len(track.values)))
     state = (start.level, start.rate, start.p11, start.p12, start.p22, start.p11 * start.p22 - start.p12**2)
     for i, value in enumerate(track.values):
+        r_wear = noise.r_wear / track.counts[i]
         if track.restarts[i] > 0:
-            state = (value, 0.0, noise.r_wear, 0.0, track.restarts[i], noise.r_wear * track.restarts[i])
+            state = (value, 0.0, r_wear, 0.0, track.restarts[i], r_wear * track.restarts[i])
         else:
-            state = _correct(_advance(state, track.gaps[i], noise, 1.0 if exact else 0.0), value, noise.r_wear)
+            state = _correct(_advance(state, track.gaps[i], noise, 1.0 if exact else 0.0), value, r_wear)
         states[0, i], states[1, i], states[2, i], states[3, i], states[4, i], _ = state
     return states
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def log_likelihoods(track: Track, noises: FloatArray, exact: bool) -> FloatArray:
-    """The innovations' log likelihood, less its constant, for each column (q_wear, r_wear, q_level) of `noises`.
+def filter_candidates(track: Track, noises: FloatArray, exact: bool) -> tuple[FloatArray, FloatArray]:
+    """For each column (q_wear, r_wear, q_level) of `noises`: the log likelihood less its constant, and the last state.
 
     All the candidates take each step together, which lets the processor work on several at once.
     """
@@ -82,20 +84,21 @@ def log_likelihoods(track: Track, noises: FloatArray, exact: bool) -> FloatArray
     p22, det, misfit, spread = np.zeros(count), np.zeros(count), np.zeros(count), np.ones(count)
     form = 1.0 if exact else 0.0
     for i, value in enumerate(track.values):
-        gap, restart = track.gaps[i], track.restarts[i]
+        gap, restart, share = track.gaps[i], track.restarts[i], 1 / track.counts[i]
         if restart > 0:
             for k in range(count):
-                level[k], rate[k], p11[k], p12[k], p22[k], det[k] = value, 0, r_wear[k], 0, restart, restart * r_wear[k]
+                level[k], rate[k], p11[k], p12[k], p22[k] = value, 0, r_wear[k] * share, 0, restart
+                det[k] = p11[k] * restart
         else:
             for k in range(count):
                 state = (level[k], rate[k], p11[k], p12[k], p22[k], det[k])
                 state = _advance(state, gap, (q_wear[k], r_wear[k], q_level[k]), form)
-                variance = state[2] + r_wear[k]
+                variance = state[2] + r_wear[k] * share
                 misfit[k] += (value - state[0]) ** 2 * (1 / variance)
                 spread[k] *= variance
-                level[k], rate[k], p11[k], p12[k], p22[k], det[k] = _correct(state, value, r_wear[k])
+                level[k], rate[k], p11[k], p12[k], p22[k], det[k] = _correct(state, value, r_wear[k] * share)
         if i % 8 == 7:  # a logarithm costs more than a whole step, so take one for eight
             for k in range(count):
                 misfit[k] += np.log(spread[k])
                 spread[k] = 1.0
-    return -(misfit + np.log(spread)) / 2
+    return -(misfit + np.log(spread)) / 2, np.stack((level, rate, p11, p12, p22))

@@ -48,14 +48,11 @@ class Life:
             return np.zeros(wanted.shape)
         return np.asarray(np.interp(wanted, self.times, self.chances, left=0.0))
 
-    def worth_showing(self, record: float) -> float:
-        """How far ahead a chart should look: through the likely failures, without dwarfing a record this long."""
+    def fan_times(self, lag: float) -> FloatArray:
+        """Times ahead to draw, for a record of length 1: through the likely failures, without dwarfing the record."""
         early, median, late = self.quantiles([0.05, 0.5, 0.98]).tolist()
-        if np.isfinite(median):
-            wanted = min(1.1 * late, 3 * median, max(1.3 * median, 2 * record))
-        else:
-            wanted = min(2 * early, record)
-        return float(min(max(wanted, record / 50), self.horizon))
+        wanted = min(1.1 * late, 3 * median, max(1.5 * median, 2.0)) if np.isfinite(median) else min(2 * early, 1.0)
+        return np.linspace(0, 1, 28) ** 1.5 * (min(max(wanted, 0.02), self.horizon) + lag)
 
 
 @lru_cache(maxsize=8)

@@ -1,11 +1,11 @@
 """What a model is given, and what it must provide."""
 
-from collections.abc import Callable, Sequence
 from typing import Annotated, Literal, Protocol, Self, TypeVar
 
 from pydantic import Field
 
 from prognostics.models.forecast import Forecast
+from prognostics.models.knowledge import Knowledge
 from prognostics.models.series import Series
 from prognostics.settings import Control, Settings
 
@@ -33,6 +33,10 @@ class ForecastSettings(Settings):
         Literal["samples", "weibull"],
         Control("Taken from", "The simulated lives themselves, or the Weibull fitted to them.", "choice"),
     ] = "samples"
+    fan: Annotated[
+        Literal["quantiles", "mean ± σ"],
+        Control("The fan shows", "The level's quantiles, or also its mean and one deviation on each side.", "choice"),
+    ] = "quantiles"
 
     @classmethod
     def own_controls(cls) -> dict[str, Control]:
@@ -40,19 +44,43 @@ class ForecastSettings(Settings):
 
     @classmethod
     def tunable(cls) -> list[str]:
-        return [name for name in cls.own_controls() if cls.model_fields[name].default is None]
+        """The model's own settings that are fitted together, unless the user fixes them."""
+        return [name for name, control in cls.own_controls().items() if control.scale == "log"]
 
     @property
     def fixed_by_hand(self) -> bool:
         return any(getattr(self, name) is not None for name in self.tunable())
 
     def auto_tuned(self) -> Self:
-        return self.model_copy(update=dict.fromkeys(self.tunable()))
+        return self.model_copy(
+            update={name: None for name, field in type(self).model_fields.items() if field.default is None}
+        )
 
     @property
     def failed_level(self) -> float:
         """On a rising indicator, the level beyond which no asset still runs."""
         return self.threshold + 3 * self.threshold_sd
+
+
+class OnsetSettings(ForecastSettings):
+    onset: Annotated[
+        float | None,
+        Field(ge=0),
+        Control(
+            "Onset of wear",
+            "The age, since the last reset, at which wear began. Earlier readings count as healthy.",
+            "age",
+            0,
+            1,
+        ),
+    ] = None
+
+
+Variance = Annotated[float | None, Field(ge=0, le=1e100)]
+
+
+class CannotFitError(Exception):
+    """A model's reason for declining a record, as a clause."""
 
 
 class Simulation(Settings):
@@ -63,20 +91,19 @@ class Simulation(Settings):
 
 
 S = TypeVar("S", bound=ForecastSettings)
-Learned = TypeVar("Learned")
 
 
-class Model(Protocol[S, Learned]):
+class Model(Protocol[S]):
     """Series, settings, horizon and forecast are all in the series' own rising, rescaled units."""
 
     name: str
     label: str
+    caveat: str  # what the forecast assumes, in a sentence
     settings: type[S]
 
-    def learn(self, fleet: Sequence[Series]) -> Learned:
-        """What the assets have in common."""
+    def tune(self, series: Series, settings: S, knowledge: Knowledge) -> S:
+        """The settings with the values that the model would use for its open ones."""
 
-    def tune(self, series: Series, settings: S, learned: Callable[[], Learned]) -> S:
-        """The settings with every open one filled in. The fleet is only studied if `learned` is called."""
-
-    def forecast(self, series: Series, settings: S, horizon: float, simulation: Simulation) -> Forecast: ...
+    def forecast(
+        self, series: Series, settings: S, knowledge: Knowledge, horizon: float, simulation: Simulation
+    ) -> Forecast: ...

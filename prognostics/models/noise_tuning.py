@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from prognostics.arrays import FloatArray
-from prognostics.models.level_filter import Noise, Track, log_likelihoods
+from prognostics.models.level_filter import Noise, Track, filter_candidates
 from prognostics.models.series import Series
 from prognostics.models.tracks import pooled_track, series_track
 
@@ -61,9 +61,9 @@ def pool_noise(fleet: Sequence[Series]) -> Noise | None:
     """One noise for the whole fleet, in the user's units; None for a lone asset."""
     if len(fleet) < 2:
         return None
-    roughness = np.array([_roughness(series_track(s)) * s.orientation.unit(2, 0) for s in fleet]).clip(1e-300)
-    least, most = np.multiply(_POOL_ROUGHNESS, np.quantile(roughness, 0.5, method="lower"))
-    alike = [s for s, own in zip(fleet, roughness, strict=True) if least < own < most]
+    variances = np.array([roughness(*series_track(s)[:3]) * s.orientation.unit(2, 0) for s in fleet]).clip(1e-300)
+    least, most = np.multiply(_POOL_ROUGHNESS, np.quantile(variances, 0.5, method="lower"))
+    alike = [s for s, own in zip(fleet, variances, strict=True) if least < own < most]
     pool = alike[:: 1 + sum(len(series.times) for series in alike) // _POOL_READINGS]
     if len(alike) < 2:
         return None
@@ -84,9 +84,9 @@ def _beliefs(series: Series) -> _Beliefs:
 
 def _fit(track: Track, given: Given, exact: bool, beliefs: _Beliefs) -> Noise:
     def score(noises: FloatArray) -> FloatArray:
-        return log_likelihoods(track, noises, exact) + beliefs.log_density(noises)
+        return filter_candidates(track, noises, exact)[0] + beliefs.log_density(noises)
 
-    rough, gap = _roughness(track) + beliefs.reading_variance + LEAST_NOISE, float(np.mean(track.gaps))
+    rough, gap = roughness(*track[:3]) + beliefs.reading_variance + LEAST_NOISE, float(np.mean(track.gaps))
     trials = [
         np.geomspace(rough / len(track.gaps) / 100, rough / gap**3, 10),
         rough * np.array([0.01, 0.3, 1.0]),
@@ -100,12 +100,12 @@ def _fit(track: Track, given: Given, exact: bool, beliefs: _Beliefs) -> Noise:
     return wandering if wandering_score > steady_score + _EVIDENCE else steady
 
 
-def _roughness(track: Track) -> float:
+def roughness(gaps: FloatArray, values: FloatArray, restarts: FloatArray | None = None) -> float:
     """The reading noise if nothing else wandered: how far each reading lies from the line through its neighbours."""
-    inside = (track.restarts[1:-1] == 0) & (track.restarts[2:] == 0)
+    inside = np.ones(len(gaps[2:]), dtype=bool) if restarts is None else (restarts[1:-1] == 0) & (restarts[2:] == 0)
     if not inside.any():
         return 0.0
-    before, after, steps = track.gaps[1:-1][inside], track.gaps[2:][inside], np.diff(track.values)
+    before, after, steps = gaps[1:-1][inside], gaps[2:][inside], np.diff(values)
     share = before / (before + after)
     misses = (1 - share) * steps[:-1][inside] - share * steps[1:][inside]
     return float(np.mean(misses**2 / (1 + share**2 + (1 - share) ** 2)))

@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from prognostics.arrays import FloatArray
-from prognostics.models.forecast import Fan, Forecast, Past
+from prognostics.models.forecast import Fan, Forecast, Past, Peer
 from prognostics.models.life import Life
 from prognostics.readings.records import Record
 from prognostics.settings import Settings
@@ -69,6 +69,8 @@ class Orientation:
             life=life and Life(life.times * self.time_scale, life.chances, life.horizon * self.time_scale),
             fan=fan and Fan(self.user_time(fan.times), self.user_level(fan.levels)[:: self.sign]),
             past=past and self._user_past(past),
+            onset=self.user_time(forecast.onset),
+            peers=tuple(Peer(p.asset, self.user_time(p.times), self.user_level(p.levels)) for p in forecast.peers),
         )
 
     def _user_past(self, past: Past) -> Past:

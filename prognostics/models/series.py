@@ -21,6 +21,7 @@ SETTLED_RUN = 5  # readings after a reset before they show a rate of their own
 class Series:
     """Times run from 0 at the first reading to 1 at the last. Values have a range of 1 and rise toward failure."""
 
+    asset: str
     times: FloatArray
     values: FloatArray
     starts: IntArray  # the first reading of each run; a reset begins a new run
@@ -44,14 +45,6 @@ class Series:
     def recent_trend(self) -> Trend:
         """Since the last reset, or with the run before it while that is too short to tell."""
         return fit_trend(self.times, self.values, self.starts[-2 if self.just_reset else -1 :])
-
-    def life_until(self, limit: float) -> float | None:
-        """How long the last run took to reach a limit, in the user's units; None if it has not."""
-        start = self.starts[-1]
-        past_limit = np.flatnonzero(self.values[start:] >= self.orientation.scaled_level(limit))
-        if len(past_limit) == 0:
-            return None
-        return float(self.times[start + past_limit[0]] - self.times[start]) * self.orientation.time_scale
 
     def notes(self) -> list[str]:
         notes = []
@@ -83,6 +76,7 @@ def prepare_series(record: Record, direction: Direction, limit: float) -> Series
     value_scale = float(np.ptp(values)) or 1e-3 * (abs(float(values[0])) or 1.0)
     orientation = Orientation(sign, float(values[0]), value_scale, float(record.times[0]), record.span)
     return Series(
+        asset=record.asset,
         times=orientation.scaled_time(times),
         values=orientation.scaled_level(values),
         starts=starts[starts < len(times)],

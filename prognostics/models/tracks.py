@@ -7,14 +7,14 @@ import numpy as np
 from prognostics.models.level_filter import Track
 from prognostics.models.series import Series
 
-_UNKNOWN_RATE = 1e8  # variance at the first reading, when nothing is known
+UNKNOWN_RATE = 1e8  # variance at the first reading, when nothing is known
 
 
 def series_track(series: Series) -> Track:
     restarts = np.zeros(len(series.times))
     restarts[series.starts] = _restart_rate(series) ** 2
-    restarts[0] = _UNKNOWN_RATE
-    return Track(np.diff(series.times, prepend=series.times[0]), series.values, restarts)
+    restarts[0] = UNKNOWN_RATE
+    return Track(np.diff(series.times, prepend=series.times[0]), series.values, restarts, np.ones(len(restarts)))
 
 
 def pooled_track(fleet: Sequence[Series], value_scale: float, time_scale: float) -> Track:
@@ -23,7 +23,7 @@ def pooled_track(fleet: Sequence[Series], value_scale: float, time_scale: float)
     for series in fleet:
         values, times = series.orientation.value_scale / value_scale, series.orientation.time_scale / time_scale
         track = series_track(series)
-        parts.append((track.gaps * times, track.values * values, track.restarts * (values / times) ** 2))
+        parts.append((track.gaps * times, track.values * values, track.restarts * (values / times) ** 2, track.counts))
     return Track(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 

@@ -40,9 +40,15 @@ def fit_weibull(life: Life) -> Weibull | None:
     failed = weights = (np.r_[2 * chances[0], between] + np.r_[between, 0.0]) / 2
     if chances[-1] < 1:
         times, weights = np.r_[times, cut], np.r_[failed, 1 - chances[-1]]
+    return most_likely_weibull(times, np.pad(failed, (0, len(times) - len(failed))), weights)
+
+
+def most_likely_weibull(times: FloatArray, failed: FloatArray, weights: FloatArray) -> Weibull | None:
+    """`weights` count the lives that end at each time, and `failed` those of them that end in failure."""
     # Measured from the longest time, so that no power overflows however large the shape.
-    logs = np.log(times / times[-1])
-    mean_log = failed @ logs[: len(failed)] / failed.sum()
+    longest = times.max()
+    logs = np.log(times / longest)
+    mean_log = failed @ logs / failed.sum()
 
     def profile_slope(log_shape: float) -> float:
         powers = weights * np.exp(np.exp(log_shape) * logs)
@@ -51,4 +57,4 @@ def fit_weibull(life: Life) -> Weibull | None:
     if profile_slope(_LOG_SHAPES[0]) * profile_slope(_LOG_SHAPES[1]) >= 0:
         return None
     shape = float(np.exp(brentq(profile_slope, *_LOG_SHAPES)))
-    return Weibull(shape, float(times[-1] * (weights @ np.exp(shape * logs) / failed.sum()) ** (1 / shape)))
+    return Weibull(shape, float(longest * (weights @ np.exp(shape * logs) / failed.sum()) ** (1 / shape)))

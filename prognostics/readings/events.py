@@ -42,6 +42,6 @@ def _logged(record: Record, log: list[tuple[float, str]]) -> Record:
     notes = list(record.notes)
     if len(record.times) and since > record.times[-1]:
         notes.append("Maintenance was logged after the last reading: the forecast is from before it.")
-    if any(kind == "removal" and time > since for time, kind in log):
+    if removed := any(kind == "removal" and time > since for time, kind in log):
         notes.append("Logged as removed in working order.")
-    return replace(record, restarts=tuple(restarts), failure_time=failure_time, notes=tuple(notes))
+    return replace(record, restarts=tuple(restarts), failure_time=failure_time, removed=removed, notes=tuple(notes))

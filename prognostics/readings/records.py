@@ -26,6 +26,7 @@ class Record:
     notes: tuple[str, ...] = ()
     restarts: tuple[float, ...] = ()  # times of logged refills, repairs and replacements
     failure_time: float | None = None  # of a logged failure that was not repaired since
+    removed: bool = False  # logged as taken out in working order
 
     @property
     def asset(self) -> str:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -12,7 +12,7 @@ import numpy as np
 Result = TypeVar("Result")
 
 
-class Cache(Protocol):
+class Cache(Hashable, Protocol):
     """The part of flask-caching that is needed here."""
 
     def get(self, key: str, /) -> Any: ...

@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from prognostics.models.registry import parse_settings
+from prognostics.evaluation.choice import parse_settings
 from prognostics.readings.reader import read_readings
 from prognostics.workspace.store import Workspace
 from prognostics.workspace.stored_fleet import FleetDetails

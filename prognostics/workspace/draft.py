@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from prognostics.errors import InputError
+from prognostics.fleet.zone import Zone, ending_in_failure, suggest_zone
 from prognostics.models.orientation import Direction, infer_direction
 from prognostics.readings.columns import Columns, choose_columns
 from prognostics.readings.options import ReadOptions
@@ -20,6 +21,10 @@ from prognostics.workspace.store import Workspace
 class Draft:
     understood: Understood
     records: Records
+
+    def zone_at_ends(self) -> Zone | None:
+        """The fault zone, if every record ends at failure."""
+        return suggest_zone(ending_in_failure(self.records).by_asset.values())
 
     def direction(self, limit: float | None) -> Direction:
         """Toward the limit; or, before there is one, the way that most steps go."""

@@ -79,9 +79,9 @@ class Workspace:
         self.files.remove_readings(file)
 
     def save_settings(
-        self, fleet_id: int, revision: int, asset: str, chosen: ForecastSettings, *, for_fleet: bool
+        self, fleet_id: int, revision: int, asset: str | None, chosen: ForecastSettings, *, for_fleet: bool
     ) -> StoredFleet:
-        """Save what was tried on one asset. `revision` is the one that the user was looking at."""
+        """Save what was tried, on one asset or on none. `revision` is the one that the user was looking at."""
         with self._changing() as connection:
             fleet = _load(connection, fleet_id)
             if fleet.revision != revision:
@@ -89,9 +89,8 @@ class Workspace:
                     "Someone else saved settings for this fleet after you opened the page, so yours were not saved. "
                     "Note your values, reload the page to see theirs, then save again."
                 )
-            values, shared = chosen.model_dump(), fleet.settings().model_dump()
-            own = {name: value for name, value in values.items() if name not in shared or shared[name] != value}
-            _record_settings(connection, fleet_id, {None: values, asset: {}} if for_fleet else {asset: own})
+            changes: dict[str | None, Chosen] = {asset: {} if for_fleet else fleet.own_part(chosen)}
+            _record_settings(connection, fleet_id, changes | {None: chosen.model_dump()} if for_fleet else changes)
             connection.execute(update(fleets).filter_by(id=fleet_id).values(revision=revision + 1))
             return _load(connection, fleet_id)
 

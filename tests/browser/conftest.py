@@ -73,7 +73,7 @@ def workspace(dashboard):
 
 @pytest.fixture
 def add_fleet(workspace, request):
-    from prognostics.models.registry import parse_settings
+    from prognostics.evaluation.choice import parse_settings
     from prognostics.workspace.stored_fleet import FleetDetails
 
     def add(readings, suffix=""):

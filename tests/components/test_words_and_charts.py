@@ -19,7 +19,7 @@ def forecast(times, chances):
 
 def test_an_answer_gives_the_date_and_its_doubt():
     answer = asset_answer(forecast([3, 11, 310], [0.05, 0.5, 0.95]), 90, DATES)
-    assert answer == ("Likely to reach the limit around 12 March", "90% between 4 March and 5 January 2025.")
+    assert answer == ("Likely to reach the limit around 12 March 2024", "90% between 4 March 2024 and 5 January 2025.")
 
 
 @pytest.mark.parametrize(

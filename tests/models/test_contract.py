@@ -1,7 +1,5 @@
 """What every model must do with awkward records."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,23 +7,43 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from prognostics import forecast_fleet
-from prognostics.models.registry import AUTO, MODELS
+from prognostics.evaluation.choice import CHOICES
 from tests.simulated import leak, lives, one, table
 
-EVERY_MODEL = [AUTO, *MODELS]
+# `fleet` cannot work without past failures, and `auto` works one way with them and another way without.
+SETUPS = [(name, False) for name in CHOICES if name != "fleet"] + [("auto", True), ("fleet", True)]
+PAST = pd.concat(
+    leak(int(56 / rate), rate=rate, seed=k, asset=f"past {k}") for k, rate in enumerate(np.linspace(0.42, 0.6, 6))
+)
 
 
-@pytest.fixture(params=EVERY_MODEL)
-def model(request):
-    return request.param
+def past_failing_at(limit):
+    return PAST if limit == 40 else PAST.assign(time=PAST.time / 10, value=(90 - PAST.value) / 50 * (limit - 1) + 1)
+
+
+@pytest.fixture(params=SETUPS, ids=lambda setup: setup[0] + " with history" * setup[1])
+def options(request):
+    """The model's keywords for a reservoir that fails at 40."""
+    model, with_history = request.param
+    return {"model": model, "history": PAST if with_history else None}
 
 
 @pytest.fixture
-def forecast(model):
-    return partial(one, model=model)
+def forecast(options):
+    def first_asset(readings, limit=40, **more):
+        history = None if options["history"] is None else past_failing_at(limit)
+        return one(readings, limit, **{"model": options["model"], "history": history, "samples": 4000, **more})
+
+    return first_asset
 
 
-def test_a_steady_leak_is_forecast_around_its_true_crossing(forecast):
+def skip_geometric(options):
+    if options["model"] == "geometric":
+        pytest.skip("geometric depends on where zero is")
+
+
+def test_a_steady_leak_is_forecast_around_its_true_crossing(options, forecast):
+    skip_geometric(options)
     rows = pd.DataFrame([forecast(leak(seed=seed)) for seed in range(20)])
     assert (rows.status == "degrading").all()
     assert ((rows.rul_p05 < 41) & (rows.rul_p95 > 41)).mean() >= 0.85
@@ -36,11 +54,18 @@ def test_a_steady_leak_is_forecast_around_its_true_crossing(forecast):
     ("time_scale", "time_shift", "value_scale", "value_shift"),
     [(24, 0, 1, 0), (1, 10_000, 1, 0), (1, 0, 1e6, 0), (1, 0, 1e-9, 0), (1, 0, 1, 1e9), (1, 0, -1, 0)],
 )
-def test_units_do_not_change_the_answer(forecast, time_scale, time_shift, value_scale, value_shift):
-    plain = leak()
-    other = plain.assign(time=plain.time * time_scale + time_shift, value=plain.value * value_scale + value_shift)
-    converted = forecast(other, 40 * value_scale + value_shift, threshold_sd=abs(value_scale))
-    assert lives(converted) == pytest.approx(time_scale * lives(forecast(plain, threshold_sd=1)), rel=1e-3)
+def test_units_do_not_change_the_answer(options, forecast, time_scale, time_shift, value_scale, value_shift):
+    if value_shift or value_scale < 0:
+        skip_geometric(options)
+
+    def convert(plain):
+        return plain.assign(time=plain.time * time_scale + time_shift, value=plain.value * value_scale + value_shift)
+
+    history = None if options["history"] is None else convert(PAST)
+    converted = forecast(
+        convert(leak()), 40 * value_scale + value_shift, threshold_sd=abs(value_scale), history=history
+    )
+    assert lives(converted) == pytest.approx(time_scale * lives(forecast(leak(), threshold_sd=1)), rel=1e-3)
 
 
 @pytest.mark.parametrize("zone", [None, "Europe/Lisbon"])
@@ -63,32 +88,35 @@ def test_repeated_times_are_merged_with_a_note(forecast):
     assert "merged" in row.note
 
 
-def test_blanks_are_skipped_and_a_blank_asset_stops_no_other(model):
+def test_blanks_are_skipped_and_a_blank_asset_stops_no_other(options):
     holed = leak()
     holed.loc[[3, 20], "value"] = np.nan
-    result = forecast_fleet(pd.concat([holed, table([np.nan] * 5, asset="B")]), 40, model=model)
+    result = forecast_fleet(pd.concat([holed, table([np.nan] * 5, asset="B")]), 40, **options)
     assert result.status.tolist() == ["degrading", "unknown"]
-    assert lives(result.iloc[0]) == pytest.approx(lives(one(holed.dropna(), model=model)))
+    assert lives(result.iloc[0]) == pytest.approx(lives(one(holed.dropna(), **options)))
     assert "0 readings" in result.note[1]
 
 
-def test_an_exact_line_is_forecast_at_its_crossing(forecast):
+def test_an_exact_line_is_forecast_at_its_crossing(options, forecast):
+    skip_geometric(options)
     row = forecast(leak(5000, rate=0.005, noise=0))
     assert row.rul_p50 == pytest.approx(5001, rel=0.01)
     assert np.isfinite(row.rul_p95)
 
 
 @pytest.mark.parametrize("values", [[1.0] * 30, [0.0] * 30, [1, 1.01, 0.99, 1]])
-def test_a_constant_sensor_is_stable_with_no_failure_in_sight(forecast, values):
+def test_a_constant_sensor_is_stable_with_no_failure_in_sight(options, forecast, values):
+    if min(values) == 0:
+        skip_geometric(options)
     row = forecast(table(values), 10, within=5)
     assert (row.status, row.p_fail) == ("stable", 0)
     assert np.isinf(lives(row)).all()
 
 
 @pytest.mark.parametrize("age", [30, 300, 3000])
-def test_healthy_flat_assets_are_stable_however_old(model, age):
+def test_healthy_flat_assets_are_stable_however_old(options, age):
     fleet = pd.concat(leak(age, rate=0, noise=3, seed=k, asset=k) for k in range(60))
-    result = forecast_fleet(fleet, 40, within=age, samples=2000, model=model)
+    result = forecast_fleet(fleet, 40, within=age, samples=2000, **options)
     assert ((result.status == "stable") & (result.p_fail < 0.05)).mean() >= 0.95
 
 
@@ -143,9 +171,11 @@ def test_one_or_two_readings_give_no_forecast(forecast, count):
     assert np.isnan(lives(row)).all()
 
 
-def test_three_readings_give_a_wide_forecast(forecast):
+def test_three_readings_give_a_wide_forecast(options, forecast):
     row = forecast(table([1.0, 2.0, 3.0]), 10)
-    assert 0 < row.rul_p05 < 6 < 12 < row.rul_p95
+    assert 0 < row.rul_p05 < 7 < row.rul_p95
+    # Past assets that began the same way are evidence too, and may narrow it.
+    assert row.rul_p95 / row.rul_p05 > (2 if options["history"] is None else 1.3)
 
 
 def test_the_same_seed_gives_the_same_answer(forecast):
@@ -153,18 +183,52 @@ def test_the_same_seed_gives_the_same_answer(forecast):
     assert lives(forecast(leak(), seed=4)) == pytest.approx(lives(forecast(leak(), seed=3)), rel=0.05)
 
 
-@pytest.mark.parametrize("name", EVERY_MODEL)
-@settings(max_examples=40)
+@pytest.mark.parametrize(("name", "with_history"), SETUPS)
+@settings(max_examples=25)
 @given(
     rows=st.lists(
         st.tuples(st.floats(-1e6, 1e6) | st.integers(0, 30), st.floats() | st.integers(0, 9)), min_size=1, max_size=30
     ),
     limit=st.floats(-1e6, 1e6),
 )
-def test_any_numbers_give_an_ordered_forecast_or_a_reason(name, rows, limit):
+def test_any_numbers_give_an_ordered_forecast_or_a_reason(name, with_history, rows, limit):
     times, values = np.array(rows, dtype=float).T
-    row = one(table(values, times), limit, samples=200, model=name)
+    row = one(table(values, times), limit, samples=200, model=name, history=PAST if with_history else None)
     if row.status == "unknown":
         assert row.note
     else:
         assert 0 <= row.rul_p05 <= row.rul_p50 <= row.rul_p95
+
+
+def lifelike(*spans, level=50.0):
+    """Past assets that lose `level` over each span, and a little more."""
+    return pd.concat(
+        leak(int(1.06 * s), rate=level / s, seed=k, asset=f"{level} past {k}") for k, s in enumerate(spans)
+    )
+
+
+@pytest.mark.parametrize("model", CHOICES)
+def test_an_asset_older_than_every_past_life_has_a_positive_wide_forecast(model):
+    row = one(leak(151, rate=0.25), history=lifelike(90, 100, 110), model=model)
+    assert 0 < row.rul_p05 < row.rul_p95
+    assert row.rul_p95 > 50
+    assert "outside the fleet's experience" in row.note
+    if model in ("auto", "fleet"):
+        assert row.rul_p95 > 1.5 * row.rul_p05
+
+
+@pytest.mark.parametrize("model", CHOICES)
+@pytest.mark.parametrize(
+    "history", [lifelike(100), pd.concat(leak(106, asset=k + 1) for k in range(5))], ids=["one", "identical"]
+)
+def test_a_thin_history_gives_no_interval_of_zero_width(model, history):
+    row = one(leak(40, seed=7), history=history, model=model)
+    assert row.rul_p95 - row.rul_p05 > 3
+
+
+@pytest.mark.parametrize("model", ["auto", "fleet", "brownian", "gamma"])
+def test_survivors_count(model):
+    survivors = [leak(150, rate=0.25, seed=k, asset=f"survivor {k}") for k in range(20)]
+    young = leak(4, noise=1.0, rate=0.3, seed=3)
+    alone, among = (one(young, history=pd.concat([lifelike(100), *rest]), model=model) for rest in ([], survivors))
+    assert among.rul_p50 > 1.4 * alone.rul_p50

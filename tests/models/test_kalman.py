@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 from prognostics import forecast_fleet
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.kalman import KalmanSettings
-from prognostics.models.level_filter import Track, log_likelihoods
+from prognostics.models.level_filter import Track, filter_candidates
 from prognostics.models.model import Simulation
 from prognostics.readings.records import split_records
 from tests.simulated import leak, lives, one, table, wandering
@@ -18,7 +18,7 @@ def forecaster_of(readings, limit):
 
 
 def tuned(readings, **given):
-    return forecaster_of(readings, 1e6).tuned("A", KalmanSettings(threshold=1e6, **given))
+    return forecaster_of(readings, 1e6).tuned("A", KalmanSettings(model="kalman", threshold=1e6, **given))
 
 
 def coverage(count, q_level, zone_sd, *, noise_known):
@@ -29,7 +29,7 @@ def coverage(count, q_level, zone_sd, *, noise_known):
             records.append(table(own + margin[:count] + rng.normal(0, 0.2, count), asset=len(records)))
             truths.append(np.interp(0, margin[k - 1 : k + 1], [k - 1, k]) - (count - 1) if k else np.inf)
     options = {"q_wear": 1e-5, "r_wear": 0.04, "q_level": q_level} if noise_known else {}
-    result = forecast_fleet(pd.concat(records), limit, threshold_sd=zone_sd, samples=2000, **options)
+    result = forecast_fleet(pd.concat(records), limit, threshold_sd=zone_sd, samples=2000, model="kalman", **options)
     return np.mean((result.rul_p05 <= truths) & (truths <= result.rul_p95))
 
 
@@ -46,8 +46,10 @@ def test_intervals_still_cover_when_the_noise_is_tuned(count):
 def test_tuning_finds_the_likelihoods_maximum_and_the_true_noise():
     rng = np.random.default_rng(0)
     values = wandering(rng, 3000, 0.5, 1e-3) + rng.normal(0, 0.5, 3000)
-    track = Track(np.ones(3000), values, np.r_[1e4, np.zeros(2999)])
-    best = minimize(lambda x: -log_likelihoods(track, np.r_[np.exp(x), 0][:, None], True)[0], [-5, 0], method="Powell")
+    track = Track(np.ones(3000), values, np.r_[1e4, np.zeros(2999)], np.ones(3000))
+    best = minimize(
+        lambda x: -filter_candidates(track, np.r_[np.exp(x), 0][:, None], True)[0][0], [-5, 0], method="Powell"
+    )
     found = tuned(table(values))
     assert [found.q_wear, found.r_wear] == pytest.approx(np.exp(best.x), rel=0.04)
     assert [found.q_wear, found.r_wear, found.q_level] == pytest.approx([1e-3, 0.25, 0], rel=0.25)
@@ -70,7 +72,9 @@ def test_an_asset_with_few_readings_borrows_the_noise_of_its_fleet():
 def test_one_wild_asset_does_not_spoil_the_pooled_noise():
     fleet = [leak(10, seed=k, asset=name) for k, name in enumerate("ABCDEF")]
     wild = leak(10, start=1e6, noise=1e4, asset="Z")
-    assert lives(one(pd.concat([*fleet, wild]))) == pytest.approx(lives(one(pd.concat(fleet))))
+    assert lives(one(pd.concat([*fleet, wild]), model="kalman")) == pytest.approx(
+        lives(one(pd.concat(fleet), model="kalman"))
+    )
 
 
 def test_a_higher_q_wear_follows_a_new_leak_sooner():
@@ -81,7 +85,7 @@ def test_a_higher_q_wear_follows_a_new_leak_sooner():
 
 
 def test_the_fan_meets_the_limit_at_the_quantiles_of_life():
-    settings = KalmanSettings(threshold=50, q_wear=1e-5, r_wear=0.25)
+    settings = KalmanSettings(model="kalman", threshold=50, q_wear=1e-5, r_wear=0.25)
     forecast = forecaster_of(leak(start=0, rate=-0.5), 50).forecast("A", settings, Simulation())
     meetings = [np.interp(50, curve, forecast.fan.times) - 59 for curve in forecast.fan.at([0.95, 0.5, 0.05])]
     assert meetings == pytest.approx(forecast.quantiles([0.05, 0.5, 0.95]), rel=0.01)

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from prognostics.models.registry import parse_settings
+from prognostics.evaluation.choice import parse_settings
 from prognostics.workspace.store import Workspace
 from prognostics.workspace.stored_fleet import FleetDetails
 from tests.simulated import leak

@@ -6,8 +6,8 @@ from flask_caching.backends import SimpleCache
 
 from data.simulate import FILES
 from prognostics import forecast_fleet
+from prognostics.evaluation.choice import parse_settings
 from prognostics.fleet.forecaster import Forecaster
-from prognostics.models.registry import parse_settings
 from prognostics.workspace.demos import add_demos
 from prognostics.workspace.open_fleet import open_fleet
 from tests.simulated import leak, table

@@ -9,7 +9,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from prognostics import InputError
-from prognostics.models.registry import parse_settings
+from prognostics.evaluation.choice import parse_settings
 from prognostics.workspace import store
 from prognostics.workspace.database import FORMAT_VERSION, open_database
 from prognostics.workspace.schema import metadata

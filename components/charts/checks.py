@@ -1,0 +1,96 @@
+"""Charts that hold forecasts up against what happened."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from components.charts.base import (
+    AMBER,
+    BLUE,
+    GREY,
+    RED,
+    TEAL,
+    Figure,
+    axis,
+    band,
+    dots,
+    figure,
+    line,
+    nothing_to_show,
+    padded,
+    plain,
+    time_axis,
+    tint,
+)
+from components.units import Units
+from prognostics.evaluation.outcomes import ALPHA, Outcomes
+from prognostics.models.forecast import Forecast, Status, interval_quantiles
+
+_STATED = np.array([10.0, 20, 30, 40, 50, 60, 70, 80, 90, 95])
+
+
+def accuracy_chart(outcomes: Outcomes, level: float, units: Units) -> Figure:
+    if not outcomes.assets:
+        return nothing_to_show("No forecast at these lead times")
+    truths, reach = outcomes.truths, 1.08 * outcomes.truths.max()
+    early, median, late = outcomes.at(interval_quantiles(level)).T
+    top = 1.1 * min(max(1.3 * reach, float(np.quantile(late.clip(max=1e300), 0.9))), 4 * reach)
+    # Cases share their lead times, so each asset is nudged sideways along the diagonal's x only.
+    order = {asset: k for k, asset in enumerate(dict.fromkeys(outcomes.assets))}
+    x = truths + 0.045 * reach * (np.array([order[asset] + 0.5 for asset in outcomes.assets]) / len(order) - 0.5)
+    held, ends = (early <= truths) & (truths <= late), np.array([0, reach])
+    traces = [
+        band(f"α-λ cone, ±{ALPHA:.0%}", ends.tolist(), (1 - ALPHA) * ends, (1 + ALPHA) * ends, tint(TEAL, 0.16)),
+        line("Truth", ends.tolist(), ends, GREY, 1.5, "dash", hoverinfo="skip"),
+    ]
+    for name, rows, colour, symbol in [
+        (f"{level:g}% interval held", held, BLUE, "circle"),
+        ("Missed", ~held, RED, "x"),
+    ]:
+        if rows.any():
+            bars = np.column_stack([early[rows], late[rows], np.full(rows.sum(), np.nan)]).clip(max=2 * top).ravel()
+            traces.append(
+                line(
+                    name,
+                    np.repeat(x[rows], 3).tolist(),
+                    bars,
+                    tint(colour, 0.35),
+                    1.2,
+                    showlegend=False,
+                    hoverinfo="skip",
+                )
+            )
+            names = [plain(asset) for asset, shown in zip(outcomes.assets, rows, strict=True) if shown]
+            traces.append(
+                {**dots(name, x[rows].tolist(), median[rows].clip(max=0.99 * top), colour, 6, symbol), "text": names}
+            )
+    across = axis(f"True remaining life ({units.times})", [reach, 0], showgrid=False)
+    return figure(traces, across, axis(f"Forecast ({units.times})", [0, top]), uirevision=None)
+
+
+def coverage_chart(named: Sequence[tuple[str, Outcomes]]) -> Figure:
+    traces = [line("Honest", [0, 100], np.array([0.0, 100.0]), GREY, 1.5, "dash", hoverinfo="skip")]
+    for (name, outcomes), colour in zip(named, (BLUE, AMBER), strict=False):
+        measured = np.array([outcomes.record(level).coverage for level in _STATED])
+        traces.append(line(name, _STATED.tolist(), measured, colour, mode="lines+markers"))
+    x, y = axis("Stated level", [0, 100], ticksuffix="%"), axis("Measured coverage", [0, 103], ticksuffix="%")
+    return figure(traces, x, y, uirevision=None)
+
+
+def trail_chart(trail: Sequence[Forecast], level: float, units: Units) -> Figure:
+    """The predicted time of failure, by the time at which it was predicted."""
+    running = [forecast for forecast in trail if forecast.status in (Status.DEGRADING, Status.STABLE)]
+    made = np.array([forecast.last_time for forecast in running])
+    lives = np.array([forecast.interval(level) for forecast in running]).reshape(-1, 3)
+    if len(running) < 2 or np.isinf(lives[:, 0]).all():
+        return nothing_to_show("No earlier forecast saw a failure coming")
+    early, median, late = (made[:, None] + lives).T
+    seen = np.r_[early, median, late[-3:], made[-1]]
+    bottom, highest = seen.min(), float(np.quantile(seen[np.isfinite(seen)], 0.9))
+    low, high = padded(bottom, max(highest, min(median[-1], 2 * highest - bottom)), 0.2)
+    x, ceiling = units.axis(made), 2 * high - low
+    outline = band(f"{level:g}% interval", x, early.clip(max=ceiling), late.clip(max=ceiling), tint(BLUE, 0.18))
+    traces = [outline, line("Median", x, median.clip(max=ceiling), BLUE, mode="lines+markers")]
+    traces = [{**trace, "y": units.axis(np.array(trace["y"]))} for trace in traces]
+    y = {**time_axis(units, low, high), "showgrid": True, "title": {"text": "Predicted failure"}, "automargin": True}
+    return figure(traces, time_axis(units, made[0], made[-1]), y)

@@ -1,0 +1,51 @@
+"""Why a forecast deserves belief: its record on past failures, and the models that it rests on."""
+
+from collections.abc import Mapping
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.widgets import badge
+from prognostics.evaluation.choice import CHOICES
+from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
+from prognostics.models.forecast import Forecast
+
+_FEW_ASSETS = 5
+_WORTH_NAMING = 0.005
+
+
+def record_line(record: TrackRecord | None, backtest_link: str) -> list[Component]:
+    """`record` is None for a fleet with no past failures."""
+    if record is None or not record.cases:
+        return [badge("Unchecked", "unknown"), html.Span(f"{record or NO_FAILURES}.")]
+    if record.fails:
+        mark, remark = badge("Fails its backtest", "act"), " Do not rely on these intervals."
+    elif record.assets < _FEW_ASSETS:
+        mark, remark = badge("Barely checked", "watch"), " That is too few to be sure."
+    else:
+        mark, remark = badge("Checked", "low"), ""
+    return [mark, html.Span(f"{record}.{remark}"), dcc.Link("See the backtest", href=backtest_link)]
+
+
+def checking_line(share: float) -> list[Component]:
+    return [badge("Checking", "unknown"), html.Span(f"Replaying this fleet's past failures… {share:.0%}")]
+
+
+def model_shares(forecast: Forecast) -> Component:
+    weights: Mapping[str, float] = forecast.weights or {forecast.model: 1.0}
+    rows = [
+        html.Li(
+            [
+                html.Span(CHOICES[name].label),
+                html.Progress(value=f"{weight:.3f}", max=1, title=CHOICES[name].label),
+                html.Span(f"{weight:.0%}"),
+            ]
+        )
+        for name, weight in sorted(weights.items(), key=lambda item: -item[1])
+        if weight >= _WORTH_NAMING
+    ]
+    peers = ", ".join(peer.asset for peer in forecast.peers)
+    similar = (
+        html.P(f"Most similar past assets, drawn behind the forecast: {peers}.", className="hint") if peers else None
+    )
+    return html.Div([html.Ul(rows, className="shares"), similar])

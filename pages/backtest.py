@@ -1,0 +1,122 @@
+"""Backtest: would these forecasts have been right, and which model is best here?"""
+
+from typing import Any
+
+import dash
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash.development.base_component import Component
+
+from components.backtest_report import model_label, progress_card, report, verdict
+from components.ids import Backtest, Shell, member
+from components.sentences import headline
+from components.shell import empty_state, fleet_context, heading, href, in_address
+from components.widgets import button, field, notice, text_box
+from pages._context import Content, Query, fleet_at, fleet_page, units_of, workspace
+from prognostics.errors import InputError
+from prognostics.evaluation.backtest import parse_leads, usual_leads
+from prognostics.evaluation.choice import for_model
+from prognostics.evaluation.outcomes import NO_FAILURES
+from prognostics.workspace.open_fleet import OpenFleet
+
+dash.register_page(__name__, path="/backtest", name="Backtest", title="Backtest · Wearline", order=3)
+
+
+def layout(**query: str) -> Component:
+    return fleet_page(__name__, query, _content)
+
+
+def _content(fleet: OpenFleet, query: Query) -> Content:
+    stored = fleet.stored
+    if not fleet.forecaster.knowledge.failures:
+        text = "A backtest replays assets that reached the limit. Add a file that includes some."
+        return {}, [empty_state(NO_FAILURES, text, "Add readings", "/data")]
+    leads = query.get("leads") or ", ".join(f"{lead:g}" for lead in usual_leads(fleet.forecaster.replay().typical_life))
+    return {"leads": leads, "chart": query.get("chart"), "asset": query.get("asset")}, [
+        heading(
+            fleet_context(stored.name, stored.simulated),
+            html.Div(headline("Replaying past failures", ""), id=Backtest.HEADLINE),
+            field(
+                f"Lead times ({units_of(fleet).times})",
+                text_box(in_address("leads"), leads, debounce=True, className="box wide"),
+            ),
+            button("Cancel", Backtest.CANCEL, hidden=True),
+            button("Run again", Backtest.AGAIN, "primary", hidden=True),
+        ),
+        html.Div(id=Backtest.MESSAGE),
+        html.Div(id=Backtest.REPORT, className="stack"),
+        dcc.Store(Backtest.REVISION, data=stored.revision),
+        dcc.Interval(Backtest.POLL, interval=800),
+    ]
+
+
+@callback(
+    Output(Backtest.HEADLINE, "children"),
+    Output(Backtest.REPORT, "children"),
+    Output(Backtest.POLL, "disabled"),
+    Output(Backtest.CANCEL, "hidden"),
+    Output(Backtest.AGAIN, "hidden"),
+    Input(Backtest.POLL, "n_intervals"),
+    Input(Backtest.CANCEL, "n_clicks"),
+    Input(Backtest.AGAIN, "n_clicks"),
+    Input(Backtest.REVISION, "data"),
+    State(Shell.ADDRESS, "data"),
+)
+def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, address: dict[str, Any]) -> tuple[Any, ...]:
+    pressed = {prop.split(".")[0] for prop in ctx.triggered_prop_ids}
+    try:
+        fleet = fleet_at(address)
+        job = fleet.backtest(parse_leads(address["leads"]), again=Backtest.AGAIN in pressed)
+    except InputError as error:
+        return headline("The backtest cannot run", str(error)), None, True, True, True
+    if Backtest.CANCEL in pressed:
+        job.cancel()
+    job.wait(0.1)
+    if job.running:
+        return (
+            headline("Replaying past failures", "Other pages stay usable meanwhile."),
+            progress_card(job.share, job.stage),
+            False,
+            False,
+            True,
+        )
+    if job.result is None:
+        return (
+            headline("The backtest was stopped", job.error or "The models that had finished are kept."),
+            None,
+            True,
+            True,
+            False,
+        )
+    settings = fleet.stored.settings()
+    shown = address["chart"] if address["chart"] in job.result.by_age else settings.model
+    parts = report(
+        job.result,
+        settings.model,
+        shown,
+        settings.interval_level,
+        units_of(fleet),
+        lambda name: href("/backtest", **{**address, "chart": name}),
+    )
+    return headline(*verdict(job.result, settings.model, settings.interval_level)), parts, True, True, True
+
+
+@callback(
+    Output(Backtest.REVISION, "data"),
+    Output(Backtest.MESSAGE, "children"),
+    Input(member("adopt", ALL), "n_clicks"),
+    State(Backtest.REVISION, "data"),
+    State(Shell.ADDRESS, "data"),
+    prevent_initial_call=True,
+)
+def adopt(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> Any:
+    if not ctx.triggered or not ctx.triggered[0]["value"]:
+        return no_update
+    model = ctx.triggered_id["name"]
+    try:
+        before = fleet_at(address).stored
+        stored = workspace().save_settings(
+            before.id, revision, None, for_model(before.settings(), model), for_fleet=True
+        )
+    except InputError as error:
+        return no_update, notice(str(error), "error")
+    return stored.revision, notice(f"This fleet now uses the model “{model_label(model)}”.", "done")

@@ -1,0 +1,69 @@
+"""`wearline backtest`."""
+
+from typing import Annotated, Any
+
+import pandas as pd
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+from prognostics.cli.flags import given, with_flags
+from prognostics.cli.options import FILE_FLAGS, MODEL_FLAGS, DirectionFlag, Events, File, Output
+from prognostics.cli.output import print_table
+from prognostics.evaluation.backtest import Backtest, parse_leads
+from prognostics.evaluation.choice import CHOICES, find_model
+from prognostics.fleet.assembly import assemble
+from prognostics.fleet.checking import run_backtest
+from prognostics.fleet.table import quantile_column
+from prognostics.models.forecast import interval_quantiles
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.reader import read_events, read_readings
+
+
+@with_flags("Reading the file", FILE_FLAGS)
+@with_flags("Fault zone and model", MODEL_FLAGS)
+def run(
+    file: File,
+    direction: DirectionFlag = None,
+    events: Events = None,
+    model: Annotated[
+        list[str] | None, typer.Option(help="A model to replay; repeat for more.", show_default="all")
+    ] = None,
+    level: Annotated[float, typer.Option(help="The interval's level, in percent.")] = 90,
+    leads: Annotated[
+        str | None, typer.Option(help="Print the forecasts at these times before failure, not the ranking.")
+    ] = None,
+    output: Output = "table",
+    **flags: Any,
+) -> None:
+    reading, models = given(flags, FILE_FLAGS), [find_model(name).name for name in model or CHOICES]
+    options = {**given(flags, MODEL_FLAGS), "interval_level": level, "model": models[0]}
+    log = read_events(events, ReadOptions.parse(reading)) if events else None
+    fleet = assemble(
+        read_readings(file, **reading), None, log, flags["threshold"], direction, options, readings_are_history=True
+    )
+    for note in fleet.notes:
+        typer.echo(note, err=True)
+    console, settings = Console(stderr=True), next(iter(fleet.settings.values()))
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        backtest = run_backtest(
+            fleet.forecaster,
+            settings,
+            list(dict.fromkeys([*models, settings.model])),
+            parse_leads(leads) if leads else [],
+            lambda share, name: bar.update(task, completed=share, description=name),
+        )
+    print_table(_at_leads(backtest, level) if leads else backtest.ranking(level), output)
+
+
+def _at_leads(backtest: Backtest, level: float) -> pd.DataFrame:
+    quantiles = interval_quantiles(level)
+    tables = [
+        pd.DataFrame({"model": model, "asset": outcomes.assets, "true_rul": outcomes.truths}).join(
+            pd.DataFrame(outcomes.at(quantiles), columns=[quantile_column(each) for each in quantiles])
+        )
+        for model, outcomes in backtest.by_lead.items()
+        if outcomes.assets
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["model", "asset", "true_rul"])

@@ -1,0 +1,1 @@
+"""Private: scoring models on past failures, and the automatic choice among them."""

@@ -1,0 +1,60 @@
+"""`auto`, the default: the other models, weighed by their record and calibrated."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from prognostics.evaluation.blend import NAMES, Blend, fit_blend, opinions_on
+from prognostics.evaluation.own_past import own_lives
+from prognostics.models.draws import sample_draws
+from prognostics.models.forecast import Status
+from prognostics.models.from_fleet import OUTSIDE_EXPERIENCE, FromFleet, along_bent_paths, learned_run
+from prognostics.models.knowledge import Knowledge
+from prognostics.models.model import OnsetSettings, Simulation
+from prognostics.models.outlook import Outlook
+from prognostics.models.peers import similar_runs
+from prognostics.models.run_model import Present, RunModel
+
+UNCHECKED = "The interval is unchecked: there are no past failures."
+_MOST_OWN_SHARE = 0.8  # even a strange asset that is wearing may end as the others did
+
+
+class Auto(RunModel[OnsetSettings]):
+    name = "auto"
+    label = "Automatic"
+    caveat = "Blends several models by their record: on past failures, or else on the asset's own past."
+    settings = OnsetSettings
+
+    def learn(self, knowledge: Knowledge) -> Blend:
+        return fit_blend(knowledge)
+
+    def outlook(
+        self, present: Present, settings: OnsetSettings, knowledge: Knowledge, simulation: Simulation
+    ) -> Outlook:
+        lessons = knowledge.of(FromFleet(), lasting=True) if knowledge.failures else None
+        if lessons is None:
+            return replace(_from_own_past(present, settings, knowledge, simulation), notes=(UNCHECKED,))
+        run, status = learned_run(present, lessons, knowledge), present.status
+        own_share = lessons.strangeness(run, status) * (1 if status is Status.STABLE else _MOST_OWN_SHARE)
+        if own_share == 1:
+            return replace(present.filter_outlook(simulation), notes=(OUTSIDE_EXPERIENCE,))
+        blend, opinions = knowledge.of(self, lasting=True), opinions_on(run, settings.onset, lessons, knowledge)
+        lives = blend.lives(opinions) * lessons.scale.life / run.time_unit
+        weights = dict(zip(NAMES, blend.weights_for(opinions).tolist(), strict=True))
+        outlook = along_bent_paths(present, run, lives, lessons, settings, simulation)
+        outlook = replace(outlook, weights=weights, peers=similar_runs(run, knowledge))
+        if own_share == 0:
+            return outlook
+        own = _from_own_past(present, settings, knowledge, simulation)
+        mixed = np.where(
+            sample_draws(simulation.samples, simulation.seed).strange_share < own_share, own.lives, outlook.lives
+        )
+        weights = {name: (1 - own_share) * weights[name] + own_share * own.weights.get(name, 0.0) for name in NAMES}
+        return replace(present.outlook_of(mixed), notes=(OUTSIDE_EXPERIENCE,), weights=weights, peers=outlook.peers)
+
+
+def _from_own_past(present: Present, settings: OnsetSettings, knowledge: Knowledge, simulation: Simulation) -> Outlook:
+    if present.status is Status.STABLE:
+        return present.filter_outlook(simulation)
+    lives, weights = own_lives(present.run, settings, knowledge, simulation)
+    return replace(present.outlook_of(lives), weights=weights)

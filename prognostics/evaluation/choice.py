@@ -1,0 +1,43 @@
+"""Which model a set of settings asks for."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from prognostics.errors import InputError
+from prognostics.evaluation.auto import Auto
+from prognostics.models.model import ForecastSettings, Model
+from prognostics.models.registry import MODELS
+from prognostics.wording import listed, quoted
+
+AUTO = Auto.name
+CHOICES: dict[str, Model[Any]] = {AUTO: Auto(), **MODELS}
+
+
+def find_model(name: object) -> Model[Any]:
+    if not isinstance(name, str) or name not in CHOICES:
+        raise InputError(f"There is no model {quoted(name)}. Use one of {listed(CHOICES)}.")
+    return CHOICES[name]
+
+
+def parse_settings(values: Mapping[str, object]) -> ForecastSettings:
+    """Validated settings. With `auto`, giving a model's own setting selects that model, so that it always matters."""
+    given = {name: value for name, value in values.items() if value is not None}
+    model = find_model(given.get("model", AUTO))
+    foreign = given.keys() - model.settings.model_fields.keys()
+    owner = next((each for each in MODELS.values() if foreign & each.settings.model_fields.keys()), None)
+    if foreign and not owner:
+        every = dict.fromkeys(name for each in MODELS.values() for name in each.settings.own_controls())
+        raise InputError(f"There is no setting {listed(sorted(foreign))}. The models take {listed(every)}.")
+    if owner and model.name != AUTO:
+        raise InputError(
+            f"{listed(sorted(foreign))} is for the model {owner.name}, not {model.name}. Leave one of them out."
+        )
+    settings: ForecastSettings = (owner or model).settings.parse({**given, "model": (owner or model).name})
+    return settings
+
+
+def for_model(settings: ForecastSettings, name: str) -> ForecastSettings:
+    """The same settings if they are that model's; else its defaults, with the same fault zone and interval."""
+    if name == settings.model:
+        return settings
+    return parse_settings({**settings.model_dump(include=set(ForecastSettings.model_fields)), "model": name})

@@ -1,0 +1,89 @@
+"""One record becomes one forecast, in the user's units. Live forecasts and backtests both come through here."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from prognostics.evaluation.choice import find_model
+from prognostics.models.forecast import Forecast, Status
+from prognostics.models.from_fleet import OUTSIDE_EXPERIENCE
+from prognostics.models.knowledge import Knowledge
+from prognostics.models.life import Life
+from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
+from prognostics.models.orientation import Direction
+from prognostics.models.runs import current_run
+from prognostics.models.series import FEWEST_READINGS, Series, prepare_series
+from prognostics.readings.records import Record
+from prognostics.wording import counted
+
+_OUT_OF_RANGE = "The readings, the limit and the settings are too far apart in size to compute with. Check their units."
+
+
+def prepared(record: Record, direction: Direction, limit: float) -> Series | None:
+    return None if _why_unprepared(record) else prepare_series(record, direction, limit)
+
+
+def forecast_record(
+    record: Record,
+    series: Series | None,
+    settings: ForecastSettings,
+    knowledge: Knowledge,
+    horizon: float,
+    simulation: Simulation,
+) -> Forecast:
+    if series is None:
+        forecast = Forecast(Status.UNKNOWN, settings.model, notes=(_why_unprepared(record),))
+    else:
+        forecast = _modelled(series, settings, knowledge, horizon, simulation)
+    if record.failure_time is not None:
+        notes = ("A failure was logged.",)
+        forecast = replace(forecast, status=Status.FAILED, life=Life.over(horizon), fan=None, notes=notes, peers=())
+    return replace(
+        forecast,
+        last_time=float(record.times[-1]) if len(record.times) else np.nan,
+        notes=(*forecast.notes, *record.notes),
+        weibull_intervals=settings.intervals == "weibull",
+    )
+
+
+def _modelled(
+    series: Series, settings: ForecastSettings, knowledge: Knowledge, horizon: float, simulation: Simulation
+) -> Forecast:
+    model, orientation = find_model(settings.model), series.orientation
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            scaled = orientation.scaled_settings(settings)
+            forecast = model.forecast(series, scaled, knowledge, horizon / orientation.time_scale, simulation)
+            run = current_run(series, scaled.threshold)
+            outlived = forecast.fan is not None and 0 < knowledge.longest_life < run.age * run.time_unit
+            own_notes = dict.fromkeys([*forecast.notes, *[OUTSIDE_EXPERIENCE] * outlived])
+            notes = (*_zone_notes(series, forecast, scaled), *own_notes, *series.notes())
+            onset = run.onset(getattr(scaled, "onset", None))
+            onset_time = run.start + float(run.times[onset]) if onset else np.nan
+            return orientation.user_forecast(replace(forecast, notes=notes, onset=onset_time))
+    except CannotFitError as reason:
+        return Forecast(Status.UNKNOWN, model.name, notes=(f"The model {model.name} declines: {reason}.",))
+    except ArithmeticError:  # one bad asset never stops the others
+        return Forecast(Status.UNKNOWN, model.name, notes=(_OUT_OF_RANGE,))
+
+
+def _why_unprepared(record: Record) -> str:
+    if len(record.times) < FEWEST_READINGS:
+        return f"No forecast from {counted(len(record.times), 'reading')}: it takes at least {FEWEST_READINGS}."
+    sizes = (record.span, np.abs(record.times).max(), np.abs(record.values).max() or 1.0)
+    if min(sizes) < 1e-40 or max(sizes) > 1e40:
+        return "No forecast from numbers beyond 1e40 or all below 1e-40. Remove the faulty ones, or change the unit."
+    return ""
+
+
+def _zone_notes(series: Series, forecast: Forecast, settings: ForecastSettings) -> list[str]:
+    if forecast.status is Status.FAILED:
+        reached = series.times[np.argmax(series.values >= settings.failed_level)]
+        sudden = ["It got there in one jump: check the sensor."] if reached in series.step_times else []
+        return ["The estimated level is past the limit.", *sudden]
+    if settings.threshold_sd > 0 and forecast.level > settings.threshold - 2 * settings.threshold_sd:
+        return ["Inside the fault zone."]
+    past = forecast.past
+    if past and (past.level[past.times >= past.reset_times.max(initial=0)] > settings.failed_level).any():
+        return ["The level passed the limit earlier and came back."]
+    return []

@@ -1,0 +1,105 @@
+"""What a model said about past cases, beside what happened, and the scores that follow. Times are the user's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.stats import binom
+
+from prognostics.arrays import BoolArray, FloatArray
+from prognostics.evaluation.metrics import CRPS_LEVELS, crps
+from prognostics.evaluation.replay import Case
+from prognostics.models.forecast import interval_quantiles
+from prognostics.wording import counted
+
+LEVELS = np.r_[0.0005, np.arange(1, 200) / 200, 0.9995]
+ALPHA = 0.2  # half the width of the α-λ cone, as a share of the true remaining life
+_HORIZON_BAND = 0.1  # of the asset's life
+NO_FAILURES = "Not yet checked: no past failures"
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    level: float
+    held: int
+    cases: int
+    assets: int
+
+    @property
+    def coverage(self) -> float:
+        return 100 * self.held / self.cases if self.cases else np.nan
+
+    @property
+    def fails(self) -> bool:
+        """Clearly short of its word. One asset's cases move together, so it is the assets that count as trials."""
+        if not self.coverage < self.level - 5:
+            return False
+        return bool(binom.cdf(round(self.coverage / 100 * self.assets), self.assets, self.level / 100) < 0.1)
+
+    def __str__(self) -> str:
+        if not self.cases:
+            return "Not yet checked: too few past failures"
+        cases, assets = counted(self.cases, "past case"), counted(self.assets, "asset")
+        return f"{self.level:g}% intervals held in {self.coverage:.0f}% of {cases}, from {assets}"
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    assets: list[str]
+    lives: FloatArray
+    truths: FloatArray
+    failed: BoolArray  # a survivor's truth is only a lower bound
+    quantiles: FloatArray  # a row per case, a column for each of LEVELS
+    refusal: str  # why cases are missing, if any are
+
+    @classmethod
+    def of(cls, answers: Sequence[tuple[Case, FloatArray]], refusal: str = "") -> Self:
+        cases = [case for case, _ in answers]
+        lives, truths = np.array([case.life for case in cases]), np.array([case.remaining for case in cases])
+        quantiles = np.array([row for _, row in answers]).reshape(-1, len(LEVELS))
+        return cls(
+            [c.record.asset for c in cases],
+            lives,
+            truths,
+            np.array([c.failed for c in cases], bool),
+            quantiles,
+            refusal,
+        )
+
+    def at(self, levels: Sequence[float] | FloatArray) -> FloatArray:
+        return self.quantiles[:, np.abs(np.subtract.outer(levels, LEVELS)).argmin(axis=1)]
+
+    def record(self, level: float) -> TrackRecord:
+        """A survivor counts only once it has outlived its interval, and then as a miss."""
+        early, _, late = self.at(interval_quantiles(level)).T
+        decided = self.failed | (self.truths > late)
+        held = self.failed & (early <= self.truths) & (self.truths <= late)
+        assets = {asset for asset, counts in zip(self.assets, decided, strict=True) if counts}
+        return TrackRecord(level, int(held.sum()), int(decided.sum()), len(assets))
+
+    def crps(self, cap: float) -> float:
+        """`cap` stands in for a life beyond it, as an infinite error cannot be averaged."""
+        return _mean(crps(self.at(CRPS_LEVELS).clip(max=cap), self.truths)[self.failed])
+
+    def width(self, level: float, cap: float) -> float:
+        early, _, late = self.at(interval_quantiles(level)).clip(max=cap).T
+        return _mean((late - early)[self.failed])
+
+    def relative_accuracy(self) -> float:
+        """One less the median's error as a share of the truth, and never below 0."""
+        return _mean((1 - np.abs(self.at([0.5])[:, 0] - self.truths) / self.truths).clip(0)[self.failed])
+
+    def prognostic_horizon(self) -> float:
+        """How long before failure the median comes within a tenth of the life, to stay. The median over failures."""
+        close = np.abs(self.at([0.5])[:, 0] - self.truths) <= _HORIZON_BAND * self.lives
+        by_run: dict[tuple[str, float], list[int]] = {}
+        for k in np.argsort(self.truths):
+            if self.failed[k]:
+                by_run.setdefault((self.assets[k], self.lives[k]), []).append(k)
+        reaches = [self.truths[rows][np.cumprod(close[rows]) > 0].max(initial=0) for rows in by_run.values()]
+        return float(np.median(reaches)) if reaches else np.nan
+
+
+def _mean(numbers: FloatArray) -> float:
+    return float(numbers.mean()) if len(numbers) else np.nan

@@ -1,0 +1,109 @@
+"""Past assets forecast again from earlier moments, by a fit that never saw them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prognostics.arrays import FloatArray
+from prognostics.evaluation.forecasting import forecast_record, prepared
+from prognostics.models.cuts import GOLDEN, fleet_scale
+from prognostics.models.forecast import Forecast
+from prognostics.models.knowledge import Knowledge
+from prognostics.models.model import ForecastSettings, Simulation
+from prognostics.models.orientation import Direction
+from prognostics.models.runs import Run
+from prognostics.models.series import FEWEST_READINGS
+from prognostics.readings.records import Record
+
+FOLDS = 5
+_SAMPLING = Simulation(samples=2_000)
+_CUTS_PER_LIFE, _YOUNGEST = 4, 0.1
+_MOST_CUTS = 400
+_TRAIL_CUTS = 14
+
+
+@dataclass(frozen=True)
+class Case:
+    """One moment of a past run. In the user's units."""
+
+    record: Record  # as it stood then
+    age: float
+    remaining: float  # until it failed or, for a survivor, until it was last seen
+    failed: bool
+    life: float  # of the run; it tells the runs of one asset apart
+
+
+@dataclass(frozen=True)
+class Replay:
+    records: Mapping[str, Record]
+    direction: Direction
+    knowledge: Knowledge
+
+    @property
+    def typical_life(self) -> float:
+        return fleet_scale(self.knowledge.failures).life
+
+    def by_age(self) -> list[Case]:
+        """Evenly spaced in age, as forecasts are made in service. Only these give fair scores."""
+        runs, typical = self.knowledge.runs, self.typical_life
+        step = max(typical / _CUTS_PER_LIFE, sum(_span(run) for run in runs) / _MOST_CUTS)
+        ages = [
+            np.arange(_YOUNGEST * typical + step * ((k + 1) * GOLDEN % 1), _span(run), step)
+            for k, run in enumerate(runs)
+        ]
+        return [case for run, own in zip(runs, ages, strict=True) for case in self._cases(run, own)]
+
+    def by_lead(self, leads: Sequence[float]) -> list[Case]:
+        """At set times before each failure."""
+        failures = self.knowledge.failures[:: 1 + len(self.knowledge.failures) * len(leads) // _MOST_CUTS]
+        return [case for run in failures for case in self._cases(run, _span(run) - np.array(leads))]
+
+    def unseen(self, cases: Sequence[Case]) -> Iterator[tuple[Case, Knowledge]]:
+        """Each case with knowledge that leaves its asset out."""
+        for fold in self.knowledge.folds(FOLDS):
+            others = self.knowledge.without(fold, remembering=True)
+            yield from ((case, others) for case in cases if case.record.asset in fold)
+
+    def forecast(self, record: Record, settings: ForecastSettings, knowledge: Knowledge) -> Forecast:
+        """From the record alone: even its spikes and resets are found again, from the readings up to the cut."""
+        own = settings.model_copy(update={"threshold": self.knowledge.limits[record.asset]})
+        series, horizon = (
+            prepared(record, self.direction, own.threshold),
+            max(10 * record.span, 2 * knowledge.longest_life),
+        )
+        return forecast_record(record, series, own, knowledge, horizon, _SAMPLING).brief()
+
+    def trail(self, record: Record, settings: ForecastSettings) -> list[Forecast]:
+        """How one asset's forecast moved as the readings of its latest run came in."""
+        runs = [run for run in self.knowledge.runs if run.asset == record.asset]
+        if not runs:
+            return []
+        fold = next(fold for fold in self.knowledge.folds(FOLDS) if record.asset in fold)
+        others = self.knowledge.without(fold, remembering=True)
+        cases = self._cases(runs[-1], np.linspace(0.15, 1, _TRAIL_CUTS) * _span(runs[-1]), to_the_end=True)
+        return [self.forecast(case.record, settings, others) for case in cases]
+
+    def _cases(self, run: Run, ages: FloatArray, *, to_the_end: bool = False) -> list[Case]:
+        record, born, span = self.records[run.asset], run.orientation.user_time(run.start), _span(run)
+        slack = 1e-9 * run.time_unit
+        earlier = int(np.searchsorted(record.times, born - slack))
+        cases = []
+        for count in np.unique(np.searchsorted(record.times, born + ages + slack)).tolist():
+            age = float(record.times[count - 1]) - born
+            if count - earlier >= FEWEST_READINGS and (to_the_end or age < span - slack):
+                cases.append(Case(_until(record, count), age, span - age, run.life is not None, span))
+        return cases
+
+
+Progress = Callable[[], None]  # called after each forecast; it may raise to stop the work
+
+
+def _span(run: Run) -> float:
+    return (run.life or run.age) * run.time_unit
+
+
+def _until(record: Record, count: int) -> Record:
+    times = record.times[:count]
+    restarts = tuple(time for time in record.restarts if time <= times[-1])
+    return replace(record, times=times, values=record.values[:count], restarts=restarts, failure_time=None, notes=())

@@ -1,0 +1,45 @@
+"""A fault zone suggested by the levels at which past assets failed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prognostics.readings.records import Record, Records
+
+
+@dataclass(frozen=True)
+class Zone:
+    mean: float
+    sd: float
+    failures: int
+
+
+def ending_in_failure(records: Records) -> Records:
+    """Each record as if its asset failed at the last reading, unless the log says otherwise."""
+    by_asset = {
+        asset: replace(record, failure_time=float(record.times[-1]))
+        if len(record.times) and record.failure_time is None and not record.removed
+        else record
+        for asset, record in records.by_asset.items()
+    }
+    return replace(records, by_asset=by_asset)
+
+
+def suggest_zone(records: Iterable[Record]) -> Zone | None:
+    """None where no failure is logged."""
+    levels = [level for record in records if (level := _level_at_failure(record)) is not None]
+    if not levels:
+        return None
+    return Zone(float(np.mean(levels)), float(np.std(levels, ddof=1)) if len(levels) > 1 else 0.0, len(levels))
+
+
+def _level_at_failure(record: Record) -> float | None:
+    """The last reading, checked against the trend of the two pairs before it: the middle of the three is taken."""
+    if record.failure_time is None or (count := int(np.searchsorted(record.times, record.failure_time, "right"))) == 0:
+        return None
+    t, y = record.times[:count], record.values[:count]
+    if count < 5:
+        return float(y[-1])
+    carried_on = [y[k] + (y[k] - y[k - 2]) * (t[-1] - t[k]) / (t[k] - t[k - 2]) for k in (-2, -3)]
+    return float(np.median([y[-1], *carried_on]))

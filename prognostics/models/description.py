@@ -1,0 +1,77 @@
+"""A run at one moment, described by a few numbers in its fleet's scale."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from prognostics.arrays import FloatArray
+from prognostics.models.cuts import Scale
+from prognostics.models.runs import Run
+
+NEAR_END = 0.05  # of a typical life; added before taking logarithms, so that the last moments do not dominate
+_LAST_SHARES = np.array([0.1, 0.35, 1.0, 0.03, 0.2, 0.6])  # of the run's age, in the order of the traits
+_INFANCY = 0.1  # of a typical life
+_TYPICAL_PACE_WEIGHT = 0.3  # in lives
+_SOFT = 0.1  # slopes below this are noise, and above it their ratios matter
+_LEAST_DISTANCE = 0.01
+
+
+class Trait(IntEnum):
+    LOG_AGE = 0
+    AGE = 1
+    DISTANCE = 2
+    LOG_DISTANCE = 3
+    SOFT_CHANGE = 4
+    SLOPE_NOW = 5
+    SLOPE_RECENT = 6
+    SLOPE_OVERALL = 7
+    MORE_SLOPES = 8  # five: over three more recent windows, in infancy, and over the first half
+    START = 13
+    LOG_NOISE = 14
+    CHANGE = 15
+
+
+def describe(run: Run, scale: Scale) -> FloatArray:
+    t, y = run.times * run.time_unit / scale.life, (run.values - run.limit) * run.value_unit / scale.way
+    count = len(t)
+    firsts = np.minimum(np.searchsorted(t, t[-1] * (1 - 1e-9 - _LAST_SHARES)), count - 3)
+    ends = np.maximum([int(np.searchsorted(t, _INFANCY + 1e-9)), count // 2, count // 20], [3, 3, 2])
+    windows = [*(slice(first, None) for first in firsts), *(slice(end) for end in ends)]
+    intercepts, slopes = np.transpose([_line(t[window], y[window]) for window in windows])
+    level, start = intercepts[0] + slopes[0] * t[-1], intercepts[-1]
+    distance, change = max(-level, _LEAST_DISTANCE), level - start
+    noise = np.mean(np.abs(np.diff(y, 2))) / 2 + 1e-5
+    placing = [np.log(t[-1] + 0.02), t[-1], distance, np.log(distance), np.arcsinh(change / 0.03)]
+    # Rounded, so that the last bits, which depend on the user's units, never decide a split.
+    return np.array([*placing, *np.arcsinh(slopes[:-1] / _SOFT), start, np.log(noise), change]).round(5)
+
+
+def first_guess(traits: FloatArray) -> FloatArray:
+    """Log life left at the run's average pace, drawn toward the fleet's while young. The learners correct this."""
+    age = traits[..., Trait.AGE]
+    pace = (_slope(traits, Trait.SLOPE_OVERALL) * age + _TYPICAL_PACE_WEIGHT) / (age + _TYPICAL_PACE_WEIGHT)
+    return np.asarray(np.log(NEAR_END + traits[..., Trait.DISTANCE] / pace.clip(_SOFT)))
+
+
+def novelty(traits: FloatArray, known: FloatArray) -> float:
+    """How far a run is outside the known cuts: the log of the factor by which it is slower or faster than all."""
+    ages, changes = known[:, Trait.AGE] + 0.1, known[:, Trait.CHANGE]
+    age, change, doubt = traits[Trait.AGE] + 0.1, traits[Trait.CHANGE], 0.05 + 2 * np.exp(traits[Trait.LOG_NOISE])
+    slower = np.log(age / ages[changes <= change + doubt].max(initial=0.1))
+    faster = np.log(ages[changes >= min(change - doubt, changes.max())].min() / age)
+    steepest = max(_slope(known, Trait.SLOPE_RECENT).max(), 1.0)
+    steeper = np.log(max(float(_slope(traits, Trait.SLOPE_RECENT)), steepest) / steepest) * (change > 2 * doubt)
+    starts = known[:, Trait.START]
+    elsewhere = 2 * (max(traits[Trait.START] - starts.max(), starts.min() - traits[Trait.START]) - doubt)
+    return float(max(slower, faster, steeper, elsewhere, 0.0))
+
+
+def _slope(traits: FloatArray, trait: Trait) -> FloatArray:
+    return _SOFT * np.sinh(traits[..., trait])
+
+
+def _line(t: FloatArray, y: FloatArray) -> tuple[float, float]:
+    centre = t.sum() / len(t)
+    offsets = t - centre
+    gradient = offsets @ y / (offsets @ offsets)
+    return y.sum() / len(t) - gradient * centre, gradient

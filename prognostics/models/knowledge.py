@@ -1,0 +1,88 @@
+"""The fleet model: everything that is learned across assets, each part on first use."""
+
+import hashlib
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from prognostics.models.runs import Run
+from prognostics.models.series import Series
+
+Learned = TypeVar("Learned", covariant=True)
+Memory = Callable[[str, Callable[[], Any]], Any]  # given a key and a way to compute its value, returns the value
+
+_REMEMBERED = 32
+_recent: dict[str, object] = {}
+
+
+class Learner(Protocol[Learned]):
+    name: str
+
+    def learn(self, knowledge: "Knowledge") -> Learned: ...
+
+
+def remember_recent(key: str, compute: Callable[[], object]) -> object:
+    """Keeps the last few fits in this process, so that new readings against the same history reuse them."""
+    if (value := _recent.pop(key, _recent)) is _recent:
+        value = compute()
+    _recent[key] = value
+    for old in list(_recent)[:-_REMEMBERED]:
+        _recent.pop(old, None)
+    return value
+
+
+class Knowledge:
+    """`runs` teach the shape and pace of wear. `series` teach only the noise, and may change without a refit."""
+
+    def __init__(
+        self,
+        runs: Sequence[Run],
+        series: Sequence[Series] = (),
+        limits: Mapping[str, float] | None = None,
+        memory: Memory | None = None,
+    ) -> None:
+        self.runs, self.series, self._memory = runs, series, memory
+        self.limits = limits or {}  # in the user's units: the ones that the runs were judged by
+        self._learned: dict[str, Any] = {}
+        self._lock = threading.RLock()
+
+    @cached_property
+    def failures(self) -> list[Run]:
+        return [run for run in self.runs if run.life is not None]
+
+    @cached_property
+    def longest_life(self) -> float:
+        """In the user's units."""
+        return max(((run.life or 0.0) * run.time_unit for run in self.failures), default=0.0)
+
+    @cached_property
+    def version(self) -> str:
+        digest = hashlib.sha256()
+        for run in self.runs:
+            scales = [run.start, run.limit, run.life or -1, *vars(run.orientation).values(), len(run.times)]
+            digest.update(run.asset.encode(errors="replace") + np.r_[scales, run.times, run.values].tobytes())
+        return digest.hexdigest()
+
+    def of(self, model: Learner[Learned], *, lasting: bool = False) -> Learned:
+        """What a model learns. A `lasting` lesson depends on the runs alone, and is worth remembering."""
+        with self._lock:
+            if model.name not in self._learned:
+                memory = self._memory if lasting else None
+                key = f"{model.name} {self.version}" if memory else ""
+                self._learned[model.name] = memory(key, lambda: model.learn(self)) if memory else model.learn(self)
+            learned: Learned = self._learned[model.name]
+            return learned
+
+    def without(self, assets: set[str], *, remembering: bool = False) -> "Knowledge":
+        runs = [run for run in self.runs if run.asset not in assets]
+        series = [each for each in self.series if each.asset not in assets]
+        return Knowledge(runs, series, self.limits, self._memory if remembering else None)
+
+    def folds(self, count: int) -> list[set[str]]:
+        """The assets in groups, with short and long lives spread over all of them."""
+        ordered = sorted(self.runs, key=lambda run: (run.life is None, round(np.log(run.age * run.time_unit), 6)))
+        assets = list(dict.fromkeys(run.asset for run in ordered))
+        return [set(assets[k::count]) for k in range(min(count, len(assets)))]

@@ -1,0 +1,78 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from prognostics import forecast_fleet
+from prognostics.evaluation import auto
+from prognostics.fleet.assembly import assemble
+from prognostics.models.model import Simulation
+from tests.simulated import cracks, leak, lives, one, table
+
+HISTORY = cracks(30)[0]
+
+
+def running(count, age):
+    records, true_lives = cracks(count, seed=1, name="new")
+    return records[records.time <= age], true_lives - age
+
+
+@pytest.mark.parametrize(("past", "most_error"), [(3, 14), (30, 8), (300, 8)])
+def test_intervals_cover_on_curved_wear_with_any_number_of_past_failures(past, most_error):
+    readings, truths = running(100, 50)
+    result = forecast_fleet(readings, 1, history=cracks(past)[0], samples=2000)
+    assert 0.82 <= np.mean((result.rul_p05 <= truths) & (truths <= result.rul_p95)) <= (1 if past == 3 else 0.97)
+    assert np.abs(result.rul_p50 - truths).mean() < most_error
+
+
+def test_with_no_history_it_beats_a_straight_line_on_curved_wear_and_says_it_is_unchecked():
+    readings, truths = running(40, 60)
+    ours, line = (forecast_fleet(readings, 1, model=model, samples=2000) for model in ("auto", "kalman"))
+    assert np.abs(ours.rul_p50 - truths).median() < np.abs(line.rul_p50 - truths).median() / 2
+    assert np.mean((ours.rul_p05 <= truths) & (truths <= ours.rul_p95)) > 0.8
+    assert ours.note.str.contains("unchecked").all()
+
+
+def test_failed_assets_among_the_readings_are_history_for_the_others():
+    readings = running(1, 50)[0]
+    together = forecast_fleet(pd.concat([readings, HISTORY]), 1).iloc[0]
+    assert lives(together) == pytest.approx(lives(one(readings, 1, history=HISTORY)), rel=0.1)
+
+
+def test_new_readings_reuse_the_fit(monkeypatch):
+    one(running(1, 50)[0], 1, history=HISTORY)
+    monkeypatch.delattr(auto, "fit_blend")
+    assert one(running(1, 60)[0], 1, history=HISTORY).status == "degrading"
+
+
+def test_an_asset_that_wears_far_faster_than_any_before_is_believed():
+    row = one(table(np.arange(12) / 20 + np.random.default_rng(0).normal(0, 0.01, 12)), 1, history=HISTORY)
+    assert row.rul_p50 == pytest.approx(9, rel=0.3)
+    assert "outside the fleet's experience" in row.note
+
+
+@pytest.mark.parametrize("model", ["auto", "fleet"])
+def test_a_trial_fault_zone_moves_the_forecast_about_as_a_refit_would(model):
+    readings = running(1, 70)[0]
+    fleet = assemble(readings, HISTORY, None, 1.0, None, {"model": model})
+
+    def tried(**zone):
+        return fleet.forecaster.forecast("new 0", fleet.settings["new 0"].model_copy(update=zone), Simulation())
+
+    assert tried(threshold=0.8).interval(90)[1] == pytest.approx(
+        one(readings, 0.8, history=HISTORY, model=model).rul_p50, rel=0.1
+    )
+    assert np.ptp(tried(threshold_sd=0.2).interval(90)) > 1.2 * np.ptp(tried().interval(90))
+    assert len(tried().peers) == 4
+
+
+def test_the_fleet_model_declines_with_no_failures():
+    assert "past failures" in one(leak(), model="fleet").note
+
+
+def test_with_no_threshold_the_zone_comes_from_where_past_records_end():
+    ends = [38, 40, 42, 70]
+    history = pd.concat(leak(2 * (90 - end) + 1, noise=0.05, asset=f"to {end}") for end in ends)
+    removal = pd.DataFrame({"asset": ["to 70"], "time": [40], "kind": ["removal"]})
+    row = forecast_fleet(leak(), history=history, events=removal).iloc[0]
+    assert "from 3 failures" in row.note
+    assert row.rul_p05 < 41 < row.rul_p95 < 60
