@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("one_asset", "drag")
+NAMES = ("one_asset", "fitting", "drag")
 
 missed = False
 for name in sys.argv[1:] or NAMES:

@@ -66,6 +66,8 @@ def asset_answer(forecast: Forecast, level: float, units: Units) -> tuple[str, s
     if math.isinf(late):
         lasting = percent(1 - forecast.life.chance_by_horizon)
         return answer, f"A {tail} chance of failing {by} {when(early)}; {lasting} of lasting more than {horizon}."
+    if not units.clock.dates:
+        return answer, f"{level:g}%: {interval_text(forecast, level, units)}."
     return answer, f"{level:g}% between {when(early)} and {when(late)}."
 
 

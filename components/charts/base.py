@@ -14,6 +14,7 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 BLUE, GREY, RED, AMBER, TEAL, VIOLET = "#3b7ded", "#8793a6", "#e5484d", "#dd8a0b", "#14a394", "#9468e6"
+WHOLE_NUMBERS = ",.10~g"  # 20,000 and not 0.2e+5
 _CLEAR = "rgba(0,0,0,0)"
 
 
@@ -83,7 +84,8 @@ def axis(title: str, extent: list[Any] | None = None, **options: Any) -> dict[st
 
 def time_axis(units: Units, start: float, end: float) -> dict[str, Any]:
     extent = units.axis(np.array(padded(start, end, 0.01)))
-    return axis(units.time_title, extent, type="date" if units.clock.dates else "linear", showgrid=False)
+    kind = {"type": "date"} if units.clock.dates else {"type": "linear", "tickformat": WHOLE_NUMBERS}
+    return axis(units.time_title, extent, showgrid=False, **kind)
 
 
 def padded(low: float, high: float, share: float = 0.06) -> list[float]:

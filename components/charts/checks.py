@@ -10,6 +10,7 @@ from components.charts.base import (
     GREY,
     RED,
     TEAL,
+    WHOLE_NUMBERS,
     Figure,
     axis,
     band,
@@ -35,7 +36,7 @@ def accuracy_chart(outcomes: Outcomes, level: float, units: Units) -> Figure:
     truths, reach = outcomes.truths, 1.08 * outcomes.truths.max()
     early, median, late = outcomes.at(interval_quantiles(level)).T
     top = 1.1 * min(max(1.3 * reach, float(np.quantile(late.clip(max=1e300), 0.9))), 4 * reach)
-    # Cases share their lead times, so each asset is nudged sideways along the diagonal's x only.
+    # Cases share their lead times, so each asset is nudged sideways to keep the bars apart.
     order = {asset: k for k, asset in enumerate(dict.fromkeys(outcomes.assets))}
     x = truths + 0.045 * reach * (np.array([order[asset] + 0.5 for asset in outcomes.assets]) / len(order) - 0.5)
     held, ends = (early <= truths) & (truths <= late), np.array([0, reach])
@@ -64,8 +65,10 @@ def accuracy_chart(outcomes: Outcomes, level: float, units: Units) -> Figure:
             traces.append(
                 {**dots(name, x[rows].tolist(), median[rows].clip(max=0.99 * top), colour, 6, symbol), "text": names}
             )
-    across = axis(f"True remaining life ({units.times})", [reach, 0], showgrid=False)
-    return figure(traces, across, axis(f"Forecast ({units.times})", [0, top]), uirevision=None)
+    across = axis(f"True remaining life ({units.times})", [reach, 0], showgrid=False, tickformat=WHOLE_NUMBERS)
+    return figure(
+        traces, across, axis(f"Forecast ({units.times})", [0, top], tickformat=WHOLE_NUMBERS), uirevision=None
+    )
 
 
 def coverage_chart(named: Sequence[tuple[str, Outcomes]]) -> Figure:

@@ -2,9 +2,23 @@
 
 import numpy as np
 
-from components.charts.base import AMBER, BLUE, RED, Figure, axis, band, figure, line, nothing_to_show, time_axis, tint
+from components.charts.base import (
+    AMBER,
+    BLUE,
+    RED,
+    WHOLE_NUMBERS,
+    Figure,
+    axis,
+    band,
+    figure,
+    line,
+    nothing_to_show,
+    time_axis,
+    tint,
+)
 from components.units import Units, percent
 from prognostics.models.forecast import Forecast, Status
+from prognostics.wording import rounded
 
 _BINS = 40
 _NO_LIFE = {Status.FAILED: "Already failed", Status.UNKNOWN: "No forecast"}
@@ -30,10 +44,10 @@ def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None)
     traces = [band(name, np.repeat(edges, 2)[1:-1].tolist(), 0 * tops, tops, tint(BLUE, 0.45))]
     if weibull := forecast.weibull:
         fitted = np.diff(weibull.chance_within(edges))
-        traces.append(line(f"Weibull, shape {weibull.shape:.3g}, scale {weibull.scale:.3g}", middles, fitted, RED))
+        traces.append(line(f"Weibull, shape {weibull.shape:.3g}, scale {rounded(weibull.scale)}", middles, fitted, RED))
     if saved and saved.life and saved.status not in _NO_LIFE:
         traces.append(line("Saved", middles, np.diff(saved.life.chance_within(edges)), AMBER, 1.4, "dot"))
-    x = axis(f"Remaining life ({units.times})", edges[[0, -1]].tolist(), showgrid=False)
+    x = axis(f"Remaining life ({units.times})", edges[[0, -1]].tolist(), showgrid=False, tickformat=WHOLE_NUMBERS)
     return figure(traces, x, axis("Share of paths", tickformat=".1~%", rangemode="tozero"))
 
 

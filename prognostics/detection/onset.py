@@ -7,7 +7,6 @@ from prognostics.arrays import FloatArray
 from prognostics.detection.trend import fit_trend
 
 FALSE_ALARMS = 0.01  # the share of flat, noisy records in which wear is found
-_LOOKS = 7  # trying every onset is worth about this many independent tests
 _FEWEST_BEFORE, _FEWEST_AFTER = 5, 3
 _BETTER_THAN_A_LINE = 6.0  # twice the log likelihood
 _WHOLE = np.zeros(1, dtype=np.intp)
@@ -23,7 +22,7 @@ def find_onset(times: FloatArray, values: FloatArray) -> int | None:
     misfits = np.where(slopes > 0, misfits.clip(1e-12 * total), total)
     misfits[1:_FEWEST_BEFORE] = misfits[max(1, count - _FEWEST_AFTER) :] = total
     best = int(misfits.argmin())
-    looks = _LOOKS if count > _FEWEST_BEFORE + _FEWEST_AFTER else 1
+    looks = max(1.0, np.log(count) - 1)  # trying every corner is worth about this many independent tests
     if (total / misfits[best] - 1) * (count - 2) < stdtrit(count - 2, 1 - FALSE_ALARMS / looks) ** 2:
         return None
     if best == 0 or count * np.log(misfits[0] / misfits[best]) < _BETTER_THAN_A_LINE:

@@ -16,6 +16,7 @@ from prognostics.models.peers import similar_runs
 from prognostics.models.run_model import Present, RunModel
 
 UNCHECKED = "The interval is unchecked: there are no past failures."
+_STRANGE_SPREAD = 0.35  # of log life
 _MOST_OWN_SHARE = 0.8  # even a strange asset that is wearing may end as the others did
 
 
@@ -46,9 +47,10 @@ class Auto(RunModel[OnsetSettings]):
         if own_share == 0:
             return outlook
         own = _from_own_past(present, settings, knowledge, simulation)
-        mixed = np.where(
-            sample_draws(simulation.samples, simulation.seed).strange_share < own_share, own.lives, outlook.lives
-        )
+        draws = sample_draws(simulation.samples, simulation.seed)
+        mixed = np.where(draws.strange_share < own_share, own.lives, outlook.lives)
+        # The fleet has never gone this way, so even a clean trend may not hold.
+        mixed = mixed * np.exp(_STRANGE_SPREAD * np.sqrt(own_share) * draws.strange_score)
         weights = {name: (1 - own_share) * weights[name] + own_share * own.weights.get(name, 0.0) for name in NAMES}
         return replace(present.outlook_of(mixed), notes=(OUTSIDE_EXPERIENCE,), weights=weights, peers=outlook.peers)
 

@@ -18,11 +18,11 @@ from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.models.runs import Run
 
 NAMES = (FromFleet.name, *CANDIDATES)
-_PRIOR = np.log([0.72, 0.03, 0.16, 0.06, 0.03])
+_PRIOR = np.log([0.72, 0.03, 0.22, 0.03])
 _PRIOR_ASSETS = 0.6  # the prior's strength
-_FOLDS, _MOST_CUTS = 5, 260
+_FOLDS, _MOST_CUTS = 5, 220
 _SAMPLING = Simulation(samples=1_000)
-_MOST_DISSENT = 1.5  # in log life: a model may stray this far beyond the range of the fleet model's forecast
+_MOST_DISSENT = 0.7  # in log life: a model may stray this far beyond the range of the fleet model's forecast
 _STAGES = np.log(NEAR_END + np.array([0.03, 0.4]))  # of life left: the weights for "late" and "early" hold here
 _CALIBRATED = ndtri([0.05, 0.25, 0.5, 0.75, 0.95])
 _CALIBRATION_ASSETS = 15.0  # as many failures move the intervals half way to what their errors suggest
@@ -114,7 +114,7 @@ def _calibrated_scores(places: FloatArray, failures: int) -> FloatArray:
     offsets = _CALIBRATED + np.where(np.abs(offsets) > np.abs(_CALIBRATED), np.sqrt(trust), trust) * (
         offsets - _CALIBRATED
     )
-    offsets = np.maximum.accumulate(offsets) * np.sqrt(1 + 1 / failures)
+    offsets = np.maximum.accumulate(offsets)
     # Beyond 5% and 95% there is too little evidence to make the tails any thinner.
     beyond = LIFE_SCORES - LIFE_SCORES.clip(_CALIBRATED[0], _CALIBRATED[-1])
     return np.asarray(

@@ -1,6 +1,7 @@
 """The models that `auto` chooses among, each asked for the life left of a bare run.
 
-`geometric` is not among them: it depends on where zero is, and `auto` must not.
+`geometric` is not among them: it depends on where zero is, and `auto` must not. Nor is `gamma`, which shares the fit
+of `brownian` and would only vote for it twice.
 """
 
 from typing import Any
@@ -8,14 +9,13 @@ from typing import Any
 from prognostics.arrays import FloatArray
 from prognostics.models.brownian import Brownian
 from prognostics.models.first_passage import sample_lives
-from prognostics.models.gamma import Gamma
 from prognostics.models.kalman import Kalman, KalmanSettings
 from prognostics.models.knowledge import Knowledge
 from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.models.particle import Particle
 from prognostics.models.runs import Run
 
-_SHAPES: dict[str, Any] = {model.name: model for model in (Brownian(), Gamma(), Particle())}
+_SHAPES: dict[str, Any] = {model.name: model for model in (Brownian(), Particle())}
 _FILTER_READINGS = 100
 _FAR = 100.0  # ages
 

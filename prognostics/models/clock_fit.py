@@ -8,6 +8,7 @@ change so far.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import softmax
@@ -19,9 +20,9 @@ from prognostics.models.runs import Run
 
 POWERS = np.array([0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.45, 1.75, 2.1, 2.6, 3.3, 4.2])
 _POWER_PRIOR = np.array([1, 2, 2, 2, 14, 3, 3, 3, 3, 2, 2, 1]) / 38
-_NOISE_SHARES = np.array([0.03, 0.2, 0.5, 0.8, 1.15, 1.8, 4.0])
+_NOISE_SHARES = np.array([0.05, 0.4, 0.8, 1.3, 3.5])
 _RATE_SCORES = np.arange(-2.0, 3.0)  # a lognormal prior on the rate, as five normals
-_RATE_WEIGHTS = np.r_[0.92 * softmax(-(_RATE_SCORES**2) / 2), 0.08]  # the last is for an asset unlike its fleet
+_RATE_WEIGHTS = np.r_[0.97 * softmax(-(_RATE_SCORES**2) / 2), 0.03]  # the last is for an asset unlike its fleet
 _MOST_RUNS = 200
 
 
@@ -60,19 +61,28 @@ class PastPace:
 
 def past_paces(runs: Sequence[Run]) -> list[PastPace]:
     """Of the runs that show wear, from their onsets. Survivors count as much as failures."""
-    paces = []
-    for whole in runs[:: 1 + len(runs) // _MOST_RUNS]:
-        if whole.detected_onset is None:
-            continue
-        run = whole.since(whole.detected_onset)
-        scores, noises, states = _filtered(run, POWERS, Fixed())
-        rates = (softmax(scores, axis=1) * states[1]).sum(axis=1)
-        if rates.min() > 0:
-            chances = softmax(scores + np.log(_POWER_PRIOR)[:, None])
-            dispersion = np.sum(chances * np.log(noises[2] / rates[:, None])) + np.log(run.value_unit)
-            log_rates = np.log(rates) + _log_rate_unit(run, POWERS)
-            paces.append(PastPace(run.asset, whole.start, chances.sum(axis=1), log_rates, float(dispersion)))
-    return paces
+    chosen = runs[:: 1 + len(runs) // _MOST_RUNS]
+    for run in chosen:
+        if run not in _known_paces:
+            _known_paces[run] = _past_pace(run)
+    return [pace for run in chosen if (pace := _known_paces[run])]
+
+
+_known_paces: WeakKeyDictionary[Run, PastPace | None] = WeakKeyDictionary()  # every fold asks about the same runs
+
+
+def _past_pace(whole: Run) -> PastPace | None:
+    if whole.detected_onset is None:
+        return None
+    run = whole.since(whole.detected_onset)
+    scores, noises, states = _filtered(run, POWERS, Fixed())
+    rates = (softmax(scores, axis=1) * states[1]).sum(axis=1)
+    if rates.min() <= 0:
+        return None
+    chances = softmax(scores + np.log(_POWER_PRIOR)[:, None])
+    dispersion = np.sum(chances * np.log(noises[2] / rates[:, None])) + np.log(run.value_unit)
+    log_rates = np.log(rates) + _log_rate_unit(run, POWERS)
+    return PastPace(run.asset, whole.start, chances.sum(axis=1), log_rates, float(dispersion))
 
 
 def fit_clock(run: Run, fixed: Fixed, paces: Sequence[PastPace], *, wearing: bool) -> Posterior:
@@ -93,6 +103,10 @@ def fit_clock(run: Run, fixed: Fixed, paces: Sequence[PastPace], *, wearing: boo
 
     diffusion = noises[2][:, None] / (powers[:, None, None] if fixed.diffusion is not None else 1.0)
     rows = np.array([spread(row) for row in states])
+    if fixed.diffusion is None:
+        # Means over long bins of a random walk differ by only two thirds of its variance, and the fit takes that in.
+        hidden = 1.5 - 0.5 * np.mean(run.binned()[1].counts ** -2.0)
+        diffusion, rows[2:] = diffusion * hidden, rows[2:] * hidden
     return Posterior(
         weights[kept] / weights[kept].sum(),
         spread(powers[:, None, None]),
@@ -109,7 +123,7 @@ def _filtered(run: Run, powers: FloatArray, fixed: Fixed) -> tuple[FloatArray, F
     floor = (np.ptp(run.values) / (count - 1) / 3) ** 2 + LEAST_NOISE  # as in noise_tuning: worth one reading
     rough = run.roughness() + floor / max(count - 2, 1)
     reading = rough * _NOISE_SHARES if fixed.reading_noise is None else [max(fixed.reading_noise, LEAST_NOISE)]
-    diffusion = rough * np.geomspace(0.5 / count, 30 * count, 12) if fixed.diffusion is None else [fixed.diffusion]
+    diffusion = rough * np.geomspace(0.5 / count, 30 * count, 18) if fixed.diffusion is None else [fixed.diffusion]
     noises = np.array(np.meshgrid([0.0], reading, diffusion)).reshape(3, -1)
     results = []
     for power in powers:
@@ -134,7 +148,9 @@ def _toward_fleet(
     states: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
     """Each normal of the fleet's prior acts as one more measurement of the rate."""
-    log_rates = np.array([np.interp(powers, POWERS, pace.log_rates) for pace in paces])
+    log_rates = np.array([pace.log_rates for pace in paces]) @ [
+        np.interp(powers, POWERS, row) for row in np.eye(len(POWERS))
+    ]
     log_rates += np.subtract(np.clip(powers, POWERS[0], POWERS[-1]), powers) * np.log(run.age * run.time_unit)
     count = len(paces)
     centre = (log_rates.mean(axis=0) - _log_rate_unit(run, powers)).clip(-40, 40)[:, None, None]

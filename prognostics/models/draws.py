@@ -34,13 +34,17 @@ class SampleDraws(NamedTuple):
     knee_share: FloatArray
     knee_score: FloatArray
     strange_share: FloatArray
+    strange_score: FloatArray
 
 
 @lru_cache(maxsize=4)
 def sample_draws(samples: int, seed: int) -> SampleDraws:
     rng = np.random.default_rng([seed, 0])
     # One draw from each equal slice of probability: the tails are then as full as they should be.
-    shares = [((rng.permutation(samples) + rng.random(samples)) / samples).clip(1e-12, 1 - 1e-12) for _ in range(11)]
+    shares = [
+        ((rng.permutation(samples) + rng.random(samples)) / samples).clip(1e-12, 1 - 1e-12)
+        for _ in SampleDraws._fields[1:]
+    ]
     named = zip(SampleDraws._fields, [shares[0], *shares], strict=True)
     return SampleDraws(*(ndtri(share) if name.endswith("score") else share for name, share in named))
 

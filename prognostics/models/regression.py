@@ -6,9 +6,12 @@ import numpy as np
 from scipy.linalg import inv
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
+from threadpoolctl import ThreadpoolController
 
 from prognostics.arrays import FloatArray, IntArray
 
+# Threads gain nothing on matrices this small, and on a busy machine they spin, waiting for each other.
+_BLAS = ThreadpoolController()
 _TREES = 48
 _GROUPS_PER_TREE = 0.75
 _REACHES = (0.03, 0.15, 0.6)
@@ -59,7 +62,7 @@ def fit_forest(rows: FloatArray, targets: FloatArray, groups: IntArray, leaf: in
     seen = np.array([rng.permutation(count) < max(1, int(_GROUPS_PER_TREE * count)) for _ in range(_TREES)])[:, groups]
     trees = [
         ExtraTreeRegressor(min_samples_leaf=leaf, max_features=0.7, random_state=k)
-        .fit(rows[own], targets[own].round(6))
+        .fit(rows[own].astype(np.float32), targets[own].round(6), check_input=False)
         .tree_
         for k, own in enumerate(seen)
     ]
@@ -92,7 +95,8 @@ def fit_ridge(
     for i, reach in enumerate(_REACHES):
         kernel = np.exp(-reach * distances) + 1
         for j, penalty in enumerate(_PENALTIES):
-            inverse = inv(kernel + penalty * len(rows) / len(members) * np.eye(len(rows)), assume_a="pos")
+            with _BLAS.limit(limits=1):
+                inverse = inv(kernel + penalty * len(rows) / len(members) * np.eye(len(rows)), assume_a="pos")
             coefficients[i, j] = inverse @ (targets - mean)
             for own in members:  # leaving a whole group out has a closed form
                 misses[i, j, own] = np.linalg.solve(inverse[np.ix_(own, own)], coefficients[i, j, own])

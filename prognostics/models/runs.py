@@ -19,7 +19,7 @@ _LARGE_STEP, _RARE_STEPS = 1 / 8, 2
 _BINS = 24  # along the record; its recent end gets more, down to single readings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Run:
     start: float  # on the series' time axis
     times: FloatArray  # from 0

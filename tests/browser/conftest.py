@@ -76,9 +76,11 @@ def add_fleet(workspace, request):
     from prognostics.evaluation.choice import parse_settings
     from prognostics.workspace.stored_fleet import FleetDetails
 
-    def add(readings, suffix=""):
-        details = FleetDetails(direction="down", value_unit="%", time_unit="days")
+    def add(readings, suffix="", direction="down", **settings):
+        details = FleetDetails(direction=direction, value_unit="%", time_unit="days")
         name = request.node.name[-60:] + suffix
-        return workspace.add_fleet(name, readings, details, parse_settings({"threshold": 40}), "test.csv").id
+        return workspace.add_fleet(
+            name, readings, details, parse_settings({"threshold": 40, **settings}), "test.csv"
+        ).id
 
     return add

@@ -75,3 +75,14 @@ def test_a_fleet_can_be_renamed_and_deleted(browser, add_fleet, workspace):
     assert fleet_id not in [fleet.id for fleet in workspace.fleets()]
     browser.open(f"/?fleet={fleet_id}")
     browser.expect(".empty", "not in this workspace")
+
+
+def test_records_that_end_at_failure_suggest_the_limit_and_become_history(browser, write):
+    ends = pd.concat(leak(2 * (90 - end) + 1, noise=0, asset=f"to {end}") for end in (38, 40, 42))
+    browser.open("/data")
+    browser.upload(write(ends.to_csv(index=False), "ends.csv"))
+    browser.find("#data-preview .js-plotly-plot")
+    browser.click(".switch label", "Each at its failure")
+    browser.wait(lambda: (browser.value("#data-limit"), browser.value("#data-spread")) == ("40", "2"), "the suggestion")
+    browser.click("#data-import")
+    browser.expect(".tile-failed", "3")

@@ -22,7 +22,7 @@ def mixed(add_fleet):
         table([90.0] * 20, asset="flat"),
         table([90.0], asset="=1+1"),
     ]
-    return add_fleet(pd.concat([*assets, leak(120, asset="gone"), table([np.nan], asset="blank")]))
+    return add_fleet(pd.concat([*assets, leak(120, asset="gone"), table([np.nan], asset="blank")]), model="kalman")
 
 
 def test_the_table_is_most_urgent_first_and_sorts_searches_and_filters(browser, mixed):

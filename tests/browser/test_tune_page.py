@@ -13,12 +13,12 @@ def box(name):
 
 
 def answer_for(**settings):
-    return f"in about {rounded(one(READINGS, **settings).rul_p50, 2)} days"
+    return f"in about {rounded(one(READINGS, model='kalman', **settings).rul_p50, 2)} days"
 
 
 @pytest.fixture
 def fleet(browser, add_fleet):
-    fleet_id = add_fleet(READINGS)
+    fleet_id = add_fleet(READINGS, model="kalman")
     browser.open(f"/tune?fleet={fleet_id}&asset=A")
     browser.find("#tune-sweeps .js-line")
     return fleet_id
@@ -40,7 +40,7 @@ def test_a_dragged_setting_is_saved_and_survives_a_reload(browser, fleet, worksp
     browser.click("#tune-save-asset")
     browser.expect("#tune-message", "Saved for A")
     browser.driver.refresh()
-    browser.expect("#tune-state", "Set by hand, which selects the Kalman filter. Saved for this asset.")
+    browser.expect("#tune-state", "Kalman filter, set by hand. Saved for this asset.")
     assert browser.value(box("q_wear")) == dragged
     assert (workspace.fleet(fleet).settings("A").q_wear, workspace.fleet(fleet).settings("B").q_wear) == (
         float(dragged),
@@ -59,7 +59,7 @@ def test_auto_tune_and_reset_undo_typed_values(browser, fleet):
     tuned = browser.value(box("r_wear"))
     browser.type(box("r_wear"), "50")
     browser.type(box("threshold"), "50,5")
-    browser.expect("#tune-state", "Set by hand")
+    browser.expect("#tune-state", "set by hand")
     browser.click("#tune-auto")
     browser.expect("#tune-headline", answer_for(threshold=50.5))
     browser.wait(lambda: browser.value(box("r_wear")) == tuned, "the tuned value")
@@ -74,7 +74,7 @@ def test_saving_a_fault_zone_for_the_fleet_leaves_the_noise_to_the_tuner(browser
     browser.click("#tune-save-fleet")
     browser.expect("#tune-message", "Saved for the fleet")
     other = workspace.fleet(fleet).settings("B")
-    assert (other.threshold_sd, other.intervals, other.model) == (2, "weibull", "auto")
+    assert (other.threshold_sd, other.intervals, other.q_wear) == (2, "weibull", None)
 
 
 def test_the_second_of_two_people_to_save_is_told(browser, fleet, workspace):
@@ -109,3 +109,29 @@ def test_two_tabs_on_two_fleets_never_mix(browser, fleet, add_fleet):
     browser.driver.switch_to.window(first)
     browser.type(box("threshold"), "45")
     browser.expect("#tune-headline", answer_for(threshold=45))
+
+
+@pytest.mark.parametrize(
+    ("label", "model", "own"), [("Gamma", "gamma", "clock_power"), ("Particle", "particle", "curve_wander")]
+)
+def test_each_model_has_its_own_sliders_and_follows_the_fault_zone(browser, fleet, label, model, own):
+    browser.pick(".panel button.dash-dropdown", label)
+    browser.find(box(own))
+    browser.expect("#tune-state", "Not saved")
+    assert browser.drag("threshold", 40, seconds=1.5)[0] >= 2
+    median = one(READINGS, float(browser.value(box("threshold"))), model=model).rul_p50
+    browser.expect("#tune-headline", f"in about {rounded(median, 2)} days")
+    browser.click("#tune-reset")
+    browser.expect("#tune-state", "Kalman filter, tuned to the readings. Saved for the fleet.")
+
+
+def test_the_kalman_sliders_are_one_click_away_and_saving_them_selects_the_filter(browser, add_fleet, workspace):
+    fleet_id = add_fleet(READINGS)
+    browser.open(f"/tune?fleet={fleet_id}&asset=A")
+    browser.expect("#record", "Not yet checked: no past failures")
+    browser.click("#tune-kalman")
+    browser.expect("#tune-state", "Kalman filter")
+    browser.type(box("q_wear"), "0.01")
+    browser.click("#tune-save-asset")
+    browser.expect("#tune-message", "Saved for A")
+    assert [workspace.fleet(fleet_id).settings(asset).model for asset in "AB"] == ["kalman", "auto"]

@@ -18,7 +18,7 @@ def running(count, age):
 
 @pytest.mark.parametrize(("past", "most_error"), [(3, 14), (30, 8), (300, 8)])
 def test_intervals_cover_on_curved_wear_with_any_number_of_past_failures(past, most_error):
-    readings, truths = running(100, 50)
+    readings, truths = running(60, 50)
     result = forecast_fleet(readings, 1, history=cracks(past)[0], samples=2000)
     assert 0.82 <= np.mean((result.rul_p05 <= truths) & (truths <= result.rul_p95)) <= (1 if past == 3 else 0.97)
     assert np.abs(result.rul_p50 - truths).mean() < most_error

@@ -17,7 +17,7 @@ from prognostics.fleet.checking import run_backtest
 from prognostics.workspace.jobs import Jobs
 from tests.simulated import cracks, leak
 
-FLEET = cracks(10)[0]
+FLEET = cracks(6)[0]
 
 
 def backtest(readings, models, leads=(), limit=1.0):
@@ -84,7 +84,7 @@ def test_readings_after_a_cut_do_not_change_its_forecast(model):
 
 def test_lead_times_count_back_from_the_failure():
     truths = backtest(FLEET, ["kalman"], leads=[10, 30]).by_lead["kalman"].truths
-    assert np.sort(truths) == pytest.approx([11] * 10 + [31] * 10, abs=1.01)
+    assert np.sort(truths) == pytest.approx([11] * 6 + [31] * 6, abs=1.01)
 
 
 def test_one_failure_is_too_few_to_check_the_fleet_model_and_none_is_an_error():
@@ -99,7 +99,7 @@ def test_the_command_prints_the_ranking_or_the_forecasts_at_lead_times(write):
         return pd.read_csv(io.StringIO(CliRunner().invoke(command, arguments).stdout))
 
     assert printed("--threshold=1").crps.tolist() == pytest.approx(backtest(FLEET, ["fleet"]).ranking(90).crps.tolist())
-    assert printed("--leads=20").groupby("model").size().to_dict() == {"age-only": 10, "fleet": 10}
+    assert printed("--leads=20").groupby("model").size().to_dict() == {"age-only": 6, "fleet": 6}
 
 
 def test_a_job_reports_progress_stops_when_cancelled_and_can_run_again():

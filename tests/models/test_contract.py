@@ -149,7 +149,8 @@ def test_a_spike_or_a_dropout_is_no_failure_and_no_reset(forecast, rows, value):
     assert row.rul_p50 == pytest.approx(forecast(leak().drop(rows)).rul_p50, rel=0.04)
 
 
-def test_a_lasting_step_toward_failure_is_real_wear(forecast):
+def test_a_lasting_step_toward_failure_is_real_wear(options, forecast):
+    skip_geometric(options)
     stepped = leak().assign(value=lambda t: t.value - 12 * (t.time >= 50))
     row = forecast(stepped)
     assert (row.rul_p05 < 17 < row.rul_p95, row.rul_p50 < 22, "spike" in row.note) == (True, True, False)

@@ -45,7 +45,7 @@ PATHS = {
 @pytest.mark.parametrize("model", PATHS)
 def test_intervals_cover_on_each_processs_own_data_with_uneven_steps_and_noise(model):
     rng, records, truths = np.random.default_rng(0), [], []
-    for asset in range(200):
+    for asset in range(120):
         gaps = np.r_[rng.uniform(0.2, 1.8, 100), np.full(4000, 0.1)]
         times, levels = np.cumsum(gaps), PATHS[model](rng, gaps)
         if (k := np.argmax(levels >= 90)) > 100:

@@ -43,6 +43,17 @@ def test_an_assets_other_settings_follow_the_fleet(workspace, add):
     assert save(workspace, fleet, "A", for_fleet=True).chosen_by_asset == {}
 
 
+def test_an_assets_own_model_survives_a_change_of_the_fleets(workspace, add):
+    fleet = save(workspace, add(), for_fleet=True, model="brownian", diffusion=0.5)
+    fleet = save(workspace, fleet, model="brownian", diffusion=0.5, clock_power=2)
+    fleet = save(workspace, fleet, "B", for_fleet=True, q_wear=0.1)
+    assert (fleet.settings("A").model, fleet.settings("A").diffusion, fleet.settings("B").model) == (
+        "brownian",
+        0.5,
+        "kalman",
+    )
+
+
 def test_of_several_saves_at_once_one_wins_and_the_others_are_told(workspace, add):
     fleet = add()
     with ThreadPoolExecutor(4) as pool:
