@@ -123,6 +123,7 @@ window.dash_clientside = window.dash_clientside || {};
     saved(saved) {
       if (!saved) return;
       page.saved = saved;
+      set("record-poll", { disabled: false }); // the saved settings have a record of their own
       redraw();
     },
   };

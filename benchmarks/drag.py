@@ -14,8 +14,9 @@ def measure() -> list[Result]:
     with TemporaryDirectory() as folder, served([sys.executable, "app.py", "--workspace", folder]) as address:
         browser = Chromium(address)
         try:
-            browser.open("/tune?fleet=1")
+            browser.open("/tune?fleet=1&model=kalman")
             browser.find("#tune-sweeps .js-line")
+            browser.wait(lambda: "past cases" in browser.text("#record"), "the check to end", seconds=300)
             rates = []
             for setting in ("q_wear", "r_wear", "threshold"):
                 for pixels in (60, -60):

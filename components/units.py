@@ -61,7 +61,7 @@ class Units:
 
     def duration(self, time: float, digits: int = 2) -> str:
         number, unit = (24 * time, "hours") if self.clock.dates and 0 < time < 1 else (time, self.times)
-        text = rounded(float(f"{number:.{max(digits, 3)}g}"), digits)
+        text = rounded(float(f"{number:.{max(digits, 3)}g}") if number > 1000 else number, digits)
         return f"{text} {unit.removesuffix('s') if text == '1' and len(unit) > 3 else unit}"
 
     def moment(self, time: float, *, seen_from: float | None = None, with_year: bool = False) -> str:

@@ -10,6 +10,7 @@ from rich.progress import Progress
 from prognostics.cli.flags import given, with_flags
 from prognostics.cli.options import FILE_FLAGS, MODEL_FLAGS, DirectionFlag, Events, File, Output
 from prognostics.cli.output import print_table
+from prognostics.errors import InputError
 from prognostics.evaluation.backtest import Backtest, parse_leads
 from prognostics.evaluation.choice import CHOICES, find_model
 from prognostics.fleet.assembly import assemble
@@ -33,6 +34,7 @@ def run(
     leads: Annotated[
         str | None, typer.Option(help="Print the forecasts at these times before failure, not the ranking.")
     ] = None,
+    ends_at_failure: Annotated[bool, typer.Option("--ends-at-failure", help="Each record ends at failure.")] = False,
     output: Output = "table",
     **flags: Any,
 ) -> None:
@@ -40,8 +42,16 @@ def run(
     options = {**given(flags, MODEL_FLAGS), "interval_level": level, "model": models[0]}
     log = read_events(events, ReadOptions.parse(reading)) if events else None
     fleet = assemble(
-        read_readings(file, **reading), None, log, flags["threshold"], direction, options, readings_are_history=True
+        read_readings(file, **reading),
+        None,
+        log,
+        flags["threshold"],
+        direction,
+        options,
+        readings_end_at_failure=ends_at_failure,
     )
+    if flags["threshold"] is None:  # a zone taken from the very failures being replayed would look ahead
+        raise InputError(f"A backtest needs --threshold. As a guide: {fleet.notes[0]}")
     for note in fleet.notes:
         typer.echo(note, err=True)
     console, settings = Console(stderr=True), next(iter(fleet.settings.values()))

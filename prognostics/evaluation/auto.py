@@ -16,8 +16,7 @@ from prognostics.models.peers import similar_runs
 from prognostics.models.run_model import Present, RunModel
 
 UNCHECKED = "The interval is unchecked: there are no past failures."
-_STRANGE_SPREAD = 0.35  # of log life
-_MOST_OWN_SHARE = 0.8  # even a strange asset that is wearing may end as the others did
+_STRANGE_SPREAD = 0.32  # of log life
 
 
 class Auto(RunModel[OnsetSettings]):
@@ -36,8 +35,8 @@ class Auto(RunModel[OnsetSettings]):
         if lessons is None:
             return replace(_from_own_past(present, settings, knowledge, simulation), notes=(UNCHECKED,))
         run, status = learned_run(present, lessons, knowledge), present.status
-        own_share = lessons.strangeness(run, status) * (1 if status is Status.STABLE else _MOST_OWN_SHARE)
-        if own_share == 1:
+        own_share = lessons.strangeness(run, status)
+        if own_share == 1 and status is Status.STABLE:
             return replace(present.filter_outlook(simulation), notes=(OUTSIDE_EXPERIENCE,))
         blend, opinions = knowledge.of(self, lasting=True), opinions_on(run, settings.onset, lessons, knowledge)
         lives = blend.lives(opinions) * lessons.scale.life / run.time_unit

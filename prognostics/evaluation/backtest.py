@@ -95,7 +95,7 @@ class _Lives:
     def learn(self, knowledge: Knowledge) -> Weibull | None:
         if not knowledge.failures:
             return None
-        spans = np.array([(run.life or run.age) * run.time_unit for run in knowledge.runs])
+        spans = np.array([run.lasted for run in knowledge.runs])
         failed = np.array([run.life is not None for run in knowledge.runs], dtype=float)
         return most_likely_weibull(spans, failed, np.ones(len(spans))) or Weibull(_LONE_SHAPE, spans.max())
 

@@ -114,7 +114,7 @@ def _calibrated_scores(places: FloatArray, failures: int) -> FloatArray:
     offsets = _CALIBRATED + np.where(np.abs(offsets) > np.abs(_CALIBRATED), np.sqrt(trust), trust) * (
         offsets - _CALIBRATED
     )
-    offsets = np.maximum.accumulate(offsets)
+    offsets = np.maximum.accumulate(offsets) * np.sqrt(1 + 1 / failures)
     # Beyond 5% and 95% there is too little evidence to make the tails any thinner.
     beyond = LIFE_SCORES - LIFE_SCORES.clip(_CALIBRATED[0], _CALIBRATED[-1])
     return np.asarray(

@@ -35,7 +35,7 @@ def forecast_record(
         forecast = Forecast(Status.UNKNOWN, settings.model, notes=(_why_unprepared(record),))
     else:
         forecast = _modelled(series, settings, knowledge, horizon, simulation)
-    if record.failure_time is not None:
+    if record.logged_as_failed:
         notes = ("A failure was logged.",)
         forecast = replace(forecast, status=Status.FAILED, life=Life.over(horizon), fan=None, notes=notes, peers=())
     return replace(
@@ -55,7 +55,7 @@ def _modelled(
             scaled = orientation.scaled_settings(settings)
             forecast = model.forecast(series, scaled, knowledge, horizon / orientation.time_scale, simulation)
             run = current_run(series, scaled.threshold)
-            outlived = forecast.fan is not None and 0 < knowledge.longest_life < run.age * run.time_unit
+            outlived = forecast.fan is not None and 0 < knowledge.longest_life < run.lasted
             own_notes = dict.fromkeys([*forecast.notes, *[OUTSIDE_EXPERIENCE] * outlived])
             notes = (*_zone_notes(series, forecast, scaled), *own_notes, *series.notes())
             onset = run.onset(getattr(scaled, "onset", None))

@@ -90,9 +90,9 @@ class Replay:
         earlier = int(np.searchsorted(record.times, born - slack))
         cases = []
         for count in np.unique(np.searchsorted(record.times, born + ages + slack)).tolist():
-            age = float(record.times[count - 1]) - born
-            if count - earlier >= FEWEST_READINGS and (to_the_end or age < span - slack):
-                cases.append(Case(_until(record, count), age, span - age, run.life is not None, span))
+            left = born + span - float(record.times[count - 1])
+            if count - earlier >= FEWEST_READINGS and (to_the_end or left > slack):
+                cases.append(Case(_until(record, count), run.lasted - left, left, run.life is not None, run.lasted))
         return cases
 
 
@@ -106,4 +106,4 @@ def _span(run: Run) -> float:
 def _until(record: Record, count: int) -> Record:
     times = record.times[:count]
     restarts = tuple(time for time in record.restarts if time <= times[-1])
-    return replace(record, times=times, values=record.values[:count], restarts=restarts, failure_time=None, notes=())
+    return replace(record, times=times, values=record.values[:count], restarts=restarts, failures=(), notes=())

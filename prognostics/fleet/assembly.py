@@ -34,17 +34,16 @@ def assemble(
     direction: Direction | None,
     options: Mapping[str, object],
     *,
-    readings_are_history: bool = False,
+    readings_end_at_failure: bool = False,
 ) -> Assembly:
     if direction not in (None, *SIGNS):
         raise InputError(f'direction cannot be {direction!r}. Use "up" or "down", or leave it out to have it inferred.')
-    has_history = history is not None and not (isinstance(history, pd.DataFrame) and history.empty)
-    records = _records(readings, "readings", events, to_failure=threshold is None and readings_are_history)
-    past = (
-        list(_records(history, "history", events, to_failure=threshold is None).by_asset.values())
-        if has_history and history is not None
-        else []
-    )
+    records, past = _records(readings, "readings", events, to_failure=readings_end_at_failure), []
+    if history is not None and not (isinstance(history, pd.DataFrame) and history.empty):
+        earlier = _records(history, "history", events, to_failure=threshold is None)
+        if earlier.clock.dates != records.clock.dates:
+            records.clock.require_same_kind(earlier.clock, "history")
+        past = list(earlier.by_asset.values())
     everyone, notes = [*records.by_asset.values(), *past], []
     if threshold is None:
         if (zone := suggest_zone(everyone)) is None:
@@ -54,6 +53,8 @@ def assemble(
         notes.append(f"The fault zone, {rounded(zone.mean, 4)} with σ {rounded(zone.sd)}, is from {source}.")
     settings = _settings_by_asset(threshold, everyone, options)
     limits = {asset: own.threshold for asset, own in settings.items()}
+    if unused := [record for record in past if record.asset not in limits]:
+        notes.append(f"{counted(len(unused), 'asset')} of the history went unused: threshold does not name them.")
     heading = direction or infer_direction(
         (record, limits[record.asset]) for record in everyone if record.asset in limits
     )

@@ -1,6 +1,7 @@
 """One fleet, ready to be forecast asset by asset. Pages, command and Python all come through here."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from prognostics.evaluation.choice import find_model
 from prognostics.evaluation.forecasting import forecast_record, prepared
@@ -8,7 +9,7 @@ from prognostics.evaluation.replay import Replay
 from prognostics.models.forecast import Forecast
 from prognostics.models.knowledge import Knowledge, Memory, remember_recent
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
-from prognostics.models.orientation import Direction
+from prognostics.models.orientation import SIGNS, Direction
 from prognostics.models.runs import Run, current_run, past_runs
 from prognostics.models.series import Series
 from prognostics.readings.records import Record, Records
@@ -33,7 +34,7 @@ class Forecaster:
         own, past = self._with_series(records.by_asset.values()), self._with_series(history)
         self._series = {record.asset: series for record, series in own}
         self.memory, self._usable = memory, {record.asset: record for record, _ in own}
-        own_runs, runs = self._runs(own), self._runs(past)
+        own_runs, runs = self._runs(own), self._runs([(self._finished(*each), each[1]) for each in past])
         # Running assets are the survivors among their fleet's failures. Beside a history, and with no failure of
         # their own, they are left out, so that new readings reuse the fit.
         if not runs or any(run.life is not None for run in own_runs):
@@ -76,11 +77,19 @@ class Forecaster:
         limited = (record for record in records if record.asset in self.limits)
         return [(r, series) for r in limited if (series := prepared(r, self.direction, self.limits[r.asset]))]
 
+    def _finished(self, record: Record, series: Series) -> Record:
+        """A running asset's last leap waits to be confirmed. A past record that ends with one past the limit failed."""
+        past_limit = SIGNS[self.direction] * (record.values[-1] - self.limits[record.asset]) >= 0
+        leapt = (
+            past_limit
+            and series.times[-1] < 1
+            and series.values[-1] < series.orientation.scaled_level(self.limits[record.asset])
+        )
+        return replace(record, failures=(*record.failures, float(record.times[-1]))) if leapt else record
+
     def _runs(self, assets: list[tuple[Record, Series]]) -> list[Run]:
         return [
-            run
-            for record, series in assets
-            for run in past_runs(series, self.limits[record.asset], record.failure_time)
+            run for record, series in assets for run in past_runs(series, self.limits[record.asset], record.failures)
         ]
 
     def _series_of(self, asset: str, limit: float) -> Series | None:

@@ -18,8 +18,8 @@ class Zone:
 def ending_in_failure(records: Records) -> Records:
     """Each record as if its asset failed at the last reading, unless the log says otherwise."""
     by_asset = {
-        asset: replace(record, failure_time=float(record.times[-1]))
-        if len(record.times) and record.failure_time is None and not record.removed
+        asset: replace(record, failures=(float(record.times[-1]),))
+        if len(record.times) and not record.failures and not record.removed
         else record
         for asset, record in records.by_asset.items()
     }
@@ -28,15 +28,16 @@ def ending_in_failure(records: Records) -> Records:
 
 def suggest_zone(records: Iterable[Record]) -> Zone | None:
     """None where no failure is logged."""
-    levels = [level for record in records if (level := _level_at_failure(record)) is not None]
+    levels = [level for record in records for time in record.failures if (level := _level_at(record, time)) is not None]
     if not levels:
         return None
     return Zone(float(np.mean(levels)), float(np.std(levels, ddof=1)) if len(levels) > 1 else 0.0, len(levels))
 
 
-def _level_at_failure(record: Record) -> float | None:
+def _level_at(record: Record, failure: float) -> float | None:
     """The last reading, checked against the trend of the two pairs before it: the middle of the three is taken."""
-    if record.failure_time is None or (count := int(np.searchsorted(record.times, record.failure_time, "right"))) == 0:
+    replaced_at_once = failure in record.restarts  # a reading at that time is then of the new part
+    if (count := int(np.searchsorted(record.times, failure, "left" if replaced_at_once else "right"))) == 0:
         return None
     t, y = record.times[:count], record.values[:count]
     if count < 5:

@@ -38,7 +38,7 @@ class Curve(NamedTuple):
 
 
 def fleet_scale(failures: Sequence[Run]) -> Scale:
-    lives = [(run.life or 0.0) * run.time_unit for run in failures]
+    lives = [run.lasted for run in failures]
     ways = [max(run.limit - run.values[0], np.ptp(run.values)) * run.value_unit for run in failures]
     return Scale(float(np.median(lives)), float(np.median(ways)) or 1.0)
 
@@ -74,7 +74,7 @@ def _estimated_life(run: Run, failed: Sequence[Curve], scale: Scale) -> float:
     ages, distances = curve_of(run, scale)
     doubt = 0.01 + float(np.mean(np.abs(np.diff(run.values, 2)))) / 2 * run.value_unit / scale.way
     now, earlier = float(np.median(distances[-3:])), float(np.interp(0.6 * ages[-1], ages, distances))
-    asked = np.array([earlier + doubt, earlier - doubt, now + doubt, now - doubt, -np.inf])
+    asked = np.array([earlier + doubt, earlier - doubt, now + doubt, now - doubt, 0.0])
     earlier_from, earlier_to, now_from, now_to, end = np.mean([curve.age_at(asked) for curve in failed], axis=0)
     taken = 0.4 * ages[-1]
     usual = np.clip(taken, max(now_from - earlier_to, 0), now_to - earlier_from)

@@ -33,15 +33,20 @@ class Trait(IntEnum):
 
 def describe(run: Run, scale: Scale) -> FloatArray:
     t, y = run.times * run.time_unit / scale.life, (run.values - run.limit) * run.value_unit / scale.way
-    count = len(t)
-    firsts = np.minimum(np.searchsorted(t, t[-1] * (1 - 1e-9 - _LAST_SHARES)), count - 3)
+    count, age = len(t), t[-1] + run.age_at_start * run.time_unit / scale.life
+    firsts = np.minimum(np.searchsorted(t, t[-1] - age * (1e-9 + _LAST_SHARES)), count - 3)
     ends = np.maximum([int(np.searchsorted(t, _INFANCY + 1e-9)), count // 2, count // 20], [3, 3, 2])
     windows = [*(slice(first, None) for first in firsts), *(slice(end) for end in ends)]
     intercepts, slopes = np.transpose([_line(t[window], y[window]) for window in windows])
     level, start = intercepts[0] + slopes[0] * t[-1], intercepts[-1]
+    if age > 1.1 * t[-1]:  # its youth went unrecorded, so it is taken to have started as the fleet typically does
+        start = min(start, -1.0)
+        unseen_slope = (intercepts[2] - start) / (age - t[-1])
+        seen_shares = (t[-1] / age / _LAST_SHARES).clip(max=1)
+        slopes = np.r_[seen_shares * slopes[:6] + (1 - seen_shares) * unseen_slope, np.full(3, unseen_slope)]
     distance, change = max(-level, _LEAST_DISTANCE), level - start
     noise = np.mean(np.abs(np.diff(y, 2))) / 2 + 1e-5
-    placing = [np.log(t[-1] + 0.02), t[-1], distance, np.log(distance), np.arcsinh(change / 0.03)]
+    placing = [np.log(age + 0.02), age, distance, np.log(distance), np.arcsinh(change / 0.03)]
     # Rounded, so that the last bits, which depend on the user's units, never decide a split.
     return np.array([*placing, *np.arcsinh(slopes[:-1] / _SOFT), start, np.log(noise), change]).round(5)
 
@@ -61,9 +66,15 @@ def novelty(traits: FloatArray, known: FloatArray) -> float:
     faster = np.log(ages[changes >= min(change - doubt, changes.max())].min() / age)
     steepest = max(_slope(known, Trait.SLOPE_RECENT).max(), 1.0)
     steeper = np.log(max(float(_slope(traits, Trait.SLOPE_RECENT)), steepest) / steepest) * (change > 2 * doubt)
-    starts = known[:, Trait.START]
-    elsewhere = 2 * (max(traits[Trait.START] - starts.max(), starts.min() - traits[Trait.START]) - doubt)
-    return float(max(slower, faster, steeper, elsewhere, 0.0))
+    return float(max(slower, faster, steeper, 0.0))
+
+
+def displacement(traits: FloatArray, known: FloatArray) -> float:
+    """How far a run began outside the known starting levels, on a scale like that of `novelty`."""
+    start, starts = traits[Trait.START], known[:, Trait.START]
+    return float(
+        max(2 * (max(start - starts.max(), starts.min() - start) - 0.05 - 2 * np.exp(traits[Trait.LOG_NOISE])), 0)
+    )
 
 
 def _slope(traits: FloatArray, trait: Trait) -> FloatArray:

@@ -9,7 +9,7 @@ from scipy.special import ndtr, stdtrit
 from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.models.bent_paths import BentPaths
 from prognostics.models.cuts import Scale, fleet_scale, make_cuts
-from prognostics.models.description import NEAR_END, Trait, describe, first_guess, novelty
+from prognostics.models.description import NEAR_END, Trait, describe, displacement, first_guess, novelty
 from prognostics.models.draws import sample_draws
 from prognostics.models.forecast import LIFE_SCORES, Status
 from prognostics.models.knowledge import Knowledge
@@ -26,7 +26,9 @@ _LEAF_SIZES = (1, 6)  # small leaves suit a fleet of distinct kinds, large ones 
 _KERNEL_TRAITS = (Trait.MORE_SLOPES, Trait.START)  # a kernel sees the traits before this; the rest mislead distances
 _LEAST_GAP = 0.05  # of the typical way
 _LONE_SPREAD = 0.35  # of log life, when a single failure is all that is known
-_NEIGHBOURS = 0.1  # the share of cuts whose errors give the local spread
+_SHAPE_FAILURES, _SEEN_SCORES = 15, 1.75
+_MOST_DISPLACED = 0.5  # an asset that merely started elsewhere still shares the fleet's risks
+_NEIGHBOURS = 0.15  # the share of cuts whose errors give the local spread
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,15 @@ class Lessons:
         apart = (guesses - guess) ** 2 + (log_ages - traits[Trait.LOG_AGE]) ** 2 / 4
         closeness = np.exp(-apart / (np.quantile(apart, max(_NEIGHBOURS, min(1, 2 / self.failures))) + 1e-6))
         local = 1.25 * np.average(np.abs(misses), weights=closeness)
-        variance = local**2 + (_LONE_SPREAD / self.failures) ** 2 + 1e-4 + (novelty(traits, self.traits) / 3) ** 2
-        heavy_tailed = stdtrit(min(self.failures + 2, 8), ndtr(LIFE_SCORES)).clip(-12, 12)
-        lives: FloatArray = guess + np.sqrt(variance) * heavy_tailed
-        return lives
+        strange = (novelty(traits, self.traits) + displacement(traits, self.traits)) / 3
+        variance = local**2 + (_LONE_SPREAD / self.failures) ** 2 + 1e-4 + strange**2
+        assumed = np.sqrt(variance) * stdtrit(min(self.failures + 2, 8), ndtr(LIFE_SCORES)).clip(-12, 12)
+        # With many failures, the misses of similar cuts show the shape too, which is often lopsided.
+        inner, order = LIFE_SCORES.clip(-_SEEN_SCORES, _SEEN_SCORES), np.argsort(misses)
+        seen = np.interp(ndtr(inner), np.cumsum(closeness[order]) / closeness.sum(), misses[order])
+        seen += assumed - np.interp(inner, LIFE_SCORES, assumed)
+        trust = self.failures / (self.failures + _SHAPE_FAILURES) * (local**2 + 1e-4) / variance
+        return np.asarray(guess + trust * seen + (1 - trust) * assumed)
 
     def lives(self, run: Run) -> FloatArray:
         """At each of LIFE_SCORES, in the run's units."""
@@ -63,7 +70,9 @@ class Lessons:
         """From 0 for a run like past ones to 1 for one that they say nothing about."""
         # Age alone is no sign of wear: a stable asset soon outgrows what the failures can say.
         known, reach = (self.traits[self.failed], 0.25) if status is Status.STABLE else (self.traits, 0.9)
-        return float(np.clip((novelty(describe(run, self.scale), known) - 0.15 - 0.4 / self.failures) / reach, 0, 1))
+        traits, usual = describe(run, self.scale), 0.15 + 0.4 / self.failures
+        displaced = min(displacement(traits, self.traits) - usual, _MOST_DISPLACED)
+        return float(np.clip(max((novelty(traits, known) - usual) / reach, displaced), 0, 1))
 
 
 class FromFleet(RunModel[ForecastSettings]):

@@ -56,13 +56,20 @@ class Knowledge:
     @cached_property
     def longest_life(self) -> float:
         """In the user's units."""
-        return max(((run.life or 0.0) * run.time_unit for run in self.failures), default=0.0)
+        return max((run.lasted for run in self.failures), default=0.0)
 
     @cached_property
     def version(self) -> str:
         digest = hashlib.sha256()
         for run in self.runs:
-            scales = [run.start, run.limit, run.life or -1, *vars(run.orientation).values(), len(run.times)]
+            scales = [
+                run.start,
+                run.age_at_start,
+                run.limit,
+                run.life or -1,
+                *vars(run.orientation).values(),
+                len(run.times),
+            ]
             digest.update(run.asset.encode(errors="replace") + np.r_[scales, run.times, run.values].tobytes())
         return digest.hexdigest()
 

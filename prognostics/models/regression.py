@@ -36,7 +36,7 @@ class Forest:
         return self.values[nodes]
 
     def predict(self, row: FloatArray) -> float:
-        return float(self.by_tree(row[None]).mean())
+        return float(np.median(self.by_tree(row[None])))  # a mean would land between two kinds of asset
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,9 @@ def fit_forest(rows: FloatArray, targets: FloatArray, groups: IntArray, leaf: in
     forest = Forest(
         roots, np.hstack(children), features.clip(0), thresholds, values, max(tree.max_depth for tree in trees)
     )
-    unseen = ~seen.T
-    return forest, np.sum(forest.by_tree(rows) * unseen, axis=1) / unseen.sum(axis=1).clip(1)
+    unseen = np.where(seen.T, np.nan, forest.by_tree(rows))
+    unseen[seen.all(axis=0)] = 0.0  # a lone group is in every tree
+    return forest, np.nanmedian(unseen, axis=1)
 
 
 def fit_ridge(

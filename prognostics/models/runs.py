@@ -1,5 +1,6 @@
 """A run: one stretch of wear, from new or from a reset, in the scaled units of its series."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -39,6 +40,21 @@ class Run:
     @property
     def age(self) -> float:
         return float(self.times[-1])
+
+    @property
+    def age_at_start(self) -> float:
+        """How long before its first reading the run was logged to have begun."""
+        earlier = (
+            self.series.times[self.series.times < self.start].max(initial=-np.inf) if self.series.logged_starts else 0
+        )
+        return min(
+            (self.start - time for time in self.series.logged_starts if earlier < time <= self.start), default=0.0
+        )
+
+    @property
+    def lasted(self) -> float:
+        """From new to its failure or its last reading, in the user's units."""
+        return (self.age_at_start + (self.life or self.age)) * self.time_unit
 
     @property
     def time_unit(self) -> float:
@@ -106,15 +122,15 @@ def current_run(series: Series, limit: float) -> Run:
     return _run(series, int(series.starts[-1]), len(series.times), limit)
 
 
-def past_runs(series: Series, limit: float, failure_time: float | None) -> list[Run]:
+def past_runs(series: Series, limit: float, failure_times: Sequence[float]) -> list[Run]:
     """Every run, cut short where it failed. The arguments are in the user's units. A logged failure decides."""
-    limit = series.orientation.scaled_level(limit)
-    failure_time = None if failure_time is None else series.orientation.scaled_time(failure_time)
+    limit, failures = series.orientation.scaled_level(limit), series.orientation.scaled_time(np.array(failure_times))
     ends = [*series.starts[1:].tolist(), len(series.times)]
     runs = []
     for first, end in zip(series.starts.tolist(), ends, strict=True):
         run = _run(series, first, end, limit)
-        life = failure_time - run.start if failure_time is not None and end == ends[-1] else _crossing(run)
+        own = failures[(failures > run.start) & (failures <= (series.times[end] if end < ends[-1] else np.inf))]
+        life = float(own.min()) - run.start if len(own) else _crossing(run)
         if life is not None:
             run = replace(run.first(int(np.searchsorted(run.times, life)) + 1), life=life)
         if len(run.times) >= 3 and (life is None or life > 0):

@@ -28,6 +28,7 @@ class Series:
     spike_times: FloatArray
     step_times: FloatArray  # lasting jumps that are no reset
     orientation: Orientation
+    logged_starts: tuple[float, ...] = ()  # of installations, refills and repairs; one may precede every reading
 
     @property
     def run_length(self) -> int:
@@ -83,4 +84,5 @@ def prepare_series(record: Record, direction: Direction, limit: float) -> Series
         spike_times=orientation.scaled_time(record.times[spikes]),
         step_times=orientation.scaled_time(np.concatenate([run.step_times for run in found])),
         orientation=orientation,
+        logged_starts=tuple(orientation.scaled_time(time) for time in record.restarts),
     )

@@ -38,10 +38,11 @@ def with_events(records: Records, events: pd.DataFrame) -> Records:
 def _logged(record: Record, log: list[tuple[float, str]]) -> Record:
     restarts = sorted(time for time, kind in log if kind in RESTARTS)
     since = max(restarts, default=-np.inf)
-    failure_time = min((time for time, kind in log if kind == "failure" and time > since), default=None)
+    # A failure before the first reading was of an earlier part with this name.
+    failures = sorted(time for time, kind in log if kind == "failure" and (record.times[:1] <= time).all())
     notes = list(record.notes)
     if len(record.times) and since > record.times[-1]:
         notes.append("Maintenance was logged after the last reading: the forecast is from before it.")
     if removed := any(kind == "removal" and time > since for time, kind in log):
         notes.append("Logged as removed in working order.")
-    return replace(record, restarts=tuple(restarts), failure_time=failure_time, removed=removed, notes=tuple(notes))
+    return replace(record, restarts=tuple(restarts), failures=tuple(failures), removed=removed, notes=tuple(notes))

@@ -25,12 +25,17 @@ class Record:
     last_row: int  # of the last reading in the caller's table; -1 if there is none
     notes: tuple[str, ...] = ()
     restarts: tuple[float, ...] = ()  # times of logged refills, repairs and replacements
-    failure_time: float | None = None  # of a logged failure that was not repaired since
+    failures: tuple[float, ...] = ()  # times of logged failures
     removed: bool = False  # logged as taken out in working order
 
     @property
     def asset(self) -> str:
         return str(self.label)
+
+    @property
+    def logged_as_failed(self) -> bool:
+        """With no repair or replacement since."""
+        return max(self.failures, default=-np.inf) > max(self.restarts, default=-np.inf)
 
     @property
     def span(self) -> float:

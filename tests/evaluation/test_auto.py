@@ -76,3 +76,46 @@ def test_with_no_threshold_the_zone_comes_from_where_past_records_end():
     row = forecast_fleet(leak(), history=history, events=removal).iloc[0]
     assert "from 3 failures" in row.note
     assert row.rul_p05 < 41 < row.rul_p95 < 60
+
+
+def events(*rows):
+    return pd.DataFrame(rows, columns=["asset", "time", "kind"])
+
+
+@pytest.mark.parametrize("threshold", [40, None])
+def test_a_logged_failure_stays_history_after_the_replacement(threshold):
+    lives_then_new = np.r_[90 - 0.5 * np.arange(51), 90 - 0.5 * np.arange(10)]
+    history = pd.concat(table(lives_then_new + leak(61, 0, 0, 0.2, seed=k).value, asset=k) for k in range(4))
+    log = events(*[(k, time, kind) for k in range(4) for time, kind in [(50, "failure"), (50.5, "replacement")]])
+    assert one(leak(41, noise=0.2, seed=9), threshold, history=history, events=log).rul_p50 == pytest.approx(
+        10, rel=0.35
+    )
+
+
+def test_a_failure_before_the_first_reading_was_another_parts():
+    assert one(leak().assign(time=lambda t: t.time + 200), events=events(("A", 93, "failure"))).status == "degrading"
+
+
+def test_history_that_ends_with_a_leap_past_the_limit_failed_there():
+    history = pd.concat(table([*leak(50 + k, rate=0.3, seed=k).value, 30], asset=k) for k in range(3))
+    assert one(leak(45, rate=0.3, seed=9), history=history, within=15).p_fail > 0.5
+
+
+def test_less_margin_does_not_make_a_quiet_asset_safe():
+    history = pd.concat(
+        table(10 * (np.arange(life + 3) / life) ** 8 + leak(life + 3, 0, 0, 0.05, life).value, asset=life)
+        for life in (90, 100, 110)
+    )
+    assert one(leak(30, start=4, rate=0, noise=0.05), 10, history=history, within=120).p_fail > 0.4
+
+
+def test_age_counts_from_the_installation():
+    readings, truths = running(30, 60)
+    late, log = readings[readings.time >= 40], events(*[(asset, 0, "installed") for asset in readings.asset.unique()])
+    known, unknown = (forecast_fleet(late, 1, history=HISTORY, events=each, samples=2000) for each in (log, None))
+    assert (known.rul_p50 - truths).abs().mean() < (unknown.rul_p50 - truths).abs().mean()
+    assert np.mean((known.rul_p05 <= truths) & (truths <= known.rul_p95)) > 0.8
+
+
+def test_history_that_the_thresholds_do_not_name_is_reported():
+    assert "30 assets of the history went unused" in one(leak(), {"A": 40}, history=HISTORY).note

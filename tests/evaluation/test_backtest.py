@@ -99,7 +99,10 @@ def test_the_command_prints_the_ranking_or_the_forecasts_at_lead_times(write):
         return pd.read_csv(io.StringIO(CliRunner().invoke(command, arguments).stdout))
 
     assert printed("--threshold=1").crps.tolist() == pytest.approx(backtest(FLEET, ["fleet"]).ranking(90).crps.tolist())
-    assert printed("--leads=20").groupby("model").size().to_dict() == {"age-only": 6, "fleet": 6}
+    assert printed("--threshold=1", "--ends-at-failure", "--leads=20").groupby("model").size().to_dict() == {
+        "age-only": 6,
+        "fleet": 6,
+    }
 
 
 def test_a_job_reports_progress_stops_when_cancelled_and_can_run_again():

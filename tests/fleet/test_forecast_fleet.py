@@ -91,6 +91,7 @@ def test_absurd_numbers_in_one_asset_stop_no_other():
         (leak(), {"within": 9, "horizon": 5}, "Raise horizon"),
         (leak(), {"events": log((1, "party"))}, '"refill"'),
         (leak(), {"events": log((pd.Timestamp(0), "refill"))}, "one kind in both"),
+        (leak(), {"history": leak().assign(time=pd.date_range("2024", periods=60))}, "history.*one kind in both"),
         (leak().drop(columns="time"), {}, 'no column "time"'),
         (leak().assign(time="noon"), {}, "to_datetime"),
         (leak().assign(value="4O.2"), {}, 'row 0: "4O.2"'),

@@ -69,11 +69,12 @@ def test_units_do_not_change_the_answer(options, forecast, time_scale, time_shif
 
 
 @pytest.mark.parametrize("zone", [None, "Europe/Lisbon"])
-def test_lives_between_dates_are_in_days(forecast, zone):
-    dates = pd.date_range("2024-10-10", periods=60, freq="24h", tz=zone)
-    row = forecast(leak().assign(time=dates))
+def test_lives_between_dates_are_in_days(options, forecast, zone):
+    dates = pd.date_range("2024-10-10", periods=200, freq="24h", tz=zone)
+    history = None if options["history"] is None else PAST.assign(time=dates[PAST.time.astype(int)])
+    row = forecast(leak().assign(time=dates[:60]), history=history)
     assert lives(row) == pytest.approx(lives(forecast(leak())))
-    assert row.last_time == dates[-1]
+    assert row.last_time == dates[59]
 
 
 def test_order_and_type_of_rows_and_columns_do_not_matter(forecast):
