@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from prognostics.evaluation.blend import NAMES, Blend, fit_blend, opinions_on
 from prognostics.evaluation.own_past import own_lives
@@ -16,7 +17,7 @@ from prognostics.models.peers import similar_runs
 from prognostics.models.run_model import Present, RunModel
 
 UNCHECKED = "The interval is unchecked: there are no past failures."
-_STRANGE_SPREAD = 0.32  # of log life
+_STRANGE_SPREAD = 0.25  # of log life
 
 
 class Auto(RunModel[OnsetSettings]):
@@ -49,7 +50,8 @@ class Auto(RunModel[OnsetSettings]):
         draws = sample_draws(simulation.samples, simulation.seed)
         mixed = np.where(draws.strange_share < own_share, own.lives, outlook.lives)
         # The fleet has never gone this way, so even a clean trend may not hold.
-        mixed = mixed * np.exp(_STRANGE_SPREAD * np.sqrt(own_share) * draws.strange_score)
+        scores = ndtri((np.argsort(np.argsort(mixed)) + 0.5) / len(mixed))  # by rank, so that the median stays
+        mixed = mixed * np.exp(_STRANGE_SPREAD * np.sqrt(own_share) * scores)
         weights = {name: (1 - own_share) * weights[name] + own_share * own.weights.get(name, 0.0) for name in NAMES}
         return replace(present.outlook_of(mixed), notes=(OUTSIDE_EXPERIENCE,), weights=weights, peers=outlook.peers)
 

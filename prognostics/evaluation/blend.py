@@ -18,8 +18,8 @@ from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.models.runs import Run
 
 NAMES = (FromFleet.name, *CANDIDATES)
-_PRIOR = np.log([0.72, 0.03, 0.22, 0.03])
-_PRIOR_ASSETS = 0.6  # the prior's strength
+_PRIOR = np.log([0.8, 0.02, 0.16, 0.02])
+_PRIOR_ASSETS = 2.0  # the prior's strength
 _FOLDS, _MOST_CUTS = 5, 220
 _SAMPLING = Simulation(samples=1_000)
 _MOST_DISSENT = 0.7  # in log life: a model may stray this far beyond the range of the fleet model's forecast
@@ -106,15 +106,13 @@ def _unseen_opinions(knowledge: Knowledge) -> tuple[FloatArray, FloatArray, floa
 
 
 def _calibrated_scores(places: FloatArray, failures: int) -> FloatArray:
-    """`places` are the normal scores at which the truths fell. A few can widen an interval, but barely narrow it."""
+    """`places` are the normal scores at which the truths fell. An interval is widened more readily than narrowed."""
 
     found = np.quantile(places, ndtr(_CALIBRATED))
     centre, trust = found[2], failures / (failures + _CALIBRATION_ASSETS)
     offsets = found - centre
-    offsets = _CALIBRATED + np.where(np.abs(offsets) > np.abs(_CALIBRATED), np.sqrt(trust), trust) * (
-        offsets - _CALIBRATED
-    )
-    offsets = np.maximum.accumulate(offsets) * np.sqrt(1 + 1 / failures)
+    offsets = _CALIBRATED + np.where(np.abs(offsets) > np.abs(_CALIBRATED), trust, trust / 2) * (offsets - _CALIBRATED)
+    offsets = np.maximum.accumulate(offsets)
     # Beyond 5% and 95% there is too little evidence to make the tails any thinner.
     beyond = LIFE_SCORES - LIFE_SCORES.clip(_CALIBRATED[0], _CALIBRATED[-1])
     return np.asarray(

@@ -34,7 +34,6 @@ class SampleDraws(NamedTuple):
     knee_share: FloatArray
     knee_score: FloatArray
     strange_share: FloatArray
-    strange_score: FloatArray
 
 
 @lru_cache(maxsize=4)

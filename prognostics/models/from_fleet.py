@@ -61,7 +61,8 @@ class Lessons:
 
     def lives(self, run: Run) -> FloatArray:
         """At each of LIFE_SCORES, in the run's units."""
-        lives = np.exp(self.log_lives(describe(run, self.scale)).clip(-20, 20))
+        logs, unrecorded = self.log_lives(describe(run, self.scale)), run.age_at_start / (run.age_at_start + run.age)
+        lives = np.exp((logs + unrecorded * (logs - np.median(logs))).clip(-20, 20))
         # Taking NEAR_END off again must not leave a life of 0 for an asset that still runs.
         softened = np.logaddexp(0, 8 * (lives / NEAR_END - 1)) * NEAR_END / 8
         return np.asarray(softened * self.scale.life / run.time_unit)
