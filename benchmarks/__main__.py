@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("one_asset", "fitting", "drag")
+NAMES = ("one_asset", "fitting", "healthy", "drag")
 
 missed = False
 for name in sys.argv[1:] or NAMES:

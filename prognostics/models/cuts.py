@@ -73,7 +73,8 @@ def _estimated_life(run: Run, failed: Sequence[Curve], scale: Scale) -> float:
     """The rest of the average failure's course, stretched by how slowly this run has followed it of late."""
     ages, distances = curve_of(run, scale)
     doubt = 0.01 + float(np.mean(np.abs(np.diff(run.values, 2)))) / 2 * run.value_unit / scale.way
-    now, earlier = float(np.median(distances[-3:])), float(np.interp(0.6 * ages[-1], ages, distances))
+    now = float(np.polyfit(ages[-5:] - ages[-1], distances[-5:], 1)[1])
+    earlier = float(np.interp(0.6 * ages[-1], ages, distances))
     asked = np.array([earlier + doubt, earlier - doubt, now + doubt, now - doubt, 0.0])
     earlier_from, earlier_to, now_from, now_to, end = np.mean([curve.age_at(asked) for curve in failed], axis=0)
     taken = 0.4 * ages[-1]

@@ -119,3 +119,10 @@ def test_age_counts_from_the_installation():
 
 def test_history_that_the_thresholds_do_not_name_is_reported():
     assert "30 assets of the history went unused" in one(leak(), {"A": 40}, history=HISTORY).note
+
+
+def test_slower_survivors_of_straight_wear_are_not_forecast_late():
+    rates = np.r_[3.2, 3.3, 3.5, np.linspace(1.9, 2.9, 12)]
+    fleet = pd.concat(leak(17, rate=rate, noise=0.3, seed=k, asset=k) for k, rate in enumerate(rates))
+    ratios = forecast_fleet(fleet, 40, samples=2000).rul_p50[3:] / (50 / rates[3:] - 16)
+    assert ratios.median() == pytest.approx(1, abs=0.1)
