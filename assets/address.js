@@ -7,6 +7,10 @@ window.dash_clientside.address = {
     dash_clientside.set_props("url", { href });
   },
 
+  toTop() {
+    window.scrollTo(0, 0);
+  },
+
   follow(_values, address) {
     const controls = dash_clientside.callback_context.inputs_list[0];
     const changed = controls.find(({ id, value }) => value != null && value !== address?.[id.name]);

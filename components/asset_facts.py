@@ -32,7 +32,7 @@ def asset_facts(record: Record, forecast: Forecast, settings: ForecastSettings, 
         fact(
             "Last reading",
             units.moment(forecast.last_time),
-            f"{counted(len(record.times), 'reading')} in {units.duration(record.span, digits=6)}",
+            f"{counted(len(record.times), 'reading')} in {units.duration(record.span, digits=3)}",
         ),
         fact("Model", CHOICES[forecast.model].label, tuning),
     ]

@@ -6,6 +6,7 @@ from components.ids import Shell, member
 
 
 def register_callbacks() -> None:
+    clientside_callback(ClientsideFunction("address", "toTop"), Input(Shell.URL, "pathname"), prevent_initial_call=True)
     clientside_callback(
         ClientsideFunction("address", "follow"), Input(member("address", ALL), "value"), State(Shell.ADDRESS, "data")
     )
