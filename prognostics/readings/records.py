@@ -124,7 +124,8 @@ def _record(label: Hashable, rows: IntArray, every_time: FloatArray, every_value
     if len(usable) < len(rows):
         notes.append(f"{counted(len(rows) - len(usable), 'blank reading')} skipped.")
     times, values = every_time[usable], every_value[usable]
-    firsts = np.flatnonzero(np.diff(times, prepend=-np.inf))
+    # Times that differ only by rounding are the same time; a step that short would make any slope overflow.
+    firsts = np.flatnonzero(np.diff(times, prepend=-np.inf) > max(1e-14 * np.abs(times).max(initial=0), 1e-100))
     if len(firsts) < len(times):
         notes.append(f"{counted(len(times) - len(firsts), 'reading')} at a repeated time merged by averaging.")
         times, values = times[firsts], np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values))

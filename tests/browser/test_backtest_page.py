@@ -16,8 +16,10 @@ def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser
     browser.wait(lambda: browser.find_all("#backtest-accuracy .point"), "the report", seconds=180)
     assert "fails its own backtest" in browser.text(".lede")
     assert "Age alone" in browser.text(".ranking")
-    browser.click("button[id*=adopt][id*=auto]")
-    browser.expect(".lede", "“Automatic” is in use")
+    browser.driver.refresh()  # the finished backtest is kept
+    browser.find("#backtest-coverage .point")
+    browser.run("arguments[0].click()", browser.find("button[id*=adopt][id*=auto]"))
+    browser.wait(lambda: "“Automatic” is in use" in browser.text(".lede"), "the adoption", seconds=180)
     assert workspace.fleet(fleet).settings().model == "auto"
 
     browser.open(f"/asset?fleet={fleet}&asset=running+0")

@@ -89,6 +89,10 @@ def test_repeated_times_are_merged_with_a_note(forecast):
     assert "merged" in row.note
 
 
+def test_times_that_differ_only_by_rounding_are_merged(forecast):
+    assert "merged" in forecast(table([1.0, 1.0, 2.0, 3.0, 4.0], [0, 5e-324, 1, 2, 3]), 10).note
+
+
 def test_blanks_are_skipped_and_a_blank_asset_stops_no_other(options):
     holed = leak()
     holed.loc[[3, 20], "value"] = np.nan
