@@ -59,15 +59,10 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     Input(Backtest.CANCEL, "n_clicks"),
     Input(Backtest.AGAIN, "n_clicks"),
     Input(Backtest.REVISION, "data"),
-    State(Backtest.POLL, "disabled"),
     State(Shell.ADDRESS, "data"),
 )
-def show_backtest(
-    _ticks: int, _cancels: int, _runs: int, _revision: int, finished: bool, address: dict[str, Any]
-) -> Any:
+def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, address: dict[str, Any]) -> tuple[Any, ...]:
     pressed = {prop.split(".")[0] for prop in ctx.triggered_prop_ids}
-    if finished and pressed == {Backtest.POLL}:  # a late tick would replace the buttons under the user's hand
-        return no_update
     try:
         fleet = fleet_at(address)
         job = fleet.backtest(parse_leads(address["leads"]), again=Backtest.AGAIN in pressed)

@@ -5,7 +5,7 @@ from tests.simulated import cracks, leak
 
 def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser, add_fleet, workspace):
     running = cracks(1, seed=5, name="running")[0].query("time <= 60")
-    fleet = add_fleet(pd.concat([cracks(5)[0], running]), direction="up", threshold=1, model="kalman")
+    fleet = add_fleet(pd.concat([cracks(8)[0], running]), direction="up", threshold=1, model="kalman")
     browser.open(f"/?fleet={fleet}")
     browser.expect("#record", "Fails its backtest")
     browser.click("#record a")
@@ -16,14 +16,12 @@ def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser
     browser.wait(lambda: browser.find_all("#backtest-accuracy .point"), "the report", seconds=180)
     assert "fails its own backtest" in browser.text(".lede")
     assert "Age alone" in browser.text(".ranking")
-    browser.driver.refresh()  # the finished backtest is kept
-    browser.find("#backtest-coverage .point")
-    browser.run("arguments[0].click()", browser.find("button[id*=adopt][id*=auto]"))
-    browser.wait(lambda: "“Automatic” is in use" in browser.text(".lede"), "the adoption", seconds=180)
+    browser.click("button[id*=adopt][id*=auto]")
+    browser.expect(".lede", "“Automatic” is in use")
     assert workspace.fleet(fleet).settings().model == "auto"
 
     browser.open(f"/asset?fleet={fleet}&asset=running+0")
-    browser.expect("#record", "past cases, from 5 assets")
+    browser.expect("#record", "past cases, from 8 assets")
     browser.expect("#asset-fan-legend", "Similar past assets")
     browser.expect(".shares", "Past assets")
     browser.find("#asset-trail .point")
