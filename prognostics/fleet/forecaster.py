@@ -1,6 +1,7 @@
 """One fleet, ready to be forecast asset by asset. Pages, command and Python all come through here."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import replace
 
 from prognostics.evaluation.choice import find_model
@@ -42,6 +43,17 @@ class Forecaster:
         else:
             runs += [run for run in own_runs if run.start < current_run(self._series[run.asset], 0).start]
         self.knowledge = Knowledge(runs, [series for _, series in (*own, *past)], limits, memory)
+
+    def taught_by(self, earlier: "Forecaster") -> "Forecaster":
+        """These records with an earlier fleet model, so that new readings cost no refit."""
+        reusing = copy(self)
+        reusing.knowledge = earlier.knowledge
+        return reusing
+
+    def failure_times(self) -> list[tuple[str, str]]:
+        """Who failed and when, to compare with another state of the fleet."""
+        failures = self.knowledge.failures
+        return [(run.asset, f"{run.orientation.user_time(run.start + (run.life or 0)):.9g}") for run in failures]
 
     def replay(self) -> Replay:
         """For a fleet that holds its own past, with no separate history."""

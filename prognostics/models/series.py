@@ -70,9 +70,10 @@ def prepare_series(record: Record, direction: Direction, limit: float) -> Series
     found = [find_disturbances(record.times[a:b], rising[a:b], rising_limit) for a, b in pairwise(edges)]
     spikes = np.concatenate([run.spikes for run in found])
     times, values = record.times[~spikes], record.values[~spikes]
-    starts = np.unique(
-        np.searchsorted(times, np.concatenate([times[:1], record.restarts, *(r.reset_times for r in found)]))
-    )
+    resets = np.concatenate([run.reset_times for run in found])
+    dismissed = np.isin(resets, record.dismissed)
+    starts = np.unique(np.searchsorted(times, np.concatenate([times[:1], record.restarts, resets[~dismissed]])))
+    steps = np.sort(np.concatenate([resets[dismissed], *(run.step_times for run in found)]))
     # A constant sensor has no range to scale by; any small unit serves.
     value_scale = float(np.ptp(values)) or 1e-3 * (abs(float(values[0])) or 1.0)
     orientation = Orientation(sign, float(values[0]), value_scale, float(record.times[0]), record.span)
@@ -82,7 +83,7 @@ def prepare_series(record: Record, direction: Direction, limit: float) -> Series
         values=orientation.scaled_level(values),
         starts=starts[starts < len(times)],
         spike_times=orientation.scaled_time(record.times[spikes]),
-        step_times=orientation.scaled_time(np.concatenate([run.step_times for run in found])),
+        step_times=orientation.scaled_time(steps),
         orientation=orientation,
         logged_starts=tuple(orientation.scaled_time(time) for time in record.restarts),
     )

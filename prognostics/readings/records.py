@@ -27,6 +27,7 @@ class Record:
     restarts: tuple[float, ...] = ()  # times of logged refills, repairs and replacements
     failures: tuple[float, ...] = ()  # times of logged failures
     removed: bool = False  # logged as taken out in working order
+    dismissed: tuple[float, ...] = ()  # times of readings that look like a reset, and that the user says are none
 
     @property
     def asset(self) -> str:
