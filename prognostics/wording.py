@@ -1,5 +1,6 @@
 """Small pieces of English, shared by notes, errors and pages."""
 
+import re
 from collections.abc import Iterable
 
 _MOST_LISTED = 12
@@ -29,3 +30,8 @@ def rounded(number: float, digits: int = 3) -> str:
     if number != 0 and not 1e-4 <= abs(number) < 1e15:
         return f"{number:.{digits}g}"
     return f"{number:,.0f}" if abs(number) >= 10 ** (digits - 1) else f"{number:,.{digits}g}"
+
+
+def natural_order(name: str) -> tuple[str, str]:
+    """A sort key that puts pump-2 before pump-10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name

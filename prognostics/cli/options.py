@@ -1,4 +1,4 @@
-"""The flags that `forecast` and `backtest` share."""
+"""The flags that several commands share."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -17,7 +17,9 @@ MODEL_FLAGS = dict.fromkeys(["threshold", "threshold_sd", "intervals"], Forecast
     for name in model.settings.own_controls()
 }
 
-File = Annotated[Path, typer.Argument(help="A CSV file of readings.")]
+File = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Text, Excel or Parquet files, archives of them, or folders.")
+]
 DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The way that wear moves the value.")]
 Events = Annotated[Path | None, typer.Option(help="A maintenance log: asset, time, kind.")]
 Output = Annotated[Format, typer.Option("--format", help="What to print.")]

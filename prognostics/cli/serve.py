@@ -12,7 +12,7 @@ from platformdirs import user_data_path
 from waitress.server import create_server
 
 from prognostics.errors import InputError
-from prognostics.readings.reader import LARGEST_FILE
+from prognostics.readings.limits import LARGEST_FILE
 
 _HOST = "127.0.0.1"
 

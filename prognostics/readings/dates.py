@@ -1,109 +1,147 @@
 """Cells of text become dates. Whether the day comes first is decided from the whole column, or asked."""
 
-import re
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from prognostics.arrays import BoolArray, FloatArray, IntArray
+from prognostics.readings.date_spellings import MONTHS, ZONES, date_fields
+from prognostics.readings.numbers import parse_numbers
 
 DateOrder = Literal["day-first", "month-first"]
+Stamps = NDArray[np.datetime64]
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_PATTERN = (
-    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
-    r"(?P<first>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/. ]) ?"
-    r"(?P<second>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[.,]?[-/. ] ?(?P<third>\d{1,4})\.?"
-    r"(?:[t ,._]+(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<seconds>\d\d(?:[.,]\d+)?))?)?"
-    "[ \u202f]?"
-    r"(?P<half>[ap])?(?:\.?m\.?)? ?(?P<utc>z|utc|gmt)?(?:(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?$"
-)
-_COMPACT = r"^((?:19[5-9]|20\d)\d)(0[1-9]|1[0-2])([0-2]\d|3[01])$"
-_MONTH_ONLY = r"^(\d{4}-\d\d)$"
-_DATE_WORDS = r"date|datum|fecha|dato\b|^data\b|stamp|дата"
+EPOCHS = {"excel": (pd.Timestamp("1899-12-30"), 86_400), "unix": (pd.Timestamp("1970-01-01"), 1)}
+_FIRST_YEAR, _LAST_YEAR = 1700, 2200
 _CLEARLY_SMOOTHER = 4.0
+_LONG_COLUMN = 5_000
 
 
 class AmbiguousDatesError(Exception):
     """Both orders read every date, and neither reads them better. Carries one cell as an example."""
 
 
-def is_date(cells: pd.Series) -> pd.Series:
-    return _fields(cells)["third"].notna()
-
-
-def parse_dates(cells: pd.Series, order: DateOrder | None) -> pd.Series:
-    """NaT wherever a cell is no date. Times with offsets come back in UTC."""
-    codes, distinct = pd.factorize(cells)
-    fields = _fields(pd.Series(distinct))
+def parse_dates(cells: pd.Series, order: DateOrder | None) -> tuple[pd.Series, DateOrder | None]:
+    """NaT wherever a cell is no date; times with offsets in UTC. Also the order, if the column has one."""
+    if (standard := _as_iso(cells)) is not None:
+        return standard, None
+    (day_codes, day_fields), (clock_codes, clock_fields) = _distinct_fields(cells)
+    elapsed, zoned = _clock(clock_fields)
     orders: list[DateOrder] = [order] if order else ["day-first", "month-first"]
-    readings = [_stamps(fields, each) for each in orders]
-    fewest_faults = min(stamps.isna().sum() for stamps in readings)
-    readings = [stamps for stamps in readings if stamps.isna().sum() == fewest_faults]
-    stamps = readings[0]
+    days = {each: _days(day_fields, each) for each in orders}
+    fewest_faults = min(np.isnat(found).sum() for found in days.values())
+    days = {each: found for each, found in days.items() if np.isnat(found).sum() == fewest_faults}
+    order, *rival = days
+    if rival and np.array_equal(days[order], days[rival[0]], equal_nan=True):
+        return _series(days[order][day_codes] + elapsed[clock_codes], zoned[clock_codes], cells), None
     # No locale puts the month first in 01.02.2024.
-    if not stamps.equals(readings[-1]) and not (fields["mark"].dropna() == ".").all():
-        better = _more_regular(*(np.asarray(each.dropna().dt.as_unit("ms").astype("int64")) for each in readings))
+    if rival and not day_fields["mark"].isin([".", ""]).all():
+        readings = [found[day_codes] + elapsed[clock_codes] for found in days.values()]
+        better = _more_regular(*(pd.unique(each[~np.isnat(each)].astype(np.int64)) for each in readings))
         if better is None:
-            raise AmbiguousDatesError(distinct[int((stamps.notna() & (stamps != readings[1])).argmax())])
-        stamps = readings[better]
-    return pd.Series(stamps.array.take(codes), index=cells.index)
+            raise AmbiguousDatesError(cells.iloc[int(np.argmax(~np.isnat(readings[0]) & (readings[0] != readings[1])))])
+        order = orders[better]
+    return _series(days[order][day_codes] + elapsed[clock_codes], zoned[clock_codes], cells), order
 
 
-def looks_like_serials(header: str, numbers: pd.Series) -> bool:
-    """Excel's day counts. Hours can be as large, so the header must speak of a date."""
-    return bool(re.search(_DATE_WORDS, header.casefold()) and numbers.min() > 20_000 and numbers.max() < 75_000)
+def from_counts(numbers: pd.Series, epoch: str) -> pd.Series:
+    """Excel's days, or Unix seconds or their thousandths, as dates. NaT where no calendar reaches."""
+    origin, seconds = EPOCHS[epoch]
+    counted = seconds * numbers
+    while epoch == "unix" and counted.median() > 1e11:
+        counted = counted / 1000
+    millis = (1000 * counted.round(0 if epoch == "excel" else 3)).round().where(counted.abs() < 9e9)
+    stamps: pd.Series = (origin + pd.to_timedelta(millis, unit="ms")).dt.as_unit("us")
+    return stamps.dt.tz_localize("UTC") if epoch == "unix" else stamps
 
 
-def from_serials(numbers: pd.Series) -> pd.Series:
-    elapsed = pd.to_timedelta((86_400 * numbers).round(), unit="s")
-    stamps: pd.Series = (pd.Timestamp("1899-12-30") + elapsed).dt.as_unit("us")
-    return stamps
+def clock_hours(cells: pd.Series) -> FloatArray:
+    """Times of day or durations, such as 1250:30, in hours."""
+    parts = cells.str.lower().str.extract(r"^(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s?(?:([ap])\.?m\.?)?$")
+    hour, minute, seconds = (parse_numbers(parts[k].fillna("").str.replace(",", "."), "point") for k in range(3))
+    hour = np.where(parts[3].isna(), hour, hour % 12 + 12 * (parts[3] == "p"))
+    return np.asarray(hour + minute / 60 + np.nan_to_num(seconds) / 3600)
 
 
-def _fields(cells: pd.Series) -> pd.DataFrame:
-    text = cells.str.lower().str.replace(_MONTH_ONLY, r"\1-01", regex=True)
-    if text.str.fullmatch(r"\d{8}").sum() == text.str.match(_COMPACT).sum():
-        text = text.str.replace(_COMPACT, r"\1-\2-\3", regex=True)
-    return text.str.extract(_PATTERN)
+def _as_iso(cells: pd.Series) -> pd.Series | None:
+    text = pa.array(cells)
+    if pc.any(blank := pc.equal(text, "")).as_py():
+        text = pc.if_else(blank, None, text)
+    for zone in (None, "UTC"):
+        try:
+            text[:100].cast(pa.timestamp("us", zone))  # a cast that fails still goes through every cell
+            stamps: pd.Series = text.cast(pa.timestamp("us", zone)).to_pandas().set_axis(cells.index)
+        except pa.ArrowInvalid:
+            continue
+        return stamps if stamps.min().year >= _FIRST_YEAR and stamps.max().year <= _LAST_YEAR else None
+    return None
 
 
-def _stamps(fields: pd.DataFrame, order: DateOrder) -> pd.Series:
-    def number(name: str) -> pd.Series:
-        return pd.to_numeric(fields[name].astype("str").str.replace(",", "."), errors="coerce").astype(float)
+def _distinct_fields(cells: pd.Series) -> tuple[tuple[IntArray, pd.DataFrame], tuple[IntArray, pd.DataFrame]]:
+    """For the day, then the time of day: each cell's code, and the fields of each code."""
+    if len(cells) > _LONG_COLUMN:
+        # A million stamps hold only a few thousand days and times of day, and those are quick to parse.
+        halves = pc.ascii_split_whitespace(pc.utf8_replace_slice(pa.array(cells), 99, 99, " "), max_splits=1)
+        day, clock = (pc.list_element(halves, k).to_pandas() for k in (0, 1))
+        if (date_fields(day.iloc[:: len(day) // 100])["third"] != "").all():
+            (day_codes, days), (clock_codes, clocks) = pd.factorize(day), pd.factorize(clock)
+            day_fields = date_fields(pd.Series(days))
+            if (day_fields["hour"] == "").all():
+                clock_fields = date_fields(("2000-01-01 " + pd.Series(clocks)).str.strip())
+                return (day_codes, day_fields), (clock_codes, clock_fields)
+    codes, distinct = pd.factorize(cells)
+    fields = date_fields(pd.Series(distinct))
+    return (codes, fields), (codes, fields)
 
-    def named_month(name: str) -> pd.Series:
-        return fields[name].str[:3].map({month: k for k, month in enumerate(_MONTHS, start=1)}).astype(float)
 
-    first, second, third = number("first").fillna(named_month("first")), number("second"), number("third")
-    year_first = fields["first"].str.fullmatch(r"\d{4}", na=False)
-    month_first = ~year_first & (named_month("first").notna() | (second.notna() & (order == "month-first")))
-    year = first.where(year_first, third)
-    year = year.where(year >= 100, year + np.where(year < 70, 2000, 1900))
-    month = first.where(month_first, second.fillna(named_month("second")))
-    day = third.where(year_first, second.where(month_first, first))
-    packed = (10_000 * year + 100 * month + day).where(year.between(1700, 2200) & (month <= 12) & (day <= 31))
-    days = pd.to_datetime(packed.fillna(0).astype("int64").astype("str"), format="%Y%m%d", errors="coerce")
+def _days(fields: pd.DataFrame, order: DateOrder) -> Stamps:
+    first, second, third = (parse_numbers(fields[name], "point") for name in ("first", "second", "third"))
+    first_named, second_named = (fields[name].map(MONTHS).to_numpy(float) for name in ("first", "second"))
+    year_first = (fields["first"].str.len() == 4).to_numpy() & np.isfinite(first)
+    month_first = ~year_first & (np.isfinite(first_named) | (np.isfinite(second) & (order == "month-first")))
+    year = np.where(year_first, first, third)
+    year = np.where(year >= 100, year, year + np.where(year < 70, 2000, 1900))
+    month = np.where(month_first, np.fmax(first, first_named), np.fmax(second, second_named))
+    day = np.where(year_first, third, np.where(month_first, second, first))
+    valid = (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype("int64").astype("datetime64[M]")
+    days = months + np.where(valid, day - 1, 0).astype("int64").astype("timedelta64[D]")
+    valid &= days.astype("datetime64[M]") == months
+    return np.where(valid, days, np.datetime64("NaT")).astype("datetime64[us]")
 
-    hour, minute, seconds = (number(name).fillna(0) for name in ("hour", "minute", "seconds"))
-    hour = hour.where(fields["half"].isna(), hour % 12 + 12 * (fields["half"] == "p"))
-    offset = 60 * number("zone_hours").abs() + number("zone_minutes").fillna(0)
-    offset = offset.where(~fields["zone_hours"].str.startswith("-", na=False), -offset)
-    clock = (3600 * hour + 60 * (minute - offset.fillna(0)) + seconds).where(
-        (hour <= 24) & (minute < 60) & (seconds < 61)
+
+def _clock(fields: pd.DataFrame) -> tuple[NDArray[np.timedelta64], BoolArray]:
+    """The time since the day's midnight, less any offset, and whether there is one."""
+    hour, minute, seconds, zone_hours, zone_minutes = (
+        np.nan_to_num(parse_numbers(fields[name].str.replace(",", "."), "point"))
+        for name in ("hour", "minute", "seconds", "zone_hours", "zone_minutes")
     )
-    stamps: pd.Series = (days + pd.to_timedelta((1e6 * clock).round(), unit="us")).dt.as_unit("us")
-    zoned = offset.notna() | fields["utc"].notna()
+    hour = np.where(fields["half"] == "", hour, hour % 12 + 12 * (fields["half"] == "p"))
+    offset = np.where(fields["zone_hours"].str.startswith("-"), -1, 1) * (60 * np.abs(zone_hours) + zone_minutes)
+    offset = np.where(fields["zone_hours"] == "", fields["zone"].map(ZONES).fillna(0), offset)
+    micros = np.round(1e6 * (3600 * hour + 60 * (minute - offset) + seconds)).astype("int64").astype("timedelta64[us]")
+    valid = (hour <= 24) & (minute < 60) & (seconds < 61) & (fields["third"] != "").to_numpy()
+    zoned = (fields["zone"] != "") | (fields["zone_hours"] != "")
+    return np.where(valid, micros, np.timedelta64("NaT")), zoned.to_numpy()
+
+
+def _series(stamps: Stamps, zoned: BoolArray, cells: pd.Series) -> pd.Series:
+    series = pd.Series(stamps, index=cells.index)
     # Among times with offsets, one without cannot be placed.
-    return stamps.where(zoned).dt.tz_localize("UTC") if zoned.any() else stamps
+    return series.where(zoned).dt.tz_localize("UTC") if zoned.any() else series
 
 
-def _more_regular(*readings: np.ndarray[tuple[int], np.dtype[np.int64]]) -> int | None:
+def _more_regular(*readings: NDArray[Any]) -> int | None:
     """Which reading of the column keeps the rows in order or, failing that, spaces them evenly."""
     turns = [min((np.diff(times) < 0).sum(), (np.diff(times) > 0).sum()) for times in readings]
     if min(turns) == 0 < max(turns):
         return int(np.argmin(turns))
-    gaps = [np.diff(np.unique(times)) for times in readings]
-    if len(gaps[0]) < 2:
+    gaps = [np.diff(np.sort(times)) for times in readings]
+    if min(map(len, gaps)) < 2:
         return None
     unevenness = [each.max() / np.median(each) for each in gaps]
     return int(np.argmin(unevenness)) if max(unevenness) > _CLEARLY_SMOOTHER * min(unevenness) else None

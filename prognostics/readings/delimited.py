@@ -1,24 +1,46 @@
 """Delimited text becomes a grid of cells, each still text and each knowing its row."""
 
 import csv
-import io
 import re
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from prognostics.errors import InputError
+from prognostics.readings.grid import Grid
+from prognostics.readings.limits import require_few_cells, require_few_columns, require_few_rows
+from prognostics.readings.spaced import spaced_widths, with_tabs
 
-MOST_COLUMNS = 5_000
-_SEPARATORS = "\t;|,"  # a comma comes last, as it may be a decimal mark
-_SAMPLE_BYTES = 200_000
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}  # a comma may be a decimal mark
+_SAMPLE_BYTES, _SAMPLE_LINES = 600_000, 400
+_STATED = re.compile(rb'"?sep=([\t -~])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
-def read_grid(text: bytes, name: str) -> tuple[pd.DataFrame, str]:
-    """The cells, indexed by row number from 1, and the separator."""
-    separator, width = _dialect(text, name)
+def read_delimited(text: bytes, name: str, chosen: str | None) -> Grid:
+    require_few_rows(breaks := text.count(b"\n") or text.count(b"\r"), name)
+    stated = _STATED.match(text)
+    text = text[stated.end() :] if stated else text  # its line stays, blank, so that rows keep their numbers
+    lines = [line for line in re.split(r"\r\n?|\n", text[:_SAMPLE_BYTES].decode(errors="ignore")) if line.strip()]
+    lines = lines[:_SAMPLE_LINES] or [""]
+    separator = SEPARATORS[chosen] if chosen else stated[1].decode() if stated else _separator(lines)
+    width = _shape(lines, separator)[1]
+    if width < 2 or separator == '"':
+        raise InputError(
+            f"{name} has only one column. It needs a time and a value, separated by commas, semicolons, tabs or spaces."
+        )
+    require_few_columns(width, name)
+    mark = "\t" if separator == " " else separator
+    cells = _split(with_tabs(text, lines, name) if separator == " " else text, mark, width, name)
+    if len(cells) < breaks + (not text.endswith((b"\n", b"\r"))):
+        _refuse_swallowed_rows(cells, mark, name)
+    return Grid(name, cells, separator)
+
+
+def _split(text: bytes, separator: str, width: int, name: str) -> pd.DataFrame:
     ragged: dict[int, str] = {}
 
     def keep_ragged(row: arrow_csv.InvalidRow) -> str:
@@ -28,56 +50,53 @@ def read_grid(text: bytes, name: str) -> tuple[pd.DataFrame, str]:
     columns = [str(k) for k in range(width)]
     try:
         table = arrow_csv.read_csv(
-            io.BytesIO(text if text.endswith(b"\n") else text + b"\n"),
+            pa.BufferReader(text if text.endswith(b"\n") else text + b"\n"),
             # Row numbers are only known to a single thread.
             arrow_csv.ReadOptions(column_names=columns, use_threads=False, block_size=1 << 24),
             arrow_csv.ParseOptions(
                 delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=keep_ragged
             ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.large_string())),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.large_string()), check_utf8=False),
         )
-        odd_rows = {number: next(csv.reader([row], delimiter=separator), []) for number, row in ragged.items()}
+        odd_rows = [next(csv.reader([row], delimiter=separator), []) for row in ragged.values()]
     except (pa.ArrowInvalid, csv.Error):
         raise InputError(f"{name} cannot be split into rows. Look for a quote mark that is never closed.") from None
     grid: pd.DataFrame = table.to_pandas().set_axis(range(width), axis=1)
     grid.index = pd.RangeIndex(1, len(grid) + len(ragged) + 1).difference(list(ragged))
     if odd_rows:
-        _require_few_columns(max(map(len, odd_rows.values())), name)
-        odd = pd.DataFrame(list(odd_rows.values()), index=list(odd_rows), dtype="str")
+        require_few_columns(widest := max(map(len, odd_rows)), name)
+        require_few_cells(widest * len(odd_rows) + (widest - width) * len(grid), name)
+        odd = pd.DataFrame([row + [""] * (widest - len(row)) for row in odd_rows], index=list(ragged), dtype="str")
         grid = pd.concat([grid, odd]).sort_index().fillna("")
-    _refuse_swallowed_rows(grid, text, separator, name)
-    return grid, separator
+    return grid
 
 
-def _dialect(text: bytes, name: str) -> tuple[str, int]:
-    """The separator that cuts the most lines into the same number of cells, and that number."""
-    lines = [line for line in re.split(r"\r\n?|\n", text[:_SAMPLE_BYTES].decode(errors="ignore")) if line.strip()][:200]
-    shapes = {}
-    for separator in _SEPARATORS:
+def _separator(lines: list[str]) -> str:
+    """The one that cuts the most lines into the same number of cells."""
+    agreeing = {mark: _shape(lines, mark)[0] for mark in SEPARATORS.values() if mark != " "}
+    most = max(agreeing.values())
+    best = next((mark for mark, count in agreeing.items() if count > 0.8 * most), ",")
+    with_commas = [word for line in lines[len(lines) // 2 :] for word in line.split() if "," in word]
+    only_decimal = best == "," and all(re.fullmatch(r"[-+]?[\d.]+,\d+([eE][-+]?\d+)?%?", word) for word in with_commas)
+    rare = most < len(lines) / 4 and not any(best in line for line in lines[len(lines) // 2 :])
+    in_names = best not in lines[0] and re.search(r"\d +[-+]?[\d.]+\s*$", lines[-1])
+    if (only_decimal or rare or in_names) and re.search(r"\d", "".join(lines)):
+        return " " if _shape(lines, " ")[0] >= max(most + bool(in_names and not only_decimal), len(lines) / 2) else best
+    return best
+
+
+def _shape(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many lines have the commonest number of cells, and that number."""
+    if separator == " ":
+        widths = spaced_widths(lines)
+    else:
         widths = Counter(re.sub(r'"[^"]*"', "", line).count(separator) + 1 for line in lines)
-        shapes[separator] = max(((n, width) for width, n in widths.items() if width > 1), default=(0, 0))
-    most_agreeing = max(n for n, _ in shapes.values())
-    if most_agreeing == 0:
-        raise InputError(
-            f"{name} has only one column. It needs a time and a value, separated by commas, semicolons or tabs."
-        )
-    separator = next(mark for mark, (n, _) in shapes.items() if n > 0.8 * most_agreeing)
-    _require_few_columns(shapes[separator][1], name)
-    return separator, shapes[separator][1]
+    return max(((count, width) for width, count in widths.items() if width > 1), default=(0, 0))
 
 
-def _require_few_columns(width: int, name: str) -> None:
-    if width > MOST_COLUMNS:
-        raise InputError(
-            f"{name} has {width:,} columns, and the limit is {MOST_COLUMNS:,}. Split it into several files."
-        )
-
-
-def _refuse_swallowed_rows(grid: pd.DataFrame, text: bytes, separator: str, name: str) -> None:
+def _refuse_swallowed_rows(grid: pd.DataFrame, separator: str, name: str) -> None:
     """A stray quote mark turns the rows after it into one long cell, and their readings would vanish."""
-    if b'"' not in text:
-        return
+    row_inside = rf"[\r\n].*\d\s*\x{{{ord(separator):x}}}\s*[-\d]"
     for _, cells in grid.items():
-        swallowed = cells.index[cells.str.contains(rf"[\r\n].*\d\s*{re.escape(separator)}\s*[-\d]")]
-        if len(swallowed):
+        if len(swallowed := cells.index[np.asarray(pc.match_substring_regex(pa.array(cells), row_inside))]):
             raise InputError(f"{name}, row {swallowed[0]}: a quote mark is never closed. Close it, or remove it.")

@@ -24,11 +24,11 @@ _SYMBOLS = "°µ²³±€£§·–—‘’“”…×\u00a0"
 _SAMPLE_BYTES = 2_000_000
 
 
-def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
-    """The text, and the encoding that it was in."""
-    encoding = encoding or _declared(content) or _guessed(content)
+def decode(content: bytes, name: str, encoding: str | None) -> str:
+    """A byte-order mark or sound UTF-8 outranks `encoding`, which may be remembered from another file."""
+    encoding = _declared(content) or (encoding if encoding and not _is_utf8(content) else _guessed(content))
     try:
-        return content.decode(encoding).removeprefix("\ufeff"), encoding
+        return content.decode(encoding).removeprefix("\ufeff")
     except LookupError:
         raise InputError(f'There is no encoding "{encoding}". Use a name such as utf-8 or cp1250.') from None
     except UnicodeError as error:
@@ -45,6 +45,10 @@ def _declared(content: bytes) -> str | None:
     if marked is None and head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     return marked
+
+
+def _is_utf8(content: bytes) -> bool:
+    return b"\0" not in content and "\ufffd" not in content.decode(errors="replace")
 
 
 def _guessed(content: bytes) -> str:

@@ -5,37 +5,42 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from prognostics.arrays import FloatArray
 
 Decimal = Literal["point", "comma"]
 
-_MISSING = ("", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nil", "missing", "-", "--", "–", "—", "?", ".")
 _SPACERS = " '’\u00a0\u202f\u2009"
 _MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}  # decimal, thousands
 
 
-def is_missing(cells: pd.Series) -> pd.Series:
-    return cells.str.lower().isin(_MISSING)
+def _pattern(decimal: Decimal) -> str:
+    mark, thousands = _MARKS[decimal]
+    grouped = rf"[1-9]\d{{0,2}}([{thousands}{_SPACERS}]\d{{3}})+([{mark}]\d*)?"
+    return rf"[-+−]?({grouped}|(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d+)?)[{_SPACERS}]?%?"
+
+
+NUMBER = f"{_pattern('point')}|{_pattern('comma')}"
 
 
 def parse_numbers(cells: pd.Series, decimal: Decimal) -> FloatArray:
-    """NaN wherever a cell is missing or is no number with that decimal mark."""
-    if decimal == "point":
-        try:
-            return _cast(cells)
-        except pa.ArrowInvalid:
-            pass
+    """NaN wherever a cell is no finite number with that decimal mark."""
     mark, thousands = _MARKS[decimal]
-    cells = cells.str.replace("−", "-").str.rstrip("%" + _SPACERS)
-    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands}{_SPACERS}]\d{{3}})+)"
-    fits = cells.str.fullmatch(rf"[-+]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?")
-    return _cast(cells.where(fits).str.replace(f"[{thousands}{_SPACERS}+]", "", regex=True).str.replace(mark, "."))
-
-
-def is_number(cells: pd.Series) -> pd.Series:
-    fits = np.isfinite(parse_numbers(cells, "point")) | np.isfinite(parse_numbers(cells, "comma"))
-    return pd.Series(fits, index=cells.index)
+    text = pa.array(cells)
+    if pc.any(blank := pc.equal(text, "")).as_py():
+        text = pc.if_else(blank, None, text)
+    try:
+        if decimal == "point":
+            return _cast(text)
+        if not pc.any(pc.match_substring(text, thousands)).as_py():
+            return _cast(pc.replace_substring(text, mark, "."))
+    except pa.ArrowInvalid:
+        pass
+    text = pc.if_else(pc.match_substring_regex(text, f"^(?:{_pattern(decimal)})$"), text, None)
+    if pc.any(pc.match_substring_regex(text, f"[{thousands}{_SPACERS}+%−]")).as_py():
+        text = pc.replace_substring(pc.replace_substring_regex(text, f"[{thousands}{_SPACERS}+%]", ""), "−", "-")
+    return _cast(pc.replace_substring(text, mark, "."))
 
 
 def decimal_shown(cells: pd.Series) -> Decimal | None:
@@ -44,6 +49,6 @@ def decimal_shown(cells: pd.Series) -> Decimal | None:
     return None if point == comma else "point" if point > comma else "comma"
 
 
-def _cast(cells: pd.Series) -> FloatArray:
-    numbers: FloatArray = pa.array(cells).cast(pa.float64()).to_numpy(zero_copy_only=False)
-    return numbers
+def _cast(text: pa.Array) -> FloatArray:
+    numbers: FloatArray = text.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    return np.where(np.isinf(numbers), np.nan, numbers) if np.isinf(numbers).any() else numbers

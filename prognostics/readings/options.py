@@ -2,25 +2,58 @@
 
 from typing import Annotated, Literal
 
+from pydantic import Field
+
 from prognostics.settings import Control, Settings
+
+Layout = Literal["long", "asset-columns", "asset-rows", "tags"]
+EVERY_SHEET = "*"  # no workbook allows it in a sheet's name
+ABOUT_TIMES = {"asset_column", "time_column", "time_as", "date_order", "time_zone"}  # they serve a fleet's log too
+
+
+def _choice(label: str, help: str) -> Control:
+    return Control(label, help, "choice")
 
 
 class ReadOptions(Settings):
     """None leaves a choice to be guessed."""
 
-    asset_column: Annotated[
-        str | None, Control("Asset column", "The column that names the asset; empty for a file of one asset.", "choice")
+    sheet: Annotated[str | None, _choice("Sheet", "A workbook's sheet, or * for all of them.")] = None
+    layout: Annotated[
+        Layout | None, _choice("Layout", "A row per reading, a column or a row per asset, or a row per tag.")
     ] = None
-    time_column: Annotated[str | None, Control("Time column", "The column of dates, hours or cycles.", "choice")] = None
-    value_column: Annotated[str | None, Control("Value column", "The column that shows wear.", "choice")] = None
+    asset_column: Annotated[
+        str | None, _choice("Asset column", "The column that names the asset; empty if each file holds one asset.")
+    ] = None
+    time_column: Annotated[
+        str | None, _choice("Time column", 'The column of dates, hours or cycles; or two, as "Date + Time".')
+    ] = None
+    value_column: Annotated[str | None, _choice("Value column", "The column, or the tag, that shows wear.")] = None
+    tag_column: Annotated[str | None, _choice("Tag column", "The column that says which signal a row holds.")] = None
+    time_as: Annotated[
+        Literal["count", "excel", "unix"] | None,
+        _choice("Numbers as time", "A count such as hours, Excel's days, or Unix time."),
+    ] = None
     date_order: Annotated[
         Literal["day-first", "month-first"] | None,
-        Control("Date order", "How to read 01/02/2024, if the file does not show it.", "choice"),
+        _choice("Date order", "How to read 01/02/2024, if the file does not show it."),
     ] = None
+    time_zone: Annotated[str | None, _choice("Time zone", "Of the file's clock, such as Europe/Berlin.")] = None
     decimal: Annotated[
-        Literal["point", "comma"] | None,
-        Control("Decimal mark", "How to read 1,234, if the file does not show it.", "choice"),
+        Literal["point", "comma"] | None, _choice("Decimal mark", "How to read 1,234, if the file does not show it.")
+    ] = None
+    bad_cells: Annotated[
+        Literal["stop", "skip"] | None, _choice("Unreadable cells", "Stop at the first, or skip and report them.")
+    ] = None
+    separator: Annotated[
+        Literal["comma", "semicolon", "tab", "bar", "space"] | None, _choice("Separator", "What parts the cells.")
     ] = None
     encoding: Annotated[
-        str | None, Control("Encoding", "Such as cp1250, if names come out with the wrong letters.", "choice")
+        str | None, _choice("Encoding", "Such as cp1250, if names come out with the wrong letters.")
     ] = None
+    header_row: Annotated[
+        int | None, Field(ge=0, le=100_000), _choice("Header row", "The row of the column names; 0 if there is none.")
+    ] = None
+
+    def given(self) -> dict[str, object]:
+        return self.model_dump(exclude_none=True)

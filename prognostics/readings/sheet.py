@@ -1,145 +1,141 @@
-"""A grid of cells becomes a sheet: named columns and rows of data, which know how to become numbers and times."""
+"""A sheet: named columns and rows of data, still as text, from one file or from several that look alike."""
 
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from prognostics.arrays import IntArray
 from prognostics.errors import InputError
-from prognostics.readings.dates import AmbiguousDatesError, from_serials, is_date, looks_like_serials, parse_dates
-from prognostics.readings.numbers import Decimal, decimal_shown, is_missing, is_number, parse_numbers
-from prognostics.readings.options import ReadOptions
+from prognostics.readings.body import find_body
+from prognostics.readings.cells import Kind, kinds_of
+from prognostics.readings.date_spellings import ANY_COMPACT
+from prognostics.readings.grid import Grid
+from prognostics.readings.header import find_header
+from prognostics.readings.names import split_unit
 from prognostics.wording import listed, quoted
 
-Kind = Literal["number", "date", "text", "empty"]
-
-_HEAD_ROWS = 100
-_FOOTER_ROWS = 20
-_TOTALS = r"(grand |sub)?(totals?|sum|summe|gesamt|suma|average|mean|итого):?"
-_SAMPLE_ROWS = 2_000
+ROWS_PER_FILE = 2**32  # a row's key is its file's place times this, plus its number in the file
+JOIN = " + "  # between the names of columns that are read as one
+_SAMPLE_ROWS, _SAMPLE_CELLS = 1_000, 200_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    name: str
-    cells: pd.DataFrame  # trimmed text, indexed by the row's number in the file
-    separator: str
+    files: tuple[str, ...]  # as messages call them
+    owners: tuple[str, ...]  # the asset that each file holds, if no column names one
+    cells: pd.DataFrame  # trimmed text, indexed by row key
+    separator: str | None
+    header: list[str] | None  # as written, with no units added
+    skipped: dict[str, IntArray]  # row keys, by reason
+
+    @property
+    def name(self) -> str:
+        return self.files[0] if len(self.files) == 1 else f"{self.files[0]} and {len(self.files) - 1:,} more"
+
+    def place(self, key: int) -> str:
+        return f"{self.files[key // ROWS_PER_FILE]}, row {key % ROWS_PER_FILE}"
 
     @cached_property
-    def _samples(self) -> dict[str, pd.Series]:
-        """Filled cells from all over each column."""
-        spread = self.cells.iloc[:: 1 + len(self.cells) // _SAMPLE_ROWS]
-        return {str(name): cells[~is_missing(cells)] for name, cells in spread.items()}
+    def sample(self) -> pd.DataFrame:
+        """Rows from all over. At random, since a fixed stride could land on the same kind of row each time."""
+        count = max(30, min(_SAMPLE_ROWS, _SAMPLE_CELLS // self.cells.shape[1]))
+        if len(self.cells) <= 2 * count:
+            return self.cells
+        return self.cells.iloc[np.unique(np.r_[0, np.random.default_rng(0).integers(len(self.cells), size=count)])]
 
     @cached_property
     def kinds(self) -> dict[str, Kind]:
-        return {name: _kind(sample) for name, sample in self._samples.items()}
+        found = dict(zip(self.cells, _commonest(self.sample), strict=True))
+        for name, kind in found.items():
+            cells = self.cells[name]
+            if kind <= Kind.MISSING and len(self.sample) < len(cells):  # it may only be sparse
+                found[name] = _commonest(cells.drop_duplicates().iloc[:_SAMPLE_ROWS].to_frame())[0]
+            elif kind is Kind.NUMBER and len(cells.iloc[0]) >= 8 and cells.iloc[0].isdigit():
+                compact = self.sample[name].str.fullmatch(f"(?:{ANY_COMPACT})?")
+                found[name] = Kind.DATE if compact.all() else kind
+        return {str(name): kind for name, kind in found.items()}
 
-    def find(self, wanted: str) -> str:
-        matches = [name for name in self.kinds if name.casefold() == wanted.strip().casefold()]
-        if not matches:
+    def has(self, wanted: str) -> bool:
+        return self._named(wanted) is not None or all(self._named(part) for part in wanted.split(JOIN))
+
+    def find(self, wanted: str) -> tuple[str, ...]:
+        """The column of that name, with or without its unit; or the columns of "Date + Time"."""
+        if not self.has(wanted):
             raise InputError(f"{self.name} has no column {quoted(wanted)}. Pick one of {listed(self.kinds)}.")
-        return wanted if wanted in matches else matches[0]
+        return tuple(filter(None, map(self._named, [wanted] if self._named(wanted) else wanted.split(JOIN))))
 
-    def numbers(self, column: str, options: ReadOptions) -> pd.Series:
-        numbers = parse_numbers(self.cells[column], options.decimal or self._decimal(column))
-        return self._checked(column, pd.Series(numbers, index=self.cells.index).where(np.isfinite(numbers)), "a number")
+    def below_first_row(self) -> Self:
+        """For a sheet whose first row turns out to be its header."""
+        first = self.cells.iloc[0].tolist()
+        again = (self.cells == first).all(axis=1)
+        return replace(self, cells=self.cells[~again], header=first)
 
-    def times(self, column: str, options: ReadOptions) -> pd.Series:
-        if self.kinds[column] != "date":
-            numbers = self.numbers(column, options)
-            return from_serials(numbers) if looks_like_serials(column, numbers) else numbers
-        try:
-            return self._checked(column, parse_dates(self.cells[column], options.date_order), "a date like the others")
-        except AmbiguousDatesError as error:
-            raise InputError(
-                f"{self.name}: {quoted(error)} in column {quoted(column)} could have the day or the month first. "
-                "Set the date order (--date-order) to day-first or month-first."
-            ) from None
-
-    def _decimal(self, column: str) -> Decimal:
-        """The column's own mark, else the other columns', else the one that goes with the separator."""
-        cells = self.cells[column]
-        commas = cells[cells.str.contains(",", regex=False)]
-        if own := decimal_shown(self._samples[column]) or decimal_shown(commas):
-            return own
-        others = {decimal_shown(self._samples[name]) for name, kind in self.kinds.items() if kind == "number"}
-        if len(shown := [mark for mark in others if mark]) == 1:
-            return shown[0]
-        if commas.empty:
-            return "point"
-        if self.separator == ";":
-            return "comma"
-        raise InputError(
-            f"{self.name}, row {commas.index[0]}: the comma in {quoted(commas.iloc[0])} in column {quoted(column)} "
-            "could mark decimals or thousands. Set the decimal mark (--decimal) to comma or point."
-        )
-
-    def _checked(self, column: str, parsed: pd.Series, expected: str) -> pd.Series:
-        unread = self.cells[column][parsed.isna()]
-        faulty = unread[~is_missing(unread)]
-        if len(faulty):
-            raise InputError(
-                f"{self.name}, row {faulty.index[0]}: {quoted(faulty.iloc[0])} in column {quoted(column)} "
-                f"is not {expected}. Correct it, or leave the cell empty."
-            )
-        return parsed
+    def _named(self, wanted: str) -> str | None:
+        if wanted in self.kinds:
+            return wanted
+        key = " ".join(wanted.casefold().split())
+        spellings = [(name, name.casefold()) for name in self.kinds]
+        spellings += [(name, split_unit(spelling)[0]) for name, spelling in spellings]
+        return next((name for name, spelling in spellings if spelling == key), None)
 
 
-def make_sheet(grid: pd.DataFrame, separator: str, name: str) -> Sheet:
-    grid = pd.DataFrame({position: cells.str.strip() for position, cells in grid.items()})
-    grid = grid[(grid != "").any(axis=1)]
-    head = grid.iloc[:_HEAD_ROWS]
-    filled = (head != "").sum(axis=1)
-    data_like = sum((is_number(cells) | is_date(cells)).astype(int) for _, cells in head.items())
-    data_rows = head.index[(data_like > 0) & (filled > 1) & (filled >= filled.median() - 1)]
-    if len(data_rows) == 0:
-        raise InputError(f"{name} has no rows of readings. Below the column names, add a row per reading.")
-    above = filled[filled.index < data_rows[0]]
-    above = above[above >= max(2, above.max())]
-    header = head.loc[above.index[0]] if len(above) else pd.Series("", index=grid.columns, name=data_rows[0] - 1)
-    body = _without_footer(grid[grid.index > header.name])
-    used = grid.columns[(header != "") | (body != "").any()]
-    _refuse_overlong_rows(body, header, name)
-    return Sheet(name, body[used].set_axis(_unique_names(header[used]), axis=1), separator)
+def make_sheet(grid: Grid, owner: str, header_row: int | None, words_only: bool) -> Sheet:
+    """A `header_row` of 0 says that there is none. A table of `words_only` has its header in its first full row."""
+    cells = pd.DataFrame({position: column.str.strip() for position, column in grid.cells.items()})
+    known = grid.header_row if grid.header_row is not None else header_row or None
+    if words_only:
+        return _of_words(grid, cells, known)
+    header = find_header(cells, grid.name, known, none=header_row == 0)
+    body = find_body(cells, header, grid.name)
+    used = [k for k, text in enumerate(header.cells) if text or header.usual[k] or (body.cells[k] != "").any()]
+    table = body.cells[used].set_axis(header.names(used), axis=1)
+    written = None if header.row is None else [header.cells[k] for k in used]
+    if body.sections is not None and "Heading" not in table:
+        table, written = table.assign(Heading=body.sections), written and [*written, "Heading"]
+    return Sheet((grid.name,), (owner,), table, grid.separator, written, body.skipped)
 
 
-def _without_footer(body: pd.DataFrame) -> pd.DataFrame:
-    """Drops closing rows of totals, or of words alone."""
-    tail = body.iloc[-_FOOTER_ROWS:]
-    has_data = pd.DataFrame({k: is_number(cells) | is_date(cells) for k, cells in tail.items()}).any(axis=1)
-    sums_up = pd.DataFrame({k: cells.str.fullmatch(_TOTALS, case=False) for k, cells in tail.items()}).any(axis=1)
-    readings = tail.index[has_data & ~sums_up]
-    return body.loc[: readings[-1]] if len(readings) else body
+def _of_words(grid: Grid, cells: pd.DataFrame, header_row: int | None) -> Sheet:
+    counts = (cells != "").sum(axis=1)
+    row = int(counts.idxmax()) if header_row not in counts.index else header_row or 0
+    header = cells.loc[row].tolist()
+    body = cells.loc[(counts > 0) & (cells.index > row), [bool(name) for name in header]]
+    names = [name for name in header if name]
+    if body.empty or len(set(names)) < len(names):
+        raise InputError(f"{grid.name} needs a row of different column names, then a row per asset.")
+    return Sheet((grid.name,), ("",), body.set_axis(names, axis=1), grid.separator, names, {})
 
 
-def _refuse_overlong_rows(body: pd.DataFrame, header: pd.Series, name: str) -> None:
-    """An unquoted comma inside a cell shifts the rest of its row."""
-    named = header.index[header != ""]
-    beyond = body.loc[:, named[-1] + 1 :] if len(named) else body.iloc[:, :0]
-    if len(overlong := body.index[(beyond != "").any(axis=1)]):
-        raise InputError(
-            f"{name}, row {overlong[0]} has more cells than there are column names. "
-            "Name every column, and put quotes around any cell that holds the separator."
-        )
+def joined(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """Files with the same columns become one sheet, so that what one shows, such as the date order, serves all."""
+    alike: dict[tuple[str | None, ...], list[Sheet]] = {}
+    for sheet in sheets:
+        alike.setdefault((sheet.separator, *map(str, sheet.cells)), []).append(sheet)
+    return [group[0] if len(group) == 1 else _concatenated(group) for group in alike.values()]
 
 
-def _unique_names(header: pd.Series) -> list[str]:
-    seen: Counter[str] = Counter()
-    names = []
-    for position, text in enumerate(header, start=1):
-        name = " ".join(text.split()) or f"Column {position}"
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} #{position}")
-    return names
+def _concatenated(sheets: list[Sheet]) -> Sheet:
+    cells = pd.concat([s.cells.set_axis(s.cells.index + k * ROWS_PER_FILE) for k, s in enumerate(sheets)])
+    skipped: dict[str, list[IntArray]] = {}
+    for k, sheet in enumerate(sheets):
+        for reason, rows in sheet.skipped.items():
+            skipped.setdefault(reason, []).append(rows + k * ROWS_PER_FILE)
+    return replace(
+        sheets[0],
+        files=tuple(sheet.name for sheet in sheets),
+        owners=tuple(sheet.owners[0] for sheet in sheets),
+        cells=cells,
+        skipped={reason: np.concatenate(rows) for reason, rows in skipped.items()},
+    )
 
 
-def _kind(sample: pd.Series) -> Kind:
-    if sample.empty:
-        return "empty"
-    if is_date(sample).mean() > 0.5:
-        return "date"
-    return "number" if is_number(sample).mean() > 0.5 else "text"
+def _commonest(block: pd.DataFrame) -> list[Kind]:
+    """Of each column's filled cells. Text wins a tie, since names may look like numbers."""
+    kinds = kinds_of(block)
+    votes = np.array([(kinds == kind).sum(axis=0) for kind in Kind], dtype=float)
+    votes[[Kind.EMPTY, Kind.MISSING]] *= [[1e-12], [1e-6]]
+    return [Kind(code) for code in votes.argmax(axis=0)]

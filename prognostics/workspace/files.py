@@ -13,7 +13,7 @@ from uuid import uuid4
 import pandas as pd
 
 from prognostics.errors import InputError
-from prognostics.readings.reader import require_modest_size
+from prognostics.readings.limits import require_modest_size
 
 _ABANDONED_AFTER = 24 * 3600  # seconds; anything younger may belong to an import in progress
 _OWN_NAME = re.compile(r"[0-9a-f]{32}\.(parquet|upload)")

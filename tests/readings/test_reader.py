@@ -4,8 +4,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from prognostics import InputError, read_readings
-from prognostics.readings import reader
-from prognostics.readings.columns import split_unit, time_unit
+from prognostics.readings import limits
+from prognostics.readings.names import split_unit, time_unit
 
 CLEAN = "Pump,Hours,Temp (°C)\nÉ1,0,90.5\nÉ1,10,89.25\nÉ1,20,88\nB,0,70.5\nB,10,69\nB,20,1068.5\n"
 EXPECTED = pd.DataFrame(
@@ -24,6 +24,28 @@ FORMS = {
     "footer": CLEAN + "Total,60,1475.75\nExported by the rig\n",
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "no header": CLEAN.partition("\n")[2],
+    "stated separator": "sep=;\n" + CLEAN.replace(",", ";"),
+    "bars": CLEAN.replace(",", "|"),
+    "spaces": CLEAN.replace(",", " "),
+    "spaces, decimal commas": CLEAN.replace(",", "   ").replace(".", ","),
+    "spaces, quoted names": '"Pump name" Hours "Oil temp"\n' + CLEAN.partition("\n")[2].replace(",", " "),
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "percent signs": CLEAN.replace(".5\n", ".5 %\n").replace(".25", ".25%"),
+    "dots for thousands": CLEAN.replace(",", ";").replace(".", ",").replace("1068", "1.068"),
+    "facts above": "Site,Berlin\nExported,2024-05-01\nRig,7\n\n" + CLEAN,
+    "comments": "# written by the rig\n# " + CLEAN.replace("\nB,0", "\n# second pump\nB,0"),
+    "units": CLEAN.replace(" (°C)\n", "\n,h,°C\n"),
+    "units in brackets": CLEAN.replace(" (°C)\n", "\n[-],[Std],[Grad]\n"),
+    "header again": CLEAN.replace("\nB,0", "\n\nPage 2\nPump,Hours,Temp (°C)\nB,0"),
+    "subtotals": CLEAN.replace("\nB,0", "\n,Total,267.75\nB,0"),
+    "dated footer": CLEAN + "\nExported,2024-05-01\n",
+    "names on first rows": CLEAN.replace("É1,1", ",1").replace("É1,2", ",2").replace("B,1", ",1").replace("B,2", ",2"),
+    "names on rows of their own": "Pump,Hours,Temp\nÉ1,,\n,0,90.5\n,10,89.25\n,20,88\nB,,\n,0,70.5\n,10,69\n,20,1068.5\n",
+    "a block per asset": "É1\nt,v\n0,90.5\n10,89.25\n20,88\n\nB\nt,v\n0,70.5\n10,69\n20,1068.5\n",
+    "R's row names": "a,b,c\n" + "".join(f"{k},{row}\n" for k, row in enumerate(CLEAN.split()[2:], start=1)),
+    "a row per asset": "Pump,0,10,20\nÉ1,90.5,89.25,88\nB,70.5,69,1068.5\n",
+    "a row per asset, with units": "Pump,Site,0 h,10 h,20 h\nÉ1,N,90.5,89.25,88\nB,N,70.5,69,1068.5\n",
+    "one tag": CLEAN.replace("\n", ",oil\n").replace("(°C),oil", ",Tag"),
     "row numbers": pd.DataFrame(EXPECTED).set_axis(["a", "b", "c"], axis=1).to_csv(),
     "other order": EXPECTED.set_axis(["Anlage", "Zeit", "Wert"], axis=1).iloc[:, ::-1].to_csv(index=False),
 }
@@ -75,9 +97,18 @@ def test_columns_can_be_picked_and_several_signals_keep_their_names(write):
     assert read_readings(path, time_column="a", value_column="B").iloc[1].tolist() == ["X", 6, 9]
 
 
-def test_missing_values_stay_as_blanks(write):
-    values = read_readings(write("asset,time,value\nA,1,1\nA,2,\nA,3,N/A\nA,4,NaN\nA,5,2\n")).value
-    assert values.isna().tolist() == [False, True, True, True, False]
+def test_missing_values_are_no_readings_but_a_wholly_blank_asset_stays(write):
+    table = read_readings(write("asset,time,value\nA,1,1\nA,2,\nA,3,N/A\nA,4,NaN\nA,5,2\nB,1,\nB,2,-\n"))
+    assert table.fillna(-1).to_numpy().tolist() == [["A", 1, 1], ["A", 5, 2], ["B", 1, -1]]
+
+
+def test_a_loggers_placeholder_is_skipped_with_a_warning_and_a_slip_only_on_request(write):
+    text = "asset,time,value\nA,1,1\nA,2,{}\nA,3,2\nA,4,3\n"
+    for cell in ("[]", "#DIV/0!", "Bad Input", "I/O Timeout"):
+        with pytest.warns(UserWarning, match=r"1 row skipped.*row 3"):
+            assert read_readings(write(text.format(cell))).value.tolist() == [1, 2, 3]
+    with pytest.warns(UserWarning, match="<0.5"):
+        assert read_readings(write(text.format("<0.5")), bad_cells="skip").value.tolist() == [1, 2, 3]
 
 
 def dated(write, stamps, **options):
@@ -96,9 +127,13 @@ def dated(write, stamps, **options):
         "%d-%b-%Y %H:%M",
         "%B %d, %Y %H:%M",
         "%Y.%m.%d.%H.%M.%S",
+        "%Y%m%dT%H%M%S",
+        "%Y%m%d%H%M",
+        "%a, %d %b %Y %H:%M:%S",
+        "%Y/%m/%d %H:%M:%S.%f",
     ],
 )
-@pytest.mark.parametrize("days", [6, 40])
+@pytest.mark.parametrize("days", [6, 40, 1300])
 def test_dates_are_decided_from_the_whole_column(write, form, days):
     stamps = pd.date_range("2024-03-01 00:30", periods=4 * days, freq="6h")
     assert dated(write, stamps.strftime(form)).tolist() == stamps.tolist()
@@ -139,6 +174,11 @@ def test_a_comma_that_could_mark_thousands_is_asked_about(write):
         (b"\x00\x01\x02abc" * 40, "levels.csv"),
         ("just words\nand more\n", "only one column"),
         ("\n" + CLEAN.replace("89.25", "4O.2"), r'levels.csv, row 4: "4O.2" in column "Temp \(°C\)" is not a number'),
+        (CLEAN.replace("90.5", "9O.5"), 'row 2: "9O.5"'),
+        (CLEAN.replace("1068.5", "1O68"), 'row 7: "1O68"'),
+        (CLEAN.replace("É1,20", ",20"), 'row 4: column "Pump" is empty'),
+        (CLEAN.replace("É1,10", "É1,").replace(",", " "), "row 3 has 2 cells"),
+        ("time,value\n23:00,1\n23:30,2\n00:00,3\n", "row 4: the time of day passes midnight"),
         (CLEAN.replace("89.25", "89,25"), "row 3 has more cells"),
         (CLEAN.replace("B,0", '"B,0'), "row 5"),
         ("asset,time,value\nA,2024-02-28,1\nA,2024-02-29,2\nA,2024-02-30,3\n", 'row 4: "2024-02-30"'),
@@ -154,7 +194,7 @@ def test_a_missing_file_an_unknown_column_and_a_huge_file_are_explained(write, t
         read_readings(tmp_path / "absent.csv")
     with pytest.raises(InputError, match='Pick one of "Pump"'):
         read_readings(write(CLEAN), value_column="level")
-    monkeypatch.setattr(reader, "LARGEST_FILE", 10)
+    monkeypatch.setattr(limits, "LARGEST_FILE", 10)
     with pytest.raises(InputError, match="larger than the limit"):
         read_readings(write(CLEAN))
 

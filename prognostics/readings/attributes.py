@@ -1,0 +1,73 @@
+"""What is known about an asset beside its readings: its site or type, its own limit, its usage rate."""
+
+import numpy as np
+import pandas as pd
+
+from prognostics.errors import InputError
+from prognostics.readings.cells import Kind
+from prognostics.readings.names import ASSET_WORDS, speaks_of, split_unit, words
+from prognostics.readings.parsing import Parser
+from prognostics.readings.sheet import Sheet
+from prognostics.wording import quoted
+
+LIMIT, USAGE = "limit", "usage_per_day"  # the attributes that are numbers, and that forecasts use
+_SPELLINGS = {"limit": LIMIT, "threshold": LIMIT, "usage": USAGE, "usage rate": USAGE, "usage per day": USAGE}
+_MOST_ATTRIBUTES = 30
+
+Attributes = dict[str, dict[str, str]]  # by asset, then by name
+
+
+def attribute_name(header: str) -> str:
+    """Names are kept in lower case, so that "Site" one week and "site" the next are one attribute."""
+    return _SPELLINGS.get(" ".join(words(split_unit(header)[0])), " ".join(header.casefold().split()))
+
+
+def beside_readings(parser: Parser, names: pd.Series, candidates: list[str]) -> tuple[Attributes, list[str]]:
+    """Those of the columns that never change within an asset, and their names. Blanks do not count as a change."""
+    attributes: Attributes = {}
+    used = []
+    for column in candidates[:_MOST_ATTRIBUTES]:
+        head = pd.DataFrame({"asset": names, "text": parser.sheet.cells[column]})
+        if all(_pairs(rows)["asset"].is_unique for rows in (head.iloc[:2_000], head)):
+            pairs = _pairs(pd.DataFrame({"asset": names, "text": _texts(parser, column)}))
+            used += [column] * (len(pairs) > 0)
+            for asset, text in pairs.itertuples(index=False):
+                attributes.setdefault(asset, {})[attribute_name(column)] = text
+    return attributes, used
+
+
+def from_own_sheet(parser: Parser) -> Attributes:
+    """A sheet with a row per asset."""
+    sheet, picked = parser.sheet, parser.options.asset_column
+    if sheet.header is None or len(sheet.kinds) < 2:
+        raise InputError(f"{sheet.name} needs a row of column names: the asset, then such as site, type or limit.")
+    asset = sheet.find(picked)[0] if picked else asset_column_of(sheet)
+    names = sheet.cells[asset]
+    if len(twice := names[names.duplicated() & (names != "")]):
+        raise InputError(f"{sheet.place(twice.index[0])}: {quoted(twice.iloc[0])} is listed twice. Keep one row for it.")
+    texts = {attribute_name(column): _texts(parser, column) for column in sheet.kinds if column != asset}
+    rows = pd.DataFrame(texts).to_dict("records")
+    return {
+        name: {str(key): text for key, text in row.items() if text} for name, row in zip(names, rows, strict=True) if name
+    }
+
+
+def asset_column_of(sheet: Sheet) -> str:
+    return min(sheet.kinds, key=lambda name: (not sheet.cells[name].is_unique, not speaks_of(name, ASSET_WORDS)))
+
+
+def may_describe_assets(sheet: Sheet, column: str) -> bool:
+    return sheet.kinds[column] is Kind.TEXT or attribute_name(column) in (LIMIT, USAGE)
+
+
+def _texts(parser: Parser, column: str) -> pd.Series:
+    if (name := attribute_name(column)) not in (LIMIT, USAGE):
+        return parser.sheet.cells[column]
+    numbers = pd.Series(parser.numbers(column), parser.sheet.cells.index)
+    if name == USAGE and (numbers <= 0).any():
+        raise InputError(f"{parser.sheet.place(numbers.index[np.argmax(numbers <= 0)])}: a usage rate must be above 0.")
+    return numbers.astype("str").str.removesuffix(".0").fillna("")
+
+
+def _pairs(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[(rows["text"] != "") & (rows["asset"] != "")].drop_duplicates()

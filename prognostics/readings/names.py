@@ -1,0 +1,50 @@
+"""What a column's name suggests. A name only tips the balance: the content decides, so any language works."""
+
+import re
+
+ASSET_WORDS = {"asset", "unit", "id", "serial", "machine", "equipment", "device", "engine", "name", "tail", "specimen"}
+ASSET_WORDS |= {"anlage", "maschine", "gerät", "équipement", "equipo", "activo", "urządzenie", "zařízení", "агрегат"}
+_TIME_UNITS = {"seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "flights", "miles", "km"}
+TIME_WORDS = {"time", "t", "date", "datetime", "timestamp", "age"} | _TIME_UNITS | {u.rstrip("s") for u in _TIME_UNITS}
+TIME_WORDS |= {"zeit", "stunden", "zyklus", "zyklen", "temps", "heures", "tiempo", "horas", "tempo", "czas", "время"}
+VALUE_WORDS = {"value", "level", "wear", "reading", "health", "indicator", "capacity", "degradation", "damage"}
+VALUE_WORDS |= {"wert", "messwert", "valeur", "valor", "valore", "wartość", "hodnota", "значение"}
+TAG_WORDS = {"tag", "tagname", "signal", "sensor", "parameter", "metric", "variable", "channel", "measurement"}
+TAG_WORDS |= {"quantity", "messgröße", "kanal", "capteur", "señal", "параметр"}
+SIGNAL_STEMS = TAG_WORDS | VALUE_WORDS | {"feature", "setting", "temp", "temperature", "pressure", "ch", "axis"}
+_SHORT_UNITS = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "hrs": "hours"}
+_SHORT_UNITS |= {"d": "days"}
+_DATE_WORDS = r"date|datum|fecha|dato\b|^data\b|stamp|stempel|zeitpunkt|дата|päivä|tarih|ημερομηνία|日期|日付|日時"
+_UNIT = (
+    r"[(\[].*[)\]]|.*[%°µ²³Ω].*|-+|\w{1,4}/\w{1,4}|[ymdhjts]{2,4}([-/.: ][ymdhjts]{2,4})+|deg ?[cf]?|units?|id|text"
+    r"|[kmcu]?(m|g|l|s|v|a|w|n|pa|hz|ah|wh|nm|bar|ohm)|[hdckft]|hrs?|min|sec|psi|rpm|ppm|db|in|ft|lbs?|gal|pct|percent"
+    rf"|{'|'.join(sorted(_TIME_UNITS))}|ts|rn|smp|avg"
+)
+
+
+def words(header: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
+
+
+def speaks_of(header: str, vocabulary: set[str]) -> bool:
+    return not vocabulary.isdisjoint(words(header))
+
+
+def speaks_of_dates(header: str) -> bool:
+    return re.search(_DATE_WORDS, header.casefold()) is not None
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """'Level (%)' is a level in percent."""
+    match = re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", header)
+    return (match[1], match[2]) if match else (header, "")
+
+
+def time_unit(header: str) -> str:
+    """The unit that a time column's name gives, if any."""
+    units = [_SHORT_UNITS.get(word, word if word in _TIME_UNITS else f"{word}s") for word in words(header)]
+    return next((unit for unit in reversed(units) if unit in _TIME_UNITS), split_unit(header)[1])
+
+
+def is_unit(cell: str) -> bool:
+    return re.fullmatch(_UNIT, cell, re.IGNORECASE) is not None and split_unit(cell)[1] == ""

@@ -1,0 +1,123 @@
+"""Open sheets become one table of readings, with an account of how."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from prognostics.readings.attributes import Attributes, beside_readings, may_describe_assets
+from prognostics.readings.cells import Kind
+from prognostics.readings.columns import Columns
+from prognostics.readings.layouts import choose_layout
+from prognostics.readings.merging import merge_parts, repeats, signals_of, stack_tables
+from prognostics.readings.names import split_unit
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.parsing import Parser
+from prognostics.readings.report import Report
+from prognostics.readings.sheet import JOIN, ROWS_PER_FILE, Sheet
+from prognostics.readings.tidy import Tidy, tidy
+from prognostics.wording import listed, quoted
+
+LAYOUTS = {
+    "long": "A row per reading",
+    "asset-columns": "A column per asset",
+    "asset-rows": "A row per asset",
+    "tags": "A row per tag",
+}
+
+
+@dataclass(frozen=True)
+class Understood:
+    table: pd.DataFrame
+    report: Report
+    found: ReadOptions  # the options, with the guesses about columns and dates filled in
+    signals: tuple[str, ...]  # by the file's own names
+    time_unit: str = ""
+    attributes: Attributes = field(default_factory=dict)
+    tags: tuple[str, ...] = ()
+    named_by_file: bool = False  # no column names the assets
+    events: pd.DataFrame | None = None  # that the format itself implies
+
+
+def understand(sheets: Sequence[Sheet], options: ReadOptions) -> Understood:
+    files = [name for sheet in sheets for name in sheet.files]
+    report = Report(several_files=len(files) > 1)
+    report.mapping["File" if len(files) == 1 else "Files"] = files[0] if len(files) == 1 else listed(files)
+    parts = [_one_sheet(sheet, options, report, first=sheet is sheets[0]) for sheet in sheets]
+    table = _combined(parts, sheets, report)
+    keys, signals = table.index.to_numpy(), tuple(signals_of(table))
+    if len(files) > 1:
+        merged = merge_parts(table, keys // ROWS_PER_FILE)
+        changed = np.isin(np.arange(len(table)), merged.changes.index)
+        report.add("merged", "an earlier file has the same reading", np.unique(keys[merged.repeated & ~changed]), files)
+        report.add("merged", "it replaces an earlier file's value", np.unique(keys[changed]), files, doubtful=True)
+        table = merged.table
+    again = repeats(table)
+    report.add("merged", "its asset has another row at that time", np.unique(table.index[again]), files)
+    report.readings = int(np.count_nonzero(~again & table[list(signals)].notna().any(axis=1)))
+    report.assets = table["asset"].nunique()
+    report.mapping["Value"] = listed(signals) if parts[0].found.layout in ("long", "tags") else "the cells"
+    table = table.rename(columns={signals[0]: "value"} if len(signals) == 1 else {}).reset_index(drop=True)
+    attributes = {asset: own for part in parts for asset, own in part.attributes.items()}
+    return replace(parts[0], table=table, signals=signals, attributes=attributes)
+
+
+def _one_sheet(sheet: Sheet, options: ReadOptions, report: Report, *, first: bool) -> Understood:
+    sheet, columns = choose_layout(sheet, options)
+    parser = Parser(sheet, options)
+    attributes: Attributes = {}
+    spare = [name for name in sheet.kinds if name not in {*columns.asset, *columns.time, columns.tag}]
+    described: list[str] = []
+    if columns.layout != "asset-columns" and (columns.asset or columns.layout != "asset-rows"):
+        candidates = [name for name in spare if may_describe_assets(sheet, name) and (name,) != columns.signals]
+        attributes, described = beside_readings(parser, parser.names(columns.asset), candidates) if candidates else ({}, [])
+        columns = replace(columns, signals=tuple(n for n in columns.signals if n not in described) or columns.signals)
+    result = tidy(parser, columns, report)
+    taken = {*columns.signals, *described}
+    if first:
+        unused = [name for name in spare if name not in taken and sheet.kinds[name] is not Kind.EMPTY]
+        report.mapping |= _in_words(parser, columns, result, described, unused)
+    found = {
+        "layout": columns.layout,
+        "asset_column": JOIN.join(columns.asset) if columns.layout != "asset-columns" else None,
+        "time_column": JOIN.join(columns.time) or None,
+        "tag_column": columns.tag,
+        "date_order": parser.date_order or options.date_order,
+    }
+    by_file = not columns.asset and columns.layout in ("long", "tags")
+    options = options.model_copy(update=found)
+    return Understood(result.table, report, options, (), result.time_unit, attributes, result.tags, by_file)
+
+
+def _in_words(parser: Parser, columns: Columns, result: Tidy, described: list[str], unused: list[str]) -> dict[str, str]:
+    unnamed = {"asset-columns": "the column names", "asset-rows": "numbered by row"}.get(columns.layout, "one per file")
+    kind = parser.time_kind or result.time_unit or "numbers"
+    lines = {
+        "Layout": LAYOUTS[columns.layout],
+        "Asset": quoted(JOIN.join(columns.asset)) if columns.asset else unnamed,
+        "Time": f"{quoted(JOIN.join(columns.time)) if columns.time else 'the first row'}, as {kind}",
+        "Tag": quoted(columns.tag) if columns.tag else "",
+        "Value": "…",  # known once all the files are read
+        "Attributes": listed(described),
+        "Not used": listed(unused),
+    }
+    return {label: text for label, text in lines.items() if text}
+
+
+def _combined(parts: list[Understood], sheets: Sequence[Sheet], report: Report) -> pd.DataFrame:
+    """Indexed by row key among all the files."""
+    tables = [part.table for part in parts]
+    if len(tables) == 1:
+        return tables[0]
+    lone = [names[0] for table in tables if len(names := signals_of(table)) == 1]
+    assets = [table["asset"].unique() for table in tables]
+    spellings = {name.casefold() for name in lone} - {"value"}
+    # Each asset's file may have its own name for the value. One asset's two names are two signals.
+    apart = sum(map(len, assets)) == len(set().union(*assets)) and len({split_unit(n)[1] for n in lone} - {""}) < 2
+    if len(lone) == len(tables) and (len(spellings) < 2 or apart):
+        report.notes += [f"{listed(dict.fromkeys(lone))} are taken to be one signal."] * (len(spellings) > 1)
+        tables = [table.rename(columns={name: lone[0]}) for table, name in zip(tables, lone, strict=True)]
+    firsts = np.cumsum([0, *(len(sheet.files) for sheet in sheets[:-1])])
+    keys = [table.index.to_numpy() + first * ROWS_PER_FILE for table, first in zip(tables, firsts, strict=True)]
+    return stack_tables(tables, sheets[-1].name).set_axis(np.concatenate(keys))
