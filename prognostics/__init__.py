@@ -10,11 +10,16 @@ from prognostics.errors import InputError
 
 if TYPE_CHECKING:
     from prognostics.fleet.forecast_fleet import forecast_fleet
+    from prognostics.fleet.health_indicator import health_indicator
     from prognostics.readings.reader import read_readings
 
-__all__ = ["InputError", "forecast_fleet", "read_readings"]
+__all__ = ["InputError", "forecast_fleet", "health_indicator", "read_readings"]
 
-_HOMES = {"forecast_fleet": "prognostics.fleet.forecast_fleet", "read_readings": "prognostics.readings.reader"}
+_HOMES = {
+    "forecast_fleet": "prognostics.fleet.forecast_fleet",
+    "health_indicator": "prognostics.fleet.health_indicator",
+    "read_readings": "prognostics.readings.reader",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from prognostics.errors import InputError
 from prognostics.wording import listed
 
-Scale = Literal["log", "level", "spread", "age", "percent", "choice"]
+Scale = Literal["log", "level", "spread", "age", "percent", "choice", "number", "count", "signal", "signals"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Control:
     """How a setting is shown and converted. Its unit is value^value_power × time^time_power.
 
     A "level" is a point on the indicator's axis, so it moves with the axis's origin and direction.
+    A "signal" is the name of one of the table's signals, and "signals" a list of them.
+    A "number" or a whole "count" has no unit, and lies within the field's bounds.
     `sweep` names the estimate that shows the setting's effect best.
     """
 

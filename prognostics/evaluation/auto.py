@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from prognostics.evaluation.blend import NAMES, Blend, fit_blend, opinions_on
+from prognostics.evaluation.committee import Committee, committee_decides
 from prognostics.evaluation.own_past import own_lives
 from prognostics.models.draws import sample_draws
 from prognostics.models.forecast import Status
@@ -32,6 +33,8 @@ class Auto(RunModel[OnsetSettings]):
     def outlook(
         self, present: Present, settings: OnsetSettings, knowledge: Knowledge, simulation: Simulation
     ) -> Outlook:
+        if committee_decides(present.series, knowledge):
+            return knowledge.of(Committee()).outlook(present, settings, knowledge, simulation)
         lessons = knowledge.of(FromFleet(), lasting=True) if knowledge.failures else None
         if lessons is None:
             return replace(_from_own_past(present, settings, knowledge, simulation), notes=(UNCHECKED,))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -44,6 +45,13 @@ class Replay:
     def typical_life(self) -> float:
         return fleet_scale(self.knowledge.failures).life
 
+    @cached_property
+    def folds(self) -> list[set[str]]:
+        return self.knowledge.folds(FOLDS)
+
+    def knowledge_without(self, fold: set[str]) -> Knowledge:
+        return self.knowledge.without(fold, remembering=True)
+
     def by_age(self) -> list[Case]:
         """Evenly spaced in age, as forecasts are made in service. Only these give fair scores."""
         runs, typical = self.knowledge.runs, self.typical_life
@@ -61,26 +69,20 @@ class Replay:
 
     def unseen(self, cases: Sequence[Case]) -> Iterator[tuple[Case, Knowledge]]:
         """Each case with knowledge that leaves its asset out."""
-        for fold in self.knowledge.folds(FOLDS):
-            others = self.knowledge.without(fold, remembering=True)
+        for fold in self.folds:
+            others = self.knowledge_without(fold)
             yield from ((case, others) for case in cases if case.record.asset in fold)
 
     def forecast(self, record: Record, settings: ForecastSettings, knowledge: Knowledge) -> Forecast:
-        """From the record alone: even its spikes and resets are found again, from the readings up to the cut."""
         own = settings.model_copy(update={"threshold": self.knowledge.limits[record.asset]})
-        series, horizon = (
-            prepared(record, self.direction, own.threshold),
-            max(10 * record.span, 2 * knowledge.longest_life),
-        )
-        return forecast_record(record, series, own, knowledge, horizon, _SAMPLING).brief()
+        return replayed_forecast(record, self.direction, own, knowledge)
 
     def trail(self, record: Record, settings: ForecastSettings) -> list[Forecast]:
         """How one asset's forecast moved as the readings of its latest run came in."""
         runs = [run for run in self.knowledge.runs if run.asset == record.asset]
         if not runs:
             return []
-        fold = next(fold for fold in self.knowledge.folds(FOLDS) if record.asset in fold)
-        others = self.knowledge.without(fold, remembering=True)
+        others = self.knowledge_without(next(fold for fold in self.folds if record.asset in fold))
         cases = self._cases(runs[-1], np.linspace(0.15, 1, _TRAIL_CUTS) * _span(runs[-1]), to_the_end=True)
         return [self.forecast(case.record, settings, others) for case in cases]
 
@@ -99,6 +101,14 @@ class Replay:
 Progress = Callable[[], None]  # called after each forecast; it may raise to stop the work
 
 
+def replayed_forecast(
+    record: Record, direction: Direction, settings: ForecastSettings, knowledge: Knowledge
+) -> Forecast:
+    """From the record alone: even its spikes and resets are found again, from the readings up to the cut."""
+    series = prepared(record, direction, settings.threshold)
+    return forecast_record(record, series, settings, knowledge, knowledge.horizon(record.span), _SAMPLING).brief()
+
+
 def _span(run: Run) -> float:
     return (run.life or run.age) * run.time_unit
 
@@ -106,4 +116,6 @@ def _span(run: Run) -> float:
 def _until(record: Record, count: int) -> Record:
     times = record.times[:count]
     restarts = tuple(time for time in record.restarts if time <= times[-1])
-    return replace(record, times=times, values=record.values[:count], restarts=restarts, failures=(), notes=())
+    signals = record.signals and record.signals.between(-np.inf, times[-1])
+    seen = replace(record, times=times, values=record.values[:count], signals=signals, sensors=None)
+    return replace(seen, restarts=restarts, failures=(), notes=())

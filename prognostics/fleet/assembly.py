@@ -1,6 +1,6 @@
 """A caller's tables and options become a Forecaster, with settings for each asset."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,14 +9,18 @@ import pandas as pd
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import parse_settings
 from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.from_signals import SignalForecaster, teachers_among
 from prognostics.fleet.zone import ending_in_failure, suggest_zone
+from prognostics.indicators.recipe import Report, unreported
+from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
 from prognostics.models.model import ForecastSettings
 from prognostics.models.orientation import SIGNS, Direction, infer_direction
 from prognostics.readings.events import with_events
-from prognostics.readings.records import Record, Records, split_records
-from prognostics.wording import counted, listed, rounded
+from prognostics.readings.records import Record, Records, require_columns, signal_columns, split_records, split_signals
+from prognostics.wording import counted, listed
 
 Threshold = float | Mapping[Any, float] | pd.Series | None
+RecipeChoice = str | Mapping[str, object] | None
 
 
 @dataclass(frozen=True)
@@ -35,22 +39,31 @@ def assemble(
     options: Mapping[str, object],
     *,
     readings_end_at_failure: bool = False,
+    indicator: RecipeChoice = None,
+    report: Report = unreported,
 ) -> Assembly:
     if direction not in (None, *SIGNS):
         raise InputError(f'direction cannot be {direction!r}. Use "up" or "down", or leave it out to have it inferred.')
-    records, past = _records(readings, "readings", events, to_failure=readings_end_at_failure), []
-    if history is not None and not (isinstance(history, pd.DataFrame) and history.empty):
-        earlier = _records(history, "history", events, to_failure=threshold is None)
-        if earlier.clock.dates != records.clock.dates:
-            records.clock.require_same_kind(earlier.clock, "history")
-        past = list(earlier.by_asset.values())
+    by_recipe = indicator is not None or (threshold is None and has_several_signals(readings))
+    split = split_signals if by_recipe else split_records
+    records, past = load_records(
+        split, readings, history, events, to_failure=(readings_end_at_failure, threshold is None)
+    )
+    if by_recipe:
+        return _from_signals(
+            records,
+            past,
+            chosen_recipe(indicator, teachers_among(records, past), direction),
+            threshold,
+            options,
+            report,
+        )
     everyone, notes = [*records.by_asset.values(), *past], []
     if threshold is None:
         if (zone := suggest_zone(everyone)) is None:
             raise InputError("No threshold was given. Say at what level an asset fails, with threshold (--threshold).")
         threshold, options = zone.mean, {**options, "threshold_sd": options.get("threshold_sd") or zone.sd}
-        source = counted(zone.failures, "failure")
-        notes.append(f"The fault zone, {rounded(zone.mean, 4)} with σ {rounded(zone.sd)}, is from {source}.")
+        notes.append(str(zone))
     settings = _settings_by_asset(threshold, everyone, options)
     limits = {asset: own.threshold for asset, own in settings.items()}
     if unused := [record for record in past if record.asset not in limits]:
@@ -66,11 +79,64 @@ def assemble(
     return Assembly(forecaster, settings, tuple(notes))
 
 
-def _records(table: pd.DataFrame, name: str, events: pd.DataFrame | None, *, to_failure: bool) -> Records:
-    records = split_records(table, name)
-    if events is not None:
-        records = with_events(records, events)
-    return ending_in_failure(records) if to_failure else records
+def has_several_signals(readings: pd.DataFrame) -> bool:
+    """And none that is named as the indicator."""
+    require_columns(readings, "readings", ["time"])
+    return "value" not in readings.columns and len(signal_columns(readings)) > 1
+
+
+def load_records(
+    split: Callable[[pd.DataFrame, str], Records],
+    readings: pd.DataFrame,
+    history: pd.DataFrame | None,
+    events: pd.DataFrame | None,
+    *,
+    to_failure: tuple[bool, bool],
+) -> tuple[Records, list[Record]]:
+    """`to_failure` says, of the readings and of the history, whether each record ends at a failure."""
+
+    def load(table: pd.DataFrame, name: str, ends_at_failure: bool) -> Records:
+        records = split(table, name) if events is None else with_events(split(table, name), events)
+        return ending_in_failure(records) if ends_at_failure else records
+
+    records = load(readings, "readings", to_failure[0])
+    if history is None or (isinstance(history, pd.DataFrame) and history.empty):
+        return records, []
+    earlier = load(history, "history", to_failure[1])
+    if earlier.clock.dates != records.clock.dates:
+        records.clock.require_same_kind(earlier.clock, "history")
+    return records, list(earlier.by_asset.values())
+
+
+def chosen_recipe(indicator: RecipeChoice, records: list[Record], direction: Direction | None = None) -> Suggestion:
+    """The reason is empty unless the recipe was left to be suggested."""
+    suggested = indicator is None or (isinstance(indicator, str) and indicator == "auto")
+    recipe, reason = suggest_recipe(records) if indicator is None or suggested else (parse_recipe(indicator), "")
+    if direction and "wear" in recipe.controls():
+        recipe = recipe.model_copy(update={"wear": direction})
+    elif direction == "down":
+        raise InputError(f'A {recipe.kind} indicator always rises with wear. Leave direction out, or use "up".')
+    return Suggestion(recipe, reason and f'{reason} So the indicator is "{recipe.kind}".')
+
+
+def _from_signals(
+    signals: Records,
+    past: list[Record],
+    choice: Suggestion,
+    threshold: Threshold,
+    options: Mapping[str, object],
+    report: Report,
+) -> Assembly:
+    everyone = [*signals.by_asset.values(), *past]
+    # Parsed first, so that a slip in the settings is not found only after a long fit.
+    settings = _settings_by_asset(0.0 if threshold is None else threshold, everyone, options)
+    limits = None if threshold is None else {asset: own.threshold for asset, own in settings.items()}
+    forecaster = SignalForecaster(signals, choice.recipe, limits, past, report=report)
+    if zone := forecaster.zone:
+        spread = options.get("threshold_sd") or zone.sd
+        settings = _settings_by_asset(zone.mean, everyone, {**options, "threshold_sd": spread})
+    notes = (str(zone or ""), choice.reason, *forecaster.indicator.notes)
+    return Assembly(forecaster, settings, tuple(filter(None, notes)))
 
 
 def _settings_by_asset(

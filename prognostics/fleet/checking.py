@@ -1,6 +1,6 @@
 """Running a backtest on a fleet, remembering each model's part."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from prognostics.errors import InputError
@@ -9,9 +9,10 @@ from prognostics.evaluation.choice import for_model
 from prognostics.evaluation.outcomes import Outcomes
 from prognostics.evaluation.replay import Case
 from prognostics.fleet.forecaster import Forecaster
+from prognostics.indicators.recipe import Report
 from prognostics.models.model import ForecastSettings
 
-Report = Callable[[float, str], None]  # the share done and the model at work; it may raise to stop the run
+__all__ = ["Report", "run_backtest"]
 
 
 def run_backtest(

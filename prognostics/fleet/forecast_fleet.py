@@ -1,14 +1,15 @@
 """The public call: a table of readings in, a table of forecasts out."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from prognostics.errors import InputError
-from prognostics.fleet.assembly import Threshold, assemble
+from prognostics.fleet.assembly import RecipeChoice, Threshold, assemble
 from prognostics.fleet.table import result_table
+from prognostics.indicators.recipe import unreported
 from prognostics.models.forecast import Forecast, Status
 from prognostics.models.model import Simulation
 from prognostics.models.orientation import Direction
@@ -21,6 +22,7 @@ def forecast_fleet(
     threshold_sd: float = 0.0,
     direction: Direction | None = None,
     history: pd.DataFrame | None = None,
+    indicator: RecipeChoice = None,
     model: str = "auto",
     quantiles: Iterable[float] = (0.05, 0.5, 0.95),
     within: float | None = None,
@@ -28,23 +30,28 @@ def forecast_fleet(
     events: pd.DataFrame | None = None,
     samples: int = 20_000,
     seed: int = 0,
+    progress: Callable[[float, str], None] | None = None,
     **settings: object,
 ) -> pd.DataFrame:
     """Forecast each asset's remaining life, counted from its last reading.
 
     Args:
-        readings: Columns `asset`, `time` and `value`, as `read_readings` returns them.
+        readings: Columns `asset`, `time` and `value` or several signals, as `read_readings` returns them.
         threshold: The fault zone's mean, or a mapping from asset to mean. None takes the zone from past failures.
         threshold_sd: The fault zone's standard deviation.
         direction: "up" or "down" for an indicator that rises or falls with wear; None infers it.
         history: Records of other assets, with the same columns.
-        model: "auto", "kalman", "brownian", "geometric", "gamma", "particle" or "fleet".
+        indicator: How signals become one indicator, as in `health_indicator`. A threshold is then a level of it.
+            With several signals and no threshold, the default is "auto".
+        model: "auto", "kalman", "brownian", "geometric", "gamma", "particle" or "fleet"; with an indicator, also
+            "svr", "rvm", "neural" or "boosted".
         quantiles: Each adds a column, named in percent: 0.05 gives `rul_p05`.
         within: Adds `p_fail`, the chance of failure within this time.
         horizon: How far to look. By default the longest of `within`, ten times the record and twice any past life.
         events: Columns `asset`, `time` and `kind`.
         samples: Monte Carlo paths per asset.
         seed: The same seed gives the same figures.
+        progress: Called during training, with the share done and what is at work.
         **settings: The model's own, such as `q_wear` and `r_wear`, and `intervals`.
 
     Returns:
@@ -59,7 +66,9 @@ def forecast_fleet(
     if for_charts := settings.keys() & {"interval_level", "fan"}:
         raise InputError(f"{min(for_charts)} is for the dashboard's charts. Ask for an interval's ends with quantiles.")
     options = {**settings, "model": model, "threshold_sd": threshold_sd}
-    fleet = assemble(readings, history, events, threshold, direction, options)
+    report = progress or unreported
+    fleet = assemble(readings, history, events, threshold, direction, options, indicator=indicator, report=report)
+    fleet.forecaster.train(next(iter(fleet.settings.values())), report)
 
     def forecast(asset: str) -> Forecast:
         if asset not in fleet.settings:

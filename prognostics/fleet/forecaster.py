@@ -4,19 +4,19 @@ from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 
-from prognostics.evaluation.choice import find_model
+from prognostics.evaluation.choice import CHOICES, find_model
+from prognostics.evaluation.committee import learners_behind
 from prognostics.evaluation.forecasting import forecast_record, prepared
 from prognostics.evaluation.replay import Replay
+from prognostics.indicators.recipe import Report
 from prognostics.models.forecast import Forecast
 from prognostics.models.knowledge import Knowledge, Memory, remember_recent
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
 from prognostics.models.orientation import SIGNS, Direction
+from prognostics.models.registry import LEARNERS
 from prognostics.models.runs import Run, current_run, past_runs
 from prognostics.models.series import Series
 from prognostics.readings.records import Record, Records
-
-_RECORDS_AHEAD = 10
-_PAST_LIVES_AHEAD = 2
 
 
 class Forecaster:
@@ -29,8 +29,10 @@ class Forecaster:
         limits: Mapping[str, float],
         history: Iterable[Record] = (),
         memory: Memory = remember_recent,
+        zone_sd: float | None = None,
     ) -> None:
-        """An asset with no entry in `limits` teaches nothing."""
+        """An asset with no entry in `limits` teaches nothing. `zone_sd` marks limits that came from the failures."""
+        self._logged_only = zone_sd is not None
         self.records, self.direction, self.limits = records, direction, limits
         own, past = self._with_series(records.by_asset.values()), self._with_series(history)
         self._series = {record.asset: series for record, series in own}
@@ -42,13 +44,28 @@ class Forecaster:
             runs += own_runs
         else:
             runs += [run for run in own_runs if run.start < current_run(self._series[run.asset], 0).start]
-        self.knowledge = Knowledge(runs, [series for _, series in (*own, *past)], limits, memory)
+        self.knowledge = Knowledge(runs, [series for _, series in (*own, *past)], limits, memory, zone_sd)
 
     def taught_by(self, earlier: "Forecaster") -> "Forecaster":
         """These records with an earlier fleet model, so that new readings cost no refit."""
         reusing = copy(self)
         reusing.knowledge = earlier.knowledge
         return reusing
+
+    def models(self) -> list[str]:
+        """The ones worth offering: the learners need a recipe's prepared signals."""
+        prepared_signals = any(series.sensors for series in self._series.values())
+        return [name for name in CHOICES if prepared_signals or name not in LEARNERS]
+
+    def train(self, settings: ForecastSettings, report: Report) -> None:
+        """Learn now, with progress, what the first forecast would otherwise stop to learn."""
+        learners = learners_behind(settings.model, list(self._series.values()), self.knowledge)
+        for done, learner in enumerate(learners):
+
+            def step(share: float, stage: str, done: int = done) -> None:
+                report((done + share) / len(learners), stage)
+
+            self.knowledge.reporting_to(step).of(learner, lasting=True)
 
     def failure_times(self) -> list[tuple[str, str]]:
         """Who failed and when, to compare with another state of the fleet."""
@@ -63,8 +80,8 @@ class Forecaster:
         return bool(self._series) and all(series.overall_trend.p_value > 0.99 for series in self._series.values())
 
     def horizon(self, asset: str, simulation: Simulation) -> float:
-        own, past = _RECORDS_AHEAD * self.records.by_asset[asset].span, _PAST_LIVES_AHEAD * self.knowledge.longest_life
-        return simulation.horizon or max(simulation.within or 0.0, own, past)
+        usual = self.knowledge.horizon(self.records.by_asset[asset].span)
+        return simulation.horizon or max(simulation.within or 0.0, usual)
 
     def tuned(self, asset: str, settings: ForecastSettings) -> ForecastSettings:
         """The settings with every open one filled in, in the user's units, as far as the readings allow."""
@@ -91,6 +108,8 @@ class Forecaster:
 
     def _finished(self, record: Record, series: Series) -> Record:
         """A running asset's last leap waits to be confirmed. A past record that ends with one past the limit failed."""
+        if self._logged_only:
+            return record
         past_limit = SIGNS[self.direction] * (record.values[-1] - self.limits[record.asset]) >= 0
         leapt = (
             past_limit
@@ -101,7 +120,9 @@ class Forecaster:
 
     def _runs(self, assets: list[tuple[Record, Series]]) -> list[Run]:
         return [
-            run for record, series in assets for run in past_runs(series, self.limits[record.asset], record.failures)
+            run
+            for record, series in assets
+            for run in past_runs(series, self.limits[record.asset], record.failures, logged_only=self._logged_only)
         ]
 
     def _series_of(self, asset: str, limit: float) -> Series | None:

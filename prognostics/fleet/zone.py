@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from prognostics.readings.records import Record, Records
+from prognostics.wording import counted, rounded
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,10 @@ class Zone:
     mean: float
     sd: float
     failures: int
+
+    def __str__(self) -> str:
+        source = counted(self.failures, "failure")
+        return f"The fault zone, {rounded(self.mean, 4)} with σ {rounded(self.sd)}, is from {source}."
 
 
 def ending_in_failure(records: Records) -> Records:

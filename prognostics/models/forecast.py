@@ -50,10 +50,6 @@ def score_quantiles(samples: FloatArray, scores: FloatArray) -> FloatArray:
     )
 
 
-def fan_from_paths(paths: FloatArray) -> FloatArray:
-    return score_quantiles(paths, FAN_SCORES)
-
-
 @dataclass(frozen=True)
 class Past:
     """The estimates at each reading that was used, each from the readings up to it."""
@@ -91,6 +87,7 @@ class Forecast:
     onset: float = np.nan  # when wear began, if not with the run
     weights: Mapping[str, float] = field(default_factory=dict)  # of the models in a blend
     peers: tuple[Peer, ...] = ()
+    drivers: Mapping[str, float] = field(default_factory=dict)  # each sensor's share; negative if it lengthens life
 
     @cached_property
     def weibull(self) -> Weibull | None:

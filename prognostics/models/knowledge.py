@@ -3,17 +3,20 @@
 import hashlib
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from prognostics.indicators.recipe import Report, unreported
 from prognostics.models.runs import Run
 from prognostics.models.series import Series
 
 Learned = TypeVar("Learned", covariant=True)
 Memory = Callable[[str, Callable[[], Any]], Any]  # given a key and a way to compute its value, returns the value
 
+_RECORDS_AHEAD, _PAST_LIVES_AHEAD = 10, 2
 _REMEMBERED = 32
 _recent: dict[str, object] = {}
 
@@ -43,9 +46,12 @@ class Knowledge:
         series: Sequence[Series] = (),
         limits: Mapping[str, float] | None = None,
         memory: Memory | None = None,
+        zone_sd: float | None = None,
     ) -> None:
         self.runs, self.series, self._memory = runs, series, memory
         self.limits = limits or {}  # in the user's units: the ones that the runs were judged by
+        self.zone_sd = zone_sd  # where no limit was given: the σ of the fault zone that the failures gave
+        self.report: Report = unreported  # told how far training has come
         self._learned: dict[str, Any] = {}
         self._lock = threading.RLock()
 
@@ -60,7 +66,7 @@ class Knowledge:
 
     @cached_property
     def version(self) -> str:
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(repr(self.zone_sd).encode())
         for run in self.runs:
             scales = [
                 run.start,
@@ -71,7 +77,13 @@ class Knowledge:
                 len(run.times),
             ]
             digest.update(run.asset.encode(errors="replace") + np.r_[scales, run.times, run.values].tobytes())
+            if sensors := run.series.sensors:
+                digest.update(repr(sensors.names).encode(errors="replace") + sensors.rows.tobytes())
         return digest.hexdigest()
+
+    def horizon(self, span: float) -> float:
+        """How far to look, by default, for a record of this length. In the user's units."""
+        return max(_RECORDS_AHEAD * span, _PAST_LIVES_AHEAD * self.longest_life)
 
     def of(self, model: Learner[Learned], *, lasting: bool = False) -> Learned:
         """What a model learns. A `lasting` lesson depends on the runs alone, and is worth remembering."""
@@ -83,10 +95,16 @@ class Knowledge:
             learned: Learned = self._learned[model.name]
             return learned
 
+    def reporting_to(self, report: Report) -> "Knowledge":
+        """The same knowledge: what either learns, both know."""
+        watched = copy(self)
+        watched.report = report
+        return watched
+
     def without(self, assets: set[str], *, remembering: bool = False) -> "Knowledge":
         runs = [run for run in self.runs if run.asset not in assets]
         series = [each for each in self.series if each.asset not in assets]
-        return Knowledge(runs, series, self.limits, self._memory if remembering else None)
+        return Knowledge(runs, series, self.limits, self._memory if remembering else None, self.zone_sd)
 
     def folds(self, count: int) -> list[set[str]]:
         """The assets in groups, with short and long lives spread over all of them."""

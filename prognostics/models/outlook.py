@@ -20,10 +20,13 @@ class Outlook:
     notes: tuple[str, ...] = ()
     weights: Mapping[str, float] = field(default_factory=dict)
     peers: tuple[Peer, ...] = ()
+    drivers: Mapping[str, float] = field(default_factory=dict)
 
     def completing(self, estimate: Forecast, series: Series, horizon: float) -> Forecast:
         lag = 1 - float(series.times[-1])  # if the last reading was set aside, life still counts from it
         life = Life.from_samples(np.maximum(self.lives - lag, 0), horizon)
         ahead = life.fan_times(lag)
         fan = Fan(1 - lag + ahead, self.fan(ahead))
-        return replace(estimate, life=life, fan=fan, notes=self.notes, weights=self.weights, peers=self.peers)
+        return replace(
+            estimate, life=life, fan=fan, notes=self.notes, weights=self.weights, peers=self.peers, drivers=self.drivers
+        )

@@ -15,7 +15,7 @@ from pydantic import Field
 from prognostics.arrays import FloatArray
 from prognostics.models.draws import sample_draws
 from prognostics.models.first_passage import starting_points
-from prognostics.models.forecast import fan_from_paths
+from prognostics.models.forecast import FAN_SCORES, score_quantiles
 from prognostics.models.knowledge import Knowledge
 from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.models.noise_tuning import LEAST_NOISE
@@ -90,7 +90,7 @@ class Particle(RunModel[ParticleSettings]):
             bend = np.where(curvature[few] == 0, 1e-9, curvature[few])[:, None]
             sd = np.sqrt(picked[_P11, few, None].clip(0) + picked[_DRIFT, few, None] * t)
             growth = rates[few, None] * np.expm1((bend * t).clip(max=30)) / bend
-            return fan_from_paths(picked[_LEVEL, few, None] + growth - sd * draws.timing_score[few, None])
+            return score_quantiles(picked[_LEVEL, few, None] + growth - sd * draws.timing_score[few, None], FAN_SCORES)
 
         return Outlook(lives, fan)
 

@@ -11,7 +11,7 @@ from prognostics.arrays import FloatArray
 from prognostics.models.clock_fit import Fixed, PastPace, Posterior, fit_clock, past_paces
 from prognostics.models.draws import SampleDraws, sample_draws
 from prognostics.models.first_passage import starting_points
-from prognostics.models.forecast import fan_from_paths
+from prognostics.models.forecast import FAN_SCORES, score_quantiles
 from prognostics.models.knowledge import Knowledge
 from prognostics.models.model import OnsetSettings, Simulation, Variance
 from prognostics.models.outlook import Outlook
@@ -95,8 +95,8 @@ class Process(RunModel[ProcessSettings]):
             few, rng = slice(FAN_PATHS), np.random.default_rng(simulation.seed)
             clock = (1 + ahead / age) ** power[few, None] - 1
             level = states[0, few] + np.sqrt(states[2, few].clip(0)) * draws.margin_score[few]
-            return fan_from_paths(
-                level[:, None] + self.wear(rates[few, None] * clock, diffusion[few, None] * clock, rng)
+            return score_quantiles(
+                level[:, None] + self.wear(rates[few, None] * clock, diffusion[few, None] * clock, rng), FAN_SCORES
             )
 
         return Outlook(lives, fan)

@@ -122,7 +122,7 @@ def current_run(series: Series, limit: float) -> Run:
     return _run(series, int(series.starts[-1]), len(series.times), limit)
 
 
-def past_runs(series: Series, limit: float, failure_times: Sequence[float]) -> list[Run]:
+def past_runs(series: Series, limit: float, failure_times: Sequence[float], *, logged_only: bool = False) -> list[Run]:
     """Every run, cut short where it failed. The arguments are in the user's units. A logged failure decides."""
     limit, failures = series.orientation.scaled_level(limit), series.orientation.scaled_time(np.array(failure_times))
     ends = [*series.starts[1:].tolist(), len(series.times)]
@@ -130,7 +130,7 @@ def past_runs(series: Series, limit: float, failure_times: Sequence[float]) -> l
     for first, end in zip(series.starts.tolist(), ends, strict=True):
         run = _run(series, first, end, limit)
         own = failures[(failures > run.start) & (failures <= (series.times[end] if end < ends[-1] else np.inf))]
-        life = float(own.min()) - run.start if len(own) else _crossing(run)
+        life = float(own.min()) - run.start if len(own) else None if logged_only else _crossing(run)
         if life is not None:
             run = replace(run.first(int(np.searchsorted(run.times, life)) + 1), life=life)
         if len(run.times) >= 3 and (life is None or life > 0):

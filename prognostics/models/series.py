@@ -10,7 +10,7 @@ from prognostics.arrays import FloatArray, IntArray
 from prognostics.detection.disturbances import find_disturbances
 from prognostics.detection.trend import Trend, fit_trend
 from prognostics.models.orientation import SIGNS, Direction, Orientation
-from prognostics.readings.records import Record
+from prognostics.readings.records import Record, Signals
 from prognostics.wording import counted
 
 FEWEST_READINGS = 3
@@ -29,6 +29,7 @@ class Series:
     step_times: FloatArray  # lasting jumps that are no reset
     orientation: Orientation
     logged_starts: tuple[float, ...] = ()  # of installations, refills and repairs; one may precede every reading
+    sensors: Signals | None = None  # what a recipe prepared for the learners, at the user's times
 
     @property
     def run_length(self) -> int:
@@ -71,7 +72,9 @@ def prepare_series(record: Record, direction: Direction, limit: float) -> Series
     spikes = np.concatenate([run.spikes for run in found])
     times, values = record.times[~spikes], record.values[~spikes]
     resets = np.concatenate([run.reset_times for run in found])
-    dismissed = np.isin(resets, record.dismissed)
+    # Fused sensors and vibration also drop as a part runs in or a spall smooths over, so only the log tells a repair.
+    several = record.sensors is not None and len(record.sensors.names) > 1
+    dismissed = np.isin(resets, record.dismissed) | several
     starts = np.unique(np.searchsorted(times, np.concatenate([times[:1], record.restarts, resets[~dismissed]])))
     steps = np.sort(np.concatenate([resets[dismissed], *(run.step_times for run in found)]))
     # A constant sensor has no range to scale by; any small unit serves.
@@ -86,4 +89,5 @@ def prepare_series(record: Record, direction: Direction, limit: float) -> Series
         step_times=orientation.scaled_time(steps),
         orientation=orientation,
         logged_starts=tuple(orientation.scaled_time(time) for time in record.restarts),
+        sensors=record.sensors,
     )

@@ -1,18 +1,55 @@
 """The table of readings, checked and split into one sorted record per asset."""
 
 import re
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from prognostics.arrays import FloatArray, IntArray
+from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.errors import InputError
 from prognostics.readings.clock import Clock, clock_times
 from prognostics.wording import counted, listed, quoted
 
 LONE_ASSET = "asset"
+_ABSURD = 1e40
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """One asset's signals, a column each and NaN where blank. Raw samples share their reading's time."""
+
+    names: tuple[str, ...]
+    times: FloatArray
+    rows: FloatArray
+
+    @property
+    def firsts(self) -> IntArray:
+        """The first row of each reading."""
+        return np.flatnonzero(np.diff(self.times, prepend=-np.inf) > 0)
+
+    def between(self, start: float, end: float) -> Self:
+        """Both ends included."""
+        kept = slice(np.searchsorted(self.times, start), np.searchsorted(self.times, end, side="right"))
+        return replace(self, times=self.times[kept], rows=self.rows[kept])
+
+    def columns(self, names: Sequence[str]) -> FloatArray:
+        """All blank for a signal that this asset's table lacks."""
+        found = np.full((len(self.times), len(names)), np.nan)
+        for k, name in enumerate(names):
+            if name in self.names:
+                found[:, k] = self.rows[:, self.names.index(name)]
+        return found
+
+    def averaged(self) -> Self:
+        """With one row for each reading."""
+        if len(firsts := self.firsts) == len(self.times):
+            return self
+        counts = np.add.reduceat(np.isfinite(self.rows).astype(float), firsts)
+        means = np.add.reduceat(np.nan_to_num(self.rows), firsts) / np.where(counts > 0, counts, np.nan)
+        return replace(self, times=self.times[firsts], rows=means)
 
 
 @dataclass(frozen=True)
@@ -28,6 +65,8 @@ class Record:
     failures: tuple[float, ...] = ()  # times of logged failures
     removed: bool = False  # logged as taken out in working order
     dismissed: tuple[float, ...] = ()  # times of readings that look like a reset, and that the user says are none
+    signals: Signals | None = None  # as they were read, where a recipe makes the values
+    sensors: Signals | None = None  # as that recipe prepared them for the learners: a row a reading, and no blanks
 
     @property
     def asset(self) -> str:
@@ -60,6 +99,52 @@ def split_records(readings: pd.DataFrame, table: str = "readings") -> Records:
     order = np.lexsort((values, times, codes))
     rows_by_asset = np.split(order, np.cumsum(np.bincount(codes))[:-1])
     records = [_record(label, rows, times, values) for label, rows in zip(labels, rows_by_asset, strict=True)]
+    return _collected(clock, records, table)
+
+
+def split_signals(readings: pd.DataFrame, table: str = "readings") -> Records:
+    """A record per asset that holds every signal. Its values are 0 until a recipe gives it some."""
+    require_columns(readings, table, ["time"])
+    if readings.empty:
+        raise InputError(f"{table} has no rows. Give at least three readings of one asset.")
+    if not (columns := signal_columns(readings)):
+        raise InputError(f"{table} has no column of numbers besides the time. Add one for each signal.")
+    clock, times = clock_times(readings["time"], table)
+    numbers = np.column_stack([_numbers(readings[column], table) for column in columns])
+    numbers[~(np.abs(numbers) < _ABSURD)] = np.nan
+    named = readings if "asset" in readings.columns or _has_labels(readings, columns) else readings[["time"]]
+    codes, labels = _assets(named, table)
+    order = np.lexsort((times, codes))  # stable, so raw samples keep their order
+    usable, records = np.isfinite(times) & np.isfinite(numbers).any(axis=1), []
+    for label, every in zip(labels, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
+        rows = every[usable[every]]
+        notes = (f"{counted(len(every) - len(rows), 'blank row')} skipped.",) * (len(rows) < len(every))
+        apart = _apart(times[rows])
+        moments = times[rows][apart]
+        signals = Signals(tuple(map(str, columns)), moments[np.cumsum(apart) - 1], numbers[rows])
+        last_row = int(rows[-1]) if len(rows) else -1
+        records.append(Record(label, moments, np.zeros(len(moments)), last_row, notes, signals=signals))
+    return _collected(clock, records, table)
+
+
+def signal_columns(readings: pd.DataFrame) -> list[Hashable]:
+    """The columns that hold numbers. Text, such as the aircraft that an engine is on, is no signal."""
+
+    def numeric(column: pd.Series) -> bool:
+        if pd.api.types.is_numeric_dtype(column.dtype):
+            return True
+        cells = column.dropna().head(200).astype("string")
+        return bool(2 * pd.to_numeric(cells, errors="coerce").count() > len(cells))
+
+    return [name for name in readings.columns if name not in ("asset", "time") and numeric(readings[name])]
+
+
+def _has_labels(readings: pd.DataFrame, signals: list[Hashable]) -> bool:
+    """Whether a column of text might be the one that names assets."""
+    return len(readings.columns) > len(signals) + 1
+
+
+def _collected(clock: Clock, records: list[Record], table: str) -> Records:
     by_asset = {record.asset: record for record in sorted(records, key=lambda record: _natural(record.asset))}
     if len(by_asset) < len(records):
         raise InputError(f'{table}: column "asset" names one asset both as a number and as text. Use one or the other.')
@@ -88,7 +173,7 @@ def _value_column(readings: pd.DataFrame, table: str) -> Hashable:
         raise InputError(f'{table} has no column of readings. Add one named "value".')
     raise InputError(
         f"{table} has several signals: {listed(signals)}. Pick the one that shows wear with value_column "
-        '(--value-column on the command line), or name it "value".'
+        '(--value-column on the command line), or name it "value". To combine them, give indicator (--indicator).'
     )
 
 
@@ -125,12 +210,16 @@ def _record(label: Hashable, rows: IntArray, every_time: FloatArray, every_value
     if len(usable) < len(rows):
         notes.append(f"{counted(len(rows) - len(usable), 'blank reading')} skipped.")
     times, values = every_time[usable], every_value[usable]
-    # Times that differ only by rounding are the same time; a step that short would make any slope overflow.
-    firsts = np.flatnonzero(np.diff(times, prepend=-np.inf) > max(1e-14 * np.abs(times).max(initial=0), 1e-100))
+    firsts = np.flatnonzero(_apart(times))
     if len(firsts) < len(times):
         notes.append(f"{counted(len(times) - len(firsts), 'reading')} at a repeated time merged by averaging.")
         times, values = times[firsts], np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values))
     return Record(label, times, values, int(usable[-1]) if len(usable) else -1, tuple(notes))
+
+
+def _apart(times: FloatArray) -> BoolArray:
+    """Times that differ only by rounding are the same time; a step that short would make any slope overflow."""
+    return np.diff(times, prepend=-np.inf) > max(1e-14 * np.abs(times).max(initial=0), 1e-100)
 
 
 def _natural(name: str) -> tuple[str, str]:

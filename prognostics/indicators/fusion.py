@@ -1,0 +1,205 @@
+"""Fusion: many sensors, standardised within their operating regimes, ranked, and weighed into one indicator."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from prognostics.arrays import BoolArray, FloatArray, IntArray
+from prognostics.errors import InputError
+from prognostics.indicators.ranking import SensorRank, rank_sensors, staged
+from prognostics.indicators.recipe import Experience, HealthyRecipe, Measured, Stretch, blank_notes, require_healthy
+from prognostics.indicators.regimes import Regimes, find_regimes, group_means
+from prognostics.indicators.standardising import Filler, Standard, fit_filler, fit_standard, noise_covariance
+from prognostics.readings.records import Signals
+from prognostics.settings import Control
+from prognostics.wording import counted, listed
+
+_FEWEST_FAILURES = 3  # to rank and weigh by failures alone
+_MOST_RANKED = 300
+_STUCK_AFTER = 8  # repeats of one value, at the least
+_TRAIT = "fixed for each asset: only the learners use it"
+
+
+class FusionRecipe(HealthyRecipe):
+    label = "Fused sensors"
+    about = "The sensors that show wear, compared with healthy ones in the same regime; in healthy deviations."
+
+    kind: str = "fusion"
+    setting_columns: Annotated[
+        tuple[str, ...] | None,
+        Control("Operating settings", "The columns that say how the asset is run. Left open, found.", "signals"),
+    ] = None
+    regimes: Annotated[
+        int | None, Field(ge=1, le=30), Control("Regimes", "How many ways of running. Left open, found.", "count")
+    ] = None
+    sensors: Annotated[
+        tuple[str, ...] | None,
+        Control("Sensors", "Those to fuse. Left open, all but the idle and the redundant.", "signals"),
+    ] = None
+
+    def fit(self, past: Experience) -> "FusionGauge":
+        past.require(*(self.setting_columns or ()), *(self.sensors or ()))
+        stretches = [replace(each, signals=each.signals.averaged()) for each in past.stretches]
+        rows = np.vstack([each.signals.columns(past.names) for each in stretches])
+        ages, end = np.concatenate([each.ages for each in stretches]), self.healthy_end(past)
+        healthy = self.healthy(ages, end)
+        require_healthy(rows[healthy])
+        regimes = find_regimes(past.names, rows, ages, healthy, self.setting_columns, self.regimes)
+        labels = regimes.labels(rows[:, [past.names.index(name) for name in regimes.columns]])
+        owners = np.repeat(np.arange(len(stretches)), [len(each.ages) for each in stretches])
+        rows, owners, healthy, labels = (each[labels >= 0] for each in (rows, owners, healthy, labels))
+        unused = _unusable(past.names, rows, labels, owners, regimes)
+        usable = np.array([name not in unused for name in past.names])
+        if not usable.any() or (self.sensors and set(self.sensors) <= set(unused)):
+            raise InputError("No sensor changes over an asset's life, so none can show wear. Add one that does.")
+        names, standard = (
+            list(compress(past.names, usable)),
+            fit_standard(rows[:, usable], labels, healthy, len(regimes.centres)),
+        )
+        scores = standard.scores(rows[:, usable], labels)
+        tracks, failed = _telling_tracks(fit_filler(scores).filled(scores), owners, stretches)
+        ranking = rank_sensors(names, tracks, self.sensors)
+        fused = [rank.name for rank in ranking if rank.kept]
+        kept = [names.index(name) for name in fused]
+        filler, weights = fit_filler(scores[:, kept]), _weights([track[:, kept] for track in tracks], failed)
+        quiet = [name for name, reason in unused.items() if reason == "constant"] if not regimes.columns else []
+        traits = [name for name, reason in unused.items() if reason == _TRAIT]
+        chosen = {"setting_columns": regimes.columns, "regimes": len(regimes.centres), "sensors": tuple(fused)}
+        return FusionGauge(
+            recipe=self.model_copy(update={**chosen, "healthy_until": end}),
+            regimes=regimes,
+            ranking=(*ranking, *(SensorRank(name, 0.0, 0.0, 0.0, False, reason) for name, reason in unused.items())),
+            names=tuple(fused),
+            standard=Standard(standard.means[:, kept], standard.deviations[:, kept], standard.compressed[kept]),
+            filler=filler,
+            weights=weights / (float(np.std(filler.filled(scores[healthy][:, kept]) @ weights)) or 1.0),
+            patience=_patience([each.signals.columns(fused) for each in stretches]),
+            constants={name: float(np.nanmean(rows[:, past.names.index(name)])) for name in quiet},
+            traits={name: float(np.nanmean(rows[:, past.names.index(name)])) for name in traits},
+            notes=tuple(
+                f"Left out as {reason}: {listed(found)}."
+                for reason in ("constant", "empty")
+                if (found := [name for name in unused if unused[name] == reason])
+            ),
+        )
+
+
+@dataclass(frozen=True)
+class FusionEvidence:
+    regimes: Regimes
+    times: FloatArray
+    settings: FloatArray  # a row for each time, a column for each of the regimes' columns
+    labels: IntArray  # the regime at each time; -1 for an unseen one
+    ranking: tuple[SensorRank, ...]
+    weights: dict[str, float]  # of the kept sensors
+
+
+@dataclass(frozen=True)
+class FusionGauge:
+    recipe: FusionRecipe
+    regimes: Regimes
+    ranking: tuple[SensorRank, ...]
+    names: tuple[str, ...]
+    standard: Standard
+    filler: Filler
+    weights: FloatArray
+    patience: FloatArray  # how often each sensor may repeat a value before it counts as stuck
+    constants: dict[str, float]  # with a single regime, a change in these is the sign of another
+    traits: dict[str, float]  # and their usual values
+    notes: tuple[str, ...]
+
+    def measure(self, signals: Signals) -> Measured:
+        signals = signals.averaged()
+        rows, labels = signals.columns(self.names), self._labels(signals)
+        notes = blank_notes(self.names, rows, "estimated from the other sensors")
+        if (stuck := self._stuck(rows)).any():
+            rows = np.where(stuck, np.nan, rows)
+            names = listed(compress(self.names, stuck.any(axis=0)))
+            notes = (*notes, f"Constant, as if stuck: {names}; estimated from the other sensors.")
+        if unseen := int(np.sum(labels < 0)):
+            notes = (*notes, f"Warning: {counted(unseen, 'reading')} in an unseen operating regime left out.")
+        elif changed := list(compress(self.constants, self._changed(signals).any(axis=0))):
+            notes = (*notes, f"Warning: {listed(changed)} never changed before, so this may be an unseen regime.")
+        scores = self.standard.scores(rows, labels)
+        kept = (labels >= 0) & np.isfinite(scores).any(axis=1)
+        scores, traits = self.filler.filled(scores[kept]), signals.columns(list(self.traits))[kept]
+        traits = np.where(np.isnan(traits), list(self.traits.values()), traits)
+        sensors = Signals((*self.names, *self.traits), signals.times[kept], np.hstack([scores, traits]))
+        return Measured(sensors.times, scores @ self.weights, notes, sensors)
+
+    def evidence(self, signals: Signals, time: float) -> FusionEvidence:
+        signals, weights = signals.averaged(), dict(zip(self.names, self.weights.tolist(), strict=True))
+        settings = signals.columns(self.regimes.columns)
+        return FusionEvidence(self.regimes, signals.times, settings, self._labels(signals), self.ranking, weights)
+
+    def _labels(self, signals: Signals) -> IntArray:
+        elsewhere = self._changed(signals).sum(axis=1) >= max(2, len(self.constants) / 2)
+        return np.where(elsewhere, -1, self.regimes.labels(signals.columns(self.regimes.columns)))
+
+    def _changed(self, signals: Signals) -> BoolArray:
+        usual = np.array(list(self.constants.values()))
+        return np.asarray(np.abs(signals.columns(list(self.constants)) - usual) > 1e-6 * np.abs(usual))
+
+    def _stuck(self, rows: FloatArray) -> BoolArray:
+        """From when that is known; but a sensor that has been stuck from new never gave a true value."""
+        repeats = _repeats(rows)
+        stuck, from_new = repeats >= self.patience, repeats == np.arange(len(rows))[:, None]
+        return np.asarray(stuck | (from_new & (stuck & from_new).any(axis=0)))
+
+
+def _repeats(rows: FloatArray) -> IntArray:
+    """How many readings in a row before each had the same value."""
+    places = np.arange(len(rows))[:, None]
+    return places - np.maximum.accumulate(np.where(np.diff(rows, axis=0, prepend=np.nan) != 0, places, 0), axis=0)
+
+
+def _patience(tracks: Sequence[FloatArray]) -> FloatArray:
+    """A coarse sensor repeats itself in good order, so each is judged by its own habit."""
+    longest = [_repeats(track).max(axis=0) for track in tracks]
+    return np.asarray(_STUCK_AFTER + 3 * np.quantile(longest, 0.8, axis=0, method="lower"))
+
+
+def _unusable(
+    names: Sequence[str], rows: FloatArray, labels: IntArray, owners: IntArray, regimes: Regimes
+) -> dict[str, str]:
+    """The columns that cannot show wear, each with the reason."""
+
+    def varies_within(groups: IntArray) -> BoolArray:
+        order = np.argsort(groups, kind="stable")
+        firsts = np.flatnonzero(np.diff(groups[order], prepend=-1))
+        return np.asarray((np.fmax.reduceat(rows[order], firsts) > np.fmin.reduceat(rows[order], firsts)).any(axis=0))
+
+    tests = {
+        "an operating setting": np.isin(names, regimes.columns),
+        "empty": np.isnan(group_means(rows, np.zeros_like(labels), 1)[0]),
+        "constant": ~varies_within(labels),
+        _TRAIT: ~varies_within(owners),
+    }
+    reasons = {name: next((why for why, hit in tests.items() if hit[k]), "") for k, name in enumerate(names)}
+    return {name: why for name, why in reasons.items() if why}
+
+
+def _telling_tracks(scores: FloatArray, owners: IntArray, stretches: list[Stretch]) -> tuple[list[FloatArray], bool]:
+    """The tracks that ran to failure if there are enough, else all; and which of the two."""
+    tracks = np.split(scores, np.searchsorted(owners, np.arange(1, len(stretches))))
+    failures = [track for track, each in zip(tracks, stretches, strict=True) if each.failed and len(track) > 1]
+    enough = len(failures) >= _FEWEST_FAILURES
+    telling = failures if enough else [track for track in tracks if len(track) > 1]
+    return telling[:: 1 + len(telling) // _MOST_RANKED], enough
+
+
+def _weights(tracks: Sequence[FloatArray], failed: bool) -> FloatArray:
+    """The mix that has moved furthest by the end, for its noise and for its scatter from one failure to the next."""
+    ends, scatter = np.array([staged(track)[-1] for track in tracks]), noise_covariance(tracks)
+    way = ends.mean(axis=0)
+    if failed:
+        between, trust = np.atleast_2d(np.cov(ends.T)), len(ends) / (len(ends) + 2 * ends.shape[1])
+        scatter = scatter + trust * between + (1 - trust) * np.diag(np.diag(between))
+    else:  # the assets that have moved most say most about the way that wear goes
+        changes = ends - [staged(track)[0] for track in tracks]
+        way = np.linalg.norm(changes, axis=1) @ changes
+    return np.asarray(np.linalg.solve(scatter, way if way.any() else np.ones(len(way))))

@@ -1,0 +1,1 @@
+"""Supervised remaining life: a file per learner, and what they share."""
