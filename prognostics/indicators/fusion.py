@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 from typing import Annotated
 
 import numpy as np
@@ -11,7 +10,7 @@ from pydantic import Field
 from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.errors import InputError
 from prognostics.indicators.ranking import SensorRank, rank_sensors, staged
-from prognostics.indicators.recipe import Experience, HealthyRecipe, Measured, Stretch, blank_notes, require_healthy
+from prognostics.indicators.recipe import Experience, HealthyRecipe, Measured, Stretch, blank_notes, names_where, require_healthy
 from prognostics.indicators.regimes import Regimes, find_regimes, group_means
 from prognostics.indicators.standardising import Filler, Standard, fit_filler, fit_standard, noise_covariance
 from prognostics.readings.records import Signals
@@ -51,13 +50,14 @@ class FusionRecipe(HealthyRecipe):
         regimes = find_regimes(past.names, rows, ages, healthy, self.setting_columns, self.regimes)
         labels = regimes.labels(rows[:, [past.names.index(name) for name in regimes.columns]])
         owners = np.repeat(np.arange(len(stretches)), [len(each.ages) for each in stretches])
-        rows, owners, healthy, labels = (each[labels >= 0] for each in (rows, owners, healthy, labels))
+        known = labels >= 0
+        rows, owners, healthy, labels = rows[known], owners[known], healthy[known], labels[known]
         unused = _unusable(past.names, rows, labels, owners, regimes)
         usable = np.array([name not in unused for name in past.names])
         if not usable.any() or (self.sensors and set(self.sensors) <= set(unused)):
             raise InputError("No sensor changes over an asset's life, so none can show wear. Add one that does.")
         names, standard = (
-            list(compress(past.names, usable)),
+            names_where(past.names, usable),
             fit_standard(rows[:, usable], labels, healthy, len(regimes.centres)),
         )
         scores = standard.scores(rows[:, usable], labels)
@@ -118,11 +118,11 @@ class FusionGauge:
         notes = blank_notes(self.names, rows, "estimated from the other sensors")
         if (stuck := self._stuck(rows)).any():
             rows = np.where(stuck, np.nan, rows)
-            names = listed(compress(self.names, stuck.any(axis=0)))
+            names = listed(names_where(self.names, stuck.any(axis=0)))
             notes = (*notes, f"Constant, as if stuck: {names}; estimated from the other sensors.")
         if unseen := int(np.sum(labels < 0)):
             notes = (*notes, f"Warning: {counted(unseen, 'reading')} in an unseen operating regime left out.")
-        elif changed := list(compress(self.constants, self._changed(signals).any(axis=0))):
+        elif changed := names_where(self.constants, self._changed(signals).any(axis=0)):
             notes = (*notes, f"Warning: {listed(changed)} never changed before, so this may be an unseen regime.")
         scores = self.standard.scores(rows, labels)
         kept = (labels >= 0) & np.isfinite(scores).any(axis=1)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from prognostics.arrays import BoolArray, FloatArray
@@ -168,10 +169,14 @@ def reading_at(signals: Signals, time: float) -> Signals:
     return signals.between(nearest, nearest)
 
 
+def names_where(names: Iterable[str], marks: ArrayLike) -> list[str]:
+    return [name for name, marked in zip(names, np.asarray(marks), strict=True) if marked]
+
+
 def blank_notes(names: Sequence[str], columns: FloatArray, remedy: str) -> tuple[str, ...]:
     """`remedy` says what was done about the blanks."""
     blanks = np.isnan(columns)
-    missing = [name for name, absent in zip(names, blanks.all(axis=0), strict=True) if absent]
-    gappy = [name for name, some in zip(names, blanks.any(axis=0), strict=True) if some and name not in missing]
+    missing = names_where(names, blanks.all(axis=0))
+    gappy = names_where(names, blanks.any(axis=0) & ~blanks.all(axis=0))
     found = {"Missing for this asset": missing, "Gaps in": gappy}
     return tuple(f"{what}: {listed(which)}; {remedy}." for what, which in found.items() if which)

@@ -43,7 +43,7 @@ def find_regimes(
 ) -> Regimes:
     """From healthy rows, so that a stage of wear is never taken for a regime. None means "find it"."""
     usable = np.flatnonzero(np.isfinite(rows[healthy]).mean(axis=0) > 0.5)
-    names, rows = [names[k] for k in usable], rows[:, usable]
+    names, rows = [names[k] for k in usable.tolist()], rows[:, usable]
     complete = np.isfinite(rows).all(axis=1)
     sample = rows[healthy & complete] if (healthy & complete).sum() >= 30 else rows[healthy]
     sample = sample[np.random.default_rng(0).permutation(len(sample))[:_MOST_ROWS]]

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.indicators.regimes import group_means
 
 _WILD, _KNEE = 40.0, 2.0  # in healthy deviations: a sensor that goes beyond the first is compressed from the second
+_AROUND = np.array([1, 1, 1, 0, 1, 1, 1]) / 6
+_LITTLE_WEAR, _MOST_GAIN = 0.2, 4.0  # the first keeps an idle sensor's gains near 1
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,19 @@ def fit_standard(rows: FloatArray, labels: IntArray, healthy: BoolArray, regimes
     # A coarse sensor may not move at all while healthy. Its later movement then gives the scale.
     deviations = np.sqrt(np.where(variances > 1e-10 * overall, variances, overall))
     deviations[~(deviations > 0)] = 1.0
-    return Standard(means, deviations, (np.sqrt(squares) > _WILD * deviations[labels]).any(axis=0))
+    deviations *= _gains((rows - means[labels]) / deviations[labels], labels, regimes)
+    return Standard(means, deviations, np.asarray((np.sqrt(squares) > _WILD * deviations[labels]).any(axis=0)))
+
+
+def _gains(scores: FloatArray, labels: IntArray, regimes: int) -> FloatArray:
+    """The same wear moves a sensor further in some regimes, which would look like noise as the regime changes.
+
+    Each reading is compared with those around it, which share its wear and were mostly taken in other regimes.
+    """
+    around = convolve1d(np.nan_to_num(scores), _AROUND, axis=0, mode="reflect")
+    shared, own = (np.nan_to_num(group_means(each * around, labels, regimes)) for each in (scores, around))
+    usual = shared.sum(axis=0).clip(0) / (own.sum(axis=0) + 1e-12)
+    return np.asarray(((shared + _LITTLE_WEAR) / (usual * own + _LITTLE_WEAR)).clip(1 / _MOST_GAIN, _MOST_GAIN))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from prognostics.models.learners.learner import Learner, Predictor
 class Boosted(Learner):
     name = "boosted"
     label = "Boosted trees"
-    caveat = "Assumes that this asset's sensors foretell its life as the past assets' did."
     choices = ((4, 40), (8, 120), (20, 120))  # leaves in a tree, and trees
     most_rows = 7_000
 

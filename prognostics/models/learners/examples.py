@@ -28,13 +28,14 @@ class Examples:
 
     @property
     def targets(self) -> FloatArray:
-        return (self.truths.remaining.clip(max=SIGHT) / SIGHT).round(6)
+        return np.asarray(self.truths.remaining.clip(max=SIGHT) / SIGHT).round(6)
 
     def picked(self, among: BoolArray, most: int, turn: int) -> IntArray:
         """Rows spread evenly by their weight, so that a learner needs no weights. Each turn picks others."""
         reached = np.cumsum(self.weights * among)
         count = min(most, int(np.count_nonzero(self.weights * among)))
-        return np.searchsorted(reached, (np.arange(count) + (turn + 1) * GOLDEN % 1) * reached[-1] / max(count, 1))
+        marks: FloatArray = (np.arange(count) + (turn + 1) * GOLDEN % 1) * reached[-1] / max(count, 1)
+        return np.searchsorted(reached, marks)
 
 
 class MakeExamples:

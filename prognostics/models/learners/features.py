@@ -96,7 +96,7 @@ def _summaries(ages: FloatArray, mixed: FloatArray, cuts: IntArray) -> FloatArra
 def _patterns(tracks: Sequence[FloatArray]) -> FloatArray:
     """The mixes of sensors with the most slow change for their noise. No order or unit of the columns alters them."""
     stages = np.array([staged(track) for track in tracks])
-    ratios, mixes = eigh(np.atleast_2d(np.cov(np.vstack(stages).T)), noise_covariance(tracks))
+    ratios, mixes = eigh(np.atleast_2d(np.cov(stages.reshape(-1, stages.shape[2]).T)), noise_covariance(tracks))
     mixes = mixes[:, ::-1][:, : np.clip(np.sum(ratios > _ABOVE_NOISE), 1, _MOST_PATTERNS)]
     return np.asarray(mixes * np.where((stages[:, -1] - stages[:, 0]).mean(axis=0) @ mixes < 0, -1, 1))
 

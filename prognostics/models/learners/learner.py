@@ -29,6 +29,7 @@ from prognostics.models.series import Series
 FEWEST_FAILURES = 3
 _ENOUGH_TO_CHOOSE = 40  # failures held out, before the other folds are spared the rival settings
 _FAINT = 0.05  # of a typical life: sensors that move the guess less than this together are not said to drive all of it
+_SANE = (-0.05, 1.1)  # targets run from 0 to 1, and a learner far from its examples can say anything
 _LEAST_GAP = 0.05  # of the asset's own range
 
 
@@ -69,7 +70,7 @@ class Lesson:
 
     def guess(self, rows: FloatArray) -> FloatArray:
         with _threads().limit(limits=1), np.errstate(all="ignore"):
-            return np.asarray(SIGHT * sum(weight * member.predict(rows) for member, weight in self.members))
+            return np.asarray(SIGHT * sum(weight * member.predict(rows).clip(*_SANE) for member, weight in self.members))
 
     def outlook(
         self, present: Present, settings: ForecastSettings, knowledge: Knowledge, simulation: Simulation
@@ -94,6 +95,7 @@ class Lesson:
 
 
 class Learner(RunModel[ForecastSettings]):
+    caveat = "Assumes that this asset's sensors foretell its life as the past assets' did."
     settings = ForecastSettings
     choices: Sequence[Any]  # the rival settings
     most_rows: int
@@ -106,7 +108,8 @@ class Learner(RunModel[ForecastSettings]):
         examples = knowledge.of(MakeExamples())
         folds = int(examples.folds.max()) + 1
         contested = min(folds, -(-_ENOUGH_TO_CHOOSE * folds // examples.truths.failures))
-        total, fits = contested * (len(self.choices) - 1) + folds, {}
+        total = contested * (len(self.choices) - 1) + folds
+        fits: dict[tuple[int, int], tuple[Predictor, FloatArray]] = {}
 
         def fitted(choice: int, fold: int) -> tuple[Predictor, FloatArray]:
             if (choice, fold) not in fits:
@@ -116,7 +119,7 @@ class Learner(RunModel[ForecastSettings]):
 
         def error(choice: int) -> float:
             held_out = [(examples.folds == fold, fitted(choice, fold)[1]) for fold in range(contested)]
-            return sum(examples.weights[own] @ (found - examples.targets[own]) ** 2 for own, found in held_out)  # type: ignore[no-any-return]
+            return sum(float(examples.weights[own] @ (found - examples.targets[own]) ** 2) for own, found in held_out)
 
         best, guesses = min(range(len(self.choices)), key=error), np.zeros(len(examples.rows))
         for fold in range(folds):
@@ -145,7 +148,7 @@ class Learner(RunModel[ForecastSettings]):
         taught, held_out = examples.picked(examples.folds != fold, self.most_rows, fold), examples.folds == fold
         with _threads().limit(limits=1), np.errstate(all="ignore"):
             predictor = self.fit(examples.rows[taught], examples.targets[taught], choice, fold)
-            return predictor, predictor.predict(examples.rows[held_out])
+            return predictor, predictor.predict(examples.rows[held_out]).clip(*_SANE)
 
 
 def can_learn(knowledge: Knowledge) -> bool:

@@ -15,8 +15,7 @@ _LEAST_PRECISION, _LEAST_NOISE = 1e-4, 1e-5
 class RelevanceVectors(Learner):
     name = "rvm"
     label = "Relevance vector machine"
-    caveat = "Assumes that this asset's sensors foretell its life as the past assets' did."
-    choices = (1.0, 3.0, 9.0)  # the kernel's width
+    choices = (0.5, 1.5, 5.0)  # the kernel's width
     most_rows = 5_000
 
     def fit(self, rows: FloatArray, targets: FloatArray, choice: float, seed: int) -> KernelSum:

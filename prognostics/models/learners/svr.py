@@ -3,14 +3,13 @@
 from prognostics.arrays import FloatArray
 from prognostics.models.learners.learner import KernelSum, Learner, kernel_reach
 
-_TUBE = 0.05  # errors within this cost nothing
+_TUBE = 0.04  # errors within this cost nothing
 
 
 class SupportVectors(Learner):
     name = "svr"
     label = "Support vector machine"
-    caveat = "Assumes that this asset's sensors foretell its life as the past assets' did."
-    choices = ((2.0, 0.3), (2.0, 3.0), (6.0, 10.0))  # the kernel's width, and the cost of an error
+    choices = ((2.0, 0.05), (0.7, 1.0), (2.0, 4.0))  # the kernel's width, and the cost of an error
     most_rows = 3_000
 
     def fit(self, rows: FloatArray, targets: FloatArray, choice: tuple[float, float], seed: int) -> KernelSum:
