@@ -38,7 +38,12 @@ def test_the_fuel_tank_has_four_refills_and_its_dropout_is_no_failure(public_dat
         ("lasers-one-row-per-unit.txt", 15, 15 * 17, ["15", 4000, 6.62]),
         ("cracks-one-column-per-unit.csv", 10, 90, ["unit10", 0.9, 0.262]),
         ("cracks-unnamed-columns.csv", 68, 749, ["68", 240, 25.3586376069692]),
-        ("bearings-dotted-dates.csv", 4, 4 * 984, ["Bearing 4", pd.Timestamp("2004-02-19 06:22:39"), 0.0016985204355680142]),
+        (
+            "bearings-dotted-dates.csv",
+            4,
+            4 * 984,
+            ["Bearing 4", pd.Timestamp("2004-02-19 06:22:39"), 0.0016985204355680142],
+        ),
         ("fuel-day-first-12-hour.csv", 1, 1405, ["fuel-day-first-12-hour", pd.Timestamp("2020-01-06 23:55"), 89.44]),
     ],
 )

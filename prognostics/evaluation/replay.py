@@ -118,4 +118,5 @@ def _until(record: Record, count: int) -> Record:
     restarts = tuple(time for time in record.restarts if time <= times[-1])
     signals = record.signals and record.signals.between(-np.inf, times[-1])
     seen = replace(record, times=times, values=record.values[:count], signals=signals, sensors=None)
-    return replace(seen, restarts=restarts, failures=(), notes=())
+    log = tuple(event for event in record.log if event[0] <= times[-1])
+    return replace(seen, restarts=restarts, failures=(), notes=(), log=log)

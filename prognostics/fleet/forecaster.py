@@ -67,10 +67,12 @@ class Forecaster:
 
             self.knowledge.reporting_to(step).of(learner, lasting=True)
 
-    def failure_times(self) -> list[tuple[str, str]]:
-        """Who failed and when, to compare with another state of the fleet."""
-        failures = self.knowledge.failures
-        return [(run.asset, f"{run.orientation.user_time(run.start + (run.life or 0)):.9g}") for run in failures]
+    def failure_times(self) -> list[tuple[str, str, int]]:
+        """Who failed, when, and after how many readings: to compare with another state of the fleet."""
+        return [
+            (run.asset, f"{run.orientation.user_time(run.start + (run.life or 0)):.9g}", len(run.times))
+            for run in self.knowledge.failures
+        ]
 
     def replay(self) -> Replay:
         """For a fleet that holds its own past, with no separate history."""

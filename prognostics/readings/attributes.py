@@ -1,5 +1,7 @@
 """What is known about an asset beside its readings: its site or type, its own limit, its usage rate."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from prognostics.errors import InputError
 from prognostics.readings.cells import Kind
 from prognostics.readings.names import ASSET_WORDS, speaks_of, split_unit, words
 from prognostics.readings.parsing import Parser
+from prognostics.readings.records import Records
 from prognostics.readings.sheet import Sheet
 from prognostics.wording import quoted
 
@@ -15,6 +18,16 @@ _SPELLINGS = {"limit": LIMIT, "threshold": LIMIT, "usage": USAGE, "usage rate": 
 _MOST_ATTRIBUTES = 30
 
 Attributes = dict[str, dict[str, str]]  # by asset, then by name
+
+
+def with_attributes(records: Records, attributes: Attributes) -> Records:
+    known = {a: replace(record, attributes=attributes[a]) for a, record in records.by_asset.items() if a in attributes}
+    return replace(records, by_asset=records.by_asset | known)
+
+
+def numbers_named(name: str, attributes: Attributes) -> dict[str, float]:
+    """By asset. `name` is LIMIT or USAGE."""
+    return {asset: float(own[name]) for asset, own in attributes.items() if own.get(name)}
 
 
 def attribute_name(header: str) -> str:
@@ -44,11 +57,15 @@ def from_own_sheet(parser: Parser) -> Attributes:
     asset = sheet.find(picked)[0] if picked else asset_column_of(sheet)
     names = sheet.cells[asset]
     if len(twice := names[names.duplicated() & (names != "")]):
-        raise InputError(f"{sheet.place(twice.index[0])}: {quoted(twice.iloc[0])} is listed twice. Keep one row for it.")
+        raise InputError(
+            f"{sheet.place(twice.index[0])}: {quoted(twice.iloc[0])} is listed twice. Keep one row for it."
+        )
     texts = {attribute_name(column): _texts(parser, column) for column in sheet.kinds if column != asset}
     rows = pd.DataFrame(texts).to_dict("records")
     return {
-        name: {str(key): text for key, text in row.items() if text} for name, row in zip(names, rows, strict=True) if name
+        name: {str(key): text for key, text in row.items() if text}
+        for name, row in zip(names, rows, strict=True)
+        if name
     }
 
 

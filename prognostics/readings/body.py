@@ -10,7 +10,9 @@ from prognostics.errors import InputError
 from prognostics.readings.cells import Kind, kinds_of
 from prognostics.readings.header import Header, fits
 
-TOTALS = r"(grand |sub-?)?(totals?|sum|summe|gesamt|suma|somme|totale?|razem|celkem|average|avg|mean|mittelwert|итого):?"
+TOTALS = (
+    r"(grand |sub-?)?(totals?|sum|summe|gesamt|suma|somme|totale?|razem|celkem|average|avg|mean|mittelwert|итого):?"
+)
 _FOOTER_ROWS = 20
 _COLUMNS_SEARCHED = 30
 
@@ -50,7 +52,9 @@ def find_body(cells: pd.DataFrame, header: Header, name: str) -> Body:
         raise InputError(f"{name} has no rows of readings. Below the column names, add a row per reading.")
     _refuse_overlong_rows(body, header, name)
     headings = pd.concat([titles.iloc[-1:], idle[remarks & ~totals]])
-    by_reason = {reason: rows.to_numpy("int64") for reason, rows in {**skipped, "a footer": footer}.items() if len(rows)}
+    by_reason = {
+        reason: rows.to_numpy("int64") for reason, rows in {**skipped, "a footer": footer}.items() if len(rows)
+    }
     return Body(body, by_reason, _sections(headings, body))
 
 

@@ -9,7 +9,15 @@ from prognostics.arrays import FloatArray, IntArray
 from prognostics.errors import InputError
 from prognostics.readings.cells import Kind
 from prognostics.readings.dates import clock_hours
-from prognostics.readings.names import ASSET_WORDS, TIME_WORDS, VALUE_WORDS, speaks_of, speaks_of_dates, split_unit, words
+from prognostics.readings.names import (
+    ASSET_WORDS,
+    TIME_WORDS,
+    VALUE_WORDS,
+    speaks_of,
+    speaks_of_dates,
+    split_unit,
+    words,
+)
 from prognostics.readings.numbers import decimal_shown, parse_numbers
 from prognostics.readings.options import Layout, ReadOptions
 from prognostics.readings.parsing import filled_down
@@ -123,7 +131,9 @@ class Evidence:
         score = named + {Kind.TEXT: 0.3, Kind.MISSING: 0.3, Kind.NUMBER: -0.5}.get(kind, -3)
         if codes.max() + 1 > len(codes) / 2:
             # A large fleet that is listed day by day has no repeats in its first rows; nor has one week's update.
-            recurs = np.count_nonzero(self._sheet.cells[name] == cells.iloc[0]) > 2 * len(self._sheet.cells) / len(codes)
+            recurs = np.count_nonzero(self._sheet.cells[name] == cells.iloc[0]) > 2 * len(self._sheet.cells) / len(
+                codes
+            )
             score -= 6 * (not recurs and (kind is not Kind.TEXT or self.distinct((), layout.time) > 0.9) and not named)
         score -= 3 * (cells == "").mean() * (cells.iloc[0] == "")
         score -= 3 * (kind is Kind.NUMBER and cells.iloc[:500].str.contains(r"[.,]\d*[1-9]").any())
@@ -142,7 +152,9 @@ def _asset_candidates(sheet: Sheet, free: list[str]) -> list[Names]:
 
 
 def time_candidates(sheet: Sheet, free: list[str]) -> list[Names]:
-    dates_first = sorted((n for n in free if sheet.kinds[n] >= Kind.NUMBER), key=lambda n: sheet.kinds[n] is Kind.NUMBER)
+    dates_first = sorted(
+        (n for n in free if sheet.kinds[n] >= Kind.NUMBER), key=lambda n: sheet.kinds[n] is Kind.NUMBER
+    )
     clocks = [name for name in dates_first if sheet.kinds[name] is Kind.CLOCK and _is_time_of_day(sheet, name)]
     by_name = {name.casefold(): name for name in free}
     calendar = tuple(by_name[part] for part in _CALENDAR if part in by_name)

@@ -1,12 +1,14 @@
 """Maintenance events, attached to the records that they concern."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from prognostics.errors import InputError
-from prognostics.readings.clock import clock_times
+from prognostics.readings.clock import Clock, clock_times
 from prognostics.readings.records import Record, Records, require_columns
 from prognostics.wording import listed, quoted
 
@@ -14,35 +16,52 @@ RESTARTS = ("installed", "refill", "repair", "replacement")
 KINDS = (*RESTARTS, "inspection", "failure", "removal")
 
 
+class Event(NamedTuple):
+    asset: str
+    time: float  # on the readings' clock
+    kind: str
+    note: str = ""
+    id: int = 0  # in a workspace
+
+
 def with_events(records: Records, events: pd.DataFrame) -> Records:
-    """The same records, knowing their logged restarts and failures. Events of other assets are left out."""
-    require_columns(events, "events", ["asset", "time", "kind"])
+    return with_log(records, parse_events(events, records.clock))
+
+
+def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> list[Event]:
+    require_columns(events, table, ["asset", "time", "kind"])
     if events.empty:
-        return records
-    clock, times = clock_times(events["time"], "events")
-    records.clock.require_same_kind(clock, "events")
+        return []
+    own_clock, times = clock_times(events["time"], table)
+    clock.require_same_kind(own_clock, table)
     kinds = events["kind"].astype("string").fillna("").str.strip().str.lower()
     if len(unknown := kinds[~kinds.isin(KINDS)]):
         raise InputError(
-            f"events, row {unknown.index[0]}: {quoted(unknown.iloc[0])} is no kind of event. Use {listed(KINDS)}."
+            f"{table}, row {unknown.index[0]}: {quoted(unknown.iloc[0])} is no kind of event. Use {listed(KINDS)}."
         )
     if len(undated := events.index[~np.isfinite(times)]):
-        raise InputError(f'events, row {undated[0]}: column "time" is empty. Say when the event happened.')
-    logs: dict[str, list[tuple[float, str]]] = {}
-    for asset, time, kind in zip(events["asset"], times.tolist(), kinds, strict=True):
-        logs.setdefault(str(asset), []).append((time, kind))
-    by_asset = {asset: _logged(record, logs.get(asset, [])) for asset, record in records.by_asset.items()}
-    return replace(records, by_asset=by_asset)
+        raise InputError(f'{table}, row {undated[0]}: column "time" is empty. Say when the event happened.')
+    notes = events["note"].astype("string").fillna("") if "note" in events else [""] * len(events)
+    return list(map(Event, map(str, events["asset"]), times.tolist(), kinds, notes))
+
+
+def with_log(records: Records, events: Iterable[Event]) -> Records:
+    """The same records, knowing their logged restarts and failures. Events of other assets are left out."""
+    logs: dict[str, set[tuple[float, str]]] = {}
+    for event in events:
+        logs.setdefault(event.asset, set()).add((event.time, event.kind))
+    logged = {a: _logged(record, sorted(logs[a])) for a, record in records.by_asset.items() if a in logs}
+    return replace(records, by_asset=records.by_asset | logged)
 
 
 def _logged(record: Record, log: list[tuple[float, str]]) -> Record:
-    restarts = sorted(time for time, kind in log if kind in RESTARTS)
+    restarts = tuple(time for time, kind in log if kind in RESTARTS)
     since = max(restarts, default=-np.inf)
     # A failure before the first reading was of an earlier part with this name.
-    failures = sorted(time for time, kind in log if kind == "failure" and (record.times[:1] <= time).all())
+    failures = tuple(time for time, kind in log if kind == "failure" and (record.times[:1] <= time).all())
     notes = list(record.notes)
     if len(record.times) and since > record.times[-1]:
         notes.append("Maintenance was logged after the last reading: the forecast is from before it.")
     if removed := any(kind == "removal" and time > since for time, kind in log):
         notes.append("Logged as removed in working order.")
-    return replace(record, restarts=tuple(restarts), failures=tuple(failures), removed=removed, notes=tuple(notes))
+    return replace(record, restarts=restarts, failures=failures, removed=removed, notes=tuple(notes), log=tuple(log))

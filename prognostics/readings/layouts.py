@@ -11,7 +11,15 @@ from prognostics.errors import InputError
 from prognostics.readings.body import TOTALS
 from prognostics.readings.cells import Kind, kinds_of, stacked
 from prognostics.readings.columns import Columns, Evidence, Names, choose_columns, likeliest_signal
-from prognostics.readings.names import ASSET_WORDS, SIGNAL_STEMS, TAG_WORDS, TIME_WORDS, speaks_of, split_unit, time_unit
+from prognostics.readings.names import (
+    ASSET_WORDS,
+    SIGNAL_STEMS,
+    TAG_WORDS,
+    TIME_WORDS,
+    speaks_of,
+    split_unit,
+    time_unit,
+)
 from prognostics.readings.numbers import decimal_shown, parse_numbers
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.sheet import Sheet
@@ -30,7 +38,9 @@ def choose_layout(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Columns]:
         if layout:
             raise InputError(f"{sheet.name} has no times along its first row. Pick another layout (--layout).")
     if layout == "asset-columns":
-        return sheet, _asset_columns(sheet, choose_columns(sheet, options.model_copy(update={"asset_column": ""}), None))
+        return sheet, _asset_columns(
+            sheet, choose_columns(sheet, options.model_copy(update={"asset_column": ""}), None)
+        )
     # A value that names no column may name a tag.
     value = options.value_column if options.value_column and sheet.has(options.value_column) else None
     columns = choose_columns(sheet, options, value)
@@ -38,7 +48,9 @@ def choose_layout(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Columns]:
         columns = _with_second_key(sheet, columns, options, insist=layout == "tags")
     if options.value_column and not value and not columns.tag:
         sheet.find(options.value_column)
-    if not (layout or columns.asset or columns.tag or options.asset_column == "") and _are_assets(sheet, columns.signals):
+    if not (layout or columns.asset or columns.tag or options.asset_column == "") and _are_assets(
+        sheet, columns.signals
+    ):
         return sheet, _asset_columns(sheet, columns)
     return sheet, columns
 

@@ -45,13 +45,23 @@ def events_in(parser: Parser) -> pd.DataFrame:
         raise InputError(f"{sheet.name} has no column of events. Add one, with {listed(KINDS)}.")
     free = [name for name, held in sheet.kinds.items() if name != kind and held is not Kind.EMPTY]
     named = [name for name in free if speaks_of(name, ASSET_WORDS) and not speaks_of(name, TIME_WORDS)]
-    picked_asset, picked_time = (sheet.find(n) if n and sheet.has(n) else () for n in (options.asset_column, options.time_column))
-    times = [picked_time] if picked_time else time_candidates(sheet, [n for n in free if n not in (*picked_asset, *named)])
+    picked_asset, picked_time = (
+        sheet.find(n) if n and sheet.has(n) else () for n in (options.asset_column, options.time_column)
+    )
+    times = (
+        [picked_time] if picked_time else time_candidates(sheet, [n for n in free if n not in (*picked_asset, *named)])
+    )
     if not times:
         raise InputError(f"{sheet.name} has no column of times. Say when each event happened.")
-    time = max(times[::-1], key=lambda each: (sheet.kinds[each[0]] is Kind.DATE, speaks_of(each[0], TIME_WORDS), each == times[-1]))
+    time = max(
+        times[::-1],
+        key=lambda each: (sheet.kinds[each[0]] is Kind.DATE, speaks_of(each[0], TIME_WORDS), each == times[-1]),
+    )
     notes = [name for name in free if speaks_of(name, _NOTE_WORDS)]
-    others = sorted((n for n in free if n not in (*time, *notes)), key=lambda n: (n.casefold() != "asset", n not in named, sheet.kinds[n] is not Kind.TEXT))
+    others = sorted(
+        (n for n in free if n not in (*time, *notes)),
+        key=lambda n: (n.casefold() != "asset", n not in named, sheet.kinds[n] is not Kind.TEXT),
+    )
     events = pd.DataFrame(
         {
             "asset": parser.names(picked_asset or others[:1]),
@@ -61,7 +71,9 @@ def events_in(parser: Parser) -> pd.DataFrame:
         }
     )
     if len(unknown := sheet.cells[kind][events["kind"].isna()]):
-        raise InputError(f"{sheet.place(unknown.index[0])}: {quoted(unknown.iloc[0])} is no kind of event. Use {listed(KINDS)}.")
+        raise InputError(
+            f"{sheet.place(unknown.index[0])}: {quoted(unknown.iloc[0])} is no kind of event. Use {listed(KINDS)}."
+        )
     if len(incomplete := events.index[events["time"].isna() | (events["asset"] == "")]):
         raise InputError(f"{sheet.place(incomplete[0])}: the asset or the time is missing. Fill it in.")
     if options.time_zone and events["time"].dtype.kind == "M":

@@ -46,7 +46,9 @@ def merge_parts(table: pd.DataFrame, parts: IntArray) -> Merged:
     latest = rows[signals].groupby(reading).ffill()
     before, after = latest.groupby(reading).shift().to_numpy(float), rows[signals].to_numpy(float)
     at, signal = np.nonzero(np.isfinite(before) & np.isfinite(after) & ~np.isclose(after, before, rtol=1e-9, atol=0))
-    changes = rows.iloc[at][KEYS].assign(signal=np.array(signals)[signal], before=before[at, signal], after=after[at, signal])
+    changes = rows.iloc[at][KEYS].assign(
+        signal=np.array(signals)[signal], before=before[at, signal], after=after[at, signal]
+    )
     repeated[shared] = reading.duplicated()
     if repeated.any():
         table = table.copy()
@@ -73,6 +75,8 @@ def append_readings(old: pd.DataFrame, new: pd.DataFrame, name: str) -> Merged:
     """`repeated` is for the new rows only."""
     if set(signals_of(old)).isdisjoint(signals_of(new)):
         remedy = "Pick one of them (--value-column)." if signals_of(old) == ["value"] else "Name them as before."
-        raise InputError(f"{name} has the signals {listed(signals_of(new))}, and the fleet has {listed(signals_of(old))}. {remedy}")
+        raise InputError(
+            f"{name} has the signals {listed(signals_of(new))}, and the fleet has {listed(signals_of(old))}. {remedy}"
+        )
     merged = merge_parts(stack_tables([old, new], name), np.repeat([0, 1], [len(old), len(new)]))
     return Merged(merged.table.reset_index(drop=True), merged.repeated[len(old) :], merged.changes)

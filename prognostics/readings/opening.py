@@ -47,7 +47,9 @@ def _grid(source: Source, options: ReadOptions) -> Grid:
     return read_delimited(as_utf8(source.content, source.name, options.encoding), source.name, options.separator)
 
 
-def _chosen_sheets(source: Source, owner: str, wanted: str | None, make: Callable[[Grid, str], Sheet], *, alone: bool) -> list[Sheet]:
+def _chosen_sheets(
+    source: Source, owner: str, wanted: str | None, make: Callable[[Grid, str], Sheet], *, alone: bool
+) -> list[Sheet]:
     grids = workbook.read_workbook(source)
     if not grids:
         raise InputError(f"{source.name} is empty. It needs a row of column names, then a row per reading.")

@@ -28,7 +28,8 @@ def read_parquet(source: Source) -> Grid:
         columns = [
             _text(_heading(name, column), column)
             for name, column in zip(table.column_names, table.columns, strict=True)
-            if not pa.types.is_nested(column.type) and not (name.startswith(_INDEX) and pa.types.is_integer(column.type))
+            if not pa.types.is_nested(column.type)
+            and not (name.startswith(_INDEX) and pa.types.is_integer(column.type))
         ]
     except InputError:
         raise

@@ -91,7 +91,9 @@ class Files:
         try:
             paths = [Path(each) for each in ([path] if isinstance(path, str | PathLike) else path)]
         except TypeError:
-            raise InputError(f"A {type(path).__name__} is not a path. Name a file, a folder or a list of files.") from None
+            raise InputError(
+                f"A {type(path).__name__} is not a path. Name a file, a folder or a list of files."
+            ) from None
         return cls(named(paths))
 
     def sheets(self, options: ReadOptions, *, words_only: bool = False) -> list[Sheet]:

@@ -1,8 +1,7 @@
 """The table of readings, checked and split into one sorted record per asset."""
 
-import re
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -11,7 +10,7 @@ import pandas as pd
 from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.errors import InputError
 from prognostics.readings.clock import Clock, clock_times
-from prognostics.wording import counted, listed, quoted
+from prognostics.wording import counted, listed, natural_order, quoted
 
 LONE_ASSET = "asset"
 _ABSURD = 1e40
@@ -65,6 +64,8 @@ class Record:
     failures: tuple[float, ...] = ()  # times of logged failures
     removed: bool = False  # logged as taken out in working order
     dismissed: tuple[float, ...] = ()  # times of readings that look like a reset, and that the user says are none
+    log: tuple[tuple[float, str], ...] = ()  # the time and kind of every logged event, in order
+    attributes: Mapping[str, str] = field(default_factory=dict)  # such as its site; the names are in lower case
     signals: Signals | None = None  # as they were read, where a recipe makes the values
     sensors: Signals | None = None  # as that recipe prepared them for the learners: a row a reading, and no blanks
 
@@ -145,7 +146,7 @@ def _has_labels(readings: pd.DataFrame, signals: list[Hashable]) -> bool:
 
 
 def _collected(clock: Clock, records: list[Record], table: str) -> Records:
-    by_asset = {record.asset: record for record in sorted(records, key=lambda record: _natural(record.asset))}
+    by_asset = {record.asset: record for record in sorted(records, key=lambda record: natural_order(record.asset))}
     if len(by_asset) < len(records):
         raise InputError(f'{table}: column "asset" names one asset both as a number and as text. Use one or the other.')
     return Records(clock, by_asset)
@@ -220,8 +221,3 @@ def _record(label: Hashable, rows: IntArray, every_time: FloatArray, every_value
 def _apart(times: FloatArray) -> BoolArray:
     """Times that differ only by rounding are the same time; a step that short would make any slope overflow."""
     return np.diff(times, prepend=-np.inf) > max(1e-14 * np.abs(times).max(initial=0), 1e-100)
-
-
-def _natural(name: str) -> tuple[str, str]:
-    """A sort key that puts pump-2 before pump-10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name

@@ -44,7 +44,9 @@ class Report:
 
     def add(self, fate: Fate, reason: str, keys: ArrayLike, files: Sequence[str], *, doubtful: bool = False) -> None:
         if count := np.size(keys):
-            self.findings.append(Finding(fate, reason, count, _places(keys, files if self.several_files else ()), doubtful))
+            self.findings.append(
+                Finding(fate, reason, count, _places(keys, files if self.several_files else ()), doubtful)
+            )
 
     def total(self, fate: Fate) -> int:
         return sum(finding.count for finding in self.findings if finding.fate == fate)

@@ -46,7 +46,9 @@ class Sources:
         if not content.startswith((_ZIP, _GZIP, b"PK\x05\x06")):
             return self._keep(name, content, len(content))
         try:
-            return self._gunzip(name, content, depth) if content.startswith(_GZIP) else self._unzip(name, content, depth)
+            return (
+                self._gunzip(name, content, depth) if content.startswith(_GZIP) else self._unzip(name, content, depth)
+            )
         except InputError:
             raise
         except _DAMAGE:
@@ -99,7 +101,9 @@ def gather(files: Sequence[NamedPath]) -> Sources:
                 limits.require_modest_size(file.path.stat().st_size, file.name)
                 sources.add(file.name, file.path.read_bytes())
         except OSError as error:
-            raise InputError(f"{error.filename or given.path} cannot be read: {error.strerror}. Check the path.") from None
+            raise InputError(
+                f"{error.filename or given.path} cannot be read: {error.strerror}. Check the path."
+            ) from None
     if not sources.found:
         raise InputError(f"{files[0].name} holds no file of readings. Add a CSV, Excel or Parquet file to it.")
     return sources

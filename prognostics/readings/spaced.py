@@ -49,7 +49,9 @@ def _tabbed(lines: pa.Array, gap: str) -> pa.Array:
     if pc.any(pc.match_substring_regex(lines, r'["(\[:]')).as_py():
         for pattern, replacement in _INSIDE_A_CELL:
             lines = pc.replace_substring_regex(lines, pattern, replacement)
-        while pc.any(pc.match_substring_regex(lines, quoted_space := r'^([^"]*(?:"[^"]*"[^"]*)*"[^" ]*) ([^"]*")')).as_py():
+        while pc.any(
+            pc.match_substring_regex(lines, quoted_space := r'^([^"]*(?:"[^"]*"[^"]*)*"[^" ]*) ([^"]*")')
+        ).as_py():
             lines = pc.replace_substring_regex(lines, quoted_space, rf"\1{_HOLD}\2")
     return pc.replace_substring(pc.replace_substring_regex(lines, gap, "\t"), _HOLD, " ")
 

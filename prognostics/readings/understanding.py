@@ -71,7 +71,9 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: Report, *, first: boo
     described: list[str] = []
     if columns.layout != "asset-columns" and (columns.asset or columns.layout != "asset-rows"):
         candidates = [name for name in spare if may_describe_assets(sheet, name) and (name,) != columns.signals]
-        attributes, described = beside_readings(parser, parser.names(columns.asset), candidates) if candidates else ({}, [])
+        attributes, described = (
+            beside_readings(parser, parser.names(columns.asset), candidates) if candidates else ({}, [])
+        )
         columns = replace(columns, signals=tuple(n for n in columns.signals if n not in described) or columns.signals)
     result = tidy(parser, columns, report)
     taken = {*columns.signals, *described}
@@ -90,7 +92,9 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: Report, *, first: boo
     return Understood(result.table, report, options, (), result.time_unit, attributes, result.tags, by_file)
 
 
-def _in_words(parser: Parser, columns: Columns, result: Tidy, described: list[str], unused: list[str]) -> dict[str, str]:
+def _in_words(
+    parser: Parser, columns: Columns, result: Tidy, described: list[str], unused: list[str]
+) -> dict[str, str]:
     unnamed = {"asset-columns": "the column names", "asset-rows": "numbered by row"}.get(columns.layout, "one per file")
     kind = parser.time_kind or result.time_unit or "numbers"
     lines = {

@@ -13,8 +13,8 @@ def log(*events):
     return pd.DataFrame([("A", time, kind) for time, kind in events], columns=["asset", "time", "kind"])
 
 
-def test_the_package_exports_three_names():
-    assert prognostics.__all__ == ["InputError", "forecast_fleet", "read_readings"]
+def test_the_package_exports_four_names():
+    assert prognostics.__all__ == ["InputError", "forecast_fleet", "health_indicator", "read_readings"]
 
 
 def test_the_result_has_the_documented_columns():

@@ -21,7 +21,9 @@ QUICK = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], ma
 @st.composite
 def tables(draw):
     awkward = st.sampled_from(["007", "7", "NA", "1e3", "Pump 1", "a,b", "a;b", "Kühler", "<b>A/1 & #2</b>", "Mean"])
-    names = draw(st.lists(awkward | st.text("abcXYZ019-_", min_size=1, max_size=5), min_size=1, max_size=4, unique=True))
+    names = draw(
+        st.lists(awkward | st.text("abcXYZ019-_", min_size=1, max_size=5), min_size=1, max_size=4, unique=True)
+    )
     ticks = sorted(draw(st.sets(st.integers(0, 10**6), min_size=3, max_size=6)))
     dates = [pd.Timestamp("2023-05-01") + pd.Timedelta(seconds=7 * tick) for tick in ticks]
     times = draw(st.sampled_from([[tick / 4 for tick in ticks], dates]))

@@ -11,14 +11,18 @@ DAYS = pd.date_range("2024-03-20", periods=8)
 
 def fleet(names, times=DAYS):
     values = np.round(90 - np.outer(np.linspace(1, 2, len(names)), np.arange(len(times))) - 0.25, 2)
-    return pd.DataFrame({"asset": np.repeat(names, len(times)), "time": np.tile(times, len(names)), "value": values.ravel()})
+    return pd.DataFrame(
+        {"asset": np.repeat(names, len(times)), "time": np.tile(times, len(names)), "value": values.ravel()}
+    )
 
 
 def understood(path, **options):
     return Files.at(path).readings(ReadOptions(**options))
 
 
-@pytest.mark.parametrize("names", [["Pump 1", "Pump 2", "Pump 3"], ["Ada", "Bo", "Cy"], ["101", "102", "103"], ["A", "B"]])
+@pytest.mark.parametrize(
+    "names", [["Pump 1", "Pump 2", "Pump 3"], ["Ada", "Bo", "Cy"], ["101", "102", "103"], ["A", "B"]]
+)
 @pytest.mark.parametrize("times", [DAYS, 10.0 * np.arange(8)], ids=["dates", "hours"])
 @pytest.mark.parametrize("across", ["asset", "time"])
 @pytest.mark.parametrize("corner", [None, "", "Названиe"])
@@ -50,7 +54,11 @@ def test_one_assets_signals_are_not_taken_for_assets(write, header):
 def test_a_tag_export_becomes_a_column_per_signal(write, header, lag):
     level = fleet(["P1", "P2"]).assign(tag="level")
     heat = level.assign(tag="heat", value=400 - level.value, time=level.time + pd.Timedelta(minutes=lag))
-    path = write(pd.concat([level, heat]).sort_values("time")[["asset", "time", "tag", "value"]].to_csv(header=header, index=False))
+    path = write(
+        pd.concat([level, heat])
+        .sort_values("time")[["asset", "time", "tag", "value"]]
+        .to_csv(header=header, index=False)
+    )
     both = read_readings(path).sort_values(["asset", "time"])
     assert both.level.dropna().tolist() == level.value.tolist()
     assert (both.heat.dropna().tolist(), len(both)) == (heat.value.tolist(), 16 * (1 + lag))
@@ -78,7 +86,9 @@ def test_one_reading_for_each_asset_is_a_fleet(write):
 
 def test_columns_that_never_change_within_an_asset_are_its_attributes(write):
     table = fleet(["P1", "P2"])
-    table = table.assign(Site=np.repeat(["North", "South"], 8), Threshold=np.repeat([40, 42.5], 8), Shift=["a", "b"] * 8)
+    table = table.assign(
+        Site=np.repeat(["North", "South"], 8), Threshold=np.repeat([40, 42.5], 8), Shift=["a", "b"] * 8
+    )
     result = understood(write(table.to_csv(index=False)))
     assert result.attributes == {"P1": {"site": "North", "limit": "40"}, "P2": {"site": "South", "limit": "42.5"}}
     assert (result.table.columns[2:].tolist(), result.report.mapping["Not used"]) == (["value"], '"Shift"')

@@ -30,7 +30,9 @@ def test_a_time_can_be_spread_over_columns_or_spelled_abroad(write, columns):
 
 @pytest.mark.parametrize("unit", ["s", "ms"])
 def test_unix_time_is_read_as_dates(write, unit):
-    assert read_times(write, {"ts": STAMPS.as_unit(unit).astype("int64")}).time.tolist() == list(STAMPS.tz_localize("UTC"))
+    assert read_times(write, {"ts": STAMPS.as_unit(unit).astype("int64")}).time.tolist() == list(
+        STAMPS.tz_localize("UTC")
+    )
 
 
 def test_an_hour_meter_is_read_as_hours(write):
