@@ -3,12 +3,12 @@
 import sys
 from pathlib import Path
 
-from dash import Dash, dcc, html, page_container
+from dash import Dash, Input, dcc, html, page_container
 from flask_caching import Cache
 from platformdirs import user_cache_path
 
 from components.ids import Shell
-from pages import _address, _context, _record, _upload
+from pages import _address, _context, _file_routes, _logbook, _record, _waiting
 from prognostics.cli.main import command
 from prognostics.workspace.demos import add_demos
 from prognostics.workspace.store import Workspace
@@ -21,7 +21,7 @@ _INDEX = """<!DOCTYPE html>
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icons/logo.svg">{%css%}</head>
 <body>
 {%app_entry%}
-<input type="file" id="file-picker" aria-label="File of readings" hidden>
+<input type="file" id="file-picker" aria-label="Files to import" multiple hidden>
 <footer>{%config%}{%scripts%}{%renderer%}</footer>
 </body>
 </html>"""
@@ -42,13 +42,21 @@ def build_app(folder: Path) -> Dash:
         update_title=None,
         include_pages_meta=False,
         suppress_callback_exceptions=True,
+        routing_callback_inputs={Shell.REFRESH.value: Input(Shell.REFRESH, "data")},
     )
-    app.layout = html.Div([dcc.Location(Shell.URL, refresh="callback-nav"), page_container])
+    app.layout = html.Div(
+        [
+            dcc.Location(Shell.URL, refresh="callback-nav"),
+            dcc.Store(Shell.REFRESH),
+            page_container,
+            html.Div(id=Shell.TOAST),
+        ]
+    )
     # Another site's page could reach a loopback server by pointing its own name at this machine.
     app.server.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
-    app.server.register_blueprint(_upload.routes)
-    _address.register_callbacks()
-    _record.register_callbacks()
+    app.server.register_blueprint(_file_routes.routes)
+    for part in (_address, _logbook, _record, _waiting):
+        part.register_callbacks()
     # The backend itself, because background work has no request to find it through.
     extension = Cache(app.server, config=_cache_config())
     cache = app.server.extensions["cache"][extension]

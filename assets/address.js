@@ -8,6 +8,7 @@ window.dash_clientside.address = {
   },
 
   toTop() {
+    document.querySelector(".toast-error")?.setAttribute("hidden", "");
     window.scrollTo(0, 0);
   },
 
@@ -16,10 +17,10 @@ window.dash_clientside.address = {
     const changed = controls.find(({ id, value }) => value != null && value !== address?.[id.name]);
     if (!changed) return;
     // The rest of an address means nothing in another fleet.
-    const kept = changed.id.name === "fleet" ? [] : Object.entries(address).filter(([, value]) => value != null);
+    const kept = changed.id.name === "fleet" ? [] : Object.entries(address).filter(([, value]) => value != null && value !== "");
     const query = new URLSearchParams(kept);
     if (changed.id.name === "asset") query.delete("model"); // each asset opens on its own
-    query.set(changed.id.name, changed.value);
+    changed.value === "" ? query.delete(changed.id.name) : query.set(changed.id.name, changed.value);
     dash_clientside.address.open(`${location.pathname}?${query}`);
   },
 };

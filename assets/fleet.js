@@ -30,6 +30,13 @@ window.dashAgGridComponentFunctions = {
 
   Badge: ({ data }) => React.createElement("span", { className: `badge tone-${data.tone}` }, data.rank_text),
 
+  // A cell's text, after the badge that its row's "<field>_flag" names.
+  Flagged({ data, colDef: { field } }) {
+    const flag = data[`${field}_flag`];
+    const badge = flag && React.createElement("span", { className: `badge flag tone-${flag}` }, flag);
+    return React.createElement("span", {}, badge, data[`${field}_text`]);
+  },
+
   IntervalBar({ data }) {
     const span = (className, props, ...children) => React.createElement("span", { className, ...props }, ...children);
     if (!data.bar) return span("hint interval", { title: data.early_text }, data.early_text);

@@ -6,6 +6,11 @@ from enum import StrEnum
 class Shell(StrEnum):
     URL = "url"
     ADDRESS = "address"
+    REFRESH = "refresh"
+    TOAST = "toast"
+    WAIT = "wait"
+    WAIT_JOB = "wait-job"
+    WAIT_POLL = "wait-poll"
     RECORD = "record"
     RECORD_POLL = "record-poll"
 
@@ -24,6 +29,16 @@ class Asset(StrEnum):
     TRAIL = "asset-trail"
     BY = "asset-by"
     CHANCE = "asset-chance"
+
+
+class Log(StrEnum):
+    KIND = "log-kind"
+    TIME = "log-time"
+    NOTE = "log-note"
+    ADD = "log-add"
+    NAME = "attribute-name"
+    TEXT = "attribute-text"
+    SET = "attribute-set"
 
 
 class Tune(StrEnum):
@@ -61,24 +76,31 @@ class Backtest(StrEnum):
 class Data(StrEnum):
     DROP = "data-drop"
     PROGRESS = "data-progress"
+    BAR = "data-bar"
     UPLOAD = "data-upload"
     FORM = "data-form"
     PREVIEW = "data-preview"
-    NAME = "data-name"
+    INTO = "data-into"
+    HOLDS = "data-holds"
+    RARE = "data-rare"
+    ASSET = "data-asset"
     ENDS = "data-ends"
-    LIMIT = "data-limit"
-    SPREAD = "data-spread"
     DIRECTION = "data-direction"
-    VALUE_LABEL = "data-value-label"
-    VALUE_UNIT = "data-value-unit"
-    TIME_UNIT = "data-time-unit"
+    NAME = "data-name"
+    FOR_READINGS = "data-for-readings"
+    FOR_NEW = "data-for-new"
+    FOR_ONE_SIGNAL = "data-for-one-signal"
     IMPORT = "data-import"
     MESSAGE = "data-message"
-    FLEETS = "data-fleets"
-    FLEETS_MESSAGE = "data-fleets-message"
     RESTORE = "data-restore"
-    CONFIRM = "data-confirm"
-    DOOMED = "data-doomed"
+
+
+class Manage(StrEnum):
+    SAVE = "manage-save"
+    REFIT = "manage-refit"
+    REVISION = "manage-revision"
+    DELETE = "manage-delete"
+    CONFIRM = "manage-confirm"
 
 
 def member(kind: str, name: object) -> dict[str, object]:

@@ -1,105 +1,124 @@
-"""The Data page's form: the drop zone, the file's columns, and what the fleet means."""
+"""The Data page's form: the drop zone, where the file goes, how to read it, and what a new fleet means."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from components.charts.base import graph
-from components.charts.preview import MOST_ASSETS, preview_chart
 from components.ids import Data, member
-from components.units import Units
 from components.widgets import button, card, field, icon, picker, row, switch, text_box
-from prognostics.readings.columns import Columns
-from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import LARGEST_FILE
-from prognostics.readings.records import Records
-from prognostics.wording import counted
+from prognostics.readings.limits import LARGEST_FILE, MOST_FILES
+from prognostics.readings.options import EVERY_SHEET, ReadOptions
+from prognostics.readings.understanding import LAYOUTS
 
-AUTOMATIC, AT_FAILURE = "auto", "failure"
+AUTOMATIC, NO_COLUMN = "\x00auto", "\x00none"  # no column can be named so
+NEW_FLEET, AT_FAILURE, ANYWHERE = "new", "failure", "anywhere"
 DIRECTIONS = {"up": "Rises", "down": "Falls"}
-_ENCODINGS = {
-    "": "From the file",
-    "utf-8": "UTF-8",
-    "cp1252": "Western",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
+_HOLDS = {"readings": "Readings", "events": "A maintenance log", "assets": "Asset attributes"}
+_WORDS = {
+    "layout": LAYOUTS,
+    "time_as": {"count": "A count, such as hours", "excel": "Excel's days", "unix": "Unix time"},
+    "bad_cells": {"stop": "Stop at the first", "skip": "Skip and report them"},
+    "encoding": {"utf-8": "UTF-8", "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"},
 }
+_RARE = [("date_order", "decimal"), ("time_as", "bad_cells"), ("layout", "tag_column"), ("separator", "encoding")]
 
 
-def drop_zone() -> Component:
+def drop_zone(into: str | None) -> Component:
     parts = [
         icon("upload"),
-        html.Strong("Drop a CSV file here, or choose one"),
-        html.Span("A row per reading: the asset, a date or a count such as hours, and the value.", className="hint"),
+        html.Strong(f"Drop files for {into} here, or choose them" if into else "Drop files here, or choose them"),
+        html.Span("CSV, Excel, Parquet or a zip: readings, a maintenance log, or a list of assets.", className="hint"),
         html.Span(id=Data.PROGRESS, role="status"),
+        html.Progress(id=Data.BAR, max=1, hidden=True, title="Progress of the upload"),
     ]
-    limit: dict[str, Any] = {"data-largest": LARGEST_FILE}
-    return html.Button(parts, id=Data.DROP, className="drop", type="button", **limit)
+    limits: dict[str, Any] = {"data-largest": LARGEST_FILE, "data-most": MOST_FILES}
+    return html.Button(parts, id=Data.DROP, className="drop", type="button", **limits)
 
 
-def import_form(file_name: str, fleet_name: str, names: Sequence[str], guess: Columns | None) -> Component:
-    limit = [
-        field("Limit", text_box(Data.LIMIT, inputMode="decimal"), "The level at which an asset fails."),
-        field("Spread σ", text_box(Data.SPREAD, "0", inputMode="decimal"), "0 makes the limit a hard line."),
-    ]
-    units = [
-        field("What is measured", text_box(Data.VALUE_LABEL, debounce=True)),
-        field("Its unit", text_box(Data.VALUE_UNIT, debounce=True)),
-        field("Unit of time", text_box(Data.TIME_UNIT, debounce=True, placeholder="hours, cycles…")),
-    ]
+def import_form(
+    file_name: str,
+    fleet_name: str,
+    fleets: Mapping[str, str],
+    into: str,
+    holds: str,
+    value: str | None,
+    sheets: Sequence[str],
+) -> Component:
+    """`value` is the signal to start with, if one is picked. `sheets` are those that the user must pick from."""
+    every_sheet = {**dict(zip(sheets, sheets, strict=True)), EVERY_SHEET: "All of them"} if sheets else {}
     form = [
-        html.H3("Columns"),
-        *_column_pickers(names, guess),
-        html.H3("Failure"),
-        switch(
-            Data.ENDS,
-            "The records end",
-            {"anywhere": "At any stage", AT_FAILURE: "Each at its failure"},
-            "anywhere",
-            "If they end at failure, the limit and its spread are suggested.",
+        row(
+            field("Add to", picker(Data.INTO, {NEW_FLEET: "A new fleet", **fleets}, into)),
+            field("The file holds", picker(Data.HOLDS, _HOLDS, holds)),
         ),
-        row(*limit),
-        switch(Data.DIRECTION, "With wear, the value", {AUTOMATIC: "Heads for the limit", **DIRECTIONS}, AUTOMATIC),
-        html.H3("Names"),
-        row(*units),
-        field("Fleet name", text_box(Data.NAME, fleet_name)),
+        html.H3("Columns"),
+        row(_option("sheet", every_sheet), style="" if sheets else "absent"),
+        row(_option("asset_column", {}), _option("time_column", {})),
+        _option("value_column", {value: value} if value else {}, value),
+        _rare_options(),
+        html.Div(_failure(), id=Data.FOR_READINGS, className="stack"),
+        html.Div(_new_fleet(fleet_name), id=Data.FOR_NEW, className="stack"),
         html.Div(id=Data.MESSAGE),
-        button("Add the fleet and forecast it", Data.IMPORT, "primary"),
+        button("Add", Data.IMPORT, "primary"),
     ]
     body = html.Div([html.Div(form, className="stack"), html.Div(id=Data.PREVIEW)], className="import")
     return card(file_name, body, about="Check how the file was understood. Nothing is stored until you add it.")
 
 
-def preview(records: Records, limit: float | None, direction: str, units: Units) -> list[Component]:
-    assets = records.by_asset.values()
-    summary = f"{counted(len(assets), 'asset')}, {counted(sum(len(record.times) for record in assets), 'reading')}"
-    remarks = [f"The value {DIRECTIONS[direction].lower()} with wear."]
-    if len(assets) > MOST_ASSETS:
-        remarks.append(f"The first {MOST_ASSETS} assets are drawn.")
-    if noted := [record for record in assets if record.notes]:
-        others = f" Likewise {counted(len(noted) - 1, 'other asset')}." if len(noted) > 1 else ""
-        remarks.append(f"{noted[0].asset}: {' '.join(noted[0].notes)}{others}")
-    chart = graph(preview_chart(records, limit, units), "The uploaded readings, a line per asset", 440)
-    return [html.H3(summary), html.P(" ".join(remarks), className="hint"), chart]
+def column_choices(name: str, columns: Sequence[str], found: str | None) -> list[dict[str, str]]:
+    """For a picker of columns, once the file is open. `found` is what "Automatic" came to."""
+    none = {NO_COLUMN: "None: one asset a file"} if name == "asset_column" else {}
+    labels = {AUTOMATIC: f"Automatic: {found}" if found else "Automatic", **none, **{each: each for each in columns}}
+    return [{"label": label, "value": key} for key, label in labels.items()]
 
 
-def _column_pickers(names: Sequence[str], guess: Columns | None) -> list[Component]:
-    controls, columns = ReadOptions.controls(), dict(zip(names, names, strict=True))
+def picked_options(picks: Mapping[str, str | None]) -> ReadOptions:
+    given = {name: pick for name, pick in picks.items() if pick and pick != AUTOMATIC and pick.strip()}
+    return ReadOptions.parse({name: "" if pick == NO_COLUMN else pick for name, pick in given.items()})
 
-    def pick(name: str, options: dict[str, str], value: str | None) -> Component:
-        return field(controls[name].label, picker(member("option", name), options, value))
 
-    def formats(name: str) -> Component:
-        choices = {choice: choice.capitalize() for choice in ReadOptions.choices(name)}
-        return pick(name, {"": "From the file", **choices}, "")
+def _option(name: str, choices: Mapping[str, str] | None = None, value: str | None = None) -> Component:
+    if choices is None:
+        choices = _WORDS.get(name) or {choice: choice.capitalize() for choice in ReadOptions.choices(name)}
+    control = picker(member("option", name), {AUTOMATIC: "Automatic", **choices}, value or AUTOMATIC)
+    return field(ReadOptions.controls()[name].label, control)
 
-    return [
+
+def _rare_options() -> Component:
+    def typed(name: str, example: str) -> Component:
+        box = text_box(member("option", name), debounce=True, placeholder=example)
+        return field(ReadOptions.controls()[name].label, box)
+
+    rows = [row(*(_option(name) for name in pair)) for pair in _RARE]
+    rows.append(row(typed("time_zone", "such as Europe/Berlin"), typed("header_row", "Automatic")))
+    rows.append(
+        field("Asset, if the file names none", text_box(Data.ASSET, debounce=True, placeholder="The file's name"))
+    )
+    return html.Details([html.Summary("Dates, numbers and layout"), html.Div(rows, className="stack")], id=Data.RARE)
+
+
+def _failure() -> list[Component]:
+    ends = {AUTOMATIC: "Automatic", ANYWHERE: "At any stage", AT_FAILURE: "Each at its failure"}
+    hint = "If they end at failure, they teach the fleet model and suggest the limit."
+    return [html.H3("Failure"), switch(Data.ENDS, "The records end", ends, AUTOMATIC, hint)]
+
+
+def _new_fleet(name: str) -> list[Component]:
+    def box(label: str, key: str, hint: str = "") -> Component:
+        return field(label, text_box(member("new", key)), hint)
+
+    limit = [
         row(
-            pick("asset_column", {"": "None: one asset", **columns}, (guess and guess.asset) or ""),
-            pick("time_column", columns, guess.time if guess else None),
-            pick("value_column", columns, guess.likeliest_signal if guess else None),
+            box("Limit", "limit", "The level at which an asset fails."),
+            box("Spread σ", "spread", "0 makes it a hard line."),
         ),
-        row(formats("date_order"), formats("decimal"), pick("encoding", _ENCODINGS, "")),
+        switch(Data.DIRECTION, "With wear, the value", {AUTOMATIC: "Heads for the limit", **DIRECTIONS}, AUTOMATIC),
+    ]
+    return [
+        html.Div(limit, id=Data.FOR_ONE_SIGNAL, className="stack"),
+        html.H3("Names"),
+        row(box("What is measured", "value_label"), box("Its unit", "value_unit"), box("Unit of time", "time_unit")),
+        field("Fleet name", text_box(Data.NAME, name)),
     ]

@@ -7,9 +7,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.units import Units, percent
-from components.widgets import badge
-from prognostics.fleet.urgency import Urgency
+from components.widgets import badge, notice
+from prognostics.fleet.calendar import Calendar
+from prognostics.fleet.standing import Standing, Urgency
 from prognostics.models.forecast import Forecast, Status
+from prognostics.readings.clock import LAST_DAY
 from prognostics.wording import counted
 
 STATUS_LABELS = {
@@ -24,19 +26,22 @@ def status_badge(forecast: Forecast) -> Component:
     return badge(STATUS_LABELS[forecast.status], forecast.status.value)
 
 
-def life_text(life: float, forecast: Forecast, units: Units) -> str:
+def life_text(life: float, forecast: Forecast, units: Units, lag: float = 0.0) -> str:
     if forecast.life is None:
         return "–"
-    return units.duration(life) if math.isfinite(life) else f"more than {units.duration(forecast.life.horizon)}"
+    return units.duration(life) if math.isfinite(life) else f"more than {units.duration(forecast.life.horizon - lag)}"
 
 
-def interval_text(forecast: Forecast, level: float, units: Units) -> str:
-    early, _, late = forecast.interval(level)
+def interval_text(forecast: Forecast, level: float, units: Units, lag: float = 0.0) -> str:
+    """`lag` has passed since the last reading."""
+    early, _, late = (max(life - lag, 0) for life in forecast.interval(level))
     if forecast.status in (Status.FAILED, Status.UNKNOWN):
         return "–"
     if math.isinf(early):
-        return life_text(early, forecast, units)
-    start, end = units.duration(early), life_text(late, forecast, units)
+        return life_text(early, forecast, units, lag)
+    if late == 0:
+        return "overdue"
+    start, end = units.duration(early), life_text(late, forecast, units, lag)
     number, _, unit = start.partition(" ")
     return f"{number if end.endswith(unit) else start} to {end}"
 
@@ -71,8 +76,8 @@ def asset_answer(forecast: Forecast, level: float, units: Units) -> tuple[str, s
     return answer, f"{level:g}% between {when(early)} and {when(late)}."
 
 
-def fleet_answer(counts: Counter[Urgency], within: str) -> tuple[str, str]:
-    running = counts.total() - counts[Urgency.FAILED] - counts[Urgency.UNKNOWN]
+def fleet_answer(counts: Counter[Urgency], within: str, calendar: Calendar, stale: int) -> tuple[str, str]:
+    running = counts.total() - counts[Urgency.FAILED] - counts[Urgency.UNKNOWN] - counts[Urgency.REMOVED]
     if running == 0:
         answer = "No running asset has a forecast"
     elif counts[Urgency.ACT]:
@@ -84,9 +89,37 @@ def fleet_answer(counts: Counter[Urgency], within: str) -> tuple[str, str]:
     asides = [
         f"{watched:,} {'more ' if counts[Urgency.ACT] else ''}could." if watched else "",
         f"{failed:,} {'has' if failed == 1 else 'have'} already failed." if failed else "",
-        "Time counts from each asset's last reading.",
+        f"{stale:,} {'is' if stale == 1 else 'are'} stale." if stale else "",
+        f"Time counts from {day_text(calendar.today, calendar)}."
+        if calendar.usage
+        else "Time counts from each asset's last reading.",
     ]
     return answer, " ".join(aside for aside in asides if aside)
+
+
+def day_text(day: float, calendar: Calendar) -> str:
+    stamp = calendar.days.moment(min(day, LAST_DAY))
+    return f"{stamp.day} {stamp:%b %Y}"
+
+
+def standing_notices(standing: Standing, calendar: Calendar, level: float, units: Units) -> list[Component]:
+    """What the forecast alone does not say: that the asset is out of service, has gone quiet, or has dates."""
+    if standing.removed:
+        return [notice("Removed in working order. The forecast is of what it had left, and counts toward no risk.")]
+    notices, asset = [], standing.asset
+    if standing.stale:
+        silence = Units(calendar.days).duration(calendar.silences[asset])
+        unseen = f" The chance that it has reached the limit since is {percent(standing.chance_within(0))}."
+        notices.append(
+            notice(f"Stale: no new reading for {silence}.{unseen * (standing.running and standing.lag > 0)}", "warning")
+        )
+    early, median, late = (calendar.day_of(asset, life) for life in standing.forecast.interval(level))
+    if standing.running and not calendar.clock.dates and math.isfinite(median):
+        rate = units.duration(calendar.usage[asset], digits=4)
+        end = f"and {day_text(late, calendar)}" if math.isfinite(late) else "and some later day"
+        days = f"around {day_text(median, calendar)}; {level:g}% between {day_text(early, calendar)} {end}"
+        notices.append(notice(f"At {rate} a day, that is {days}."))
+    return notices
 
 
 def headline(answer: str, doubt: str) -> list[Component]:

@@ -13,7 +13,7 @@ Address = Mapping[str, object]
 
 
 def href(path: str, **query: object) -> str:
-    given = {name: value for name, value in query.items() if value is not None}
+    given = {name: value for name, value in query.items() if value not in (None, "")}
     return f"{path}?{urlencode(given)}" if given else path
 
 

@@ -14,7 +14,7 @@ from prognostics.models.model import ForecastSettings
 from prognostics.wording import counted
 
 
-def settings_panel(settings: ForecastSettings, units: Units, kalman_link: str) -> Component:
+def settings_panel(settings: ForecastSettings, models: list[str], units: Units, kalman_link: str) -> Component:
     def group(title: str, names: list[str], aside: Component | None = None, *, hidden: bool = False) -> Component:
         return card(title, *setting_controls(names, settings, units), aside=aside, style="absent" * hidden)
 
@@ -27,7 +27,7 @@ def settings_panel(settings: ForecastSettings, units: Units, kalman_link: str) -
         ),
     ]
     model, own = find_model(settings.model), settings.own_controls()
-    labels = {name: each.label for name, each in CHOICES.items()}
+    labels = {name: CHOICES[name].label for name in (*models, model.name)}
     shortcut = None if model.name == Kalman.name else dcc.Link("Kalman sliders", href=kalman_link, id=Tune.KALMAN)
     choice = html.Label(
         [html.Span("Model", className="unseen"), picker(in_address("model"), labels, model.name)], className="field"

@@ -8,12 +8,11 @@ import pandas as pd
 
 from prognostics.arrays import FloatArray
 from prognostics.errors import InputError
-from prognostics.readings.clock import MILLISECONDS_PER_DAY, Clock
+from prognostics.readings.clock import LAST_DAY, MILLISECONDS_PER_DAY, Clock
 from prognostics.settings import Control
 from prognostics.wording import quoted, rounded
 
 _POWERS = {0: "", 1: "", 2: "²", 3: "³"}
-_LAST_DAY = 2_900_000  # in the year 9909; no calendar or chart goes much further
 
 
 @dataclass(frozen=True)
@@ -68,17 +67,32 @@ class Units:
         """A point in time. Seen from another, it drops a shared year, and adds the hour if the two are close."""
         if not self.clock.dates:
             return f"{rounded(time, 4)} {self.time_unit}".strip()
-        stamp = self.clock.moment(min(time, _LAST_DAY))
+        stamp = self.clock.moment(min(time, LAST_DAY))
         if seen_from is None:
             return f"{stamp.day} {stamp:%b %Y}" + (f", {stamp:%H:%M}" if stamp != stamp.normalize() else "")
         year = f" {stamp.year}" if with_year or stamp.year != self.clock.moment(seen_from).year else ""
         return f"{stamp.day} {stamp:%B}{year}" + (f" at {stamp:%H:%M}" if abs(time - seen_from) < 2 else "")
 
+    def as_typed(self, time: float) -> str:
+        return (
+            f"{self.clock.moment(time):%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+            if self.clock.dates
+            else f"{time:.12g}"
+        )
+
+    def typed_time(self, text: str | None) -> float:
+        if not self.clock.dates:
+            return typed_number(text, "The time")
+        stamp = pd.to_datetime((text or "").strip(), format="ISO8601", errors="coerce")
+        if pd.isna(stamp) or (stamp.tz is not None and self.clock.zone is None):
+            raise InputError(f"The time cannot be {quoted(text or '')}. Write it as 2025-03-17 or 2025-03-17 14:30.")
+        return self.clock.time_of(stamp)
+
     def axis(self, times: FloatArray) -> list[str] | list[float]:
         """Times as a chart takes them. Dates go as text, because the browser would shift numbers to its own zone."""
         if not self.clock.dates:
             return times.tolist()  # type: ignore[no-any-return]
-        stamps = np.round(np.minimum(times, _LAST_DAY) * MILLISECONDS_PER_DAY).astype("datetime64[ms]")
+        stamps = np.round(np.minimum(times, LAST_DAY) * MILLISECONDS_PER_DAY).astype("datetime64[ms]")
         if self.clock.zone is not None:
             stamps = pd.DatetimeIndex(stamps, tz="UTC").tz_convert(self.clock.zone).tz_localize(None).to_numpy()
         return np.datetime_as_string(stamps, unit="ms").tolist()  # type: ignore[no-any-return]

@@ -24,7 +24,7 @@ def card(title: str, *children: Child, about: str = "", aside: Child = None, sty
     return html.Section([html.Div([heading, aside], className="card-head"), *children], className=f"card {style}")
 
 
-def notice(text: str, tone: Literal["error", "done", "info"] = "info") -> Component:
+def notice(text: str, tone: Literal["error", "warning", "done", "info"] = "info") -> Component:
     return html.Div(text, className=f"notice notice-{tone}", role="alert" if tone == "error" else "status")
 
 
@@ -67,3 +67,16 @@ def link_button(text: str, href: str, style: str = "") -> Component:
 
 def row(*children: Child, style: str = "") -> Component:
     return html.Div(list(children), className=f"row {style}")
+
+
+def progress(share: float, stage: str) -> Component:
+    return html.Div([html.Progress(value=f"{share:.3f}", max=1, title=stage), html.P(stage, className="hint")])
+
+
+def plain_table(head: Sequence[str], rows: Sequence[Sequence[Child]], if_empty: str = "", style: str = "") -> Component:
+    """For a short list. A column with no title holds each row's button."""
+    if not rows:
+        return html.P(if_empty, className="hint nothing")
+    titles = html.Tr([html.Th(title or html.Span("Action", className="unseen"), scope="col") for title in head])
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in cells]) for cells in rows])
+    return html.Div(html.Table([html.Thead(titles), body], className=f"plain {style}"), className="listing", tabIndex=0)

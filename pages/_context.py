@@ -8,18 +8,22 @@ from dash import page_registry
 from dash.development.base_component import Component
 from flask import Flask, current_app
 
-from components.shell import Address, empty_state, frame, in_address
+from components.ids import Shell
+from components.shell import Address, empty_state, frame, href, in_address
 from components.units import Units
 from components.widgets import Child, field, picker
+from pages._waiting import NotReadyError, finished, waiting
 from prognostics.errors import InputError
-from prognostics.fleet.urgency import Urgency, urgency_of, usual_horizon
+from prognostics.fleet.standing import Standing, usual_horizon
 from prognostics.workspace.cache import Cache
-from prognostics.workspace.open_fleet import OpenFleet, open_fleet
+from prognostics.workspace.open_fleet import OpenFleet, forecasting, open_fleet, opening
 from prognostics.workspace.store import Workspace
+from prognostics.workspace.stored_fleet import StoredFleet
 
 DEMOS = Path(__file__).resolve().parents[1] / "data"
 
 Query = Mapping[str, str]
+RawQuery = Mapping[str, str | list[str]]
 Content = tuple[Address, Sequence[Child]]  # the page's own part of the address, and what it shows
 
 
@@ -32,11 +36,19 @@ def workspace() -> Workspace:
     return found
 
 
-def fleet_at(address: Mapping[str, Any]) -> OpenFleet:
+def cache() -> Cache:
+    found: Cache = current_app.extensions["wearline"][1]
+    return found
+
+
+def stored_at(address: Mapping[str, Any]) -> StoredFleet:
     """The fleet is named by each request, so two tabs on two fleets never mix."""
-    store, cache = current_app.extensions["wearline"]
     text = str(address["fleet"])
-    return open_fleet(store, cache, store.fleet(int(text) if text.isdecimal() and len(text) < 18 else 0))
+    return workspace().fleet(int(text) if text.isdecimal() and len(text) < 18 else 0)
+
+
+def fleet_at(address: Mapping[str, Any]) -> OpenFleet:
+    return open_fleet(workspace(), cache(), stored_at(address))
 
 
 def units_of(fleet: OpenFleet) -> Units:
@@ -48,33 +60,56 @@ def fleet_names() -> dict[str, str]:
     return {str(fleet.id): fleet.name for fleet in workspace().fleets()}
 
 
-def single_valued(query: Mapping[str, str | list[str]]) -> dict[str, str]:
-    return {name: value if isinstance(value, str) else value[-1] for name, value in query.items()}
+def single_valued(query: RawQuery) -> dict[str, str]:
+    given = {name: value for name, value in query.items() if name != Shell.REFRESH}
+    return {name: value if isinstance(value, str) else value[-1] for name, value in given.items()}
 
 
-def fleet_page(
-    module: str, raw_query: Mapping[str, str | list[str]], content: Callable[[OpenFleet, Query], Content]
-) -> Component:
+def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet, Query], Content]) -> Component:
+    """For a page that must also work on a fleet that cannot be forecast."""
     path, names, query = page_registry[module]["path"], fleet_names(), single_valued(raw_query)
     if not names:
         text = "Add a file of readings, and Wearline will forecast every asset in it."
         return frame(path, {}, names, empty_state("No fleets yet", text, "Add readings", "/data"))
     address = {"fleet": query.get("fleet", next(iter(names)))}
     try:
-        own, children = content(fleet_at(address), query)
+        own, children = content(stored_at(address), query)
+    except NotReadyError as wait:
+        return frame(path, {**address, "asset": query.get("asset")}, names, waiting(wait.job))
     except InputError as error:
-        problem = empty_state("This page cannot be shown", str(error), "Go to the Fleet page", "/")
-        return frame(path, address if address["fleet"] in names else {}, names, problem)
+        known = address if address["fleet"] in names else {}
+        way_out = ("Manage this fleet", href("/manage", **known)) if path == "/" and known else None
+        problem = empty_state(
+            "This page cannot be shown", str(error), *way_out or ("Go to the Fleet page", href("/", **known))
+        )
+        return frame(path, known, names, problem)
     return frame(path, {**address, **own}, names, *children)
+
+
+def fleet_page(module: str, raw_query: RawQuery, content: Callable[[OpenFleet, Query], Content]) -> Component:
+    def opened(stored: StoredFleet, query: Query) -> Content:
+        try:
+            finished(opening(workspace(), cache(), stored))
+        except InputError as error:
+            if not stored.recipe:
+                raise
+            link = href("/indicator", fleet=stored.id)
+            return {}, [empty_state("This fleet cannot be forecast yet", str(error), "Set up its indicator", link)]
+        return content(open_fleet(workspace(), cache(), stored), query)
+
+    return stored_page(module, raw_query, opened)
+
+
+def standings_of(fleet: OpenFleet, within: float) -> list[Standing]:
+    """For a page's layout: if they take long, the page shows progress in the meantime."""
+    return finished(forecasting(fleet, within))
 
 
 def chosen_asset(fleet: OpenFleet, query: Query) -> str:
     """The one in the address, or else the most urgent that still runs."""
     if "asset" in query:
         return fleet.record(query["asset"]).asset
-    within = usual_horizon(fleet.records)
-    forecasts = fleet.forecasts(within)
-    return min(forecasts, key=lambda asset: urgency_of(forecasts[asset], within) in (Urgency.FAILED, Urgency.UNKNOWN))
+    return min(standings_of(fleet, usual_horizon(fleet.records)), key=lambda each: not each.running).asset
 
 
 def asset_picker(fleet: OpenFleet, asset: str) -> Component:

@@ -14,7 +14,8 @@ from components.charts.fan import fan_chart
 from components.charts.lives import risk_chart
 from components.evidence import model_shares
 from components.ids import Asset, Shell
-from components.sentences import asset_answer, headline, status_badge
+from components.logbook import attributes_card, log_card
+from components.sentences import asset_answer, headline, standing_notices, status_badge
 from components.shell import fleet_context, heading, href
 from components.units import percent
 from components.widgets import card, link_button
@@ -22,7 +23,7 @@ from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at,
 from pages._record import track_record
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import find_model
-from prognostics.fleet.urgency import usual_horizon
+from prognostics.fleet.standing import usual_horizon
 from prognostics.workspace.open_fleet import OpenFleet
 
 dash.register_page(__name__, path="/asset", name="Asset", title="Asset · Wearline", order=1)
@@ -34,8 +35,8 @@ def layout(**query: str) -> Component:
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, units, asset = fleet.stored, units_of(fleet), chosen_asset(fleet, query)
-    record, forecast, settings = fleet.record(asset), fleet.forecast(asset), stored.settings(asset)
-    level = settings.interval_level
+    standing, settings = fleet.standing(asset), stored.settings(asset)
+    record, forecast, level = standing.record, standing.forecast, settings.interval_level
     fan = graph(fan_chart(record, forecast, settings, units), "Readings, estimated level and forecast", 430, Asset.FAN)
     risk = graph(risk_chart(forecast, units), "The chance of failure over time", 270, Asset.RISK)
     rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, Asset.RATE)
@@ -47,6 +48,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
             asset_picker(fleet, asset),
             link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
         ),
+        *standing_notices(standing, fleet.calendar, level, units),
         card("Readings and forecast", fan, notes_list(forecast), about=find_model(forecast.model).caveat),
         asset_facts(record, forecast, settings, units),
         html.Div(
@@ -61,6 +63,8 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
                 card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
                 if forecast.fan
                 else None,
+                log_card(record, forecast, fleet.events(asset), units),
+                attributes_card(record),
             ],
             className="pair two",
         ),

@@ -1,5 +1,6 @@
 """Backtest: would these forecasts have been right, and which model is best here?"""
 
+from dataclasses import replace
 from typing import Any
 
 import dash
@@ -17,6 +18,7 @@ from prognostics.evaluation.backtest import parse_leads, usual_leads
 from prognostics.evaluation.choice import for_model
 from prognostics.evaluation.outcomes import NO_FAILURES
 from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.saved_settings import save_settings
 
 dash.register_page(__name__, path="/backtest", name="Backtest", title="Backtest · Wearline", order=3)
 
@@ -29,7 +31,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     stored = fleet.stored
     if not fleet.forecaster.knowledge.failures:
         text = "A backtest replays assets that reached the limit. Add a file that includes some."
-        return {}, [empty_state(NO_FAILURES, text, "Add readings", "/data")]
+        return {}, [empty_state(NO_FAILURES, text, "Add readings", href("/data", fleet=stored.id, into=stored.id))]
     leads = query.get("leads") or ", ".join(f"{lead:g}" for lead in usual_leads(fleet.forecaster.replay().typical_life))
     return {"leads": leads, "chart": query.get("chart"), "asset": query.get("asset")}, [
         heading(
@@ -113,10 +115,8 @@ def adopt(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> 
         return no_update
     model = ctx.triggered_id["name"]
     try:
-        before = fleet_at(address).stored
-        stored = workspace().save_settings(
-            before.id, revision, None, for_model(before.settings(), model), for_fleet=True
-        )
+        seen = replace(fleet_at(address).stored, revision=revision)
+        stored = save_settings(workspace(), seen, None, for_model(seen.settings(), model), for_fleet=True)
     except InputError as error:
         return no_update, notice(str(error), "error")
     return stored.revision, notice(f"This fleet now uses the model “{model_label(model)}”.", "done")

@@ -4,7 +4,7 @@ Sliders are not wired to a callback: Dash drops an answer once a newer request e
 during a drag. assets/tune.js sends one request at a time, always with the newest values.
 """
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 from uuid import uuid4
 
@@ -23,6 +23,7 @@ from pages._record import track_record
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import for_model
 from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.saved_settings import save_settings
 from prognostics.workspace.stored_fleet import StoredFleet
 
 dash.register_page(__name__, path="/tune", name="Tune", title="Tune · Wearline", order=2)
@@ -34,7 +35,7 @@ def layout(**query: str) -> Component:
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, asset = fleet.stored, chosen_asset(fleet, query)
-    saved = stored.settings(None if query.get("start") == "fleet" else asset)
+    saved = stored.inherited(asset) if query.get("start") == "fleet" else stored.settings(asset)
     draft = for_model(saved, query.get("model", saved.model))
     travels = slider_travels(fleet.record(asset), draft, fleet.forecaster.tuned(asset, draft.auto_tuned()))
     setup = {
@@ -48,7 +49,9 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     }
     marker: dict[str, Any] = {"data-page": setup["page"]}
     context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset)]
-    panel = settings_panel(draft, units_of(fleet), href("/tune", fleet=stored.id, asset=asset, model="kalman"))
+    panel = settings_panel(
+        draft, fleet.forecaster.models(), units_of(fleet), href("/tune", fleet=stored.id, asset=asset, model="kalman")
+    )
     return {"asset": asset, "model": draft.model}, [
         heading(context, [*live_headline(), track_record()], asset_picker(fleet, asset)),
         html.Div([panel, charts_column()], className="tune", **marker),
@@ -58,7 +61,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
 
 
 def _saved(stored: StoredFleet, asset: str) -> dict[str, Any]:
-    asset_own, shared = stored.settings(asset).model_dump(), stored.settings().model_dump()
+    asset_own, shared = stored.settings(asset).model_dump(), stored.inherited(asset).model_dump()
     return {"revision": stored.revision, "asset": asset_own, "fleet": shared}
 
 
@@ -87,9 +90,8 @@ def save(request: dict[str, Any], address: dict[str, Any]) -> tuple[Any, Compone
     asset, for_fleet = address["asset"], request["for_fleet"]
     try:
         settings = settings_from(request["draft"])
-        stored = workspace().save_settings(
-            int(address["fleet"]), request["revision"], asset, settings, for_fleet=for_fleet
-        )
+        seen = replace(fleet_at(address).stored, revision=request["revision"])
+        stored = save_settings(workspace(), seen, asset, settings, for_fleet=for_fleet)
     except InputError as error:
         return no_update, notice(str(error), "error")
     return _saved(stored, asset), saved_message(asset, for_fleet, len(stored.chosen_by_asset))

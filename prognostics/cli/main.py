@@ -1,6 +1,7 @@
 """The `wearline` command. A subcommand's module is loaded only when it runs, so that `--help` is quick."""
 
 from importlib import import_module
+from keyword import iskeyword
 from typing import Any
 
 import typer
@@ -11,6 +12,12 @@ from prognostics.errors import InputError
 _SUBCOMMANDS = {
     "forecast": "Forecast the remaining life of every asset in a file.",
     "backtest": "Replay past failures, and rank the models.",
+    "indicator": "Turn raw signals into one health indicator.",
+    "inspect": "Show how a file is understood, and store nothing.",
+    "import": "Add a file to a fleet in the workspace.",
+    "imports": "List a fleet's imports, or undo one.",
+    "backup": "Write the workspace to one file.",
+    "restore": "Make a workspace from a backup.",
     "serve": "Serve the dashboard on this computer.",
 }
 
@@ -21,7 +28,7 @@ class _LoadedOnUse(TyperGroup):
         if name not in _SUBCOMMANDS:
             return name, placeholder, rest
         lone = typer.Typer(add_completion=False)
-        lone.command(name, help=_SUBCOMMANDS[name])(import_module(f"prognostics.cli.{name}").run)
+        lone.command(name, help=_SUBCOMMANDS[name])(import_module(f"prognostics.cli.{name}{'_' * iskeyword(name)}").run)
         return name, typer.main.get_command(lone), rest
 
     def invoke(self, ctx: Any) -> Any:

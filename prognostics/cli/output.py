@@ -18,22 +18,23 @@ def print_table(table: pd.DataFrame, output: Format) -> None:
         sys.stdout.buffer.write((as_csv if output == "csv" else as_json)(table).encode())
         return
     shown = table.drop(columns="note", errors="ignore").map(_cell)
-    _say(shown.to_string(index=False), error=False)
+    print_text(shown.to_string(index=False))
     by_note: dict[str, list[str]] = {}
     for name, note in zip(shown.iloc[:, 0], table.get("note", []), strict=False):
         by_note.setdefault(note, []).append(name)
     for note, names in by_note.items():
         if note:
-            _say(f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {note}", error=True)
+            print_text(f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {note}", error=True)
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return "" if np.isnan(value) else "inf" if np.isinf(value) else rounded(value, 4)
-    # Control characters in a name would be commands to the terminal.
-    return "" if value is pd.NaT else "".join(char if char.isprintable() else " " for char in str(value))
+    return "" if value is pd.NaT else str(value).replace("\n", " ")
 
 
-def _say(text: str, *, error: bool) -> None:
+def print_text(text: str, *, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
-    print(text.encode(stream.encoding, "replace").decode(stream.encoding), file=stream)
+    # Control characters in a name would be commands to the terminal.
+    safe = "".join(char if char.isprintable() or char == "\n" else " " for char in text)
+    print(safe.encode(stream.encoding, "replace").decode(stream.encoding), file=stream)

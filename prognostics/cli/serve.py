@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from platformdirs import user_data_path
 from waitress.server import create_server
 
+from prognostics.cli.stored import WorkspaceFlag, workspace_folder
 from prognostics.errors import InputError
 from prognostics.readings.limits import LARGEST_FILE
 
@@ -19,13 +19,10 @@ _HOST = "127.0.0.1"
 
 def run(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8050,
-    workspace: Annotated[
-        Path | None,
-        typer.Option(envvar="WEARLINE_WORKSPACE", help="Where fleets are kept.", show_default="your data folder"),
-    ] = None,
+    workspace: WorkspaceFlag = None,
     open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard in your browser.")] = False,
 ) -> None:
-    folder = workspace or user_data_path("wearline", appauthor=False)
+    folder = workspace_folder(workspace)
     sys.path.insert(0, str(_dashboard_folder()))
     dashboard = import_module("app").build_app(folder)
     # A page asks for several files at once, and waitress would warn about each short queue.

@@ -6,7 +6,9 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from prognostics.models.forecast import Forecast
+from prognostics.fleet.calendar import Calendar
+from prognostics.fleet.standing import Standing
+from prognostics.models.forecast import Forecast, interval_quantiles
 from prognostics.readings.records import Record
 
 
@@ -22,12 +24,38 @@ def result_table(
     quantiles: Sequence[float],
     within: float | None,
 ) -> pd.DataFrame:
-    lives = np.array([forecast.quantiles(quantiles) for _, forecast in results])
+    last_times = readings["time"].array.take([record.last_row for record, _ in results], allow_fill=True)
+    return _table(results, last_times, quantiles, within)
+
+
+def standings_table(standings: Sequence[Standing], calendar: Calendar, level: float, within: float) -> pd.DataFrame:
+    """What `forecast_fleet` would return, with what the fleet's today and its attributes add."""
+    last_times = calendar.clock.written(np.array([each.forecast.last_time for each in standings]))
+    table = _table([(each.record, each.forecast) for each in standings], last_times, interval_quantiles(level), within)
+    table.insert(1, "urgency", [each.urgency(within).value for each in standings])
+    today = {
+        "p_fail_from_today": [each.chance_within(within) for each in standings],
+        "stale": [each.stale for each in standings],
+    }
+    for name in table.filter(like="rul_") if calendar.usage else ():
+        days = [
+            calendar.day_of(s.asset, life) if s.running else np.nan
+            for s, life in zip(standings, table[name], strict=True)
+        ]
+        today[f"date{str(name).removeprefix('rul')}"] = calendar.days.written(np.array(days)).strftime("%Y-%m-%d")
+    described = pd.DataFrame([dict(each.record.attributes) for each in standings], index=table.index)
+    return table.assign(**today).join(described, rsuffix=" (attribute)")
+
+
+def _table(
+    results: Sequence[tuple[Record, Forecast]], last_times: object, quantiles: Sequence[float], within: float | None
+) -> pd.DataFrame:
+    lives = np.array([forecast.quantiles(quantiles) for _, forecast in results]).reshape(-1, len(quantiles))
     columns = {
         "asset": [record.label for record, _ in results],
         "status": [forecast.status.value for _, forecast in results],
         "model": [forecast.model for _, forecast in results],
-        "last_time": readings["time"].array.take([record.last_row for record, _ in results], allow_fill=True),
+        "last_time": last_times,
         **{quantile_column(level): lives[:, k] for k, level in enumerate(quantiles)},
     }
     if within is not None:

@@ -69,6 +69,13 @@ def from_own_sheet(parser: Parser) -> Attributes:
     }
 
 
+def describes_assets(sheet: Sheet) -> bool:
+    """A row for each asset, headed as such, with no time and with no number that could be a reading."""
+    first, *others = sheet.kinds
+    named = sheet.header is not None and speaks_of(first, ASSET_WORDS) and sheet.cells[first].is_unique
+    return named and bool(others) and all(may_describe_assets(sheet, name) for name in others)
+
+
 def asset_column_of(sheet: Sheet) -> str:
     return min(sheet.kinds, key=lambda name: (not sheet.cells[name].is_unique, not speaks_of(name, ASSET_WORDS)))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import tzinfo
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from prognostics.arrays import FloatArray
 from prognostics.errors import InputError
 
 MILLISECONDS_PER_DAY = 86_400_000
+LAST_DAY = 2_900_000  # in the year 9909; no calendar or chart goes much further
 _DAY = np.timedelta64(1, "D")
 
 
@@ -22,6 +24,20 @@ class Clock:
         """The date that a time stands for, on the wall clock of the readings."""
         naive = pd.Timestamp(np.datetime64(round(time * MILLISECONDS_PER_DAY), "ms"))
         return naive if self.zone is None else naive.tz_localize("UTC").tz_convert(self.zone).tz_localize(None)
+
+    def time_of(self, moment: pd.Timestamp) -> float:
+        """Days since 1970, for a date on the wall clock of the readings."""
+        if self.zone is not None and moment.tz is None:
+            moment = moment.tz_localize(self.zone, ambiguous=True, nonexistent="shift_forward")
+        return float((moment.to_datetime64() - np.datetime64(0, "s")) / _DAY)
+
+    def written(self, times: FloatArray) -> Any:
+        """As a table would hold them. A date past any calendar is blank."""
+        if not self.dates:
+            return times
+        millis = np.where(np.abs(times) < LAST_DAY, np.round(times * MILLISECONDS_PER_DAY), np.nan)
+        stamps = pd.DatetimeIndex(millis.astype("datetime64[ms]")).as_unit("us")
+        return stamps if self.zone is None else stamps.tz_localize("UTC").tz_convert(self.zone)
 
     def require_same_kind(self, other: "Clock", table: str) -> None:
         if (self.dates, self.zone is None) != (other.dates, other.zone is None):

@@ -79,7 +79,7 @@ def _separator(lines: list[str]) -> str:
     with_commas = [word for line in lines[len(lines) // 2 :] for word in line.split() if "," in word]
     only_decimal = best == "," and all(re.fullmatch(r"[-+]?[\d.]+,\d+([eE][-+]?\d+)?%?", word) for word in with_commas)
     rare = most < len(lines) / 4 and not any(best in line for line in lines[len(lines) // 2 :])
-    in_names = best not in lines[0] and re.search(r"\d +[-+]?[\d.]+\s*$", lines[-1])
+    in_names = best not in lines[0] and re.search(r"\d +[-+]?[\d.]+([eE][-+]?\d+)?\s*$", lines[-1])
     if (only_decimal or rare or in_names) and re.search(r"\d", "".join(lines)):
         return " " if _shape(lines, " ")[0] >= max(most + bool(in_names and not only_decimal), len(lines) / 2) else best
     return best

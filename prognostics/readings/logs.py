@@ -7,7 +7,7 @@ from prognostics.readings.cells import Kind
 from prognostics.readings.columns import time_candidates
 from prognostics.readings.events import KINDS
 from prognostics.readings.local_time import in_zone
-from prognostics.readings.names import ASSET_WORDS, TIME_WORDS, speaks_of
+from prognostics.readings.names import ASSET_WORDS, TIME_WORDS, VALUE_WORDS, speaks_of
 from prognostics.readings.parsing import Parser
 from prognostics.readings.sheet import Sheet
 from prognostics.wording import listed, quoted
@@ -35,6 +35,12 @@ def kind_column(sheet: Sheet) -> str | None:
     texts = [name for name, kind in sheet.kinds.items() if kind is Kind.TEXT]
     shares = {name: sheet.sample[name].str.casefold().isin(_SPELLINGS).mean() for name in texts}
     return next((name for name in sorted(shares, key=lambda name: -shares[name]) if shares[name] > 0.5), None)
+
+
+def has_measurements(sheet: Sheet) -> bool:
+    """Readings may have a column of events beside them."""
+    numeric = [name for name, kind in sheet.kinds.items() if kind is Kind.NUMBER]
+    return any(speaks_of(name, VALUE_WORDS) for name in numeric)
 
 
 def events_in(parser: Parser) -> pd.DataFrame:
@@ -79,3 +85,9 @@ def events_in(parser: Parser) -> pd.DataFrame:
     if options.time_zone and events["time"].dtype.kind == "M":
         events["time"] = in_zone(events["time"], pd.factorize(events.index)[0], options.time_zone)
     return events.reset_index(drop=True)
+
+
+def final_failures(readings: pd.DataFrame) -> pd.DataFrame:
+    """The log of assets that each failed at their last reading."""
+    read = readings[readings.drop(columns=["asset", "time"]).notna().any(axis=1)]
+    return read.groupby("asset", sort=False)["time"].max().reset_index().assign(kind="failure")

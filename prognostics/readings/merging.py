@@ -11,6 +11,7 @@ from prognostics.readings.clock import clock_times
 from prognostics.wording import listed
 
 KEYS = ["asset", "time"]
+RAW_SAMPLES = 8  # with this many rows to a reading, they are samples and not repeats
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ def repeats(table: pd.DataFrame, *, with_first: bool = False) -> BoolArray:
             return np.zeros(len(table), dtype=bool)
     codes, distinct = pd.factorize(times, use_na_sentinel=False)
     return pd.Series(assets * len(distinct) + codes).duplicated(False if with_first else "first").to_numpy()
+
+
+def count_readings(table: pd.DataFrame) -> int:
+    """Raw samples at one time are one reading."""
+    return len(table) - int(repeats(table).sum())
 
 
 def merge_parts(table: pd.DataFrame, parts: IntArray) -> Merged:

@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -9,8 +11,10 @@ from typing import Literal
 import pandas as pd
 
 from prognostics.errors import InputError
-from prognostics.readings.attributes import Attributes, from_own_sheet
-from prognostics.readings.logs import events_in, kind_column
+from prognostics.readings import cmapss, pronostia
+from prognostics.readings.attributes import Attributes, describes_assets, from_own_sheet
+from prognostics.readings.known_format import OVERRULING_OPTIONS, Recognised
+from prognostics.readings.logs import events_in, has_measurements, kind_column
 from prognostics.readings.merging import stack_tables
 from prognostics.readings.opening import OPENING_OPTIONS, open_sheets
 from prognostics.readings.options import ABOUT_TIMES, Layout, ReadOptions
@@ -20,6 +24,7 @@ from prognostics.readings.sources import NamedPath, gather, named
 from prognostics.readings.understanding import Understood, understand
 from prognostics.wording import listed
 
+Holds = Literal["readings", "events", "assets"]
 FilePath = str | PathLike[str]
 
 
@@ -104,13 +109,39 @@ class Files:
         return opened[1]
 
     def readings(self, options: ReadOptions) -> Understood:
+        if OVERRULING_OPTIONS.isdisjoint(options.given()) and self._recognised:
+            return self._recognised.understood(self.name, options)
         understood = understand(self.sheets(options), options)
         if self._sources.passed_over:
             understood.report.notes.append(f"Not read, as they are no tables: {listed(self._sources.passed_over)}.")
         return understood
 
-    def hold_events(self, options: ReadOptions) -> bool:
-        return all(kind_column(sheet) for sheet in self.sheets(options))
+    def holding(self, options: ReadOptions) -> Holds:
+        """A guess. Files that cannot be opened count as readings, so that reading them says why."""
+        if self._recognised:
+            return "readings"
+        try:
+            sheets = self.sheets(options)
+        except InputError:
+            with suppress(InputError):
+                if all(describes_assets(sheet) for sheet in self.sheets(options, words_only=True)):
+                    return "assets"
+            return "readings"
+        if all(kind_column(sheet) and not has_measurements(sheet) for sheet in sheets):
+            return "events"
+        return "assets" if all(describes_assets(sheet) for sheet in sheets) else "readings"
+
+    def names(self, options: ReadOptions) -> list[str]:
+        """Of the columns, for a user to pick from. Empty where the files cannot be opened."""
+        if OVERRULING_OPTIONS.isdisjoint(options.given()) and self._recognised:
+            return []
+        with suppress(InputError):
+            return list(dict.fromkeys(name for sheet in self.sheets(options) for name in sheet.kinds))
+        return []
+
+    @cached_property
+    def _recognised(self) -> Recognised | None:
+        return cmapss.recognise(self._sources.found) or pronostia.recognise(self._sources.found)
 
     def events(self, options: ReadOptions) -> pd.DataFrame:
         return stack_tables([events_in(Parser(sheet, options)) for sheet in self.sheets(options)], self.name)

@@ -41,6 +41,7 @@ class Report:
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     several_files: bool = False
+    noun: str = "reading"
 
     def add(self, fate: Fate, reason: str, keys: ArrayLike, files: Sequence[str], *, doubtful: bool = False) -> None:
         if count := np.size(keys):
@@ -53,7 +54,7 @@ class Report:
 
     @property
     def summary(self) -> str:
-        return f"{counted(self.assets, 'asset')}, {counted(self.readings, 'reading')}"
+        return f"{counted(self.assets, 'asset')}, {counted(self.readings, self.noun)}"
 
     @property
     def counts(self) -> str:

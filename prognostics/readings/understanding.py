@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from prognostics.errors import InputError
 from prognostics.readings.attributes import Attributes, beside_readings, may_describe_assets
 from prognostics.readings.cells import Kind
 from prognostics.readings.columns import Columns
 from prognostics.readings.layouts import choose_layout
-from prognostics.readings.merging import merge_parts, repeats, signals_of, stack_tables
+from prognostics.readings.merging import RAW_SAMPLES, merge_parts, repeats, signals_of, stack_tables
 from prognostics.readings.names import split_unit
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.parsing import Parser
@@ -19,6 +20,7 @@ from prognostics.readings.sheet import JOIN, ROWS_PER_FILE, Sheet
 from prognostics.readings.tidy import Tidy, tidy
 from prognostics.wording import listed, quoted
 
+_MOSTLY = 1 - 1 / RAW_SAMPLES
 LAYOUTS = {
     "long": "A row per reading",
     "asset-columns": "A column per asset",
@@ -38,6 +40,17 @@ class Understood:
     tags: tuple[str, ...] = ()
     named_by_file: bool = False  # no column names the assets
     events: pd.DataFrame | None = None  # that the format itself implies
+    known: bool = False  # it is in a published format
+
+    def about(self, asset: str | None) -> "Understood":
+        """With this name for the asset of a file that names none. None leaves it named after the file."""
+        if asset is None:
+            return self
+        if not self.named_by_file or not asset.strip():
+            raise InputError("An asset's name (--asset) is for files with no asset column, and cannot be blank.")
+        report = replace(self.report, mapping={**self.report.mapping, "Asset": quoted(asset)}, assets=1)
+        attributes = {asset: own for own in self.attributes.values()}
+        return replace(self, table=self.table.assign(asset=asset), report=report, attributes=attributes)
 
 
 def understand(sheets: Sequence[Sheet], options: ReadOptions) -> Understood:
@@ -54,7 +67,10 @@ def understand(sheets: Sequence[Sheet], options: ReadOptions) -> Understood:
         report.add("merged", "it replaces an earlier file's value", np.unique(keys[changed]), files, doubtful=True)
         table = merged.table
     again = repeats(table)
-    report.add("merged", "its asset has another row at that time", np.unique(table.index[again]), files)
+    if np.count_nonzero(again) > _MOSTLY * len(table):
+        report.notes.append("Rows that share an asset and a time are taken as the raw samples of one reading.")
+    else:
+        report.add("merged", "its asset has another row at that time", np.unique(table.index[again]), files)
     report.readings = int(np.count_nonzero(~again & table[list(signals)].notna().any(axis=1)))
     report.assets = table["asset"].nunique()
     report.mapping["Value"] = listed(signals) if parts[0].found.layout in ("long", "tags") else "the cells"

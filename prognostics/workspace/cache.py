@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+import threading
 from collections.abc import Callable, Hashable
 from functools import cache
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -22,12 +23,33 @@ class Cache(Hashable, Protocol):
 
 def cached(store: Cache, inputs: object, compute: Callable[[], Result]) -> Result:
     """`inputs` must be plain JSON. flask-caching's `memoize` is no use: it keys arrays on their shortened repr."""
-    key = hashlib.sha256(json.dumps([_code_version(), inputs], sort_keys=True).encode()).hexdigest()
-    result: Result | None = store.get(key)
+    result: Result | None = store.get(key := cache_key(inputs))
     if result is None:
         result = compute()
         store.set(key, result)
     return result
+
+
+def cache_key(inputs: object) -> str:
+    return hashlib.sha256(json.dumps([_code_version(), inputs], sort_keys=True).encode()).hexdigest()
+
+
+class Recent(Generic[Result]):
+    """The last few results, in memory. Unlike `lru_cache`, it computes one that many ask for at once only once."""
+
+    def __init__(self, most: int) -> None:
+        self._most, self._lock = most, threading.Lock()
+        self._slots: dict[Hashable, tuple[threading.Lock, list[Result]]] = {}
+
+    def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        with self._lock:
+            turn, held = self._slots[key] = self._slots.pop(key, None) or (threading.Lock(), [])
+            for old in list(self._slots)[: -self._most]:
+                del self._slots[old]
+        with turn:
+            if not held:
+                held.append(compute())
+            return held[0]
 
 
 @cache

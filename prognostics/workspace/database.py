@@ -7,8 +7,8 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, 
 
 from prognostics.errors import InputError
 
-FORMAT_VERSION = 1  # the newest migration's revision
-_WAIT_FOR_WRITER = 30  # seconds
+FORMAT_VERSION = 2  # the newest migration's revision
+_WAIT_FOR_WRITER = 300  # seconds
 
 
 def open_database(path: Path) -> tuple[Engine, bool]:
@@ -17,14 +17,12 @@ def open_database(path: Path) -> tuple[Engine, bool]:
     engine = create_engine(url, poolclass=NullPool, connect_args={"timeout": _WAIT_FOR_WRITER})
     event.listen(engine, "connect", _configure)
     event.listen(engine, "begin", _begin)
+    # Looked at without the write lock first, so that a long import elsewhere does not hold up a start.
+    with engine.begin() as connection:
+        if _readable_version(connection, path) == FORMAT_VERSION:
+            return engine, False
     with writing(engine).begin() as connection:
-        version = _format_version(connection)
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"The workspace in {path.parent} has format {version}, and this Wearline reads up to {FORMAT_VERSION}. "
-                "Upgrade Wearline, or pick another folder with --workspace."
-            )
-        if version < FORMAT_VERSION:
+        if (version := _readable_version(connection, path)) < FORMAT_VERSION:
             _migrate(connection)
     return engine, version == 0
 
@@ -44,10 +42,16 @@ def _begin(connection: Connection) -> None:
     connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writing") else "BEGIN")
 
 
-def _format_version(connection: Connection) -> int:
+def _readable_version(connection: Connection, path: Path) -> int:
     if not inspect(connection).has_table("alembic_version"):
         return 0
-    return int(connection.scalar(text("SELECT version_num FROM alembic_version")) or 0)
+    version = int(connection.scalar(text("SELECT version_num FROM alembic_version")) or 0)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"The workspace in {path.parent} has format {version}, and this Wearline reads up to {FORMAT_VERSION}. "
+            "Upgrade Wearline, or pick another folder with --workspace."
+        )
+    return version
 
 
 def _migrate(connection: Connection) -> None:

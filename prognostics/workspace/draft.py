@@ -1,59 +1,163 @@
-"""An upload on its way to becoming a fleet: what was understood, and what is suggested."""
+"""Files on their way into the workspace: what was understood, and what is suggested. Nothing is stored here."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from prognostics.errors import InputError
-from prognostics.fleet.zone import Zone, ending_in_failure, suggest_zone
+from prognostics.evaluation.choice import AUTO, parse_settings
+from prognostics.fleet.from_signals import NO_LIMIT
+from prognostics.fleet.zone import Zone, suggest_zone
+from prognostics.indicators.registry import Suggestion, suggest_recipe
 from prognostics.models.orientation import Direction, infer_direction
-from prognostics.readings.columns import Columns, choose_columns
+from prognostics.readings.attributes import LIMIT, numbers_named
+from prognostics.readings.columns import likeliest_signal
+from prognostics.readings.events import with_events
+from prognostics.readings.logs import final_failures
+from prognostics.readings.merging import RAW_SAMPLES, signals_of
+from prognostics.readings.names import VALUE_WORDS, speaks_of, split_unit
+from prognostics.readings.opening import WhichSheetError
 from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import Understood, open_sheet, understand
-from prognostics.readings.records import Records, split_records
-from prognostics.readings.sheet import Sheet
+from prognostics.readings.reader import Files, Holds
+from prognostics.readings.records import Records, split_records, split_signals
+from prognostics.readings.report import Report
+from prognostics.readings.understanding import Understood
+from prognostics.workspace.next_file import for_the_log, read_next, remembered
+from prognostics.workspace.outcome import Delivery
 from prognostics.workspace.store import Workspace
+from prognostics.workspace.stored_fleet import RECIPE, Chosen, FleetDetails, StoredFleet
+
+_FEW_SIGNALS = 3
 
 
 @dataclass(frozen=True)
 class Draft:
-    understood: Understood
-    records: Records
+    delivery: Delivery
+    report: Report
+    understood: Understood | None = field(default=None, repr=False)  # for readings
 
-    def zone_at_ends(self) -> Zone | None:
-        """The fault zone, if every record ends at failure."""
-        return suggest_zone(ending_in_failure(self.records).by_asset.values())
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.require_readings()
+
+    def require_readings(self) -> pd.DataFrame:
+        if self.delivery.readings is None:
+            raise InputError(f"{self.delivery.source} holds no readings, so it cannot start a fleet. Add it to one.")
+        return self.delivery.readings
+
+    @property
+    def needs_recipe(self) -> bool:
+        several = len(signals := signals_of(self.table)) > 1 and "value" not in signals
+        return several or self.report.readings * RAW_SAMPLES <= len(self.table)
+
+    @cached_property
+    def records(self) -> Records:
+        records = (split_signals if self.needs_recipe else split_records)(self.table, self.delivery.source)
+        return records if self.delivery.events is None else with_events(records, self.delivery.events)
+
+    @cached_property
+    def suggestion(self) -> Suggestion:
+        return suggest_recipe(self.records.by_asset.values())
+
+    def ending(self, at_failure: bool | None) -> "Draft":
+        """Whether every record ends at its failure. None leaves it to the format."""
+        if at_failure is None:
+            return self
+        return replace(self, delivery=replace(self.delivery, events=final_failures(self.table) if at_failure else None))
+
+    def zone(self) -> Zone | None:
+        """From the levels at its failures, or else from its assets' own limits."""
+        if self.needs_recipe:
+            return None
+        own = list(numbers_named(LIMIT, self.delivery.attributes).values())
+        return suggest_zone(self.records.by_asset.values()) or (Zone(float(np.median(own)), 0.0, 0) if own else None)
 
     def direction(self, limit: float | None) -> Direction:
         """Toward the limit; or, before there is one, the way that most steps go."""
-        records = self.records.by_asset.values()
-        if limit is not None:
-            return infer_direction((record, limit) for record in records)
+        records, own = self.records.by_asset.values(), numbers_named(LIMIT, self.delivery.attributes)
+        if limit is not None and not self.needs_recipe:
+            return infer_direction((record, own.get(record.asset, limit)) for record in records)
         return "up" if sum(np.sign(np.diff(record.values)).sum() for record in records) >= 0 else "down"
 
+    def labels(self) -> dict[str, str]:
+        """From the file's own column names."""
+        signals, time_unit = (self.understood.signals, self.understood.time_unit) if self.understood else (("",), "")
+        label, unit = (
+            ("Health indicator", "")
+            if self.needs_recipe
+            else split_unit("value" if "value" in signals else signals[0] or "value")
+        )
+        names = {"value_label": label[0].upper() + label[1:], "value_unit": unit, "time_unit": time_unit}
+        return {name: text[:120] for name, text in names.items()}
 
-@lru_cache(maxsize=2)
-def _sheet(path: Path, name: str, encoding: str | None) -> Sheet:
-    return open_sheet(path, name, encoding)
+    def details(self, limit: float | None, direction: Direction | None, **labels: str) -> FleetDetails:
+        return FleetDetails.parse({**self.labels(), **labels, "direction": direction or self.direction(limit)})
+
+    def chosen(self, limit: float | None, spread: float | None) -> Chosen:
+        """The first settings. A recipe's fleet may wait for its limit, since nobody knows a new indicator's scale."""
+        recipe = {RECIPE: self.suggestion.recipe.model_dump(mode="json")} if self.needs_recipe else {}
+        if limit is not None:
+            return parse_settings({"threshold": limit, "threshold_sd": spread}).model_dump() | recipe
+        if recipe:
+            return {"model": AUTO, **recipe}
+        if (zone := self.zone()) is None:
+            raise InputError(NO_LIMIT)
+        return self.chosen(zone.mean, zone.sd if spread is None else spread)
 
 
-def first_look(path: Path, name: str) -> tuple[list[str], Columns | None]:
-    """The file's columns, and a guess at their roles if one can be made."""
-    sheet = _sheet(path, name, None)
+class FirstLook(NamedTuple):
+    holds: Holds
+    value: str | None = None  # of a few signals, the one that most likely shows wear
+    sheets: Sequence[str] = ()  # that the user must pick from
+
+
+def first_look(files: Files) -> FirstLook:
+    if (holds := files.holding(ReadOptions())) != "readings":
+        return FirstLook(holds)
     try:
-        return list(sheet.kinds), choose_columns(sheet, ReadOptions())
+        draft = make_draft(files, ReadOptions(), holds)
+    except WhichSheetError as question:
+        return FirstLook(holds, sheets=question.choices)
     except InputError:
-        return list(sheet.kinds), None
+        return FirstLook(holds)  # the preview says why, beside the form that may put it right
+    signals = draft.understood.signals if draft.understood else ()
+    if len(signals) < 2 or "value" in signals or draft.report.readings * RAW_SAMPLES <= len(draft.table):
+        return FirstLook(holds)
+    likeliest = likeliest_signal(signals)
+    return FirstLook(holds, likeliest if len(signals) <= _FEW_SIGNALS or speaks_of(likeliest, VALUE_WORDS) else None)
 
 
-@lru_cache(maxsize=2)
-def make_draft(path: Path, name: str, options: ReadOptions) -> Draft:
-    understood = understand(_sheet(path, name, options.encoding), options)
-    return Draft(understood, split_records(understood.table, name))
+def make_draft(
+    files: Files,
+    options: ReadOptions,
+    holds: Holds | None = None,
+    into: tuple[Workspace, StoredFleet] | None = None,
+    asset: str | None = None,
+) -> Draft:
+    """`holds` is guessed if None. `asset` names the one that a file with no asset column is about."""
+    holds = holds or files.holding(options)
+    if holds == "assets":
+        attributes = files.attributes(options)
+        names = ", ".join(dict.fromkeys(name for own in attributes.values() for name in own))
+        report = Report({"File": files.name, "Attributes": names}, len(attributes), len(attributes), len(attributes))
+        return Draft(Delivery(files.name, attributes=attributes), replace(report, noun="row"))
+    if holds == "events":
+        events = files.events(for_the_log(into[1], options) if into else options)
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in events["kind"].value_counts().items())
+        report = Report({"File": files.name, "Events": kinds}, len(events), len(events), events["asset"].nunique())
+        return Draft(Delivery(files.name, events=events), replace(report, noun="event"))
+    understood = read_next(files, options, *into, asset) if into else files.readings(options).about(asset)
+    mapping = remembered(understood, options, into[1].mapping if into else {})
+    delivery = Delivery(files.name, understood.table, understood.events, understood.attributes, mapping)
+    return Draft(delivery, understood.report, understood)
 
 
 def suggest_name(workspace: Workspace, file_name: str) -> str:
-    taken, stem = {fleet.name for fleet in workspace.fleets()}, Path(file_name).stem[:100] or "Fleet"
+    stem = Path(file_name.removesuffix(".gz")).stem[:100] or "Fleet"
+    taken = {fleet.name for fleet in workspace.fleets()}
     return next(name for k in range(1, len(taken) + 2) if (name := stem if k == 1 else f"{stem} {k}") not in taken)

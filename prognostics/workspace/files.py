@@ -1,6 +1,5 @@
 """The workspace's loose files: readings, which never change, and uploads that wait to be imported."""
 
-import hashlib
 import os
 import re
 import time
@@ -15,28 +14,36 @@ import pandas as pd
 from prognostics.errors import InputError
 from prognostics.readings.limits import require_modest_size
 
-_ABANDONED_AFTER = 24 * 3600  # seconds; anything younger may belong to an import in progress
+READINGS = "readings"
+# In seconds. Anything younger may belong to an import in progress, or to a page that is still opening.
+_ABANDONED_AFTER = {".parquet": 3600, ".upload": 24 * 3600}
 _OWN_NAME = re.compile(r"[0-9a-f]{32}\.(parquet|upload)")
+
+
+def is_readings_name(name: str) -> bool:
+    return name.endswith(".parquet") and _OWN_NAME.fullmatch(name) is not None
 
 
 class Files:
     def __init__(self, workspace: Path) -> None:
-        self._readings, self._uploads = workspace / "readings", workspace / "uploads"
+        self._readings, self._uploads = workspace / READINGS, workspace / "uploads"
         for folder in (self._readings, self._uploads):
             folder.mkdir(parents=True, exist_ok=True)
 
-    def write_readings(self, table: pd.DataFrame) -> tuple[str, str]:
-        """The new file's name and the hash of its content. It is on the disk before the database hears of it."""
-        content, name = table.to_parquet(index=False), f"{uuid4().hex}.parquet"
+    def write_readings(self, table: pd.DataFrame) -> str:
+        """The new file's name. It is on the disk before the database hears of it."""
+        name = f"{uuid4().hex}.parquet"
         try:
             with (self._readings / name).open("xb") as file:
-                file.write(content)
+                # Only names repeat enough for a dictionary, which for numbers triples the time.
+                table.to_parquet(file, index=False, use_dictionary=["asset"], write_statistics=False)
                 file.flush()
                 os.fsync(file.fileno())
+            _sync_folder(self._readings)
         except OSError:
             self.remove_readings(name)
             raise
-        return name, hashlib.sha256(content).hexdigest()
+        return name
 
     def read_readings(self, name: str) -> pd.DataFrame:
         try:
@@ -49,6 +56,12 @@ class Files:
     def remove_readings(self, name: str) -> None:
         with suppress(OSError):  # a file left behind is swept later
             (self._readings / Path(name).name).unlink()
+
+    def keep_a_while(self, name: str) -> None:
+        """For a file that is going out of use, and that another process may be about to read."""
+        if is_readings_name(name):
+            with suppress(OSError):
+                os.utime(self._readings / name)
 
     def receive(self, stream: IO[bytes], name: str) -> str:
         """Stream an upload to disk, and return the token that finds it again."""
@@ -69,9 +82,18 @@ class Files:
         return self._uploads / token
 
     def sweep(self, in_use: Container[str]) -> None:
-        """Remove what interrupted imports left. Only our own names go: the folder may be one that the user had."""
+        """Remove what interrupted imports left, and what later ones replaced. Only our own names go: the folder may be one that the user had."""
         for path in [*self._readings.iterdir(), *self._uploads.iterdir()]:
             with suppress(OSError):
-                abandoned = time.time() - path.stat().st_mtime > _ABANDONED_AFTER
-                if abandoned and path.name not in in_use and _OWN_NAME.fullmatch(path.name):
+                unused = path.name not in in_use and _OWN_NAME.fullmatch(path.name)
+                if unused and time.time() - path.stat().st_mtime > _ABANDONED_AFTER[path.suffix]:
                     path.unlink()
+
+
+def _sync_folder(folder: Path) -> None:
+    if os.name == "posix":  # elsewhere a folder cannot be opened
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

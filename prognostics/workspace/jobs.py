@@ -1,17 +1,22 @@
 """Long work in the background, with progress, that can be cancelled."""
 
 import logging
+import math
 import threading
+import time
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
+from uuid import uuid4
+from weakref import WeakValueDictionary
 
 from prognostics.errors import InputError
-from prognostics.fleet.checking import Report
+from prognostics.indicators.recipe import Report
 
 Result = TypeVar("Result")
 
 _KEPT = 32
-_AT_ONCE = threading.Semaphore(2)
+_ERROR_KEPT = 10  # seconds
+_BY_ID: "WeakValueDictionary[str, Job[Any]]" = WeakValueDictionary()
 
 
 class _CancelledError(Exception):
@@ -19,15 +24,23 @@ class _CancelledError(Exception):
 
 
 class Job(Generic[Result]):
-    def __init__(self, work: Callable[[Report], Result]) -> None:
+    def __init__(self, work: Callable[[Report], Result], turns: threading.Semaphore) -> None:
         self.share, self.stage, self.error, self.cancelled = 0.0, "", "", False
+        self.id = uuid4().hex
+        _BY_ID[self.id] = self
+        self._heard_from = math.inf
         self.result: Result | None = None
-        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread = threading.Thread(target=self._run, args=(work, turns), daemon=True)
         self._thread.start()
 
     @property
     def running(self) -> bool:
         return self.result is None and not self.error and not self.cancelled
+
+    @property
+    def failed_a_while_ago(self) -> bool:
+        """Long enough for its page to have said so; the cause may have been put right since."""
+        return bool(self.error) and time.monotonic() - self._heard_from > _ERROR_KEPT
 
     def wait(self, seconds: float) -> None:
         self._thread.join(seconds)
@@ -35,9 +48,9 @@ class Job(Generic[Result]):
     def cancel(self) -> None:
         self.cancelled = self.result is None
 
-    def _run(self, work: Callable[[Report], Result]) -> None:
+    def _run(self, work: Callable[[Report], Result], turns: threading.Semaphore) -> None:
         try:
-            with _AT_ONCE:
+            with turns:
                 self._report(0.0, "")
                 self.result = work(self._report)
         except _CancelledError:
@@ -47,6 +60,8 @@ class Job(Generic[Result]):
         except Exception:  # a page is waiting, and must be told
             logging.getLogger(__name__).exception("A background job failed")
             self.error = "This stopped on an unexpected error. The server's log has the details."
+        finally:
+            self._heard_from = time.monotonic()
 
     def _report(self, share: float, stage: str) -> None:
         if self.cancelled:
@@ -54,10 +69,15 @@ class Job(Generic[Result]):
         self.share, self.stage = share, stage
 
 
+def find_job(job_id: str) -> Job[Any] | None:
+    return _BY_ID.get(job_id)
+
+
 class Jobs:
     """One job for each key, shared by everyone who asks for it."""
 
-    def __init__(self) -> None:
+    def __init__(self, at_once: int) -> None:
+        self._turns = threading.Semaphore(at_once)
         self._jobs: dict[Hashable, Job[Any]] = {}
         self._lock = threading.Lock()
 
@@ -65,8 +85,8 @@ class Jobs:
         """`again` starts a cancelled or failed job afresh."""
         with self._lock:
             job = self._jobs.pop(key, None)
-            if job is None or (again and (job.cancelled or job.error)):
-                job = Job(work)
+            if job is None or (again and (job.cancelled or job.error)) or job.failed_a_while_ago:
+                job = Job(work, self._turns)
             self._jobs[key] = job
             while len(self._jobs) > _KEPT:
                 self._jobs.pop(next(iter(self._jobs))).cancel()

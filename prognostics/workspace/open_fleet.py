@@ -1,69 +1,96 @@
 """A stored fleet with its readings loaded, forecast by its saved settings."""
 
-from dataclasses import dataclass
-from functools import lru_cache, partial
+import json
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import pandas as pd
 
 from prognostics.errors import InputError
 from prognostics.evaluation.backtest import Backtest
-from prognostics.evaluation.choice import CHOICES
 from prognostics.evaluation.outcomes import TrackRecord
-from prognostics.fleet.checking import Report, run_backtest
+from prognostics.fleet.calendar import Calendar, make_calendar
+from prognostics.fleet.checking import run_backtest
 from prognostics.fleet.forecaster import Forecaster
-from prognostics.fleet.table import result_table
+from prognostics.fleet.standing import Standing, by_urgency
+from prognostics.fleet.table import standings_table
 from prognostics.fleet.trial import Trial
-from prognostics.fleet.urgency import by_urgency, urgency_of
-from prognostics.fleet.zone import ending_in_failure
-from prognostics.models.forecast import Forecast, interval_quantiles
+from prognostics.indicators.recipe import Report, unreported
+from prognostics.models.forecast import Forecast
 from prognostics.models.model import ForecastSettings, Simulation
-from prognostics.readings.records import Record, Records, split_records
+from prognostics.readings.events import Event
+from prognostics.readings.records import Record, Records
 from prognostics.wording import quoted
-from prognostics.workspace.cache import Cache, cached
-from prognostics.workspace.files import Files
+from prognostics.workspace.briefs import briefs_under, fingerprint
+from prognostics.workspace.cache import Cache, Recent, cached
 from prognostics.workspace.jobs import Job, Jobs
+from prognostics.workspace.loading import Loaded, load, needs_newest_fit
 from prognostics.workspace.store import Workspace
-from prognostics.workspace.stored_fleet import FleetDetails, StoredFleet
+from prognostics.workspace.stored_fleet import StoredFleet
 
-_JOBS = Jobs()
+_CHECKS, _PREPARATIONS = Jobs(at_once=2), Jobs(at_once=8)
+_LOADED: Recent[Loaded] = Recent(8)
+_OPEN: Recent["OpenFleet"] = Recent(8)
 
 
 @dataclass(frozen=True)
 class OpenFleet:
     stored: StoredFleet
-    readings: pd.DataFrame
-    forecaster: Forecaster
+    loaded: Loaded
     cache: Cache
+
+    @property
+    def forecaster(self) -> Forecaster:
+        return self.loaded.forecaster
 
     @property
     def records(self) -> Records:
         return self.forecaster.records
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        details = self.stored.details
+        return make_calendar(self.records, details.today, details.usage_per_day, self.loaded.contents.arrivals)
 
     def record(self, asset: str) -> Record:
         if asset not in self.records.by_asset:
             raise InputError(f"{self.stored.name} has no asset {quoted(asset)}. Pick one on the Fleet page.")
         return self.records.by_asset[asset]
 
+    def events(self, asset: str) -> list[Event]:
+        return [event for event in self.loaded.contents.events if event.asset == asset]
+
     def forecast(self, asset: str, within: float | None = None) -> Forecast:
+        """Looking at least `within` past the asset's last reading."""
         simulation = Simulation.parse({"within": within})
-        inputs = [self._inputs(), asset, self.forecaster.horizon(self.record(asset).asset, simulation)]
+        inputs = [self.loaded.fit, self._key(self.record(asset).asset, simulation)]
         return cached(self.cache, inputs, lambda: self._computed(asset, simulation))
 
-    def forecasts(self, within: float) -> dict[str, Forecast]:
-        """Every asset's, without its curves, most urgent first."""
-        simulation, assets = Simulation.parse({"within": within}), self.records.by_asset
-        # By the horizons and not by `within`, which mostly changes none of them.
-        inputs = [self._inputs(), [self.forecaster.horizon(asset, simulation) for asset in assets]]
-        briefs = cached(self.cache, inputs, lambda: {a: self._computed(a, simulation).brief() for a in assets})
-        return by_urgency(briefs, within)
+    def standing(self, asset: str) -> Standing:
+        return self._standing(asset, self.forecast(asset, self.calendar.lag(asset)))
+
+    def standings(self, within: float, report: Report = unreported) -> list[Standing]:
+        """Every asset's, without its curves, most urgent first. `within` counts from the fleet's today."""
+        Simulation.parse({"within": within})
+        ahead = {asset: Simulation(within=within + self.calendar.lag(asset)) for asset in self.records.by_asset}
+        keys = {asset: self._key(asset, simulation) for asset, simulation in ahead.items()}
+        briefs = briefs_under(self.cache, self.loaded.fit).get(keys, lambda a: self._computed(a, ahead[a]), report)
+        return by_urgency([self._standing(asset, forecast) for asset, forecast in briefs.items()], within)
+
+    def table(self, within: float, standings: list[Standing] | None = None) -> pd.DataFrame:
+        """Of the whole fleet, or of those standings."""
+        shown = self.standings(within) if standings is None else standings
+        return standings_table(shown, self.calendar, self.stored.settings().interval_level, within)
 
     def trial(self, asset: str, settings: ForecastSettings) -> Trial:
         saved = None if settings == self.stored.settings(asset) else self.forecast(asset)
         return Trial(self.forecaster, self.record(asset), settings, saved, asset in self.stored.chosen_by_asset)
 
     def trail(self, asset: str) -> list[Forecast]:
-        replay, settings = self.forecaster.replay(), self.stored.settings(asset)
-        return cached(self.cache, [self._inputs(), asset, "trail"], lambda: replay.trail(self.record(asset), settings))
+        record, inputs = self.record(asset), [self.loaded.fit, self._key(asset, Simulation()), "trail"]
+        replay = self.loaded.newest.replay()  # the fleet model's own runs may stop short of the newest readings
+        return cached(self.cache, inputs, lambda: replay.trail(record, self.stored.settings(asset)))
 
     def track_record(self, settings: ForecastSettings) -> Job[TrackRecord] | None:
         """The check of one model, begun if it has not been. None if there is no failure to check against."""
@@ -71,63 +98,75 @@ class OpenFleet:
             return None
         # An onset belongs to one asset's record, and would be wrong for the others.
         shared = settings.model_copy(update={"onset": None}) if "onset" in type(settings).model_fields else settings
+        shared = shared.model_copy(update={"threshold": self.stored.settings().threshold})  # each replays its own
 
         def check(report: Report) -> TrackRecord:
-            backtest = run_backtest(self.forecaster, shared, [shared.model], [], report)
+            backtest = run_backtest(self.loaded.teacher, shared, [shared.model], [], report)
             return backtest.by_age[shared.model].record(shared.interval_level)
 
-        return _JOBS.get((self.forecaster.knowledge.version, shared), check)
+        return _CHECKS.get((self.loaded.fit, shared), check)
 
     def backtest(self, leads: list[float], *, again: bool = False) -> Job[Backtest]:
-        settings = self.stored.settings()
-        work = partial(run_backtest, self.forecaster, settings, list(CHOICES), leads)
-        return _JOBS.get((self.forecaster.knowledge.version, settings, *leads), work, again=again)
+        settings, teacher = self.stored.settings(), self.loaded.teacher
+        work = partial(run_backtest, teacher, settings, teacher.models(), leads)
+        return _CHECKS.get((self.loaded.fit, settings, *leads), work, again=again)
 
-    def table(self, within: float) -> pd.DataFrame:
-        """What `forecast_fleet` would return, most urgent first, with the urgency."""
-        forecasts = self.forecasts(within)
-        results = [(self.record(asset), forecast) for asset, forecast in forecasts.items()]
-        table = result_table(self.readings, results, interval_quantiles(self.stored.settings().interval_level), within)
-        table.insert(1, "urgency", [urgency_of(forecast, within).value for forecast in forecasts.values()])
-        return table
+    def _standing(self, asset: str, forecast: Forecast) -> Standing:
+        return Standing(self.records.by_asset[asset], forecast, self.calendar.lag(asset), asset in self.calendar.stale)
 
     def _computed(self, asset: str, simulation: Simulation) -> Forecast:
         return self.forecaster.forecast(asset, self.stored.settings(asset), simulation)
 
-    def _inputs(self) -> object:
-        fleet = self.stored
-        return [
-            fleet.content_hash,
-            fleet.details.direction,
-            fleet.details.ends_at_failure,
-            fleet.chosen,
-            fleet.chosen_by_asset,
-        ]
+    def _key(self, asset: str, simulation: Simulation) -> str:
+        if asset not in self._inputs:
+            own = asset in self.stored.chosen_by_asset or asset in self.stored.limits
+            settings = self.stored.settings(asset).model_dump_json() if own else self._shared_settings
+            self._inputs[asset] = fingerprint(self.records.by_asset[asset]) + settings
+        # By the horizon and not by `within`, which mostly leaves it as it is.
+        return f"{self._inputs[asset]} {self.forecaster.horizon(asset, simulation)!r}"
+
+    @cached_property
+    def _inputs(self) -> dict[str, str]:
+        return {}
+
+    @cached_property
+    def _shared_settings(self) -> str:
+        return self.stored.settings().model_dump_json()
 
 
-def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet) -> OpenFleet:
-    own_limits = tuple((asset, stored.settings(asset).threshold) for asset in sorted(stored.chosen_by_asset))
-    limit = stored.settings().threshold
-    forecaster = _forecaster(workspace.files, cache, stored.file, stored.details, limit, own_limits)
-    return OpenFleet(stored, _readings(workspace.files, stored.file), forecaster, cache)
+def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, report: Report = unreported) -> OpenFleet:
+    def opened() -> OpenFleet:
+        loaded = _LOADED.get(_what_loading_uses(cache, stored), partial(load, workspace, cache, stored, report))
+        if loaded.fitted_file != stored.fitted_file:  # it was just refitted, and will be asked for as such
+            _LOADED.get(_what_loading_uses(cache, replace(stored, fitted_file=loaded.fitted_file)), lambda: loaded)
+        known = replace(stored, zone=loaded.zone, limits=loaded.limits, fitted_file=loaded.fitted_file)
+        return OpenFleet(known, loaded, cache)
+
+    return _OPEN.get(_state(cache, stored), opened)
 
 
-# A readings file never changes, so what is made from it can stay in memory while sliders move.
-@lru_cache(maxsize=8)
-def _readings(files: Files, file: str) -> pd.DataFrame:
-    return files.read_readings(file)
+def opening(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[bool]:
+    """The fleet being loaded and its learners trained, in the background."""
+
+    def work(report: Report) -> bool:
+        fleet = open_fleet(workspace, cache, stored, report)
+        fleet.forecaster.train(fleet.stored.settings(), report)
+        return True
+
+    return _PREPARATIONS.get(_state(cache, stored), work)
 
 
-@lru_cache(maxsize=8)
-def _forecaster(
-    files: Files,
-    cache: Cache,
-    file: str,
-    details: FleetDetails,
-    limit: float,
-    own_limits: tuple[tuple[str, float], ...],
-) -> Forecaster:
-    records = split_records(_readings(files, file))
-    records = ending_in_failure(records) if details.ends_at_failure else records
-    limits = dict.fromkeys(records.by_asset, limit) | dict(own_limits)
-    return Forecaster(records, details.direction, limits, memory=partial(cached, cache))
+def forecasting(fleet: OpenFleet, within: float) -> Job[list[Standing]]:
+    """Every asset being forecast, in the background."""
+    key = (_state(fleet.cache, fleet.stored), within)
+    return _PREPARATIONS.get(key, partial(fleet.standings, within))
+
+
+def _what_loading_uses(cache: Cache, stored: StoredFleet) -> Hashable:
+    limits = [(asset, own.get("threshold")) for asset, own in stored.chosen_by_asset.items() if "threshold" in own]
+    chosen = json.dumps([stored.recipe, stored.chosen.get("threshold"), limits, needs_newest_fit(stored)])
+    return cache, stored.file, stored.fitted_file, stored.edition, stored.details.direction, chosen
+
+
+def _state(cache: Cache, stored: StoredFleet) -> Hashable:
+    return cache, stored.file, stored.fitted_file, stored.edition, stored.revision, stored.name, stored.details

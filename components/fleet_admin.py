@@ -1,0 +1,114 @@
+"""The Manage page's cards."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.ids import Manage, member
+from components.import_form import DIRECTIONS
+from components.widgets import Child, badge, button, card, field, plain_table, row, switch, text_box
+from prognostics.evaluation.choice import CHOICES
+from prognostics.wording import rounded
+from prognostics.workspace.imports import Import
+from prognostics.workspace.saved_settings import Save
+from prognostics.workspace.stored_fleet import RECIPE, Chosen, StoredFleet
+
+_MOST_LISTED = 200
+
+
+def details_card(fleet: StoredFleet) -> Component:
+    details = fleet.details
+
+    def box(label: str, name: str, value: object, hint: str = "", **options: str) -> Component:
+        return field(label, text_box(member("detail", name), str(value or ""), **options), hint)
+
+    direction = switch(member("detail", "direction"), "With wear, the value", DIRECTIONS, details.direction)
+    form = [
+        row(box("Name", "name", fleet.name), None if fleet.recipe else direction),
+        row(
+            box("What is measured", "value_label", details.value_label),
+            box("Its unit", "value_unit", details.value_unit),
+            box("Unit of time", "time_unit", details.time_unit),
+        ),
+        row(
+            box("Today", "today", details.today, "Left empty, it is the latest reading.", type="date"),
+            box(
+                f"Usage ({details.time_unit or 'time units'} a day)",
+                "usage_per_day",
+                details.usage_per_day and f"{details.usage_per_day:.12g}",
+                "Turns hours or cycles into dates.",
+                inputMode="decimal",
+            ),
+        ),
+        row(button("Save", Manage.SAVE, "primary")),
+    ]
+    return card("Names and calendar", html.Div(form, className="stack"))
+
+
+def model_card(fleet: StoredFleet) -> Component:
+    behind = fleet.fitted_file != fleet.file
+    state = "It has not yet learned from the newest readings." if behind else "It has learned from all the readings."
+    rule = (
+        "The fleet model is what is learned across assets. New readings reuse it, so only the assets that changed are "
+        "forecast again. It is refitted after a new failure, once the readings have doubled, or when you ask."
+    )
+    parts = [html.P(rule, className="hint"), html.P(state), row(button("Refit now", Manage.REFIT, hidden=not behind))]
+    return card("Fleet model", html.Div(parts, className="stack"))
+
+
+def imports_card(imports: Sequence[Import]) -> Component:
+    def outcome(each: Import) -> Child:
+        if not (details := each.outcome.details):
+            return str(each.outcome)
+        return html.Details([html.Summary(str(each.outcome)), html.Ul([html.Li(line) for line in details])])
+
+    rows: list[list[Child]] = [
+        [
+            _when(each.imported_at, each.imported_by),
+            each.source,
+            badge("Undone", "unknown") if each.undone else outcome(each),
+            button(
+                *(("Bring back", member("redo", each.id)) if each.undone else ("Undo", member("undo", each.id))),
+                "quiet",
+            ),
+        ]
+        for each in imports[:_MOST_LISTED]
+    ]
+    about = "Undoing one leaves the fleet as if it had never happened." + _cut_short(imports)
+    return card("Imports", plain_table(["When (UTC)", "File", "What it brought", ""], rows), about=about)
+
+
+def history_card(saves: Sequence[Save]) -> Component:
+    rows: list[list[Child]] = [
+        [
+            _when(save.saved_at, save.saved_by),
+            "The fleet" if save.asset is None else save.asset,
+            _in_words(save.chosen),
+            badge("In force", "low") if save.in_force else button("Restore", member("restore", save.id), "quiet"),
+        ]
+        for save in saves[:_MOST_LISTED]
+    ]
+    about = "Restoring adds to the history, so nothing is lost." + _cut_short(saves)
+    return card("Saved settings", plain_table(["When (UTC)", "For", "Settings", ""], rows), about=about)
+
+
+def _cut_short(entries: Sequence[object]) -> str:
+    return f" The newest {_MOST_LISTED} are listed." * (len(entries) > _MOST_LISTED)
+
+
+def _when(moment: datetime, by: str) -> str:
+    return f"{moment.day} {moment:%b %Y, %H:%M}" + (f", by {by}" if by else "")
+
+
+def _in_words(chosen: Chosen) -> str:
+    """Leaving out what is at its default."""
+    model = CHOICES.get(chosen.get("model", ""))
+    declared = (model or next(iter(CHOICES.values()))).settings
+    parts = [model.label] if model else []
+    parts += [f"indicator: {chosen[RECIPE]['kind']}"] if RECIPE in chosen else []
+    for name, control in declared.controls().items():
+        if (value := chosen.get(name)) not in (None, declared.model_fields[name].default):
+            parts.append(f"{control.label} {rounded(value, 4) if isinstance(value, float | int) else value}")
+    return "; ".join(parts) or "Those of the fleet"

@@ -1,0 +1,61 @@
+"""The Asset page's log and attributes, with their forms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from dash.development.base_component import Component
+
+from components.ids import Log, member
+from components.units import Units
+from components.widgets import Child, button, card, field, picker, plain_table, row, text_box
+from prognostics.models.forecast import Forecast
+from prognostics.readings.corrections import EXCLUDED, NO_RESET
+from prognostics.readings.events import KINDS, Event
+from prognostics.readings.records import Record
+
+_ENTERED = {kind: kind.capitalize() for kind in KINDS} | {
+    "removal": "Removal in working order",
+    EXCLUDED: "Exclude a reading",
+}
+_SHOWN = _ENTERED | {EXCLUDED: "Reading excluded", NO_RESET: "Marked as no reset"}
+
+
+def log_card(record: Record, forecast: Forecast, events: Sequence[Event], units: Units) -> Component:
+    entries: list[tuple[float, str, str, Component]] = [
+        (e.time, _SHOWN[e.kind], e.note, button("Remove", member("unlog", e.id), "quiet")) for e in events
+    ]
+    entries += [
+        (time, "Reset, detected", "", button("Not a reset", member("no-reset", repr(time)), "quiet"))
+        for time in _detected_resets(record, forecast)
+    ]
+    rows: list[list[Child]] = [[units.moment(time), *rest] for time, *rest in sorted(entries, key=lambda e: -e[0])]
+    now = units.as_typed(record.times[-1]) if len(record.times) else ""
+    form = row(
+        field("Event", picker(Log.KIND, _ENTERED, "inspection")),
+        field("When" if units.clock.dates else f"At ({units.times})", text_box(Log.TIME, now)),
+        field("Note", text_box(Log.NOTE)),
+        button("Add", Log.ADD),
+        style="editor",
+    )
+    listing = plain_table(["When", "What", "Note", ""], rows, "Nothing is logged for this asset.")
+    return card("Log", listing, form, about="Click a reading on the chart to fill in its time.")
+
+
+def attributes_card(record: Record) -> Component:
+    rows: list[list[Child]] = [[name.replace("_", " "), text] for name, text in record.attributes.items()]
+    form = row(
+        field("Attribute", text_box(Log.NAME, placeholder="site, type, limit…")),
+        field("Value", text_box(Log.TEXT)),
+        button("Set", Log.SET),
+        style="editor",
+    )
+    about = "“limit” and “usage per day” are this asset's own. An empty value removes an attribute."
+    return card("Attributes", plain_table(["Attribute", "Value"], rows, "None yet."), form, about=about)
+
+
+def _detected_resets(record: Record, forecast: Forecast) -> list[float]:
+    if forecast.past is None:
+        return []
+    found = np.searchsorted((record.times[1:] + record.times[:-1]) / 2, forecast.past.reset_times)
+    times: list[float] = record.times[np.setdiff1d(found, np.searchsorted(record.times, record.restarts))].tolist()
+    return times

@@ -1,0 +1,80 @@
+"""An asset's log on the Asset page: maintenance events, corrections to its readings, and its attributes."""
+
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, no_update
+
+from components.ids import Asset, Log, Shell, member
+from components.units import Units, typed_number
+from pages._actions import action, pressed_name
+from pages._context import fleet_at, stored_at, units_of, workspace
+from prognostics.errors import InputError
+from prognostics.readings.attributes import LIMIT, USAGE, attribute_name
+from prognostics.readings.corrections import EXCLUDED, NO_RESET, nearest_reading
+from prognostics.readings.events import Event
+from prognostics.readings.records import Record
+from prognostics.workspace.logbook import log_event, remove_event, set_attributes
+
+
+def register_callbacks() -> None:
+    address = State(Shell.ADDRESS, "data")
+    event = (State(box, "value") for box in (Log.KIND, Log.TIME, Log.NOTE))
+    attribute = (State(box, "value") for box in (Log.NAME, Log.TEXT))
+    callback(Input(Log.ADD, "n_clicks"), *event, address, prevent_initial_call=True)(add_event)
+    callback(Input(Log.SET, "n_clicks"), *attribute, address, prevent_initial_call=True)(set_attribute)
+    callback(Input(member("no-reset", ALL), "n_clicks"), address, prevent_initial_call=True)(dismiss_reset)
+    callback(Input(member("unlog", ALL), "n_clicks"), address, prevent_initial_call=True)(take_back)
+    callback(Output(Log.TIME, "value"), Input(Asset.FAN, "clickData"), prevent_initial_call=True)(clicked_time)
+
+
+@action
+def add_event(_clicks: int, kind: str, typed: str, note: str | None, address: dict[str, Any]) -> str:
+    fleet = fleet_at(address)
+    record, units = fleet.record(address["asset"]), units_of(fleet)
+    time = _at_a_reading(record, units.typed_time(typed), units, insist=kind == EXCLUDED)
+    log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, (note or "").strip()))
+    return f"The reading at {units.moment(time)} is excluded." if kind == EXCLUDED else f"Logged: {kind}."
+
+
+@action
+def dismiss_reset(_clicks: list[int | None], address: dict[str, Any]) -> str:
+    fleet = fleet_at(address)
+    record = fleet.record(address["asset"])
+    log_event(
+        workspace(), fleet.stored.id, Event(record.asset, nearest_reading(record, float(pressed_name())), NO_RESET)
+    )
+    return "That step no longer counts as a reset."
+
+
+@action
+def take_back(_clicks: list[int | None], address: dict[str, Any]) -> str:
+    remove_event(workspace(), stored_at(address).id, int(pressed_name()))
+    return "Removed from the log."
+
+
+@action
+def set_attribute(_clicks: int, typed_name: str | None, typed: str | None, address: dict[str, Any]) -> str:
+    name, text = attribute_name(typed_name or "")[:120], (typed or "").strip()[:200]
+    if not name:
+        raise InputError("Name the attribute, such as site, type or limit.")
+    if text and name in (LIMIT, USAGE):
+        text = f"{typed_number(text, f'The {name}'):.12g}"
+        if name == USAGE and float(text) <= 0:
+            raise InputError("A usage rate must be above 0.")
+    set_attributes(workspace(), stored_at(address).id, {address["asset"]: {name: text}})
+    return f"Saved: {name}." if text else f"Removed: {name}."
+
+
+def clicked_time(click: dict[str, Any] | None) -> Any:
+    return str(click["points"][0]["x"]).replace("T", " ") if click and click.get("points") else no_update
+
+
+def _at_a_reading(record: Record, time: float, units: Units, *, insist: bool) -> float:
+    """A time as typed is rounded, and an event must not fall just beside the reading that was meant."""
+    if len(record.times):
+        nearest = nearest_reading(record, time)
+        if abs(nearest - time) <= (1 / 86_400 if units.clock.dates else 1e-9 * abs(time)):
+            return nearest
+        if insist:
+            raise InputError(f"There is no reading at that time. The nearest is at {units.as_typed(nearest)}.")
+    return time

@@ -1,0 +1,60 @@
+"""A page whose figures take long shows progress, and draws itself once they are there."""
+
+from typing import Any, TypeVar
+
+from dash import Input, Output, State, callback, dcc, html
+from dash.development.base_component import Component
+
+from components.ids import Shell
+from components.widgets import progress
+from pages._actions import refresh
+from prognostics.errors import InputError
+from prognostics.workspace.jobs import Job, find_job
+
+Result = TypeVar("Result")
+
+_PATIENCE = 1.5  # seconds
+
+
+class NotReadyError(Exception):
+    def __init__(self, job: Job[Any]) -> None:
+        self.job = job
+
+
+def finished(job: Job[Result]) -> Result:
+    job.wait(_PATIENCE)
+    if job.error:
+        raise InputError(job.error)
+    if job.result is None:
+        raise NotReadyError(job)
+    return job.result
+
+
+def waiting(job: Job[Any]) -> Component:
+    parts = [
+        html.H1("Working on this fleet"),
+        html.Div(_progress(job), id=Shell.WAIT, role="status"),
+        html.P("The result is kept, so next time is quick. Other pages stay usable meanwhile."),
+        dcc.Store(Shell.WAIT_JOB, data=job.id),
+        dcc.Interval(Shell.WAIT_POLL, interval=700),
+    ]
+    return html.Div(parts, className="empty waiting", key=job.id)
+
+
+def _progress(job: Job[Any]) -> Component:
+    return progress(job.share, job.stage or "Loading the readings")
+
+
+def register_callbacks() -> None:
+    @callback(
+        Output(Shell.WAIT, "children"),
+        Output(Shell.WAIT_POLL, "disabled"),
+        Input(Shell.WAIT_POLL, "n_intervals"),
+        State(Shell.WAIT_JOB, "data"),
+        prevent_initial_call=True,
+    )
+    def follow(_ticks: int, job_id: str) -> tuple[Component, bool]:
+        if (job := find_job(job_id)) and job.running:
+            return _progress(job), False
+        refresh()
+        return progress(1.0, "Opening the page"), True

@@ -1,0 +1,102 @@
+"""Manage: one fleet's names and calendar, its imports, and the history of its settings."""
+
+from dataclasses import replace
+from typing import Any
+
+import dash
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+from dash.development.base_component import Component
+
+from components.fleet_admin import details_card, history_card, imports_card, model_card
+from components.ids import Manage, Shell, member
+from components.sentences import headline
+from components.shell import fleet_context, heading, href
+from components.units import typed_number
+from components.widgets import button, link_button
+from pages._actions import action, go_to, pressed_name
+from pages._context import Content, Query, stored_at, stored_page, workspace
+from prognostics.wording import counted, quoted
+from prognostics.workspace.imports import imports_of, set_undone
+from prognostics.workspace.saved_settings import restore_settings, settings_history
+from prognostics.workspace.stored_fleet import FleetDetails, StoredFleet
+
+dash.register_page(__name__, path="/manage", name="Manage", title="Manage · Wearline", in_menu=False)
+
+
+def layout(**query: str) -> Component:
+    return stored_page(__name__, query, _content)
+
+
+def _content(stored: StoredFleet, _query: Query) -> Content:
+    imports = imports_of(workspace(), stored.id)
+    size = f"{counted(stored.assets, 'asset')} and {counted(stored.readings, 'reading')}"
+    warning = f"Delete {quoted(stored.name)}, with its readings, log and saved settings? This cannot be undone."
+    return {}, [
+        heading(
+            fleet_context(stored.name, stored.simulated),
+            headline(
+                f"{size}, from {counted(sum(not each.undone for each in imports), 'import')}",
+                stored.details.description,
+            ),
+            link_button("Add a file", href("/data", fleet=stored.id, into=stored.id), "primary"),
+            button("Delete the fleet", Manage.DELETE, "danger tall"),
+        ),
+        imports_card(imports),
+        html.Div([details_card(stored), model_card(stored)], className="pair two"),
+        history_card(settings_history(workspace(), stored.id)),
+        dcc.Store(Manage.REVISION, data=stored.revision),
+        dcc.ConfirmDialog(warning, id=Manage.CONFIRM),
+    ]
+
+
+_ADDRESS = State(Shell.ADDRESS, "data")
+
+
+@callback(Input(Manage.SAVE, "n_clicks"), State(member("detail", ALL), "value"), _ADDRESS, prevent_initial_call=True)
+@action
+def describe(_clicks: int, _values: list[str], address: dict[str, Any]) -> str:
+    stored = stored_at(address)
+    edits = {box["id"]["name"]: box.get("value") or "" for box in ctx.states_list[0]}
+    name, usage = edits.pop("name"), edits["usage_per_day"].strip()
+    edits |= {"today": edits["today"] or None, "usage_per_day": typed_number(usage, "The usage") if usage else None}
+    workspace().describe_fleet(stored.id, name, FleetDetails.parse(stored.details.model_dump() | edits))
+    return "Saved."
+
+
+@callback(
+    Input(member("undo", ALL), "n_clicks"), Input(member("redo", ALL), "n_clicks"), _ADDRESS, prevent_initial_call=True
+)
+@action
+def undo(_undos: list[int | None], _redos: list[int | None], address: dict[str, Any]) -> str:
+    undone = ctx.triggered_id["kind"] == "undo"
+    set_undone(workspace(), stored_at(address).id, int(pressed_name()), undone)
+    return "The import is undone. You can bring it back." if undone else "The import counts again."
+
+
+@callback(
+    Input(member("restore", ALL), "n_clicks"), State(Manage.REVISION, "data"), _ADDRESS, prevent_initial_call=True
+)
+@action
+def restore(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> str:
+    restore_settings(workspace(), replace(stored_at(address), revision=revision), int(pressed_name()))
+    return "Those settings are in force again."
+
+
+@callback(Input(Manage.REFIT, "n_clicks"), _ADDRESS, prevent_initial_call=True)
+@action
+def refit(_clicks: int, address: dict[str, Any]) -> str:
+    workspace().refit(stored_at(address))
+    return "The fleet model now learns from all the readings."
+
+
+@callback(Output(Manage.CONFIRM, "displayed"), Input(Manage.DELETE, "n_clicks"), prevent_initial_call=True)
+def ask_before_deleting(clicks: int | None) -> bool:
+    return bool(clicks)
+
+
+@callback(Input(Manage.CONFIRM, "submit_n_clicks"), _ADDRESS, prevent_initial_call=True)
+@action
+def delete(_clicks: int, address: dict[str, Any]) -> str:
+    workspace().delete_fleet(stored_at(address).id)
+    go_to("/data")
+    return "The fleet was deleted."

@@ -1,0 +1,88 @@
+"""Where each asset stands today, and how urgently it needs attention over a chosen horizon."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from prognostics.models.forecast import Forecast, Status
+from prognostics.readings.records import Record, Records
+
+LIKELY = 0.5
+POSSIBLE = 0.05
+_ROUND_DAYS = (0.25, 0.5, 1, 2, 7, 14, 30, 90, 180, 365, 730, 1825)
+
+
+class Urgency(StrEnum):
+    FAILED = "failed"
+    ACT = "act"
+    WATCH = "watch"
+    LOW = "low"
+    UNKNOWN = "unknown"
+    REMOVED = "removed"
+
+
+_RANKS = {urgency: rank for rank, urgency in enumerate(Urgency)}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A forecast seen from the fleet's today. Nobody saw the asset during the lag, so a failure then counts too."""
+
+    record: Record
+    forecast: Forecast
+    lag: float = 0.0
+    silent: bool = False
+
+    @property
+    def asset(self) -> str:
+        return self.record.asset
+
+    @property
+    def removed(self) -> bool:
+        return self.record.removed and not self.record.logged_as_failed
+
+    @property
+    def running(self) -> bool:
+        """In service, and with a forecast."""
+        return not self.removed and self.forecast.status not in (Status.FAILED, Status.UNKNOWN)
+
+    @property
+    def stale(self) -> bool:
+        return self.silent and self.forecast.status is not Status.FAILED
+
+    def chance_within(self, time: float) -> float:
+        return np.nan if self.removed else self.forecast.chance_within(self.lag + time)
+
+    def interval(self, percent: float) -> tuple[float, float, float]:
+        early, median, late = np.maximum(np.array(self.forecast.interval(percent)) - self.lag, 0).tolist()
+        return early, median, late
+
+    def urgency(self, within: float) -> Urgency:
+        if not self.running:
+            return Urgency.REMOVED if self.removed else Urgency(self.forecast.status.value)
+        chance = self.chance_within(within)
+        return Urgency.ACT if chance >= LIKELY else Urgency.WATCH if chance >= POSSIBLE else Urgency.LOW
+
+
+def by_urgency(standings: Iterable[Standing], within: float) -> list[Standing]:
+    """By class, then by the chance to the nearest percent, then by the early end of the life. Logged failures come
+    last: they are known already, and a fleet's history can hold hundreds."""
+
+    def rank(standing: Standing) -> tuple[float, ...]:
+        order = len(_RANKS) if standing.record.logged_as_failed else _RANKS[standing.urgency(within)]
+        if not standing.running:
+            return (order,)
+        early = float(standing.forecast.quantiles(POSSIBLE)) - standing.lag
+        return order, -round(standing.chance_within(within), 2), early
+
+    return sorted(standings, key=rank)
+
+
+def usual_horizon(records: Records) -> float:
+    """A round figure near a quarter of the typical record."""
+    wanted = float(np.median([record.span for record in records.by_asset.values()])) / 4 or 1.0
+    decade = 10.0 ** np.floor(np.log10(wanted))
+    choices = _ROUND_DAYS if records.clock.dates else [float(f"{step * decade:.1g}") for step in (1, 2, 5, 10)]
+    return float(min(choices, key=lambda choice: abs(np.log(choice / wanted))))

@@ -1,0 +1,36 @@
+"""Files in a published format, whose columns need no guessing."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from prognostics.errors import InputError
+from prognostics.readings.logs import final_failures
+from prognostics.readings.merging import KEYS, count_readings, signals_of
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.report import Report
+from prognostics.readings.understanding import Understood
+from prognostics.wording import listed, quoted
+
+OVERRULING_OPTIONS = {"layout", "asset_column", "time_column", "tag_column", "header_row", "separator"}
+
+
+@dataclass(frozen=True)
+class Recognised:
+    format: str
+    table: pd.DataFrame
+    time_unit: str
+    failed: list[str]  # assets whose records end at failure
+    notes: list[str]
+
+    def understood(self, name: str, options: ReadOptions) -> Understood:
+        table, signals = self.table, signals_of(self.table)
+        if wanted := options.value_column:
+            if (found := next((each for each in signals if each.casefold() == wanted.casefold()), None)) is None:
+                raise InputError(f"{name} has no signal {quoted(wanted)}. Pick one of {listed(signals)}.")
+            table, signals = table[[*KEYS, found]].rename(columns={found: "value"}), [found]
+        mapping = {"File": name, "Format": self.format, "Time": f"in {self.time_unit}", "Value": listed(signals)}
+        report = Report(mapping, len(table), count_readings(table), table["asset"].nunique(), notes=list(self.notes))
+        events = final_failures(table[table["asset"].isin(self.failed)]) if self.failed else None
+        tags = tuple(signals_of(self.table))
+        return Understood(table, report, options, tuple(signals), self.time_unit, tags=tags, events=events, known=True)

@@ -1,0 +1,154 @@
+"""Imports: each starts a fleet or adds to one, whole or not at all, and can be undone."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+
+import pandas as pd
+from sqlalchemy import Connection, insert, select, update
+
+from prognostics.errors import InputError
+from prognostics.readings.merging import count_readings
+from prognostics.workspace.logbook import events_of, record_attributes, record_events
+from prognostics.workspace.outcome import Applied, Delivery, Outcome, apply
+from prognostics.workspace.saved_settings import record_settings
+from prognostics.workspace.schema import fleets, imports
+from prognostics.workspace.store import Workspace, free_name, load_fleet, new_edition
+from prognostics.workspace.stored_fleet import Chosen, FleetDetails, StoredFleet
+
+Write = Callable[[pd.DataFrame], str]
+
+
+@dataclass(frozen=True)
+class Import:
+    id: int
+    source: str
+    imported_at: datetime  # UTC
+    imported_by: str
+    outcome: Outcome
+    undone: bool
+
+
+def add_fleet(
+    workspace: Workspace,
+    name: str,
+    delivery: Delivery,
+    details: FleetDetails,
+    chosen: Chosen,
+    *,
+    simulated: bool = False,
+    by: str = "",
+) -> StoredFleet:
+    applied = apply(delivery, None)
+    with _importing(workspace) as (connection, write):
+        row = {"name": free_name(connection, name), "details": details.model_dump(mode="json"), "simulated": simulated}
+        file = write(applied.table)
+        files = {"file": file, "fitted_file": file, "previous_file": ""}
+        counts = {"revision": 0, "edition": 0, "assets": applied.assets, "readings": applied.outcome.added}
+        fleet_id = connection.execute(
+            insert(fleets).values(**row, **files, **counts, mapping=delivery.mapping)
+        ).lastrowid
+        _record(connection, fleet_id, delivery, applied, file, by)
+        record_settings(connection, fleet_id, {None: chosen}, by)
+        return load_fleet(connection, fleet_id)
+
+
+def preview_import(workspace: Workspace, fleet_id: int, delivery: Delivery) -> Applied:
+    with workspace.reading() as connection:
+        fleet, log = load_fleet(connection, fleet_id), events_of(connection, fleet_id)
+    return apply(delivery, workspace.files.read_readings(fleet.file), log)
+
+
+def add_import(workspace: Workspace, fleet_id: int, delivery: Delivery, by: str = "") -> Import:
+    # Merged under the write lock, so that of two imports at once the second builds on the first.
+    with _importing(workspace) as (connection, write):
+        fleet = load_fleet(connection, fleet_id)
+        old = workspace.files.read_readings(fleet.file)
+        applied = apply(delivery, old, events_of(connection, fleet_id))
+        changes: dict[str, object] = {"mapping": delivery.mapping or fleet.mapping}
+        if not applied.table.equals(old):
+            changes |= {"previous_file": fleet.file, **_holding(applied.table, write(applied.table))}
+        new_edition(connection, fleet_id, **changes)
+        file = "" if delivery.readings is None else write(delivery.readings)
+        import_id = _record(connection, fleet_id, delivery, applied, file, by)
+        workspace.files.keep_a_while(fleet.previous_file)
+        return next(each for each in _listed(connection, fleet_id) if each.id == import_id)
+
+
+def set_undone(workspace: Workspace, fleet_id: int, import_id: int, undone: bool) -> None:
+    """The fleet becomes what it would be had the imports that still count been the only ones."""
+    with _importing(workspace) as (connection, write):
+        fleet, own = load_fleet(connection, fleet_id), imports.c.fleet_id == fleet_id
+        chosen = update(imports).where(own, imports.c.id == import_id).values(undone=undone).returning(imports.c.file)
+        if (file := connection.scalar(chosen)) is None:
+            raise InputError(f"{fleet.name} has no import {import_id}. Pick one from its list of imports.")
+        new_edition(connection, fleet_id, **(_rebuilt(workspace, connection, fleet, write) if file else {}))
+
+
+def imports_of(workspace: Workspace, fleet_id: int) -> list[Import]:
+    """Newest first."""
+    with workspace.reading() as connection:
+        return _listed(connection, fleet_id)
+
+
+def arrivals_of(connection: Connection, fleet_id: int) -> list[tuple[datetime, list[str]]]:
+    """When new readings came, and for which assets. The first import stands for all that no later one names."""
+    rows = select(imports.c.imported_at, imports.c.renewed).filter_by(fleet_id=fleet_id, undone=False)
+    found = connection.execute(rows.where(imports.c.file != "").order_by(imports.c.id)).all()
+    return [(when, assets) for k, (when, assets) in enumerate(found) if assets or k == 0]
+
+
+def _rebuilt(workspace: Workspace, connection: Connection, fleet: StoredFleet, write: Write) -> dict[str, object]:
+    counting = select(imports).filter_by(fleet_id=fleet.id, undone=False).where(imports.c.file != "")
+    table = None
+    for row in connection.execute(counting.order_by(imports.c.id)).all():
+        applied = apply(Delivery(row.source, workspace.files.read_readings(row.file)), table)
+        table, before = applied.table, Outcome(**row.outcome)
+        logged = {name: getattr(before, name) for name in ("events", "known_events", "described", "strangers")}
+        again = {"outcome": asdict(replace(applied.outcome, **logged)), "renewed": applied.renewed}
+        connection.execute(update(imports).filter_by(id=row.id).values(**again))
+    if table is None:
+        raise InputError("That import holds the fleet's only readings. Delete the fleet, or add others first.")
+    for superseded in (fleet.file, fleet.fitted_file, fleet.previous_file):
+        workspace.files.keep_a_while(superseded)
+    # What was undone may have been wrong, so the fleet model must forget it too.
+    return {**_holding(table, file := write(table)), "fitted_file": file, "previous_file": ""}
+
+
+def _holding(table: pd.DataFrame, file: str) -> dict[str, object]:
+    return {"file": file, "assets": table["asset"].nunique(), "readings": count_readings(table)}
+
+
+def _record(connection: Connection, fleet_id: int, delivery: Delivery, applied: Applied, file: str, by: str) -> int:
+    origin = {"source": delivery.source, "file": file, "imported_at": datetime.now(UTC), "imported_by": by}
+    result = {"outcome": asdict(applied.outcome), "renewed": applied.renewed, "undone": False}
+    import_id: int = connection.execute(insert(imports).values(fleet_id=fleet_id, **origin, **result)).lastrowid
+    record_events(connection, fleet_id, import_id, applied.events)
+    record_attributes(connection, fleet_id, import_id, delivery.attributes)
+    return import_id
+
+
+def _listed(connection: Connection, fleet_id: int) -> list[Import]:
+    rows = select(*(imports.c[name] for name in Import.__annotations__)).filter_by(fleet_id=fleet_id)
+    found = connection.execute(rows.order_by(imports.c.id.desc())).mappings()
+    return [Import(**{**row, "outcome": Outcome(**row["outcome"])}) for row in found]
+
+
+@contextmanager
+def _importing(workspace: Workspace) -> Iterator[tuple[Connection, Write]]:
+    """A transaction, with a way to write readings that are removed again if it fails."""
+    written: list[str] = []
+
+    def write(table: pd.DataFrame) -> str:
+        written.append(workspace.files.write_readings(table))
+        return written[-1]
+
+    try:
+        with workspace.changing() as connection:
+            yield connection, write
+    except Exception:  # not an interrupt, which may come just after the commit
+        for file in written:
+            workspace.files.remove_readings(file)
+        raise
+    workspace.sweep()

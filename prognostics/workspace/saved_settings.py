@@ -1,0 +1,92 @@
+"""Saving a fleet's settings, and going back to earlier ones. No save is ever erased."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from sqlalchemy import Connection, insert, select
+
+from prognostics.errors import InputError
+from prognostics.models.model import ForecastSettings
+from prognostics.workspace.schema import settings
+from prognostics.workspace.store import Workspace, change_fleet, load_fleet
+from prognostics.workspace.stored_fleet import RECIPE, Chosen, StoredFleet
+
+Changes = Mapping[str | None, Chosen]  # by asset; None is the fleet
+
+
+@dataclass(frozen=True)
+class Save:
+    id: int
+    asset: str | None
+    chosen: Chosen  # empty where an asset went back to the fleet's
+    saved_at: datetime  # UTC
+    saved_by: str
+    in_force: bool
+
+
+def save_settings(
+    workspace: Workspace,
+    fleet: StoredFleet,
+    asset: str | None,
+    chosen: ForecastSettings,
+    *,
+    for_fleet: bool,
+    by: str = "",
+) -> StoredFleet:
+    """Save what was tried, on one asset or on none. `fleet.revision` is the one that the user was looking at."""
+
+    def changes(_connection: Connection) -> Changes:
+        if not for_fleet:
+            return {asset: fleet.own_part(asset, chosen)}
+        return {own: {} for own in fleet.chosen_by_asset if own == asset} | {None: fleet.shared_part(asset, chosen)}
+
+    return _saving(workspace, fleet, changes, by)
+
+
+def save_recipe(workspace: Workspace, fleet: StoredFleet, recipe: Chosen, limit: Chosen, by: str = "") -> StoredFleet:
+    """`limit` is the new indicator's fault zone; empty to take it from the failures."""
+    kept = {name: fleet.chosen[name] for name in ("model", "interval_level") if name in fleet.chosen}
+    return _saving(workspace, fleet, lambda _: _for_the_fleet(fleet, {**kept, **limit, RECIPE: dict(recipe)}), by)
+
+
+def restore_settings(workspace: Workspace, fleet: StoredFleet, save_id: int, by: str = "") -> StoredFleet:
+    def changes(connection: Connection) -> Changes:
+        save = connection.execute(select(settings).filter_by(fleet_id=fleet.id, id=save_id)).first()
+        if save is None:
+            raise InputError("Those settings are not in this fleet's history. Reload the page.")
+        return _for_the_fleet(fleet, save.chosen) if save.asset is None else {save.asset: save.chosen}
+
+    return _saving(workspace, fleet, changes, by)
+
+
+def settings_history(workspace: Workspace, fleet_id: int) -> list[Save]:
+    """Newest first."""
+    with workspace.reading() as connection:
+        rows = connection.execute(select(settings).filter_by(fleet_id=fleet_id).order_by(settings.c.id)).all()
+    newest = {row.asset: row.id for row in rows}
+    return [Save(r.id, r.asset, r.chosen, r.saved_at, r.saved_by, newest[r.asset] == r.id) for r in reversed(rows)]
+
+
+def record_settings(connection: Connection, fleet_id: int, changes: Changes, by: str) -> None:
+    for asset, chosen in changes.items():
+        save = {"asset": asset, "chosen": chosen, "saved_at": datetime.now(UTC), "saved_by": by}
+        connection.execute(insert(settings).values(fleet_id=fleet_id, **save))
+
+
+def _for_the_fleet(fleet: StoredFleet, chosen: Chosen) -> Changes:
+    """Another recipe is another scale, on which the assets' own settings would be wrong."""
+    outdated = fleet.chosen_by_asset if chosen.get(RECIPE) != fleet.recipe else {}
+    return {**{asset: {} for asset in outdated}, None: chosen}
+
+
+def _saving(workspace: Workspace, fleet: StoredFleet, changes: Callable[[Connection], Changes], by: str) -> StoredFleet:
+    with workspace.changing() as connection:
+        if load_fleet(connection, fleet.id).revision != fleet.revision:
+            raise InputError(
+                "Someone else saved settings for this fleet after you opened the page, so yours were not saved. "
+                "Note your values, reload the page to see theirs, then save again."
+            )
+        record_settings(connection, fleet.id, changes(connection), by)
+        change_fleet(connection, fleet.id, revision=fleet.revision + 1)
+        return replace(load_fleet(connection, fleet.id), zone=fleet.zone, limits=fleet.limits)
