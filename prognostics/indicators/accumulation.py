@@ -28,7 +28,8 @@ def accumulate(sizes: FloatArray, weighting: str, alpha: float) -> FloatArray:
 def left_out_error(ages: Sequence[FloatArray], damages: Sequence[FloatArray]) -> float:
     """The mean error in remaining life, as a share of the median life, with each failure left out in turn.
 
-    An asset is given the median of the lives that the others had left when they first reached its level.
+    An asset is given the median of the lives that the others had left when they first reached its level: as they
+    were, or stretched by how much longer it took to get there. The models can use either, so the better one counts.
     """
     lives = np.array([own[-1] for own in ages])
     typical, peaks = float(np.median(lives)), [np.maximum.accumulate(damage) for damage in damages]
@@ -43,5 +44,7 @@ def left_out_error(ages: Sequence[FloatArray], damages: Sequence[FloatArray]) ->
             for own, peak in zip(ages, peaks, strict=True)
         ]
     )
-    others = left.T[owners[:, None] != np.arange(len(ages))].reshape(len(levels), -1)
-    return float(np.mean(np.abs(np.median(others, axis=1) - truths)) / typical)
+    stretched = left * (lives[owners] - truths + step) / (lives[:, None] - left + step)
+    others = owners[:, None] != np.arange(len(ages))
+    guesses = [np.median(each.T[others].reshape(len(levels), -1), axis=1) for each in (left, stretched)]
+    return min(float(np.mean(np.abs(guess - truths))) for guess in guesses) / typical

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.errors import InputError
-from prognostics.indicators.ranking import SensorRank, rank_sensors, staged
+from prognostics.indicators.ranking import IDLE, SensorRank, rank_sensors, staged
 from prognostics.indicators.recipe import Experience, HealthyRecipe, Measured, Stretch, blank_notes, names_where, require_healthy
 from prognostics.indicators.regimes import Regimes, find_regimes, group_means
 from prognostics.indicators.standardising import Filler, Standard, fit_filler, fit_standard, noise_covariance
@@ -66,7 +66,8 @@ class FusionRecipe(HealthyRecipe):
         fused = [rank.name for rank in ranking if rank.kept]
         kept = [names.index(name) for name in fused]
         filler, weights = fit_filler(scores[:, kept]), _weights([track[:, kept] for track in tracks], failed)
-        quiet = [name for name, reason in unused.items() if reason == "constant"] if not regimes.columns else []
+        quiet = [name for name, reason in unused.items() if reason == "constant"]
+        quiet += [rank.name for rank in ranking if rank.reason == IDLE]
         traits = [name for name, reason in unused.items() if reason == _TRAIT]
         chosen = {"setting_columns": regimes.columns, "regimes": len(regimes.centres), "sensors": tuple(fused)}
         return FusionGauge(
@@ -78,7 +79,7 @@ class FusionRecipe(HealthyRecipe):
             filler=filler,
             weights=weights / (float(np.std(filler.filled(scores[healthy][:, kept]) @ weights)) or 1.0),
             patience=_patience([each.signals.columns(fused) for each in stretches]),
-            constants={name: float(np.nanmean(rows[:, past.names.index(name)])) for name in quiet},
+            quiet={name: _bounds(rows[:, past.names.index(name)]) for name in quiet if not regimes.columns},
             traits={name: float(np.nanmean(rows[:, past.names.index(name)])) for name in traits},
             notes=tuple(
                 f"Left out as {reason}: {listed(found)}."
@@ -108,7 +109,7 @@ class FusionGauge:
     filler: Filler
     weights: FloatArray
     patience: FloatArray  # how often each sensor may repeat a value before it counts as stuck
-    constants: dict[str, float]  # with a single regime, a change in these is the sign of another
+    quiet: dict[str, tuple[float, float]]  # with a single regime, to leave these bounds is the sign of another
     traits: dict[str, float]  # and their usual values
     notes: tuple[str, ...]
 
@@ -122,8 +123,8 @@ class FusionGauge:
             notes = (*notes, f"Constant, as if stuck: {names}; estimated from the other sensors.")
         if unseen := int(np.sum(labels < 0)):
             notes = (*notes, f"Warning: {counted(unseen, 'reading')} in an unseen operating regime left out.")
-        elif changed := names_where(self.constants, self._changed(signals).any(axis=0)):
-            notes = (*notes, f"Warning: {listed(changed)} never changed before, so this may be an unseen regime.")
+        elif changed := names_where(self.quiet, self._changed(signals).any(axis=0)):
+            notes = (*notes, f"Warning: {listed(changed)} never moved so far before, so this may be an unseen regime.")
         scores = self.standard.scores(rows, labels)
         kept = (labels >= 0) & np.isfinite(scores).any(axis=1)
         scores, traits = self.filler.filled(scores[kept]), signals.columns(list(self.traits))[kept]
@@ -137,18 +138,25 @@ class FusionGauge:
         return FusionEvidence(self.regimes, signals.times, settings, self._labels(signals), self.ranking, weights)
 
     def _labels(self, signals: Signals) -> IntArray:
-        elsewhere = self._changed(signals).sum(axis=1) >= max(2, len(self.constants) / 2)
+        elsewhere = self._changed(signals).sum(axis=1) >= max(2, len(self.quiet) / 2)
         return np.where(elsewhere, -1, self.regimes.labels(signals.columns(self.regimes.columns)))
 
     def _changed(self, signals: Signals) -> BoolArray:
-        usual = np.array(list(self.constants.values()))
-        return np.asarray(np.abs(signals.columns(list(self.constants)) - usual) > 1e-6 * np.abs(usual))
+        (low, high), values = np.reshape(list(self.quiet.values()), (-1, 2)).T, signals.columns(list(self.quiet))
+        return np.asarray((values < low) | (values > high))
 
     def _stuck(self, rows: FloatArray) -> BoolArray:
         """From when that is known; but a sensor that has been stuck from new never gave a true value."""
         repeats = _repeats(rows)
         stuck, from_new = repeats >= self.patience, repeats == np.arange(len(rows))[:, None]
         return np.asarray(stuck | (from_new & (stuck & from_new).any(axis=0)))
+
+
+def _bounds(column: FloatArray) -> tuple[float, float]:
+    """Well beyond all that was seen, and beyond rounding."""
+    low, high = float(np.nanmin(column)), float(np.nanmax(column))
+    margin = 2 * (high - low) + 1e-6 * abs(high)
+    return low - margin, high + margin
 
 
 def _repeats(rows: FloatArray) -> IntArray:

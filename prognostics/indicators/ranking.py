@@ -9,6 +9,7 @@ from prognostics.arrays import BoolArray, FloatArray
 from prognostics.wording import quoted
 
 STAGES = 10
+IDLE = "idle: it moves no more than its noise"
 _ABOVE_NOISE = 1.5  # a sensor's variance between stages, over what its noise alone would give
 _SAME = 0.995  # correlation, reading by reading: even the noise is shared
 
@@ -58,7 +59,7 @@ def rank_sensors(names: Sequence[str], tracks: Sequence[FloatArray], chosen: Seq
         if chosen:
             reason = "" if names[k] in chosen else "not chosen"
         elif moving.any() and not moving[k]:
-            reason = "idle: it moves no more than its noise"
+            reason = IDLE
         else:
             reason = "" if twin is None else f"redundant: it repeats {quoted(twin)}"
         monotonicity, trendability, prognosability = found[k].tolist()

@@ -1,0 +1,161 @@
+"""Accuracy from raw signals, on the public C-MAPSS engines and FEMTO bearings: `python -m benchmarks.signals PART`."""
+
+import argparse
+import resource
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from prognostics import forecast_fleet
+from prognostics.arrays import FloatArray
+from prognostics.fleet.assembly import assemble
+from prognostics.fleet.checking import run_backtest
+from prognostics.indicators.recipe import unreported
+from prognostics.models.registry import LEARNERS
+
+PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
+SUBSETS = ("FD001", "FD002", "FD003", "FD004")
+LEVELS = np.arange(1, 20) / 20
+CAP = 125  # cycles, as in the published figures; only the scoring knows it
+FOLDS, CUTS_PER_LIFE, YOUNGEST = 5, 4, 0.1
+FOLLOWED, LAST_CYCLES = 10, 60  # engines forecast after every flight, and for how long before they fail
+
+Row = dict[str, Any]
+
+
+def engines(name: str) -> pd.DataFrame:
+    columns = ["asset", "time", *(f"signal {k}" for k in range(1, 25))]
+    table = pd.read_csv(PUBLIC_DATA / "cmapss" / f"{name}.txt.gz", sep=r"\s+", names=columns)
+    return table.assign(asset=name + " " + table["asset"].astype(str).str.zfill(3))
+
+
+def bearings() -> pd.DataFrame:
+    table = pd.read_csv(PUBLIC_DATA / "femto" / "features.csv.gz")
+    return table.rename(columns={"bearing": "asset", "seconds": "time"}).drop(columns="snapshot")
+
+
+def lives_of(table: pd.DataFrame) -> pd.Series:
+    return table.groupby("asset")["time"].max()
+
+
+def quantiles(readings: pd.DataFrame, history: pd.DataFrame, **options: Any) -> FloatArray:
+    """A row for each asset, in the order of their names."""
+    table = forecast_fleet(readings, history=history, quantiles=LEVELS, **options)
+    return table.sort_values("asset").filter(like="rul_p").to_numpy(float)
+
+
+def cut_at(table: pd.DataFrame, cuts: list[tuple[str, float]]) -> tuple[pd.DataFrame, FloatArray]:
+    """Each cut as an asset of its own, and its true life left. Beside a history, running assets teach nothing."""
+    records = dict(list(table.groupby("asset")))
+    seen = [records[asset].query(f"time <= {age}").assign(asset=f"cut {k:05}") for k, (asset, age) in enumerate(cuts)]
+    left = [records[asset]["time"].max() - own["time"].max() for (asset, _), own in zip(cuts, seen, strict=True)]
+    return pd.concat(seen, ignore_index=True), np.array(left, dtype=float)
+
+
+def cross_validated(table: pd.DataFrame, **options: Any) -> Row:
+    """Folds by asset. Cuts are evenly spaced in age from a random start, so that none gives a life away."""
+    rng, lives, found, truths = np.random.default_rng(0), lives_of(table), [], []
+    youngest, step = YOUNGEST * lives.median(), lives.median() / CUTS_PER_LIFE
+    for fold in np.array_split(rng.permutation(lives.index.to_numpy()), FOLDS):
+        cuts = [(asset, age) for asset in fold for age in np.arange(youngest + step * rng.random(), lives[asset], step)]
+        readings, left = cut_at(table, cuts)
+        found.append(quantiles(readings, table[~table["asset"].isin(fold)], **options))
+        truths.append(left)
+    return scores(np.vstack(found), np.concatenate(truths), lives)
+
+
+def scores(found: FloatArray, truths: FloatArray, lives: pd.Series) -> Row:
+    bounded = found.clip(max=2 * lives.max())
+    misses = truths[:, None] - bounded
+    return {
+        "cases": len(truths),
+        "rmse_capped": np.sqrt(np.mean((found.clip(max=CAP).mean(axis=1) - truths.clip(max=CAP)) ** 2)),
+        "rmse_raw": np.sqrt(np.mean(misses.mean(axis=1) ** 2)),
+        "crps": 200 * np.mean(misses * (LEVELS - (misses < 0))) / lives.median(),
+        "coverage": 100 * np.mean((found[:, 0] <= truths) & (truths <= found[:, -1])),
+    }
+
+
+def training(subsets: list[str]) -> Iterator[Row]:
+    """Cross-validation on the training engines: the only figure by which to choose a setting."""
+    for subset in subsets:
+        yield {"set": subset, **cross_validated(engines(f"train_{subset}"))}
+
+
+def learners(subsets: list[str]) -> Iterator[Row]:
+    """NASA's test engines. `auto` comes first, so its time includes training all four learners."""
+    for subset in subsets:
+        history, readings = engines(f"train_{subset}"), engines(f"test_{subset}")
+        truths = np.loadtxt(PUBLIC_DATA / "cmapss" / f"RUL_{subset}.txt.gz")
+        for model in ("auto", *LEARNERS):
+            found = quantiles(readings, history, model=model)
+            yield {"set": subset, "model": model, **scores(found, truths, lives_of(history))}
+
+
+def smoothing(subsets: list[str]) -> Iterator[Row]:
+    """A fifth of the training engines, held out. `rises` is how often the median life grows after a flight."""
+    for subset in subsets:
+        table = engines(f"train_{subset}")
+        lives, rng = lives_of(table), np.random.default_rng(0)
+        held, step = lives.iloc[::FOLDS], lives.median() / 10
+        history = table[~table["asset"].isin(held.index)]
+        spread = [(str(a), age) for a, life in held.items() for age in np.arange(step * (1 + rng.random()), life, step)]
+        daily = [(str(a), life - left) for a, life in held[:FOLLOWED].items() for left in range(LAST_CYCLES, 0, -1)]
+        readings, truths = cut_at(table, [*spread, *daily])
+        for form in ("none", "power", "exponential"):
+            for model in ("auto", "fleet"):
+                recipe = {"kind": "fusion", "smoothing": form}
+                found = quantiles(readings, history, model=model, indicator=recipe, samples=4_000)
+                changes = np.diff(found[len(spread) :, len(LEVELS) // 2].reshape(-1, LAST_CYCLES))
+                own = scores(found[: len(spread)], truths[: len(spread)], lives)
+                yield {"set": subset, "smoothing": form, "model": model, **own, "rises": 100 * np.mean(changes > 0)}
+
+
+def accumulation(subsets: list[str]) -> Iterator[Row]:
+    """The bearings. Each axis's RMS stands for its snapshot, which is exact for λ = β = 2."""
+    table, sizes = bearings(), {"kind": "vibration", "horizontal": "h_rms", "vertical": "v_rms", "norm": 2, "beta": 2}
+    recipes = {"every feature, fused": "auto", "RMS alone": {**sizes, "weighting": "none"}, "RMS accumulated": sizes}
+    for name, recipe in recipes.items():
+        for model in ("auto", "fleet"):
+            found = cross_validated(table, model=model, indicator=recipe)
+            yield {"indicator": name, "model": model, **{key: found[key] for key in ("cases", "crps", "coverage")}}
+
+
+def backtest(subsets: list[str]) -> Iterator[Row]:
+    """Training and test engines as one fleet, in which the training engines' failures are logged."""
+    for subset in subsets:
+        failed = engines(f"train_{subset}")
+        events = lives_of(failed).reset_index().assign(kind="failure")
+        fleet = assemble(pd.concat([failed, engines(f"test_{subset}")]), None, events, None, None, {})
+        result = run_backtest(fleet.forecaster, next(iter(fleet.settings.values())), ["auto"], [], unreported)
+        for row in result.ranking(90).itertuples():
+            yield {"set": subset, **{key: getattr(row, key) for key in ("model", "cases", "crps", "coverage")}}
+
+
+PARTS: dict[str, Callable[[list[str]], Iterator[Row]]] = {
+    part.__name__: part for part in (training, learners, smoothing, accumulation, backtest)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=PARTS)
+    parser.add_argument("--sets", nargs="+", choices=SUBSETS, default=SUBSETS, help="of C-MAPSS")
+    asked = parser.parse_args()
+    if not PUBLIC_DATA.is_dir():
+        print("Skipped: the public data sets are not in ../shared/data.")
+        return
+    cpu = time.process_time()
+    for row in PARTS[asked.part](list(asked.sets)):
+        row["cpu_seconds"], cpu = time.process_time() - cpu, time.process_time()
+        row["peak_mb"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        cells = (f"{key} {value:.2f}" if isinstance(value, float) else f"{key} {value}" for key, value in row.items())
+        print(", ".join(cells), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from prognostics import InputError, health_indicator
+from prognostics.indicators.ranking import scores
+from tests.indicators.sensor_fleets import LOADS, failed_machines, fitted, machine
+
+PAST = failed_machines()
+WORN = machine(np.random.default_rng(5), "new", 60)
+WEAR = np.expm1(3 * WORN.time / 60)
+
+
+def fused(readings, history=PAST):
+    return health_indicator(readings, "fusion", history=history)
+
+
+def test_the_setting_and_its_regimes_are_found():
+    indicator, record = fitted(PAST, kind="fusion")
+    shown = indicator.evidence(record)
+    assert shown.regimes.columns == ("load",)
+    assert shown.regimes.centres[:, 0] == pytest.approx(LOADS, abs=0.05)
+    assert LOADS[shown.labels] == pytest.approx(PAST[PAST.asset == "past 0"].load.to_numpy(), abs=0.3)
+
+
+def test_the_number_of_regimes_is_found_for_named_settings():
+    assert fitted(PAST, kind="fusion", setting_columns=["load"])[0].recipe.regimes == 3
+
+
+def test_wear_is_not_mistaken_for_a_regime():
+    rng = np.random.default_rng(0)
+    steady = pd.concat(machine(rng, k, 60, loads=[50.0]) for k in range(12))
+    assert fitted(steady, kind="fusion")[0].recipe.regimes == 1
+
+
+@pytest.mark.parametrize(("subset", "regimes"), [("FD001", 1), ("FD002", 6), ("FD004", 6)])
+def test_the_public_engines_have_their_known_regimes(public_data, subset, regimes):
+    names = ["asset", "time", *map(str, range(24))]
+    table = pd.read_csv(public_data / "cmapss" / f"train_{subset}.txt.gz", sep=r"\s+", names=names, nrows=8000)
+    assert fitted(table, kind="fusion")[0].recipe.regimes == regimes
+
+
+def test_the_ranking_drops_the_idle_and_the_redundant():
+    indicator, record = fitted(PAST.assign(fahrenheit=1.8 * PAST.heat - 460), kind="fusion")
+    ranks = {rank.name: rank for rank in indicator.evidence(record).ranking}
+    assert ranks["heat"].score > ranks["flow"].score > ranks["hum"].score
+    assert ranks["heat"].kept != ranks["fahrenheit"].kept
+    assert [ranks[name].reason.partition(":")[0] for name in ("flow", "hum", "volts")] == ["", "idle", "constant"]
+
+
+def test_the_three_scores_have_their_values_on_plain_courses():
+    line = np.arange(10.0)
+    same = np.column_stack([line, line])
+    steeper = np.column_stack([line, 3 * line])
+    assert scores(np.array([same, steeper])) == pytest.approx(np.array([[1, 1, 1], [1, 1, np.exp(-9 / 18)]]))
+
+
+def test_the_fused_indicator_follows_wear_more_closely_than_the_best_sensor():
+    both = PAST.merge(fused(PAST))
+    wear = np.expm1(3 * both.time / both.groupby("asset").time.transform("max"))
+    assert wear.corr(both.value) > wear.corr(both.heat - 2 * both.load)
+
+
+def test_later_readings_never_change_an_earlier_value():
+    assert fused(WORN[:30]).value.tolist() == pytest.approx(fused(WORN).value[:30].tolist())
+
+
+@pytest.mark.parametrize(
+    ("faulty", "note"),
+    [
+        (WORN.drop(columns="speed"), 'Missing for this asset: "speed"'),
+        (WORN.assign(speed=WORN.speed.where(WORN.time % 3 > 0)), 'Gaps in: "speed"'),
+        (WORN.assign(speed=1000.0), 'Constant, as if stuck: "speed"'),
+    ],
+    ids=["missing", "gappy", "constant"],
+)
+def test_a_faulty_sensor_gets_a_note_and_the_others_stand_in(faulty, note):
+    table = fused(faulty)
+    assert any(note in each for each in table.attrs["notes"])
+    assert np.corrcoef(table.value, WEAR)[0, 1] > 0.95
+
+
+def test_an_unseen_regime_gets_a_warning_and_is_left_out():
+    table = fused(pd.concat([WORN[:50], machine(np.random.default_rng(6), "new", 60, loads=[160.0])[50:]]))
+    assert "new: Warning: 10 readings in an unseen operating regime left out." in table.attrs["notes"]
+    assert table.time.max() == 50
+
+
+def test_a_new_load_gets_a_warning_in_a_fleet_that_only_knew_one():
+    rng = np.random.default_rng(0)
+    steady = pd.concat(machine(rng, k, 60, loads=[50.0]) for k in range(12))
+    notes = fused(machine(rng, "new", 60, 30, loads=[80.0]), steady).attrs["notes"]
+    assert any("Warning" in note and "unseen" in note for note in notes)
+
+
+def test_a_table_in_which_nothing_moves_is_refused():
+    with pytest.raises(InputError, match="No sensor changes"):
+        health_indicator(WORN[["asset", "time", "volts"]], "fusion")
