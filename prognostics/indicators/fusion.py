@@ -10,7 +10,15 @@ from pydantic import Field
 from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.errors import InputError
 from prognostics.indicators.ranking import IDLE, SensorRank, rank_sensors, staged
-from prognostics.indicators.recipe import Experience, HealthyRecipe, Measured, Stretch, blank_notes, names_where, require_healthy
+from prognostics.indicators.recipe import (
+    Experience,
+    HealthyRecipe,
+    Measured,
+    Stretch,
+    blank_notes,
+    names_where,
+    require_healthy,
+)
 from prognostics.indicators.regimes import Regimes, find_regimes, group_means
 from prognostics.indicators.standardising import Filler, Standard, fit_filler, fit_standard, noise_covariance
 from prognostics.readings.records import Signals

@@ -69,7 +69,9 @@ class ResidualRecipe(HealthyRecipe):
         idle = [name for name in offered if name not in names]
         notes = (f"Left out as constant or empty: {listed(idle)}.",) * bool(idle)
         chosen = self.model_copy(update={"healthy_until": self.healthy_end(past)})
-        readings = np.median([self.healthy(np.unique(each.ages), self.healthy_end(past)).sum() for each in past.stretches])
+        readings = np.median(
+            [self.healthy(np.unique(each.ages), self.healthy_end(past)).sum() for each in past.stretches]
+        )
         group = int(np.clip(readings // _HEALTHY_GROUPS, 1, _RECENT))
         gauges = [
             _fitted(chosen, signal, inputs, rows[:, [names.index(name) for name in (signal, *inputs)]], group, notes)
@@ -163,7 +165,9 @@ def _fitted(
     if explained < _POOR_FIT:
         notes = (*notes, f"The healthy model explains only {explained:.0%} of {quoted(signal)}.")
     group = recipe.average_over or (group if correlated else 1)
-    chosen = recipe.model_copy(update={"signal": signal, "inputs": inputs, "tolerance": tolerance, "average_over": group})
+    chosen = recipe.model_copy(
+        update={"signal": signal, "inputs": inputs, "tolerance": tolerance, "average_over": group}
+    )
     return ResidualGauge(chosen, (signal, *inputs), middles, ranges, coefficients, explained, band, notes)
 
 

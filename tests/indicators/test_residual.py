@@ -36,7 +36,10 @@ def test_a_wandering_model_error_is_excused_but_a_large_departure_is_shown_whole
     table = valve().assign(flow=lambda t: t.flow + 0.05 * np.sin(t.time / 3))
     found = health_indicator(table, RECIPE)
     plain = health_indicator(table, {**RECIPE, "tolerance": 0, "average_over": 1})
-    assert (found.attrs["recipe"]["tolerance"], health_indicator(valve(), RECIPE).attrs["recipe"]["tolerance"]) == (1, 0)
+    assert (found.attrs["recipe"]["tolerance"], health_indicator(valve(), RECIPE).attrs["recipe"]["tolerance"]) == (
+        1,
+        0,
+    )
     assert found.time[15:].tolist() == [319, 339, 359, 379, 399]
     assert found.value[15:].tolist() == pytest.approx(plain.value[300:].to_numpy().reshape(5, 20).mean(axis=1))
 

@@ -70,7 +70,9 @@ class Lesson:
 
     def guess(self, rows: FloatArray) -> FloatArray:
         with _threads().limit(limits=1), np.errstate(all="ignore"):
-            return np.asarray(SIGHT * sum(weight * member.predict(rows).clip(*_SANE) for member, weight in self.members))
+            return np.asarray(
+                SIGHT * sum(weight * member.predict(rows).clip(*_SANE) for member, weight in self.members)
+            )
 
     def outlook(
         self, present: Present, settings: ForecastSettings, knowledge: Knowledge, simulation: Simulation
