@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-SAMPLES_PER_FLIGHT, SAMPLES_PER_SNAPSHOT = 60, 128
+SAMPLES_PER_FLIGHT, SAMPLES_PER_SNAPSHOT = 80, 128
 
 # Altitude in km and throttle in percent.
 REGIMES = np.array([[0.0, 100.0], [3.0, 85.0], [7.0, 70.0], [11.0, 80.0]])
@@ -24,10 +24,10 @@ SENSORS = {
 def valve_traces() -> pd.DataFrame:
     """A worn regulator hunts: the pressure swings more, and sags a little. The oldest valves are past the limit."""
     rng, valves = np.random.default_rng(11), []
-    for number, share in enumerate([1.2, 1.2, 1.2, 1.2, 1.2, 1.2, 0.9, 0.8, 0.7, 0.55, 0.4, 0.3], 1):
-        life = rng.uniform(85, 130)
+    for number, share in enumerate([1.1] * 8 + [0.8, 0.75, 0.7, 0.6, 0.5, 0.4, 0.3], 1):
+        life = rng.uniform(60, 180)
         flights = np.repeat(np.arange(1, int(share * life)), SAMPLES_PER_FLIGHT)
-        wear = ((flights / life - 0.4).clip(0) / 0.6) ** 1.5
+        wear = ((flights / life - 0.25).clip(0) / 0.75) ** 0.9
         hunting = np.sin(0.9 * np.arange(len(flights)))
         pressure = 45 + wear * (1.6 * hunting - 0.7) + rng.normal(0, 0.8, len(flights))
         valves.append(pd.DataFrame({"asset": f"PRV-{number:02}", "time": flights, "Pressure, psi": pressure.round(1)}))

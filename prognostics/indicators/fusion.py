@@ -125,6 +125,8 @@ class FusionGauge:
         signals = signals.averaged()
         rows, labels = signals.columns(self.names), self._labels(signals)
         notes = blank_notes(self.names, rows, "estimated from the other sensors")
+        settings = self.regimes.columns
+        notes += blank_notes(settings, signals.columns(settings), "the regime is told from the sensors")
         if (stuck := self._stuck(rows)).any():
             rows = np.where(stuck, np.nan, rows)
             names = listed(names_where(self.names, stuck.any(axis=0)))
@@ -146,8 +148,11 @@ class FusionGauge:
         return FusionEvidence(self.regimes, signals.times, settings, self._labels(signals), self.ranking, weights)
 
     def _labels(self, signals: Signals) -> IntArray:
-        elsewhere = self._changed(signals).sum(axis=1) >= max(2, len(self.quiet) / 2)
-        return np.where(elsewhere, -1, self.regimes.labels(signals.columns(self.regimes.columns)))
+        settings = signals.columns(self.regimes.columns)
+        labels = self.regimes.labels(settings)
+        if (untold := np.isnan(settings).any(axis=1) & ((labels >= 0) | np.isnan(settings).all(axis=1))).any():
+            labels[untold] = self.standard.likeliest_regimes(signals.columns(self.names)[untold])
+        return np.where(self._changed(signals).sum(axis=1) >= max(2, len(self.quiet) / 2), -1, labels)
 
     def _changed(self, signals: Signals) -> BoolArray:
         (low, high), values = np.reshape(list(self.quiet.values()), (-1, 2)).T, signals.columns(list(self.quiet))

@@ -7,11 +7,12 @@ import numpy as np
 
 from prognostics.arrays import BoolArray, FloatArray, IntArray
 
-_MOST_ROWS, _MOST_REGIMES = 3_000, 12
+_FEWEST_ROWS, _MOST_ROWS, _MOST_REGIMES = 150, 3_000, 12
 _GAP = 0.04  # of a column's range: an empty stretch this wide parts two clumps
 _RAREST = 0.01  # the share of rows below which a clump is only a few strays
 _EXPLAINED, _OF_SIGNALS = 0.6, 0.25  # a setting explains this much variance, in this share of the other signals
 _SET_BY_REGIME, _NO_TREND = 0.95, 0.03
+_TOLD = 0.99  # the share of rows whose regime the settings alone must tell
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ def find_regimes(
     count: int | None,
 ) -> Regimes:
     """From healthy rows, so that a stage of wear is never taken for a regime. None means "find it"."""
+    if healthy.sum() < _FEWEST_ROWS:  # too few to show every regime, so up to the younger half of all rows join them
+        healthy = healthy | (ages <= np.sort(ages)[min(_FEWEST_ROWS, len(ages) // 2)] * (1 + 1e-9))
     usable = np.flatnonzero(np.isfinite(rows[healthy]).mean(axis=0) > 0.5)
     names, rows = [names[k] for k in usable.tolist()], rows[:, usable]
     complete = np.isfinite(rows).all(axis=1)
@@ -53,8 +56,9 @@ def find_regimes(
     if columns is None:
         picked, labels = _telling_columns(sample, varying)
         if picked:
-            first = _described(names, sample, picked, labels)
-            picked = _set_by_regime(sample, labels, varying, rows, first.labels(rows[:, picked]), ages) or picked
+            settings = _set_by_regime(sample, labels, varying, rows, ages)
+            enough = settings and np.mean((_nearest(sample, labels, settings, sample) == labels)[labels >= 0]) > _TOLD
+            picked = settings if enough else sorted({*settings, *picked})
     else:
         picked = [k for k, name in enumerate(names) if name in columns and varying[k]]
     if not picked:
@@ -119,14 +123,25 @@ def _within(rows: FloatArray, labels: IntArray) -> FloatArray:
 
 
 def _set_by_regime(
-    sample: FloatArray, labels: IntArray, varying: BoolArray, rows: FloatArray, every_label: IntArray, ages: FloatArray
+    sample: FloatArray, labels: IntArray, varying: BoolArray, rows: FloatArray, ages: FloatArray
 ) -> list[int]:
     """The columns that the regime fixes and that age does not move: settings, not sensors of wear."""
     fixed = varying & (_within(sample, labels) < (1 - _SET_BY_REGIME) * np.nanvar(sample, axis=0))
+    if not fixed.any():
+        return []
+    # By all of them together: wear can carry a single sensor into the next regime's range.
+    every_label = _nearest(sample, labels, np.flatnonzero(fixed).tolist(), rows)
     deviations, older = _deviations(rows, every_label), _deviations(ages[:, None], every_label)[:, 0]
     sizes = np.linalg.norm(deviations, axis=0) + 1e-6 * np.sqrt(len(rows)) * np.nanstd(sample, axis=0)
     trends = np.abs(older @ deviations) <= (_NO_TREND + 3 / np.sqrt(len(rows))) * np.linalg.norm(older) * sizes
     return [int(k) for k in np.flatnonzero(fixed & trends)]
+
+
+def _nearest(sample: FloatArray, labels: IntArray, picked: list[int], rows: FloatArray) -> IntArray:
+    """The label of the sample's group that each row is nearest to, in the picked columns. The tightest decide."""
+    centres = group_means(sample[:, picked], labels, labels.max() + 1)
+    scales = np.sqrt(_within(sample[:, picked], labels) + 1e-6 * np.nanvar(sample[:, picked], axis=0))
+    return np.asarray(_distances(rows[:, picked], centres, scales).argmin(axis=1))
 
 
 def _clustered(settings: FloatArray, count: int | None) -> IntArray:

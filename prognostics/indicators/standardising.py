@@ -24,6 +24,12 @@ class Standard:
         plain = (rows - self.means[labels]) / self.deviations[labels]
         return np.where(self.compressed, _KNEE * np.arcsinh(plain / _KNEE), plain)
 
+    def likeliest_regimes(self, rows: FloatArray) -> IntArray:
+        """The regime in which each row looks healthiest. In logarithms, so that one worn sensor cannot decide."""
+        oddness = np.log1p(((rows[:, None] - self.means) / self.deviations) ** 2) + 2 * np.log(self.deviations)
+        oddness[:, np.isnan(self.means).all(axis=1)] = np.inf
+        return np.asarray(np.nansum(oddness, axis=2).argmin(axis=1))
+
 
 def fit_standard(rows: FloatArray, labels: IntArray, healthy: BoolArray, regimes: int) -> Standard:
     """Every sensor must vary. One with no healthy reading in a regime is blank there."""

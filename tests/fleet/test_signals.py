@@ -64,10 +64,14 @@ def test_faulty_sensors_and_strange_regimes_get_notes_and_stop_nothing():
     faulty = [
         worn.assign(asset="missing", speed=np.nan),
         worn.assign(asset="stuck", speed=1000.0),
+        worn.assign(asset="no setting", load=np.nan),
+        worn.assign(asset="dropout", heat=worn.heat.where(worn.time != 45, 0)),
         machine(rng, "elsewhere", 60, 48, loads=[160.0]),
     ]
     table = forecast(pd.concat([worn, *faulty])).set_index("asset")
-    assert table.rul_p50[["whole", "missing", "stuck"]].tolist() == pytest.approx([12] * 3, abs=4)
+    assert table.rul_p50.drop("elsewhere").tolist() == pytest.approx([12] * 5, abs=4)
+    assert table.rul_p50["dropout"] == pytest.approx(table.rul_p50["whole"], abs=1)
+    assert 'Missing for this asset: "load"' in table.note["no setting"]
     assert 'Missing for this asset: "speed"' in table.note["missing"]
     assert 'Left out as constant: "volts"' in table.note["whole"]
     assert table.status["elsewhere"] == "unknown"
@@ -80,7 +84,7 @@ def test_a_learner_says_what_it_lacks():
 
 
 def test_with_no_threshold_and_no_failure_the_remedy_is_given():
-    with pytest.raises(InputError, match="Give threshold .* or past failures"):
+    with pytest.raises(InputError, match=r"Give threshold .* or past failures"):
         forecast(history=None)
 
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -23,8 +25,20 @@ def test_the_setting_and_its_regimes_are_found():
     assert LOADS[shown.labels] == pytest.approx(PAST[PAST.asset == "past 0"].load.to_numpy(), abs=0.3)
 
 
+def test_one_short_life_is_enough_to_find_the_regimes():
+    assert fitted(failed_machines(1), kind="fusion")[0].recipe.regimes == 3
+
+
 def test_the_number_of_regimes_is_found_for_named_settings():
     assert fitted(PAST, kind="fusion", setting_columns=["load"])[0].recipe.regimes == 3
+
+
+def test_settings_are_told_from_sensors_that_wear_carries_into_the_next_regime():
+    path = Path(__file__).parents[2] / "data" / "engine-sensors.csv.gz"
+    recipe = fitted(pd.read_csv(path), kind="fusion")[0].recipe
+    assert recipe.regimes == 4
+    assert {"Altitude, km", "Throttle, %"} <= set(recipe.setting_columns)
+    assert set(recipe.setting_columns) <= {"Altitude, km", "Throttle, %", "Oil pressure, kPa"}  # none of these wears
 
 
 def test_wear_is_not_mistaken_for_a_regime():

@@ -41,5 +41,5 @@ def test_the_evidence_shows_the_histograms_and_the_curve_behind_the_value():
 
 
 def test_an_unknown_signal_is_refused_with_the_known_ones():
-    with pytest.raises(InputError, match='no signal "psi". Use one of "signal"'):
+    with pytest.raises(InputError, match=r'no signal "psi"\. Use one of "signal"'):
         health_indicator(raw([NORMAL]), {"kind": "shift", "signal": "psi"})

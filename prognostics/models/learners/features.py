@@ -28,10 +28,11 @@ class Track:
     names: tuple[str, ...]
 
 
-def track_of(run: Run, sensors: Signals, *, to_the_end: bool = False) -> Track:
-    born, slack = run.orientation.user_time(run.start), 1e-9 * run.time_unit
-    own = sensors.between(born - slack, np.inf if to_the_end else born + run.age * run.time_unit + slack)
-    return Track(own.times - born + run.age_at_start * run.time_unit, own.rows, own.names)
+def track_of(run: Run, sensors: Signals) -> Track:
+    """At the run's own readings, so that a spike which was set aside misleads no learner."""
+    times = run.orientation.scaled_time(sensors.times)
+    places = np.searchsorted(times, run.start + run.times - 1e-12).clip(max=len(times) - 1)
+    return Track((run.age_at_start + run.times) * run.time_unit, sensors.rows[places], sensors.names)
 
 
 @dataclass(frozen=True)

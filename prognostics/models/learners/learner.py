@@ -79,13 +79,13 @@ class Lesson:
     ) -> Outlook:
         run, life = present.run, self.features.life
         assert present.series.sensors
-        track = track_of(run, present.series.sensors, to_the_end=True)
+        track = track_of(run, present.series.sensors)
         guesses, age = self.guess(self.features.with_and_without(track)), float(track.ages[-1])
         lives = calibrated_lives(self.truths, self.guesses, float(guesses[0]), age / life) * life
         beyond = max(age / knowledge.longest_life, 1.0)
         if beyond > 1 and present.status is Status.STABLE:  # age alone is no sign of wear
             return replace(present.filter_outlook(simulation), notes=(OUTSIDE_EXPERIENCE,))
-        lives = lives * beyond ** (LIFE_SCORES / 2) / run.time_unit + 1 - run.start - run.age
+        lives = lives * beyond ** (LIFE_SCORES / 2) / run.time_unit
         effects = (guesses[1:] - guesses[0]) / max(float(np.abs(guesses[1:] - guesses[0]).sum()), _FAINT)
         drivers = sorted(zip(track.names[1:], effects.round(4).tolist(), strict=True), key=lambda pair: -abs(pair[1]))
         return replace(
