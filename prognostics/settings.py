@@ -22,6 +22,7 @@ class Control:
     A "signal" is the name of one of the table's signals, and "signals" a list of them.
     A "number" or a whole "count" has no unit, and lies within the field's bounds.
     `sweep` names the estimate that shows the setting's effect best.
+    A "choice" that `picks` has no fixed options: they are the names that the fleet has of that kind.
     """
 
     label: str
@@ -32,6 +33,8 @@ class Control:
     sweep: Literal["level", "rate"] | None = None
     decades: float = 4.0  # a logarithmic slider's travel on each side
     can_be_off: bool = False  # the slider's low end is then 0
+    optional: bool = False  # None then means "there is none", not "tune it"
+    picks: Literal["condition", "attribute"] | None = None
 
 
 class Settings(BaseModel):

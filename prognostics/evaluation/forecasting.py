@@ -1,6 +1,7 @@
 """One record becomes one forecast, in the user's units. Live forecasts and backtests both come through here."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from prognostics.models.forecast import Forecast, Status
 from prognostics.models.from_fleet import OUTSIDE_EXPERIENCE
 from prognostics.models.knowledge import Knowledge
 from prognostics.models.life import Life
-from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
+from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
 from prognostics.models.orientation import Direction
 from prognostics.models.runs import current_run
 from prognostics.models.series import FEWEST_READINGS, Series, prepare_series
@@ -30,11 +31,13 @@ def forecast_record(
     knowledge: Knowledge,
     horizon: float,
     simulation: Simulation,
+    model: Model[Any] | None = None,
 ) -> Forecast:
+    """`model` stands in for the one that the settings name."""
     if series is None:
         forecast = Forecast(Status.UNKNOWN, settings.model, notes=(_why_unprepared(record),))
     else:
-        forecast = _modelled(series, settings, knowledge, horizon, simulation)
+        forecast = _modelled(model or find_model(settings.model), series, settings, knowledge, horizon, simulation)
     if record.logged_as_failed:
         notes = ("A failure was logged.",)
         forecast = replace(forecast, status=Status.FAILED, life=Life.over(horizon), fan=None, notes=notes, peers=())
@@ -47,13 +50,19 @@ def forecast_record(
 
 
 def _modelled(
-    series: Series, settings: ForecastSettings, knowledge: Knowledge, horizon: float, simulation: Simulation
+    model: Model[Any],
+    series: Series,
+    settings: ForecastSettings,
+    knowledge: Knowledge,
+    horizon: float,
+    simulation: Simulation,
 ) -> Forecast:
-    model, orientation = find_model(settings.model), series.orientation
+    orientation = series.orientation
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             scaled = orientation.scaled_settings(settings)
-            forecast = model.forecast(series, scaled, knowledge, horizon / orientation.time_scale, simulation)
+            given = settings if model.reads_other_assets else scaled
+            forecast = model.forecast(series, given, knowledge, horizon / orientation.time_scale, simulation)
             run = current_run(series, scaled.threshold)
             outlived = forecast.fan is not None and 0 < knowledge.longest_life < run.lasted
             own_notes = dict.fromkeys([*forecast.notes, *[OUTSIDE_EXPERIENCE] * outlived])
@@ -78,6 +87,8 @@ def _why_unprepared(record: Record) -> str:
 
 def _zone_notes(series: Series, forecast: Forecast, settings: ForecastSettings) -> list[str]:
     if forecast.status is Status.FAILED:
+        if forecast.story:  # a reading failed it, not the level, and the model says so
+            return []
         reached = series.times[np.argmax(series.values >= settings.failed_level)]
         sudden = ["It got there in one jump: check the sensor."] if reached in series.step_times else []
         return ["The estimated level is past the limit.", *sudden]

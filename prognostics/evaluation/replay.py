@@ -106,7 +106,8 @@ def replayed_forecast(
 ) -> Forecast:
     """From the record alone: even its spikes and resets are found again, from the readings up to the cut."""
     series = prepared(record, direction, settings.threshold)
-    return forecast_record(record, series, settings, knowledge, knowledge.horizon(record.span), _SAMPLING).brief()
+    known = knowledge.at_cut(float(record.times[-1])) if series else knowledge
+    return forecast_record(record, series, settings, known, knowledge.horizon(record.span), _SAMPLING).brief()
 
 
 def _span(run: Run) -> float:
@@ -114,9 +115,4 @@ def _span(run: Run) -> float:
 
 
 def _until(record: Record, count: int) -> Record:
-    times = record.times[:count]
-    restarts = tuple(time for time in record.restarts if time <= times[-1])
-    signals = record.signals and record.signals.between(-np.inf, times[-1])
-    seen = replace(record, times=times, values=record.values[:count], signals=signals, sensors=None)
-    log = tuple(event for event in record.log if event[0] <= times[-1])
-    return replace(seen, restarts=restarts, failures=(), notes=(), log=log)
+    return replace(record.until(float(record.times[count - 1])), sensors=None)

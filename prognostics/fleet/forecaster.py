@@ -9,12 +9,17 @@ from prognostics.evaluation.committee import learners_behind
 from prognostics.evaluation.forecasting import forecast_record, prepared
 from prognostics.evaluation.replay import Replay
 from prognostics.indicators.recipe import Report
+from prognostics.models.company import Company
 from prognostics.models.forecast import Forecast
 from prognostics.models.knowledge import Knowledge, Memory, remember_recent
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
 from prognostics.models.orientation import SIGNS, Direction
 from prognostics.models.registry import LEARNERS
 from prognostics.models.runs import Run, current_run, past_runs
+from prognostics.models.scenario.cases import fleet_cases
+from prognostics.models.scenario.model import Scenario
+from prognostics.models.scenario.settings import ScenarioSettings
+from prognostics.models.scenario.story import Case
 from prognostics.models.series import Series
 from prognostics.readings.records import Record, Records
 
@@ -44,7 +49,9 @@ class Forecaster:
             runs += own_runs
         else:
             runs += [run for run in own_runs if run.start < current_run(self._series[run.asset], 0).start]
-        self.knowledge = Knowledge(runs, [series for _, series in (*own, *past)], limits, memory, zone_sd)
+        company = Company([series for _, series in own], [series for _, series in past], limits, records.clock.dates)
+        self.knowledge = Knowledge(runs, [series for _, series in (*own, *past)], limits, memory, zone_sd, company)
+        self._newest = self.knowledge  # whatever `taught_by` puts in its place
 
     def taught_by(self, earlier: "Forecaster") -> "Forecaster":
         """These records with an earlier fleet model, so that new readings cost no refit."""
@@ -89,20 +96,33 @@ class Forecaster:
         """The settings with every open one filled in, in the user's units, as far as the readings allow."""
         if (series := self._series_of(asset, settings.threshold)) is None:
             return settings
+        model, orientation = find_model(settings.model), series.orientation
         try:
-            scaled = find_model(settings.model).tune(
-                series, series.orientation.scaled_settings(settings), self.knowledge
-            )
+            if model.reads_other_assets:
+                tuned: ForecastSettings = model.tune(series, settings, self._newest)
+                return tuned
+            scaled = model.tune(series, orientation.scaled_settings(settings), self.knowledge)
         except (CannotFitError, ArithmeticError):
             return settings
         run = current_run(series, 0)
-        found = series.orientation.user_settings(scaled).model_dump()
+        found = orientation.user_settings(scaled).model_dump()
         found["onset"] = float(run.times[run.detected_onset or 0]) * run.time_unit
         return settings.model_copy(update={name: found[name] for name, value in settings if value is None})
 
     def forecast(self, asset: str, settings: ForecastSettings, simulation: Simulation) -> Forecast:
         series, horizon = self._series_of(asset, settings.threshold), self.horizon(asset, simulation)
-        return forecast_record(self.records.by_asset[asset], series, settings, self.knowledge, horizon, simulation)
+        knowledge = self._newest if find_model(settings.model).reads_other_assets else self.knowledge
+        return forecast_record(self.records.by_asset[asset], series, settings, knowledge, horizon, simulation)
+
+    def cases(self, settings: ScenarioSettings) -> list[Case]:
+        """The fleet's case base: every confirmed scenario of every asset."""
+        return fleet_cases(self._newest.company, settings)
+
+    def what_if(self, asset: str, settings: ScenarioSettings, case: Case, simulation: Simulation) -> Forecast:
+        """The forecast if the asset entered this stored scenario at its last reading."""
+        series, horizon = self._series_of(asset, settings.threshold), self.horizon(asset, simulation)
+        record = self.records.by_asset[asset]
+        return forecast_record(record, series, settings, self._newest, horizon, simulation, Scenario(supposed=case))
 
     def _with_series(self, records: Iterable[Record]) -> list[tuple[Record, Series]]:
         limited = (record for record in records if record.asset in self.limits)

@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 
 from prognostics.arrays import FloatArray
 from prognostics.models.life import Life
+from prognostics.models.scenario.story import Story
 from prognostics.models.weibull import Weibull, fit_weibull
 
 FAN_SCORES = np.linspace(-3, 3, 13)
@@ -88,6 +89,7 @@ class Forecast:
     weights: Mapping[str, float] = field(default_factory=dict)  # of the models in a blend
     peers: tuple[Peer, ...] = ()
     drivers: Mapping[str, float] = field(default_factory=dict)  # each sensor's share; negative if it lengthens life
+    story: Story | None = None  # how `scenario` reasoned; always in the user's units
 
     @cached_property
     def weibull(self) -> Weibull | None:
@@ -112,7 +114,7 @@ class Forecast:
 
     def brief(self) -> Self:
         """Without the curves, which only one asset's charts need."""
-        return replace(self, fan=None, past=None, peers=())
+        return replace(self, fan=None, past=None, peers=(), story=None)
 
 
 def interval_quantiles(percent: float) -> tuple[float, float, float]:

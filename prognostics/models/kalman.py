@@ -84,6 +84,7 @@ class Kalman:
     label = "Kalman filter"
     caveat = "Assumes that wear goes on at about today's rate. Wear that speeds up will fail sooner than shown."
     settings = KalmanSettings
+    reads_other_assets = False
 
     def learn(self, knowledge: Knowledge) -> Noise | None:
         return pool_noise(knowledge.series)

@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from prognostics.indicators.recipe import Report, unreported
+from prognostics.models.company import Company
 from prognostics.models.runs import Run
 from prognostics.models.series import Series
 
@@ -38,7 +39,10 @@ def remember_recent(key: str, compute: Callable[[], object]) -> object:
 
 
 class Knowledge:
-    """`runs` teach the shape and pace of wear. `series` teach only the noise, and may change without a refit."""
+    """`runs` teach the shape and pace of wear. `series` teach only the noise, and may change without a refit.
+
+    `company` is for a model that reads other assets as they stand.
+    """
 
     def __init__(
         self,
@@ -47,7 +51,9 @@ class Knowledge:
         limits: Mapping[str, float] | None = None,
         memory: Memory | None = None,
         zone_sd: float | None = None,
+        company: Company | None = None,
     ) -> None:
+        self.company = company or Company()
         self.runs, self.series, self._memory = runs, series, memory
         self.limits = limits or {}  # in the user's units: the ones that the runs were judged by
         self.zone_sd = zone_sd  # where no limit was given: the σ of the fault zone that the failures gave
@@ -66,6 +72,11 @@ class Knowledge:
 
     @cached_property
     def version(self) -> str:
+        """Of all that any model's forecast or backtest can depend on."""
+        return hashlib.sha256(f"{self._runs_version} {self.company.version}".encode()).hexdigest()
+
+    @cached_property
+    def _runs_version(self) -> str:
         digest = hashlib.sha256(repr(self.zone_sd).encode())
         for run in self.runs:
             scales = [
@@ -90,7 +101,7 @@ class Knowledge:
         with self._lock:
             if model.name not in self._learned:
                 memory = self._memory if lasting else None
-                key = f"{model.name} {self.version}" if memory else ""
+                key = f"{model.name} {self._runs_version}" if memory else ""
                 self._learned[model.name] = memory(key, lambda: model.learn(self)) if memory else model.learn(self)
             learned: Learned = self._learned[model.name]
             return learned
@@ -101,10 +112,16 @@ class Knowledge:
         watched.report = report
         return watched
 
+    def at_cut(self, time: float) -> "Knowledge":
+        """The same lessons, and the other assets as they were known at a backtest's cut."""
+        earlier = copy(self)
+        earlier.company = self.company.at_cut(time)
+        return earlier
+
     def without(self, assets: set[str], *, remembering: bool = False) -> "Knowledge":
         runs = [run for run in self.runs if run.asset not in assets]
         series = [each for each in self.series if each.asset not in assets]
-        return Knowledge(runs, series, self.limits, self._memory if remembering else None, self.zone_sd)
+        return Knowledge(runs, series, self.limits, self._memory if remembering else None, self.zone_sd, self.company)
 
     def folds(self, count: int) -> list[set[str]]:
         """The assets in groups, with short and long lives spread over all of them."""

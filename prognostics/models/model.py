@@ -24,6 +24,10 @@ class ForecastSettings(Settings):
         Field(ge=0),
         Control("Spread σ", "How much the failure level varies. At 0 the limit is a hard line.", "spread", 1),
     ] = 0.0
+    alert: Annotated[
+        float | None,
+        Control("Alert", "A level short of the limit, past which an asset is flagged.", "level", 1, optional=True),
+    ] = None
     interval_level: Annotated[
         float,
         Field(ge=50, le=99.9),
@@ -47,14 +51,18 @@ class ForecastSettings(Settings):
         """The model's own settings that are fitted together, unless the user fixes them."""
         return [name for name, control in cls.own_controls().items() if control.scale == "log"]
 
+    @classmethod
+    def automatic(cls) -> list[str]:
+        """The settings that are found from the readings while they are None."""
+        controls = cls.controls().items()
+        return [name for name, control in controls if cls.model_fields[name].default is None and not control.optional]
+
     @property
     def fixed_by_hand(self) -> bool:
         return any(getattr(self, name) is not None for name in self.tunable())
 
     def auto_tuned(self) -> Self:
-        return self.model_copy(
-            update={name: None for name, field in type(self).model_fields.items() if field.default is None}
-        )
+        return self.model_copy(update=dict.fromkeys(self.automatic()))
 
     @property
     def failed_level(self) -> float:
@@ -94,12 +102,17 @@ S = TypeVar("S", bound=ForecastSettings)
 
 
 class Model(Protocol[S]):
-    """Series, settings, horizon and forecast are all in the series' own rising, rescaled units."""
+    """Series, settings, horizon and forecast are all in the series' own rising, rescaled units.
+
+    A model that `reads_other_assets` needs their newest readings, so an earlier fleet model will not do for it.
+    It compares assets in the user's units, and so its settings stay in those.
+    """
 
     name: str
     label: str
     caveat: str  # what the forecast assumes, in a sentence
     settings: type[S]
+    reads_other_assets: bool
 
     def tune(self, series: Series, settings: S, knowledge: Knowledge) -> S:
         """The settings with the values that the model would use for its open ones."""

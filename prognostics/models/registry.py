@@ -14,6 +14,7 @@ from prognostics.models.learners.rvm import RelevanceVectors
 from prognostics.models.learners.svr import SupportVectors
 from prognostics.models.model import Model
 from prognostics.models.particle import Particle
+from prognostics.models.scenario.model import Scenario
 
 _ALL: list[Model[Any]] = [
     Kalman(),
@@ -22,6 +23,7 @@ _ALL: list[Model[Any]] = [
     Gamma(),
     Particle(),
     FromFleet(),
+    Scenario(),
     SupportVectors(),
     RelevanceVectors(),
     Neural(),

@@ -50,6 +50,7 @@ class RunModel(ABC, Generic[S]):
     label: str
     caveat: str
     settings: type[S]
+    reads_other_assets = False
 
     @abstractmethod
     def outlook(self, present: Present, settings: S, knowledge: Knowledge, simulation: Simulation) -> Outlook: ...

@@ -30,6 +30,7 @@ class Series:
     orientation: Orientation
     logged_starts: tuple[float, ...] = ()  # of installations, refills and repairs; one may precede every reading
     sensors: Signals | None = None  # what a recipe prepared for the learners, at the user's times
+    record: Record | None = None  # what it was made from, with its log, conditions and attributes
 
     @property
     def run_length(self) -> int:
@@ -90,4 +91,5 @@ def prepare_series(record: Record, direction: Direction, limit: float) -> Series
         orientation=orientation,
         logged_starts=tuple(orientation.scaled_time(time) for time in record.restarts),
         sensors=record.sensors,
+        record=record,
     )

@@ -68,6 +68,7 @@ class Record:
     attributes: Mapping[str, str] = field(default_factory=dict)  # such as its site; the names are in lower case
     signals: Signals | None = None  # as they were read, where a recipe makes the values
     sensors: Signals | None = None  # as that recipe prepared them for the learners: a row a reading, and no blanks
+    conditions: Signals | None = None  # the table's other columns of numbers, beside a "value"
 
     @property
     def asset(self) -> str:
@@ -82,6 +83,27 @@ class Record:
     def span(self) -> float:
         return float(self.times[-1] - self.times[0]) if len(self.times) else 0.0
 
+    @property
+    def surroundings(self) -> Signals | None:
+        """The columns that could tell the conditions under which it ran."""
+        return self.conditions or self.signals
+
+    def until(self, time: float) -> Self:
+        """As it stood at this time, with no failure logged."""
+        count = int(np.searchsorted(self.times, time, side="right"))
+        return replace(
+            self,
+            times=self.times[:count],
+            values=self.values[:count],
+            notes=(),
+            restarts=tuple(restart for restart in self.restarts if restart <= time),
+            failures=(),
+            log=tuple(event for event in self.log if event[0] <= time),
+            signals=self.signals and self.signals.between(-np.inf, time),
+            sensors=self.sensors and self.sensors.between(-np.inf, time),
+            conditions=self.conditions and self.conditions.between(-np.inf, time),
+        )
+
 
 @dataclass(frozen=True)
 class Records:
@@ -95,11 +117,22 @@ def split_records(readings: pd.DataFrame, table: str = "readings") -> Records:
     if readings.empty:
         raise InputError(f"{table} has no rows. Give at least three readings of one asset.")
     clock, times = clock_times(readings["time"], table)
-    values = _numbers(readings[_value_column(readings, table)], table)
+    value_column = _value_column(readings, table)
+    values = _numbers(readings[value_column], table)
     codes, labels = _assets(readings, table)
     order = np.lexsort((values, times, codes))
     rows_by_asset = np.split(order, np.cumsum(np.bincount(codes))[:-1])
     records = [_record(label, rows, times, values) for label, rows in zip(labels, rows_by_asset, strict=True)]
+    if others := signal_columns(readings.drop(columns=[value_column])):
+        # Most forecasts never read a condition, so a stray word in one counts as a blank and stops nothing.
+        columns = [pd.to_numeric(readings[name], errors="coerce").to_numpy(float, na_value=np.nan) for name in others]
+        numbers, names = np.column_stack(columns), tuple(map(str, others))
+        numbers[~(np.abs(numbers) < _ABSURD)] = np.nan
+        timed = [rows[np.isfinite(times[rows])] for rows in rows_by_asset]
+        records = [
+            replace(record, conditions=Signals(names, times[rows], numbers[rows]))
+            for record, rows in zip(records, timed, strict=True)
+        ]
     return _collected(clock, records, table)
 
 

@@ -1,0 +1,1 @@
+"""Scenario reasoning: for equipment that runs level, then shifts after an event."""

@@ -1,0 +1,144 @@
+"""The case base: retaining confirmed scenarios, retrieving the nearest, and reusing its symptom."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from prognostics.arrays import FloatArray
+from prognostics.models.company import Company
+from prognostics.models.orientation import Orientation
+from prognostics.models.scenario.progression import Trend
+from prognostics.models.scenario.review import FEWEST_TO_CONFIRM, Review
+from prognostics.models.scenario.settings import ScenarioSettings
+from prognostics.models.scenario.story import Case, Symptom, Vector
+
+_MOST_TIES = 50  # of the equally near cases, the latest are weighed
+
+
+@dataclass(frozen=True)
+class Change:
+    """The situation that a case is wanted for."""
+
+    vector: Vector
+    came_from: Vector
+    before: Trend  # the asset's trend at the change
+    orientation: Orientation
+
+    def reusing(self, case: Case) -> Trend:
+        """The case's symptom on this asset's axes.
+
+        Assets differ in their usual level. So a case that began with the same change lends its shift, and one that
+        absorbed these conditions lends none. Any other lends its level itself, unless this asset is on its way up.
+        """
+        units = _units(self.orientation)
+        symptom, errors = np.array(case.symptom) / units, np.abs(np.array(case.errors) / units)
+        level, own = self.orientation.scaled_level(case.symptom[0]), self.before.symptom[0]
+        absorbed = self.vector != case.vector and self.vector in case.absorbed
+        if not absorbed and case.came_from == self.came_from and case.level_before is not None:
+            level += own - self.orientation.scaled_level(case.level_before)
+        elif absorbed or self.before.clearly_rises(self.before.origin):
+            level = own
+        return Trend(self.before.origin, np.r_[level, symptom[1:]], np.diag(errors**2))
+
+
+class CaseBase:
+    """Cases by the conditions that they met, the latest first. Each has the place of its asset in the company."""
+
+    def __init__(self, cases: Iterable[tuple[int, Case]]) -> None:
+        self._by_vector: dict[Vector, list[tuple[int, Case]]] = {}
+        for place, case in sorted(cases, key=lambda pair: -pair[1].end):
+            for vector in (case.vector, *case.absorbed):
+                self._by_vector.setdefault(vector, []).append((place, case))
+
+    def retrieve(self, change: Change, own_place: int | None, own: Sequence[Case]) -> tuple[Case, Trend] | None:
+        """The case with the nearest X, and its symptom for this asset. `own` replace those stored for the asset.
+
+        Of several equally near, the middle one by level is taken, and their disagreement widens its symptom.
+        """
+        met = {
+            vector: list(islice((case for place, case in cases if place != own_place), _MOST_TIES))
+            for vector, cases in self._by_vector.items()
+        }
+        for case in own:
+            for vector in (case.vector, *case.absorbed):
+                met.setdefault(vector, []).insert(0, case)
+        if not (vectors := [vector for vector, cases in met.items() if cases]):
+            return None
+        every = np.array([change.vector, *vectors])
+        ranges = np.ptp(every, axis=0)
+        distances = np.linalg.norm((every[1:] - every[0]) / np.where(ranges > 0, ranges, 1), axis=1)
+        nearest = [case for k in np.flatnonzero(distances <= distances.min() + 1e-9) for case in met[vectors[k]]]
+        reused = [change.reusing(case) for case in nearest]
+        levels = np.array([trend.symptom[0] for trend in reused])
+        middle = int(np.argsort(levels, kind="stable")[len(levels) // 2])
+        spread = np.diag([np.mean((levels - levels[middle]) ** 2), 0, 0])
+        return nearest[middle], Trend(change.before.origin, reused[middle].symptom, reused[middle].covariance + spread)
+
+
+def retained(review: Review) -> list[Case]:
+    """The scenarios with enough readings to be confirmed, in the user's units."""
+    cases, orientation = [], review.series.orientation
+    for before, scenario in zip([None, *review.scenarios], review.scenarios, strict=False):
+        if (stretch := scenario.stretch).count < FEWEST_TO_CONFIRM:
+            continue
+        trend, vectors = scenario.progression.trend, dict.fromkeys(each.stretch.vector for each in scenario.members)
+        level, rate, bend = np.abs(np.sqrt(np.diag(trend.covariance).clip(0)) * _units(orientation)).tolist()
+        level_before = before and before.progression.ending(stretch.opened).symptom[0]
+        cases.append(
+            Case(
+                asset=review.series.asset,
+                start=orientation.user_time(stretch.opened),
+                end=orientation.user_time(float(review.series.times[stretch.end - 1])),
+                readings=stretch.count,
+                vector=stretch.vector,
+                symptom=user_symptom(trend, orientation),
+                errors=(level, rate, bend),
+                came_from=before.members[-1].stretch.vector if before else None,
+                level_before=None if level_before is None else orientation.user_level(float(level_before)),
+                absorbed=tuple(vectors)[1:],
+            )
+        )
+    return cases
+
+
+def fleet_cases(company: Company, settings: ScenarioSettings) -> list[Case]:
+    return [case for _, case in _known_cases(company, settings, (), None)]
+
+
+def case_base(company: Company, settings: ScenarioSettings, sisters: Sequence[int], own_place: int | None) -> CaseBase:
+    """At a backtest's cut, it is made afresh from what was known then. Otherwise all assets share one."""
+    if np.isfinite(company.cut):
+        return CaseBase(_known_cases(company, settings, sisters, own_place))
+    return company.remembered(settings.rules, None, lambda: CaseBase(_known_cases(company, settings, (), None)))
+
+
+def user_symptom(trend: Trend, orientation: Orientation) -> Symptom:
+    _, rate, bend = (trend.symptom * _units(orientation) + 0.0).tolist()
+    return orientation.user_level(float(trend.symptom[0])), rate, bend
+
+
+def _units(orientation: Orientation) -> FloatArray:
+    return orientation.sign * np.array([orientation.unit(1, -power) for power in range(3)])
+
+
+def _known_cases(
+    company: Company, settings: ScenarioSettings, sisters: Sequence[int], left_out: int | None
+) -> list[tuple[int, Case]]:
+    moments = [(place, company.seen_until(place, sisters)) for place in range(len(company.members)) if place != left_out]
+    return [
+        (place, case)
+        for place, time in moments
+        for case in company.remembered(settings.rules, (place, time), partial(_cases_of, company, settings, place, time))
+    ]
+
+
+def _cases_of(company: Company, settings: ScenarioSettings, place: int, time: float) -> list[Case]:
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            series = company.until(place, time)
+            return retained(Review(series, settings, company)) if series else []
+    except (ArithmeticError, np.linalg.LinAlgError):  # one bad asset never stops the others
+        return []

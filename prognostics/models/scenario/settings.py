@@ -1,0 +1,67 @@
+"""What the user can tell the model `scenario`."""
+
+from collections.abc import Hashable
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from prognostics.models.model import ForecastSettings
+from prognostics.settings import Control
+
+
+class ScenarioSettings(ForecastSettings):
+    decay: Annotated[
+        float | None,
+        Field(ge=0, le=1e100),
+        Control(
+            "λ",
+            "How fast the retrieved case gives way to the scenario's own readings: its weight is e^(−λt).",
+            "log",
+            0,
+            -1,
+            decades=2.5,
+        ),
+    ] = None
+    period: Annotated[
+        float | None,
+        Field(ge=0),
+        Control("Period", "The length of one season. 0 turns seasons off; left open, it is searched for.", "age", 0, 1),
+    ] = None
+    inspection_days: Annotated[
+        float,
+        Field(ge=0),
+        Control("After an inspection", "How long an inspection, or the other event, stays a condition.", "age", 0, 1),
+    ] = 15.0
+    condition: Annotated[
+        str | None,
+        Control("Condition", "A column whose changes open scenarios.", "choice", optional=True, picks="condition"),
+    ] = None
+    condition_above: Annotated[
+        float | None,
+        Control(
+            "Condition holds above",
+            "Splits that column in two. Left empty, a column of many values is split at the asset's median.",
+            "number",
+            optional=True,
+        ),
+    ] = None
+    event_kind: Annotated[
+        Literal["installed", "refill", "repair", "replacement", "failure", "removal"] | None,
+        Control("Other event", "A kind of event that opens scenarios, as inspections do.", "choice", optional=True),
+    ] = None
+    sisters: Annotated[
+        str | None,
+        Control(
+            "Sisters share",
+            "An attribute, such as the aircraft. A sister stands in where an asset has too few readings.",
+            "choice",
+            optional=True,
+            picks="attribute",
+        ),
+    ] = None
+
+    @property
+    def rules(self) -> Hashable:
+        """The settings that decide the scenarios, and so the case base."""
+        around = (self.inspection_days, self.condition, self.condition_above, self.event_kind)
+        return (self.alert, self.period, self.sisters, *around)
