@@ -36,7 +36,14 @@ class Company:
         digest = hashlib.sha256(repr((self._dated, len(self._places))).encode())
         for record in map(record_of, self.members):
             around, limit = record.surroundings, self._limits.get(record.asset)
-            facts = (record.asset, limit, record.log, record.restarts, record.dismissed, sorted(record.attributes.items()))
+            facts = (
+                record.asset,
+                limit,
+                record.log,
+                record.restarts,
+                record.dismissed,
+                sorted(record.attributes.items()),
+            )
             digest.update(repr((facts, around and around.names)).encode(errors="replace"))
             for numbers in (record.times, record.values, *([around.times, around.rows] if around else [])):
                 digest.update(numbers.tobytes())

@@ -127,11 +127,15 @@ def _units(orientation: Orientation) -> FloatArray:
 def _known_cases(
     company: Company, settings: ScenarioSettings, sisters: Sequence[int], left_out: int | None
 ) -> list[tuple[int, Case]]:
-    moments = [(place, company.seen_until(place, sisters)) for place in range(len(company.members)) if place != left_out]
+    moments = [
+        (place, company.seen_until(place, sisters)) for place in range(len(company.members)) if place != left_out
+    ]
     return [
         (place, case)
         for place, time in moments
-        for case in company.remembered(settings.rules, (place, time), partial(_cases_of, company, settings, place, time))
+        for case in company.remembered(
+            settings.rules, (place, time), partial(_cases_of, company, settings, place, time)
+        )
     ]
 
 

@@ -20,6 +20,7 @@ from prognostics.models.series import Series
 FEWEST_TO_CONFIRM = 5
 FEWEST_TO_COMPARE_WITH = 8
 _ENOUGH_FOR_NOISE = 60
+_FEWEST_GAPS = 20
 _LONGEST_SIDE = 1_000  # readings before a change that it is compared with
 
 
@@ -112,7 +113,9 @@ class Review:
                 rows = slice(max(previous.first, previous.end - _LONGEST_SIDE), previous.end)
                 steps = tuple(step for step in _steps(groups[-1]) if step > times[rows.start])
                 earlier = Side(times[rows], plain[rows], steps)
-                verdict = compare(earlier, later, self.seasons, self.least_noise, linked=True, skip_first=stretch.by_alert)
+                verdict = compare(
+                    earlier, later, self.seasons, self.least_noise, linked=True, skip_first=stretch.by_alert
+                )
             if verdict and verdict.significant:
                 groups.append([Tested(stretch, shape, verdict, "kept", lacked_sister)])
             else:
@@ -163,8 +166,8 @@ class Review:
 
 
 def usual_spacing(times: FloatArray) -> float:
-    """The mean gap, as flights come in bursts; but a rare long pause counts as no more than the next longest."""
-    gaps = np.diff(times)
+    """The mean gap of late: flights come in bursts, so no median. A rare long pause counts as the next longest."""
+    gaps = np.diff(times)[-max(len(times) // 2, _FEWEST_GAPS) :]
     return float(np.minimum(gaps, np.quantile(gaps, 0.98, method="lower")).mean())
 
 

@@ -56,7 +56,9 @@ class Prospect:
         out for each of their possible values, and then averaged.
         """
         widths = np.sqrt(self.freedom / chdtri(self.freedom, _SHARES[:, 1]))
-        symptoms = self._ahead.symptom + widths[:, None] * ndtri(_SHARES[:, [2, 0, 3]]) @ _root(self._ahead.covariance).T
+        symptoms = (
+            self._ahead.symptom + widths[:, None] * ndtri(_SHARES[:, [2, 0, 3]]) @ _root(self._ahead.covariance).T
+        )
         limits = np.full(_DRAWS, limit)
         if limit_sd > 0:
             limits -= limit_sd * ndtri(_SHARES[:, 4] * ndtr((limit - highest) / limit_sd))

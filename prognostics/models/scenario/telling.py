@@ -78,7 +78,9 @@ def _candidate(review: Review, tested: Tested, end: float) -> Candidate:
     own = fit_progression(times, values, tested.shape, stretch.opened, review.least_noise, times[:0])
     if verdict:
         statistic = verdict.statistic * (1 if verdict.name == "Wald" else orientation.sign)
-        verdict = replace(verdict, statistic=statistic, shift=orientation.sign * verdict.shift * orientation.value_scale)
+        verdict = replace(
+            verdict, statistic=statistic, shift=orientation.sign * verdict.shift * orientation.value_scale
+        )
     return Candidate(
         start=orientation.user_time(stretch.opened),
         end=orientation.user_time(end),

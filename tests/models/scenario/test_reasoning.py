@@ -1,0 +1,226 @@
+"""Conditions, the case base, sisters, and what a backtest may know."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from data.simulate_helicopters import helicopters
+from prognostics import InputError, forecast_fleet, read_readings
+from prognostics.evaluation.choice import for_model, parse_settings
+from prognostics.evaluation.replay import replayed_forecast
+from prognostics.fleet.from_signals import SignalForecaster
+from prognostics.indicators.ratio import RatioRecipe
+from prognostics.models.alert import past_alert
+from prognostics.models.model import Simulation
+from prognostics.readings.attributes import with_attributes
+from prognostics.readings.events import with_events
+from prognostics.readings.reader import read_events
+from prognostics.readings.records import split_signals
+from tests.models.scenario.fleets import forecast_of, forecaster_of, inspected_fleet, log, noise, settings_with
+from tests.simulated import leak, lives, one, table
+
+DATA = Path(__file__).parents[3] / "data"
+ENGINES = settings_with(threshold=8.32, alert=8.14, sisters="Aircraft")
+TWINS = {"A": {"aircraft": "1"}, "B": {"aircraft": "1"}}
+
+
+@pytest.fixture(scope="module")
+def engines():
+    flights = read_readings(DATA / "helicopter-flights.csv.gz")
+    aircraft = pd.read_csv(DATA / "helicopter-flights.csv.gz").groupby("asset").aircraft.first()
+    signals = with_events(split_signals(flights), read_events(DATA / "helicopter-events.csv"))
+    signals = with_attributes(signals, {asset: {"aircraft": name} for asset, name in aircraft.items()})
+    return SignalForecaster(signals, RatioRecipe(numerator="T4", denominator="NG"), ENGINES.threshold)
+
+
+def days(forecaster, candidates):
+    return [f"{forecaster.records.clock.moment(each.start):%Y-%m-%d}" for each in candidates]
+
+
+def test_the_demo_file_is_what_its_script_writes():
+    written = pd.read_csv(DATA / "helicopter-flights.csv.gz", parse_dates=["time"])
+    pd.testing.assert_frame_equal(written, helicopters()[0], check_dtype=False)
+
+
+def test_the_engine_that_passed_the_alert_differs_from_its_sister_and_its_risk_climbs(engines):
+    first, second = (engines.forecast(f"Helicopter A, engine {k}", ENGINES, Simulation()) for k in (1, 2))
+    before, after = first.story.candidates
+    assert (before.vector, after.vector, after.outcome, after.cause) == ((0, 0), (0, 1), "kept", "the alert")
+    assert days(engines, [before, after]) == ["2006-10-07", "2006-11-16"]
+    assert (after.verdict.sister, after.verdict.name) == ("Helicopter A, engine 2", "z")
+    assert after.verdict.statistic > 10
+    assert after.verdict.shift == pytest.approx(0.2, abs=0.03)
+    assert (first.status, second.status) == ("degrading", "stable")
+    assert first.chance_within(200) > 2 * first.chance_within(30) > 0.1
+    assert second.chance_within(200) < 0.005
+
+
+@pytest.mark.parametrize("engine", [1, 2])
+def test_the_inspected_helicopters_four_candidates_merge_into_one(engines, engine):
+    forecast = engines.forecast(f"Helicopter B, engine {engine}", ENGINES, Simulation())
+    candidates = forecast.story.candidates
+    assert days(engines, candidates) == ["2009-06-20", "2009-07-29", "2009-08-13", "2009-09-16"]
+    assert [each.outcome for each in candidates] == ["first", "merged", "merged", "merged"]
+    assert len(forecast.story.spans) == 1
+    assert forecast.chance_within(100) < 0.001
+
+
+def test_a_what_if_carries_a_stored_shift_over_to_a_healthy_engine(engines):
+    (alerted,) = (case for case in engines.cases(ENGINES) if case.vector == (0, 1))
+    usual = engines.forecast("Helicopter B, engine 1", ENGINES, Simulation())
+    supposed = engines.what_if("Helicopter B, engine 1", ENGINES, alerted, Simulation())
+    assert supposed.level - usual.level == pytest.approx(0.2, abs=0.06)
+    assert supposed.chance_within(100) > 0.1
+    assert usual.brief().story is None
+
+
+def test_a_retrieved_case_beats_the_progression_model_alone_just_after_a_change():
+    rng, misses = np.random.default_rng(0), []
+    for k in range(30):
+        readings, events, truth = inspected_fleet(rng, since=1 + k % 2, others=4)
+        story = forecast_of(readings, events).story
+        misses.append([story.symptom[0] - truth, story.progression[0] - truth])
+    blend, alone = np.sqrt(np.mean(np.square(misses), axis=0))
+    assert blend < 0.75 * alone
+
+
+@pytest.mark.parametrize("decay", [0.0, 0.3, 50.0])
+def test_the_blend_follows_lambda(decay):
+    readings, events, _ = inspected_fleet(np.random.default_rng(1), since=4)
+    story = forecast_of(readings, events, decay=decay).story
+    weight, reused = np.exp(-3 * decay), np.array(story.retrieval.reused)
+    assert (story.retrieval.weight, story.retrieval.case.vector) == (pytest.approx(weight), (1, 0))
+    assert story.symptom == pytest.approx(weight * reused + (1 - weight) * np.array(story.progression))
+
+
+def test_units_and_direction_do_not_change_a_forecast_that_uses_a_case():
+    readings, events, _ = inspected_fleet(np.random.default_rng(2), since=3)
+    plain = one(readings, 7, model="scenario", events=events, alert=6, within=50)
+    turned = one(
+        readings.assign(time=24 * readings.time + 1e4, value=500 - 10 * readings.value),
+        430,
+        model="scenario",
+        events=events.assign(time=24 * events.time + 1e4),
+        alert=440,
+        inspection_days=15 * 24,
+        within=50 * 24,
+    )
+    assert 0 < turned.p_fail == pytest.approx(plain.p_fail, rel=1e-3)
+
+
+def test_a_condition_column_and_another_kind_of_event_open_scenarios():
+    times = np.arange(120)
+    hot, washed = (times >= 30) & (times < 60), (times >= 90) & (times < 105)
+    rng = np.random.default_rng(3)
+    readings = table(noise(rng, 120) + 3 * hot - 3 * washed).assign(
+        mode=np.where(times % 7 == 3, np.nan, 0.1 * hot), air=15 + 20 * hot + rng.normal(0, 2, 120), pilot="Kim"
+    )
+    for given, high in [({"condition": "mode"}, 0.1), ({"condition": "air", "condition_above": 25}, 1)]:
+        story = forecast_of(readings, log(("A", 90, "removal")), event_kind="removal", **given).story
+        assert story.names == ("inspection", "alert", "removal", given["condition"])
+        assert [(round(each.start), each.vector[2:], each.outcome) for each in story.candidates[1:]] == [
+            (30, (0, high), "kept"),
+            (60, (0, 0), "kept"),
+            (90, (1, 0), "kept"),
+            (105, (0, 0), "kept"),
+        ]
+
+
+def test_with_no_cases_events_or_sister_it_forecasts_and_says_what_it_lacked():
+    values = noise(np.random.default_rng(4), 40) + 8 * (np.arange(40) >= 3)
+    bare = forecast_of(table(values[3:]), condition="load")
+    assert bare.life is not None
+    assert bare.notes == (
+        'It had no logged inspection, no alert threshold, no column "load", no stored case and no sister to go on.',
+    )
+    alerted = forecast_of(table(values), alert=4, sisters="aircraft")
+    assert (alerted.story.retrieval, alerted.story.candidates[1].verdict.sister) == (None, None)
+    assert 'no stored case and no sister by "aircraft"' in alerted.notes[0]
+    assert "its test is weak" in alerted.notes[1]
+
+
+def test_only_an_asset_that_shares_the_attribute_is_a_sister():
+    rng = np.random.default_rng(5)
+    readings = pd.concat(
+        [table(noise(rng, 40) + 8 * (np.arange(40) >= 3)), *(table(noise(rng, 40), asset=a) for a in "BC")]
+    )
+    attributes = {"A": {"aircraft": "2"}, "B": {"aircraft": "1"}, "C": {"aircraft": "2"}}
+    story = forecast_of(readings, attributes=attributes, alert=4, sisters="aircraft").story
+    assert (story.sisters, story.candidates[1].verdict.sister) == (("C",), "C")
+
+
+def at_cut(readings, events, cut, attributes=None, **given):
+    forecaster = forecaster_of(readings, events, attributes, limit=7.0)
+    record = forecaster.records.by_asset["A"]
+    others = forecaster.knowledge.without({"A"})
+    seen = record.until(record.times[0] + cut)
+    return replayed_forecast(seen, "up", settings_with(threshold=7, **given), others).chance_within(100)
+
+
+def dated(frame):
+    return frame.assign(time=pd.Timestamp("2024-01-01") + pd.to_timedelta(frame.time, unit="D"))
+
+
+def test_a_backtest_knows_only_the_cases_that_the_calendar_had_brought():
+    readings, events, _ = inspected_fleet(np.random.default_rng(6), since=14)
+
+    def chance(delay, later_change=0.0):
+        """The others lived `delay` days after A, and every reading after the cut is changed."""
+        moved, logged = (each.assign(time=each.time + delay * (each.asset != "A")) for each in (readings, events))
+        moved["value"] += later_change * (moved.time > 41)
+        return at_cut(dated(moved), dated(logged), 41)
+
+    alone = at_cut(dated(readings[readings.asset == "A"]), dated(events), 41)
+    assert chance(100) == alone != chance(-100)
+    assert chance(-8, later_change=1.5) == chance(-8) != alone
+
+
+@pytest.mark.parametrize("clock", [dated, lambda frame: frame])
+def test_a_backtest_never_sees_the_sisters_later_readings(clock):
+    rng = np.random.default_rng(7)
+    readings = pd.concat(
+        [table(0.5 * noise(rng, 60) + 4 * (np.arange(60) >= 3)), table(0.5 * noise(rng, 60), asset="B")]
+    )
+
+    def chance(changed):
+        return at_cut(
+            clock(readings.assign(value=readings.value + changed)), None, 11, TWINS, alert=2, sisters="aircraft"
+        )
+
+    assert chance(2.0 * (readings.time > 11)) == chance(0.0) != chance(1.0 * (readings.asset == "B"))
+
+
+def test_the_version_follows_all_that_the_model_reads():
+    readings, events, _ = inspected_fleet(np.random.default_rng(8), since=3, others=1)
+    versions = [
+        forecaster_of(*given).knowledge.version
+        for given in [(readings,), (readings, events), (readings, None, TWINS), (readings.assign(load=1),), (readings,)]
+    ]
+    assert len(set(versions)) == 4
+    assert versions[0] == versions[-1]
+
+
+def test_an_earlier_fleet_model_does_not_hide_the_newest_cases():
+    readings, events, _ = inspected_fleet(np.random.default_rng(9), since=2)
+    reusing = forecaster_of(readings, events).taught_by(forecaster_of(readings[readings.time < 30]))
+    assert reusing.forecast("A", settings_with(), Simulation()).story.retrieval.exact
+
+
+def test_the_alert_survives_auto_tuning_and_a_change_of_model_and_changes_no_other_forecast():
+    chosen = settings_with(alert=20, decay=2, period=7, sisters="site", condition="load", event_kind="repair")
+    assert chosen.auto_tuned() == chosen.model_copy(update={"decay": None, "period": None})
+    assert for_model(chosen, "kalman").auto_tuned().alert == 20
+    assert parse_settings({"threshold": 40, "alert": 50}).model == "auto"
+    assert lives(one(leak(), alert=70)).tolist() == lives(one(leak())).tolist()
+    with pytest.raises(InputError, match="event_kind cannot be 'storm'"):
+        forecast_fleet(leak(), 40, event_kind="storm")
+
+
+@pytest.mark.parametrize(("alert", "past"), [(None, False), (5.0, True), (15.0, False)])
+def test_an_asset_is_past_its_alert_by_its_estimated_level(alert, past):
+    values = np.linspace(0, 10, 50) + 0.1 * noise(np.random.default_rng(0), 50) + 18 * (np.arange(50) == 20)
+    settings = parse_settings({"threshold": 30, "model": "kalman", "alert": alert})
+    forecast = forecaster_of(table(values)).forecast("A", settings, Simulation()).brief()
+    assert past_alert(forecast, settings, "up") is past
