@@ -67,5 +67,5 @@ if __name__ == "__main__":
     flights, events = helicopters()
     folder = Path(__file__).parent
     packed = {"method": "gzip", "mtime": 0}  # with no time stamp, the same seed gives the same bytes
-    flights.to_csv(folder / "helicopter-flights.csv.gz", index=False, lineterminator="\n", compression=packed)  # type: ignore[call-overload]
+    flights.to_csv(folder / "helicopter-flights.csv.gz", index=False, lineterminator="\n", compression=packed)
     events.to_csv(folder / "helicopter-events.csv", index=False, lineterminator="\n")

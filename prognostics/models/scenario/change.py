@@ -47,20 +47,27 @@ def compare(
         return None
     trend = powers(times - later.times[0], 2)
 
-    def fitted(degree: int, differing: int) -> tuple[Fit, int]:
+    def fitted(degree: int, differing: int) -> Fit:
         design = np.column_stack([trend[:, :differing] * is_later[:, None], trend[:, : degree + 1], others])
-        return regress(design, values, least_noise, [split] * (not linked), [split] * skip_first), differing
+        return regress(design, values, least_noise, [split] * (not linked), [split] * skip_first)
 
-    fits = [
-        fitted(degree, differing)
+    fits = {
+        (degree, differing): fitted(degree, differing)
         for degree, differing in _FORMS
         if degree == 0
         or (
             count - others.shape[1] >= _READINGS_PER_COEFFICIENT * (degree + 1 + differing)
             and (differing == 1 or shorter >= _READINGS_PER_COEFFICIENT * differing)
         )
-    ]
-    fit, differing = min(fits, key=lambda each: each[0].deviance + toll(count) * len(each[0].coefficients))
+    }
+    # A slow, unbroken trend also puts the later side higher. If it explains more than a shift does, it stays in.
+    least = 0
+    while (least + 1, 1) in fits and fitted(least + 1, 0).deviance < fits[least, 1].deviance:
+        least += 1
+    form = min(
+        (form for form in fits if form[0] >= least), key=lambda form: fits[form].deviance + toll(count) * sum(form)
+    )
+    fit, differing = fits[form], form[1]
     difference, (covariance, freedom) = fit.coefficients[:differing], fit.covariance(slice(differing))
     wald = max(float(difference @ np.linalg.solve(covariance, difference)), 0.0)
     p_value = float(fdtrc(differing, freedom, wald / differing))  # for one coefficient, Student's t on both sides

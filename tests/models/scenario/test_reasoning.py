@@ -16,6 +16,7 @@ from prognostics.models.alert import past_alert
 from prognostics.models.model import Simulation
 from prognostics.readings.attributes import with_attributes
 from prognostics.readings.events import with_events
+from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import read_events
 from prognostics.readings.records import split_signals
 from tests.models.scenario.fleets import forecast_of, forecaster_of, inspected_fleet, log, noise, settings_with
@@ -30,7 +31,7 @@ TWINS = {"A": {"aircraft": "1"}, "B": {"aircraft": "1"}}
 def engines():
     flights = read_readings(DATA / "helicopter-flights.csv.gz")
     aircraft = pd.read_csv(DATA / "helicopter-flights.csv.gz").groupby("asset").aircraft.first()
-    signals = with_events(split_signals(flights), read_events(DATA / "helicopter-events.csv"))
+    signals = with_events(split_signals(flights), read_events(DATA / "helicopter-events.csv", ReadOptions()))
     signals = with_attributes(signals, {asset: {"aircraft": name} for asset, name in aircraft.items()})
     return SignalForecaster(signals, RatioRecipe(numerator="T4", denominator="NG"), ENGINES.threshold)
 
@@ -213,7 +214,7 @@ def test_the_alert_survives_auto_tuning_and_a_change_of_model_and_changes_no_oth
     assert chosen.auto_tuned() == chosen.model_copy(update={"decay": None, "period": None})
     assert for_model(chosen, "kalman").auto_tuned().alert == 20
     assert parse_settings({"threshold": 40, "alert": 50}).model == "auto"
-    assert lives(one(leak(), alert=70)).tolist() == lives(one(leak())).tolist()
+    assert lives(one(leak(), alert=70, model="kalman")).tolist() == lives(one(leak(), model="kalman")).tolist()
     with pytest.raises(InputError, match="event_kind cannot be 'storm'"):
         forecast_fleet(leak(), 40, event_kind="storm")
 

@@ -52,14 +52,16 @@ def test_the_chance_within_a_time_comes_out_of_forecast_fleet():
 def test_a_known_trend_season_and_step_are_recovered(period):
     times = np.arange(240.0)
     trend, season, step = 2 + 0.03 * times, 2 * np.sin(2 * np.pi * times / 12.5 + 1), 4.0 * (times >= 150)
-    values = trend + season + step + noise(np.random.default_rng(1), 240, 0.3)
+    drawn = noise(np.random.default_rng(1), 240, 0.3)
+    values = trend + season + step + drawn
     story = forecast_of(table(values), period=period).story
     parts = story.parts
     assert story.period == pytest.approx(12.5, rel=0.01)
     assert story.symptom == pytest.approx((2, 0.03, 0), rel=0.2)
     assert parts.seasons == pytest.approx(season, abs=0.5)
     assert parts.steps == pytest.approx(step, abs=0.7)
-    assert (story.noise_sd, story.correlation) == pytest.approx((1, 0.3), abs=0.15)
+    assert story.noise_sd == pytest.approx(drawn.std(), rel=0.05)
+    assert story.correlation == pytest.approx(np.corrcoef(drawn[1:], drawn[:-1])[0, 1], abs=0.05)
     assert parts.trend + parts.seasons + parts.steps + parts.noise == pytest.approx(values)
 
 
