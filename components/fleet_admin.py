@@ -11,9 +11,8 @@ from components.import_form import DIRECTIONS
 from components.widgets import Child, badge, button, card, field, plain_table, row, switch, text_box
 from prognostics.evaluation.choice import CHOICES
 from prognostics.wording import rounded
-from prognostics.workspace.imports import Import
-from prognostics.workspace.saved_settings import Save
-from prognostics.workspace.stored_fleet import RECIPE, Chosen, StoredFleet
+from prognostics.workspace.outcome import Import
+from prognostics.workspace.stored_fleet import RECIPE, Chosen, Save, StoredFleet
 
 _MOST_LISTED = 200
 

@@ -28,7 +28,7 @@ def log_card(record: Record, forecast: Forecast, events: Sequence[Event], units:
         (time, "Reset, detected", "", button("Not a reset", member("no-reset", repr(time)), "quiet"))
         for time in _detected_resets(record, forecast)
     ]
-    rows: list[list[Child]] = [[units.moment(time), *rest] for time, *rest in sorted(entries, key=lambda e: -e[0])]
+    rows: list[list[Child]] = [[units.moment(e[0]), *e[1:]] for e in sorted(entries, key=lambda e: -e[0])]
     now = units.as_typed(record.times[-1]) if len(record.times) else ""
     form = row(
         field("Event", picker(Log.KIND, _ENTERED, "inspection")),

@@ -38,7 +38,7 @@ def slider_travels(record: Record, saved: ForecastSettings, tuned: ForecastSetti
     for name, control in saved.controls().items():
         value = getattr(tuned, name)
         if control.scale == "level":
-            middle = step * round(value / step)
+            middle = step * round((saved.threshold if value is None else value) / step)
             travels[name] = Travel(middle - reach, middle + reach, step)
         elif control.scale == "spread":
             travels[name] = Travel(0, max(reach / 2, 2 * value), step / 10)

@@ -14,7 +14,8 @@ from prognostics.models.orientation import Direction
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Files, Holds
 from prognostics.readings.sources import NamedPath
-from prognostics.workspace.draft import Draft, make_draft
+from prognostics.workspace.draft import Draft
+from prognostics.workspace.drafting import make_draft
 from prognostics.workspace.stored_fleet import Chosen, FleetDetails, StoredFleet
 
 

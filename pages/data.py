@@ -19,7 +19,8 @@ from pages._upload import Form, forget_uploads, uploaded
 from prognostics.errors import InputError
 from prognostics.readings.options import ReadOptions
 from prognostics.workspace.demos import add_demos
-from prognostics.workspace.draft import Draft, first_look, suggest_name
+from prognostics.workspace.draft import Draft
+from prognostics.workspace.drafting import first_look, suggest_name
 from prognostics.workspace.imports import add_fleet, add_import, preview_import
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · Wearline", order=9)

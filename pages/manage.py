@@ -45,7 +45,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         html.Div([details_card(stored), model_card(stored)], className="pair two"),
         history_card(settings_history(workspace(), stored.id)),
         dcc.Store(Manage.REVISION, data=stored.revision),
-        dcc.ConfirmDialog(warning, id=Manage.CONFIRM),
+        dcc.ConfirmDialog(Manage.CONFIRM, message=warning),
     ]
 
 

@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.progress import Progress
 
 from prognostics.cli.flags import given, with_flags
-from prognostics.cli.options import FILE_FLAGS, MODEL_FLAGS, DirectionFlag, Events, File, Output
+from prognostics.cli.inputs import read_inputs
+from prognostics.cli.options import FILE_FLAGS, MODEL_FLAGS, Assets, DirectionFlag, Events, File, Output
 from prognostics.cli.output import print_table
 from prognostics.errors import InputError
 from prognostics.evaluation.backtest import Backtest, parse_leads
@@ -17,8 +18,6 @@ from prognostics.fleet.assembly import assemble
 from prognostics.fleet.checking import run_backtest
 from prognostics.fleet.table import quantile_column
 from prognostics.models.forecast import interval_quantiles
-from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import read_events, read_readings
 
 
 @with_flags("Reading the file", FILE_FLAGS)
@@ -27,6 +26,7 @@ def run(
     file: File,
     direction: DirectionFlag = None,
     events: Events = None,
+    assets: Assets = None,
     model: Annotated[
         list[str] | None, typer.Option(help="A model to replay; repeat for more.", show_default="all")
     ] = None,
@@ -38,17 +38,18 @@ def run(
     output: Output = "table",
     **flags: Any,
 ) -> None:
-    reading, models = given(flags, FILE_FLAGS), [find_model(name).name for name in model or CHOICES]
+    models = [find_model(name).name for name in model or CHOICES]
     options = {**given(flags, MODEL_FLAGS), "interval_level": level, "model": models[0]}
-    log = read_events(events, ReadOptions.parse(reading)) if events else None
+    inputs = read_inputs(file, flags, events=events, assets=assets)
     fleet = assemble(
-        read_readings(file, **reading),
+        inputs.readings,
         None,
-        log,
+        inputs.events,
         flags["threshold"],
         direction,
         options,
         readings_end_at_failure=ends_at_failure,
+        attributes=inputs.attributes,
     )
     if flags["threshold"] is None:  # a zone taken from the very failures being replayed would look ahead
         raise InputError(f"A backtest needs --threshold. As a guide: {fleet.notes[0]}")

@@ -6,13 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from prognostics.cli.flags import given, with_flags
-from prognostics.cli.options import FILE_FLAGS, MODEL_FLAGS, DirectionFlag, Events, File, Output
+from prognostics.cli.inputs import read_inputs
+from prognostics.cli.options import FILE_FLAGS, MODEL_FLAGS, Assets, DirectionFlag, Events, File, Output
 from prognostics.cli.output import print_table
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import AUTO, CHOICES
 from prognostics.fleet.forecast_fleet import forecast_fleet
-from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import read_events, read_readings
 from prognostics.wording import quoted
 
 
@@ -23,6 +22,7 @@ def run(
     direction: DirectionFlag = None,
     history: Annotated[Path | None, typer.Option(help="Records of other assets, with the same columns.")] = None,
     events: Events = None,
+    assets: Assets = None,
     model: Annotated[str, typer.Option(metavar="|".join(CHOICES), help="The model.")] = AUTO,
     quantiles: Annotated[str, typer.Option(help="Fractions, separated by commas.")] = "0.05,0.5,0.95",
     within: Annotated[float | None, typer.Option(help="Add the chance of failure within this time.")] = None,
@@ -32,12 +32,13 @@ def run(
     output: Output = "table",
     **flags: Any,
 ) -> None:
-    options = given(flags, FILE_FLAGS)
+    inputs = read_inputs(file, flags, history=history, events=events, assets=assets)
     table = forecast_fleet(
-        read_readings(file, **options),
+        inputs.readings,
         direction=direction,
-        history=read_readings(history, **options) if history else None,
-        events=read_events(events, ReadOptions.parse(options)) if events else None,
+        history=inputs.history,
+        events=inputs.events,
+        attributes=inputs.attributes,
         model=model,
         quantiles=_fractions(quantiles),
         within=within,

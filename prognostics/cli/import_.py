@@ -11,7 +11,7 @@ from prognostics.cli.stored import FleetFlag, HoldsFlag, WorkspaceFlag, existing
 from prognostics.errors import InputError
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Files
-from prognostics.workspace.draft import make_draft
+from prognostics.workspace.drafting import make_draft
 from prognostics.workspace.imports import add_fleet, add_import, imports_of
 from prognostics.workspace.store import Workspace
 

@@ -8,7 +8,7 @@ from prognostics.cli.output import print_text
 from prognostics.cli.stored import HoldsFlag
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Files
-from prognostics.workspace.draft import make_draft
+from prognostics.workspace.drafting import make_draft
 
 
 @with_flags("Reading the file", FILE_FLAGS)

@@ -22,4 +22,5 @@ File = Annotated[
 ]
 DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The way that wear moves the value.")]
 Events = Annotated[Path | None, typer.Option(help="A maintenance log: asset, time, kind.")]
+Assets = Annotated[Path | None, typer.Option(help="A row per asset, with such as its site or its own limit.")]
 Output = Annotated[Format, typer.Option("--format", help="What to print.")]

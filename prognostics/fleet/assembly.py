@@ -1,7 +1,7 @@
 """A caller's tables and options become a Forecaster, with settings for each asset."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -15,6 +15,7 @@ from prognostics.indicators.recipe import Report, unreported
 from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
 from prognostics.models.model import ForecastSettings
 from prognostics.models.orientation import SIGNS, Direction, infer_direction
+from prognostics.readings.attributes import LIMIT, numbers_named, parse_attributes, with_attributes
 from prognostics.readings.events import with_events
 from prognostics.readings.records import Record, Records, require_columns, signal_columns, split_records, split_signals
 from prognostics.wording import counted, listed
@@ -40,15 +41,27 @@ def assemble(
     *,
     readings_end_at_failure: bool = False,
     indicator: RecipeChoice = None,
+    attributes: pd.DataFrame | None = None,
     report: Report = unreported,
 ) -> Assembly:
     if direction not in (None, *SIGNS):
         raise InputError(f'direction cannot be {direction!r}. Use "up" or "down", or leave it out to have it inferred.')
+    described = {} if attributes is None else parse_attributes(attributes)
+    own_limits = numbers_named(LIMIT, described)
+    threshold = own_limits if threshold is None and own_limits else threshold
     by_recipe = indicator is not None or (threshold is None and has_several_signals(readings))
     split = split_signals if by_recipe else split_records
     records, past = load_records(
         split, readings, history, events, to_failure=(readings_end_at_failure, threshold is None)
     )
+    records, past = (
+        with_attributes(records, described),
+        [replace(r, attributes=described.get(r.asset, {})) for r in past],
+    )
+    if own_limits and isinstance(threshold, Mapping | pd.Series):
+        threshold = own_limits | {str(asset): limit for asset, limit in threshold.items()}
+    elif own_limits:
+        threshold = dict.fromkeys([*records.by_asset, *(record.asset for record in past)], threshold) | own_limits
     if by_recipe:
         return _from_signals(
             records,

@@ -28,6 +28,7 @@ def forecast_fleet(
     within: float | None = None,
     horizon: float | None = None,
     events: pd.DataFrame | None = None,
+    attributes: pd.DataFrame | None = None,
     samples: int = 20_000,
     seed: int = 0,
     progress: Callable[[float, str], None] | None = None,
@@ -49,6 +50,7 @@ def forecast_fleet(
         within: Adds `p_fail`, the chance of failure within this time.
         horizon: How far to look. By default the longest of `within`, ten times the record and twice any past life.
         events: Columns `asset`, `time` and `kind`.
+        attributes: A row per asset: `asset`, and such as `aircraft`. Its own `limit` overrules a single threshold.
         samples: Monte Carlo paths per asset.
         seed: The same seed gives the same figures.
         progress: Called during training, with the share done and what is at work.
@@ -67,7 +69,17 @@ def forecast_fleet(
         raise InputError(f"{min(for_charts)} is for the dashboard's charts. Ask for an interval's ends with quantiles.")
     options = {**settings, "model": model, "threshold_sd": threshold_sd}
     report = progress or unreported
-    fleet = assemble(readings, history, events, threshold, direction, options, indicator=indicator, report=report)
+    fleet = assemble(
+        readings,
+        history,
+        events,
+        threshold,
+        direction,
+        options,
+        indicator=indicator,
+        attributes=attributes,
+        report=report,
+    )
     fleet.forecaster.train(next(iter(fleet.settings.values())), report)
 
     def forecast(asset: str) -> Forecast:

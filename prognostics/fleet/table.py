@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ def standings_table(standings: Sequence[Standing], calendar: Calendar, level: fl
     last_times = calendar.clock.written(np.array([each.forecast.last_time for each in standings]))
     table = _table([(each.record, each.forecast) for each in standings], last_times, interval_quantiles(level), within)
     table.insert(1, "urgency", [each.urgency(within).value for each in standings])
-    today = {
+    today: dict[str, Any] = {
         "p_fail_from_today": [each.chance_within(within) for each in standings],
         "stale": [each.stale for each in standings],
     }

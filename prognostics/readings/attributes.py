@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from prognostics.errors import InputError
 from prognostics.readings.cells import Kind
 from prognostics.readings.names import ASSET_WORDS, speaks_of, split_unit, words
 from prognostics.readings.parsing import Parser
-from prognostics.readings.records import Records
+from prognostics.readings.records import Records, require_columns
 from prognostics.readings.sheet import Sheet
 from prognostics.wording import quoted
 
@@ -23,6 +22,25 @@ Attributes = dict[str, dict[str, str]]  # by asset, then by name
 def with_attributes(records: Records, attributes: Attributes) -> Records:
     known = {a: replace(record, attributes=attributes[a]) for a, record in records.by_asset.items() if a in attributes}
     return replace(records, by_asset=records.by_asset | known)
+
+
+def parse_attributes(table: pd.DataFrame) -> Attributes:
+    """From a caller's table, with a row per asset."""
+    require_columns(table, "attributes", ["asset"])
+    if len(twice := table["asset"][table["asset"].duplicated()]):
+        raise InputError(f"attributes lists {quoted(twice.iloc[0])} twice. Keep one row for it.")
+    named = table.set_index("asset").rename(columns=lambda header: attribute_name(str(header)))
+    for name in {LIMIT, USAGE} & set(named):
+        if len(faulty := named[name][named[name].notna() & ~np.isfinite(pd.to_numeric(named[name], errors="coerce"))]):
+            raise InputError(f"attributes: the {name} of {quoted(faulty.index[0])} is not a number. Correct it.")
+    return {
+        str(asset): {str(name): str(cell) for name, cell in own.items() if not pd.isna(cell)}
+        for asset, own in named.to_dict("index").items()
+    }
+
+
+def attributes_table(attributes: Attributes) -> pd.DataFrame:
+    return pd.DataFrame([{**own, "asset": asset} for asset, own in attributes.items()] or {"asset": []})
 
 
 def numbers_named(name: str, attributes: Attributes) -> dict[str, float]:
@@ -89,7 +107,7 @@ def _texts(parser: Parser, column: str) -> pd.Series:
         return parser.sheet.cells[column]
     numbers = pd.Series(parser.numbers(column), parser.sheet.cells.index)
     if name == USAGE and (numbers <= 0).any():
-        raise InputError(f"{parser.sheet.place(numbers.index[np.argmax(numbers <= 0)])}: a usage rate must be above 0.")
+        raise InputError(f"{parser.sheet.place(numbers.index[numbers <= 0][0])}: a usage rate must be above 0.")
     return numbers.astype("str").str.removesuffix(".0").fillna("")
 
 

@@ -88,7 +88,7 @@ def _sums_up(block: pd.DataFrame) -> BoolArray:
 
 def _without(body: pd.DataFrame, rows: IntArray) -> pd.DataFrame:
     rows = rows[rows >= body.index[0]] if len(body) else rows[:0]
-    return body.drop(index=np.unique(rows)) if len(rows) else body
+    return body.drop(index=pd.Index(np.unique(rows))) if len(rows) else body
 
 
 def _footer(body: pd.DataFrame, header: Header) -> pd.Index:

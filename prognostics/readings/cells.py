@@ -48,7 +48,7 @@ def kinds_of(block: pd.DataFrame) -> Kinds:
     for kind, pattern in _PATTERNS.items():
         undecided = np.flatnonzero(kinds == Kind.TEXT)
         kinds[undecided[_matches(distinct.take(undecided), pattern)]] = kind
-    return kinds[text.indices.to_numpy()].reshape(block.shape[::-1]).T
+    return np.asarray(kinds[text.indices.to_numpy()].reshape(block.shape[::-1]).T)
 
 
 def stacked(block: pd.DataFrame) -> pa.ChunkedArray:

@@ -81,7 +81,8 @@ class Evidence:
         """Equal where the columns' text is. With no column, equal within each file."""
         if columns not in self._codes:
             parts = [filled_down(self._rows[name]) for name in columns]
-            self._codes[columns] = pd.factorize(parts[0].str.cat(parts[1:], sep=" ") if parts[1:] else parts[0])[0]
+            joined = parts[0].str.cat(pd.concat(parts[1:], axis=1), sep=" ") if parts[1:] else parts[0]
+            self._codes[columns] = pd.factorize(joined)[0]
         return self._codes[columns]
 
     def numbers(self, columns: Names) -> FloatArray:

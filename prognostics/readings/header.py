@@ -40,7 +40,7 @@ def find_header(cells: pd.DataFrame, name: str, chosen: int | None, *, none: boo
     """`chosen` is the header's row, where it is known; `none` says that there is no header."""
     head = cells.loc[chosen or 0 :].iloc[: max(20, min(_HEAD_ROWS, _HEAD_CELLS // max(cells.shape[1], 1)))]
     kinds = kinds_of(head)
-    filled = (kinds > Kind.EMPTY).any(axis=1)
+    filled = np.flatnonzero((kinds > Kind.EMPTY).any(axis=1))
     rows, text, kinds = head.index[filled].tolist(), head.to_numpy(object)[filled], kinds[filled]
     usual, blank = _usual_kinds(kinds[chosen is not None :]), [""] * cells.shape[1]
     if not (usual >= Kind.NUMBER).any():

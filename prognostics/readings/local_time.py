@@ -21,10 +21,10 @@ def in_zone(times: pd.Series, series: IntArray, name: str) -> pd.Series:
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(f"There is no time zone {quoted(name)}. Use a name such as Europe/Berlin or UTC.") from None
     if times.dt.tz is not None:
-        return times.dt.tz_convert(zone)
+        return pd.Series(times.dt.tz_convert(zone))
     twice = times.dt.tz_localize(zone, ambiguous="NaT", nonexistent=_HOUR).isna().to_numpy()
     second = _second_pass(times, series, twice)[0]
-    return times.dt.tz_localize(zone, ambiguous=~second, nonexistent=_HOUR)
+    return pd.Series(times.dt.tz_localize(zone, ambiguous=~second, nonexistent=_HOUR))
 
 
 def unfolded(times: pd.Series, series: IntArray) -> tuple[pd.Series, BoolArray]:

@@ -76,7 +76,7 @@ class Parser:
         if not columns:
             return pd.Series(pd.array(self.sheet.owners, dtype="str").take(index.to_numpy() // ROWS_PER_FILE), index)
         parts = [filled_down(self.sheet.cells[name]) for name in columns]
-        return parts[0].str.cat(parts[1:], sep=" / ") if len(parts) > 1 else parts[0]
+        return parts[0].str.cat(pd.concat(parts[1:], axis=1), sep=" / ") if len(parts) > 1 else parts[0]
 
     def _one_stamp(self, columns: Sequence[str]) -> pd.Series:
         """A date, or a year, month and day, with any time of day after it."""

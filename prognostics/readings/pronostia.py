@@ -46,7 +46,7 @@ def recognise(sources: Sequence[Source]) -> Recognised | None:
     sizes = [len(each) for each in samples]
     table = pd.DataFrame(np.vstack(samples), columns=_COLUMNS[-2:])
     table.insert(0, "time", np.repeat([_SECONDS_APART * (number - 1) for _, number in keys], sizes))
-    table.insert(0, "asset", pd.array([bearing for bearing, _ in keys], dtype="str").repeat(sizes))
+    table.insert(0, "asset", pd.Index([bearing for bearing, _ in keys], dtype="str").repeat(sizes))
     notes = ["Times come from the files' numbers, ten seconds apart, as some of the rig's clocks are wrong."]
     notes += [f"Taken to fail at their last snapshot: {listed(sorted(failed))}."] * bool(failed)
     notes += [f"Not read: {counted(others, 'temperature file')}."] * bool(others)

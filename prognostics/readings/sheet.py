@@ -101,8 +101,8 @@ def make_sheet(grid: Grid, owner: str, header_row: int | None, words_only: bool)
 
 def _of_words(grid: Grid, cells: pd.DataFrame, header_row: int | None) -> Sheet:
     counts = (cells != "").sum(axis=1)
-    row = int(counts.idxmax()) if header_row not in counts.index else header_row or 0
-    header = cells.loc[row].tolist()
+    row = int(counts.index[int(counts.argmax())]) if header_row not in counts.index else header_row or 0
+    header = cells.loc[[row]].iloc[0].tolist()
     body = cells.loc[(counts > 0) & (cells.index > row), [bool(name) for name in header]]
     names = [name for name in header if name]
     if body.empty or len(set(names)) < len(names):

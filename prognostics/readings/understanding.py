@@ -49,7 +49,7 @@ class Understood:
         if not self.named_by_file or not asset.strip():
             raise InputError("An asset's name (--asset) is for files with no asset column, and cannot be blank.")
         report = replace(self.report, mapping={**self.report.mapping, "Asset": quoted(asset)}, assets=1)
-        attributes = {asset: own for own in self.attributes.values()}
+        attributes = {asset: next(reversed(self.attributes.values()))} if self.attributes else {}
         return replace(self, table=self.table.assign(asset=asset), report=report, attributes=attributes)
 
 

@@ -43,7 +43,7 @@ class Recent(Generic[Result]):
 
     def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         with self._lock:
-            turn, held = self._slots[key] = self._slots.pop(key, None) or (threading.Lock(), [])
+            turn, held = self._slots[key] = self._slots.pop(key, (threading.Lock(), []))
             for old in list(self._slots)[: -self._most]:
                 del self._slots[old]
         with turn:

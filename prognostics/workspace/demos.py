@@ -1,6 +1,7 @@
 """Loading the simulated demo fleets into a workspace."""
 
 import tomllib
+from itertools import chain
 from pathlib import Path
 
 from prognostics.evaluation.choice import AUTO
@@ -13,10 +14,11 @@ from prognostics.workspace.stored_fleet import FleetDetails
 
 
 def add_demos(workspace: Workspace, folder: Path) -> None:
-    """Add those that `fleets.toml` lists and the workspace lacks."""
+    """Add those that the folder's TOML files list and the workspace lacks."""
     stored, options = workspace.fleets(), ReadOptions()
     names, sources = {fleet.name for fleet in stored}, {fleet.source for fleet in stored if fleet.simulated}
-    for demo in tomllib.loads((folder / "fleets.toml").read_text(encoding="utf-8"))["fleet"]:
+    lists = [tomllib.loads(path.read_text(encoding="utf-8"))["fleet"] for path in sorted(folder.glob("*.toml"))]
+    for demo in chain(*lists):
         if demo["name"] not in names and demo["file"] not in sources:
             understood = Files.at(folder / demo["file"]).readings(options)
             events = Files.at(folder / demo["events"]).events(options) if "events" in demo else None

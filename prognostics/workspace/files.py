@@ -82,7 +82,7 @@ class Files:
         return self._uploads / token
 
     def sweep(self, in_use: Container[str]) -> None:
-        """Remove what interrupted imports left, and what later ones replaced. Only our own names go: the folder may be one that the user had."""
+        """Remove what interrupted or replaced imports left. Only our own names go: the folder may be the user's."""
         for path in [*self._readings.iterdir(), *self._uploads.iterdir()]:
             with suppress(OSError):
                 unused = path.name not in in_use and _OWN_NAME.fullmatch(path.name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 
 import pandas as pd
@@ -11,23 +11,13 @@ from sqlalchemy import Connection, insert, select, update
 from prognostics.errors import InputError
 from prognostics.readings.merging import count_readings
 from prognostics.workspace.logbook import events_of, record_attributes, record_events
-from prognostics.workspace.outcome import Applied, Delivery, Outcome, apply
+from prognostics.workspace.outcome import Applied, Delivery, Import, Outcome, apply
 from prognostics.workspace.saved_settings import record_settings
 from prognostics.workspace.schema import fleets, imports
 from prognostics.workspace.store import Workspace, free_name, load_fleet, new_edition
 from prognostics.workspace.stored_fleet import Chosen, FleetDetails, StoredFleet
 
 Write = Callable[[pd.DataFrame], str]
-
-
-@dataclass(frozen=True)
-class Import:
-    id: int
-    source: str
-    imported_at: datetime  # UTC
-    imported_by: str
-    outcome: Outcome
-    undone: bool
 
 
 def add_fleet(

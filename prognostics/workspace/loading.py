@@ -90,13 +90,13 @@ def forecaster_for(file: str, stored: StoredFleet, contents: Contents, teacher: 
     if isinstance(teacher, SignalForecaster):
         records = teacher.indicator.records(records)
     zone = _zone_of(teacher)
-    limits = dict.fromkeys(records.by_asset, zone["threshold"]) if zone else _limits(stored, records)
+    limits = dict.fromkeys(records.by_asset, float(zone["threshold"])) if zone else _limits(stored, records)
     return Forecaster(records, teacher.direction, limits, memory=teacher.memory, zone_sd=teacher.knowledge.zone_sd)
 
 
 def needs_newest_fit(stored: StoredFleet) -> bool:
     models = {each["model"] for each in (stored.chosen, *stored.chosen_by_asset.values()) if "model" in each}
-    return any(getattr(find_model(model), "reads_other_assets", False) for model in models)
+    return any(find_model(model).reads_other_assets for model in models)
 
 
 def _may_reuse_the_fit(stored: StoredFleet, contents: Contents) -> bool:
@@ -115,7 +115,7 @@ def _teacher(stored: StoredFleet, contents: Contents, file: str, cache: Cache, r
 def _limits(stored: StoredFleet, records: Records) -> dict[str, float]:
     saved = {asset: own["threshold"] for asset, own in stored.chosen_by_asset.items() if "threshold" in own}
     own = {**stored.limits, **saved}
-    return {asset: own.get(asset, stored.chosen["threshold"]) for asset in records.by_asset}
+    return {asset: own.get(asset, float(stored.chosen["threshold"])) for asset in records.by_asset}
 
 
 def _zone_of(teacher: Forecaster) -> Chosen:

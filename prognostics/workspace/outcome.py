@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import pandas as pd
 
@@ -53,6 +54,16 @@ class Outcome:
     def details(self) -> list[str]:
         more = [f"and {counted(self.changed - len(self.changes), 'more change')}"] * (self.changed > len(self.changes))
         return [*self.changes, *more, *[f"Named, but with no readings yet: {self.strangers}"] * bool(self.strangers)]
+
+
+@dataclass(frozen=True)
+class Import:
+    id: int
+    source: str
+    imported_at: datetime  # UTC
+    imported_by: str
+    outcome: Outcome
+    undone: bool
 
 
 @dataclass(frozen=True)

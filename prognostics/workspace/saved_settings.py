@@ -1,7 +1,7 @@
 """Saving a fleet's settings, and going back to earlier ones. No save is ever erased."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from sqlalchemy import Connection, insert, select
@@ -10,19 +10,9 @@ from prognostics.errors import InputError
 from prognostics.models.model import ForecastSettings
 from prognostics.workspace.schema import settings
 from prognostics.workspace.store import Workspace, change_fleet, load_fleet
-from prognostics.workspace.stored_fleet import RECIPE, Chosen, StoredFleet
+from prognostics.workspace.stored_fleet import RECIPE, Chosen, Save, StoredFleet
 
 Changes = Mapping[str | None, Chosen]  # by asset; None is the fleet
-
-
-@dataclass(frozen=True)
-class Save:
-    id: int
-    asset: str | None
-    chosen: Chosen  # empty where an asset went back to the fleet's
-    saved_at: datetime  # UTC
-    saved_by: str
-    in_force: bool
 
 
 def save_settings(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints
@@ -26,6 +26,16 @@ class FleetDetails(Settings):
     description: str = ""
     today: Annotated[date | None, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))] = None  # None follows the readings
     usage_per_day: Annotated[float | None, Field(gt=0)] = None  # in the unit of time
+
+
+@dataclass(frozen=True)
+class Save:
+    id: int
+    asset: str | None
+    chosen: Chosen  # empty where an asset went back to the fleet's
+    saved_at: datetime  # UTC
+    saved_by: str
+    in_force: bool
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,7 @@ class StoredFleet:
         return values | ({RECIPE: self.recipe} if self.recipe else {})
 
     def _merged(self, asset: str | None, own: Chosen) -> ForecastSettings:
-        limit = {"threshold": self.limits[asset]} if asset in self.limits else {}
+        limit = {"threshold": self.limits[asset]} if asset is not None and asset in self.limits else {}
         merged = {**self.zone, **self.chosen, **limit, **own}
         known = find_model(merged["model"]).settings.model_fields  # the fleet's model may not be the asset's
         return parse_settings({name: value for name, value in merged.items() if name in known})

@@ -7,6 +7,10 @@ import pytest
 from flask import abort, request
 from waitress.server import create_server
 
+from prognostics.evaluation.choice import parse_settings
+from prognostics.workspace import imports
+from prognostics.workspace.outcome import Delivery
+from prognostics.workspace.stored_fleet import FleetDetails
 from tests.browser.chromium import HOW_TO_INSTALL, Chromium, find_programs
 
 
@@ -73,14 +77,10 @@ def workspace(dashboard):
 
 @pytest.fixture
 def add_fleet(workspace, request):
-    from prognostics.evaluation.choice import parse_settings
-    from prognostics.workspace.stored_fleet import FleetDetails
-
     def add(readings, suffix="", direction="down", **settings):
         details = FleetDetails(direction=direction, value_unit="%", time_unit="days")
+        chosen = parse_settings({"threshold": 40, **settings}).model_dump()
         name = request.node.name[-60:] + suffix
-        return workspace.add_fleet(
-            name, readings, details, parse_settings({"threshold": 40, **settings}), "test.csv"
-        ).id
+        return imports.add_fleet(workspace, name, Delivery("test.csv", readings), details, chosen).id
 
     return add

@@ -95,7 +95,8 @@ def test_columns_that_never_change_within_an_asset_are_its_attributes(write):
 
 
 def test_the_report_accounts_for_every_row(write):
-    text = "Report\n\nasset,time,value\n,h,mm\nA,1,1\nA,2,2\nA,2,3\nA,3,\nA,,4\nasset,time,value\nA,4,#REF!\nA,5,5\nTotal,,15\n"
+    text = "Report\n\nasset,time,value\n,h,mm\nA,1,1\nA,2,2\nA,2,3\nA,3,\nA,,4\n"
+    text += "asset,time,value\nA,4,#REF!\nA,5,5\nTotal,,15\n"
     report = understood(write(text)).report
     assert {finding.reason: finding.places for finding in report.findings} == {
         "a title": "row 1",

@@ -40,7 +40,7 @@ FORMS = {
     "subtotals": CLEAN.replace("\nB,0", "\n,Total,267.75\nB,0"),
     "dated footer": CLEAN + "\nExported,2024-05-01\n",
     "names on first rows": CLEAN.replace("É1,1", ",1").replace("É1,2", ",2").replace("B,1", ",1").replace("B,2", ",2"),
-    "names on rows of their own": "Pump,Hours,Temp\nÉ1,,\n,0,90.5\n,10,89.25\n,20,88\nB,,\n,0,70.5\n,10,69\n,20,1068.5\n",
+    "names on their own rows": "Pump,Hours,Temp\nÉ1,,\n,0,90.5\n,10,89.25\n,20,88\nB,,\n,0,70.5\n,10,69\n,20,1068.5",
     "a block per asset": "É1\nt,v\n0,90.5\n10,89.25\n20,88\n\nB\nt,v\n0,70.5\n10,69\n20,1068.5\n",
     "R's row names": "a,b,c\n" + "".join(f"{k},{row}\n" for k, row in enumerate(CLEAN.split()[2:], start=1)),
     "a row per asset": "Pump,0,10,20\nÉ1,90.5,89.25,88\nB,70.5,69,1068.5\n",

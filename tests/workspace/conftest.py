@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 from prognostics.evaluation.choice import parse_settings
+from prognostics.workspace import imports
+from prognostics.workspace.outcome import Delivery
 from prognostics.workspace.store import Workspace
 from prognostics.workspace.stored_fleet import FleetDetails
 from tests.simulated import leak
@@ -19,9 +21,9 @@ def workspace(tmp_path):
 
 @pytest.fixture
 def add(workspace, readings):
-    def add_fleet(name="Pumps", table=readings):
-        return workspace.add_fleet(
-            name, table, FleetDetails(direction="down"), parse_settings({"threshold": 40}), "a.csv"
-        )
+    def add_fleet(name="Pumps", table=readings, details=None, **settings):
+        chosen = parse_settings({"threshold": 40, **settings}).model_dump()
+        described = FleetDetails(direction="down", **details or {})
+        return imports.add_fleet(workspace, name, Delivery("a.csv", table), described, chosen)
 
     return add_fleet

@@ -86,7 +86,7 @@ def retained(review: Review) -> list[Case]:
             continue
         trend, vectors = scenario.progression.trend, dict.fromkeys(each.stretch.vector for each in scenario.members)
         level, rate, bend = np.abs(np.sqrt(np.diag(trend.covariance).clip(0)) * _units(orientation)).tolist()
-        level_before = before and before.progression.ending(stretch.opened).symptom[0]
+        level_before = before.progression.ending(stretch.opened).symptom[0] if before else None
         cases.append(
             Case(
                 asset=review.series.asset,
@@ -121,7 +121,7 @@ def user_symptom(trend: Trend, orientation: Orientation) -> Symptom:
 
 
 def _units(orientation: Orientation) -> FloatArray:
-    return orientation.sign * np.array([orientation.unit(1, -power) for power in range(3)])
+    return np.array([orientation.sign * orientation.unit(1, -power) for power in range(3)])
 
 
 def _known_cases(

@@ -84,7 +84,7 @@ class Prospect:
             found = chances(counts)
         times, found = np.r_[0, counts * self.spacing], np.r_[0, found]
         knots = np.r_[times[times < horizon], horizon]
-        return Life(knots, np.interp(knots, times, found), horizon)
+        return Life(knots, np.asarray(np.interp(knots, times, found)), horizon)
 
     def fan(self, life: Life) -> Fan:
         """Of the readings themselves, noise and all, as it is they that fail."""

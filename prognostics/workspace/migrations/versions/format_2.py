@@ -69,7 +69,8 @@ def _log_final_failures(connection: sa.Connection) -> None:
                 if ends.dtype.kind == "M":
                     ends = (ends - pd.Timestamp(0, tz=ends.dt.tz)) / pd.Timedelta(days=1)
                 connection.exec_driver_sql(
-                    "INSERT INTO events (fleet_id, import_id, asset, time, kind, note) VALUES (?, ?, ?, ?, 'failure', '')",
+                    "INSERT INTO events (fleet_id, import_id, asset, time, kind, note) "
+                    "VALUES (?, ?, ?, ?, 'failure', '')",
                     [(fleet_id, import_id, str(asset), float(time)) for asset, time in ends.items()],
                 )
         connection.exec_driver_sql("UPDATE fleets SET details = ? WHERE id = ?", (json.dumps(details), fleet_id))
