@@ -58,10 +58,8 @@ def assemble(
         with_attributes(records, described),
         [replace(r, attributes=described.get(r.asset, {})) for r in past],
     )
-    if own_limits and isinstance(threshold, Mapping | pd.Series):
-        threshold = own_limits | {str(asset): limit for asset, limit in threshold.items()}
-    elif own_limits:
-        threshold = dict.fromkeys([*records.by_asset, *(record.asset for record in past)], threshold) | own_limits
+    if own_limits:
+        threshold = _with_own_limits(threshold, own_limits, [*records.by_asset.values(), *past])
     if by_recipe:
         return _from_signals(
             records,
@@ -150,6 +148,13 @@ def _from_signals(
         settings = _settings_by_asset(zone.mean, everyone, {**options, "threshold_sd": spread})
     notes = (str(zone or ""), choice.reason, *forecaster.indicator.notes)
     return Assembly(forecaster, settings, tuple(filter(None, notes)))
+
+
+def _with_own_limits(threshold: Threshold, own: dict[str, float], records: list[Record]) -> Threshold:
+    """An asset's own limit overrules a single threshold, and gives way to one that names the asset."""
+    if isinstance(threshold, Mapping | pd.Series):
+        return own | {str(asset): limit for asset, limit in threshold.items()}
+    return {record.asset: own.get(record.asset, threshold) for record in records}  # type: ignore[misc]
 
 
 def _settings_by_asset(
