@@ -64,6 +64,15 @@ def reservoir_fleet() -> pd.DataFrame:
     return pd.concat(tables)
 
 
+def reservoir_assets() -> pd.DataFrame:
+    rng = np.random.default_rng(6)
+    sites, types = (
+        rng.choice(["North", "East", "Harbour"], 60, p=[0.4, 0.35, 0.25]),
+        rng.choice(["Main", "Standby"], 60),
+    )
+    return pd.DataFrame({"asset": [f"HR-{100 + number}" for number in range(1, 61)], "site": sites, "type": types})
+
+
 def valve_cases() -> pd.DataFrame:
     rng = np.random.default_rng(3)
     tables = []
@@ -116,6 +125,7 @@ def cracked_panels() -> pd.DataFrame:
 
 FILES: dict[str, Callable[[], pd.DataFrame]] = {
     "reservoir-fleet.csv": reservoir_fleet,
+    "reservoir-assets.csv": reservoir_assets,
     "reservoir-cases.csv": reservoir_cases,
     "valve-cases.csv": valve_cases,
     "cracked-panels.csv": cracked_panels,

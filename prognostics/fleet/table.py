@@ -45,7 +45,7 @@ def standings_table(standings: Sequence[Standing], calendar: Calendar, level: fl
         ]
         today[f"date{str(name).removeprefix('rul')}"] = calendar.days.written(np.array(days)).strftime("%Y-%m-%d")
     described = pd.DataFrame([dict(each.record.attributes) for each in standings], index=table.index)
-    return table.assign(**today).join(described, rsuffix=" (attribute)")
+    return table.assign(**today).join(described, suffixes=("", " (attribute)"))
 
 
 def _table(

@@ -45,6 +45,7 @@ def briefs_under(cache: Cache, fit: str) -> Briefs:
 def fingerprint(record: Record) -> str:
     logged = (record.asset, record.notes, record.log, record.failures, record.dismissed, dict(record.attributes))
     digest = hashlib.sha256(repr(logged).encode(errors="replace"))
-    for numbers in (record.times, record.values, *(each.rows for each in (record.signals, record.sensors) if each)):
+    tables = (each.rows for each in (record.signals, record.sensors, record.conditions) if each)
+    for numbers in (record.times, record.values, *tables):
         digest.update(np.ascontiguousarray(numbers).data)
     return digest.hexdigest()

@@ -5,11 +5,19 @@ from prognostics import forecast_fleet, read_readings
 from tests.simulated import LIVES, leak
 
 
+def box(name):
+    return f"input[id*='\"{name}\"']"
+
+
+def suggested(browser, name):
+    return browser.find(box(name)).get_attribute("placeholder")
+
+
 def import_file(browser, path, limit):
     browser.open("/data")
     browser.upload(path)
     browser.find("#data-preview .js-plotly-plot")
-    browser.type("#data-limit", limit)
+    browser.type(box("limit"), limit)
     browser.click("#data-import")
 
 
@@ -56,25 +64,61 @@ def test_a_guess_can_be_corrected_and_the_same_file_uploaded_again(browser, writ
     browser.upload(path)
     browser.pick("button[id*=value_column]", "Depth")
     browser.expect("#data-preview", "Depth (mm)")
+    assert suggested(browser, "value_label") == "Depth"
     browser.click("#data-import")
     browser.expect("#data-message", "The limit is missing")
     browser.upload(path)
-    browser.wait(lambda: browser.value("#data-value-label") == "A", "a fresh form")
+    browser.wait(lambda: suggested(browser, "value_label") != "Depth", "a fresh form")
 
 
 def test_a_fleet_can_be_renamed_and_deleted(browser, add_fleet, workspace):
     fleet_id = add_fleet(leak())
     browser.open("/data")
-    browser.click(".fleets li:first-child summary")
-    browser.type(".fleets li:first-child input[id*='\"name\",']", "<i>Mine</i>")
-    browser.click(".fleets li:first-child .primary")
-    browser.expect(".fleet-name", "<i>Mine</i>")
-    browser.click(".fleets li:first-child .danger")
+    browser.click(".fleets li:first-child .button")
+    browser.type(f"{box('name')}[id$='\"name\"}}']", "<i>Mine</i>")
+    browser.click("#manage-save")
+    browser.expect(".context", "<i>Mine</i>")
+    browser.click("#manage-delete")
     browser.wait(lambda: browser.driver.switch_to.alert).accept()
-    browser.expect("#data-fleets-message", "deleted")
+    browser.expect("#toast", "deleted")
+    browser.find("#data-drop")
     assert fleet_id not in [fleet.id for fleet in workspace.fleets()]
     browser.open(f"/?fleet={fleet_id}")
     browser.expect(".empty", "not in this workspace")
+
+
+def test_next_weeks_file_is_previewed_added_and_undone(browser, add_fleet, write):
+    fleet_id = add_fleet(leak(), model="kalman")
+    browser.open(f"/?fleet={fleet_id}")
+    browser.click(".button", "Add readings")
+    browser.upload(write(leak(70)[58:].assign(value=lambda t: t.value + (t.time == 59)).to_csv(index=False)))
+    browser.expect("#data-preview", "10 new readings, 2 readings already there, 1 value changed")
+    browser.click("#data-import")
+    browser.expect(".facts", "70 readings")
+    browser.open(f"/manage?fleet={fleet_id}")
+    browser.click(".button", "Undo")
+    browser.expect("h1", "60 readings, from 1 import")
+
+
+def test_a_list_of_assets_gives_filters_and_groups(browser, add_fleet, write):
+    fleet_id = add_fleet(pd.concat(leak(seed=k, asset=name) for k, name in enumerate("ABC")), model="kalman")
+    browser.open(f"/data?fleet={fleet_id}")
+    browser.upload(write("Asset,Site\nA,North\nB,<b>South</b>\nC,North\n"))
+    browser.expect("#data-preview", "Attributes for 3 assets")
+    browser.click("#data-import")
+    browser.pick(".filters button", "<b>South</b>")
+    browser.wait(lambda: [each.text for each in browser.find_all(".asset-link")] == ["B"], "the filter")
+
+
+def test_a_workbook_asks_for_its_sheet(browser, tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for name, count in (("Spring", 30), ("Autumn", 45)):
+            leak(count).to_excel(book, sheet_name=name, index=False)
+    browser.open("/data")
+    browser.upload(tmp_path / "book.xlsx")
+    browser.expect("#data-preview", "Autumn")
+    browser.pick("button[id*=sheet]", "Autumn")
+    browser.expect("#data-preview", "45 readings")
 
 
 def test_records_that_end_at_failure_suggest_the_limit_and_become_history(browser, write):
@@ -83,6 +127,6 @@ def test_records_that_end_at_failure_suggest_the_limit_and_become_history(browse
     browser.upload(write(ends.to_csv(index=False), "ends.csv"))
     browser.find("#data-preview .js-plotly-plot")
     browser.click(".switch label", "Each at its failure")
-    browser.wait(lambda: (browser.value("#data-limit"), browser.value("#data-spread")) == ("40", "2"), "the suggestion")
+    browser.wait(lambda: [suggested(browser, name) for name in ("limit", "spread")] == ["40", "2"], "the suggestion")
     browser.click("#data-import")
     browser.expect(".tile-failed", "3")

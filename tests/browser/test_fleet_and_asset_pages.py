@@ -78,6 +78,25 @@ def test_the_asset_page_marks_resets_and_spikes_and_gives_the_chance_by_a_time(b
     browser.expect("#asset-chance", percent(one(readings, within=60).p_fail))
 
 
+def test_the_log_takes_an_event_a_correction_and_an_attribute(browser, add_fleet):
+    readings = leak(100).assign(value=lambda t: t.value + 30 * (t.time >= 60))
+    browser.open(f"/asset?fleet={add_fleet(readings, model='kalman')}")
+    browser.click(".button", "Not a reset")
+    browser.expect(".plain", "Marked as no reset")
+    assert "Reset" not in browser.text("#asset-fan-legend")
+    browser.type("#attribute-name", "Limit")
+    browser.type("#attribute-text", "55")
+    browser.click("#attribute-set")
+    browser.expect(".facts", "The limit is 55%")
+    browser.pick("#log-kind", "Failure")
+    browser.type("#log-note", "<i>Seal</i>")
+    browser.click("#log-add")
+    browser.expect("h1", "has failed")
+    browser.expect(".plain", "<i>Seal</i>")
+    browser.click(".button", "Remove")
+    browser.wait(lambda: "has failed" not in browser.text("h1"), "the event to go")
+
+
 def test_the_demos_say_that_they_are_simulated_on_every_page(browser):
     browser.open("/?fleet=1")
     browser.pick(".bar button", "Pneumatic valves")

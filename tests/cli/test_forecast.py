@@ -45,6 +45,11 @@ def test_history_events_and_quantiles_are_passed_on(forecast, write):
     assert (first["status"], first["rul_p10"], first["rul_p90"]) == ("failed", 0, 0)
 
 
+def test_an_assets_own_limit_overrules_the_threshold(forecast, write):
+    result = forecast("--threshold=40", "--assets", write("Asset,Site,Limit\nA,North,50\n", "a.csv"), "--format=json")
+    assert json.loads(result.stdout)[0]["rul_p50"] == pytest.approx((90 - 50) / 0.5 - 59, rel=0.1)
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [

@@ -19,6 +19,7 @@ PROJECT = Path(__file__).parents[2]
 def page(address, path):
     """The page's layout, as the browser would ask for it."""
     location = [{"id": "_pages_location", "property": p, "value": v} for p, v in [("pathname", path), ("search", "")]]
+    location.append({"id": "refresh", "property": "data"})
     outputs = [{"id": "_pages_content", "property": "children"}, {"id": "_pages_store", "property": "data"}]
     body = {"output": ".._pages_content.children..._pages_store.data..", "outputs": outputs, "inputs": location}
     request = Request(

@@ -1,3 +1,4 @@
+import io
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +11,7 @@ from prognostics.evaluation.choice import parse_settings
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.workspace.demos import add_demos
 from prognostics.workspace.open_fleet import open_fleet
+from prognostics.workspace.saved_settings import save_settings
 from tests.simulated import leak, table
 
 DEMOS = Path(__file__).parents[2] / "data"
@@ -25,8 +27,9 @@ def test_a_stored_fleet_has_the_figures_of_forecast_fleet_most_urgent_first(work
         ["far", "low"],
         ["new", "unknown"],
     ]
-    in_order = shown.drop(columns="urgency").sort_values("asset", ignore_index=True)
-    pd.testing.assert_frame_equal(in_order, forecast_fleet(readings, 40, within=10))
+    in_order = shown.sort_values("asset", ignore_index=True)
+    expected = forecast_fleet(readings, 40, within=10)
+    pd.testing.assert_frame_equal(in_order[expected.columns], expected)
 
 
 def test_forecasts_are_cached_by_content_and_settings(workspace, add, monkeypatch):
@@ -34,7 +37,7 @@ def test_forecasts_are_cached_by_content_and_settings(workspace, add, monkeypatc
     # The two tables differ only where a shortened repr would not show it.
     first, second = add(table=long), add("Other", long.assign(value=long.value - 3 * long.time.between(2500, 2990)))
     medians = {open_fleet(workspace, cache, fleet).table(10).rul_p50[0] for fleet in (first, second)}
-    changed = workspace.save_settings(first.id, 0, "A", parse_settings({"threshold": 50}), for_fleet=False)
+    changed = save_settings(workspace, first, "A", parse_settings({"threshold": 50}), for_fleet=False)
     medians.add(open_fleet(workspace, cache, changed).table(10).rul_p50[0])
     assert len(medians) == 3
     monkeypatch.delattr(Forecaster, "forecast")
@@ -44,11 +47,13 @@ def test_forecasts_are_cached_by_content_and_settings(workspace, add, monkeypatc
 def test_the_demos_load_once_and_are_marked_as_simulated(workspace):
     add_demos(workspace, DEMOS)
     add_demos(workspace, DEMOS)
-    assert [fleet.simulated for fleet in workspace.fleets()] == [True] * len(FILES)
+    listed = sum(path.read_text(encoding="utf-8").count("[[fleet]]") for path in DEMOS.glob("*.toml"))
+    assert [fleet.simulated for fleet in workspace.fleets()] == [True] * listed
     reservoirs = open_fleet(workspace, SimpleCache(), workspace.fleets()[0]).table(30)
     assert (len(reservoirs), set(reservoirs.urgency)) == (60, {"failed", "act", "watch", "low"})
 
 
 @pytest.mark.parametrize("name", FILES)
 def test_the_demo_files_are_what_their_script_writes(name):
-    assert pd.read_csv(DEMOS / name).value.to_numpy() == pytest.approx(FILES[name]().value.to_numpy())
+    written = io.StringIO(FILES[name]().to_csv(index=False))
+    pd.testing.assert_frame_equal(pd.read_csv(DEMOS / name), pd.read_csv(written))

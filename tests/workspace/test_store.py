@@ -2,23 +2,29 @@ import os
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import pandas as pd
 import pytest
+from alembic import command
 from alembic.autogenerate import compare_metadata
+from alembic.config import Config
 from alembic.migration import MigrationContext
+from sqlalchemy import create_engine
 
 from prognostics import InputError
 from prognostics.evaluation.choice import parse_settings
-from prognostics.workspace import store
+from prognostics.workspace import imports
 from prognostics.workspace.database import FORMAT_VERSION, open_database
+from prognostics.workspace.loading import Contents
+from prognostics.workspace.saved_settings import restore_settings, save_settings, settings_history
 from prognostics.workspace.schema import metadata
 from prognostics.workspace.store import Workspace
 
 
 def save(workspace, fleet, asset="A", for_fleet=False, **values):
     chosen = parse_settings({"threshold": 40, **values})
-    return workspace.save_settings(fleet.id, fleet.revision, asset, chosen, for_fleet=for_fleet)
+    return save_settings(workspace, fleet, asset, chosen, for_fleet=for_fleet)
 
 
 def stored_files(workspace):
@@ -63,11 +69,25 @@ def test_of_several_saves_at_once_one_wins_and_the_others_are_told(workspace, ad
     assert sum("Someone else saved" in str(each.exception()) for each in saves) == 3
 
 
+def test_earlier_settings_can_be_restored_and_no_save_is_lost(workspace, add):
+    fleet = save(workspace, save(workspace, add(), for_fleet=True, threshold=45), for_fleet=True, threshold=50)
+    fleet = restore_settings(workspace, fleet, settings_history(workspace, fleet.id)[1].id, by="night shift")
+    history = settings_history(workspace, fleet.id)
+    assert fleet.settings().threshold == 45
+    assert [(each.chosen["threshold"], each.in_force) for each in history] == [
+        (45, True),
+        (50, False),
+        (45, False),
+        (40, False),
+    ]
+    assert history[0].saved_by == "night shift"
+
+
 def test_an_import_that_fails_leaves_nothing(workspace, add, monkeypatch):
     def full_disk(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(store, "_record_settings", full_disk)
+    monkeypatch.setattr(imports, "record_settings", full_disk)
     with pytest.raises(InputError, match="No space left"):
         add()
     assert (workspace.fleets(), stored_files(workspace)) == ([], [])
@@ -105,6 +125,31 @@ def test_the_migrations_build_the_declared_schema(tmp_path):
     with open_database(tmp_path / "new.sqlite")[0].connect() as connection:
         context = MigrationContext.configure(connection)
         assert (context.get_current_revision(), compare_metadata(context, metadata)) == (str(FORMAT_VERSION), [])
+
+
+def test_a_workspace_of_format_1_opens_whole(tmp_path, readings):
+    (tmp_path / "readings").mkdir()
+    readings.to_parquet(tmp_path / "readings" / (file := f"{'a' * 32}.parquet"))
+    with create_engine(f"sqlite:///{tmp_path / 'wearline.sqlite'}").begin() as connection:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(Path(imports.__file__).with_name("migrations")))
+        command.upgrade(config, "1")
+        details, when = '{"direction": "down", "ends_at_failure": true}', "2026-01-01 00:00:00"
+        rows = {
+            "fleets (id, name, details, simulated, revision)": (1, "Old", details, 0, 3),
+            "imports (fleet_id, source, file, content_hash, assets, readings, imported_at)": (
+                *(1, "a.csv", file, "x", 2, 120, when),
+            ),
+            "settings (fleet_id, chosen, saved_at)": (1, '{"model": "kalman", "threshold": 41}', when),
+        }
+        for table, row in rows.items():
+            connection.exec_driver_sql(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
+    workspace = Workspace(tmp_path)
+    (fleet,) = workspace.fleets()
+    assert (fleet.name, fleet.assets, fleet.readings, fleet.settings().threshold) == ("Old", 2, 120, 41)
+    pd.testing.assert_frame_equal(workspace.files.read_readings(fleet.file), readings)
+    assert [event[:3] for event in Contents.of(workspace, 1).events] == [("A", 59, "failure"), ("B", 59, "failure")]
+    assert str(imports.imports_of(workspace, 1)[0].outcome) == "120 new readings, 2 new assets"
 
 
 def test_a_newer_workspace_is_refused_untouched(workspace):
