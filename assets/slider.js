@@ -2,26 +2,33 @@
 // milliseconds, and a drag makes sixty a second.
 
 class Slider {
-  // `travel` is a Travel of components/sliders.py. `onChange(value, moving)` gets a number, or text that is none.
+  // `travel` is a Travel of components/sliders.py, or undefined for a box alone.
+  // `onChange(value, moving)` gets a number, or text that is none.
   constructor(holder, travel, onChange) {
     this.travel = travel;
     const input = (props) => Object.assign(document.createElement("input"), props);
     const name = holder.dataset.label;
     this.box = input({ type: "text", className: "box", autocomplete: "off", spellcheck: false, ariaLabel: name });
-    this.range = input({ type: "range", min: travel.low, max: travel.high, step: travel.step, ariaLabel: `${name} slider` });
-    holder.replaceChildren(this.box, this.range);
-
-    this.range.addEventListener("input", () => onChange(this.#valueAt(this.range.valueAsNumber), true));
+    this.box.placeholder = holder.dataset.blank ?? "";
+    holder.replaceChildren(this.box);
     this.box.addEventListener("change", () => {
       const text = this.box.value.trim();
       // What is no plain number goes to the server as typed, which reads it or says what is wrong.
       onChange(text !== "" && Number.isFinite(Number(text)) ? Number(text) : text, false);
     });
+    if (!travel) return;
+
+    this.range = input({ type: "range", min: travel.low, max: travel.high, step: travel.step, ariaLabel: `${name} slider` });
+    this.range.addEventListener("input", () => onChange(this.#valueAt(this.range.valueAsNumber), true));
+    holder.append(this.range);
   }
 
   show(value, moving) {
+    this.box.value = this.#text(value);
+    if (!this.travel) return;
     const { log, low, high } = this.travel;
-    this.box.value = this.range.ariaValueText = this.#text(value);
+    this.range.ariaValueText = this.box.value || this.box.placeholder;
+    this.range.classList.toggle("unset", this.box.value === "");
     if (!moving && typeof value === "number") this.range.value = log ? (value > 0 ? Math.log10(value) : low) : value;
     this.range.style.setProperty("--filled", `${(100 * (this.range.valueAsNumber - low)) / (high - low)}%`);
   }
@@ -34,7 +41,7 @@ class Slider {
 
   #text(value) {
     if (typeof value !== "number") return value ?? "";
-    if (!this.travel.log) return String(Number(value.toPrecision(9)));
+    if (!this.travel?.log) return String(Number(value.toPrecision(9)));
     const short = Number(value.toPrecision(3));
     return short !== 0 && (short < 0.01 || short >= 1e5) ? short.toExponential() : String(short);
   }

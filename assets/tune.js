@@ -10,7 +10,7 @@ window.dash_clientside = window.dash_clientside || {};
 
   function show(name, value, moving = false) {
     if (page.sliders[name]) page.sliders[name].show(value, moving);
-    else if (name !== "model" && value !== page.shown[name]) set({ kind: "choice", name }, { value });
+    else if (name !== "model" && value !== page.shown[name]) set({ kind: "choice", name }, { value: value ?? "" });
     page.shown[name] = value;
   }
 
@@ -24,7 +24,7 @@ window.dash_clientside = window.dash_clientside || {};
 
   function adopt(settings) {
     page.draft = { ...settings };
-    for (const [name, value] of Object.entries(settings)) if (value !== null) show(name, value);
+    for (const [name, value] of Object.entries(settings)) if (value !== null || !(name in page.automatic)) show(name, value);
     edited();
   }
 
@@ -104,7 +104,10 @@ window.dash_clientside = window.dash_clientside || {};
     },
 
     choose() {
-      for (const { id, value } of context().inputs_list[0]) if (page && value !== page.shown[id.name]) change(id.name, value);
+      for (const { id, value } of context().inputs_list[0]) {
+        const chosen = value || null; // a picker's "None" is the empty text
+        if (page && chosen !== page.shown[id.name]) change(id.name, chosen);
+      }
     },
 
     press() {

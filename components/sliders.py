@@ -1,7 +1,7 @@
 """The Tune page's controls, made from the declared settings. assets/tune.js keeps slider, box and forecast in step."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +11,12 @@ from dash.development.base_component import Component
 
 from components.ids import member
 from components.units import Units, typed_number
-from components.widgets import switch
+from components.widgets import field, picker, switch
 from prognostics.evaluation.choice import parse_settings
 from prognostics.models.model import ForecastSettings
 from prognostics.readings.records import Record
+
+Names = Mapping[str, Sequence[str]]  # what a fleet has, by the kind that a setting picks
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,10 @@ class Travel:
 
 
 def slider_travels(record: Record, saved: ForecastSettings, tuned: ForecastSettings) -> dict[str, Travel]:
-    """`tuned` has the automatically tuned values, on which logarithmic sliders are centred."""
+    """`tuned` has the automatically tuned values, on which logarithmic sliders are centred.
+
+    A setting with no natural range has no travel, and gets a box alone.
+    """
     seen = np.quantile(record.values, [0.05, 0.95]) if len(record.values) else np.zeros(2)
     reach = float(np.ptp([*seen, saved.threshold])) / 2 or 1.0
     step = 10 ** math.floor(math.log10(reach / 50))
@@ -37,13 +42,17 @@ def slider_travels(record: Record, saved: ForecastSettings, tuned: ForecastSetti
     travels = {}
     for name, control in saved.controls().items():
         value = getattr(tuned, name)
-        if control.scale == "level":
-            middle = step * round((saved.threshold if value is None else value) / step)
+        if control.scale == "level" and control.optional:  # anywhere from healthy to the limit
+            ends = np.array([*seen, saved.threshold, saved.threshold if value is None else value]) / step
+            travels[name] = Travel(step * math.floor(ends.min() - 1), step * math.ceil(ends.max() + 1), step)
+        elif control.scale == "level":
+            middle = step * round(value / step)
             travels[name] = Travel(middle - reach, middle + reach, step)
         elif control.scale == "spread":
             travels[name] = Travel(0, max(reach / 2, 2 * value), step / 10)
         elif control.scale == "age":
-            travels[name] = Travel(0, record.span or 1.0, 10 ** math.floor(math.log10((record.span or 1.0) / 100)))
+            longest = max(record.span, value or 0.0) or 1.0
+            travels[name] = Travel(0, longest, 10 ** math.floor(math.log10(longest / 100)))
         elif control.scale == "percent":
             travels[name] = Travel(50, 99, 1)
         elif control.scale == "log":
@@ -56,17 +65,22 @@ def slider_travels(record: Record, saved: ForecastSettings, tuned: ForecastSetti
     return travels
 
 
-def setting_controls(names: Iterable[str], settings: ForecastSettings, units: Units) -> list[Component]:
+def setting_controls(names: Iterable[str], settings: ForecastSettings, units: Units, known: Names) -> list[Component]:
     controls = settings.controls()
-    return [_choice(n, settings) if controls[n].scale == "choice" else _slider(n, settings, units) for n in names]
+    return [
+        _choice(name, settings, known) if controls[name].scale == "choice" else _slider(name, settings, units)
+        for name in names
+    ]
 
 
 def settings_from(draft: Mapping[str, object]) -> ForecastSettings:
     """What the controls say. A box may hold anything that the user typed."""
-    declared = parse_settings({"model": draft["model"], "threshold": 0}).controls()
+    defaults = parse_settings({"model": draft["model"], "threshold": 0})
     typed = {
-        name: typed_number(draft[name], control.label)
-        for name, control in declared.items()
+        name: None
+        if draft[name] == "" and getattr(defaults, name) is None
+        else typed_number(draft[name], control.label)
+        for name, control in defaults.controls().items()
         if control.scale != "choice" and isinstance(draft.get(name), str)
     }
     return parse_settings({**draft, **typed})
@@ -76,11 +90,19 @@ def _slider(name: str, settings: ForecastSettings, units: Units) -> Component:
     control = settings.controls()[name]
     title = html.Span([control.label, html.Span(units.of(control), className="unit")], className="field-label")
     about: dict[str, Any] = {"data-name": name, "data-label": control.label}
+    if control.optional:
+        about["data-blank"] = "None"
     inputs = html.Div(className="inputs", **about)  # filled by assets/slider.js
     return html.Div([title, inputs, html.P(control.help, className="hint")], className="setting", id=f"setting-{name}")
 
 
-def _choice(name: str, settings: ForecastSettings) -> Component:
-    control = settings.controls()[name]
+def _choice(name: str, settings: ForecastSettings, known: Names) -> Component:
+    control, value = settings.controls()[name], getattr(settings, name)
     options = {choice: choice[0].upper() + choice[1:] for choice in settings.choices(name)}
-    return switch(member("choice", name), control.label, options, getattr(settings, name), control.help)
+    if not control.optional:
+        return switch(member("choice", name), control.label, options, value, control.help)
+    if control.picks:  # a saved name stays on offer after the fleet has lost it
+        options = {each: each for each in (*known[control.picks], value) if each}
+    hint = control.help if options else f"{control.help} This fleet has none."
+    chooser = field(control.label, picker(member("choice", name), {"": "None", **options}, value or ""), hint)
+    return html.Div(chooser, id=f"setting-{name}")

@@ -9,14 +9,17 @@ from components.sliders import setting_controls
 from components.units import Units
 from components.widgets import button, card, notice, picker, row
 from prognostics.evaluation.choice import CHOICES, find_model
+from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.kalman import Kalman
 from prognostics.models.model import ForecastSettings
 from prognostics.wording import counted
 
 
-def settings_panel(settings: ForecastSettings, models: list[str], units: Units, kalman_link: str) -> Component:
+def settings_panel(settings: ForecastSettings, fleet: Forecaster, units: Units, kalman_link: str) -> Component:
+    known = {"condition": fleet.condition_names(), "attribute": fleet.attribute_names()}
+
     def group(title: str, names: list[str], aside: Component | None = None, *, hidden: bool = False) -> Component:
-        return card(title, *setting_controls(names, settings, units), aside=aside, style="absent" * hidden)
+        return card(title, *setting_controls(names, settings, units, known), aside=aside, style="absent" * hidden)
 
     actions = [
         html.Div(id=Tune.MESSAGE),
@@ -27,17 +30,17 @@ def settings_panel(settings: ForecastSettings, models: list[str], units: Units, 
         ),
     ]
     model, own = find_model(settings.model), settings.own_controls()
-    labels = {name: CHOICES[name].label for name in (*models, model.name)}
+    labels = {name: CHOICES[name].label for name in (*fleet.models(), model.name)}
     shortcut = None if model.name == Kalman.name else dcc.Link("Kalman sliders", href=kalman_link, id=Tune.KALMAN)
     choice = html.Label(
         [html.Span("Model", className="unseen"), picker(in_address("model"), labels, model.name)], className="field"
     )
-    # Sliders before switches: they are what people come for.
-    names = sorted(own, key=lambda name: ["log", "age", "choice"].index(own[name].scale))
+    # Sliders first: they are what people come for.
+    names = sorted(own, key=lambda name: {"log": 0, "age": 1}.get(own[name].scale, 2))
     groups = [
         card("Model", choice, html.P(model.caveat, className="hint"), aside=shortcut),
         group("Its settings", names, button("Auto-tune", Tune.AUTO, "small"), hidden=not names),
-        group("Fault zone", ["threshold", "threshold_sd"]),
+        group("Fault zone", ["threshold", "threshold_sd", "alert"]),
         group("Interval", ["interval_level", "intervals", "fan"]),
     ]
     return html.Div([html.Div(groups, className="groups"), html.Div(actions, className="actions")], className="panel")

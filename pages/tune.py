@@ -43,14 +43,14 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         "travels": {name: asdict(travel) for name, travel in travels.items()},
         "tunable": draft.tunable(),
         "draft": draft.model_dump(),
-        "automatic": {name: value for name, value in draft.auto_tuned() if value is None},
+        "automatic": dict.fromkeys(draft.automatic()),
         "shown": fleet.forecaster.tuned(asset, draft).model_dump(),
         "saved": _saved(stored, asset),
     }
     marker: dict[str, Any] = {"data-page": setup["page"]}
     context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset)]
     panel = settings_panel(
-        draft, fleet.forecaster.models(), units_of(fleet), href("/tune", fleet=stored.id, asset=asset, model="kalman")
+        draft, fleet.forecaster, units_of(fleet), href("/tune", fleet=stored.id, asset=asset, model="kalman")
     )
     return {"asset": asset, "model": draft.model}, [
         heading(context, [*live_headline(), track_record()], asset_picker(fleet, asset)),

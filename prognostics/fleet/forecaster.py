@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 
+from prognostics.errors import InputError
 from prognostics.evaluation.choice import CHOICES, find_model
 from prognostics.evaluation.committee import learners_behind
 from prognostics.evaluation.forecasting import forecast_record, prepared
@@ -19,9 +20,11 @@ from prognostics.models.runs import Run, current_run, past_runs
 from prognostics.models.scenario.cases import fleet_cases
 from prognostics.models.scenario.model import Scenario
 from prognostics.models.scenario.settings import ScenarioSettings
-from prognostics.models.scenario.story import Case
+from prognostics.models.scenario.story import Case, Story
 from prognostics.models.series import Series
 from prognostics.readings.records import Record, Records
+
+_MOST_OFFERED = 100
 
 
 class Forecaster:
@@ -63,6 +66,14 @@ class Forecaster:
         """The ones worth offering: the learners need a recipe's prepared signals."""
         prepared_signals = any(series.sensors for series in self._series.values())
         return [name for name in CHOICES if prepared_signals or name not in LEARNERS]
+
+    def condition_names(self) -> list[str]:
+        """The columns that could open scenarios."""
+        tables = (record.surroundings for record in self.records.by_asset.values())
+        return list(dict.fromkeys(name for table in tables if table for name in table.names))
+
+    def attribute_names(self) -> list[str]:
+        return sorted({name for record in self.records.by_asset.values() for name in record.attributes})
 
     def train(self, settings: ForecastSettings, report: Report) -> None:
         """Learn now, with progress, what the first forecast would otherwise stop to learn."""
@@ -117,6 +128,17 @@ class Forecaster:
     def cases(self, settings: ScenarioSettings) -> list[Case]:
         """The fleet's case base: every confirmed scenario of every asset."""
         return fleet_cases(self._newest.company, settings)
+
+    def other_cases(self, asset: str, settings: ScenarioSettings, story: Story) -> list[Case]:
+        """Those worth a what-if, the latest first: other conditions than today's lead, and today's own is left out."""
+        now, (opener, _) = story.candidates[-1].vector, story.spans[-1]
+        others = (case for case in self.cases(settings) if case.asset != asset or case.start < opener.start)
+        return sorted(others, key=lambda case: (case.vector == now, -case.end))[:_MOST_OFFERED]
+
+    def case(self, key: str, settings: ScenarioSettings) -> Case:
+        if (found := next((case for case in self.cases(settings) if case.key == key), None)) is None:
+            raise InputError("That scenario is no longer in the case base. Reload the page, and pick another.")
+        return found
 
     def what_if(self, asset: str, settings: ScenarioSettings, case: Case, simulation: Simulation) -> Forecast:
         """The forecast if the asset entered this stored scenario at its last reading."""

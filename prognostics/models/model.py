@@ -26,7 +26,13 @@ class ForecastSettings(Settings):
     ] = 0.0
     alert: Annotated[
         float | None,
-        Control("Alert", "A level short of the limit, past which an asset is flagged.", "level", 1, optional=True),
+        Control(
+            "Alert",
+            "A level short of the limit, past which an asset is flagged. Left empty, there is none.",
+            "level",
+            1,
+            optional=True,
+        ),
     ] = None
     interval_level: Annotated[
         float,

@@ -3,6 +3,7 @@ import pytest
 from selenium.webdriver import Keys
 
 from prognostics.wording import rounded
+from prognostics.workspace.saved_settings import save_settings
 from tests.simulated import leak, one
 
 READINGS = pd.concat([leak(), leak(seed=1, asset="B")])
@@ -79,7 +80,7 @@ def test_saving_a_fault_zone_for_the_fleet_leaves_the_noise_to_the_tuner(browser
 
 def test_the_second_of_two_people_to_save_is_told(browser, fleet, workspace):
     theirs = workspace.fleet(fleet).settings().model_copy(update={"threshold": 44.0})
-    workspace.save_settings(fleet, 0, "B", theirs, for_fleet=True)
+    save_settings(workspace, workspace.fleet(fleet), "B", theirs, for_fleet=True)
     browser.click("#tune-save-fleet")
     browser.expect("#tune-message", "Someone else saved")
     assert workspace.fleet(fleet).settings().threshold == 44

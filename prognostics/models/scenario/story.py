@@ -27,6 +27,10 @@ class Case:
     level_before: float | None = None
     absorbed: tuple[Vector, ...] = ()  # of the candidates merged into it: conditions that changed nothing
 
+    @property
+    def key(self) -> str:
+        return f"{self.start!r} {self.asset}"
+
 
 @dataclass(frozen=True)
 class Verdict:
