@@ -15,18 +15,23 @@ from components.charts.lives import risk_chart
 from components.evidence import model_shares
 from components.ids import Asset, Shell
 from components.logbook import attributes_card, log_card
+from components.scenario_cards import candidates_card, chances_table, finding_line, parts_card, retrieval_card
 from components.sentences import asset_answer, headline, standing_notices, status_badge
 from components.shell import fleet_context, heading, href
 from components.units import percent
-from components.widgets import card, link_button
+from components.widgets import badge, card, link_button
 from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, units_of
 from pages._record import track_record
+from pages._scenario import register_callbacks, what_if, with_sisters
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import find_model
 from prognostics.fleet.standing import usual_horizon
+from prognostics.models.alert import past_alert
+from prognostics.models.forecast import Forecast
 from prognostics.workspace.open_fleet import OpenFleet
 
 dash.register_page(__name__, path="/asset", name="Asset", title="Asset · Wearline", order=1)
+register_callbacks()
 
 
 def layout(**query: str) -> Component:
@@ -37,38 +42,58 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, units, asset = fleet.stored, units_of(fleet), chosen_asset(fleet, query)
     standing, settings = fleet.standing(asset), stored.settings(asset)
     record, forecast, level = standing.record, standing.forecast, settings.interval_level
+    story, alerted = forecast.story, standing.running and past_alert(forecast, settings, fleet.forecaster.direction)
     fan = graph(fan_chart(record, forecast, settings, units), "Readings, estimated level and forecast", 430, Asset.FAN)
-    risk = graph(risk_chart(forecast, units), "The chance of failure over time", 270, Asset.RISK)
-    rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, Asset.RATE)
-    deadline = deadline_box(forecast, usual_horizon(fleet.records), units)
+    badges = [status_badge(forecast), badge("Past the alert", "alert") if alerted else None]
+    trail = card(
+        "How the forecast has moved",
+        html.Div(html.P("Replaying…", className="hint"), id=Asset.TRAIL, className="awaited"),
+        about="Made again at earlier readings, by a fit that never saw this asset.",
+    )
+    risk = _risk_card(fleet, asset, forecast)
+    if story:
+        detail = [risk, parts_card(story, units), retrieval_card(story, stored.id, units), trail]
+    else:
+        rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, Asset.RATE)
+        detail = [
+            risk,
+            card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
+            trail,
+        ]
+        if forecast.fan:
+            detail.append(
+                card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
+            )
+    logged = [log_card(record, forecast, fleet.events(asset), units), attributes_card(record)]
     return {"asset": asset}, [
         heading(
-            [*fleet_context(stored.name, stored.simulated), html.Strong(asset), status_badge(forecast)],
-            [*headline(*asset_answer(forecast, level, units)), track_record()],
+            [*fleet_context(stored.name, stored.simulated), html.Strong(asset), *badges],
+            [*headline(*asset_answer(forecast, level, units)), story and finding_line(story, units), track_record()],
             asset_picker(fleet, asset),
             link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
         ),
         *standing_notices(standing, fleet.calendar, level, units),
         card("Readings and forecast", fan, notes_list(forecast), about=find_model(forecast.model).caveat),
         asset_facts(record, forecast, settings, units),
-        html.Div(
-            [
-                card("Chance of failure", risk, about="Given that it ran at its last reading.", aside=deadline),
-                card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
-                card(
-                    "How the forecast has moved",
-                    html.Div(html.P("Replaying…", className="hint"), id=Asset.TRAIL, className="awaited"),
-                    about="Made again at earlier readings, by a fit that never saw this asset.",
-                ),
-                card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
-                if forecast.fan
-                else None,
-                log_card(record, forecast, fleet.events(asset), units),
-                attributes_card(record),
-            ],
-            className="pair two",
-        ),
+        story and candidates_card(story, units),
+        html.Div(detail if story else [*detail, *logged], className="pair two"),
+        what_if(fleet, asset, story) if story and forecast.fan else None,
+        story and html.Div(logged, className="pair two"),
     ]
+
+
+def _risk_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
+    units, story = units_of(fleet), forecast.story if forecast.fan else None
+    family = with_sisters(fleet, asset, story) if story else {}
+    sisters = {name: each for name, each in family.items() if name != asset}
+    curves = risk_chart(forecast, units, asset, sisters) if sisters else risk_chart(forecast, units)
+    return card(
+        "Chance of failure",
+        graph(curves, "The chance of failure over time", 200 if story else 270, Asset.RISK),
+        story and chances_table(family, story.spacing, units),
+        about="Given that it ran at its last reading.",
+        aside=deadline_box(forecast, usual_horizon(fleet.records), units),
+    )
 
 
 @callback(Output(Asset.CHANCE, "children"), Input(Asset.BY, "value"), State(Shell.ADDRESS, "data"))

@@ -27,6 +27,7 @@ from components.charts.base import (
     tint,
 )
 from components.charts.estimates import estimate_line, readings_dots
+from components.charts.scenarios import span_marks
 from components.units import Units
 from prognostics.arrays import BoolArray, FloatArray
 from prognostics.models.forecast import Fan, Forecast, Past, Peer, interval_quantiles
@@ -50,7 +51,8 @@ def fan_chart(
     spikes = _spikes(record, past)
     times, values = record.times[~spikes], record.values[~spikes]
     zone = settings.threshold + 2 * settings.threshold_sd * np.array([-1, 1])
-    extent = padded(min(values.min(), zone[0]), max(values.max(), zone[1]), 0.1)
+    levels = [values.min(), values.max(), *zone, settings.threshold if settings.alert is None else settings.alert]
+    extent = padded(min(levels), max(levels), 0.1)
 
     readings = readings_dots(times, values, units, 300 if live else 1500)
     traces = [] if live else [*(_peer(peer, units) for peer in forecast.peers), readings]
@@ -75,6 +77,9 @@ def fan_chart(
 
     end = max([record.times[-1], *(each.fan.times[-1] for each in (forecast, saved) if each and each.fan)])
     marks = _zone(settings, units)
+    if forecast.story:
+        spans = span_marks(forecast.story, end - record.times[0], units)
+        marks = {kind: [*spans[kind], *own] for kind, own in marks.items()}
     if live:
         marks["shapes"].append(as_one_shape(readings))
     if forecast.fan:
@@ -131,8 +136,18 @@ def _zone(settings: ForecastSettings, units: Units) -> dict[str, list[dict[str, 
     shapes = [{**shaded, "y0": mean - k * sd, "y1": mean + k * sd} for k in (1, 2) if sd]
     shapes.append({**across, "type": "line", "y0": mean, "y1": mean, "line": {"color": RED, "width": 1.5}})
     text = f"Fault zone {units.level(mean)}, σ {sd:.3g}" if sd else f"Limit {units.level(mean)}"
-    label = {"text": plain(text), "xref": "paper", "x": 0.005, "y": mean, "xanchor": "left", "yanchor": "bottom"}
-    return {"shapes": shapes, "annotations": [{**label, "showarrow": False}]}
+    if (alert := settings.alert) is None:
+        return {"shapes": shapes, "annotations": [_label(text, mean, above=True)]}
+    style = {"color": AMBER, "width": 1.5, "dash": "dash"}
+    shapes.append({**across, "type": "line", "y0": alert, "y1": alert, "line": style})
+    # The two labels face away from each other, so they never overlap.
+    labels = [_label(text, mean, above=mean >= alert), _label(f"Alert {units.level(alert)}", alert, above=alert > mean)]
+    return {"shapes": shapes, "annotations": labels}
+
+
+def _label(text: str, level: float, *, above: bool) -> dict[str, Any]:
+    place = {"xref": "paper", "x": 0.005, "y": level, "xanchor": "left", "yanchor": "bottom" if above else "top"}
+    return {"text": plain(text), **place, "showarrow": False}
 
 
 def _upright(time: object, colour: str) -> dict[str, Any]:

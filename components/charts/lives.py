@@ -1,11 +1,16 @@
 """The distribution of remaining life: as a histogram, and as the chance of failure over time."""
 
+from collections.abc import Mapping
+from itertools import cycle
+
 import numpy as np
 
 from components.charts.base import (
     AMBER,
     BLUE,
     RED,
+    TEAL,
+    VIOLET,
     WHOLE_NUMBERS,
     Figure,
     axis,
@@ -51,19 +56,24 @@ def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None)
     return figure(traces, x, axis("Share of paths", tickformat=".1~%", rangemode="tozero"))
 
 
-def risk_chart(forecast: Forecast, units: Units) -> Figure:
+def risk_chart(
+    forecast: Forecast, units: Units, name: str = "Chance of failure", beside: Mapping[str, Forecast] | None = None
+) -> Figure:
+    """Those `beside` it are drawn as far ahead, each from its own last reading."""
     if forecast.life is None or forecast.fan is None:
         return nothing_to_show(_NO_LIFE[forecast.status])
     ahead = np.linspace(0, forecast.fan.times[-1] - forecast.last_time, 150)
     times, chances = forecast.last_time + ahead, forecast.life.chance_within(ahead)
-    curve = line(
-        "Chance of failure",
-        units.axis(times),
-        chances,
-        BLUE,
-        fill="tozeroy",
-        fillcolor=tint(BLUE, 0.12),
-        showlegend=False,
-    )
-    y = axis("Chance of having failed", [0, 1.03], tickformat=".0%", hoverformat=".1%")
-    return figure([curve], time_axis(units, times[0], times[-1]), y, hovermode="x")
+    filled = {"fill": "tozeroy", "fillcolor": tint(BLUE, 0.12), "showlegend": bool(beside)}
+    curves, first, last = [line(name, units.axis(times), chances, BLUE, **filled)], times[0], times[-1]
+    styles = cycle([(TEAL, "dash"), (VIOLET, "dot"), (AMBER, "dash")])
+    for (label, other), (colour, dash) in zip((beside or {}).items(), styles, strict=False):
+        if other.life and other.fan:
+            own = ahead[ahead <= other.life.horizon]
+            curves.append(
+                line(label, units.axis(other.last_time + own), other.life.chance_within(own), colour, 2, dash)
+            )
+            first, last = min(first, other.last_time), max(last, other.last_time + own[-1])
+    # A curve that stays at 0 must not be cut in half by the axis.
+    y = axis("Chance of having failed", [-0.02, 1.03], tickformat=".0%", hoverformat=".1%")
+    return figure(curves, time_axis(units, first, last), y, hovermode="x")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from prognostics.evaluation.choice import find_model
+from prognostics.models.alert import past_alert
 from prognostics.models.forecast import Forecast, Status
 from prognostics.models.from_fleet import OUTSIDE_EXPERIENCE
 from prognostics.models.knowledge import Knowledge
@@ -66,7 +67,12 @@ def _modelled(
             run = current_run(series, scaled.threshold)
             outlived = forecast.fan is not None and 0 < knowledge.longest_life < run.lasted
             own_notes = dict.fromkeys([*forecast.notes, *[OUTSIDE_EXPERIENCE] * outlived])
-            notes = (*_zone_notes(series, forecast, scaled), *own_notes, *series.notes())
+            notes = (
+                *_zone_notes(series, forecast, scaled),
+                *_alert_notes(forecast, scaled),
+                *own_notes,
+                *series.notes(),
+            )
             onset = run.onset(getattr(scaled, "onset", None))
             onset_time = run.start + float(run.times[onset]) if onset else np.nan
             return orientation.user_forecast(replace(forecast, notes=notes, onset=onset_time))
@@ -83,6 +89,14 @@ def _why_unprepared(record: Record) -> str:
     if min(sizes) < 1e-40 or max(sizes) > 1e40:
         return "No forecast from numbers beyond 1e40 or all below 1e-40. Remove the faulty ones, or change the unit."
     return ""
+
+
+def _alert_notes(forecast: Forecast, settings: ForecastSettings) -> list[str]:
+    if settings.alert is None or forecast.status is Status.FAILED:
+        return []
+    if settings.alert > settings.failed_level:
+        return ["The alert lies beyond the limit, so it can give no warning."]
+    return ["The estimated level is past the alert."] * past_alert(forecast, settings, "up")
 
 
 def _zone_notes(series: Series, forecast: Forecast, settings: ForecastSettings) -> list[str]:

@@ -29,25 +29,17 @@ class Company:
         self.members, self._limits, self._dated = [*own, *past], limits or {}, dated
         self._places = {series.asset: place for place, series in enumerate(own)}
         self.cut = np.inf
+        self._kept: dict[tuple[Hashable, Hashable], Any] = {}
         self._shelves: dict[Hashable, dict[Hashable, Any]] = {}
 
     @cached_property
     def version(self) -> str:
-        digest = hashlib.sha256(repr((self._dated, len(self._places))).encode())
-        for record in map(record_of, self.members):
-            around, limit = record.surroundings, self._limits.get(record.asset)
-            facts = (
-                record.asset,
-                limit,
-                record.log,
-                record.restarts,
-                record.dismissed,
-                sorted(record.attributes.items()),
-            )
-            digest.update(repr((facts, around and around.names)).encode(errors="replace"))
-            for numbers in (record.times, record.values, *([around.times, around.rows] if around else [])):
-                digest.update(numbers.tobytes())
-        return digest.hexdigest()
+        return hashlib.sha256(repr((self._dated, len(self._places), self.fingerprints)).encode()).hexdigest()
+
+    @cached_property
+    def fingerprints(self) -> list[str]:
+        """Of all that can be read about each member."""
+        return [_fingerprint(series, self._limits.get(series.asset)) for series in self.members]
 
     def at_cut(self, time: float) -> Self:
         earlier = copy(self)
@@ -90,15 +82,29 @@ class Company:
         for old in list(self._shelves)[:-_MOST_SHELVES]:
             self._shelves.pop(old, None)
         if key not in kept:
-            kept[key] = find()
+            kept[key] = self._kept[shelf, key] if (shelf, key) in self._kept else find()
         found: Found = kept[key]
         return found
+
+    def keep(self, shelf: Hashable, key: Hashable, found: object) -> None:
+        """What was found on an earlier day. It is never forgotten."""
+        self._kept[shelf, key] = found
 
     def _families(self, name: str) -> dict[str, list[int]]:
         families: dict[str, list[int]] = {}
         for place, series in enumerate(self.members):
             families.setdefault(record_of(series).attributes.get(name, ""), []).append(place)
         return families
+
+
+def _fingerprint(series: Series, limit: float | None) -> str:
+    record = record_of(series)
+    around, logged = record.surroundings, (record.log, record.restarts, record.dismissed)
+    facts = record.asset, limit, series.orientation.sign, logged, sorted(record.attributes.items())
+    digest = hashlib.sha256(repr((facts, around and around.names)).encode(errors="replace"))
+    for numbers in (record.times, record.values, *([around.times, around.rows] if around else [])):
+        digest.update(numbers.tobytes())
+    return digest.hexdigest()
 
 
 def record_of(series: Series) -> Record:

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from prognostics.arrays import FloatArray
-from prognostics.models.company import Company
+from prognostics.models.company import Company, record_of
 from prognostics.models.orientation import Orientation
 from prognostics.models.scenario.progression import Trend
 from prognostics.models.scenario.review import FEWEST_TO_CONFIRM, Review
@@ -115,9 +115,30 @@ def case_base(company: Company, settings: ScenarioSettings, sisters: Sequence[in
     return company.remembered(settings.rules, None, lambda: CaseBase(_known_cases(company, settings, (), None)))
 
 
+def reviewed_cases(company: Company, settings: ScenarioSettings, place: int) -> list[Case]:
+    """Of one member's whole record."""
+    time = _last_time(company, place)
+    return company.remembered(settings.rules, (place, time), partial(_cases_of, company, settings, place, time))
+
+
+def keep_cases(company: Company, settings: ScenarioSettings, place: int, cases: list[Case]) -> None:
+    """They stand for the member's whole record, so a backtest uses them only at a cut that knew all of it."""
+    company.keep(settings.rules, (place, _last_time(company, place)), cases)
+
+
+def case_basis(company: Company, settings: ScenarioSettings, place: int) -> list[str]:
+    """All that a member's cases depend on."""
+    sisters = company.sisters_of(company.members[place], settings.sisters)
+    return [repr(settings.rules), *(company.fingerprints[each] for each in (place, *sisters))]
+
+
 def user_symptom(trend: Trend, orientation: Orientation) -> Symptom:
     _, rate, bend = (trend.symptom * _units(orientation) + 0.0).tolist()
     return orientation.user_level(float(trend.symptom[0])), rate, bend
+
+
+def _last_time(company: Company, place: int) -> float:
+    return float(record_of(company.members[place]).times[-1])
 
 
 def _units(orientation: Orientation) -> FloatArray:

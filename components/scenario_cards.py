@@ -1,0 +1,143 @@
+"""The Asset page's account of a forecast by scenarios."""
+
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.charts.base import graph
+from components.charts.fan import fan_chart
+from components.charts.lives import risk_chart
+from components.charts.scenarios import parts_chart
+from components.scenario_words import (
+    case_text,
+    conditions_text,
+    finding,
+    period_text,
+    statistic_text,
+    symptom_text,
+    vector_text,
+)
+from components.sentences import asset_answer
+from components.shell import href
+from components.units import Units, percent
+from components.widgets import Child, badge, card, field, picker, plain_table
+from prognostics.models.forecast import Forecast
+from prognostics.models.model import ForecastSettings
+from prognostics.models.scenario.story import Candidate, Case, Story
+from prognostics.readings.records import Record
+from prognostics.wording import counted, rounded
+
+READINGS_AHEAD = (1, 10, 100)
+_MOST_ROWS = 200
+_OUTCOMES = {"first": "first", "kept": "kept", "merged": "merged", "open": "not yet tested"}
+
+
+class ScenarioIds(StrEnum):
+    FINDING = "scenario-finding"
+    PARTS = "scenario-parts"
+    CASE = "scenario-case"
+    SUPPOSED = "scenario-supposed"
+
+
+def finding_line(story: Story, units: Units) -> Component:
+    return _said(*finding(story, units), id=ScenarioIds.FINDING)
+
+
+def candidates_card(story: Story, units: Units) -> Component:
+    head = ["Span", "Opened by", "Readings", f"X = [{', '.join(story.names)}]", "Symptom", "Test", "Outcome"]
+    rows = [_candidate_row(each, story, units) for each in story.candidates[-_MOST_ROWS:]]
+    about = "Each change in the conditions X opens one. It is kept if its symptom differs from the one before, at 5%."
+    if len(rows) < len(story.candidates):
+        about += f" These are the latest {len(rows)} of {len(story.candidates):,}."
+    return card("Candidate scenarios", plain_table(head, rows, style="candidates"), about=about)
+
+
+def retrieval_card(story: Story, fleet_id: int, units: Units) -> Component:
+    about = "Its symptom is the first forecast, and gives way to the scenario's own readings."
+    if (found := story.retrieval) is None:
+        why = "No change of conditions opened this scenario" if len(story.spans) == 1 else "No stored case applied"
+        own = symptom_text(story.progression, story.noise_sd, units)
+        text = html.P(f"{why}, so the forecast rests on its own readings: {own}.", className="retrieved")
+        return card("Retrieved case", text, about=about)
+    case = found.case
+    match = "It met the same conditions." if found.exact else "No case met the same conditions: this is the nearest."
+    source = [
+        dcc.Link(case.asset, href=href("/asset", fleet=fleet_id, asset=case.asset)),
+        f", {period_text(case.start, case.end, units)}: {counted(case.readings, 'reading')} under"
+        f" X = {vector_text(case.vector)}, {conditions_text(case.vector, story.names)}. {match}",
+    ]
+    shares = [
+        ("The case, for this asset (Bs)", found.reused, percent(found.weight)),
+        ("Its own readings (Bp)", story.progression, percent(1 - found.weight)),
+        ("The blend that is forecast (B)", story.symptom, ""),
+    ]
+    rows = [[name, symptom_text(symptom, story.noise_sd, units), share] for name, symptom, share in shares]
+    table = plain_table(["Source", "Symptom", "Weight"], rows, style="figures")
+    return card("Retrieved case", html.P(source, className="retrieved"), table, about=about)
+
+
+def parts_card(story: Story, units: Units) -> Component:
+    seasons = f"Seasons last {units.duration(story.period, 3)}." if story.period else "No seasons."
+    steps = "" if story.parts.steps.any() else " No steps within a scenario."
+    noise = f"Noise σ {units.level(story.noise_sd, 2)}, correlation {round(story.correlation, 2) + 0.0:.2f}."
+    chart = graph(parts_chart(story, units), "The trend, seasons, steps and noise", 300, ScenarioIds.PARTS)
+    return card("Parts of the series", chart, about=f"They add up to the readings. {seasons}{steps} {noise}")
+
+
+def chances_table(forecasts: Mapping[str, Forecast], spacing: float, units: Units) -> Component:
+    """Over the time that so many of this asset's readings usually take."""
+    head = ["Within the next", *(f"{counted(n, 'reading')} ({units.duration(n * spacing)})" for n in READINGS_AHEAD)]
+    rows = [
+        [name, *(percent(forecast.chance_within(count * spacing)) or "–" for count in READINGS_AHEAD)]
+        for name, forecast in forecasts.items()
+    ]
+    return plain_table(head, rows, style="figures chances")
+
+
+def what_if_card(cases: Sequence[Case], story: Story, units: Units) -> Component:
+    about = "The forecast if the asset entered a stored scenario at its last reading."
+    if not cases:
+        return card("What if", html.P("The fleet has no other stored scenario.", className="hint nothing"), about=about)
+    options = {case.key: case_text(case, story.names, units) for case in cases}
+    choice = field("Stored scenario", picker(ScenarioIds.CASE, options, cases[0].key))
+    holder = html.Div(html.P("Forecasting…", className="hint"), id=ScenarioIds.SUPPOSED, className="awaited")
+    return card("What if", holder, about=about, aside=choice, style="what-if")
+
+
+def supposed_outcome(
+    record: Record, supposed: Forecast, actual: Forecast, settings: ForecastSettings, units: Units
+) -> list[Component]:
+    answer, doubt = asset_answer(supposed, settings.interval_level, units)
+    if supposed.story:
+        ahead = (count := READINGS_AHEAD[-1]) * supposed.story.spacing
+        chance, usual = (percent(each.chance_within(ahead)) for each in (supposed, actual))
+        doubt = (
+            f"The chance of failure within {rounded(count)} readings would be {chance}; as it stands, it is {usual}."
+        )
+    fan = graph(fan_chart(record, supposed, settings, units), "The forecast under the stored scenario", 270)
+    curves = risk_chart(supposed, units, "Under that scenario", {"As it stands": actual})
+    risk = graph(curves, "The chance of failure under the stored scenario, and as it stands", 270)
+    return [_said(f"{answer}.", doubt), html.Div([fan, risk], className="pair two")]
+
+
+def _said(sentence: str, aside: str, **named: str) -> Component:
+    return html.P([html.Strong(sentence), " ", html.Span(aside)], className="finding", **named)  # type: ignore[arg-type]
+
+
+def _candidate_row(candidate: Candidate, story: Story, units: Units) -> list[Child]:
+    test: Child = "–" if candidate.outcome == "first" else "too few readings"
+    if verdict := candidate.verdict:
+        chance = "p < 0.001" if verdict.p_value < 0.001 else f"p = {verdict.p_value:.3f}"
+        against = verdict.sister and html.Span(f"against {verdict.sister}", className="hint")
+        test = html.Span([f"{statistic_text(verdict)}, {chance}", against])
+    return [
+        period_text(candidate.start, candidate.end, units),
+        candidate.cause,
+        f"{candidate.readings:,}",
+        vector_text(candidate.vector),
+        symptom_text(candidate.symptom, story.noise_sd, units),
+        test,
+        badge(_OUTCOMES[candidate.outcome], candidate.outcome),
+    ]
