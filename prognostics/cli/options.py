@@ -11,7 +11,7 @@ from prognostics.models.model import ForecastSettings
 from prognostics.readings.options import ReadOptions
 
 FILE_FLAGS = dict.fromkeys(ReadOptions.controls(), ReadOptions)
-MODEL_FLAGS = dict.fromkeys(["threshold", "threshold_sd", "intervals"], ForecastSettings) | {
+MODEL_FLAGS = dict.fromkeys(["threshold", "threshold_sd", "alert", "intervals"], ForecastSettings) | {
     name: next(m.settings for m in CHOICES.values() if name in m.settings.own_controls())
     for model in CHOICES.values()
     for name in model.settings.own_controls()

@@ -24,6 +24,7 @@ from prognostics.readings.records import Record, Records
 from prognostics.wording import quoted
 from prognostics.workspace.briefs import briefs_under, fingerprint
 from prognostics.workspace.cache import Cache, Recent, cached
+from prognostics.workspace.cases import open_case_base
 from prognostics.workspace.jobs import Job, Jobs
 from prognostics.workspace.loading import Loaded, load, needs_newest_fit
 from prognostics.workspace.store import Workspace
@@ -140,6 +141,7 @@ def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, report: 
         if loaded.fitted_file != stored.fitted_file:  # it was just refitted, and will be asked for as such
             _LOADED.get(_what_loading_uses(cache, replace(stored, fitted_file=loaded.fitted_file)), lambda: loaded)
         known = replace(stored, zone=loaded.zone, limits=loaded.limits, fitted_file=loaded.fitted_file)
+        open_case_base(workspace, known, loaded.newest.knowledge.company, report)
         return OpenFleet(known, loaded, cache)
 
     return _OPEN.get(_state(cache, stored), opened)
