@@ -10,6 +10,7 @@ from components.charts.base import graph
 from components.charts.fan import fan_chart
 from components.charts.lives import risk_chart
 from components.charts.scenarios import parts_chart
+from components.ids import Asset
 from components.scenario_words import (
     case_text,
     conditions_text,
@@ -27,7 +28,7 @@ from prognostics.models.forecast import Forecast
 from prognostics.models.model import ForecastSettings
 from prognostics.models.scenario.story import Candidate, Case, Story
 from prognostics.readings.records import Record
-from prognostics.wording import counted, rounded
+from prognostics.wording import counted
 
 READINGS_AHEAD = (1, 10, 100)
 _MOST_ROWS = 200
@@ -36,6 +37,7 @@ _OUTCOMES = {"first": "first", "kept": "kept", "merged": "merged", "open": "not 
 
 class ScenarioIds(StrEnum):
     FINDING = "scenario-finding"
+    REASONING = "scenario-reasoning"
     PARTS = "scenario-parts"
     CASE = "scenario-case"
     SUPPOSED = "scenario-supposed"
@@ -80,20 +82,24 @@ def retrieval_card(story: Story, fleet_id: int, units: Units) -> Component:
 
 def parts_card(story: Story, units: Units) -> Component:
     seasons = f"Seasons last {units.duration(story.period, 3)}." if story.period else "No seasons."
-    steps = "" if story.parts.steps.any() else " No steps within a scenario."
+    steps = "" if story.parts.steps.any() else " No steps."
     noise = f"Noise σ {units.level(story.noise_sd, 2)}, correlation {round(story.correlation, 2) + 0.0:.2f}."
-    chart = graph(parts_chart(story, units), "The trend, seasons, steps and noise", 300, ScenarioIds.PARTS)
-    return card("Parts of the series", chart, about=f"They add up to the readings. {seasons}{steps} {noise}")
+    chart = graph(parts_chart(story, units), "The trend, seasons, steps and noise", 370, ScenarioIds.PARTS)
+    return card("Parts of the series", chart, about=f"{seasons}{steps} {noise}")
 
 
-def chances_table(forecasts: Mapping[str, Forecast], spacing: float, units: Units) -> Component:
-    """Over the time that so many of this asset's readings usually take."""
-    head = ["Within the next", *(f"{counted(n, 'reading')} ({units.duration(n * spacing)})" for n in READINGS_AHEAD)]
+def family_risk(forecasts: Mapping[str, Forecast], story: Story, units: Units) -> list[Component]:
+    """Of an asset and then its sisters, over the time that so many of the asset's readings usually take."""
+    (asset, own), *sisters = forecasts.items()
+    spans = {counted(count, "reading"): count * story.spacing for count in READINGS_AHEAD}
+    curves = risk_chart(own, units, asset, dict(sisters), max(spans.values()))
+    head = ["Within the next", *(f"{readings} ({units.duration(span)})" for readings, span in spans.items())]
     rows = [
-        [name, *(percent(forecast.chance_within(count * spacing)) or "–" for count in READINGS_AHEAD)]
+        [name, *(percent(forecast.chance_within(span)) or "–" for span in spans.values())]
         for name, forecast in forecasts.items()
     ]
-    return plain_table(head, rows, style="figures chances")
+    chart = graph(curves, "The chance of failure over time, beside that of any sister", 250, Asset.RISK)
+    return [chart, plain_table(head, rows, style="figures chances")]
 
 
 def what_if_card(cases: Sequence[Case], story: Story, units: Units) -> Component:
@@ -110,14 +116,12 @@ def supposed_outcome(
     record: Record, supposed: Forecast, actual: Forecast, settings: ForecastSettings, units: Units
 ) -> list[Component]:
     answer, doubt = asset_answer(supposed, settings.interval_level, units)
-    if supposed.story:
-        ahead = (count := READINGS_AHEAD[-1]) * supposed.story.spacing
+    count = READINGS_AHEAD[-1]
+    if ahead := count * supposed.story.spacing if supposed.story else 0.0:
         chance, usual = (percent(each.chance_within(ahead)) for each in (supposed, actual))
-        doubt = (
-            f"The chance of failure within {rounded(count)} readings would be {chance}; as it stands, it is {usual}."
-        )
+        doubt = f"The chance of failure within {count} readings would be {chance}; as it stands, it is {usual}."
     fan = graph(fan_chart(record, supposed, settings, units), "The forecast under the stored scenario", 270)
-    curves = risk_chart(supposed, units, "Under that scenario", {"As it stands": actual})
+    curves = risk_chart(supposed, units, "Under that scenario", {"As it stands": actual}, ahead)
     risk = graph(curves, "The chance of failure under the stored scenario, and as it stands", 270)
     return [_said(f"{answer}.", doubt), html.Div([fan, risk], className="pair two")]
 
@@ -130,8 +134,8 @@ def _candidate_row(candidate: Candidate, story: Story, units: Units) -> list[Chi
     test: Child = "–" if candidate.outcome == "first" else "too few readings"
     if verdict := candidate.verdict:
         chance = "p < 0.001" if verdict.p_value < 0.001 else f"p = {verdict.p_value:.3f}"
-        against = verdict.sister and html.Span(f"against {verdict.sister}", className="hint")
-        test = html.Span([f"{statistic_text(verdict)}, {chance}", against])
+        against = f", against {verdict.sister}" if verdict.sister else ""
+        test = html.Span([statistic_text(verdict), html.Span(chance + against, className="hint")], className="test")
     return [
         period_text(candidate.start, candidate.end, units),
         candidate.cause,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from components.units import Units
+from components.units import Units, percent
 from prognostics.models.scenario.review import FEWEST_TO_CONFIRM
 from prognostics.models.scenario.story import Candidate, Case, Story, Symptom, Vector, Verdict
 from prognostics.settings import Control
@@ -35,6 +35,15 @@ def finding(story: Story, units: Units) -> tuple[str, str]:
     return f"No change was found after {_occasion(last, units)} ({statistic_text(last.verdict)}).", merged
 
 
+def reasoning_text(story: Story, units: Units) -> str:
+    """For the Tune page: what the alert, the conditions and λ have led to."""
+    found = story.retrieval
+    weight = (
+        f"The retrieved case weighs {percent(found.weight)}." if found else "No case is reused, so λ has no effect."
+    )
+    return f"{finding(story, units)[0]} {weight}"
+
+
 def statistic_text(verdict: Verdict) -> str:
     return f"{verdict.name} = {round(verdict.statistic, 1) + 0.0:,.1f}".replace("-", "−")
 
@@ -51,7 +60,7 @@ def conditions_text(vector: Vector, names: Sequence[str]) -> str:
 def symptom_text(symptom: Symptom, noise_sd: float, units: Units) -> str:
     """The level with enough digits to show a shift of a fraction of the noise, then any rate and bend."""
     level, *slopes = symptom
-    digits = 2 + math.ceil(math.log10(max(abs(level) / (noise_sd or math.inf), 10)))
+    digits = 1 + math.ceil(math.log10(max(abs(level) / (noise_sd or math.inf), 100)))
     terms = [
         f"{'+' if slope > 0 else '−'}{rounded(abs(slope), 2)} {units.of(unit).removeprefix('value')}"
         for slope, unit in zip(slopes, (_RATE, _BEND), strict=True)

@@ -8,6 +8,8 @@ from components.charts.estimates import rate_chart, sweep_chart
 from components.charts.fan import fan_chart
 from components.charts.lives import lives_chart
 from components.ids import Tune
+from components.scenario_cards import ScenarioIds
+from components.scenario_words import reasoning_text
 from components.sentences import asset_answer, interval_text, life_text
 from components.units import Units
 from components.widgets import card
@@ -25,7 +27,12 @@ def charts_column() -> Component:
     rate = graph(blank, "The estimated rate over time", 215, Tune.RATE)
     lives = graph(blank, "Simulated remaining lives and their Weibull", 215, Tune.LIVES)
     parts = [
-        card("Forecast", fan, aside=html.P(id=Tune.STATE, className="hint state")),
+        card(
+            "Forecast",
+            fan,
+            html.P(id=ScenarioIds.REASONING, className="finding"),
+            aside=html.P(id=Tune.STATE, className="hint state"),
+        ),
         html.Div([card("Estimated rate", rate), card("Remaining life", lives)], className="pair"),
         html.Div(id=Tune.SWEEPS, className="pair"),
     ]
@@ -41,7 +48,8 @@ def live_parts(trial: Trial, units: Units, drag_frame: int | None) -> dict[str, 
     if drag_frame is None or drag_frame % 3 == 1:
         figures[Tune.LIVES] = lives_chart(forecast, units, trial.saved)
     answer, doubt = asset_answer(forecast, level, units)
-    texts = {Tune.HEADLINE: answer, Tune.DOUBT: doubt, Tune.STATE: _state(trial, units)}
+    texts: dict[str, str] = {Tune.HEADLINE: answer, Tune.DOUBT: doubt, Tune.STATE: _state(trial, units)}
+    texts[ScenarioIds.REASONING] = reasoning_text(forecast.story, units) if forecast.story else ""
     children: dict[str, list[Component]] = {}
     if drag_frame is None:
         children = {f"{chart}-legend": legend(figure) for chart, figure in figures.items()}

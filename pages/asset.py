@@ -15,10 +15,10 @@ from components.charts.lives import risk_chart
 from components.evidence import model_shares
 from components.ids import Asset, Shell
 from components.logbook import attributes_card, log_card
-from components.scenario_cards import candidates_card, chances_table, finding_line, parts_card, retrieval_card
+from components.scenario_cards import candidates_card, family_risk, finding_line, parts_card, retrieval_card
 from components.sentences import asset_answer, headline, standing_notices, status_badge
 from components.shell import fleet_context, heading, href
-from components.units import percent
+from components.units import Units, percent
 from components.widgets import badge, card, link_button
 from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, units_of
 from pages._record import track_record
@@ -45,26 +45,22 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     story, alerted = forecast.story, standing.running and past_alert(forecast, settings, fleet.forecaster.direction)
     fan = graph(fan_chart(record, forecast, settings, units), "Readings, estimated level and forecast", 430, Asset.FAN)
     badges = [status_badge(forecast), badge("Past the alert", "alert") if alerted else None]
-    trail = card(
-        "How the forecast has moved",
-        html.Div(html.P("Replaying…", className="hint"), id=Asset.TRAIL, className="awaited"),
-        about="Made again at earlier readings, by a fit that never saw this asset.",
-    )
-    risk = _risk_card(fleet, asset, forecast)
-    if story:
-        detail = [risk, parts_card(story, units), retrieval_card(story, stored.id, units), trail]
-    else:
-        rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, Asset.RATE)
-        detail = [
-            risk,
-            card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
-            trail,
-        ]
-        if forecast.fan:
-            detail.append(
-                card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
-            )
-    logged = [log_card(record, forecast, fleet.events(asset), units), attributes_card(record)]
+    cards = [
+        _risk_card(fleet, asset, forecast),
+        *(
+            [parts_card(story, units), retrieval_card(story, stored.id, units)]
+            if story
+            else _estimate_cards(forecast, level, units)
+        ),
+        card(
+            "How the forecast has moved",
+            html.Div(html.P("Replaying…", className="hint"), id=Asset.TRAIL, className="awaited"),
+            about="Made again at earlier readings, by a fit that never saw this asset.",
+        ),
+        what_if(fleet, asset, story) if story and forecast.fan else None,
+        log_card(record, forecast, fleet.events(asset), units),
+        attributes_card(record),
+    ]
     return {"asset": asset}, [
         heading(
             [*fleet_context(stored.name, stored.simulated), html.Strong(asset), *badges],
@@ -76,24 +72,28 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         card("Readings and forecast", fan, notes_list(forecast), about=find_model(forecast.model).caveat),
         asset_facts(record, forecast, settings, units),
         story and candidates_card(story, units),
-        html.Div(detail if story else [*detail, *logged], className="pair two"),
-        what_if(fleet, asset, story) if story and forecast.fan else None,
-        story and html.Div(logged, className="pair two"),
+        html.Div(cards, className="pair two"),
     ]
 
 
 def _risk_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
-    units, story = units_of(fleet), forecast.story if forecast.fan else None
-    family = with_sisters(fleet, asset, story) if story else {}
-    sisters = {name: each for name, each in family.items() if name != asset}
-    curves = risk_chart(forecast, units, asset, sisters) if sisters else risk_chart(forecast, units)
-    return card(
-        "Chance of failure",
-        graph(curves, "The chance of failure over time", 200 if story else 270, Asset.RISK),
-        story and chances_table(family, story.spacing, units),
-        about="Given that it ran at its last reading.",
-        aside=deadline_box(forecast, usual_horizon(fleet.records), units),
-    )
+    units = units_of(fleet)
+    if forecast.story and forecast.fan:
+        risk = family_risk(with_sisters(fleet, asset, forecast.story), forecast.story, units)
+    else:
+        risk = [graph(risk_chart(forecast, units), "The chance of failure over time", 270, Asset.RISK)]
+    deadline = deadline_box(forecast, usual_horizon(fleet.records), units)
+    return card("Chance of failure", *risk, about="Given that it ran at its last reading.", aside=deadline)
+
+
+def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Component | None]:
+    rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, Asset.RATE)
+    return [
+        card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
+        card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
+        if forecast.fan
+        else None,
+    ]
 
 
 @callback(Output(Asset.CHANCE, "children"), Input(Asset.BY, "value"), State(Shell.ADDRESS, "data"))

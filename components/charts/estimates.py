@@ -35,10 +35,16 @@ _UNSETTLED = 4  # the first estimates of a run are mostly its prior; they would 
 
 def estimate_line(name: str, past: Past, values: FloatArray, units: Units, colour: str, width: float = 2) -> Trace:
     """Broken at each reset."""
+    return broken_line(name, past.times, values, past.reset_times, units, colour, width)
+
+
+def broken_line(
+    name: str, times: FloatArray, values: FloatArray, breaks: FloatArray, units: Units, colour: str, width: float = 2
+) -> Trace:
     kept = thinned(values, _MOST_POINTS)
-    breaks = np.searchsorted(past.times[kept], past.reset_times)
-    times = np.insert(past.times[kept], breaks, past.reset_times)
-    return line(name, units.axis(times), np.insert(values[kept], breaks, np.nan), colour, width)
+    places = np.searchsorted(times[kept], breaks)
+    x = units.axis(np.insert(times[kept], places, breaks))
+    return line(name, x, np.insert(values[kept], places, np.nan), colour, width)
 
 
 def readings_dots(times: FloatArray, values: FloatArray, units: Units, most: int) -> Trace:

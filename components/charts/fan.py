@@ -26,8 +26,8 @@ from components.charts.base import (
     time_axis,
     tint,
 )
-from components.charts.estimates import estimate_line, readings_dots
-from components.charts.scenarios import span_marks
+from components.charts.estimates import broken_line, readings_dots
+from components.charts.scenarios import scenario_breaks, span_marks
 from components.units import Units
 from prognostics.arrays import BoolArray, FloatArray
 from prognostics.models.forecast import Fan, Forecast, Past, Peer, interval_quantiles
@@ -57,7 +57,8 @@ def fan_chart(
     readings = readings_dots(times, values, units, 300 if live else 1500)
     traces = [] if live else [*(_peer(peer, units) for peer in forecast.peers), readings]
     if past:
-        traces.append(estimate_line("Estimated level", past, past.level, units, BLUE))
+        breaks = np.union1d(past.reset_times, scenario_breaks(forecast.story)) if forecast.story else past.reset_times
+        traces.append(broken_line("Estimated level", past.times, past.level, breaks, units, BLUE))
     if forecast.fan:
         traces += _fan(forecast.fan, level, units)
     if forecast.fan and settings.fan != "quantiles":

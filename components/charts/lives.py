@@ -57,12 +57,16 @@ def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None)
 
 
 def risk_chart(
-    forecast: Forecast, units: Units, name: str = "Chance of failure", beside: Mapping[str, Forecast] | None = None
+    forecast: Forecast,
+    units: Units,
+    name: str = "Chance of failure",
+    beside: Mapping[str, Forecast] | None = None,
+    reach: float = 0.0,
 ) -> Figure:
-    """Those `beside` it are drawn as far ahead, each from its own last reading."""
+    """At least `reach` ahead. Those `beside` it are drawn as far, each from its own last reading."""
     if forecast.life is None or forecast.fan is None:
         return nothing_to_show(_NO_LIFE[forecast.status])
-    ahead = np.linspace(0, forecast.fan.times[-1] - forecast.last_time, 150)
+    ahead = np.linspace(0, max(forecast.fan.times[-1] - forecast.last_time, min(reach, forecast.life.horizon)), 150)
     times, chances = forecast.last_time + ahead, forecast.life.chance_within(ahead)
     filled = {"fill": "tozeroy", "fillcolor": tint(BLUE, 0.12), "showlegend": bool(beside)}
     curves, first, last = [line(name, units.axis(times), chances, BLUE, **filled)], times[0], times[-1]

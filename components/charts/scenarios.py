@@ -13,17 +13,16 @@ from components.charts.base import (
     VIOLET,
     Figure,
     axis,
-    dots,
     figure,
-    line,
     padded,
     plain,
-    thinned,
     time_axis,
     tint,
 )
+from components.charts.estimates import broken_line, readings_dots
 from components.scenario_words import conditions_text, vector_text
 from components.units import Units
+from prognostics.arrays import FloatArray
 from prognostics.models.scenario.story import Story
 
 _MOST_SPANS, _MOST_POINTS = 40, 600
@@ -54,17 +53,25 @@ def span_marks(story: Story, width: float, units: Units) -> dict[str, list[dict[
     return {"shapes": shapes, "annotations": labels}
 
 
+def scenario_breaks(story: Story) -> FloatArray:
+    """The first reading of each later scenario. A line drawn across would show a slope that was never fitted."""
+    firsts = np.cumsum([each.readings for each in story.candidates[:-1]], dtype=int)
+    return np.asarray(story.parts.times[firsts[[each.outcome != "merged" for each in story.candidates[1:]]]])
+
+
 def parts_chart(story: Story, units: Units) -> Figure:
-    """A strip for each part that the series has. None is narrower than the noise, so no part looks larger than it is."""
+    """A strip for each part that the series has. None spans less than the noise, so a small part looks small."""
     parts = story.parts
     named = {"Trend": parts.trend, "Seasons": parts.seasons, "Steps": parts.steps, "Noise": parts.noise}
     shown = {name: values for name, values in named.items() if name in ("Trend", "Noise") or values.any()}
     traces, axes, height = [], {}, (1 + _GAP) / len(shown)
     for row, (name, values) in enumerate(reversed(shown.items())):
-        kept, number = thinned(values, _MOST_POINTS), str(row + 1) * bool(row)
-        x, y = units.axis(parts.times[kept]), values[kept]
-        trace = dots(name, x, y, tint(GREY, 0.75), 4) if name == "Noise" else line(name, x, y, BLUE)
-        traces.append({**trace, "yaxis": f"y{number}", "showlegend": False})
+        number = str(row + 1) if row else ""
+        if name == "Noise":
+            trace = readings_dots(parts.times, values, units, _MOST_POINTS)
+        else:
+            trace = broken_line(name, parts.times, values, scenario_breaks(story), units, BLUE)
+        traces.append({**trace, "name": name, "yaxis": f"y{number}", "showlegend": False})
         room = max(float(np.ptp(parts.noise) - np.ptp(values)), 0) / 2
         extent, domain = padded(values.min() - room, values.max() + room), [row * height, (row + 1) * height - _GAP]
         axes[f"yaxis{number}"] = axis(name, extent, domain=np.clip(domain, 0, 1).tolist(), nticks=5)

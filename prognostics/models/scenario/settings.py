@@ -25,7 +25,9 @@ class ScenarioSettings(ForecastSettings):
     period: Annotated[
         float | None,
         Field(ge=0),
-        Control("Period", "The length of one season. 0 turns seasons off; left open, it is searched for.", "age", 0, 1),
+        Control(
+            "Period", "The length of one season. 0 turns seasons off. Left empty, it is searched for.", "age", 0, 1
+        ),
     ] = None
     inspection_days: Annotated[
         float,
