@@ -44,7 +44,7 @@ class ScenarioIds(StrEnum):
 
 
 def finding_line(story: Story, units: Units) -> Component:
-    return _said(*finding(story, units), id=ScenarioIds.FINDING)
+    return html.Div(_said(*finding(story, units)), id=ScenarioIds.FINDING)
 
 
 def candidates_card(story: Story, units: Units) -> Component:
@@ -65,7 +65,7 @@ def retrieval_card(story: Story, fleet_id: int, units: Units) -> Component:
         return card("Retrieved case", text, about=about)
     case = found.case
     match = "It met the same conditions." if found.exact else "No case met the same conditions: this is the nearest."
-    source = [
+    source: list[Child] = [
         dcc.Link(case.asset, href=href("/asset", fleet=fleet_id, asset=case.asset)),
         f", {period_text(case.start, case.end, units)}: {counted(case.readings, 'reading')} under"
         f" X = {vector_text(case.vector)}, {conditions_text(case.vector, story.names)}. {match}",
@@ -126,8 +126,8 @@ def supposed_outcome(
     return [_said(f"{answer}.", doubt), html.Div([fan, risk], className="pair two")]
 
 
-def _said(sentence: str, aside: str, **named: str) -> Component:
-    return html.P([html.Strong(sentence), " ", html.Span(aside)], className="finding", **named)  # type: ignore[arg-type]
+def _said(sentence: str, aside: str) -> Component:
+    return html.P([html.Strong(sentence), " ", html.Span(aside)], className="finding")
 
 
 def _candidate_row(candidate: Candidate, story: Story, units: Units) -> list[Child]:

@@ -64,14 +64,18 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     return {"asset": asset}, [
         heading(
             [*fleet_context(stored.name, stored.simulated), html.Strong(asset), *badges],
-            [*headline(*asset_answer(forecast, level, units)), story and finding_line(story, units), track_record()],
+            [
+                *headline(*asset_answer(forecast, level, units)),
+                finding_line(story, units) if story else None,
+                track_record(),
+            ],
             asset_picker(fleet, asset),
             link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
         ),
         *standing_notices(standing, fleet.calendar, level, units),
         card("Readings and forecast", fan, notes_list(forecast), about=find_model(forecast.model).caveat),
         asset_facts(record, forecast, settings, units),
-        story and candidates_card(story, units),
+        candidates_card(story, units) if story else None,
         html.Div(cards, className="pair two"),
     ]
 

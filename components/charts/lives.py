@@ -13,6 +13,7 @@ from components.charts.base import (
     VIOLET,
     WHOLE_NUMBERS,
     Figure,
+    Trace,
     axis,
     band,
     figure,
@@ -68,7 +69,7 @@ def risk_chart(
         return nothing_to_show(_NO_LIFE[forecast.status])
     ahead = np.linspace(0, max(forecast.fan.times[-1] - forecast.last_time, min(reach, forecast.life.horizon)), 150)
     times, chances = forecast.last_time + ahead, forecast.life.chance_within(ahead)
-    filled = {"fill": "tozeroy", "fillcolor": tint(BLUE, 0.12), "showlegend": bool(beside)}
+    filled: Trace = {"fill": "tozeroy", "fillcolor": tint(BLUE, 0.12), "showlegend": bool(beside)}
     curves, first, last = [line(name, units.axis(times), chances, BLUE, **filled)], times[0], times[-1]
     styles = cycle([(TEAL, "dash"), (VIOLET, "dot"), (AMBER, "dash")])
     for (label, other), (colour, dash) in zip((beside or {}).items(), styles, strict=False):

@@ -1,17 +1,22 @@
 """Conditions, the case base, sisters, and what a backtest may know."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 from data.simulate_helicopters import helicopters
 from prognostics import InputError, forecast_fleet, read_readings
+from prognostics.cli.main import command
 from prognostics.evaluation.choice import for_model, parse_settings
 from prognostics.evaluation.replay import replayed_forecast
+from prognostics.fleet.checking import run_backtest
 from prognostics.fleet.from_signals import SignalForecaster
 from prognostics.indicators.ratio import RatioRecipe
+from prognostics.indicators.recipe import unreported
 from prognostics.models.alert import past_alert
 from prognostics.models.model import Simulation
 from prognostics.readings.attributes import with_attributes
@@ -23,7 +28,7 @@ from tests.models.scenario.fleets import forecast_of, forecaster_of, inspected_f
 from tests.simulated import leak, lives, one, table
 
 DATA = Path(__file__).parents[3] / "data"
-ENGINES = settings_with(threshold=8.32, alert=8.14, sisters="Aircraft")
+ENGINES = settings_with(threshold=8.3, alert=8.14, sisters="Aircraft")
 TWINS = {"A": {"aircraft": "1"}, "B": {"aircraft": "1"}}
 
 
@@ -129,6 +134,25 @@ def test_a_condition_column_and_another_kind_of_event_open_scenarios():
         ]
 
 
+def test_the_commands_flags_give_pythons_figures(write):
+    readings, events, _ = inspected_fleet(np.random.default_rng(2), since=3, others=1)
+    readings, aircraft = (
+        readings.assign(load=readings.time // 30),
+        pd.DataFrame({"asset": ["A", "past 0"], "tail": "X"}),
+    )
+    options = {"threshold": 6, "within": 50, "alert": 5, "decay": 0.3, "period": 0, "inspection_days": 12}
+    options |= {"condition": "load", "condition_above": 0.5, "event_kind": "repair", "sisters": "tail"}
+    tables = {"readings": readings, "events": events, "assets": aircraft}
+    own, *others = (str(write(each.to_csv(index=False), f"{name}.csv")) for name, each in tables.items())
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+    result = CliRunner().invoke(
+        command, ["forecast", own, "--events", others[0], "--assets", others[1], "--format=json", *flags]
+    )
+    printed, expected = json.loads(result.stdout)[0], one(readings, events=events, attributes=aircraft, **options)
+    assert (printed["model"], printed["p_fail"]) == ("scenario", pytest.approx(expected.p_fail))
+    assert printed["note"].startswith("It had no logged repair event to go on.")
+
+
 def test_with_no_cases_events_or_sister_it_forecasts_and_says_what_it_lacked():
     values = noise(np.random.default_rng(4), 40) + 8 * (np.arange(40) >= 3)
     bare = forecast_of(table(values[3:]), condition="load")
@@ -193,6 +217,15 @@ def test_a_backtest_never_sees_the_sisters_later_readings(clock):
     assert chance(2.0 * (readings.time > 11)) == chance(0.0) != chance(1.0 * (readings.asset == "B"))
 
 
+def test_the_backtest_scores_it_like_any_other_model():
+    rng, rates = np.random.default_rng(10), (0.3, 0.35, 0.4, 0.45)
+    readings = pd.concat(table(rate * np.arange(110) + 0.3 * noise(rng, 110), asset=str(rate)) for rate in rates)
+    fleet = forecaster_of(readings, log(*((str(rate), 30, "inspection") for rate in rates)))
+    record = run_backtest(fleet, settings_with(), ["scenario"], [], unreported).by_age["scenario"].record(90)
+    assert (record.assets, record.fails) == (4, False)
+    assert record.cases > 10
+
+
 def test_the_version_follows_all_that_the_model_reads():
     readings, events, _ = inspected_fleet(np.random.default_rng(8), since=3, others=1)
     versions = [
@@ -225,3 +258,4 @@ def test_an_asset_is_past_its_alert_by_its_estimated_level(alert, past):
     settings = parse_settings({"threshold": 30, "model": "kalman", "alert": alert})
     forecast = forecaster_of(table(values)).forecast("A", settings, Simulation()).brief()
     assert past_alert(forecast, settings, "up") is past
+    assert ("The estimated level is past the alert." in forecast.notes) is past

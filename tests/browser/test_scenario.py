@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from selenium.webdriver import Keys
+
+from prognostics.workspace import imports
+from prognostics.workspace.outcome import Delivery
+from prognostics.workspace.stored_fleet import FleetDetails
+from tests.models.scenario.fleets import inspected_fleet, settings_with
+
+
+@pytest.fixture
+def helicopters(workspace):
+    return workspace.fleet_named("Helicopter engines").id
+
+
+def rows(browser, table):
+    return [row.text for row in browser.find_all(f"{table} tbody tr")]
+
+
+def test_the_engine_past_its_alert_is_explained_beside_its_sister(browser, helicopters):
+    browser.open(f"/asset?fleet={helicopters}")  # the most urgent
+    browser.expect("#scenario-finding", "The level rose after the alert on 16 November (z = ")
+    browser.expect(".context", "Past the alert")
+    browser.expect("#asset-fan", "Alert 8.14")
+    browser.expect("#asset-fan-legend", "Scenario [0 1]: alert")
+    browser.expect("#asset-risk-legend", "Helicopter A, engine 2")
+    browser.expect("#scenario-parts", "Noise")
+    browser.expect(".retrieved", "this is the nearest")
+    assert "one noisy reading past the limit is a failure" in browser.text("main")
+    assert "against Helicopter A, engine 2\nkept" in rows(browser, ".candidates")[1]
+    assert [row.endswith("<0.1%") for row in rows(browser, ".chances")] == [False, True]
+
+
+def test_inspections_that_changed_nothing_merge_and_a_what_if_borrows_the_alert(browser, helicopters):
+    browser.open(f"/asset?fleet={helicopters}&asset=Helicopter+B,+engine+1")
+    browser.expect("#scenario-finding", "No change was found after the inspection on 16 September")
+    assert [row.split()[-1] for row in rows(browser, ".candidates")] == ["first", "merged", "merged", "merged"]
+    browser.pick("#scenario-case", "Helicopter A, engine 1: alert")
+    browser.expect("#scenario-supposed .finding", "Likely to reach the limit")
+    browser.pick("#scenario-case", "Helicopter B, engine 2")
+    browser.expect("#scenario-supposed .finding", "would be <0.1%")
+
+
+def test_lambda_the_pickers_and_the_alert_are_tuned_saved_and_turned_off(browser, workspace):
+    readings, events, _ = inspected_fleet(np.random.default_rng(0), since=3, others=2)
+    delivery = Delivery("a.csv", readings.assign(load=1), events, {"A": {"aircraft": "1"}})
+    fleet = imports.add_fleet(workspace, "Tuned", delivery, FleetDetails(direction="up"), settings_with().model_dump())
+    browser.open(f"/tune?fleet={fleet.id}&asset=A")
+    browser.expect("#scenario-reasoning", "weighs 76%")  # two readings into a half-life of five
+    browser.type("#setting-decay .box", "0.5")
+    browser.expect("#scenario-reasoning", "weighs 37%")
+    for setting, option in {"condition": "load", "event_kind": "Repair", "sisters": "aircraft"}.items():
+        browser.pick(f"#setting-{setting} button", option)
+    browser.type("#setting-alert .box", "20")
+    browser.click("#tune-auto")
+    browser.expect("#scenario-reasoning", "weighs 76%")
+    browser.expect("#tune-fan", "Alert 20")
+    browser.click("#tune-save-fleet")
+    browser.expect("#tune-message", "Saved for the fleet")
+    chosen = settings_with(condition="load", event_kind="repair", sisters="aircraft", alert=20)
+    assert workspace.fleet(fleet.id).settings() == chosen
+
+    browser.type("#setting-alert .box", Keys.DELETE)
+    browser.pick("#setting-sisters button", "None")
+    browser.wait(lambda: "Alert" not in browser.text("#tune-fan"), "the alert to go")
+    browser.click("#tune-save-fleet")
+    browser.expect("#tune-message", "Saved for the fleet")
+    assert workspace.fleet(fleet.id).settings() == chosen.model_copy(update={"alert": None, "sisters": None})
+    browser.pick("#setting-sisters button", "aircraft")
+    browser.click("#tune-reset")
+    browser.expect("#setting-sisters button", "None")
