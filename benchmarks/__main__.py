@@ -3,11 +3,12 @@
 import sys
 from importlib import import_module
 
-NAMES = ("one_asset", "fitting", "healthy", "drag")
+NAMES = ("one_asset", "fitting", "healthy", "drag", "importing")
 
-missed = False
-for name in sys.argv[1:] or NAMES:
-    for result in import_module(f"benchmarks.{name}").measure():
-        print(result, flush=True)
-        missed |= not result.met
-sys.exit(missed)
+if __name__ == "__main__":
+    missed = False
+    for name in sys.argv[1:] or NAMES:
+        for result in import_module(f"benchmarks.{name}").measure():
+            print(result, flush=True)
+            missed |= not result.met
+    sys.exit(missed)

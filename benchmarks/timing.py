@@ -2,8 +2,12 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -33,3 +37,22 @@ def side_by_side(*contenders: Callable[[], object], rounds: int) -> list[float]:
             contender()
             taken.append(time.perf_counter() - started)
     return [median(taken[1:]) for taken in seconds]
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float  # at the peak, with Python and its libraries
+
+
+def in_own_process(work: Callable[..., object], *arguments: object) -> Cost:
+    """A process never gives back its peak, so memory needs a fresh one. Linux only."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_cost, work, *arguments).result()
+
+
+def _cost(work: Callable[..., object], *arguments: object) -> Cost:
+    started = time.perf_counter()
+    work(*arguments)
+    # Not getrusage, whose peak a child inherits from its parent.
+    kilobytes = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return Cost(time.perf_counter() - started, kilobytes / 2**20)

@@ -30,8 +30,8 @@ def preview(draft: Draft, limit: float | None, direction: str | None, labels: di
     head = [html.H3(report.summary), html.P(report.counts, className="hint")]
     if draft.delivery.readings is None:
         return [*head, _first_rows(draft), _account(report)]
-    records, units = draft.records, Units(draft.records.clock, **labels)
-    remarks = [f"The first {MOST_ASSETS} assets are drawn."] * (len(records.by_asset) > MOST_ASSETS)
+    records, units = draft.sample, Units(draft.sample.clock, **labels)
+    remarks = [f"{MOST_ASSETS} of the assets are drawn."] * (len(records.by_asset) > MOST_ASSETS)
     if draft.needs_recipe:
         records, name = _first_signal(records)
         units = replace(units, value_label=name, value_unit="")

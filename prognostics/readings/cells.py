@@ -57,6 +57,24 @@ def stacked(block: pd.DataFrame) -> pa.ChunkedArray:
     return pa.chunked_array([chunk for column in columns for chunk in column.chunks], pa.large_string())
 
 
+def may_hold(cells: pd.Series, marks: bytes) -> bool:
+    """False only if no cell has any of the marks. Raw bytes are far quicker to search than cells."""
+    buffers = (chunk.buffers()[2] for chunk in pa.chunked_array(pa.array(cells, pa.large_string())).chunks)
+    return any((np.frombuffer(buffer, np.uint8) == mark).any() for buffer in buffers if buffer for mark in marks)
+
+
+def trimmed(cells: pd.Series) -> pd.Series:
+    """Without spaces around them. Most columns have none, as the first and last byte of each cell show."""
+    for chunk in pa.chunked_array(pa.array(cells, pa.large_string())).chunks:
+        _, offsets, content = chunk.buffers()
+        if content:
+            edges = np.frombuffer(offsets, np.int64)[chunk.offset : chunk.offset + len(chunk) + 1]
+            codes = np.frombuffer(content, np.int8)  # negative beyond ASCII
+            if min(codes.take(ends, mode="clip").min() for ends in (edges, edges - 1)) <= ord(" "):
+                return cells.str.strip()
+    return cells
+
+
 def is_missing(cells: pd.Series) -> BoolArray:
     """Empty, or one of the usual spellings of "missing"."""
     return _matches(pc.utf8_lower(pa.array(cells)), f"|{_MISSING}")

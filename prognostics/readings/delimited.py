@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -21,11 +22,11 @@ _STATED = re.compile(rb'"?sep=([\t -~])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
 def read_delimited(text: bytes, name: str, chosen: str | None) -> Grid:
-    require_few_rows(breaks := text.count(b"\n") or text.count(b"\r"), name)
+    require_few_rows(breaks := _count(text, "\n") or _count(text, "\r"), name)
     stated = _STATED.match(text)
     text = text[stated.end() :] if stated else text  # its line stays, blank, so that rows keep their numbers
-    lines = [line for line in re.split(r"\r\n?|\n", text[:_SAMPLE_BYTES].decode(errors="ignore")) if line.strip()]
-    lines = lines[:_SAMPLE_LINES] or [""]
+    found = (line[0] for line in re.finditer(r"[^\r\n]+", text[:_SAMPLE_BYTES].decode(errors="ignore")))
+    lines = list(islice(filter(str.strip, found), _SAMPLE_LINES)) or [""]
     separator = SEPARATORS[chosen] if chosen else stated[1].decode() if stated else _separator(lines)
     width = _shape(lines, separator)[1]
     if width < 2 or separator == '"':
@@ -40,6 +41,12 @@ def read_delimited(text: bytes, name: str, chosen: str | None) -> Grid:
     return Grid(name, cells, separator)
 
 
+def _count(text: bytes, mark: str) -> int:
+    """Several times as fast as `bytes.count`."""
+    pieces = np.array_split(np.frombuffer(text, np.uint8), 1 + len(text) // 2**18)
+    return sum(int(np.count_nonzero(piece == ord(mark))) for piece in pieces)
+
+
 def _split(text: bytes, separator: str, width: int, name: str) -> pd.DataFrame:
     ragged: dict[int, str] = {}
 
@@ -47,21 +54,29 @@ def _split(text: bytes, separator: str, width: int, name: str) -> pd.DataFrame:
         ragged[row.number] = row.text
         return "skip"
 
-    columns = [str(k) for k in range(width)]
-    try:
-        table = arrow_csv.read_csv(
+    def read(*, threads: bool) -> pa.Table:
+        return arrow_csv.read_csv(
             pa.BufferReader(text if text.endswith(b"\n") else text + b"\n"),
-            # Row numbers are only known to a single thread.
-            arrow_csv.ReadOptions(column_names=columns, use_threads=False, block_size=1 << 24),
+            arrow_csv.ReadOptions(column_names=columns, use_threads=threads, block_size=1 << 24),
             arrow_csv.ParseOptions(
-                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=keep_ragged
+                delimiter=separator,
+                newlines_in_values=b'"' in text,
+                ignore_empty_lines=False,
+                invalid_row_handler=None if threads else keep_ragged,  # only a single thread knows a row's number
             ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.large_string()), check_utf8=False),
         )
+
+    columns = [str(k) for k in range(width)]
+    try:
+        try:
+            table = read(threads=True)
+        except pa.ArrowInvalid:
+            table = read(threads=False)
         odd_rows = [next(csv.reader([row], delimiter=separator), []) for row in ragged.values()]
     except (pa.ArrowInvalid, csv.Error):
         raise InputError(f"{name} cannot be split into rows. Look for a quote mark that is never closed.") from None
-    grid: pd.DataFrame = table.to_pandas().set_axis(range(width), axis=1)
+    grid: pd.DataFrame = table.combine_chunks().to_pandas().set_axis(range(width), axis=1)
     grid.index = pd.RangeIndex(1, len(grid) + len(ragged) + 1).difference(list(ragged))
     if odd_rows:
         require_few_columns(widest := max(map(len, odd_rows)), name)
@@ -79,7 +94,7 @@ def _separator(lines: list[str]) -> str:
     with_commas = [word for line in lines[len(lines) // 2 :] for word in line.split() if "," in word]
     only_decimal = best == "," and all(re.fullmatch(r"[-+]?[\d.]+,\d+([eE][-+]?\d+)?%?", word) for word in with_commas)
     rare = most < len(lines) / 4 and not any(best in line for line in lines[len(lines) // 2 :])
-    in_names = best not in lines[0] and re.search(r"\d +[-+]?[\d.]+([eE][-+]?\d+)?\s*$", lines[-1])
+    in_names = best not in lines[0] and re.search(r'[\d"] +[-+]?[\d.]+([eE][-+]?\d+)?\s*$', lines[-1])
     if (only_decimal or rare or in_names) and re.search(r"\d", "".join(lines)):
         return " " if _shape(lines, " ")[0] >= max(most + bool(in_names and not only_decimal), len(lines) / 2) else best
     return best

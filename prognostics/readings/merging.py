@@ -25,9 +25,24 @@ def signals_of(table: pd.DataFrame) -> list[str]:
     return [str(name) for name in table.columns if name not in KEYS]
 
 
+def codes_of(names: pd.Series) -> IntArray:
+    """A number for each name."""
+    firsts = _firsts(names)
+    return np.repeat(pd.factorize(names.iloc[firsts])[0], np.diff(firsts, append=len(names)))
+
+
+def assets_of(table: pd.DataFrame) -> set[str]:
+    return set(map(str, table["asset"].iloc[_firsts(table["asset"])].unique()))
+
+
+def _firsts(names: pd.Series) -> IntArray:
+    """Names mostly come in long runs, and only the first of each run needs hashing."""
+    return np.flatnonzero(np.r_[[True] * bool(len(names)), np.asarray(names.array[1:] != names.array[:-1], dtype=bool)])
+
+
 def repeats(table: pd.DataFrame, *, with_first: bool = False) -> BoolArray:
     """Rows with the asset and time of an earlier row."""
-    assets = pd.factorize(table["asset"])[0]
+    assets = codes_of(table["asset"])
     times = table["time"].to_numpy("float64" if table["time"].dtype.kind == "f" else "datetime64[us]")
     # Most files are in order, by asset or by time, and then need no hashing.
     for major, minor in ((assets, times), (times, assets)):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from prognostics.arrays import FloatArray
 from prognostics.errors import InputError
-from prognostics.readings.cells import Kind, is_missing, is_placeholder, stacked
+from prognostics.readings.cells import Kind, is_missing, is_placeholder, may_hold, stacked
 from prognostics.readings.dates import AmbiguousDatesError, DateOrder, clock_hours, from_counts, parse_dates
 from prognostics.readings.names import speaks_of, speaks_of_dates, time_unit
 from prognostics.readings.numbers import Decimal, decimal_shown, parse_numbers
@@ -107,6 +107,8 @@ class Parser:
         """The column's own mark, else the other columns', else the one that goes with the separator."""
         if own := decimal_shown(sample):
             return own
+        if not may_hold(cells, b",."):
+            return "point"
         marked = cells[cells.str.contains(",", regex=False) | cells.str.contains(".", regex=False)]
         if marked.empty or (own := decimal_shown(marked)):
             return own or "point"

@@ -120,7 +120,9 @@ def split_records(readings: pd.DataFrame, table: str = "readings") -> Records:
     value_column = _value_column(readings, table)
     values = _numbers(readings[value_column], table)
     codes, labels = _assets(readings, table)
-    order = np.lexsort((values, times, codes))
+    order = np.argsort(codes, kind="stable")
+    if not ((np.diff(times[order]) > 0) | (np.diff(codes[order]) > 0)).all():  # most tables need no more sorting
+        order = np.lexsort((values, times, codes))
     rows_by_asset = np.split(order, np.cumsum(np.bincount(codes))[:-1])
     records = [_record(label, rows, times, values) for label, rows in zip(labels, rows_by_asset, strict=True)]
     if others := signal_columns(readings.drop(columns=[value_column])):

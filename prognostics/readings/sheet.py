@@ -11,7 +11,7 @@ import pandas as pd
 from prognostics.arrays import IntArray
 from prognostics.errors import InputError
 from prognostics.readings.body import find_body
-from prognostics.readings.cells import Kind, kinds_of
+from prognostics.readings.cells import Kind, kinds_of, trimmed
 from prognostics.readings.date_spellings import ANY_COMPACT
 from prognostics.readings.grid import Grid
 from prognostics.readings.header import find_header
@@ -85,7 +85,7 @@ class Sheet:
 
 def make_sheet(grid: Grid, owner: str, header_row: int | None, words_only: bool) -> Sheet:
     """A `header_row` of 0 says that there is none. A table of `words_only` has its header in its first full row."""
-    cells = pd.DataFrame({position: column.str.strip() for position, column in grid.cells.items()})
+    cells = pd.DataFrame({position: trimmed(column) for position, column in grid.cells.items()})
     known = grid.header_row if grid.header_row is not None else header_row or None
     if words_only:
         return _of_words(grid, cells, known)

@@ -12,7 +12,7 @@ from prognostics.readings.columns import Columns
 from prognostics.readings.layouts import header_times
 from prognostics.readings.limits import require_few_cells
 from prognostics.readings.local_time import in_zone, unfolded
-from prognostics.readings.merging import KEYS, signals_of
+from prognostics.readings.merging import KEYS, codes_of, signals_of
 from prognostics.readings.names import split_unit, time_unit
 from prognostics.readings.parsing import Parser
 from prognostics.readings.report import Report
@@ -125,7 +125,7 @@ def _on_one_clock(table: pd.DataFrame, parser: Parser, columns: Columns, report:
     is_clock = len(columns.time) == 1 and parser.sheet.kinds[columns.time[0]] is Kind.CLOCK
     if times.dtype.kind != "M" and not is_clock:
         return table
-    series = pd.factorize(table["asset"] + "\n" + table[_TAG] if columns.tag else table["asset"])[0]
+    series = codes_of(table["asset"] + "\n" + table[_TAG] if columns.tag else table["asset"])
     if is_clock:
         if times.max() <= 24 and len(wraps := table.index[times.groupby(series).diff() < -12]):
             raise InputError(f"{parser.sheet.place(wraps[0])}: the time of day passes midnight. Add a column of dates.")

@@ -11,7 +11,7 @@ from prognostics.readings.attributes import Attributes, beside_readings, may_des
 from prognostics.readings.cells import Kind
 from prognostics.readings.columns import Columns
 from prognostics.readings.layouts import choose_layout
-from prognostics.readings.merging import RAW_SAMPLES, merge_parts, repeats, signals_of, stack_tables
+from prognostics.readings.merging import RAW_SAMPLES, assets_of, merge_parts, repeats, signals_of, stack_tables
 from prognostics.readings.names import split_unit
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.parsing import Parser
@@ -72,7 +72,7 @@ def understand(sheets: Sequence[Sheet], options: ReadOptions) -> Understood:
     else:
         report.add("merged", "its asset has another row at that time", np.unique(table.index[again]), files)
     report.readings = int(np.count_nonzero(~again & table[list(signals)].notna().any(axis=1)))
-    report.assets = table["asset"].nunique()
+    report.assets = len(assets_of(table))
     report.mapping["Value"] = listed(signals) if parts[0].found.layout in ("long", "tags") else "the cells"
     table = table.rename(columns={signals[0]: "value"} if len(signals) == 1 else {}).reset_index(drop=True)
     attributes = {asset: own for part in parts for asset, own in part.attributes.items()}

@@ -23,6 +23,8 @@ from prognostics.readings.understanding import Understood
 from prognostics.workspace.outcome import Delivery
 from prognostics.workspace.stored_fleet import RECIPE, Chosen, FleetDetails
 
+_SAMPLE_ROWS, _SAMPLE_ASSETS = 300_000, 60
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -46,7 +48,18 @@ class Draft:
 
     @cached_property
     def records(self) -> Records:
-        records = (split_signals if self.needs_recipe else split_records)(self.table, self.delivery.source)
+        return self._split(self.table)
+
+    @cached_property
+    def sample(self) -> Records:
+        """Whole records, and enough of them for a preview or a guess."""
+        if len(self.table) <= _SAMPLE_ROWS or self.report.assets <= _SAMPLE_ASSETS:
+            return self.records
+        rows = np.random.default_rng(0).integers(len(self.table), size=_SAMPLE_ASSETS)
+        return self._split(self.table[self.table["asset"].isin(self.table["asset"].iloc[rows])])
+
+    def _split(self, table: pd.DataFrame) -> Records:
+        records = (split_signals if self.needs_recipe else split_records)(table, self.delivery.source)
         return records if self.delivery.events is None else with_events(records, self.delivery.events)
 
     @cached_property
@@ -64,11 +77,12 @@ class Draft:
         if self.needs_recipe:
             return None
         own = list(numbers_named(LIMIT, self.delivery.attributes).values())
-        return suggest_zone(self.records.by_asset.values()) or (Zone(float(np.median(own)), 0.0, 0) if own else None)
+        logged = None if self.delivery.events is None else suggest_zone(self.records.by_asset.values())
+        return logged or (Zone(float(np.median(own)), 0.0, 0) if own else None)
 
     def direction(self, limit: float | None) -> Direction:
         """Toward the limit; or, before there is one, the way that most steps go."""
-        records, own = self.records.by_asset.values(), numbers_named(LIMIT, self.delivery.attributes)
+        records, own = self.sample.by_asset.values(), numbers_named(LIMIT, self.delivery.attributes)
         if limit is not None and not self.needs_recipe:
             return infer_direction((record, own.get(record.asset, limit)) for record in records)
         return "up" if sum(np.sign(np.diff(record.values)).sum() for record in records) >= 0 else "down"

@@ -10,7 +10,7 @@ from prognostics.errors import InputError
 from prognostics.readings.attributes import Attributes
 from prognostics.readings.clock import clock_times
 from prognostics.readings.events import Event, parse_events
-from prognostics.readings.merging import append_readings, count_readings
+from prognostics.readings.merging import append_readings, assets_of, count_readings
 from prognostics.wording import counted, listed, rounded
 
 _EXAMPLES = 20
@@ -78,7 +78,7 @@ class Applied:
 def apply(delivery: Delivery, old: pd.DataFrame | None, log: Sequence[Event] = ()) -> Applied:
     """`old` is None for a new fleet. Nothing is stored here."""
     table, counts, renewed = _merged(old, delivery.readings, delivery.source)
-    assets = set(map(str, table["asset"].unique()))
+    assets = assets_of(table)
     clock = clock_times(table["time"].iloc[:1], delivery.source)[0]
     events = [] if delivery.events is None else parse_events(delivery.events, clock, delivery.source)
     named = {event.asset for event in events} | delivery.attributes.keys()
@@ -90,7 +90,7 @@ def apply(delivery: Delivery, old: pd.DataFrame | None, log: Sequence[Event] = (
     brought, known = {event[:3] for event in events}, {event[:3] for event in log}
     outcome = Outcome(
         **counts,  # type: ignore[arg-type]
-        new_assets=len(assets) - (0 if old is None else old["asset"].nunique()),
+        new_assets=len(assets) - (0 if old is None else len(assets_of(old))),
         events=len(brought - known),
         known_events=len(brought & known),
         described=len(delivery.attributes),
