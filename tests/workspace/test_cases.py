@@ -49,7 +49,8 @@ def restarted(workspace, monkeypatch):
 
 
 def test_after_a_restart_the_stored_cases_are_retrieved_and_no_asset_is_reviewed_again(store, restarted):
-    assert restarted(fleet := store())[1] == ["A", "past 0", "past 1"]
+    fleet = store()
+    assert restarted(fleet)[1] == ["A", "past 0", "past 1"]
     opened, reviewed = restarted(fleet)
     retrieval = opened.forecast("A").story.retrieval
     assert reviewed == []

@@ -162,8 +162,8 @@ def test_with_no_cases_events_or_sister_it_forecasts_and_says_what_it_lacked():
     )
     alerted = forecast_of(table(values), alert=4, sisters="aircraft")
     assert (alerted.story.retrieval, alerted.story.candidates[1].verdict.sister) == (None, None)
-    assert 'no stored case and no sister by "aircraft"' in alerted.notes[0]
-    assert "its test is weak" in alerted.notes[1]
+    assert 'no stored case and no sister by "aircraft"' in alerted.notes[1]
+    assert "its test is weak" in alerted.notes[2]
 
 
 def test_only_an_asset_that_shares_the_attribute_is_a_sister():
