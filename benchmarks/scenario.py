@@ -12,7 +12,7 @@ from prognostics.readings.records import Record
 from tests.models.scenario.fleets import LIMIT, forecast_of, inspected_fleet, noise, settings_with
 from tests.simulated import table
 
-SEED, SERIES, FLEETS = 100, 400, 100
+SEED, SERIES, FLEETS = 100, 1_000, 100
 SEEN, AHEAD = 60, 50  # readings
 NUISANCES = {
     "a season": {"swing": 2.0},
@@ -37,9 +37,9 @@ def measure() -> Iterator[Result]:
 
 
 def _false_alarms(what: str, rates: dict[str, float]) -> Result:
-    """The target is 5%, and two standard errors of the simulation."""
+    """The aim is about 5%, so up to 7% passes."""
     detail = ", ".join(f"{rate:.1f}% with {name}" for name, rate in rates.items())
-    return Result(f"worst percent of false alarms, {what}", max(rates.values()), 7.2, detail, higher_is_better=False)
+    return Result(f"worst percent of false alarms, {what}", max(rates.values()), 7, detail, higher_is_better=False)
 
 
 def _fired(

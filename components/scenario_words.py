@@ -93,9 +93,7 @@ def _when(time: float, units: Units) -> str:
 
 
 def _change(verdict: Verdict) -> str:
-    if verdict.name == "Wald":
-        return f"The trend turned {'up' if verdict.shift > 0 else 'down'}"
-    return f"The level {'rose' if verdict.shift > 0 else 'fell'}"
+    return f"The level {'rose' if verdict.shift > 0 else 'fell'}{' and its trend changed' * (verdict.name == 'Wald')}"
 
 
 def _stand_in(verdict: Verdict) -> str:

@@ -24,7 +24,11 @@ NOISE = noise(np.random.default_rng(0), 80)
         (0, 70, "No change was found after the inspection at 70 flights (z = "),
         (0, 78, "It is too early to tell what changed after the inspection at 78 flights."),
         (-4 * (TIMES >= 70), 70, "The level fell after the inspection at 70 flights (z = −"),
-        (0.4 * (TIMES - 40).clip(0), 40, "The trend turned up after the inspection at 40 flights (Wald = "),
+        (
+            0.4 * (TIMES - 40).clip(0),
+            40,
+            "The level rose and its trend changed after the inspection at 40 flights (Wald = ",
+        ),
     ],
 )
 def test_one_sentence_says_what_changed(truth, inspected, sentence):

@@ -68,9 +68,8 @@ class Scenario:
             note = "A reading passed the limit, which in this model is a failure even if it was only noise."
             return replace(estimate, status=Status.FAILED, life=Life.over(horizon), notes=(note,))
         last_noise = 0.0 if self._supposed else float(review.noise[-1])
-        prospect = Prospect(
-            now, review.seasons, current.noise_sd, current.correlation, current.freedom, last_noise, review.spacing
-        )
+        noise = current.noise_sd, current.correlation, current.freedom, current.noise_freedom, last_noise
+        prospect = Prospect(now, review.seasons, *noise, review.spacing)
         life = prospect.life(zone.threshold, zone.threshold_sd, highest, horizon)
         has_cases = retrieval is not None or (change is None and len(company.members) > 1)
         inexact = retrieval is not None and not retrieval.exact and retrieval.weight > _WORTH_NOTING

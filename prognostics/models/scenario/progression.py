@@ -49,7 +49,8 @@ class Progression:
     step_sizes: FloatArray
     noise_sd: float
     correlation: float
-    freedom: float
+    freedom: float  # of the trend's covariance
+    noise_freedom: float  # more, as doubt about ρ bears far less on the noise's size than on the mean of many readings
 
     def stepped(self, times: FloatArray) -> FloatArray:
         return step_columns(times, self.steps) @ self.step_sizes
@@ -98,7 +99,8 @@ def fit_progression(
             symptom[1], covariance = rate, covariance + variance * np.outer(lever, lever)
     sizes = fit.coefficients[shape.degree + 1 :]
     trend = Trend(float(times[0]), symptom, covariance).seen_from(opened, -float(sizes.sum()))
-    return Progression(trend, shape.steps, sizes, fit.noise_sd, fit.correlation, max(freedom, _LEAST_FREEDOM))
+    freedoms = max(freedom, _LEAST_FREEDOM), max(fit.noise_freedom, _LEAST_FREEDOM)
+    return Progression(trend, shape.steps, sizes, fit.noise_sd, fit.correlation, *freedoms)
 
 
 def _coefficients(fit: Fit, degree: int, unit: float) -> tuple[FloatArray, FloatArray, float]:

@@ -21,6 +21,7 @@ class Fit:
     coefficients: FloatArray
     deviance: float  # -2 log likelihood of predicting each reading from those before it, up to a constant
     noise_sd: float
+    noise_freedom: float  # of that estimate
     correlation: float
     freedom: int
     _weights: FloatArray
@@ -54,10 +55,13 @@ def regress(
     log_weights = _PRIOR - (freedom * np.log(squares) + np.linalg.slogdet(normal)[1] - stationary) / 2
     weights = np.exp(log_weights - log_weights.max())
     weights /= weights.sum()
+    log_variances = np.log(squares / freedom / (1 - _RHOS**2))
+    typical = weights @ log_variances
     return Fit(
         coefficients=weights @ solutions,
         deviance=float((count * np.log(squares) - stationary).min()),
-        noise_sd=float(np.exp(weights @ np.log(squares / freedom / (1 - _RHOS**2)) / 2)),
+        noise_sd=float(np.exp(typical / 2)),
+        noise_freedom=float(2 / (2 / freedom + weights @ (log_variances - typical) ** 2)),
         correlation=float(weights @ _RHOS),
         freedom=freedom,
         _weights=weights,

@@ -45,7 +45,8 @@ class Prospect:
     seasons: Seasons
     noise_sd: float
     correlation: float
-    freedom: float
+    freedom: float  # of the trend's covariance
+    noise_freedom: float
     last_noise: float
     spacing: float
 
@@ -55,7 +56,9 @@ class Prospect:
         The coefficients, the noise and the limit are unknown but the same for every reading to come. So F_n is worked
         out for each of their possible values, and then averaged.
         """
-        widths = np.sqrt(self.freedom / chdtri(self.freedom, _SHARES[:, 1]))
+        widths, noise_widths = (
+            np.sqrt(each / chdtri(each, _SHARES[:, 1])) for each in (self.freedom, self.noise_freedom)
+        )
         symptoms = (
             self._ahead.symptom + widths[:, None] * ndtri(_SHARES[:, [2, 0, 3]]) @ _root(self._ahead.covariance).T
         )
@@ -70,7 +73,7 @@ class Prospect:
             for phase in phases:
                 ahead = (counts - np.floor(phase * sizes)) * self.spacing
                 levels = symptoms @ _powers(ahead) + self._swing(ahead)
-                margins = (limits[:, None] - levels) / (self.noise_sd * widths[:, None])
+                margins = (limits[:, None] - levels) / (self.noise_sd * noise_widths[:, None])
                 exceedance += first_exceedance(margins, self.correlation) / len(phases)
             return np.asarray(failure_probability(exceedance, sizes).mean(axis=0))
 
@@ -92,9 +95,10 @@ class Prospect:
         if self.seasons.period:
             ahead = np.linspace(0, ahead[-1], _FAN_POINTS)
         powers = _powers(ahead)
-        variance = (powers * (self._ahead.covariance @ powers)).sum(axis=0).clip(0) + self.noise_sd**2
-        scores = stdtrit(self.freedom, ndtr(FAN_SCORES))[:, None]
-        return Fan(1 + ahead, self._ahead.symptom @ powers + self.seasons.at(1 + ahead) + scores * np.sqrt(variance))
+        errors = np.sqrt((powers * (self._ahead.covariance @ powers)).sum(axis=0).clip(0))
+        scores, noise_scores = (stdtrit(each, ndtr(FAN_SCORES))[:, None] for each in (self.freedom, self.noise_freedom))
+        spread = np.sign(FAN_SCORES)[:, None] * np.hypot(scores * errors, noise_scores * self.noise_sd)
+        return Fan(1 + ahead, self._ahead.symptom @ powers + self.seasons.at(1 + ahead) + spread)
 
     @cached_property
     def _ahead(self) -> Trend:

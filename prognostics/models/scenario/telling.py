@@ -9,7 +9,7 @@ from prognostics.models.forecast import Past
 from prognostics.models.scenario.cases import user_symptom
 from prognostics.models.scenario.conditions import INSPECTION, has_condition, vector_names
 from prognostics.models.scenario.progression import Trend, fit_progression
-from prognostics.models.scenario.review import Review, Tested
+from prognostics.models.scenario.review import FEWEST_TO_CONFIRM, Review, Tested
 from prognostics.models.scenario.settings import ScenarioSettings
 from prognostics.models.scenario.story import Candidate, Parts, Retrieval, Story
 from prognostics.wording import quoted
@@ -66,6 +66,9 @@ def lack_notes(review: Review, settings: ScenarioSettings, *, has_cases: bool) -
         notes.append(f"It had {', '.join(lacking[:-1])}{' and ' * (len(lacking) > 1)}{lacking[-1]} to go on.")
     if any(each.lacked_sister for each in review.candidates):
         notes.append("Few readings came before a change, and no sister could stand in, so its test is weak.")
+    counts = [each.stretch.count for each in review.candidates]
+    if len(counts) > FEWEST_TO_CONFIRM > np.median(counts):
+        notes.append("The conditions change so often that most candidates are too short to show a difference.")
     if settings.period and not review.seasons.period:
         notes.append("The readings are too few or too far apart for that period, so no seasons were fitted.")
     return notes

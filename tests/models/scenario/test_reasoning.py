@@ -134,6 +134,11 @@ def test_a_condition_column_and_another_kind_of_event_open_scenarios():
         ]
 
 
+def test_a_condition_that_flickers_is_called_out():
+    readings = table(noise(np.random.default_rng(3), 24)).assign(mode=np.arange(24) // 2 % 2)
+    assert "most candidates are too short" in " ".join(forecast_of(readings, condition="mode").notes)
+
+
 def test_the_commands_flags_give_pythons_figures(write):
     readings, events, _ = inspected_fleet(np.random.default_rng(2), since=3, others=1)
     readings, aircraft = (

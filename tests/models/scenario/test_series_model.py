@@ -7,6 +7,7 @@ from scipy import stats
 from prognostics.models.company import Company
 from prognostics.models.scenario.change import Side, compare
 from prognostics.models.scenario.progression import Trend
+from prognostics.models.scenario.regression import regress
 from prognostics.models.scenario.review import Review, usual_spacing
 from prognostics.models.scenario.risk import Prospect, failure_probability, first_exceedance
 from prognostics.models.scenario.seasons import Seasons
@@ -23,7 +24,9 @@ def test_a_hundred_readings_at_one_percent_give_the_reference_value():
 
 def known(correlation=0.0, seasons=None):
     """A level of 0 and a noise of 1, both certain, read every 2 units of time."""
-    return Prospect(Trend(1.0, np.zeros(3), np.zeros((3, 3))), seasons or Seasons(), 1.0, correlation, 1e9, 0.0, 2.0)
+    return Prospect(
+        Trend(1.0, np.zeros(3), np.zeros((3, 3))), seasons or Seasons(), 1.0, correlation, 1e9, 1e9, 0.0, 2.0
+    )
 
 
 def test_readings_become_time_by_the_usual_spacing():
@@ -40,6 +43,14 @@ def test_the_risk_matches_simulated_readings(correlation, swing):
     life = known(correlation, seasons).life(3.0, 0.0, 0.0, 600.0)
     for count in (20, 100, 300):
         assert life.chance_within(2.0 * count) == pytest.approx((readings[:, :count] > 3).any(axis=1).mean(), abs=0.03)
+
+
+def test_doubt_about_a_correlated_level_does_not_pass_for_doubt_about_the_noise():
+    rng, correlation = np.random.default_rng(8), 0.5
+    fits = [regress(np.ones((60, 1)), noise(rng, 60, correlation), 1e-5) for _ in range(300)]
+    scatter = np.var([np.log(fit.noise_sd**2) for fit in fits])  # that of a χ² is 2 / its freedom
+    assert np.median([fit.noise_freedom for fit in fits]) == pytest.approx(2 / scatter, rel=0.3)
+    assert all(fit.noise_freedom > fit.covariance(slice(1))[1] for fit in fits)
 
 
 def test_the_chance_within_a_time_comes_out_of_forecast_fleet():
