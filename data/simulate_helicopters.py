@@ -45,7 +45,7 @@ def engine(aircraft: str, number: int, times: pd.DatetimeIndex, rng: np.random.G
     after = np.asarray(times >= SHIFT_DAY)
     # The engine that shifts seldom held still before, which leaves it few readings of its own to compare with.
     steady = after | (np.arange(len(times)) % 9 == 0) if shifts else np.ones(len(times), dtype=bool)
-    names = {"asset": f"{aircraft}, engine {number}", "aircraft": aircraft}
+    names = {"asset": f"Engine {aircraft}{number}", "aircraft": f"Helicopter {aircraft}"}
     return pd.concat(
         pd.DataFrame({**names, "time": time, **flight(ratio, rng, steady=held)})
         for time, ratio, held in zip(times, ratios(len(times), rng) + SHIFT * shifts * after, steady, strict=True)
@@ -57,9 +57,9 @@ def helicopters(seed: int = SEED) -> tuple[pd.DataFrame, pd.DataFrame]:
     rng = np.random.default_rng(seed)
     first = flight_times("2006-10-07", "2006-12-13", [str(SHIFT_DAY.date())], rng)
     second = flight_times("2009-06-20", "2009-09-26", [], rng)
-    engines = [engine("Helicopter A", number, first, rng, number == 1) for number in (1, 2)]
-    engines += [engine("Helicopter B", number, second, rng, False) for number in (1, 2)]
-    log = [(f"Helicopter B, engine {number}", day, "inspection") for number in (1, 2) for day in INSPECTIONS]
+    engines = [engine("A", number, first, rng, number == 1) for number in (1, 2)]
+    engines += [engine("B", number, second, rng, False) for number in (1, 2)]
+    log = [(f"Engine B{number}", day, "inspection") for number in (1, 2) for day in INSPECTIONS]
     return pd.concat(engines, ignore_index=True), pd.DataFrame(log, columns=["asset", "time", "kind"])
 
 

@@ -23,21 +23,21 @@ def test_the_engine_past_its_alert_is_explained_beside_its_sister(browser, helic
     browser.expect(".context", "Past the alert")
     browser.expect("#asset-fan", "Alert 8.14")
     browser.expect("#asset-fan-legend", "Scenario [0 1]: alert")
-    browser.expect("#asset-risk-legend", "Helicopter A, engine 2")
+    browser.expect("#asset-risk-legend", "Engine A2")
     browser.expect("#scenario-parts", "Noise")
     browser.expect(".retrieved", "this is the nearest")
     assert "one noisy reading past the limit is a failure" in browser.text("main")
-    assert "against Helicopter A, engine 2\nkept" in rows(browser, ".candidates")[1]
+    assert "against Engine A2\nkept" in rows(browser, ".candidates")[1]
     assert [row.endswith("<0.1%") for row in rows(browser, ".chances")] == [False, True]
 
 
 def test_inspections_that_changed_nothing_merge_and_a_what_if_borrows_the_alert(browser, helicopters):
-    browser.open(f"/asset?fleet={helicopters}&asset=Helicopter+B,+engine+1")
+    browser.open(f"/asset?fleet={helicopters}&asset=Engine+B1")
     browser.expect("#scenario-finding", "No change was found after the inspection on 16 September")
     assert [row.split()[-1] for row in rows(browser, ".candidates")] == ["first", "merged", "merged", "merged"]
-    browser.pick("#scenario-case", "Helicopter A, engine 1: alert")
+    browser.pick("#scenario-case", "Engine A1: alert")
     browser.expect("#scenario-supposed .finding", "Likely to reach the limit")
-    browser.pick("#scenario-case", "Helicopter B, engine 2")
+    browser.pick("#scenario-case", "Engine B2")
     browser.expect("#scenario-supposed .finding", "would be <0.1%")
 
 

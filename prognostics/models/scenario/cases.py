@@ -26,18 +26,22 @@ class Change:
     came_from: Vector
     before: Trend  # the asset's trend at the change
     orientation: Orientation
+    after_reset: bool = False  # `before` is then the trend that it started afresh with
 
     def reusing(self, case: Case) -> Trend:
         """The case's symptom on this asset's axes.
 
         Assets differ in their usual level. So a case that began with the same change lends its shift, and one that
         absorbed these conditions lends none. Any other lends its level itself, unless this asset is on its way up.
+        After a reset, only the asset's own readings tell its level.
         """
         units = _units(self.orientation)
         symptom, errors = np.array(case.symptom) / units, np.abs(np.array(case.errors) / units)
         level, own = self.orientation.scaled_level(case.symptom[0]), self.before.symptom[0]
         absorbed = self.vector != case.vector and self.vector in case.absorbed
-        if not absorbed and case.came_from == self.came_from and case.level_before is not None:
+        if self.after_reset:
+            level, errors[0] = own, np.sqrt(max(self.before.covariance[0, 0], 0))
+        elif not absorbed and case.came_from == self.came_from and case.level_before is not None:
             level += own - self.orientation.scaled_level(case.level_before)
         elif absorbed or self.before.clearly_rises(self.before.origin):
             level = own

@@ -92,7 +92,9 @@ def _latest_change(review: Review) -> Change | None:
     came_from = previous.members[-1].stretch.vector
     if came_from == stretch.vector:
         return None
-    return Change(stretch.vector, came_from, previous.progression.ending(stretch.opened), review.series.orientation)
+    reset = stretch.first in review.series.starts
+    before = review.scenarios[-1].progression.trend if reset else previous.progression.ending(stretch.opened)
+    return Change(stretch.vector, came_from, before, review.series.orientation, reset)
 
 
 def _revised(

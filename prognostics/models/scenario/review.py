@@ -86,7 +86,9 @@ class Review:
                 for each in stretches
             ]
 
-        first = self._seasons(stretches, [Shape(int(each.count >= _ENOUGH_FOR_NOISE / 2)) for each in stretches])
+        # Wear between regular resets is a sawtooth, which would pass for a season unless each tooth had its slope.
+        sloping = FEWEST_TO_CONFIRM if len(self.series.starts) > 1 else _ENOUGH_FOR_NOISE / 2
+        first = self._seasons(stretches, [Shape(int(each.count >= sloping)) for each in stretches])
         shapes = shapes_without(first)
         if not first.period and not any(shape.steps or shape.degree > 1 for shape in shapes):
             return shapes, first

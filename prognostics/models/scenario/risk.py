@@ -92,6 +92,8 @@ class Prospect:
     def fan(self, life: Life) -> Fan:
         """Of the readings themselves, noise and all, as it is they that fail."""
         ahead = life.fan_times(0.0)
+        if (self._ahead.symptom[1:] <= 0).all():  # it comes no nearer to the limit, so more would only dwarf the record
+            ahead = ahead / max(ahead[-1], 1.0)
         if self.seasons.period:
             ahead = np.linspace(0, ahead[-1], _FAN_POINTS)
         powers = _powers(ahead)

@@ -51,11 +51,11 @@ def test_the_demo_file_is_what_its_script_writes():
 
 
 def test_the_engine_that_passed_the_alert_differs_from_its_sister_and_its_risk_climbs(engines):
-    first, second = (engines.forecast(f"Helicopter A, engine {k}", ENGINES, Simulation()) for k in (1, 2))
+    first, second = (engines.forecast(f"Engine A{k}", ENGINES, Simulation()) for k in (1, 2))
     before, after = first.story.candidates
     assert (before.vector, after.vector, after.outcome, after.cause) == ((0, 0), (0, 1), "kept", "the alert")
     assert days(engines, [before, after]) == ["2006-10-07", "2006-11-16"]
-    assert (after.verdict.sister, after.verdict.name) == ("Helicopter A, engine 2", "z")
+    assert (after.verdict.sister, after.verdict.name) == ("Engine A2", "z")
     assert after.verdict.statistic > 10
     assert after.verdict.shift == pytest.approx(0.2, abs=0.03)
     assert (first.status, second.status) == ("degrading", "stable")
@@ -65,7 +65,7 @@ def test_the_engine_that_passed_the_alert_differs_from_its_sister_and_its_risk_c
 
 @pytest.mark.parametrize("engine", [1, 2])
 def test_the_inspected_helicopters_four_candidates_merge_into_one(engines, engine):
-    forecast = engines.forecast(f"Helicopter B, engine {engine}", ENGINES, Simulation())
+    forecast = engines.forecast(f"Engine B{engine}", ENGINES, Simulation())
     candidates = forecast.story.candidates
     assert days(engines, candidates) == ["2009-06-20", "2009-07-29", "2009-08-13", "2009-09-16"]
     assert [each.outcome for each in candidates] == ["first", "merged", "merged", "merged"]
@@ -75,8 +75,8 @@ def test_the_inspected_helicopters_four_candidates_merge_into_one(engines, engin
 
 def test_a_what_if_carries_a_stored_shift_over_to_a_healthy_engine(engines):
     (alerted,) = (case for case in engines.cases(ENGINES) if case.vector == (0, 1))
-    usual = engines.forecast("Helicopter B, engine 1", ENGINES, Simulation())
-    supposed = engines.what_if("Helicopter B, engine 1", ENGINES, alerted, Simulation())
+    usual = engines.forecast("Engine B1", ENGINES, Simulation())
+    supposed = engines.what_if("Engine B1", ENGINES, alerted, Simulation())
     assert supposed.level - usual.level == pytest.approx(0.2, abs=0.06)
     assert supposed.chance_within(100) > 0.1
     assert usual.brief().story is None
@@ -132,6 +132,15 @@ def test_a_condition_column_and_another_kind_of_event_open_scenarios():
             (90, (1, 0), "kept"),
             (105, (0, 0), "kept"),
         ]
+
+
+def test_regular_refills_are_no_season_and_a_case_lends_no_level_across_one():
+    ages = np.arange(98) % 18
+    forecast = forecast_of(table(1.3 * ages + 0.3 * noise(np.random.default_rng(0), 98)), alert=21)
+    story = forecast.story
+    assert (story.period, story.retrieval is None) == (None, False)
+    assert [each.symptom[1] for each in story.candidates if each.readings > 5] == pytest.approx([1.3] * 6, rel=0.1)
+    assert forecast.level == pytest.approx(1.3 * ages[-1], abs=0.6)
 
 
 def test_a_condition_that_flickers_is_called_out():
