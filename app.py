@@ -4,12 +4,12 @@ import sys
 from pathlib import Path
 
 from dash import Dash, Input, dcc, html, page_container
-from flask_caching import Cache
-from platformdirs import user_cache_path
 
 from components.ids import Shell
-from pages import _address, _context, _file_routes, _logbook, _record, _waiting
+from pages import _access, _address, _context, _downloads, _file_routes, _logbook, _monitoring, _record, _waiting
+from pages._cache import open_cache
 from prognostics.cli.main import command
+from prognostics.workspace.accounts import Access
 from prognostics.workspace.demos import add_demos
 from prognostics.workspace.store import Workspace
 
@@ -27,10 +27,10 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def build_app(folder: Path) -> Dash:
+def build_app(folder: Path, access: Access | None = None) -> Dash:
     """Call once per process: Dash hands the pages' callbacks to the first app only."""
     workspace = Workspace(folder)
-    if workspace.is_new:
+    if workspace.is_unused():
         add_demos(workspace, _context.DEMOS)
     app = Dash(
         "app",
@@ -52,27 +52,13 @@ def build_app(folder: Path) -> Dash:
             html.Div(id=Shell.TOAST),
         ]
     )
-    # Another site's page could reach a loopback server by pointing its own name at this machine.
-    app.server.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
-    app.server.register_blueprint(_file_routes.routes)
+    _context.attach(app.server, open_cache())
+    _access.guard(app.server, workspace, access or Access())
+    for routed in (_downloads, _file_routes, _monitoring):
+        app.server.register_blueprint(routed.routes)
     for part in (_address, _logbook, _record, _waiting):
         part.register_callbacks()
-    # The backend itself, because background work has no request to find it through.
-    extension = Cache(app.server, config=_cache_config())
-    cache = app.server.extensions["cache"][extension]
-    _context.attach(app.server, workspace, cache)
     return app
-
-
-def _cache_config() -> dict[str, object]:
-    """The cache holds pickles, so it stays in a private folder and never in a workspace, which may be passed on."""
-    folder = user_cache_path("wearline", appauthor=False) / "forecasts"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        folder.chmod(0o700)
-    except OSError:
-        return {"CACHE_TYPE": "SimpleCache", "CACHE_DEFAULT_TIMEOUT": 0}
-    return {"CACHE_TYPE": "FileSystemCache", "CACHE_DIR": str(folder), "CACHE_DEFAULT_TIMEOUT": 30 * 24 * 3600}
 
 
 if __name__ == "__main__":

@@ -1,17 +1,10 @@
 // The fleet table's cells. React escapes all text, so an asset's name is never markup.
-
-window.dash_clientside = window.dash_clientside || {};
-
-window.dash_clientside.fleet = {
-  search(text) {
-    dash_ag_grid.getApiAsync("fleet-table").then((grid) => grid.setGridOption("quickFilterText", text || ""));
-  },
-};
+// A row has no data until its page has arrived.
 
 window.dashAgGridFunctions = {
   openAsset({ data, event }) {
     const wantsNewTab = event.ctrlKey || event.metaKey || event.shiftKey;
-    if (!wantsNewTab && (event.type === "click" || event.key === "Enter")) dash_clientside.address.open(data.href);
+    if (data && !wantsNewTab && (event.type === "click" || event.key === "Enter")) dash_clientside.address.open(data.href);
   },
 };
 
@@ -26,20 +19,30 @@ document.addEventListener(
 
 window.dashAgGridComponentFunctions = {
   AssetLink: ({ data }) =>
+    data &&
     React.createElement("a", { href: data.href, className: "asset-link", title: data.asset, tabIndex: -1 }, data.asset),
 
-  Badge: ({ data }) => React.createElement("span", { className: `badge tone-${data.tone}` }, data.rank_text),
+  Badge: ({ data }) =>
+    data &&
+    React.createElement(
+      "span",
+      {},
+      React.createElement("span", { className: `badge tone-${data.tone}` }, data.rank),
+      data.seen && React.createElement("span", { className: "seen", role: "img", title: data.seen, "aria-label": data.seen }, "✓"),
+    ),
 
   // A cell's text, after the badge that its row's "<field>_flag" names.
   Flagged({ data, colDef: { field } }) {
+    if (!data) return null;
     const flag = data[`${field}_flag`];
     const badge = flag && React.createElement("span", { className: `badge flag tone-${flag}` }, flag);
-    return React.createElement("span", {}, badge, data[`${field}_text`]);
+    return React.createElement("span", {}, badge, data[field]);
   },
 
   IntervalBar({ data }) {
     const span = (className, props, ...children) => React.createElement("span", { className, ...props }, ...children);
-    if (!data.bar) return span("hint interval", { title: data.early_text }, data.early_text);
+    if (!data) return null;
+    if (!data.bar) return span("hint interval", { title: data.early }, data.early);
     const [early, median, late, horizon] = data.bar;
     const at = (share) => `${100 * Math.min(share, 1)}%`;
     const start = Math.min(early, 0.96);
@@ -52,6 +55,6 @@ window.dashAgGridComponentFunctions = {
       span("interval-horizon", { style: { left: at(horizon) } }),
       median <= 1 && span("interval-median", { style: { left: at(median) } }),
     );
-    return span("interval", {}, track, span("interval-text", { title: data.early_text }, data.early_text));
+    return span("interval", {}, track, span("interval-text", { title: data.early }, data.early));
   },
 };

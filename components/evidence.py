@@ -14,17 +14,21 @@ _FEW_ASSETS = 5
 _WORTH_NAMING = 0.005
 
 
-def record_line(record: TrackRecord | None, backtest_link: str) -> list[Component]:
-    """`record` is None for a fleet with no past failures."""
+def record_words(record: TrackRecord | None) -> tuple[str, str, str]:
+    """A verdict, its tone, and the sentence. `record` is None for a fleet with no past failures."""
     if record is None or not record.cases:
-        return [badge("Unchecked", "unknown"), html.Span(f"{record or NO_FAILURES}.")]
+        return "Unchecked", "unknown", f"{record or NO_FAILURES}."
     if record.fails:
-        mark, remark = badge("Fails its backtest", "act"), " Do not rely on these intervals."
-    elif record.assets < _FEW_ASSETS:
-        mark, remark = badge("Barely checked", "watch"), " That is too few to be sure."
-    else:
-        mark, remark = badge("Checked", "low"), ""
-    return [mark, html.Span(f"{record}.{remark}"), dcc.Link("See the backtest", href=backtest_link)]
+        return "Fails its backtest", "act", f"{record}. Do not rely on these intervals."
+    if record.assets < _FEW_ASSETS:
+        return "Barely checked", "watch", f"{record}. That is too few to be sure."
+    return "Checked", "low", f"{record}."
+
+
+def record_line(record: TrackRecord | None, backtest_link: str) -> list[Component]:
+    verdict, tone, sentence = record_words(record)
+    link = [dcc.Link("See the backtest", href=backtest_link)] if record and record.cases else []
+    return [badge(verdict, tone), html.Span(sentence), *link]
 
 
 def checking_line(share: float) -> list[Component]:

@@ -1,13 +1,13 @@
 """The Manage page's cards."""
 
 from collections.abc import Sequence
-from datetime import datetime
 
 from dash import html
 from dash.development.base_component import Component
 
 from components.ids import Manage, member
 from components.import_form import DIRECTIONS
+from components.sentences import signed
 from components.widgets import Child, badge, button, card, field, plain_table, row, switch, text_box
 from prognostics.evaluation.choice import CHOICES
 from prognostics.wording import rounded
@@ -41,7 +41,7 @@ def details_card(fleet: StoredFleet) -> Component:
                 inputMode="decimal",
             ),
         ),
-        row(button("Save", Manage.SAVE, "primary")),
+        row(button("Save", Manage.SAVE, "primary edits")),
     ]
     return card("Names and calendar", html.Div(form, className="stack"))
 
@@ -53,11 +53,15 @@ def model_card(fleet: StoredFleet) -> Component:
         "The fleet model is what is learned across assets. New readings reuse it, so only the assets that changed are "
         "forecast again. It is refitted after a new failure, once the readings have doubled, or when you ask."
     )
-    parts = [html.P(rule, className="hint"), html.P(state), row(button("Refit now", Manage.REFIT, hidden=not behind))]
+    parts = [
+        html.P(rule, className="hint"),
+        html.P(state),
+        row(button("Refit now", Manage.REFIT, "edits", hidden=not behind)),
+    ]
     return card("Fleet model", html.Div(parts, className="stack"))
 
 
-def imports_card(imports: Sequence[Import]) -> Component:
+def imports_card(imports: Sequence[Import], export: Component) -> Component:
     def outcome(each: Import) -> Child:
         if not (details := each.outcome.details):
             return str(each.outcome)
@@ -65,40 +69,36 @@ def imports_card(imports: Sequence[Import]) -> Component:
 
     rows: list[list[Child]] = [
         [
-            _when(each.imported_at, each.imported_by),
+            signed(each.imported_at, each.imported_by),
             each.source,
             badge("Undone", "unknown") if each.undone else outcome(each),
             button(
                 *(("Bring back", member("redo", each.id)) if each.undone else ("Undo", member("undo", each.id))),
-                "quiet",
+                "quiet edits",
             ),
         ]
         for each in imports[:_MOST_LISTED]
     ]
     about = "Undoing one leaves the fleet as if it had never happened." + _cut_short(imports)
-    return card("Imports", plain_table(["When (UTC)", "File", "What it brought", ""], rows), about=about)
+    return card("Imports", plain_table(["When (UTC)", "File", "What it brought", ""], rows), about=about, aside=export)
 
 
-def history_card(saves: Sequence[Save]) -> Component:
+def history_card(saves: Sequence[Save], export: Component) -> Component:
     rows: list[list[Child]] = [
         [
-            _when(save.saved_at, save.saved_by),
+            signed(save.saved_at, save.saved_by),
             "The fleet" if save.asset is None else save.asset,
             _in_words(save.chosen),
-            badge("In force", "low") if save.in_force else button("Restore", member("restore", save.id), "quiet"),
+            badge("In force", "low") if save.in_force else button("Restore", member("restore", save.id), "quiet edits"),
         ]
         for save in saves[:_MOST_LISTED]
     ]
     about = "Restoring adds to the history, so nothing is lost." + _cut_short(saves)
-    return card("Saved settings", plain_table(["When (UTC)", "For", "Settings", ""], rows), about=about)
+    return card("Saved settings", plain_table(["When (UTC)", "For", "Settings", ""], rows), about=about, aside=export)
 
 
 def _cut_short(entries: Sequence[object]) -> str:
     return f" The newest {_MOST_LISTED} are listed." * (len(entries) > _MOST_LISTED)
-
-
-def _when(moment: datetime, by: str) -> str:
-    return f"{moment.day} {moment:%b %Y, %H:%M}" + (f", by {by}" if by else "")
 
 
 def _in_words(chosen: Chosen) -> str:

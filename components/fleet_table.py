@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import dash_ag_grid
@@ -10,11 +10,13 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.ids import Fleet
-from components.sentences import STATUS_LABELS, day_text, interval_text, life_text
+from components.sentences import STATUS_LABELS, day_text, interval_text, life_text, signed
 from components.units import Units, percent
 from components.widgets import badge
 from prognostics.fleet.calendar import Calendar
+from prognostics.fleet.changes import Acknowledgement
 from prognostics.fleet.standing import LIKELY, POSSIBLE, Standing, Urgency
+from prognostics.wording import natural_order
 
 URGENCY_LABELS = {
     Urgency.FAILED: ("Failed", "Past the limit, or logged"),
@@ -30,7 +32,7 @@ TILES = {urgency.value: words for urgency, words in URGENCY_LABELS.items()} | {
 }
 _ONLY_IF_ANY = (Urgency.UNKNOWN, Urgency.REMOVED, STALE)
 _HORIZONS_DRAWN = 3
-_NEVER = 1e300  # JSON has no infinity, and a column must still sort
+_PAGE = 25
 
 
 def urgency_tiles(counts: Counter[str], shown: str | None, link: Callable[[str | None], str]) -> Component:
@@ -47,46 +49,62 @@ def urgency_tiles(counts: Counter[str], shown: str | None, link: Callable[[str |
     return html.Div(tiles, className="tiles")
 
 
-def fleet_table(
-    standings: Sequence[Standing],
-    within: float,
-    level: float,
-    units: Units,
-    calendar: Calendar,
-    link: Callable[[str], str],
-) -> Component:
-    rows = [
-        {"rank": rank, "asset": each.asset, "href": link(each.asset), **_cells(each, within, level, units)}
-        for rank, each in enumerate(standings)
-    ]
+def tile_counts(standings: Sequence[Standing]) -> Counter[str]:
+    return Counter(each.urgency.value for each in standings) + Counter(STALE for each in standings if each.stale)
+
+
+def in_tile(standings: Sequence[Standing], tile: str | None) -> list[Standing]:
+    return [each for each in standings if tile in (None, each.urgency, each.stale and STALE)]
+
+
+def sorted_by(standings: list[Standing], order: Sequence[Mapping[str, str]], level: float) -> list[Standing]:
+    """`order` is the grid's. The standings come most urgent first, which ties keep."""
+    keys: dict[str, Callable[[Standing], Any]] = {
+        "asset": lambda each: natural_order(each.asset),
+        "chance": lambda each: -1 if math.isnan(each.chance) else each.chance,
+        "median": lambda each: _sortable(each.interval(level)[1]),
+        "day": lambda each: _sortable(each.interval(level)[1] / each.pace),
+        "early": lambda each: _sortable(each.interval(level)[0]),
+        "status": lambda each: each.forecast.status,
+        "level": lambda each: _sortable(each.forecast.level),
+        "last": lambda each: _sortable(each.forecast.last_time),
+    }
+    for column in reversed(order):
+        key, falling = keys.get(column["colId"]), column["sort"] == "desc"
+        standings = sorted(standings, key=key, reverse=falling) if key else standings[:: -1 if falling else 1]
+    return standings
+
+
+def fleet_table(count: int, within: float, level: float, units: Units, calendar: Calendar) -> Component:
+    """It asks for its rows a page at a time."""
     dated = bool(calendar.usage) and not calendar.clock.dates
-    for cells, each in zip(rows, standings, strict=True) if dated else ():
-        day = calendar.day_of(each.asset, each.forecast.interval(level)[1]) if each.running else math.nan
-        cells |= {"day": _sortable(day), "day_text": day_text(day, calendar) if math.isfinite(day) else "–"}
     columns = [
         {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 125},
-        _column("rank", "Urgency", 112, cellRenderer="Badge"),
+        _column("rank", "Urgency", 132, cellRenderer="Badge"),
         _column("chance", f"Chance in {units.duration(within)}", 90, type="rightAligned"),
         _column("median", "Median life left", 140, type="rightAligned"),
         *[_column("day", "Median date", 115, type="rightAligned")] * dated,
-        _column("early", f"{level:g}% interval", 290, cellRenderer="IntervalBar", flex=3.2),
+        _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
         _column("status", "Trend", 110),
-        _column("level", "Level", 90, type="rightAligned", cellRenderer="Flagged"),
+        _column("level", "Level", 130, type="rightAligned", cellRenderer="Flagged"),
         _column("last", "Last reading", 165, type="rightAligned", cellRenderer="Flagged"),
     ]
     return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]
         id=Fleet.TABLE,
-        rowData=rows,
+        rowModelType="infinite",
         columnDefs=columns,
         defaultColDef={"resizable": False, "wrapHeaderText": True, "cellDataType": False},
         dashGridOptions={
             "rowHeight": 42,
             "headerHeight": 46,
             "domLayout": "autoHeight",
-            "pagination": len(rows) > 100,
+            "pagination": count > _PAGE,
+            "paginationPageSize": _PAGE,
+            "cacheBlockSize": _PAGE,
+            "infiniteInitialRowCount": min(count, _PAGE),
             "paginationPageSizeSelector": False,
             "animateRows": False,
-            "localeText": {"noRowsToShow": "No asset here", "noMatchingRows": "No asset matches the search"},
+            "localeText": {"noRowsToShow": "No asset here"},
         },
         eventListeners={"rowClicked": ["openAsset(params)"], "cellKeyDown": ["openAsset(params)"]},
         style={"height": None},
@@ -94,35 +112,37 @@ def fleet_table(
 
 
 def _column(field: str, title: str, width: int, **options: Any) -> dict[str, Any]:
-    """Sorts by the field, and shows and searches its text."""
-    text = {"function": f"params.data.{field}_text"}
-    shown = {"valueFormatter": text, "getQuickFilterText": text}
-    return {"field": field, "headerName": title, "minWidth": width, "flex": 1, **shown, **options}
+    return {"field": field, "headerName": title, "minWidth": width, "flex": 1, **options}
 
 
-def _cells(standing: Standing, within: float, level: float, units: Units) -> dict[str, Any]:
-    urgency, chance, lives = standing.urgency(within), standing.chance_within(within), standing.interval(level)
-    forecast, running, lag = standing.forecast, standing.running, standing.lag
-    why = "Removed in working order." if standing.removed else " ".join(forecast.notes[:1])
-    return {
-        "tone": urgency.value,
-        "rank_text": URGENCY_LABELS[urgency][0],
-        "chance": -1 if math.isnan(chance) else chance,
-        "chance_text": percent(chance) if running else "–",
-        "median": _sortable(lives[1]),
-        "median_text": life_text(lives[1], forecast, units, lag) if running else "–",
-        "early": _sortable(lives[0]),
-        "early_text": interval_text(forecast, level, units, lag) if running else why,
-        "bar": [min(life / within / _HORIZONS_DRAWN, 2) for life in (*lives, within)] if running else None,
-        "status": forecast.status.value,
-        "status_text": STATUS_LABELS[forecast.status] if running else "–",
-        "level": _sortable(forecast.level),
-        "level_text": "–" if math.isnan(forecast.level) else units.level(forecast.level, digits=3),
+def table_row(
+    standing: Standing, level: float, units: Units, calendar: Calendar, link: str, seen: Acknowledgement | None
+) -> dict[str, Any]:
+    forecast, lag, within, lives = standing.forecast, standing.lag, standing.within, standing.interval(level)
+    cells = {
+        "asset": standing.asset,
+        "href": link,
+        "tone": standing.urgency.value,
+        "rank": URGENCY_LABELS[standing.urgency][0],
+        "seen": seen and f"Acknowledged {signed(seen.at, seen.by)}. {seen.note}".strip(),
+        "early": "Removed in working order." if standing.removed else " ".join(forecast.notes[:1]),
+        "level": "–" if math.isnan(forecast.level) else units.level(forecast.level, digits=3),
+        "last": "–" if math.isnan(forecast.last_time) else units.moment(forecast.last_time),
         "last_flag": STALE if standing.stale else None,
-        "last": _sortable(forecast.last_time),
-        "last_text": "–" if math.isnan(forecast.last_time) else units.moment(forecast.last_time),
+    }
+    if not standing.running:
+        return cells | dict.fromkeys(("chance", "median", "day", "status"), "–")
+    day = calendar.day_of(standing.asset, lives[1] + lag)
+    return cells | {
+        "chance": percent(standing.chance),
+        "median": life_text(lives[1], forecast, units, lag),
+        "day": day_text(day, calendar) if math.isfinite(day) else "–",
+        "early": interval_text(forecast, level, units, lag),
+        "bar": [min(life / within / _HORIZONS_DRAWN, 2) for life in (*lives, within)],
+        "status": STATUS_LABELS[forecast.status],
+        "level_flag": "alert" if standing.alerted else None,
     }
 
 
-def _sortable(number: float) -> float:
-    return 2 * _NEVER if math.isnan(number) else min(number, _NEVER)
+def _sortable(number: float) -> tuple[bool, float]:
+    return math.isnan(number), 0.0 if math.isnan(number) else number

@@ -16,10 +16,17 @@ class Shell(StrEnum):
 
 
 class Fleet(StrEnum):
-    SEARCH = "fleet-search"
     TABLE = "fleet-table"
-    EXPORT = "fleet-export"
-    DOWNLOAD = "fleet-download"
+    COMING = "fleet-coming"
+    WINDOWS = "fleet-windows"
+
+
+class Planning(StrEnum):
+    SAVE = "plan-save"
+    WINDOWS = "plan-windows"
+    WORKLOAD = "plan-workload"
+    POLICY = "plan-policy"
+    POLL = "plan-poll"
 
 
 class Asset(StrEnum):
@@ -39,6 +46,8 @@ class Log(StrEnum):
     NAME = "attribute-name"
     TEXT = "attribute-text"
     SET = "attribute-set"
+    REMARK = "remark"
+    ACKNOWLEDGE = "acknowledge"
 
 
 class Tune(StrEnum):

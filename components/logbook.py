@@ -6,8 +6,11 @@ import numpy as np
 from dash.development.base_component import Component
 
 from components.ids import Log, member
+from components.sentences import signed
 from components.units import Units
-from components.widgets import Child, button, card, field, picker, plain_table, row, text_box
+from components.widgets import Child, button, card, field, notice, picker, plain_table, row, text_box
+from prognostics.fleet.changes import Acknowledgement
+from prognostics.fleet.standing import Standing
 from prognostics.models.forecast import Forecast
 from prognostics.readings.corrections import EXCLUDED, NO_RESET
 from prognostics.readings.events import KINDS, Event
@@ -20,12 +23,12 @@ _ENTERED = {kind: kind.capitalize() for kind in KINDS} | {
 _SHOWN = _ENTERED | {EXCLUDED: "Reading excluded", NO_RESET: "Marked as no reset"}
 
 
-def log_card(record: Record, forecast: Forecast, events: Sequence[Event], units: Units) -> Component:
+def log_card(record: Record, forecast: Forecast, events: Sequence[Event], units: Units, export: Component) -> Component:
     entries: list[tuple[float, str, str, Component]] = [
-        (e.time, _SHOWN[e.kind], e.note, button("Remove", member("unlog", e.id), "quiet")) for e in events
+        (e.time, _SHOWN[e.kind], e.note, button("Remove", member("unlog", e.id), "quiet edits")) for e in events
     ]
     entries += [
-        (time, "Reset, detected", "", button("Not a reset", member("no-reset", repr(time)), "quiet"))
+        (time, "Reset, detected", "", button("Not a reset", member("no-reset", repr(time)), "quiet edits"))
         for time in _detected_resets(record, forecast)
     ]
     rows: list[list[Child]] = [[units.moment(e[0]), *e[1:]] for e in sorted(entries, key=lambda e: -e[0])]
@@ -35,22 +38,35 @@ def log_card(record: Record, forecast: Forecast, events: Sequence[Event], units:
         field("When" if units.clock.dates else f"At ({units.times})", text_box(Log.TIME, now)),
         field("Note", text_box(Log.NOTE)),
         button("Add", Log.ADD),
-        style="editor",
+        style="editor edits",
     )
     listing = plain_table(["When", "What", "Note", ""], rows, "Nothing is logged for this asset.")
-    return card("Log", listing, form, about="Click a reading on the chart to fill in its time.")
+    return card("Log", listing, form, about="Click a reading on the chart to fill in its time.", aside=export)
 
 
-def attributes_card(record: Record) -> Component:
+def notes_card(standing: Standing, said: Sequence[Acknowledgement], export: Component) -> Component:
+    rows: list[list[Child]] = [[signed(each.at, each.by), each.note or "Acknowledged"] for each in said]
+    form = row(field("Note", text_box(Log.REMARK)), button("Acknowledge", Log.ACKNOWLEDGE), style="editor edits")
+    about = "The Fleet page marks an acknowledged asset, until something about it gets worse."
+    lapsed = (
+        notice("It has got worse since it was acknowledged.", "warning")
+        if said and not said[0].covers(standing)
+        else None
+    )
+    listing = plain_table(["When (UTC)", "Note"], rows, "Nobody has acknowledged this asset.")
+    return card("Notes", lapsed, listing, form, about=about, aside=export)
+
+
+def attributes_card(record: Record, export: Component) -> Component:
     rows: list[list[Child]] = [[name.replace("_", " "), text] for name, text in record.attributes.items()]
     form = row(
         field("Attribute", text_box(Log.NAME, placeholder="site, type, limit…")),
         field("Value", text_box(Log.TEXT)),
         button("Set", Log.SET),
-        style="editor",
+        style="editor edits",
     )
     about = "“limit” and “usage per day” are this asset's own. An empty value removes an attribute."
-    return card("Attributes", plain_table(["Attribute", "Value"], rows, "None yet."), form, about=about)
+    return card("Attributes", plain_table(["Attribute", "Value"], rows, "None yet."), form, about=about, aside=export)
 
 
 def _detected_resets(record: Record, forecast: Forecast) -> list[float]:

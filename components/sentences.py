@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
 
 from dash import html
 from dash.development.base_component import Component
@@ -9,6 +11,7 @@ from dash.development.base_component import Component
 from components.units import Units, percent
 from components.widgets import badge, notice
 from prognostics.fleet.calendar import Calendar
+from prognostics.fleet.risk import Count
 from prognostics.fleet.standing import Standing, Urgency
 from prognostics.models.forecast import Forecast, Status
 from prognostics.readings.clock import LAST_DAY
@@ -76,18 +79,23 @@ def asset_answer(forecast: Forecast, level: float, units: Units) -> tuple[str, s
     return answer, f"{level:g}% between {when(early)} and {when(late)}."
 
 
-def fleet_answer(counts: Counter[Urgency], within: str, calendar: Calendar, stale: int) -> tuple[str, str]:
+def fleet_answer(
+    standings: Sequence[Standing], failures: Count, level: float, within: str, calendar: Calendar
+) -> tuple[str, str]:
+    counts, stale = Counter(each.urgency for each in standings), sum(each.stale for each in standings)
+    alerted = sum(each.alerted and each.running for each in standings)
     running = counts.total() - counts[Urgency.FAILED] - counts[Urgency.UNKNOWN] - counts[Urgency.REMOVED]
     if running == 0:
-        answer = "No running asset has a forecast"
+        answer = "No running asset has a forecast" if standings else "No asset matches the filters"
     elif counts[Urgency.ACT]:
         verb = "is" if counts[Urgency.ACT] == 1 else "are"
         answer = f"{counts[Urgency.ACT]:,} of {counted(running, 'running asset')} {verb} likely to fail within {within}"
     else:
         answer = f"No running asset is likely to fail within {within}"
-    failed, watched = counts[Urgency.FAILED], counts[Urgency.WATCH]
+    failed, spread = counts[Urgency.FAILED], f"{level:g}%: {failures.low:,} to {failures.high:,}"
     asides = [
-        f"{watched:,} {'more ' if counts[Urgency.ACT] else ''}could." if watched else "",
+        f"Expect {failures.expected:,.1f} failures in all ({spread})." if failures.expected >= 0.05 else "",
+        f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",
         f"{failed:,} {'has' if failed == 1 else 'have'} already failed." if failed else "",
         f"{stale:,} {'is' if stale == 1 else 'are'} stale." if stale else "",
         f"Time counts from {day_text(calendar.today, calendar)}."
@@ -120,6 +128,10 @@ def standing_notices(standing: Standing, calendar: Calendar, level: float, units
         days = f"around {day_text(median, calendar)}; {level:g}% between {day_text(early, calendar)} {end}"
         notices.append(notice(f"At {rate} a day, that is {days}."))
     return notices
+
+
+def signed(moment: datetime, by: str) -> str:
+    return f"{moment.day} {moment:%b %Y, %H:%M}" + (f", by {by}" if by else "")
 
 
 def headline(answer: str, doubt: str) -> list[Component]:

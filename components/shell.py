@@ -10,9 +10,10 @@ from components.ids import Shell, member
 from components.widgets import Child, badge, field, icon, link_button, picker
 
 Address = Mapping[str, object]
+FILTER, SEARCH = "only.", "search"  # in an address; FILTER goes before an attribute's name
 
 
-def href(path: str, **query: object) -> str:
+def href(path: str, /, **query: object) -> str:
     given = {name: value for name, value in query.items() if value not in (None, "")}
     return f"{path}?{urlencode(given)}" if given else path
 
@@ -22,13 +23,16 @@ def in_address(name: str) -> dict[str, object]:
     return member("address", name)
 
 
-def frame(path: str, address: Address, fleet_names: Mapping[str, str], *content: Child) -> Component:
+def frame(
+    path: str, address: Address, fleet_names: Mapping[str, str], *content: Child, user: Child = None
+) -> Component:
     """`address` holds the page's query, with every default filled in."""
-    carried = {name: address.get(name) for name in ("fleet", "asset")}
+    carried = {name: text for name, text in address.items() if name in ("fleet", "asset")}
+    filters = {name: text for name, text in address.items() if name.startswith(FILTER) or name == SEARCH}
     links = [
         dcc.Link(
             [icon(page["name"].lower()), page["name"]],
-            href=href(page["path"], **carried),
+            href=href(page["path"], **carried, **(filters if page["path"] in ("/", "/plan") else {})),
             className="nav-link current" if page["path"] == path else "nav-link",
         )
         for page in page_registry.values()
@@ -37,8 +41,27 @@ def frame(path: str, address: Address, fleet_names: Mapping[str, str], *content:
     chosen = str(address["fleet"]) if "fleet" in address else None
     fleets = field("Fleet", picker(in_address("fleet"), fleet_names, chosen)) if fleet_names else None
     brand = dcc.Link([html.Img(src="/assets/icons/logo.svg", alt=""), "Wearline"], href="/", className="brand")
-    bar = html.Header(html.Div([brand, html.Nav(links), fleets], className="bar-inner"), className="bar")
+    bar = html.Header(html.Div([brand, html.Nav(links), fleets, user], className="bar-inner"), className="bar")
     return html.Div([dcc.Store(Shell.ADDRESS, data=dict(address)), bar, html.Main(list(content))])
+
+
+def user_menu(name: str, role: str, *, can_sign_out: bool) -> Component:
+    leave = html.Form(html.Button("Sign out", className="button quiet"), action="/sign-out", method="POST")
+    who = html.Span([html.Strong(name), html.Span(role, className="hint")], title=name)
+    return html.Div([who, leave if can_sign_out else None], className=f"user {role}")
+
+
+def export_links(address: Address, table: str) -> Component:
+    def link(label: str, ending: str) -> Component:
+        target = href(f"/_wearline/table/{table}.{ending}", **address)
+        return html.A(label, href=target, download="", title=f"Download as {label}", className="button quiet")
+
+    return html.Div([link("CSV", "csv"), link("Excel", "xlsx")], className="export")
+
+
+def report_link(address: Address) -> Component:
+    target = href("/_wearline/report", **address)
+    return html.A("Report", href=target, target="_blank", title="One page to print or save", className="button")
 
 
 def heading(context: Sequence[Child], answer: Component | Sequence[Child], *controls: Child) -> Component:

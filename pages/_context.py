@@ -9,12 +9,13 @@ from dash.development.base_component import Component
 from flask import Flask, current_app
 
 from components.ids import Shell
-from components.shell import Address, empty_state, frame, href, in_address
+from components.shell import Address, empty_state, frame, href, in_address, user_menu
 from components.units import Units
 from components.widgets import Child, field, picker
+from pages._access import can_sign_out, signed_in, whole_workspace
 from pages._waiting import NotReadyError, finished, waiting
 from prognostics.errors import InputError
-from prognostics.fleet.standing import Standing, usual_horizon
+from prognostics.fleet.standing import Standing
 from prognostics.workspace.cache import Cache
 from prognostics.workspace.open_fleet import OpenFleet, forecasting, open_fleet, opening
 from prognostics.workspace.store import Workspace
@@ -27,18 +28,25 @@ RawQuery = Mapping[str, str | list[str]]
 Content = tuple[Address, Sequence[Child]]  # the page's own part of the address, and what it shows
 
 
-def attach(server: Flask, workspace: Workspace, cache: Cache) -> None:
-    server.extensions["wearline"] = (workspace, cache)
+def attach(server: Flask, cache: Cache) -> None:
+    server.extensions["wearline.cache"] = cache
 
 
 def workspace() -> Workspace:
-    found: Workspace = current_app.extensions["wearline"][0]
-    return found
+    """As the user may use it. Every change goes through this, so no callback can forget to refuse a viewer."""
+    account = signed_in()
+    return whole_workspace().used_by(account.name, may_edit=account.role == "editor") if account else whole_workspace()
 
 
 def cache() -> Cache:
-    found: Cache = current_app.extensions["wearline"][1]
+    found: Cache = current_app.extensions["wearline.cache"]
     return found
+
+
+def framed(path: str, address: Address, names: Mapping[str, str], *content: Child) -> Component:
+    account = signed_in()
+    user = user_menu(account.name, account.role, can_sign_out=can_sign_out()) if account else None
+    return frame(path, address, names, *content, user=user)
 
 
 def stored_at(address: Mapping[str, Any]) -> StoredFleet:
@@ -48,7 +56,7 @@ def stored_at(address: Mapping[str, Any]) -> StoredFleet:
 
 
 def fleet_at(address: Mapping[str, Any]) -> OpenFleet:
-    return open_fleet(workspace(), cache(), stored_at(address))
+    return open_fleet(whole_workspace(), cache(), stored_at(address))
 
 
 def units_of(fleet: OpenFleet) -> Units:
@@ -70,32 +78,32 @@ def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet
     path, names, query = page_registry[module]["path"], fleet_names(), single_valued(raw_query)
     if not names:
         text = "Add a file of readings, and Wearline will forecast every asset in it."
-        return frame(path, {}, names, empty_state("No fleets yet", text, "Add readings", "/data"))
+        return framed(path, {}, names, empty_state("No fleets yet", text, "Add readings", "/data"))
     address = {"fleet": query.get("fleet", next(iter(names)))}
     try:
         own, children = content(stored_at(address), query)
     except NotReadyError as wait:
-        return frame(path, {**address, "asset": query.get("asset")}, names, waiting(wait.job))
+        return framed(path, {**address, "asset": query.get("asset")}, names, waiting(wait.job))
     except InputError as error:
         known = address if address["fleet"] in names else {}
         way_out = ("Manage this fleet", href("/manage", **known)) if path == "/" and known else None
         problem = empty_state(
             "This page cannot be shown", str(error), *way_out or ("Go to the Fleet page", href("/", **known))
         )
-        return frame(path, known, names, problem)
-    return frame(path, {**address, **own}, names, *children)
+        return framed(path, known, names, problem)
+    return framed(path, {**address, **own}, names, *children)
 
 
 def fleet_page(module: str, raw_query: RawQuery, content: Callable[[OpenFleet, Query], Content]) -> Component:
     def opened(stored: StoredFleet, query: Query) -> Content:
         try:
-            finished(opening(workspace(), cache(), stored))
+            finished(opening(whole_workspace(), cache(), stored))
         except InputError as error:
             if not stored.recipe:
                 raise
             link = href("/indicator", fleet=stored.id)
             return {}, [empty_state("This fleet cannot be forecast yet", str(error), "Set up its indicator", link)]
-        return content(open_fleet(workspace(), cache(), stored), query)
+        return content(open_fleet(whole_workspace(), cache(), stored), query)
 
     return stored_page(module, raw_query, opened)
 
@@ -109,7 +117,7 @@ def chosen_asset(fleet: OpenFleet, query: Query) -> str:
     """The one in the address, or else the most urgent that still runs."""
     if "asset" in query:
         return fleet.record(query["asset"]).asset
-    return min(standings_of(fleet, usual_horizon(fleet.records)), key=lambda each: not each.running).asset
+    return min(standings_of(fleet, fleet.usual_horizon), key=lambda each: not each.running).asset
 
 
 def asset_picker(fleet: OpenFleet, asset: str) -> Component:

@@ -36,6 +36,8 @@ def template(name: str) -> Response:
 @routes.put("/_wearline/upload")
 def receive() -> dict[str, str]:
     name = request.args.get("name", "upload.csv")[-200:]
+    if not workspace().may_edit:
+        abort(403)
     try:
         return {"name": name, "token": workspace().files.receive(request.stream, name)}
     except InputError as error:

@@ -1,19 +1,36 @@
-"""An asset's log on the Asset page: maintenance events, corrections to its readings, and its attributes."""
+"""An asset's log on the Asset page: maintenance events, corrections, notes and attributes."""
 
+from functools import partial
 from typing import Any
 
 from dash import ALL, Input, Output, State, callback, no_update
+from dash.development.base_component import Component
 
 from components.ids import Asset, Log, Shell, member
+from components.logbook import attributes_card, log_card, notes_card
+from components.shell import export_links
 from components.units import Units, typed_number
 from pages._actions import action, pressed_name
 from pages._context import fleet_at, stored_at, units_of, workspace
 from prognostics.errors import InputError
+from prognostics.fleet.standing import Standing
 from prognostics.readings.attributes import LIMIT, USAGE, attribute_name
 from prognostics.readings.corrections import EXCLUDED, NO_RESET, nearest_reading
 from prognostics.readings.events import Event
 from prognostics.readings.records import Record
+from prognostics.workspace.acknowledgements import acknowledge, acknowledgements_of
 from prognostics.workspace.logbook import log_event, remove_event, set_attributes
+from prognostics.workspace.open_fleet import OpenFleet
+
+
+def logbook_cards(fleet: OpenFleet, standing: Standing) -> list[Component]:
+    export, record = partial(export_links, {"fleet": fleet.stored.id}), standing.record
+    said = acknowledgements_of(workspace(), fleet.stored.id).get(record.asset, [])
+    return [
+        log_card(record, standing.forecast, fleet.events(record.asset), units_of(fleet), export("log")),
+        notes_card(standing, said, export("notes")),
+        attributes_card(record, export("attributes")),
+    ]
 
 
 def register_callbacks() -> None:
@@ -22,6 +39,7 @@ def register_callbacks() -> None:
     attribute = (State(box, "value") for box in (Log.NAME, Log.TEXT))
     callback(Input(Log.ADD, "n_clicks"), *event, address, prevent_initial_call=True)(add_event)
     callback(Input(Log.SET, "n_clicks"), *attribute, address, prevent_initial_call=True)(set_attribute)
+    callback(Input(Log.ACKNOWLEDGE, "n_clicks"), State(Log.REMARK, "value"), address, prevent_initial_call=True)(note)
     callback(Input(member("no-reset", ALL), "n_clicks"), address, prevent_initial_call=True)(dismiss_reset)
     callback(Input(member("unlog", ALL), "n_clicks"), address, prevent_initial_call=True)(take_back)
     callback(Output(Log.TIME, "value"), Input(Asset.FAN, "clickData"), prevent_initial_call=True)(clicked_time)
@@ -63,6 +81,13 @@ def set_attribute(_clicks: int, typed_name: str | None, typed: str | None, addre
             raise InputError("A usage rate must be above 0.")
     set_attributes(workspace(), stored_at(address).id, {address["asset"]: {name: text}})
     return f"Saved: {name}." if text else f"Removed: {name}."
+
+
+@action
+def note(_clicks: int, text: str | None, address: dict[str, Any]) -> str:
+    fleet = fleet_at(address)
+    acknowledge(workspace(), fleet.stored.id, fleet.standing(address["asset"]), text or "")
+    return "Acknowledged."
 
 
 def clicked_time(click: dict[str, Any] | None) -> Any:

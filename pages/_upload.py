@@ -20,6 +20,7 @@ from prognostics.workspace.stored_fleet import Chosen, FleetDetails, StoredFleet
 
 
 def uploaded(upload: Mapping[str, Any]) -> Files:
+    workspace().require_editor()
     if "error" in upload:
         raise InputError(upload["error"])
     return _files(tuple(NamedPath(workspace().files.upload(each["token"]), each["name"]) for each in upload["files"]))

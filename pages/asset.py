@@ -14,19 +14,17 @@ from components.charts.fan import fan_chart
 from components.charts.lives import risk_chart
 from components.evidence import model_shares
 from components.ids import Asset, Shell
-from components.logbook import attributes_card, log_card
 from components.scenario_cards import candidates_card, family_risk, finding_line, parts_card, retrieval_card
 from components.sentences import asset_answer, headline, standing_notices, status_badge
 from components.shell import fleet_context, heading, href
 from components.units import Units, percent
 from components.widgets import badge, card, link_button
 from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, units_of
+from pages._logbook import logbook_cards
 from pages._record import track_record
 from pages._scenario import register_callbacks, what_if, with_sisters
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import find_model
-from prognostics.fleet.standing import usual_horizon
-from prognostics.models.alert import past_alert
 from prognostics.models.forecast import Forecast
 from prognostics.workspace.open_fleet import OpenFleet
 
@@ -42,7 +40,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, units, asset = fleet.stored, units_of(fleet), chosen_asset(fleet, query)
     standing, settings = fleet.standing(asset), stored.settings(asset)
     record, forecast, level = standing.record, standing.forecast, settings.interval_level
-    story, alerted = forecast.story, standing.running and past_alert(forecast, settings, fleet.forecaster.direction)
+    story, alerted = forecast.story, standing.running and standing.alerted
     fan = graph(fan_chart(record, forecast, settings, units), "Readings, estimated level and forecast", 430, Asset.FAN)
     badges = [status_badge(forecast), badge("Past the alert", "alert") if alerted else None]
     cards = [
@@ -58,8 +56,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
             about="Made again at earlier readings, by a fit that never saw this asset.",
         ),
         what_if(fleet, asset, story) if story and forecast.fan else None,
-        log_card(record, forecast, fleet.events(asset), units),
-        attributes_card(record),
+        *logbook_cards(fleet, standing),
     ]
     return {"asset": asset}, [
         heading(
@@ -86,7 +83,7 @@ def _risk_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
         risk = family_risk(with_sisters(fleet, asset, forecast.story), forecast.story, units)
     else:
         risk = [graph(risk_chart(forecast, units), "The chance of failure over time", 270, Asset.RISK)]
-    deadline = deadline_box(forecast, usual_horizon(fleet.records), units)
+    deadline = deadline_box(forecast, fleet.usual_horizon, units)
     return card("Chance of failure", *risk, about="Given that it ran at its last reading.", aside=deadline)
 
 

@@ -11,10 +11,10 @@ from components.ids import Data, Shell, member
 from components.import_form import AUTOMATIC, NEW_FLEET, column_choices, drop_zone, import_form
 from components.import_preview import outcome_notice, preview
 from components.sentences import headline
-from components.shell import frame, heading, href
+from components.shell import heading, href
 from components.widgets import button, card, notice
 from pages._actions import action, go_to, toast
-from pages._context import DEMOS, fleet_names, single_valued, workspace
+from pages._context import DEMOS, fleet_names, framed, single_valued, workspace
 from pages._upload import Form, forget_uploads, uploaded
 from prognostics.errors import InputError
 from prognostics.readings.options import ReadOptions
@@ -33,7 +33,7 @@ def layout(**raw_query: str) -> Component:
         html.A(label, href=f"/_wearline/template/{name}.csv", download=f"{name}.csv", className="button small")
         for name, label in (("readings", "Readings"), ("events", "Maintenance log"), ("assets", "Asset attributes"))
     ]
-    return frame(
+    return framed(
         "/data",
         address,
         {},
@@ -45,12 +45,12 @@ def layout(**raw_query: str) -> Component:
             ),
             html.Div([html.Span("Templates", className="field-label"), *templates], className="row templates"),
         ),
-        drop_zone(names.get(address.get("into") or "")),
+        drop_zone(names.get(address.get("into") or "")) if workspace().may_edit else notice("Only editors add files."),
         html.Div(id=Data.FORM),
         card(
             "Fleets in this workspace",
             fleet_list(workspace().fleets()),
-            aside=button("Restore the demos", Data.RESTORE, "small"),
+            aside=button("Restore the demos", Data.RESTORE, "small edits"),
         ),
         dcc.Store(Data.UPLOAD),
     )

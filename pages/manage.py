@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from components.fleet_admin import details_card, history_card, imports_card, model_card
 from components.ids import Manage, Shell, member
 from components.sentences import headline
-from components.shell import fleet_context, heading, href
+from components.shell import export_links, fleet_context, heading, href
 from components.units import typed_number
 from components.widgets import button, link_button
 from pages._actions import action, go_to, pressed_name
@@ -38,12 +38,12 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
                 f"{size}, from {counted(sum(not each.undone for each in imports), 'import')}",
                 stored.details.description,
             ),
-            link_button("Add a file", href("/data", fleet=stored.id, into=stored.id), "primary"),
-            button("Delete the fleet", Manage.DELETE, "danger tall"),
+            link_button("Add a file", href("/data", fleet=stored.id, into=stored.id), "primary edits"),
+            button("Delete the fleet", Manage.DELETE, "danger tall edits"),
         ),
-        imports_card(imports),
+        imports_card(imports, export_links({"fleet": stored.id}, "imports")),
         html.Div([details_card(stored), model_card(stored)], className="pair two"),
-        history_card(settings_history(workspace(), stored.id)),
+        history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
         dcc.Store(Manage.REVISION, data=stored.revision),
         dcc.ConfirmDialog(Manage.CONFIRM, message=warning),
     ]

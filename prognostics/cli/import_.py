@@ -7,7 +7,7 @@ import typer
 from prognostics.cli.flags import given, with_flags
 from prognostics.cli.options import FILE_FLAGS, DirectionFlag, File
 from prognostics.cli.output import print_text
-from prognostics.cli.stored import FleetFlag, HoldsFlag, WorkspaceFlag, existing_workspace, user_name, workspace_folder
+from prognostics.cli.stored import FleetFlag, HoldsFlag, WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.errors import InputError
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Files
@@ -37,7 +37,7 @@ def run(
         draft = make_draft(Files.at(file), options, holds, asset=asset).ending(at_failure)
         chosen = draft.chosen(threshold, threshold_sd)
         details, store = draft.details(chosen.get("threshold"), direction), Workspace(workspace_folder(workspace))
-        stored = add_fleet(store, fleet, draft.delivery, details, chosen, by=user_name())
+        stored = add_fleet(store, fleet, draft.delivery, details, chosen)
         done = imports_of(store, stored.id)[0]
     else:
         if threshold is not None or threshold_sd or direction:
@@ -47,6 +47,6 @@ def run(
         store = existing_workspace(workspace)
         stored = store.fleet_named(fleet)
         draft = make_draft(Files.at(file), options, holds, (store, stored), asset).ending(at_failure)
-        done = add_import(store, stored.id, draft.delivery, user_name())
+        done = add_import(store, stored.id, draft.delivery)
     print_text(f"{draft.report}\n", error=True)
     print_text("\n  ".join([f"Import {done.id} into {stored.name}: {done.outcome}", *done.outcome.details]))

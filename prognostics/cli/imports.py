@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-import pandas as pd
 import typer
 
 from prognostics.cli.options import Output
 from prognostics.cli.output import print_table
 from prognostics.cli.stored import FleetFlag, WorkspaceFlag, existing_workspace
-from prognostics.workspace.imports import imports_of, set_undone
+from prognostics.workspace.imports import set_undone
+from prognostics.workspace.listings import imports_table
 
 
 def run(
@@ -23,8 +23,4 @@ def run(
     for import_id, undone in ((undo, True), (redo, False)):
         if import_id is not None:
             set_undone(store, fleet_id, import_id, undone)
-    rows = [
-        (each.id, pd.Timestamp(each.imported_at, tz="UTC").floor("s"), each.source, str(each.outcome), each.undone)
-        for each in imports_of(store, fleet_id)
-    ]
-    print_table(pd.DataFrame(rows, columns=["import", "time", "source", "outcome", "undone"]), output)
+    print_table(imports_table(store, store.fleet(fleet_id)), output)

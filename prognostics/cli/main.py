@@ -13,12 +13,15 @@ _SUBCOMMANDS = {
     "forecast": "Forecast the remaining life of every asset in a file.",
     "backtest": "Replay past failures, and rank the models.",
     "indicator": "Turn raw signals into one health indicator.",
+    "plan": "Say what to order and replace when, and how many spares to hold.",
+    "report": "Write a fleet's risk and plan as one HTML file.",
     "inspect": "Show how a file is understood, and store nothing.",
     "import": "Add a file to a fleet in the workspace.",
     "imports": "List a fleet's imports, or undo one.",
     "backup": "Write the workspace to one file.",
     "restore": "Make a workspace from a backup.",
-    "serve": "Serve the dashboard on this computer.",
+    "users": "List, add or remove the people who may sign in.",
+    "serve": "Serve the dashboard.",
 }
 
 

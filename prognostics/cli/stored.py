@@ -1,6 +1,5 @@
 """The flags of the commands that use a workspace."""
 
-import getpass
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -30,10 +29,3 @@ def existing_workspace(given: Path | None) -> Workspace:
     if not ((folder := workspace_folder(given)) / DATABASE).is_file():
         raise InputError(f"There is no workspace in {folder}. Check --workspace.")
     return Workspace(folder)
-
-
-def user_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return ""

@@ -67,6 +67,10 @@ class Replay:
         failures = self.knowledge.failures[:: 1 + len(self.knowledge.failures) * len(leads) // _MOST_CUTS]
         return [case for run in failures for case in self._cases(run, _span(run) - np.array(leads))]
 
+    def along(self, run: Run, step: float) -> list[Case]:
+        """One run, reviewed at its latest reading after each step."""
+        return self._cases(run, np.arange(step, _span(run), step))
+
     def unseen(self, cases: Sequence[Case]) -> Iterator[tuple[Case, Knowledge]]:
         """Each case with knowledge that leaves its asset out."""
         for fold in self.folds:

@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from prognostics.arrays import FloatArray
 from prognostics.readings.attributes import USAGE
 from prognostics.readings.clock import Clock
 from prognostics.readings.records import Record, Records
@@ -28,6 +31,27 @@ class Calendar:
     def days(self) -> Clock:
         """The clock that `today` and `day_of` are on."""
         return self.clock if self.clock.dates else Clock(dates=True)
+
+    @cached_property
+    def dated(self) -> bool:
+        """Whether every asset has dates. Time ahead is then in days, and otherwise in the readings' unit."""
+        return bool(self.usage) and self.usage.keys() >= self.silences.keys()
+
+    @cached_property
+    def usual_pace(self) -> float:
+        return float(np.median(list(self.usage.values()))) if self.dated else 1.0
+
+    @cached_property
+    def fastest_pace(self) -> float:
+        return max(self.usage.values()) if self.dated else 1.0
+
+    def pace(self, asset: str) -> float:
+        """The readings' time that passes in one unit of time ahead."""
+        return self.usage.get(asset, 1.0) if self.dated else 1.0
+
+    def written(self, ahead: FloatArray) -> Any:
+        """Times ahead as a table holds them: as dates, if there are any."""
+        return self.days.written(self.today + ahead).strftime("%Y-%m-%d") if self.dated else ahead
 
     def lag(self, asset: str) -> float:
         """The time that it has run since its last reading, as far as that is known."""

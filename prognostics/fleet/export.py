@@ -1,5 +1,6 @@
-"""The result table as text, for files and other programs."""
+"""A table as a file, for people and for other programs. Users' text stays text."""
 
+import io
 import json
 
 import numpy as np
@@ -12,7 +13,23 @@ def as_csv(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers are left alone."""
     text = [name for name in table if pd.api.types.is_string_dtype(table[name])]
     safe = table.assign(**{str(name): _inert(table[name]) for name in text})
+    safe.columns = pd.Index(_inert(pd.Series(safe.columns, dtype="str")))  # attributes name columns
     return safe.to_csv(index=False, lineterminator="\n")
+
+
+def as_excel(table: pd.DataFrame) -> bytes:
+    """Every text is written as a string, never as a formula or a link. A sheet has no zones and no infinity."""
+    zoned = {str(name): cells.dt.tz_localize(None) for name, cells in table.select_dtypes("datetimetz").items()}
+    plain = {"strings_to_formulas": False, "strings_to_urls": False}
+    with pd.ExcelWriter(file := io.BytesIO(), "xlsxwriter", engine_kwargs={"options": plain}) as writer:
+        sheet = writer.book.add_worksheet("Wearline")  # type: ignore[union-attr]
+        # Even with those options, "{=...}" would become a formula.
+        sheet.add_write_handler(
+            str, lambda own, row, column, text, *style: own.write_string(row, column, text, *style) if text else None
+        )
+        table.assign(**zoned).to_excel(writer, sheet_name="Wearline", index=False, freeze_panes=(1, 1))
+        sheet.autofit(320)
+    return file.getvalue()
 
 
 def as_json(table: pd.DataFrame) -> str:

@@ -99,6 +99,10 @@ class Forecaster:
     def all_improving(self) -> bool:
         return bool(self._series) and all(series.overall_trend.p_value > 0.99 for series in self._series.values())
 
+    def age(self, asset: str) -> float:
+        """At its last reading, since it was new or last reset."""
+        return current_run(series, 0).lasted if (series := self._series.get(asset)) else 0.0
+
     def horizon(self, asset: str, simulation: Simulation) -> float:
         usual = self.knowledge.horizon(self.records.by_asset[asset].span)
         return simulation.horizon or max(simulation.within or 0.0, usual)

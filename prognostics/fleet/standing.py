@@ -3,9 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from prognostics.arrays import FloatArray
 from prognostics.models.forecast import Forecast, Status
 from prognostics.readings.records import Record, Records
 
@@ -32,8 +36,12 @@ class Standing:
 
     record: Record
     forecast: Forecast
+    within: float  # the horizon, from today
     lag: float = 0.0
+    pace: float = 1.0  # see Calendar
+    age: float = 0.0  # at the last reading, from new
     silent: bool = False
+    alerted: bool = False
 
     @property
     def asset(self) -> str:
@@ -43,7 +51,7 @@ class Standing:
     def removed(self) -> bool:
         return self.record.removed and not self.record.logged_as_failed
 
-    @property
+    @cached_property
     def running(self) -> bool:
         """In service, and with a forecast."""
         return not self.removed and self.forecast.status not in (Status.FAILED, Status.UNKNOWN)
@@ -55,29 +63,43 @@ class Standing:
     def chance_within(self, time: float) -> float:
         return np.nan if self.removed else self.forecast.chance_within(self.lag + time)
 
+    def chance_by(self, ahead: ArrayLike) -> FloatArray:
+        """For an asset that runs."""
+        assert self.forecast.life is not None
+        return self.forecast.life.chance_within(self.lag + self.pace * np.asarray(ahead))
+
+    @cached_property
+    def chance(self) -> float:
+        return self.chance_within(self.within)
+
     def interval(self, percent: float) -> tuple[float, float, float]:
         early, median, late = np.maximum(np.array(self.forecast.interval(percent)) - self.lag, 0).tolist()
         return early, median, late
 
-    def urgency(self, within: float) -> Urgency:
+    @cached_property
+    def urgency(self) -> Urgency:
         if not self.running:
             return Urgency.REMOVED if self.removed else Urgency(self.forecast.status.value)
-        chance = self.chance_within(within)
-        return Urgency.ACT if chance >= LIKELY else Urgency.WATCH if chance >= POSSIBLE else Urgency.LOW
+        return Urgency.ACT if self.chance >= LIKELY else Urgency.WATCH if self.chance >= POSSIBLE else Urgency.LOW
 
 
-def by_urgency(standings: Iterable[Standing], within: float) -> list[Standing]:
+def by_urgency(standings: Iterable[Standing]) -> list[Standing]:
     """By class, then by the chance to the nearest percent, then by the early end of the life. Logged failures come
     last: they are known already, and a fleet's history can hold hundreds."""
 
     def rank(standing: Standing) -> tuple[float, ...]:
-        order = len(_RANKS) if standing.record.logged_as_failed else _RANKS[standing.urgency(within)]
+        order = len(_RANKS) if standing.record.logged_as_failed else _RANKS[standing.urgency]
         if not standing.running:
             return (order,)
         early = float(standing.forecast.quantiles(POSSIBLE)) - standing.lag
-        return order, -round(standing.chance_within(within), 2), early
+        return order, -round(standing.chance, 2), early
 
     return sorted(standings, key=rank)
+
+
+def soonest(standings: Iterable[Standing], most: int) -> list[Standing]:
+    """The first that run, of standings in order of urgency."""
+    return list(islice((each for each in standings if each.running), most))
 
 
 def usual_horizon(records: Records) -> float:

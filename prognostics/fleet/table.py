@@ -33,10 +33,11 @@ def standings_table(standings: Sequence[Standing], calendar: Calendar, level: fl
     """What `forecast_fleet` would return, with what the fleet's today and its attributes add."""
     last_times = calendar.clock.written(np.array([each.forecast.last_time for each in standings]))
     table = _table([(each.record, each.forecast) for each in standings], last_times, interval_quantiles(level), within)
-    table.insert(1, "urgency", [each.urgency(within).value for each in standings])
+    table.insert(1, "urgency", [each.urgency.value for each in standings])
     today: dict[str, Any] = {
-        "p_fail_from_today": [each.chance_within(within) for each in standings],
+        "p_fail_from_today": [each.chance for each in standings],
         "stale": [each.stale for each in standings],
+        "past_alert": [each.alerted for each in standings],
     }
     for name in table.filter(like="rul_") if calendar.usage else ():
         days = [

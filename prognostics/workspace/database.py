@@ -7,12 +7,12 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, 
 
 from prognostics.errors import InputError
 
-FORMAT_VERSION = 2  # the newest migration's revision
+FORMAT_VERSION = 3  # the newest migration's revision
 _WAIT_FOR_WRITER = 300  # seconds
 
 
-def open_database(path: Path) -> tuple[Engine, bool]:
-    """The engine, and whether the database is new. One from a newer release is refused untouched."""
+def open_database(path: Path) -> Engine:
+    """One from a newer release is refused untouched."""
     url = URL.create("sqlite", database=str(path))
     engine = create_engine(url, poolclass=NullPool, connect_args={"timeout": _WAIT_FOR_WRITER})
     event.listen(engine, "connect", _configure)
@@ -20,11 +20,11 @@ def open_database(path: Path) -> tuple[Engine, bool]:
     # Looked at without the write lock first, so that a long import elsewhere does not hold up a start.
     with engine.begin() as connection:
         if _readable_version(connection, path) == FORMAT_VERSION:
-            return engine, False
+            return engine
     with writing(engine).begin() as connection:
-        if (version := _readable_version(connection, path)) < FORMAT_VERSION:
+        if _readable_version(connection, path) < FORMAT_VERSION:
             _migrate(connection)
-    return engine, version == 0
+    return engine
 
 
 def writing(engine: Engine) -> Engine:

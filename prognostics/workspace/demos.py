@@ -1,16 +1,19 @@
 """Loading the simulated demo fleets into a workspace."""
 
 import tomllib
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+
+import pandas as pd
 
 from prognostics.evaluation.choice import AUTO
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Files
-from prognostics.workspace.imports import add_fleet
+from prognostics.workspace.imports import add_fleet, add_import
 from prognostics.workspace.outcome import Delivery
 from prognostics.workspace.store import Workspace
-from prognostics.workspace.stored_fleet import FleetDetails
+from prognostics.workspace.stored_fleet import Chosen, FleetDetails
 
 
 def add_demos(workspace: Workspace, folder: Path) -> None:
@@ -25,4 +28,17 @@ def add_demos(workspace: Workspace, folder: Path) -> None:
             listed = Files.at(folder / demo["assets"]).attributes(options) if "assets" in demo else {}
             delivery = Delivery(demo["file"], understood.table, events, understood.attributes | listed)
             details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
-            add_fleet(workspace, demo["name"], delivery, details, chosen, simulated=True)
+            _add(workspace, demo, delivery, details, chosen)
+
+
+def _add(workspace: Workspace, demo: Chosen, delivery: Delivery, details: FleetDetails, chosen: Chosen) -> None:
+    """With `latest_days`, those come as a second import, so that the Fleet page has a change to show."""
+    if "latest_days" not in demo or (table := delivery.readings) is None:
+        add_fleet(workspace, demo["name"], delivery, details, chosen, simulated=True)
+        return
+    latest = table["time"] > table["time"].max() - pd.Timedelta(days=demo["latest_days"])
+    fleet = add_fleet(
+        workspace, demo["name"], replace(delivery, readings=table[~latest]), details, chosen, simulated=True
+    )
+    add_import(workspace, fleet.id, Delivery(delivery.source, table[latest]))
+    workspace.refit(workspace.fleet(fleet.id))

@@ -28,10 +28,9 @@ def add_fleet(
     chosen: Chosen,
     *,
     simulated: bool = False,
-    by: str = "",
 ) -> StoredFleet:
     applied = apply(delivery, None)
-    with _importing(workspace) as (connection, write):
+    with _importing(workspace, f"started the fleet {name!r}") as (connection, write):
         row = {"name": free_name(connection, name), "details": details.model_dump(mode="json"), "simulated": simulated}
         file = write(applied.table)
         files = {"file": file, "fitted_file": file, "previous_file": ""}
@@ -39,8 +38,8 @@ def add_fleet(
         fleet_id = connection.execute(
             insert(fleets).values(**row, **files, **counts, mapping=delivery.mapping)
         ).lastrowid
-        _record(connection, fleet_id, delivery, applied, file, by)
-        record_settings(connection, fleet_id, {None: chosen}, by)
+        _record(connection, fleet_id, delivery, applied, file, workspace.user)
+        record_settings(connection, fleet_id, {None: chosen}, workspace.user)
         return load_fleet(connection, fleet_id)
 
 
@@ -50,9 +49,9 @@ def preview_import(workspace: Workspace, fleet_id: int, delivery: Delivery) -> A
     return apply(delivery, workspace.files.read_readings(fleet.file), log)
 
 
-def add_import(workspace: Workspace, fleet_id: int, delivery: Delivery, by: str = "") -> Import:
+def add_import(workspace: Workspace, fleet_id: int, delivery: Delivery) -> Import:
     # Merged under the write lock, so that of two imports at once the second builds on the first.
-    with _importing(workspace) as (connection, write):
+    with _importing(workspace, f"imported {delivery.source!r} into fleet {fleet_id}") as (connection, write):
         fleet = load_fleet(connection, fleet_id)
         old = workspace.files.read_readings(fleet.file)
         applied = apply(delivery, old, events_of(connection, fleet_id))
@@ -61,14 +60,14 @@ def add_import(workspace: Workspace, fleet_id: int, delivery: Delivery, by: str 
             changes |= {"previous_file": fleet.file, **_holding(applied.table, write(applied.table))}
         new_edition(connection, fleet_id, **changes)
         file = "" if delivery.readings is None else write(delivery.readings)
-        import_id = _record(connection, fleet_id, delivery, applied, file, by)
+        import_id = _record(connection, fleet_id, delivery, applied, file, workspace.user)
         workspace.files.keep_a_while(fleet.previous_file)
         return next(each for each in _listed(connection, fleet_id) if each.id == import_id)
 
 
 def set_undone(workspace: Workspace, fleet_id: int, import_id: int, undone: bool) -> None:
     """The fleet becomes what it would be had the imports that still count been the only ones."""
-    with _importing(workspace) as (connection, write):
+    with _importing(workspace, f"{'undid' if undone else 'redid'} import {import_id}") as (connection, write):
         fleet, own = load_fleet(connection, fleet_id), imports.c.fleet_id == fleet_id
         chosen = update(imports).where(own, imports.c.id == import_id).values(undone=undone).returning(imports.c.file)
         if (file := connection.scalar(chosen)) is None:
@@ -80,6 +79,13 @@ def imports_of(workspace: Workspace, fleet_id: int) -> list[Import]:
     """Newest first."""
     with workspace.reading() as connection:
         return _listed(connection, fleet_id)
+
+
+def last_import(connection: Connection, fleet_id: int) -> Import | None:
+    """The last that changed any readings or, failing that, brought events. Never the one that began the fleet."""
+    later = [each for each in _listed(connection, fleet_id) if not each.undone][:-1]
+    logs = (each for each in later if each.outcome.events)
+    return next((each for each in later if each.outcome.added or each.outcome.changed), next(logs, None))
 
 
 def arrivals_of(connection: Connection, fleet_id: int) -> list[tuple[datetime, list[str]]]:
@@ -126,7 +132,7 @@ def _listed(connection: Connection, fleet_id: int) -> list[Import]:
 
 
 @contextmanager
-def _importing(workspace: Workspace) -> Iterator[tuple[Connection, Write]]:
+def _importing(workspace: Workspace, what: str) -> Iterator[tuple[Connection, Write]]:
     """A transaction, with a way to write readings that are removed again if it fails."""
     written: list[str] = []
 
@@ -135,7 +141,7 @@ def _importing(workspace: Workspace) -> Iterator[tuple[Connection, Write]]:
         return written[-1]
 
     try:
-        with workspace.changing() as connection:
+        with workspace.changing(what) as connection:
             yield connection, write
     except Exception:  # not an interrupt, which may come just after the commit
         for file in written:

@@ -14,7 +14,7 @@ from prognostics.indicators.recipe import Report
 
 Result = TypeVar("Result")
 
-_KEPT = 32
+_KEPT = 64
 _ERROR_KEPT = 10  # seconds
 _BY_ID: "WeakValueDictionary[str, Job[Any]]" = WeakValueDictionary()
 
@@ -44,6 +44,13 @@ class Job(Generic[Result]):
 
     def wait(self, seconds: float) -> None:
         self._thread.join(seconds)
+
+    def outcome(self) -> Result:
+        """However long it takes."""
+        self._thread.join()
+        if self.result is None:
+            raise InputError(self.error or "The work was stopped. Try again.")
+        return self.result
 
     def cancel(self) -> None:
         self.cancelled = self.result is None

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property, lru_cache, partial
 
@@ -21,8 +21,9 @@ from prognostics.readings.records import Records, split_records, split_signals
 from prognostics.workspace.briefs import fingerprint
 from prognostics.workspace.cache import Cache, cached
 from prognostics.workspace.files import Files
-from prognostics.workspace.imports import arrivals_of
+from prognostics.workspace.imports import arrivals_of, last_import
 from prognostics.workspace.logbook import attributes_of, events_of
+from prognostics.workspace.outcome import Import
 from prognostics.workspace.store import Workspace
 from prognostics.workspace.stored_fleet import Chosen, StoredFleet
 
@@ -37,12 +38,20 @@ class Contents:
     events: list[Event]
     attributes: Attributes
     arrivals: list[tuple[datetime, list[str]]]
+    last_import: Import | None = None
+    earlier_events: list[Event] = field(default_factory=list)  # as they stood before it
 
     @classmethod
     def of(cls, workspace: Workspace, fleet_id: int) -> "Contents":
         with workspace.reading() as connection:
             parts = events_of(connection, fleet_id), attributes_of(connection, fleet_id)
-            return cls(workspace.files, *parts, arrivals_of(connection, fleet_id))
+            last = last_import(connection, fleet_id)
+            earlier = events_of(connection, fleet_id, last.id) if last else []
+            return cls(workspace.files, *parts, arrivals_of(connection, fleet_id), last, earlier)
+
+    def before(self, last: Import) -> "Contents":
+        arrivals = [arrival for arrival in self.arrivals if arrival[0] < last.imported_at]
+        return Contents(self.files, self.earlier_events, self.attributes, arrivals)
 
     def table(self, file: str) -> pd.DataFrame:
         return _table(self.files, file)

@@ -15,12 +15,16 @@ from prognostics.workspace.store import Workspace, load_fleet, new_edition
 _LONGEST_NOTE = 2_000
 
 
+def require_short_note(note: str) -> None:
+    if len(note) > _LONGEST_NOTE:
+        raise InputError(f"A note may have up to {_LONGEST_NOTE:,} characters. Shorten it.")
+
+
 def log_event(workspace: Workspace, fleet_id: int, event: Event) -> None:
     if event.kind not in (*KINDS, *CORRECTIONS):
         raise InputError(f"{quoted(event.kind)} is no kind of event. Use {listed(KINDS)}.")
-    if len(event.note) > _LONGEST_NOTE:
-        raise InputError(f"A note may have up to {_LONGEST_NOTE:,} characters. Shorten it.")
-    with workspace.changing() as connection:
+    require_short_note(event.note)
+    with workspace.changing(f"changed the log of fleet {fleet_id}") as connection:
         record_events(connection, load_fleet(connection, fleet_id).id, None, [event])
         new_edition(connection, fleet_id)
 
@@ -28,7 +32,7 @@ def log_event(workspace: Workspace, fleet_id: int, event: Event) -> None:
 def remove_event(workspace: Workspace, fleet_id: int, event_id: int) -> None:
     """With its copies from overlapping files."""
     identity = (events.c.fleet_id, events.c.asset, events.c.time, events.c.kind)
-    with workspace.changing() as connection:
+    with workspace.changing(f"changed the log of fleet {fleet_id}") as connection:
         if event := connection.execute(select(*identity).filter_by(fleet_id=fleet_id, id=event_id)).first():
             connection.execute(delete(events).filter_by(**event._asdict()))
             new_edition(connection, fleet_id)
@@ -36,17 +40,19 @@ def remove_event(workspace: Workspace, fleet_id: int, event_id: int) -> None:
 
 def set_attributes(workspace: Workspace, fleet_id: int, by_asset: Attributes) -> None:
     """An empty value takes the attribute away."""
-    with workspace.changing() as connection:
+    with workspace.changing(f"set attributes in fleet {fleet_id}") as connection:
         record_attributes(connection, load_fleet(connection, fleet_id).id, None, by_asset)
         new_edition(connection, fleet_id)
 
 
-def events_of(connection: Connection, fleet_id: int) -> list[Event]:
+def events_of(connection: Connection, fleet_id: int, before_import: int | None = None) -> list[Event]:
     """In order of time, each once."""
     identity = (events.c.asset, events.c.time, events.c.kind)
     rows = (
         select(*identity, events.c.note, func.max(events.c.id)).group_by(*identity).order_by(events.c.time, *identity)
     )
+    if before_import is not None:
+        rows = rows.where(events.c.import_id.is_(None) | (events.c.import_id < before_import))
     return [Event(*row) for row in connection.execute(_in_force(rows, events, fleet_id))]
 
 

@@ -22,7 +22,6 @@ def save_settings(
     chosen: ForecastSettings,
     *,
     for_fleet: bool,
-    by: str = "",
 ) -> StoredFleet:
     """Save what was tried, on one asset or on none. `fleet.revision` is the one that the user was looking at."""
 
@@ -31,23 +30,23 @@ def save_settings(
             return {asset: fleet.own_part(asset, chosen)}
         return {own: {} for own in fleet.chosen_by_asset if own == asset} | {None: fleet.shared_part(asset, chosen)}
 
-    return _saving(workspace, fleet, changes, by)
+    return _saving(workspace, fleet, changes)
 
 
-def save_recipe(workspace: Workspace, fleet: StoredFleet, recipe: Chosen, limit: Chosen, by: str = "") -> StoredFleet:
+def save_recipe(workspace: Workspace, fleet: StoredFleet, recipe: Chosen, limit: Chosen) -> StoredFleet:
     """`limit` is the new indicator's fault zone; empty to take it from the failures."""
     kept = {name: fleet.chosen[name] for name in ("model", "interval_level") if name in fleet.chosen}
-    return _saving(workspace, fleet, lambda _: _for_the_fleet(fleet, {**kept, **limit, RECIPE: dict(recipe)}), by)
+    return _saving(workspace, fleet, lambda _: _for_the_fleet(fleet, {**kept, **limit, RECIPE: dict(recipe)}))
 
 
-def restore_settings(workspace: Workspace, fleet: StoredFleet, save_id: int, by: str = "") -> StoredFleet:
+def restore_settings(workspace: Workspace, fleet: StoredFleet, save_id: int) -> StoredFleet:
     def changes(connection: Connection) -> Changes:
         save = connection.execute(select(settings).filter_by(fleet_id=fleet.id, id=save_id)).first()
         if save is None:
             raise InputError("Those settings are not in this fleet's history. Reload the page.")
         return _for_the_fleet(fleet, save.chosen) if save.asset is None else {save.asset: save.chosen}
 
-    return _saving(workspace, fleet, changes, by)
+    return _saving(workspace, fleet, changes)
 
 
 def settings_history(workspace: Workspace, fleet_id: int) -> list[Save]:
@@ -70,13 +69,13 @@ def _for_the_fleet(fleet: StoredFleet, chosen: Chosen) -> Changes:
     return {**{asset: {} for asset in outdated}, None: chosen}
 
 
-def _saving(workspace: Workspace, fleet: StoredFleet, changes: Callable[[Connection], Changes], by: str) -> StoredFleet:
-    with workspace.changing() as connection:
+def _saving(workspace: Workspace, fleet: StoredFleet, changes: Callable[[Connection], Changes]) -> StoredFleet:
+    with workspace.changing(f"saved settings for fleet {fleet.id}") as connection:
         if load_fleet(connection, fleet.id).revision != fleet.revision:
             raise InputError(
                 "Someone else saved settings for this fleet after you opened the page, so yours were not saved. "
                 "Note your values, reload the page to see theirs, then save again."
             )
-        record_settings(connection, fleet.id, changes(connection), by)
+        record_settings(connection, fleet.id, changes(connection), workspace.user)
         change_fleet(connection, fleet.id, revision=fleet.revision + 1)
         return replace(load_fleet(connection, fleet.id), zone=fleet.zone, limits=fleet.limits)

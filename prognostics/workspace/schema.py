@@ -88,3 +88,24 @@ cases = Table(
     Column("asset", Text, nullable=False),
     Column("details", JSON, nullable=False),
 )
+
+# Rows are only added. An asset's newest is the one that counts.
+acknowledgements = Table(
+    "acknowledgements",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _fleet_id(),
+    Column("asset", Text, nullable=False),
+    Column("note", Text, nullable=False),
+    Column("by", Text, nullable=False),
+    Column("at", DateTime, nullable=False),
+    Column("concerns", JSON, nullable=False),
+)
+
+accounts = Table(
+    "accounts",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("role", Text, nullable=False),
+    Column("password_hash", Text, nullable=False),  # empty for someone whom only a proxy signs in
+)

@@ -1,10 +1,14 @@
 """The workspace and its list of fleets. Every change is all or nothing."""
 
+import getpass
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
+from typing import Self
 
-from sqlalchemy import Connection, delete, select, union, update
+from sqlalchemy import Connection, delete, select, text, union, update
 from sqlalchemy.exc import DatabaseError
 
 from prognostics.errors import InputError
@@ -20,12 +24,31 @@ _LONGEST_NAME = 120
 
 class Workspace:
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self.folder, self.user, self.may_edit = folder, _login_name(), True
         with self._explaining_faults():
             folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-            self._engine, self.is_new = open_database(folder / DATABASE)
+            self._engine = open_database(folder / DATABASE)
             self.files = Files(folder)
         self.sweep()
+
+    def used_by(self, user: str, *, may_edit: bool) -> Self:
+        """The same workspace. It records changes under this name, or refuses them all."""
+        own = copy(self)
+        own.user, own.may_edit = user, may_edit
+        return own
+
+    def require_editor(self) -> None:
+        if not self.may_edit:
+            raise InputError("Viewers cannot change anything. Ask whoever runs Wearline to make you an editor.")
+
+    def is_unused(self) -> bool:
+        """It has never held a fleet, not even one that was deleted."""
+        with self.reading() as connection:
+            return not connection.scalar(text("SELECT seq FROM sqlite_sequence WHERE name = 'fleets'"))
+
+    def check(self) -> None:
+        with self.reading() as connection:
+            connection.execute(select(fleets.c.id).limit(1))
 
     def fleets(self) -> list[StoredFleet]:
         """The user's own first, newest first; then the demos."""
@@ -46,7 +69,7 @@ class Workspace:
         return fleet
 
     def describe_fleet(self, fleet_id: int, name: str, details: FleetDetails) -> None:
-        with self.changing() as connection:
+        with self.changing(f"edited fleet {fleet_id}") as connection:
             name = free_name(connection, name, load_fleet(connection, fleet_id).id)
             change_fleet(connection, fleet_id, name=name, details=details.model_dump(mode="json"))
 
@@ -57,7 +80,7 @@ class Workspace:
         self.files.keep_a_while(fleet.fitted_file)
 
     def delete_fleet(self, fleet_id: int) -> None:
-        with self.changing() as connection:
+        with self.changing(f"deleted fleet {fleet_id}") as connection:
             before = files_in_use(connection)
             connection.execute(delete(fleets).filter_by(id=load_fleet(connection, fleet_id).id))
             unused = before - files_in_use(connection)
@@ -76,9 +99,13 @@ class Workspace:
             yield connection
 
     @contextmanager
-    def changing(self) -> Iterator[Connection]:
+    def changing(self, what: str = "") -> Iterator[Connection]:
+        """`what` goes into the server's log, once it is done."""
+        self.require_editor()
         with self._explaining_faults(), writing(self._engine).begin() as connection:
             yield connection
+        if what:
+            logging.getLogger("wearline").info("%r %s", self.user, what)
 
     @contextmanager
     def _explaining_faults(self) -> Iterator[None]:
@@ -90,6 +117,13 @@ class Workspace:
                 f"The workspace in {self.folder} cannot be used: {cause}. Nothing was changed. "
                 "Check its free space and permissions, or pick another folder with --workspace."
             ) from error
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return ""
 
 
 def load_fleet(connection: Connection, fleet_id: int) -> StoredFleet:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import Field, StringConstraints
 
 from prognostics.evaluation.choice import find_model, parse_settings
+from prognostics.fleet.plan import PlanSettings
 from prognostics.models.model import ForecastSettings
 from prognostics.models.orientation import Direction
 from prognostics.settings import Settings
@@ -26,6 +27,7 @@ class FleetDetails(Settings):
     description: str = ""
     today: Annotated[date | None, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))] = None  # None follows the readings
     usage_per_day: Annotated[float | None, Field(gt=0)] = None  # in the unit of time
+    plan: PlanSettings | None = None
 
 
 @dataclass(frozen=True)

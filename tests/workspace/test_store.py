@@ -34,7 +34,7 @@ def stored_files(workspace):
 def test_fleets_and_settings_survive_a_restart(workspace, add, readings):
     fleet = save(workspace, add(), q_wear=0.01)
     reopened = Workspace(workspace.folder)
-    assert (reopened.fleets(), reopened.is_new) == ([fleet], False)
+    assert (reopened.fleets(), reopened.is_unused()) == ([fleet], False)
     assert (fleet.settings("A").q_wear, fleet.settings("A").model, fleet.settings("B").model) == (
         0.01,
         "kalman",
@@ -71,7 +71,9 @@ def test_of_several_saves_at_once_one_wins_and_the_others_are_told(workspace, ad
 
 def test_earlier_settings_can_be_restored_and_no_save_is_lost(workspace, add):
     fleet = save(workspace, save(workspace, add(), for_fleet=True, threshold=45), for_fleet=True, threshold=50)
-    fleet = restore_settings(workspace, fleet, settings_history(workspace, fleet.id)[1].id, by="night shift")
+    fleet = restore_settings(
+        workspace.used_by("night shift", may_edit=True), fleet, settings_history(workspace, fleet.id)[1].id
+    )
     history = settings_history(workspace, fleet.id)
     assert fleet.settings().threshold == 45
     assert [(each.chosen["threshold"], each.in_force) for each in history] == [
@@ -122,7 +124,7 @@ def test_only_our_own_abandoned_files_are_swept(workspace, add):
 
 
 def test_the_migrations_build_the_declared_schema(tmp_path):
-    with open_database(tmp_path / "new.sqlite")[0].connect() as connection:
+    with open_database(tmp_path / "new.sqlite").connect() as connection:
         context = MigrationContext.configure(connection)
         assert (context.get_current_revision(), compare_metadata(context, metadata)) == (str(FORMAT_VERSION), [])
 

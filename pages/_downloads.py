@@ -1,0 +1,93 @@
+"""Out of the dashboard: each table as CSV or Excel, the report, and the JSON routes. All of them only read."""
+
+import io
+import re
+from collections.abc import Callable
+
+import pandas as pd
+from flask import Blueprint, Response, abort, jsonify, request, send_file
+from flask.typing import ResponseReturnValue
+
+from pages._context import fleet_at, stored_at, workspace
+from pages._report import report_of
+from pages._view import Asked, grouping_at, period_at, terms_at, view_at
+from prognostics.errors import InputError
+from prognostics.evaluation.backtest import parse_leads
+from prognostics.fleet import summaries
+from prognostics.fleet.export import as_csv, as_excel, as_json
+from prognostics.workspace import listings
+from prognostics.workspace.acknowledgements import acknowledgements_of
+from prognostics.workspace.view import View
+
+routes = Blueprint("downloads", __name__)
+
+
+def _ranking(view: View, asked: Asked) -> pd.DataFrame:
+    return view.fleet.backtest(parse_leads(asked.get("leads", ""))).outcome().ranking(view.level)
+
+
+def _candidates(view: View, asked: Asked) -> pd.DataFrame:
+    story = view.fleet.forecast(asked.get("asset", "")).story
+    return summaries.candidates_table(story.candidates if story else (), view.fleet.calendar)
+
+
+_FORECAST_TABLES: dict[str, Callable[[View, Asked], pd.DataFrame]] = {
+    "forecast": lambda view, _: view.fleet.table(view.within, view.standings),
+    "failures": lambda view, asked: summaries.coming_table(view.coming(period_at(view, asked)), view.fleet.calendar),
+    "groups": lambda view, asked: summaries.groups_table(view.groups(grouping_at(view, asked) or "")),
+    "changes": lambda view, _: summaries.changes_table(view.changes),
+    "plan": lambda view, asked: summaries.plan_table(view.plan(terms_at(view, asked)), view.fleet.calendar),
+    "policies": lambda view, asked: summaries.policies_table(view.policies(terms_at(view, asked))),
+    "backtest": _ranking,
+    "scenarios": _candidates,
+}
+_STORED_TABLES = {
+    "imports": listings.imports_table,
+    "settings": listings.settings_table,
+    "log": listings.log_table,
+    "attributes": listings.attributes_table,
+    "notes": listings.notes_table,
+}
+TABLES = (*_FORECAST_TABLES, *_STORED_TABLES)
+
+
+@routes.get("/_wearline/table/<name>.<any(csv, xlsx):kind>")
+def table(name: str, kind: str) -> Response:
+    asked = {"fleet": "", **request.args.to_dict()}
+    if name in _STORED_TABLES:
+        rows = _STORED_TABLES[name](workspace(), stored_at(asked))
+    else:
+        rows = (_FORECAST_TABLES.get(name) or abort(404))(view_at(fleet_at(asked), asked), asked)
+    # The byte-order mark tells Excel that a CSV file is UTF-8.
+    content = as_csv(rows).encode("utf-8-sig") if kind == "csv" else as_excel(rows)
+    return _file(content, asked, f"{name}.{kind}")
+
+
+@routes.get("/_wearline/report")
+def report() -> Response:
+    asked = {"fleet": "", **request.args.to_dict()}
+    view = view_at(fleet_at(asked), asked)
+    text = report_of(view, terms_at(view, asked), asked, acknowledgements_of(workspace(), view.fleet.stored.id))
+    return _file(text.encode(), asked, "report.html", as_attachment=False)
+
+
+@routes.get("/api/fleets")
+def fleets() -> Response:
+    described = ("id", "name", "simulated", "assets", "readings")
+    return jsonify([{name: getattr(fleet, name) for name in described} for fleet in workspace().fleets()])
+
+
+@routes.get("/api/fleets/<fleet_id>/forecasts")
+def forecasts(fleet_id: str) -> Response:
+    view = view_at(fleet_at({"fleet": fleet_id}), request.args.to_dict())
+    return Response(as_json(view.fleet.table(view.within, view.standings)), mimetype="application/json")
+
+
+@routes.errorhandler(InputError)
+def explain(error: InputError) -> ResponseReturnValue:
+    return {"error": str(error)}, 400
+
+
+def _file(content: bytes, asked: Asked, ending: str, *, as_attachment: bool = True) -> Response:
+    stem = re.sub(r"\W+", "-", stored_at(asked).name).strip("-").lower() or "fleet"
+    return send_file(io.BytesIO(content), as_attachment=as_attachment, download_name=f"{stem}-{ending}")

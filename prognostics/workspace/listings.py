@@ -1,0 +1,52 @@
+"""What is stored about a fleet, as tables."""
+
+import json
+
+import numpy as np
+import pandas as pd
+
+from prognostics.readings import attributes
+from prognostics.readings.clock import clock_times
+from prognostics.workspace.acknowledgements import acknowledgements_of
+from prognostics.workspace.imports import imports_of
+from prognostics.workspace.loading import Contents
+from prognostics.workspace.saved_settings import settings_history
+from prognostics.workspace.store import Workspace
+from prognostics.workspace.stored_fleet import StoredFleet
+
+
+def imports_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
+    rows = [
+        (each.id, each.imported_at, each.imported_by, each.source, str(each.outcome), each.undone)
+        for each in imports_of(workspace, fleet.id)
+    ]
+    return _in_utc(pd.DataFrame(rows, columns=["import", "time", "by", "source", "outcome", "undone"]))
+
+
+def settings_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
+    rows = [
+        (save.saved_at, save.saved_by, save.asset or "", json.dumps(save.chosen, ensure_ascii=False), save.in_force)
+        for save in settings_history(workspace, fleet.id)
+    ]
+    return _in_utc(pd.DataFrame(rows, columns=["time", "by", "asset", "settings", "in_force"]))
+
+
+def notes_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
+    found = acknowledgements_of(workspace, fleet.id)
+    rows = [(asset, each.at, each.by, each.note) for asset, own in found.items() for each in own]
+    return _in_utc(pd.DataFrame(rows, columns=["asset", "time", "by", "note"]))
+
+
+def log_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
+    contents = Contents.of(workspace, fleet.id)
+    log = pd.DataFrame([event[:4] for event in contents.events], columns=["asset", "time", "kind", "note"])
+    clock = clock_times(contents.table(fleet.file)["time"].iloc[:1], fleet.name)[0]
+    return log.assign(time=clock.written(np.array(log["time"], dtype=float)))
+
+
+def attributes_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
+    return attributes.attributes_table(Contents.of(workspace, fleet.id).attributes)
+
+
+def _in_utc(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(time=pd.to_datetime(table["time"], utc=True).dt.floor("s"))
