@@ -9,6 +9,7 @@ from pydantic import Field
 
 from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.errors import InputError
+from prognostics.indicators.faults import Habits, fit_habits, without_spikes, without_stuck
 from prognostics.indicators.ranking import IDLE, SensorRank, rank_sensors, staged
 from prognostics.indicators.recipe import (
     Experience,
@@ -27,7 +28,6 @@ from prognostics.wording import counted, listed
 
 _FEWEST_FAILURES = 3  # to rank and weigh by failures alone
 _MOST_RANKED = 300
-_STUCK_AFTER = 8  # repeats of one value, at the least
 _TRAIT = "fixed for each asset: only the learners use it"
 
 
@@ -51,15 +51,17 @@ class FusionRecipe(HealthyRecipe):
     def fit(self, past: Experience) -> "FusionGauge":
         past.require(*(self.setting_columns or ()), *(self.sensors or ()))
         stretches = [replace(each, signals=each.signals.averaged()) for each in past.stretches]
-        rows = np.vstack([each.signals.columns(past.names) for each in stretches])
+        recorded = np.vstack([each.signals.columns(past.names) for each in stretches])
+        owners = np.repeat(np.arange(len(stretches)), [len(each.ages) for each in stretches])
+        rows = np.where(np.isin(past.names, self.setting_columns or ()), recorded, without_stuck(recorded, owners))
         ages, end = np.concatenate([each.ages for each in stretches]), self.healthy_end(past)
         healthy = self.healthy(ages, end)
         require_healthy(rows[healthy])
         regimes = find_regimes(past.names, rows, ages, healthy, self.setting_columns, self.regimes)
-        labels = regimes.labels(rows[:, [past.names.index(name) for name in regimes.columns]])
-        owners = np.repeat(np.arange(len(stretches)), [len(each.ages) for each in stretches])
+        labels = regimes.labels(recorded[:, [past.names.index(name) for name in regimes.columns]])
         known = labels >= 0
-        rows, owners, healthy, labels = rows[known], owners[known], healthy[known], labels[known]
+        recorded, owners, healthy, labels = recorded[known], owners[known], healthy[known], labels[known]
+        rows = without_spikes(rows[known], labels, owners)
         unused = _unusable(past.names, rows, labels, owners, regimes)
         usable = np.array([name not in unused for name in past.names])
         if not usable.any() or (self.sensors and set(self.sensors) <= set(unused)):
@@ -85,8 +87,8 @@ class FusionRecipe(HealthyRecipe):
             names=tuple(fused),
             standard=Standard(standard.means[:, kept], standard.deviations[:, kept], standard.compressed[kept]),
             filler=filler,
-            weights=weights / (float(np.std(filler.filled(scores[healthy][:, kept]) @ weights)) or 1.0),
-            patience=_patience([each.signals.columns(fused) for each in stretches]),
+            weights=weights / _healthy_deviation(scores[healthy][:, kept], filler, weights),
+            habits=fit_habits(recorded[:, usable][:, kept], scores[:, kept], owners),
             quiet={name: _bounds(rows[:, past.names.index(name)]) for name in quiet if not regimes.columns},
             traits={name: float(np.nanmean(rows[:, past.names.index(name)])) for name in traits},
             notes=tuple(
@@ -116,7 +118,7 @@ class FusionGauge:
     standard: Standard
     filler: Filler
     weights: FloatArray
-    patience: FloatArray  # how often each sensor may repeat a value before it counts as stuck
+    habits: Habits
     quiet: dict[str, tuple[float, float]]  # with a single regime, to leave these bounds is the sign of another
     traits: dict[str, float]  # and their usual values
     notes: tuple[str, ...]
@@ -127,15 +129,15 @@ class FusionGauge:
         notes = blank_notes(self.names, rows, "estimated from the other sensors")
         settings = self.regimes.columns
         notes += blank_notes(settings, signals.columns(settings), "the regime is told from the sensors")
-        if (stuck := self._stuck(rows)).any():
-            rows = np.where(stuck, np.nan, rows)
+        scores = self.standard.scores(rows, labels)
+        if (stuck := self.habits.stuck(rows, scores)).any():
+            scores = np.where(stuck, np.nan, scores)
             names = listed(names_where(self.names, stuck.any(axis=0)))
             notes = (*notes, f"Constant, as if stuck: {names}; estimated from the other sensors.")
         if unseen := int(np.sum(labels < 0)):
             notes = (*notes, f"Warning: {counted(unseen, 'reading')} in an unseen operating regime left out.")
         elif changed := names_where(self.quiet, self._changed(signals).any(axis=0)):
             notes = (*notes, f"Warning: {listed(changed)} never moved so far before, so this may be an unseen regime.")
-        scores = self.standard.scores(rows, labels)
         kept = (labels >= 0) & np.isfinite(scores).any(axis=1)
         scores, traits = self.filler.filled(scores[kept]), signals.columns(list(self.traits))[kept]
         traits = np.where(np.isnan(traits), list(self.traits.values()), traits)
@@ -158,11 +160,11 @@ class FusionGauge:
         (low, high), values = np.reshape(list(self.quiet.values()), (-1, 2)).T, signals.columns(list(self.quiet))
         return np.asarray((values < low) | (values > high))
 
-    def _stuck(self, rows: FloatArray) -> BoolArray:
-        """From when that is known; but a sensor that has been stuck from new never gave a true value."""
-        repeats = _repeats(rows)
-        stuck, from_new = repeats >= self.patience, repeats == np.arange(len(rows))[:, None]
-        return np.asarray(stuck | (from_new & (stuck & from_new).any(axis=0)))
+
+def _healthy_deviation(scores: FloatArray, filler: Filler, weights: FloatArray) -> float:
+    """From the complete readings, if most are: estimated ones scatter differently, and would move the unit."""
+    complete = np.isfinite(scores).all(axis=1)
+    return float(np.std(filler.filled(scores[complete] if complete.mean() > 0.5 else scores) @ weights)) or 1.0
 
 
 def _bounds(column: FloatArray) -> tuple[float, float]:
@@ -170,18 +172,6 @@ def _bounds(column: FloatArray) -> tuple[float, float]:
     low, high = float(np.nanmin(column)), float(np.nanmax(column))
     margin = 2 * (high - low) + 1e-6 * abs(high)
     return low - margin, high + margin
-
-
-def _repeats(rows: FloatArray) -> IntArray:
-    """How many readings in a row before each had the same value."""
-    places = np.arange(len(rows))[:, None]
-    return places - np.maximum.accumulate(np.where(np.diff(rows, axis=0, prepend=np.nan) != 0, places, 0), axis=0)
-
-
-def _patience(tracks: Sequence[FloatArray]) -> FloatArray:
-    """A coarse sensor repeats itself in good order, so each is judged by its own habit."""
-    longest = [_repeats(track).max(axis=0) for track in tracks]
-    return np.asarray(_STUCK_AFTER + 3 * np.quantile(longest, 0.8, axis=0, method="lower"))
 
 
 def _unusable(

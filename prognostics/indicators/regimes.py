@@ -12,6 +12,7 @@ _GAP = 0.04  # of a column's range: an empty stretch this wide parts two clumps
 _RAREST = 0.01  # the share of rows below which a clump is only a few strays
 _EXPLAINED, _OF_SIGNALS = 0.6, 0.25  # a setting explains this much variance, in this share of the other signals
 _SET_BY_REGIME, _NO_TREND = 0.95, 0.03
+_WILD_SHARE = 0.02
 _TOLD = 0.99  # the share of rows whose regime the settings alone must tell
 
 
@@ -132,6 +133,8 @@ def _set_by_regime(
     # By all of them together: wear can carry a single sensor into the next regime's range.
     every_label = _nearest(sample, labels, np.flatnonzero(fixed).tolist(), rows)
     deviations, older = _deviations(rows, every_label), _deviations(ages[:, None], every_label)[:, 0]
+    # Clipped, or a few wild readings would hide a sensor's trend, and it would pass for a setting.
+    deviations = deviations.clip(*np.quantile(deviations, [_WILD_SHARE, 1 - _WILD_SHARE], axis=0))
     sizes = np.linalg.norm(deviations, axis=0) + 1e-6 * np.sqrt(len(rows)) * np.nanstd(sample, axis=0)
     trends = np.abs(older @ deviations) <= (_NO_TREND + 3 / np.sqrt(len(rows))) * np.linalg.norm(older) * sizes
     return [int(k) for k in np.flatnonzero(fixed & trends)]

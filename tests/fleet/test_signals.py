@@ -104,6 +104,19 @@ def test_a_backtest_forecast_sees_nothing_of_its_asset_after_the_cut():
     assert at_the_cut(PAST.assign(heat=PAST.heat + 40 * later)) == pytest.approx(at_the_cut(PAST), rel=1e-9)
 
 
+def test_a_lone_assets_backtest_fits_its_recipe_on_the_readings_up_to_the_cut():
+    def at_the_cut(table):
+        fleet = assemble(table, None, failure_log(table), 30, None, {"model": "kalman"}, indicator="fusion")
+        replay = fleet.forecaster.replay()
+        case, knowledge = next(replay.unseen(replay.by_lead([80 - 50])))
+        return replay.forecast(case.record, fleet.settings["lone"], knowledge).interval(90)
+
+    lone = machine(np.random.default_rng(8), "lone", 80, loads=[50.0])
+    altered = lone.assign(hum=lone.hum + (lone.time - 50).clip(0) / 10)  # a fit that saw this would fuse `hum` too
+    assert np.isfinite(at_the_cut(lone)[0])
+    assert at_the_cut(altered) == pytest.approx(at_the_cut(lone), rel=1e-9)
+
+
 def test_a_backtest_beats_age_alone_and_reports_its_training():
     shares = []
     result = run_backtest(

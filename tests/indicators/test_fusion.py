@@ -94,6 +94,21 @@ def test_a_faulty_sensor_gets_a_note_and_the_others_stand_in(faulty, note):
     assert np.corrcoef(table.value, WEAR)[0, 1] > 0.95
 
 
+def test_a_sensor_that_drops_dead_is_set_aside_from_its_second_reading():
+    table = fused(WORN.assign(speed=WORN.speed.where(WORN.time < 30, 0.0)))
+    assert any('Constant, as if stuck: "speed"' in note for note in table.attrs["notes"])
+    assert table.value[30:].tolist() == pytest.approx(fused(WORN.drop(columns="speed")).value[30:].tolist())
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "value"), [(1, 99, 0.0), (20, 99, 0.0), (5, 5, -999.0)], ids=["dead", "dies", "one wild reading"]
+)
+def test_one_past_assets_faulty_sensor_does_not_spoil_the_indicator_for_others(first, last, value):
+    spoilt = PAST.assign(heat=PAST.heat.mask((PAST.asset == "past 3") & PAST.time.between(first, last), value))
+    clean = fused(WORN).value
+    assert fused(WORN, spoilt).value.tolist() == pytest.approx(clean.tolist(), abs=0.05 * clean.max())
+
+
 def test_an_unseen_regime_gets_a_warning_and_is_left_out():
     table = fused(pd.concat([WORN[:50], machine(np.random.default_rng(6), "new", 60, loads=[160.0])[50:]]))
     assert "new: Warning: 10 readings in an unseen operating regime left out." in table.attrs["notes"]

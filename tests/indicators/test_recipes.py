@@ -45,6 +45,25 @@ def test_an_asset_with_only_blanks_does_not_stop_the_others(kind):
     assert set(health_indicator(table, kind).asset) == set(SHAPES[kind].asset)
 
 
+@pytest.mark.parametrize("kind", SHAPES)
+def test_the_indicator_does_not_depend_on_names_or_the_unit_of_time(kind):
+    table = SHAPES[kind].assign(time=3600 * SHAPES[kind].time + 1e4)
+    renamed = table.rename(columns={name: f"x{-k}" for k, name in enumerate(table.columns.drop(["asset", "time"]))})
+    assert health_indicator(renamed).value.tolist() == pytest.approx(health_indicator(SHAPES[kind]).value.tolist())
+
+
+@pytest.mark.parametrize(
+    ("kind", "signal"),
+    [("fusion", "heat"), ("residual", "heat"), ("shift", "signal"), ("ratio", "NG"), ("vibration", "v")],
+)
+def test_gaps_in_a_signal_get_a_note(kind, signal):
+    table = SHAPES[kind].assign(volts=28.0)  # a row with no signal at all would be dropped before any recipe saw it
+    table.loc[::17, signal] = np.nan
+    found = health_indicator(table, kind)
+    assert any(f'Gaps in: "{signal}"' in note for note in found.attrs["notes"])
+    assert np.isfinite(found.value).all()
+
+
 @pytest.mark.parametrize(
     ("values", "message"),
     [
