@@ -22,7 +22,7 @@ def as_excel(table: pd.DataFrame) -> bytes:
     zoned = {str(name): cells.dt.tz_localize(None) for name, cells in table.select_dtypes("datetimetz").items()}
     plain = {"strings_to_formulas": False, "strings_to_urls": False}
     with pd.ExcelWriter(file := io.BytesIO(), "xlsxwriter", engine_kwargs={"options": plain}) as writer:
-        sheet = writer.book.add_worksheet("Wearline")  # type: ignore[union-attr]
+        sheet = writer.book.add_worksheet("Wearline")
         # Even with those options, "{=...}" would become a formula.
         sheet.add_write_handler(
             str, lambda own, row, column, text, *style: own.write_string(row, column, text, *style) if text else None

@@ -43,7 +43,8 @@ class Policy:
 
 def replay_reviews(replay: Replay, settings: ForecastSettings, report: Report) -> list[Past]:
     """The slow part, which no cost enters. Reviews are evenly spaced in age, so none hints at the failure."""
-    step, pasts = replay.typical_life / _REVIEWS_PER_LIFE, []
+    step = replay.typical_life / _REVIEWS_PER_LIFE
+    pasts: list[Past] = []
     failures = replay.knowledge.failures[:: 1 + len(replay.knowledge.failures) * _REVIEWS_PER_LIFE // _MOST_REVIEWS]
     for number, fold in enumerate(replay.folds):
         others = replay.knowledge_without(fold)

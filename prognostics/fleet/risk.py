@@ -77,7 +77,7 @@ def usual_period(calendar: Calendar, within: float) -> Period | None:
 
 def period_ends(calendar: Calendar, period: Period | None, within: float) -> FloatArray:
     if period is None:
-        return np.arange(1, _UNDATED_PERIODS + 1) * (within / _PER_HORIZON)
+        return np.arange(1.0, _UNDATED_PERIODS + 1, dtype=np.float64) * (within / _PER_HORIZON)
     count, length = PERIODS[period]
     if period != "month":
         return np.arange(1.0, count + 1) * length

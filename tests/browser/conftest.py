@@ -72,7 +72,7 @@ def browser(chromium, dashboard):
 
 @pytest.fixture
 def workspace(dashboard):
-    return dashboard.extensions["wearline"][0]
+    return dashboard.extensions["wearline.workspace"]
 
 
 @pytest.fixture
