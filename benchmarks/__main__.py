@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("one_asset", "fitting", "healthy", "drag", "importing")
+NAMES = ("one_asset", "fleet", "scenario", "fitting", "healthy", "drag", "importing")
 
 if __name__ == "__main__":
     missed = False

@@ -29,6 +29,7 @@ def run(
     horizon: Annotated[float | None, typer.Option(help="How far to look.")] = None,
     samples: Annotated[int, typer.Option(help="Monte Carlo paths per asset.")] = 20_000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     output: Output = "table",
     **flags: Any,
 ) -> None:
@@ -45,6 +46,7 @@ def run(
         horizon=horizon,
         samples=samples,
         seed=seed,
+        scheduler=scheduler,
         **given(flags, MODEL_FLAGS),
     )
     print_table(table, output)

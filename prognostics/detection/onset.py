@@ -1,6 +1,7 @@
 """The onset of wear: where a flat stretch turns into a rise."""
 
 import numpy as np
+from numba import njit
 from scipy.special import stdtrit
 
 from prognostics.arrays import FloatArray
@@ -15,35 +16,40 @@ _WHOLE = np.zeros(1, dtype=np.intp)
 def find_onset(times: FloatArray, values: FloatArray) -> int | None:
     """Index of the last healthy reading: 0 for wear from the start, None for no wear. Wear makes `values` rise."""
     count = len(times)
-    if count < 3 or np.ptp(values) == 0:
+    if count < 3 or values.min() == values.max():
         return None
-    slopes, misfits = _hinges(times, values - values.mean())
-    total = np.sum((values - values.mean()) ** 2)
-    misfits = np.where(slopes > 0, misfits.clip(1e-12 * total), total)
-    misfits[1:_FEWEST_BEFORE] = misfits[max(1, count - _FEWEST_AFTER) :] = total
-    best = int(misfits.argmin())
+    best, slope, misfit, line_misfit, total = _best_hinge(times, values)
     looks = max(1.0, np.log(count) - 1)  # trying every corner is worth about this many independent tests
-    if (total / misfits[best] - 1) * (count - 2) < stdtrit(count - 2, 1 - FALSE_ALARMS / looks) ** 2:
+    if (total / misfit - 1) * (count - 2) < stdtrit(count - 2, 1 - FALSE_ALARMS / looks) ** 2:
         return None
-    if best == 0 or count * np.log(misfits[0] / misfits[best]) < _BETTER_THAN_A_LINE:
+    if best == 0 or count * np.log(line_misfit / misfit) < _BETTER_THAN_A_LINE:
         return 0
     # Wear that speeds up smoothly also fits a hinge, but it was never flat.
     before = fit_trend(times[: best + 1], values[: best + 1], _WHOLE)
-    return best if before.p_value > FALSE_ALARMS or before.slope < slopes[best] / 12 else 0
+    return best if before.p_value > FALSE_ALARMS or before.slope < slope / 12 else 0
 
 
-def _hinges(times: FloatArray, centred: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Slope and squared error of "flat, then straight" for a corner at each reading, all in linear time."""
+@njit(cache=True, nogil=True, error_model="numpy")
+def _best_hinge(times: FloatArray, values: FloatArray) -> tuple[int, float, float, float, float]:
+    """The corner of "flat, then rising" that fits best and its slope, in linear time.
 
-    def from_each(numbers: FloatArray) -> FloatArray:
-        return np.cumsum(numbers[::-1])[::-1]
-
-    t = times - times[-1]  # counted from the end, so that late corners lose no precision
-    after, sum_t = from_each(np.ones_like(t)), from_each(t)
-    sum_x = sum_t - after * t
-    leverage = (from_each(t * t) - 2 * t * sum_t + after * t * t - sum_x**2 / len(t)).clip(1e-100)
-    product = from_each(t * centred) - t * from_each(centred)
-    return product / leverage, centred @ centred - product**2 / leverage
+    Then the squared errors of that hinge, of a rising line and of a constant.
+    """
+    count, mean, total = len(times), values.sum() / len(values), 0.0
+    for value in values:
+        total += (value - mean) ** 2
+    best, best_slope, least, misfit = 0, 0.0, total, total
+    sum_t = sum_tt = sum_y = sum_ty = 0.0
+    for k in range(count - 1, -1, -1):
+        t, y, after = times[k] - times[-1], values[k] - mean, count - k  # from the end: late corners lose no precision
+        sum_t, sum_tt, sum_y, sum_ty = sum_t + t, sum_tt + t * t, sum_y + y, sum_ty + t * y
+        leverage = max(sum_tt - 2 * t * sum_t + after * t * t - (sum_t - after * t) ** 2 / count, 1e-100)
+        product = sum_ty - t * sum_y
+        allowed = product > 0 and (k == 0 or _FEWEST_BEFORE <= k < count - _FEWEST_AFTER)
+        misfit = max(total - product**2 / leverage, 1e-12 * total) if allowed else total
+        if misfit <= least:
+            best, best_slope, least = k, product / leverage, misfit
+    return best, best_slope, least, misfit, total
 
 
 def healthy_noise(values: FloatArray, onset: int | None) -> float | None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from scipy.special import stdtr
 
 from prognostics.arrays import FloatArray, IntArray
@@ -16,19 +17,25 @@ class Trend:
 
 def fit_trend(times: FloatArray, values: FloatArray, starts: IntArray) -> Trend:
     """One least-squares slope for all the runs that begin at `starts`, each with its own level."""
-    lengths = np.diff(starts, append=len(times))
-    t, y = (_centred(numbers[starts[0] :], starts - starts[0], lengths) for numbers in (times, values))
-    leverage, freedom = t @ t, len(t) - len(starts) - 1
-    if leverage == 0:
-        return Trend(0.0, 1.0)
-    slope = float(t @ y / leverage)
-    if freedom < 1:
+    slope, leverage, misfit = _least_squares(times, values, starts)
+    freedom = len(times) - int(starts[0]) - len(starts) - 1
+    if leverage == 0 or freedom < 1:
         return Trend(slope, 1.0)
-    residuals = y - slope * t
-    error = float(np.sqrt(residuals @ residuals / freedom / leverage))
+    error = (misfit / freedom / leverage) ** 0.5
     return Trend(slope, float(stdtr(freedom, -slope / max(error, 1e-12))))
 
 
-def _centred(numbers: FloatArray, starts: IntArray, lengths: IntArray) -> FloatArray:
-    centred: FloatArray = numbers - np.repeat(np.add.reduceat(numbers, starts) / lengths, lengths)
-    return centred
+@njit(cache=True, nogil=True, error_model="numpy")
+def _least_squares(times: FloatArray, values: FloatArray, starts: IntArray) -> tuple[float, float, float]:
+    """The slope, the sum of the centred times squared, and that of the residuals squared."""
+    t, y, leverage, product = np.zeros(len(times)), np.zeros(len(times)), 0.0, 0.0
+    for run, first in enumerate(starts):
+        end = starts[run + 1] if run + 1 < len(starts) else len(times)
+        mean_time, mean_value = times[first:end].sum() / (end - first), values[first:end].sum() / (end - first)
+        for i in range(first, end):
+            t[i], y[i] = times[i] - mean_time, values[i] - mean_value
+            leverage, product = leverage + t[i] * t[i], product + t[i] * y[i]
+    slope, misfit = product / leverage if leverage else 0.0, 0.0
+    for i in range(len(t)):
+        misfit += (y[i] - slope * t[i]) ** 2
+    return slope, leverage, misfit

@@ -1,6 +1,8 @@
 """`auto`, the default: the other models, weighed by their record and calibrated."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,11 +13,15 @@ from prognostics.evaluation.own_past import own_lives
 from prognostics.models.draws import sample_draws
 from prognostics.models.forecast import Status
 from prognostics.models.from_fleet import OUTSIDE_EXPERIENCE, FromFleet, along_bent_paths, learned_run
-from prognostics.models.knowledge import Knowledge
-from prognostics.models.model import OnsetSettings, Simulation
+from prognostics.models.kalman import Kalman
+from prognostics.models.knowledge import Knowledge, Learner
+from prognostics.models.learners.learner import can_learn
+from prognostics.models.model import Model, OnsetSettings, Simulation
 from prognostics.models.outlook import Outlook
 from prognostics.models.peers import similar_runs
+from prognostics.models.registry import LEARNERS, MODELS
 from prognostics.models.run_model import Present, RunModel
+from prognostics.models.series import Series
 
 UNCHECKED = "The interval is unchecked: there are no past failures."
 _STRANGE_SPREAD = 0.25  # of log life
@@ -57,6 +63,23 @@ class Auto(RunModel[OnsetSettings]):
         mixed = mixed * np.exp(_STRANGE_SPREAD * np.sqrt(own_share) * scores)
         weights = {name: (1 - own_share) * weights[name] + own_share * own.weights.get(name, 0.0) for name in NAMES}
         return replace(present.outlook_of(mixed), notes=(OUTSIDE_EXPERIENCE,), weights=weights, peers=outlook.peers)
+
+
+def learn_everything(model: Model[Any], fleet: Sequence[Series], knowledge: Knowledge) -> None:
+    """Learn now all that this model's forecasts could ask for."""
+    knowledge.of(Kalman())
+    if not isinstance(model, Auto):
+        asked = [model] * (model.name not in LEARNERS or can_learn(knowledge))
+    else:
+        if any(committee_decides(series, knowledge) for series in fleet):
+            knowledge.of(Committee())
+        if all(committee_decides(series, knowledge) for series in fleet):
+            return
+        asked = [MODELS[name] for name in NAMES if name in MODELS]
+        asked += [model] * bool(knowledge.failures and knowledge.of(FromFleet(), lasting=True))
+    for each in asked:
+        if hasattr(each, "learn"):
+            knowledge.of(cast(Learner[object], each), lasting=True)
 
 
 def _from_own_past(present: Present, settings: OnsetSettings, knowledge: Knowledge, simulation: Simulation) -> Outlook:

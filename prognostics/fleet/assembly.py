@@ -30,6 +30,11 @@ class Assembly:
     settings: dict[str, ForecastSettings]  # an asset with no threshold has none
     notes: tuple[str, ...]  # about what was assumed, for every asset
 
+    @property
+    def own_settings(self) -> dict[str, ForecastSettings]:
+        """Of the assets to forecast, without the history's."""
+        return {asset: self.settings[asset] for asset in self.forecaster.records.by_asset if asset in self.settings}
+
 
 def assemble(
     readings: pd.DataFrame,

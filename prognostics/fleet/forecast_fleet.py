@@ -1,14 +1,14 @@
 """The public call: a table of readings in, a table of forecasts out."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from prognostics.errors import InputError
 from prognostics.fleet.assembly import RecipeChoice, Threshold, assemble
-from prognostics.fleet.table import result_table
+from prognostics.fleet.cluster import forecast_on_cluster
+from prognostics.fleet.table import Figures, result_table
 from prognostics.indicators.recipe import unreported
 from prognostics.models.forecast import Forecast, Status
 from prognostics.models.model import Simulation
@@ -32,6 +32,7 @@ def forecast_fleet(
     samples: int = 20_000,
     seed: int = 0,
     progress: Callable[[float, str], None] | None = None,
+    scheduler: str | None = None,
     **settings: object,
 ) -> pd.DataFrame:
     """Forecast each asset's remaining life, counted from its last reading.
@@ -54,6 +55,7 @@ def forecast_fleet(
         samples: Monte Carlo paths per asset.
         seed: The same seed gives the same figures.
         progress: Called during training, with the share done and what is at work.
+        scheduler: The address of a Dask scheduler whose workers make the forecasts. The figures are the same.
         **settings: The model's own, such as `q_wear` and `r_wear`, and `intervals`.
 
     Returns:
@@ -82,13 +84,21 @@ def forecast_fleet(
     )
     fleet.forecaster.train(next(iter(fleet.settings.values())), report)
 
-    def forecast(asset: str) -> Forecast:
-        if asset not in fleet.settings:
-            return Forecast(Status.UNKNOWN, model, notes=("No threshold was given for this asset.",))
-        result = fleet.forecaster.forecast(asset, fleet.settings[asset], simulation)
-        return replace(result, notes=(*result.notes, *fleet.notes))
+    if scheduler is None:
+        figures = {
+            asset: Figures.of(fleet.forecaster.forecast(asset, own, simulation), levels, simulation.within)
+            for asset, own in fleet.own_settings.items()
+        }
+    else:
+        figures = forecast_on_cluster(scheduler, fleet, simulation, levels, report)
+    no_limit = Forecast(Status.UNKNOWN, model, notes=("No threshold was given for this asset.",))
 
-    results = [(record, forecast(asset)) for asset, record in fleet.forecaster.records.by_asset.items()]
+    def row(asset: str) -> Figures:
+        if (own := figures.get(asset)) is None:
+            return Figures.of(no_limit, levels, simulation.within)
+        return own._replace(note=" ".join(filter(None, [own.note, *fleet.notes])))
+
+    results = [(record, row(asset)) for asset, record in fleet.forecaster.records.by_asset.items()]
     return result_table(readings, results, levels, simulation.within)
 
 

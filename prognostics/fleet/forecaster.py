@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from prognostics.errors import InputError
+from prognostics.evaluation.auto import learn_everything
 from prognostics.evaluation.choice import CHOICES, find_model
 from prognostics.evaluation.committee import learners_behind
 from prognostics.evaluation.forecasting import forecast_record, prepared
@@ -84,6 +85,12 @@ class Forecaster:
                 report((done + share) / len(learners), stage)
 
             self.knowledge.reporting_to(step).of(learner, lasting=True)
+
+    def fleet_model_for(self, settings: ForecastSettings) -> Knowledge:
+        """Fully learned, and small enough to send to other machines."""
+        model = find_model(settings.model)
+        learn_everything(model, list(self._series.values()), self.knowledge)
+        return self.knowledge.to_send(with_company=model.reads_other_assets)
 
     def failure_times(self) -> list[tuple[str, str, int]]:
         """Who failed, when, and after how many readings: to compare with another state of the fleet."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,25 @@ def quantile_column(level: float) -> str:
     return f"rul_p{whole.zfill(2)}" + (f"_{fraction}" if fraction else "")
 
 
+class Figures(NamedTuple):
+    """All that the table takes from a forecast, so that a large fleet's curves need not be held."""
+
+    status: str
+    model: str
+    lives: list[float]
+    chance: float
+    note: str
+
+    @classmethod
+    def of(cls, forecast: Forecast, quantiles: Sequence[float], within: float | None) -> "Figures":
+        chance = np.nan if within is None else forecast.chance_within(within)
+        lives = forecast.quantiles(quantiles).tolist()
+        return cls(forecast.status.value, forecast.model, lives, chance, " ".join(forecast.notes))
+
+
 def result_table(
     readings: pd.DataFrame,
-    results: Sequence[tuple[Record, Forecast]],
+    results: Sequence[tuple[Record, Figures]],
     quantiles: Sequence[float],
     within: float | None,
 ) -> pd.DataFrame:
@@ -32,7 +48,8 @@ def result_table(
 def standings_table(standings: Sequence[Standing], calendar: Calendar, level: float, within: float) -> pd.DataFrame:
     """What `forecast_fleet` would return, with what the fleet's today and its attributes add."""
     last_times = calendar.clock.written(np.array([each.forecast.last_time for each in standings]))
-    table = _table([(each.record, each.forecast) for each in standings], last_times, interval_quantiles(level), within)
+    levels = interval_quantiles(level)
+    table = _table([(s.record, Figures.of(s.forecast, levels, within)) for s in standings], last_times, levels, within)
     table.insert(1, "urgency", [each.urgency.value for each in standings])
     today: dict[str, Any] = {
         "p_fail_from_today": [each.chance for each in standings],
@@ -50,16 +67,16 @@ def standings_table(standings: Sequence[Standing], calendar: Calendar, level: fl
 
 
 def _table(
-    results: Sequence[tuple[Record, Forecast]], last_times: object, quantiles: Sequence[float], within: float | None
+    results: Sequence[tuple[Record, Figures]], last_times: object, quantiles: Sequence[float], within: float | None
 ) -> pd.DataFrame:
-    lives = np.array([forecast.quantiles(quantiles) for _, forecast in results]).reshape(-1, len(quantiles))
+    lives = np.array([figures.lives for _, figures in results]).reshape(-1, len(quantiles))
     columns = {
         "asset": [record.label for record, _ in results],
-        "status": [forecast.status.value for _, forecast in results],
-        "model": [forecast.model for _, forecast in results],
+        "status": [figures.status for _, figures in results],
+        "model": [figures.model for _, figures in results],
         "last_time": last_times,
         **{quantile_column(level): lives[:, k] for k, level in enumerate(quantiles)},
     }
     if within is not None:
-        columns["p_fail"] = [forecast.chance_within(within) for _, forecast in results]
-    return pd.DataFrame({**columns, "note": [" ".join(forecast.notes) for _, forecast in results]})
+        columns["p_fail"] = [figures.chance for _, figures in results]
+    return pd.DataFrame({**columns, "note": [figures.note for _, figures in results]})

@@ -14,8 +14,7 @@ import numpy as np
 from scipy.special import softmax
 
 from prognostics.arrays import FloatArray
-from prognostics.models.level_filter import filter_candidates
-from prognostics.models.noise_tuning import LEAST_NOISE
+from prognostics.models.level_filter import LEAST_NOISE, filter_candidates
 from prognostics.models.runs import Run
 
 POWERS = np.array([0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.45, 1.75, 2.1, 2.6, 3.3, 4.2])

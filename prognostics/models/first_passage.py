@@ -16,7 +16,7 @@ def sample_lives(
 ) -> FloatArray:
     """First-passage times of a rising level, given that it has not failed yet. Survivors are beyond the horizon."""
     draws = sample_draws(samples, seed)
-    margins, rates = starting_points(np.array(state)[:, None], threshold, threshold_sd, draws)
+    margins, rates = starting_points(np.array(state), threshold, threshold_sd, draws)
     # The grid does not follow the horizon unless it must, so looking further never changes an earlier quantile.
     stretch = max(1.0, horizon / GRID[-1])
     times = stretch * GRID[: np.searchsorted(GRID, horizon / stretch) + 1]
@@ -32,14 +32,15 @@ def sample_lives(
 def starting_points(
     states: FloatArray, threshold: float, threshold_sd: float, draws: SampleDraws
 ) -> tuple[FloatArray, FloatArray]:
-    """Each sample's distance to its threshold, and its rate. `states` has one column for all, or one for each."""
+    """Each sample's distance to its threshold, and its rate. `states` is one for all, or has a column for each."""
     level, rate, p11, p12, p22 = states
-    mean, sd = threshold - level, np.sqrt(p11.clip(0) + threshold_sd**2).clip(1e-100)
+    mean, sd = threshold - level, np.sqrt(np.maximum(p11, 0) + max(threshold_sd**2, 1e-200))
     # Drawing from the part of the normal that has not failed conditions on survival without losing a sample.
     clear = (mean > _OUT_OF_REACH * sd).all()
     scores = -draws.margin_score if clear else -ndtri(draws.margin_share * ndtr((mean / sd).clip(-30)))
     explained = p12 / sd
-    rates = rate - explained * scores.clip(max=_OUT_OF_REACH) + np.sqrt((p22 - explained**2).clip(0)) * draws.rate_score
+    left = np.sqrt(np.maximum(p22 - explained**2, 0))
+    rates = rate - explained * np.minimum(scores, _OUT_OF_REACH) + left * draws.rate_score
     return np.maximum(mean + sd * scores, 1e-100), rates
 
 

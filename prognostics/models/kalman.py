@@ -10,10 +10,10 @@ from prognostics.detection.onset import healthy_noise
 from prognostics.models.first_passage import sample_lives
 from prognostics.models.forecast import FAN_SCORES, Forecast, Past, Status
 from prognostics.models.knowledge import Knowledge
-from prognostics.models.level_filter import Noise, State, run_filter
+from prognostics.models.level_filter import LEAST_NOISE, Noise, State, run_filter
 from prognostics.models.life import Life
 from prognostics.models.model import OnsetSettings, Simulation, Variance
-from prognostics.models.noise_tuning import LEAST_NOISE, pool_noise, tune_noise
+from prognostics.models.noise_tuning import pool_noise, tune_noise
 from prognostics.models.outlook import Outlook
 from prognostics.models.runs import current_run
 from prognostics.models.series import Series

@@ -112,6 +112,13 @@ class Knowledge:
         watched.report = report
         return watched
 
+    def to_send(self, *, with_company: bool) -> "Knowledge":
+        """What has been learned, for another machine. It lacks the survivors, so it may learn nothing more."""
+        company = self.company if with_company else None
+        sent = _Sent(self.failures, (), self.limits, None, self.zone_sd, company)
+        sent._learned = dict(self._learned)
+        return sent
+
     def at_cut(self, time: float) -> "Knowledge":
         """The same lessons, and the other assets as they were known at a backtest's cut."""
         earlier = copy(self)
@@ -128,3 +135,12 @@ class Knowledge:
         ordered = sorted(self.runs, key=lambda run: (run.life is None, round(np.log(run.age * run.time_unit), 6)))
         assets = list(dict.fromkeys(run.asset for run in ordered))
         return [set(assets[k::count]) for k in range(min(count, len(assets)))]
+
+
+class _Sent(Knowledge):
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_lock": None}
+
+    def of(self, model: Learner[Learned], *, lasting: bool = False) -> Learned:
+        learned: Learned = self._learned[model.name]
+        return learned

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from prognostics.arrays import FloatArray, IntArray
 
+_FAN_SHARES = np.linspace(0, 1, 28) ** 1.5
+
 
 @dataclass(frozen=True)
 class Life:
@@ -52,7 +54,7 @@ class Life:
         """Times ahead to draw, for a record of length 1: through the likely failures, without dwarfing the record."""
         early, median, late = self.quantiles([0.05, 0.5, 0.98]).tolist()
         wanted = min(1.1 * late, 3 * median, max(1.5 * median, 2.0)) if np.isfinite(median) else min(2 * early, 1.0)
-        return np.linspace(0, 1, 28) ** 1.5 * (min(max(wanted, 0.02), self.horizon) + lag)
+        return _FAN_SHARES * (min(max(wanted, 0.02), self.horizon) + lag)
 
 
 @lru_cache(maxsize=8)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from statistics import median
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -22,7 +23,7 @@ Number = TypeVar("Number", float, FloatArray)
 def infer_direction(limits: Iterable[tuple[Record, float]]) -> Direction:
     """Assets start healthy, so wear runs from where most of them start toward their limit."""
     votes = [
-        len(r.values) * np.sign([limit - np.median(r.values[:3]), r.values[-1] - r.values[0]])
+        len(r.values) * np.sign([limit - median(r.values[:3].tolist()), r.values[-1] - r.values[0]])
         for r, limit in limits
         if len(r.values)
     ]

@@ -17,8 +17,8 @@ from prognostics.models.draws import sample_draws
 from prognostics.models.first_passage import starting_points
 from prognostics.models.forecast import FAN_SCORES, score_quantiles
 from prognostics.models.knowledge import Knowledge
+from prognostics.models.level_filter import LEAST_NOISE
 from prognostics.models.model import OnsetSettings, Simulation
-from prognostics.models.noise_tuning import LEAST_NOISE
 from prognostics.models.outlook import Outlook
 from prognostics.models.process import FAN_PATHS
 from prognostics.models.run_model import Present, RunModel

@@ -47,6 +47,8 @@ class Series:
     @cached_property
     def recent_trend(self) -> Trend:
         """Since the last reset, or with the run before it while that is too short to tell."""
+        if len(self.starts) == 1:
+            return self.overall_trend
         return fit_trend(self.times, self.values, self.starts[-2 if self.just_reset else -1 :])
 
     def notes(self) -> list[str]:
@@ -75,17 +77,17 @@ def prepare_series(record: Record, direction: Direction, limit: float) -> Series
     resets = np.concatenate([run.reset_times for run in found])
     # Fused sensors and vibration also drop as a part runs in or a spall smooths over, so only the log tells a repair.
     several = record.sensors is not None and len(record.sensors.names) > 1
-    dismissed = np.isin(resets, record.dismissed) | several
-    starts = np.unique(np.searchsorted(times, np.concatenate([times[:1], record.restarts, resets[~dismissed]])))
+    dismissed = np.array([several or time in record.dismissed for time in resets.tolist()], dtype=bool)
+    starts = sorted({0, *times.searchsorted([*record.restarts, *resets[~dismissed]]).tolist()} - {len(times)})
     steps = np.sort(np.concatenate([resets[dismissed], *(run.step_times for run in found)]))
     # A constant sensor has no range to scale by; any small unit serves.
-    value_scale = float(np.ptp(values)) or 1e-3 * (abs(float(values[0])) or 1.0)
+    value_scale = float(values.max() - values.min()) or 1e-3 * (abs(float(values[0])) or 1.0)
     orientation = Orientation(sign, float(values[0]), value_scale, float(record.times[0]), record.span)
     return Series(
         asset=record.asset,
         times=orientation.scaled_time(times),
         values=orientation.scaled_level(values),
-        starts=starts[starts < len(times)],
+        starts=np.array(starts),
         spike_times=orientation.scaled_time(record.times[spikes]),
         step_times=orientation.scaled_time(steps),
         orientation=orientation,

@@ -12,9 +12,11 @@ UNKNOWN_RATE = 1e8  # variance at the first reading, when nothing is known
 
 def series_track(series: Series) -> Track:
     restarts = np.zeros(len(series.times))
-    restarts[series.starts] = _restart_rate(series) ** 2
+    if len(series.starts) > 1:
+        restarts[series.starts] = _restart_rate(series) ** 2
     restarts[0] = UNKNOWN_RATE
-    return Track(np.diff(series.times, prepend=series.times[0]), series.values, restarts, np.ones(len(restarts)))
+    gaps = np.concatenate([[0.0], series.times[1:] - series.times[:-1]])
+    return Track(gaps, series.values, restarts, np.ones(len(restarts)))
 
 
 def pooled_track(fleet: Sequence[Series], value_scale: float, time_scale: float) -> Track:

@@ -4,11 +4,9 @@ import hashlib
 import json
 import threading
 from collections.abc import Callable, Hashable
-from functools import cache
-from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
-import numpy as np
+from prognostics.code_version import code_version
 
 Result = TypeVar("Result")
 
@@ -31,7 +29,7 @@ def cached(store: Cache, inputs: object, compute: Callable[[], Result]) -> Resul
 
 
 def cache_key(inputs: object) -> str:
-    return hashlib.sha256(json.dumps([_code_version(), inputs], sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([code_version(), inputs], sort_keys=True).encode()).hexdigest()
 
 
 class Recent(Generic[Result]):
@@ -50,9 +48,3 @@ class Recent(Generic[Result]):
             if not held:
                 held.append(compute())
             return held[0]
-
-
-@cache
-def _code_version() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return np.__version__ + hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

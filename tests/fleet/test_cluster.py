@@ -1,0 +1,71 @@
+import os
+import signal
+
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from typer.testing import CliRunner
+
+from prognostics import InputError, forecast_fleet
+from prognostics.cli.main import command
+from prognostics.evaluation.choice import CHOICES
+from prognostics.fleet import cluster
+from prognostics.models.registry import LEARNERS
+from tests.simulated import cracks, leak
+
+
+@pytest.fixture(scope="module")
+def workers():
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
+        yield local
+
+
+@pytest.fixture(scope="module")
+def fleet():
+    history, running = cracks(8)[0], cracks(4, seed=1, name="now")[0]
+    lengths = running["asset"].map({"now 0": 60, "now 1": 20, "now 2": 2, "now 3": 400})
+    return running[running["time"] <= lengths], history
+
+
+@pytest.mark.parametrize("with_history", [True, False])
+@pytest.mark.parametrize("model", [name for name in CHOICES if name not in LEARNERS])
+def test_a_cluster_gives_the_figures_of_a_local_run(workers, fleet, model, with_history):
+    readings = fleet[0] if with_history else fleet[0][fleet[0]["time"] <= 60]
+    options = {"history": fleet[1] if with_history else None, "model": model, "within": 30, "samples": 500}
+    there = forecast_fleet(readings, 1.0, scheduler=workers.scheduler_address, **options)
+    pd.testing.assert_frame_equal(there, forecast_fleet(readings, 1.0, **options), check_exact=True)
+
+
+def test_the_command_forecasts_a_parquet_file_on_a_cluster(workers, tmp_path):
+    pd.concat([leak(seed=k, asset=f"P{k}") for k in range(5)]).to_parquet(tmp_path / "pumps.parquet", index=False)
+    words = ["forecast", str(tmp_path / "pumps.parquet"), "--threshold", "40", "--format", "csv"]
+    here, there = (
+        CliRunner().invoke(command, words + more) for more in ([], ["--scheduler", workers.scheduler_address])
+    )
+    assert (there.exit_code, there.stdout, here.stdout.count("degrading")) == (0, here.stdout, 5)
+
+
+def test_a_worker_with_other_code_is_refused(workers, monkeypatch):
+    monkeypatch.setattr(cluster, "code_version", os.getpid)
+    with pytest.raises(InputError, match="Install the same"):
+        forecast_fleet(leak(), 40, scheduler=workers.scheduler_address)
+
+
+def test_a_worker_killed_in_mid_run_changes_no_figure(workers):
+    readings = pd.concat([leak(seed=k, asset=f"P{k}") for k in range(400)], ignore_index=True)
+    with Client(workers, set_as_default=False) as client:
+        victim, killed_at = min(client.run(os.getpid).values()), []
+
+    def kill_one(share, _stage):
+        if not killed_at:
+            os.kill(victim, signal.SIGKILL)
+            killed_at.append(share)
+
+    there = forecast_fleet(readings, 40, model="kalman", scheduler=workers.scheduler_address, progress=kill_one)
+    assert 0 < killed_at[0] < 0.5
+    pd.testing.assert_frame_equal(there, forecast_fleet(readings, 40, model="kalman"), check_exact=True)
+
+
+def test_an_address_that_is_none_is_explained():
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        forecast_fleet(leak(), 40, scheduler="nonsense://127.0.0.1:1")
