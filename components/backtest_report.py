@@ -49,7 +49,13 @@ def progress_card(share: float, model: str) -> Component:
 
 
 def report(
-    backtest: Backtest, adopted: str, shown: str, level: float, units: Units, link: Callable[[str], str]
+    backtest: Backtest,
+    adopted: str,
+    shown: str,
+    level: float,
+    units: Units,
+    link: Callable[[str], str],
+    export: Component,
 ) -> list[Component]:
     rows = [_row(row, adopted, shown, units, link) for row in backtest.ranking(level).to_dict("records")]
     head = html.Thead(
@@ -77,6 +83,7 @@ def report(
         html.Div(html.Table([head, html.Tbody(rows)], className="ranking"), className="scrolls"),
         html.Details([html.Summary("What the columns mean"), glossary], className="glossary"),
         about="Scored at evenly spaced ages, with no look ahead. Click a model to chart it.",
+        aside=export,
     )
     return [html.Div(charts, className="pair"), ranking]
 
@@ -97,6 +104,6 @@ def _row(row: dict[Any, Any], adopted: str, shown: str, units: Units, link: Call
     elif name == AGE_ONLY or math.isnan(row["crps"]):
         action = html.Span("Baseline" if name == AGE_ONLY else "", className="hint")
     else:
-        action = button("Adopt", member("adopt", name), "small", title=f"Use {model_label(name)} for this fleet")
+        action = button("Adopt", member("adopt", name), "small edits", title=f"Use {model_label(name)} for this fleet")
     cells = [html.Th(title, scope="row"), *(html.Td(text) for text in figures), html.Td(action)]
     return html.Tr(cells, className="shown" if name == shown else "")

@@ -47,13 +47,13 @@ def finding_line(story: Story, units: Units) -> Component:
     return html.Div(_said(*finding(story, units)), id=ScenarioIds.FINDING)
 
 
-def candidates_card(story: Story, units: Units) -> Component:
+def candidates_card(story: Story, units: Units, export: Component) -> Component:
     head = ["Span", "Opened by", "Readings", f"X = [{', '.join(story.names)}]", "Symptom", "Test", "Outcome"]
     rows = [_candidate_row(each, story, units) for each in story.candidates[-_MOST_ROWS:]]
     about = "Each change in the conditions X opens one. It is kept if its symptom differs from the one before, at 5%."
     if len(rows) < len(story.candidates):
         about += f" These are the latest {len(rows)} of {len(story.candidates):,}."
-    return card("Candidate scenarios", plain_table(head, rows, style="candidates"), about=about)
+    return card("Candidate scenarios", plain_table(head, rows, style="candidates"), about=about, aside=export)
 
 
 def retrieval_card(story: Story, fleet_id: int, units: Units) -> Component:

@@ -23,7 +23,11 @@ def settings_panel(settings: ForecastSettings, fleet: Forecaster, units: Units, 
 
     actions = [
         html.Div(id=Tune.MESSAGE),
-        row(button("Save for this asset", Tune.SAVE_ASSET, "primary"), button("Save for the fleet", Tune.SAVE_FLEET)),
+        row(
+            button("Save for this asset", Tune.SAVE_ASSET, "primary"),
+            button("Save for the fleet", Tune.SAVE_FLEET),
+            style="edits",
+        ),
         row(
             button("Reset", Tune.RESET, "quiet", title="Back to what is saved for this asset"),
             button("Use the fleet's settings", Tune.USE_FLEET, "quiet"),

@@ -27,8 +27,9 @@ def _ranking(view: View, asked: Asked) -> pd.DataFrame:
 
 
 def _candidates(view: View, asked: Asked) -> pd.DataFrame:
-    story = view.fleet.forecast(asked.get("asset", "")).story
-    return summaries.candidates_table(story.candidates if story else (), view.fleet.calendar)
+    if (story := view.fleet.forecast(asked.get("asset", "")).story) is None:
+        raise InputError("This asset has no scenarios. Pick the model “scenario” on the Tune page.")
+    return summaries.candidates_table(story.candidates, view.fleet.calendar)
 
 
 _FORECAST_TABLES: dict[str, Callable[[View, Asked], pd.DataFrame]] = {

@@ -16,7 +16,7 @@ from components.evidence import model_shares
 from components.ids import Asset, Shell
 from components.scenario_cards import candidates_card, family_risk, finding_line, parts_card, retrieval_card
 from components.sentences import asset_answer, headline, standing_notices, status_badge
-from components.shell import fleet_context, heading, href
+from components.shell import export_links, fleet_context, heading, href
 from components.units import Units, percent
 from components.widgets import badge, card, link_button
 from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, units_of
@@ -72,7 +72,9 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         *standing_notices(standing, fleet.calendar, level, units),
         card("Readings and forecast", fan, notes_list(forecast), about=find_model(forecast.model).caveat),
         asset_facts(record, forecast, settings, units),
-        candidates_card(story, units) if story else None,
+        candidates_card(story, units, export_links({"fleet": stored.id, "asset": asset}, "scenarios"))
+        if story
+        else None,
         html.Div(cards, className="pair two"),
     ]
 

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from components.backtest_report import model_label, progress_card, report, verdict
 from components.ids import Backtest, Shell, member
 from components.sentences import headline
-from components.shell import empty_state, fleet_context, heading, href, in_address
+from components.shell import empty_state, export_links, fleet_context, heading, href, in_address
 from components.widgets import button, field, notice, text_box
 from pages._context import Content, Query, fleet_at, fleet_page, units_of, workspace
 from prognostics.errors import InputError
@@ -98,6 +98,7 @@ def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, addres
         settings.interval_level,
         units_of(fleet),
         lambda name: href("/backtest", **{**address, "chart": name}),
+        export_links(address, "backtest"),
     )
     return headline(*verdict(job.result, settings.model, settings.interval_level)), parts, True, True, True
 

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.serving import Trouble
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -16,6 +18,17 @@ def private_folders(tmp_path_factory):
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("WEARLINE_WORKSPACE", str(tmp_path_factory.mktemp("default-workspace")))
         yield
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """The dashboard's Flask app. A process can build only one."""
+    from app import build_app
+
+    flask_app = build_app(tmp_path_factory.mktemp("workspace")).server
+    flask_app.trouble = Trouble()
+    flask_app.before_request(lambda: flask_app.trouble.interfere())
+    return flask_app
 
 
 @pytest.fixture

@@ -1,8 +1,28 @@
-"""The dashboard in a process of its own."""
+"""The dashboard in a process of its own, and faults to try it with."""
 
 import re
 import subprocess
+import threading
+import time
 from contextlib import contextmanager
+from dataclasses import dataclass
+
+from flask import abort, request
+
+
+@dataclass
+class Trouble:
+    """What the server does to the Tune page's redraws."""
+
+    delay: float = 0.0
+    failures: int = 0
+
+    def interfere(self):
+        if request.path == "/_dash-update-component" and "tune-answer" in request.json["output"]:
+            time.sleep(self.delay)
+            if self.failures:
+                self.failures -= 1
+                abort(503)
 
 
 @contextmanager
@@ -13,6 +33,7 @@ def served(command, **options):
             first_line = server.stderr.readline()
             address = re.search(r"http://\S+", first_line)
             assert address, first_line + server.stderr.read()
+            threading.Thread(target=server.stderr.read, daemon=True).start()  # a full pipe would stall its log
             yield address[0]
         finally:
             server.terminate()

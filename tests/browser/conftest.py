@@ -1,10 +1,7 @@
 import os
 import threading
-import time
-from dataclasses import dataclass
 
 import pytest
-from flask import abort, request
 from waitress.server import create_server
 
 from prognostics.evaluation.choice import parse_settings
@@ -12,34 +9,16 @@ from prognostics.workspace import imports
 from prognostics.workspace.outcome import Delivery
 from prognostics.workspace.stored_fleet import FleetDetails
 from tests.browser.chromium import HOW_TO_INSTALL, Chromium, find_programs
-
-
-@dataclass
-class Trouble:
-    """What the server does to the Tune page's redraws."""
-
-    delay: float = 0.0
-    failures: int = 0
-
-    def interfere(self):
-        if request.method == "POST" and "tune-answer" in request.json["output"]:
-            time.sleep(self.delay)
-            if self.failures:
-                self.failures -= 1
-                abort(503)
+from tests.serving import Trouble
 
 
 @pytest.fixture(scope="session")
-def dashboard(tmp_path_factory):
+def dashboard(request):
     if find_programs() is None:
         if os.environ.get("CI") == "true":
             pytest.fail(f"Browser tests may not be skipped in CI. {HOW_TO_INSTALL}")
         pytest.skip(f"The browser tests were skipped. {HOW_TO_INSTALL}")
-    from app import build_app
-
-    server = build_app(tmp_path_factory.mktemp("workspace")).server
-    server.trouble = Trouble()
-    server.before_request(lambda: server.trouble.interfere())
+    server = request.getfixturevalue("server")
     listener = create_server(server, host="127.0.0.1", port=0, threads=8)
     threading.Thread(target=listener.run, daemon=True).start()
     server.address = f"http://127.0.0.1:{listener.effective_port}"

@@ -1,0 +1,137 @@
+"""Every callback and route, asked for by a stranger, a viewer and an editor."""
+
+import io
+import json
+import re
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from components.import_form import AUTOMATIC
+from pages._access import OPEN_PATHS
+from prognostics.readings.events import Event
+from prognostics.readings.options import ReadOptions
+from prognostics.workspace.imports import imports_of
+from prognostics.workspace.loading import Contents
+from prognostics.workspace.logbook import log_event
+from prognostics.workspace.saved_settings import save_settings, settings_history
+from prognostics.workspace.store import DATABASE
+
+FILE = b"asset,time,value\nA,200,50\nA,201,49\nA,202,48\n"
+# Each of these, pressed by an editor, must change the workspace: so the same press by a viewer is a real attempt.
+CHANGES = {
+    *("acknowledge", "adopt", "attribute-set", "data-import", "data-restore", "log-add", "manage-confirm"),
+    *("manage-refit", "manage-save", "no-reset", "plan-save", "restore", "seen", "tune-save", "undo", "unlog"),
+}
+
+
+def contents(workspace):
+    with closing(sqlite3.connect(workspace.folder / DATABASE)) as database:
+        return list(database.iterdump())
+
+
+def page_state(workspace, fleet):
+    """What a browser would hold: values by id, and for each kind of like components, its members' values."""
+    log_event(workspace, fleet.id, Event("A", 3.0, "inspection"))
+    save_settings(workspace, fleet, "A", fleet.settings().model_copy(update={"threshold": 41}), for_fleet=False)
+    fleet = workspace.fleet(fleet.id)
+    draft = {"draft": fleet.settings().model_dump(), "revision": fleet.revision, "for_fleet": True}
+    upload = {"at": 1, "files": [{"name": "c.csv", "token": workspace.files.receive(io.BytesIO(FILE), "c.csv")}]}
+    return {
+        "address": {"fleet": str(fleet.id), "asset": "A", "leads": "10", "chart": None, "lead_time": "2"},
+        "_pages_location": "/",
+        **dict.fromkeys(("tune-request", "tune-save"), draft | {"number": 1, "moving": False}),
+        **dict.fromkeys(("backtest-revision", "manage-revision"), fleet.revision),
+        **{"data-upload": upload, "data-into": str(fleet.id), "data-holds": "readings"},
+        **dict.fromkeys(("data-ends", "data-direction"), AUTOMATIC),
+        **{"log-kind": "inspection", "log-time": "5", "attribute-name": "type", "attribute-text": "B"},
+        **{"fleet-table": {"startRow": 0, "endRow": 25}, "asset-by": "10", "wait-job": "none"},
+        "option": dict.fromkeys(ReadOptions.controls()),
+        "detail": {"name": f"Renamed {fleet.id}", "today": "", "usage_per_day": ""},
+        "adopt": {"brownian": 1},
+        "seen": {"A": 1},
+        "no-reset": {"7": 1},
+        "unlog": {str(Contents.of(workspace, fleet.id).events[0].id): 1},
+        "restore": {str(settings_history(workspace, fleet.id)[-1].id): 1},
+        **{kind: {str(max(each.id for each in imports_of(workspace, fleet.id))): 1} for kind in ("undo", "redo")},
+    }
+
+
+def kind_of(link):
+    return json.loads(link["id"])["kind"] if link["id"].startswith("{") else link["id"]
+
+
+def filled(link, state):
+    name, prop = kind_of(link), link["property"]
+    if link["id"].startswith("{"):
+        members = state.get(name, {}).items()
+        return [{"id": {"kind": name, "name": key}, "property": prop, "value": value} for key, value in members]
+    return {**link, "value": 1 if prop.endswith("n_clicks") else "" if prop == "search" else state.get(name)}
+
+
+def press(client, callback, trigger, state):
+    own = filled(trigger, state)
+    changed = json.dumps(own[0]["id"], separators=(",", ":")) if isinstance(own, list) else trigger["id"]
+    named = [] if callback.get("no_output") else callback["output"].strip(".").split("...")
+    outputs = [dict(zip(("id", "property"), each.rsplit(".", 1), strict=True)) for each in named]
+    body = {
+        "output": callback["output"],
+        "outputs": outputs[0] if len(outputs) == 1 else outputs,
+        "changedPropIds": [f"{changed}.{trigger['property']}"],
+        **{part: [filled(link, state) for link in callback[part]] for part in ("inputs", "state")},
+    }
+    return client.post("/_dash-update-component", json=body)
+
+
+@pytest.fixture
+def callbacks(signed_in_as):
+    listed = signed_in_as("viewer").get("/_dash-dependencies").json
+    return [each for each in listed if not each["clientside_function"]]
+
+
+def test_a_stranger_reaches_no_callback_and_no_route(server, callbacks):
+    stranger = server.test_client()
+    assert len(callbacks) > 25
+    for callback in callbacks:
+        assert stranger.post("/_dash-update-component", json={"output": callback["output"]}).status_code == 401
+    for rule in server.url_map.iter_rules():
+        path = re.sub(r"<any\((\w+)[^>]*>|<[^>]+>", lambda part: part[1] or "1", rule.rule)
+        for method in rule.methods if path not in OPEN_PATHS else ():
+            answer = stranger.open(path, method=method)
+            assert (answer.status_code, answer.location) in [(401, None), (302, "/sign-in")], (method, path)
+
+
+def test_no_callback_lets_a_viewer_change_anything(workspace, new_fleet, signed_in_as, callbacks):
+    viewer, editor, changing = signed_in_as("viewer"), signed_in_as("editor"), set()
+    state = None
+    for callback in callbacks:
+        for trigger in callback["inputs"]:
+            state = state or page_state(workspace, new_fleet())
+            if not filled(trigger, state):
+                continue
+            if trigger["id"] == "data-restore":
+                workspace.delete_fleet(workspace.fleet_named("Control valve: residual").id)
+            before = contents(workspace)
+            assert press(viewer, callback, trigger, state).status_code in (200, 204), trigger
+            assert contents(workspace) == before, trigger
+            assert press(editor, callback, trigger, state).status_code in (200, 204), trigger
+            if contents(workspace) != before:
+                changing, state = changing | {kind_of(trigger)}, None
+    assert changing - {"redo"} == CHANGES
+
+
+def test_the_only_route_that_stores_anything_is_closed_to_viewers(server, signed_in_as):
+    writing = {rule.rule for rule in server.url_map.iter_rules() if rule.methods - {"GET", "HEAD", "OPTIONS"}}
+    assert writing == {"/_dash-update-component", "/_wearline/upload", "/sign-in", "/sign-out"}
+    assert signed_in_as("viewer").put("/_wearline/upload", data=FILE).status_code == 403
+    assert "token" in signed_in_as("editor").put("/_wearline/upload", data=FILE).json
+
+
+def test_a_viewer_tries_sliders_and_a_save_names_its_editor(workspace, new_fleet, signed_in_as, callbacks):
+    state = page_state(workspace, fleet := new_fleet())
+    by_trigger = {each["inputs"][0]["id"]: (each, each["inputs"][0], state) for each in callbacks}
+    assert "reach the limit" in press(signed_in_as("viewer"), *by_trigger["tune-request"]).text
+    assert "Viewers cannot change" in press(signed_in_as("viewer"), *by_trigger["tune-save"]).text
+    press(signed_in_as("editor"), *by_trigger["tune-save"])
+    assert settings_history(workspace, fleet.id)[0].saved_by == "editor"

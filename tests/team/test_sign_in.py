@@ -1,0 +1,97 @@
+import logging
+
+import pytest
+from typer.testing import CliRunner
+
+from prognostics.cli.main import command
+from prognostics.workspace.accounts import accounts_of, remove_account, save_account
+from prognostics.workspace.store import DATABASE, Workspace
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({}, 200),
+        ({"Host": "127.0.0.1:8050", "Origin": "http://127.0.0.1:8050"}, 200),
+        ({"Host": "elsewhere.example"}, 400),
+        ({"Origin": "http://elsewhere.example"}, 403),
+        ({"Origin": "http://localhost:3000"}, 403),
+        ({"Origin": "null"}, 403),
+    ],
+)
+def test_foreign_hosts_and_origins_are_refused(server, headers, status):
+    assert server.test_client().get("/api/fleets", headers=headers).status_code == status
+
+
+def test_signing_in_leads_back_to_the_page_and_signing_out_ends_it(server, serve_with):
+    serve_with(passwords=True)
+    client = server.test_client()
+    assert client.get("/plan?fleet=1", headers={"Accept": "text/html"}).location == "/sign-in"
+    assert "wrong" in client.post("/sign-in", data={"name": "viewer", "password": "another one"}).text
+    answer = client.post("/sign-in", data={"name": " Viewer", "password": "password of the viewer"})
+    assert (answer.location, client.get("/").status_code) == ("/plan?fleet=1", 200)
+    client.post("/sign-out")
+    assert client.get("/").location == "/sign-in"
+
+
+@pytest.mark.parametrize("change", [remove_account, lambda w, name: save_account(w, name, "editor", "a new password")])
+def test_a_new_password_or_a_removal_ends_the_session(workspace, signed_in_as, change):
+    save_account(workspace, "leaver", "editor", "password of the leaver")
+    client = signed_in_as("leaver")
+    change(workspace, "leaver")
+    assert client.get("/_dash-layout").status_code == 401
+
+
+def test_ten_wrong_passwords_lock_the_name_and_are_logged(server, workspace, serve_with, caplog):
+    serve_with(passwords=True)
+    save_account(workspace, "robot", "viewer", "password of the robot")
+    client = server.test_client()
+    assert client.get("/api/fleets", auth=("robot", "password of the robot")).status_code == 200
+    with caplog.at_level(logging.WARNING, "wearline"):
+        assert {client.get("/api/fleets", auth=("robot", f"guess {k}")).status_code for k in range(10)} == {401}
+    assert client.get("/api/fleets", auth=("robot", "password of the robot")).status_code == 401
+    assert (caplog.text.count("A sign-in as 'robot'"), "guess" in caplog.text) == (10, False)
+
+
+@pytest.mark.parametrize(
+    ("sender", "user", "statuses"),
+    [
+        ("127.0.0.2", "editor", (200, 200)),
+        ("127.0.0.2", "newcomer", (200, 403)),
+        ("127.0.0.2", "", (403, 403)),
+        ("127.0.0.3", "editor", (403, 403)),
+    ],
+)
+def test_only_the_named_proxy_may_say_who_the_user_is(server, serve_with, sender, user, statuses):
+    serve_with(proxy="127.0.0.2", user_header="X-User")
+    client, sent = server.test_client(), {"headers": {"X-User": user}, "environ_base": {"REMOTE_ADDR": sender}}
+    reading, storing = client.get("/api/fleets", **sent), client.put("/_wearline/upload", data=b"1", **sent)
+    assert (reading.status_code, storing.status_code) == statuses
+
+
+def test_the_health_route_needs_no_sign_in(server, serve_with):
+    serve_with(passwords=True)
+    assert server.test_client().get("/health").json == {"status": "ok"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "remedy"),
+    [
+        ("--host 0.0.0.0", "needs sign-in"),
+        ("--name wearline.example --proxy 127.0.0.1", "needs sign-in"),
+        ("--host 0.0.0.0 --sign-in", "with --name"),
+        ("--sign-in", "Add a user first"),
+        ("--user-header X-User", "needs --proxy"),
+    ],
+)
+def test_a_server_that_others_could_reach_does_not_start_without_sign_in(tmp_path, flags, remedy):
+    result = CliRunner().invoke(command, ["serve", "--workspace", str(Workspace(tmp_path).folder), *flags.split()])
+    assert (result.exit_code, remedy in result.stderr) == (2, True)
+
+
+def test_the_command_keeps_a_password_only_as_a_hash(tmp_path):
+    words = ["users", "--workspace", str(tmp_path), "--add", "Planner", "--role", "editor"]
+    assert CliRunner().invoke(command, words, input="short\nshort\n").exit_code == 2
+    assert "planner: editor" in CliRunner().invoke(command, words, input="a long password\n" * 2).stdout
+    assert accounts_of(Workspace(tmp_path))["planner"].password_hash.startswith("scrypt:")
+    assert not any(b"a long password" in path.read_bytes() for path in tmp_path.glob(f"{DATABASE}*"))
