@@ -26,10 +26,14 @@ class Ahead:
     def span(self, ahead: float) -> str:
         return self.units.duration(ahead, digits=3)
 
+    def is_now(self, ahead: float) -> bool:
+        """Overdue, or on today's date."""
+        return ahead <= 0 or (self.calendar.dated and self.calendar.today % 1 + ahead < 1)
+
     def when(self, ahead: float) -> str:
         if not math.isfinite(ahead):
             return "–"
-        if ahead <= 0:
+        if self.is_now(ahead):
             return "Now"
         if self.calendar.dated:
             return day_text(self.calendar.today + ahead, self.calendar)
@@ -38,7 +42,7 @@ class Ahead:
     def tick(self, ahead: float) -> str:
         if not self.calendar.dated:
             return f"{ahead:,.6g}"
-        return self.when(ahead).rpartition(" ")[0]
+        return day_text(self.calendar.today + ahead, self.calendar).rpartition(" ")[0]
 
     def places(self, ahead: FloatArray) -> list[Any]:
         return self.units.axis(ahead + self._origin)

@@ -14,7 +14,7 @@ _FEW_FAILURES = 10
 
 
 def plan_answer(plan: Plan, ahead: Ahead) -> tuple[str, str]:
-    late = sum(job.order_in <= 0 for job in plan.jobs)
+    late = sum(ahead.is_now(job.order_in) for job in plan.jobs)
     jobs = f"Replace {counted(len(plan.due), 'asset')}" if plan.due else "Nothing to replace"
     orders = f", and order {counted(late, 'part')} now" if late else ""
     spares = (

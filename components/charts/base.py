@@ -16,6 +16,14 @@ Trace = dict[str, Any]
 BLUE, GREY, RED, AMBER, TEAL, VIOLET = "#3b7ded", "#8793a6", "#e5484d", "#dd8a0b", "#14a394", "#9468e6"
 WHOLE_NUMBERS = ",.10~g"  # 20,000 and not 0.2e+5
 _CLEAR = "rgba(0,0,0,0)"
+_DATES: dict[str, Any] = {  # day first, as in the text
+    "type": "date",
+    "hoverformat": "%-d %b %Y, %H:%M",
+    "tickformatstops": [
+        {"dtickrange": [60_000, 86_399_999], "value": "%H:%M\n%-d %b %Y"},
+        {"dtickrange": [86_400_000, 2_000_000_000], "value": "%-d %b\n%Y"},
+    ],
+}
 
 
 def graph(figure: Figure, description: str, height: int, id: str | None = None) -> Component:
@@ -84,7 +92,7 @@ def axis(title: str, extent: list[Any] | None = None, **options: Any) -> dict[st
 
 def time_axis(units: Units, start: float, end: float) -> dict[str, Any]:
     extent = units.axis(np.array(padded(start, end, 0.01)))
-    kind = {"type": "date"} if units.clock.dates else {"type": "linear", "tickformat": WHOLE_NUMBERS}
+    kind = _DATES if units.clock.dates else {"type": "linear", "tickformat": WHOLE_NUMBERS}
     return axis(units.time_title, extent, showgrid=False, **kind)
 
 

@@ -45,7 +45,9 @@ def coming_chart(coming: Coming, level: float, ahead: Ahead) -> Figure:
         f"{level:g}% interval", [((k, k), (c.low, c.high)) for k, c in enumerate(coming.each)], GREY, 2
     )
     title = ahead.title or "Period up to"
-    x = axis(title, tickvals=places, ticktext=[ahead.tick(end) for end in coming.ends], showgrid=False)
+    ticks = [ahead.tick(end).replace(" ", "<br>") for end in coming.ends]
+    x = axis(title, tickvals=places, ticktext=ticks, tickangle=0 if ahead.calendar.dated else "auto", showgrid=False)
+    x["automargin"] = True
     y = _count_axis("Failures", max(max(each.high, each.expected) for each in coming.each))
     return figure([{**bars, "hovertext": hover, "hoverinfo": "text"}, whiskers], x, y, uirevision=None)
 
@@ -58,8 +60,10 @@ def windows_chart(standings: Sequence[Standing], level: float, ahead: Ahead, job
     known = np.where(np.isfinite(windows), windows, 0)
     end = min(1.05 * known.max(), 1.6 * known[:, :2].max()) or 1.0
     rows, traces = np.arange(len(standings), dtype=float), []
-    for urgency, (name, colour) in _COLOURS.items():
-        own = [k for k, each in enumerate(standings) if each.urgency is urgency and np.isfinite(windows[k, 0])]
+    # Urgency belongs to the Fleet page's horizon, and a plan has another.
+    kinds = [(f"{level:g}% interval", GREY) if jobs else _COLOURS[each.urgency] for each in standings]
+    for name, colour in dict.fromkeys(kinds):
+        own = [k for k, kind in enumerate(kinds) if kind[0] == name and np.isfinite(windows[k, 0])]
         spans = [(ahead.places(windows[k, [0, 2]].clip(max=end)), (k, k)) for k in own]
         traces += [_segments(name, spans, tint(colour, 0.55), 10)] * bool(own)
     marks = [("Median", windows[:, 1], GREY, "circle")]
@@ -83,7 +87,10 @@ def workload_chart(plan: Plan, ahead: Ahead) -> Figure:
     traces = [_bars("Falling due", weeks, wanted, GREY if limit else BLUE)]
     if limit:
         ends = ahead.places(np.array([0, WEEK * len(wanted)]))
-        traces += [_bars("Booked", weeks, booked, BLUE), line("The limit", ends, np.full(2, limit), RED, 1.5, "dash")]
+        traces += [
+            _bars("Booked", weeks, booked, BLUE),
+            line("Most jobs a week", ends, np.full(2, limit), RED, 1.5, "dash"),
+        ]
     return figure(traces, ahead.axis(WEEK * len(wanted)), _count_axis("Jobs a week", max(wanted)), uirevision=None)
 
 

@@ -21,8 +21,8 @@ Cost = Annotated[float, Field(gt=0, le=1e15)]
 class PlanSettings(Settings):
     """Times are in days, or in the readings' own unit for a fleet with no dates and no usage rate."""
 
-    planned_cost: Annotated[Cost, Control("Planned replacement", "The cost of replacing in good time.", "number")] = 1.0
-    failure_cost: Annotated[Cost, Control("Failure", "The cost of a failure, with its replacement.", "number")] = 10.0
+    planned_cost: Annotated[Cost, Control("Planned cost", "Of a replacement made in good time.", "number")] = 1.0
+    failure_cost: Annotated[Cost, Control("Failure cost", "Of a failure, with its replacement.", "number")] = 10.0
     lead_time: Annotated[
         float, Field(ge=0, le=1e15), Control("Lead time", "From an order to the part's arrival.", "number")
     ] = 0.0

@@ -3,6 +3,7 @@
 from enum import IntEnum
 
 import numpy as np
+from numba import njit
 
 from prognostics.arrays import FloatArray
 from prognostics.models.cuts import Scale
@@ -81,8 +82,9 @@ def _slope(traits: FloatArray, trait: Trait) -> FloatArray:
     return _SOFT * np.sinh(traits[..., trait])
 
 
+@njit(cache=True, nogil=True)
 def _line(t: FloatArray, y: FloatArray) -> tuple[float, float]:
-    centre = t.sum() / len(t)
-    offsets = t - centre
-    gradient = offsets @ y / (offsets @ offsets)
-    return y.sum() / len(t) - gradient * centre, gradient
+    centre, product, leverage = t.sum() / len(t), 0.0, 0.0
+    for i, time in enumerate(t):
+        product, leverage = product + (time - centre) * y[i], leverage + (time - centre) ** 2
+    return y.sum() / len(t) - product / leverage * centre, product / leverage

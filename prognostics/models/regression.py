@@ -56,16 +56,18 @@ class KernelRidge:
 
 def fit_forest(rows: FloatArray, targets: FloatArray, groups: IntArray, leaf: int) -> tuple[Forest, FloatArray]:
     # scikit-learn takes half a second to load, and only a fleet with past failures needs it.
+    from sklearn import config_context
     from sklearn.tree import ExtraTreeRegressor
 
     rng, count = np.random.default_rng(0), groups.max() + 1
     seen = np.array([rng.permutation(count) < max(1, int(_GROUPS_PER_TREE * count)) for _ in range(_TREES)])[:, groups]
-    trees = [
-        ExtraTreeRegressor(min_samples_leaf=leaf, max_features=0.7, random_state=k)
-        .fit(rows[own].astype(np.float32), targets[own].round(6), check_input=False)
-        .tree_
-        for k, own in enumerate(seen)
-    ]
+    with config_context(skip_parameter_validation=True):  # it would take a third as long as growing the trees
+        trees = [
+            ExtraTreeRegressor(min_samples_leaf=leaf, max_features=0.7, random_state=k)
+            .fit(rows[own].astype(np.float32), targets[own].round(6), check_input=False)
+            .tree_
+            for k, own in enumerate(seen)
+        ]
     roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
     sides = [np.array([tree.children_left, tree.children_right]) for tree in trees]
     children = [

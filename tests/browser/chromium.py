@@ -75,11 +75,16 @@ class Chromium:
     def text(self, selector):
         return self.wait(lambda: [self.find(selector).text])[0]
 
-    def expect(self, selector, words):
-        self.wait(lambda: any(words in each.text for each in self.find_all(selector)), f"{words!r} in {selector}")
+    def expect(self, selector, words, seconds=30):
+        what = f"{words!r} in {selector}"
+        self.wait(lambda: any(words in each.text for each in self.find_all(selector)), what, seconds)
 
     def click(self, selector, words=""):
-        self.wait(lambda: next((e for e in self.find_all(selector) if words in e.text), None), selector).click()
+        def press():  # in one step, since a page that is being redrawn may replace the element
+            found = next((each for each in self.find_all(selector) if words in each.text), None)
+            return found and (found.click() or True)
+
+        self.wait(press, f"{words!r} in {selector}")
 
     def type(self, selector, text):
         box = self.find(selector)
@@ -133,5 +138,6 @@ class Chromium:
         while (elapsed := time.perf_counter() - started) < seconds:
             mouse("mouseMoved", pixels * elapsed / seconds)
         redraws, elapsed = self.run("return window.redraws"), time.perf_counter() - started
+        mouse("mouseMoved", pixels)
         mouse("mouseReleased", pixels)
         return redraws, elapsed

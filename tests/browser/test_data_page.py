@@ -22,7 +22,7 @@ def import_file(browser, path, limit):
 
 
 def downloaded(browser, downloads):
-    browser.click("#fleet-export")
+    browser.click("a[href*='forecast.csv']")
     path = browser.wait(lambda: next(downloads.glob("*.csv"), None), "the download")
     table = pd.read_csv(path, encoding="utf-8-sig")
     path.unlink()

@@ -1,0 +1,63 @@
+from importlib.resources import files
+
+import pandas as pd
+import pytest
+
+from tests.simulated import leak
+
+AXE = (files("axe_core_python") / "axe.min.js").read_text(encoding="utf-8")
+RUN = """axe.run({resultTypes: ['violations']}).then(({violations}) => arguments[0](violations.flatMap((fault) =>
+    fault.nodes.map((node) => [node.impact, fault.id, node.html.slice(0, 200), node.any[0]?.message]))))"""
+
+
+def serious_faults(browser):
+    browser.run(AXE)
+    found = []
+    for theme in ("dark", "light"):
+        browser.use_theme(theme)
+        browser.wait(lambda: browser.run("return document.getAnimations().length") == 0, "the colours to settle")
+        faults = browser.driver.execute_async_script(RUN)
+        found += [(theme, *fault) for impact, *fault in faults if impact in ("serious", "critical")]
+    return found
+
+
+@pytest.fixture
+def small_fleet(add_fleet):
+    readings = pd.concat(leak(count, seed=count, asset=f"P{count}") for count in (60, 80, 95, 110))
+    return add_fleet(readings.assign(time=pd.Timestamp("2025-01-01") + pd.to_timedelta(readings["time"], unit="D")))
+
+
+@pytest.mark.parametrize(
+    ("page", "ready"),
+    [
+        ("/?", ".asset-link"),
+        ("/plan?", "#plan-policy table"),
+        ("/asset?", "#asset-trail .point"),
+        ("/tune?model=kalman&", "#tune-sweeps .js-line"),
+        ("/tune?model=scenario&", "#tune-fan .js-line"),
+        ("/backtest?", ".ranking"),
+        ("/manage?", ".plain"),
+        ("/nowhere?", ".empty"),
+    ],
+)
+def test_a_page_has_no_serious_violation_and_fits_a_tablet(browser, small_fleet, page, ready):
+    browser.open(f"{page}fleet={small_fleet}")
+    browser.find(ready)
+    assert serious_faults(browser) == []
+    browser.resize(768, 1024)
+    try:
+        browser.wait(lambda: browser.run("return document.documentElement.scrollWidth") <= 768, "no sideways scroll", 5)
+    finally:
+        browser.resize(1440, 1000)
+
+
+def test_the_data_page_with_a_file_has_no_serious_violation(browser, write):
+    browser.open("/data")
+    browser.upload(write(leak().to_csv(index=False)))
+    browser.find("#data-preview .js-plotly-plot")
+    assert serious_faults(browser) == []
+
+
+def test_the_report_has_no_serious_violation(browser, small_fleet):
+    browser.driver.get(f"{browser.address}/_wearline/report?fleet={small_fleet}")
+    assert serious_faults(browser) == []
