@@ -3,7 +3,20 @@
 import sys
 from importlib import import_module
 
-NAMES = ("one_asset", "fleet", "scenario", "fitting", "healthy", "drag", "importing")
+NAMES = (
+    "one_asset",
+    "peer",
+    "fleet",
+    "fitting",
+    "healthy",
+    "counts",
+    "scenario",
+    "importing",
+    "starting",
+    "drag",
+    "fleet_page",
+    "team",
+)
 
 if __name__ == "__main__":
     missed = False

@@ -1,4 +1,4 @@
-"""How often the fan is redrawn while a slider is dragged, in headless Chromium."""
+"""How soon the fan follows a slider, and how often it is redrawn during a drag, in headless Chromium."""
 
 import sys
 import time
@@ -14,13 +14,22 @@ DRAGS = {  # the sliders to drag, and the redraws a second to reach
     "brownian": (("diffusion", "threshold"), 10),
     "auto": (("threshold",), 1),
 }
+_MOVES = 40
+# From the slider's event to the frame after the one in which Plotly changed the fan.
+_ONE_MOVE = """
+const [slider, step, done] = arguments, chart = document.querySelector('#tune-fan .js-plotly-plot');
+const started = performance.now();
+chart.once('plotly_afterplot', () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - started))));
+slider.stepUp(step);
+slider.dispatchEvent(new Event('input', {bubbles: true}));
+"""
 
 
 def measure() -> list[Result]:
     with TemporaryDirectory() as folder, served([sys.executable, "app.py", "--workspace", folder]) as address:
         browser = Chromium(address)
         try:
-            return [_dragged(browser, model) for model in DRAGS]
+            return [result for model in DRAGS for result in (_dragged(browser, model), _moved(browser, model))]
         finally:
             browser.driver.quit()
 
@@ -37,3 +46,12 @@ def _dragged(browser: Chromium, model: str) -> Result:
             rates.append(redraws / seconds)
     detail = f"Median of {len(rates)} drags, from {min(rates):.1f} to {max(rates):.1f}"
     return Result(f"redraws a second during a drag, {model}", median(rates), target, detail)
+
+
+def _moved(browser: Chromium, model: str) -> Result:
+    slider, waits = browser.find(f"#setting-{DRAGS[model][0][0]} [type=range]"), []
+    for move in range(_MOVES):
+        time.sleep(0.15)  # long enough for the last move to be drawn, and short of a rest, which redraws everything
+        waits.append(browser.driver.execute_async_script(_ONE_MOVE, slider, 1 if move < _MOVES / 2 else -1))
+    detail = f"Median of {_MOVES} moves, from {min(waits):.0f} to {max(waits):.0f}"
+    return Result(f"milliseconds from a slider's move to paint, {model}", median(waits), 100, detail, False)

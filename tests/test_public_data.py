@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.counts import replayed_counts
 from prognostics import InputError, forecast_fleet, read_readings
 from tests.simulated import one, series_of
 
@@ -64,3 +65,9 @@ def test_the_cyclers_workbook_asks_which_sheet(public_data):
     with pytest.raises(InputError, match=r': "Channel_1-008" \(2,696 rows\), "Statistics_1-008" \(8 rows\)\.'):
         read_readings(path)
     assert [len(read_readings(path, sheet=f"{name}_1-008")) for name in ("Channel", "Statistics")] == [2696, 8]
+
+
+def test_the_counts_of_coming_failures_hold_on_real_cracks(public_data):
+    replayed = replayed_counts(read_readings(public_data / "virkler-crack" / "readings.csv"), 49.8, "fleet")
+    assert sum(actual for _, actual in replayed) > 50
+    assert np.mean([count.low <= actual <= count.high for count, actual in replayed]) >= 0.8

@@ -2,6 +2,7 @@ from importlib.resources import files
 
 import pandas as pd
 import pytest
+from selenium.webdriver import Keys
 
 from tests.simulated import leak
 
@@ -56,6 +57,18 @@ def test_the_data_page_with_a_file_has_no_serious_violation(browser, write):
     browser.upload(write(leak().to_csv(index=False)))
     browser.find("#data-preview .js-plotly-plot")
     assert serious_faults(browser) == []
+
+
+def test_a_picker_has_a_name_and_works_by_keyboard(browser, small_fleet):
+    browser.open(f"/asset?fleet={small_fleet}&asset=P60")
+    browser.find("#record a").send_keys(Keys.TAB)
+    focused = browser.driver.switch_to.active_element
+    assert focused.accessible_name == "Asset P60"
+    for key in (Keys.ENTER, Keys.ARROW_DOWN, Keys.ENTER):
+        before = browser.driver.switch_to.active_element
+        before.send_keys(key)
+        browser.wait(lambda was=before: browser.driver.switch_to.active_element != was, "the focus to move")
+    browser.expect(".context", "P80")
 
 
 def test_the_report_has_no_serious_violation(browser, small_fleet):

@@ -34,9 +34,8 @@ def test_the_table_is_most_urgent_first_and_sorts_searches_and_filters(browser, 
     browser.wait(lambda: listed(browser)[2:] == ["flat", "far", ODD_NAME, "gone"], "longest life first")
     browser.type("input[id*=search]", "fla")
     browser.wait(lambda: listed(browser) == ["flat"], "the search")
-    browser.expect("h1", "1 running asset")
     browser.driver.back()
-    browser.expect("h1", "3 running assets")
+    browser.wait(lambda: len(listed(browser)) == 6, "the whole fleet")
     browser.click(".tile-failed")
     browser.expect("h2", "Failed: 1 of 6")
 

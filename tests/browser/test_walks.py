@@ -18,7 +18,7 @@ def test_an_analyst_gets_from_a_dropped_file_to_an_explained_forecast_in_three_c
     browser.open("/data")
     browser.upload(DEMOS / "valve-cases.csv")
     browser.expect("#data-preview", "readings")
-    browser.type("input[id*=limit]", "0.13")  # the first click is into this box
+    browser.type("input[id*=limit]", "0.17")  # the first click is into this box
     browser.click("#data-import")
     browser.click(".asset-link")
     browser.expect("#asset-fan-legend", "90% fan")
