@@ -41,8 +41,10 @@ def without_stuck(rows: FloatArray, owners: IntArray) -> FloatArray:
 def without_spikes(rows: FloatArray, labels: IntArray, owners: IntArray) -> FloatArray:
     """Also for fitting only. A single wild reading in a whole fleet would set that sensor's scale."""
     within_regime = _by_owner(rows - group_means(rows, labels, labels.max() + 1)[labels], owners)
-    leaps = _leaps(within_regime)
-    return np.where(np.vstack([_spikes(track, leaps) for track in within_regime]), np.nan, rows)
+    heights = [_spike_heights(track) for track in within_regime]
+    wild = np.vstack(heights) > np.maximum(_leaps(within_regime), _beyond_habit(heights))
+    # Shocks that most assets show, or that several sensors see at once, are the machine's own.
+    return np.where(wild & (wild.sum(axis=1, keepdims=True) == 1), np.nan, rows)
 
 
 def _by_owner(rows: FloatArray, owners: IntArray) -> list[FloatArray]:
@@ -59,15 +61,20 @@ def _repeats(track: FloatArray) -> IntArray:
     return places - np.maximum.accumulate(np.where(_steps(track) != 0, places, 0), axis=0)
 
 
-def _spikes(track: FloatArray, leaps: FloatArray) -> BoolArray:
-    from_before, from_after = _steps(track), _steps(track[::-1])[::-1]
-    return (np.minimum(from_before, from_after) > leaps) | (np.maximum(from_before, from_after) < -leaps)
+def _spike_heights(track: FloatArray) -> FloatArray:
+    """How far each reading stands above, or below, both its neighbours."""
+    sides = np.nan_to_num([_steps(track), _steps(track[::-1])[::-1]])
+    return np.asarray(np.maximum(sides.min(axis=0), -sides.max(axis=0)).clip(0))
 
 
 def _patience(tracks: Sequence[FloatArray]) -> FloatArray:
     """A coarse sensor repeats itself in good order."""
-    longest = [_repeats(track).max(axis=0) for track in tracks]
-    return np.asarray(_STUCK_AFTER + 3 * np.quantile(longest, 0.8, axis=0, method="lower"))
+    return _STUCK_AFTER + _beyond_habit([_repeats(track) for track in tracks])
+
+
+def _beyond_habit(tracks: Sequence[FloatArray | IntArray]) -> FloatArray:
+    """Well above the most that four assets in five ever show."""
+    return np.asarray(3.0 * np.quantile([track.max(axis=0) for track in tracks], 0.8, axis=0, method="lower"))
 
 
 def _leaps(tracks: Sequence[FloatArray]) -> FloatArray:

@@ -109,6 +109,12 @@ def test_one_past_assets_faulty_sensor_does_not_spoil_the_indicator_for_others(f
     assert fused(WORN, spoilt).value.tolist() == pytest.approx(clean.tolist(), abs=0.05 * clean.max())
 
 
+def test_shocks_that_every_asset_shows_count_in_a_sensors_healthy_deviation():
+    shocked = PAST.assign(heat=PAST.heat + 60 * (PAST.time % 50 == 5))
+    gauge = fitted(shocked, kind="fusion", setting_columns=["load"], sensors=["heat"])[0].gauge
+    assert gauge.standard.deviations.mean() > 10  # 1 without the shocks
+
+
 def test_an_unseen_regime_gets_a_warning_and_is_left_out():
     table = fused(pd.concat([WORN[:50], machine(np.random.default_rng(6), "new", 60, loads=[160.0])[50:]]))
     assert "new: Warning: 10 readings in an unseen operating regime left out." in table.attrs["notes"]
