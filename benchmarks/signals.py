@@ -1,15 +1,20 @@
-"""Accuracy from raw signals, on the public C-MAPSS engines and FEMTO bearings: `python -m benchmarks.signals PART`."""
+"""Accuracy from raw signals, on the public C-MAPSS engines and FEMTO bearings.
+
+`python -m benchmarks signals` checks the targets. `python -m benchmarks.signals PART` prints a table for the docs.
+"""
 
 import argparse
 import resource
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import Result, in_own_process
 from prognostics import forecast_fleet
 from prognostics.arrays import FloatArray
 from prognostics.fleet.assembly import assemble
@@ -18,7 +23,9 @@ from prognostics.indicators.recipe import unreported
 from prognostics.models.registry import LEARNERS
 
 PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
-SUBSETS = ("FD001", "FD002", "FD003", "FD004")
+SKIPPED = "Skipped signals: the public data sets are not in ../shared/data."
+PUBLISHED = {"FD001": 10.26, "FD002": 11.58, "FD003": 10.51, "FD004": 12.38}  # the best capped RMSE found; not rerun
+SUBSETS = tuple(PUBLISHED)
 LEVELS = np.arange(1, 20) / 20
 CAP = 125  # cycles, as in the published figures; only the scoring knows it
 FOLDS, CUTS_PER_LIFE, YOUNGEST = 5, 4, 0.1
@@ -86,14 +93,16 @@ def training(subsets: list[str]) -> Iterator[Row]:
         yield {"set": subset, **cross_validated(engines(f"train_{subset}"))}
 
 
+def on_test_engines(subset: str, model: str = "auto") -> Row:
+    history, truths = engines(f"train_{subset}"), np.loadtxt(PUBLIC_DATA / "cmapss" / f"RUL_{subset}.txt.gz")
+    return scores(quantiles(engines(f"test_{subset}"), history, model=model), truths, lives_of(history))
+
+
 def learners(subsets: list[str]) -> Iterator[Row]:
     """NASA's test engines. `auto` comes first, so its time includes training all four learners."""
     for subset in subsets:
-        history, readings = engines(f"train_{subset}"), engines(f"test_{subset}")
-        truths = np.loadtxt(PUBLIC_DATA / "cmapss" / f"RUL_{subset}.txt.gz")
         for model in ("auto", *LEARNERS):
-            found = quantiles(readings, history, model=model)
-            yield {"set": subset, "model": model, **scores(found, truths, lives_of(history))}
+            yield {"set": subset, "model": model, **on_test_engines(subset, model)}
 
 
 def smoothing(subsets: list[str]) -> Iterator[Row]:
@@ -125,6 +134,20 @@ def accumulation(subsets: list[str]) -> Iterator[Row]:
             yield {"indicator": name, "model": model, **{key: found[key] for key in ("cases", "crps", "coverage")}}
 
 
+def challenge(subsets: list[str]) -> Iterator[Row]:
+    """IEEE PHM 2012: 6 bearings teach, 11 are cut. Each answer is the quantile with the best expected mark."""
+
+    def marks(answers: FloatArray, truths: FloatArray) -> FloatArray:
+        late = answers / truths - 1
+        return np.asarray(0.5 ** np.maximum(late / 0.05, -late / 0.2))
+
+    table, cuts = bearings(), pd.read_csv(PUBLIC_DATA / "femto" / "challenge.csv", index_col="bearing").sort_index()
+    seen = table.groupby("asset").cumcount() < table["asset"].map(cuts["truncated_snapshots"])
+    found = quantiles(table[seen], table[~table["asset"].isin(cuts.index)]).clip(1e-9, 2 * table["time"].max())
+    answers = np.array([own[marks(own[:, None], own).mean(axis=1).argmax()] for own in found])
+    yield {"bearings": len(cuts), "score": f"{marks(answers, cuts['official_rul_s'].to_numpy(float)).mean():.3f}"}
+
+
 def backtest(subsets: list[str]) -> Iterator[Row]:
     """Training and test engines as one fleet, in which the training engines' failures are logged."""
     for subset in subsets:
@@ -137,8 +160,26 @@ def backtest(subsets: list[str]) -> Iterator[Row]:
 
 
 PARTS: dict[str, Callable[[list[str]], Iterator[Row]]] = {
-    part.__name__: part for part in (training, learners, smoothing, accumulation, backtest)
+    part.__name__: part for part in (training, learners, smoothing, accumulation, challenge, backtest)
 }
+
+
+def measure() -> Iterator[Result]:
+    if not PUBLIC_DATA.is_dir():
+        print(SKIPPED)
+        return
+    at_most = partial(Result, higher_is_better=False)
+    found = pd.DataFrame([on_test_engines(subset) for subset in SUBSETS], index=SUBSETS)
+    for subset, published in PUBLISHED.items():
+        yield at_most(f"capped RMSE on {subset}", found["rmse_capped"][subset], published, "The best published")
+    yield at_most("mean capped RMSE", found["rmse_capped"].mean(), 10.2, "Over the four sets")
+    coverage, by_set = np.average(found["coverage"], weights=found["cases"]), found["coverage"].round().to_dict()
+    yield at_most("points between the engines' coverage and 90%", abs(coverage - 90), 4, f"Pooled over {by_set}")
+    cost = in_own_process(on_test_engines, "FD004")
+    yield at_most("seconds to train on and forecast FD004", cost.seconds, 120, "With reading the files")
+    yield at_most("GB to train on and forecast FD004", cost.gigabytes, 2, "At the peak")
+    row = cross_validated(bearings())
+    yield at_most("CRPS on the bearings", row["crps"], 24, f"The 90% interval held {row['coverage']:.0f}%")
 
 
 def main() -> None:
@@ -147,7 +188,7 @@ def main() -> None:
     parser.add_argument("--sets", nargs="+", choices=SUBSETS, default=SUBSETS, help="of C-MAPSS")
     asked = parser.parse_args()
     if not PUBLIC_DATA.is_dir():
-        print("Skipped: the public data sets are not in ../shared/data.")
+        print(SKIPPED)
         return
     cpu = time.process_time()
     for row in PARTS[asked.part](list(asked.sets)):
