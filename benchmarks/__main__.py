@@ -11,6 +11,7 @@ NAMES = (
     "healthy",
     "counts",
     "scenario",
+    "signals",
     "importing",
     "starting",
     "drag",
