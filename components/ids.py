@@ -82,6 +82,25 @@ class Backtest(StrEnum):
     MESSAGE = "backtest-message"
 
 
+class Indicator(StrEnum):
+    HEADLINE = "indicator-headline"
+    STATE = "indicator-state"
+    SHOWN = "indicator-shown"
+    READING = "indicator-reading"
+    RAW = "indicator-raw"
+    CURVE = "indicator-curve"
+    RESULT = "indicator-result"
+    DETAIL = "indicator-detail"
+    PROGRESS = "indicator-progress"
+    POLL = "indicator-poll"
+    JOB = "indicator-job"
+    FITTED = "indicator-fitted"
+    REVISION = "indicator-revision"
+    SAVE = "indicator-save"
+    RESET = "indicator-reset"
+    SUGGESTED = "indicator-suggested"
+
+
 class Data(StrEnum):
     DROP = "data-drop"
     PROGRESS = "data-progress"

@@ -19,10 +19,11 @@ _CLEAR = "rgba(0,0,0,0)"
 
 
 def graph(figure: Figure, description: str, height: int, id: str | None = None) -> Component:
+    selecting = ["select2d"] * (figure["layout"].get("dragmode") == "select")
     config: Any = {
         "showSendToCloud": False,  # the button would send readings to another host
         "displaylogo": False,
-        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+        "modeBarButtons": [[*selecting, "zoom2d", "pan2d", "resetScale2d", "toImage"]],
     }
     named: dict[str, Any] = {"id": id} if id else {}
     key: dict[str, Any] = {"className": "legend", **({"id": f"{id}-legend"} if id else {})}

@@ -77,7 +77,7 @@ def fan_chart(
         traces.append(dots("Reset", units.axis(past.reset_times), tops, TEAL, 11, "diamond"))
 
     end = max([record.times[-1], *(each.fan.times[-1] for each in (forecast, saved) if each and each.fan)])
-    marks = _zone(settings, units)
+    marks = zone_marks(settings, units)
     if forecast.story:
         spans = span_marks(forecast.story, end - record.times[0], units)
         marks = {kind: [*spans[kind], *own] for kind, own in marks.items()}
@@ -130,7 +130,7 @@ def _spike_marks(record: Record, spikes: BoolArray, extent: list[float], units: 
     return {**marks, "customdata": record.values[kept].tolist(), "hovertemplate": "%{x}: %{customdata}"}
 
 
-def _zone(settings: ForecastSettings, units: Units) -> dict[str, list[dict[str, Any]]]:
+def zone_marks(settings: ForecastSettings, units: Units) -> dict[str, list[dict[str, Any]]]:
     mean, sd = settings.threshold, settings.threshold_sd
     across = {"xref": "paper", "x0": 0, "x1": 1}
     shaded = {**across, "type": "rect", "fillcolor": tint(RED, 0.08), "line": {"width": 0}, "layer": "below"}

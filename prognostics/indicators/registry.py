@@ -7,6 +7,7 @@ import numpy as np
 
 from prognostics.errors import InputError
 from prognostics.indicators.fusion import FusionRecipe
+from prognostics.indicators.plain import PlainRecipe
 from prognostics.indicators.ratio import RatioRecipe
 from prognostics.indicators.recipe import Experience, Recipe, stretches_of
 from prognostics.indicators.residual import ResidualRecipe
@@ -15,7 +16,7 @@ from prognostics.indicators.vibration import VibrationRecipe
 from prognostics.readings.records import Record
 from prognostics.wording import counted, listed, quoted
 
-_ALL: list[type[Recipe]] = [FusionRecipe, ShiftRecipe, RatioRecipe, ResidualRecipe, VibrationRecipe]
+_ALL: list[type[Recipe]] = [FusionRecipe, ShiftRecipe, RatioRecipe, ResidualRecipe, VibrationRecipe, PlainRecipe]
 RECIPES = {recipe.model_fields["kind"].default: recipe for recipe in _ALL}
 
 _RAW = 8  # samples in a typical reading

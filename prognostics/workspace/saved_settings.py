@@ -7,12 +7,16 @@ from datetime import UTC, datetime
 from sqlalchemy import Connection, insert, select
 
 from prognostics.errors import InputError
+from prognostics.evaluation.choice import find_model
+from prognostics.indicators.registry import parse_recipe
 from prognostics.models.model import ForecastSettings
 from prognostics.workspace.schema import settings
 from prognostics.workspace.store import Workspace, change_fleet, load_fleet
 from prognostics.workspace.stored_fleet import RECIPE, Chosen, Save, StoredFleet
 
 Changes = Mapping[str | None, Chosen]  # by asset; None is the fleet
+
+ZONE = ("threshold", "threshold_sd", "alert")
 
 
 def save_settings(
@@ -33,10 +37,20 @@ def save_settings(
     return _saving(workspace, fleet, changes)
 
 
-def save_recipe(workspace: Workspace, fleet: StoredFleet, recipe: Chosen, limit: Chosen) -> StoredFleet:
-    """`limit` is the new indicator's fault zone; empty to take it from the failures."""
-    kept = {name: fleet.chosen[name] for name in ("model", "interval_level") if name in fleet.chosen}
-    return _saving(workspace, fleet, lambda _: _for_the_fleet(fleet, {**kept, **limit, RECIPE: dict(recipe)}))
+def save_recipe(workspace: Workspace, fleet: StoredFleet, recipe: Chosen | None, limit: Chosen) -> StoredFleet:
+    """`limit` is the new indicator's fault zone; empty to take it from the failures. No `recipe` is the value as read.
+
+    A model's settings in the indicator's unit are kept only if the recipe stays as it was.
+    """
+    same = (recipe and parse_recipe(recipe)) == (fleet.recipe and parse_recipe(fleet.recipe))
+    dropped = {RECIPE} | {
+        name
+        for name, control in find_model(fleet.chosen["model"]).settings.controls().items()
+        if name in ZONE or (not same and (control.value_power or control.scale in ("level", "spread")))
+    }
+    kept = {name: value for name, value in fleet.chosen.items() if name not in dropped}
+    chosen = {**kept, **limit, **({RECIPE: fleet.recipe if same else recipe} if recipe else {})}
+    return _saving(workspace, fleet, lambda _: _for_the_fleet(fleet, chosen))
 
 
 def restore_settings(workspace: Workspace, fleet: StoredFleet, save_id: int) -> StoredFleet:

@@ -1,0 +1,79 @@
+"""What a recipe does, and how good its indicator is, in plain sentences."""
+
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.units import Units
+from components.widgets import fact, notice
+from prognostics.fleet.recipe_trial import RecipeTrial
+from prognostics.indicators.fusion import FusionRecipe
+from prognostics.indicators.plain import PlainRecipe
+from prognostics.indicators.ratio import RatioRecipe
+from prognostics.indicators.recipe import Recipe
+from prognostics.indicators.residual import ResidualRecipe
+from prognostics.indicators.shift import ShiftRecipe
+from prognostics.indicators.vibration import VibrationRecipe
+from prognostics.wording import counted, quoted, rounded
+
+
+def recipe_answer(recipe: Recipe, signals: Sequence[str]) -> str:
+    """`recipe` has its open settings filled in."""
+    match recipe:
+        case FusionRecipe(sensors=tuple(sensors), regimes=int(regimes)):
+            within = f", across {regimes} operating regimes" * (regimes > 1)
+            if len(sensors) == 1:
+                return f"The indicator is how far {quoted(sensors[0])} is from healthy{within}"
+            return f"{len(sensors)} of {counted(len(signals), 'signal')} are fused into one indicator{within}"
+        case ShiftRecipe():
+            return f"The indicator is how far the samples of {quoted(recipe.signal)} have moved from healthy ones"
+        case RatioRecipe():
+            return (
+                f"The indicator is {quoted(recipe.numerator)} over {quoted(recipe.denominator)}, while both are steady"
+            )
+        case ResidualRecipe():
+            return f"The indicator is {quoted(recipe.signal)}, less what a healthy asset would show"
+        case VibrationRecipe(weighting="none"):
+            return "The indicator is the size of the vibration in each snapshot"
+        case VibrationRecipe():
+            return "The indicator is the vibration accumulated so far"
+        case PlainRecipe():
+            name = "the fleet's own reading" if recipe.signal == "value" else quoted(recipe.signal)
+            return f"The indicator is {name}, {'as it is' if recipe.smoothing == 'none' else 'smoothed'}"
+    return recipe.about
+
+
+def zone_words(trial: RecipeTrial, limit: float | None, units: Units) -> str:
+    way = f"It {'rises' if trial.indicator.direction == 'up' else 'falls'} with wear."
+    if limit is not None:
+        return f"{way} An asset fails at {units.level(limit)}."
+    if (zone := trial.zone) is None:
+        return f"{way} No asset has failed yet, so type the fault zone's mean, then save."
+    return f"{way} {counted(zone.failures, 'past failure')} came at about {units.level(zone.mean, 3)}, σ {rounded(zone.sd, 2)}."
+
+
+def merit_facts(trial: RecipeTrial) -> Component | None:
+    if (merit := trial.merit) is None:
+        return None
+    scores = [
+        ("Monotonicity", merit.monotonicity, "1 if it only ever moves one way", ""),
+        ("Trendability", merit.trendability, "1 if every life has one shape", "It takes two lives"),
+        ("Prognosability", merit.prognosability, "1 if all fail at one level", "It takes three failures"),
+    ]
+    facts = [
+        fact(label, "–", lacking) if value is None else fact(label, f"{value:.2f}", meaning)
+        for label, value, meaning, lacking in scores
+    ]
+    lives = f"{merit.lives:,} {'life' if merit.lives == 1 else 'lives'}"
+    facts.append(fact("Scored on", lives, "Each ran to failure" if merit.to_failure else "Finished or not"))
+    return html.Div(facts, className="facts")
+
+
+def recipe_notes(trial: RecipeTrial, asset: str) -> list[Component]:
+    notes = [*trial.indicator.notes, *trial.records.by_asset[asset].notes]
+    if trial.recipe.smoothing != "none":
+        notes.append("Smoothing begins again only at a logged refill, repair or replacement, so log each one.")
+    warnings = [notice(note, "warning") for note in notes if note.startswith("Warning")]
+    others = [html.Li(note) for note in notes if not note.startswith("Warning")]
+    return [*warnings, *([html.Ul(others, className="notes")] if others else [])]

@@ -1,0 +1,206 @@
+"""Indicator: how do my raw signals become one health indicator?"""
+
+import json
+from typing import Any
+
+import dash
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
+from dash.development.base_component import Component
+
+from components.charts.base import legend
+from components.ids import Indicator, Shell
+from components.recipe_panel import HEALTHY, Typed, as_typed, control_id, found_values, recipe_from, recipe_panel
+from components.recipe_result import View, result_column, trial_result
+from components.sentences import headline
+from components.shell import empty_state, fleet_context, heading, href, in_address
+from components.units import Units
+from components.widgets import badge, field, picker, progress
+from pages._access import whole_workspace
+from pages._actions import action, go_to, refresh
+from pages._context import Content, Query, stored_at, stored_page, workspace
+from prognostics.errors import InputError
+from prognostics.fleet.recipe_trial import RecipeTrial, ages_between
+from prognostics.indicators.recipe import Recipe
+from prognostics.workspace.jobs import Job, find_job
+from prognostics.workspace.open_signals import OpenSignals, open_signals
+from prognostics.workspace.stored_fleet import Chosen, StoredFleet
+
+dash.register_page(__name__, path="/indicator", name="Indicator", title="Indicator · Wearline", order=4)
+
+_PATIENCE = 1.5  # seconds, before a fit shows its progress
+
+
+def layout(**query: str) -> Component:
+    return stored_page(__name__, query, _content)
+
+
+def _content(stored: StoredFleet, query: Query) -> Content:
+    if not stored.recipe and "kind" not in query:
+        text = (
+            "Its readings are forecast as they are, so there is nothing to build. "
+            "Monotone smoothing can still keep the remaining life from jumping up between readings."
+        )
+        link = href("/indicator", fleet=stored.id, asset=query.get("asset"), kind="plain")
+        title = "This fleet already has its indicator"
+        return {"asset": query.get("asset")}, [empty_state(title, text, "Try smoothing", link)]
+    fleet = open_signals(whole_workspace(), stored)
+    asset = fleet.record(query.get("asset", next(iter(fleet.records.by_asset)))).asset
+    recipe, zone = fleet.starting_point(query.get("kind", fleet.saved.kind))
+    typed = _carried_over(query.get("draft", ""), recipe.kind) or as_typed(recipe, zone)
+    panel = recipe_panel(recipe, typed, fleet.suggestion, fleet.names, _units(fleet, recipe))
+    return {"asset": asset, "kind": recipe.kind}, [
+        heading(
+            [*fleet_context(stored.name, stored.simulated), html.Strong(asset), html.Span(id=Indicator.STATE)],
+            html.Div(headline("Fitting the recipe", ""), id=Indicator.HEADLINE),
+            field("Asset", picker(in_address("asset"), list(fleet.records.by_asset), asset)),
+        ),
+        html.Div([panel, result_column(recipe, fleet.names)], className="tune recipe"),
+        dcc.Store(Indicator.REVISION, data=stored.revision),
+        *(dcc.Store(store) for store in (Indicator.JOB, Indicator.FITTED)),
+        dcc.Interval(Indicator.POLL, interval=700, disabled=True),
+    ]
+
+
+def _draft(recipe: Recipe, zone: Chosen) -> str:
+    """Unsaved settings travel in the address, so that they outlive a change of asset."""
+    return json.dumps({**recipe.model_dump(mode="json", exclude_defaults=True), **zone, "kind": recipe.kind})
+
+
+def _carried_over(draft: str, kind: str) -> Typed | None:
+    try:
+        values = json.loads(draft)
+        return as_typed(*recipe_from(kind, values)) if values["kind"] == kind else None
+    except (ValueError, TypeError, KeyError, InputError):
+        return None
+
+
+def _fleet_at(address: dict[str, Any]) -> OpenSignals:
+    return open_signals(whole_workspace(), stored_at(address))
+
+
+def _units(fleet: OpenSignals, recipe: Recipe) -> Units:
+    return Units(fleet.records.clock, **fleet.labels(recipe), time_unit=fleet.stored.details.time_unit)
+
+
+def _typed() -> Typed:
+    return {control["id"]["name"]: control.get("value") for control in ctx.args_grouping["_controls"]}
+
+
+@callback(
+    Output(Indicator.HEADLINE, "children"),
+    inputs={
+        "_controls": Input(control_id(ALL), "value"),
+        "signal": Input(Indicator.SHOWN, "value"),
+        "reading": Input(Indicator.READING, "value"),
+        "_fitted": Input(Indicator.FITTED, "data"),
+        "address": State(Shell.ADDRESS, "data"),
+    },
+)
+def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, address: dict[str, Any]) -> list[Component]:
+    try:
+        fleet, (recipe, zone) = _fleet_at(address), recipe_from(address["kind"], _typed())
+        _show_state(fleet, recipe, zone, address)
+        time = _units(fleet, recipe).typed_time(reading) if reading.strip() else None
+        job = fleet.trying(recipe, zone.get("threshold"))
+        job.wait(_PATIENCE)
+        if job.running:
+            _show_progress(job)
+            return headline("Fitting the recipe", "Other pages stay usable meanwhile.")
+        return _show_trial(fleet, job.outcome(), zone, View(fleet.record(address["asset"]).asset, signal, time))
+    except InputError as error:
+        _show_progress(None, outdated=True)
+        return [html.H1("These settings give no indicator"), html.P(str(error), className="lede fault", role="alert")]
+
+
+def _show_state(fleet: OpenSignals, recipe: Recipe, zone: Chosen, address: dict[str, Any]) -> None:
+    saved = as_typed(recipe, zone) == as_typed(*fleet.starting_point(fleet.saved.kind)) and recipe == fleet.saved
+    set_props(Indicator.STATE, {"children": badge("Saved", "low") if saved else badge("Not saved", "watch")})
+    set_props(Shell.ADDRESS, {"data": {**address, "draft": None if saved else _draft(recipe, zone)}})
+
+
+def _show_progress(job: Job[RecipeTrial] | None, *, outdated: bool = True) -> None:
+    set_props(Indicator.JOB, {"data": job and job.id})
+    set_props(Indicator.POLL, {"disabled": job is None})
+    set_props(Indicator.PROGRESS, {"children": job and _progress(job)})
+    set_props(Indicator.RESULT, {"className": "stack outdated" if outdated else "stack"})
+
+
+def _progress(job: Job[Any]) -> Component:
+    return progress(job.share, job.stage or "Learning from the fleet's past")
+
+
+def _show_trial(fleet: OpenSignals, trial: RecipeTrial, zone: Chosen, view: View) -> list[Component]:
+    result = trial_result(trial, zone, view, fleet.names, _units(fleet, trial.recipe))
+    for id, chart in result.charts.items():
+        set_props(id, {"figure": chart})
+        set_props(f"{id}-legend", {"children": legend(chart)})
+    for name, found in found_values(trial, _typed(), fleet.names).items():
+        set_props(control_id(name), found)
+    set_props(Indicator.DETAIL, {"children": result.detail})
+    _show_progress(None, outdated=False)
+    return result.headline
+
+
+@callback(Input(Indicator.POLL, "n_intervals"), State(Indicator.JOB, "data"), prevent_initial_call=True)
+def follow_fit(ticks: int, job_id: str | None) -> None:
+    if job_id and (job := find_job(job_id)) and job.running:
+        set_props(Indicator.PROGRESS, {"children": _progress(job)})
+    elif job_id:
+        set_props(Indicator.POLL, {"disabled": True})
+        set_props(Indicator.FITTED, {"data": ticks})
+
+
+@callback(
+    Input(Indicator.RAW, "selectedData"),
+    Input(Indicator.CURVE, "selectedData"),
+    State(Shell.ADDRESS, "data"),
+    prevent_initial_call=True,
+)
+def pick_healthy_period(_raw: Any, _curve: Any, address: dict[str, Any]) -> None:
+    if ctx.triggered and (ends := (ctx.triggered[0]["value"] or {}).get("range", {}).get("x")):
+        fleet = _fleet_at(address)
+        start, end = sorted(Units(fleet.records.clock).typed_time(str(each)) for each in ends)
+        for name, age in zip(HEALTHY, ages_between(fleet.record(address["asset"]), start, end), strict=True):
+            set_props(control_id(name), {"value": f"{float(f'{age:.3g}'):.12g}"})
+
+
+@callback(Input(Indicator.CURVE, "clickData"), State(Shell.ADDRESS, "data"), prevent_initial_call=True)
+def pick_reading(click: dict[str, Any] | None, address: dict[str, Any]) -> None:
+    if click:
+        units = Units(_fleet_at(address).records.clock)
+        set_props(Indicator.READING, {"value": units.as_typed(units.typed_time(str(click["points"][0]["x"])))})
+
+
+@callback(
+    Input(Indicator.RESET, "n_clicks"),
+    Input(Indicator.SUGGESTED, "n_clicks"),
+    State(Shell.ADDRESS, "data"),
+    prevent_initial_call=True,
+)
+def start_again(_resets: int, _suggestions: int, address: dict[str, Any]) -> None:
+    if ctx.triggered and ctx.triggered[0]["value"]:
+        fleet = _fleet_at(address)
+        recipe = fleet.saved if ctx.triggered_id == Indicator.RESET else fleet.suggestion.recipe
+        _reopen(address, recipe.kind, _draft(recipe, fleet.starting_point(recipe.kind)[1]))
+        refresh()
+
+
+@callback(
+    inputs={
+        "_clicks": Input(Indicator.SAVE, "n_clicks"),
+        "_controls": State(control_id(ALL), "value"),
+        "revision": State(Indicator.REVISION, "data"),
+        "address": State(Shell.ADDRESS, "data"),
+    },
+    running=[(Output(Indicator.SAVE, "disabled"), True, False)],
+    prevent_initial_call=True,
+)
+@action
+def save(_clicks: int, _controls: list[Any], revision: int, address: dict[str, Any]) -> str:
+    _fleet_at(address).save(workspace(), revision, *recipe_from(address["kind"], _typed()))
+    _reopen(address, address["kind"])
+    return "Saved. Every forecast of this fleet now uses this indicator, and so will later imports."
+
+
+def _reopen(address: dict[str, Any], kind: str, draft: str | None = None) -> None:
+    go_to(href("/indicator", fleet=address["fleet"], asset=address["asset"], kind=kind, draft=draft))

@@ -1,0 +1,137 @@
+"""A recipe tried on a fleet before it is saved: every asset's indicator, and how it came about."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from prognostics.arrays import FloatArray
+from prognostics.errors import InputError
+from prognostics.fleet.zone import Zone, suggest_zone
+from prognostics.indicators.fitted import Indicator, fit_recipe
+from prognostics.indicators.ranking import STAGES, scores, staged
+from prognostics.indicators.recipe import HealthyRecipe, Recipe, Report, between_restarts
+from prognostics.readings.records import Record, Records
+
+_MOST_SCORED, _FEWEST_FAILURES = 300, 3
+_MOST_SPREADS = 1500
+
+
+@dataclass(frozen=True)
+class Course:
+    """An indicator over one life, from new or from a logged repair."""
+
+    asset: str
+    ages: FloatArray
+    values: FloatArray
+    failed: bool
+
+
+@dataclass(frozen=True)
+class Merit:
+    """As sensors are ranked, each from 0 to 1. The last two compare lives, so one life has neither."""
+
+    monotonicity: float
+    trendability: float | None
+    prognosability: float | None
+    lives: int
+    to_failure: bool
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One signal's 5th, 50th and 95th percentiles in each reading. They are alike where a reading is one sample."""
+
+    times: FloatArray
+    low: FloatArray
+    middle: FloatArray
+    high: FloatArray
+
+
+@dataclass(frozen=True)
+class RecipeTrial:
+    indicator: Indicator
+    records: Records  # with the indicator as their values
+    zone: Zone | None  # from the failures
+
+    @property
+    def recipe(self) -> Recipe:
+        """With the open settings filled in."""
+        return self.indicator.recipe
+
+    @cached_property
+    def courses(self) -> list[Course]:
+        found = []
+        for record in self.records.by_asset.values():
+            starts = life_starts(record)
+            for start, end in zip(starts, [*starts[1:], np.inf], strict=False):
+                failure = min((time for time in record.failures if start < time <= end), default=np.inf)
+                if (own := (record.times >= start) & (record.times < end) & (record.times <= failure)).any():
+                    found.append(Course(record.asset, record.times[own] - start, record.values[own], failure < np.inf))
+        return found
+
+    @cached_property
+    def merit(self) -> Merit | None:
+        """Over the lives that ended in failure if there are enough, else over all."""
+        long_enough = [course for course in self.courses if len(course.ages) >= STAGES]
+        failures = [course for course in long_enough if course.failed]
+        lives = failures if len(failures) >= _FEWEST_FAILURES else long_enough
+        if not (scored := lives[:: 1 + len(lives) // _MOST_SCORED]):
+            return None
+        stages = np.array([staged(course.values[:, None]) for course in scored])
+        steady, alike, same_end = scores(stages / (stages.std() or 1.0))[0].tolist()
+        to_failure = lives is failures
+        return Merit(
+            steady, alike if len(scored) > 1 else None, same_end if to_failure else None, len(scored), to_failure
+        )
+
+    def unsmoothed(self, asset: str) -> Record | None:
+        """None where nothing is smoothed."""
+        record = self.records.by_asset[asset]
+        if self.recipe.smoothing == "none" or len(record.times) == 0:
+            return None
+        parts = [self.indicator.gauge.measure(signals) for signals in between_restarts(record)]
+        return replace(record, values=np.concatenate([part.values for part in parts]))
+
+    def healthy_periods(self, asset: str) -> list[tuple[float, float]]:
+        """One for each of the asset's lives, in its own time."""
+        if not isinstance(recipe := self.recipe, HealthyRecipe) or recipe.healthy_until is None:
+            return []
+        starts = life_starts(self.records.by_asset[asset])
+        return [(start + recipe.healthy_from, start + recipe.healthy_until) for start in starts]
+
+
+def try_recipe(signals: Records, recipe: Recipe, limit: float | None, report: Report) -> RecipeTrial:
+    """`signals` are from `split_signals`, with their failures logged."""
+    indicator, measured = fit_recipe(recipe, signals.by_asset.values(), limit, report), {}
+    for done, (asset, record) in enumerate(signals.by_asset.items()):
+        report(done / len(signals.by_asset), "Measuring each asset")
+        measured[asset] = replace(indicator.record(record), sensors=None)  # only the learners need those
+    if not any(len(record.times) for record in measured.values()):
+        reasons = " ".join(next(iter(measured.values())).notes)
+        raise InputError(f"No reading gives a value. {reasons} Change the settings, or use another kind of indicator.")
+    return RecipeTrial(indicator, replace(signals, by_asset=measured), suggest_zone(measured.values()))
+
+
+def life_starts(record: Record) -> list[float]:
+    """The first reading, and the first after each logged repair: a recipe counts ages from these."""
+    return [float(part.times[0]) for part in between_restarts(record)]
+
+
+def ages_between(record: Record, start: float, end: float) -> tuple[float, float]:
+    """Two of the asset's times, as ages in the life that holds the middle of the two."""
+    starts = life_starts(record) or [start]
+    born = max((time for time in starts if time <= (start + end) / 2), default=starts[0])
+    return max(start - born, 0.0), max(end - born, 0.0)
+
+
+def signal_spread(record: Record, name: str) -> Spread:
+    assert record.signals
+    column = record.signals.columns([name])[:, 0]
+    times, samples = record.signals.times[np.isfinite(column)], column[np.isfinite(column)]
+    moments, firsts = np.unique(times, return_index=True)
+    if len(moments) == len(times):
+        return Spread(times, samples, samples, samples)
+    kept = np.unique(np.linspace(0, len(moments) - 1, _MOST_SPREADS).round().astype(np.intp))
+    readings = np.split(samples, firsts[1:])
+    return Spread(moments[kept], *np.array([np.quantile(readings[k], [0.05, 0.5, 0.95]) for k in kept]).T)

@@ -1,0 +1,41 @@
+"""One signal as it is: for a ready-made indicator that only needs smoothing."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from prognostics.indicators.recipe import Experience, Measured, Recipe, Wear, blank_notes
+from prognostics.readings.records import Signals
+from prognostics.settings import Control
+
+
+class PlainRecipe(Recipe):
+    label = "One signal as it is"
+    about = "A signal that already shows wear, in its own unit. Raw samples are averaged over each reading."
+
+    kind: str = "plain"
+    signal: Annotated[str | None, Control("Signal", "The signal that shows wear.", "signal")] = None
+    wear: Wear = None
+
+    def fit(self, past: Experience) -> "PlainGauge":
+        past.require(self.signal)
+        signal = self.signal or ("value" if "value" in past.names else past.names[0])
+        return PlainGauge(self.model_copy(update={"signal": signal}), signal)
+
+
+@dataclass(frozen=True)
+class PlainGauge:
+    recipe: PlainRecipe
+    signal: str
+    notes: tuple[str, ...] = ()
+
+    def measure(self, signals: Signals) -> Measured:
+        readings = signals.averaged()
+        column = readings.columns([self.signal])
+        present = np.isfinite(column[:, 0])
+        notes = blank_notes([self.signal], column, "those readings are skipped")
+        return Measured(readings.times[present], column[present, 0], notes)
+
+    def evidence(self, signals: Signals, time: float) -> None:
+        """The signal is its own evidence."""

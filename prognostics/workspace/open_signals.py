@@ -1,0 +1,106 @@
+"""A stored fleet's raw signals, on which recipes are tried. It opens even where the fleet cannot be forecast yet."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from prognostics.errors import InputError
+from prognostics.fleet.recipe_trial import RecipeTrial, try_recipe
+from prognostics.indicators.plain import PlainRecipe
+from prognostics.indicators.recipe import Recipe
+from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
+from prognostics.readings.records import Record, Records
+from prognostics.wording import quoted
+from prognostics.workspace.cache import Recent
+from prognostics.workspace.jobs import Job, Jobs
+from prognostics.workspace.loading import Contents
+from prognostics.workspace.saved_settings import ZONE, save_recipe
+from prognostics.workspace.store import Workspace
+from prognostics.workspace.stored_fleet import Chosen, StoredFleet
+
+_READY_MADE = "The readings already hold one indicator, which can be smoothed."
+_TRIALS = Jobs(at_once=2)
+_SIGNALS: Recent[tuple[Records, Suggestion]] = Recent(3)
+
+
+@dataclass(frozen=True)
+class OpenSignals:
+    stored: StoredFleet
+    records: Records
+    guess: Suggestion  # from the table's shape alone
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return next(record.signals.names for record in self.records.by_asset.values() if record.signals)
+
+    @property
+    def suggestion(self) -> Suggestion:
+        return Suggestion(self._as_read, _READY_MADE) if self._is_ready_made else self.guess
+
+    @property
+    def saved(self) -> Recipe:
+        return parse_recipe(self.stored.recipe) if self.stored.recipe else self._as_read
+
+    def record(self, asset: str) -> Record:
+        if asset not in self.records.by_asset:
+            raise InputError(f"{self.stored.name} has no asset {quoted(asset)}. Pick one on the Fleet page.")
+        return self.records.by_asset[asset]
+
+    def starting_point(self, kind: str) -> tuple[Recipe, Chosen]:
+        """A recipe of this kind, and its fault zone. The saved zone would mean nothing on another kind's scale."""
+        if kind == self.saved.kind:
+            return self.saved, {name: self.stored.chosen[name] for name in ZONE if name in self.stored.chosen}
+        return self.suggestion.recipe if kind == self.suggestion.recipe.kind else parse_recipe(kind), {}
+
+    def trying(self, recipe: Recipe, limit: float | None) -> Job[RecipeTrial]:
+        # A limit only tells the way of wear, so most recipes need no new fit when it moves.
+        hint = limit if getattr(recipe, "wear", "up") is None else None
+        return _TRIALS.get((_edition(self.stored), recipe, hint), partial(try_recipe, self.records, recipe, hint))
+
+    def save(self, workspace: Workspace, revision: int, recipe: Recipe, zone: Chosen) -> None:
+        """`revision` is the one that the user was looking at. A recipe that leaves no forecast is refused."""
+        workspace.require_editor()
+        trial = self.trying(recipe, zone.get("threshold")).outcome()
+        if "threshold" not in zone and trial.zone is None:
+            raise InputError("No asset has failed yet, so the limit cannot be learned. Type the fault zone's mean.")
+        as_read = self._is_ready_made and "threshold" in zone and recipe == self._as_read
+        save_recipe(
+            workspace,
+            replace(self.stored, revision=revision),
+            None if as_read else recipe.model_dump(mode="json"),
+            zone,
+        )
+        if (labels := self.labels(trial.recipe)) != self.labels(self.saved):
+            details = self.stored.details.model_copy(update=labels)
+            workspace.describe_fleet(self.stored.id, self.stored.name, details)
+
+    def labels(self, recipe: Recipe) -> dict[str, str]:
+        """The fleet's own name and unit for its indicator, while they are still true of this recipe."""
+        parts = {name for name, control in recipe.controls().items() if control.scale == "signal"}
+        saved = self.saved
+        if recipe.kind == saved.kind and all(getattr(saved, name) in (None, getattr(recipe, name)) for name in parts):
+            return self.stored.details.model_dump(include={"value_label", "value_unit"})
+        return {"value_label": "Health indicator", "value_unit": ""}
+
+    @property
+    def _is_ready_made(self) -> bool:
+        raw = any(
+            len(each.signals.times) > 2 * len(each.times) for each in self.records.by_asset.values() if each.signals
+        )
+        return not self.stored.recipe or (not raw and ("value" in self.names or len(self.names) == 1))
+
+    @property
+    def _as_read(self) -> Recipe:
+        return PlainRecipe(wear=self.stored.details.direction)
+
+
+def open_signals(workspace: Workspace, stored: StoredFleet) -> OpenSignals:
+    def load() -> tuple[Records, Suggestion]:
+        records = Contents.of(workspace, stored.id).records(stored.file, signals=True)
+        return records, suggest_recipe(records.by_asset.values())
+
+    return OpenSignals(stored, *_SIGNALS.get(_edition(stored), load))
+
+
+def _edition(stored: StoredFleet) -> Hashable:
+    return stored.file, stored.id, stored.edition
