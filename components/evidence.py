@@ -9,9 +9,11 @@ from components.widgets import badge
 from prognostics.evaluation.choice import CHOICES
 from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
 from prognostics.models.forecast import Forecast
+from prognostics.wording import counted
 
 _FEW_ASSETS = 5
 _WORTH_NAMING = 0.005
+_MOST_DRIVERS = 7
 
 
 def record_words(record: TrackRecord | None) -> tuple[str, str, str]:
@@ -33,6 +35,27 @@ def record_line(record: TrackRecord | None, backtest_link: str) -> list[Componen
 
 def checking_line(share: float) -> list[Component]:
     return [badge("Checking", "unknown"), html.Span(f"Replaying this fleet's past failures… {share:.0%}")]
+
+
+def sensor_shares(forecast: Forecast) -> Component:
+    """The largest first. The words give each one's way, so that it never rests on colour."""
+    named = [(name, share) for name, share in forecast.drivers.items() if abs(share) >= _WORTH_NAMING]
+    rows = [
+        html.Li(
+            [
+                html.Span(name, title=name),
+                html.Progress(value=f"{abs(share):.3f}", max=1, title=name),
+                html.Span(f"{abs(share):.0%} {'shortens' if share > 0 else 'lengthens'}"),
+            ],
+            className="shortens" if share > 0 else "lengthens",
+        )
+        for name, share in named[:_MOST_DRIVERS]
+    ]
+    if rest := named[_MOST_DRIVERS:]:
+        others = f"{counted(len(rest), 'other sensor')}: {sum(abs(share) for _, share in rest):.0%} together."
+    else:
+        others = "" if named else "No sensor has moved enough to matter, so the forecast rests on the asset's age."
+    return html.Div([html.Ul(rows, className="shares drivers"), html.P(others, className="hint") if others else None])
 
 
 def model_shares(forecast: Forecast) -> Component:

@@ -14,6 +14,7 @@ from components.charts.recipes import (
     steady_chart,
 )
 from components.charts.signals import regime_name
+from components.recipe_panel import Titles
 from components.units import Units
 from components.widgets import Child, card, plain_table
 from prognostics.indicators.fusion import FusionEvidence
@@ -28,17 +29,19 @@ from prognostics.wording import counted, rounded
 _HEIGHT, _BEST_TRIED = 270, 6
 
 
-def evidence_cards(recipe: Recipe, evidence: object, units: Units) -> list[Component]:
+def evidence_cards(recipe: Recipe, evidence: object, signals: Titles, units: Units) -> list[Component]:
     """`recipe` has its open settings filled in."""
     match recipe, evidence:
         case _, FusionEvidence() as fusion:
             return [_ranking_card(fusion), _regimes_card(fusion, units)]
         case ShiftRecipe(signal=str(signal)), ShiftEvidence() as shift:
-            return _shift_cards(shift, signal, units)
+            return _shift_cards(shift, signals[signal], units)
         case RatioRecipe(numerator=str(above), denominator=str(below)), RatioEvidence() as ratio:
-            return _ratio_cards(ratio, (above, below), units)
+            return _ratio_cards(ratio, (signals[above], signals[below]), units)
         case ResidualRecipe(signal=str(signal)), ResidualEvidence() as residual:
-            chart = graph(prediction_chart(residual, signal, units), "The signal, measured and predicted", _HEIGHT)
+            chart = graph(
+                prediction_chart(residual, signals[signal], units), "The signal, measured and predicted", _HEIGHT
+            )
             about = f"The healthy model explains {residual.explained:.0%} of the signal's variance while healthy."
             return [card("Measured and predicted", chart, about=about)]
         case VibrationRecipe() as chosen, VibrationEvidence() as vibration if len(vibration.sizes):
@@ -79,7 +82,7 @@ def _regimes_card(fusion: FusionEvidence, units: Units) -> Component:
         [regime_name(k), *(rounded(round(value, 6), 3) for value in centre), f"{(fusion.labels == k).sum():,}"]
         for k, centre in enumerate(regimes.centres.tolist())
     ]
-    table = plain_table(["Centre of", *regimes.columns, "Readings"], rows, style="figures")
+    table = plain_table(["Centre of", *regimes.columns, "Readings"], rows, style="figures regimes")
     chart = graph(regimes_chart(fusion, units), "This asset's operating settings, by regime", _HEIGHT)
     about = "This asset's readings. Each sensor is compared with healthy ones in the same regime."
     return card("Operating regimes", html.Div([chart, table], className="pair"), about=about, style="whole")

@@ -20,6 +20,7 @@ from prognostics.workspace.saved_settings import ZONE
 from prognostics.workspace.stored_fleet import Chosen
 
 Typed = Mapping[str, Any]  # what each control holds, by its setting's name; blank leaves a setting open
+Titles = Mapping[str, str]  # of the signals, by their names
 
 HEALTHY = ("healthy_from", "healthy_until")
 _AUTOMATIC = "Automatic"
@@ -56,10 +57,10 @@ def recipe_from(kind: str, typed: Typed) -> tuple[Recipe, Chosen]:
 
 
 def recipe_panel(
-    recipe: Recipe, typed: Typed, suggestion: Suggestion, signals: Sequence[str], units: Units
+    recipe: Recipe, typed: Typed, suggestion: Suggestion, signals: Titles, units: Units, needs_limit: bool
 ) -> Component:
     def controls(names: Sequence[str]) -> list[Component]:
-        return [_control(name, recipe, typed[name], signals, units) for name in names]
+        return [_control(name, recipe, typed[name], signals) for name in names]
 
     labels = {kind: each.label + " (suggested)" * (kind == suggestion.recipe.kind) for kind, each in RECIPES.items()}
     choice = html.Label(
@@ -71,11 +72,15 @@ def recipe_panel(
     )
     healthy = [name for name in HEALTHY if name in recipe.controls()]
     own = [name for name in recipe.controls() if name not in (*HEALTHY, "smoothing")]
+    source = "No failure is logged, so give the limit." if needs_limit else "Left blank, it is from past failures."
+    zone = card("Fault zone", row(*controls(ZONE)), about=source, style="zone")
+    dragging = f"Ages in {units.times}. Type them, or drag across either chart."
     groups = [
         card("Recipe", choice, html.P(recipe.about, className="hint"), reason),
-        card("Healthy period", row(*controls(healthy)), about="Or drag across either chart.") if healthy else None,
+        zone if needs_limit else None,
+        card("Healthy period", row(*controls(healthy)), about=dragging) if healthy else None,
         card("Its settings", *controls([*own, "smoothing"])),
-        card("Fault zone", *controls(ZONE), about="Left blank, it is taken from the levels at past failures."),
+        None if needs_limit else zone,
     ]
     actions = [
         button("Save for the fleet", Indicator.SAVE, "primary edits"),
@@ -88,7 +93,7 @@ def recipe_panel(
     return html.Div(parts, className="panel")
 
 
-def found_values(trial: RecipeTrial, typed: Typed, signals: Sequence[str]) -> dict[str, dict[str, Any]]:
+def found_values(trial: RecipeTrial, typed: Typed, signals: Titles) -> dict[str, dict[str, Any]]:
     """For each control that can be left open, the properties that name what was found for it."""
     recipe, zone = trial.recipe, trial.zone if not typed["threshold"] else None
     found: dict[str, dict[str, Any]] = {
@@ -104,7 +109,9 @@ def found_values(trial: RecipeTrial, typed: Typed, signals: Sequence[str]) -> di
         elif control.scale == "signals":
             found[name] = {"placeholder": _automatic(None if value is None else ", ".join(value) or "none")}
         else:
-            found[name] = {"placeholder": _AUTOMATIC if value is None else f"{value:.6g}"}
+            found[name] = {
+                "placeholder": _AUTOMATIC if value is None else f"{value:.4g}" if value < 1e4 else f"{value:.0f}"
+            }
     return found
 
 
@@ -112,23 +119,26 @@ def _controls(recipe: Recipe) -> dict[str, Control]:
     return recipe.controls() | {name: ForecastSettings.controls()[name] for name in ZONE}
 
 
-def _control(name: str, recipe: Recipe, value: Any, signals: Sequence[str], units: Units) -> Component:
+def _control(name: str, recipe: Recipe, value: Any, signals: Titles) -> Component:
     control, id = _controls(recipe)[name], control_id(name)
-    label = f"{control.label} ({units.times})" if control.scale == "age" else control.label
     if control.scale in _PICKED:
         box = picker(id, _options(name, recipe, signals, value), value)
     elif control.scale == "signals":
-        box = dcc.Dropdown(list(signals), value or [], id=id, multi=True, placeholder=_AUTOMATIC, maxHeight=320)
+        listed: list[Any] = [
+            {"label": signals.get(each, each), "value": each} for each in {**signals, **dict.fromkeys(value)}
+        ]
+        box = dcc.Dropdown(listed, value or [], id=id, multi=True, placeholder=_AUTOMATIC, maxHeight=320)
     else:
         box = text_box(id, value, debounce=0.5, placeholder="None" if control.optional else _AUTOMATIC)
-    return html.Div(field(label, box, control.help), id=f"recipe-{name}", className="recipe-setting")
+    return html.Div(
+        field(control.label, box, control.help), title=control.help, id=f"recipe-{name}", className="recipe-setting"
+    )
 
 
-def _options(
-    name: str, recipe: Recipe, signals: Sequence[str], chosen: str, found: str | None = None
-) -> dict[str, str]:
+def _options(name: str, recipe: Recipe, signals: Titles, chosen: str, found: str | None = None) -> dict[str, str]:
     if recipe.controls()[name].scale == "signal":  # a saved name stays on offer after the fleet has lost it
-        options = {each: each for each in (*signals, chosen) if each}
+        options = {each: signals.get(each, each) for each in (*signals, chosen) if each}
+        found = found and signals.get(found, found)
     else:
         options = {choice: choice.capitalize() for choice in recipe.choices(name)}
     return {"": _automatic(found), **options} if type(recipe).model_fields[name].default is None else options

@@ -1,6 +1,5 @@
 """The Indicator page's right-hand side: the signals beside the indicator, and the detail below."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dash import html
@@ -10,6 +9,7 @@ from components.charts.base import Figure, graph, nothing_to_show
 from components.charts.signals import indicator_chart, signals_chart
 from components.ids import Indicator
 from components.recipe_cards import evidence_cards
+from components.recipe_panel import Titles
 from components.recipe_words import merit_facts, recipe_answer, recipe_notes, zone_words
 from components.sentences import headline
 from components.units import Units
@@ -40,11 +40,11 @@ class Result:
     detail: list[Child]
 
 
-def result_column(recipe: Recipe, signals: Sequence[str]) -> Component:
+def result_column(recipe: Recipe, signals: Titles) -> Component:
     """Empty, until the first trial fills it."""
     blank = nothing_to_show("")
     blank["layout"]["dragmode"] = "select" if "healthy_until" in recipe.controls() else "zoom"
-    shown = field("Show", picker(Indicator.SHOWN, {"": "Those in use", **{name: name for name in signals}}, ""))
+    shown = field("Show", picker(Indicator.SHOWN, {"": "Those in use", **signals}, ""))
     reading = field("Reading at", text_box(Indicator.READING, debounce=0.5, placeholder="The last"))
     charts = [
         card(
@@ -65,15 +65,15 @@ def result_column(recipe: Recipe, signals: Sequence[str]) -> Component:
     )
 
 
-def trial_result(trial: RecipeTrial, zone: Chosen, view: View, signals: Sequence[str], units: Units) -> Result:
+def trial_result(trial: RecipeTrial, zone: Chosen, view: View, signals: Titles, units: Units) -> Result:
     evidence = trial.indicator.evidence(trial.records.by_asset[view.asset], view.reading)
     names = [view.signal] if view.signal else _in_use(trial.recipe)[:_MOST_STRIPS]
     reading = getattr(evidence, "time", None)
     charts: dict[str, Figure] = {
-        Indicator.RAW: signals_chart(trial, view.asset, names, evidence, units),
+        Indicator.RAW: signals_chart(trial, view.asset, {name: signals[name] for name in names}, evidence, units),
         Indicator.CURVE: indicator_chart(trial, view.asset, _drawn_zone(trial, zone), reading, units),
     }
-    cards = html.Div(evidence_cards(trial.recipe, evidence, units), className="pair")
+    cards = html.Div(evidence_cards(trial.recipe, evidence, signals, units), className="pair")
     words = headline(recipe_answer(trial.recipe, signals), zone_words(trial, zone.get("threshold"), units))
     return Result(words, charts, [*recipe_notes(trial, view.asset), merit_facts(trial), cards])
 

@@ -1,10 +1,9 @@
 """What a recipe does, and how good its indicator is, in plain sentences."""
 
-from collections.abc import Sequence
-
 from dash import html
 from dash.development.base_component import Component
 
+from components.recipe_panel import Titles
 from components.units import Units
 from components.widgets import fact, notice
 from prognostics.fleet.recipe_trial import RecipeTrial
@@ -18,29 +17,32 @@ from prognostics.indicators.vibration import VibrationRecipe
 from prognostics.wording import counted, quoted, rounded
 
 
-def recipe_answer(recipe: Recipe, signals: Sequence[str]) -> str:
+def recipe_answer(recipe: Recipe, signals: Titles) -> str:
     """`recipe` has its open settings filled in."""
+
+    def named(signal: str | None) -> str:
+        return quoted(signals[signal or ""])
+
     match recipe:
         case FusionRecipe(sensors=tuple(sensors), regimes=int(regimes)):
             within = f", across {regimes} operating regimes" * (regimes > 1)
             if len(sensors) == 1:
-                return f"The indicator is how far {quoted(sensors[0])} is from healthy{within}"
+                return f"The indicator is how far {named(sensors[0])} is from healthy{within}"
             return f"{len(sensors)} of {counted(len(signals), 'signal')} are fused into one indicator{within}"
         case ShiftRecipe():
-            return f"The indicator is how far the samples of {quoted(recipe.signal)} have moved from healthy ones"
+            return f"The indicator is how far {named(recipe.signal)} has shifted from healthy"
         case RatioRecipe():
-            return (
-                f"The indicator is {quoted(recipe.numerator)} over {quoted(recipe.denominator)}, while both are steady"
-            )
+            return f"The indicator is {named(recipe.numerator)} over {named(recipe.denominator)}, while both are steady"
         case ResidualRecipe():
-            return f"The indicator is {quoted(recipe.signal)}, less what a healthy asset would show"
+            return f"The indicator is {named(recipe.signal)}, less what a healthy asset would show"
         case VibrationRecipe(weighting="none"):
             return "The indicator is the size of the vibration in each snapshot"
         case VibrationRecipe():
             return "The indicator is the vibration accumulated so far"
         case PlainRecipe():
-            name = "the fleet's own reading" if recipe.signal == "value" else quoted(recipe.signal)
-            return f"The indicator is {name}, {'as it is' if recipe.smoothing == 'none' else 'smoothed'}"
+            return (
+                f"The indicator is {named(recipe.signal)}, {'as it is' if recipe.smoothing == 'none' else 'smoothed'}"
+            )
     return recipe.about
 
 
@@ -49,8 +51,9 @@ def zone_words(trial: RecipeTrial, limit: float | None, units: Units) -> str:
     if limit is not None:
         return f"{way} An asset fails at {units.level(limit)}."
     if (zone := trial.zone) is None:
-        return f"{way} No asset has failed yet, so type the fault zone's mean, then save."
-    return f"{way} {counted(zone.failures, 'past failure')} came at about {units.level(zone.mean, 3)}, σ {rounded(zone.sd, 2)}."
+        return f"{way} No failure is logged, so type the limit, then save."
+    failures = counted(zone.failures, "past failure")
+    return f"{way} {failures} came at about {units.level(zone.mean, 3)}, σ {rounded(zone.sd, 2)}."
 
 
 def merit_facts(trial: RecipeTrial) -> Component | None:
@@ -59,7 +62,7 @@ def merit_facts(trial: RecipeTrial) -> Component | None:
     scores = [
         ("Monotonicity", merit.monotonicity, "1 if it only ever moves one way", ""),
         ("Trendability", merit.trendability, "1 if every life has one shape", "It takes two lives"),
-        ("Prognosability", merit.prognosability, "1 if all fail at one level", "It takes three failures"),
+        ("Prognosability", merit.prognosability, "1 if all fail at one level", "It takes three logged failures"),
     ]
     facts = [
         fact(label, "–", lacking) if value is None else fact(label, f"{value:.2f}", meaning)

@@ -12,7 +12,7 @@ from components.charts.checks import trail_chart
 from components.charts.estimates import rate_chart
 from components.charts.fan import fan_chart
 from components.charts.lives import risk_chart
-from components.evidence import model_shares
+from components.evidence import model_shares, sensor_shares
 from components.ids import Asset, Shell
 from components.scenario_cards import candidates_card, family_risk, finding_line, parts_card, retrieval_card
 from components.sentences import asset_answer, headline, standing_notices, status_badge
@@ -89,7 +89,9 @@ def _risk_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
 
 def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Component | None]:
     rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, Asset.RATE)
+    driving = "Each sensor's share in the change of remaining life, against its having stayed as new."
     return [
+        card("Sensors that drive it", sensor_shares(forecast), about=driving) if forecast.drivers else None,
         card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
         card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
         if forecast.fan

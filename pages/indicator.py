@@ -47,14 +47,14 @@ def _content(stored: StoredFleet, query: Query) -> Content:
     asset = fleet.record(query.get("asset", next(iter(fleet.records.by_asset)))).asset
     recipe, zone = fleet.starting_point(query.get("kind", fleet.saved.kind))
     typed = _carried_over(query.get("draft", ""), recipe.kind) or as_typed(recipe, zone)
-    panel = recipe_panel(recipe, typed, fleet.suggestion, fleet.names, _units(fleet, recipe))
+    panel = recipe_panel(recipe, typed, fleet.suggestion, fleet.titles, _units(fleet, recipe), fleet.needs_limit)
     return {"asset": asset, "kind": recipe.kind}, [
         heading(
             [*fleet_context(stored.name, stored.simulated), html.Strong(asset), html.Span(id=Indicator.STATE)],
             html.Div(headline("Fitting the recipe", ""), id=Indicator.HEADLINE),
             field("Asset", picker(in_address("asset"), list(fleet.records.by_asset), asset)),
         ),
-        html.Div([panel, result_column(recipe, fleet.names)], className="tune recipe"),
+        html.Div([panel, result_column(recipe, fleet.titles)], className="tune recipe"),
         dcc.Store(Indicator.REVISION, data=stored.revision),
         *(dcc.Store(store) for store in (Indicator.JOB, Indicator.FITTED)),
         dcc.Interval(Indicator.POLL, interval=700, disabled=True),
@@ -130,11 +130,11 @@ def _progress(job: Job[Any]) -> Component:
 
 
 def _show_trial(fleet: OpenSignals, trial: RecipeTrial, zone: Chosen, view: View) -> list[Component]:
-    result = trial_result(trial, zone, view, fleet.names, _units(fleet, trial.recipe))
+    result = trial_result(trial, zone, view, fleet.titles, _units(fleet, trial.recipe))
     for id, chart in result.charts.items():
         set_props(id, {"figure": chart})
         set_props(f"{id}-legend", {"children": legend(chart)})
-    for name, found in found_values(trial, _typed(), fleet.names).items():
+    for name, found in found_values(trial, _typed(), fleet.titles).items():
         set_props(control_id(name), found)
     set_props(Indicator.DETAIL, {"children": result.detail})
     _show_progress(None, outdated=False)
@@ -161,7 +161,7 @@ def pick_healthy_period(_raw: Any, _curve: Any, address: dict[str, Any]) -> None
         fleet = _fleet_at(address)
         start, end = sorted(Units(fleet.records.clock).typed_time(str(each)) for each in ends)
         for name, age in zip(HEALTHY, ages_between(fleet.record(address["asset"]), start, end), strict=True):
-            set_props(control_id(name), {"value": f"{float(f'{age:.3g}'):.12g}"})
+            set_props(control_id(name), {"value": f"{age:.12g}"})
 
 
 @callback(Input(Indicator.CURVE, "clickData"), State(Shell.ADDRESS, "data"), prevent_initial_call=True)

@@ -1,6 +1,6 @@
 """An asset's raw signals, and the indicator that a recipe makes of them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ from prognostics.models.model import ForecastSettings
 
 _REGIME_COLOURS = (BLUE, AMBER, TEAL, VIOLET, "#d6569b", "#7f9c1c")
 _MOST_POINTS, _MOST_OTHERS, _MOST_PERIODS = 900, 24, 30
-_GAP = 0.07  # between stacked signals, as a share of the chart's height
+_GAP = 0.075  # above each strip, as a share of the chart's height
 
 
 def regime_name(label: int) -> str:
@@ -45,22 +45,21 @@ def regime_colour(label: int) -> str:
     return _REGIME_COLOURS[label % len(_REGIME_COLOURS)] if label >= 0 else RED
 
 
-def signals_chart(trial: RecipeTrial, asset: str, names: Sequence[str], evidence: object, units: Units) -> Figure:
-    """One strip for each signal, over a shared time axis."""
+def signals_chart(trial: RecipeTrial, asset: str, names: Mapping[str, str], evidence: object, units: Units) -> Figure:
+    """One strip for each signal, over a shared time axis. `names` gives each its title."""
     record = trial.records.by_asset[asset]
     if record.signals is None or len(record.signals.times) == 0:
         return nothing_to_show("This asset has no readings")
     traces: list[Trace] = []
-    strips, height = {}, (1 + _GAP) / len(names)
-    for k, name in enumerate(names):
-        number = str(k + 1) if k else ""
-        strip = _strip(signal_spread(record, name), evidence, units)
-        traces += [{**trace, "yaxis": f"y{number}"} for trace in strip]
-        domain = [max(1 + _GAP - (k + 1) * height, 0), 1 - k * height]
-        title = name if len(name) <= 60 // len(names) else f"{name[: 60 // len(names) - 1]}…"
-        strips[f"yaxis{number}"] = axis(title, domain=domain, anchor="x", nticks=12 // len(names) + 1)
+    strips, titles, height = {}, [], 1 / len(names)
+    for k, (name, title) in enumerate(names.items()):
+        number, top = str(k + 1) if k else "", 1 - k * height - _GAP
+        traces += [{**trace, "yaxis": f"y{number}"} for trace in _strip(signal_spread(record, name), evidence, units)]
+        strips[f"yaxis{number}"] = axis("", domain=[max(top + _GAP - height, 0), top], nticks=9 // len(names) + 1)
+        place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
+        titles.append({"text": plain(title), "showarrow": False, **place})  # a strip is too low for an upright title
     x = time_axis(units, record.signals.times[0], record.signals.times[-1]) | {"anchor": "free", "position": 0}
-    return figure(traces, x, strips.pop("yaxis"), **strips, **_picking(trial, asset, units))
+    return figure(traces, x, strips.pop("yaxis"), **strips, annotations=titles, **_picking(trial, asset, units))
 
 
 def indicator_chart(

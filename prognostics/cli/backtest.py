@@ -4,29 +4,32 @@ from typing import Annotated, Any
 
 import pandas as pd
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
 from prognostics.cli.flags import given, with_flags
 from prognostics.cli.inputs import read_inputs
 from prognostics.cli.options import FILE_FLAGS, MODEL_FLAGS, Assets, DirectionFlag, Events, File, Output
-from prognostics.cli.output import print_table
+from prognostics.cli.output import print_table, print_text
+from prognostics.cli.progress import showing_progress
+from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.errors import InputError
 from prognostics.evaluation.backtest import Backtest, parse_leads
-from prognostics.evaluation.choice import CHOICES, find_model
+from prognostics.evaluation.choice import AUTO, find_model
 from prognostics.fleet.assembly import assemble
 from prognostics.fleet.checking import run_backtest
+from prognostics.fleet.from_signals import SignalForecaster
 from prognostics.fleet.table import quantile_column
 from prognostics.models.forecast import interval_quantiles
 
 
 @with_flags("Reading the file", FILE_FLAGS)
 @with_flags("Fault zone and model", MODEL_FLAGS)
+@with_recipe_flags
 def run(
     file: File,
     direction: DirectionFlag = None,
     events: Events = None,
     assets: Assets = None,
+    indicator: IndicatorFlag = None,
     model: Annotated[
         list[str] | None, typer.Option(help="A model to replay; repeat for more.", show_default="all")
     ] = None,
@@ -38,33 +41,31 @@ def run(
     output: Output = "table",
     **flags: Any,
 ) -> None:
-    models = [find_model(name).name for name in model or CHOICES]
-    options = {**given(flags, MODEL_FLAGS), "interval_level": level, "model": models[0]}
+    models = [find_model(name).name for name in model or ()]
+    options = {**given(flags, MODEL_FLAGS), "interval_level": level, "model": models[0] if models else AUTO}
     inputs = read_inputs(file, flags, events=events, assets=assets)
-    fleet = assemble(
-        inputs.readings,
-        None,
-        inputs.events,
-        flags["threshold"],
-        direction,
-        options,
-        readings_end_at_failure=ends_at_failure,
-        attributes=inputs.attributes,
-    )
-    if flags["threshold"] is None:  # a zone taken from the very failures being replayed would look ahead
-        raise InputError(f"A backtest needs --threshold. As a guide: {fleet.notes[0]}")
-    for note in fleet.notes:
-        typer.echo(note, err=True)
-    console, settings = Console(stderr=True), next(iter(fleet.settings.values()))
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=1)
-        backtest = run_backtest(
-            fleet.forecaster,
-            settings,
-            list(dict.fromkeys([*models, settings.model])),
-            parse_leads(leads) if leads else [],
-            lambda share, name: bar.update(task, completed=share, description=name),
+    with showing_progress("Fitting") as report:
+        fleet = assemble(
+            inputs.readings,
+            None,
+            inputs.events,
+            flags["threshold"],
+            direction,
+            options,
+            readings_end_at_failure=ends_at_failure,
+            indicator=recipe_choice(indicator, flags),
+            attributes=inputs.attributes,
+            report=report,
         )
+    # A zone taken from the very failures being replayed would look ahead. With a recipe, each fold finds its own.
+    if flags["threshold"] is None and not isinstance(fleet.forecaster, SignalForecaster):
+        raise InputError(" As a guide: ".join(["A backtest needs --threshold.", *fleet.notes[:1]]))
+    for note in fleet.notes:
+        print_text(note, error=True)
+    settings = next(iter(fleet.settings.values()))
+    models = list(dict.fromkeys([*(models or fleet.forecaster.models()), settings.model]))
+    with showing_progress("Replaying") as report:
+        backtest = run_backtest(fleet.forecaster, settings, models, parse_leads(leads) if leads else [], report)
     print_table(_at_leads(backtest, level) if leads else backtest.ranking(level), output)
 
 

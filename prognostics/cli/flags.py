@@ -10,6 +10,8 @@ from prognostics.settings import Settings
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
+_TYPES: dict[str, Any] = {"choice": str, "signal": str, "signals": list[str], "count": int}
+
 
 def with_flags(panel: str, declared: Mapping[str, type[Settings]]) -> Callable[[Command], Command]:
     """Give a command a flag for each named setting. They arrive in its `**keywords`, None if left out."""
@@ -32,6 +34,7 @@ def given(keywords: Mapping[str, Any], names: Mapping[str, object]) -> dict[str,
 def _flag(name: str, settings: type[Settings], panel: str) -> inspect.Parameter:
     control = settings.controls()[name]
     metavar = "|".join(settings.choices(name)) or None
-    option = typer.Option(help=control.help, metavar=metavar, rich_help_panel=panel, show_default=False)
-    annotation = Annotated[str | None, option] if control.scale == "choice" else Annotated[float | None, option]
+    about = control.help + " Repeat the flag for each." * (control.scale == "signals")
+    option = typer.Option(help=about, metavar=metavar, rich_help_panel=panel, show_default=False)
+    annotation = Annotated[_TYPES.get(control.scale, float) | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

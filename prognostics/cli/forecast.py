@@ -9,6 +9,8 @@ from prognostics.cli.flags import given, with_flags
 from prognostics.cli.inputs import read_inputs
 from prognostics.cli.options import FILE_FLAGS, MODEL_FLAGS, Assets, DirectionFlag, Events, File, Output
 from prognostics.cli.output import print_table
+from prognostics.cli.progress import showing_progress
+from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import AUTO, CHOICES
 from prognostics.fleet.forecast_fleet import forecast_fleet
@@ -17,12 +19,14 @@ from prognostics.wording import quoted
 
 @with_flags("Reading the file", FILE_FLAGS)
 @with_flags("Fault zone and model", MODEL_FLAGS)
+@with_recipe_flags
 def run(
     file: File,
     direction: DirectionFlag = None,
     history: Annotated[Path | None, typer.Option(help="Records of other assets, with the same columns.")] = None,
     events: Events = None,
     assets: Assets = None,
+    indicator: IndicatorFlag = None,
     model: Annotated[str, typer.Option(metavar="|".join(CHOICES), help="The model.")] = AUTO,
     quantiles: Annotated[str, typer.Option(help="Fractions, separated by commas.")] = "0.05,0.5,0.95",
     within: Annotated[float | None, typer.Option(help="Add the chance of failure within this time.")] = None,
@@ -33,20 +37,23 @@ def run(
     **flags: Any,
 ) -> None:
     inputs = read_inputs(file, flags, history=history, events=events, assets=assets)
-    table = forecast_fleet(
-        inputs.readings,
-        direction=direction,
-        history=inputs.history,
-        events=inputs.events,
-        attributes=inputs.attributes,
-        model=model,
-        quantiles=_fractions(quantiles),
-        within=within,
-        horizon=horizon,
-        samples=samples,
-        seed=seed,
-        **given(flags, MODEL_FLAGS),
-    )
+    with showing_progress("Training") as report:
+        table = forecast_fleet(
+            inputs.readings,
+            direction=direction,
+            history=inputs.history,
+            events=inputs.events,
+            attributes=inputs.attributes,
+            indicator=recipe_choice(indicator, flags),
+            model=model,
+            quantiles=_fractions(quantiles),
+            within=within,
+            horizon=horizon,
+            samples=samples,
+            seed=seed,
+            progress=report,
+            **given(flags, MODEL_FLAGS),
+        )
     print_table(table, output)
 
 

@@ -11,8 +11,9 @@ from prognostics.evaluation.choice import parse_settings
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.from_signals import SignalForecaster, teachers_among
 from prognostics.fleet.zone import ending_in_failure, suggest_zone
+from prognostics.indicators.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.recipe import Report, unreported
-from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
+from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe, suggest_recipe
 from prognostics.models.model import ForecastSettings
 from prognostics.models.orientation import SIGNS, Direction, infer_direction
 from prognostics.readings.attributes import LIMIT, numbers_named, parse_attributes, with_attributes
@@ -22,6 +23,8 @@ from prognostics.wording import counted, listed
 
 Threshold = float | Mapping[Any, float] | pd.Series | None
 RecipeChoice = str | Mapping[str, object] | None
+
+READY_MADE = Suggestion(PlainRecipe(), "The readings already hold one indicator.")
 
 
 @dataclass(frozen=True)
@@ -121,13 +124,28 @@ def load_records(
 
 def chosen_recipe(indicator: RecipeChoice, records: list[Record], direction: Direction | None = None) -> Suggestion:
     """The reason is empty unless the recipe was left to be suggested."""
-    suggested = indicator is None or (isinstance(indicator, str) and indicator == "auto")
-    recipe, reason = suggest_recipe(records) if indicator is None or suggested else (parse_recipe(indicator), "")
+    if indicator is None or (isinstance(indicator, str) and indicator == "auto"):
+        recipe, reason = suggest_recipe(records)
+    elif isinstance(indicator, Mapping) and indicator.get("kind") == "auto":
+        recipe, reason = _suggested_with({k: v for k, v in indicator.items() if k != "kind"}, records)
+    else:
+        recipe, reason = parse_recipe(indicator), ""
     if direction and "wear" in recipe.controls():
-        recipe = recipe.model_copy(update={"wear": direction})
+        recipe = parse_recipe({**recipe.model_dump(), "wear": direction})
     elif direction == "down":
         raise InputError(f'A {recipe.kind} indicator always rises with wear. Leave direction out, or use "up".')
     return Suggestion(recipe, reason and f'{reason} So the indicator is "{recipe.kind}".')
+
+
+def _suggested_with(settings: Mapping[str, object], records: list[Record]) -> Suggestion:
+    """The likeliest kind that takes all these settings. A ready-made value keeps its unit, and so its limit."""
+    others = [Suggestion(parse_recipe(kind), "The settings given are this kind's.") for kind in RECIPES]
+    for recipe, reason in [*[READY_MADE] * is_ready_made(records), suggest_recipe(records), *others]:
+        if settings.keys() <= recipe.controls().keys():
+            return Suggestion(parse_recipe({**recipe.model_dump(), **settings}), reason)
+    raise InputError(
+        f"No kind of indicator takes all of {listed(settings)}. Name the kind, and give only its settings."
+    )
 
 
 def _from_signals(

@@ -119,10 +119,11 @@ def life_starts(record: Record) -> list[float]:
 
 
 def ages_between(record: Record, start: float, end: float) -> tuple[float, float]:
-    """Two of the asset's times, as ages in the life that holds the middle of the two."""
+    """Two of the asset's times, as ages in the life that holds the middle of the two; no finer than a hand can pick."""
     starts = life_starts(record) or [start]
     born = max((time for time in starts if time <= (start + end) / 2), default=starts[0])
-    return max(start - born, 0.0), max(end - born, 0.0)
+    digits = 1 - int(np.floor(np.log10(end - start or 1.0)))
+    return round(max(start - born, 0.0), digits), round(max(end - born, 0.0), digits)
 
 
 def signal_spread(record: Record, name: str) -> Spread:

@@ -1,12 +1,13 @@
 """One signal as it is: for a ready-made indicator that only needs smoothing."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 
 from prognostics.indicators.recipe import Experience, Measured, Recipe, Wear, blank_notes
-from prognostics.readings.records import Signals
+from prognostics.readings.records import Record, Signals
 from prognostics.settings import Control
 
 
@@ -39,3 +40,10 @@ class PlainGauge:
 
     def evidence(self, signals: Signals, time: float) -> None:
         """The signal is its own evidence."""
+
+
+def is_ready_made(records: Iterable[Record]) -> bool:
+    """One value for each reading, perhaps beside its conditions. `records` are from `split_signals`."""
+    tables = [(record.signals, len(record.times)) for record in records if record.signals]
+    raw = sum(len(signals.times) for signals, _ in tables) > 2 * sum(readings for _, readings in tables)
+    return not raw and all("value" in signals.names or len(signals.names) == 1 for signals, _ in tables)

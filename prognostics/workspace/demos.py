@@ -11,6 +11,7 @@ from prognostics.evaluation.choice import AUTO
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Files
 from prognostics.workspace.imports import add_fleet, add_import
+from prognostics.workspace.next_file import remembered
 from prognostics.workspace.outcome import Delivery
 from prognostics.workspace.store import Workspace
 from prognostics.workspace.stored_fleet import Chosen, FleetDetails
@@ -26,7 +27,8 @@ def add_demos(workspace: Workspace, folder: Path) -> None:
             understood = Files.at(folder / demo["file"]).readings(options)
             events = Files.at(folder / demo["events"]).events(options) if "events" in demo else None
             listed = Files.at(folder / demo["assets"]).attributes(options) if "assets" in demo else {}
-            delivery = Delivery(demo["file"], understood.table, events, understood.attributes | listed)
+            mapping = remembered(understood, options, {})
+            delivery = Delivery(demo["file"], understood.table, events, understood.attributes | listed, mapping)
             details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
             _add(workspace, demo, delivery, details, chosen)
 
@@ -40,5 +42,5 @@ def _add(workspace: Workspace, demo: Chosen, delivery: Delivery, details: FleetD
     fleet = add_fleet(
         workspace, demo["name"], replace(delivery, readings=table[~latest]), details, chosen, simulated=True
     )
-    add_import(workspace, fleet.id, Delivery(delivery.source, table[latest]))
+    add_import(workspace, fleet.id, Delivery(delivery.source, table[latest], mapping=delivery.mapping))
     workspace.refit(workspace.fleet(fleet.id))

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from prognostics.errors import InputError
+from prognostics.fleet.assembly import READY_MADE
 from prognostics.fleet.recipe_trial import RecipeTrial, try_recipe
-from prognostics.indicators.plain import PlainRecipe
+from prognostics.indicators.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
+from prognostics.readings.names import split_unit
 from prognostics.readings.records import Record, Records
 from prognostics.wording import quoted
 from prognostics.workspace.cache import Recent
@@ -18,7 +20,6 @@ from prognostics.workspace.saved_settings import ZONE, save_recipe
 from prognostics.workspace.store import Workspace
 from prognostics.workspace.stored_fleet import Chosen, StoredFleet
 
-_READY_MADE = "The readings already hold one indicator, which can be smoothed."
 _TRIALS = Jobs(at_once=2)
 _SIGNALS: Recent[tuple[Records, Suggestion]] = Recent(3)
 
@@ -34,8 +35,19 @@ class OpenSignals:
         return next(record.signals.names for record in self.records.by_asset.values() if record.signals)
 
     @property
+    def titles(self) -> dict[str, str]:
+        """Each signal by the file's own name: a lone one is stored as "value"."""
+        lone = self.stored.mapping.get("value_column") or "Value"
+        return {name: lone if name == "value" else name for name in self.names}
+
+    @property
+    def needs_limit(self) -> bool:
+        """With no failure to learn it from."""
+        return not any(record.failures for record in self.records.by_asset.values())
+
+    @property
     def suggestion(self) -> Suggestion:
-        return Suggestion(self._as_read, _READY_MADE) if self._is_ready_made else self.guess
+        return READY_MADE._replace(recipe=self._as_read) if self._is_ready_made else self.guess
 
     @property
     def saved(self) -> Recipe:
@@ -62,7 +74,7 @@ class OpenSignals:
         workspace.require_editor()
         trial = self.trying(recipe, zone.get("threshold")).outcome()
         if "threshold" not in zone and trial.zone is None:
-            raise InputError("No asset has failed yet, so the limit cannot be learned. Type the fault zone's mean.")
+            raise InputError("No failure is logged, so the limit cannot be learned. Type it under Fault zone.")
         as_read = self._is_ready_made and "threshold" in zone and recipe == self._as_read
         save_recipe(
             workspace,
@@ -80,14 +92,13 @@ class OpenSignals:
         saved = self.saved
         if recipe.kind == saved.kind and all(getattr(saved, name) in (None, getattr(recipe, name)) for name in parts):
             return self.stored.details.model_dump(include={"value_label", "value_unit"})
-        return {"value_label": "Health indicator", "value_unit": ""}
+        own = self.titles.get(recipe.signal or "value") if isinstance(recipe, PlainRecipe) else None
+        label, unit = split_unit(own or "Health indicator")
+        return {"value_label": label[:120], "value_unit": unit[:120]}
 
     @property
     def _is_ready_made(self) -> bool:
-        raw = any(
-            len(each.signals.times) > 2 * len(each.times) for each in self.records.by_asset.values() if each.signals
-        )
-        return not self.stored.recipe or (not raw and ("value" in self.names or len(self.names) == 1))
+        return not self.stored.recipe or is_ready_made(self.records.by_asset.values())
 
     @property
     def _as_read(self) -> Recipe:
