@@ -33,6 +33,7 @@ def run(
     horizon: Annotated[float | None, typer.Option(help="How far to look.")] = None,
     samples: Annotated[int, typer.Option(help="Monte Carlo paths per asset.")] = 20_000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     output: Output = "table",
     **flags: Any,
 ) -> None:
@@ -52,6 +53,7 @@ def run(
             samples=samples,
             seed=seed,
             progress=report,
+            scheduler=scheduler,
             **given(flags, MODEL_FLAGS),
         )
     print_table(table, output)
