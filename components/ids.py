@@ -34,6 +34,7 @@ class Asset(StrEnum):
     RATE = "asset-rate"
     RISK = "asset-risk"
     TRAIL = "asset-trail"
+    TRAIL_POLL = "asset-trail-poll"
     BY = "asset-by"
     CHANCE = "asset-chance"
 

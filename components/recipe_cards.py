@@ -79,12 +79,14 @@ def _regimes_card(fusion: FusionEvidence, units: Units) -> Component:
         )
         return card("Operating regimes", html.P(text, className="hint"), style="whole")
     rows: list[list[Child]] = [
-        [regime_name(k), *(rounded(round(value, 6), 3) for value in centre), f"{(fusion.labels == k).sum():,}"]
+        [regime_name(k), f"{(fusion.labels == k).sum():,}", *(rounded(round(value, 6), 3) for value in centre)]
         for k, centre in enumerate(regimes.centres.tolist())
     ]
-    table = plain_table(["Centre of", *regimes.columns, "Readings"], rows, style="figures regimes")
+    table = plain_table(["Regime", "Readings", *regimes.columns], rows, style="figures regimes")
     chart = graph(regimes_chart(fusion, units), "This asset's operating settings, by regime", _HEIGHT)
-    about = "This asset's readings. Each sensor is compared with healthy ones in the same regime."
+    about = (
+        "This asset's readings, and each regime's centre. Each sensor is compared with healthy ones in the same regime."
+    )
     return card("Operating regimes", html.Div([chart, table], className="pair"), about=about, style="whole")
 
 

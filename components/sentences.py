@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from components.units import Units, percent
 from components.widgets import badge, notice
+from prognostics.evaluation.choice import CHOICES
 from prognostics.fleet.calendar import Calendar
 from prognostics.fleet.risk import Count
 from prognostics.fleet.standing import Standing, Urgency
@@ -132,6 +133,13 @@ def standing_notices(standing: Standing, calendar: Calendar, level: float, units
 
 def signed(moment: datetime, by: str) -> str:
     return f"{moment.day} {moment:%b %Y, %H:%M}" + (f", by {by}" if by else "")
+
+
+def stage_words(stage: str) -> str:
+    """Training reports a model's name, and a recipe's search its own."""
+    if stage in CHOICES:
+        return f"Training on past failures: {CHOICES[stage].label}"
+    return "Choosing how to accumulate, with one failure left out at a time" if stage == "accumulation" else stage
 
 
 def headline(answer: str, doubt: str) -> list[Component]:

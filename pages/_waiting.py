@@ -6,6 +6,7 @@ from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
 from components.ids import Shell
+from components.sentences import stage_words
 from components.widgets import progress
 from pages._actions import refresh
 from prognostics.errors import InputError
@@ -42,7 +43,7 @@ def waiting(job: Job[Any]) -> Component:
 
 
 def _progress(job: Job[Any]) -> Component:
-    return progress(job.share, job.stage or "Loading the readings")
+    return progress(job.share, stage_words(job.stage) or "Loading the readings")
 
 
 def register_callbacks() -> None:

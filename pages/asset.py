@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, State, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from components.asset_facts import asset_facts, deadline_box, notes_list, time_to_deadline
@@ -23,6 +23,7 @@ from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at,
 from pages._logbook import logbook_cards
 from pages._record import track_record
 from pages._scenario import register_callbacks, what_if, with_sisters
+from pages._waiting import finished
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import find_model
 from prognostics.models.forecast import Forecast
@@ -38,6 +39,7 @@ def layout(**query: str) -> Component:
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, units, asset = fleet.stored, units_of(fleet), chosen_asset(fleet, query)
+    finished(fleet.training(stored.settings(asset)))
     standing, settings = fleet.standing(asset), stored.settings(asset)
     record, forecast, level = standing.record, standing.forecast, settings.interval_level
     story, alerted = forecast.story, standing.running and standing.alerted
@@ -53,6 +55,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         card(
             "How the forecast has moved",
             html.Div(html.P("Replaying…", className="hint"), id=Asset.TRAIL, className="awaited"),
+            dcc.Interval(Asset.TRAIL_POLL, interval=1000),
             about="Made again at earlier readings, by a fit that never saw this asset.",
         ),
         what_if(fleet, asset, story) if story and forecast.fan else None,
@@ -93,7 +96,9 @@ def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Comp
     rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, Asset.RATE)
     driving = "Each sensor's share in the change of remaining life, against its having stayed as new."
     return [
-        card("Sensors that drive it", sensor_shares(forecast), about=driving) if forecast.drivers else None,
+        card("Sensors that drive it", sensor_shares(forecast), about=driving)
+        if forecast.drivers and forecast.fan
+        else None,
         card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
         card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
         if forecast.fan
@@ -111,11 +116,20 @@ def show_chance(deadline: str | None, address: dict[str, Any]) -> Component:
     return html.Strong(percent(fleet.forecast(address["asset"], within).chance_within(within)))
 
 
-@callback(Output(Asset.TRAIL, "children"), Input(Asset.TRAIL, "id"), State(Shell.ADDRESS, "data"))
-def show_trail(_id: str, address: dict[str, Any]) -> Component:
+@callback(
+    Output(Asset.TRAIL, "children"),
+    Output(Asset.TRAIL_POLL, "disabled"),
+    Input(Asset.TRAIL_POLL, "n_intervals"),
+    State(Shell.ADDRESS, "data"),
+)
+def show_trail(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
     try:
         fleet, asset = fleet_at(address), address["asset"]
+        job = fleet.trailing(asset)
+        job.wait(0.3)
+        if job.running:
+            return no_update, False
+        chart = trail_chart(job.outcome(), fleet.stored.settings(asset).interval_level, units_of(fleet))
     except InputError as error:
-        return html.Span(str(error), className="hint")
-    chart = trail_chart(fleet.trail(asset), fleet.stored.settings(asset).interval_level, units_of(fleet))
-    return graph(chart, "The predicted time of failure, by when it was predicted", 250)
+        return html.Span(str(error), className="hint"), True
+    return graph(chart, "The predicted time of failure, by when it was predicted", 250), True

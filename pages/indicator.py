@@ -11,7 +11,7 @@ from components.charts.base import legend
 from components.ids import Indicator, Shell
 from components.recipe_panel import HEALTHY, Typed, as_typed, control_id, found_values, recipe_from, recipe_panel
 from components.recipe_result import View, result_column, trial_result
-from components.sentences import headline
+from components.sentences import headline, stage_words
 from components.shell import empty_state, fleet_context, heading, href, in_address
 from components.units import Units
 from components.widgets import badge, field, picker, progress
@@ -126,7 +126,7 @@ def _show_progress(job: Job[RecipeTrial] | None, *, outdated: bool = True) -> No
 
 
 def _progress(job: Job[Any]) -> Component:
-    return progress(job.share, job.stage or "Learning from the fleet's past")
+    return progress(job.share, stage_words(job.stage) or "Learning from the fleet's past")
 
 
 def _show_trial(fleet: OpenSignals, trial: RecipeTrial, zone: Chosen, view: View) -> list[Component]:

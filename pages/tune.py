@@ -20,6 +20,7 @@ from components.tune_panel import saved_message, settings_panel
 from components.widgets import notice
 from pages._context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, units_of, workspace
 from pages._record import track_record
+from pages._waiting import finished
 from prognostics.errors import InputError
 from prognostics.evaluation.choice import for_model
 from prognostics.workspace.open_fleet import OpenFleet
@@ -37,6 +38,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, asset = fleet.stored, chosen_asset(fleet, query)
     saved = stored.inherited(asset) if query.get("start") == "fleet" else stored.settings(asset)
     draft = for_model(saved, query.get("model", saved.model))
+    finished(fleet.training(draft))
     travels = slider_travels(fleet.record(asset), draft, fleet.forecaster.tuned(asset, draft.auto_tuned()))
     setup = {
         "page": uuid4().hex,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -35,7 +36,8 @@ def recognise(sources: Sequence[Source]) -> Recognised | None:
             continue
         bearing = path.parent.name or "bearing"
         earlier = snapshots.setdefault((bearing, int(match[2])), source)
-        if earlier.content != source.content:  # the test set repeats the start of the full one, and that is no fault
+        # The test set repeats the start of the full one, at times with another separator, and that is no fault.
+        if earlier.content != source.content and not np.array_equal(_axes(earlier), _axes(source)):
             raise InputError(f"{earlier.name} and {source.name} differ, under one bearing's name. Rename a folder.")
         failed |= {bearing} if _RUN_TO_FAILURE & {part.casefold() for part in path.parts} else set()
     if not snapshots or not _FIRST_ROW.match(next(iter(snapshots.values())).content):
@@ -48,6 +50,12 @@ def recognise(sources: Sequence[Source]) -> Recognised | None:
     table.insert(0, "time", np.repeat([_SECONDS_APART * (number - 1) for _, number in keys], sizes))
     table.insert(0, "asset", pd.Index([bearing for bearing, _ in keys], dtype="str").repeat(sizes))
     notes = ["Times come from the files' numbers, ten seconds apart, as some of the rig's clocks are wrong."]
+    numbers = {bearing: [number for _, number in own] for bearing, own in groupby(keys, lambda key: key[0])}
+    gappy = [bearing for bearing, own in numbers.items() if len(own) < own[-1]]
+    # A short stretch from late in a life would be learned as a whole life.
+    failed -= (late := {bearing for bearing in failed if 2 * numbers[bearing][0] > numbers[bearing][-1] + 1})
+    notes += [f"Some snapshots are missing from {listed(gappy)}."] * bool(gappy)
+    notes += [f"Not taken to fail, as most of the life is missing: {listed(sorted(late))}."] * bool(late)
     notes += [f"Taken to fail at their last snapshot: {listed(sorted(failed))}."] * bool(failed)
     notes += [f"Not read: {counted(others, 'temperature file')}."] * bool(others)
     return Recognised("PRONOSTIA bearings", table, "seconds", sorted(failed), notes)

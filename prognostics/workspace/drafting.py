@@ -1,5 +1,6 @@
 """Files become a draft, for a new fleet or for one that exists."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -70,6 +71,7 @@ def make_draft(
 
 
 def suggest_name(workspace: Workspace, file_name: str) -> str:
-    stem = Path(file_name.removesuffix(".gz")).stem[:100] or "Fleet"
+    first = re.sub(r" and [\d,]+ more$", "", file_name)
+    stem = Path(first.removesuffix(".gz")).stem[:100] or "Fleet"
     taken = {fleet.name for fleet in workspace.fleets()}
     return next(name for k in range(1, len(taken) + 2) if (name := stem if k == 1 else f"{stem} {k}") not in taken)

@@ -35,7 +35,7 @@ from prognostics.workspace.stored_fleet import StoredFleet
 
 Result = TypeVar("Result")
 
-_CHECKS, _PREPARATIONS = Jobs(at_once=2), Jobs(at_once=8)
+_CHECKS, _TRAILS, _PREPARATIONS = Jobs(at_once=2), Jobs(at_once=2), Jobs(at_once=8)
 _LOADED: Recent[Loaded] = Recent(8)
 _OPEN: Recent["OpenFleet"] = Recent(8)
 
@@ -106,6 +106,19 @@ class OpenFleet:
         record, inputs = self.record(asset), [self.loaded.fit, self._key(asset, Simulation()), "trail"]
         replay = self.loaded.newest.replay()  # the fleet model's own runs may stop short of the newest readings
         return cached(self.cache, inputs, lambda: replay.trail(record, self.stored.settings(asset)))
+
+    def trailing(self, asset: str) -> Job[list[Forecast]]:
+        """In the background, as the learners may first have to train without this asset."""
+        return _TRAILS.get((_state(self.cache, self.stored), asset), lambda _report: self.trail(asset))
+
+    def training(self, settings: ForecastSettings) -> Job[bool]:
+        """For a model other than the fleet's, which was trained as the fleet opened."""
+
+        def work(report: Report) -> bool:
+            self.forecaster.train(settings, report)
+            return True
+
+        return self.preparing(("training", settings.model), work)
 
     def track_record(self, settings: ForecastSettings) -> Job[TrackRecord] | None:
         """The check of one model, begun if it has not been. None if there is no failure to check against."""
