@@ -62,7 +62,7 @@ def merit_facts(trial: RecipeTrial) -> Component | None:
     scores = [
         ("Monotonicity", merit.monotonicity, "1 if it only ever moves one way", ""),
         ("Trendability", merit.trendability, "1 if every life has one shape", "It takes two lives"),
-        ("Prognosability", merit.prognosability, "1 if all fail at one level", "It takes three logged failures"),
+        ("Prognosability", merit.prognosability, "1 if all fail at one level", "It takes 3 whole, failed lives"),
     ]
     facts = [
         fact(label, "–", lacking) if value is None else fact(label, f"{value:.2f}", meaning)

@@ -1,6 +1,8 @@
 """Indicator: how do my raw signals become one health indicator?"""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import dash
@@ -16,8 +18,8 @@ from components.shell import empty_state, fleet_context, heading, href, in_addre
 from components.units import Units
 from components.widgets import badge, field, picker, progress
 from pages._access import whole_workspace
-from pages._actions import action, go_to, refresh
-from pages._context import Content, Query, stored_at, stored_page, workspace
+from pages._actions import action, go_to, refresh, toast
+from pages._context import Content, Query, cache, stored_at, stored_page, workspace
 from prognostics.errors import InputError
 from prognostics.fleet.recipe_trial import RecipeTrial, ages_between
 from prognostics.indicators.recipe import Recipe
@@ -43,7 +45,7 @@ def _content(stored: StoredFleet, query: Query) -> Content:
         link = href("/indicator", fleet=stored.id, asset=query.get("asset"), kind="plain")
         title = "This fleet already has its indicator"
         return {"asset": query.get("asset")}, [empty_state(title, text, "Try smoothing", link)]
-    fleet = open_signals(whole_workspace(), stored)
+    fleet = open_signals(whole_workspace(), cache(), stored)
     asset = fleet.record(query.get("asset", next(iter(fleet.records.by_asset)))).asset
     recipe, zone = fleet.starting_point(query.get("kind", fleet.saved.kind))
     typed = _carried_over(query.get("draft", ""), recipe.kind) or as_typed(recipe, zone)
@@ -75,11 +77,19 @@ def _carried_over(draft: str, kind: str) -> Typed | None:
 
 
 def _fleet_at(address: dict[str, Any]) -> OpenSignals:
-    return open_signals(whole_workspace(), stored_at(address))
+    return open_signals(whole_workspace(), cache(), stored_at(address))
 
 
 def _units(fleet: OpenSignals, recipe: Recipe) -> Units:
     return Units(fleet.records.clock, **fleet.labels(recipe), time_unit=fleet.stored.details.time_unit)
+
+
+@contextmanager
+def _telling_faults() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        toast(str(error), "error")
 
 
 def _typed() -> Typed:
@@ -108,7 +118,7 @@ def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, addres
             return headline("Fitting the recipe", "Other pages stay usable meanwhile.")
         return _show_trial(fleet, job.outcome(), zone, View(fleet.record(address["asset"]).asset, signal, time))
     except InputError as error:
-        _show_progress(None, outdated=True)
+        _show_progress(None)
         return [html.H1("These settings give no indicator"), html.P(str(error), className="lede fault", role="alert")]
 
 
@@ -156,6 +166,7 @@ def follow_fit(ticks: int, job_id: str | None) -> None:
     State(Shell.ADDRESS, "data"),
     prevent_initial_call=True,
 )
+@_telling_faults()
 def pick_healthy_period(_raw: Any, _curve: Any, address: dict[str, Any]) -> None:
     if ctx.triggered and (ends := (ctx.triggered[0]["value"] or {}).get("range", {}).get("x")):
         fleet = _fleet_at(address)
@@ -165,6 +176,7 @@ def pick_healthy_period(_raw: Any, _curve: Any, address: dict[str, Any]) -> None
 
 
 @callback(Input(Indicator.CURVE, "clickData"), State(Shell.ADDRESS, "data"), prevent_initial_call=True)
+@_telling_faults()
 def pick_reading(click: dict[str, Any] | None, address: dict[str, Any]) -> None:
     if click:
         units = Units(_fleet_at(address).records.clock)
@@ -177,6 +189,7 @@ def pick_reading(click: dict[str, Any] | None, address: dict[str, Any]) -> None:
     State(Shell.ADDRESS, "data"),
     prevent_initial_call=True,
 )
+@_telling_faults()
 def start_again(_resets: int, _suggestions: int, address: dict[str, Any]) -> None:
     if ctx.triggered and ctx.triggered[0]["value"]:
         fleet = _fleet_at(address)

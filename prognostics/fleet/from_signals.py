@@ -26,6 +26,20 @@ def teachers_among(signals: Records, history: Sequence[Record]) -> list[Record]:
     return [*history, *own] if not history or any(record.failures for record in own) else list(history)
 
 
+def telling_limit(recipe: Recipe, limit: float | None) -> float | None:
+    """A limit only tells the way of wear, so most recipes need no new fit when it moves."""
+    return limit if getattr(recipe, "wear", "up") is None else None
+
+
+def remembered_fit(
+    recipe: Recipe, teachers: Sequence[Record], limit: float | None, memory: Memory, report: Report
+) -> Indicator:
+    hint = telling_limit(recipe, limit)
+    key = f"recipe {recipe.model_dump_json()} {hint} {fingerprint(teachers)}"
+    fitted: Indicator = memory(key, lambda: fit_recipe(recipe, teachers, hint, report))
+    return fitted
+
+
 class SignalForecaster(Forecaster):
     def __init__(
         self,
@@ -45,8 +59,7 @@ class SignalForecaster(Forecaster):
         self.signals, self.history, self._limit = signals, history, limit
         self.recipe = recipe or suggest_recipe(teachers).recipe
         hint = next(iter(limit.values()), None) if isinstance(limit, Mapping) else limit
-        key = f"recipe {self.recipe.model_dump_json()} {hint} {fingerprint(teachers)}"
-        self.indicator: Indicator = memory(key, lambda: fit_recipe(self.recipe, teachers, hint, report))
+        self.indicator = remembered_fit(self.recipe, teachers, hint, memory, report)
         records, past = self.indicator.records(signals), [self.indicator.record(record) for record in history]
         everyone = [*records.by_asset.values(), *past]
         self.zone: Zone | None = None

@@ -7,10 +7,12 @@ import numpy as np
 
 from prognostics.arrays import FloatArray
 from prognostics.errors import InputError
+from prognostics.fleet.from_signals import remembered_fit, teachers_among
 from prognostics.fleet.zone import Zone, suggest_zone
-from prognostics.indicators.fitted import Indicator, fit_recipe
+from prognostics.indicators.fitted import Indicator
 from prognostics.indicators.ranking import STAGES, scores, staged
 from prognostics.indicators.recipe import HealthyRecipe, Recipe, Report, between_restarts
+from prognostics.models.knowledge import Memory
 from prognostics.readings.records import Record, Records
 
 _MOST_SCORED, _FEWEST_FAILURES = 300, 3
@@ -101,9 +103,9 @@ class RecipeTrial:
         return [(start + recipe.healthy_from, start + recipe.healthy_until) for start in starts]
 
 
-def try_recipe(signals: Records, recipe: Recipe, limit: float | None, report: Report) -> RecipeTrial:
+def try_recipe(signals: Records, recipe: Recipe, limit: float | None, memory: Memory, report: Report) -> RecipeTrial:
     """`signals` are from `split_signals`, with their failures logged."""
-    indicator, measured = fit_recipe(recipe, signals.by_asset.values(), limit, report), {}
+    indicator, measured = remembered_fit(recipe, teachers_among(signals, ()), limit, memory, report), {}
     for done, (asset, record) in enumerate(signals.by_asset.items()):
         report(done / len(signals.by_asset), "Measuring each asset")
         measured[asset] = replace(indicator.record(record), sensors=None)  # only the learners need those

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 from prognostics.errors import InputError
 from prognostics.fleet.assembly import READY_MADE
+from prognostics.fleet.from_signals import telling_limit
 from prognostics.fleet.recipe_trial import RecipeTrial, try_recipe
 from prognostics.indicators.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.recipe import Recipe
@@ -13,7 +14,7 @@ from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_re
 from prognostics.readings.names import split_unit
 from prognostics.readings.records import Record, Records
 from prognostics.wording import quoted
-from prognostics.workspace.cache import Recent
+from prognostics.workspace.cache import Cache, Recent, cached
 from prognostics.workspace.jobs import Job, Jobs
 from prognostics.workspace.loading import Contents
 from prognostics.workspace.saved_settings import ZONE, save_recipe
@@ -27,6 +28,7 @@ _SIGNALS: Recent[tuple[Records, Suggestion]] = Recent(3)
 @dataclass(frozen=True)
 class OpenSignals:
     stored: StoredFleet
+    cache: Cache
     records: Records
     guess: Suggestion  # from the table's shape alone
 
@@ -65,9 +67,10 @@ class OpenSignals:
         return self.suggestion.recipe if kind == self.suggestion.recipe.kind else parse_recipe(kind), {}
 
     def trying(self, recipe: Recipe, limit: float | None) -> Job[RecipeTrial]:
-        # A limit only tells the way of wear, so most recipes need no new fit when it moves.
-        hint = limit if getattr(recipe, "wear", "up") is None else None
-        return _TRIALS.get((_edition(self.stored), recipe, hint), partial(try_recipe, self.records, recipe, hint))
+        hint, memory = telling_limit(recipe, limit), partial(cached, self.cache)
+        return _TRIALS.get(
+            (_edition(self.stored), recipe, hint), partial(try_recipe, self.records, recipe, hint, memory)
+        )
 
     def save(self, workspace: Workspace, revision: int, recipe: Recipe, zone: Chosen) -> None:
         """`revision` is the one that the user was looking at. A recipe that leaves no forecast is refused."""
@@ -105,12 +108,12 @@ class OpenSignals:
         return PlainRecipe(wear=self.stored.details.direction)
 
 
-def open_signals(workspace: Workspace, stored: StoredFleet) -> OpenSignals:
+def open_signals(workspace: Workspace, cache: Cache, stored: StoredFleet) -> OpenSignals:
     def load() -> tuple[Records, Suggestion]:
         records = Contents.of(workspace, stored.id).records(stored.file, signals=True)
         return records, suggest_recipe(records.by_asset.values())
 
-    return OpenSignals(stored, *_SIGNALS.get(_edition(stored), load))
+    return OpenSignals(stored, cache, *_SIGNALS.get(_edition(stored), load))
 
 
 def _edition(stored: StoredFleet) -> Hashable:

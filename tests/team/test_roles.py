@@ -22,6 +22,7 @@ FILE = b"asset,time,value\nA,200,50\nA,201,49\nA,202,48\n"
 # Each of these, pressed by an editor, must change the workspace: so the same press by a viewer is a real attempt.
 CHANGES = {
     *("acknowledge", "adopt", "attribute-set", "data-import", "data-restore", "log-add", "manage-confirm"),
+    "indicator-save",
     *("manage-refit", "manage-save", "no-reset", "plan-save", "restore", "seen", "tune-save", "undo", "unlog"),
 }
 
@@ -39,16 +40,20 @@ def page_state(workspace, fleet):
     draft = {"draft": fleet.settings().model_dump(), "revision": fleet.revision, "for_fleet": True}
     upload = {"at": 1, "files": [{"name": "c.csv", "token": workspace.files.receive(io.BytesIO(FILE), "c.csv")}]}
     return {
-        "address": {"fleet": str(fleet.id), "asset": "A", "leads": "10", "chart": None, "lead_time": "2"},
+        "address": {"fleet": str(fleet.id), "asset": "A", "leads": "10", "chart": None, "lead_time": "2"}
+        | {"kind": "plain"},
         "_pages_location": "/",
         **dict.fromkeys(("tune-request", "tune-save"), draft | {"number": 1, "moving": False}),
-        **dict.fromkeys(("backtest-revision", "manage-revision"), fleet.revision),
+        **dict.fromkeys(("backtest-revision", "manage-revision", "indicator-revision"), fleet.revision),
         **{"data-upload": upload, "data-into": str(fleet.id), "data-holds": "readings"},
         **dict.fromkeys(("data-ends", "data-direction"), AUTOMATIC),
         **{"log-kind": "inspection", "log-time": "5", "attribute-name": "type", "attribute-text": "B"},
         **{"fleet-table": {"startRow": 0, "endRow": 25}, "asset-by": "10", "wait-job": "none"},
         "option": dict.fromkeys(ReadOptions.controls()),
         "detail": {"name": f"Renamed {fleet.id}", "today": "", "usage_per_day": ""},
+        **dict.fromkeys(("indicator-shown", "indicator-reading"), ""),
+        "recipe": dict.fromkeys(("signal", "wear", "threshold_sd", "alert"), "")
+        | {"smoothing": "power", "threshold": "40"},
         "adopt": {"brownian": 1},
         "seen": {"A": 1},
         "no-reset": {"7": 1},
