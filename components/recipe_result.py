@@ -10,7 +10,7 @@ from components.charts.signals import indicator_chart, signals_chart
 from components.ids import Indicator
 from components.recipe_cards import evidence_cards
 from components.recipe_panel import Titles
-from components.recipe_words import merit_facts, recipe_answer, recipe_notes, zone_words
+from components.recipe_words import indicator_title, merit_facts, recipe_answer, recipe_notes, zone_words
 from components.sentences import headline
 from components.units import Units
 from components.widgets import Child, card, field, picker, text_box
@@ -69,9 +69,10 @@ def trial_result(trial: RecipeTrial, zone: Chosen, view: View, signals: Titles, 
     evidence = trial.indicator.evidence(trial.records.by_asset[view.asset], view.reading)
     names = [view.signal] if view.signal else _in_use(trial.recipe)[:_MOST_STRIPS]
     reading = getattr(evidence, "time", None)
+    title = indicator_title(trial.recipe, signals, units)
     charts: dict[str, Figure] = {
         Indicator.RAW: signals_chart(trial, view.asset, {name: signals[name] for name in names}, evidence, units),
-        Indicator.CURVE: indicator_chart(trial, view.asset, _drawn_zone(trial, zone), reading, units),
+        Indicator.CURVE: indicator_chart(trial, view.asset, _drawn_zone(trial, zone), reading, title, units),
     }
     cards = html.Div(evidence_cards(trial.recipe, evidence, signals, units), className="pair")
     words = headline(recipe_answer(trial.recipe, signals), zone_words(trial, zone.get("threshold"), units))

@@ -46,12 +46,29 @@ def recipe_answer(recipe: Recipe, signals: Titles) -> str:
     return recipe.about
 
 
+def indicator_title(recipe: Recipe, signals: Titles, units: Units) -> str:
+    """For its axis: the recipe says what the unit is, where the fleet has none of its own."""
+    match recipe:
+        case _ if units.value_unit:
+            return units.value_title
+        case FusionRecipe():
+            return f"{units.value_label} (healthy σ)"
+        case ShiftRecipe():
+            return f"{units.value_label} (0 to 0.5)"
+        case RatioRecipe(numerator=str(above), denominator=str(below)):
+            return f"Steady {signals[above]} / {signals[below]}"
+        case ResidualRecipe(signal=str(signal)):
+            return f"Residual of {signals[signal]}"
+    return units.value_title
+
+
 def zone_words(trial: RecipeTrial, limit: float | None, units: Units) -> str:
     way = f"It {'rises' if trial.indicator.direction == 'up' else 'falls'} with wear."
     if limit is not None:
         return f"{way} An asset fails at {units.level(limit)}."
     if (zone := trial.zone) is None:
-        return f"{way} No failure is logged, so type the limit, then save."
+        known = getattr(trial.recipe, "wear", "up") is not None  # else the limit will tell
+        return f"{way} " * known + "No failure is logged, so type the limit, then save."
     failures = counted(zone.failures, "past failure")
     return f"{way} {failures} came at about {units.level(zone.mean, 3)}, σ {rounded(zone.sd, 2)}."
 

@@ -30,6 +30,7 @@ from prognostics.workspace.stored_fleet import Chosen, StoredFleet
 dash.register_page(__name__, path="/indicator", name="Indicator", title="Indicator · Wearline", order=4)
 
 _PATIENCE = 1.5  # seconds, before a fit shows its progress
+_UNSAVED = badge("Not saved", "watch")
 
 
 def layout(**query: str) -> Component:
@@ -119,12 +120,15 @@ def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, addres
         return _show_trial(fleet, job.outcome(), zone, View(fleet.record(address["asset"]).asset, signal, time))
     except InputError as error:
         _show_progress(None)
+        set_props(Indicator.STATE, {"children": _UNSAVED})
         return [html.H1("These settings give no indicator"), html.P(str(error), className="lede fault", role="alert")]
 
 
 def _show_state(fleet: OpenSignals, recipe: Recipe, zone: Chosen, address: dict[str, Any]) -> None:
     saved = as_typed(recipe, zone) == as_typed(*fleet.starting_point(fleet.saved.kind)) and recipe == fleet.saved
-    set_props(Indicator.STATE, {"children": badge("Saved", "low") if saved else badge("Not saved", "watch")})
+    waiting = fleet.needs_limit and "threshold" not in zone
+    state = badge("Needs a limit", "watch") if waiting else badge("Saved", "low") if saved else _UNSAVED
+    set_props(Indicator.STATE, {"children": state})
     set_props(Shell.ADDRESS, {"data": {**address, "draft": None if saved else _draft(recipe, zone)}})
 
 

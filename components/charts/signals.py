@@ -63,7 +63,7 @@ def signals_chart(trial: RecipeTrial, asset: str, names: Mapping[str, str], evid
 
 
 def indicator_chart(
-    trial: RecipeTrial, asset: str, zone: ForecastSettings | None, reading: float | None, units: Units
+    trial: RecipeTrial, asset: str, zone: ForecastSettings | None, reading: float | None, title: str, units: Units
 ) -> Figure:
     """With other assets behind it, each moved to begin where this one does. `reading` is the one shown in detail."""
     record = trial.records.by_asset[asset]
@@ -91,7 +91,7 @@ def indicator_chart(
         )
     layout, marks = _picking(trial, asset, units), zone_marks(zone, units) if zone else {"shapes": []}
     layout |= {**marks, "shapes": [*layout["shapes"], *marks["shapes"]]}
-    return figure(traces, time_axis(units, start, end), axis(units.value_title), **layout)
+    return figure(traces, time_axis(units, start, end), axis(title), **layout)
 
 
 def _strip(spread: Spread, evidence: object, units: Units) -> list[Trace]:

@@ -83,7 +83,8 @@ def test_the_healthy_period_is_dragged_out_and_a_limit_is_asked_for(browser, add
     browser.expect("#indicator-detail", "The reading at 5 days")
 
     browser.click("#indicator-reset")
-    browser.expect("#indicator-state", "Saved")
+    browser.wait(lambda: browser.value("#recipe-healthy_until input") == "", "the saved settings")
+    browser.expect("#indicator-state", "Needs a limit")
     browser.click("#indicator-save")
     browser.expect("#toast", "the limit cannot be learned")
     browser.type("#recipe-threshold input", "0.4")
