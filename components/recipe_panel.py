@@ -16,8 +16,7 @@ from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe
 from prognostics.models.model import ForecastSettings
 from prognostics.settings import Control
-from prognostics.workspace.saved_settings import ZONE
-from prognostics.workspace.stored_fleet import Chosen
+from prognostics.workspace.stored_fleet import ZONE, Chosen
 
 Typed = Mapping[str, Any]  # what each control holds, by its setting's name; blank leaves a setting open
 Titles = Mapping[str, str]  # of the signals, by their names

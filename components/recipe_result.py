@@ -17,8 +17,7 @@ from components.widgets import Child, card, field, picker, text_box
 from prognostics.fleet.recipe_trial import RecipeTrial
 from prognostics.indicators.recipe import Recipe
 from prognostics.models.model import ForecastSettings
-from prognostics.workspace.saved_settings import ZONE
-from prognostics.workspace.stored_fleet import Chosen
+from prognostics.workspace.stored_fleet import ZONE, Chosen
 
 _HEIGHT, _MOST_STRIPS = 340, 3
 _ONE_READING_AT_A_TIME = ("shift", "ratio")

@@ -17,9 +17,9 @@ from prognostics.wording import quoted
 from prognostics.workspace.cache import Cache, Recent, cached
 from prognostics.workspace.jobs import Job, Jobs
 from prognostics.workspace.loading import Contents
-from prognostics.workspace.saved_settings import ZONE, save_recipe
+from prognostics.workspace.saved_settings import save_recipe
 from prognostics.workspace.store import Workspace
-from prognostics.workspace.stored_fleet import Chosen, StoredFleet
+from prognostics.workspace.stored_fleet import ZONE, Chosen, StoredFleet
 
 _TRIALS = Jobs(at_once=2)
 _SIGNALS: Recent[tuple[Records, Suggestion]] = Recent(3)

@@ -12,11 +12,9 @@ from prognostics.indicators.registry import parse_recipe
 from prognostics.models.model import ForecastSettings
 from prognostics.workspace.schema import settings
 from prognostics.workspace.store import Workspace, change_fleet, load_fleet
-from prognostics.workspace.stored_fleet import RECIPE, Chosen, Save, StoredFleet
+from prognostics.workspace.stored_fleet import RECIPE, ZONE, Chosen, Save, StoredFleet
 
 Changes = Mapping[str | None, Chosen]  # by asset; None is the fleet
-
-ZONE = ("threshold", "threshold_sd", "alert")
 
 
 def save_settings(

@@ -17,6 +17,7 @@ Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=120)]
 Chosen = Mapping[str, Any]
 
 RECIPE = "indicator"  # among a fleet's saved settings, since its limit only means something with it
+ZONE = ("threshold", "threshold_sd", "alert")  # the settings that go with a recipe
 
 
 class FleetDetails(Settings):
