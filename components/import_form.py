@@ -1,5 +1,6 @@
 """The Data page's form: the drop zone, where the file goes, how to read it, and what a new fleet means."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -23,6 +24,8 @@ _WORDS = {
     "encoding": {"utf-8": "UTF-8", "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"},
 }
 _RARE = [("date_order", "decimal"), ("time_as", "bad_cells"), ("layout", "tag_column"), ("separator", "encoding")]
+_FLAG = re.compile(r"\(--([a-z-]+)[^)]*\)")
+_NAME_BOX = "Asset, if the file names none"
 
 
 def drop_zone(into: str | None) -> Component:
@@ -79,6 +82,20 @@ def picked_options(picks: Mapping[str, str | None]) -> ReadOptions:
     return ReadOptions.parse({name: "" if pick == NO_COLUMN else pick for name, pick in given.items()})
 
 
+def in_the_forms_words(message: str) -> str:
+    """An error names the flag that would put it right. Here it names the form's field."""
+    labels = {name: control.label for name, control in ReadOptions.controls().items()} | {"asset": _NAME_BOX}
+
+    def field_of(flag: re.Match[str]) -> str:
+        return f"under “{label}”" if (label := labels.get(flag[1].replace("-", "_"))) else flag[0]
+
+    return _FLAG.sub(field_of, message)
+
+
+def asks_for_a_rare_option(message: str) -> bool:
+    return any(flag not in ("sheet", "asset-column", "time-column", "value-column") for flag in _FLAG.findall(message))
+
+
 def _option(name: str, choices: Mapping[str, str] | None = None, value: str | None = None) -> Component:
     if choices is None:
         choices = _WORDS.get(name) or {choice: choice.capitalize() for choice in ReadOptions.choices(name)}
@@ -93,9 +110,7 @@ def _rare_options() -> Component:
 
     rows = [row(*(_option(name) for name in pair)) for pair in _RARE]
     rows.append(row(typed("time_zone", "such as Europe/Berlin"), typed("header_row", "Automatic")))
-    rows.append(
-        field("Asset, if the file names none", text_box(Data.ASSET, debounce=True, placeholder="The file's name"))
-    )
+    rows.append(field(_NAME_BOX, text_box(Data.ASSET, debounce=True, placeholder="The file's name")))
     return html.Details([html.Summary("Dates, numbers and layout"), html.Div(rows, className="stack")], id=Data.RARE)
 
 

@@ -8,7 +8,15 @@ from dash.development.base_component import Component
 
 from components.fleet_list import fleet_list
 from components.ids import Data, Shell, member
-from components.import_form import AUTOMATIC, NEW_FLEET, column_choices, drop_zone, import_form
+from components.import_form import (
+    AUTOMATIC,
+    NEW_FLEET,
+    asks_for_a_rare_option,
+    column_choices,
+    drop_zone,
+    import_form,
+    in_the_forms_words,
+)
 from components.import_preview import outcome_notice, preview
 from components.sentences import headline
 from components.shell import heading, href
@@ -113,9 +121,9 @@ def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], u
         limit = form.limit_so_far(draft)
         return preview(draft, limit, form.heading_to() or draft.direction(limit), form.labels(draft))
     except InputError as error:
-        if "(--" in str(error) and "(--sheet)" not in str(error) and "-column)" not in str(error):
+        if asks_for_a_rare_option(str(error)):
             set_props(Data.RARE, {"open": True})
-        return notice(str(error), "error")
+        return notice(in_the_forms_words(str(error)), "error")
     finally:
         _adapt(form, draft)
 
@@ -174,7 +182,7 @@ def add(
         else:
             fleet = add_fleet(workspace(), name or "", draft.delivery, *form.first_settings(draft))
     except InputError as error:
-        return notice(str(error), "error")
+        return notice(in_the_forms_words(str(error)), "error")
     forget_uploads()
     waits_for_limit = (
         fleet.recipe and "threshold" not in fleet.chosen and draft.delivery.events is None and not form.fleet()

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
-from scipy.fft import irfft, rfft
+from scipy.fft import irfft, next_fast_len, rfft
 
 from prognostics.arrays import FloatArray
 from prognostics.fleet.calendar import Calendar
@@ -25,14 +25,15 @@ def count_distribution(chances: FloatArray) -> FloatArray:
     factors[: len(chances), 1] = chances
     factors[:, 0] = 1 - factors[:, 1]
     while len(factors) > 1:  # in pairs, so that ten thousand assets take milliseconds
-        spectra = rfft(factors, size := 2 * (factors.shape[1] - 1) + 2)
-        factors = irfft(spectra[::2] * spectra[1::2], size)[:, : size - 1]
+        terms = 2 * factors.shape[1] - 1
+        spectra = rfft(factors, size := next_fast_len(terms, real=True))
+        factors = irfft(spectra[::2] * spectra[1::2], size)[:, :terms]
     return factors[0, : len(chances) + 1].clip(0)
 
 
 def count_quantiles(chances: FloatArray, levels: Sequence[float]) -> list[int]:
     """For each level, the least count that is enough with that chance."""
-    reached = np.cumsum(count_distribution(chances))
+    reached = np.cumsum(count_distribution(chances[chances > 0]))
     return [int(count) for count in np.searchsorted(reached, np.array(levels) - 1e-9)]
 
 

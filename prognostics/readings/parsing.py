@@ -137,6 +137,8 @@ class Parser:
             first = faulty[np.argmin(cells.index[faulty])]
             name = column if isinstance(column, str) else column[first]
             rest = f" If all {len(faulty):,} such cells can go, skip them (--bad-cells skip)." * (len(faulty) > 1)
+            if expected == "a number" and not self.options.value_column and len(self.sheet.kinds) > 3:
+                rest += " If another column shows the wear, pick that one (--value-column)."
             raise InputError(
                 f"{self.sheet.place(cells.index[first])}: {quoted(cells.iloc[first])} in column {quoted(name)} "
                 f"is not {expected}. Correct it, or leave the cell empty.{rest}"

@@ -33,7 +33,8 @@ def first_look(files: Files) -> FirstLook:
     if (holds := files.holding(ReadOptions())) != "readings":
         return FirstLook(holds)
     try:
-        draft = make_draft(files, ReadOptions(), holds)
+        # A stray cell in one column must not keep another from being picked.
+        draft = make_draft(files, ReadOptions(bad_cells="skip"), holds)
     except WhichSheetError as question:
         return FirstLook(holds, sheets=question.choices)
     except InputError:

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -48,7 +49,13 @@ def test_the_lasers_read_the_same_on_the_page_as_in_python(browser, public_data,
 
 
 @pytest.mark.parametrize(
-    ("content", "words"), [("", "is empty"), (b"%PDF-1.4", "is a PDF"), ("t,v\n1,2\n2,3\n3,4O\n", 'row 4: "4O"')]
+    ("content", "words"),
+    [
+        ("", "is empty"),
+        ("t;v\n01/02/2024;1\n", "under “Date order”"),
+        (b"%PDF-1.4", "is a PDF"),
+        ("t,v\n1,2\n2,3\n3,4O\n", 'row 4: "4O"'),
+    ],
 )
 def test_a_bad_file_is_explained_and_nothing_is_stored(browser, write, workspace, content, words):
     before = workspace.fleets()
@@ -69,6 +76,13 @@ def test_a_guess_can_be_corrected_and_the_same_file_uploaded_again(browser, writ
     browser.expect("#data-message", "The limit is missing")
     browser.upload(path)
     browser.wait(lambda: suggested(browser, "value_label") != "Depth", "a fresh form")
+
+
+def test_a_stray_cell_in_a_column_that_is_not_used_stops_nothing(browser, write):
+    readings = leak().rename(columns={"value": "Capacity"}).assign(Re=["(1+2j)", *np.linspace(1, 2, 59)])
+    browser.open("/data")
+    browser.upload(write(readings.to_csv(index=False)))
+    browser.expect("#data-preview", "60 readings")
 
 
 def test_a_fleet_can_be_renamed_and_deleted(browser, add_fleet, workspace):
