@@ -15,6 +15,7 @@ from prognostics.readings.records import Record, Records
 
 LIKELY = 0.5
 POSSIBLE = 0.05
+_MOST_FRESH_FAILURES = 10
 _ROUND_DAYS = (0.25, 0.5, 1, 2, 7, 14, 30, 90, 180, 365, 730, 1825)
 
 
@@ -84,11 +85,16 @@ class Standing:
 
 
 def by_urgency(standings: Iterable[Standing]) -> list[Standing]:
-    """By class, then by the chance to the nearest percent, then by the early end of the life. Logged failures come
-    last: they are known already, and a fleet's history can hold hundreds."""
+    """By class, then by the chance to the nearest percent, then by the early end of the life.
+
+    Failures that are history come last: logged ones, those whose readings have stopped, and all of a crowd.
+    """
+    standings = list(standings)
+    fresh = {s.asset for s in standings if s.urgency is Urgency.FAILED and not (s.record.logged_as_failed or s.silent)}
 
     def rank(standing: Standing) -> tuple[float, ...]:
-        order = len(_RANKS) if standing.record.logged_as_failed else _RANKS[standing.urgency]
+        news = standing.asset in fresh and len(fresh) <= _MOST_FRESH_FAILURES
+        order = len(_RANKS) if standing.urgency is Urgency.FAILED and not news else _RANKS[standing.urgency]
         if not standing.running:
             return (order,)
         early = float(standing.forecast.quantiles(POSSIBLE)) - standing.lag

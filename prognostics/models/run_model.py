@@ -65,7 +65,7 @@ class RunModel(ABC, Generic[S]):
         zone = KalmanSettings(threshold=settings.threshold, threshold_sd=settings.threshold_sd)
         tuned = kalman.tune(series, zone, knowledge)
         estimate, state = kalman.estimate(series, tuned, horizon)
-        if estimate.status is Status.FAILED:
+        if estimate.status is Status.FAILED or (series.record and series.record.logged_as_failed):
             return replace(estimate, model=self.name)
         present = Present(series, run, estimate.status, state, tuned, horizon)
         if series.just_reset or len(run.times) < FEWEST_READINGS:

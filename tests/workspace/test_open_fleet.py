@@ -57,3 +57,9 @@ def test_the_demos_load_once_and_are_marked_as_simulated(workspace):
 def test_the_demo_files_are_what_their_script_writes(name):
     written = io.StringIO(FILES[name]().to_csv(index=False))
     pd.testing.assert_frame_equal(pd.read_csv(DEMOS / name), pd.read_csv(written))
+
+
+@pytest.mark.parametrize(("failed", "place"), [(2, 2), (11, 0)])
+def test_a_crowd_of_past_failures_does_not_bury_the_assets_that_run(add, opened, failed, place):
+    readings = pd.concat([leak(asset="runs"), *(leak(120, seed=k, asset=f"gone {k}") for k in range(failed))])
+    assert opened(add(table=readings, model="kalman")).standings(30)[place].asset == "runs"
