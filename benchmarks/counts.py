@@ -43,7 +43,7 @@ def replayed_counts(readings: pd.DataFrame, limit: float, model: str) -> list[tu
         for case, others in replay.unseen([case for run in running for case in replay.along(run, age)[:1]]):
             if life := replay.forecast(case.record, settings, others).life:
                 since, by_end = life.chance_within(age - case.age), life.chance_within(age - case.age + windows)
-                chances.append((by_end - since) / max(1 - since, 1e-9))  # it was seen running at this age
+                chances.append((by_end - since) / np.maximum(1 - since, 1e-9))  # it was seen running at this age
                 failed.append(case.life <= age + windows)
         for own, seen in zip(np.transpose(chances), np.transpose(failed), strict=True):
             replayed += [(Count.of(own, 90), int(seen.sum()))] * bool(own.sum() >= 1 or seen.any())

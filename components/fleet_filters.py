@@ -9,10 +9,6 @@ from components.widgets import field, picker, row, text_box
 from prognostics.fleet.groups import Groupings
 
 
-def filter_address(offered: Groupings, only: Mapping[str, str], search: str) -> dict[str, str]:
-    return {FILTER + name: only.get(name, "") for name in offered} | {SEARCH: search}
-
-
 def filter_bar(offered: Groupings, only: Mapping[str, str], search: str) -> Component:
     def choice(name: str) -> Component:
         options = {"": "All", **{value: value for value in (*offered[name], only.get(name)) if value}}

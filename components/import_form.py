@@ -25,6 +25,7 @@ _WORDS = {
 }
 _RARE = [("date_order", "decimal"), ("time_as", "bad_cells"), ("layout", "tag_column"), ("separator", "encoding")]
 _FLAG = re.compile(r"\(--([a-z-]+)[^)]*\)")
+_IN_SIGHT = ("sheet", "asset-column", "time-column", "value-column", "condition-column")
 _NAME_BOX = "Asset, if the file names none"
 
 
@@ -59,7 +60,7 @@ def import_form(
         html.H3("Columns"),
         row(_option("sheet", every_sheet), style="" if sheets else "absent"),
         row(_option("asset_column", {}), _option("time_column", {})),
-        _option("value_column", {value: value} if value else {}, value),
+        row(_option("value_column", {value: value} if value else {}, value), _option("condition_column", {})),
         _rare_options(),
         html.Div(_failure(), id=Data.FOR_READINGS, className="stack"),
         html.Div(_new_fleet(fleet_name), id=Data.FOR_NEW, className="stack"),
@@ -73,7 +74,8 @@ def import_form(
 def column_choices(name: str, columns: Sequence[str], found: str | None) -> list[dict[str, str]]:
     """For a picker of columns, once the file is open. `found` is what "Automatic" came to."""
     none = {NO_COLUMN: "None: one asset a file"} if name == "asset_column" else {}
-    labels = {AUTOMATIC: f"Automatic: {found}" if found else "Automatic", **none, **{each: each for each in columns}}
+    unpicked = "None" if name == "condition_column" else f"Automatic: {found}" if found else "Automatic"
+    labels = {AUTOMATIC: unpicked, **none, **{each: each for each in columns}}
     return [{"label": label, "value": key} for key, label in labels.items()]
 
 
@@ -93,7 +95,7 @@ def in_the_forms_words(message: str) -> str:
 
 
 def asks_for_a_rare_option(message: str) -> bool:
-    return any(flag not in ("sheet", "asset-column", "time-column", "value-column") for flag in _FLAG.findall(message))
+    return any(flag not in _IN_SIGHT for flag in _FLAG.findall(message))
 
 
 def _option(name: str, choices: Mapping[str, str] | None = None, value: str | None = None) -> Component:

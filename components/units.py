@@ -38,7 +38,7 @@ class Units:
 
     @property
     def rate_title(self) -> str:
-        return f"Rate ({self.value_unit or 'change'} per {self._one_time})"
+        return f"Rate ({self.value_unit} per {self._one_time})" if self.value_unit else f"Change per {self._one_time}"
 
     @property
     def _one_time(self) -> str:

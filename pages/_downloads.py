@@ -49,7 +49,6 @@ _STORED_TABLES = {
     "attributes": listings.attributes_table,
     "notes": listings.notes_table,
 }
-TABLES = (*_FORECAST_TABLES, *_STORED_TABLES)
 
 
 @routes.get("/_wearline/table/<name>.<any(csv, xlsx):kind>")

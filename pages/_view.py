@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any, cast
 
 from components.ahead import Ahead
-from components.fleet_filters import filter_address
 from components.shell import FILTER, SEARCH
 from components.units import typed_number
 from pages._context import units_of
@@ -24,9 +23,9 @@ def view_at(fleet: OpenFleet, asked: Asked, wait: Wait = Job.outcome) -> View:
 
 
 def filters_of(view: View) -> dict[str, str]:
-    return {FILTER + name: text for name, text in view.only.items()} | filter_address(
-        view.fleet.groupings, view.only, view.search
-    )
+    return {FILTER + name: view.only.get(name, "") for name in (*view.fleet.groupings, *view.only)} | {
+        SEARCH: view.search
+    }
 
 
 def ahead_of(fleet: OpenFleet) -> Ahead:

@@ -41,7 +41,13 @@ def accuracy_chart(outcomes: Outcomes, level: float, units: Units) -> Figure:
     x = truths + 0.045 * reach * (np.array([order[asset] + 0.5 for asset in outcomes.assets]) / len(order) - 0.5)
     held, ends = (early <= truths) & (truths <= late), np.array([0, reach])
     traces = [
-        band(f"Within {ALPHA:.0%} of the truth (α-λ cone)", ends.tolist(), (1 - ALPHA) * ends, (1 + ALPHA) * ends, tint(TEAL, 0.16)),
+        band(
+            f"Within {ALPHA:.0%} of the truth (α-λ cone)",
+            ends.tolist(),
+            (1 - ALPHA) * ends,
+            (1 + ALPHA) * ends,
+            tint(TEAL, 0.16),
+        ),
         line("Truth", ends.tolist(), ends, GREY, 1.5, "dash", hoverinfo="skip"),
     ]
     for name, rows, colour, symbol in [
@@ -67,7 +73,10 @@ def accuracy_chart(outcomes: Outcomes, level: float, units: Units) -> Figure:
             )
     across = axis(f"True remaining life ({units.times})", [reach, 0], showgrid=False, tickformat=WHOLE_NUMBERS)
     return figure(
-        traces, across, axis(f"Forecast ({units.times})", [0, top], tickformat=WHOLE_NUMBERS, automargin=True), uirevision=None
+        traces,
+        across,
+        axis(f"Forecast ({units.times})", [0, top], tickformat=WHOLE_NUMBERS, automargin=True),
+        uirevision=None,
     )
 
 

@@ -16,8 +16,6 @@ from prognostics.indicators.recipe import Report
 from prognostics.models.learners.learner import Learner, can_learn
 from prognostics.models.model import ForecastSettings
 
-__all__ = ["Report", "run_backtest"]
-
 _TRAINING = 150  # a learner's training for one fold takes about as long as this many forecasts
 
 

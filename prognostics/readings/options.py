@@ -29,6 +29,9 @@ class ReadOptions(Settings):
         str | None, _choice("Time column", 'The column of dates, hours or cycles; or two, as "Date + Time".')
     ] = None
     value_column: Annotated[str | None, _choice("Value column", "The column, or the tag, that shows wear.")] = None
+    condition_column: Annotated[
+        str | None, _choice("Condition column", "Numbers to keep beside the value, such as a load, for scenarios.")
+    ] = None
     tag_column: Annotated[str | None, _choice("Tag column", "The column that says which signal a row holds.")] = None
     time_as: Annotated[
         Literal["count", "excel", "unix"] | None,

@@ -34,6 +34,7 @@ def read_readings(
     asset_column: str | None = None,
     time_column: str | None = None,
     value_column: str | None = None,
+    condition_column: str | None = None,
     tag_column: str | None = None,
     layout: Layout | None = None,
     sheet: str | None = None,
@@ -55,6 +56,7 @@ def read_readings(
         asset_column: The column that names the asset, or "" if each file holds one asset.
         time_column: The column of numbers or dates; or two, as "Date + Time".
         value_column: The one column, or tag, to keep. None keeps every other column of numbers.
+        condition_column: A column of numbers to keep beside that one, for the model `scenario`.
         tag_column: In an `asset, time, tag, value` export, the column that names the signal.
         layout: "long", "asset-columns", "asset-rows" or "tags".
         sheet: A workbook's sheet, or "*" for all of them.

@@ -255,5 +255,5 @@ def _record(label: Hashable, rows: IntArray, every_time: FloatArray, every_value
 
 def _apart(times: FloatArray) -> BoolArray:
     """Times that differ only by rounding are the same time; a step that short would make any slope overflow."""
-    steps = times - np.concatenate([[-np.inf], times[:-1]])
-    return steps > max(1e-14 * np.abs(times).max(initial=0), 1e-100)
+    steps: FloatArray = times - np.concatenate([[-np.inf], times[:-1]])
+    return steps > max(1e-14 * float(np.abs(times).max(initial=0)), 1e-100)

@@ -59,7 +59,8 @@ def understand(sheets: Sequence[Sheet], options: ReadOptions) -> Understood:
     report.mapping["File" if len(files) == 1 else "Files"] = files[0] if len(files) == 1 else listed(files)
     parts = [_one_sheet(sheet, options, report, first=sheet is sheets[0]) for sheet in sheets]
     table = _combined(parts, sheets, report)
-    keys, signals = table.index.to_numpy(), tuple(signals_of(table))
+    keys = table.index.to_numpy()
+    signals = tuple(name for name in signals_of(table) if name != parts[0].found.condition_column)
     if len(files) > 1:
         merged = merge_parts(table, keys // ROWS_PER_FILE)
         changed = np.isin(np.arange(len(table)), merged.changes.index)
@@ -91,6 +92,8 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: Report, *, first: boo
             beside_readings(parser, parser.names(columns.asset), candidates) if candidates else ({}, [])
         )
         columns = replace(columns, signals=tuple(n for n in columns.signals if n not in described) or columns.signals)
+    if options.condition_column:
+        columns = _with_condition(columns, sheet.find(options.condition_column)[0])
     result = tidy(parser, columns, report)
     taken = {*columns.signals, *described}
     if first:
@@ -101,11 +104,22 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: Report, *, first: boo
         "asset_column": JOIN.join(columns.asset) if columns.layout != "asset-columns" else None,
         "time_column": JOIN.join(columns.time) or None,
         "tag_column": columns.tag,
+        "condition_column": columns.signals[-1] if options.condition_column else None,
         "date_order": parser.date_order or options.date_order,
     }
     by_file = not columns.asset and columns.layout in ("long", "tags")
     options = options.model_copy(update=found)
     return Understood(result.table, report, options, (), result.time_unit, attributes, result.tags, by_file)
+
+
+def _with_condition(columns: Columns, condition: str) -> Columns:
+    others = tuple(name for name in columns.signals if name != condition)
+    if columns.layout != "long" or not others or condition in (*columns.asset, *columns.time, "value"):
+        raise InputError(
+            f"{quoted(condition)} cannot be the condition. In a table with a row per reading, pick a column that is "
+            "not the asset, the time or the value (--condition-column)."
+        )
+    return replace(columns, signals=(*others, condition))
 
 
 def _in_words(
@@ -119,6 +133,7 @@ def _in_words(
         "Time": f"{quoted(JOIN.join(columns.time)) if columns.time else 'the first row'}, as {kind}",
         "Tag": quoted(columns.tag) if columns.tag else "",
         "Value": "…",  # known once all the files are read
+        "Condition": quoted(columns.signals[-1]) if parser.options.condition_column else "",
         "Attributes": listed(described),
         "Not used": listed(unused),
     }

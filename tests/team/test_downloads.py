@@ -5,7 +5,7 @@ import zipfile
 import pandas as pd
 import pytest
 
-from pages._downloads import TABLES
+from pages._downloads import _FORECAST_TABLES, _STORED_TABLES
 from prognostics import forecast_fleet
 from prognostics.evaluation.choice import for_model
 from prognostics.readings.events import Event
@@ -21,7 +21,7 @@ def get(server):
     return lambda path, **query: server.test_client().get(path, query_string=query)
 
 
-@pytest.mark.parametrize("table", TABLES)
+@pytest.mark.parametrize("table", [*_FORECAST_TABLES, *_STORED_TABLES])
 def test_every_table_is_the_same_as_csv_and_as_excel_and_holds_no_formula(get, workspace, new_fleet, table):
     fleet = new_fleet(NAME, SITE)
     if table == "scenarios":

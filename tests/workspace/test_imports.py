@@ -102,3 +102,12 @@ def test_only_changed_assets_are_forecast_again_until_one_fails(workspace, add, 
     assert after(whole.query("asset == 'B' and 55 < time < 70")) == []
     assert after(whole.query("asset == 'C'")) == ["A", "B", "C"]
     assert workspace.fleet(fleet.id).fitted_file == workspace.fleet(fleet.id).file
+
+
+def test_a_condition_column_stays_beside_the_value_week_after_week(bring, opened):
+    head = "Pump,Hours,Oil,Load,Speed\n"
+    fleet = bring(head + "A,1,90,0,5\nA,2,89,0,6\nA,3,88,1,7\n", value_column="Oil", condition_column="load")
+    bring(head + "A,4,87,1,8\n", into=fleet)
+    record = opened(fleet).record("A")
+    assert (record.values.tolist(), record.conditions.names) == ([90, 89, 88, 87], ("Load",))
+    assert record.conditions.rows.ravel().tolist() == [0, 0, 1, 1]
