@@ -106,7 +106,7 @@ def test_the_command_prints_the_ranking_or_the_forecasts_at_lead_times(write):
 
 
 def test_a_job_reports_progress_stops_when_cancelled_and_can_run_again():
-    jobs, halfway, go_on = Jobs(), threading.Event(), threading.Event()
+    jobs, halfway, go_on = Jobs(at_once=1), threading.Event(), threading.Event()
 
     def work(report):
         report(0.5, "kalman")

@@ -8,10 +8,13 @@ from hypothesis import strategies as st
 
 from prognostics import forecast_fleet
 from prognostics.evaluation.choice import CHOICES
+from prognostics.models.registry import LEARNERS
 from tests.simulated import leak, lives, one, table
 
+# The learners read a recipe's signals and not a bare indicator: tests/fleet/test_signals.py has their cases.
+MODELS = [name for name in CHOICES if name not in LEARNERS]
 # `fleet` cannot work without past failures, and `auto` works one way with them and another way without.
-SETUPS = [(name, False) for name in CHOICES if name != "fleet"] + [("auto", True), ("fleet", True)]
+SETUPS = [(name, False) for name in MODELS if name != "fleet"] + [("auto", True), ("fleet", True)]
 PAST = pd.concat(
     leak(int(56 / rate), rate=rate, seed=k, asset=f"past {k}") for k, rate in enumerate(np.linspace(0.42, 0.6, 6))
 )
@@ -216,7 +219,7 @@ def lifelike(*spans, level=50.0):
     )
 
 
-@pytest.mark.parametrize("model", CHOICES)
+@pytest.mark.parametrize("model", MODELS)
 def test_an_asset_older_than_every_past_life_has_a_positive_wide_forecast(model):
     row = one(leak(151, rate=0.25), history=lifelike(90, 100, 110), model=model)
     assert 0 < row.rul_p05 < row.rul_p95
@@ -226,7 +229,7 @@ def test_an_asset_older_than_every_past_life_has_a_positive_wide_forecast(model)
         assert row.rul_p95 > 1.5 * row.rul_p05
 
 
-@pytest.mark.parametrize("model", CHOICES)
+@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(
     "history", [lifelike(100), pd.concat(leak(106, asset=k + 1) for k in range(5))], ids=["one", "identical"]
 )
@@ -241,3 +244,9 @@ def test_survivors_count(model):
     young = leak(4, noise=1.0, rate=0.3, seed=3)
     alone, among = (one(young, history=pd.concat([lifelike(100), *rest]), model=model) for rest in ([], survivors))
     assert among.rul_p50 > 1.4 * alone.rul_p50
+
+
+@pytest.mark.parametrize("model", LEARNERS)
+def test_a_learner_declines_a_bare_indicator_and_says_what_it_needs(model):
+    row = one(leak(), history=PAST, model=model)
+    assert (row.status, "Give an indicator recipe" in row.note) == ("unknown", True)
