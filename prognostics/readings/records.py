@@ -125,7 +125,7 @@ def split_records(readings: pd.DataFrame, table: str = "readings") -> Records:
         order = np.lexsort((values, times, codes))
     rows_by_asset = np.split(order, np.cumsum(np.bincount(codes))[:-1])
     records = [_record(label, rows, times, values) for label, rows in zip(labels, rows_by_asset, strict=True)]
-    if others := signal_columns(readings.drop(columns=[value_column])):
+    if others := signal_columns(readings, besides=value_column):
         # Most forecasts never read a condition, so a stray word in one counts as a blank and stops nothing.
         columns = [pd.to_numeric(readings[name], errors="coerce").to_numpy(float, na_value=np.nan) for name in others]
         numbers, names = np.column_stack(columns), tuple(map(str, others))
@@ -163,7 +163,7 @@ def split_signals(readings: pd.DataFrame, table: str = "readings") -> Records:
     return _collected(clock, records, table)
 
 
-def signal_columns(readings: pd.DataFrame) -> list[Hashable]:
+def signal_columns(readings: pd.DataFrame, besides: Hashable = "time") -> list[Hashable]:
     """The columns that hold numbers. Text, such as the aircraft that an engine is on, is no signal."""
 
     def numeric(column: pd.Series) -> bool:
@@ -172,7 +172,7 @@ def signal_columns(readings: pd.DataFrame) -> list[Hashable]:
         cells = column.dropna().head(200).astype("string")
         return bool(2 * pd.to_numeric(cells, errors="coerce").count() > len(cells))
 
-    return [name for name in readings.columns if name not in ("asset", "time") and numeric(readings[name])]
+    return [name for name in readings.columns if name not in ("asset", "time", besides) and numeric(readings[name])]
 
 
 def _has_labels(readings: pd.DataFrame, signals: list[Hashable]) -> bool:
