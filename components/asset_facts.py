@@ -27,7 +27,9 @@ def asset_facts(record: Record, forecast: Forecast, settings: ForecastSettings, 
     facts = [
         fact("Median life left", life_text(forecast.interval(level)[1], forecast, units), interval),
         fact(
-            "Estimated level", units.level(forecast.level, digits=3), f"The limit is {units.level(settings.threshold)}"
+            "Estimated level",
+            units.level(forecast.level, digits=3),
+            f"The limit is {units.limit(settings.threshold, settings.threshold_sd)}",
         ),
         fact(
             "Last reading",

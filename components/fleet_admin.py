@@ -17,7 +17,7 @@ from prognostics.workspace.stored_fleet import RECIPE, Chosen, Save, StoredFleet
 _MOST_LISTED = 200
 
 
-def details_card(fleet: StoredFleet) -> Component:
+def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
     details = fleet.details
 
     def box(label: str, name: str, value: object, hint: str = "", **options: str) -> Component:
@@ -29,11 +29,13 @@ def details_card(fleet: StoredFleet) -> Component:
         row(
             box("What is measured", "value_label", details.value_label),
             box("Its unit", "value_unit", details.value_unit),
-            box("Unit of time", "time_unit", details.time_unit),
+            None if dated else box("Unit of time", "time_unit", details.time_unit),
         ),
         row(
             box("Today", "today", details.today, "Left empty, it is the latest reading.", type="date"),
-            box(
+            None
+            if dated
+            else box(
                 f"Usage ({details.time_unit or 'time units'} a day)",
                 "usage_per_day",
                 details.usage_per_day and f"{details.usage_per_day:.12g}",

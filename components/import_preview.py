@@ -17,6 +17,7 @@ from prognostics.workspace.draft import Draft
 from prognostics.workspace.outcome import Outcome
 
 _ROWS_SHOWN = 12
+_AT_THE_LIMIT = "Most records end right at the limit. If that is where they failed, choose “Each at its failure”."
 
 
 def outcome_notice(outcome: Outcome, fleet_name: str) -> Component:
@@ -43,7 +44,8 @@ def preview(draft: Draft, limit: float | None, direction: str | None, labels: di
     elif direction:
         remarks.insert(0, f"The value {DIRECTIONS[direction].lower()} with wear.")
     chart = graph(preview_chart(records, limit, units), "The uploaded readings, a line per asset", 340)
-    return [*head, chart, html.P(" ".join(remarks), className="hint"), _account(report)]
+    doubt = notice(_AT_THE_LIMIT, "warning") if draft.seems_to_end_at(limit) else None
+    return [*head, chart, html.P(" ".join(remarks), className="hint"), doubt, _account(report)]
 
 
 def _account(report: Report) -> Component:

@@ -58,6 +58,10 @@ class Units:
     def level(self, value: float, digits: int = 6) -> str:
         return f"{rounded(value, digits)}{'' if self.value_unit == '%' else ' '}{self.value_unit}".strip()
 
+    def limit(self, mean: float, sd: float) -> str:
+        """A learned one has more digits than its spread justifies."""
+        return self.level(round(mean, 2 - math.floor(math.log10(sd))) if sd > 0 else mean)
+
     def duration(self, time: float, digits: int = 2) -> str:
         number, unit = (24 * time, "hours") if self.clock.dates and 0 < time < 1 else (time, self.times)
         text = rounded(float(f"{number:.{max(digits, 3)}g}") if number > 1000 else number, digits)

@@ -17,6 +17,7 @@ from pages._actions import action, go_to, pressed_name
 from pages._context import Content, Query, stored_at, stored_page, workspace
 from prognostics.wording import counted, quoted
 from prognostics.workspace.imports import imports_of, set_undone
+from prognostics.workspace.loading import Contents
 from prognostics.workspace.saved_settings import restore_settings, settings_history
 from prognostics.workspace.stored_fleet import FleetDetails, StoredFleet
 
@@ -30,6 +31,7 @@ def layout(**query: str) -> Component:
 def _content(stored: StoredFleet, _query: Query) -> Content:
     imports = imports_of(workspace(), stored.id)
     size = f"{counted(stored.assets, 'asset')} and {counted(stored.readings, 'reading')}"
+    dated = Contents.of(workspace(), stored.id).clock(stored.file).dates
     warning = f"Delete {quoted(stored.name)}, with its readings, log and saved settings? This cannot be undone."
     return {}, [
         heading(
@@ -42,7 +44,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
             button("Delete the fleet", Manage.DELETE, "danger tall edits"),
         ),
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
-        html.Div([details_card(stored), model_card(stored)], className="pair two"),
+        html.Div([details_card(stored, dated=dated), model_card(stored)], className="pair two"),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
         dcc.Store(Manage.REVISION, data=stored.revision),
         dcc.ConfirmDialog(Manage.CONFIRM, message=warning),
@@ -57,7 +59,7 @@ _ADDRESS = State(Shell.ADDRESS, "data")
 def describe(_clicks: int, _values: list[str], address: dict[str, Any]) -> str:
     stored = stored_at(address)
     edits = {box["id"]["name"]: box.get("value") or "" for box in ctx.states_list[0]}
-    name, usage = edits.pop("name"), edits["usage_per_day"].strip()
+    name, usage = edits.pop("name"), edits.get("usage_per_day", "").strip()
     edits |= {"today": edits["today"] or None, "usage_per_day": typed_number(usage, "The usage") if usage else None}
     workspace().describe_fleet(stored.id, name, FleetDetails.parse(stored.details.model_dump() | edits))
     return "Saved."

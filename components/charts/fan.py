@@ -136,7 +136,7 @@ def zone_marks(settings: ForecastSettings, units: Units) -> dict[str, list[dict[
     shaded = {**across, "type": "rect", "fillcolor": tint(RED, 0.08), "line": {"width": 0}, "layer": "below"}
     shapes = [{**shaded, "y0": mean - k * sd, "y1": mean + k * sd} for k in (1, 2) if sd]
     shapes.append({**across, "type": "line", "y0": mean, "y1": mean, "line": {"color": RED, "width": 1.5}})
-    text = f"Fault zone {units.level(mean)}, σ {sd:.3g}" if sd else f"Limit {units.level(mean)}"
+    text = f"Fault zone {units.limit(mean, sd)}, σ {sd:.3g}" if sd else f"Limit {units.level(mean)}"
     if (alert := settings.alert) is None:
         return {"shapes": shapes, "annotations": [_label(text, mean, above=True)]}
     style = {"color": AMBER, "width": 1.5, "dash": "dash"}

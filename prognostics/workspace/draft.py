@@ -80,6 +80,13 @@ class Draft:
         logged = None if self.delivery.events is None else suggest_zone(self.records.by_asset.values())
         return logged or (Zone(float(np.median(own)), 0.0, 0) if own else None)
 
+    def seems_to_end_at(self, limit: float | None) -> bool:
+        """Most records stop right at the limit, with no failure logged: their estimated level may fall just short."""
+        if limit is None or self.needs_recipe or self.delivery.events is not None:
+            return False
+        ends = [(r.values[0], r.values[-1]) for r in self.sample.by_asset.values() if len(r.values)]
+        return 2 * sum(abs(last - limit) < abs(first - limit) / 100 for first, last in ends) > max(len(ends), 2)
+
     def direction(self, limit: float | None) -> Direction:
         """Toward the limit; or, before there is one, the way that most steps go."""
         records, own = self.sample.by_asset.values(), numbers_named(LIMIT, self.delivery.attributes)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from prognostics.readings import attributes
-from prognostics.readings.clock import clock_times
 from prognostics.workspace.acknowledgements import acknowledgements_of
 from prognostics.workspace.imports import imports_of
 from prognostics.workspace.loading import Contents
@@ -40,8 +39,7 @@ def notes_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
 def log_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
     contents = Contents.of(workspace, fleet.id)
     log = pd.DataFrame([event[:4] for event in contents.events], columns=["asset", "time", "kind", "note"])
-    clock = clock_times(contents.table(fleet.file)["time"].iloc[:1], fleet.name)[0]
-    return log.assign(time=clock.written(np.array(log["time"], dtype=float)))
+    return log.assign(time=contents.clock(fleet.file).written(np.array(log["time"], dtype=float)))
 
 
 def attributes_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:

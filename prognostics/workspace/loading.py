@@ -15,6 +15,7 @@ from prognostics.fleet.from_signals import SignalForecaster
 from prognostics.indicators.recipe import Report
 from prognostics.indicators.registry import parse_recipe
 from prognostics.readings.attributes import LIMIT, Attributes, numbers_named, with_attributes
+from prognostics.readings.clock import Clock, clock_times
 from prognostics.readings.corrections import with_corrections
 from prognostics.readings.events import KINDS, Event, with_log
 from prognostics.readings.records import Records, split_records, split_signals
@@ -55,6 +56,9 @@ class Contents:
 
     def table(self, file: str) -> pd.DataFrame:
         return _table(self.files, file)
+
+    def clock(self, file: str) -> Clock:
+        return clock_times(self.table(file)["time"].iloc[:1], "readings")[0]
 
     def records(self, file: str, *, signals: bool) -> Records:
         records = with_corrections(_split(self.files, file, signals), self.events)

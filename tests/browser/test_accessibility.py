@@ -52,6 +52,20 @@ def test_a_page_has_no_serious_violation_and_fits_a_tablet(browser, small_fleet,
         browser.resize(1440, 1000)
 
 
+@pytest.mark.parametrize(
+    ("page", "demo", "ready"),
+    [
+        ("indicator", "Engine sensors", "Sensor ranking"),
+        ("indicator", "Valve pressure traces", "CDF against the diagonal"),
+        ("asset", "Helicopter engines", "Candidate scenarios"),
+    ],
+)
+def test_the_pages_of_raw_signals_have_no_serious_violation(browser, workspace, page, demo, ready):
+    browser.open(f"/{page}?fleet={workspace.fleet_named(demo).id}")
+    browser.expect("h2", ready)
+    assert serious_faults(browser) == []
+
+
 def test_the_data_page_with_a_file_has_no_serious_violation(browser, write):
     browser.open("/data")
     browser.upload(write(leak().to_csv(index=False)))

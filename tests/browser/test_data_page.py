@@ -135,6 +135,13 @@ def test_a_workbook_asks_for_its_sheet(browser, tmp_path):
     browser.expect("#data-preview", "45 readings")
 
 
+def test_records_that_stop_right_at_the_limit_are_pointed_out(browser, write):
+    browser.open("/data")
+    browser.upload(write(pd.concat(leak(101, noise=0, asset=name) for name in "ABC").to_csv(index=False)))
+    browser.type(box("limit"), "40")
+    browser.expect("#data-preview", "end right at the limit")
+
+
 def test_records_that_end_at_failure_suggest_the_limit_and_become_history(browser, write):
     ends = pd.concat(leak(2 * (90 - end) + 1, noise=0, asset=f"to {end}") for end in (38, 40, 42))
     browser.open("/data")
