@@ -34,6 +34,7 @@ class Asset(StrEnum):
     RATE = "asset-rate"
     RISK = "asset-risk"
     TRAIL = "asset-trail"
+    TRAIL_POLL = "asset-trail-poll"
     BY = "asset-by"
     CHANCE = "asset-chance"
 
@@ -80,6 +81,25 @@ class Backtest(StrEnum):
     AGAIN = "backtest-again"
     REVISION = "backtest-revision"
     MESSAGE = "backtest-message"
+
+
+class Indicator(StrEnum):
+    HEADLINE = "indicator-headline"
+    STATE = "indicator-state"
+    SHOWN = "indicator-shown"
+    READING = "indicator-reading"
+    RAW = "indicator-raw"
+    CURVE = "indicator-curve"
+    RESULT = "indicator-result"
+    DETAIL = "indicator-detail"
+    PROGRESS = "indicator-progress"
+    POLL = "indicator-poll"
+    JOB = "indicator-job"
+    FITTED = "indicator-fitted"
+    REVISION = "indicator-revision"
+    SAVE = "indicator-save"
+    RESET = "indicator-reset"
+    SUGGESTED = "indicator-suggested"
 
 
 class Data(StrEnum):

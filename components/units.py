@@ -38,7 +38,7 @@ class Units:
 
     @property
     def rate_title(self) -> str:
-        return f"Rate ({self.value_unit or 'change'} per {self._one_time})"
+        return f"Rate ({self.value_unit} per {self._one_time})" if self.value_unit else f"Change per {self._one_time}"
 
     @property
     def _one_time(self) -> str:
@@ -57,6 +57,10 @@ class Units:
 
     def level(self, value: float, digits: int = 6) -> str:
         return f"{rounded(value, digits)}{'' if self.value_unit == '%' else ' '}{self.value_unit}".strip()
+
+    def limit(self, mean: float, sd: float) -> str:
+        """A learned one has more digits than its spread justifies."""
+        return self.level(round(mean, 2 - math.floor(math.log10(sd))) if sd > 0 else mean)
 
     def duration(self, time: float, digits: int = 2) -> str:
         number, unit = (24 * time, "hours") if self.clock.dates and 0 < time < 1 else (time, self.times)

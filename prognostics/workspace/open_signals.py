@@ -1,0 +1,120 @@
+"""A stored fleet's raw signals, on which recipes are tried. It opens even where the fleet cannot be forecast yet."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from prognostics.errors import InputError
+from prognostics.fleet.assembly import READY_MADE
+from prognostics.fleet.from_signals import telling_limit
+from prognostics.fleet.recipe_trial import RecipeTrial, try_recipe
+from prognostics.indicators.plain import PlainRecipe, is_ready_made
+from prognostics.indicators.recipe import Recipe
+from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
+from prognostics.readings.names import split_unit
+from prognostics.readings.records import Record, Records
+from prognostics.wording import quoted
+from prognostics.workspace.cache import Cache, Recent, cached
+from prognostics.workspace.jobs import Job, Jobs
+from prognostics.workspace.loading import Contents
+from prognostics.workspace.saved_settings import save_recipe
+from prognostics.workspace.store import Workspace
+from prognostics.workspace.stored_fleet import ZONE, Chosen, StoredFleet
+
+_TRIALS = Jobs(at_once=2)
+_SIGNALS: Recent[tuple[Records, Suggestion]] = Recent(3)
+
+
+@dataclass(frozen=True)
+class OpenSignals:
+    stored: StoredFleet
+    cache: Cache
+    records: Records
+    guess: Suggestion  # from the table's shape alone
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return next(record.signals.names for record in self.records.by_asset.values() if record.signals)
+
+    @property
+    def titles(self) -> dict[str, str]:
+        """Each signal by the file's own name: a lone one is stored as "value"."""
+        lone = self.stored.mapping.get("value_column") or "Value"
+        return {name: lone if name == "value" else name for name in self.names}
+
+    @property
+    def needs_limit(self) -> bool:
+        """With no failure to learn it from."""
+        return not any(record.failures for record in self.records.by_asset.values())
+
+    @property
+    def suggestion(self) -> Suggestion:
+        return READY_MADE._replace(recipe=self._as_read) if self._is_ready_made else self.guess
+
+    @property
+    def saved(self) -> Recipe:
+        return parse_recipe(self.stored.recipe) if self.stored.recipe else self._as_read
+
+    def record(self, asset: str) -> Record:
+        if asset not in self.records.by_asset:
+            raise InputError(f"{self.stored.name} has no asset {quoted(asset)}. Pick one on the Fleet page.")
+        return self.records.by_asset[asset]
+
+    def starting_point(self, kind: str) -> tuple[Recipe, Chosen]:
+        """A recipe of this kind, and its fault zone. The saved zone would mean nothing on another kind's scale."""
+        if kind == self.saved.kind:
+            return self.saved, {name: self.stored.chosen[name] for name in ZONE if name in self.stored.chosen}
+        return self.suggestion.recipe if kind == self.suggestion.recipe.kind else parse_recipe(kind), {}
+
+    def trying(self, recipe: Recipe, limit: float | None) -> Job[RecipeTrial]:
+        hint, memory = telling_limit(recipe, limit), partial(cached, self.cache)
+        return _TRIALS.get(
+            (_edition(self.stored), recipe, hint), partial(try_recipe, self.records, recipe, hint, memory)
+        )
+
+    def save(self, workspace: Workspace, revision: int, recipe: Recipe, zone: Chosen) -> None:
+        """`revision` is the one that the user was looking at. A recipe that leaves no forecast is refused."""
+        workspace.require_editor()
+        trial = self.trying(recipe, zone.get("threshold")).outcome()
+        if "threshold" not in zone and trial.zone is None:
+            raise InputError("No failure is logged, so the limit cannot be learned. Type it under Fault zone.")
+        as_read = self._is_ready_made and "threshold" in zone and recipe == self._as_read
+        save_recipe(
+            workspace,
+            replace(self.stored, revision=revision),
+            None if as_read else recipe.model_dump(mode="json"),
+            zone,
+        )
+        if (labels := self.labels(trial.recipe)) != self.labels(self.saved):
+            details = self.stored.details.model_copy(update=labels)
+            workspace.describe_fleet(self.stored.id, self.stored.name, details)
+
+    def labels(self, recipe: Recipe) -> dict[str, str]:
+        """The fleet's own name and unit for its indicator, while they are still true of this recipe."""
+        parts = {name for name, control in recipe.controls().items() if control.scale == "signal"}
+        saved = self.saved
+        if recipe.kind == saved.kind and all(getattr(saved, name) in (None, getattr(recipe, name)) for name in parts):
+            return self.stored.details.model_dump(include={"value_label", "value_unit"})
+        own = self.titles.get(recipe.signal or "value") if isinstance(recipe, PlainRecipe) else None
+        label, unit = split_unit(own or "Health indicator")
+        return {"value_label": label[:120], "value_unit": unit[:120]}
+
+    @property
+    def _is_ready_made(self) -> bool:
+        return not self.stored.recipe or is_ready_made(self.records.by_asset.values())
+
+    @property
+    def _as_read(self) -> Recipe:
+        return PlainRecipe(wear=self.stored.details.direction)
+
+
+def open_signals(workspace: Workspace, cache: Cache, stored: StoredFleet) -> OpenSignals:
+    def load() -> tuple[Records, Suggestion]:
+        records = Contents.of(workspace, stored.id).records(stored.file, signals=True)
+        return records, suggest_recipe(records.by_asset.values())
+
+    return OpenSignals(stored, cache, *_SIGNALS.get(_edition(stored), load))
+
+
+def _edition(stored: StoredFleet) -> Hashable:
+    return stored.file, stored.id, stored.edition
