@@ -6,7 +6,7 @@ import pandas as pd
 from prognostics import forecast_fleet
 from prognostics.fleet.assembly import assemble
 from prognostics.models.series import prepare_series
-from prognostics.readings.records import split_records
+from prognostics.readings.splitting import split_records
 
 LIVES = ["rul_p05", "rul_p50", "rul_p95"]
 

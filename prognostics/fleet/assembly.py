@@ -18,7 +18,8 @@ from prognostics.models.model import ForecastSettings
 from prognostics.models.orientation import SIGNS, Direction, infer_direction
 from prognostics.readings.attributes import LIMIT, numbers_named, parse_attributes, with_attributes
 from prognostics.readings.events import with_events
-from prognostics.readings.records import Record, Records, require_columns, signal_columns, split_records, split_signals
+from prognostics.readings.records import Record, Records
+from prognostics.readings.splitting import require_columns, signal_columns, split_records, split_signals
 from prognostics.wording import counted, listed
 
 Threshold = float | Mapping[Any, float] | pd.Series | None

@@ -7,7 +7,7 @@ from prognostics.fleet.from_signals import teachers_among
 from prognostics.indicators.fitted import as_table, fit_recipe
 from prognostics.indicators.recipe import Report, unreported
 from prognostics.models.orientation import Direction
-from prognostics.readings.records import split_signals
+from prognostics.readings.splitting import split_signals
 
 
 def health_indicator(

@@ -12,7 +12,8 @@ from prognostics.indicators.recipe import Experience, Gauge, Measured, Recipe, R
 from prognostics.indicators.registry import experience_of
 from prognostics.indicators.smoothing import smooth_causally
 from prognostics.readings.clock import clock_times
-from prognostics.readings.records import Record, Records, Signals, split_signals
+from prognostics.readings.records import Record, Records, Signals
+from prognostics.readings.splitting import split_signals
 
 INDICATOR = "indicator"  # its name among the sensors
 

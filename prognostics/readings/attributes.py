@@ -9,8 +9,9 @@ from prognostics.errors import InputError
 from prognostics.readings.cells import Kind
 from prognostics.readings.names import ASSET_WORDS, speaks_of, split_unit, words
 from prognostics.readings.parsing import Parser
-from prognostics.readings.records import Records, require_columns
+from prognostics.readings.records import Records
 from prognostics.readings.sheet import Sheet
+from prognostics.readings.splitting import require_columns
 from prognostics.wording import quoted
 
 LIMIT, USAGE = "limit", "usage_per_day"  # the attributes that are numbers, and that forecasts use

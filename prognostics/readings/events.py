@@ -9,7 +9,8 @@ import pandas as pd
 
 from prognostics.errors import InputError
 from prognostics.readings.clock import Clock, clock_times
-from prognostics.readings.records import Record, Records, require_columns
+from prognostics.readings.records import Record, Records
+from prognostics.readings.splitting import require_columns
 from prognostics.wording import listed, quoted
 
 RESTARTS = ("installed", "refill", "repair", "replacement")

@@ -17,8 +17,9 @@ from prognostics.readings.events import with_events
 from prognostics.readings.logs import final_failures
 from prognostics.readings.merging import RAW_SAMPLES, signals_of
 from prognostics.readings.names import split_unit
-from prognostics.readings.records import Records, split_records, split_signals
+from prognostics.readings.records import Records
 from prognostics.readings.report import Report
+from prognostics.readings.splitting import split_records, split_signals
 from prognostics.readings.understanding import Understood
 from prognostics.workspace.outcome import Delivery
 from prognostics.workspace.stored_fleet import RECIPE, Chosen, FleetDetails

@@ -18,7 +18,8 @@ from prognostics.readings.attributes import LIMIT, Attributes, numbers_named, wi
 from prognostics.readings.clock import Clock, clock_times
 from prognostics.readings.corrections import with_corrections
 from prognostics.readings.events import KINDS, Event, with_log
-from prognostics.readings.records import Records, split_records, split_signals
+from prognostics.readings.records import Records
+from prognostics.readings.splitting import split_records, split_signals
 from prognostics.workspace.briefs import fingerprint
 from prognostics.workspace.cache import Cache, cached
 from prognostics.workspace.files import Files

@@ -10,7 +10,7 @@ from scipy.stats import binom, poisson_binom
 from prognostics.fleet.calendar import make_calendar
 from prognostics.fleet.groups import risk_by
 from prognostics.fleet.risk import coming_failures, count_distribution, period_ends
-from prognostics.readings.records import split_records
+from prognostics.readings.splitting import split_records
 from tests.fleet.standings import weibull_standing
 from tests.simulated import table
 

@@ -8,7 +8,7 @@ from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.kalman import KalmanSettings
 from prognostics.models.level_filter import Track, filter_candidates
 from prognostics.models.model import Simulation
-from prognostics.readings.records import split_records
+from prognostics.readings.splitting import split_records
 from tests.simulated import leak, lives, one, table, wandering
 
 

@@ -9,7 +9,7 @@ from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.model import Simulation
 from prognostics.readings.attributes import with_attributes
 from prognostics.readings.events import with_events
-from prognostics.readings.records import split_records
+from prognostics.readings.splitting import split_records
 from tests.simulated import table
 
 LIMIT = 30.0

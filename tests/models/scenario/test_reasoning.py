@@ -23,7 +23,7 @@ from prognostics.readings.attributes import with_attributes
 from prognostics.readings.events import with_events
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import read_events
-from prognostics.readings.records import split_signals
+from prognostics.readings.splitting import split_signals
 from tests.models.scenario.fleets import forecast_of, forecaster_of, inspected_fleet, log, noise, settings_with
 from tests.simulated import leak, lives, one, table
 
