@@ -118,8 +118,8 @@ window.dash_clientside = window.dash_clientside || {};
     answered(answer) {
       if (!answer || !page.gate.awaits(answer.number)) return;
       const upToDate = page.gate.answered();
-      // A moment later, so that the next request leaves first and the server works while the browser draws.
-      setTimeout(draw, 12, answer);
+      // A moment later if another request is leaving, so that the server works while the browser draws.
+      setTimeout(draw, upToDate ? 0 : 12, answer);
       if (upToDate) for (const [name, value] of Object.entries(answer.shown ?? {})) if (value !== page.shown[name]) show(name, value);
     },
 

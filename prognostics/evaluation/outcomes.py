@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.stats import binom
+from scipy.special import bdtr
 
 from prognostics.arrays import BoolArray, FloatArray
 from prognostics.evaluation.metrics import CRPS_LEVELS, crps
@@ -35,7 +35,7 @@ class TrackRecord:
         """Clearly short of its word. One asset's cases move together, so it is the assets that count as trials."""
         if not self.coverage < self.level - 5:
             return False
-        return bool(binom.cdf(round(self.coverage / 100 * self.assets), self.assets, self.level / 100) < 0.1)
+        return bool(bdtr(round(self.coverage / 100 * self.assets), self.assets, self.level / 100) < 0.1)
 
     def __str__(self) -> str:
         if not self.cases:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import fftconvolve, lfilter
+import scipy  # `scipy.signal` takes half a second, and this way is loaded on first use
 
 from prognostics.arrays import FloatArray
 
@@ -16,12 +16,12 @@ def accumulate(sizes: FloatArray, weighting: str, alpha: float) -> FloatArray:
     if weighting == "none" or len(sizes) == 0:
         return sizes
     if weighting == "power":  # (t - i + 1)^α
-        return np.asarray(fftconvolve(sizes, t**alpha)[: len(t)].clip(0))
+        return np.asarray(scipy.signal.fftconvolve(sizes, t**alpha)[: len(t)].clip(0))
     if weighting == "relative":  # (i / t)^α
         return np.asarray(np.cumsum(sizes * t**alpha) / t**alpha)
     if weighting == "polynomial":  # i^α, scaled to sum to t
         return np.asarray(t * np.cumsum(sizes * t**alpha) / np.cumsum(t**alpha))
-    faded, weights = lfilter([1.0], [1.0, -np.exp(-alpha)], [sizes, np.ones(len(t))])  # e^(-α(t - i))
+    faded, weights = scipy.signal.lfilter([1.0], [1.0, -np.exp(-alpha)], [sizes, np.ones(len(t))])  # e^(-α(t - i))
     return np.asarray(faded if weighting == "exponential" else t * faded / weights)
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
+import scipy  # `scipy.signal` takes half a second, and this way is loaded on first use
 from pydantic import Field
-from scipy.signal import lfilter
 
 from prognostics.arrays import FloatArray
 from prognostics.errors import InputError
@@ -144,7 +144,7 @@ def _excused(residuals: FloatArray, band: float) -> FloatArray:
     drift, known = np.zeros(len(residuals)), np.isfinite(residuals)
     if band == 0 or not known.any():
         return drift
-    drift[known] = lfilter([1 / _RECENT], [1, 1 / _RECENT - 1], residuals[known])
+    drift[known] = scipy.signal.lfilter([1 / _RECENT], [1, 1 / _RECENT - 1], residuals[known])
     return np.asarray(np.sign(drift) * np.interp(np.abs(drift), [0, band, _FADED * band], [0, band, 0]))
 
 

@@ -20,7 +20,7 @@ def sample_lives(
     # The grid does not follow the horizon unless it must, so looking further never changes an earlier quantile.
     stretch = max(1.0, horizon / GRID[-1])
     times = stretch * GRID[: np.searchsorted(GRID, horizon / stretch) + 1]
-    reach = max(rates.max(), 0) * times + _OUT_OF_REACH * np.sqrt(noise.q_wear * times**3 / 3 + noise.q_level * times)
+    reach = max(rates.max(), 0) * times + _OUT_OF_REACH * np.sqrt(times * (noise.q_wear / 3 * times**2 + noise.q_level))
     first = max(1, int(np.searchsorted(reach, margins.min())))
     if first == len(times):
         return np.full(samples, np.inf)

@@ -1,6 +1,5 @@
 """The Kalman filter and Monte Carlo: wear goes on at the estimated rate, and that rate wanders."""
 
-from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -126,12 +125,12 @@ class Kalman:
             if settings.r_wear_from == "all" or _healthy_noise(series, settings) is not None
             else (_NO_HEALTHY_STRETCH,)
         )
-        return replace(filter_outlook(state, tuned, horizon + 1, simulation), notes=notes).completing(
-            estimate, series, horizon
-        )
+        return filter_outlook(state, tuned, horizon + 1, simulation, notes).completing(estimate, series, horizon)
 
 
-def filter_outlook(state: State, tuned: KalmanSettings, horizon: float, simulation: Simulation) -> Outlook:
+def filter_outlook(
+    state: State, tuned: KalmanSettings, horizon: float, simulation: Simulation, notes: tuple[str, ...] = ()
+) -> Outlook:
     noise = tuned.noise
 
     def fan(ahead: FloatArray) -> FloatArray:
@@ -142,7 +141,7 @@ def filter_outlook(state: State, tuned: KalmanSettings, horizon: float, simulati
     lives = sample_lives(
         state, noise, tuned.threshold, tuned.threshold_sd, horizon, simulation.samples, simulation.seed
     )
-    return Outlook(lives, fan, weights={Kalman.name: 1.0})
+    return Outlook(lives, fan, notes, weights={Kalman.name: 1.0})
 
 
 def _healthy_noise(series: Series, settings: KalmanSettings) -> float | None:

@@ -177,17 +177,18 @@ def _climb(
             for q_level in q_levels:
                 grid[0, k], grid[1, k], grid[2, k] = q_wear, r_wear, q_level
                 k += 1
-    best, best_score, _ = _best_of(track, grid, exact, beliefs)
+    scores = _scores(track, grid, exact, beliefs)
+    best, best_score = grid[:, scores.argmax()].copy(), scores.max()
     around, step = np.empty((3, len(moves))), 1.0
     while step > 0.01 and len(moves):
         for k in range(len(moves)):
             for field in range(3):
                 moved = min(max(best[field] * np.exp(step * moves[k, field]), LEAST_NOISE), _MOST_NOISE)
                 around[field, k] = moved if moves[k, field] else best[field]
-        better, score, worst = _best_of(track, around, exact, beliefs)
-        if score > best_score + 1e-3:
-            best, best_score = better, score
-        elif best_score + (best_score - worst) / 2 < to_beat:  # a peak within this step is no higher than that
+        scores = _scores(track, around, exact, beliefs)
+        if scores.max() > best_score + 1e-3:
+            best, best_score = around[:, scores.argmax()].copy(), scores.max()
+        elif best_score + _room_above(best_score, scores) < to_beat:
             break
         else:
             step /= 3
@@ -195,10 +196,20 @@ def _climb(
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _best_of(track: Track, noises: FloatArray, exact: bool, beliefs: Beliefs) -> tuple[FloatArray, float, float]:
-    """The best column, its score, and the worst score."""
-    likelihoods, top, best, worst = filter_candidates(track, noises, exact)[0], 0, -np.inf, np.inf
-    for k, likelihood in enumerate(likelihoods):
+def _room_above(middle: float, around: FloatArray) -> float:
+    """A generous bound on what finer steps could gain, from the parabola through each pair of opposite moves."""
+    most = 0.0
+    for k in range(len(around) // 2):
+        one, other = max(middle - around[k], 0.0), max(middle - around[-1 - k], 0.0)
+        most = max(most, (one - other) ** 2 / (8 * (one + other) + 1e-12))
+    return 1 + 3 * most
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _scores(track: Track, noises: FloatArray, exact: bool, beliefs: Beliefs) -> FloatArray:
+    """Each column's log likelihood, less the penalties."""
+    scores: FloatArray = filter_candidates(track, noises, exact)[0]
+    for k, likelihood in enumerate(scores):
         q_wear = max(noises[0, k], LEAST_NOISE)
         score = likelihood - (np.log1p(beliefs.rate_variance / q_wear) + beliefs.reading_variance / noises[1, k]) / 2
         # A rate that wanders far more than the trend suggests needs evidence, or flat noise would look like risk.
@@ -206,7 +217,5 @@ def _best_of(track: Track, noises: FloatArray, exact: bool, beliefs: Beliefs) ->
         for field, typical in enumerate(beliefs.fleet):
             if typical > 0:  # Student's t on the log scale, so that an asset unlike its fleet can show it
                 score -= 2.5 * np.log1p(np.log(max(noises[field, k], LEAST_NOISE) / typical) ** 2 / 4)
-        if score > best:
-            top, best = k, score
-        worst = min(worst, score)
-    return noises[:, top].copy(), best, worst
+        scores[k] = -np.inf if np.isnan(score) else score
+    return scores
