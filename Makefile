@@ -10,7 +10,7 @@ run: $(VENV)/installed
 	$(BIN)/wearline serve $(if $(CI),,--open) $(ARGS)
 
 test: $(VENV)/installed-dev browser
-	$(BIN)/pytest $(ARGS)
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

@@ -1,23 +1,21 @@
 """The Fleet page's count of coming failures, replayed on real fleets. It needs the public data."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
+from benchmarks.public_data import PUBLIC_DATA, SKIPPED
 from benchmarks.timing import Result
 from prognostics import read_readings
 from prognostics.fleet.assembly import assemble
 from prognostics.fleet.risk import Count
 
-PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
 LIMITS = {"virkler-crack": 49.8, "severson-battery": 0.885, "filter-clogging": 100.0}
 _AGES, _WINDOWS = np.arange(0.3, 1.5, 0.1), np.array([0.1, 0.25])  # in typical lives
 
 
 def measure() -> list[Result]:
     if not PUBLIC_DATA.is_dir():
-        print("skipped: the public data sets are not in ../shared/data")
+        print(SKIPPED)
         return []
     results = []
     for name, limit in LIMITS.items():

@@ -16,7 +16,7 @@ _PEER_SAMPLES = 1_000  # it simulates them one by one, so its time is scaled up
 
 def measure() -> list[Result]:
     if find_spec("progpy") is None:
-        print("skipped: ProgPy is not installed")
+        print("Skipped: ProgPy is not installed.")
         return []
     started = time.perf_counter()
     lives = _progpy_lives()

@@ -8,12 +8,12 @@ import resource
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.public_data import PUBLIC_DATA, SKIPPED
 from benchmarks.timing import Result, in_own_process
 from prognostics import forecast_fleet
 from prognostics.arrays import FloatArray
@@ -22,8 +22,6 @@ from prognostics.fleet.checking import run_backtest
 from prognostics.indicators.recipe import unreported
 from prognostics.models.registry import LEARNERS
 
-PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
-SKIPPED = "Skipped signals: the public data sets are not in ../shared/data."
 PUBLISHED = {"FD001": 10.26, "FD002": 11.58, "FD003": 10.51, "FD004": 12.38}  # the best capped RMSE found; not rerun
 SUBSETS = tuple(PUBLISHED)
 LEVELS = np.arange(1, 20) / 20

@@ -1,14 +1,19 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import settings
 
+from benchmarks.public_data import PUBLIC_DATA
 from tests.serving import Trouble
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
-PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker drives the browser, and each other file stays whole, so that shared fixtures and fits are made once."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("browser" if "browser" in item.path.parts[-2] else item.path.stem))
+    items.sort(key=lambda item: item.path.parent.name != "browser")  # the longest group starts first
 
 
 @pytest.fixture(scope="session", autouse=True)
