@@ -10,9 +10,9 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker drives the browser, and each other file stays whole, so that shared fixtures and fits are made once."""
+    """One worker drives the browser, and each other file stays whole, so that its fixtures and fits are made once."""
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("browser" if "browser" in item.path.parts[-2] else item.path.stem))
+        item.add_marker(pytest.mark.xdist_group("browser" if item.path.parent.name == "browser" else item.path.stem))
     items.sort(key=lambda item: item.path.parent.name != "browser")  # the longest group starts first
 
 

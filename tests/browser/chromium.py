@@ -64,7 +64,8 @@ class Chromium:
 
     def wait(self, condition, what="", seconds=30):
         passing = (NoAlertPresentException, NoSuchElementException, StaleElementReferenceException)
-        return WebDriverWait(self.driver, seconds, 0.03, passing).until(lambda _: condition(), what)
+        pause = 0.05 if seconds <= 30 else 0.5  # asking takes the processor from the work that is awaited
+        return WebDriverWait(self.driver, seconds, pause, passing).until(lambda _: condition(), what)
 
     def find(self, selector):
         return self.wait(lambda: self.driver.find_element(By.CSS_SELECTOR, selector), selector)
