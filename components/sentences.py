@@ -71,10 +71,11 @@ def asset_answer(forecast: Forecast, level: float, units: Units) -> tuple[str, s
     by = "by" if units.clock.dates else "within"
     if math.isinf(median):
         return f"Likely to last more than {horizon}", f"There is a {tail} chance of failing {by} {when(early)}."
-    answer = f"Likely to reach the limit {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
-    if math.isinf(late):
+    if math.isinf(late):  # with no late end, "likely around" the median would claim too much
+        answer = f"Even odds of reaching the limit {by} {when(median)}"
         lasting = percent(1 - forecast.life.chance_by_horizon)
         return answer, f"A {tail} chance of failing {by} {when(early)}; {lasting} of lasting more than {horizon}."
+    answer = f"Likely to reach the limit {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
     if not units.clock.dates:
         return answer, f"{level:g}%: {interval_text(forecast, level, units)}."
     return answer, f"{level:g}% between {when(early)} and {when(late)}."
