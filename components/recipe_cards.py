@@ -15,6 +15,7 @@ from components.charts.recipes import (
 )
 from components.charts.signals import regime_name
 from components.recipe_panel import Titles
+from components.shell import Address, export_links
 from components.units import Units
 from components.widgets import Child, card, plain_table
 from prognostics.indicators.fusion import FusionEvidence
@@ -29,11 +30,11 @@ from prognostics.wording import counted, rounded
 _HEIGHT, _BEST_TRIED = 270, 6
 
 
-def evidence_cards(recipe: Recipe, evidence: object, signals: Titles, units: Units) -> list[Component]:
+def evidence_cards(recipe: Recipe, evidence: object, signals: Titles, units: Units, source: Address) -> list[Component]:
     """`recipe` has its open settings filled in."""
     match recipe, evidence:
         case _, FusionEvidence() as fusion:
-            return [_ranking_card(fusion), _regimes_card(fusion, units)]
+            return [_ranking_card(fusion, source), _regimes_card(fusion, units, source)]
         case ShiftRecipe(signal=str(signal)), ShiftEvidence() as shift:
             return _shift_cards(shift, signals[signal], units)
         case RatioRecipe(numerator=str(above), denominator=str(below)), RatioEvidence() as ratio:
@@ -45,11 +46,11 @@ def evidence_cards(recipe: Recipe, evidence: object, signals: Titles, units: Uni
             about = f"The healthy model explains {residual.explained:.0%} of the signal's variance while healthy."
             return [card("Measured and predicted", chart, about=about)]
         case VibrationRecipe() as chosen, VibrationEvidence() as vibration if len(vibration.sizes):
-            return _vibration_cards(vibration, chosen, units)
+            return _vibration_cards(vibration, chosen, units, source)
     return []
 
 
-def _ranking_card(fusion: FusionEvidence) -> Component:
+def _ranking_card(fusion: FusionEvidence, source: Address) -> Component:
     def score(rank: SensorRank, value: float) -> Child:
         bar = html.Progress(value=f"{value:.3f}", max=1, title=f"{value:.2f}")
         return (
@@ -68,10 +69,10 @@ def _ranking_card(fusion: FusionEvidence) -> Component:
     ]
     table = plain_table(["Sensor", "Monotonicity", "Trendability", "Prognosability", "Use"], rows, style="sensors")
     about = "Best first, from 0 to 1: it moves one way; alike from asset to asset; and ends at one level."
-    return card("Sensor ranking", table, about=about, style="whole")
+    return card("Sensor ranking", table, about=about, aside=export_links(source, "sensors"), style="whole")
 
 
-def _regimes_card(fusion: FusionEvidence, units: Units) -> Component:
+def _regimes_card(fusion: FusionEvidence, units: Units, source: Address) -> Component:
     regimes = fusion.regimes
     if not regimes.columns:
         text = (
@@ -87,7 +88,8 @@ def _regimes_card(fusion: FusionEvidence, units: Units) -> Component:
     about = (
         "This asset's readings, and each regime's centre. Each sensor is compared with healthy ones in the same regime."
     )
-    return card("Operating regimes", html.Div([chart, table], className="pair"), about=about, style="whole")
+    both = html.Div([chart, table], className="pair")
+    return card("Operating regimes", both, about=about, aside=export_links(source, "regimes"), style="whole")
 
 
 def _shift_cards(shift: ShiftEvidence, signal: str, units: Units) -> list[Component]:
@@ -121,7 +123,9 @@ def _ratio_cards(ratio: RatioEvidence, names: tuple[str, str], units: Units) -> 
     ]
 
 
-def _vibration_cards(vibration: VibrationEvidence, recipe: VibrationRecipe, units: Units) -> list[Component]:
+def _vibration_cards(
+    vibration: VibrationEvidence, recipe: VibrationRecipe, units: Units, source: Address
+) -> list[Component]:
     title = "F (the axes' unit)" if recipe.reduction == "root" else f"F (the axes' unit to the power {recipe.beta:g})"
     chart = graph(sizes_chart(vibration, title, units), "Each snapshot's size over time", _HEIGHT)
     sizes = card("Each snapshot's size", chart, about="Before it is accumulated.")
@@ -133,4 +137,4 @@ def _vibration_cards(vibration: VibrationEvidence, recipe: VibrationRecipe, unit
     ]
     table = plain_table(["R", "F", "α", "β", "w", "λ", "Error"], rows, style="figures")
     about = f"Of {len(vibration.search):,}, by the error in remaining life with one failure left out, in % of a life."
-    return [sizes, card("The best settings tried", table, about=about)]
+    return [sizes, card("The best settings tried", table, about=about, aside=export_links(source, "search"))]

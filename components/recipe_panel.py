@@ -44,7 +44,7 @@ def recipe_from(kind: str, typed: Typed) -> tuple[Recipe, Chosen]:
     given = {
         name: typed[name] if control.scale in (*_PICKED, "signals") else typed_number(typed[name], control.label)
         for name, control in controls.items()
-        if typed.get(name) and str(typed[name]).strip()
+        if typed.get(name) not in (None, []) and str(typed[name]).strip()
     }
     zone = {name: given.pop(name) for name in ZONE if name in given}
     try:

@@ -12,6 +12,7 @@ from components.recipe_cards import evidence_cards
 from components.recipe_panel import Titles
 from components.recipe_words import indicator_title, merit_facts, recipe_answer, recipe_notes, zone_words
 from components.sentences import headline
+from components.shell import Address
 from components.units import Units
 from components.widgets import Child, card, field, picker, text_box
 from prognostics.fleet.recipe_trial import RecipeTrial
@@ -64,7 +65,10 @@ def result_column(recipe: Recipe, signals: Titles) -> Component:
     )
 
 
-def trial_result(trial: RecipeTrial, zone: Chosen, view: View, signals: Titles, units: Units) -> Result:
+def trial_result(
+    trial: RecipeTrial, zone: Chosen, view: View, signals: Titles, units: Units, source: Address
+) -> Result:
+    """`source` is the address that gives this trial again, for its downloads."""
     evidence = trial.indicator.evidence(trial.records.by_asset[view.asset], view.reading)
     names = [view.signal] if view.signal else _in_use(trial.recipe)[:_MOST_STRIPS]
     reading = getattr(evidence, "time", None)
@@ -73,7 +77,7 @@ def trial_result(trial: RecipeTrial, zone: Chosen, view: View, signals: Titles, 
         Indicator.RAW: signals_chart(trial, view.asset, {name: signals[name] for name in names}, evidence, units),
         Indicator.CURVE: indicator_chart(trial, view.asset, _drawn_zone(trial, zone), reading, title, units),
     }
-    cards = html.Div(evidence_cards(trial.recipe, evidence, signals, units), className="pair")
+    cards = html.Div(evidence_cards(trial.recipe, evidence, signals, units, source), className="pair")
     words = headline(recipe_answer(trial.recipe, signals), zone_words(trial, zone.get("threshold"), units))
     return Result(words, charts, [*recipe_notes(trial, view.asset), merit_facts(trial), cards])
 

@@ -9,11 +9,12 @@ from flask import Blueprint, Response, abort, jsonify, request, send_file
 from flask.typing import ResponseReturnValue
 
 from pages._context import fleet_at, stored_at, workspace
+from pages._recipe import recipe_at, signals_at
 from pages._report import report_of
 from pages._view import Asked, grouping_at, period_at, terms_at, view_at
 from prognostics.errors import InputError
 from prognostics.evaluation.backtest import parse_leads
-from prognostics.fleet import summaries
+from prognostics.fleet import recipe_tables, summaries
 from prognostics.fleet.export import as_csv, as_excel, as_json
 from prognostics.workspace import listings
 from prognostics.workspace.acknowledgements import acknowledgements_of
@@ -30,6 +31,14 @@ def _candidates(view: View, asked: Asked) -> pd.DataFrame:
     if (story := view.fleet.forecast(asked.get("asset", "")).story) is None:
         raise InputError("This asset has no scenarios. Pick the model “scenario” on the Tune page.")
     return summaries.candidates_table(story.candidates, view.fleet.calendar)
+
+
+def _evidence(asked: Asked) -> object:
+    fleet = signals_at(asked)
+    recipe, zone = recipe_at(fleet, asked)
+    asset = fleet.record(asked.get("asset", "")).asset
+    trial = fleet.trying(recipe, zone.get("threshold")).outcome()
+    return trial.indicator.evidence(trial.records.by_asset[asset], None)
 
 
 _FORECAST_TABLES: dict[str, Callable[[View, Asked], pd.DataFrame]] = {
@@ -49,6 +58,11 @@ _STORED_TABLES = {
     "attributes": listings.attributes_table,
     "notes": listings.notes_table,
 }
+_RECIPE_TABLES = {
+    "sensors": recipe_tables.sensors_table,
+    "regimes": recipe_tables.regimes_table,
+    "search": recipe_tables.search_table,
+}
 
 
 @routes.get("/_wearline/table/<name>.<any(csv, xlsx):kind>")
@@ -56,6 +70,8 @@ def table(name: str, kind: str) -> Response:
     asked = {"fleet": "", **request.args.to_dict()}
     if name in _STORED_TABLES:
         rows = _STORED_TABLES[name](workspace(), stored_at(asked))
+    elif name in _RECIPE_TABLES:
+        rows = _RECIPE_TABLES[name](_evidence(asked))
     else:
         rows = (_FORECAST_TABLES.get(name) or abort(404))(view_at(fleet_at(asked), asked), asked)
     # The byte-order mark tells Excel that a CSV file is UTF-8.

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from components.fleet_list import fleet_list
@@ -23,6 +23,7 @@ from components.shell import heading, href
 from components.widgets import button, card, notice
 from pages._actions import action, go_to, toast
 from pages._context import DEMOS, fleet_names, framed, single_valued, workspace
+from pages._newest import changes_output, set_if_newest, with_changes
 from pages._upload import Form, forget_uploads, uploaded
 from prognostics.errors import InputError
 from prognostics.readings.options import ReadOptions
@@ -61,6 +62,7 @@ def layout(**raw_query: str) -> Component:
             aside=button("Restore the demos", Data.RESTORE, "small edits"),
         ),
         dcc.Store(Data.UPLOAD),
+        dcc.Store(Data.CHANGES),
     )
 
 
@@ -109,7 +111,8 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     return html.Div(form, key=str(upload["at"]))
 
 
-@callback(Output(Data.PREVIEW, "children"), inputs=_form(Input))
+@callback(Output(Data.PREVIEW, "children"), changes_output(Data.CHANGES), inputs=_form(Input))
+@with_changes
 def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], upload: dict[str, Any]) -> Any:
     form, draft = _filled_in(values, upload), None
     try:
@@ -122,7 +125,7 @@ def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], u
         return preview(draft, limit, form.heading_to() or draft.direction(limit), form.labels(draft))
     except InputError as error:
         if asks_for_a_rare_option(str(error)):
-            set_props(Data.RARE, {"open": True})
+            set_if_newest(Data.RARE, {"open": True})
         return notice(in_the_forms_words(str(error)), "error")
     finally:
         _adapt(form, draft)
@@ -138,8 +141,8 @@ def _adapt(form: Form, draft: Draft | None) -> None:
         Data.FOR_ONE_SIGNAL: not (understood and draft and draft.needs_recipe),
     }
     for part, visible in shown.items():
-        set_props(part, {"className": "stack" if visible else "absent"})
-    set_props(Data.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
+        set_if_newest(part, {"className": "stack" if visible else "absent"})
+    set_if_newest(Data.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
     columns, found = form.columns(), understood.found.given() if understood else {}
     if understood and form.picks["value_column"] == AUTOMATIC:
         found["value_column"] = (
@@ -151,7 +154,7 @@ def _adapt(form: Form, draft: Draft | None) -> None:
         choices = column_choices(
             name, own + [pick] * (not pick.startswith("\0")), str(found.get(name) or "") if pick == AUTOMATIC else None
         )
-        set_props(member("option", name), {"options": choices})
+        set_if_newest(member("option", name), {"options": choices})
     if draft and understood:
         zone = draft.zone()
         hints = {
@@ -160,7 +163,7 @@ def _adapt(form: Form, draft: Draft | None) -> None:
             **draft.labels(),
         }
         for name, hint in hints.items():
-            set_props(member("new", name), {"placeholder": hint})
+            set_if_newest(member("new", name), {"placeholder": hint})
 
 
 @callback(

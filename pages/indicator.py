@@ -1,6 +1,5 @@
 """Indicator: how do my raw signals become one health indicator?"""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,17 +13,18 @@ from components.ids import Indicator, Shell
 from components.recipe_panel import HEALTHY, Typed, as_typed, control_id, found_values, recipe_from, recipe_panel
 from components.recipe_result import View, result_column, trial_result
 from components.sentences import headline, stage_words
-from components.shell import empty_state, fleet_context, heading, href, in_address
+from components.shell import Address, empty_state, fleet_context, heading, href, in_address
 from components.units import Units
 from components.widgets import badge, field, picker, progress
-from pages._access import whole_workspace
 from pages._actions import action, go_to, refresh, toast
-from pages._context import Content, Query, cache, stored_at, stored_page, workspace
+from pages._context import Content, Query, stored_page, workspace
+from pages._newest import changes_output, set_if_newest, with_changes
+from pages._recipe import as_draft, recipe_at, signals_at
 from prognostics.errors import InputError
 from prognostics.fleet.recipe_trial import RecipeTrial, ages_between
 from prognostics.indicators.recipe import Recipe
 from prognostics.workspace.jobs import Job, find_job
-from prognostics.workspace.open_signals import OpenSignals, open_signals
+from prognostics.workspace.open_signals import OpenSignals
 from prognostics.workspace.stored_fleet import Chosen, StoredFleet
 
 dash.register_page(__name__, path="/indicator", name="Indicator", title="Indicator · Wearline", order=4)
@@ -46,10 +46,10 @@ def _content(stored: StoredFleet, query: Query) -> Content:
         link = href("/indicator", fleet=stored.id, asset=query.get("asset"), kind="plain")
         title = "This fleet already has its indicator"
         return {"asset": query.get("asset")}, [empty_state(title, text, "Try smoothing", link)]
-    fleet = open_signals(whole_workspace(), cache(), stored)
+    fleet = signals_at({"fleet": str(stored.id)})
     asset = fleet.record(query.get("asset", next(iter(fleet.records.by_asset)))).asset
-    recipe, zone = fleet.starting_point(query.get("kind", fleet.saved.kind))
-    typed = _carried_over(query.get("draft", ""), recipe.kind) or as_typed(recipe, zone)
+    recipe, zone = recipe_at(fleet, query)
+    typed = as_typed(recipe, zone)
     panel = recipe_panel(recipe, typed, fleet.suggestion, fleet.titles, _units(fleet, recipe), fleet.needs_limit)
     return {"asset": asset, "kind": recipe.kind}, [
         heading(
@@ -59,26 +59,9 @@ def _content(stored: StoredFleet, query: Query) -> Content:
         ),
         html.Div([panel, result_column(recipe, fleet.titles)], className="tune recipe"),
         dcc.Store(Indicator.REVISION, data=stored.revision),
-        *(dcc.Store(store) for store in (Indicator.JOB, Indicator.FITTED)),
+        *(dcc.Store(store) for store in (Indicator.JOB, Indicator.FITTED, Indicator.CHANGES)),
         dcc.Interval(Indicator.POLL, interval=700, disabled=True),
     ]
-
-
-def _draft(recipe: Recipe, zone: Chosen) -> str:
-    """Unsaved settings travel in the address, so that they outlive a change of asset."""
-    return json.dumps({**recipe.model_dump(mode="json", exclude_defaults=True), **zone, "kind": recipe.kind})
-
-
-def _carried_over(draft: str, kind: str) -> Typed | None:
-    try:
-        values = json.loads(draft)
-        return as_typed(*recipe_from(kind, values)) if values["kind"] == kind else None
-    except (ValueError, TypeError, KeyError, InputError):
-        return None
-
-
-def _fleet_at(address: dict[str, Any]) -> OpenSignals:
-    return open_signals(whole_workspace(), cache(), stored_at(address))
 
 
 def _units(fleet: OpenSignals, recipe: Recipe) -> Units:
@@ -99,6 +82,7 @@ def _typed() -> Typed:
 
 @callback(
     Output(Indicator.HEADLINE, "children"),
+    changes_output(Indicator.CHANGES),
     inputs={
         "_controls": Input(control_id(ALL), "value"),
         "signal": Input(Indicator.SHOWN, "value"),
@@ -107,9 +91,10 @@ def _typed() -> Typed:
         "address": State(Shell.ADDRESS, "data"),
     },
 )
+@with_changes
 def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, address: dict[str, Any]) -> list[Component]:
     try:
-        fleet, (recipe, zone) = _fleet_at(address), recipe_from(address["kind"], _typed())
+        fleet, (recipe, zone) = signals_at(address), recipe_from(address["kind"], _typed())
         _show_state(fleet, recipe, zone, address)
         time = _units(fleet, recipe).typed_time(reading) if reading.strip() else None
         job = fleet.trying(recipe, zone.get("threshold"))
@@ -117,10 +102,11 @@ def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, addres
         if job.running:
             _show_progress(job)
             return headline("Fitting the recipe", "Other pages stay usable meanwhile.")
-        return _show_trial(fleet, job.outcome(), zone, View(fleet.record(address["asset"]).asset, signal, time))
+        view = View(fleet.record(address["asset"]).asset, signal, time)
+        return _show_trial(fleet, job.outcome(), zone, view, {**address, "draft": as_draft(recipe, zone)})
     except InputError as error:
         _show_progress(None)
-        set_props(Indicator.STATE, {"children": _UNSAVED})
+        set_if_newest(Indicator.STATE, {"children": _UNSAVED})
         return [html.H1("These settings give no indicator"), html.P(str(error), className="lede fault", role="alert")]
 
 
@@ -128,29 +114,29 @@ def _show_state(fleet: OpenSignals, recipe: Recipe, zone: Chosen, address: dict[
     saved = as_typed(recipe, zone) == as_typed(*fleet.starting_point(fleet.saved.kind)) and recipe == fleet.saved
     waiting = fleet.needs_limit and "threshold" not in zone
     state = badge("Needs a limit", "watch") if waiting else badge("Saved", "low") if saved else _UNSAVED
-    set_props(Indicator.STATE, {"children": state})
-    set_props(Shell.ADDRESS, {"data": {**address, "draft": None if saved else _draft(recipe, zone)}})
+    set_if_newest(Indicator.STATE, {"children": state})
+    set_if_newest(Shell.ADDRESS, {"data": {**address, "draft": None if saved else as_draft(recipe, zone)}})
 
 
 def _show_progress(job: Job[RecipeTrial] | None, *, outdated: bool = True) -> None:
-    set_props(Indicator.JOB, {"data": job and job.id})
-    set_props(Indicator.POLL, {"disabled": job is None})
-    set_props(Indicator.PROGRESS, {"children": job and _progress(job)})
-    set_props(Indicator.RESULT, {"className": "stack outdated" if outdated else "stack"})
+    set_if_newest(Indicator.JOB, {"data": job and job.id})
+    set_if_newest(Indicator.POLL, {"disabled": job is None})
+    set_if_newest(Indicator.PROGRESS, {"children": job and _progress(job)})
+    set_if_newest(Indicator.RESULT, {"className": "stack outdated" if outdated else "stack"})
 
 
 def _progress(job: Job[Any]) -> Component:
     return progress(job.share, stage_words(job.stage) or "Learning from the fleet's past")
 
 
-def _show_trial(fleet: OpenSignals, trial: RecipeTrial, zone: Chosen, view: View) -> list[Component]:
-    result = trial_result(trial, zone, view, fleet.titles, _units(fleet, trial.recipe))
+def _show_trial(fleet: OpenSignals, trial: RecipeTrial, zone: Chosen, view: View, source: Address) -> list[Component]:
+    result = trial_result(trial, zone, view, fleet.titles, _units(fleet, trial.recipe), source)
     for id, chart in result.charts.items():
-        set_props(id, {"figure": chart})
-        set_props(f"{id}-legend", {"children": legend(chart)})
+        set_if_newest(id, {"figure": chart})
+        set_if_newest(f"{id}-legend", {"children": legend(chart)})
     for name, found in found_values(trial, _typed(), fleet.titles).items():
-        set_props(control_id(name), found)
-    set_props(Indicator.DETAIL, {"children": result.detail})
+        set_if_newest(control_id(name), found)
+    set_if_newest(Indicator.DETAIL, {"children": result.detail})
     _show_progress(None, outdated=False)
     return result.headline
 
@@ -173,7 +159,7 @@ def follow_fit(ticks: int, job_id: str | None) -> None:
 @_telling_faults()
 def pick_healthy_period(_raw: Any, _curve: Any, address: dict[str, Any]) -> None:
     if ctx.triggered and (ends := (ctx.triggered[0]["value"] or {}).get("range", {}).get("x")):
-        fleet = _fleet_at(address)
+        fleet = signals_at(address)
         start, end = sorted(Units(fleet.records.clock).typed_time(str(each)) for each in ends)
         for name, age in zip(HEALTHY, ages_between(fleet.record(address["asset"]), start, end), strict=True):
             set_props(control_id(name), {"value": f"{age:.12g}"})
@@ -183,7 +169,7 @@ def pick_healthy_period(_raw: Any, _curve: Any, address: dict[str, Any]) -> None
 @_telling_faults()
 def pick_reading(click: dict[str, Any] | None, address: dict[str, Any]) -> None:
     if click:
-        units = Units(_fleet_at(address).records.clock)
+        units = Units(signals_at(address).records.clock)
         set_props(Indicator.READING, {"value": units.as_typed(units.typed_time(str(click["points"][0]["x"])))})
 
 
@@ -196,9 +182,9 @@ def pick_reading(click: dict[str, Any] | None, address: dict[str, Any]) -> None:
 @_telling_faults()
 def start_again(_resets: int, _suggestions: int, address: dict[str, Any]) -> None:
     if ctx.triggered and ctx.triggered[0]["value"]:
-        fleet = _fleet_at(address)
+        fleet = signals_at(address)
         recipe = fleet.saved if ctx.triggered_id == Indicator.RESET else fleet.suggestion.recipe
-        _reopen(address, recipe.kind, _draft(recipe, fleet.starting_point(recipe.kind)[1]))
+        _reopen(address, recipe.kind, as_draft(recipe, fleet.starting_point(recipe.kind)[1]))
         refresh()
 
 
@@ -214,7 +200,7 @@ def start_again(_resets: int, _suggestions: int, address: dict[str, Any]) -> Non
 )
 @action
 def save(_clicks: int, _controls: list[Any], revision: int, address: dict[str, Any]) -> str:
-    _fleet_at(address).save(workspace(), revision, *recipe_from(address["kind"], _typed()))
+    signals_at(address).save(workspace(), revision, *recipe_from(address["kind"], _typed()))
     _reopen(address, address["kind"])
     return "Saved. Every forecast of this fleet now uses this indicator, and so will later imports."
 

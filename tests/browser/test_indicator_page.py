@@ -54,6 +54,8 @@ def test_sensors_are_ranked_and_a_saved_choice_reaches_the_forecast(browser, add
     browser.pick(".heading-controls .dash-dropdown", "unit 0")  # unsaved settings outlive the change of asset
     browser.expect("#indicator-curve-legend", "unit 0")
     browser.expect("#indicator-state", "Not saved")
+    ranking = pd.read_csv(browser.find("a[href*='sensors.csv']").get_property("href"))
+    assert sorted(ranking.sensor[ranking.kept]) == ["flow", "speed"]
     browser.click("#indicator-save")
     browser.expect("#indicator-state", "Saved")
     assert sorted(workspace.fleet(fleet).recipe["sensors"]) == ["flow", "speed"]
