@@ -1,5 +1,6 @@
 """Long work in the background, with progress, that can be cancelled."""
 
+import atexit
 import logging
 import math
 import threading
@@ -15,7 +16,7 @@ from prognostics.indicators.recipe import Report
 Result = TypeVar("Result")
 
 _KEPT = 64
-_ERROR_KEPT = 10  # seconds
+_ERROR_KEPT, _TIME_TO_STOP = 10, 5  # seconds
 _BY_ID: "WeakValueDictionary[str, Job[Any]]" = WeakValueDictionary()
 
 
@@ -78,6 +79,16 @@ class Job(Generic[Result]):
 
 def find_job(job_id: str) -> Job[Any] | None:
     return _BY_ID.get(job_id)
+
+
+@atexit.register
+def _stop_all() -> None:
+    """A thread that is still inside compiled code when Python ends can abort the process."""
+    jobs, deadline = list(_BY_ID.values()), time.monotonic() + _TIME_TO_STOP
+    for job in jobs:
+        job.cancel()
+    for job in jobs:
+        job.wait(deadline - time.monotonic())
 
 
 class Jobs:

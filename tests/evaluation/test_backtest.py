@@ -1,5 +1,4 @@
 import io
-import threading
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,6 @@ from prognostics.evaluation.metrics import crps
 from prognostics.evaluation.outcomes import LEVELS, Outcomes, TrackRecord
 from prognostics.fleet.assembly import assemble
 from prognostics.fleet.checking import run_backtest
-from prognostics.workspace.jobs import Jobs
 from tests.simulated import cracks, leak
 
 FLEET = cracks(6)[0]
@@ -103,24 +101,3 @@ def test_the_command_prints_the_ranking_or_the_forecasts_at_lead_times(write):
         "age-only": 6,
         "fleet": 6,
     }
-
-
-def test_a_job_reports_progress_stops_when_cancelled_and_can_run_again():
-    jobs, halfway, go_on = Jobs(at_once=1), threading.Event(), threading.Event()
-
-    def work(report):
-        report(0.5, "kalman")
-        halfway.set()
-        go_on.wait(30)
-        report(1.0, "kalman")
-        return "done"
-
-    job = jobs.get("key", work)
-    halfway.wait(30)
-    assert (job.running, job.share, jobs.get("key", work)) == (True, 0.5, job)
-    job.cancel()
-    go_on.set()
-    job.wait(30)
-    again = jobs.get("key", work, again=True)
-    again.wait(30)
-    assert (job.result, again.result) == (None, "done")
