@@ -69,7 +69,7 @@ def trial_result(
     trial: RecipeTrial, zone: Chosen, view: View, signals: Titles, units: Units, source: Address
 ) -> Result:
     """`source` is the address that gives this trial again, for its downloads."""
-    evidence = trial.indicator.evidence(trial.records.by_asset[view.asset], view.reading)
+    evidence = trial.evidence(view.asset, view.reading)
     names = [view.signal] if view.signal else _in_use(trial.recipe)[:_MOST_STRIPS]
     reading = getattr(evidence, "time", None)
     title = indicator_title(trial.recipe, signals, units)

@@ -37,8 +37,7 @@ def _evidence(asked: Asked) -> object:
     fleet = signals_at(asked)
     recipe, zone = recipe_at(fleet, asked)
     asset = fleet.record(asked.get("asset", "")).asset
-    trial = fleet.trying(recipe, zone.get("threshold")).outcome()
-    return trial.indicator.evidence(trial.records.by_asset[asset], None)
+    return fleet.trying(recipe, zone.get("threshold")).outcome().evidence(asset)
 
 
 _FORECAST_TABLES: dict[str, Callable[[View, Asked], pd.DataFrame]] = {

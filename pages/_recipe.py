@@ -10,15 +10,19 @@ from pages._context import cache, stored_at
 from prognostics.errors import InputError
 from prognostics.indicators.recipe import Recipe
 from prognostics.workspace.open_signals import OpenSignals, open_signals
-from prognostics.workspace.stored_fleet import Chosen
+from prognostics.workspace.stored_fleet import Chosen, StoredFleet
 
 
 def as_draft(recipe: Recipe, zone: Chosen) -> str:
     return json.dumps({**recipe.model_dump(mode="json", exclude_defaults=True), **zone, "kind": recipe.kind})
 
 
+def signals_of(stored: StoredFleet) -> OpenSignals:
+    return open_signals(whole_workspace(), cache(), stored)
+
+
 def signals_at(address: Mapping[str, Any]) -> OpenSignals:
-    return open_signals(whole_workspace(), cache(), stored_at(address))
+    return signals_of(stored_at(address))
 
 
 def recipe_at(fleet: OpenSignals, address: Mapping[str, str]) -> tuple[Recipe, Chosen]:

@@ -19,7 +19,7 @@ from components.widgets import badge, field, picker, progress
 from pages._actions import action, go_to, refresh, toast
 from pages._context import Content, Query, stored_page, workspace
 from pages._newest import changes_output, set_if_newest, with_changes
-from pages._recipe import as_draft, recipe_at, signals_at
+from pages._recipe import as_draft, recipe_at, signals_at, signals_of
 from prognostics.errors import InputError
 from prognostics.fleet.recipe_trial import RecipeTrial, ages_between
 from prognostics.indicators.recipe import Recipe
@@ -46,7 +46,7 @@ def _content(stored: StoredFleet, query: Query) -> Content:
         link = href("/indicator", fleet=stored.id, asset=query.get("asset"), kind="plain")
         title = "This fleet already has its indicator"
         return {"asset": query.get("asset")}, [empty_state(title, text, "Try smoothing", link)]
-    fleet = signals_at({"fleet": str(stored.id)})
+    fleet = signals_of(stored)
     asset = fleet.record(query.get("asset", next(iter(fleet.records.by_asset)))).asset
     recipe, zone = recipe_at(fleet, query)
     typed = as_typed(recipe, zone)
@@ -95,7 +95,8 @@ def _typed() -> Typed:
 def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, address: dict[str, Any]) -> list[Component]:
     try:
         fleet, (recipe, zone) = signals_at(address), recipe_from(address["kind"], _typed())
-        _show_state(fleet, recipe, zone, address)
+        source = {**address, "draft": as_draft(recipe, zone)}
+        _show_state(fleet, recipe, zone, source)
         time = _units(fleet, recipe).typed_time(reading) if reading.strip() else None
         job = fleet.trying(recipe, zone.get("threshold"))
         job.wait(_PATIENCE)
@@ -103,19 +104,19 @@ def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, addres
             _show_progress(job)
             return headline("Fitting the recipe", "Other pages stay usable meanwhile.")
         view = View(fleet.record(address["asset"]).asset, signal, time)
-        return _show_trial(fleet, job.outcome(), zone, view, {**address, "draft": as_draft(recipe, zone)})
+        return _show_trial(fleet, job.outcome(), zone, view, source)
     except InputError as error:
         _show_progress(None)
         set_if_newest(Indicator.STATE, {"children": _UNSAVED})
         return [html.H1("These settings give no indicator"), html.P(str(error), className="lede fault", role="alert")]
 
 
-def _show_state(fleet: OpenSignals, recipe: Recipe, zone: Chosen, address: dict[str, Any]) -> None:
+def _show_state(fleet: OpenSignals, recipe: Recipe, zone: Chosen, source: Address) -> None:
     saved = as_typed(recipe, zone) == as_typed(*fleet.starting_point(fleet.saved.kind)) and recipe == fleet.saved
     waiting = fleet.needs_limit and "threshold" not in zone
     state = badge("Needs a limit", "watch") if waiting else badge("Saved", "low") if saved else _UNSAVED
     set_if_newest(Indicator.STATE, {"children": state})
-    set_if_newest(Shell.ADDRESS, {"data": {**address, "draft": None if saved else as_draft(recipe, zone)}})
+    set_if_newest(Shell.ADDRESS, {"data": {**source, "draft": None} if saved else source})
 
 
 def _show_progress(job: Job[RecipeTrial] | None, *, outdated: bool = True) -> None:

@@ -102,6 +102,9 @@ class RecipeTrial:
         starts = life_starts(self.records.by_asset[asset])
         return [(start + recipe.healthy_from, start + recipe.healthy_until) for start in starts]
 
+    def evidence(self, asset: str, time: float | None = None) -> object:
+        return self.indicator.evidence(self.records.by_asset[asset], time)
+
 
 def try_recipe(signals: Records, recipe: Recipe, limit: float | None, memory: Memory, report: Report) -> RecipeTrial:
     """`signals` are from `split_signals`, with their failures logged."""

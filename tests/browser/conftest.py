@@ -63,3 +63,13 @@ def add_fleet(workspace, request):
         return imports.add_fleet(workspace, name, Delivery("test.csv", readings), details, chosen).id
 
     return add
+
+
+@pytest.fixture
+def add_signals(workspace, request):
+    def add(readings, kind, events=None, model="auto"):
+        details, chosen = FleetDetails(direction="up", time_unit="days"), {"model": model, "indicator": {"kind": kind}}
+        delivery = Delivery("signals.csv", readings, events)
+        return imports.add_fleet(workspace, request.node.name[-60:], delivery, details, chosen).id
+
+    return add

@@ -3,21 +3,8 @@ import pandas as pd
 import pytest
 from selenium.webdriver import ActionChains
 
-from prognostics.workspace import imports
-from prognostics.workspace.outcome import Delivery
-from prognostics.workspace.stored_fleet import FleetDetails
 from tests.indicators.sensor_fleets import failed_machines, failure_log, raw, running_machines
 from tests.simulated import leak
-
-
-@pytest.fixture
-def add_signals(workspace, request):
-    def add(readings, kind, events=None, model="auto"):
-        details, chosen = FleetDetails(direction="up", time_unit="days"), {"model": model, "indicator": {"kind": kind}}
-        delivery = Delivery("signals.csv", readings, events)
-        return imports.add_fleet(workspace, request.node.name[-60:], delivery, details, chosen).id
-
-    return add
 
 
 def drawn(browser, chart, name):

@@ -6,10 +6,7 @@ import pandas as pd
 import pytest
 
 from pages._upload import Form
-from prognostics.workspace import imports
 from prognostics.workspace.open_signals import OpenSignals
-from prognostics.workspace.outcome import Delivery
-from prognostics.workspace.stored_fleet import FleetDetails
 from tests.indicators.sensor_fleets import failed_machines, failure_log
 
 # Whatever an answer changes is on the page a few frames after it has arrived.
@@ -56,11 +53,10 @@ def hold(browser, monkeypatch):
     held.freed.set()
 
 
-def test_the_indicator_shows_the_newest_settings(browser, workspace, hold):
-    past, chosen = failed_machines(6), {"model": "svr", "indicator": {"kind": "fusion"}}
-    delivery = Delivery("signals.csv", past, failure_log(past))
-    fleet = imports.add_fleet(workspace, "Overtaken", delivery, FleetDetails(direction="up"), chosen)
-    browser.open(f"/indicator?fleet={fleet.id}")
+def test_the_indicator_shows_the_newest_settings(browser, add_signals, hold):
+    past = failed_machines(6)
+    fleet = add_signals(past, "fusion", failure_log(past), model="svr")
+    browser.open(f"/indicator?fleet={fleet}")
     browser.expect("h1", "3 of 6 signals")
     held = hold(OpenSignals, "trying", lambda _, recipe, _limit: recipe.sensors == ("speed",))
     browser.pick("#recipe-sensors .dash-dropdown", "speed")
