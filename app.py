@@ -5,13 +5,21 @@ from pathlib import Path
 
 from dash import Dash, Input, dcc, html, page_container
 
-from components.ids import Shell
-from pages import _access, _address, _context, _downloads, _file_routes, _logbook, _monitoring, _record, _waiting
-from pages._cache import open_cache
+from components.common.ids import ShellIds
+from pages._server import access as _access
+from pages._server import downloads as _downloads
+from pages._server import file_routes as _file_routes
+from pages._server import monitoring as _monitoring
+from pages._shared import address as _address
+from pages._shared import context as _context
+from pages._shared import logbook as _logbook
+from pages._shared import record as _record
+from pages._shared import waiting as _waiting
 from prognostics.cli.main import command
-from prognostics.workspace.accounts import Access
-from prognostics.workspace.demos import add_demos
-from prognostics.workspace.store import Workspace
+from prognostics.workspace.cache import open_cache
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing.demos import add_demos
+from prognostics.workspace.stored.accounts import Access
 
 HERE = Path(__file__).resolve().parent
 
@@ -42,14 +50,14 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
         update_title=None,
         include_pages_meta=False,
         suppress_callback_exceptions=True,
-        routing_callback_inputs={Shell.REFRESH.value: Input(Shell.REFRESH, "data")},
+        routing_callback_inputs={ShellIds.REFRESH.value: Input(ShellIds.REFRESH, "data")},
     )
     app.layout = html.Div(
         [
-            dcc.Location(Shell.URL, refresh="callback-nav"),
-            dcc.Store(Shell.REFRESH),
+            dcc.Location(ShellIds.URL, refresh="callback-nav"),
+            dcc.Store(ShellIds.REFRESH),
             page_container,
-            html.Div(id=Shell.TOAST),
+            html.Div(id=ShellIds.TOAST),
         ]
     )
     _context.attach(app.server, open_cache())

@@ -3,7 +3,7 @@
 import numpy as np
 from filterpy.kalman import KalmanFilter
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 STEPS = 256
 

@@ -6,8 +6,9 @@ import pandas as pd
 from benchmarks.public_data import PUBLIC_DATA, SKIPPED
 from benchmarks.timing import Result
 from prognostics import read_readings
-from prognostics.fleet.assembly import assemble
-from prognostics.fleet.risk import Count
+from prognostics.evaluation.cases import cases_along, typical_life
+from prognostics.planning.counts import Count
+from tests.simulated import replay_of
 
 LIMITS = {"virkler-crack": 49.8, "severson-battery": 0.885, "filter-clogging": 100.0}
 _AGES, _WINDOWS = np.arange(0.3, 1.5, 0.1), np.array([0.1, 0.25])  # in typical lives
@@ -32,14 +33,13 @@ def replayed_counts(readings: pd.DataFrame, limit: float, model: str) -> list[tu
 
     Counts with less than one failure expected and none seen would flatter the result, and are left out.
     """
-    fleet = assemble(readings, None, None, limit, None, {"model": model})
-    replay, settings = fleet.forecaster.replay(), next(iter(fleet.settings.values()))
-    replayed = []
-    for age in _AGES * replay.typical_life:
-        windows, chances, failed = _WINDOWS * replay.typical_life, [], []
-        running = [run for run in replay.knowledge.failures if run.lasted > age]
-        for case, others in replay.unseen([case for run in running for case in replay.along(run, age)[:1]]):
-            if life := replay.forecast(case.record, settings, others).life:
+    replay, settings = replay_of(readings, limit, model=model)
+    replayed, typical = [], typical_life(replay.training)
+    for age in _AGES * typical:
+        windows, chances, failed = _WINDOWS * typical, [], []
+        running = [run for run in replay.training.failures if run.lasted > age]
+        for case in [case for run in running for case in cases_along(run, age)[:1]]:
+            if life := replay.forecast(case.record, settings).rul:
                 since, by_end = life.chance_within(age - case.age), life.chance_within(age - case.age + windows)
                 chances.append((by_end - since) / np.maximum(1 - since, 1e-9))  # it was seen running at this age
                 failed.append(case.life <= age + windows)

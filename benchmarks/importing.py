@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import Result, in_own_process, side_by_side
+from prognostics.fleet.spec import Request
 from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import Files
-from prognostics.workspace.drafting import make_draft
-from prognostics.workspace.imports import add_fleet
-from prognostics.workspace.store import Workspace
+from prognostics.readings.reader import InputFiles
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing.imports import add_fleet
+from prognostics.workspace.importing.reading import make_draft
 
 ROWS, READINGS_EACH = 5_000_000, 1_000
 
@@ -45,9 +46,9 @@ def _write(path: Path, rows: int, kind: str) -> Path:
 
 def _import(path: Path) -> None:
     """As `wearline import --new` does it."""
-    draft = make_draft(Files.at(path), ReadOptions())
-    details, chosen = draft.details(40, None), draft.chosen(40, None)
-    add_fleet(Workspace(path.parent / "workspace"), uuid4().hex, draft.delivery, details, chosen)
+    draft = make_draft(InputFiles.at(path), ReadOptions())
+    details, chosen, _ = draft.new_fleet(Request.of(40))
+    add_fleet(Workspace(path.parent / "workspace"), uuid4().hex, draft.batch, details, chosen)
 
 
 def _plain(path: Path) -> None:

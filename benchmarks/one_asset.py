@@ -6,7 +6,7 @@ import pandas as pd
 from benchmarks.baseline import baseline_quantiles
 from benchmarks.timing import Result, side_by_side
 from prognostics import forecast_fleet
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 READINGS, SAMPLES, THRESHOLD, Q_WEAR, R_WEAR = 2_000, 20_000, 30.0, 1e-8, 0.25
 VALUES = 0.01 * np.arange(READINGS) + np.random.default_rng(0).normal(0, np.sqrt(R_WEAR), READINGS)

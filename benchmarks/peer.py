@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.baseline import STEPS, filtered
 from benchmarks.one_asset import Q_WEAR, R_WEAR, READINGS, SAMPLES, THRESHOLD, VALUES, ours
 from benchmarks.timing import Result, side_by_side
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 _PEER_SAMPLES = 1_000  # it simulates them one by one, so its time is scaled up
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.timing import Result
-from prognostics.models.company import Company
+from prognostics.core.data.records import Record
+from prognostics.models.peer_assets import PeerAssets
 from prognostics.models.scenario.review import Review
-from prognostics.models.series import prepare_series
-from prognostics.readings.records import Record
+from prognostics.preprocessing.series import prepare_series
 from tests.models.scenario.fleets import LIMIT, forecast_of, inspected_fleet, noise, settings_with
 from tests.simulated import table
 
@@ -57,7 +57,7 @@ def _fired(
     events = () if alert else ((count // 2, "inspection"),)
     for _ in range(SERIES):
         series = prepare_series(Record("A", times, truth + noise(rng, count, correlation), 0, log=events), "up", LIMIT)
-        review = Review(series, settings_with(alert=alert, inspection_days=lasting), Company())
+        review = Review(series, settings_with(alert=alert, inspection_days=lasting), PeerAssets())
         verdicts += [each.verdict.significant for each in review.candidates if each.verdict]
     return 100 * float(np.mean(verdicts))
 
@@ -66,8 +66,8 @@ def _level_errors(since: int) -> list[float]:
     rng, misses = np.random.default_rng(SEED), []
     for _ in range(FLEETS):
         readings, events, truth = inspected_fleet(rng, since)
-        story = forecast_of(readings, events).story
-        misses.append([story.symptom[0] - truth, story.progression[0] - truth])
+        explanation = forecast_of(readings, events).explanation
+        misses.append([explanation.symptom[0] - truth, explanation.progression[0] - truth])
     return [float(error) for error in np.sqrt(np.mean(np.square(misses), axis=0))]
 
 

@@ -15,12 +15,9 @@ import pandas as pd
 
 from benchmarks.public_data import PUBLIC_DATA, SKIPPED
 from benchmarks.timing import Result, in_own_process
-from prognostics import forecast_fleet
-from prognostics.arrays import FloatArray
-from prognostics.fleet.assembly import assemble
-from prognostics.fleet.checking import run_backtest
-from prognostics.indicators.recipe import unreported
-from prognostics.models.registry import LEARNERS
+from prognostics import fit_fleet, forecast_fleet
+from prognostics.core.arrays import FloatArray
+from prognostics.models.ensemble.learners import LEARNERS
 
 PUBLISHED = {"FD001": 10.26, "FD002": 11.58, "FD003": 10.51, "FD004": 12.38}  # the best capped RMSE found; not rerun
 SUBSETS = tuple(PUBLISHED)
@@ -151,9 +148,8 @@ def backtest(subsets: list[str]) -> Iterator[Row]:
     for subset in subsets:
         failed = engines(f"train_{subset}")
         events = lives_of(failed).reset_index().assign(kind="failure")
-        fleet = assemble(pd.concat([failed, engines(f"test_{subset}")]), None, events, None, None, {})
-        result = run_backtest(fleet.forecaster, next(iter(fleet.settings.values())), ["auto"], [], unreported)
-        for row in result.ranking(90).itertuples():
+        fleet = fit_fleet(pd.concat([failed, engines(f"test_{subset}")]), events=events)
+        for row in fleet.backtest(["auto"]).itertuples():
             yield {"set": subset, **{key: getattr(row, key) for key in ("model", "cases", "crps", "coverage")}}
 
 

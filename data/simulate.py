@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 LAST_DAY = pd.Timestamp("2026-11-30")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 SEED = 0
 USUAL_RATIO, RATIO_SD, CARRY_OVER = 8.0, 0.04, 0.3  # of T4 / NG from flight to flight

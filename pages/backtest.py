@@ -7,18 +7,19 @@ import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from components.backtest_report import model_label, progress_card, report, verdict
-from components.ids import Backtest, Shell, member
-from components.sentences import headline
-from components.shell import empty_state, export_links, fleet_context, heading, href, in_address
-from components.widgets import button, field, notice, text_box
-from pages._context import Content, Query, fleet_at, fleet_page, units_of, workspace
-from prognostics.errors import InputError
+from components.backtest.ranking import model_label, progress_card, report, verdict
+from components.common.headlines import headline
+from components.common.ids import BacktestIds, ShellIds, member
+from components.common.shell import empty_state, export_links, fleet_context, heading, href, in_address
+from components.common.widgets import button, field, notice, text_box
+from pages._shared.context import Content, Query, fleet_at, fleet_page, workspace
+from prognostics.core.errors import InputError
 from prognostics.evaluation.backtest import parse_leads, usual_leads
-from prognostics.evaluation.choice import for_model
+from prognostics.evaluation.cases import typical_life
 from prognostics.evaluation.outcomes import NO_FAILURES
+from prognostics.models.registry import for_model
 from prognostics.workspace.open_fleet import OpenFleet
-from prognostics.workspace.saved_settings import save_settings
+from prognostics.workspace.stored.saved_settings import save_settings
 
 dash.register_page(__name__, path="/backtest", name="Backtest", title="Backtest · Wearline", order=3)
 
@@ -29,48 +30,48 @@ def layout(**query: str) -> Component:
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored = fleet.stored
-    if not fleet.forecaster.knowledge.failures:
+    if not fleet.has_failures:
         text = "A backtest replays assets that reached the limit. Add a file that includes some."
         return {}, [empty_state(NO_FAILURES, text, "Add readings", href("/data", fleet=stored.id, into=stored.id))]
-    leads = query.get("leads") or ", ".join(f"{lead:g}" for lead in usual_leads(fleet.forecaster.replay().typical_life))
+    leads = query.get("leads") or ", ".join(f"{lead:g}" for lead in usual_leads(typical_life(fleet.replay.training)))
     return {"leads": leads, "chart": query.get("chart"), "asset": query.get("asset")}, [
         heading(
             fleet_context(stored.name, stored.simulated),
-            html.Div(headline("Replaying past failures", ""), id=Backtest.HEADLINE),
+            html.Div(headline("Replaying past failures", ""), id=BacktestIds.HEADLINE),
             field(
-                f"Lead times ({units_of(fleet).times})",
+                f"Lead times ({fleet.units.times})",
                 text_box(in_address("leads"), leads, debounce=True, className="box wide"),
             ),
-            button("Cancel", Backtest.CANCEL, hidden=True),
-            button("Run again", Backtest.AGAIN, "primary", hidden=True),
+            button("Cancel", BacktestIds.CANCEL, hidden=True),
+            button("Run again", BacktestIds.AGAIN, "primary", hidden=True),
         ),
-        html.Div(id=Backtest.MESSAGE),
-        html.Div(id=Backtest.REPORT, className="stack"),
-        dcc.Store(Backtest.REVISION, data=stored.revision),
-        dcc.Interval(Backtest.POLL, interval=800),
+        html.Div(id=BacktestIds.MESSAGE),
+        html.Div(id=BacktestIds.REPORT, className="stack"),
+        dcc.Store(BacktestIds.REVISION, data=stored.revision),
+        dcc.Interval(BacktestIds.POLL, interval=800),
     ]
 
 
 @callback(
-    Output(Backtest.HEADLINE, "children"),
-    Output(Backtest.REPORT, "children"),
-    Output(Backtest.POLL, "disabled"),
-    Output(Backtest.CANCEL, "hidden"),
-    Output(Backtest.AGAIN, "hidden"),
-    Input(Backtest.POLL, "n_intervals"),
-    Input(Backtest.CANCEL, "n_clicks"),
-    Input(Backtest.AGAIN, "n_clicks"),
-    Input(Backtest.REVISION, "data"),
-    State(Shell.ADDRESS, "data"),
+    Output(BacktestIds.HEADLINE, "children"),
+    Output(BacktestIds.REPORT, "children"),
+    Output(BacktestIds.POLL, "disabled"),
+    Output(BacktestIds.CANCEL, "hidden"),
+    Output(BacktestIds.AGAIN, "hidden"),
+    Input(BacktestIds.POLL, "n_intervals"),
+    Input(BacktestIds.CANCEL, "n_clicks"),
+    Input(BacktestIds.AGAIN, "n_clicks"),
+    Input(BacktestIds.REVISION, "data"),
+    State(ShellIds.ADDRESS, "data"),
 )
 def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, address: dict[str, Any]) -> tuple[Any, ...]:
     pressed = {prop.split(".")[0] for prop in ctx.triggered_prop_ids}
     try:
         fleet = fleet_at(address)
-        job = fleet.backtest(parse_leads(address["leads"]), again=Backtest.AGAIN in pressed)
+        job = fleet.backtest(parse_leads(address["leads"]), again=BacktestIds.AGAIN in pressed)
     except InputError as error:
         return headline("The backtest cannot run", str(error)), None, True, True, True
-    if Backtest.CANCEL in pressed:
+    if BacktestIds.CANCEL in pressed:
         job.cancel()
     job.wait(0.1)
     if job.running:
@@ -89,14 +90,14 @@ def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, addres
             True,
             False,
         )
-    settings = fleet.stored.settings()
+    settings = fleet.settings()
     shown = address["chart"] if address["chart"] in job.result.by_age else settings.model
     parts = report(
         job.result,
         settings.model,
         shown,
         settings.interval_level,
-        units_of(fleet),
+        fleet.units,
         lambda name: href("/backtest", **{**address, "chart": name}),
         export_links(address, "backtest"),
     )
@@ -104,11 +105,11 @@ def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, addres
 
 
 @callback(
-    Output(Backtest.REVISION, "data"),
-    Output(Backtest.MESSAGE, "children"),
+    Output(BacktestIds.REVISION, "data"),
+    Output(BacktestIds.MESSAGE, "children"),
     Input(member("adopt", ALL), "n_clicks"),
-    State(Backtest.REVISION, "data"),
-    State(Shell.ADDRESS, "data"),
+    State(BacktestIds.REVISION, "data"),
+    State(ShellIds.ADDRESS, "data"),
     prevent_initial_call=True,
 )
 def adopt(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> Any:
@@ -116,8 +117,9 @@ def adopt(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> 
         return no_update
     model = ctx.triggered_id["name"]
     try:
-        seen = replace(fleet_at(address).stored, revision=revision)
-        stored = save_settings(workspace(), seen, None, for_model(seen.settings(), model), for_fleet=True)
+        fleet = fleet_at(address)
+        seen, settings = replace(fleet.stored, revision=revision), for_model(fleet.settings(), model)
+        stored = save_settings(workspace(), seen, None, settings, for_fleet=True, resolved=fleet.spec.settings)
     except InputError as error:
         return no_update, notice(str(error), "error")
     return stored.revision, notice(f"This fleet now uses the model “{model_label(model)}”.", "done")

@@ -1,14 +1,18 @@
 """Data: was my file understood? Also the list of fleets."""
 
+from contextlib import suppress
 from typing import Any
 
 import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from components.fleet_list import fleet_list
-from components.ids import Data, Shell, member
-from components.import_form import (
+from components.common.headlines import headline
+from components.common.ids import DataIds, ShellIds, member
+from components.common.shell import heading, href
+from components.common.widgets import Child, button, card, notice
+from components.data.fleet_list import fleet_list
+from components.data.import_form import (
     AUTOMATIC,
     NEW_FLEET,
     asks_for_a_rare_option,
@@ -17,20 +21,18 @@ from components.import_form import (
     import_form,
     in_the_forms_words,
 )
-from components.import_preview import outcome_notice, preview
-from components.sentences import headline
-from components.shell import heading, href
-from components.widgets import button, card, notice
-from pages._actions import action, go_to, toast
-from pages._context import DEMOS, fleet_names, framed, single_valued, workspace
-from pages._newest import changes_output, set_if_newest, with_changes
-from pages._upload import Form, forget_uploads, uploaded
-from prognostics.errors import InputError
+from components.data.import_preview import outcome_notice, preview
+from pages._shared.actions import action, go_to, toast
+from pages._shared.context import DEMOS, fleet_names, framed, single_valued, workspace
+from pages._shared.newest import changes_output, set_if_newest, with_changes
+from pages._shared.upload import Form, forget_uploads, uploaded
+from prognostics.core.errors import InputError
+from prognostics.fleet.resolve import choose_indicator, resolve
 from prognostics.readings.options import ReadOptions
-from prognostics.workspace.demos import add_demos
-from prognostics.workspace.draft import Draft
-from prognostics.workspace.drafting import first_look, suggest_name
-from prognostics.workspace.imports import add_fleet, add_import, preview_import
+from prognostics.workspace.importing.demos import add_demos
+from prognostics.workspace.importing.draft import Draft
+from prognostics.workspace.importing.imports import add_fleet, add_import, preview_import
+from prognostics.workspace.importing.reading import first_look, suggest_name
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · Wearline", order=9)
 
@@ -55,14 +57,14 @@ def layout(**raw_query: str) -> Component:
             html.Div([html.Span("Templates", className="field-label"), *templates], className="row templates"),
         ),
         drop_zone(names.get(address.get("into") or "")) if workspace().may_edit else notice("Only editors add files."),
-        html.Div(id=Data.FORM),
+        html.Div(id=DataIds.FORM),
         card(
             "Fleets in this workspace",
             fleet_list(workspace().fleets()),
-            aside=button("Restore the demos", Data.RESTORE, "small edits"),
+            aside=button("Restore the demos", DataIds.RESTORE, "small edits"),
         ),
-        dcc.Store(Data.UPLOAD),
-        dcc.Store(Data.CHANGES),
+        dcc.Store(DataIds.UPLOAD),
+        dcc.Store(DataIds.CHANGES),
     )
 
 
@@ -72,9 +74,9 @@ def _form(trigger: type[Input] | type[State]) -> dict[str, Any]:
         "_boxes": trigger(member("new", ALL), "value"),
         "values": {
             box.name.lower(): trigger(box, "value")
-            for box in (Data.INTO, Data.HOLDS, Data.ASSET, Data.ENDS, Data.DIRECTION)
+            for box in (DataIds.INTO, DataIds.HOLDS, DataIds.ASSET, DataIds.ENDS, DataIds.DIRECTION)
         },
-        "upload": State(Data.UPLOAD, "data"),
+        "upload": State(DataIds.UPLOAD, "data"),
     }
 
 
@@ -86,7 +88,10 @@ def _filled_in(values: dict[str, str], upload: dict[str, Any]) -> Form:
 
 
 @callback(
-    Output(Data.FORM, "children"), Input(Data.UPLOAD, "data"), State(Shell.ADDRESS, "data"), prevent_initial_call=True
+    Output(DataIds.FORM, "children"),
+    Input(DataIds.UPLOAD, "data"),
+    State(ShellIds.ADDRESS, "data"),
+    prevent_initial_call=True,
 )
 def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     try:
@@ -111,7 +116,7 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     return html.Div(form, key=str(upload["at"]))
 
 
-@callback(Output(Data.PREVIEW, "children"), changes_output(Data.CHANGES), inputs=_form(Input))
+@callback(Output(DataIds.PREVIEW, "children"), changes_output(DataIds.CHANGES), inputs=_form(Input))
 @with_changes
 def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], upload: dict[str, Any]) -> Any:
     form, draft = _filled_in(values, upload), None
@@ -119,57 +124,57 @@ def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], u
         draft = form.draft()
         if fleet := form.fleet():
             labels = fleet.details.model_dump(include={"value_label", "value_unit", "time_unit"})
-            outcome = preview_import(workspace(), fleet.id, draft.delivery).outcome
-            return [outcome_notice(outcome, fleet.name), *preview(draft, None, None, labels)]
-        limit = form.limit_so_far(draft)
-        return preview(draft, limit, form.heading_to() or draft.direction(limit), form.labels(draft))
+            outcome = preview_import(workspace(), fleet.id, draft.batch).outcome
+            column = None if fleet.recipe else fleet.details.value_column or "value"
+            return [outcome_notice(outcome, fleet.name), *preview(draft, column, None, labels)]
+        return _new_fleet_preview(form, draft)
     except InputError as error:
         if asks_for_a_rare_option(str(error)):
-            set_if_newest(Data.RARE, {"open": True})
+            set_if_newest(DataIds.RARE, {"open": True})
         return notice(in_the_forms_words(str(error)), "error")
     finally:
         _adapt(form, draft)
 
 
+def _new_fleet_preview(form: Form, draft: Draft) -> list[Child]:
+    request, spec = form.request_so_far(), None
+    column, _, reason = choose_indicator(draft.data, request)
+    if column:
+        with suppress(InputError):  # no limit yet
+            spec = resolve(draft.data, request)
+    learned = spec.settings.learned if spec else None
+    hints = {"limit": f"{learned.mean:.6g}" if learned else "", "spread": f"{learned.sd:.3g}" if learned else "0"}
+    for name, hint in (hints | draft.labels(column)).items():
+        set_if_newest(member("new", name), {"placeholder": hint})
+    return preview(draft, column, spec, draft.labels(column) | form.labels(), reason)
+
+
 def _adapt(form: Form, draft: Draft | None) -> None:
     """Only what applies is shown, and each guess is named beside its "Automatic"."""
     readings, new = form.holds == "readings", form.into == NEW_FLEET
-    understood = draft.understood if draft else None
-    shown = {
-        Data.FOR_READINGS: readings,
-        Data.FOR_NEW: readings and new,
-        Data.FOR_ONE_SIGNAL: not (understood and draft and draft.needs_recipe),
-    }
+    parsed = draft.parsed if draft else None
+    shown = {DataIds.FOR_READINGS: readings, DataIds.FOR_NEW: readings and new}
     for part, visible in shown.items():
         set_if_newest(part, {"className": "stack" if visible else "absent"})
-    set_if_newest(Data.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
-    columns, found = form.columns(), understood.found.given() if understood else {}
-    if understood and form.picks["value_column"] == AUTOMATIC:
+    set_if_newest(DataIds.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
+    columns, found = form.columns(), parsed.found.given() if parsed else {}
+    if parsed and form.picks["value_column"] == AUTOMATIC:
         found["value_column"] = (
-            understood.signals[0] if len(understood.signals) == 1 else f"all {len(understood.signals):,} signals"
+            parsed.signals[0] if len(parsed.signals) == 1 else f"all {len(parsed.signals):,} signals"
         )
     for name in (name for name in ReadOptions.controls() if name.endswith("_column")):
-        own = [*(understood.tags if understood and name == "value_column" else ()), *columns]
+        own = [*(parsed.tags if parsed and name == "value_column" else ()), *columns]
         pick = form.picks[name] or AUTOMATIC
         choices = column_choices(
             name, own + [pick] * (not pick.startswith("\0")), str(found.get(name) or "") if pick == AUTOMATIC else None
         )
         set_if_newest(member("option", name), {"options": choices})
-    if draft and understood:
-        zone = draft.zone()
-        hints = {
-            "limit": f"{zone.mean:.6g}" if zone else "",
-            "spread": f"{zone.sd:.3g}" if zone else "0",
-            **draft.labels(),
-        }
-        for name, hint in hints.items():
-            set_if_newest(member("new", name), {"placeholder": hint})
 
 
 @callback(
-    Output(Data.MESSAGE, "children"),
-    inputs={"clicks": Input(Data.IMPORT, "n_clicks"), "name": State(Data.NAME, "value"), **_form(State)},
-    running=[(Output(Data.IMPORT, "disabled"), True, False)],
+    Output(DataIds.MESSAGE, "children"),
+    inputs={"clicks": Input(DataIds.IMPORT, "n_clicks"), "name": State(DataIds.NAME, "value"), **_form(State)},
+    running=[(Output(DataIds.IMPORT, "disabled"), True, False)],
     prevent_initial_call=True,
 )
 def add(
@@ -181,20 +186,21 @@ def add(
     try:
         draft = form.draft()
         if fleet := form.fleet():
-            toast(f"{add_import(workspace(), fleet.id, draft.delivery).outcome}.", "done")
+            toast(f"{add_import(workspace(), fleet.id, draft.batch).outcome}.", "done")
         else:
-            fleet = add_fleet(workspace(), name or "", draft.delivery, *form.first_settings(draft))
+            details, chosen, _ = draft.new_fleet(form.request(), **form.labels())
+            fleet = add_fleet(workspace(), name or "", draft.batch, details, chosen)
     except InputError as error:
         return notice(in_the_forms_words(str(error)), "error")
     forget_uploads()
     waits_for_limit = (
-        fleet.recipe and "threshold" not in fleet.chosen and draft.delivery.events is None and not form.fleet()
+        fleet.recipe and "threshold" not in fleet.chosen and draft.batch.events is None and not form.fleet()
     )
     go_to(href("/indicator" if waits_for_limit else "/asset" if fleet.assets == 1 else "/", fleet=fleet.id))
     return None
 
 
-@callback(Input(Data.RESTORE, "n_clicks"), prevent_initial_call=True)
+@callback(Input(DataIds.RESTORE, "n_clicks"), prevent_initial_call=True)
 @action
 def restore_demos(_clicks: int) -> str:
     add_demos(workspace(), DEMOS)

@@ -8,24 +8,25 @@ import dash
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
-from components.fleet_cards import changes_card, coming_card, groups_card, windows_card
-from components.fleet_filters import filter_bar
-from components.fleet_table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
-from components.ids import Fleet, Shell, member
-from components.sentences import fleet_answer, headline
-from components.shell import FILTER, export_links, fleet_context, heading, href, in_address, report_link
-from components.widgets import card, field, link_button, notice, text_box
-from pages._actions import action, pressed_name
-from pages._context import Content, Query, fleet_at, fleet_page, units_of, workspace
-from pages._record import track_record
-from pages._view import ahead_of, filters_of, grouping_at, period_at, view_at
-from pages._waiting import finished
-from prognostics.errors import InputError
-from prognostics.evaluation.choice import find_model
-from prognostics.fleet.changes import in_force
-from prognostics.workspace.acknowledgements import acknowledge, acknowledgements_of
+from components.common.headlines import headline
+from components.common.ids import FleetIds, ShellIds, member
+from components.common.shell import FILTER, export_links, fleet_context, heading, href, in_address, report_link
+from components.common.widgets import card, field, link_button, notice, text_box
+from components.fleet.cards import changes_card, coming_card, groups_card, windows_card
+from components.fleet.filters import filter_bar
+from components.fleet.table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
+from pages._shared.actions import action, pressed_name
+from pages._shared.context import Content, Query, fleet_at, fleet_page, workspace
+from pages._shared.record import track_record
+from pages._shared.view import filters_of, view_at
+from pages._shared.waiting import finished
+from prognostics.core.errors import InputError
+from prognostics.models.registry import find_model
+from prognostics.planning.changes import in_force
+from prognostics.presentation.sentences import fleet_answer
 from prognostics.workspace.open_fleet import OpenFleet
-from prognostics.workspace.view import View
+from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
+from prognostics.workspace.view import FleetView
 
 dash.register_page(__name__, path="/", name="Fleet", title="Fleet · Wearline", order=0)
 
@@ -35,15 +36,15 @@ def layout(**query: str) -> Component:
 
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
-    stored, units, complaint = fleet.stored, units_of(fleet), None
+    stored, units, complaint = fleet.stored, fleet.units, None
     try:
         view = view_at(fleet, query, finished)
     except InputError as error:
         view, complaint = view_at(fleet, {**query, "within": ""}, finished), notice(str(error), "error")
     shown = query["show"] if query.get("show") in TILES else None
-    own = {"within": f"{view.within:.12g}", "show": shown, "by": period_at(view, query)}
-    address = {"fleet": str(stored.id), **own, "group": grouping_at(view, query), **filters_of(view)}
-    answer = fleet_answer(view.standings, view.failures, view.level, units.duration(view.within, 6), fleet.calendar)
+    own = {"within": f"{view.within:.12g}", "show": shown, "by": view.period(query.get("by"))}
+    address = {"fleet": str(stored.id), **own, "group": view.grouping(query.get("group")), **filters_of(view)}
+    answer = fleet_answer(view.asset_risks, view.failures, view.level, units.duration(view.within, 6), fleet.calendar)
     horizon = text_box(in_address("within"), own["within"] or "", debounce=True, inputMode="decimal")
     parts = [html.Div(_risk_cards(view, address), className="pair two"), _assets_card(view, address)]
     return address, [
@@ -56,19 +57,19 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         ),
         complaint,
         filter_bar(fleet.groupings, view.only, view.search),
-        urgency_tiles(tile_counts(view.standings), shown, lambda show: href("/", **{**address, "show": show})),
+        urgency_tiles(tile_counts(view.asset_risks), shown, lambda show: href("/", **{**address, "show": show})),
         *(parts[::-1] if shown else parts),  # a tile's assets come straight under it
     ]
 
 
-def _risk_cards(view: View, address: dict[str, Any]) -> list[Component | None]:
-    fleet, ahead, export = view.fleet, ahead_of(view.fleet), partial(export_links, address)
+def _risk_cards(view: FleetView, address: dict[str, Any]) -> list[Component | None]:
+    fleet, time_format, export = view.fleet, view.time_format, partial(export_links, address)
     cards: list[Component | None] = [
-        windows_card(view.standings, view.level, ahead),
-        coming_card(view.coming(address["by"]), address["by"], view.level, ahead, export("failures")),
+        windows_card(view.asset_risks, view.level, time_format),
+        coming_card(view.coming(address["by"]), address["by"], view.level, time_format, export("failures")),
     ]
     if fleet.can_compare:
-        seen = in_force(acknowledgements_of(workspace(), fleet.stored.id), view.standings)
+        seen = in_force(acknowledgements_of(workspace(), fleet.stored.id), view.asset_risks)
         cards.append(changes_card(view.changes, seen, partial(_asset_link, address), export("changes")))
     if name := address["group"]:
 
@@ -79,13 +80,13 @@ def _risk_cards(view: View, address: dict[str, Any]) -> list[Component | None]:
     return cards
 
 
-def _assets_card(view: View, address: dict[str, Any]) -> Component:
+def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
     fleet, shown = view.fleet, address["show"]
-    model, count = find_model(fleet.stored.settings().model), len(in_tile(view.standings, shown))
+    model, count = find_model(fleet.settings().model), len(in_tile(view.asset_risks, shown))
     return card(
-        f"{TILES[shown][0]}: {count:,} of {len(view.standings):,} assets" if shown else "All assets",
+        f"{TILES[shown][0]}: {count:,} of {len(view.asset_risks):,} assets" if shown else "All assets",
         # A new key, or the grid would keep the rows that it has fetched.
-        html.Div(fleet_table(count, view.within, view.level, units_of(fleet), fleet.calendar), key=uuid4().hex),
+        html.Div(fleet_table(count, view.within, view.level, fleet.units, fleet.calendar), key=uuid4().hex),
         html.P(f"Model: {model.label}. {model.caveat}", className="hint footnote"),
         about="Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",
         aside=export_links(address, "forecast"),
@@ -97,9 +98,9 @@ def _asset_link(address: dict[str, Any], asset: str) -> str:
 
 
 @callback(
-    Output(Fleet.TABLE, "getRowsResponse"),
-    Input(Fleet.TABLE, "getRowsRequest"),
-    State(Shell.ADDRESS, "data"),
+    Output(FleetIds.TABLE, "getRowsResponse"),
+    Input(FleetIds.TABLE, "getRowsRequest"),
+    State(ShellIds.ADDRESS, "data"),
 )
 def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
     """A page at a time, so that ten thousand assets open as quickly as ten."""
@@ -107,21 +108,23 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
         return no_update
     try:
         view = view_at(fleet_at(address), address)
-        standings = sorted_by(in_tile(view.standings, address.get("show")), asked.get("sortModel") or [], view.level)
+        asset_risks = sorted_by(
+            in_tile(view.asset_risks, address.get("show")), asked.get("sortModel") or [], view.level
+        )
     except InputError:
         return {"rowData": [], "rowCount": 0}
-    shown, units = standings[asked["startRow"] : asked["endRow"]], units_of(view.fleet)
+    shown, units = asset_risks[asked["startRow"] : asked["endRow"]], view.fleet.units
     seen = in_force(acknowledgements_of(workspace(), view.fleet.stored.id), shown)
     rows = [
         table_row(each, view.level, units, view.fleet.calendar, _asset_link(address, each.asset), seen.get(each.asset))
         for each in shown
     ]
-    return {"rowData": rows, "rowCount": len(standings)}
+    return {"rowData": rows, "rowCount": len(asset_risks)}
 
 
-@callback(Input(member("seen", ALL), "n_clicks"), State(Shell.ADDRESS, "data"), prevent_initial_call=True)
+@callback(Input(member("seen", ALL), "n_clicks"), State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)
 @action
 def acknowledge_change(_clicks: list[int | None], address: dict[str, Any]) -> str:
     view = view_at(fleet_at(address), address)
-    acknowledge(workspace(), view.fleet.stored.id, view.fleet.standing(pressed_name(), view.within), "")
+    acknowledge(workspace(), view.fleet.stored.id, view.fleet.asset_risk(pressed_name(), view.within), "")
     return "Acknowledged. You can leave a note on the asset's page."

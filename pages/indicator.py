@@ -8,24 +8,25 @@ import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 
-from components.charts.base import legend
-from components.ids import Indicator, Shell
-from components.recipe_panel import HEALTHY, Typed, as_typed, control_id, found_values, recipe_from, recipe_panel
-from components.recipe_result import View, result_column, trial_result
-from components.sentences import headline, stage_words
-from components.shell import Address, empty_state, fleet_context, heading, href, in_address
-from components.units import Units
-from components.widgets import badge, field, picker, progress
-from pages._actions import action, go_to, refresh, toast
-from pages._context import Content, Query, stored_page, workspace
-from pages._newest import changes_output, set_if_newest, with_changes
-from pages._recipe import as_draft, recipe_at, signals_at, signals_of
-from prognostics.errors import InputError
-from prognostics.fleet.recipe_trial import RecipeTrial, ages_between
+from components.common.graph import legend
+from components.common.headlines import headline, stage_words
+from components.common.ids import IndicatorIds, ShellIds
+from components.common.shell import Address, empty_state, fleet_context, heading, href, in_address
+from components.common.widgets import badge, field, picker, progress
+from components.indicator.panel import HEALTHY, Typed, as_typed, control_id, found_values, recipe_from, recipe_panel
+from components.indicator.result import RecipeView, result_column, trial_result
+from pages._shared.actions import action, go_to, refresh, toast
+from pages._shared.context import Content, Query, stored_page, workspace
+from pages._shared.newest import changes_output, set_if_newest, with_changes
+from pages._shared.recipe import as_draft, recipe_at, signals_at, signals_of
+from prognostics.core.errors import InputError
+from prognostics.fleet.recipe_preview import RecipePreview, ages_between
+from prognostics.fleet.spec import Chosen
 from prognostics.indicators.recipe import Recipe
+from prognostics.presentation.units import Units
+from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.jobs import Job, find_job
 from prognostics.workspace.open_signals import OpenSignals
-from prognostics.workspace.stored_fleet import Chosen, StoredFleet
 
 dash.register_page(__name__, path="/indicator", name="Indicator", title="Indicator · Wearline", order=4)
 
@@ -53,14 +54,14 @@ def _content(stored: StoredFleet, query: Query) -> Content:
     panel = recipe_panel(recipe, typed, fleet.suggestion, fleet.titles, _units(fleet, recipe), fleet.needs_limit)
     return {"asset": asset, "kind": recipe.kind}, [
         heading(
-            [*fleet_context(stored.name, stored.simulated), html.Strong(asset), html.Span(id=Indicator.STATE)],
-            html.Div(headline("Fitting the recipe", ""), id=Indicator.HEADLINE),
+            [*fleet_context(stored.name, stored.simulated), html.Strong(asset), html.Span(id=IndicatorIds.STATE)],
+            html.Div(headline("Fitting the recipe", ""), id=IndicatorIds.HEADLINE),
             field("Asset", picker(in_address("asset"), list(fleet.records.by_asset), asset)),
         ),
         html.Div([panel, result_column(recipe, fleet.titles)], className="tune recipe"),
-        dcc.Store(Indicator.REVISION, data=stored.revision),
-        *(dcc.Store(store) for store in (Indicator.JOB, Indicator.FITTED, Indicator.CHANGES)),
-        dcc.Interval(Indicator.POLL, interval=700, disabled=True),
+        dcc.Store(IndicatorIds.REVISION, data=stored.revision),
+        *(dcc.Store(store) for store in (IndicatorIds.JOB, IndicatorIds.FITTED, IndicatorIds.CHANGES)),
+        dcc.Interval(IndicatorIds.POLL, interval=700, disabled=True),
     ]
 
 
@@ -81,14 +82,14 @@ def _typed() -> Typed:
 
 
 @callback(
-    Output(Indicator.HEADLINE, "children"),
-    changes_output(Indicator.CHANGES),
+    Output(IndicatorIds.HEADLINE, "children"),
+    changes_output(IndicatorIds.CHANGES),
     inputs={
         "_controls": Input(control_id(ALL), "value"),
-        "signal": Input(Indicator.SHOWN, "value"),
-        "reading": Input(Indicator.READING, "value"),
-        "_fitted": Input(Indicator.FITTED, "data"),
-        "address": State(Shell.ADDRESS, "data"),
+        "signal": Input(IndicatorIds.SHOWN, "value"),
+        "reading": Input(IndicatorIds.READING, "value"),
+        "_fitted": Input(IndicatorIds.FITTED, "data"),
+        "address": State(ShellIds.ADDRESS, "data"),
     },
 )
 @with_changes
@@ -103,11 +104,11 @@ def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, addres
         if job.running:
             _show_progress(job)
             return headline("Fitting the recipe", "Other pages stay usable meanwhile.")
-        view = View(fleet.record(address["asset"]).asset, signal, time)
+        view = RecipeView(fleet.record(address["asset"]).asset, signal, time)
         return _show_trial(fleet, job.outcome(), zone, view, source)
     except InputError as error:
         _show_progress(None)
-        set_if_newest(Indicator.STATE, {"children": _UNSAVED})
+        set_if_newest(IndicatorIds.STATE, {"children": _UNSAVED})
         return [html.H1("These settings give no indicator"), html.P(str(error), className="lede fault", role="alert")]
 
 
@@ -115,46 +116,48 @@ def _show_state(fleet: OpenSignals, recipe: Recipe, zone: Chosen, source: Addres
     saved = as_typed(recipe, zone) == as_typed(*fleet.starting_point(fleet.saved.kind)) and recipe == fleet.saved
     waiting = fleet.needs_limit and "threshold" not in zone
     state = badge("Needs a limit", "watch") if waiting else badge("Saved", "low") if saved else _UNSAVED
-    set_if_newest(Indicator.STATE, {"children": state})
-    set_if_newest(Shell.ADDRESS, {"data": {**source, "draft": None} if saved else source})
+    set_if_newest(IndicatorIds.STATE, {"children": state})
+    set_if_newest(ShellIds.ADDRESS, {"data": {**source, "draft": None} if saved else source})
 
 
-def _show_progress(job: Job[RecipeTrial] | None, *, outdated: bool = True) -> None:
-    set_if_newest(Indicator.JOB, {"data": job and job.id})
-    set_if_newest(Indicator.POLL, {"disabled": job is None})
-    set_if_newest(Indicator.PROGRESS, {"children": job and _progress(job)})
-    set_if_newest(Indicator.RESULT, {"className": "stack outdated" if outdated else "stack"})
+def _show_progress(job: Job[RecipePreview] | None, *, outdated: bool = True) -> None:
+    set_if_newest(IndicatorIds.JOB, {"data": job and job.id})
+    set_if_newest(IndicatorIds.POLL, {"disabled": job is None})
+    set_if_newest(IndicatorIds.PROGRESS, {"children": job and _progress(job)})
+    set_if_newest(IndicatorIds.RESULT, {"className": "stack outdated" if outdated else "stack"})
 
 
 def _progress(job: Job[Any]) -> Component:
     return progress(job.share, stage_words(job.stage) or "Learning from the fleet's past")
 
 
-def _show_trial(fleet: OpenSignals, trial: RecipeTrial, zone: Chosen, view: View, source: Address) -> list[Component]:
-    result = trial_result(trial, zone, view, fleet.titles, _units(fleet, trial.recipe), source)
+def _show_trial(
+    fleet: OpenSignals, preview: RecipePreview, zone: Chosen, view: RecipeView, source: Address
+) -> list[Component]:
+    result = trial_result(preview, zone, view, fleet.titles, _units(fleet, preview.recipe), source)
     for id, chart in result.charts.items():
         set_if_newest(id, {"figure": chart})
         set_if_newest(f"{id}-legend", {"children": legend(chart)})
-    for name, found in found_values(trial, _typed(), fleet.titles).items():
+    for name, found in found_values(preview, _typed(), fleet.titles).items():
         set_if_newest(control_id(name), found)
-    set_if_newest(Indicator.DETAIL, {"children": result.detail})
+    set_if_newest(IndicatorIds.DETAIL, {"children": result.detail})
     _show_progress(None, outdated=False)
     return result.headline
 
 
-@callback(Input(Indicator.POLL, "n_intervals"), State(Indicator.JOB, "data"), prevent_initial_call=True)
+@callback(Input(IndicatorIds.POLL, "n_intervals"), State(IndicatorIds.JOB, "data"), prevent_initial_call=True)
 def follow_fit(ticks: int, job_id: str | None) -> None:
     if job_id and (job := find_job(job_id)) and job.running:
-        set_props(Indicator.PROGRESS, {"children": _progress(job)})
+        set_props(IndicatorIds.PROGRESS, {"children": _progress(job)})
     elif job_id:
-        set_props(Indicator.POLL, {"disabled": True})
-        set_props(Indicator.FITTED, {"data": ticks})
+        set_props(IndicatorIds.POLL, {"disabled": True})
+        set_props(IndicatorIds.FITTED, {"data": ticks})
 
 
 @callback(
-    Input(Indicator.RAW, "selectedData"),
-    Input(Indicator.CURVE, "selectedData"),
-    State(Shell.ADDRESS, "data"),
+    Input(IndicatorIds.RAW, "selectedData"),
+    Input(IndicatorIds.CURVE, "selectedData"),
+    State(ShellIds.ADDRESS, "data"),
     prevent_initial_call=True,
 )
 @_telling_faults()
@@ -166,37 +169,37 @@ def pick_healthy_period(_raw: Any, _curve: Any, address: dict[str, Any]) -> None
             set_props(control_id(name), {"value": f"{age:.12g}"})
 
 
-@callback(Input(Indicator.CURVE, "clickData"), State(Shell.ADDRESS, "data"), prevent_initial_call=True)
+@callback(Input(IndicatorIds.CURVE, "clickData"), State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)
 @_telling_faults()
 def pick_reading(click: dict[str, Any] | None, address: dict[str, Any]) -> None:
     if click:
         units = Units(signals_at(address).records.clock)
-        set_props(Indicator.READING, {"value": units.as_typed(units.typed_time(str(click["points"][0]["x"])))})
+        set_props(IndicatorIds.READING, {"value": units.as_typed(units.typed_time(str(click["points"][0]["x"])))})
 
 
 @callback(
-    Input(Indicator.RESET, "n_clicks"),
-    Input(Indicator.SUGGESTED, "n_clicks"),
-    State(Shell.ADDRESS, "data"),
+    Input(IndicatorIds.RESET, "n_clicks"),
+    Input(IndicatorIds.SUGGESTED, "n_clicks"),
+    State(ShellIds.ADDRESS, "data"),
     prevent_initial_call=True,
 )
 @_telling_faults()
 def start_again(_resets: int, _suggestions: int, address: dict[str, Any]) -> None:
     if ctx.triggered and ctx.triggered[0]["value"]:
         fleet = signals_at(address)
-        recipe = fleet.saved if ctx.triggered_id == Indicator.RESET else fleet.suggestion.recipe
+        recipe = fleet.saved if ctx.triggered_id == IndicatorIds.RESET else fleet.suggestion.recipe
         _reopen(address, recipe.kind, as_draft(recipe, fleet.starting_point(recipe.kind)[1]))
         refresh()
 
 
 @callback(
     inputs={
-        "_clicks": Input(Indicator.SAVE, "n_clicks"),
+        "_clicks": Input(IndicatorIds.SAVE, "n_clicks"),
         "_controls": State(control_id(ALL), "value"),
-        "revision": State(Indicator.REVISION, "data"),
-        "address": State(Shell.ADDRESS, "data"),
+        "revision": State(IndicatorIds.REVISION, "data"),
+        "address": State(ShellIds.ADDRESS, "data"),
     },
-    running=[(Output(Indicator.SAVE, "disabled"), True, False)],
+    running=[(Output(IndicatorIds.SAVE, "disabled"), True, False)],
     prevent_initial_call=True,
 )
 @action

@@ -7,19 +7,19 @@ import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 from dash.development.base_component import Component
 
-from components.fleet_admin import details_card, history_card, imports_card, model_card
-from components.ids import Manage, Shell, member
-from components.sentences import headline
-from components.shell import export_links, fleet_context, heading, href
-from components.units import typed_number
-from components.widgets import button, link_button
-from pages._actions import action, go_to, pressed_name
-from pages._context import Content, Query, stored_at, stored_page, workspace
-from prognostics.wording import counted, quoted
-from prognostics.workspace.imports import imports_of, set_undone
-from prognostics.workspace.loading import Contents
-from prognostics.workspace.saved_settings import restore_settings, settings_history
-from prognostics.workspace.stored_fleet import FleetDetails, StoredFleet
+from components.common.headlines import headline
+from components.common.ids import ManageIds, ShellIds, member
+from components.common.shell import export_links, fleet_context, heading, href
+from components.common.widgets import button, link_button
+from components.data.manage import details_card, history_card, imports_card, model_card
+from pages._shared.actions import action, go_to, pressed_name
+from pages._shared.context import Content, Query, stored_at, stored_page, workspace
+from prognostics.core.wording import counted, quoted
+from prognostics.presentation.units import typed_number
+from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
+from prognostics.workspace.importing.imports import imports_of, set_undone
+from prognostics.workspace.loading import load_data
+from prognostics.workspace.stored.saved_settings import restore_settings, settings_history
 
 dash.register_page(__name__, path="/manage", name="Manage", title="Manage · Wearline", in_menu=False)
 
@@ -31,7 +31,7 @@ def layout(**query: str) -> Component:
 def _content(stored: StoredFleet, _query: Query) -> Content:
     imports = imports_of(workspace(), stored.id)
     size = f"{counted(stored.assets, 'asset')} and {counted(stored.readings, 'reading')}"
-    dated = Contents.of(workspace(), stored.id).clock(stored.file).dates
+    dated = load_data(workspace(), stored).clock.dates
     warning = f"Delete {quoted(stored.name)}, with its readings, log and saved settings? This cannot be undone."
     return {}, [
         heading(
@@ -41,20 +41,20 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
                 stored.details.description,
             ),
             link_button("Add a file", href("/data", fleet=stored.id, into=stored.id), "primary edits"),
-            button("Delete the fleet", Manage.DELETE, "danger tall edits"),
+            button("Delete the fleet", ManageIds.DELETE, "danger tall edits"),
         ),
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
         html.Div([details_card(stored, dated=dated), model_card(stored)], className="pair two"),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
-        dcc.Store(Manage.REVISION, data=stored.revision),
-        dcc.ConfirmDialog(Manage.CONFIRM, message=warning),
+        dcc.Store(ManageIds.REVISION, data=stored.revision),
+        dcc.ConfirmDialog(ManageIds.CONFIRM, message=warning),
     ]
 
 
-_ADDRESS = State(Shell.ADDRESS, "data")
+_ADDRESS = State(ShellIds.ADDRESS, "data")
 
 
-@callback(Input(Manage.SAVE, "n_clicks"), State(member("detail", ALL), "value"), _ADDRESS, prevent_initial_call=True)
+@callback(Input(ManageIds.SAVE, "n_clicks"), State(member("detail", ALL), "value"), _ADDRESS, prevent_initial_call=True)
 @action
 def describe(_clicks: int, _values: list[str], address: dict[str, Any]) -> str:
     stored = stored_at(address)
@@ -76,7 +76,7 @@ def undo(_undos: list[int | None], _redos: list[int | None], address: dict[str, 
 
 
 @callback(
-    Input(member("restore", ALL), "n_clicks"), State(Manage.REVISION, "data"), _ADDRESS, prevent_initial_call=True
+    Input(member("restore", ALL), "n_clicks"), State(ManageIds.REVISION, "data"), _ADDRESS, prevent_initial_call=True
 )
 @action
 def restore(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> str:
@@ -84,19 +84,19 @@ def restore(_clicks: list[int | None], revision: int, address: dict[str, Any]) -
     return "Those settings are in force again."
 
 
-@callback(Input(Manage.REFIT, "n_clicks"), _ADDRESS, prevent_initial_call=True)
+@callback(Input(ManageIds.REFIT, "n_clicks"), _ADDRESS, prevent_initial_call=True)
 @action
 def refit(_clicks: int, address: dict[str, Any]) -> str:
     workspace().refit(stored_at(address))
     return "The fleet model now learns from all the readings."
 
 
-@callback(Output(Manage.CONFIRM, "displayed"), Input(Manage.DELETE, "n_clicks"), prevent_initial_call=True)
+@callback(Output(ManageIds.CONFIRM, "displayed"), Input(ManageIds.DELETE, "n_clicks"), prevent_initial_call=True)
 def ask_before_deleting(clicks: int | None) -> bool:
     return bool(clicks)
 
 
-@callback(Input(Manage.CONFIRM, "submit_n_clicks"), _ADDRESS, prevent_initial_call=True)
+@callback(Input(ManageIds.CONFIRM, "submit_n_clicks"), _ADDRESS, prevent_initial_call=True)
 @action
 def delete(_clicks: int, address: dict[str, Any]) -> str:
     workspace().delete_fleet(stored_at(address).id)

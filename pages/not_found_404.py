@@ -3,7 +3,7 @@
 import dash
 from dash.development.base_component import Component
 
-from components.shell import empty_state, frame
+from components.common.shell import empty_state, frame
 
 dash.register_page(__name__, title="Not found · Wearline", in_menu=False)
 

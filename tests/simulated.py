@@ -1,12 +1,20 @@
 """Records whose truth is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from prognostics import forecast_fleet
-from prognostics.fleet.assembly import assemble
-from prognostics.models.series import prepare_series
-from prognostics.readings.splitting import split_records
+from prognostics.core.cache import Cache
+from prognostics.fleet.backtesting import Replay
+from prognostics.fleet.data import FleetData
+from prognostics.fleet.fitting import fit_models
+from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.resolve import resolve
+from prognostics.fleet.spec import Request
+from prognostics.preprocessing.series import prepare_series
+from prognostics.readings.tables.splitting import split_records
 
 LIVES = ["rul_p05", "rul_p50", "rul_p95"]
 
@@ -41,9 +49,30 @@ def series_of(readings, direction="down", limit=40.0):
     return prepare_series(next(iter(split_records(readings).by_asset.values())), direction, limit)
 
 
+FITS = Cache(64)
+
+
+def resolved(readings, threshold=None, events=None, history=None, attributes=None, **options):
+    data = replace(FleetData.of(readings, events, history=history), history_ends_at_failure=threshold is None)
+    data = replace(data, attributes=attributes or {})
+    return data, resolve(data, Request.of(threshold, **options), FITS)
+
+
+def forecaster_for(*given, **options):
+    """For what the result table does not show: curves, weights and explanations."""
+    data, spec = resolved(*given, **options)
+    return Forecaster(fit_models(data, spec, FITS), data)
+
+
+def replay_of(*given, **options):
+    """And the fleet's settings."""
+    data, spec = resolved(*given, **options)
+    return Replay(data, spec, Cache(64)), spec.settings.of()
+
+
 def tuned_settings(readings, limit, **given):
-    fleet = assemble(readings, None, None, limit, None, given)
-    return fleet.forecaster.tuned("A", fleet.settings["A"])
+    forecaster = forecaster_for(readings, limit, **given)
+    return forecaster.tuned("A", forecaster.spec.settings.of("A"))
 
 
 def cracks(count, seed=0, noise=0.01, name="past"):

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from components.charts.base import (
+from prognostics.core.data.forecast import ForecastSummary, Status, interval_quantiles
+from prognostics.evaluation.outcomes import ALPHA, Outcomes
+from prognostics.presentation.figures import (
     AMBER,
     BLUE,
     GREY,
@@ -23,9 +25,7 @@ from components.charts.base import (
     time_axis,
     tint,
 )
-from components.units import Units
-from prognostics.evaluation.outcomes import ALPHA, Outcomes
-from prognostics.models.forecast import Forecast, Status, interval_quantiles
+from prognostics.presentation.units import Units
 
 _STATED = np.array([10.0, 20, 30, 40, 50, 60, 70, 80, 90, 95])
 
@@ -89,7 +89,7 @@ def coverage_chart(named: Sequence[tuple[str, Outcomes]]) -> Figure:
     return figure(traces, x, y, uirevision=None)
 
 
-def trail_chart(trail: Sequence[Forecast], level: float, units: Units) -> Figure:
+def trail_chart(trail: Sequence[ForecastSummary], level: float, units: Units) -> Figure:
     """The predicted time of failure, by the time at which it was predicted."""
     running = [forecast for forecast in trail if forecast.status in (Status.DEGRADING, Status.STABLE)]
     made = np.array([forecast.last_time for forecast in running])

@@ -5,7 +5,9 @@ from itertools import cycle
 
 import numpy as np
 
-from components.charts.base import (
+from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.wording import rounded
+from prognostics.presentation.figures import (
     AMBER,
     BLUE,
     RED,
@@ -22,16 +24,14 @@ from components.charts.base import (
     time_axis,
     tint,
 )
-from components.units import Units, percent
-from prognostics.models.forecast import Forecast, Status
-from prognostics.wording import rounded
+from prognostics.presentation.units import Units, percent
 
 _BINS = 40
 _NO_LIFE = {Status.FAILED: "Already failed", Status.UNKNOWN: "No forecast"}
 
 
 def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None) -> Figure:
-    life = forecast.life
+    life = forecast.rul
     if life is None or forecast.status in _NO_LIFE:
         return nothing_to_show(_NO_LIFE[forecast.status])
     if len(life.times) < 2:
@@ -51,8 +51,8 @@ def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None)
     if weibull := forecast.weibull:
         fitted = np.diff(weibull.chance_within(edges))
         traces.append(line(f"Weibull, shape {weibull.shape:.3g}, scale {rounded(weibull.scale)}", middles, fitted, RED))
-    if saved and saved.life and saved.status not in _NO_LIFE:
-        traces.append(line("Saved", middles, np.diff(saved.life.chance_within(edges)), AMBER, 1.4, "dot"))
+    if saved and saved.rul and saved.status not in _NO_LIFE:
+        traces.append(line("Saved", middles, np.diff(saved.rul.chance_within(edges)), AMBER, 1.4, "dot"))
     x = axis(f"Remaining life ({units.times})", edges[[0, -1]].tolist(), showgrid=False, tickformat=WHOLE_NUMBERS)
     return figure(traces, x, axis("Share of paths", tickformat=".1~%", rangemode="tozero"))
 
@@ -65,19 +65,17 @@ def risk_chart(
     reach: float = 0.0,
 ) -> Figure:
     """At least `reach` ahead. Those `beside` it are drawn as far, each from its own last reading."""
-    if forecast.life is None or forecast.fan is None:
+    if forecast.rul is None or forecast.fan is None:
         return nothing_to_show(_NO_LIFE[forecast.status])
-    ahead = np.linspace(0, max(forecast.fan.times[-1] - forecast.last_time, min(reach, forecast.life.horizon)), 150)
-    times, chances = forecast.last_time + ahead, forecast.life.chance_within(ahead)
+    ahead = np.linspace(0, max(forecast.fan.times[-1] - forecast.last_time, min(reach, forecast.rul.horizon)), 150)
+    times, chances = forecast.last_time + ahead, forecast.rul.chance_within(ahead)
     filled: Trace = {"fill": "tozeroy", "fillcolor": tint(BLUE, 0.12), "showlegend": bool(beside)}
     curves, first, last = [line(name, units.axis(times), chances, BLUE, **filled)], times[0], times[-1]
     styles = cycle([(TEAL, "dash"), (VIOLET, "dot"), (AMBER, "dash")])
     for (label, other), (colour, dash) in zip((beside or {}).items(), styles, strict=False):
-        if other.life and other.fan:
-            own = ahead[ahead <= other.life.horizon]
-            curves.append(
-                line(label, units.axis(other.last_time + own), other.life.chance_within(own), colour, 2, dash)
-            )
+        if other.rul and other.fan:
+            own = ahead[ahead <= other.rul.horizon]
+            curves.append(line(label, units.axis(other.last_time + own), other.rul.chance_within(own), colour, 2, dash))
             first, last = min(first, other.last_time), max(last, other.last_time + own[-1])
     # A curve that stays at 0 must not be cut in half by the axis.
     y = axis("Chance of having failed", [-0.02, 1.03], tickformat=".0%", hoverformat=".1%")

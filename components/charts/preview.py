@@ -1,6 +1,7 @@
 """A first look at an upload: some of its assets, and the limit."""
 
-from components.charts.base import (
+from prognostics.core.data.records import Records
+from prognostics.presentation.figures import (
     AMBER,
     BLUE,
     GREY,
@@ -15,8 +16,7 @@ from components.charts.base import (
     thinned,
     time_axis,
 )
-from components.units import Units
-from prognostics.readings.records import Records
+from prognostics.presentation.units import Units
 
 MOST_ASSETS = 30
 _COLOURS = (BLUE, TEAL, VIOLET, AMBER, GREY)

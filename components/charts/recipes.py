@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from components.charts.base import (
+from components.charts.signals import regime_colour, regime_name
+from prognostics.core.arrays import FloatArray
+from prognostics.indicators.recipes.fusion import FusionEvidence
+from prognostics.indicators.recipes.ratio import RatioEvidence
+from prognostics.indicators.recipes.residual import ResidualEvidence
+from prognostics.indicators.recipes.shift import ShiftEvidence
+from prognostics.indicators.recipes.vibration import VibrationEvidence
+from prognostics.presentation.figures import (
     AMBER,
     BLUE,
     GREY,
@@ -19,14 +26,7 @@ from components.charts.base import (
     time_axis,
     tint,
 )
-from components.charts.signals import regime_colour, regime_name
-from components.units import Units
-from prognostics.arrays import FloatArray
-from prognostics.indicators.fusion import FusionEvidence
-from prognostics.indicators.ratio import RatioEvidence
-from prognostics.indicators.residual import ResidualEvidence
-from prognostics.indicators.shift import ShiftEvidence
-from prognostics.indicators.vibration import VibrationEvidence
+from prognostics.presentation.units import Units
 
 _MOST_POINTS = 900
 

@@ -5,7 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from components.charts.base import (
+from prognostics.core.arrays import FloatArray
+from prognostics.fleet.recipe_preview import RecipePreview, Spread, life_starts, signal_spread
+from prognostics.indicators.recipes.fusion import FusionEvidence
+from prognostics.models.model import ForecastSettings
+from prognostics.presentation.fan_chart import zone_marks
+from prognostics.presentation.figures import (
     AMBER,
     BLUE,
     GREY,
@@ -25,12 +30,7 @@ from components.charts.base import (
     time_axis,
     tint,
 )
-from components.charts.fan import zone_marks
-from components.units import Units
-from prognostics.arrays import FloatArray
-from prognostics.fleet.recipe_trial import RecipeTrial, Spread, life_starts, signal_spread
-from prognostics.indicators.fusion import FusionEvidence
-from prognostics.models.model import ForecastSettings
+from prognostics.presentation.units import Units
 
 _REGIME_COLOURS = (BLUE, AMBER, TEAL, VIOLET, "#d6569b", "#7f9c1c")
 _MOST_POINTS, _MOST_OTHERS, _MOST_PERIODS = 900, 24, 30
@@ -45,9 +45,11 @@ def regime_colour(label: int) -> str:
     return _REGIME_COLOURS[label % len(_REGIME_COLOURS)] if label >= 0 else RED
 
 
-def signals_chart(trial: RecipeTrial, asset: str, names: Mapping[str, str], evidence: object, units: Units) -> Figure:
+def signals_chart(
+    preview: RecipePreview, asset: str, names: Mapping[str, str], evidence: object, units: Units
+) -> Figure:
     """One strip for each signal, over a shared time axis. `names` gives each its title."""
-    record = trial.records.by_asset[asset]
+    record = preview.records.by_asset[asset]
     if record.signals is None or len(record.signals.times) == 0:
         return nothing_to_show("This asset has no readings")
     traces: list[Trace] = []
@@ -59,18 +61,18 @@ def signals_chart(trial: RecipeTrial, asset: str, names: Mapping[str, str], evid
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
         titles.append({"text": plain(title), "showarrow": False, **place})  # a strip is too low for an upright title
     x = time_axis(units, record.signals.times[0], record.signals.times[-1]) | {"anchor": "free", "position": 0}
-    return figure(traces, x, strips.pop("yaxis"), **strips, annotations=titles, **_picking(trial, asset, units))
+    return figure(traces, x, strips.pop("yaxis"), **strips, annotations=titles, **_picking(preview, asset, units))
 
 
 def indicator_chart(
-    trial: RecipeTrial, asset: str, zone: ForecastSettings | None, reading: float | None, title: str, units: Units
+    preview: RecipePreview, asset: str, zone: ForecastSettings | None, reading: float | None, title: str, units: Units
 ) -> Figure:
     """With other assets behind it, each moved to begin where this one does. `reading` is the one shown in detail."""
-    record = trial.records.by_asset[asset]
+    record = preview.records.by_asset[asset]
     if len(record.times) == 0:
         return nothing_to_show("No reading of this asset gives a value")
     start, end = life_starts(record)[0], float(record.times[-1])
-    others = sorted((course for course in trial.courses if course.asset != asset), key=lambda each: not each.failed)
+    others = sorted((course for course in preview.courses if course.asset != asset), key=lambda each: not each.failed)
     traces = []
     for course in others[:_MOST_OTHERS]:
         kept = thinned(course.values, 120)
@@ -81,7 +83,7 @@ def indicator_chart(
     if failed := [course for course in others[:_MOST_OTHERS] if course.failed]:
         ages, levels = np.array([(course.ages[-1], course.values[-1]) for course in failed]).T
         traces.append({**dots("Failure", units.axis(start + ages), levels, GREY, 6, "x"), "hoverinfo": "skip"})
-    if rough := trial.unsmoothed(asset):
+    if rough := preview.unsmoothed(asset):
         traces.append(_points("Before smoothing", rough.times, rough.values, tint(BLUE, 0.45), units))
     kept = thinned(record.values, _MOST_POINTS)
     traces.append(line(asset, units.axis(record.times[kept]), record.values[kept], BLUE))
@@ -89,7 +91,7 @@ def indicator_chart(
         traces.append(
             dots("Reading shown below", units.axis(record.times[at]), record.values[at], AMBER, 11, "diamond")
         )
-    layout, marks = _picking(trial, asset, units), zone_marks(zone, units) if zone else {"shapes": []}
+    layout, marks = _picking(preview, asset, units), zone_marks(zone, units) if zone else {"shapes": []}
     layout |= {**marks, "shapes": [*layout["shapes"], *marks["shapes"]]}
     return figure(traces, time_axis(units, start, end), axis(title), **layout)
 
@@ -113,11 +115,11 @@ def _points(name: str, times: FloatArray, values: FloatArray, colour: str, units
     return dots(name, units.axis(times[kept]), values[kept], colour, 4)
 
 
-def _picking(trial: RecipeTrial, asset: str, units: Units) -> dict[str, Any]:
+def _picking(preview: RecipePreview, asset: str, units: Units) -> dict[str, Any]:
     """The healthy period, and the layout that lets a drag choose another."""
-    periods = trial.healthy_periods(asset)[:_MOST_PERIODS]
+    periods = preview.healthy_periods(asset)[:_MOST_PERIODS]
     style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}, "layer": "below"}
     named = {"name": "Healthy period", "fillcolor": tint(TEAL, 0.14), "meta": ["area", tint(TEAL, 0.3)]}
     shapes = [{**style, **named, "x0": x0, "x1": x1} for x0, x1 in (units.axis(np.array(each)) for each in periods)]
     dragging = {"dragmode": "select", "selectdirection": "h", "selections": []} if periods else {}
-    return {"shapes": shapes, **dragging, "uirevision": trial.recipe.model_dump_json()}
+    return {"shapes": shapes, **dragging, "uirevision": preview.recipe.model_dump_json()}

@@ -1,12 +1,20 @@
-"""Flags made from declared settings."""
+"""The flags that several commands share, and those made from declared settings."""
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, TypeVar
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
 
 import typer
+from platformdirs import user_data_path
 
-from prognostics.settings import Settings
+from prognostics.cli.output import Format
+from prognostics.core.errors import InputError
+from prognostics.core.settings import Settings
+from prognostics.models.model import ForecastSettings
+from prognostics.models.registry import MODELS
+from prognostics.readings.options import ReadOptions
+from prognostics.workspace.db.store import DATABASE, Workspace
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -38,3 +46,44 @@ def _flag(name: str, settings: type[Settings], panel: str) -> inspect.Parameter:
     option = typer.Option(help=about, metavar=metavar, rich_help_panel=panel, show_default=False)
     annotation = Annotated[_TYPES.get(control.scale, float) | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+FILE_FLAGS = dict.fromkeys(ReadOptions.controls(), ReadOptions)
+MODEL_FLAGS = dict.fromkeys(["threshold", "threshold_sd", "alert", "intervals"], ForecastSettings) | {
+    name: next(m.settings for m in MODELS.values() if name in m.settings.own_controls())
+    for model in MODELS.values()
+    for name in model.settings.own_controls()
+}
+
+File = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Text, Excel or Parquet files, archives of them, or folders.")
+]
+DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The way that wear moves the value.")]
+Events = Annotated[Path | None, typer.Option(help="A maintenance log: asset, time, kind.")]
+Assets = Annotated[Path | None, typer.Option(help="A row per asset, with such as its site or its own limit.")]
+Output = Annotated[Format, typer.Option("--format", help="What to print.")]
+
+
+WorkspaceFlag = Annotated[
+    Path | None,
+    typer.Option(envvar="WEARLINE_WORKSPACE", help="Where fleets are kept.", show_default="your data folder"),
+]
+FleetFlag = Annotated[str, typer.Option(help="The fleet's name.")]
+HoldsFlag = Annotated[
+    Literal["readings", "events", "assets"] | None,
+    typer.Option(help="What the file holds: readings, a maintenance log, or a row of attributes per asset."),
+]
+
+
+def workspace_folder(given: Path | None) -> Path:
+    return given or user_data_path("wearline", appauthor=False)
+
+
+def existing_workspace(given: Path | None) -> Workspace:
+    """A slip in the path must not quietly start a new one."""
+    if not ((folder := workspace_folder(given)) / DATABASE).is_file():
+        raise InputError(f"There is no workspace in {folder}. Check --workspace.")
+    return Workspace(folder)
+
+
+ZONE_FLAGS = {name: MODEL_FLAGS[name] for name in ("threshold", "threshold_sd")}

@@ -1,13 +1,11 @@
-"""The `wearline` command. A subcommand's module is loaded only when it runs, so that `--help` is quick."""
+"""The `wearline` command. The subcommands are loaded only when one runs, so that `--help` is quick."""
 
-from importlib import import_module
-from keyword import iskeyword
 from typing import Any
 
 import typer
 from typer.core import TyperGroup
 
-from prognostics.errors import InputError
+from prognostics.core.errors import InputError
 
 _SUBCOMMANDS = {
     "forecast": "Forecast the remaining life of every asset in a file.",
@@ -26,12 +24,16 @@ _SUBCOMMANDS = {
 
 
 class _LoadedOnUse(TyperGroup):
+    """Lists placeholders, and puts the real command in the place of the one that is called."""
+
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         name, placeholder, rest = super().resolve_command(ctx, args)
         if name not in _SUBCOMMANDS:
             return name, placeholder, rest
+        from prognostics.cli.commands.registry import COMMANDS
+
         lone = typer.Typer(add_completion=False)
-        lone.command(name, help=_SUBCOMMANDS[name])(import_module(f"prognostics.cli.{name}{'_' * iskeyword(name)}").run)
+        lone.command(name, help=_SUBCOMMANDS[name])(COMMANDS[name])
         return name, typer.main.get_command(lone), rest
 
     def invoke(self, ctx: Any) -> Any:

@@ -1,13 +1,19 @@
-"""A table of results on standard output."""
+"""Results on standard output; notes and progress on standard error."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from rich.console import Console
+from rich.markup import escape
+from rich.progress import Progress as ProgressBar
 
-from prognostics.fleet.export import as_csv, as_json
-from prognostics.wording import rounded
+from prognostics.core.progress import Progress
+from prognostics.core.wording import rounded
+from prognostics.presentation.export import as_csv, as_json
 
 Format = Literal["table", "csv", "json"]
 
@@ -38,3 +44,25 @@ def print_text(text: str, *, error: bool = False) -> None:
     # Control characters in a name would be commands to the terminal.
     safe = "".join(char if char.isprintable() or char == "\n" else " " for char in text)
     print(safe.encode(stream.encoding, "replace").decode(stream.encoding), file=stream)
+
+
+@contextmanager
+def showing_progress(doing: str) -> Iterator[Progress]:
+    """Nothing is shown until some work reports."""
+    console, seen = Console(stderr=True), set()
+    bar = ProgressBar(console=console, transient=True)
+    task = bar.add_task("", total=1)
+
+    def progress(share: float, stage: str) -> None:
+        if console.is_terminal:
+            bar.start()
+            bar.update(task, completed=share, description=escape(f"{doing}: {stage}"))
+        elif stage not in seen:
+            seen.add(stage)
+            print_text(f"{doing}: {stage} ({share:.0%} done)", error=True)
+
+    try:
+        yield progress
+    finally:
+        if console.is_terminal:
+            bar.stop()

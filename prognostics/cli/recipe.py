@@ -6,12 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from prognostics.cli.flags import Command, given, with_flags
-from prognostics.fleet.assembly import RecipeChoice
+from prognostics.core.settings import Settings
+from prognostics.fleet.spec import RecipeChoice
 from prognostics.indicators.registry import RECIPES
-from prognostics.settings import Settings
 
 # Where kinds share a setting, the last one's help serves. `wear` is the commands' --direction.
-_FLAGS: dict[str, type[Settings]] = {
+RECIPE_FLAGS: dict[str, type[Settings]] = {
     name: recipe for recipe in RECIPES.values() for name in recipe.controls() if name != "wear"
 }
 
@@ -27,7 +27,7 @@ IndicatorFlag = Annotated[
 
 def with_recipe_flags(run: Command) -> Command:
     """Each flag is listed under the kinds that take it."""
-    for name, settings in _FLAGS.items():
+    for name, settings in RECIPE_FLAGS.items():
         kinds = [kind for kind, recipe in RECIPES.items() if name in recipe.controls()]
         panel = "Indicator" if len(kinds) == len(RECIPES) else f"Indicator: {', '.join(kinds)}"
         run = with_flags(panel, {name: settings})(run)
@@ -35,5 +35,5 @@ def with_recipe_flags(run: Command) -> Command:
 
 
 def recipe_choice(kind: str | None, flags: Mapping[str, Any]) -> RecipeChoice:
-    settings = given(flags, _FLAGS)
+    settings = given(flags, RECIPE_FLAGS)
     return {"kind": kind or "auto", **settings} if settings else kind

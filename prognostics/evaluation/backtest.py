@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from prognostics.arrays import FloatArray
-from prognostics.errors import InputError
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.weibull import Weibull, most_likely_weibull
+from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.evaluation.cases import ReplayCase
 from prognostics.evaluation.outcomes import LEVELS, Outcomes
-from prognostics.evaluation.replay import Case, Progress, Replay
-from prognostics.models.knowledge import Knowledge
-from prognostics.models.model import ForecastSettings
-from prognostics.models.weibull import Weibull, most_likely_weibull
-from prognostics.wording import quoted
+from prognostics.models.training import TrainingSet
 
 AGE_ONLY = "age-only"
 _MOST_LEADS = 12
@@ -22,6 +21,8 @@ _LONE_SHAPE = 3.0  # where the lives give no spread of their own
 
 @dataclass(frozen=True)
 class Backtest:
+    """Each model's outcomes: at evenly spaced ages, and at set times before failure."""
+
     by_age: Mapping[str, Outcomes]
     by_lead: Mapping[str, Outcomes]
     typical_life: float
@@ -67,37 +68,14 @@ def parse_leads(text: str) -> list[float]:
     return leads
 
 
-def replayed(replay: Replay, cases: Sequence[Case], settings: ForecastSettings, progress: Progress) -> Outcomes:
-    answers, refusal = [], ""
-    for case, knowledge in replay.unseen(cases):
-        forecast = replay.forecast(case.record, settings, knowledge)
-        if forecast.life is None:
-            refusal = forecast.notes[0]
-        else:
-            answers.append((case, forecast.quantiles(LEVELS)))
-        progress()
-    return Outcomes.of(answers, refusal)
-
-
-def by_age_alone(replay: Replay, cases: Sequence[Case]) -> Outcomes:
+def by_age_alone(others: TrainingSet, cases: Sequence[ReplayCase]) -> list[tuple[ReplayCase, FloatArray]]:
     """The baseline: a Weibull of the other assets' lives, given the age reached. It never looks at a reading."""
-    answers = [
-        (case, _life_left(weibull, case.age))
-        for case, others in replay.unseen(cases)
-        if (weibull := others.of(_Lives()))
-    ]
-    return Outcomes.of(answers, "" if len(answers) == len(cases) else "It needs another asset's failure to learn from.")
-
-
-class _Lives:
-    name = AGE_ONLY
-
-    def learn(self, knowledge: Knowledge) -> Weibull | None:
-        if not knowledge.failures:
-            return None
-        spans = np.array([run.lasted for run in knowledge.runs])
-        failed = np.array([run.life is not None for run in knowledge.runs], dtype=float)
-        return most_likely_weibull(spans, failed, np.ones(len(spans))) or Weibull(_LONE_SHAPE, spans.max())
+    if not others.failures:
+        return []
+    spans = np.array([run.lasted for run in others.runs])
+    failed = np.array([run.life is not None for run in others.runs], dtype=float)
+    weibull = most_likely_weibull(spans, failed, np.ones(len(spans))) or Weibull(_LONE_SHAPE, spans.max())
+    return [(case, _life_left(weibull, case.age)) for case in cases]
 
 
 def _life_left(weibull: Weibull, age: float) -> FloatArray:

@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 from scipy.special import bdtr
 
-from prognostics.arrays import BoolArray, FloatArray
-from prognostics.evaluation.metrics import CRPS_LEVELS, crps
-from prognostics.evaluation.replay import Case
-from prognostics.models.forecast import interval_quantiles
-from prognostics.wording import counted
+from prognostics.core.arrays import BoolArray, FloatArray
+from prognostics.core.data.forecast import interval_quantiles
+from prognostics.core.scoring import CRPS_LEVELS, crps
+from prognostics.core.wording import counted
+from prognostics.evaluation.cases import ReplayCase
 
 LEVELS = np.r_[0.0005, np.arange(1, 200) / 200, 0.9995]
 ALPHA = 0.2  # half the width of the α-λ cone, as a share of the true remaining life
@@ -54,7 +54,7 @@ class Outcomes:
     refusal: str  # why cases are missing, if any are
 
     @classmethod
-    def of(cls, answers: Sequence[tuple[Case, FloatArray]], refusal: str = "") -> Self:
+    def of(cls, answers: Sequence[tuple[ReplayCase, FloatArray]], refusal: str = "") -> Self:
         cases = [case for case, _ in answers]
         lives, truths = np.array([case.life for case in cases]), np.array([case.remaining for case in cases])
         quantiles = np.array([row for _, row in answers]).reshape(-1, len(LEVELS))

@@ -12,17 +12,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from prognostics.code_version import code_version
-from prognostics.errors import InputError
-from prognostics.evaluation.forecasting import forecast_record, prepared
-from prognostics.fleet.assembly import Assembly
-from prognostics.fleet.table import Figures
-from prognostics.indicators.recipe import Report
-from prognostics.models.knowledge import Knowledge
+from prognostics.core.data.records import Record
+from prognostics.core.data.threshold import Direction
+from prognostics.core.errors import InputError
+from prognostics.core.hashing import code_version
+from prognostics.core.progress import Progress
+from prognostics.core.wording import quoted
+from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.results import Row, result_row
+from prognostics.models.forecasting import forecast_record, usable_series
 from prognostics.models.model import ForecastSettings, Simulation
-from prognostics.models.orientation import Direction
-from prognostics.readings.records import Record
-from prognostics.wording import quoted
+from prognostics.models.training import FleetFit
 
 _LARGEST_BATCH, _BATCHES_PER_THREAD = 500, 8
 _PATIENCE = 30  # seconds
@@ -30,19 +30,21 @@ _PATIENCE = 30  # seconds
 
 @dataclass(frozen=True)
 class _Batch:
+    """The assets of one task."""
+
     readings: bytes  # Parquet, so that the workers need no shared disk
     assets: list[tuple[Record, ForecastSettings, float]]  # each without its readings, and with its horizon
 
 
 def forecast_on_cluster(
-    address: str, fleet: Assembly, simulation: Simulation, quantiles: Sequence[float], report: Report
-) -> dict[str, Figures]:
+    address: str, forecaster: Forecaster, simulation: Simulation, quantiles: Sequence[float], progress: Progress
+) -> dict[str, Row]:
     try:
         import distributed
     except ImportError:
         raise InputError('A scheduler needs Dask. In the clone, run: pip install ".[dask]"') from None
-    settings, forecaster = fleet.own_settings, fleet.forecaster
-    if not settings:
+    limited = [asset for asset in forecaster.fleet.records.by_asset if asset in forecaster.fleet.thresholds]
+    if not limited:
         return {}
     try:
         client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
@@ -53,19 +55,19 @@ def forecast_on_cluster(
     with client:
         threads = _threads_of(client)
         # A task and not scattered data, so that the scheduler can make it again after losing a worker.
-        model = client.submit(pickle.loads, pickle.dumps(forecaster.fleet_model_for(next(iter(settings.values())))))
-        work = partial(_forecast_batch, direction=forecaster.direction, simulation=simulation, quantiles=quantiles)
-        size, assets = min(_LARGEST_BATCH, 1 + len(settings) // (_BATCHES_PER_THREAD * threads)), iter(settings)
+        model = client.submit(pickle.loads, pickle.dumps(forecaster.fit_for(forecaster.spec.settings.of())))
+        work = partial(_forecast_batch, direction=forecaster.spec.direction, simulation=simulation, quantiles=quantiles)
+        size, assets = min(_LARGEST_BATCH, 1 + len(limited) // (_BATCHES_PER_THREAD * threads)), iter(limited)
         batches = iter(lambda: list(islice(assets, size)), [])
-        tasks = [client.submit(work, model, _pack(fleet, names, simulation), pure=False) for names in batches]
-        figures: dict[str, Figures] = {}
+        tasks = [client.submit(work, model, _pack(forecaster, names, simulation), pure=False) for names in batches]
+        rows: dict[str, Row] = {}
         try:
             for task in distributed.as_completed(tasks, loop=client.loop):
-                figures |= task.result()
-                report(len(figures) / len(settings), "Forecasting on the cluster")
+                rows |= task.result()
+                progress(len(rows) / len(limited), "Forecasting on the cluster")
         except distributed.KilledWorker:
             raise InputError("One batch lost several workers. Check their logs and their memory limit.") from None
-    return figures
+    return rows
 
 
 def _threads_of(client: Any) -> int:
@@ -81,22 +83,28 @@ def _threads_of(client: Any) -> int:
     return int(sum(client.nthreads().values()))
 
 
-def _pack(fleet: Assembly, names: list[str], simulation: Simulation) -> _Batch:
-    records, nothing = [fleet.forecaster.records.by_asset[name] for name in names], np.empty(0)
+def _pack(forecaster: Forecaster, names: list[str], simulation: Simulation) -> _Batch:
+    records, nothing = [forecaster.fleet.records.by_asset[name] for name in names], np.empty(0)
     table = pa.table({"time": [record.times for record in records], "value": [record.values for record in records]})
     pq.write_table(table, file := io.BytesIO())
-    bare = [replace(record, times=nothing, values=nothing) for record in records]
-    assets = [(r, fleet.settings[r.asset], fleet.forecaster.horizon(r.asset, simulation)) for r in bare]
+    assets = [
+        (
+            replace(record, times=nothing, values=nothing),
+            forecaster.spec.settings.of(record.asset),
+            forecaster.model.horizon(record, simulation),
+        )
+        for record in records
+    ]
     return _Batch(file.getvalue(), assets)
 
 
 def _forecast_batch(
-    knowledge: Knowledge, batch: _Batch, direction: Direction, simulation: Simulation, quantiles: Sequence[float]
-) -> dict[str, Figures]:
-    table, figures = pq.read_table(io.BytesIO(batch.readings)), {}
+    fit: FleetFit[Any], batch: _Batch, direction: Direction, simulation: Simulation, quantiles: Sequence[float]
+) -> dict[str, Row]:
+    table, rows = pq.read_table(io.BytesIO(batch.readings)), {}
     for (bare, settings, horizon), times, values in zip(batch.assets, table["time"], table["value"], strict=True):
         record = replace(bare, times=np.array(times.values, float), values=np.array(values.values, float))
-        series = prepared(record, direction, settings.threshold)
-        forecast = forecast_record(record, series, settings, knowledge, horizon, simulation)
-        figures[record.asset] = Figures.of(forecast, quantiles, simulation.within)
-    return figures
+        series = usable_series(record, direction, settings.threshold)
+        forecast = forecast_record(record, series, settings, fit, horizon, simulation)
+        rows[record.asset] = result_row(forecast, quantiles, simulation.within)
+    return rows

@@ -1,41 +1,45 @@
 """A recipe fitted to the past. It turns any later signals into the indicator."""
 
-import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from prognostics.indicators.recipe import Experience, Gauge, Measured, Recipe, Report, between_restarts, unreported
-from prognostics.indicators.registry import experience_of
+from prognostics.core.cache import Cache
+from prognostics.core.data.clock import clock_times
+from prognostics.core.data.records import Record, Records, Signals
+from prognostics.core.data.threshold import Direction
+from prognostics.core.hashing import fingerprint
+from prognostics.core.progress import Progress, no_progress
+from prognostics.indicators.recipe import IndicatorTransform, Measured, Recipe, TrainingSignals, between_restarts
+from prognostics.indicators.registry import training_signals
 from prognostics.indicators.smoothing import smooth_causally
-from prognostics.readings.clock import clock_times
-from prognostics.readings.records import Record, Records, Signals
-from prognostics.readings.splitting import split_signals
 
 INDICATOR = "indicator"  # its name among the sensors
 
 
 @dataclass(frozen=True)
 class Indicator:
-    gauge: Gauge
-    direction: Literal["up", "down"]
+    """A fitted recipe, and the direction in which wear moves its values."""
+
+    transform: IndicatorTransform
+    direction: Direction
+    version: str  # of the recipe and all that it was fitted on
 
     @property
     def recipe(self) -> Recipe:
         """With the open settings filled in."""
-        return self.gauge.recipe
+        return self.transform.recipe
 
     @property
     def notes(self) -> tuple[str, ...]:
         """About the whole fleet. Each asset's own are in its record."""
-        return self.gauge.notes
+        return self.transform.notes
 
     def record(self, record: Record) -> Record:
         """With the indicator as its values. Smoothing and accumulation begin again at each logged repair."""
-        parts = [self._smoothed(self.gauge.measure(signals)) for signals in between_restarts(record)]
+        parts = [self._smoothed(self.transform.measure(signals)) for signals in between_restarts(record)]
         if not parts:
             return record
         times, values = np.concatenate([p.times for p in parts]), np.concatenate([p.values for p in parts])
@@ -47,15 +51,11 @@ class Indicator:
     def records(self, records: Records) -> Records:
         return replace(records, by_asset={asset: self.record(each) for asset, each in records.by_asset.items()})
 
-    def table(self, readings: pd.DataFrame) -> pd.DataFrame:
-        """Columns `asset`, `time` and `value`."""
-        return as_table(self.records(split_signals(readings)), readings)
-
     def evidence(self, record: Record, time: float | None = None) -> object | None:
         """The kind's own evidence class, for the reading nearest to `time` or else the last. None with no readings."""
         if record.signals is None or len(record.signals.times) == 0:
             return None
-        return self.gauge.evidence(record.signals, float(record.signals.times[-1]) if time is None else time)
+        return self.transform.evidence(record.signals, float(record.signals.times[-1]) if time is None else time)
 
     def _smoothed(self, measured: Measured) -> Measured:
         if self.recipe.smoothing == "none" or len(measured.times) == 0:
@@ -65,12 +65,28 @@ class Indicator:
 
 
 def fit_recipe(
-    recipe: Recipe, records: Iterable[Record], limit: float | None = None, report: Report = unreported
+    recipe: Recipe,
+    records: Sequence[Record],
+    threshold: float | None = None,
+    cache: Cache | None = None,
+    progress: Progress = no_progress,
 ) -> Indicator:
-    """`records` are from `split_signals`. A `limit` only tells which way wear goes, where the recipe leaves it open."""
-    past = replace(experience_of(records), report=report)
-    gauge = recipe.fit(past)
-    return Indicator(gauge, getattr(recipe, "wear", "up") or _direction(gauge, past, limit))
+    """`records` are from `split_signals`."""
+    hint = direction_hint(recipe, threshold)
+    seen = [(record.asset, record.restarts, record.failures, record.signals) for record in records]
+    version = fingerprint(recipe, hint, seen)
+
+    def fit() -> Indicator:
+        training = replace(training_signals(records), progress=progress)
+        transform = recipe.fit(training)
+        return Indicator(transform, getattr(recipe, "wear", "up") or _direction(transform, training, hint), version)
+
+    return fit() if cache is None else cache.get(("indicator", version), fit)
+
+
+def direction_hint(recipe: Recipe, threshold: float | None) -> float | None:
+    """A threshold only tells the way of wear, so most recipes need no new fit when it moves."""
+    return threshold if getattr(recipe, "wear", "up") is None else None
 
 
 def as_table(records: Records, readings: pd.DataFrame) -> pd.DataFrame:
@@ -83,22 +99,13 @@ def as_table(records: Records, readings: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"asset": assets.array, "time": readings["time"].array.take(places), "value": values})
 
 
-def fingerprint(records: Sequence[Record]) -> str:
-    """Of all that a recipe can see."""
-    digest = hashlib.sha256()
-    for record in records:
-        digest.update(repr((record.asset, record.restarts, record.failures)).encode(errors="replace"))
-        if signals := record.signals:
-            digest.update(repr(signals.names).encode(errors="replace") + signals.times.tobytes())
-            digest.update(signals.rows.tobytes())
-    return digest.hexdigest()
-
-
-def _direction(gauge: Gauge, past: Experience, limit: float | None) -> Literal["up", "down"]:
+def _direction(transform: IndicatorTransform, training: TrainingSignals, threshold: float | None) -> Direction:
     """From where assets start, toward the limit or else toward where they end."""
-    way = 0.0
-    for stretch in [each for each in past.stretches if each.failed] or past.stretches:
-        if len(values := gauge.measure(stretch.signals).values):
+    change = 0.0
+    for stretch in [each for each in training.runs if each.failed] or training.runs:
+        if len(values := transform.measure(stretch.signals).values):
             few = 1 + len(values) // 10
-            way += float(np.median(values[-few:]) if limit is None else limit) - float(np.median(values[:few]))
-    return "up" if way >= 0 else "down"
+            change += float(np.median(values[-few:]) if threshold is None else threshold) - float(
+                np.median(values[:few])
+            )
+    return "up" if change >= 0 else "down"

@@ -1,6 +1,6 @@
 """What every recipe shares: its settings, the past that it is fitted on, and what it measures."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from prognostics.arrays import BoolArray, FloatArray
-from prognostics.errors import InputError
-from prognostics.readings.records import Record, Signals
-from prognostics.settings import Control, Settings
-from prognostics.wording import listed, quoted
+from prognostics.core.arrays import BoolArray, FloatArray
+from prognostics.core.data.records import Record, Signals
+from prognostics.core.errors import InputError
+from prognostics.core.progress import Progress, no_progress
+from prognostics.core.settings import Control, Settings
+from prognostics.core.wording import listed, quoted
 
-Report = Callable[[float, str], None]  # the share done and what is at work; it may raise to stop the run
 Wear = Annotated[
     Literal["up", "down"] | None,
     Control("Wear moves it", "The way that wear moves the indicator. Left open, the readings decide.", "choice"),
@@ -24,10 +24,6 @@ Wear = Annotated[
 
 _HEALTHY_SHARE = 0.15  # of a typical record
 _FEWEST_HEALTHY = 3
-
-
-def unreported(share: float, stage: str) -> None:
-    """For a caller that shows no progress."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +36,7 @@ class Measured:
     sensors: Signals | None = None  # what else the learners should see, at the same times
 
 
-class Gauge(Protocol):
+class IndicatorTransform(Protocol):
     """A recipe's own part, fitted. Each reading's value depends on that reading and earlier ones only."""
 
     @property
@@ -57,7 +53,7 @@ class Gauge(Protocol):
 
 
 @dataclass(frozen=True)
-class Stretch:
+class SignalRun:
     """An asset's signals from new, or from a logged repair, to its failure or its last reading."""
 
     signals: Signals
@@ -69,20 +65,20 @@ class Stretch:
 
 
 @dataclass(frozen=True)
-class Experience:
+class TrainingSignals:
     """All that a recipe may learn from."""
 
-    stretches: Sequence[Stretch]
-    report: Report = unreported
+    runs: Sequence[SignalRun]
+    progress: Progress = no_progress
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for each in self.stretches for name in each.signals.names))
+        return tuple(dict.fromkeys(name for each in self.runs for name in each.signals.names))
 
     @cached_property
     def typical_life(self) -> float:
-        failures = [each for each in self.stretches if each.failed]
-        return float(np.median([each.ages[-1] for each in failures or self.stretches]))
+        failures = [each for each in self.runs if each.failed]
+        return float(np.median([each.ages[-1] for each in failures or self.runs]))
 
     def require(self, *names: str | None) -> None:
         for name in names:
@@ -102,7 +98,7 @@ class Recipe(Settings):
         Control("Monotone smoothing", "Fit A + B·t^C or A + B·e^(Ct), so that wear never runs backward.", "choice"),
     ] = "none"
 
-    def fit(self, past: Experience) -> Gauge:
+    def fit(self, training: TrainingSignals) -> IndicatorTransform:
         raise NotImplementedError
 
 
@@ -120,21 +116,21 @@ class HealthyRecipe(Recipe):
         Control("Healthy until", "The age up to which every asset counts as healthy.", "age", 0, 1),
     ] = None
 
-    def healthy_end(self, past: Experience) -> float:
+    def healthy_end(self, training: TrainingSignals) -> float:
         if self.healthy_until is not None:
             return self.healthy_until
-        ages = np.unique(max((each.ages for each in past.stretches), key=len))
+        ages = np.unique(max((each.ages for each in training.runs), key=len))
         fewest = ages[ages >= self.healthy_from][:_FEWEST_HEALTHY].max(initial=0)
-        return float(max(self.healthy_from + _HEALTHY_SHARE * past.typical_life, fewest))
+        return float(max(self.healthy_from + _HEALTHY_SHARE * training.typical_life, fewest))
 
     def healthy(self, ages: FloatArray, end: float) -> BoolArray:
         slack = 1e-9 * end  # so that the unit of time never decides
         return (ages >= self.healthy_from - slack) & (ages <= end + slack)
 
-    def healthy_rows(self, past: Experience, names: Sequence[str]) -> FloatArray:
+    def healthy_rows(self, training: TrainingSignals, names: Sequence[str]) -> FloatArray:
         """Those with none of the named signals blank."""
-        end = self.healthy_end(past)
-        rows = np.vstack([each.signals.columns(names)[self.healthy(each.ages, end)] for each in past.stretches])
+        end = self.healthy_end(training)
+        rows = np.vstack([each.signals.columns(names)[self.healthy(each.ages, end)] for each in training.runs])
         return require_healthy(rows[np.isfinite(rows).all(axis=1)])
 
 
@@ -152,15 +148,15 @@ def between_restarts(record: Record) -> list[Signals]:
     return [part for part in parts if len(part.times)]
 
 
-def stretches_of(records: Iterable[Record]) -> list[Stretch]:
-    stretches = []
+def signal_runs(records: Iterable[Record]) -> list[SignalRun]:
+    runs = []
     for record in records:
         parts = between_restarts(record)
         for k, part in enumerate(parts):
             start, end = part.times[0], parts[k + 1].times[0] if k + 1 < len(parts) else np.inf
             failure = min((time for time in record.failures if start < time <= end), default=np.inf)
-            stretches.append(Stretch(part.between(start, failure), bool(failure < np.inf)))
-    return stretches
+            runs.append(SignalRun(part.between(start, failure), bool(failure < np.inf)))
+    return runs
 
 
 def reading_at(signals: Signals, time: float) -> Signals:

@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 from scipy.special import ndtri
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 # One candidate from each equal slice of the sampling distribution: nothing is random, so a chart does not flicker.
 _CANDIDATES = ndtri((np.arange(12) + 0.5) / 12)

@@ -1,21 +1,23 @@
 """What a model is given, and what it must provide."""
 
-from typing import Annotated, Literal, Protocol, Self, TypeVar
+from abc import ABC, abstractmethod
+from typing import Annotated, Generic, Literal, Self, TypeVar, cast
 
 from pydantic import Field
 
-from prognostics.models.forecast import Forecast
-from prognostics.models.knowledge import Knowledge
-from prognostics.models.series import Series
-from prognostics.settings import Control, Settings
+from prognostics.core.cache import Cache
+from prognostics.core.data.forecast import Forecast
+from prognostics.core.progress import Progress
+from prognostics.core.settings import Control, Settings
+from prognostics.models.training import FleetFit, Learned, TrainingSet
+from prognostics.preprocessing.series import Series
 
 MOST_SAMPLES = 500_000
 
 
-class ForecastSettings(Settings):
-    """What every model shares. A model's own settings extend it; None there means "tune it"."""
+class ThresholdSettings(Settings):
+    """Where an asset fails, and where it is flagged."""
 
-    model: str = "auto"
     threshold: Annotated[
         float, Control("Limit", "The fault zone's mean: the level at which assets typically fail.", "level", 1)
     ]
@@ -34,6 +36,16 @@ class ForecastSettings(Settings):
             optional=True,
         ),
     ] = None
+
+    @property
+    def failed_level(self) -> float:
+        """On a rising indicator, the level beyond which no asset still runs."""
+        return self.threshold + 3 * self.threshold_sd
+
+
+class DisplayOptions(Settings):
+    """How a forecast is shown. They change no simulated life."""
+
     interval_level: Annotated[
         float,
         Field(ge=50, le=99.9),
@@ -47,6 +59,12 @@ class ForecastSettings(Settings):
         Literal["quantiles", "mean ± σ"],
         Control("The fan shows", "The level's quantiles, or also its mean and one deviation on each side.", "choice"),
     ] = "quantiles"
+
+
+class ForecastSettings(DisplayOptions, ThresholdSettings):
+    """What every model shares. A model's own parameters extend it; None there means "tune it"."""
+
+    model: str = "auto"
 
     @classmethod
     def own_controls(cls) -> dict[str, Control]:
@@ -70,13 +88,10 @@ class ForecastSettings(Settings):
     def auto_tuned(self) -> Self:
         return self.model_copy(update=dict.fromkeys(self.automatic()))
 
-    @property
-    def failed_level(self) -> float:
-        """On a rising indicator, the level beyond which no asset still runs."""
-        return self.threshold + 3 * self.threshold_sd
-
 
 class OnsetSettings(ForecastSettings):
+    """For a model that reads only the wear since its onset."""
+
     onset: Annotated[
         float | None,
         Field(ge=0),
@@ -98,6 +113,8 @@ class CannotFitError(Exception):
 
 
 class Simulation(Settings):
+    """How many futures are drawn, and how far they reach."""
+
     samples: Annotated[int, Field(ge=1, le=MOST_SAMPLES)] = 20_000
     seed: Annotated[int, Field(ge=0)] = 0
     within: Annotated[float | None, Field(ge=0)] = None
@@ -107,22 +124,39 @@ class Simulation(Settings):
 S = TypeVar("S", bound=ForecastSettings)
 
 
-class Model(Protocol[S]):
-    """Series, settings, horizon and forecast are all in the series' own rising, rescaled units.
-
-    A model that `reads_other_assets` needs their newest readings, so an earlier fleet model will not do for it.
-    It compares assets in the user's units, and so its settings stay in those.
-    """
+class Model(ABC, Generic[S, Learned]):
+    """A way to forecast. Series, settings, horizon and forecast are all in the series' own rising, rescaled units."""
 
     name: str
     label: str
     caveat: str  # what the forecast assumes, in a sentence
     settings: type[S]
-    reads_other_assets: bool
+    needs_sensors = False  # as a recipe prepares them
+    # Such a model gets the other assets' newest readings. It compares assets in the user's units, and so its
+    # settings stay in those.
+    reads_other_assets = False
 
-    def tune(self, series: Series, settings: S, knowledge: Knowledge) -> S:
+    def fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> Learned:
+        """What it learns from the runs: frozen and picklable. By default nothing."""
+        return cast(Learned, None)
+
+    def cached_fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> Learned:
+        return cache.get(("fit", self.name, training.version), lambda: self.fit(training, cache, progress))
+
+    def fleet_fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> FleetFit[Learned]:
+        learned = self.cached_fit(training, cache, progress)
+        return FleetFit(learned, training.noise, training.longest_life, training.thresholds, training.learned_threshold)
+
+    def describe(self, learned: Learned) -> dict[str, object]:
+        """What it learned, by name, for the fleet model's summary."""
+        return {}
+
+    def tune(self, series: Series, settings: S, fit: FleetFit[Learned]) -> S:
         """The settings with the values that the model would use for its open ones."""
+        return settings
 
+    @abstractmethod
     def forecast(
-        self, series: Series, settings: S, knowledge: Knowledge, horizon: float, simulation: Simulation
-    ) -> Forecast: ...
+        self, series: Series, settings: S, fit: FleetFit[Learned], horizon: float, simulation: Simulation
+    ) -> Forecast:
+        """It only reads the fit."""

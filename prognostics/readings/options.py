@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from prognostics.settings import Control, Settings
+from prognostics.core.settings import Control, Settings
 
 Layout = Literal["long", "asset-columns", "asset-rows", "tags"]
 EVERY_SHEET = "*"  # no workbook allows it in a sheet's name

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prognostics.readings.sheet import ROWS_PER_FILE
-from prognostics.wording import counted
+from prognostics.core.wording import counted
+from prognostics.readings.sheets.sheet import ROWS_PER_FILE
 
 Fate = Literal["skipped", "merged", "left blank", "moved"]
 _MOST_SPANS = 30
@@ -33,7 +33,7 @@ class Finding:
 
 
 @dataclass
-class Report:
+class ReadingReport:
     mapping: dict[str, str] = field(default_factory=dict)  # in the user's words
     rows: int = 0  # in the files, less their headers
     readings: int = 0

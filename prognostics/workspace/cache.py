@@ -1,50 +1,20 @@
-"""Keys for computed results. A key names everything that the result depends on, the code included."""
+"""The cache of forecasts and fits on disk, which the dashboard and the commands share."""
 
-import hashlib
-import json
-import threading
-from collections.abc import Callable, Hashable
-from typing import Any, Generic, Protocol, TypeVar
+from flask_caching.backends import FileSystemCache
+from platformdirs import user_cache_path
 
-from prognostics.code_version import code_version
+from prognostics.core.cache import Cache
 
-Result = TypeVar("Result")
+_IN_MEMORY = 96  # results; enough for the fits of a few fleets and their folds
+_KEPT_FOR = 30 * 24 * 3600  # seconds
 
 
-class Cache(Hashable, Protocol):
-    """The part of flask-caching that is needed here."""
-
-    def get(self, key: str, /) -> Any: ...
-
-    def set(self, key: str, value: Any, /) -> object: ...
-
-
-def cached(store: Cache, inputs: object, compute: Callable[[], Result]) -> Result:
-    """`inputs` must be plain JSON. flask-caching's `memoize` is no use: it keys arrays on their shortened repr."""
-    result: Result | None = store.get(key := cache_key(inputs))
-    if result is None:
-        result = compute()
-        store.set(key, result)
-    return result
-
-
-def cache_key(inputs: object) -> str:
-    return hashlib.sha256(json.dumps([code_version(), inputs], sort_keys=True).encode()).hexdigest()
-
-
-class Recent(Generic[Result]):
-    """The last few results, in memory. Unlike `lru_cache`, it computes one that many ask for at once only once."""
-
-    def __init__(self, most: int) -> None:
-        self._most, self._lock = most, threading.Lock()
-        self._slots: dict[Hashable, tuple[threading.Lock, list[Result]]] = {}
-
-    def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
-        with self._lock:
-            turn, held = self._slots[key] = self._slots.pop(key, (threading.Lock(), []))
-            for old in list(self._slots)[: -self._most]:
-                del self._slots[old]
-        with turn:
-            if not held:
-                held.append(compute())
-            return held[0]
+def open_cache() -> Cache:
+    """It holds pickles, so it stays in a private folder and never in a workspace, which may be passed on."""
+    folder = user_cache_path("wearline", appauthor=False) / "forecasts"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        folder.chmod(0o700)
+    except OSError:
+        return Cache(_IN_MEMORY)
+    return Cache(_IN_MEMORY, FileSystemCache(str(folder), default_timeout=_KEPT_FOR))

@@ -10,8 +10,8 @@ from typing import Any, Generic, TypeVar
 from uuid import uuid4
 from weakref import WeakValueDictionary
 
-from prognostics.errors import InputError
-from prognostics.indicators.recipe import Report
+from prognostics.core.errors import InputError
+from prognostics.core.progress import Progress
 
 Result = TypeVar("Result")
 
@@ -25,7 +25,7 @@ class _CancelledError(Exception):
 
 
 class Job(Generic[Result]):
-    def __init__(self, work: Callable[[Report], Result], turns: threading.Semaphore) -> None:
+    def __init__(self, work: Callable[[Progress], Result], turns: threading.Semaphore) -> None:
         self.share, self.stage, self.error, self.cancelled = 0.0, "", "", False
         self.id = uuid4().hex
         _BY_ID[self.id] = self
@@ -56,7 +56,7 @@ class Job(Generic[Result]):
     def cancel(self) -> None:
         self.cancelled = self.result is None
 
-    def _run(self, work: Callable[[Report], Result], turns: threading.Semaphore) -> None:
+    def _run(self, work: Callable[[Progress], Result], turns: threading.Semaphore) -> None:
         try:
             with turns:
                 self._report(0.0, "")
@@ -99,7 +99,7 @@ class Jobs:
         self._jobs: dict[Hashable, Job[Any]] = {}
         self._lock = threading.Lock()
 
-    def get(self, key: Hashable, work: Callable[[Report], Result], *, again: bool = False) -> Job[Result]:
+    def get(self, key: Hashable, work: Callable[[Progress], Result], *, again: bool = False) -> Job[Result]:
         """`again` starts a cancelled or failed job afresh."""
         with self._lock:
             job = self._jobs.pop(key, None)

@@ -1,63 +1,94 @@
-"""A stored fleet with its readings loaded, forecast by its saved settings."""
+"""A stored fleet with its readings loaded and its model fitted, forecast by its saved settings."""
 
-import json
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property, partial
 from typing import TypeVar
 
 import pandas as pd
 
-from prognostics.errors import InputError
+from prognostics.core.cache import Cache
+from prognostics.core.data.forecast import Forecast, ForecastSummary
+from prognostics.core.data.records import Record, Records
+from prognostics.core.errors import InputError
+from prognostics.core.hashing import fingerprint
+from prognostics.core.progress import Progress, no_progress
+from prognostics.core.wording import quoted
 from prognostics.evaluation.backtest import Backtest
 from prognostics.evaluation.outcomes import TrackRecord
-from prognostics.fleet.calendar import Calendar, make_calendar
-from prognostics.fleet.checking import run_backtest
+from prognostics.fleet.backtesting import Replay
+from prognostics.fleet.data import FleetData
+from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
-from prognostics.fleet.groups import Groupings, groupings
-from prognostics.fleet.standing import Standing, by_urgency, usual_horizon
-from prognostics.fleet.table import standings_table
-from prognostics.fleet.trial import Trial
-from prognostics.indicators.recipe import Report, unreported
-from prognostics.models.alert import past_alert
-from prognostics.models.forecast import Forecast
+from prognostics.fleet.settings_preview import SettingsPreview
+from prognostics.fleet.spec import FleetSpec
+from prognostics.models.forecasting import past_alert
 from prognostics.models.model import ForecastSettings, Simulation
-from prognostics.readings.events import Event
-from prognostics.readings.records import Record, Records
-from prognostics.wording import quoted
-from prognostics.workspace.briefs import briefs_under, fingerprint
-from prognostics.workspace.cache import Cache, Recent, cached
-from prognostics.workspace.cases import open_case_base
+from prognostics.models.registry import find_model
+from prognostics.planning.asset_risk import AssetRisk, by_urgency, usual_horizon
+from prognostics.planning.calendar import Calendar, make_calendar
+from prognostics.planning.counts import Groupings, groupings
+from prognostics.planning.tables import asset_risks_table
+from prognostics.presentation.units import Units
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.importing.batch import Import
+from prognostics.workspace.importing.imports import arrivals_of, last_import
 from prognostics.workspace.jobs import Job, Jobs
-from prognostics.workspace.loading import Loaded, forecaster_for, load, needs_newest_fit
-from prognostics.workspace.store import Workspace
-from prognostics.workspace.stored_fleet import StoredFleet
+from prognostics.workspace.loading import load_data, training_data
+from prognostics.workspace.stored.cases import open_case_base
+from prognostics.workspace.stored.logbook import events_of
 
 Result = TypeVar("Result")
+Summaries = dict[str, ForecastSummary]  # by the key of all that each depends on
 
 _CHECKS, _TRAILS, _PREPARATIONS = Jobs(at_once=2), Jobs(at_once=2), Jobs(at_once=8)
-_LOADED: Recent[Loaded] = Recent(8)
-_OPEN: Recent["OpenFleet"] = Recent(8)
+_OPEN = Cache(8)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OpenFleet:
-    stored: StoredFleet
-    loaded: Loaded
+    """One state of a stored fleet. A change to the fleet opens another."""
+
+    workspace: Workspace
     cache: Cache
+    stored: StoredFleet
+    data: FleetData
+    fitted_on: FleetData  # the same, or an earlier state of the readings
+    model: FleetModel
+    arrivals: Sequence[tuple[datetime, list[str]]]
+    last_import: Import | None
 
     @property
+    def spec(self) -> FleetSpec:
+        return self.model.spec
+
+    @cached_property
     def forecaster(self) -> Forecaster:
-        return self.loaded.forecaster
+        return Forecaster(self.model, self.data)
+
+    @cached_property
+    def replay(self) -> Replay:
+        return Replay(self.fitted_on, self.spec, self.cache)
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self.replay.training.failures)
 
     @property
     def records(self) -> Records:
-        return self.forecaster.records
+        return self.forecaster.fleet.records
+
+    @cached_property
+    def units(self) -> Units:
+        details = self.stored.details
+        return Units(self.records.clock, details.value_label, details.value_unit, details.time_unit)
 
     @cached_property
     def calendar(self) -> Calendar:
-        details = self.stored.details
-        return make_calendar(self.records, details.today, details.usage_per_day, self.loaded.contents.arrivals)
+        return make_calendar(self.records, self.stored.details.today, self.stored.details.usage_per_day, self.arrivals)
 
     @cached_property
     def usual_horizon(self) -> float:
@@ -67,168 +98,179 @@ class OpenFleet:
     def groupings(self) -> Groupings:
         return groupings(self.records.by_asset.values())
 
+    def settings(self, asset: str | None = None) -> ForecastSettings:
+        return self.spec.settings.of(asset)
+
     def record(self, asset: str) -> Record:
         if asset not in self.records.by_asset:
             raise InputError(f"{self.stored.name} has no asset {quoted(asset)}. Pick one on the Fleet page.")
         return self.records.by_asset[asset]
 
     def events(self, asset: str) -> list[Event]:
-        return [event for event in self.loaded.contents.events if event.asset == asset]
+        return [event for event in self.data.events if event.asset == asset]
 
     def forecast(self, asset: str, within: float | None = None) -> Forecast:
         """Looking at least `within` past the asset's last reading."""
         simulation = Simulation.parse({"within": within})
-        inputs = [self.loaded.fit, self._key(self.record(asset).asset, simulation)]
-        return cached(self.cache, inputs, lambda: self._computed(asset, simulation))
+        key = "forecast", self.model.version, self._key(self.record(asset).asset, simulation)
+        return self.cache.get(key, lambda: self.forecaster.forecast(asset, simulation))
 
-    def standing(self, asset: str, within: float | None = None) -> Standing:
+    def asset_risk(self, asset: str, within: float | None = None) -> AssetRisk:
         within = self.usual_horizon if within is None else within
-        return self._standing(asset, self.forecast(asset, self.calendar.lag(asset) + within), within)
+        return self._asset_risk(asset, self.forecast(asset, self.calendar.lag(asset) + within), within)
 
-    def standings(self, within: float, report: Report = unreported) -> list[Standing]:
-        """Every asset's, without its curves, most urgent first. `within` counts from the fleet's today."""
+    def asset_risks(self, within: float, progress: Progress = no_progress) -> list[AssetRisk]:
+        """Every asset's, most urgent first. `within` counts from the fleet's today."""
         Simulation.parse({"within": within})
         ahead = {asset: Simulation(within=within + self.calendar.lag(asset)) for asset in self.records.by_asset}
-        keys = {asset: self._key(asset, simulation) for asset, simulation in ahead.items()}
-        briefs = briefs_under(self.cache, self.loaded.fit).get(keys, lambda a: self._computed(a, ahead[a]), report)
-        return by_urgency(self._standing(asset, forecast, within) for asset, forecast in briefs.items())
+        summaries = self._summaries(ahead, progress)
+        return by_urgency(self._asset_risk(asset, summary, within) for asset, summary in summaries.items())
 
-    def table(self, within: float, standings: list[Standing] | None = None) -> pd.DataFrame:
-        """Of the whole fleet, or of those standings."""
-        shown = self.standings(within) if standings is None else standings
-        return standings_table(shown, self.calendar, self.stored.settings().interval_level, within)
+    def table(self, within: float, asset_risks: list[AssetRisk] | None = None) -> pd.DataFrame:
+        """Of the whole fleet, or of those assets."""
+        shown = self.asset_risks(within) if asset_risks is None else asset_risks
+        return asset_risks_table(shown, self.calendar, self.settings().interval_level, within)
 
-    def trial(self, asset: str, settings: ForecastSettings) -> Trial:
-        saved = None if settings == self.stored.settings(asset) else self.forecast(asset)
-        return Trial(self.forecaster, self.record(asset), settings, saved, asset in self.stored.chosen_by_asset)
+    def fitting(self, model: str) -> Job[Forecaster]:
+        """Any model, also one that the saved settings do not name."""
 
-    def trail(self, asset: str) -> list[Forecast]:
-        record, inputs = self.record(asset), [self.loaded.fit, self._key(asset, Simulation()), "trail"]
-        replay = self.loaded.newest.replay()  # the fleet model's own runs may stop short of the newest readings
-        return cached(self.cache, inputs, lambda: replay.trail(record, self.stored.settings(asset)))
+        def work(progress: Progress) -> Forecaster:
+            return Forecaster(fit_models(self.fitted_on, self.spec, self.cache, progress, [model]), self.data)
 
-    def trailing(self, asset: str) -> Job[list[Forecast]]:
-        """In the background, as the learners may first have to train without this asset."""
-        return _TRAILS.get((_state(self.cache, self.stored), asset), lambda _report: self.trail(asset))
+        return self.preparing(("fit", model), work)
 
-    def training(self, settings: ForecastSettings) -> Job[bool]:
-        """For a model other than the fleet's, which was trained as the fleet opened."""
+    def preview(self, asset: str, settings: ForecastSettings) -> SettingsPreview:
+        saved = None if settings == self.settings(asset) else self.forecast(asset)
+        forecaster = self.forecaster if settings.model in self.model.fits else self.fitting(settings.model).outcome()
+        return SettingsPreview(forecaster, self.record(asset), settings, saved, asset in self.stored.chosen_by_asset)
 
-        def work(report: Report) -> bool:
-            self.forecaster.train(settings, report)
-            return True
+    def trail(self, asset: str) -> Job[list[ForecastSummary]]:
+        """In the background, as the models must first be fitted without this asset."""
+        key = "trail", self.model.version, self._key(self.record(asset).asset, Simulation())
 
-        return self.preparing(("training", settings.model), work)
+        def replayed() -> list[ForecastSummary]:
+            # Of the newest readings, since the fleet model's own runs may stop short of them.
+            return Replay(self.data, self.spec, self.cache).trail(asset, self.settings(asset))
+
+        return _TRAILS.get((self.cache, key), lambda _progress: self.cache.get(key, replayed))
 
     def track_record(self, settings: ForecastSettings) -> Job[TrackRecord] | None:
         """The check of one model, begun if it has not been. None if there is no failure to check against."""
-        if not self.forecaster.knowledge.failures:
-            return None
 
-        def check(shared: ForecastSettings, report: Report) -> TrackRecord:
-            backtest = run_backtest(self.loaded.teacher, shared, [shared.model], [], report)
+        def check(shared: ForecastSettings, progress: Progress) -> TrackRecord:
+            backtest = self.replay.backtest(shared, [shared.model], [], progress)
             return backtest.by_age[shared.model].record(shared.interval_level)
 
-        return self.checking("record", settings, check)
+        return self.checking("record", settings, check) if self.has_failures else None
 
     def backtest(self, leads: list[float], *, again: bool = False) -> Job[Backtest]:
-        settings, teacher = self.stored.settings(), self.loaded.teacher
-        work = partial(run_backtest, teacher, settings, teacher.models(), leads)
-        return _CHECKS.get((self.loaded.fit, settings, *leads), work, again=again)
+        work = partial(self.replay.backtest, self.settings(), self.forecaster.fleet.models(), leads)
+        return _CHECKS.get((self._replay_version, self.settings(), *leads), work, again=again)
 
     @property
     def can_compare(self) -> bool:
         return bool(self._earlier_file)
 
-    @property
-    def _earlier_file(self) -> str:
-        if (last := self.loaded.contents.last_import) is None:
-            return ""
-        return self.stored.previous_file if last.outcome.added or last.outcome.changed else self.stored.file
-
     def before_last_import(self) -> "OpenFleet | None":
         """With today's settings and fleet model, so that only the assets that it changed are forecast again."""
-        contents, stored, file = self.loaded.contents, self.stored, self._earlier_file
-        if (last := contents.last_import) is None or not file:
+        if (last := self.last_import) is None or not self._earlier_file:
             return None
-        earlier = contents.before(last)
-        newest = forecaster_for(file, stored, earlier, self.loaded.teacher)
-        fit = f"{self.loaded.fit} before {file}" if needs_newest_fit(stored) else self.loaded.fit
-        return OpenFleet(stored, replace(self.loaded, contents=earlier, newest=newest, fit=fit), self.cache)
+        with self.workspace.reading() as connection:
+            events = events_of(connection, self.stored.id, last.id)
+        data = replace(load_data(self.workspace, self.stored, self._earlier_file), events=events)
+        return replace(self, data=data, arrivals=[each for each in self.arrivals if each[0] < last.imported_at])
 
-    def preparing(self, what: Hashable, work: Callable[[Report], Result]) -> Job[Result]:
+    def preparing(self, what: Hashable, work: Callable[[Progress], Result]) -> Job[Result]:
         """Work for a page, done once for this state of the fleet."""
         return _PREPARATIONS.get((_state(self.cache, self.stored), what), work)
 
     def checking(
-        self, what: str, settings: ForecastSettings, work: Callable[[ForecastSettings, Report], Result]
+        self, what: str, settings: ForecastSettings, work: Callable[[ForecastSettings, Progress], Result]
     ) -> Job[Result]:
         """A replay of the past, done once for this fleet model."""
         # An onset belongs to one asset's record, and would be wrong for the others.
         shared = settings.model_copy(update={"onset": None}) if "onset" in type(settings).model_fields else settings
-        shared = shared.model_copy(update={"threshold": self.stored.settings().threshold})  # each replays its own
-        inputs = [self.loaded.fit, what, shared.model_dump_json()]
-        return _CHECKS.get(tuple(inputs), lambda report: cached(self.cache, inputs, lambda: work(shared, report)))
+        shared = shared.model_copy(update={"threshold": self.settings().threshold})  # each replays its own
+        key = what, self._replay_version, shared
+        return _CHECKS.get(key, lambda progress: self.cache.get(key, lambda: work(shared, progress)))
 
-    def _standing(self, asset: str, forecast: Forecast, within: float) -> Standing:
-        calendar, alerted = self.calendar, past_alert(forecast, self._settings(asset), self.forecaster.direction)
-        timing = calendar.lag(asset), calendar.pace(asset), self.forecaster.age(asset)
-        return Standing(self.records.by_asset[asset], forecast, within, *timing, asset in calendar.stale, alerted)
+    @cached_property
+    def _replay_version(self) -> str:
+        return fingerprint(self.model.version, self.replay.fleet.peers.version)
 
-    def _settings(self, asset: str) -> ForecastSettings:
-        own = asset in self.stored.chosen_by_asset or asset in self.stored.limits
-        return self.stored.settings(asset) if own else self._shared_settings
+    @property
+    def _earlier_file(self) -> str:
+        if (last := self.last_import) is None:
+            return ""
+        return self.stored.previous_file if last.outcome.added or last.outcome.changed else self.stored.file
 
-    def _computed(self, asset: str, simulation: Simulation) -> Forecast:
-        return self.forecaster.forecast(asset, self._settings(asset), simulation)
+    def _asset_risk(self, asset: str, forecast: ForecastSummary, within: float) -> AssetRisk:
+        calendar, alerted = self.calendar, past_alert(forecast, self.settings(asset), self.spec.direction)
+        timing = calendar.lag(asset), calendar.pace(asset), self.forecaster.fleet.age(asset)
+        return AssetRisk(self.records.by_asset[asset], forecast, within, *timing, asset in calendar.stale, alerted)
+
+    def _summaries(self, simulations: Mapping[str, Simulation], progress: Progress) -> dict[str, ForecastSummary]:
+        """By asset. Those of one fleet model are one entry in the cache, which is far quicker than one each."""
+        keys = {asset: self._key(asset, simulation) for asset, simulation in simulations.items()}
+
+        def completed(earlier: Summaries | None) -> Summaries:
+            known = dict(earlier or {})
+            missing = [asset for asset, key in keys.items() if key not in known]
+            for done, asset in enumerate(missing):
+                progress(done / len(missing), f"Forecasting asset {done + 1:,} of {len(missing):,}")
+                known[keys[asset]] = self.forecaster.forecast(asset, simulations[asset]).summary()
+            wanted = {key: known.pop(key) for key in keys.values()}
+            # Twice as many older ones stay, for a comparison with the state before the last import.
+            return dict(list(known.items())[-2 * len(wanted) :]) | wanted
+
+        known: Summaries = self.cache.get(entry := ("summaries", self.model.version), dict)
+        if not known.keys() >= set(keys.values()):
+            known = self.cache.update(entry, completed)
+        return {asset: known[key] for asset, key in keys.items()}
 
     def _key(self, asset: str, simulation: Simulation) -> str:
-        if asset not in self._inputs:
-            self._inputs[asset] = fingerprint(self.records.by_asset[asset]) + self._settings(asset).model_dump_json()
+        """Of all that a forecast depends on, beside the fleet model."""
+        record = self.records.by_asset[asset]
+        if asset not in self._fingerprints:
+            settings, fleet = self.settings(asset), self.forecaster.fleet
+            peers = fleet.peers.version if find_model(settings.model).reads_other_assets else None
+            parts = record.contents, settings.model_dump_json(), fleet.thresholds.get(asset), peers
+            self._fingerprints[asset] = fingerprint(*parts)
         # By the horizon and not by `within`, which mostly leaves it as it is.
-        return f"{self._inputs[asset]} {self.forecaster.horizon(asset, simulation)!r}"
+        return f"{self._fingerprints[asset]} {self.model.horizon(record, simulation)!r}"
 
     @cached_property
-    def _inputs(self) -> dict[str, str]:
+    def _fingerprints(self) -> dict[str, str]:
         return {}
 
-    @cached_property
-    def _shared_settings(self) -> ForecastSettings:
-        return self.stored.settings()
 
-
-def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, report: Report = unreported) -> OpenFleet:
+def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress = no_progress) -> OpenFleet:
     def opened() -> OpenFleet:
-        loaded = _LOADED.get(_what_loading_uses(cache, stored), partial(load, workspace, cache, stored, report))
-        if loaded.fitted_file != stored.fitted_file:  # it was just refitted, and will be asked for as such
-            _LOADED.get(_what_loading_uses(cache, replace(stored, fitted_file=loaded.fitted_file)), lambda: loaded)
-        known = replace(stored, zone=loaded.zone, limits=loaded.limits, fitted_file=loaded.fitted_file)
-        open_case_base(workspace, known, loaded.newest.knowledge.company, report)
-        return OpenFleet(known, loaded, cache)
+        data, (fitted_on, spec) = load_data(workspace, stored), training_data(workspace, stored, cache, progress)
+        with workspace.reading() as connection:
+            imported = arrivals_of(connection, stored.id), last_import(connection, stored.id)
+        model = fit_models(fitted_on, spec, cache, progress)
+        now = replace(stored, fitted_file=stored.file) if fitted_on is data else stored
+        fleet = OpenFleet(workspace, cache, now, data, fitted_on, model, *imported)
+        open_case_base(workspace, now, fleet.forecaster, progress)
+        return fleet
 
-    return _OPEN.get(_state(cache, stored), opened)
+    fleet = _OPEN.get(_state(cache, stored), opened)
+    return _OPEN.get(
+        _state(cache, fleet.stored), lambda: fleet
+    )  # if it was just refitted, it will be asked for as such
 
 
 def opening(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[bool]:
-    """The fleet being loaded and its learners trained, in the background."""
-
-    def work(report: Report) -> bool:
-        fleet = open_fleet(workspace, cache, stored, report)
-        fleet.forecaster.train(fleet.stored.settings(), report)
-        return True
-
-    return _PREPARATIONS.get(_state(cache, stored), work)
+    """The fleet being loaded and fitted, in the background."""
+    return _PREPARATIONS.get(
+        _state(cache, stored), lambda progress: bool(open_fleet(workspace, cache, stored, progress))
+    )
 
 
-def forecasting(fleet: OpenFleet, within: float) -> Job[list[Standing]]:
+def forecasting(fleet: OpenFleet, within: float) -> Job[list[AssetRisk]]:
     """Every asset being forecast, in the background."""
-    return fleet.preparing(within, partial(fleet.standings, within))
-
-
-def _what_loading_uses(cache: Cache, stored: StoredFleet) -> Hashable:
-    limits = [(asset, own.get("threshold")) for asset, own in stored.chosen_by_asset.items() if "threshold" in own]
-    chosen = json.dumps([stored.recipe, stored.chosen.get("threshold"), limits, needs_newest_fit(stored)])
-    return cache, stored.file, stored.fitted_file, stored.edition, stored.details.direction, chosen
+    return fleet.preparing(within, partial(fleet.asset_risks, within))
 
 
 def _state(cache: Cache, stored: StoredFleet) -> Hashable:

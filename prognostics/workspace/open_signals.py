@@ -4,29 +4,31 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from prognostics.errors import InputError
-from prognostics.fleet.assembly import READY_MADE
-from prognostics.fleet.from_signals import telling_limit
-from prognostics.fleet.recipe_trial import RecipeTrial, try_recipe
-from prognostics.indicators.plain import PlainRecipe, is_ready_made
+from prognostics.core.cache import Cache
+from prognostics.core.data.records import Record, Records
+from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.fleet.recipe_preview import RecipePreview, preview_recipe
+from prognostics.fleet.resolve import READY_MADE
+from prognostics.fleet.spec import Chosen
+from prognostics.indicators.fitted import direction_hint
 from prognostics.indicators.recipe import Recipe
+from prognostics.indicators.recipes.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
-from prognostics.readings.names import split_unit
-from prognostics.readings.records import Record, Records
-from prognostics.wording import quoted
-from prognostics.workspace.cache import Cache, Recent, cached
+from prognostics.readings.values.names import split_unit
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.stored_fleet import ZONE, StoredFleet
 from prognostics.workspace.jobs import Job, Jobs
-from prognostics.workspace.loading import Contents
-from prognostics.workspace.saved_settings import save_recipe
-from prognostics.workspace.store import Workspace
-from prognostics.workspace.stored_fleet import ZONE, Chosen, StoredFleet
+from prognostics.workspace.loading import load_data
+from prognostics.workspace.stored.saved_settings import save_recipe
 
 _TRIALS = Jobs(at_once=2)
-_SIGNALS: Recent[tuple[Records, Suggestion]] = Recent(3)
 
 
 @dataclass(frozen=True)
 class OpenSignals:
+    """A fleet's signals, with the recipe that is saved and the one that their shape suggests."""
+
     stored: StoredFleet
     cache: Cache
     records: Records
@@ -66,17 +68,17 @@ class OpenSignals:
             return self.saved, {name: self.stored.chosen[name] for name in ZONE if name in self.stored.chosen}
         return self.suggestion.recipe if kind == self.suggestion.recipe.kind else parse_recipe(kind), {}
 
-    def trying(self, recipe: Recipe, limit: float | None) -> Job[RecipeTrial]:
-        hint, memory = telling_limit(recipe, limit), partial(cached, self.cache)
+    def trying(self, recipe: Recipe, limit: float | None) -> Job[RecipePreview]:
+        hint = direction_hint(recipe, limit)
         return _TRIALS.get(
-            (_edition(self.stored), recipe, hint), partial(try_recipe, self.records, recipe, hint, memory)
+            (_edition(self.stored), recipe, hint), partial(preview_recipe, self.records, recipe, hint, self.cache)
         )
 
     def save(self, workspace: Workspace, revision: int, recipe: Recipe, zone: Chosen) -> None:
         """`revision` is the one that the user was looking at. A recipe that leaves no forecast is refused."""
         workspace.require_editor()
-        trial = self.trying(recipe, zone.get("threshold")).outcome()
-        if "threshold" not in zone and trial.zone is None:
+        preview = self.trying(recipe, zone.get("threshold")).outcome()
+        if "threshold" not in zone and preview.zone is None:
             raise InputError("No failure is logged, so the limit cannot be learned. Type it under Fault zone.")
         as_read = self._is_ready_made and "threshold" in zone and recipe == self._as_read
         save_recipe(
@@ -85,7 +87,7 @@ class OpenSignals:
             None if as_read else recipe.model_dump(mode="json"),
             zone,
         )
-        if (labels := self.labels(trial.recipe)) != self.labels(self.saved):
+        if (labels := self.labels(preview.recipe)) != self.labels(self.saved):
             details = self.stored.details.model_copy(update=labels)
             workspace.describe_fleet(self.stored.id, self.stored.name, details)
 
@@ -105,15 +107,15 @@ class OpenSignals:
 
     @property
     def _as_read(self) -> Recipe:
-        return PlainRecipe(wear=self.stored.details.direction)
+        return PlainRecipe(wear=self.stored.details.direction, signal=self.stored.details.value_column or None)
 
 
 def open_signals(workspace: Workspace, cache: Cache, stored: StoredFleet) -> OpenSignals:
-    def load() -> tuple[Records, Suggestion]:
-        records = Contents.of(workspace, stored.id).records(stored.file, signals=True)
-        return records, suggest_recipe(records.by_asset.values())
-
-    return OpenSignals(stored, cache, *_SIGNALS.get(_edition(stored), load))
+    data = load_data(workspace, stored)
+    records = data.signals().own
+    return OpenSignals(
+        stored, cache, records, data.cache.get("guess", lambda: suggest_recipe(records.by_asset.values()))
+    )
 
 
 def _edition(stored: StoredFleet) -> Hashable:

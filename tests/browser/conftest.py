@@ -4,10 +4,10 @@ import threading
 import pytest
 from waitress.server import create_server
 
-from prognostics.evaluation.choice import parse_settings
-from prognostics.workspace import imports
-from prognostics.workspace.outcome import Delivery
-from prognostics.workspace.stored_fleet import FleetDetails
+from prognostics.models.registry import parse_settings
+from prognostics.workspace.db.stored_fleet import FleetDetails
+from prognostics.workspace.importing import imports
+from prognostics.workspace.importing.batch import ImportBatch
 from tests.browser.chromium import HOW_TO_INSTALL, Chromium, find_programs
 from tests.serving import Trouble
 
@@ -60,7 +60,7 @@ def add_fleet(workspace, request):
         details = FleetDetails(direction=direction, value_unit="%", time_unit="days")
         chosen = parse_settings({"threshold": 40, **settings}).model_dump()
         name = request.node.name[-60:] + suffix
-        return imports.add_fleet(workspace, name, Delivery("test.csv", readings), details, chosen).id
+        return imports.add_fleet(workspace, name, ImportBatch("test.csv", readings), details, chosen).id
 
     return add
 
@@ -69,7 +69,7 @@ def add_fleet(workspace, request):
 def add_signals(workspace, request):
     def add(readings, kind, events=None, model="auto"):
         details, chosen = FleetDetails(direction="up", time_unit="days"), {"model": model, "indicator": {"kind": kind}}
-        delivery = Delivery("signals.csv", readings, events)
-        return imports.add_fleet(workspace, request.node.name[-60:], delivery, details, chosen).id
+        batch = ImportBatch("signals.csv", readings, events)
+        return imports.add_fleet(workspace, request.node.name[-60:], batch, details, chosen).id
 
     return add

@@ -18,7 +18,7 @@ def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser
     assert "Age alone" in browser.text(".ranking")
     browser.click("button[id*=adopt][id*=auto]")
     browser.expect(".lede", "“Automatic” is in use")
-    assert workspace.fleet(fleet).settings().model == "auto"
+    assert workspace.fleet(fleet).settings.of().model == "auto"
 
     browser.open(f"/asset?fleet={fleet}&asset=running+0")
     browser.expect("#record", "past cases, from 8 assets")

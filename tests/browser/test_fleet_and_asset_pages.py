@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from components.units import percent
+from prognostics.presentation.units import percent
 from tests.simulated import leak, one, table
 
 ODD_NAME = "<b>A/1 & #2</b>"

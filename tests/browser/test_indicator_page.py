@@ -81,7 +81,7 @@ def test_the_healthy_period_is_dragged_out_and_a_limit_is_asked_for(browser, add
     browser.click("#indicator-save")
     browser.expect("#toast", "Saved")
     stored = workspace.fleet(fleet)
-    assert (stored.settings().threshold, stored.recipe.get("healthy_until")) == (0.4, None)
+    assert (stored.settings.of().threshold, stored.recipe.get("healthy_until")) == (0.4, None)
 
 
 def test_a_ready_made_value_can_be_smoothed_in_its_own_unit(browser, add_fleet, workspace):
@@ -99,4 +99,4 @@ def test_a_ready_made_value_can_be_smoothed_in_its_own_unit(browser, add_fleet, 
     browser.click("#indicator-save")
     browser.expect("#toast", "Saved")
     stored = workspace.fleet(fleet)
-    assert (stored.recipe["smoothing"], stored.settings().threshold, stored.details.value_unit) == ("power", 40, "%")
+    assert (stored.recipe["smoothing"], stored.settings.of().threshold, stored.details.value_unit) == ("power", 40, "%")

@@ -5,7 +5,7 @@ import threading
 import pandas as pd
 import pytest
 
-from pages._upload import Form
+from pages._shared.upload import Form
 from prognostics.workspace.open_signals import OpenSignals
 from tests.indicators.sensor_fleets import failed_machines, failure_log
 

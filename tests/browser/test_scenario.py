@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from selenium.webdriver import Keys
 
-from prognostics.workspace import imports
-from prognostics.workspace.outcome import Delivery
-from prognostics.workspace.stored_fleet import FleetDetails
+from prognostics.workspace.db.stored_fleet import FleetDetails
+from prognostics.workspace.importing import imports
+from prognostics.workspace.importing.batch import ImportBatch
 from tests.models.scenario.fleets import inspected_fleet, settings_with
 
 
@@ -43,8 +43,8 @@ def test_inspections_that_changed_nothing_merge_and_a_what_if_borrows_the_alert(
 
 def test_lambda_the_pickers_and_the_alert_are_tuned_saved_and_turned_off(browser, workspace):
     readings, events, _ = inspected_fleet(np.random.default_rng(0), since=3, others=2)
-    delivery = Delivery("a.csv", readings.assign(load=1), events, {"A": {"aircraft": "1"}})
-    fleet = imports.add_fleet(workspace, "Tuned", delivery, FleetDetails(direction="up"), settings_with().model_dump())
+    batch = ImportBatch("a.csv", readings.assign(load=1), events, {"A": {"aircraft": "1"}})
+    fleet = imports.add_fleet(workspace, "Tuned", batch, FleetDetails(direction="up"), settings_with().model_dump())
     browser.open(f"/tune?fleet={fleet.id}&asset=A")
     browser.expect("#scenario-reasoning", "weighs 76%")  # two readings into a half-life of five
     browser.type("#setting-decay .box", "0.5")
@@ -58,14 +58,14 @@ def test_lambda_the_pickers_and_the_alert_are_tuned_saved_and_turned_off(browser
     browser.click("#tune-save-fleet")
     browser.expect("#tune-message", "Saved for the fleet")
     chosen = settings_with(condition="load", event_kind="repair", sisters="aircraft", alert=20)
-    assert workspace.fleet(fleet.id).settings() == chosen
+    assert workspace.fleet(fleet.id).settings.of() == chosen
 
     browser.type("#setting-alert .box", Keys.DELETE)
     browser.pick("#setting-sisters button", "None")
     browser.wait(lambda: "Alert" not in browser.text("#tune-fan"), "the alert to go")
     browser.click("#tune-save-fleet")
     browser.expect("#tune-message", "Saved for the fleet")
-    assert workspace.fleet(fleet.id).settings() == chosen.model_copy(update={"alert": None, "sisters": None})
+    assert workspace.fleet(fleet.id).settings.of() == chosen.model_copy(update={"alert": None, "sisters": None})
     browser.pick("#setting-sisters button", "aircraft")
     browser.click("#tune-reset")
     browser.expect("#setting-sisters button", "None")

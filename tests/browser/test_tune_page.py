@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 from selenium.webdriver import Keys
 
-from prognostics.wording import rounded
-from prognostics.workspace.saved_settings import save_settings
+from prognostics.core.wording import rounded
+from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak, one
 
 READINGS = pd.concat([leak(), leak(seed=1, asset="B")])
@@ -43,7 +43,7 @@ def test_a_dragged_setting_is_saved_and_survives_a_reload(browser, fleet, worksp
     browser.driver.refresh()
     browser.expect("#tune-state", "Kalman filter, set by hand. Saved for this asset.")
     assert browser.value(box("q_wear")) == dragged
-    assert (workspace.fleet(fleet).settings("A").q_wear, workspace.fleet(fleet).settings("B").q_wear) == (
+    assert (workspace.fleet(fleet).settings.of("A").q_wear, workspace.fleet(fleet).settings.of("B").q_wear) == (
         float(dragged),
         None,
     )
@@ -74,16 +74,16 @@ def test_saving_a_fault_zone_for_the_fleet_leaves_the_noise_to_the_tuner(browser
     browser.click(".switch label", "Weibull")
     browser.click("#tune-save-fleet")
     browser.expect("#tune-message", "Saved for the fleet")
-    other = workspace.fleet(fleet).settings("B")
+    other = workspace.fleet(fleet).settings.of("B")
     assert (other.threshold_sd, other.intervals, other.q_wear) == (2, "weibull", None)
 
 
 def test_the_second_of_two_people_to_save_is_told(browser, fleet, workspace):
-    theirs = workspace.fleet(fleet).settings().model_copy(update={"threshold": 44.0})
+    theirs = workspace.fleet(fleet).settings.of().model_copy(update={"threshold": 44.0})
     save_settings(workspace, workspace.fleet(fleet), "B", theirs, for_fleet=True)
     browser.click("#tune-save-fleet")
     browser.expect("#tune-message", "Someone else saved")
-    assert workspace.fleet(fleet).settings().threshold == 44
+    assert workspace.fleet(fleet).settings.of().threshold == 44
 
 
 def test_the_gate_reopens_after_a_bad_value_a_failed_request_and_a_page_change(browser, dashboard, fleet):
@@ -135,4 +135,4 @@ def test_the_kalman_sliders_are_one_click_away_and_saving_them_selects_the_filte
     browser.type(box("q_wear"), "0.01")
     browser.click("#tune-save-asset")
     browser.expect("#tune-message", "Saved for A")
-    assert [workspace.fleet(fleet_id).settings(asset).model for asset in "AB"] == ["kalman", "auto"]
+    assert [workspace.fleet(fleet_id).settings.of(asset).model for asset in "AB"] == ["kalman", "auto"]

@@ -71,7 +71,7 @@ def test_many_signals_are_backtested_with_no_threshold(run):
         ("indicator", PAST, ["--indicator=shift", "--regimes=2"], 'no setting "regimes"'),
         ("indicator", PAST, ["--beta=2", "--regimes=2"], "Name the kind"),
         ("forecast", PAST, [], "--threshold"),
-        ("backtest", leak(120), ["--ends-at-failure"], "needs --threshold"),
+        ("backtest", leak(120), [], "--threshold"),
     ],
 )
 def test_bad_input_exits_2_with_its_remedy(run, name, table, flags, words):

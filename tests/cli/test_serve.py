@@ -10,7 +10,7 @@ from urllib.request import Request, urlopen
 
 import pytest
 
-from prognostics.workspace.store import Workspace
+from prognostics.workspace.db.store import Workspace
 from tests.serving import served
 
 PROJECT = Path(__file__).parents[2]

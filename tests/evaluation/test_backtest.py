@@ -8,19 +8,18 @@ from typer.testing import CliRunner
 
 from prognostics import InputError
 from prognostics.cli.main import command
-from prognostics.evaluation.choice import CHOICES
-from prognostics.evaluation.metrics import crps
+from prognostics.core.scoring import crps
+from prognostics.evaluation.cases import cases_at
 from prognostics.evaluation.outcomes import LEVELS, Outcomes, TrackRecord
-from prognostics.fleet.assembly import assemble
-from prognostics.fleet.checking import run_backtest
-from tests.simulated import cracks, leak
+from prognostics.models.registry import MODELS
+from tests.simulated import cracks, leak, replay_of
 
 FLEET = cracks(6)[0]
 
 
 def backtest(readings, models, leads=(), limit=1.0):
-    fleet = assemble(readings, None, None, limit, None, {})
-    return run_backtest(fleet.forecaster, next(iter(fleet.settings.values())), models, leads, lambda *_: None)
+    replay, settings = replay_of(readings, limit)
+    return replay.backtest(settings, models, leads, lambda *_: None)
 
 
 def test_crps_is_close_to_the_normals_closed_form():
@@ -58,8 +57,8 @@ def test_a_model_fails_only_when_the_shortfall_is_clear():
 
 
 def test_every_model_is_ranked_and_one_that_declines_says_why():
-    ranking = backtest(FLEET, list(CHOICES)).ranking(90).set_index("model")
-    assert set(ranking.index) == {*CHOICES, "age-only"}
+    ranking = backtest(FLEET, list(MODELS)).ranking(90).set_index("model")
+    assert set(ranking.index) == {*MODELS, "age-only"}
     assert ranking.crps["auto"] < ranking.crps["age-only"] < ranking.crps["kalman"]
     assert "Fails its own backtest" in ranking.note["kalman"]
     assert "above zero" in ranking.note["geometric"]
@@ -68,12 +67,11 @@ def test_every_model_is_ranked_and_one_that_declines_says_why():
 @pytest.mark.parametrize("model", ["auto", "kalman", "brownian", "particle", "fleet"])
 def test_readings_after_a_cut_do_not_change_its_forecast(model):
     def first_forecast(readings):
-        fleet = assemble(readings, None, None, 1.0, "up", {"model": model})
-        replay = fleet.forecaster.replay()
-        (case,) = replay._cases(replay.knowledge.runs[0], np.array([50.0]))
-        ((_, others),) = replay.unseen([case])
+        replay, settings = replay_of(readings, 1.0, direction="up", model=model)
+        (case,) = cases_at(replay.training.runs[0], np.array([50.0]))
+        others = replay.training.without(replay.folds[replay.fold_of("past 0")])
         assert "past 0" not in {run.asset for run in others.runs} | {series.asset for series in others.series}
-        return replay.forecast(case.record, fleet.settings["past 0"], others).interval(90)
+        return replay.forecast(case.record, settings).interval(90)
 
     later = (FLEET.asset == "past 0") & (FLEET.time > 50)
     few = FLEET.asset < "past 5"  # a fold each, so that the change cannot regroup them

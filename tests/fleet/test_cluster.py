@@ -8,9 +8,9 @@ from typer.testing import CliRunner
 
 from prognostics import InputError, forecast_fleet
 from prognostics.cli.main import command
-from prognostics.evaluation.choice import CHOICES
 from prognostics.fleet import cluster
-from prognostics.models.registry import LEARNERS
+from prognostics.models.ensemble.learners import LEARNERS
+from prognostics.models.registry import MODELS
 from tests.simulated import cracks, leak
 
 
@@ -28,7 +28,7 @@ def fleet():
 
 
 @pytest.mark.parametrize("with_history", [True, False])
-@pytest.mark.parametrize("model", [name for name in CHOICES if name not in LEARNERS])
+@pytest.mark.parametrize("model", [name for name in MODELS if name not in LEARNERS])
 def test_a_cluster_gives_the_figures_of_a_local_run(workers, fleet, model, with_history):
     readings = fleet[0] if with_history else fleet[0][fleet[0]["time"] <= 60]
     options = {"history": fleet[1] if with_history else None, "model": model, "within": 30, "samples": 500}

@@ -13,8 +13,8 @@ def log(*events):
     return pd.DataFrame([("A", time, kind) for time, kind in events], columns=["asset", "time", "kind"])
 
 
-def test_the_package_exports_four_names():
-    assert prognostics.__all__ == ["InputError", "forecast_fleet", "health_indicator", "read_readings"]
+def test_the_package_exports_five_names():
+    assert prognostics.__all__ == ["InputError", "fit_fleet", "forecast_fleet", "health_indicator", "read_readings"]
 
 
 def test_the_result_has_the_documented_columns():
@@ -95,7 +95,7 @@ def test_absurd_numbers_in_one_asset_stop_no_other():
         (leak().drop(columns="time"), {}, 'no column "time"'),
         (leak().assign(time="noon"), {}, "to_datetime"),
         (leak().assign(value="4O.2"), {}, 'row 0: "4O.2"'),
-        (leak().rename(columns={"value": "a"}).assign(b=1), {}, "several signals"),
+        (leak().rename(columns={"value": "a"}).assign(b=lambda both: both.a + 1), {}, "several signals"),
         (PAIR.rename(columns={"asset": "unit"}), {}, 'no column "asset"'),
         (leak(0), {}, "no rows"),
         ("fleet.csv", {}, "DataFrame"),

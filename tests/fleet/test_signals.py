@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from prognostics import InputError, forecast_fleet
-from prognostics.fleet.assembly import assemble
-from prognostics.fleet.checking import run_backtest
-from prognostics.fleet.from_signals import SignalForecaster
+from prognostics.evaluation.cases import cases_by_lead
+from prognostics.fleet.fitting import fit_models
+from prognostics.fleet.forecaster import Forecaster
+from prognostics.models.ensemble.learners import LEARNERS
 from prognostics.models.model import Simulation
-from prognostics.models.registry import LEARNERS
 from tests.indicators.sensor_fleets import failed_machines, failure_log, machine, running_machines
-from tests.simulated import LIVES, leak
+from tests.simulated import FITS, LIVES, leak, replay_of, resolved
 
 PAST = failed_machines()
 RUNNING, LEFT = running_machines(40)
@@ -46,12 +46,11 @@ def test_names_order_and_units_do_not_matter():
 
 
 def test_a_forecast_names_the_sensors_that_drive_it_and_survives_the_cache():
-    def through_pickle(key, compute):
-        return pickle.loads(pickle.dumps(fleet.forecaster.memory(key, compute)))
-
-    fleet = assemble(machine(np.random.default_rng(4), "worn", 60, 45), PAST, None, None, None, {})
-    cached = SignalForecaster(fleet.forecaster.signals, history=fleet.forecaster.history, memory=through_pickle)
-    found, again = (each.forecast("worn", fleet.settings["worn"], Simulation()) for each in (fleet.forecaster, cached))
+    data, spec = resolved(machine(np.random.default_rng(4), "worn", 60, 45), history=PAST)
+    model = fit_models(data, spec, FITS)
+    found, again = (
+        Forecaster(each, data).forecast("worn", Simulation()) for each in (model, pickle.loads(pickle.dumps(model)))
+    )
     assert found.drivers["heat"] > abs(found.drivers["flow"])
     assert "hum" not in found.drivers
     assert sum(found.weights.values()) == pytest.approx(1)
@@ -89,16 +88,14 @@ def test_with_no_threshold_and_no_failure_the_remedy_is_given():
 
 
 def logged_fleet(table):
-    fleet = assemble(table, None, failure_log(table), None, None, {"model": "svr"})
-    return fleet.forecaster, fleet.settings["past 0"]
+    return replay_of(table, events=failure_log(table), model="svr")
 
 
 def test_a_backtest_forecast_sees_nothing_of_its_asset_after_the_cut():
     def at_the_cut(table):
-        forecaster, settings = logged_fleet(table)
-        replay = forecaster.replay()
-        case, knowledge = next(replay.unseen([each for each in replay.by_lead([20]) if each.record.asset == "past 0"]))
-        return replay.forecast(case.record, settings, knowledge).interval(90)
+        replay, settings = logged_fleet(table)
+        case = next(each for each in cases_by_lead(replay.training, [20]) if each.record.asset == "past 0")
+        return replay.forecast(case.record, settings).interval(90)
 
     later = (PAST.asset == "past 0") & (PAST.time > PAST.time[PAST.asset == "past 0"].max() - 20)
     assert at_the_cut(PAST.assign(heat=PAST.heat + 40 * later)) == pytest.approx(at_the_cut(PAST), rel=1e-9)
@@ -106,10 +103,9 @@ def test_a_backtest_forecast_sees_nothing_of_its_asset_after_the_cut():
 
 def test_a_lone_assets_backtest_fits_its_recipe_on_the_readings_up_to_the_cut():
     def at_the_cut(table):
-        fleet = assemble(table, None, failure_log(table), 30, None, {"model": "kalman"}, indicator="fusion")
-        replay = fleet.forecaster.replay()
-        case, knowledge = next(replay.unseen(replay.by_lead([80 - 50])))
-        return replay.forecast(case.record, fleet.settings["lone"], knowledge).interval(90)
+        replay, settings = replay_of(table, 30, failure_log(table), model="kalman", indicator="fusion")
+        (case,) = cases_by_lead(replay.training, [80 - 50])
+        return replay.forecast(case.record, settings).interval(90)
 
     lone = machine(np.random.default_rng(8), "lone", 80, loads=[50.0])
     altered = lone.assign(hum=lone.hum + (lone.time - 50).clip(0) / 10)  # a fit that saw this would fuse `hum` too
@@ -119,9 +115,8 @@ def test_a_lone_assets_backtest_fits_its_recipe_on_the_readings_up_to_the_cut():
 
 def test_a_backtest_beats_age_alone_and_reports_its_training():
     shares = []
-    result = run_backtest(
-        *logged_fleet(failed_machines(seed=7)), ["svr"], [], lambda share, stage: shares.append(share)
-    )
+    replay, settings = logged_fleet(failed_machines(seed=7))
+    result = replay.backtest(settings, ["svr"], [], lambda share, stage: shares.append(share))
     ranking = result.ranking(90).set_index("model")
     assert ranking.crps["svr"] < 0.7 * ranking.crps["age-only"]
     assert shares == sorted(shares)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from prognostics.indicators.fitted import fit_recipe
 from prognostics.indicators.registry import parse_recipe
-from prognostics.readings.splitting import split_signals
+from prognostics.readings.tables.splitting import split_signals
 
 LOADS = np.array([20.0, 55.0, 100.0])
 

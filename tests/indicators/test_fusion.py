@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from prognostics import InputError, health_indicator
-from prognostics.indicators.ranking import scores
+from prognostics.indicators.sensors.ranking import scores
 from tests.indicators.sensor_fleets import LOADS, failed_machines, fitted, machine
 
 PAST = failed_machines()
@@ -111,8 +111,8 @@ def test_one_past_assets_faulty_sensor_does_not_spoil_the_indicator_for_others(f
 
 def test_shocks_that_every_asset_shows_count_in_a_sensors_healthy_deviation():
     shocked = PAST.assign(heat=PAST.heat + 60 * (PAST.time % 50 == 5))
-    gauge = fitted(shocked, kind="fusion", setting_columns=["load"], sensors=["heat"])[0].gauge
-    assert gauge.standard.deviations.mean() > 10  # 1 without the shocks
+    transform = fitted(shocked, kind="fusion", setting_columns=["load"], sensors=["heat"])[0].transform
+    assert transform.standard.deviations.mean() > 10  # 1 without the shocks
 
 
 def test_an_unseen_regime_gets_a_warning_and_is_left_out():

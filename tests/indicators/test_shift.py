@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from prognostics import InputError, health_indicator
-from prognostics.indicators.shift import area_from_diagonal
+from prognostics.indicators.recipes.shift import area_from_diagonal
 from tests.indicators.sensor_fleets import fitted, raw
 
 NORMAL = norm.ppf((np.arange(4000) + 0.5) / 4000)

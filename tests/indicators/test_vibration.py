@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import kurtosis
 
 from prognostics import health_indicator
-from prognostics.indicators.accumulation import accumulate, left_out_error
+from prognostics.indicators.recipes.accumulation import accumulate, left_out_error
 from tests.indicators.sensor_fleets import fitted, raw
 
 AXES = ("h", "v")
@@ -48,10 +48,10 @@ def test_a_bearing_left_out_is_judged_by_the_others_alone():
 
 
 def test_the_search_accumulates_when_only_the_total_foretells_failure():
-    rng, past = np.random.default_rng(2), []
+    rng, training = np.random.default_rng(2), []
     for k, size in enumerate([1.0, 1.2, 1.5, 2.0, 2.5, 3.0]):
-        past.append(raw(list(rng.normal(0, size, (int(90 / size), 32, 2))), f"B{k}", AXES))
-    table = health_indicator(pd.concat(past), "auto", history=pd.concat(past))
+        training.append(raw(list(rng.normal(0, size, (int(90 / size), 32, 2))), f"B{k}", AXES))
+    table = health_indicator(pd.concat(training), "auto", history=pd.concat(training))
     assert table.attrs["recipe"]["kind"] == "vibration"
     assert table.attrs["recipe"]["weighting"] != "none"
     assert table.groupby("asset").value.last().to_numpy() == pytest.approx(1, abs=0.3)

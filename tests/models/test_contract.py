@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from prognostics import forecast_fleet
-from prognostics.evaluation.choice import CHOICES
-from prognostics.models.registry import LEARNERS
+from prognostics.models import registry
+from prognostics.models.ensemble.learners import LEARNERS
 from tests.simulated import leak, lives, one, table
 
 # The learners read a recipe's signals and not a bare indicator: tests/fleet/test_signals.py has their cases.
-MODELS = [name for name in CHOICES if name not in LEARNERS]
+MODELS = [name for name in registry.MODELS if name not in LEARNERS]
 # `fleet` cannot work without past failures, and `auto` works one way with them and another way without.
 SETUPS = [(name, False) for name in MODELS if name != "fleet"] + [("auto", True), ("fleet", True)]
 PAST = pd.concat(

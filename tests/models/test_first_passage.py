@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from prognostics.models.first_passage import sample_lives
-from prognostics.models.level_filter import Noise, State
-from prognostics.models.life import Life
+from prognostics.core.data.rul_distribution import RulDistribution
+from prognostics.estimators.level_filter import Noise, State
+from prognostics.simulation.first_passage import sample_ruls
 
 LEVELS = [0.05, 0.5, 0.95]
 STILL = Noise(0.0, 1.0)
 
 
 def simulate(state, noise, threshold, sd=0.0, horizon=1000.0, seed=0):
-    return sample_lives(state, noise, threshold, sd, horizon, 20_000, seed)
+    return sample_ruls(state, noise, threshold, sd, horizon, 20_000, seed)
 
 
 def test_a_diffusing_level_has_the_inverse_gaussian_reference_quantiles():
@@ -66,6 +66,6 @@ def test_a_horizon_beyond_the_grid_is_still_reached():
 
 
 def test_survivors_stay_in_the_distribution():
-    life = Life.from_samples(np.r_[np.linspace(1, 9, 600), np.full(400, np.inf)], horizon=10.0)
+    life = RulDistribution.from_samples(np.r_[np.linspace(1, 9, 600), np.full(400, np.inf)], horizon=10.0)
     assert life.quantiles([0.3, 0.7]) == pytest.approx([5.0, np.inf], rel=0.01)
     assert life.chance_within([0.5, 5, 10]) == pytest.approx([0, 0.3, 0.6], abs=0.002)

@@ -4,17 +4,15 @@ import pytest
 from scipy.optimize import minimize
 
 from prognostics import forecast_fleet
-from prognostics.fleet.forecaster import Forecaster
-from prognostics.models.kalman import KalmanSettings
-from prognostics.models.level_filter import Track, filter_candidates
+from prognostics.estimators.level_filter import filter_candidates
+from prognostics.models.degradation.kalman import KalmanSettings
 from prognostics.models.model import Simulation
-from prognostics.readings.splitting import split_records
-from tests.simulated import leak, lives, one, table, wandering
+from prognostics.preprocessing.tracks import Track
+from tests.simulated import forecaster_for, leak, lives, one, table, wandering
 
 
 def forecaster_of(readings, limit):
-    records = split_records(readings)
-    return Forecaster(records, "up", dict.fromkeys(records.by_asset, limit))
+    return forecaster_for(readings, limit, direction="up", model="kalman")
 
 
 def tuned(readings, **given):
@@ -86,7 +84,7 @@ def test_a_higher_q_wear_follows_a_new_leak_sooner():
 
 def test_the_fan_meets_the_limit_at_the_quantiles_of_life():
     settings = KalmanSettings(model="kalman", threshold=50, q_wear=1e-5, r_wear=0.25)
-    forecast = forecaster_of(leak(start=0, rate=-0.5), 50).forecast("A", settings, Simulation())
+    forecast = forecaster_of(leak(start=0, rate=-0.5), 50).forecast("A", Simulation(), settings)
     meetings = [np.interp(50, curve, forecast.fan.times) - 59 for curve in forecast.fan.at([0.95, 0.5, 0.05])]
     assert meetings == pytest.approx(forecast.quantiles([0.05, 0.5, 0.95]), rel=0.01)
 

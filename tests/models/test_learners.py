@@ -6,15 +6,16 @@ from scipy.optimize import approx_fprime
 from scipy.stats import CensoredData, ecdf, norm
 from sklearn.svm import SVR
 
-from prognostics.fleet.assembly import assemble
-from prognostics.models.forecast import LIFE_SCORES
-from prognostics.models.learners.calibration import Truths, calibrated_lives, product_limit
-from prognostics.models.learners.examples import SIGHT, MakeExamples
-from prognostics.models.learners.features import Track, fit_features
-from prognostics.models.learners.neural import loss_and_gradient
-from prognostics.models.learners.rvm import sparse_bayes
-from prognostics.models.registry import LEARNERS
+from prognostics.core.data.forecast import LIFE_SCORES
+from prognostics.fleet.prepared import prepare
+from prognostics.models.ensemble.learners import LEARNERS
+from prognostics.models.supervised.calibration import Truths, calibrated_ruls, product_limit
+from prognostics.models.supervised.examples import SIGHT, make_examples
+from prognostics.models.supervised.features import SensorTrack, fit_features
+from prognostics.models.supervised.neural import loss_and_gradient
+from prognostics.models.supervised.rvm import sparse_bayes
 from tests.indicators.sensor_fleets import failed_machines, running_machines
+from tests.simulated import resolved
 
 RNG = np.random.default_rng(0)
 X, GRID = RNG.uniform(-3, 3, (200, 1)), np.linspace(-2.8, 2.8, 50)[:, None]
@@ -25,17 +26,17 @@ Y = np.sinc(X[:, 0]) + RNG.normal(0, 0.05, 200)
     ("name", "choice"), [("svr", (0.3, 1.0)), ("rvm", 0.3), ("neural", 0.03), ("boosted", (8, 120))]
 )
 def test_each_learner_recovers_a_noisy_curve(name, choice):
-    errors = LEARNERS[name].fit(X, Y, choice, 0).predict(GRID) - np.sinc(GRID[:, 0])
+    errors = LEARNERS[name].train(X, Y, choice, 0).predict(GRID) - np.sinc(GRID[:, 0])
     assert np.sqrt(np.mean(errors**2)) < 0.05  # the noise in one reading
 
 
 def test_the_stored_support_vectors_predict_as_scikit_learn_does():
-    found = LEARNERS["svr"].fit(X, Y, (0.3, 1.0), 0)
+    found = LEARNERS["svr"].train(X, Y, (0.3, 1.0), 0)
     assert found.predict(GRID) == pytest.approx(SVR(gamma=1 / found.reach, epsilon=0.04).fit(X, Y).predict(GRID))
 
 
 def test_the_relevance_vector_machine_is_far_sparser_than_the_support_vector_machine():
-    relevant, supporting = LEARNERS["rvm"].fit(X, Y, 0.3, 0), LEARNERS["svr"].fit(X, Y, (0.3, 1.0), 0)
+    relevant, supporting = LEARNERS["rvm"].train(X, Y, 0.3, 0), LEARNERS["svr"].train(X, Y, (0.3, 1.0), 0)
     assert len(relevant.centres) <= 15
     assert len(supporting.centres) > 5 * len(relevant.centres)
 
@@ -68,23 +69,22 @@ def test_calibration_restores_the_uncapped_life_behind_a_capped_guess(censored):
     lives = rng.lognormal(0, 0.3, 4000)
     watched = rng.uniform(0.3, 3, 4000) if censored else np.inf
     truths = Truths(np.zeros(4000), np.minimum(lives, watched), lives <= watched, 4000)
-    found = calibrated_lives(truths, np.full(4000, SIGHT), SIGHT, 0.0)
+    found = calibrated_ruls(truths, np.full(4000, SIGHT), SIGHT, 0.0)
     scores = norm.ppf([0.05, 0.5, 0.95])
     assert np.interp(scores, LIFE_SCORES, found) == pytest.approx(np.exp(0.3 * scores), rel=0.03)
 
 
 def test_a_training_row_is_what_the_record_up_to_its_cut_would_give():
     rng, ages, names = np.random.default_rng(5), np.arange(60.0), ("indicator", "a", "b")
-    tracks = [Track(ages, (ages[:, None] / 20) ** 2 + rng.standard_normal((60, 3)), names) for _ in range(4)]
+    tracks = [SensorTrack(ages, (ages[:, None] / 20) ** 2 + rng.standard_normal((60, 3)), names) for _ in range(4)]
     features, rows = fit_features(tracks, [np.array([10, 35])] * 4, 60.0)
     for row, count in zip(rows, (11, 36), strict=False):
-        seen = Track(ages[:count], tracks[0].rows[:count], names)
+        seen = SensorTrack(ages[:count], tracks[0].rows[:count], names)
         assert features.with_and_without(seen)[0] == pytest.approx(row, abs=2e-4)
 
 
 def test_every_cut_of_an_asset_lies_in_one_fold():
-    fleet = assemble(running_machines(1)[0], failed_machines(), None, None, None, {})
-    examples = fleet.forecaster.knowledge.of(MakeExamples())
+    examples = make_examples(prepare(*resolved(running_machines(1)[0], history=failed_machines())).training)
     assets = np.cumsum(np.diff(examples.truths.ages, prepend=np.inf) < 0)  # age starts again with each asset
     assert len(set(assets)) == len(set(zip(assets, examples.folds, strict=True))) == 16
     for fold in range(5):

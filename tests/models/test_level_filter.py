@@ -4,7 +4,8 @@ from filterpy.kalman import KalmanFilter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prognostics.models.level_filter import Noise, State, Track, filter_candidates, run_filter
+from prognostics.estimators.level_filter import Noise, State, filter_candidates, run_filter
+from prognostics.preprocessing.tracks import Track
 
 START = State(60.0, 0.0, 0.25, 0.0, 1.0)
 

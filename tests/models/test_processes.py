@@ -4,9 +4,9 @@ import pytest
 from scipy import stats
 
 from prognostics import InputError, forecast_fleet
-from prognostics.models.brownian import Brownian
-from prognostics.models.draws import sample_draws
-from prognostics.models.gamma import Gamma
+from prognostics.models.degradation.brownian import Brownian
+from prognostics.models.degradation.gamma import Gamma
+from prognostics.simulation.draws import sample_draws
 from tests.simulated import leak, lives, one, table, tuned_settings
 
 DRAWS = sample_draws(20_000, 0)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.kernel_ridge import KernelRidge
 
-from prognostics.models import regression
+from prognostics.models.similarity import regression
 
 RNG = np.random.default_rng(0)
 ROWS, GROUPS = RNG.normal(size=(240, 3)), np.repeat(np.arange(24), 10)

@@ -9,14 +9,14 @@ import shutil
 from pathlib import Path
 
 import pytest
-from flask_caching.backends import SimpleCache
 from typer.testing import CliRunner
 
 from prognostics.cli.main import command
-from prognostics.workspace import listings
-from prognostics.workspace.accounts import verified_account
+from prognostics.core.cache import Cache
+from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.open_fleet import open_fleet
-from prognostics.workspace.store import Workspace
+from prognostics.workspace.stored import listings
+from prognostics.workspace.stored.accounts import verified_account
 
 RELEASES = sorted(Path(__file__).parent.glob("format_*"))
 TABLES = ("imports", "settings", "notes", "log", "attributes")
@@ -78,9 +78,7 @@ def test_its_account_signs_in(workspace):
 
 
 def test_its_fleets_are_forecast_by_their_saved_settings(workspace):
-    leaks, engines = (
-        open_fleet(workspace, SimpleCache(), workspace.fleet_named(name)) for name in ("Leaks", "Engines")
-    )
+    leaks, engines = (open_fleet(workspace, Cache(500), workspace.fleet_named(name)) for name in ("Leaks", "Engines"))
     table = leaks.table(30).set_index("asset")
     assert table["model"].to_dict() == {"HR-101": "kalman", "HR-102": "brownian", "HR-103": "kalman"}
     assert table["rul_p50"].notna().all()

@@ -9,9 +9,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from prognostics import InputError, read_readings
-from prognostics.readings import limits
+from prognostics.readings.formats import limits
 from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import Files
+from prognostics.readings.reader import InputFiles
 from tests.readings.forms import FORMS, text, workbook, zipped
 
 TABLE = pd.DataFrame({"asset": ["A"] * 3 + ["B"] * 3, "time": [0.0, 1, 2] * 2, "value": [9.5, 8, 7, 6.25, 5, 4]})
@@ -68,7 +68,9 @@ def test_a_file_per_asset_is_named_after_its_file_or_its_folder(write, tmp_path)
 
 def test_files_that_overlap_are_merged_and_a_changed_value_is_reported(write):
     later = TABLE.iloc[[1, 2]].assign(value=[8, 7.5]).set_axis(["Pumpe", "Zeit", "value"], axis=1)
-    result = Files.at([write(text(TABLE), "1.csv"), write(workbook({"S": later}), "2.xlsx")]).readings(ReadOptions())
+    result = InputFiles.at([write(text(TABLE), "1.csv"), write(workbook({"S": later}), "2.xlsx")]).readings(
+        ReadOptions()
+    )
     assert result.table.value.tolist() == [9.5, 8, 7.5, 6.25, 5, 4]
     assert [finding.places for finding in result.report.findings] == ["2.xlsx row 2", "2.xlsx row 3"]
 
@@ -126,12 +128,12 @@ def test_a_stray_cell_in_a_sheets_far_corner_is_refused_before_it_fills_the_memo
 
 
 def test_a_log_and_a_list_of_assets_are_read_by_their_content(write):
-    log = Files.at(write("Was;Wann;Pumpe;Remark\nReplaced;05.03.2024;007;seal\nfailure;04.03.2024;7;\n"))
+    log = InputFiles.at(write("Was;Wann;Pumpe;Remark\nReplaced;05.03.2024;007;seal\nfailure;04.03.2024;7;\n"))
     assert log.events(ReadOptions()).astype(str).to_numpy().tolist() == [
         ["007", "2024-03-05", "replacement", "seal"],
         ["7", "2024-03-04", "failure", ""],
     ]
-    assets = Files.at(write("Site;Pump;Threshold\nNorth;P1;40,5\nNorth;P2;\n")).attributes(ReadOptions())
+    assets = InputFiles.at(write("Site;Pump;Threshold\nNorth;P1;40,5\nNorth;P2;\n")).attributes(ReadOptions())
     assert assets == {"P1": {"site": "North", "limit": "40.5"}, "P2": {"site": "North"}}
     with pytest.raises(InputError, match='row 3: "painted" is no kind of event'):
-        Files.at(write("asset,time,kind\nA,1,repair\nA,2,painted\n")).events(ReadOptions())
+        InputFiles.at(write("asset,time,kind\nA,1,repair\nA,2,painted\n")).events(ReadOptions())

@@ -9,7 +9,7 @@ import pytest
 
 from prognostics import InputError, read_readings
 from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import Files
+from prognostics.readings.reader import InputFiles
 
 
 def turbofans(*lives):
@@ -37,13 +37,13 @@ def zipped(write):
         with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
             for name, text in files.items():
                 archive.writestr(name, text)
-        return Files.at(write(content.getvalue(), "bearings.zip")).readings(ReadOptions())
+        return InputFiles.at(write(content.getvalue(), "bearings.zip")).readings(ReadOptions())
 
     return read
 
 
-def failures(understood):
-    return dict(zip(understood.events["asset"], understood.events["time"], strict=True))
+def failures(parsed):
+    return dict(zip(parsed.events["asset"], parsed.events["time"], strict=True))
 
 
 def test_training_engines_fail_test_engines_run_and_the_answers_are_not_read(write):
@@ -52,12 +52,12 @@ def test_training_engines_fail_test_engines_run_and_the_answers_are_not_read(wri
         "test_FD001.txt": turbofans(3),
         "RUL_FD001.txt": "9\n",
     }
-    understood = Files.at([write(content, name) for name, content in files.items()]).readings(ReadOptions())
-    table = understood.table
+    parsed = InputFiles.at([write(content, name) for name, content in files.items()]).readings(ReadOptions())
+    table = parsed.table
     assert table.groupby("asset").size().to_dict() == {"train_FD001-1": 5, "train_FD001-2": 7, "test_FD001-1": 3}
-    assert (table.shape[1], understood.time_unit) == (26, "cycles")
-    assert failures(understood) == {"train_FD001-1": 5, "train_FD001-2": 7}
-    assert "RUL_FD001.txt" in understood.report.notes[-1]
+    assert (table.shape[1], parsed.time_unit) == (26, "cycles")
+    assert failures(parsed) == {"train_FD001-1": 5, "train_FD001-2": 7}
+    assert "RUL_FD001.txt" in parsed.report.notes[-1]
 
 
 def test_one_turbofan_sensor_can_be_picked_by_name(write):
@@ -68,31 +68,29 @@ def test_one_turbofan_sensor_can_be_picked_by_name(write):
 
 
 def test_snapshots_are_timed_by_their_numbers_whatever_the_separator(zipped):
-    understood = zipped(
+    parsed = zipped(
         bearing("Learning_set/Bearing1_1", [3, 1, 2])
         | bearing("Test_set/Bearing1_3", [1, 2], ";")
         | {"Learning_set/Bearing1_1/temp_00001.csv": "9,40,47,5,70.036\n"}
     )
-    table = understood.table
+    table = parsed.table
     np.testing.assert_array_equal(table["time"], 10 * (table["horizontal"] - 1))
     assert table["vertical"][:8].tolist() == [-k / 8 for k in range(8)]
-    assert (understood.report.readings, failures(understood)) == (5, {"Bearing1_1": 20})
+    assert (parsed.report.readings, failures(parsed)) == (5, {"Bearing1_1": 20})
 
 
 def test_the_test_set_may_repeat_the_full_one_but_not_contradict_it(zipped):
     full = bearing("Full_Test_Set/Bearing1_4", [1, 2, 3], ";")
-    understood = zipped(full | bearing("Test_set/Bearing1_4", [1, 2]))
-    assert (len(understood.table), failures(understood)) == (24, {"Bearing1_4": 20})
+    parsed = zipped(full | bearing("Test_set/Bearing1_4", [1, 2]))
+    assert (len(parsed.table), failures(parsed)) == (24, {"Bearing1_4": 20})
     with pytest.raises(InputError, match="differ, under one bearing's name"):
         zipped(full | {"Test_set/Bearing1_4/acc_00001.csv": snapshot(7)})
 
 
 def test_a_fragment_from_late_in_a_life_is_not_learned_as_a_whole_one(zipped):
-    understood = zipped(
-        bearing("Learning_set/Bearing1_1", [2120, 2121]) | bearing("Learning_set/Bearing1_2", [1, 2, 9])
-    )
-    assert failures(understood) == {"Bearing1_2": 80}
-    assert 'Some snapshots are missing from "Bearing1_1", "Bearing1_2".' in understood.report.notes
+    parsed = zipped(bearing("Learning_set/Bearing1_1", [2120, 2121]) | bearing("Learning_set/Bearing1_2", [1, 2, 9]))
+    assert failures(parsed) == {"Bearing1_2": 80}
+    assert 'Some snapshots are missing from "Bearing1_1", "Bearing1_2".' in parsed.report.notes
 
 
 def test_a_damaged_snapshot_is_named(zipped):

@@ -4,7 +4,7 @@ import pytest
 
 from prognostics import InputError, read_readings
 from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import Files
+from prognostics.readings.reader import InputFiles
 
 DAYS = pd.date_range("2024-03-20", periods=8)
 
@@ -16,8 +16,8 @@ def fleet(names, times=DAYS):
     )
 
 
-def understood(path, **options):
-    return Files.at(path).readings(ReadOptions(**options))
+def parsed(path, **options):
+    return InputFiles.at(path).readings(ReadOptions(**options))
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_a_wide_table_reads_as_the_long_one(write, names, times, across, corner)
 
 
 def test_a_ragged_wide_table_keeps_each_assets_own_length_and_leaves_out_the_total(write):
-    result = understood(write("Week,Unit 1,Unit 2,Unit 3,Total\n,mm,mm,mm,mm\n1,5,6,,11\n2,6,7,,13\n3,7,,,7\n"))
+    result = parsed(write("Week,Unit 1,Unit 2,Unit 3,Total\n,mm,mm,mm,mm\n1,5,6,,11\n2,6,7,,13\n3,7,,,7\n"))
     assert result.table.groupby("asset").value.count().to_dict() == {"Unit 1": 3, "Unit 2": 2, "Unit 3": 0}
     assert (result.signals, result.time_unit) == (("value (mm)",), "weeks")
 
@@ -89,7 +89,7 @@ def test_columns_that_never_change_within_an_asset_are_its_attributes(write):
     table = table.assign(
         Site=np.repeat(["North", "South"], 8), Threshold=np.repeat([40, 42.5], 8), Shift=["a", "b"] * 8
     )
-    result = understood(write(table.to_csv(index=False)))
+    result = parsed(write(table.to_csv(index=False)))
     assert result.attributes == {"P1": {"site": "North", "limit": "40"}, "P2": {"site": "South", "limit": "42.5"}}
     assert (result.table.columns[2:].tolist(), result.report.mapping["Not used"]) == (["value"], '"Shift"')
 
@@ -97,7 +97,7 @@ def test_columns_that_never_change_within_an_asset_are_its_attributes(write):
 def test_the_report_accounts_for_every_row(write):
     text = "Report\n\nasset,time,value\n,h,mm\nA,1,1\nA,2,2\nA,2,3\nA,3,\nA,,4\n"
     text += "asset,time,value\nA,4,#REF!\nA,5,5\nTotal,,15\n"
-    report = understood(write(text)).report
+    report = parsed(write(text)).report
     assert {finding.reason: finding.places for finding in report.findings} == {
         "a title": "row 1",
         "blank": "row 2",

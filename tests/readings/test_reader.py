@@ -4,8 +4,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from prognostics import InputError, read_readings
-from prognostics.readings import limits
-from prognostics.readings.names import split_unit, time_unit
+from prognostics.readings.formats import limits
+from prognostics.readings.values.names import split_unit, time_unit
 
 CLEAN = "Pump,Hours,Temp (°C)\nÉ1,0,90.5\nÉ1,10,89.25\nÉ1,20,88\nB,0,70.5\nB,10,69\nB,20,1068.5\n"
 EXPECTED = pd.DataFrame(

@@ -3,11 +3,11 @@ from uuid import uuid4
 import pandas as pd
 import pytest
 
-from pages._access import set_access
-from prognostics.workspace import imports
-from prognostics.workspace.accounts import Access, save_account
-from prognostics.workspace.outcome import Delivery
-from prognostics.workspace.stored_fleet import FleetDetails
+from pages._server.access import set_access
+from prognostics.workspace.db.stored_fleet import FleetDetails
+from prognostics.workspace.importing import imports
+from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.stored.accounts import Access, save_account
 from tests.simulated import leak
 
 
@@ -43,10 +43,10 @@ def new_fleet(workspace):
 
     def add(asset="A", site="North"):
         first = pd.concat([leak(asset=asset)[:50], leak(110, seed=1, asset="B")], ignore_index=True)
-        delivery = Delivery("a.csv", first, None, {asset: {"site": site}, "B": {"site": site}})
+        batch = ImportBatch("a.csv", first, None, {asset: {"site": site}, "B": {"site": site}})
         chosen = {"model": "kalman", "threshold": 40}
-        fleet = imports.add_fleet(workspace, f"{asset} {uuid4().hex}", delivery, FleetDetails(direction="down"), chosen)
-        imports.add_import(workspace, fleet.id, Delivery("b.csv", leak(95, asset=asset)[50:]))
+        fleet = imports.add_fleet(workspace, f"{asset} {uuid4().hex}", batch, FleetDetails(direction="down"), chosen)
+        imports.add_import(workspace, fleet.id, ImportBatch("b.csv", leak(95, asset=asset)[50:]))
         return workspace.fleet(fleet.id)
 
     return add

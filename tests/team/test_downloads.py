@@ -5,12 +5,12 @@ import zipfile
 import pandas as pd
 import pytest
 
-from pages._downloads import _FORECAST_TABLES, _STORED_TABLES
+from pages._server.downloads import _FORECAST_TABLES, _STORED_TABLES
 from prognostics import forecast_fleet
-from prognostics.evaluation.choice import for_model
-from prognostics.readings.events import Event
-from prognostics.workspace.logbook import log_event
-from prognostics.workspace.saved_settings import save_settings
+from prognostics.models.registry import for_model
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.stored.logbook import log_event
+from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak
 
 NAME, SITE = '=1+1 <script>alert("x")</script>', "{=SUM(A1)}"
@@ -25,7 +25,7 @@ def get(server):
 def test_every_table_is_the_same_as_csv_and_as_excel_and_holds_no_formula(get, workspace, new_fleet, table):
     fleet = new_fleet(NAME, SITE)
     if table == "scenarios":
-        save_settings(workspace, fleet, None, for_model(fleet.settings(), "scenario"), for_fleet=True)
+        save_settings(workspace, fleet, None, for_model(fleet.settings.of(), "scenario"), for_fleet=True)
     log_event(workspace, fleet.id, Event(NAME, 3.0, "inspection", "@note"))
     csv, excel = (
         get(f"/_wearline/table/{table}.{kind}", fleet=fleet.id, asset=NAME, leads=10) for kind in ("csv", "xlsx")

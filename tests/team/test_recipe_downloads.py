@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from components.recipe_panel import recipe_from
-from pages._recipe import as_draft
-from prognostics.workspace import imports
-from prognostics.workspace.outcome import Delivery
-from prognostics.workspace.stored_fleet import FleetDetails
+from components.indicator.panel import recipe_from
+from pages._shared.recipe import as_draft
+from prognostics.workspace.db.stored_fleet import FleetDetails
+from prognostics.workspace.importing import imports
+from prognostics.workspace.importing.batch import ImportBatch
 from tests.indicators.sensor_fleets import failed_machines, failure_log, raw
 
 
 @pytest.fixture
 def table_of(server, workspace):
     def add(readings, kind):
-        delivery, chosen = Delivery("a.csv", readings, failure_log(readings)), {"indicator": {"kind": kind}}
-        fleet = imports.add_fleet(workspace, uuid4().hex, delivery, FleetDetails(direction="up"), chosen)
+        batch, chosen = ImportBatch("a.csv", readings, failure_log(readings)), {"indicator": {"kind": kind}}
+        fleet = imports.add_fleet(workspace, uuid4().hex, batch, FleetDetails(direction="up"), chosen)
 
         def get(table, **query):
             asked = {"fleet": fleet.id, "asset": readings.asset[0], **query}

@@ -8,15 +8,15 @@ from contextlib import closing
 
 import pytest
 
-from components.import_form import AUTOMATIC
-from pages._access import OPEN_PATHS
-from prognostics.readings.events import Event
+from components.data.import_form import AUTOMATIC
+from pages._server.access import OPEN_PATHS
 from prognostics.readings.options import ReadOptions
-from prognostics.workspace.imports import imports_of
-from prognostics.workspace.loading import Contents
-from prognostics.workspace.logbook import log_event
-from prognostics.workspace.saved_settings import save_settings, settings_history
-from prognostics.workspace.store import DATABASE
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.db.store import DATABASE
+from prognostics.workspace.importing.imports import imports_of
+from prognostics.workspace.loading import load_data
+from prognostics.workspace.stored.logbook import log_event
+from prognostics.workspace.stored.saved_settings import save_settings, settings_history
 
 FILE = b"asset,time,value\nA,200,50\nA,201,49\nA,202,48\n"
 # Each of these, pressed by an editor, must change the workspace: so the same press by a viewer is a real attempt.
@@ -35,9 +35,9 @@ def contents(workspace):
 def page_state(workspace, fleet):
     """What a browser would hold: values by id, and for each kind of like components, its members' values."""
     log_event(workspace, fleet.id, Event("A", 3.0, "inspection"))
-    save_settings(workspace, fleet, "A", fleet.settings().model_copy(update={"threshold": 41}), for_fleet=False)
+    save_settings(workspace, fleet, "A", fleet.settings.of().model_copy(update={"threshold": 41}), for_fleet=False)
     fleet = workspace.fleet(fleet.id)
-    draft = {"draft": fleet.settings().model_dump(), "revision": fleet.revision, "for_fleet": True}
+    draft = {"draft": fleet.settings.of().model_dump(), "revision": fleet.revision, "for_fleet": True}
     upload = {"at": 1, "files": [{"name": "c.csv", "token": workspace.files.receive(io.BytesIO(FILE), "c.csv")}]}
     return {
         "address": {"fleet": str(fleet.id), "asset": "A", "leads": "10", "chart": None, "lead_time": "2"}
@@ -57,7 +57,7 @@ def page_state(workspace, fleet):
         "adopt": {"brownian": 1},
         "seen": {"A": 1},
         "no-reset": {"7": 1},
-        "unlog": {str(Contents.of(workspace, fleet.id).events[0].id): 1},
+        "unlog": {str(load_data(workspace, workspace.fleet(fleet.id)).events[0].id): 1},
         "restore": {str(settings_history(workspace, fleet.id)[-1].id): 1},
         **{kind: {str(max(each.id for each in imports_of(workspace, fleet.id))): 1} for kind in ("undo", "redo")},
     }

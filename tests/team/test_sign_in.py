@@ -4,8 +4,8 @@ import pytest
 from typer.testing import CliRunner
 
 from prognostics.cli.main import command
-from prognostics.workspace.accounts import accounts_of, remove_account, save_account
-from prognostics.workspace.store import DATABASE, Workspace
+from prognostics.workspace.db.store import DATABASE, Workspace
+from prognostics.workspace.stored.accounts import accounts_of, remove_account, save_account
 
 
 @pytest.mark.parametrize(

@@ -3,18 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from flask_caching.backends import SimpleCache
 
-from prognostics.errors import InputError
-from prognostics.evaluation.replay import replayed_forecast
+from prognostics.core.cache import Cache
+from prognostics.core.errors import InputError
 from prognostics.models.scenario import cases
-from prognostics.readings.events import Event
-from prognostics.workspace import imports
-from prognostics.workspace.logbook import log_event, set_attributes
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.db.stored_fleet import FleetDetails
+from prognostics.workspace.importing import imports
+from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.open_fleet import open_fleet
-from prognostics.workspace.outcome import Delivery
-from prognostics.workspace.saved_settings import save_settings
-from prognostics.workspace.stored_fleet import FleetDetails
+from prognostics.workspace.stored.logbook import log_event, set_attributes
+from prognostics.workspace.stored.saved_settings import save_settings
 from tests.models.scenario.fleets import forecast_of, inspected_fleet, noise, settings_with
 from tests.simulated import table
 
@@ -25,8 +24,8 @@ SETTINGS = settings_with(threshold=7, sisters="aircraft")
 @pytest.fixture
 def store(workspace):
     def add_fleet(readings=READINGS, events=EVENTS):
-        delivery = Delivery("a.csv", readings, events)
-        return imports.add_fleet(workspace, "Engines", delivery, FleetDetails(direction="up"), SETTINGS.model_dump())
+        batch = ImportBatch("a.csv", readings, events)
+        return imports.add_fleet(workspace, "Engines", batch, FleetDetails(direction="up"), SETTINGS.model_dump())
 
     return add_fleet
 
@@ -36,13 +35,13 @@ def restarted(workspace, monkeypatch):
     """The fleet with nothing cached, and the list of assets that are reviewed for their cases from then on."""
     reviewed, review = [], cases._cases_of
 
-    def watched(company, settings, place, time):
-        reviewed.append(company.members[place].asset)
-        return review(company, settings, place, time)
+    def watched(peers, settings, place, time):
+        reviewed.append(peers.members[place].asset)
+        return review(peers, settings, place, time)
 
     def open_afresh(fleet):
         reviewed.clear()
-        return open_fleet(workspace, SimpleCache(), workspace.fleet(fleet.id)), reviewed
+        return open_fleet(workspace, Cache(500), workspace.fleet(fleet.id)), reviewed
 
     monkeypatch.setattr(cases, "_cases_of", watched)
     return open_afresh
@@ -52,16 +51,16 @@ def test_after_a_restart_the_stored_cases_are_retrieved_and_no_asset_is_reviewed
     fleet = store()
     assert restarted(fleet)[1] == ["A", "past 0", "past 1"]
     opened, reviewed = restarted(fleet)
-    retrieval = opened.forecast("A").story.retrieval
+    retrieval = opened.forecast("A").explanation.retrieval
     assert reviewed == []
     assert retrieval.case.asset.startswith("past")
-    assert retrieval == forecast_of(READINGS, EVENTS, threshold=7).story.retrieval
+    assert retrieval == forecast_of(READINGS, EVENTS, threshold=7).explanation.retrieval
 
 
 def test_an_asset_is_reviewed_again_when_its_readings_log_sister_or_rules_change(workspace, store, restarted):
     set_attributes(workspace, (fleet := store()).id, {"A": {"aircraft": "1"}, "past 0": {"aircraft": "1"}})
     restarted(fleet)
-    imports.add_import(workspace, fleet.id, Delivery("b.csv", table([0.0], [80.0], "past 1")))
+    imports.add_import(workspace, fleet.id, ImportBatch("b.csv", table([0.0], [80.0], "past 1")))
     assert restarted(fleet)[1] == ["past 1"]
     log_event(workspace, fleet.id, Event("past 0", 10.0, "inspection", ""))
     opened, reviewed = restarted(fleet)
@@ -77,7 +76,7 @@ def test_a_backtest_uses_no_stored_case_from_after_its_cut(store, restarted):
 
     restarted(fleet := store(dated(READINGS), dated(EVENTS)))
     opened, _ = restarted(fleet)
-    replayed = replayed_forecast(opened.record("A"), "up", SETTINGS, opened.forecaster.knowledge)
+    replayed = opened.replay.forecast(opened.record("A"), SETTINGS)
     alone = forecast_of(READINGS[READINGS.asset == "A"], EVENTS, threshold=7)
     assert replayed.level == pytest.approx(alone.level)
     assert opened.forecast("A").level != pytest.approx(alone.level, abs=0.1)
@@ -89,13 +88,13 @@ def test_a_workspace_that_cannot_be_written_still_forecasts_from_its_cases(works
 
     fleet = store()
     monkeypatch.setattr(workspace, "changing", refuse)
-    assert restarted(fleet)[0].forecast("A").story.retrieval.exact
+    assert restarted(fleet)[0].forecast("A").explanation.retrieval.exact
 
 
 def test_a_column_beside_value_is_imported_as_a_condition(workspace, bring, opened):
     load = (np.arange(60) >= 30).astype(int)
     readings = table(3 * load + noise(np.random.default_rng(1), 60)).assign(load=load)
     fleet = opened(bring(readings.to_csv(index=False)))
-    assert fleet.forecaster.condition_names() == ["load"]
-    opener = fleet.trial("A", settings_with(threshold=40, condition="load")).forecast.story.candidates[-1]
+    assert fleet.forecaster.fleet.covariate_names() == ["load"]
+    opener = fleet.preview("A", settings_with(threshold=40, condition="load")).forecast.explanation.candidates[-1]
     assert (round(opener.start), opener.cause, opener.outcome) == (30, 'the rise in "load"', "kept")

@@ -3,8 +3,8 @@ import pytest
 
 from prognostics import InputError
 from prognostics.fleet.forecaster import Forecaster
-from prognostics.workspace.imports import add_import, imports_of, set_undone
-from prognostics.workspace.outcome import Delivery
+from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.imports import add_import, imports_of, set_undone
 from tests.simulated import leak
 
 FIRST = "Pump,Hours,Level (%)\nA,1,90\nA,2,89\nA,3,88\nB,1,80\nB,2,79\nB,3,78\n"
@@ -92,12 +92,12 @@ def test_only_changed_assets_are_forecast_again_until_one_fails(workspace, add, 
     fleet = add(table=whole[whole.time < 60], model="kalman")
 
     def after(new):
-        add_import(workspace, fleet.id, Delivery("new.csv", new))
+        add_import(workspace, fleet.id, ImportBatch("new.csv", new))
         forecast_assets.clear()
-        opened(fleet).standings(10)
+        opened(fleet).asset_risks(10)
         return sorted(forecast_assets)
 
-    opened(fleet).standings(10)
+    opened(fleet).asset_risks(10)
     assert after(whole.query("asset == 'B' and 55 < time < 70")) == ["B"]
     assert after(whole.query("asset == 'B' and 55 < time < 70")) == []
     assert after(whole.query("asset == 'C'")) == ["A", "B", "C"]
@@ -109,5 +109,5 @@ def test_a_condition_column_stays_beside_the_value_week_after_week(bring, opened
     fleet = bring(head + "A,1,90,0,5\nA,2,89,0,6\nA,3,88,1,7\n", value_column="Oil", condition_column="load")
     bring(head + "A,4,87,1,8\n", into=fleet)
     record = opened(fleet).record("A")
-    assert (record.values.tolist(), record.conditions.names) == ([90, 89, 88, 87], ("Load",))
-    assert record.conditions.rows.ravel().tolist() == [0, 0, 1, 1]
+    assert (record.values.tolist(), record.covariates.names) == ([90, 89, 88, 87], ("Load",))
+    assert record.covariates.rows.ravel().tolist() == [0, 0, 1, 1]

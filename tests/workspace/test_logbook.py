@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from prognostics import forecast_fleet
-from prognostics.evaluation.choice import parse_settings
-from prognostics.readings.corrections import EXCLUDED, NO_RESET
-from prognostics.readings.events import Event
-from prognostics.workspace.imports import set_undone
-from prognostics.workspace.logbook import log_event, remove_event, set_attributes
-from prognostics.workspace.saved_settings import save_settings
+from prognostics.models.registry import parse_settings
+from prognostics.readings.tables.corrections import EXCLUDED, NO_RESET
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.importing.imports import set_undone
+from prognostics.workspace.stored.logbook import log_event, remove_event, set_attributes
+from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import LIVES, leak
 
 
@@ -35,40 +35,40 @@ def test_a_removed_asset_is_a_survivor_and_carries_no_risk(workspace, add, opene
     fleet = add(model="kalman")
     log_event(workspace, fleet.id, Event("A", 60, "removal"))
     assert opened(fleet).table(60)[["asset", "urgency"]].to_numpy().tolist() == [["B", "act"], ["A", "removed"]]
-    assert opened(fleet).forecaster.knowledge.failures == []
+    assert not opened(fleet).has_failures
 
 
 def test_a_reset_can_be_dismissed_and_a_reading_excluded(workspace, add, opened):
     fleet = add(table=leak(100).assign(value=lambda t: t.value + 30 * (t.time >= 60)), model="kalman")
-    assert len(opened(fleet).forecast("A").past.reset_times) == 1
+    assert len(opened(fleet).forecast("A").states.reset_times) == 1
     log_event(workspace, fleet.id, Event("A", 60, NO_RESET))
     log_event(workspace, fleet.id, Event("A", 99, EXCLUDED))
     forecast = opened(fleet).forecast("A")
-    assert (len(forecast.past.reset_times), forecast.last_time) == (0, 98)
+    assert (len(forecast.states.reset_times), forecast.last_time) == (0, 98)
 
 
 def test_a_saved_limit_overrules_an_attribute_which_overrules_the_fleets(workspace, add, bring, opened, readings):
     fleet = add(model="kalman")
     bring("Asset,Site,Limit\nA,North,50\nB,South,\n", fleet)
-    assert [opened(fleet).stored.settings(asset).threshold for asset in "AB"] == [50, 40]
+    assert [opened(fleet).settings(asset).threshold for asset in "AB"] == [50, 40]
     assert opened(fleet).forecast("A").interval(90)[1] == forecast_fleet(readings, 50, model="kalman").rul_p50[0]
     chosen = parse_settings({"threshold": 40, "model": "kalman"})
-    save_settings(workspace, opened(fleet).stored, "A", chosen, for_fleet=False)
+    save_settings(workspace, opened(fleet).stored, "A", chosen, for_fleet=False, resolved=opened(fleet).spec.settings)
     set_attributes(workspace, fleet.id, {"B": {"site": ""}})
-    assert opened(fleet).stored.settings("A").threshold == 40
+    assert opened(fleet).settings("A").threshold == 40
     assert [opened(fleet).record(asset).attributes.get("site") for asset in "AB"] == ["North", None]
 
 
 def test_a_stale_assets_risk_counts_the_time_up_to_today(add, opened):
     readings = dated(pd.concat([leak(60, asset="quiet"), leak(98, rate=0.1, seed=1, asset="read")]))
     fleet = opened(add(table=readings, model="kalman"))
-    quiet, read = fleet.standings(3)
+    quiet, read = fleet.asset_risks(3)
     assert (quiet.asset, quiet.stale, quiet.lag, read.stale, read.lag) == ("quiet", True, 38, False, 0)
     expected = forecast_fleet(readings, 40, model="kalman", within=41).set_index("asset").p_fail["quiet"]
     assert quiet.chance_within(3) == pytest.approx(expected)
     assert 0.2 < expected < 0.8
     later = opened(add("Later", readings, {"today": date(2024, 6, 1)}, model="kalman"))
-    assert [each.stale for each in later.standings(3)] == [True, True]
+    assert [each.stale for each in later.asset_risks(3)] == [True, True]
 
 
 def test_a_usage_rate_turns_hours_into_dates(workspace, add, opened):

@@ -3,15 +3,15 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from flask_caching.backends import SimpleCache
 
 from data.simulate import FILES
 from prognostics import forecast_fleet
-from prognostics.evaluation.choice import parse_settings
+from prognostics.core.cache import Cache
 from prognostics.fleet.forecaster import Forecaster
-from prognostics.workspace.demos import add_demos
+from prognostics.models.registry import parse_settings
+from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.open_fleet import open_fleet
-from prognostics.workspace.saved_settings import save_settings
+from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak, table
 
 DEMOS = Path(__file__).parents[2] / "data"
@@ -20,7 +20,7 @@ DEMOS = Path(__file__).parents[2] / "data"
 def test_a_stored_fleet_has_the_figures_of_forecast_fleet_most_urgent_first(workspace, add):
     assets = [leak(asset="far"), table([90.0], asset="new"), leak(120, asset="gone"), leak(95, asset="near")]
     readings = pd.concat(assets, ignore_index=True)
-    shown = open_fleet(workspace, SimpleCache(), add(table=readings)).table(10)
+    shown = open_fleet(workspace, Cache(500), add(table=readings)).table(10)
     assert shown[["asset", "urgency"]].to_numpy().tolist() == [
         ["gone", "failed"],
         ["near", "act"],
@@ -33,7 +33,7 @@ def test_a_stored_fleet_has_the_figures_of_forecast_fleet_most_urgent_first(work
 
 
 def test_forecasts_are_cached_by_content_and_settings(workspace, add, monkeypatch):
-    cache, long = SimpleCache(), leak(3000, rate=0.01)
+    cache, long = Cache(500), leak(3000, rate=0.01)
     # The two tables differ only where a shortened repr would not show it.
     first, second = add(table=long), add("Other", long.assign(value=long.value - 3 * long.time.between(2500, 2990)))
     medians = {open_fleet(workspace, cache, fleet).table(10).rul_p50[0] for fleet in (first, second)}
@@ -49,7 +49,7 @@ def test_the_demos_load_once_and_are_marked_as_simulated(workspace):
     add_demos(workspace, DEMOS)
     listed = sum(path.read_text(encoding="utf-8").count("[[fleet]]") for path in DEMOS.glob("*.toml"))
     assert [fleet.simulated for fleet in workspace.fleets()] == [True] * listed
-    reservoirs = open_fleet(workspace, SimpleCache(), workspace.fleets()[0]).table(30)
+    reservoirs = open_fleet(workspace, Cache(500), workspace.fleets()[0]).table(30)
     assert (len(reservoirs), set(reservoirs.urgency)) == (60, {"failed", "act", "watch", "low"})
 
 
@@ -62,4 +62,4 @@ def test_the_demo_files_are_what_their_script_writes(name):
 @pytest.mark.parametrize(("failed", "place"), [(2, 2), (11, 0)])
 def test_a_crowd_of_past_failures_does_not_bury_the_assets_that_run(add, opened, failed, place):
     readings = pd.concat([leak(asset="runs"), *(leak(120, seed=k, asset=f"gone {k}") for k in range(failed))])
-    assert opened(add(table=readings, model="kalman")).standings(30)[place].asset == "runs"
+    assert opened(add(table=readings, model="kalman")).asset_risks(30)[place].asset == "runs"

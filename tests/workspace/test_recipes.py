@@ -1,19 +1,19 @@
 import pytest
-from flask_caching.backends import SimpleCache
 
 from prognostics import InputError
-from prognostics.fleet.recipe_trial import ages_between
+from prognostics.core.cache import Cache
+from prognostics.fleet.recipe_preview import ages_between
 from prognostics.indicators.registry import parse_recipe
-from prognostics.readings.events import Event
-from prognostics.workspace.logbook import log_event
+from prognostics.readings.tables.events import Event
 from prognostics.workspace.open_signals import open_signals
+from prognostics.workspace.stored.logbook import log_event
 
 SMOOTHED = parse_recipe({"kind": "plain", "wear": "down", "smoothing": "power"})
 
 
 @pytest.fixture
 def signals(workspace):
-    return lambda fleet: open_signals(workspace, SimpleCache(), workspace.fleet(fleet.id))
+    return lambda fleet: open_signals(workspace, Cache(500), workspace.fleet(fleet.id))
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def test_the_forecast_gets_the_indicator_that_was_tried(add, signals, save, open
 
 def test_a_new_recipe_drops_only_the_settings_in_the_old_indicators_unit(add, save):
     fleet = save(add(q_wear=0.01, noise_form="rate-only", alert=50), SMOOTHED, threshold=41)
-    settings = fleet.settings()
+    settings = fleet.settings.of()
     assert (settings.q_wear, settings.alert, settings.noise_form, settings.threshold) == (None, None, "rate-only", 41)
 
 

@@ -8,18 +8,18 @@ import pandas as pd
 import pytest
 
 from prognostics import InputError
-from prognostics.workspace.backup import back_up, restore
-from prognostics.workspace.imports import add_import, imports_of
-from prognostics.workspace.loading import Contents
-from prognostics.workspace.outcome import Delivery
-from prognostics.workspace.store import Workspace
+from prognostics.workspace.db.backup import back_up, restore_backup
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.imports import add_import, imports_of
+from prognostics.workspace.loading import load_data
 from tests.simulated import leak
 
 WEARLINE = "from prognostics.cli.main import command; command()"
 # Stops with the readings on disk and the rows written, just short of the commit.
 PAUSE = """
 import time
-from prognostics.workspace import imports
+from prognostics.workspace.importing import imports
 imports.record_attributes = lambda *_: (print("midway", flush=True), time.sleep(600))
 """
 
@@ -66,15 +66,15 @@ def test_a_disk_that_fills_up_is_explained_and_changes_nothing(workspace, add, i
 
 def test_a_backup_restores_everything(workspace, add, tmp_path):
     fleet, log = add(), pd.DataFrame({"asset": ["A"], "time": [30], "kind": ["refill"]})
-    add_import(workspace, fleet.id, Delivery("c.csv", leak(asset="C"), log, {"A": {"site": "North"}}))
+    add_import(workspace, fleet.id, ImportBatch("c.csv", leak(asset="C"), log, {"A": {"site": "North"}}))
     back_up(workspace, tmp_path / "all.zip")
-    restored = restore(tmp_path / "all.zip", tmp_path / "new")
+    restored = restore_backup(tmp_path / "all.zip", tmp_path / "new")
     assert (restored.fleets(), assets_of(restored)) == (workspace.fleets(), ["A", "B", "C"])
     assert imports_of(restored, fleet.id) == imports_of(workspace, fleet.id)
-    contents = Contents.of(restored, fleet.id)
+    contents = load_data(restored, restored.fleet(fleet.id))
     assert (contents.events[0].kind, contents.attributes) == ("refill", {"A": {"site": "North"}})
     with pytest.raises(InputError, match="not empty"):
-        restore(tmp_path / "all.zip", workspace.folder)
+        restore_backup(tmp_path / "all.zip", workspace.folder)
 
 
 def test_a_backup_overwrites_no_other_file_and_its_names_never_become_paths(workspace, add, write, tmp_path):
@@ -84,5 +84,5 @@ def test_a_backup_overwrites_no_other_file_and_its_names_never_become_paths(work
     back_up(workspace, tmp_path / "all.zip")
     with zipfile.ZipFile(tmp_path / "all.zip", "a") as archive:
         archive.writestr("../stray.txt", "x")
-    assert assets_of(restore(tmp_path / "all.zip", tmp_path / "new")) == ["A", "B"]
+    assert assets_of(restore_backup(tmp_path / "all.zip", tmp_path / "new")) == ["A", "B"]
     assert list(tmp_path.rglob("stray.txt")) == []

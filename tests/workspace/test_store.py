@@ -13,13 +13,13 @@ from alembic.migration import MigrationContext
 from sqlalchemy import create_engine
 
 from prognostics import InputError
-from prognostics.evaluation.choice import parse_settings
-from prognostics.workspace import imports
-from prognostics.workspace.database import FORMAT_VERSION, open_database
-from prognostics.workspace.loading import Contents
-from prognostics.workspace.saved_settings import restore_settings, save_settings, settings_history
-from prognostics.workspace.schema import metadata
-from prognostics.workspace.store import Workspace
+from prognostics.models.registry import parse_settings
+from prognostics.workspace.db.database import FORMAT_VERSION, open_database
+from prognostics.workspace.db.schema import metadata
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing import imports
+from prognostics.workspace.loading import load_data
+from prognostics.workspace.stored.saved_settings import restore_settings, save_settings, settings_history
 
 
 def save(workspace, fleet, asset="A", for_fleet=False, **values):
@@ -35,7 +35,7 @@ def test_fleets_and_settings_survive_a_restart(workspace, add, readings):
     fleet = save(workspace, add(), q_wear=0.01)
     reopened = Workspace(workspace.folder)
     assert (reopened.fleets(), reopened.is_unused()) == ([fleet], False)
-    assert (fleet.settings("A").q_wear, fleet.settings("A").model, fleet.settings("B").model) == (
+    assert (fleet.settings.of("A").q_wear, fleet.settings.of("A").model, fleet.settings.of("B").model) == (
         0.01,
         "kalman",
         "auto",
@@ -45,7 +45,7 @@ def test_fleets_and_settings_survive_a_restart(workspace, add, readings):
 
 def test_an_assets_other_settings_follow_the_fleet(workspace, add):
     fleet = save(workspace, save(workspace, add(), q_wear=0.01), "B", for_fleet=True, threshold=45)
-    assert (fleet.settings("A").q_wear, fleet.settings("A").threshold) == (0.01, 45)
+    assert (fleet.settings.of("A").q_wear, fleet.settings.of("A").threshold) == (0.01, 45)
     assert save(workspace, fleet, "A", for_fleet=True).chosen_by_asset == {}
 
 
@@ -53,7 +53,7 @@ def test_an_assets_own_model_survives_a_change_of_the_fleets(workspace, add):
     fleet = save(workspace, add(), for_fleet=True, model="brownian", diffusion=0.5)
     fleet = save(workspace, fleet, model="brownian", diffusion=0.5, clock_power=2)
     fleet = save(workspace, fleet, "B", for_fleet=True, q_wear=0.1)
-    assert (fleet.settings("A").model, fleet.settings("A").diffusion, fleet.settings("B").model) == (
+    assert (fleet.settings.of("A").model, fleet.settings.of("A").diffusion, fleet.settings.of("B").model) == (
         "brownian",
         0.5,
         "kalman",
@@ -75,7 +75,7 @@ def test_earlier_settings_can_be_restored_and_no_save_is_lost(workspace, add):
         workspace.used_by("night shift", may_edit=True), fleet, settings_history(workspace, fleet.id)[1].id
     )
     history = settings_history(workspace, fleet.id)
-    assert fleet.settings().threshold == 45
+    assert fleet.settings.of().threshold == 45
     assert [(each.chosen["threshold"], each.in_force) for each in history] == [
         (45, True),
         (50, False),
@@ -134,7 +134,7 @@ def test_a_workspace_of_format_1_opens_whole(tmp_path, readings):
     readings.to_parquet(tmp_path / "readings" / (file := f"{'a' * 32}.parquet"))
     with create_engine(f"sqlite:///{tmp_path / 'wearline.sqlite'}").begin() as connection:
         config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", str(Path(imports.__file__).with_name("migrations")))
+        config.set_main_option("script_location", str(Path(imports.__file__).parents[1] / "migrations"))
         command.upgrade(config, "1")
         details, when = '{"direction": "down", "ends_at_failure": true}', "2026-01-01 00:00:00"
         rows = {
@@ -148,9 +148,9 @@ def test_a_workspace_of_format_1_opens_whole(tmp_path, readings):
             connection.exec_driver_sql(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
     workspace = Workspace(tmp_path)
     (fleet,) = workspace.fleets()
-    assert (fleet.name, fleet.assets, fleet.readings, fleet.settings().threshold) == ("Old", 2, 120, 41)
+    assert (fleet.name, fleet.assets, fleet.readings, fleet.settings.of().threshold) == ("Old", 2, 120, 41)
     pd.testing.assert_frame_equal(workspace.files.read_readings(fleet.file), readings)
-    assert [event[:3] for event in Contents.of(workspace, 1).events] == [("A", 59, "failure"), ("B", 59, "failure")]
+    assert [event[:3] for event in load_data(workspace, fleet).events] == [("A", 59, "failure"), ("B", 59, "failure")]
     assert str(imports.imports_of(workspace, 1)[0].outcome) == "120 new readings, 2 new assets"
 
 

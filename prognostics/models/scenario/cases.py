@@ -7,14 +7,16 @@ from itertools import islice
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
-from prognostics.models.company import Company, record_of
-from prognostics.models.orientation import Orientation
-from prognostics.models.scenario.progression import Trend
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.explanation import Case, Explanation, Symptom, Vector
+from prognostics.core.errors import InputError
+from prognostics.models.peer_assets import PeerAssets, record_of
+from prognostics.models.scenario.progression import QuadraticTrend
 from prognostics.models.scenario.review import FEWEST_TO_CONFIRM, Review
 from prognostics.models.scenario.settings import ScenarioSettings
-from prognostics.models.scenario.story import Case, Symptom, Vector
+from prognostics.preprocessing.orientation import Orientation
 
+_MOST_OFFERED = 100  # for a what-if
 _MOST_TIES = 50  # of the equally near cases, the latest are weighed
 
 
@@ -24,11 +26,11 @@ class Change:
 
     vector: Vector
     came_from: Vector
-    before: Trend  # the asset's trend at the change
+    before: QuadraticTrend  # the asset's trend at the change
     orientation: Orientation
     after_reset: bool = False  # `before` is then the trend that it started afresh with
 
-    def reusing(self, case: Case) -> Trend:
+    def reusing(self, case: Case) -> QuadraticTrend:
         """The case's symptom on this asset's axes.
 
         Assets differ in their usual level. So a case that began with the same change lends its shift, and one that
@@ -45,7 +47,7 @@ class Change:
             level += own - self.orientation.scaled_level(case.level_before)
         elif absorbed or self.before.clearly_rises(self.before.origin):
             level = own
-        return Trend(self.before.origin, np.r_[level, symptom[1:]], np.diag(errors**2))
+        return QuadraticTrend(self.before.origin, np.r_[level, symptom[1:]], np.diag(errors**2))
 
 
 class CaseBase:
@@ -57,7 +59,9 @@ class CaseBase:
             for vector in (case.vector, *case.absorbed):
                 self._by_vector.setdefault(vector, []).append((place, case))
 
-    def retrieve(self, change: Change, own_place: int | None, own: Sequence[Case]) -> tuple[Case, Trend] | None:
+    def retrieve(
+        self, change: Change, own_place: int | None, own: Sequence[Case]
+    ) -> tuple[Case, QuadraticTrend] | None:
         """The case with the nearest X, and its symptom for this asset. `own` replace those stored for the asset.
 
         Of several equally near, the middle one by level is taken, and their disagreement widens its symptom.
@@ -79,7 +83,9 @@ class CaseBase:
         levels = np.array([trend.symptom[0] for trend in reused])
         middle = int(np.argsort(levels, kind="stable")[len(levels) // 2])
         spread = np.diag([np.mean((levels - levels[middle]) ** 2), 0, 0])
-        return nearest[middle], Trend(change.before.origin, reused[middle].symptom, reused[middle].covariance + spread)
+        return nearest[middle], QuadraticTrend(
+            change.before.origin, reused[middle].symptom, reused[middle].covariance + spread
+        )
 
 
 def retained(review: Review) -> list[Case]:
@@ -108,41 +114,41 @@ def retained(review: Review) -> list[Case]:
     return cases
 
 
-def fleet_cases(company: Company, settings: ScenarioSettings) -> list[Case]:
-    return [case for _, case in _known_cases(company, settings, (), None)]
+def fleet_cases(peers: PeerAssets, settings: ScenarioSettings) -> list[Case]:
+    return [case for _, case in _known_cases(peers, settings, (), None)]
 
 
-def case_base(company: Company, settings: ScenarioSettings, sisters: Sequence[int], own_place: int | None) -> CaseBase:
+def case_base(peers: PeerAssets, settings: ScenarioSettings, sisters: Sequence[int], own_place: int | None) -> CaseBase:
     """At a backtest's cut, it is made afresh from what was known then. Otherwise all assets share one."""
-    if np.isfinite(company.cut):
-        return CaseBase(_known_cases(company, settings, sisters, own_place))
-    return company.remembered(settings.rules, None, lambda: CaseBase(_known_cases(company, settings, (), None)))
+    if np.isfinite(peers.cut):
+        return CaseBase(_known_cases(peers, settings, sisters, own_place))
+    return peers.remembered(settings.rules, None, lambda: CaseBase(_known_cases(peers, settings, (), None)))
 
 
-def reviewed_cases(company: Company, settings: ScenarioSettings, place: int) -> list[Case]:
+def reviewed_cases(peers: PeerAssets, settings: ScenarioSettings, place: int) -> list[Case]:
     """Of one member's whole record."""
-    time = _last_time(company, place)
-    return company.remembered(settings.rules, (place, time), partial(_cases_of, company, settings, place, time))
+    time = _last_time(peers, place)
+    return peers.remembered(settings.rules, (place, time), partial(_cases_of, peers, settings, place, time))
 
 
-def keep_cases(company: Company, settings: ScenarioSettings, place: int, cases: list[Case]) -> None:
+def keep_cases(peers: PeerAssets, settings: ScenarioSettings, place: int, cases: list[Case]) -> None:
     """They stand for the member's whole record, so a backtest uses them only at a cut that knew all of it."""
-    company.keep(settings.rules, (place, _last_time(company, place)), cases)
+    peers.keep(settings.rules, (place, _last_time(peers, place)), cases)
 
 
-def case_basis(company: Company, settings: ScenarioSettings, place: int) -> list[str]:
+def case_basis(peers: PeerAssets, settings: ScenarioSettings, place: int) -> list[str]:
     """All that a member's cases depend on."""
-    sisters = company.sisters_of(company.members[place], settings.sisters)
-    return [repr(settings.rules), *(company.fingerprints[each] for each in (place, *sisters))]
+    sisters = peers.sisters_of(peers.members[place], settings.sisters)
+    return [repr(settings.rules), *(peers.fingerprints[each] for each in (place, *sisters))]
 
 
-def user_symptom(trend: Trend, orientation: Orientation) -> Symptom:
+def user_symptom(trend: QuadraticTrend, orientation: Orientation) -> Symptom:
     _, rate, bend = (trend.symptom * _units(orientation) + 0.0).tolist()
     return orientation.user_level(float(trend.symptom[0])), rate, bend
 
 
-def _last_time(company: Company, place: int) -> float:
-    return float(record_of(company.members[place]).times[-1])
+def _last_time(peers: PeerAssets, place: int) -> float:
+    return float(record_of(peers.members[place]).times[-1])
 
 
 def _units(orientation: Orientation) -> FloatArray:
@@ -150,24 +156,33 @@ def _units(orientation: Orientation) -> FloatArray:
 
 
 def _known_cases(
-    company: Company, settings: ScenarioSettings, sisters: Sequence[int], left_out: int | None
+    peers: PeerAssets, settings: ScenarioSettings, sisters: Sequence[int], left_out: int | None
 ) -> list[tuple[int, Case]]:
-    moments = [
-        (place, company.seen_until(place, sisters)) for place in range(len(company.members)) if place != left_out
-    ]
+    moments = [(place, peers.seen_until(place, sisters)) for place in range(len(peers.members)) if place != left_out]
     return [
         (place, case)
         for place, time in moments
-        for case in company.remembered(
-            settings.rules, (place, time), partial(_cases_of, company, settings, place, time)
-        )
+        for case in peers.remembered(settings.rules, (place, time), partial(_cases_of, peers, settings, place, time))
     ]
 
 
-def _cases_of(company: Company, settings: ScenarioSettings, place: int, time: float) -> list[Case]:
+def _cases_of(peers: PeerAssets, settings: ScenarioSettings, place: int, time: float) -> list[Case]:
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            series = company.until(place, time)
-            return retained(Review(series, settings, company)) if series else []
+            series = peers.until(place, time)
+            return retained(Review(series, settings, peers)) if series else []
     except (ArithmeticError, np.linalg.LinAlgError):  # one bad asset never stops the others
         return []
+
+
+def cases_to_suppose(peers: PeerAssets, settings: ScenarioSettings, asset: str, explanation: Explanation) -> list[Case]:
+    """Those worth a what-if, the latest first: other conditions than today's lead, and today's own is left out."""
+    now, (opener, _) = explanation.candidates[-1].vector, explanation.spans[-1]
+    others = (case for case in fleet_cases(peers, settings) if case.asset != asset or case.start < opener.start)
+    return sorted(others, key=lambda case: (case.vector == now, -case.end))[:_MOST_OFFERED]
+
+
+def find_case(peers: PeerAssets, settings: ScenarioSettings, key: str) -> Case:
+    if (found := next((case for case in fleet_cases(peers, settings) if case.key == key), None)) is None:
+        raise InputError("That scenario is no longer in the case base. Reload the page, and pick another.")
+    return found

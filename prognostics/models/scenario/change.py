@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.explanation import Verdict
 from prognostics.models.scenario.regression import Fit, regress, toll
 from prognostics.models.scenario.seasons import Seasons
 from prognostics.models.scenario.shapes import powers, step_columns
-from prognostics.models.scenario.story import Verdict
 
 # The degree of the trend that both sides share, and how many of its coefficients may differ between them.
 _FORMS = ((0, 1), (1, 1), (1, 2), (2, 1), (2, 3))

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
-from prognostics.models.company import record_of
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.explanation import Vector
+from prognostics.core.wording import quoted
+from prognostics.models.peer_assets import record_of
 from prognostics.models.scenario.settings import ScenarioSettings
-from prognostics.models.scenario.story import Vector
-from prognostics.models.series import Series
-from prognostics.wording import quoted
+from prognostics.preprocessing.series import Series
 
 INSPECTION, ALERT = "inspection", "alert"
 _MOST_STATES = 8  # a column with more values is a measurement, not a mode
@@ -73,7 +73,7 @@ def find_stretches(series: Series, settings: ScenarioSettings) -> list[Stretch]:
 
 
 def has_condition(series: Series, name: str) -> bool:
-    around = record_of(series).surroundings
+    around = record_of(series).covariate_columns
     return around is not None and bool(np.isfinite(around.columns([name])).any())
 
 
@@ -97,7 +97,7 @@ def _past_alert(series: Series, alert: float | None) -> _Entry:
 
 def _condition(series: Series, name: str, above: float | None) -> _Entry:
     """A blank keeps the value before it."""
-    values, around = np.zeros(len(series.times)), record_of(series).surroundings
+    values, around = np.zeros(len(series.times)), record_of(series).covariate_columns
     if around and has_condition(series, name):
         # Equal samples must give exactly their value, which a mean may miss by rounding.
         samples, firsts = around.columns([name])[:, 0], around.firsts

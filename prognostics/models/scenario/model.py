@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from prognostics.models.company import Company, record_of
-from prognostics.models.forecast import Forecast, Status
-from prognostics.models.knowledge import Knowledge
-from prognostics.models.life import Life
-from prognostics.models.model import CannotFitError, Simulation
+from prognostics.core.data.explanation import Case, Retrieval
+from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.data.rul_distribution import RulDistribution
+from prognostics.models.model import CannotFitError, Model, Simulation
+from prognostics.models.peer_assets import PeerAssets, record_of
 from prognostics.models.scenario.cases import Change, case_base, retained, user_symptom
-from prognostics.models.scenario.progression import Trend
+from prognostics.models.scenario.explaining import explain, lack_notes, states_of
+from prognostics.models.scenario.progression import QuadraticTrend
 from prognostics.models.scenario.review import Review
-from prognostics.models.scenario.risk import Prospect
+from prognostics.models.scenario.risk import ExceedanceRisk
 from prognostics.models.scenario.settings import ScenarioSettings
-from prognostics.models.scenario.story import Case, Retrieval
-from prognostics.models.scenario.telling import lack_notes, past_of, story_of
-from prognostics.models.series import Series
+from prognostics.models.training import FleetFit
+from prognostics.preprocessing.series import Series
 
 ONE_READING_FAILS = "In this model, one noisy reading past the limit is a failure."
 _HALF_LIFE = 5  # readings, after which the retrieved case and the scenario's own readings weigh the same
@@ -25,7 +25,9 @@ _INEXACT = "No stored case met today's conditions, so the forecast leans on the 
 _UNSOLVABLE = "its readings are too unevenly spaced or sized to fit a trend to"
 
 
-class Scenario:
+class Scenario(Model[ScenarioSettings, None]):
+    """Case-based reasoning over changes in conditions. It judges the status itself, with no filter."""
+
     name = "scenario"
     label = "Scenarios"
     caveat = f"Assumes that today's conditions last. {ONE_READING_FAILS}"
@@ -36,52 +38,54 @@ class Scenario:
         """With a `supposed` case, it forecasts as if the asset entered that scenario at its last reading."""
         self._supposed = supposed
 
-    def tune(self, series: Series, settings: ScenarioSettings, knowledge: Knowledge) -> ScenarioSettings:
+    def tune(self, series: Series, settings: ScenarioSettings, fit: FleetFit[None]) -> ScenarioSettings:
         try:
-            review = Review(series, settings, knowledge.company)
+            review = Review(series, settings, fit.peers)
         except np.linalg.LinAlgError:
             raise CannotFitError(_UNSOLVABLE) from None
         period = review.seasons.period * series.orientation.time_scale if settings.period is None else settings.period
         return settings.model_copy(update={"decay": _decay(review, settings), "period": period})
 
     def forecast(
-        self, series: Series, settings: ScenarioSettings, knowledge: Knowledge, horizon: float, simulation: Simulation
+        self, series: Series, settings: ScenarioSettings, fit: FleetFit[None], horizon: float, simulation: Simulation
     ) -> Forecast:
         try:
-            return self._forecast(Review(series, settings, knowledge.company), settings, knowledge.company, horizon)
+            return self._forecast(Review(series, settings, fit.peers), settings, fit.peers, horizon)
         except np.linalg.LinAlgError:
             raise CannotFitError(_UNSOLVABLE) from None
 
-    def _forecast(self, review: Review, settings: ScenarioSettings, company: Company, horizon: float) -> Forecast:
+    def _forecast(self, review: Review, settings: ScenarioSettings, peers: PeerAssets, horizon: float) -> Forecast:
         series, current, change = review.series, review.scenarios[-1].progression, _latest_change(review)
-        retrieval, trend = _revised(review, settings, company, change) if change else (None, current.trend)
+        retrieval, trend = _revised(review, settings, peers, change) if change else (None, current.trend)
         now = trend.seen_from(1.0, float(current.step_sizes.sum()))
         if case := self._supposed:
             vector = review.candidates[-1].stretch.vector
             trend = now = Change(case.vector, vector, now, series.orientation).reusing(case)
             retrieval = Retrieval(case, True, user_symptom(now, series.orientation), 1.0)
         level = float(now.symptom[0] + review.seasons.at(np.ones(1))[0])
-        story = story_of(review, settings, retrieval, trend)
-        estimate = Forecast(_status(review, now), self.name, 1.0, level, past=past_of(review), story=story)
+        explanation = explain(review, settings, retrieval, trend)
+        estimate = Forecast(
+            _status(review, now), self.name, 1.0, level, states=states_of(review), explanation=explanation
+        )
         zone, highest = series.orientation.scaled_settings(settings), _highest_reading(series)
         if highest >= zone.failed_level - 1e-9:
             note = "A reading passed the limit, which in this model is a failure even if it was only noise."
-            return replace(estimate, status=Status.FAILED, life=Life.over(horizon), notes=(note,))
+            return replace(estimate, status=Status.FAILED, rul=RulDistribution.over(horizon), notes=(note,))
         last_noise = 0.0 if self._supposed else float(review.noise[-1])
         noise = current.noise_sd, current.correlation, current.freedom, current.noise_freedom, last_noise
-        prospect = Prospect(now, review.seasons, *noise, review.spacing)
-        life = prospect.life(zone.threshold, zone.threshold_sd, highest, horizon)
-        has_cases = retrieval is not None or (change is None and len(company.members) > 1)
+        risk = ExceedanceRisk(now, review.seasons, *noise, review.spacing)
+        rul = risk.rul(zone.threshold, zone.threshold_sd, highest, horizon)
+        has_cases = retrieval is not None or (change is None and len(peers.members) > 1)
         inexact = retrieval is not None and not retrieval.exact and retrieval.weight > _WORTH_NOTING
         notes = (*lack_notes(review, settings, has_cases=has_cases), *[_INEXACT] * inexact)
-        return replace(estimate, life=life, fan=prospect.fan(life), notes=notes, weights={self.name: 1.0})
+        return replace(estimate, rul=rul, fan=risk.fan(rul), notes=notes, weights={self.name: 1.0})
 
 
-def blended(reused: Trend, own: Trend, weight: float) -> Trend:
+def blended(reused: QuadraticTrend, own: QuadraticTrend, weight: float) -> QuadraticTrend:
     """B = α·Bs + (1 - α)·Bp. Either may be the true one, so their disagreement adds to the doubt."""
     apart = reused.symptom - own.symptom
     covariance = weight * reused.covariance + (1 - weight) * (own.covariance + weight * np.outer(apart, apart))
-    return Trend(own.origin, own.symptom + weight * apart, covariance)
+    return QuadraticTrend(own.origin, own.symptom + weight * apart, covariance)
 
 
 def _latest_change(review: Review) -> Change | None:
@@ -98,11 +102,11 @@ def _latest_change(review: Review) -> Change | None:
 
 
 def _revised(
-    review: Review, settings: ScenarioSettings, company: Company, change: Change
-) -> tuple[Retrieval | None, Trend]:
+    review: Review, settings: ScenarioSettings, peers: PeerAssets, change: Change
+) -> tuple[Retrieval | None, QuadraticTrend]:
     series, own = review.series, review.scenarios[-1].progression.trend
-    place, opened = company.place_of(series.asset), series.orientation.user_time(own.origin)
-    cases = case_base(company, settings, company.sisters_of(series, settings.sisters), place)
+    place, opened = peers.place_of(series.asset), series.orientation.user_time(own.origin)
+    cases = case_base(peers, settings, peers.sisters_of(series, settings.sisters), place)
     if (found := cases.retrieve(change, place, [case for case in retained(review) if case.start < opened])) is None:
         return None, own
     case, reused = found
@@ -124,10 +128,10 @@ def _highest_reading(series: Series) -> float:
     return float(orientation.scaled_level(record.values)[orientation.scaled_time(record.times) >= since].max())
 
 
-def _status(review: Review, now: Trend) -> Status:
+def _status(review: Review, now: QuadraticTrend) -> Status:
     """A confirmed shift or a step toward the limit is wear, as a rising trend is."""
     scenario = review.scenarios[-1]
     verdict = scenario.opener.verdict
     shift = (verdict.shift if verdict else 0.0) + float(scenario.progression.step_sizes.sum())
-    improving = Trend(1.0, -now.symptom, now.covariance).clearly_rises(1.0)
+    improving = QuadraticTrend(1.0, -now.symptom, now.covariance).clearly_rises(1.0)
     return Status.DEGRADING if now.clearly_rises(1.0) or (shift > 0 and not improving) else Status.STABLE

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 from prognostics.models.scenario.regression import Fit, regress
 from prognostics.models.scenario.shapes import Shape, powers, reach, step_columns
 
@@ -15,7 +15,7 @@ _CLEAR = 2.33  # standard errors: noise alone gets there 1% of the time
 
 
 @dataclass(frozen=True)
-class Trend:
+class QuadraticTrend:
     """level + rate·t + bend·t², with t counted from `origin`, and the covariance of the three."""
 
     origin: float
@@ -44,7 +44,7 @@ class Trend:
 
 @dataclass(frozen=True)
 class Progression:
-    trend: Trend
+    trend: QuadraticTrend
     steps: tuple[float, ...]
     step_sizes: FloatArray
     noise_sd: float
@@ -55,7 +55,7 @@ class Progression:
     def stepped(self, times: FloatArray) -> FloatArray:
         return step_columns(times, self.steps) @ self.step_sizes
 
-    def ending(self, time: float) -> Trend:
+    def ending(self, time: float) -> QuadraticTrend:
         """The trend as it stands at this time, with all the steps in its level."""
         return self.trend.seen_from(time, float(self.step_sizes.sum()))
 
@@ -67,7 +67,7 @@ def fit_progression(
     opened: float,
     least_noise: float,
     earlier_noise: FloatArray,
-    earlier: Trend | None = None,
+    earlier: QuadraticTrend | None = None,
 ) -> Progression:
     """A young scenario cannot measure its own noise, so the misses just before it are fitted along with it.
 
@@ -98,7 +98,7 @@ def fit_progression(
             lever = np.array([-ages.mean(), 1, 0])
             symptom[1], covariance = rate, covariance + variance * np.outer(lever, lever)
     sizes = fit.coefficients[shape.degree + 1 :]
-    trend = Trend(float(times[0]), symptom, covariance).seen_from(opened, -float(sizes.sum()))
+    trend = QuadraticTrend(float(times[0]), symptom, covariance).seen_from(opened, -float(sizes.sum()))
     freedoms = max(freedom, _LEAST_FREEDOM), max(fit.noise_freedom, _LEAST_FREEDOM)
     return Progression(trend, shape.steps, sizes, fit.noise_sd, fit.correlation, *freedoms)
 

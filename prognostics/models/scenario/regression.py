@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 _RHOS = np.tanh(np.linspace(-0.6, 2.0, 27))
 _PRIOR = np.log(1 - _RHOS**2)  # even in ρ itself

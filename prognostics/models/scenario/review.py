@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
-from prognostics.models.company import Company, record_of
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.explanation import Outcome, Verdict
+from prognostics.models.peer_assets import PeerAssets, record_of
 from prognostics.models.scenario.change import Side, compare
 from prognostics.models.scenario.conditions import Stretch, find_stretches
 from prognostics.models.scenario.progression import Progression, fit_progression
 from prognostics.models.scenario.seasons import Seasons, fit_seasons
 from prognostics.models.scenario.settings import ScenarioSettings
 from prognostics.models.scenario.shapes import Shape, best_trend, find_shape
-from prognostics.models.scenario.story import Outcome, Verdict
-from prognostics.models.series import Series
+from prognostics.preprocessing.series import Series
 
 FEWEST_TO_CONFIRM = 5
 FEWEST_TO_COMPARE_WITH = 8
@@ -34,7 +34,7 @@ class Tested:
 
 
 @dataclass(frozen=True)
-class Merged:
+class MergedScenario:
     """A scenario: a candidate, and those that were merged into it."""
 
     members: tuple[Tested, ...]
@@ -50,8 +50,8 @@ class Merged:
 
 
 class Review:
-    def __init__(self, series: Series, settings: ScenarioSettings, company: Company) -> None:
-        self.series, self._settings, self._company = series, settings, company
+    def __init__(self, series: Series, settings: ScenarioSettings, peers: PeerAssets) -> None:
+        self.series, self._settings, self._company = series, settings, peers
         self.spacing = usual_spacing(record_of(series).times) / series.orientation.time_scale
         # A few readings can lie on a line by luck, so they never count as free of noise.
         self.least_noise = max(0.5 / len(series.times) ** 1.5, 1e-5)
@@ -153,8 +153,8 @@ class Review:
         rows = _joined(group).rows
         return best_trend(self.series.times[rows], self.plain[rows], _steps(group), self.least_noise)
 
-    def _fitted(self, groups: list[list[Tested]], shapes: list[Shape]) -> tuple[list[Merged], FloatArray]:
-        scenarios: list[Merged] = []
+    def _fitted(self, groups: list[list[Tested]], shapes: list[Shape]) -> tuple[list[MergedScenario], FloatArray]:
+        scenarios: list[MergedScenario] = []
         plain, noise = self.plain, np.zeros(len(self.series.times))
         for group, shape in zip(groups, shapes, strict=True):
             stretch = _joined(group)
@@ -163,7 +163,7 @@ class Review:
             earlier = scenarios[-1].progression.trend if scenarios else None
             fit = fit_progression(times, values, shape, stretch.opened, self.least_noise, borrowed, earlier)
             noise[stretch.rows] = values - fit.trend.at(times) - fit.stepped(times)
-            scenarios.append(Merged(tuple(group), fit))
+            scenarios.append(MergedScenario(tuple(group), fit))
         return scenarios, noise
 
 

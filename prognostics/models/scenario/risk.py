@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtri, ndtr, ndtri, owens_t, stdtrit
 
-from prognostics.arrays import FloatArray
-from prognostics.models.forecast import FAN_SCORES, Fan
-from prognostics.models.life import Life
-from prognostics.models.scenario.progression import Trend
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.forecast import FAN_SCORES, Fan
+from prognostics.core.data.rul_distribution import RulDistribution
+from prognostics.models.scenario.progression import QuadraticTrend
 from prognostics.models.scenario.seasons import Seasons
 
 # Evenly spread points stand in for random draws, so the figures depend on no seed.
@@ -38,10 +38,10 @@ def first_exceedance(margins: FloatArray, correlation: float) -> FloatArray:
 
 
 @dataclass(frozen=True)
-class Prospect:
+class ExceedanceRisk:
     """The readings to come, on a series whose last reading is at time 1."""
 
-    trend: Trend  # seen from time 1
+    trend: QuadraticTrend  # seen from time 1
     seasons: Seasons
     noise_sd: float
     correlation: float
@@ -50,7 +50,7 @@ class Prospect:
     last_noise: float
     spacing: float
 
-    def life(self, limit: float, limit_sd: float, highest: float, horizon: float) -> Life:
+    def rul(self, threshold: float, limit_sd: float, highest: float, horizon: float) -> RulDistribution:
         """`highest` is the highest reading that the asset has survived, so its own limit lies above that.
 
         The coefficients, the noise and the limit are unknown but the same for every reading to come. So F_n is worked
@@ -62,9 +62,9 @@ class Prospect:
         symptoms = (
             self._ahead.symptom + widths[:, None] * ndtri(_SHARES[:, [2, 0, 3]]) @ _root(self._ahead.covariance).T
         )
-        limits = np.full(_DRAWS, limit)
+        thresholds = np.full(_DRAWS, threshold)
         if limit_sd > 0:
-            limits -= limit_sd * ndtri(_SHARES[:, 4] * ndtr((limit - highest) / limit_sd))
+            thresholds -= limit_sd * ndtri(_SHARES[:, 4] * ndtr((threshold - highest) / limit_sd))
 
         def chances(counts: FloatArray) -> FloatArray:
             # Far ahead, readings are taken in blocks: the middle one speaks for all, or a few if there are seasons.
@@ -73,7 +73,7 @@ class Prospect:
             for phase in phases:
                 ahead = (counts - np.floor(phase * sizes)) * self.spacing
                 levels = symptoms @ _powers(ahead) + self._swing(ahead)
-                margins = (limits[:, None] - levels) / (self.noise_sd * noise_widths[:, None])
+                margins = (thresholds[:, None] - levels) / (self.noise_sd * noise_widths[:, None])
                 exceedance += first_exceedance(margins, self.correlation) / len(phases)
             return np.asarray(failure_probability(exceedance, sizes).mean(axis=0))
 
@@ -87,11 +87,11 @@ class Prospect:
             found = chances(counts)
         times, found = np.r_[0, counts * self.spacing], np.r_[0, found]
         knots = np.r_[times[times < horizon], horizon]
-        return Life(knots, np.asarray(np.interp(knots, times, found)), horizon)
+        return RulDistribution(knots, np.asarray(np.interp(knots, times, found)), horizon)
 
-    def fan(self, life: Life) -> Fan:
+    def fan(self, rul: RulDistribution) -> Fan:
         """Of the readings themselves, noise and all, as it is they that fail."""
-        ahead = life.fan_times(0.0)
+        ahead = rul.fan_times(0.0)
         if (self._ahead.symptom[1:] <= 0).all():  # it comes no nearer to the limit, so more would only dwarf the record
             ahead = ahead / max(ahead[-1], 1.0)
         if self.seasons.period:
@@ -103,10 +103,10 @@ class Prospect:
         return Fan(1 + ahead, self._ahead.symptom @ powers + self.seasons.at(1 + ahead) + spread)
 
     @cached_property
-    def _ahead(self) -> Trend:
+    def _ahead(self) -> QuadraticTrend:
         """A bend toward health is not carried on: it would turn the wear back."""
         kept = np.array([1, 1, self.trend.symptom[2] > 0])
-        return Trend(1.0, self.trend.symptom * kept, self.trend.covariance * np.outer(kept, kept))
+        return QuadraticTrend(1.0, self.trend.symptom * kept, self.trend.covariance * np.outer(kept, kept))
 
     def _swing(self, ahead: FloatArray) -> FloatArray:
         """The seasons, and what lingers of the last reading's noise."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.fft import next_fast_len, rfft
 from scipy.optimize import minimize_scalar
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 from prognostics.models.scenario.regression import regress, toll
 
 _MOST_HARMONICS = 3

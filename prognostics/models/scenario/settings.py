@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from prognostics.core.settings import Control
 from prognostics.models.model import ForecastSettings
-from prognostics.settings import Control
 
 
 class ScenarioSettings(ForecastSettings):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 from prognostics.models.scenario.regression import regress, toll
 
 _READINGS_FOR_DEGREE = (1, 3, 12)  # a level, a line, a bend

@@ -4,13 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from prognostics.evaluation.choice import parse_settings
-from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.model import Simulation
-from prognostics.readings.attributes import with_attributes
-from prognostics.readings.events import with_events
-from prognostics.readings.splitting import split_records
-from tests.simulated import table
+from prognostics.models.registry import parse_settings
+from tests.simulated import forecaster_for, table
 
 LIMIT = 30.0
 
@@ -27,15 +23,12 @@ def settings_with(**given):
     return parse_settings({"model": "scenario", "threshold": LIMIT, **given})
 
 
-def forecaster_of(readings, events=None, attributes=None, limit=LIMIT):
-    records = with_attributes(
-        with_events(split_records(readings), log() if events is None else events), attributes or {}
-    )
-    return Forecaster(records, "up", dict.fromkeys(records.by_asset, limit))
+def forecaster_of(readings, events=None, attributes=None, limit=LIMIT, model="scenario"):
+    return forecaster_for(readings, limit, events, attributes=attributes, direction="up", model=model)
 
 
 def forecast_of(readings, events=None, attributes=None, asset="A", **given):
-    return forecaster_of(readings, events, attributes).forecast(asset, settings_with(**given), Simulation())
+    return forecaster_of(readings, events, attributes).forecast(asset, Simulation(), settings_with(**given))
 
 
 def inspected_fleet(rng, since, shift=2.0, others=5):

@@ -11,21 +11,18 @@ from typer.testing import CliRunner
 from data.simulate_helicopters import helicopters
 from prognostics import InputError, forecast_fleet, read_readings
 from prognostics.cli.main import command
-from prognostics.evaluation.choice import for_model, parse_settings
-from prognostics.evaluation.replay import replayed_forecast
-from prognostics.fleet.checking import run_backtest
-from prognostics.fleet.from_signals import SignalForecaster
-from prognostics.indicators.ratio import RatioRecipe
-from prognostics.indicators.recipe import unreported
-from prognostics.models.alert import past_alert
+from prognostics.core.progress import no_progress
+from prognostics.fleet.data import FleetData
+from prognostics.fleet.forecaster import Forecaster
+from prognostics.models.forecasting import past_alert
 from prognostics.models.model import Simulation
-from prognostics.readings.attributes import with_attributes
-from prognostics.readings.events import with_events
+from prognostics.models.registry import for_model, parse_settings
+from prognostics.models.scenario.cases import fleet_cases
+from prognostics.models.scenario.model import Scenario
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import read_events
-from prognostics.readings.splitting import split_signals
-from tests.models.scenario.fleets import forecast_of, forecaster_of, inspected_fleet, log, noise, settings_with
-from tests.simulated import leak, lives, one, table
+from tests.models.scenario.fleets import LIMIT, forecast_of, forecaster_of, inspected_fleet, log, noise, settings_with
+from tests.simulated import forecaster_for, leak, lives, one, replay_of, table
 
 DATA = Path(__file__).parents[3] / "data"
 ENGINES = settings_with(threshold=8.3, alert=8.14, sisters="Aircraft")
@@ -36,13 +33,18 @@ TWINS = {"A": {"aircraft": "1"}, "B": {"aircraft": "1"}}
 def engines():
     flights = read_readings(DATA / "helicopter-flights.csv.gz")
     aircraft = pd.read_csv(DATA / "helicopter-flights.csv.gz").groupby("asset").aircraft.first()
-    signals = with_events(split_signals(flights), read_events(DATA / "helicopter-events.csv", ReadOptions()))
-    signals = with_attributes(signals, {asset: {"aircraft": name} for asset, name in aircraft.items()})
-    return SignalForecaster(signals, RatioRecipe(numerator="T4", denominator="NG"), ENGINES.threshold)
+    return forecaster_for(
+        flights,
+        ENGINES.threshold,
+        read_events(DATA / "helicopter-events.csv", ReadOptions()),
+        attributes={asset: {"aircraft": name} for asset, name in aircraft.items()},
+        indicator={"kind": "ratio", "numerator": "T4", "denominator": "NG"},
+        model="scenario",
+    )
 
 
 def days(forecaster, candidates):
-    return [f"{forecaster.records.clock.moment(each.start):%Y-%m-%d}" for each in candidates]
+    return [f"{forecaster.fleet.records.clock.moment(each.start):%Y-%m-%d}" for each in candidates]
 
 
 def test_the_demo_file_is_what_its_script_writes():
@@ -51,8 +53,8 @@ def test_the_demo_file_is_what_its_script_writes():
 
 
 def test_the_engine_that_passed_the_alert_differs_from_its_sister_and_its_risk_climbs(engines):
-    first, second = (engines.forecast(f"Engine A{k}", ENGINES, Simulation()) for k in (1, 2))
-    before, after = first.story.candidates
+    first, second = (engines.forecast(f"Engine A{k}", Simulation(), ENGINES) for k in (1, 2))
+    before, after = first.explanation.candidates
     assert (before.vector, after.vector, after.outcome, after.cause) == ((0, 0), (0, 1), "kept", "the alert")
     assert days(engines, [before, after]) == ["2006-10-07", "2006-11-16"]
     assert (after.verdict.sister, after.verdict.name) == ("Engine A2", "z")
@@ -65,29 +67,29 @@ def test_the_engine_that_passed_the_alert_differs_from_its_sister_and_its_risk_c
 
 @pytest.mark.parametrize("engine", [1, 2])
 def test_the_inspected_helicopters_four_candidates_merge_into_one(engines, engine):
-    forecast = engines.forecast(f"Engine B{engine}", ENGINES, Simulation())
-    candidates = forecast.story.candidates
+    forecast = engines.forecast(f"Engine B{engine}", Simulation(), ENGINES)
+    candidates = forecast.explanation.candidates
     assert days(engines, candidates) == ["2009-06-20", "2009-07-29", "2009-08-13", "2009-09-16"]
     assert [each.outcome for each in candidates] == ["first", "merged", "merged", "merged"]
-    assert len(forecast.story.spans) == 1
+    assert len(forecast.explanation.spans) == 1
     assert forecast.chance_within(100) < 0.001
 
 
 def test_a_what_if_carries_a_stored_shift_over_to_a_healthy_engine(engines):
-    (alerted,) = (case for case in engines.cases(ENGINES) if case.vector == (0, 1))
-    usual = engines.forecast("Engine B1", ENGINES, Simulation())
-    supposed = engines.what_if("Engine B1", ENGINES, alerted, Simulation())
+    (alerted,) = (case for case in fleet_cases(engines.fleet.peers, ENGINES) if case.vector == (0, 1))
+    usual = engines.forecast("Engine B1", Simulation(), ENGINES)
+    supposed = engines.forecast("Engine B1", Simulation(), ENGINES, by=Scenario(supposed=alerted))
     assert supposed.level - usual.level == pytest.approx(0.2, abs=0.06)
     assert supposed.chance_within(100) > 0.1
-    assert usual.brief().story is None
+    assert not hasattr(usual.summary(), "explanation")
 
 
 def test_a_retrieved_case_beats_the_progression_model_alone_just_after_a_change():
     rng, misses = np.random.default_rng(0), []
     for k in range(30):
         readings, events, truth = inspected_fleet(rng, since=1 + k % 2, others=4)
-        story = forecast_of(readings, events).story
-        misses.append([story.symptom[0] - truth, story.progression[0] - truth])
+        explanation = forecast_of(readings, events).explanation
+        misses.append([explanation.symptom[0] - truth, explanation.progression[0] - truth])
     blend, alone = np.sqrt(np.mean(np.square(misses), axis=0))
     assert blend < 0.75 * alone
 
@@ -95,10 +97,10 @@ def test_a_retrieved_case_beats_the_progression_model_alone_just_after_a_change(
 @pytest.mark.parametrize("decay", [0.0, 0.3, 50.0])
 def test_the_blend_follows_lambda(decay):
     readings, events, _ = inspected_fleet(np.random.default_rng(1), since=4)
-    story = forecast_of(readings, events, decay=decay).story
-    weight, reused = np.exp(-3 * decay), np.array(story.retrieval.reused)
-    assert (story.retrieval.weight, story.retrieval.case.vector) == (pytest.approx(weight), (1, 0))
-    assert story.symptom == pytest.approx(weight * reused + (1 - weight) * np.array(story.progression))
+    explanation = forecast_of(readings, events, decay=decay).explanation
+    weight, reused = np.exp(-3 * decay), np.array(explanation.retrieval.reused)
+    assert (explanation.retrieval.weight, explanation.retrieval.case.vector) == (pytest.approx(weight), (1, 0))
+    assert explanation.symptom == pytest.approx(weight * reused + (1 - weight) * np.array(explanation.progression))
 
 
 def test_units_and_direction_do_not_change_a_forecast_that_uses_a_case():
@@ -124,9 +126,9 @@ def test_a_condition_column_and_another_kind_of_event_open_scenarios():
         mode=np.where(times % 7 == 3, np.nan, 0.1 * hot), air=15 + 20 * hot + rng.normal(0, 2, 120), pilot="Kim"
     )
     for given, high in [({"condition": "mode"}, 0.1), ({"condition": "air", "condition_above": 25}, 1)]:
-        story = forecast_of(readings, log(("A", 90, "removal")), event_kind="removal", **given).story
-        assert story.names == ("inspection", "alert", "removal", given["condition"])
-        assert [(round(each.start), each.vector[2:], each.outcome) for each in story.candidates[1:]] == [
+        explanation = forecast_of(readings, log(("A", 90, "removal")), event_kind="removal", **given).explanation
+        assert explanation.names == ("inspection", "alert", "removal", given["condition"])
+        assert [(round(each.start), each.vector[2:], each.outcome) for each in explanation.candidates[1:]] == [
             (30, (0, high), "kept"),
             (60, (0, 0), "kept"),
             (90, (1, 0), "kept"),
@@ -137,9 +139,11 @@ def test_a_condition_column_and_another_kind_of_event_open_scenarios():
 def test_regular_refills_are_no_season_and_a_case_lends_no_level_across_one():
     ages = np.arange(98) % 18
     forecast = forecast_of(table(1.3 * ages + 0.3 * noise(np.random.default_rng(0), 98)), alert=21)
-    story = forecast.story
-    assert (story.period, story.retrieval is None) == (None, False)
-    assert [each.symptom[1] for each in story.candidates if each.readings > 5] == pytest.approx([1.3] * 6, rel=0.1)
+    explanation = forecast.explanation
+    assert (explanation.period, explanation.retrieval is None) == (None, False)
+    assert [each.symptom[1] for each in explanation.candidates if each.readings > 5] == pytest.approx(
+        [1.3] * 6, rel=0.1
+    )
     assert forecast.level == pytest.approx(1.3 * ages[-1], abs=0.6)
 
 
@@ -170,12 +174,12 @@ def test_the_commands_flags_give_pythons_figures(write):
 def test_with_no_cases_events_or_sister_it_forecasts_and_says_what_it_lacked():
     values = noise(np.random.default_rng(4), 40) + 8 * (np.arange(40) >= 3)
     bare = forecast_of(table(values[3:]), condition="load")
-    assert bare.life is not None
+    assert bare.rul is not None
     assert bare.notes == (
         'It had no logged inspection, no alert threshold, no column "load", no stored case and no sister to go on.',
     )
     alerted = forecast_of(table(values), alert=4, sisters="aircraft")
-    assert (alerted.story.retrieval, alerted.story.candidates[1].verdict.sister) == (None, None)
+    assert (alerted.explanation.retrieval, alerted.explanation.candidates[1].verdict.sister) == (None, None)
     assert 'no stored case and no sister by "aircraft"' in alerted.notes[1]
     assert "its test is weak" in alerted.notes[2]
 
@@ -186,16 +190,15 @@ def test_only_an_asset_that_shares_the_attribute_is_a_sister():
         [table(noise(rng, 40) + 8 * (np.arange(40) >= 3)), *(table(noise(rng, 40), asset=a) for a in "BC")]
     )
     attributes = {"A": {"aircraft": "2"}, "B": {"aircraft": "1"}, "C": {"aircraft": "2"}}
-    story = forecast_of(readings, attributes=attributes, alert=4, sisters="aircraft").story
-    assert (story.sisters, story.candidates[1].verdict.sister) == (("C",), "C")
+    explanation = forecast_of(readings, attributes=attributes, alert=4, sisters="aircraft").explanation
+    assert (explanation.sisters, explanation.candidates[1].verdict.sister) == (("C",), "C")
 
 
 def at_cut(readings, events, cut, attributes=None, **given):
-    forecaster = forecaster_of(readings, events, attributes, limit=7.0)
-    record = forecaster.records.by_asset["A"]
-    others = forecaster.knowledge.without({"A"})
+    replay, _ = replay_of(readings, 7.0, events, attributes=attributes, direction="up")
+    record = replay.fleet.records.by_asset["A"]
     seen = record.until(record.times[0] + cut)
-    return replayed_forecast(seen, "up", settings_with(threshold=7, **given), others).chance_within(100)
+    return replay.forecast(seen, settings_with(threshold=7, **given)).chance_within(100)
 
 
 def dated(frame):
@@ -234,8 +237,8 @@ def test_a_backtest_never_sees_the_sisters_later_readings(clock):
 def test_the_backtest_scores_it_like_any_other_model():
     rng, rates = np.random.default_rng(10), (0.3, 0.35, 0.4, 0.45)
     readings = pd.concat(table(rate * np.arange(110) + 0.3 * noise(rng, 110), asset=str(rate)) for rate in rates)
-    fleet = forecaster_of(readings, log(*((str(rate), 30, "inspection") for rate in rates)))
-    record = run_backtest(fleet, settings_with(), ["scenario"], [], unreported).by_age["scenario"].record(90)
+    replay, _ = replay_of(readings, LIMIT, log(*((str(rate), 30, "inspection") for rate in rates)), direction="up")
+    record = replay.backtest(settings_with(), ["scenario"], [], no_progress).by_age["scenario"].record(90)
     assert (record.assets, record.fails) == (4, False)
     assert record.cases > 10
 
@@ -243,7 +246,7 @@ def test_the_backtest_scores_it_like_any_other_model():
 def test_the_version_follows_all_that_the_model_reads():
     readings, events, _ = inspected_fleet(np.random.default_rng(8), since=3, others=1)
     versions = [
-        forecaster_of(*given).knowledge.version
+        forecaster_of(*given).fleet.peers.version
         for given in [(readings,), (readings, events), (readings, None, TWINS), (readings.assign(load=1),), (readings,)]
     ]
     assert len(set(versions)) == 4
@@ -252,8 +255,8 @@ def test_the_version_follows_all_that_the_model_reads():
 
 def test_an_earlier_fleet_model_does_not_hide_the_newest_cases():
     readings, events, _ = inspected_fleet(np.random.default_rng(9), since=2)
-    reusing = forecaster_of(readings, events).taught_by(forecaster_of(readings[readings.time < 30]))
-    assert reusing.forecast("A", settings_with(), Simulation()).story.retrieval.exact
+    reusing = Forecaster(forecaster_of(readings[readings.time < 30]).model, FleetData.of(readings, events))
+    assert reusing.forecast("A", Simulation(), settings_with()).explanation.retrieval.exact
 
 
 def test_the_alert_survives_auto_tuning_and_a_change_of_model_and_changes_no_other_forecast():
@@ -270,6 +273,6 @@ def test_the_alert_survives_auto_tuning_and_a_change_of_model_and_changes_no_oth
 def test_an_asset_is_past_its_alert_by_its_estimated_level(alert, past):
     values = np.linspace(0, 10, 50) + 0.1 * noise(np.random.default_rng(0), 50) + 18 * (np.arange(50) == 20)
     settings = parse_settings({"threshold": 30, "model": "kalman", "alert": alert})
-    forecast = forecaster_of(table(values)).forecast("A", settings, Simulation()).brief()
+    forecast = forecaster_of(table(values), model="kalman").forecast("A", Simulation(), settings).summary()
     assert past_alert(forecast, settings, "up") is past
     assert ("The estimated level is past the alert." in forecast.notes) is past

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from prognostics.models.company import Company
+from prognostics.core.data.records import Record
+from prognostics.models.peer_assets import PeerAssets
 from prognostics.models.scenario.change import Side, compare
-from prognostics.models.scenario.progression import Trend
+from prognostics.models.scenario.progression import QuadraticTrend
 from prognostics.models.scenario.regression import regress
 from prognostics.models.scenario.review import Review, usual_spacing
-from prognostics.models.scenario.risk import Prospect, failure_probability, first_exceedance
+from prognostics.models.scenario.risk import ExceedanceRisk, failure_probability, first_exceedance
 from prognostics.models.scenario.seasons import Seasons
-from prognostics.models.series import prepare_series
-from prognostics.readings.records import Record
+from prognostics.preprocessing.series import prepare_series
 from tests.models.scenario.fleets import LIMIT, forecast_of, log, noise, settings_with
 from tests.simulated import one, table
 
@@ -24,13 +24,13 @@ def test_a_hundred_readings_at_one_percent_give_the_reference_value():
 
 def known(correlation=0.0, seasons=None):
     """A level of 0 and a noise of 1, both certain, read every 2 units of time."""
-    return Prospect(
-        Trend(1.0, np.zeros(3), np.zeros((3, 3))), seasons or Seasons(), 1.0, correlation, 1e9, 1e9, 0.0, 2.0
+    return ExceedanceRisk(
+        QuadraticTrend(1.0, np.zeros(3), np.zeros((3, 3))), seasons or Seasons(), 1.0, correlation, 1e9, 1e9, 0.0, 2.0
     )
 
 
 def test_readings_become_time_by_the_usual_spacing():
-    life = known().life(stats.norm.isf(0.01), 0.0, 0.0, 1000.0)
+    life = known().rul(stats.norm.isf(0.01), 0.0, 0.0, 1000.0)
     assert life.chance_within(200.0) == pytest.approx(0.6340, abs=0.002)
     bursts = np.add.outer(7.0 * np.arange(20), [0, 0.1, 0.2]).ravel()
     assert usual_spacing(np.r_[bursts[:50], 400 + bursts[50:]]) == pytest.approx(7 / 3, rel=0.15)
@@ -40,7 +40,7 @@ def test_readings_become_time_by_the_usual_spacing():
 def test_the_risk_matches_simulated_readings(correlation, swing):
     rng, seasons = np.random.default_rng(0), Seasons(14.0, np.array([swing, 0.0]))
     readings = np.array([noise(rng, 300, correlation) for _ in range(3000)]) + seasons.at(1 + 2.0 * np.arange(1, 301))
-    life = known(correlation, seasons).life(3.0, 0.0, 0.0, 600.0)
+    life = known(correlation, seasons).rul(3.0, 0.0, 0.0, 600.0)
     for count in (20, 100, 300):
         assert life.chance_within(2.0 * count) == pytest.approx((readings[:, :count] > 3).any(axis=1).mean(), abs=0.03)
 
@@ -65,20 +65,20 @@ def test_a_known_trend_season_and_step_are_recovered(period):
     trend, season, step = 2 + 0.03 * times, 2 * np.sin(2 * np.pi * times / 12.5 + 1), 4.0 * (times >= 150)
     drawn = noise(np.random.default_rng(1), 240, 0.3)
     values = trend + season + step + drawn
-    story = forecast_of(table(values), period=period).story
-    parts = story.parts
-    assert story.period == pytest.approx(12.5, rel=0.01)
-    assert story.symptom == pytest.approx((2, 0.03, 0), rel=0.2)
+    explanation = forecast_of(table(values), period=period).explanation
+    parts = explanation.parts
+    assert explanation.period == pytest.approx(12.5, rel=0.01)
+    assert explanation.symptom == pytest.approx((2, 0.03, 0), rel=0.2)
     assert parts.seasons == pytest.approx(season, abs=0.5)
     assert parts.steps == pytest.approx(step, abs=0.7)
-    assert story.noise_sd == pytest.approx(drawn.std(), rel=0.05)
-    assert story.correlation == pytest.approx(np.corrcoef(drawn[1:], drawn[:-1])[0, 1], abs=0.05)
+    assert explanation.noise_sd == pytest.approx(drawn.std(), rel=0.05)
+    assert explanation.correlation == pytest.approx(np.corrcoef(drawn[1:], drawn[:-1])[0, 1], abs=0.05)
     assert parts.trend + parts.seasons + parts.steps + parts.noise == pytest.approx(values)
 
 
 def test_seasons_can_be_turned_off_and_a_period_that_cannot_be_fitted_is_noted():
     readings = table(2 * np.sin(np.arange(100.0)) + noise(np.random.default_rng(0), 100))
-    assert forecast_of(readings, period=0).story.period is None
+    assert forecast_of(readings, period=0).explanation.period is None
     assert "no seasons were fitted" in " ".join(forecast_of(readings, period=365).notes)
 
 
@@ -99,7 +99,7 @@ def test_false_alarms_stay_rare_through_the_whole_review_with_a_trend_and_a_nois
     for k in range(120):
         rate, alert, events = (0.0, 2.0, ()) if k % 2 else (0.05, None, ((50.0, "inspection"),))
         record = Record("A", times, rate * times + noise(rng, 120, 0.5), 0, log=events)
-        review = Review(prepare_series(record, "up", LIMIT), settings_with(alert=alert), Company())
+        review = Review(prepare_series(record, "up", LIMIT), settings_with(alert=alert), PeerAssets())
         verdicts += [each.verdict.significant for each in review.candidates if each.verdict]
     assert len(verdicts) > 150
     assert 0.015 < np.mean(verdicts) < 0.09
@@ -116,10 +116,10 @@ def test_with_many_independent_readings_the_statistic_is_the_textbook_one():
 
 def test_few_readings_get_students_t_and_a_new_rate_gets_a_wald_test():
     rng, inspection = np.random.default_rng(5), log(("A", 10, "inspection"))
-    few = forecast_of(table(noise(rng, 20) + 5 * (np.arange(20) >= 10)), inspection).story.candidates[1]
+    few = forecast_of(table(noise(rng, 20) + 5 * (np.arange(20) >= 10)), inspection).explanation.candidates[1]
     assert (few.verdict.name, few.outcome) == ("t", "kept")
     rising = table(noise(rng, 100) + 0.2 * (np.arange(100) - 50).clip(0))
-    faster = forecast_of(rising, log(("A", 50, "inspection")), inspection_days=60).story.candidates[1]
+    faster = forecast_of(rising, log(("A", 50, "inspection")), inspection_days=60).explanation.candidates[1]
     assert (faster.verdict.name, faster.outcome) == ("Wald", "kept")
     assert faster.symptom[1] == pytest.approx(0.2, rel=0.15)
 
@@ -128,6 +128,6 @@ def test_a_leak_goes_on_just_after_an_inspection():
     readings = table(0.2 * np.arange(100) + 0.3 * noise(np.random.default_rng(6), 100))
     forecast = forecast_of(readings, log(("A", 98, "inspection")))
     early, median, late = forecast.interval(90)
-    assert (forecast.status, forecast.story.candidates[-1].outcome) == ("degrading", "open")
+    assert (forecast.status, forecast.explanation.candidates[-1].outcome) == ("degrading", "open")
     assert early < 51 < late
     assert median == pytest.approx(50, rel=0.15)

@@ -1,0 +1,1 @@
+"""The Asset page's parts."""

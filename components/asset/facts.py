@@ -1,0 +1,67 @@
+"""The figures and notes beside an asset's charts."""
+
+import math
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.common.ids import AssetIds
+from components.common.widgets import fact, field, row, text_box
+from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.data.records import Record
+from prognostics.core.errors import InputError
+from prognostics.core.wording import counted
+from prognostics.models.model import ForecastSettings
+from prognostics.models.registry import MODELS
+from prognostics.presentation.sentences import interval_text, life_text
+from prognostics.presentation.units import Units, typed_number
+
+
+def asset_facts(record: Record, forecast: Forecast, settings: ForecastSettings, units: Units) -> Component | None:
+    if forecast.rul is None or math.isnan(forecast.level):
+        return None
+    level = settings.interval_level
+    interval = "" if forecast.status is Status.FAILED else f"{level:g}%: {interval_text(forecast, level, units)}"
+    tuning = "Set by hand" if settings.fixed_by_hand else "Tuned to the readings"
+    facts = [
+        fact("Median life left", life_text(forecast.interval(level)[1], forecast, units), interval),
+        fact(
+            "Estimated level",
+            units.level(forecast.level, digits=3),
+            f"The limit is {units.limit(settings.threshold, settings.threshold_sd)}",
+        ),
+        fact(
+            "Last reading",
+            units.moment(forecast.last_time),
+            f"{counted(len(record.times), 'reading')} in {units.duration(record.span, digits=3)}",
+        ),
+        fact("Model", MODELS[forecast.model].label, tuning),
+    ]
+    return html.Div(facts, className="facts")
+
+
+def notes_list(forecast: Forecast) -> Component | None:
+    return html.Ul([html.Li(note) for note in forecast.notes], className="notes") if forecast.notes else None
+
+
+def deadline_box(forecast: Forecast, usual_wait: float, units: Units) -> Component | None:
+    if forecast.fan is None:
+        return None
+    if units.clock.dates:
+        day = f"{units.clock.moment(forecast.last_time + usual_wait):%Y-%m-%d}"
+        box = field("By the end of", text_box(AssetIds.BY, day, type="date", debounce=0.3))
+    else:
+        box = field(f"Within ({units.times})", text_box(AssetIds.BY, f"{usual_wait:g}", debounce=0.3))
+    return row(box, html.Output(id=AssetIds.CHANCE), style="deadline")
+
+
+def time_to_deadline(typed: str | None, record: Record, units: Units) -> float:
+    if units.clock.dates:
+        day = pd.to_datetime(typed or "", format="%Y-%m-%d", errors="coerce")
+        wait = 0 if pd.isna(day) else (day - units.clock.moment(record.times[-1])) / pd.Timedelta(days=1) + 1
+    else:
+        wait = typed_number(typed, "The time")
+    if not wait > 0:
+        raise InputError("Pick a time after the last reading.")
+    return wait

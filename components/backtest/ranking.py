@@ -1,0 +1,109 @@
+"""The Backtest page's parts: the ranking, its two charts, and the progress of a run."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.charts.checks import accuracy_chart, coverage_chart
+from components.common.graph import graph
+from components.common.ids import member
+from components.common.widgets import badge, button, card
+from prognostics.evaluation.backtest import AGE_ONLY, Backtest
+from prognostics.models.registry import MODELS
+from prognostics.presentation.units import Units
+
+_COLUMNS = {
+    "Model": "",
+    "CRPS": "Error of the whole distribution, in percent of a typical life. Lower is better.",
+    "Coverage": "How often the interval held the truth. It should match the stated level.",
+    "Width": "Of the interval, in percent of a typical life.",
+    "Relative accuracy": "One less the median's error as a share of the truth. Higher is better.",
+    "Prognostic horizon": "How long before failure the median comes within a tenth of the life, and stays there.",
+}
+
+
+def model_label(name: str) -> str:
+    return "Age alone" if name == AGE_ONLY else MODELS[name].label
+
+
+def verdict(backtest: Backtest, adopted: str, level: float) -> tuple[str, str]:
+    record, best = backtest.by_age[adopted].record(level), backtest.ranking(level).iloc[0]
+    if not record.cases:
+        return str(record), backtest.by_age[adopted].refusal
+    state = "fails its own backtest: do not rely on its intervals" if record.fails else "is in use"
+    rival = (
+        "It has the lowest error."
+        if best["model"] == adopted
+        else f"The lowest error is from: {model_label(best['model'])}."
+    )
+    return str(record), f"The model “{model_label(adopted)}” {state}. {rival}"
+
+
+def progress_card(share: float, model: str) -> Component:
+    stage = f"Replaying: {model_label(model)}" if model else "Starting"
+    bar = html.Progress(value=f"{share:.3f}", max=1, title="Progress of the backtest", className="wide")
+    return card(f"{stage}… {share:.0%}", bar, about="Each past asset is forecast by a fit that never saw it.")
+
+
+def report(
+    backtest: Backtest,
+    adopted: str,
+    shown: str,
+    level: float,
+    units: Units,
+    link: Callable[[str], str],
+    export: Component,
+) -> list[Component]:
+    rows = [_row(row, adopted, shown, units, link) for row in backtest.ranking(level).to_dict("records")]
+    head = html.Thead(
+        html.Tr([*(html.Th(name, title=about, scope="col") for name, about in _COLUMNS.items()), html.Td()])
+    )
+    glossary = html.Dl([part for name, about in _COLUMNS.items() if about for part in (html.Dt(name), html.Dd(about))])
+    compared = [(model_label(name), backtest.by_age[name]) for name in dict.fromkeys([shown, AGE_ONLY])]
+    accuracy = graph(
+        accuracy_chart(backtest.by_lead[shown], level, units),
+        "Forecast against true remaining life",
+        330,
+        "backtest-accuracy",
+    )
+    coverage = graph(coverage_chart(compared), "Stated against measured coverage", 330, "backtest-coverage")
+    charts = [
+        card(
+            f"{model_label(shown)}: forecast against truth",
+            accuracy,
+            about="Medians and intervals at the lead times. Above the line is too hopeful.",
+        ),
+        card("Do the intervals mean what they say?", coverage, about="Below the line is overconfident."),
+    ]
+    ranking = card(
+        "Models, best first",
+        html.Div(html.Table([head, html.Tbody(rows)], className="ranking"), className="scrolls"),
+        html.Details([html.Summary("What the columns mean"), glossary], className="glossary"),
+        about="Scored at evenly spaced ages, with no look ahead. Click a model to chart it.",
+        aside=export,
+    )
+    return [html.Div(charts, className="pair"), ranking]
+
+
+def _row(row: dict[Any, Any], adopted: str, shown: str, units: Units, link: Callable[[str], str]) -> Component:
+    name = row["model"]
+    title = [dcc.Link(model_label(name), href=link(name)), html.Span(row["note"], className="hint")]
+    if math.isnan(row["crps"]):
+        figures = ["–"] * 5
+    else:
+        figures = [
+            f"{row['crps']:.1f}",
+            *(f"{row[k]:.0f}{u}" for k, u in [("coverage", "%"), ("width", ""), ("relative_accuracy", "%")]),
+        ]
+        figures.append(units.duration(row["prognostic_horizon"]))
+    if name == adopted:
+        action = badge("In use", "low")
+    elif name == AGE_ONLY or math.isnan(row["crps"]):
+        action = html.Span("Baseline" if name == AGE_ONLY else "", className="hint")
+    else:
+        action = button("Adopt", member("adopt", name), "small edits", title=f"Use {model_label(name)} for this fleet")
+    cells = [html.Th(title, scope="row"), *(html.Td(text) for text in figures), html.Td(action)]
+    return html.Tr(cells, className="shown" if name == shown else "")

@@ -1,0 +1,51 @@
+"""A page's answer, and the badges and notices beside it."""
+
+import math
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.common.widgets import badge, notice
+from prognostics.core.data.forecast import Forecast
+from prognostics.models.registry import MODELS
+from prognostics.planning.asset_risk import AssetRisk
+from prognostics.planning.calendar import Calendar
+from prognostics.presentation.sentences import STATUS_LABELS, day_text
+from prognostics.presentation.units import Units, percent
+
+
+def status_badge(forecast: Forecast) -> Component:
+    return badge(STATUS_LABELS[forecast.status], forecast.status.value)
+
+
+def risk_notices(asset_risk: AssetRisk, calendar: Calendar, level: float, units: Units) -> list[Component]:
+    """What the forecast alone does not say: that the asset is out of service, has gone quiet, or has dates."""
+    if asset_risk.removed:
+        return [notice("Removed in working order. The forecast is of what it had left, and counts toward no risk.")]
+    notices, asset = [], asset_risk.asset
+    if asset_risk.stale:
+        silence = Units(calendar.days).duration(calendar.silences[asset])
+        unseen = f" The chance that it has reached the limit since is {percent(asset_risk.chance_within(0))}."
+        notices.append(
+            notice(
+                f"Stale: no new reading for {silence}.{unseen * (asset_risk.running and asset_risk.lag > 0)}", "warning"
+            )
+        )
+    early, median, late = (calendar.day_of(asset, life) for life in asset_risk.forecast.interval(level))
+    if asset_risk.running and not calendar.clock.dates and math.isfinite(median):
+        rate = units.duration(calendar.usage[asset], digits=4)
+        end = f"and {day_text(late, calendar)}" if math.isfinite(late) else "and some later day"
+        days = f"around {day_text(median, calendar)}; {level:g}% between {day_text(early, calendar)} {end}"
+        notices.append(notice(f"At {rate} a day, that is {days}."))
+    return notices
+
+
+def stage_words(stage: str) -> str:
+    """Training reports a model's name, and a recipe's search its own."""
+    if stage in MODELS:
+        return f"Training on past failures: {MODELS[stage].label}"
+    return "Choosing how to accumulate, with one failure left out at a time" if stage == "accumulation" else stage
+
+
+def headline(answer: str, doubt: str) -> list[Component]:
+    return [html.H1(answer), html.P(doubt, className="lede")]

@@ -1,0 +1,138 @@
+"""Component ids. The scripts in assets/ use some of them too."""
+
+from enum import StrEnum
+
+
+class ShellIds(StrEnum):
+    URL = "url"
+    ADDRESS = "address"
+    REFRESH = "refresh"
+    TOAST = "toast"
+    WAIT = "wait"
+    WAIT_JOB = "wait-job"
+    WAIT_POLL = "wait-poll"
+    RECORD = "record"
+    RECORD_POLL = "record-poll"
+
+
+class FleetIds(StrEnum):
+    TABLE = "fleet-table"
+    COMING = "fleet-coming"
+    WINDOWS = "fleet-windows"
+
+
+class PlanningIds(StrEnum):
+    SAVE = "plan-save"
+    WINDOWS = "plan-windows"
+    WORKLOAD = "plan-workload"
+    POLICY = "plan-policy"
+    POLL = "plan-poll"
+
+
+class AssetIds(StrEnum):
+    FAN = "asset-fan"
+    RATE = "asset-rate"
+    RISK = "asset-risk"
+    TRAIL = "asset-trail"
+    TRAIL_POLL = "asset-trail-poll"
+    BY = "asset-by"
+    CHANCE = "asset-chance"
+
+
+class LogIds(StrEnum):
+    KIND = "log-kind"
+    TIME = "log-time"
+    NOTE = "log-note"
+    ADD = "log-add"
+    NAME = "attribute-name"
+    TEXT = "attribute-text"
+    SET = "attribute-set"
+    REMARK = "remark"
+    ACKNOWLEDGE = "acknowledge"
+
+
+class TuneIds(StrEnum):
+    SETUP = "tune-setup"
+    SAVED = "tune-saved"
+    REQUEST = "tune-request"
+    ANSWER = "tune-answer"
+    HEADLINE = "tune-headline"
+    DOUBT = "tune-doubt"
+    STATE = "tune-state"
+    FAN = "tune-fan"
+    RATE = "tune-rate"
+    LIVES = "tune-lives"
+    SWEEPS = "tune-sweeps"
+    KALMAN = "tune-kalman"
+    AUTO = "tune-auto"
+    RESET = "tune-reset"
+    USE_FLEET = "tune-use-fleet"
+    SAVE_ASSET = "tune-save-asset"
+    SAVE_FLEET = "tune-save-fleet"
+    SAVE = "tune-save"
+    MESSAGE = "tune-message"
+
+
+class BacktestIds(StrEnum):
+    HEADLINE = "backtest-headline"
+    REPORT = "backtest-report"
+    POLL = "backtest-poll"
+    CANCEL = "backtest-cancel"
+    AGAIN = "backtest-again"
+    REVISION = "backtest-revision"
+    MESSAGE = "backtest-message"
+
+
+class IndicatorIds(StrEnum):
+    HEADLINE = "indicator-headline"
+    STATE = "indicator-state"
+    SHOWN = "indicator-shown"
+    READING = "indicator-reading"
+    RAW = "indicator-raw"
+    CURVE = "indicator-curve"
+    RESULT = "indicator-result"
+    DETAIL = "indicator-detail"
+    PROGRESS = "indicator-progress"
+    POLL = "indicator-poll"
+    JOB = "indicator-job"
+    FITTED = "indicator-fitted"
+    CHANGES = "indicator-changes"
+    REVISION = "indicator-revision"
+    SAVE = "indicator-save"
+    RESET = "indicator-reset"
+    SUGGESTED = "indicator-suggested"
+
+
+class DataIds(StrEnum):
+    DROP = "data-drop"
+    PROGRESS = "data-progress"
+    BAR = "data-bar"
+    UPLOAD = "data-upload"
+    FORM = "data-form"
+    PREVIEW = "data-preview"
+    CHANGES = "data-changes"
+    INTO = "data-into"
+    HOLDS = "data-holds"
+    RARE = "data-rare"
+    ASSET = "data-asset"
+    ENDS = "data-ends"
+    DIRECTION = "data-direction"
+    NAME = "data-name"
+    FOR_READINGS = "data-for-readings"
+    FOR_NEW = "data-for-new"
+    IMPORT = "data-import"
+    MESSAGE = "data-message"
+    RESTORE = "data-restore"
+
+
+class ManageIds(StrEnum):
+    SAVE = "manage-save"
+    REFIT = "manage-refit"
+    REVISION = "manage-revision"
+    DELETE = "manage-delete"
+    CONFIRM = "manage-confirm"
+
+
+def member(kind: str, name: object) -> dict[str, object]:
+    """The id of one among many like components. `name` may be one of Dash's wildcards."""
+    return {"kind": kind, "name": name}

@@ -1,0 +1,79 @@
+"""The frame around every page: the navigation, the fleet picker and the page's heading."""
+
+from collections.abc import Mapping, Sequence
+from urllib.parse import urlencode
+
+from dash import dcc, html, page_registry
+from dash.development.base_component import Component
+
+from components.common.ids import ShellIds, member
+from components.common.widgets import Child, badge, field, icon, link_button, picker
+
+Address = Mapping[str, object]
+FILTER, SEARCH = "only.", "search"  # in an address; FILTER goes before an attribute's name
+
+
+def href(path: str, /, **query: object) -> str:
+    given = {name: value for name, value in query.items() if value not in (None, "")}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+def in_address(name: str) -> dict[str, object]:
+    """The id for a control whose value lives in the URL: changing it opens the page again."""
+    return member("address", name)
+
+
+def frame(
+    path: str, address: Address, fleet_names: Mapping[str, str], *content: Child, user: Child = None
+) -> Component:
+    """`address` holds the page's query, with every default filled in."""
+    carried = {name: text for name, text in address.items() if name in ("fleet", "asset")}
+    filters = {name: text for name, text in address.items() if name.startswith(FILTER) or name == SEARCH}
+    links = [
+        dcc.Link(
+            [icon(page["name"].lower()), page["name"]],
+            href=href(page["path"], **carried, **(filters if page["path"] in ("/", "/plan") else {})),
+            className="nav-link current" if page["path"] == path else "nav-link",
+        )
+        for page in page_registry.values()
+        if page.get("in_menu", True)
+    ]
+    chosen = str(address["fleet"]) if "fleet" in address else None
+    fleets = field("Fleet", picker(in_address("fleet"), fleet_names, chosen)) if fleet_names else None
+    brand = dcc.Link([html.Img(src="/assets/icons/logo.svg", alt=""), "Wearline"], href="/", className="brand")
+    bar = html.Header(html.Div([brand, html.Nav(links), fleets, user], className="bar-inner"), className="bar")
+    return html.Div([dcc.Store(ShellIds.ADDRESS, data=dict(address)), bar, html.Main(list(content))])
+
+
+def user_menu(name: str, role: str, *, can_sign_out: bool) -> Component:
+    leave = html.Form(html.Button("Sign out", className="button quiet"), action="/sign-out", method="POST")
+    who = html.Span([html.Strong(name), html.Span(role, className="hint")], title=name)
+    return html.Div([who, leave if can_sign_out else None], className=f"user {role}")
+
+
+def export_links(address: Address, table: str) -> Component:
+    def link(label: str, ending: str) -> Component:
+        target = href(f"/_wearline/table/{table}.{ending}", **address)
+        return html.A(label, href=target, download="", title=f"Download as {label}", className="button quiet")
+
+    return html.Div([link("CSV", "csv"), link("Excel", "xlsx")], className="export")
+
+
+def report_link(address: Address) -> Component:
+    target = href("/_wearline/report", **address)
+    return html.A("Report", href=target, target="_blank", title="One page to print or save", className="button")
+
+
+def heading(context: Sequence[Child], answer: Component | Sequence[Child], *controls: Child) -> Component:
+    """Where we are, then the page's answer in a sentence, with the page's controls beside it."""
+    text = html.Div([html.Div(list(context), className="context"), html.Div(answer)], className="heading-text")
+    return html.Div([text, html.Div(list(controls), className="heading-controls")], className="heading")
+
+
+def fleet_context(name: str, simulated: bool) -> list[Child]:
+    return [html.Span(name), badge("Simulated data", "simulated") if simulated else None]
+
+
+def empty_state(title: str, text: str, action: str, target: str) -> Component:
+    parts = [icon("asset"), html.H1(title), html.P(text), link_button(action, target, "primary")]
+    return html.Div(parts, className="empty")

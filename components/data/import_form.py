@@ -1,0 +1,144 @@
+"""The Data page's form: the drop zone, where the file goes, how to read it, and what a new fleet means."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.common.ids import DataIds, member
+from components.common.widgets import button, card, field, icon, picker, row, switch, text_box
+from prognostics.readings.formats.limits import LARGEST_FILE, MOST_FILES
+from prognostics.readings.options import EVERY_SHEET, ReadOptions
+from prognostics.readings.tables.parsed_readings import LAYOUTS
+
+AUTOMATIC, NO_COLUMN = "\x00auto", "\x00none"  # no column can be named so
+NEW_FLEET, AT_FAILURE, ANYWHERE = "new", "failure", "anywhere"
+DIRECTIONS = {"up": "Rises", "down": "Falls"}
+_HOLDS = {"readings": "Readings", "events": "A maintenance log", "assets": "Asset attributes"}
+_WORDS = {
+    "layout": LAYOUTS,
+    "time_as": {"count": "A count, such as hours", "excel": "Excel's days", "unix": "Unix time"},
+    "bad_cells": {"stop": "Stop at the first", "skip": "Skip and report them"},
+    "encoding": {"utf-8": "UTF-8", "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"},
+}
+_RARE = [("date_order", "decimal"), ("time_as", "bad_cells"), ("layout", "tag_column"), ("separator", "encoding")]
+_FLAG = re.compile(r"\(--([a-z-]+)[^)]*\)")
+_IN_SIGHT = ("sheet", "asset-column", "time-column", "value-column", "condition-column")
+_NAME_BOX = "Asset, if the file names none"
+
+
+def drop_zone(into: str | None) -> Component:
+    parts = [
+        icon("upload"),
+        html.Strong(f"Drop files for {into} here, or choose them" if into else "Drop files here, or choose them"),
+        html.Span("CSV, Excel, Parquet or a zip: readings, a maintenance log, or a list of assets.", className="hint"),
+        html.Span(id=DataIds.PROGRESS, role="status"),
+        html.Progress(id=DataIds.BAR, max=1, hidden=True, title="Progress of the upload"),
+    ]
+    limits: dict[str, Any] = {"data-largest": LARGEST_FILE, "data-most": MOST_FILES}
+    return html.Button(parts, id=DataIds.DROP, className="drop", type="button", **limits)
+
+
+def import_form(
+    file_name: str,
+    fleet_name: str,
+    fleets: Mapping[str, str],
+    into: str,
+    holds: str,
+    value: str | None,
+    sheets: Sequence[str],
+) -> Component:
+    """`value` is the signal to start with, if one is picked. `sheets` are those that the user must pick from."""
+    every_sheet = {**dict(zip(sheets, sheets, strict=True)), EVERY_SHEET: "All of them"} if sheets else {}
+    form = [
+        row(
+            field("Add to", picker(DataIds.INTO, {NEW_FLEET: "A new fleet", **fleets}, into)),
+            field("The file holds", picker(DataIds.HOLDS, _HOLDS, holds)),
+        ),
+        html.H3("Columns"),
+        row(_option("sheet", every_sheet), style="" if sheets else "absent"),
+        row(_option("asset_column", {}), _option("time_column", {})),
+        row(_option("value_column", {value: value} if value else {}, value), _option("condition_column", {})),
+        _rare_options(),
+        html.Div(_failure(), id=DataIds.FOR_READINGS, className="stack"),
+        html.Div(_new_fleet(fleet_name), id=DataIds.FOR_NEW, className="stack"),
+        html.Div(id=DataIds.MESSAGE),
+        button("Add", DataIds.IMPORT, "primary"),
+    ]
+    body = html.Div([html.Div(form, className="stack"), html.Div(id=DataIds.PREVIEW)], className="import")
+    return card(file_name, body, about="Check how the file was understood. Nothing is stored until you add it.")
+
+
+def column_choices(name: str, columns: Sequence[str], found: str | None) -> list[dict[str, str]]:
+    """For a picker of columns, once the file is open. `found` is what "Automatic" came to."""
+    none = {NO_COLUMN: "None: one asset a file"} if name == "asset_column" else {}
+    unpicked = "None" if name == "condition_column" else f"Automatic: {found}" if found else "Automatic"
+    labels = {AUTOMATIC: unpicked, **none, **{each: each for each in columns}}
+    return [{"label": label, "value": key} for key, label in labels.items()]
+
+
+def picked_options(picks: Mapping[str, str | None]) -> ReadOptions:
+    given = {name: pick for name, pick in picks.items() if pick and pick != AUTOMATIC and pick.strip()}
+    return ReadOptions.parse({name: "" if pick == NO_COLUMN else pick for name, pick in given.items()})
+
+
+def in_the_forms_words(message: str) -> str:
+    """An error names the flag that would put it right. Here it names the form's field."""
+    labels = {name: control.label for name, control in ReadOptions.controls().items()} | {
+        "asset": _NAME_BOX,
+        "threshold": "Limit",
+    }
+
+    def field_of(flag: re.Match[str]) -> str:
+        return f"under “{label}”" if (label := labels.get(flag[1].replace("-", "_"))) else flag[0]
+
+    return _FLAG.sub(field_of, message)
+
+
+def asks_for_a_rare_option(message: str) -> bool:
+    return any(flag not in _IN_SIGHT for flag in _FLAG.findall(message))
+
+
+def _option(name: str, choices: Mapping[str, str] | None = None, value: str | None = None) -> Component:
+    if choices is None:
+        choices = _WORDS.get(name) or {choice: choice.capitalize() for choice in ReadOptions.choices(name)}
+    control = picker(member("option", name), {AUTOMATIC: "Automatic", **choices}, value or AUTOMATIC)
+    return field(ReadOptions.controls()[name].label, control)
+
+
+def _rare_options() -> Component:
+    def typed(name: str, example: str) -> Component:
+        box = text_box(member("option", name), debounce=True, placeholder=example)
+        return field(ReadOptions.controls()[name].label, box)
+
+    rows = [row(*(_option(name) for name in pair)) for pair in _RARE]
+    rows.append(row(typed("time_zone", "such as Europe/Berlin"), typed("header_row", "Automatic")))
+    rows.append(field(_NAME_BOX, text_box(DataIds.ASSET, debounce=True, placeholder="The file's name")))
+    return html.Details([html.Summary("Dates, numbers and layout"), html.Div(rows, className="stack")], id=DataIds.RARE)
+
+
+def _failure() -> list[Component]:
+    ends = {AUTOMATIC: "Automatic", ANYWHERE: "At any stage", AT_FAILURE: "Each at its failure"}
+    hint = "If they end at failure, they teach the fleet model and suggest the limit."
+    return [html.H3("Failure"), switch(DataIds.ENDS, "The records end", ends, AUTOMATIC, hint)]
+
+
+def _new_fleet(name: str) -> list[Component]:
+    def box(label: str, key: str, hint: str = "") -> Component:
+        return field(label, text_box(member("new", key)), hint)
+
+    limit = [
+        row(
+            box("Limit", "limit", "The level at which an asset fails."),
+            box("Spread σ", "spread", "0 makes it a hard line."),
+        ),
+        switch(DataIds.DIRECTION, "With wear, the value", {AUTOMATIC: "Heads for the limit", **DIRECTIONS}, AUTOMATIC),
+    ]
+    return [
+        *limit,
+        html.H3("Names"),
+        row(box("What is measured", "value_label"), box("Its unit", "value_unit"), box("Unit of time", "time_unit")),
+        field("Fleet name", text_box(DataIds.NAME, name)),
+    ]

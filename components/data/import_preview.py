@@ -1,0 +1,85 @@
+"""What was made of an upload: the mapping, a plot, and an account of every row."""
+
+from dataclasses import replace
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from components.charts.preview import MOST_ASSETS, preview_chart
+from components.common.graph import graph
+from components.common.widgets import Child, notice, plain_table
+from prognostics.core.data.records import Record, Records
+from prognostics.fleet.spec import FleetSpec
+from prognostics.presentation.units import Units
+from prognostics.readings.report import ReadingReport
+from prognostics.workspace.importing.batch import Outcome
+from prognostics.workspace.importing.draft import Draft
+
+_ROWS_SHOWN = 12
+_AT_THE_LIMIT = "Most records end right at the limit. If that is where they failed, choose “Each at its failure”."
+
+
+def outcome_notice(outcome: Outcome, fleet_name: str) -> Component:
+    details = html.Ul([html.Li(line) for line in outcome.details]) if outcome.details else None
+    return html.Div([html.Strong(f"For {fleet_name}: "), f"{outcome}.", details], className="notice", role="status")
+
+
+def preview(
+    draft: Draft, column: str | None, spec: FleetSpec | None, labels: dict[str, str], reason: str = ""
+) -> list[Child]:
+    """`column` is None where a recipe makes the indicator. There is a `spec` once a new fleet's column has a limit."""
+    report = draft.report
+    head = [html.H3(report.summary), html.P(report.counts, className="hint")]
+    if draft.batch.readings is None:
+        return [*head, _first_rows(draft), _account(report)]
+    sample, remarks = draft.data.sample, [str(spec), *spec.notes] if spec else [reason]
+    units, threshold, doubt = Units(sample.clock, **labels), None, None
+    if column is None:
+        records, name = _first_signal(sample.signals().own)
+        units = replace(units, value_label=name, value_unit="")
+        remarks.append("They become one health indicator, unless you pick a value column or give a limit.")
+    else:
+        records = sample.records(column).own
+        if spec and ("threshold" in spec.settings.shared or spec.settings.learned):
+            threshold = spec.settings.of().threshold
+            doubt = notice(_AT_THE_LIMIT, "warning") if draft.seems_to_end_at(column, threshold) else None
+    if len(records.by_asset) > MOST_ASSETS:
+        remarks.append(f"{MOST_ASSETS} of the assets are drawn.")
+    chart = graph(preview_chart(records, threshold, units), "The uploaded readings, a line per asset", 340)
+    return [*head, chart, html.P(" ".join(remarks).strip(), className="hint"), doubt, _account(report)]
+
+
+def _account(report: ReadingReport) -> Component:
+    mapping = html.Dl([part for label, text in report.mapping.items() for part in (html.Dt(label), html.Dd(text))])
+    rows: list[list[Child]] = [[each.what, each.reason, each.places] for each in report.findings]
+    findings = plain_table(["What happened", "Why", "Where"], rows) if rows else None
+    return html.Div([mapping, findings, *map(notice, report.notes)], className="account stack")
+
+
+def _first_rows(draft: Draft) -> Component:
+    if (events := draft.batch.events) is not None:
+        rows: list[list[Child]] = [list(map(str, row)) for row in events.head(_ROWS_SHOWN).itertuples(index=False)]
+        return plain_table([str(name).capitalize() for name in events], rows)
+    shown = dict(list(draft.batch.attributes.items())[:_ROWS_SHOWN])
+    names = list(dict.fromkeys(name for own in shown.values() for name in own))
+    return plain_table(["Asset", *names], [[asset, *map(own.get, names)] for asset, own in shown.items()])
+
+
+def _first_signal(records: Records) -> tuple[Records, str]:
+    """The signal that drifts most plainly in the first asset, averaged over any raw samples."""
+    shown = [record for record in records.by_asset.values() if record.signals and len(record.times)][:MOST_ASSETS]
+    averaged = [record.signals.averaged() for record in shown if record.signals]
+    if not averaged:
+        return records, ""
+    rows = np.nan_to_num(averaged[0].rows)
+    drift = np.abs(np.linspace(-1, 1, len(rows)) @ (rows - rows.mean(axis=0))) / (
+        rows.std(axis=0) + 1e-9 * np.abs(rows).max() + 1e-300
+    )
+    column = int(np.argmax(drift))
+
+    def drawn(record: Record, values: np.ndarray) -> Record:
+        return replace(record, times=record.times[np.isfinite(values)], values=values[np.isfinite(values)])
+
+    by_asset = {record.asset: drawn(record, own.rows[:, column]) for record, own in zip(shown, averaged, strict=True)}
+    return replace(records, by_asset=by_asset), averaged[0].names[column]

@@ -1,0 +1,116 @@
+"""The Manage page's cards."""
+
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.common.ids import ManageIds, member
+from components.common.widgets import Child, badge, button, card, field, plain_table, row, switch, text_box
+from components.data.import_form import DIRECTIONS
+from prognostics.core.wording import rounded
+from prognostics.fleet.spec import Chosen
+from prognostics.models.registry import MODELS
+from prognostics.presentation.sentences import signed
+from prognostics.workspace.db.stored_fleet import RECIPE, Save, StoredFleet
+from prognostics.workspace.importing.batch import Import
+
+_MOST_LISTED = 200
+
+
+def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
+    details = fleet.details
+
+    def box(label: str, name: str, value: object, hint: str = "", **options: str) -> Component:
+        return field(label, text_box(member("detail", name), str(value or ""), **options), hint)
+
+    direction = switch(member("detail", "direction"), "With wear, the value", DIRECTIONS, details.direction)
+    form = [
+        row(box("Name", "name", fleet.name), None if fleet.recipe else direction),
+        row(
+            box("What is measured", "value_label", details.value_label),
+            box("Its unit", "value_unit", details.value_unit),
+            None if dated else box("Unit of time", "time_unit", details.time_unit),
+        ),
+        row(
+            box("Today", "today", details.today, "Left empty, it is the latest reading.", type="date"),
+            None
+            if dated
+            else box(
+                f"Usage ({details.time_unit or 'time units'} a day)",
+                "usage_per_day",
+                details.usage_per_day and f"{details.usage_per_day:.12g}",
+                "Turns hours or cycles into dates.",
+                inputMode="decimal",
+            ),
+        ),
+        row(button("Save", ManageIds.SAVE, "primary edits")),
+    ]
+    return card("Names and calendar", html.Div(form, className="stack"))
+
+
+def model_card(fleet: StoredFleet) -> Component:
+    behind = fleet.fitted_file != fleet.file
+    state = "It has not yet learned from the newest readings." if behind else "It has learned from all the readings."
+    rule = (
+        "The fleet model is what is learned across assets. New readings reuse it, so only the assets that changed are "
+        "forecast again. It is refitted after a new failure, once the readings have doubled, or when you ask."
+    )
+    parts = [
+        html.P(rule, className="hint"),
+        html.P(state),
+        row(button("Refit now", ManageIds.REFIT, "edits", hidden=not behind)),
+    ]
+    return card("Fleet model", html.Div(parts, className="stack"))
+
+
+def imports_card(imports: Sequence[Import], export: Component) -> Component:
+    def outcome(each: Import) -> Child:
+        if not (details := each.outcome.details):
+            return str(each.outcome)
+        return html.Details([html.Summary(str(each.outcome)), html.Ul([html.Li(line) for line in details])])
+
+    rows: list[list[Child]] = [
+        [
+            signed(each.imported_at, each.imported_by),
+            each.source,
+            badge("Undone", "unknown") if each.undone else outcome(each),
+            button(
+                *(("Bring back", member("redo", each.id)) if each.undone else ("Undo", member("undo", each.id))),
+                "quiet edits",
+            ),
+        ]
+        for each in imports[:_MOST_LISTED]
+    ]
+    about = "Undoing one leaves the fleet as if it had never happened." + _cut_short(imports)
+    return card("Imports", plain_table(["When (UTC)", "File", "What it brought", ""], rows), about=about, aside=export)
+
+
+def history_card(saves: Sequence[Save], export: Component) -> Component:
+    rows: list[list[Child]] = [
+        [
+            signed(save.saved_at, save.saved_by),
+            "The fleet" if save.asset is None else save.asset,
+            _in_words(save.chosen),
+            badge("In force", "low") if save.in_force else button("Restore", member("restore", save.id), "quiet edits"),
+        ]
+        for save in saves[:_MOST_LISTED]
+    ]
+    about = "Restoring adds to the history, so nothing is lost." + _cut_short(saves)
+    return card("Saved settings", plain_table(["When (UTC)", "For", "Settings", ""], rows), about=about, aside=export)
+
+
+def _cut_short(entries: Sequence[object]) -> str:
+    return f" The newest {_MOST_LISTED} are listed." * (len(entries) > _MOST_LISTED)
+
+
+def _in_words(chosen: Chosen) -> str:
+    """Leaving out what is at its default."""
+    model = MODELS.get(chosen.get("model", ""))
+    declared = (model or next(iter(MODELS.values()))).settings
+    parts = [model.label] if model else []
+    parts += [f"indicator: {chosen[RECIPE]['kind']}"] if RECIPE in chosen else []
+    for name, control in declared.controls().items():
+        if (value := chosen.get(name)) not in (None, declared.model_fields[name].default):
+            parts.append(f"{control.label} {rounded(value, 4) if isinstance(value, float | int) else value}")
+    return "; ".join(parts) or "Those of the fleet"

@@ -1,0 +1,75 @@
+"""The Fleet page's cards: what is coming, for whom, where, and what has changed."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.charts.fleet import MOST_WINDOWS, coming_chart, windows_chart
+from components.common.graph import graph
+from components.common.ids import FleetIds, member
+from components.common.shell import in_address
+from components.common.widgets import Child, badge, button, card, field, picker, plain_table, row
+from prognostics.planning.asset_risk import AssetRisk, Urgency, soonest
+from prognostics.planning.changes import Acknowledgement, Concern
+from prognostics.planning.counts import INDEPENDENCE, PERIODS, FailuresByPeriod, Group, Groupings
+from prognostics.presentation.sentences import CONCERNS, changes_summary, signed
+from prognostics.presentation.time_format import TimeFormat
+
+_MOST_CHANGES = 30
+
+
+def coming_card(
+    coming: FailuresByPeriod, period: str | None, level: float, time_format: TimeFormat, export: Component
+) -> Component:
+    chart = graph(coming_chart(coming, level, time_format), "Expected failures in each period", 290, FleetIds.COMING)
+    choice = period and field("Period", picker(in_address("by"), {name: f"By {name}" for name in PERIODS}, period))
+    last = coming.so_far[-1]
+    total = f"In all: {last.expected:,.1f}, with {level:g}% from {last.low:,} to {last.high:,}. {INDEPENDENCE}"
+    return card("Failures to come", chart, html.P(total, className="hint"), aside=row(choice, export, style="tools"))
+
+
+def windows_card(asset_risks: Sequence[AssetRisk], level: float, time_format: TimeFormat) -> Component:
+    chart = windows_chart(soonest(asset_risks, MOST_WINDOWS), level, time_format)
+    about = f"The most urgent running assets. Each bar is a {level:g}% interval."
+    return card("Failure windows", graph(chart, "When each may fail", 320, FleetIds.WINDOWS), about=about)
+
+
+def groups_card(
+    groups: Sequence[Group], offered: Groupings, name: str, level: float, link: Callable[[str], str], export: Component
+) -> Component:
+    rows: list[list[Child]] = [
+        [
+            dcc.Link(group.name, href=link(group.name)) if group.name else "Not given",
+            f"{group.failures.expected:,.1f}",
+            f"{group.failures.low:,} to {group.failures.high:,}",
+            *(f"{n:,}" for n in (group.running, group.urgencies[Urgency.ACT], group.urgencies[Urgency.WATCH])),
+        ]
+        for group in groups
+    ]
+    head = [name.capitalize(), "Expected failures", f"{level:g}% interval", "Running", "Act", "Watch"]
+    choice = field("Group by", picker(in_address("group"), {each: f"By {each}" for each in offered}, name))
+    table = plain_table(head, rows, "No asset matches the filters.", "figures")
+    return card(f"Risk by {name}", table, about="Within the horizon.", aside=row(choice, export, style="tools"))
+
+
+def changes_card(
+    changes: Mapping[str, Sequence[Concern]],
+    seen: Mapping[str, Acknowledgement],
+    link: Callable[[str], str],
+    export: Component,
+) -> Component:
+    def response(asset: str) -> Child:
+        if asset not in seen:
+            return button("Acknowledge", member("seen", asset), "quiet edits")
+        return html.Span(
+            [badge("Acknowledged", "low"), " ", seen[asset].note], title=signed(seen[asset].at, seen[asset].by)
+        )
+
+    rows: list[list[Child]] = [
+        [dcc.Link(asset, href=link(asset)), row(*(badge(*CONCERNS[each]) for each in own)), response(asset)]
+        for asset, own in list(changes.items())[:_MOST_CHANGES]
+    ]
+    about = changes_summary(changes) + f" The first {_MOST_CHANGES} are listed." * (len(changes) > _MOST_CHANGES)
+    table = plain_table(["Asset", "What changed", ""], rows) if rows else None
+    return card("Since the last import", table, about=about, aside=export if rows else None)

@@ -1,0 +1,140 @@
+"""The fleet at a glance: counts by urgency, and the table of assets."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import dash_ag_grid
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.common.ids import FleetIds
+from components.common.widgets import badge
+from prognostics.core.wording import natural_order
+from prognostics.planning.asset_risk import AssetRisk, Urgency
+from prognostics.planning.calendar import Calendar
+from prognostics.planning.changes import Acknowledgement
+from prognostics.presentation.sentences import STATUS_LABELS, URGENCY_LABELS, day_text, interval_text, life_text, signed
+from prognostics.presentation.units import Units, percent
+
+STALE = "stale"
+TILES = {urgency.value: words for urgency, words in URGENCY_LABELS.items()} | {
+    STALE: ("Stale", "Readings have stopped")
+}
+_ONLY_IF_ANY = (Urgency.UNKNOWN, Urgency.REMOVED, STALE)
+_HORIZONS_DRAWN = 3
+_PAGE = 25
+
+
+def urgency_tiles(counts: Counter[str], shown: str | None, link: Callable[[str | None], str]) -> Component:
+    """Each tile filters the table; a second click clears the filter."""
+    tiles = [
+        dcc.Link(
+            [badge(label, kind), html.Strong(f"{counts[kind]:,}"), html.Span(meaning, className="hint")],
+            href=link(None if kind == shown else kind),
+            className=f"tile tile-{kind}" + (" chosen" if kind == shown else ""),
+        )
+        for kind, (label, meaning) in TILES.items()
+        if counts[kind] or kind not in _ONLY_IF_ANY
+    ]
+    return html.Div(tiles, className="tiles")
+
+
+def tile_counts(asset_risks: Sequence[AssetRisk]) -> Counter[str]:
+    return Counter(each.urgency.value for each in asset_risks) + Counter(STALE for each in asset_risks if each.stale)
+
+
+def in_tile(asset_risks: Sequence[AssetRisk], tile: str | None) -> list[AssetRisk]:
+    return [each for each in asset_risks if tile in (None, each.urgency, each.stale and STALE)]
+
+
+def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], level: float) -> list[AssetRisk]:
+    """`order` is the grid's. The standings come most urgent first, which ties keep."""
+    keys: dict[str, Callable[[AssetRisk], Any]] = {
+        "asset": lambda each: natural_order(each.asset),
+        "chance": lambda each: -1 if math.isnan(each.chance) else each.chance,
+        "median": lambda each: _sortable(each.interval(level)[1]),
+        "day": lambda each: _sortable(each.interval(level)[1] / each.pace),
+        "early": lambda each: _sortable(each.interval(level)[0]),
+        "status": lambda each: each.forecast.status,
+        "level": lambda each: _sortable(each.forecast.level),
+        "last": lambda each: _sortable(each.forecast.last_time),
+    }
+    for column in reversed(order):
+        key, falling = keys.get(column["colId"]), column["sort"] == "desc"
+        asset_risks = sorted(asset_risks, key=key, reverse=falling) if key else asset_risks[:: -1 if falling else 1]
+    return asset_risks
+
+
+def fleet_table(count: int, within: float, level: float, units: Units, calendar: Calendar) -> Component:
+    """It asks for its rows a page at a time."""
+    dated = bool(calendar.usage) and not calendar.clock.dates
+    columns = [
+        {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 125},
+        _column("rank", "Urgency", 132, cellRenderer="Badge"),
+        _column("chance", f"Chance in {units.duration(within)}", 90, type="rightAligned"),
+        _column("median", "Median life left", 140, type="rightAligned"),
+        *[_column("day", "Median date", 115, type="rightAligned")] * dated,
+        _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
+        _column("status", "Trend", 110),
+        _column("level", "Level", 130, type="rightAligned", cellRenderer="Flagged"),
+        _column("last", "Last reading", 165, type="rightAligned", cellRenderer="Flagged"),
+    ]
+    return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]
+        id=FleetIds.TABLE,
+        rowModelType="infinite",
+        columnDefs=columns,
+        defaultColDef={"resizable": False, "wrapHeaderText": True, "cellDataType": False},
+        dashGridOptions={
+            "rowHeight": 42,
+            "headerHeight": 46,
+            "domLayout": "autoHeight",
+            "pagination": count > _PAGE,
+            "paginationPageSize": _PAGE,
+            "cacheBlockSize": _PAGE,
+            "infiniteInitialRowCount": min(count, _PAGE),
+            "paginationPageSizeSelector": False,
+            "animateRows": False,
+            "localeText": {"noRowsToShow": "No asset here"},
+        },
+        eventListeners={"rowClicked": ["openAsset(params)"], "cellKeyDown": ["openAsset(params)"]},
+        style={"height": None},
+    )
+
+
+def _column(field: str, title: str, width: int, **options: Any) -> dict[str, Any]:
+    return {"field": field, "headerName": title, "minWidth": width, "flex": 1, **options}
+
+
+def table_row(
+    asset_risk: AssetRisk, level: float, units: Units, calendar: Calendar, link: str, seen: Acknowledgement | None
+) -> dict[str, Any]:
+    forecast, lag, within, lives = asset_risk.forecast, asset_risk.lag, asset_risk.within, asset_risk.interval(level)
+    cells = {
+        "asset": asset_risk.asset,
+        "href": link,
+        "tone": asset_risk.urgency.value,
+        "rank": URGENCY_LABELS[asset_risk.urgency][0],
+        "seen": seen and f"Acknowledged {signed(seen.at, seen.by)}. {seen.note}".strip(),
+        "early": "Removed in working order." if asset_risk.removed else " ".join(forecast.notes[:1]),
+        "level": "–" if math.isnan(forecast.level) else units.level(forecast.level, digits=3),
+        "last": "–" if math.isnan(forecast.last_time) else units.moment(forecast.last_time),
+        "last_flag": STALE if asset_risk.stale else None,
+    }
+    if not asset_risk.running:
+        return cells | dict.fromkeys(("chance", "median", "day", "status"), "–")
+    day = calendar.day_of(asset_risk.asset, lives[1] + lag)
+    return cells | {
+        "chance": percent(asset_risk.chance),
+        "median": life_text(lives[1], forecast, units, lag),
+        "day": day_text(day, calendar) if math.isfinite(day) else "–",
+        "early": interval_text(forecast, level, units, lag),
+        "bar": [min(life / within / _HORIZONS_DRAWN, 2) for life in (*lives, within)],
+        "status": STATUS_LABELS[forecast.status],
+        "level_flag": "alert" if asset_risk.alerted else None,
+    }
+
+
+def _sortable(number: float) -> tuple[bool, float]:
+    return math.isnan(number), 0.0 if math.isnan(number) else number

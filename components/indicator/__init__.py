@@ -1,0 +1,1 @@
+"""The Indicator page's parts."""

@@ -1,0 +1,83 @@
+"""The part of the Tune page that follows the sliders."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.asset.scenario_cards import ScenarioIds
+from components.charts.lives import lives_chart
+from components.common.graph import graph, legend
+from components.common.ids import TuneIds
+from components.common.widgets import card
+from prognostics.fleet.settings_preview import SettingsPreview, Sweep
+from prognostics.models.registry import find_model
+from prognostics.presentation.estimate_charts import rate_chart, sweep_chart
+from prognostics.presentation.fan_chart import fan_chart
+from prognostics.presentation.figures import nothing_to_show
+from prognostics.presentation.scenario_words import reasoning_text
+from prognostics.presentation.sentences import asset_answer, interval_text, life_text
+from prognostics.presentation.units import Units
+
+
+def live_headline() -> list[Component]:
+    return [html.H1(id=TuneIds.HEADLINE), html.P(id=TuneIds.DOUBT, className="lede")]
+
+
+def charts_column() -> Component:
+    blank = nothing_to_show("")
+    fan = graph(blank, "Readings, estimated level and forecast", 340, TuneIds.FAN)
+    rate = graph(blank, "The estimated rate over time", 215, TuneIds.RATE)
+    lives = graph(blank, "Simulated remaining lives and their Weibull", 215, TuneIds.LIVES)
+    parts = [
+        card(
+            "Forecast",
+            fan,
+            html.P(id=ScenarioIds.REASONING, className="finding"),
+            aside=html.P(id=TuneIds.STATE, className="hint state"),
+        ),
+        html.Div([card("Estimated rate", rate), card("Remaining life", lives)], className="pair"),
+        html.Div(id=TuneIds.SWEEPS, className="pair"),
+    ]
+    return html.Div(parts, className="stack")
+
+
+def live_parts(preview: SettingsPreview, units: Units, drag_frame: int | None) -> dict[str, object]:
+    """What to redraw, by id. During a drag the two small charts take turns, and the rest waits for the hand to stop."""
+    forecast, settings, level = preview.forecast, preview.settings, preview.settings.interval_level
+    figures = {TuneIds.FAN: fan_chart(preview.record, forecast, settings, units, saved=preview.saved, live=True)}
+    if drag_frame is None or drag_frame % 3 == 0:
+        figures[TuneIds.RATE] = rate_chart(forecast, level, units)
+    if drag_frame is None or drag_frame % 3 == 1:
+        figures[TuneIds.LIVES] = lives_chart(forecast, units, preview.saved)
+    answer, doubt = asset_answer(forecast, level, units)
+    texts: dict[str, str] = {TuneIds.HEADLINE: answer, TuneIds.DOUBT: doubt, TuneIds.STATE: _state(preview, units)}
+    texts[ScenarioIds.REASONING] = reasoning_text(forecast.explanation, units) if forecast.explanation else ""
+    children: dict[str, list[Component]] = {}
+    if drag_frame is None:
+        children = {f"{chart}-legend": legend(figure) for chart, figure in figures.items()}
+        children[TuneIds.SWEEPS] = [_sweep_card(preview, sweep, units) for sweep in preview.sweeps()]
+    return {"figures": figures, "texts": texts, "children": children}
+
+
+def refusal(reason: str) -> dict[str, object]:
+    stale = "The charts show the last usable settings."
+    return {"texts": {TuneIds.HEADLINE: "These settings cannot be used", TuneIds.DOUBT: reason, TuneIds.STATE: stale}}
+
+
+def _sweep_card(preview: SettingsPreview, sweep: Sweep, units: Units) -> Component:
+    label, estimate = sweep.control.label, sweep.control.sweep
+    chart = graph(
+        sweep_chart(preview.record, sweep.tried, sweep.control, units), f"The {estimate} at three values", 240
+    )
+    return card(
+        f"{label} sweep", chart, about=f"The {estimate} and median life with {label} 100 times lower and higher."
+    )
+
+
+def _state(preview: SettingsPreview, units: Units) -> str:
+    model, level = find_model(preview.settings.model).label, preview.settings.interval_level
+    how = f"{model}, {'set by hand' if preview.settings.fixed_by_hand else 'tuned to the readings'}."
+    if preview.saved is None:
+        return f"{how} Saved for {'this asset' if preview.has_own_settings else 'the fleet'}."
+    median = life_text(preview.saved.interval(level)[1], preview.saved, units)
+    refit = "; saving refits the fleet to this limit" * preview.saving_refits
+    return f"{how} Not saved{refit}. Saved forecast: {median} ({interval_text(preview.saved, level, units)})."

@@ -1,0 +1,1 @@
+"""Access, and the routes that are no pages."""

@@ -1,0 +1,163 @@
+"""Who may ask, and from where. Every request passes through here, so a new route or callback is closed by default."""
+
+import hashlib
+import logging
+import time
+from collections import deque
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from flask import Blueprint, Flask, Response, current_app, g, redirect, render_template_string, request, session
+from flask.typing import ResponseReturnValue
+from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
+
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.stored.accounts import (
+    Access,
+    Account,
+    account_name,
+    accounts_of,
+    session_key,
+    verified_account,
+)
+
+LOOPBACK_NAMES = ("127.0.0.1", "localhost", "[::1]")
+OPEN_PATHS = {"/health", "/sign-in", "/assets/base.css", "/assets/widgets.css", "/assets/icons/logo.svg"}
+_FORM = Path(__file__).with_name("sign_in.html")
+_MOST_MISSES, _MISS_KEPT = 10, 300  # for one name from one address, in so many seconds
+_HEADERS = {"X-Frame-Options": "DENY", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
+
+_log = logging.getLogger("wearline")
+_routes = Blueprint("access", __name__)
+_misses: deque[tuple[float, str | None, str]] = deque(maxlen=10_000)
+
+
+@dataclass(frozen=True, eq=False)
+class _User(UserMixin):  # type: ignore[misc]
+    account: Account
+
+    def get_id(self) -> str:
+        """With a trace of the password, so that changing it ends every session."""
+        return f"{self.account.name}:{hashlib.sha256(self.account.password_hash.encode()).hexdigest()[:16]}"
+
+
+def guard(server: Flask, workspace: Workspace, access: Access) -> None:
+    def load(session_id: str) -> _User | None:
+        account = accounts_of(workspace).get(session_id.partition(":")[0])
+        return _User(account) if account and _User(account).get_id() == session_id else None
+
+    LoginManager(server).user_loader(load)
+    server.extensions["wearline.workspace"] = workspace
+    server.before_request_funcs.setdefault(None, []).insert(0, _admit)  # before Dash's own
+    server.after_request(_with_headers)
+    server.register_blueprint(_routes)
+    set_access(server, access)
+
+
+def set_access(server: Flask, access: Access) -> None:
+    server.config.update(
+        ACCESS=access,
+        # Another site's page could reach even a loopback server, by pointing its own name at this machine.
+        TRUSTED_HOSTS=[*LOOPBACK_NAMES, *access.names],
+        SECRET_KEY=session_key(server.extensions["wearline.workspace"]) if access.passwords else None,
+        SESSION_COOKIE_NAME="wearline",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=access.proxy is not None,
+    )
+
+
+def whole_workspace() -> Workspace:
+    """With no regard to the user: only for what is computed, such as a refit."""
+    found: Workspace = current_app.extensions["wearline.workspace"]
+    return found
+
+
+def signed_in() -> Account | None:
+    """None where there is no sign-in."""
+    account: Account | None = g.get("account")
+    return account
+
+
+def can_sign_out() -> bool:
+    return _access().passwords
+
+
+def _access() -> Access:
+    access: Access = current_app.config["ACCESS"]
+    return access
+
+
+def _admit() -> ResponseReturnValue | None:
+    access, own_host = _access(), request.host  # which raises for a foreign one
+    origin = urlsplit(request.headers.get("Origin", f"//{own_host}"))
+    if origin.netloc != own_host and (origin.hostname not in access.names or access.proxy is None):
+        return "This request came from another site's page, so it is refused.", 403
+    if not access.needs_user or request.path in OPEN_PATHS:
+        return None
+    g.account = _named_by_proxy(access) if access.user_header else _with_password()
+    if g.account:
+        return None
+    if access.user_header:
+        return "Reach Wearline through its proxy, which says who you are.", 403
+    if request.path.startswith("/api/"):
+        return "Give a user's name and password.", 401, {"WWW-Authenticate": 'Basic realm="Wearline"'}
+    if request.method != "GET" or request.path.startswith(("/_dash", "/assets/")):
+        return "Sign in first.", 401
+    if request.accept_mimetypes.best == "text/html":
+        session["wanted"] = "/" + request.full_path.lstrip("/\\\t\r\n").removesuffix("?")  # never another site
+    return redirect("/sign-in")
+
+
+def _named_by_proxy(access: Access) -> Account | None:
+    """Anyone can write a header, so only the proxy's counts. Someone with no account is a viewer."""
+    name = account_name(request.headers.get(access.user_header or "", ""))
+    if not name or request.remote_addr != access.proxy:
+        return None
+    return accounts_of(whole_workspace()).get(name, Account(name, "viewer"))
+
+
+def _with_password() -> Account | None:
+    if request.path.startswith("/api/") and (basic := request.authorization):
+        return _verified(basic.username or "", basic.password or "")
+    return current_user.account if current_user.is_authenticated else None
+
+
+def _verified(name: str, password: str) -> Account | None:
+    if _locked_out(name):
+        return None
+    if (account := verified_account(whole_workspace(), name, password)) is None:
+        _misses.append((time.monotonic(), request.remote_addr, account_name(name)[:120]))
+        _log.warning("A sign-in as %r from %s failed", name[:120], request.remote_addr)
+    return account
+
+
+def _locked_out(name: str) -> bool:
+    since, asker = time.monotonic() - _MISS_KEPT, (request.remote_addr, account_name(name)[:120])
+    return sum(miss[0] > since and miss[1:] == asker for miss in list(_misses)) >= _MOST_MISSES
+
+
+def _with_headers(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    return response
+
+
+@_routes.route("/sign-in", methods=["GET", "POST"])
+def sign_in() -> ResponseReturnValue:
+    if not _access().passwords:
+        return redirect("/")
+    name, fault = request.form.get("name", ""), ""
+    if request.method == "POST":
+        if account := _verified(name, request.form.get("password", "")):
+            login_user(_User(account))
+            _log.info("%r signed in", account.name)
+            return redirect(session.pop("wanted", "/"))
+        fault = "Too many tries. Wait five minutes." if _locked_out(name) else "That name or password is wrong."
+    return render_template_string(_FORM.read_text(encoding="utf-8"), fault=fault), 401 if fault else 200
+
+
+@_routes.post("/sign-out")
+def sign_out() -> ResponseReturnValue:
+    if _access().passwords:
+        logout_user()
+    return redirect("/")

@@ -1,0 +1,110 @@
+"""Out of the dashboard: each table as CSV or Excel, the report, and the JSON routes. All of them only read."""
+
+import io
+import re
+from collections.abc import Callable
+
+import pandas as pd
+from flask import Blueprint, Response, abort, jsonify, request, send_file
+from flask.typing import ResponseReturnValue
+
+from pages._shared.context import fleet_at, stored_at, workspace
+from pages._shared.recipe import recipe_at, signals_at
+from pages._shared.view import Asked, terms_at, view_at
+from prognostics.core.errors import InputError
+from prognostics.evaluation.backtest import parse_leads
+from prognostics.fleet import recipe_preview as recipe_tables
+from prognostics.planning import tables as summaries
+from prognostics.presentation.export import as_csv, as_excel, as_json
+from prognostics.workspace.report import report_of
+from prognostics.workspace.stored import listings
+from prognostics.workspace.view import FleetView
+
+routes = Blueprint("downloads", __name__)
+
+
+def _ranking(view: FleetView, asked: Asked) -> pd.DataFrame:
+    return view.fleet.backtest(parse_leads(asked.get("leads", ""))).outcome().ranking(view.level)
+
+
+def _candidates(view: FleetView, asked: Asked) -> pd.DataFrame:
+    if (explanation := view.fleet.forecast(asked.get("asset", "")).explanation) is None:
+        raise InputError("This asset has no scenarios. Pick the model “scenario” on the Tune page.")
+    return summaries.candidates_table(explanation.candidates, view.fleet.calendar)
+
+
+def _evidence(asked: Asked) -> object:
+    fleet = signals_at(asked)
+    recipe, zone = recipe_at(fleet, asked)
+    asset = fleet.record(asked.get("asset", "")).asset
+    return fleet.trying(recipe, zone.get("threshold")).outcome().evidence(asset)
+
+
+_FORECAST_TABLES: dict[str, Callable[[FleetView, Asked], pd.DataFrame]] = {
+    "forecast": lambda view, _: view.fleet.table(view.within, view.asset_risks),
+    "failures": lambda view, asked: summaries.coming_table(
+        view.coming(view.period(asked.get("by"))), view.fleet.calendar
+    ),
+    "groups": lambda view, asked: summaries.groups_table(view.groups(view.grouping(asked.get("group")) or "")),
+    "changes": lambda view, _: summaries.changes_table(view.changes),
+    "plan": lambda view, asked: summaries.plan_table(view.plan(terms_at(view, asked)), view.fleet.calendar),
+    "policies": lambda view, asked: summaries.policies_table(view.policies(terms_at(view, asked))),
+    "backtest": _ranking,
+    "scenarios": _candidates,
+}
+_STORED_TABLES = {
+    "imports": listings.imports_table,
+    "settings": listings.settings_table,
+    "log": listings.log_table,
+    "attributes": listings.attributes_table,
+    "notes": listings.notes_table,
+}
+_RECIPE_TABLES = {
+    "sensors": recipe_tables.sensors_table,
+    "regimes": recipe_tables.regimes_table,
+    "search": recipe_tables.search_table,
+}
+
+
+@routes.get("/_wearline/table/<name>.<any(csv, xlsx):kind>")
+def table(name: str, kind: str) -> Response:
+    asked = {"fleet": "", **request.args.to_dict()}
+    if name in _STORED_TABLES:
+        rows = _STORED_TABLES[name](workspace(), stored_at(asked))
+    elif name in _RECIPE_TABLES:
+        rows = _RECIPE_TABLES[name](_evidence(asked))
+    else:
+        rows = (_FORECAST_TABLES.get(name) or abort(404))(view_at(fleet_at(asked), asked), asked)
+    # The byte-order mark tells Excel that a CSV file is UTF-8.
+    content = as_csv(rows).encode("utf-8-sig") if kind == "csv" else as_excel(rows)
+    return _file(content, asked, f"{name}.{kind}")
+
+
+@routes.get("/_wearline/report")
+def report() -> Response:
+    asked = {"fleet": "", **request.args.to_dict()}
+    view = view_at(fleet_at(asked), asked)
+    text = report_of(view, terms_at(view, asked), asked.get("by"), asked.get("group"))
+    return _file(text.encode(), asked, "report.html", as_attachment=False)
+
+
+@routes.get("/api/fleets")
+def fleets() -> Response:
+    described = ("id", "name", "simulated", "assets", "readings")
+    return jsonify([{name: getattr(fleet, name) for name in described} for fleet in workspace().fleets()])
+
+
+@routes.get("/api/fleets/<fleet_id>/forecasts")
+def forecasts(fleet_id: str) -> Response:
+    view = view_at(fleet_at({"fleet": fleet_id}), request.args.to_dict())
+    return Response(as_json(view.fleet.table(view.within, view.asset_risks)), mimetype="application/json")
+
+
+@routes.errorhandler(InputError)
+def explain(error: InputError) -> ResponseReturnValue:
+    return {"error": str(error)}, 400
+
+
+def _file(content: bytes, asked: Asked, ending: str, *, as_attachment: bool = True) -> Response:
+    stem = re.sub(r"\W+", "-", stored_at(asked).name).strip("-").lower() or "fleet"
+    return send_file(io.BytesIO(content), as_attachment=as_attachment, download_name=f"{stem}-{ending}")

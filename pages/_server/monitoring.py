@@ -1,0 +1,38 @@
+"""For whoever runs the server: a health route, and a log line for each request that failed or was slow."""
+
+import logging
+import time
+
+from flask import Blueprint, Response, g, request
+
+from pages._server.access import signed_in, whole_workspace
+from prognostics.core.errors import InputError
+
+_SLOW = 3.0  # seconds
+
+routes = Blueprint("monitoring", __name__)
+_log = logging.getLogger("wearline")
+
+
+@routes.get("/health")
+def health() -> tuple[dict[str, str], int]:
+    try:
+        whole_workspace().check()
+    except InputError as error:
+        _log.error("%s", error)
+        return {"status": "The workspace cannot be read."}, 503
+    return {"status": "ok"}, 200
+
+
+@routes.before_app_request
+def start_clock() -> None:
+    g.started = time.perf_counter()
+
+
+@routes.after_app_request
+def log_request(response: Response) -> Response:
+    seconds, account = time.perf_counter() - g.get("started", time.perf_counter()), signed_in()
+    level = logging.WARNING if response.status_code >= 400 else logging.INFO if seconds > _SLOW else logging.DEBUG
+    who = account.name if account else request.remote_addr
+    _log.log(level, "%r %s %r: %d in %.0f ms", who, request.method, request.path, response.status_code, 1e3 * seconds)
+    return response

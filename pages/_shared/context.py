@@ -1,0 +1,118 @@
+"""How a page reaches the workspace, and the frame that every page about one fleet shares."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dash import page_registry
+from dash.development.base_component import Component
+from flask import Flask, current_app
+
+from components.common.ids import ShellIds
+from components.common.shell import Address, empty_state, frame, href, in_address, user_menu
+from components.common.widgets import Child, field, picker
+from pages._server.access import can_sign_out, signed_in, whole_workspace
+from pages._shared.waiting import NotReadyError, finished, waiting
+from prognostics.core.cache import Cache
+from prognostics.core.errors import InputError
+from prognostics.planning.asset_risk import AssetRisk
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.open_fleet import OpenFleet, forecasting, open_fleet, opening
+
+DEMOS = Path(__file__).resolve().parents[2] / "data"
+
+Query = Mapping[str, str]
+RawQuery = Mapping[str, str | list[str]]
+Content = tuple[Address, Sequence[Child]]  # the page's own part of the address, and what it shows
+
+
+def attach(server: Flask, cache: Cache) -> None:
+    server.extensions["wearline.cache"] = cache
+
+
+def workspace() -> Workspace:
+    """As the user may use it. Every change goes through this, so no callback can forget to refuse a viewer."""
+    account = signed_in()
+    return whole_workspace().used_by(account.name, may_edit=account.role == "editor") if account else whole_workspace()
+
+
+def cache() -> Cache:
+    found: Cache = current_app.extensions["wearline.cache"]
+    return found
+
+
+def framed(path: str, address: Address, names: Mapping[str, str], *content: Child) -> Component:
+    account = signed_in()
+    user = user_menu(account.name, account.role, can_sign_out=can_sign_out()) if account else None
+    return frame(path, address, names, *content, user=user)
+
+
+def stored_at(address: Mapping[str, Any]) -> StoredFleet:
+    """The fleet is named by each request, so two tabs on two fleets never mix."""
+    text = str(address["fleet"])
+    return workspace().fleet(int(text) if text.isdecimal() and len(text) < 18 else 0)
+
+
+def fleet_at(address: Mapping[str, Any]) -> OpenFleet:
+    return open_fleet(whole_workspace(), cache(), stored_at(address))
+
+
+def fleet_names() -> dict[str, str]:
+    return {str(fleet.id): fleet.name for fleet in workspace().fleets()}
+
+
+def single_valued(query: RawQuery) -> dict[str, str]:
+    given = {name: value for name, value in query.items() if name != ShellIds.REFRESH}
+    return {name: value if isinstance(value, str) else value[-1] for name, value in given.items()}
+
+
+def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet, Query], Content]) -> Component:
+    """For a page that must also work on a fleet that cannot be forecast."""
+    path, names, query = page_registry[module]["path"], fleet_names(), single_valued(raw_query)
+    if not names:
+        text = "Add a file of readings, and Wearline will forecast every asset in it."
+        return framed(path, {}, names, empty_state("No fleets yet", text, "Add readings", "/data"))
+    address = {"fleet": query.get("fleet", next(iter(names)))}
+    try:
+        own, children = content(stored_at(address), query)
+    except NotReadyError as wait:
+        return framed(path, {**address, "asset": query.get("asset")}, names, waiting(wait.job))
+    except InputError as error:
+        known = address if address["fleet"] in names else {}
+        way_out = ("Manage this fleet", href("/manage", **known)) if path == "/" and known else None
+        problem = empty_state(
+            "This page cannot be shown", str(error), *way_out or ("Go to the Fleet page", href("/", **known))
+        )
+        return framed(path, known, names, problem)
+    return framed(path, {**address, **own}, names, *children)
+
+
+def fleet_page(module: str, raw_query: RawQuery, content: Callable[[OpenFleet, Query], Content]) -> Component:
+    def opened(stored: StoredFleet, query: Query) -> Content:
+        try:
+            finished(opening(whole_workspace(), cache(), stored))
+        except InputError as error:
+            if not stored.recipe and "threshold" in stored.chosen:
+                raise
+            link = href("/indicator", fleet=stored.id)
+            return {}, [empty_state("This fleet cannot be forecast yet", str(error), "Set up its indicator", link)]
+        return content(open_fleet(whole_workspace(), cache(), stored), query)
+
+    return stored_page(module, raw_query, opened)
+
+
+def asset_risks_of(fleet: OpenFleet, within: float) -> list[AssetRisk]:
+    """For a page's layout: if they take long, the page shows progress in the meantime."""
+    return finished(forecasting(fleet, within))
+
+
+def chosen_asset(fleet: OpenFleet, query: Query) -> str:
+    """The one in the address, or else the most urgent that still runs."""
+    if "asset" in query:
+        return fleet.record(query["asset"]).asset
+    return min(asset_risks_of(fleet, fleet.usual_horizon), key=lambda each: not each.running).asset
+
+
+def asset_picker(fleet: OpenFleet, asset: str) -> Component:
+    return field("Asset", picker(in_address("asset"), list(fleet.records.by_asset), asset))

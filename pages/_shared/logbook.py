@@ -1,0 +1,108 @@
+"""An asset's log on the Asset page: maintenance events, corrections, notes and attributes."""
+
+from functools import partial
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, no_update
+from dash.development.base_component import Component
+
+from components.asset.logbook import attributes_card, log_card, notes_card
+from components.common.ids import AssetIds, LogIds, ShellIds, member
+from components.common.shell import export_links
+from pages._shared.actions import action, pressed_name
+from pages._shared.context import fleet_at, stored_at, workspace
+from prognostics.core.data.forecast import Forecast
+from prognostics.core.data.records import Record
+from prognostics.core.errors import InputError
+from prognostics.planning.asset_risk import AssetRisk
+from prognostics.presentation.units import Units, typed_number
+from prognostics.readings.tables.attributes import LIMIT, USAGE, attribute_name
+from prognostics.readings.tables.corrections import EXCLUDED, NO_RESET, nearest_reading
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
+from prognostics.workspace.stored.logbook import log_event, remove_event, set_attributes
+
+
+def logbook_cards(fleet: OpenFleet, asset_risk: AssetRisk, forecast: Forecast) -> list[Component]:
+    export, record = partial(export_links, {"fleet": fleet.stored.id}), asset_risk.record
+    said = acknowledgements_of(workspace(), fleet.stored.id).get(record.asset, [])
+    return [
+        log_card(record, forecast, fleet.events(record.asset), fleet.units, export("log")),
+        notes_card(asset_risk, said, export("notes")),
+        attributes_card(record, export("attributes")),
+    ]
+
+
+def register_callbacks() -> None:
+    address = State(ShellIds.ADDRESS, "data")
+    event = (State(box, "value") for box in (LogIds.KIND, LogIds.TIME, LogIds.NOTE))
+    attribute = (State(box, "value") for box in (LogIds.NAME, LogIds.TEXT))
+    callback(Input(LogIds.ADD, "n_clicks"), *event, address, prevent_initial_call=True)(add_event)
+    callback(Input(LogIds.SET, "n_clicks"), *attribute, address, prevent_initial_call=True)(set_attribute)
+    callback(Input(LogIds.ACKNOWLEDGE, "n_clicks"), State(LogIds.REMARK, "value"), address, prevent_initial_call=True)(
+        note
+    )
+    callback(Input(member("no-reset", ALL), "n_clicks"), address, prevent_initial_call=True)(dismiss_reset)
+    callback(Input(member("unlog", ALL), "n_clicks"), address, prevent_initial_call=True)(take_back)
+    callback(Output(LogIds.TIME, "value"), Input(AssetIds.FAN, "clickData"), prevent_initial_call=True)(clicked_time)
+
+
+@action
+def add_event(_clicks: int, kind: str, typed: str, note: str | None, address: dict[str, Any]) -> str:
+    fleet = fleet_at(address)
+    record, units = fleet.record(address["asset"]), fleet.units
+    time = _at_a_reading(record, units.typed_time(typed), units, insist=kind == EXCLUDED)
+    log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, (note or "").strip()))
+    return f"The reading at {units.moment(time)} is excluded." if kind == EXCLUDED else f"Logged: {kind}."
+
+
+@action
+def dismiss_reset(_clicks: list[int | None], address: dict[str, Any]) -> str:
+    fleet = fleet_at(address)
+    record = fleet.record(address["asset"])
+    log_event(
+        workspace(), fleet.stored.id, Event(record.asset, nearest_reading(record, float(pressed_name())), NO_RESET)
+    )
+    return "That step no longer counts as a reset."
+
+
+@action
+def take_back(_clicks: list[int | None], address: dict[str, Any]) -> str:
+    remove_event(workspace(), stored_at(address).id, int(pressed_name()))
+    return "Removed from the log."
+
+
+@action
+def set_attribute(_clicks: int, typed_name: str | None, typed: str | None, address: dict[str, Any]) -> str:
+    name, text = attribute_name(typed_name or "")[:120], (typed or "").strip()[:200]
+    if not name:
+        raise InputError("Name the attribute, such as site, type or limit.")
+    if text and name in (LIMIT, USAGE):
+        text = f"{typed_number(text, f'The {name}'):.12g}"
+        if name == USAGE and float(text) <= 0:
+            raise InputError("A usage rate must be above 0.")
+    set_attributes(workspace(), stored_at(address).id, {address["asset"]: {name: text}})
+    return f"Saved: {name}." if text else f"Removed: {name}."
+
+
+@action
+def note(_clicks: int, text: str | None, address: dict[str, Any]) -> str:
+    fleet = fleet_at(address)
+    acknowledge(workspace(), fleet.stored.id, fleet.asset_risk(address["asset"]), text or "")
+    return "Acknowledged."
+
+
+def clicked_time(click: dict[str, Any] | None) -> Any:
+    return str(click["points"][0]["x"]).replace("T", " ") if click and click.get("points") else no_update
+
+
+def _at_a_reading(record: Record, time: float, units: Units, *, insist: bool) -> float:
+    """A time as typed is rounded, and an event must not fall just beside the reading that was meant."""
+    if len(record.times):
+        nearest = nearest_reading(record, time)
+        if abs(nearest - time) <= (1 / 86_400 if units.clock.dates else 1e-9 * abs(time)):
+            return nearest
+        if insist:
+            raise InputError(f"There is no reading at that time. The nearest is at {units.as_typed(nearest)}.")
+    return time

@@ -1,0 +1,43 @@
+"""The line beside every forecast that gives its model's record. It fills in once the check has run."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, dcc, html
+from dash.development.base_component import Component
+
+from components.common.evidence import checking_line, record_line
+from components.common.ids import ShellIds
+from components.common.shell import href
+from components.common.widgets import notice
+from pages._shared.context import fleet_at
+from prognostics.core.errors import InputError
+from prognostics.models.registry import for_model
+
+
+def track_record() -> Component:
+    return html.Div(
+        [html.Div(id=ShellIds.RECORD, className="record"), dcc.Interval(ShellIds.RECORD_POLL, interval=1000)]
+    )
+
+
+def register_callbacks() -> None:
+    @callback(
+        Output(ShellIds.RECORD, "children"),
+        Output(ShellIds.RECORD_POLL, "disabled"),
+        Input(ShellIds.RECORD_POLL, "n_intervals"),
+        State(ShellIds.ADDRESS, "data"),
+    )
+    def show_record(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
+        try:
+            fleet = fleet_at(address)
+        except InputError as error:
+            return notice(str(error), "error"), True
+        saved = fleet.settings(address.get("asset"))
+        settings = for_model(saved, address.get("model") or saved.model)
+        link = href("/backtest", fleet=fleet.stored.id, chart=settings.model)
+        if (job := fleet.track_record(settings)) is None:
+            return record_line(None, link), True
+        job.wait(0.2)
+        if job.result is not None:
+            return record_line(job.result, link), True
+        return (checking_line(job.share), False) if job.running else (notice(job.error, "error"), True)

@@ -1,0 +1,94 @@
+"""An upload, and what the Data page's form says about it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, cast
+
+from components.data.import_form import AT_FAILURE, AUTOMATIC, NEW_FLEET, picked_options
+from pages._shared.context import stored_at, workspace
+from prognostics.core.data.threshold import Direction
+from prognostics.core.errors import InputError
+from prognostics.fleet.spec import Request
+from prognostics.presentation.units import typed_number
+from prognostics.readings.formats.sources import NamedPath
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.reader import Holds, InputFiles
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.importing.draft import Draft
+from prognostics.workspace.importing.reading import make_draft
+
+
+def uploaded(upload: Mapping[str, Any]) -> InputFiles:
+    workspace().require_editor()
+    if "error" in upload:
+        raise InputError(upload["error"])
+    return _files(tuple(NamedPath(workspace().files.upload(each["token"]), each["name"]) for each in upload["files"]))
+
+
+def forget_uploads() -> None:
+    """They can be large."""
+    _files.cache_clear()
+    _draft.cache_clear()
+
+
+@dataclass(frozen=True)
+class Form:
+    """The Data page's form, as it is filled in."""
+
+    upload: Mapping[str, Any]
+    picks: Mapping[str, str | None]
+    boxes: Mapping[str, str | None]
+    into: str
+    holds: str
+    asset: str | None
+    ends: str
+    direction: str
+
+    def fleet(self) -> StoredFleet | None:
+        return None if self.into == NEW_FLEET else stored_at({"fleet": self.into})
+
+    def draft(self) -> Draft:
+        target = (fleet.id, fleet.edition) if (fleet := self.fleet()) else None
+        asset = (self.asset or "").strip() or None
+        draft = _draft(uploaded(self.upload), picked_options(self.picks), cast(Holds, self.holds), target, asset)
+        if fleet is None:
+            draft.require_readings()
+        return draft if self.holds != "readings" or self.ends == AUTOMATIC else draft.ending(self.ends == AT_FAILURE)
+
+    def columns(self) -> list[str]:
+        with suppress(InputError):
+            return uploaded(self.upload).names(picked_options(self.picks))
+        return []
+
+    def request(self) -> Request:
+        limit, spread = ((self.boxes.get(name) or "").strip() for name in ("limit", "spread"))
+        return Request.of(
+            typed_number(limit, "The limit") if limit else None,
+            None if self.direction == AUTOMATIC else cast(Direction, self.direction),
+            threshold_sd=typed_number(spread, "The spread") if spread else None,
+        )
+
+    def request_so_far(self) -> Request:
+        """While the limit is still being typed; adding the fleet will insist."""
+        with suppress(InputError):
+            return self.request()
+        return Request.of()
+
+    def labels(self) -> dict[str, str]:
+        """Those that were typed."""
+        typed = {name: (self.boxes.get(name) or "").strip() for name in ("value_label", "value_unit", "time_unit")}
+        return {name: text for name, text in typed.items() if text}
+
+
+@lru_cache(maxsize=2)
+def _files(paths: tuple[NamedPath, ...]) -> InputFiles:
+    return InputFiles(paths)
+
+
+@lru_cache(maxsize=2)
+def _draft(
+    files: InputFiles, options: ReadOptions, holds: Holds, target: tuple[int, int] | None, asset: str | None
+) -> Draft:
+    return make_draft(files, options, holds, (workspace(), workspace().fleet(target[0])) if target else None, asset)

@@ -1,0 +1,61 @@
+"""A page whose figures take long shows progress, and draws itself once they are there."""
+
+from typing import Any, TypeVar
+
+from dash import Input, Output, State, callback, dcc, html
+from dash.development.base_component import Component
+
+from components.common.headlines import stage_words
+from components.common.ids import ShellIds
+from components.common.widgets import progress
+from pages._shared.actions import refresh
+from prognostics.core.errors import InputError
+from prognostics.workspace.jobs import Job, find_job
+
+Result = TypeVar("Result")
+
+_PATIENCE = 1.5  # seconds
+
+
+class NotReadyError(Exception):
+    def __init__(self, job: Job[Any]) -> None:
+        self.job = job
+
+
+def finished(job: Job[Result]) -> Result:
+    job.wait(_PATIENCE)
+    if job.error:
+        raise InputError(job.error)
+    if job.result is None:
+        raise NotReadyError(job)
+    return job.result
+
+
+def waiting(job: Job[Any]) -> Component:
+    parts = [
+        html.H1("Working on this fleet"),
+        html.Div(_progress(job), id=ShellIds.WAIT, role="status"),
+        html.P("The result is kept, so next time is quick. Other pages stay usable meanwhile."),
+        dcc.Store(ShellIds.WAIT_JOB, data=job.id),
+        dcc.Interval(ShellIds.WAIT_POLL, interval=700),
+    ]
+    return html.Div(parts, className="empty waiting", key=job.id)
+
+
+def _progress(job: Job[Any]) -> Component:
+    return progress(job.share, stage_words(job.stage) or "Loading the readings")
+
+
+def register_callbacks() -> None:
+    @callback(
+        Output(ShellIds.WAIT, "children"),
+        Output(ShellIds.WAIT_POLL, "disabled"),
+        Input(ShellIds.WAIT_POLL, "n_intervals"),
+        State(ShellIds.WAIT_JOB, "data"),
+        prevent_initial_call=True,
+    )
+    def follow(_ticks: int, job_id: str) -> tuple[Component, bool]:
+        if (job := find_job(job_id)) and job.running:
+            return _progress(job), False
+        refresh()
+        return progress(1.0, "Opening the page"), True

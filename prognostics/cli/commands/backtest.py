@@ -1,0 +1,76 @@
+"""`wearline backtest`."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import pandas as pd
+import typer
+
+from prognostics.cli.flags import (
+    FILE_FLAGS,
+    MODEL_FLAGS,
+    Assets,
+    DirectionFlag,
+    Events,
+    File,
+    Output,
+    with_flags,
+)
+from prognostics.cli.inputs import read_draft, request_from
+from prognostics.cli.output import print_table, print_text, showing_progress
+from prognostics.cli.recipe import IndicatorFlag, with_recipe_flags
+from prognostics.core.cache import Cache
+from prognostics.core.data.forecast import interval_quantiles
+from prognostics.evaluation.backtest import Backtest, parse_leads
+from prognostics.fleet.backtesting import Replay
+from prognostics.fleet.resolve import resolve
+from prognostics.fleet.results import quantile_column
+from prognostics.models.registry import AUTO, find_model
+
+_FITS_KEPT = 96  # `auto` and its members share theirs, in every fold
+
+
+@with_flags("Reading the file", FILE_FLAGS)
+@with_flags("Fault zone and model", MODEL_FLAGS)
+@with_recipe_flags
+def backtest(
+    file: File,
+    direction: DirectionFlag = None,
+    events: Events = None,
+    assets: Assets = None,
+    indicator: IndicatorFlag = None,
+    model: Annotated[
+        list[str] | None, typer.Option(help="A model to replay; repeat for more.", show_default="all")
+    ] = None,
+    level: Annotated[float, typer.Option(help="The interval's level, in percent.")] = 90,
+    leads: Annotated[
+        str | None, typer.Option(help="Print the forecasts at these times before failure, not the ranking.")
+    ] = None,
+    ends_at_failure: Annotated[bool, typer.Option("--ends-at-failure", help="Each record ends at failure.")] = False,
+    output: Output = "table",
+    **flags: Any,
+) -> None:
+    models = [find_model(name).name for name in model or ()]
+    request = request_from(flags, direction, indicator, interval_level=level, model=models[0] if models else AUTO)
+    data = replace(read_draft(file, flags, events, assets).data, readings_end_at_failure=ends_at_failure)
+    cache = Cache(_FITS_KEPT)
+    with showing_progress("Fitting") as progress:
+        spec = resolve(data, request, cache, progress)
+    print_text("\n".join([str(spec), *spec.notes]), error=True)
+    replay, settings = Replay(data, spec, cache), spec.settings.of()
+    models = list(dict.fromkeys([*(models or replay.fleet.models()), settings.model]))
+    with showing_progress("Replaying") as progress:
+        result = replay.backtest(settings, models, parse_leads(leads) if leads else [], progress)
+    print_table(_at_leads(result, level) if leads else result.ranking(level), output)
+
+
+def _at_leads(backtest: Backtest, level: float) -> pd.DataFrame:
+    quantiles = interval_quantiles(level)
+    tables = [
+        pd.DataFrame({"model": model, "asset": outcomes.assets, "true_rul": outcomes.truths}).join(
+            pd.DataFrame(outcomes.at(quantiles), columns=[quantile_column(each) for each in quantiles])
+        )
+        for model, outcomes in backtest.by_lead.items()
+        if outcomes.assets
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["model", "asset", "true_rul"])

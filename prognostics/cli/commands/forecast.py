@@ -1,0 +1,75 @@
+"""`wearline forecast`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from prognostics.api import forecast_fleet
+from prognostics.cli.flags import (
+    FILE_FLAGS,
+    MODEL_FLAGS,
+    Assets,
+    DirectionFlag,
+    Events,
+    File,
+    Output,
+    given,
+    with_flags,
+)
+from prognostics.cli.inputs import read_inputs
+from prognostics.cli.output import print_table, print_text, showing_progress
+from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
+from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.models.registry import AUTO, MODELS
+
+
+@with_flags("Reading the file", FILE_FLAGS)
+@with_flags("Fault zone and model", MODEL_FLAGS)
+@with_recipe_flags
+def forecast(
+    file: File,
+    direction: DirectionFlag = None,
+    history: Annotated[Path | None, typer.Option(help="Records of other assets, with the same columns.")] = None,
+    events: Events = None,
+    assets: Assets = None,
+    indicator: IndicatorFlag = None,
+    model: Annotated[str, typer.Option(metavar="|".join(MODELS), help="The model.")] = AUTO,
+    quantiles: Annotated[str, typer.Option(help="Fractions, separated by commas.")] = "0.05,0.5,0.95",
+    within: Annotated[float | None, typer.Option(help="Add the chance of failure within this time.")] = None,
+    horizon: Annotated[float | None, typer.Option(help="How far to look.")] = None,
+    samples: Annotated[int, typer.Option(help="Monte Carlo paths per asset.")] = 20_000,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    output: Output = "table",
+    **flags: Any,
+) -> None:
+    inputs = read_inputs(file, flags, history, events, assets)
+    with showing_progress("Training") as report:
+        table = forecast_fleet(
+            inputs.readings,
+            direction=direction,
+            history=inputs.history,
+            events=inputs.events,
+            attributes=inputs.attributes,
+            indicator=recipe_choice(indicator, flags),
+            model=model,
+            quantiles=_fractions(quantiles),
+            within=within,
+            horizon=horizon,
+            samples=samples,
+            seed=seed,
+            progress=report,
+            scheduler=scheduler,
+            **given(flags, MODEL_FLAGS),
+        )
+    print_text(table.attrs["used"], error=True)
+    print_table(table, output)
+
+
+def _fractions(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--quantiles cannot be {quoted(text)}. Give fractions, such as 0.05,0.5,0.95.") from None

@@ -1,0 +1,20 @@
+"""Each subcommand's function, by its name."""
+
+from collections.abc import Callable
+
+from prognostics.cli.commands import backtest, backup, forecast, importing, indicator, plan, serve, users
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "forecast": forecast.forecast,
+    "backtest": backtest.backtest,
+    "indicator": indicator.indicator,
+    "plan": plan.plan,
+    "report": plan.report,
+    "inspect": importing.inspect,
+    "import": importing.import_file,
+    "imports": importing.imports,
+    "backup": backup.backup,
+    "restore": backup.restore,
+    "users": users.users,
+    "serve": serve.serve,
+}

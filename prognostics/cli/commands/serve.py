@@ -1,0 +1,91 @@
+"""`wearline serve`."""
+
+import ipaddress
+import logging
+import sys
+import webbrowser
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from waitress.server import create_server
+
+from prognostics.cli.flags import WorkspaceFlag, existing_workspace, workspace_folder
+from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.readings.formats.limits import LARGEST_FILE
+from prognostics.workspace.stored.accounts import Access, accounts_of
+
+_THREADS = 16
+
+
+def _team(text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="For a team", show_default=False)
+
+
+def serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8050,
+    workspace: WorkspaceFlag = None,
+    open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard in your browser.")] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Log every request.")] = False,
+    host: Annotated[str, _team("The IP address to listen on. Any but loopback needs sign-in.")] = "127.0.0.1",
+    name: Annotated[list[str] | None, _team("A host name that users reach it by; repeat for more.")] = None,
+    sign_in: Annotated[bool, _team("Ask for the passwords of `wearline users`.", "--sign-in")] = False,
+    proxy: Annotated[str | None, _team("The IP address of the TLS proxy in front.")] = None,
+    user_header: Annotated[str | None, _team("The header in which that proxy names the user.")] = None,
+) -> None:
+    folder, listening = workspace_folder(workspace), _ip("127.0.0.1" if host == "localhost" else host, "--host")
+    shown = f"[{listening}]" if listening.version == 6 else str(listening)
+    names = (*(each.casefold() for each in name or ()), *[shown] * (not listening.is_unspecified))
+    access = Access(names, sign_in, proxy and str(_ip(proxy, "--proxy")), user_header)
+    if (name or proxy or not listening.is_loopback) and not access.needs_user:
+        raise InputError(
+            "Other machines could reach this server, so it needs sign-in. Add accounts with `wearline users --add` "
+            "and give --sign-in, or let a proxy name the user with --proxy and --user-header."
+        )
+    if listening.is_unspecified and not name:
+        raise InputError("Say by which host name or address users reach this server, with --name.")
+    if sign_in and not any(each.password_hash for each in accounts_of(existing_workspace(workspace)).values()):
+        raise InputError("Nobody could sign in. Add a user first: wearline users --add NAME --role editor")
+    dashboard = _dashboard(folder, access)
+    behind: dict[str, Any] = (
+        {"trusted_proxy": access.proxy, "trusted_proxy_headers": "x-forwarded-proto"} if proxy else {}
+    )
+    limits: dict[str, Any] = {"threads": _THREADS, "max_request_body_size": 2 * LARGEST_FILE}
+    try:
+        server = create_server(dashboard.server, host=str(listening), port=port, **limits, **behind)
+    except OSError as error:
+        raise InputError(
+            f"Port {port} on {shown} cannot be used: {error.strerror}. Pick another with --port."
+        ) from None
+    address = f"http://{names[0] if listening.is_unspecified else shown}:{server.effective_port}"  # type: ignore[union-attr]
+    typer.echo(f"Wearline is at {address}\nWorkspace: {folder}\nPress Ctrl+C to stop.", err=True)
+    _start_logging(verbose)
+    if not listening.is_loopback and not proxy:
+        logging.getLogger("wearline").warning("With no TLS proxy in front, passwords cross the network unencrypted.")
+    if open_browser:
+        webbrowser.open(address)
+    server.run()
+
+
+def _dashboard(folder: Path, access: Access) -> Any:
+    """Its code lies inside the package once installed, and beside it in a clone."""
+    package = Path(__file__).parents[2]
+    sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))
+    from app import build_app
+
+    return build_app(folder, access)
+
+
+def _ip(text: str, flag: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address:
+    try:
+        return ipaddress.ip_address(text)
+    except ValueError:
+        raise InputError(f"{flag} cannot be {quoted(text)}. Give an IP address, such as 127.0.0.1.") from None
+
+
+def _start_logging(verbose: bool) -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("wearline").setLevel(logging.DEBUG if verbose else logging.INFO)
+    # A page asks for several files at once, and waitress would warn about each short queue.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, settings, progress, hashing and the cache."""

@@ -1,0 +1,1 @@
+"""The data that passes between layers: records, thresholds and forecasts."""

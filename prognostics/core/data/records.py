@@ -1,0 +1,112 @@
+"""What is known about one asset: its readings, signals, log and attributes."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from prognostics.core.arrays import FloatArray, IntArray
+from prognostics.core.data.clock import Clock
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """One asset's signals, a column each and NaN where blank. Raw samples share their reading's time."""
+
+    names: tuple[str, ...]
+    times: FloatArray
+    rows: FloatArray
+
+    @property
+    def firsts(self) -> IntArray:
+        """The first row of each reading."""
+        return np.flatnonzero(np.diff(self.times, prepend=-np.inf) > 0)
+
+    def between(self, start: float, end: float) -> Self:
+        """Both ends included."""
+        kept = slice(np.searchsorted(self.times, start), np.searchsorted(self.times, end, side="right"))
+        return replace(self, times=self.times[kept], rows=self.rows[kept])
+
+    def columns(self, names: Sequence[str]) -> FloatArray:
+        """All blank for a signal that this asset's table lacks."""
+        found = np.full((len(self.times), len(names)), np.nan)
+        for k, name in enumerate(names):
+            if name in self.names:
+                found[:, k] = self.rows[:, self.names.index(name)]
+        return found
+
+    def averaged(self) -> Self:
+        """With one row for each reading."""
+        if len(firsts := self.firsts) == len(self.times):
+            return self
+        counts = np.add.reduceat(np.isfinite(self.rows).astype(float), firsts)
+        means = np.add.reduceat(np.nan_to_num(self.rows), firsts) / np.where(counts > 0, counts, np.nan)
+        return replace(self, times=self.times[firsts], rows=means)
+
+
+@dataclass(frozen=True)
+class Record:
+    """One asset's readings: times strictly rising, values finite."""
+
+    label: Hashable  # the asset as the caller's table names it, perhaps a number
+    times: FloatArray
+    values: FloatArray
+    last_row: int  # of the last reading in the caller's table; -1 if there is none
+    notes: tuple[str, ...] = ()
+    restarts: tuple[float, ...] = ()  # times of logged refills, repairs and replacements
+    failures: tuple[float, ...] = ()  # times of logged failures
+    removed: bool = False  # logged as taken out in working order
+    dismissed: tuple[float, ...] = ()  # times of readings that look like a reset, and that the user says are none
+    log: tuple[tuple[float, str], ...] = ()  # the time and kind of every logged event, in order
+    attributes: Mapping[str, str] = field(default_factory=dict)  # such as its site; the names are in lower case
+    signals: Signals | None = None  # as they were read, where a recipe makes the values
+    sensors: Signals | None = None  # as that recipe prepared them for the learners: a row a reading, and no blanks
+    covariates: Signals | None = None  # the table's other columns of numbers, beside a "value"
+
+    @property
+    def asset(self) -> str:
+        return str(self.label)
+
+    @property
+    def logged_as_failed(self) -> bool:
+        """With no repair or replacement since."""
+        return max(self.failures, default=-np.inf) > max(self.restarts, default=-np.inf)
+
+    @property
+    def span(self) -> float:
+        return float(self.times[-1] - self.times[0]) if len(self.times) else 0.0
+
+    @property
+    def covariate_columns(self) -> Signals | None:
+        """The columns that could tell the conditions under which it ran."""
+        return self.covariates or self.signals
+
+    @property
+    def contents(self) -> tuple[object, ...]:
+        """All that a forecast can depend on: not where its rows stood in the table."""
+        return tuple(value for name, value in vars(self).items() if name != "last_row")
+
+    def until(self, time: float) -> Self:
+        """As it stood at this time, with no failure logged."""
+        count = int(np.searchsorted(self.times, time, side="right"))
+        return replace(
+            self,
+            times=self.times[:count],
+            values=self.values[:count],
+            notes=(),
+            restarts=tuple(restart for restart in self.restarts if restart <= time),
+            failures=(),
+            log=tuple(event for event in self.log if event[0] <= time),
+            signals=self.signals and self.signals.between(-np.inf, time),
+            sensors=self.sensors and self.sensors.between(-np.inf, time),
+            covariates=self.covariates and self.covariates.between(-np.inf, time),
+        )
+
+
+@dataclass(frozen=True)
+class Records:
+    """A fleet's records, in natural order of their names, and the clock that they share."""
+
+    clock: Clock
+    by_asset: dict[str, Record]

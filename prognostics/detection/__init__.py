@@ -1,1 +1,0 @@
-"""Private: spikes, refills and trends, found from the readings alone."""

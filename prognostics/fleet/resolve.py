@@ -1,0 +1,193 @@
+"""The one place that decides a fleet's indicator, thresholds and direction. Page, command and Python all ask here."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from prognostics.core.arrays import FloatArray
+from prognostics.core.cache import Cache
+from prognostics.core.data.records import Record
+from prognostics.core.data.threshold import Direction, infer_direction, threshold_from_failures
+from prognostics.core.errors import InputError
+from prognostics.core.progress import Progress, no_progress
+from prognostics.core.wording import counted, listed, quoted
+from prognostics.fleet.data import FleetData, FleetRecords
+from prognostics.fleet.spec import FleetSettings, FleetSpec, RecipeChoice, Request
+from prognostics.indicators.fitted import Indicator, fit_recipe
+from prognostics.indicators.recipe import Recipe
+from prognostics.indicators.recipes.plain import PlainRecipe, is_ready_made
+from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe, suggest_recipe
+from prognostics.models.forecasting import usable_series
+from prognostics.readings.tables.merging import RAW_SAMPLES
+from prognostics.readings.tables.splitting import signal_columns
+from prognostics.readings.values.names import VALUE_WORDS, speaks_of
+
+NO_THRESHOLD = "No threshold was given, and no asset has failed. Give threshold (--threshold), or past failures."
+READY_MADE = Suggestion(PlainRecipe(), "The readings already hold one indicator.")
+
+_FEW_SIGNALS = 3  # among more, one that moves toward the threshold may do so by chance
+_MOST_RANGES_AWAY = 10  # a signal heads for a threshold that it has covered a tenth of the way to
+_PLAUSIBLE_SIZES = (1 / 20, 20)  # of a threshold, against the largest mean of raw samples
+
+
+class IndicatorChoice(NamedTuple):
+    """A column to take as it is, or else a recipe. `reason` is empty unless that was a guess."""
+
+    column: str | None = None
+    recipe: Recipe | None = None
+    reason: str = ""
+
+
+def resolve(
+    data: FleetData, request: Request, cache: Cache | None = None, progress: Progress = no_progress
+) -> FleetSpec:
+    """Raises InputError with the question, where only the user can decide."""
+    settings = replace(request.settings, own_thresholds=data.own_thresholds, learned=None)
+    column, recipe, reason = choose_indicator(data, request)
+    indicator: str | Indicator = column or "value"
+    if recipe is not None:
+        indicator = fit_recipe(recipe, data.signals().for_a_recipe, settings.typical_threshold, cache, progress)
+    notes: list[str] = []
+    if "threshold" not in settings.shared:
+        settings, notes = _with_missing_thresholds(settings, data.records(indicator), request)
+    notes.append(reason)
+    if isinstance(indicator, str):
+        name = quoted(data.value_name if indicator == "value" else indicator)
+        direction, doubt = request.direction, ""
+        if direction is None:
+            direction, doubt = _inferred_direction(data.sample.records(indicator), settings)
+        notes.append(doubt)
+    else:
+        name, direction = f"the {indicator.recipe.kind} indicator", indicator.direction
+        notes += indicator.notes
+    return FleetSpec(indicator, recipe, name, direction, settings, tuple(filter(None, notes)))
+
+
+def choose_indicator(data: FleetData, request: Request) -> IndicatorChoice:
+    """The first step of `resolve`, which fits nothing.
+
+    A threshold is a level of one column, unless the user names a recipe or the readings are raw samples.
+    """
+    if request.column is not None:
+        return IndicatorChoice(request.column)
+    if request.indicator is not None:
+        return choose_recipe(data, request.indicator, request.direction)
+    signals = ["value"] if "value" in data.readings else [str(name) for name in signal_columns(data.readings)]
+    threshold = replace(request.settings, own_thresholds=data.own_thresholds).typical_threshold
+    if _are_raw_samples(data):
+        if len(signals) > 1 or threshold is None or not _could_be_a_mean(threshold, data):
+            return choose_recipe(data, "auto", request.direction)
+    elif len(signals) > 1:
+        if threshold is None:
+            return choose_recipe(data, "auto", request.direction)
+        return _column_for(threshold, signals, data)
+    return IndicatorChoice(signals[0] if signals else "value")
+
+
+def choose_recipe(data: FleetData, choice: RecipeChoice, direction: Direction | None) -> IndicatorChoice:
+    if isinstance(choice, Recipe):
+        recipe, reason = choice, ""
+    elif choice is None or (isinstance(choice, str) and choice == "auto"):
+        recipe, reason = suggest_recipe(data.signals().for_a_recipe)
+    elif isinstance(choice, Mapping) and choice.get("kind") == "auto":
+        given = {name: value for name, value in choice.items() if name != "kind"}
+        recipe, reason = _suggested_with(given, data.signals().for_a_recipe)
+    else:
+        recipe, reason = parse_recipe(choice), ""
+    if direction and "wear" in recipe.controls():
+        recipe = parse_recipe({**recipe.model_dump(), "wear": direction})
+    elif direction == "down":
+        raise InputError(f'A {recipe.kind} indicator always rises with wear. Leave direction out, or use "up".')
+    return IndicatorChoice(recipe=recipe, reason=reason and f'{reason} So the indicator is "{recipe.kind}".')
+
+
+def column_named_for_wear(signals: Sequence[str]) -> str | None:
+    """None unless exactly one has a name such as "level" or "wear"."""
+    named = [name for name in signals if speaks_of(name, VALUE_WORDS)]
+    return named[0] if len(named) == 1 else None
+
+
+def _suggested_with(settings: Mapping[str, object], records: list[Record]) -> Suggestion:
+    """The likeliest kind that takes all these settings. A ready-made value keeps its unit, and so its threshold."""
+    candidates = [READY_MADE] if is_ready_made(records) else []
+    candidates.append(suggest_recipe(records))
+    candidates += [Suggestion(parse_recipe(kind), "The settings given are this kind's.") for kind in RECIPES]
+    for recipe, reason in candidates:
+        if settings.keys() <= recipe.controls().keys():
+            return Suggestion(parse_recipe({**recipe.model_dump(), **settings}), reason)
+    raise InputError(
+        f"No kind of indicator takes all of {listed(settings)}. Name the kind, and give only its settings."
+    )
+
+
+def _are_raw_samples(data: FleetData) -> bool:
+    rows = data.sample.readings
+    return RAW_SAMPLES * len(rows.filter(["asset", "time"]).drop_duplicates()) <= len(rows)
+
+
+def _could_be_a_mean(threshold: float, data: FleetData) -> bool:
+    """Repeated measurements share their threshold's scale. A pressure trace and a level of its shift do not."""
+    largest = max(np.abs(record.values).max(initial=0) for record in data.sample.records("value").every)
+    return threshold == 0 or bool(_PLAUSIBLE_SIZES[0] * largest <= abs(threshold) <= _PLAUSIBLE_SIZES[1] * largest)
+
+
+def _column_for(threshold: float, signals: list[str], data: FleetData) -> IndicatorChoice:
+    if named := column_named_for_wear(signals):
+        return IndicatorChoice(named, reason=f"Of several signals, {quoted(named)} is forecast, for its name.")
+    heading = [name for name in signals if len(signals) <= _FEW_SIGNALS and _heads_for(threshold, name, data)]
+    if len(heading) == 1:
+        reason = f"Of several signals, {quoted(heading[0])} is forecast, as only it heads for the limit."
+        return IndicatorChoice(heading[0], reason=reason)
+    raise InputError(
+        f"The readings have several signals: {listed(signals)}. Pick the one that the limit is for with value_column "
+        '(--value-column), or name it "value". To combine them, leave the limit out or give indicator (--indicator).'
+    )
+
+
+def _heads_for(threshold: float, column: str, data: FleetData) -> bool:
+    def heads(values: FloatArray) -> bool:
+        few = 1 + len(values) // 5
+        start, end = np.median(values[:few]), np.median(values[-few:])
+        return bool(_MOST_RANGES_AWAY * (end - start) * np.sign(threshold - start) > abs(threshold - start))
+
+    votes = [heads(record.values) for record in data.sample.records(column).every if len(record.values)]
+    return 2 * sum(votes) > len(votes)
+
+
+def _with_missing_thresholds(
+    settings: FleetSettings, records: FleetRecords, request: Request
+) -> tuple[FleetSettings, list[str]]:
+    """An asset with no threshold gets the zone of the logged failures. It never borrows another asset's limit."""
+    lacking = [record for record in records.every if record.asset not in settings.named_thresholds]
+    if lacking and request.may_learn_threshold:
+        alike = (record for record in records.every if record.asset not in settings.own_thresholds)
+        if learned := threshold_from_failures(alike):
+            return replace(settings, learned=learned), [str(learned)]
+    if len(lacking) == len(records.every):
+        names = listed(record.asset for record in lacking)
+        mismatch = f"threshold names none of the assets. Key it by their names: {names}."
+        raise InputError(NO_THRESHOLD if request.may_learn_threshold else mismatch)
+    if unused := [record for record in records.history if record.asset not in settings.named_thresholds]:
+        return settings, [f"{counted(len(unused), 'asset')} of the history went unused: threshold does not name them."]
+    return settings, []
+
+
+def _inferred_direction(records: FleetRecords, settings: FleetSettings) -> tuple[Direction, str]:
+    """And a note, if the readings speak against it."""
+
+    def with_thresholds(some: Iterable[Record]) -> list[tuple[Record, float]]:
+        return [(record, level) for record in some if (level := settings.threshold_of(record.asset)) is not None]
+
+    direction = infer_direction(with_thresholds(records.every))
+    series = (
+        usable_series(record, direction, level) for record, level in with_thresholds(records.own.by_asset.values())
+    )
+    improving = (each.overall_trend.p_value > 0.99 for each in series if each)
+    if next(improving, False) and all(improving):  # they look just like assets that began past the threshold
+        return (
+            direction,
+            f'Direction was inferred as "{direction}", and the readings move the other way: set it if that is wrong.',
+        )
+    return direction, ""

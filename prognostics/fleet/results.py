@@ -1,0 +1,67 @@
+"""Forecasts as the result table: a row per asset."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+
+from prognostics.core.data.forecast import ForecastSummary
+from prognostics.core.data.records import Record
+from prognostics.evaluation.cases import typical_life
+from prognostics.fleet.fitting import FleetModel
+from prognostics.models.registry import find_model
+from prognostics.models.training import TrainingSet
+
+Row = tuple[str | float, ...]
+
+
+def quantile_column(level: float) -> str:
+    """0.05 is rul_p05, and 0.005 is rul_p00_5."""
+    whole, _, fraction = f"{(100 * Decimal(f'{level:.12g}')).normalize():f}".partition(".")
+    return f"rul_p{whole.zfill(2)}" + (f"_{fraction}" if fraction else "")
+
+
+def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: float | None) -> Row:
+    """All that the table takes from a forecast, so that a large fleet's distributions need not be held."""
+    chance = () if within is None else (forecast.chance_within(within),)
+    return (
+        forecast.status.value,
+        forecast.model,
+        *forecast.quantiles(quantiles).tolist(),
+        *chance,
+        " ".join(forecast.notes),
+    )
+
+
+def result_table(
+    records: Sequence[Record], rows: Sequence[Row], last_times: Any, quantiles: Sequence[float], within: float | None
+) -> pd.DataFrame:
+    figures = [*map(quantile_column, quantiles), *([] if within is None else ["p_fail"])]
+    table = pd.DataFrame(rows, columns=["status", "model", *figures, "note"])
+    table = table.loc[:, ~table.columns.duplicated()].astype(dict.fromkeys(figures, float))
+    table.insert(0, "asset", [record.label for record in records])
+    table.insert(3, "last_time", last_times)
+    return table
+
+
+def summary_table(model: FleetModel, training: TrainingSet) -> pd.DataFrame:
+    """What a fleet model decided and learned. Levels and times are in the user's units."""
+    spec, settings = model.spec, model.spec.settings.of()
+    has_shared = "threshold" in spec.settings.shared or spec.settings.learned
+    facts: dict[str, object] = {
+        "indicator": spec.indicator if isinstance(spec.indicator, str) else spec.indicator.recipe.kind,
+        "direction": spec.direction,
+        "threshold": settings.threshold if has_shared else "each asset's own",
+        "threshold_sd": settings.threshold_sd,
+        "model": settings.model,
+        "assets": len(training.series),
+        "runs": len(training.runs),
+        "failures": len(training.failures),
+    }
+    if training.failures:
+        facts |= {"median_life": typical_life(training), "longest_life": training.longest_life}
+    if training.noise:
+        facts |= {f"fleet_{name}": value for name, value in training.noise._asdict().items()}
+    facts |= find_model(settings.model).describe(model.fits[settings.model].learned)
+    return pd.DataFrame(facts.items(), columns=["name", "value"])

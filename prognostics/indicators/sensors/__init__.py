@@ -1,0 +1,1 @@
+"""Many sensors made ready for fusion: faults, regimes, scales and ranks."""

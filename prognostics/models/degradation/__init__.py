@@ -1,0 +1,1 @@
+"""Models that carry an asset's own level forward."""

@@ -1,0 +1,1 @@
+"""The model `auto`: the other models, weighed by their record."""

@@ -1,1 +1,0 @@
-"""Supervised remaining life: a file per learner, and what they share."""

@@ -1,0 +1,1 @@
+"""The model `fleet`: how long past assets lasted from moments like this one."""

@@ -1,0 +1,1 @@
+"""From forecasts to decisions: risk, counts, replacement, the schedule and spares."""

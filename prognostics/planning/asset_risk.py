@@ -1,0 +1,118 @@
+"""Where each asset stands today, and how urgently it needs attention over a chosen horizon."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.records import Record, Records
+
+LIKELY = 0.5
+POSSIBLE = 0.05
+_MOST_FRESH_FAILURES = 10
+_ROUND_DAYS = (0.25, 0.5, 1, 2, 7, 14, 30, 90, 180, 365, 730, 1825)
+
+
+class Urgency(StrEnum):
+    FAILED = "failed"
+    ACT = "act"
+    WATCH = "watch"
+    LOW = "low"
+    UNKNOWN = "unknown"
+    REMOVED = "removed"
+
+
+_RANKS = {urgency: rank for rank, urgency in enumerate(Urgency)}
+
+
+@dataclass(frozen=True)
+class AssetRisk:
+    """A forecast seen from the fleet's today. Nobody saw the asset during the lag, so a failure then counts too."""
+
+    record: Record
+    forecast: ForecastSummary
+    within: float  # the horizon, from today
+    lag: float = 0.0
+    pace: float = 1.0  # see Calendar
+    age: float = 0.0  # at the last reading, from new
+    silent: bool = False
+    alerted: bool = False
+
+    @property
+    def asset(self) -> str:
+        return self.record.asset
+
+    @property
+    def removed(self) -> bool:
+        return self.record.removed and not self.record.logged_as_failed
+
+    @cached_property
+    def running(self) -> bool:
+        """In service, and with a forecast."""
+        return not self.removed and self.forecast.status not in (Status.FAILED, Status.UNKNOWN)
+
+    @property
+    def stale(self) -> bool:
+        return self.silent and self.forecast.status is not Status.FAILED
+
+    def chance_within(self, time: float) -> float:
+        return np.nan if self.removed else self.forecast.chance_within(self.lag + time)
+
+    def chance_by(self, ahead: ArrayLike) -> FloatArray:
+        """For an asset that runs."""
+        assert self.forecast.rul is not None
+        return self.forecast.rul.chance_within(self.lag + self.pace * np.asarray(ahead))
+
+    @cached_property
+    def chance(self) -> float:
+        return self.chance_within(self.within)
+
+    def interval(self, percent: float) -> tuple[float, float, float]:
+        early, median, late = np.maximum(np.array(self.forecast.interval(percent)) - self.lag, 0).tolist()
+        return early, median, late
+
+    @cached_property
+    def urgency(self) -> Urgency:
+        if not self.running:
+            return Urgency.REMOVED if self.removed else Urgency(self.forecast.status.value)
+        return Urgency.ACT if self.chance >= LIKELY else Urgency.WATCH if self.chance >= POSSIBLE else Urgency.LOW
+
+
+def by_urgency(asset_risks: Iterable[AssetRisk]) -> list[AssetRisk]:
+    """By class, then by the chance to the nearest percent, then by the early end of the life.
+
+    Failures that are history come last: logged ones, those whose readings have stopped, and all of a crowd.
+    """
+    asset_risks = list(asset_risks)
+    fresh = {
+        s.asset for s in asset_risks if s.urgency is Urgency.FAILED and not (s.record.logged_as_failed or s.silent)
+    }
+
+    def rank(asset_risk: AssetRisk) -> tuple[float, ...]:
+        news = asset_risk.asset in fresh and len(fresh) <= _MOST_FRESH_FAILURES
+        order = len(_RANKS) if asset_risk.urgency is Urgency.FAILED and not news else _RANKS[asset_risk.urgency]
+        if not asset_risk.running:
+            return (order,)
+        early = float(asset_risk.forecast.quantiles(POSSIBLE)) - asset_risk.lag
+        return order, -round(asset_risk.chance, 2), early
+
+    return sorted(asset_risks, key=rank)
+
+
+def soonest(asset_risks: Iterable[AssetRisk], most: int) -> list[AssetRisk]:
+    """The first that run, of standings in order of urgency."""
+    return list(islice((each for each in asset_risks if each.running), most))
+
+
+def usual_horizon(records: Records) -> float:
+    """A round figure near a quarter of the typical record."""
+    wanted = float(np.median([record.span for record in records.by_asset.values()])) / 4 or 1.0
+    decade = 10.0 ** np.floor(np.log10(wanted))
+    choices = _ROUND_DAYS if records.clock.dates else [float(f"{step * decade:.1g}") for step in (1, 2, 5, 10)]
+    return float(min(choices, key=lambda choice: abs(np.log(choice / wanted))))

@@ -1,0 +1,125 @@
+"""How many failures are coming: the exact sum of the assets' chances, taking failures to be independent."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from scipy.fft import irfft, next_fast_len, rfft
+
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.forecast import interval_quantiles
+from prognostics.core.data.records import Record
+from prognostics.core.wording import natural_order
+from prognostics.planning.asset_risk import AssetRisk, Urgency
+from prognostics.planning.calendar import Calendar
+from prognostics.readings.tables.attributes import LIMIT, USAGE
+
+Period = Literal["day", "week", "month"]
+PERIODS: dict[Period, tuple[int, float]] = {"day": (14, 1), "week": (13, 7), "month": (12, 30.4)}  # how many, of days
+INDEPENDENCE = "It assumes that assets fail independently, and that none is replaced meanwhile."
+_UNDATED_PERIODS, _PER_HORIZON = 12, 4
+
+
+def count_distribution(chances: FloatArray) -> FloatArray:
+    """Element k is the chance that exactly k of the events happen: the product of the polynomials (1 - p) + p·x."""
+    factors = np.zeros((1 << max(len(chances) - 1, 0).bit_length(), 2))
+    factors[: len(chances), 1] = chances
+    factors[:, 0] = 1 - factors[:, 1]
+    while len(factors) > 1:  # in pairs, so that ten thousand assets take milliseconds
+        terms = 2 * factors.shape[1] - 1
+        spectra = rfft(factors, size := next_fast_len(terms, real=True))
+        factors = irfft(spectra[::2] * spectra[1::2], size)[:, :terms]
+    return factors[0, : len(chances) + 1].clip(0)
+
+
+def count_quantiles(chances: FloatArray, levels: Sequence[float]) -> list[int]:
+    """For each level, the least count that is enough with that chance."""
+    reached = np.cumsum(count_distribution(chances[chances > 0]))
+    return [int(count) for count in np.searchsorted(reached, np.array(levels) - 1e-9)]
+
+
+@dataclass(frozen=True)
+class Count:
+    expected: float
+    low: int
+    high: int
+
+    @classmethod
+    def of(cls, chances: FloatArray, percent: float) -> Self:
+        low, _, high = count_quantiles(chances, interval_quantiles(percent))
+        return cls(float(chances.sum()), low, high)
+
+    @classmethod
+    def within_horizon(cls, asset_risks: Sequence[AssetRisk], percent: float) -> Self:
+        return cls.of(np.array([each.chance for each in asset_risks if each.running]), percent)
+
+
+@dataclass(frozen=True)
+class FailuresByPeriod:
+    """Failures period by period. The first period holds those that may have happened since a last reading."""
+
+    ends: FloatArray  # of the periods, as time ahead
+    each: list[Count]
+    so_far: list[Count]
+
+
+def coming_failures(asset_risks: Sequence[AssetRisk], ends: FloatArray, percent: float) -> FailuresByPeriod:
+    by_end = np.array([each.chance_by(ends) for each in asset_risks if each.running]).reshape(-1, len(ends))
+    each, so_far = ([Count.of(p, percent) for p in chances.T] for chances in (np.diff(by_end, prepend=0), by_end))
+    return FailuresByPeriod(ends, each, so_far)
+
+
+def usual_period(calendar: Calendar, within: float) -> Period | None:
+    """The finest that reaches well past the horizon. None for a fleet with no dates."""
+    if not calendar.dated:
+        return None
+    days = 2 * within / calendar.usual_pace
+    return next((name for name, (count, length) in PERIODS.items() if count * length >= days), "month")
+
+
+def period_ends(calendar: Calendar, period: Period | None, within: float) -> FloatArray:
+    if period is None:
+        return np.arange(1.0, _UNDATED_PERIODS + 1, dtype=np.float64) * (within / _PER_HORIZON)
+    count, length = PERIODS[period]
+    if period != "month":
+        return np.arange(1.0, count + 1) * length
+    today = calendar.days.moment(calendar.today)
+    return np.array([float((today + pd.DateOffset(months=k + 1) - today).days) for k in range(count)])
+
+
+Groupings = Mapping[str, Sequence[str]]  # an attribute's values, by its name
+_MOST_GROUPINGS, _MOST_GROUPS = 5, 200
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str  # empty for the assets that lack the attribute
+    running: int
+    failures: Count  # within the horizon
+    urgencies: Counter[Urgency]
+
+
+def groupings(records: Iterable[Record]) -> Groupings:
+    """The attributes that sort assets into groups. A serial number does not."""
+    seen: dict[str, Counter[str]] = {}
+    for record in records:
+        for name, text in record.attributes.items():
+            seen.setdefault(name, Counter())[text] += 1
+    shared = {n: c for n, c in seen.items() if n not in (LIMIT, USAGE) and len(c) <= _MOST_GROUPS}
+    best = sorted(shared, key=lambda name: len(shared[name]) == shared[name].total())[:_MOST_GROUPINGS]
+    return {name: sorted(shared[name], key=natural_order) for name in best}
+
+
+def risk_by(attribute: str, asset_risks: Iterable[AssetRisk], percent: float) -> list[Group]:
+    """The highest first."""
+    members: dict[str, list[AssetRisk]] = {}
+    for asset_risk in asset_risks:
+        members.setdefault(asset_risk.record.attributes.get(attribute, ""), []).append(asset_risk)
+    groups = [
+        Group(name, sum(s.running for s in own), Count.within_horizon(own, percent), Counter(s.urgency for s in own))
+        for name, own in members.items()
+    ]
+    return sorted(groups, key=lambda group: -group.failures.expected)

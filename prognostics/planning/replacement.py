@@ -1,0 +1,61 @@
+"""When to replace one asset: at the lowest expected cost per unit of service."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.rul_distribution import RulDistribution
+
+_HOPELESS = 0.99  # a replacement that comes after the failure this often is no plan
+_LIKELY_GONE = 0.5
+
+
+@dataclass(frozen=True)
+class Costs:
+    planned: float
+    failure: float  # in all, with the replacement that follows it
+
+
+@dataclass(frozen=True)
+class CostCurve:
+    """What each time of replacement would cost and give, counted from today."""
+
+    times: FloatArray
+    cost: FloatArray  # c_p + (c_f - c_p) F(t)
+    service: FloatArray  # age + ∫ (1 - F), from new
+    chances: FloatArray  # F(t), given that it runs today
+    overdue: bool  # it has more likely than not failed since its last reading
+
+    @classmethod
+    def of(cls, rul: RulDistribution, age: float, lag: float, costs: Costs) -> Self:
+        """`age` is at the last reading, and `lag` has passed since."""
+        times = np.concatenate([[lag], rul.times[rul.times > lag], [max(rul.horizon, lag)]])
+        by_then = rul.chance_within(times)
+        chances = (by_then - by_then[0]) / max(1 - by_then[0], 1e-12)
+        running = np.cumsum(np.diff(times) * (1 - (chances[1:] + chances[:-1]) / 2))
+        service = np.maximum(age + lag + np.concatenate([[0.0], running]), 1e-300)
+        cost = costs.planned + (costs.failure - costs.planned) * chances
+        return cls(times - lag, cost, service, chances, bool(lag > 0 and by_then[0] >= _LIKELY_GONE))
+
+    @cached_property
+    def _best(self) -> int:
+        with np.errstate(over="ignore"):
+            return 0 if self.overdue else int(np.argmin(self.cost / self.service))
+
+    @property
+    def best_time(self) -> float:
+        """Infinite where it pays to run on: to failure, or at least as far as the forecast looks."""
+        runs_on = self._best == len(self.times) - 1 or self.chances[self._best] > _HOPELESS
+        return np.inf if runs_on else float(self.times[self._best])
+
+    @property
+    def best_rate(self) -> float:
+        return float(self.cost[self._best] / self.service[self._best])
+
+    def regret(self, times: FloatArray) -> FloatArray:
+        """The expected cost of replacing then and not at the best time, with service valued at the best rate."""
+        excess = self.cost - self.best_rate * self.service
+        return np.asarray(np.interp(times, self.times, excess))

@@ -1,0 +1,164 @@
+"""A run: one stretch of wear, from new or from a reset, in the scaled units of its series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from prognostics.core.arrays import FloatArray, IntArray
+from prognostics.preprocessing.onset import find_onset
+from prognostics.preprocessing.orientation import Orientation
+from prognostics.preprocessing.series import Series
+from prognostics.preprocessing.tracks import UNKNOWN_RATE, Track, roughness, series_track
+
+_LARGE_STEP, _RARE_STEPS = 1 / 8, 2
+_BINS = 24  # along the record; its recent end gets more, down to single readings
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    start: float  # on the series' time axis
+    times: FloatArray  # from 0
+    values: FloatArray
+    threshold: float
+    life: float | None  # None for a survivor
+    series: Series  # the whole record; only what precedes the run's last reading is ever read from it
+
+    @property
+    def asset(self) -> str:
+        return self.series.asset
+
+    @property
+    def orientation(self) -> Orientation:
+        return self.series.orientation
+
+    @property
+    def age(self) -> float:
+        return float(self.times[-1])
+
+    @property
+    def age_at_start(self) -> float:
+        """How long before its first reading the run was logged to have begun."""
+        earlier = (
+            self.series.times[self.series.times < self.start].max(initial=-np.inf) if self.series.logged_starts else 0
+        )
+        return min(
+            (self.start - time for time in self.series.logged_starts if earlier < time <= self.start), default=0.0
+        )
+
+    @property
+    def lasted(self) -> float:
+        """From new to its failure or its last reading, in the user's units."""
+        return (self.age_at_start + (self.life or self.age)) * self.time_unit
+
+    @property
+    def time_unit(self) -> float:
+        return self.orientation.time_scale
+
+    @property
+    def value_unit(self) -> float:
+        return self.orientation.value_scale
+
+    @cached_property
+    def detected_onset(self) -> int | None:
+        return find_onset(self.times, self.values)
+
+    def roughness(self) -> float:
+        """Measured on the whole record so far, so that a short run need not guess its own noise."""
+        seen = int(np.searchsorted(self.series.times, self.start + self.age + 1e-12))
+        gaps, values, restarts, _ = (part[:seen] for part in series_track(self.series))
+        restarts[np.isin(self.series.times[:seen], self.series.step_times)] = 1.0
+        return roughness(gaps, values, restarts)
+
+    def without_lone_steps(self) -> Self:
+        """A rare step of sudden wear moves the level, and says nothing of the pace. Frequent ones are the pace."""
+        places = np.searchsorted(self.times, self.series.step_times - self.start - 1e-12)
+        places = places[(places > 0) & (places < len(self.times))]
+        sizes = np.zeros(len(self.times))
+        sizes[places] = self.values[places] - self.values[places - 1]
+        sizes[sizes < _LARGE_STEP * np.ptp(self.values)] = 0
+        if not 0 < np.count_nonzero(sizes) <= _RARE_STEPS:
+            return self
+        return replace(self, values=self.values + sizes.sum() - np.cumsum(sizes))
+
+    def onset(self, chosen_age: float | None) -> int | None:
+        """Index of the last healthy reading: the user's choice, else the detected one."""
+        if chosen_age is None:
+            return self.detected_onset
+        return int(np.clip(np.searchsorted(self.times, chosen_age + 1e-9) - 1, 0, max(len(self.times) - 3, 0)))
+
+    def first(self, count: int) -> Self:
+        """As it was known after this many readings."""
+        return replace(self, times=self.times[:count], values=self.values[:count], life=None)
+
+    def since(self, index: int) -> Self:
+        times = self.times[index:]
+        return replace(self, start=self.start + times[0], times=times - times[0], values=self.values[index:], life=None)
+
+    def binned(self) -> tuple[FloatArray, Track]:
+        """Mean times, and a track of mean values: a long record then costs no more than a short one."""
+        edges = _bin_edges(len(self.times))
+        counts = np.diff(edges, append=len(self.times)).astype(float)
+        times, values = (np.add.reduceat(numbers, edges) / counts for numbers in (self.times, self.values))
+        restarts = np.r_[UNKNOWN_RATE, np.zeros(len(edges) - 1)]
+        return times, Track(np.diff(times, prepend=times[0]), values, restarts, counts)
+
+    def as_series(self, most: int) -> Series:
+        """At most this many readings, evenly picked, on the run's own time axis."""
+        kept = np.arange(len(self.times) - 1, -1, -(1 + (len(self.times) - 1) // most))[::-1]
+        none = self.times[:0]
+        return Series(
+            self.asset, self.times[kept], self.values[kept], np.zeros(1, np.intp), none, none, self.orientation
+        )
+
+
+def current_run(series: Series, threshold: float) -> Run:
+    """The readings since the last reset. `threshold` is scaled."""
+    return _run(series, int(series.starts[-1]), len(series.times), threshold)
+
+
+def past_runs(
+    series: Series, threshold: float, failure_times: Sequence[float], *, logged_only: bool = False
+) -> list[Run]:
+    """Every run, cut short where it failed. The arguments are in the user's units. A logged failure decides."""
+    threshold, failures = (
+        series.orientation.scaled_level(threshold),
+        series.orientation.scaled_time(np.array(failure_times)),
+    )
+    ends = [*series.starts[1:].tolist(), len(series.times)]
+    runs = []
+    for first, end in zip(series.starts.tolist(), ends, strict=True):
+        run = _run(series, first, end, threshold)
+        own = failures[(failures > run.start) & (failures <= (series.times[end] if end < ends[-1] else np.inf))]
+        life = float(own.min()) - run.start if len(own) else None if logged_only else _crossing(run)
+        if life is not None:
+            run = replace(run.first(int(np.searchsorted(run.times, life)) + 1), life=life)
+        if len(run.times) >= 3 and (life is None or life > 0):
+            runs.append(run)
+    return runs
+
+
+def _run(series: Series, first: int, end: int, threshold: float) -> Run:
+    start = float(series.times[first])
+    return Run(start, series.times[first:end] - start, series.values[first:end], threshold, None, series)
+
+
+def _crossing(run: Run) -> float | None:
+    """When the readings reach the limit and stay there for more than a moment."""
+    if run.values.max() < run.threshold - 1e-9:
+        return None
+    margins = median_filter(run.values, 5, mode="nearest") - run.threshold + 1e-9
+    k = int(np.argmax(margins >= 0))
+    if k == 0:
+        return 0.0 if margins[0] >= 0 else None
+    return float(np.interp(0, margins[k - 1 : k + 1], run.times[k - 1 : k + 1]))
+
+
+def _bin_edges(count: int) -> IntArray:
+    widest = -(-count // _BINS)
+    sizes = np.minimum(1.35 ** np.arange(_BINS + 60), widest).astype(np.intp)
+    from_end = count - np.cumsum(sizes)
+    return np.asarray(np.r_[0, from_end[from_end > 0][::-1]].astype(np.intp))

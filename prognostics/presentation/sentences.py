@@ -1,0 +1,146 @@
+"""Forecasts said in plain sentences."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+from prognostics.core.data.clock import LAST_DAY
+from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.wording import counted
+from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
+from prognostics.planning.asset_risk import LIKELY, POSSIBLE, AssetRisk, Urgency
+from prognostics.planning.calendar import Calendar
+from prognostics.planning.changes import Concern
+from prognostics.planning.counts import Count
+from prognostics.presentation.units import Units, percent
+
+STATUS_LABELS = {
+    Status.FAILED: "Failed",
+    Status.DEGRADING: "Degrading",
+    Status.STABLE: "Stable",
+    Status.UNKNOWN: "No forecast",
+}
+
+
+def life_text(life: float, forecast: ForecastSummary, units: Units, lag: float = 0.0) -> str:
+    if forecast.rul is None:
+        return "–"
+    return units.duration(life) if math.isfinite(life) else f"more than {units.duration(forecast.rul.horizon - lag)}"
+
+
+def interval_text(forecast: ForecastSummary, level: float, units: Units, lag: float = 0.0) -> str:
+    """`lag` has passed since the last reading."""
+    early, _, late = (max(life - lag, 0) for life in forecast.interval(level))
+    if forecast.status in (Status.FAILED, Status.UNKNOWN):
+        return "–"
+    if math.isinf(early):
+        return life_text(early, forecast, units, lag)
+    if late == 0:
+        return "overdue"
+    start, end = units.duration(early), life_text(late, forecast, units, lag)
+    number, _, unit = start.partition(" ")
+    return f"{number if end.endswith(unit) else start} to {end}"
+
+
+def asset_answer(forecast: ForecastSummary, level: float, units: Units) -> tuple[str, str]:
+    """The answer, and the doubt that goes with it."""
+    if forecast.rul is None:
+        return "No forecast for this asset", " ".join(forecast.notes)
+    if forecast.status is Status.FAILED:
+        return "This asset has failed", forecast.notes[0]
+    early, median, late = forecast.interval(level)
+    horizon, tail = units.duration(forecast.rul.horizon), f"{(100 - level) / 2:g}%"
+
+    def when(life: float, before_a_span: str = "") -> str:
+        if units.clock.dates:
+            return units.moment(
+                forecast.last_time + life, seen_from=forecast.last_time, with_year=365 / 2 < late < math.inf
+            )
+        return f"{before_a_span}{units.duration(life)}"
+
+    if math.isinf(early):
+        return f"No failure in sight: more than {horizon} left", f"The chance of failing sooner is under {tail}."
+    by = "by" if units.clock.dates else "within"
+    if math.isinf(median):
+        return f"Likely to last more than {horizon}", f"There is a {tail} chance of failing {by} {when(early)}."
+    if math.isinf(late):  # with no late end, "likely around" the median would claim too much
+        answer = f"Even odds of reaching the limit {by} {when(median)}"
+        lasting = percent(1 - forecast.rul.chance_by_horizon)
+        return answer, f"A {tail} chance of failing {by} {when(early)}; {lasting} of lasting more than {horizon}."
+    answer = f"Likely to reach the limit {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
+    if not units.clock.dates:
+        return answer, f"{level:g}%: {interval_text(forecast, level, units)}."
+    return answer, f"{level:g}% between {when(early)} and {when(late)}."
+
+
+def fleet_answer(
+    asset_risks: Sequence[AssetRisk], failures: Count, level: float, within: str, calendar: Calendar
+) -> tuple[str, str]:
+    counts, stale = Counter(each.urgency for each in asset_risks), sum(each.stale for each in asset_risks)
+    alerted = sum(each.alerted and each.running for each in asset_risks)
+    running = counts.total() - counts[Urgency.FAILED] - counts[Urgency.UNKNOWN] - counts[Urgency.REMOVED]
+    if running == 0:
+        answer = "No running asset has a forecast" if asset_risks else "No asset matches the filters"
+    elif counts[Urgency.ACT]:
+        verb = "is" if counts[Urgency.ACT] == 1 else "are"
+        answer = f"{counts[Urgency.ACT]:,} of {counted(running, 'running asset')} {verb} likely to fail within {within}"
+    else:
+        answer = f"No running asset is likely to fail within {within}"
+    failed, spread = counts[Urgency.FAILED], f"{level:g}%: {failures.low:,} to {failures.high:,}"
+    asides = [
+        f"Expect {failures.expected:,.1f} failures in all ({spread})." if failures.expected >= 0.05 else "",
+        f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",
+        f"{failed:,} {'has' if failed == 1 else 'have'} already failed." if failed else "",
+        f"{stale:,} {'is' if stale == 1 else 'are'} stale." if stale else "",
+        f"Time counts from {day_text(calendar.today, calendar)}."
+        if calendar.usage
+        else "Time counts from each asset's last reading.",
+    ]
+    return answer, " ".join(aside for aside in asides if aside)
+
+
+def day_text(day: float, calendar: Calendar) -> str:
+    stamp = calendar.days.moment(min(day, LAST_DAY))
+    return f"{stamp.day} {stamp:%b %Y}"
+
+
+def signed(moment: datetime, by: str) -> str:
+    return f"{moment.day} {moment:%b %Y, %H:%M}" + (f", by {by}" if by else "")
+
+
+URGENCY_LABELS = {
+    Urgency.FAILED: ("Failed", "Past the limit, or logged"),
+    Urgency.ACT: ("Act", f"{LIKELY:.0%} chance or more"),
+    Urgency.WATCH: ("Watch", f"{POSSIBLE:.0%} to {LIKELY:.0%} chance"),
+    Urgency.LOW: ("Low risk", f"Under {POSSIBLE:.0%} chance"),
+    Urgency.UNKNOWN: ("No forecast", "See each asset's note"),
+    Urgency.REMOVED: ("Removed", "In working order"),
+}
+
+CONCERNS = {
+    Concern.FAILED: ("Newly failed", "failed"),
+    Concern.URGENT: ("Newly urgent", "act"),
+    Concern.WEARING: ("Newly wearing", "watch"),
+    Concern.STALE: ("Gone stale", "stale"),
+}
+
+
+def changes_summary(changes: Mapping[str, Sequence[Concern]]) -> str:
+    counts = Counter(concern for own in changes.values() for concern in own)
+    parts = [f"{counts[concern]:,} {label.lower()}" for concern, (label, _) in CONCERNS.items() if counts[concern]]
+    return f"{', '.join(parts)}." if parts else "Nothing has got worse."
+
+
+_FEW_ASSETS = 5
+
+
+def record_words(record: TrackRecord | None) -> tuple[str, str, str]:
+    """A verdict, its tone, and the sentence. `record` is None for a fleet with no past failures."""
+    if record is None or not record.cases:
+        return "Unchecked", "unknown", f"{record or NO_FAILURES}."
+    if record.fails:
+        return "Fails its backtest", "act", f"{record}. Do not rely on these intervals."
+    if record.assets < _FEW_ASSETS:
+        return "Barely checked", "watch", f"{record}. That is too few to be sure."
+    return "Checked", "low", f"{record}."

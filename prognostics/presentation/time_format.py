@@ -1,0 +1,61 @@
+"""Time ahead of a fleet's today, in words and on charts: as dates where the fleet has them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from prognostics.core.arrays import FloatArray
+from prognostics.planning.calendar import Calendar
+from prognostics.presentation.figures import WHOLE_NUMBERS, axis, time_axis
+from prognostics.presentation.sentences import day_text
+from prognostics.presentation.units import Units
+
+
+@dataclass(frozen=True)
+class TimeFormat:
+    calendar: Calendar
+    readings: Units
+
+    @cached_property
+    def units(self) -> Units:
+        return Units(self.calendar.days) if self.calendar.dated else self.readings
+
+    def span(self, ahead: float) -> str:
+        return self.units.duration(ahead, digits=3)
+
+    def is_now(self, ahead: float) -> bool:
+        """Overdue, or on today's date."""
+        return ahead <= 0 or (self.calendar.dated and self.calendar.today % 1 + ahead < 1)
+
+    def when(self, ahead: float) -> str:
+        if not math.isfinite(ahead):
+            return "–"
+        if self.is_now(ahead):
+            return "Now"
+        if self.calendar.dated:
+            return day_text(self.calendar.today + ahead, self.calendar)
+        return f"In {self.units.duration(ahead)}"
+
+    def tick(self, ahead: float) -> str:
+        if not self.calendar.dated:
+            return f"{ahead:,.6g}"
+        return day_text(self.calendar.today + ahead, self.calendar).rpartition(" ")[0]
+
+    def places(self, ahead: FloatArray) -> list[Any]:
+        return self.units.axis(ahead + self._origin)
+
+    def axis(self, end: float, start: float = 0.0) -> dict[str, Any]:
+        if self.calendar.dated:
+            return {**time_axis(self.units, self._origin + start, self._origin + end), "showgrid": True}
+        return axis(self.title, self.places(np.array([start, end])), tickformat=WHOLE_NUMBERS)
+
+    @property
+    def title(self) -> str:
+        return "" if self.calendar.dated else f"{self.units.times.capitalize()} from now"
+
+    @property
+    def _origin(self) -> float:
+        return self.calendar.today if self.calendar.dated else 0.0

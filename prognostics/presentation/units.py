@@ -1,0 +1,126 @@
+"""A fleet's numbers in its users' words: levels, durations, dates and chances."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.clock import LAST_DAY, MILLISECONDS_PER_DAY, Clock
+from prognostics.core.errors import InputError
+from prognostics.core.settings import Control
+from prognostics.core.wording import quoted, rounded
+
+_POWERS = {0: "", 1: "", 2: "²", 3: "³"}
+
+
+@dataclass(frozen=True)
+class Units:
+    clock: Clock
+    value_label: str = "Value"
+    value_unit: str = ""
+    time_unit: str = ""
+
+    @property
+    def times(self) -> str:
+        return "days" if self.clock.dates else self.time_unit or "time units"
+
+    @property
+    def value_title(self) -> str:
+        return f"{self.value_label} ({self.value_unit})" if self.value_unit else self.value_label
+
+    @property
+    def time_title(self) -> str:
+        if self.clock.dates:
+            return "" if self.clock.zone is None else str(self.clock.zone)
+        return f"Time ({self.time_unit})" if self.time_unit else "Time"
+
+    @property
+    def rate_title(self) -> str:
+        return f"Rate ({self.value_unit} per {self._one_time})" if self.value_unit else f"Change per {self._one_time}"
+
+    @property
+    def _one_time(self) -> str:
+        return self.times[:-1] if len(self.times) > 3 and self.times.endswith("s") else self.times
+
+    def of(self, control: Control) -> str:
+        """A setting's unit, such as %²/day³."""
+        if control.scale in ("age", "percent"):
+            return self.times if control.scale == "age" else "%"
+        if not control.value_power:
+            return f"per {self._one_time}" if control.time_power else ""
+        if control.value_power == 1 and not control.time_power:
+            return self.value_unit
+        per = f"/{self._one_time}{_POWERS[-control.time_power]}" if control.time_power else ""
+        return f"{self.value_unit or 'value'}{_POWERS[control.value_power]}{per}"
+
+    def level(self, value: float, digits: int = 6) -> str:
+        return f"{rounded(value, digits)}{'' if self.value_unit == '%' else ' '}{self.value_unit}".strip()
+
+    def limit(self, mean: float, sd: float) -> str:
+        """A learned one has more digits than its spread justifies."""
+        return self.level(round(mean, 2 - math.floor(math.log10(sd))) if sd > 0 else mean)
+
+    def duration(self, time: float, digits: int = 2) -> str:
+        number, unit = (24 * time, "hours") if self.clock.dates and 0 < time < 1 else (time, self.times)
+        text = rounded(float(f"{number:.{max(digits, 3)}g}") if number > 1000 else number, digits)
+        return f"{text} {unit.removesuffix('s') if text == '1' and len(unit) > 3 else unit}"
+
+    def moment(self, time: float, *, seen_from: float | None = None, with_year: bool = False) -> str:
+        """A point in time. Seen from another, it drops a shared year, and adds the hour if the two are close."""
+        if not self.clock.dates:
+            return f"{rounded(time, 4)} {self.time_unit}".strip()
+        stamp = self.clock.moment(min(time, LAST_DAY))
+        if seen_from is None:
+            return f"{stamp.day} {stamp:%b %Y}" + (f", {stamp:%H:%M}" if stamp != stamp.normalize() else "")
+        year = f" {stamp.year}" if with_year or stamp.year != self.clock.moment(seen_from).year else ""
+        return f"{stamp.day} {stamp:%B}{year}" + (f" at {stamp:%H:%M}" if abs(time - seen_from) < 2 else "")
+
+    def as_typed(self, time: float) -> str:
+        return (
+            f"{self.clock.moment(time):%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+            if self.clock.dates
+            else f"{time:.12g}"
+        )
+
+    def typed_time(self, text: str | None) -> float:
+        if not self.clock.dates:
+            return typed_number(text, "The time")
+        stamp = pd.to_datetime((text or "").strip(), format="ISO8601", errors="coerce")
+        if pd.isna(stamp) or (stamp.tz is not None and self.clock.zone is None):
+            raise InputError(f"The time cannot be {quoted(text or '')}. Write it as 2025-03-17 or 2025-03-17 14:30.")
+        return self.clock.time_of(stamp)
+
+    def axis(self, times: FloatArray) -> list[str] | list[float]:
+        """Times as a chart takes them. Dates go as text, because the browser would shift numbers to its own zone."""
+        if not self.clock.dates:
+            return times.tolist()  # type: ignore[no-any-return]
+        stamps = np.round(np.minimum(times, LAST_DAY) * MILLISECONDS_PER_DAY).astype("datetime64[ms]")
+        if self.clock.zone is not None:
+            stamps = pd.DatetimeIndex(stamps, tz="UTC").tz_convert(self.clock.zone).tz_localize(None).to_numpy()
+        return np.datetime_as_string(stamps, unit="ms").tolist()  # type: ignore[no-any-return]
+
+
+def percent(chance: float) -> str:
+    """Never 0% or 100%: a simulation cannot show either."""
+    if math.isnan(chance):
+        return ""
+    if not 0.001 <= chance <= 0.99:
+        return "<0.1%" if chance < 0.5 else ">99%"
+    return f"{chance:.1%}" if chance < 0.1 else f"{chance:.0%}"
+
+
+def typed_number(text: object, what: str) -> float:
+    """A number from a box. A lone comma is a decimal mark, unless it could as well mark thousands."""
+    typed = str("" if text is None else text).strip().replace("−", "-")
+    whole, comma, fraction = typed.partition(",")
+    ambiguous = comma and len(fraction) == 3 and whole.strip("-+0")
+    try:
+        number = math.nan if ambiguous else float(typed.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        fault = f"cannot be {quoted(typed)}" if typed else "is missing"
+        raise InputError(f"{what} {fault}. Type a plain number, such as 1500 or 0.25.")
+    return number

@@ -1,0 +1,56 @@
+"""A Parquet file becomes a grid, so that its columns are recognised as any other file's are."""
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from prognostics.core.errors import InputError
+from prognostics.readings.formats import limits
+from prognostics.readings.formats.grid import Grid
+from prognostics.readings.formats.sources import Source
+
+SIGNATURE = b"PAR1"
+_BYTES_PER_CELL = 8
+_INDEX = "__index_level_"  # how pandas names an index that has no name
+
+
+def read_parquet(source: Source) -> Grid:
+    try:
+        file = pq.ParquetFile(pa.BufferReader(source.content))
+        shape = file.metadata
+        limits.require_few_rows(shape.num_rows, source.name)
+        limits.require_few_columns(shape.num_columns, source.name)
+        stated = sum(shape.row_group(k).total_byte_size for k in range(shape.num_row_groups))
+        limits.require_modest_unpacked(max(stated, _BYTES_PER_CELL * shape.num_rows * shape.num_columns), source.name)
+        table = file.read()
+        table.validate(full=True)
+        columns = [
+            _text(_heading(name, column), column)
+            for name, column in zip(table.column_names, table.columns, strict=True)
+            if not pa.types.is_nested(column.type)
+            and not (name.startswith(_INDEX) and pa.types.is_integer(column.type))
+        ]
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError):
+        raise InputError(f"{source.name} is a damaged or unfinished Parquet file. Save or download it again.") from None
+    # The names are row 0, so that the first reading is row 1.
+    return Grid(source.name, pd.DataFrame(dict(enumerate(columns))), None, header_row=0)
+
+
+def _heading(name: str, column: pa.ChunkedArray) -> str:
+    name = "index" if name.startswith(_INDEX) else name
+    return f"{name} (days)" if pa.types.is_duration(column.type) else name
+
+
+def _text(heading: str, column: pa.ChunkedArray) -> pd.Series:
+    if pa.types.is_duration(column.type):
+        column = pa.chunked_array([column.to_pandas() / pd.Timedelta(days=1)])
+    if pa.types.is_timestamp(column.type):
+        column = column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
+        text = column.cast(pa.timestamp("us")).cast(pa.large_string())
+        column = pc.utf8_replace_slice(text, 99, 99, "Z") if column.type.tz else text
+    cells = column.cast(pa.large_string()).fill_null("")
+    series: pd.Series = pa.chunked_array([pa.array([heading], pa.large_string()), *cells.chunks]).to_pandas()
+    return series

@@ -1,0 +1,1 @@
+"""Published data formats, whose columns need no guessing."""

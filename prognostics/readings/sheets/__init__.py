@@ -1,0 +1,1 @@
+"""Grids become named columns, each with its role."""

@@ -1,0 +1,1 @@
+"""Sheets become readings, a log and attributes, and those become records."""

@@ -1,0 +1,117 @@
+"""What is known about an asset beside its readings: its site or type, its own limit, its usage rate."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from prognostics.core.data.records import Records
+from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.readings.sheets.sheet import Sheet
+from prognostics.readings.tables.parsing import Parser
+from prognostics.readings.tables.splitting import require_columns
+from prognostics.readings.values.cells import Kind
+from prognostics.readings.values.names import ASSET_WORDS, speaks_of, split_unit, words
+
+LIMIT, USAGE = "limit", "usage_per_day"  # the attributes that are numbers, and that forecasts use
+_SPELLINGS = {"limit": LIMIT, "threshold": LIMIT, "usage": USAGE, "usage rate": USAGE, "usage per day": USAGE}
+_MOST_ATTRIBUTES = 30
+
+Attributes = dict[str, dict[str, str]]  # by asset, then by name
+
+
+def with_attributes(records: Records, attributes: Attributes) -> Records:
+    known = {a: replace(record, attributes=attributes[a]) for a, record in records.by_asset.items() if a in attributes}
+    return replace(records, by_asset=records.by_asset | known)
+
+
+def parse_attributes(table: pd.DataFrame) -> Attributes:
+    """From a caller's table, with a row per asset."""
+    require_columns(table, "attributes", ["asset"])
+    if len(twice := table["asset"][table["asset"].duplicated()]):
+        raise InputError(f"attributes lists {quoted(twice.iloc[0])} twice. Keep one row for it.")
+    named = table.set_index("asset").rename(columns=lambda header: attribute_name(str(header)))
+    for name in {LIMIT, USAGE} & set(named):
+        if len(faulty := named[name][named[name].notna() & ~np.isfinite(pd.to_numeric(named[name], errors="coerce"))]):
+            raise InputError(f"attributes: the {name} of {quoted(faulty.index[0])} is not a number. Correct it.")
+    return {
+        str(asset): {str(name): str(cell) for name, cell in own.items() if not pd.isna(cell)}
+        for asset, own in named.to_dict("index").items()
+    }
+
+
+def attributes_table(attributes: Attributes) -> pd.DataFrame:
+    return pd.DataFrame([{**own, "asset": asset} for asset, own in attributes.items()] or {"asset": []})
+
+
+def numbers_named(name: str, attributes: Attributes) -> dict[str, float]:
+    """By asset. `name` is LIMIT or USAGE."""
+    return {asset: float(own[name]) for asset, own in attributes.items() if own.get(name)}
+
+
+def attribute_name(header: str) -> str:
+    """Names are kept in lower case, so that "Site" one week and "site" the next are one attribute."""
+    return _SPELLINGS.get(" ".join(words(split_unit(header)[0])), " ".join(header.casefold().split()))
+
+
+def beside_readings(parser: Parser, names: pd.Series, candidates: list[str]) -> tuple[Attributes, list[str]]:
+    """Those of the columns that never change within an asset, and their names. Blanks do not count as a change."""
+    attributes: Attributes = {}
+    used = []
+    for column in candidates[:_MOST_ATTRIBUTES]:
+        head = pd.DataFrame({"asset": names, "text": parser.sheet.cells[column]})
+        if all(_pairs(rows)["asset"].is_unique for rows in (head.iloc[:2_000], head)):
+            pairs = _pairs(pd.DataFrame({"asset": names, "text": _texts(parser, column)}))
+            used += [column] * (len(pairs) > 0)
+            for asset, text in pairs.itertuples(index=False):
+                attributes.setdefault(asset, {})[attribute_name(column)] = text
+    return attributes, used
+
+
+def from_own_sheet(parser: Parser) -> Attributes:
+    """A sheet with a row per asset."""
+    sheet, picked = parser.sheet, parser.options.asset_column
+    if sheet.header is None or len(sheet.kinds) < 2:
+        raise InputError(f"{sheet.name} needs a row of column names: the asset, then such as site, type or limit.")
+    asset = sheet.find(picked)[0] if picked else asset_column_of(sheet)
+    names = sheet.cells[asset]
+    if len(twice := names[names.duplicated() & (names != "")]):
+        raise InputError(
+            f"{sheet.place(twice.index[0])}: {quoted(twice.iloc[0])} is listed twice. Keep one row for it."
+        )
+    texts = {attribute_name(column): _texts(parser, column) for column in sheet.kinds if column != asset}
+    rows = pd.DataFrame(texts).to_dict("records")
+    return {
+        name: {str(key): text for key, text in row.items() if text}
+        for name, row in zip(names, rows, strict=True)
+        if name
+    }
+
+
+def describes_assets(sheet: Sheet) -> bool:
+    """A row for each asset, headed as such, with no time and with no number that could be a reading."""
+    first, *others = sheet.kinds
+    named = sheet.header is not None and speaks_of(first, ASSET_WORDS) and sheet.cells[first].is_unique
+    return named and bool(others) and all(may_describe_assets(sheet, name) for name in others)
+
+
+def asset_column_of(sheet: Sheet) -> str:
+    return min(sheet.kinds, key=lambda name: (not sheet.cells[name].is_unique, not speaks_of(name, ASSET_WORDS)))
+
+
+def may_describe_assets(sheet: Sheet, column: str) -> bool:
+    return sheet.kinds[column] is Kind.TEXT or attribute_name(column) in (LIMIT, USAGE)
+
+
+def _texts(parser: Parser, column: str) -> pd.Series:
+    if (name := attribute_name(column)) not in (LIMIT, USAGE):
+        return parser.sheet.cells[column]
+    numbers = pd.Series(parser.numbers(column), parser.sheet.cells.index)
+    if name == USAGE and (numbers <= 0).any():
+        raise InputError(f"{parser.sheet.place(numbers.index[numbers <= 0][0])}: a usage rate must be above 0.")
+    return numbers.astype("str").str.removesuffix(".0").fillna("")
+
+
+def _pairs(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[(rows["text"] != "") & (rows["asset"] != "")].drop_duplicates()

@@ -1,0 +1,39 @@
+"""What a user has said about single readings: that one is wrong, or that a step is no reset."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from prognostics.core.data.records import Record, Records
+from prognostics.core.wording import counted
+from prognostics.readings.tables.events import Event
+
+EXCLUDED, NO_RESET = "excluded", "no reset"
+CORRECTIONS = (EXCLUDED, NO_RESET)
+
+
+def with_corrections(records: Records, events: Iterable[Event]) -> Records:
+    """Events of other kinds are passed over, as are corrections to readings that are no longer there."""
+    by_asset: dict[str, list[Event]] = {}
+    for event in events:
+        if event.kind in CORRECTIONS and event.asset in records.by_asset:
+            by_asset.setdefault(event.asset, []).append(event)
+    corrected = {asset: _corrected(records.by_asset[asset], own) for asset, own in by_asset.items()}
+    return replace(records, by_asset=records.by_asset | corrected)
+
+
+def nearest_reading(record: Record, time: float) -> float:
+    return float(record.times[np.argmin(np.abs(record.times - time))])
+
+
+def _corrected(record: Record, events: list[Event]) -> Record:
+    excluded = [event.time for event in events if event.kind == EXCLUDED]
+    record = replace(record, dismissed=tuple(event.time for event in events if event.kind == NO_RESET))
+    if (kept := ~np.isin(record.times, excluded)).all():
+        return record
+    if signals := record.signals:
+        rows = ~np.isin(signals.times, excluded)
+        signals = replace(signals, times=signals.times[rows], rows=signals.rows[rows])
+    notes = (*record.notes, f"{counted(int(np.count_nonzero(~kept)), 'reading')} excluded by hand.")
+    return replace(record, times=record.times[kept], values=record.values[kept], signals=signals, notes=notes)

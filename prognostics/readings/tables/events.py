@@ -1,0 +1,79 @@
+"""Maintenance events, attached to the records that they concern."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from prognostics.core.data.clock import Clock, clock_times
+from prognostics.core.data.records import Record, Records
+from prognostics.core.errors import InputError
+from prognostics.core.wording import listed, quoted
+from prognostics.readings.tables.splitting import require_columns
+
+RESTARTS = ("installed", "refill", "repair", "replacement")
+KINDS = (*RESTARTS, "inspection", "failure", "removal")
+
+
+class Event(NamedTuple):
+    asset: str
+    time: float  # on the readings' clock
+    kind: str
+    note: str = ""
+    id: int = 0  # in a workspace
+
+
+def with_events(records: Records, events: pd.DataFrame) -> Records:
+    return with_log(records, parse_events(events, records.clock))
+
+
+def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> list[Event]:
+    require_columns(events, table, ["asset", "time", "kind"])
+    if events.empty:
+        return []
+    own_clock, times = clock_times(events["time"], table)
+    clock.require_same_kind(own_clock, table)
+    kinds = events["kind"].astype("string").fillna("").str.strip().str.lower()
+    if len(unknown := kinds[~kinds.isin(KINDS)]):
+        raise InputError(
+            f"{table}, row {unknown.index[0]}: {quoted(unknown.iloc[0])} is no kind of event. Use {listed(KINDS)}."
+        )
+    if len(undated := events.index[~np.isfinite(times)]):
+        raise InputError(f'{table}, row {undated[0]}: column "time" is empty. Say when the event happened.')
+    notes = events["note"].astype("string").fillna("") if "note" in events else [""] * len(events)
+    return list(map(Event, map(str, events["asset"]), times.tolist(), kinds, notes))
+
+
+def with_log(records: Records, events: Iterable[Event]) -> Records:
+    """The same records, knowing their logged restarts and failures. Events of other assets are left out."""
+    logs: dict[str, set[tuple[float, str]]] = {}
+    for event in events:
+        logs.setdefault(event.asset, set()).add((event.time, event.kind))
+    logged = {a: _logged(record, sorted(logs[a])) for a, record in records.by_asset.items() if a in logs}
+    return replace(records, by_asset=records.by_asset | logged)
+
+
+def _logged(record: Record, log: list[tuple[float, str]]) -> Record:
+    restarts = tuple(time for time, kind in log if kind in RESTARTS)
+    since = max(restarts, default=-np.inf)
+    # A failure before the first reading was of an earlier part with this name.
+    failures = tuple(time for time, kind in log if kind == "failure" and (record.times[:1] <= time).all())
+    notes = list(record.notes)
+    if len(record.times) and since > record.times[-1]:
+        notes.append("Maintenance was logged after the last reading: the forecast is from before it.")
+    if removed := any(kind == "removal" and time > since for time, kind in log):
+        notes.append("Logged as removed in working order.")
+    return replace(record, restarts=restarts, failures=failures, removed=removed, notes=tuple(notes), log=tuple(log))
+
+
+def ending_in_failure(records: Records) -> Records:
+    """Each record as if its asset failed at the last reading, unless the log says otherwise."""
+    by_asset = {
+        asset: replace(record, failures=(float(record.times[-1]),))
+        if len(record.times) and not record.failures and not record.removed
+        else record
+        for asset, record in records.by_asset.items()
+    }
+    return replace(records, by_asset=by_asset)

@@ -1,0 +1,1 @@
+"""Monte Carlo: shared draws, and the first passage of a threshold."""

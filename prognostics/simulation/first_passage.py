@@ -1,0 +1,89 @@
+"""Monte Carlo: when does each possible future first reach its own draw of the fault zone?"""
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtr, ndtri
+
+from prognostics.core.arrays import FloatArray
+from prognostics.estimators.level_filter import Noise, State
+from prognostics.simulation.draws import GRID, Paths, SampleDraws, level_paths, rate_paths, sample_draws
+
+_OUT_OF_REACH = 7.0  # standard deviations
+
+
+def sample_ruls(
+    state: State, noise: Noise, threshold: float, threshold_sd: float, horizon: float, samples: int, seed: int
+) -> FloatArray:
+    """First-passage times of a rising level, given that it has not failed yet. Survivors are beyond the horizon."""
+    draws = sample_draws(samples, seed)
+    margins, rates = starting_points(np.array(state), threshold, threshold_sd, draws)
+    # The grid does not follow the horizon unless it must, so looking further never changes an earlier quantile.
+    stretch = max(1.0, horizon / GRID[-1])
+    times = stretch * GRID[: np.searchsorted(GRID, horizon / stretch) + 1]
+    reach = max(rates.max(), 0) * times + _OUT_OF_REACH * np.sqrt(times * (noise.q_wear / 3 * times**2 + noise.q_level))
+    first = max(1, int(np.searchsorted(reach, margins.min())))
+    if first == len(times):
+        return np.full(samples, np.inf)
+    bends = rate_paths(samples, seed)
+    wobbles = level_paths(samples, seed) if noise.q_level > 0 else bends
+    return _first_crossings(margins, rates, times, first, noise, stretch, bends, wobbles, draws)
+
+
+def starting_points(
+    states: FloatArray, threshold: float, threshold_sd: float, draws: SampleDraws
+) -> tuple[FloatArray, FloatArray]:
+    """Each sample's distance to its threshold, and its rate. `states` is one for all, or has a column for each."""
+    level, rate, p11, p12, p22 = states
+    mean, sd = threshold - level, np.sqrt(np.maximum(p11, 0) + max(threshold_sd**2, 1e-200))
+    # Drawing from the part of the normal that has not failed conditions on survival without losing a sample.
+    clear = (mean > _OUT_OF_REACH * sd).all()
+    scores = -draws.margin_score if clear else -ndtri(draws.margin_share * ndtr((mean / sd).clip(-30)))
+    explained = p12 / sd
+    left = np.sqrt(np.maximum(p22 - explained**2, 0))
+    rates = rate - explained * np.minimum(scores, _OUT_OF_REACH) + left * draws.rate_score
+    return np.maximum(mean + sd * scores, 1e-100), rates
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _first_crossings(
+    margins: FloatArray,
+    rates: FloatArray,
+    times: FloatArray,
+    first: int,
+    noise: Noise,
+    stretch: float,
+    bends: Paths,
+    wobbles: Paths,
+    draws: SampleDraws,
+) -> FloatArray:
+    ruls = np.full(len(margins), np.inf)
+    bend, wobble = np.sqrt(noise.q_wear * stretch**3), np.sqrt(noise.q_level * stretch)
+    for i, margin in enumerate(margins):
+        rate, survival = rates[i], 1.0
+        before = margin - rate * times[first - 1] - bend * bends[i, first - 1] - wobble * wobbles[i, first - 1]
+        for k in range(first, len(times)):
+            after = margin - rate * times[k] - bend * bends[i, k] - wobble * wobbles[i, k]
+            gap = times[k] - times[k - 1]
+            variance = noise.q_level * gap
+            if after > 0 and before * after < 10 * variance:  # a diffusing level can cross and return within a step
+                survival *= 1 - np.exp(-2 * before * after / variance)
+            if after <= 0 or survival < draws.bridge_share[i]:
+                share = _crossing_share(before, abs(after), variance, draws.timing_score[i], draws.timing_share[i])
+                ruls[i] = times[k - 1] + gap * share
+                break
+            before = after
+    return ruls
+
+
+@njit(cache=True, nogil=True, inline="always", error_model="numpy")
+def _crossing_share(before: float, after: float, variance: float, score: float, share: float) -> float:
+    """How far into its step a path first crosses, from its distances to the threshold at both ends.
+
+    For a Brownian bridge the odds of that share are inverse Gaussian (drawn by Michael, Schucany and Haas's method).
+    With no variance this is straight interpolation.
+    """
+    half = score * score * variance / (2 * before)
+    far = after + half + np.sqrt(half * (2 * after + half))
+    if share * (far + after) > far:
+        far = after * after / far
+    return float(before / (before + far))

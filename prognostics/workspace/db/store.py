@@ -1,0 +1,158 @@
+"""The workspace and its list of fleets. Every change is all or nothing."""
+
+import getpass
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+from pathlib import Path
+from typing import Self
+
+from sqlalchemy import Connection, delete, select, text, union, update
+from sqlalchemy.exc import DatabaseError
+
+from prognostics.core.errors import InputError
+from prognostics.core.wording import listed, quoted
+from prognostics.workspace.db.database import open_database, writing
+from prognostics.workspace.db.files import StoredFiles
+from prognostics.workspace.db.schema import fleets, imports, settings
+from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
+
+DATABASE = "wearline.sqlite"
+_LONGEST_NAME = 120
+
+
+class Workspace:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.user, self.may_edit = folder, _login_name(), True
+        with self._explaining_faults():
+            folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            self._engine = open_database(folder / DATABASE)
+            self.files = StoredFiles(folder)
+        self.sweep()
+
+    def used_by(self, user: str, *, may_edit: bool) -> Self:
+        """The same workspace. It records changes under this name, or refuses them all."""
+        own = copy(self)
+        own.user, own.may_edit = user, may_edit
+        return own
+
+    def require_editor(self) -> None:
+        if not self.may_edit:
+            raise InputError("Viewers cannot change anything. Ask whoever runs Wearline to make you an editor.")
+
+    def is_unused(self) -> bool:
+        """It has never held a fleet, not even one that was deleted."""
+        with self.reading() as connection:
+            return not connection.scalar(text("SELECT seq FROM sqlite_sequence WHERE name = 'fleets'"))
+
+    def check(self) -> None:
+        with self.reading() as connection:
+            connection.execute(select(fleets.c.id).limit(1))
+
+    def fleets(self) -> list[StoredFleet]:
+        """The user's own first, newest first; then the demos."""
+        with self.reading() as connection:
+            ids = connection.scalars(select(fleets.c.id)).all()
+            stored = [load_fleet(connection, fleet_id) for fleet_id in ids]
+        return sorted(stored, key=lambda fleet: fleet.id if fleet.simulated else -fleet.id)
+
+    def fleet(self, fleet_id: int) -> StoredFleet:
+        with self.reading() as connection:
+            return load_fleet(connection, fleet_id)
+
+    def fleet_named(self, name: str) -> StoredFleet:
+        every = {fleet.name: fleet for fleet in self.fleets()}
+        if (fleet := every.get(" ".join(name.split()))) is None:
+            others = f"Pick one of {listed(every)}" if every else "Check --workspace"
+            raise InputError(f"The workspace in {self.folder} has no fleet {quoted(name)}. {others}.")
+        return fleet
+
+    def describe_fleet(self, fleet_id: int, name: str, details: FleetDetails) -> None:
+        with self.changing(f"edited fleet {fleet_id}") as connection:
+            name = free_name(connection, name, load_fleet(connection, fleet_id).id)
+            change_fleet(connection, fleet_id, name=name, details=details.model_dump(mode="json"))
+
+    def refit(self, fleet: StoredFleet) -> None:
+        """Let the fleet model learn from these readings, unless newer ones have come in meanwhile."""
+        with self.changing() as connection:
+            connection.execute(update(fleets).filter_by(id=fleet.id, file=fleet.file).values(fitted_file=fleet.file))
+        self.files.keep_a_while(fleet.fitted_file)
+
+    def delete_fleet(self, fleet_id: int) -> None:
+        with self.changing(f"deleted fleet {fleet_id}") as connection:
+            before = files_in_use(connection)
+            connection.execute(delete(fleets).filter_by(id=load_fleet(connection, fleet_id).id))
+            unused = before - files_in_use(connection)
+        for file in unused:
+            self.files.remove_readings(file)
+
+    def sweep(self) -> None:
+        with self.reading() as connection:
+            # A new database beside old readings means that the old one was lost; they are then all that is left.
+            if in_use := files_in_use(connection):
+                self.files.sweep(in_use)
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with self._explaining_faults(), self._engine.begin() as connection:
+            yield connection
+
+    @contextmanager
+    def changing(self, what: str = "") -> Iterator[Connection]:
+        """`what` goes into the server's log, once it is done."""
+        self.require_editor()
+        with self._explaining_faults(), writing(self._engine).begin() as connection:
+            yield connection
+        if what:
+            logging.getLogger("wearline").info("%r %s", self.user, what)
+
+    @contextmanager
+    def _explaining_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, DatabaseError) as error:
+            cause = error.orig if isinstance(error, DatabaseError) else error.strerror or error
+            raise InputError(
+                f"The workspace in {self.folder} cannot be used: {cause}. Nothing was changed. "
+                "Check its free space and permissions, or pick another folder with --workspace."
+            ) from error
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return ""
+
+
+def load_fleet(connection: Connection, fleet_id: int) -> StoredFleet:
+    first = select(fleets, imports.c.source).join(imports).where(fleets.c.id == fleet_id).order_by(imports.c.id)
+    if (row := connection.execute(first.limit(1)).mappings().first()) is None:
+        raise InputError("That fleet is not in this workspace. It may have been deleted: pick another.")
+    saves = select(settings.c.asset, settings.c.chosen).filter_by(fleet_id=fleet_id).order_by(settings.c.id)
+    in_force = {save.asset: save.chosen for save in connection.execute(saves)}
+    fields = {**row, "details": FleetDetails.parse(row["details"]), "chosen": in_force.pop(None)}
+    return StoredFleet(**fields, chosen_by_asset={asset: own for asset, own in in_force.items() if own})
+
+
+def change_fleet(connection: Connection, fleet_id: int, **values: object) -> None:
+    connection.execute(update(fleets).filter_by(id=fleet_id).values(**values))
+
+
+def new_edition(connection: Connection, fleet_id: int, **values: object) -> None:
+    change_fleet(connection, fleet_id, edition=fleets.c.edition + 1, **values)
+
+
+def files_in_use(connection: Connection) -> set[str]:
+    columns = (imports.c.file, fleets.c.file, fleets.c.fitted_file, fleets.c.previous_file)
+    return set(connection.scalars(union(*map(select, columns)))) - {""}
+
+
+def free_name(connection: Connection, name: str, own_id: int | None = None) -> str:
+    name = " ".join(name.split())
+    if not 0 < len(name) <= _LONGEST_NAME:
+        raise InputError(f"Give the fleet a name of 1 to {_LONGEST_NAME} characters.")
+    if connection.scalar(select(fleets.c.id).filter_by(name=name)) not in (None, own_id):
+        raise InputError(f"There is already a fleet named {quoted(name)}. Pick another name.")
+    return name

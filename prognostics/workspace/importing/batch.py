@@ -1,0 +1,122 @@
+"""What an import brings, and what it does to a fleet."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import pandas as pd
+
+from prognostics.core.data.clock import clock_times
+from prognostics.core.errors import InputError
+from prognostics.core.wording import counted, listed, rounded
+from prognostics.readings.tables.attributes import Attributes
+from prognostics.readings.tables.events import Event, parse_events
+from prognostics.readings.tables.merging import append_readings, assets_of, count_readings
+
+_EXAMPLES = 20
+
+
+@dataclass(frozen=True)
+class ImportBatch:
+    source: str
+    readings: pd.DataFrame | None = None
+    events: pd.DataFrame | None = None
+    attributes: Attributes = field(default_factory=dict)
+    mapping: Mapping[str, object] = field(default_factory=dict)  # to remember for the next file of readings
+
+
+@dataclass(frozen=True)
+class Outcome:
+    added: int = 0
+    new_assets: int = 0
+    repeated: int = 0
+    changed: int = 0
+    changes: Sequence[str] = ()  # the first few, in words
+    events: int = 0
+    known_events: int = 0
+    described: int = 0  # assets
+    strangers: str = ""  # assets that are named and have no readings
+
+    def __str__(self) -> str:
+        parts = [
+            self.added and counted(self.added, "new reading"),
+            self.new_assets and counted(self.new_assets, "new asset"),
+            self.repeated and f"{counted(self.repeated, 'reading')} already there",
+            self.changed and f"{counted(self.changed, 'value')} changed",
+            self.events and counted(self.events, "new event"),
+            self.known_events and f"{counted(self.known_events, 'event')} already there",
+            self.described and f"attributes for {counted(self.described, 'asset')}",
+        ]
+        text = ", ".join(part for part in parts if part) or "nothing new"
+        return text[0].upper() + text[1:]
+
+    @property
+    def details(self) -> list[str]:
+        more = [f"and {counted(self.changed - len(self.changes), 'more change')}"] * (self.changed > len(self.changes))
+        return [*self.changes, *more, *[f"Named, but with no readings yet: {self.strangers}"] * bool(self.strangers)]
+
+
+@dataclass(frozen=True)
+class Import:
+    id: int
+    source: str
+    imported_at: datetime  # UTC
+    imported_by: str
+    outcome: Outcome
+    undone: bool
+
+
+@dataclass(frozen=True)
+class MergeResult:
+    table: pd.DataFrame  # all the fleet's readings
+    assets: int
+    events: list[Event]
+    outcome: Outcome
+    renewed: list[str]  # the assets with new readings
+
+
+def apply(batch: ImportBatch, old: pd.DataFrame | None, log: Sequence[Event] = ()) -> MergeResult:
+    """`old` is None for a new fleet. Nothing is stored here."""
+    table, counts, renewed = _merged(old, batch.readings, batch.source)
+    assets = assets_of(table)
+    clock = clock_times(table["time"].iloc[:1], batch.source)[0]
+    events = [] if batch.events is None else parse_events(batch.events, clock, batch.source)
+    named = {event.asset for event in events} | batch.attributes.keys()
+    if named and named.isdisjoint(assets):
+        raise InputError(
+            f"{batch.source} names none of this fleet's assets. It has {listed(sorted(named)[:3])}, "
+            f"and the fleet has {listed(sorted(assets)[:3])}. Check the fleet and the asset column."
+        )
+    brought, known = {event[:3] for event in events}, {event[:3] for event in log}
+    outcome = Outcome(
+        **counts,  # type: ignore[arg-type]
+        new_assets=len(assets) - (0 if old is None else len(assets_of(old))),
+        events=len(brought - known),
+        known_events=len(brought & known),
+        described=len(batch.attributes),
+        strangers=listed(sorted(named - assets)),
+    )
+    return MergeResult(table, len(assets), events, outcome, renewed)
+
+
+def _merged(
+    old: pd.DataFrame | None, new: pd.DataFrame | None, source: str
+) -> tuple[pd.DataFrame, dict[str, object], list[str]]:
+    if old is None or new is None:
+        if (table := new if old is None else old) is None:
+            raise InputError(f"{source} holds no readings, so it cannot start a fleet. Add it to one that has some.")
+        return table, {"added": 0 if new is None else count_readings(new)}, []
+    merged = append_readings(old, new, source)
+    fresh, changes = new[~merged.repeated], merged.changes
+    examples = [
+        f"{asset} at {time:{'.12g' if isinstance(time, float) else ''}}: "
+        f"{'' if signal == 'value' else f'{signal} '}{rounded(before, 9)} became {rounded(after, 9)}"
+        for asset, time, signal, before, after in changes.iloc[:_EXAMPLES].itertuples(index=False)
+    ]
+    counts = {
+        "added": (added := count_readings(fresh)),
+        "repeated": count_readings(new) - added,
+        "changed": len(changes),
+        "changes": examples,
+    }
+    return merged.table, counts, list(map(str, fresh["asset"].unique()))

@@ -1,0 +1,45 @@
+"""Loading the simulated demo fleets into a workspace."""
+
+import tomllib
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import pandas as pd
+
+from prognostics.fleet.spec import Chosen
+from prognostics.models.registry import AUTO
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.reader import InputFiles
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.stored_fleet import FleetDetails
+from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.imports import add_fleet, add_import
+from prognostics.workspace.importing.next_file import remembered
+
+
+def add_demos(workspace: Workspace, folder: Path) -> None:
+    """Add those that the folder's TOML files list and the workspace lacks."""
+    stored, options = workspace.fleets(), ReadOptions()
+    names, sources = {fleet.name for fleet in stored}, {fleet.source for fleet in stored if fleet.simulated}
+    lists = [tomllib.loads(path.read_text(encoding="utf-8"))["fleet"] for path in sorted(folder.glob("*.toml"))]
+    for demo in chain(*lists):
+        if demo["name"] not in names and demo["file"] not in sources:
+            parsed = InputFiles.at(folder / demo["file"]).readings(options)
+            events = InputFiles.at(folder / demo["events"]).events(options) if "events" in demo else None
+            listed = InputFiles.at(folder / demo["assets"]).attributes(options) if "assets" in demo else {}
+            mapping = remembered(parsed, options, {})
+            batch = ImportBatch(demo["file"], parsed.table, events, parsed.attributes | listed, mapping)
+            details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
+            _add(workspace, demo, batch, details, chosen)
+
+
+def _add(workspace: Workspace, demo: Chosen, batch: ImportBatch, details: FleetDetails, chosen: Chosen) -> None:
+    """With `latest_days`, those come as a second import, so that the Fleet page has a change to show."""
+    if "latest_days" not in demo or (table := batch.readings) is None:
+        add_fleet(workspace, demo["name"], batch, details, chosen, simulated=True)
+        return
+    latest = table["time"] > table["time"].max() - pd.Timedelta(days=demo["latest_days"])
+    fleet = add_fleet(workspace, demo["name"], replace(batch, readings=table[~latest]), details, chosen, simulated=True)
+    add_import(workspace, fleet.id, ImportBatch(batch.source, table[latest], mapping=batch.mapping))
+    workspace.refit(workspace.fleet(fleet.id))

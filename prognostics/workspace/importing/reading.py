@@ -1,0 +1,77 @@
+"""Files become a draft, for a new fleet or for one that exists."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from prognostics.core.errors import InputError
+from prognostics.fleet.resolve import column_named_for_wear
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.reader import Holds, InputFiles
+from prognostics.readings.report import ReadingReport
+from prognostics.readings.sheets.opening import WhichSheetError
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.draft import Draft
+from prognostics.workspace.importing.next_file import for_the_log, read_next, remembered
+
+
+class FirstLook(NamedTuple):
+    """What the Data page's form starts with."""
+
+    holds: Holds
+    value: str | None = None  # the column to read alone, where stray cells in another would stop the reading
+    sheets: Sequence[str] = ()  # that the user must pick from
+
+
+def first_look(files: InputFiles) -> FirstLook:
+    if (holds := files.holding(ReadOptions())) != "readings":
+        return FirstLook(holds)
+    try:
+        parsed = files.readings(ReadOptions(bad_cells="skip"))
+    except WhichSheetError as question:
+        return FirstLook(holds, sheets=question.choices)
+    except InputError:
+        return FirstLook(holds)  # the preview says why, beside the form that may put it right
+    if len(parsed.signals) > 1 and any(finding.doubtful for finding in parsed.report.findings):
+        return FirstLook(holds, column_named_for_wear(parsed.signals))
+    return FirstLook(holds)
+
+
+def make_draft(
+    files: InputFiles,
+    options: ReadOptions,
+    holds: Holds | None = None,
+    into: tuple[Workspace, StoredFleet] | None = None,
+    asset: str | None = None,
+) -> Draft:
+    """`holds` is guessed if None. `asset` names the one that a file with no asset column is about."""
+    holds = holds or files.holding(options)
+    if holds == "assets":
+        attributes = files.attributes(options)
+        names = ", ".join(dict.fromkeys(name for own in attributes.values() for name in own))
+        report = ReadingReport(
+            {"File": files.name, "Attributes": names}, len(attributes), len(attributes), len(attributes)
+        )
+        return Draft(ImportBatch(files.name, attributes=attributes), replace(report, noun="row"))
+    if holds == "events":
+        events = files.events(for_the_log(into[1], options) if into else options)
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in events["kind"].value_counts().items())
+        report = ReadingReport(
+            {"File": files.name, "Events": kinds}, len(events), len(events), events["asset"].nunique()
+        )
+        return Draft(ImportBatch(files.name, events=events), replace(report, noun="event"))
+    parsed = read_next(files, options, *into, asset) if into else files.readings(options).about(asset)
+    mapping = remembered(parsed, options, into[1].mapping if into else {})
+    batch = ImportBatch(files.name, parsed.table, parsed.events, parsed.attributes, mapping)
+    return Draft(batch, parsed.report, parsed)
+
+
+def suggest_name(workspace: Workspace, file_name: str) -> str:
+    first = re.sub(r" and [\d,]+ more$", "", file_name)
+    stem = Path(first.removesuffix(".gz")).stem[:100] or "Fleet"
+    taken = {fleet.name for fleet in workspace.fleets()}
+    return next(name for k in range(1, len(taken) + 2) if (name := stem if k == 1 else f"{stem} {k}") not in taken)

@@ -1,0 +1,81 @@
+"""What is stored about assets beside their readings: events, corrections and attributes."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection, Select, Table, delete, func, insert, select
+
+from prognostics.core.errors import InputError
+from prognostics.core.wording import listed, quoted
+from prognostics.readings.tables.attributes import Attributes
+from prognostics.readings.tables.corrections import CORRECTIONS
+from prognostics.readings.tables.events import KINDS, Event
+from prognostics.workspace.db.schema import attributes, events, imports
+from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
+
+_LONGEST_NOTE = 2_000
+
+
+def require_short_note(note: str) -> None:
+    if len(note) > _LONGEST_NOTE:
+        raise InputError(f"A note may have up to {_LONGEST_NOTE:,} characters. Shorten it.")
+
+
+def log_event(workspace: Workspace, fleet_id: int, event: Event) -> None:
+    if event.kind not in (*KINDS, *CORRECTIONS):
+        raise InputError(f"{quoted(event.kind)} is no kind of event. Use {listed(KINDS)}.")
+    require_short_note(event.note)
+    with workspace.changing(f"changed the log of fleet {fleet_id}") as connection:
+        record_events(connection, load_fleet(connection, fleet_id).id, None, [event])
+        new_edition(connection, fleet_id)
+
+
+def remove_event(workspace: Workspace, fleet_id: int, event_id: int) -> None:
+    """With its copies from overlapping files."""
+    identity = (events.c.fleet_id, events.c.asset, events.c.time, events.c.kind)
+    with workspace.changing(f"changed the log of fleet {fleet_id}") as connection:
+        if event := connection.execute(select(*identity).filter_by(fleet_id=fleet_id, id=event_id)).first():
+            connection.execute(delete(events).filter_by(**event._asdict()))
+            new_edition(connection, fleet_id)
+
+
+def set_attributes(workspace: Workspace, fleet_id: int, by_asset: Attributes) -> None:
+    """An empty value takes the attribute away."""
+    with workspace.changing(f"set attributes in fleet {fleet_id}") as connection:
+        record_attributes(connection, load_fleet(connection, fleet_id).id, None, by_asset)
+        new_edition(connection, fleet_id)
+
+
+def events_of(connection: Connection, fleet_id: int, before_import: int | None = None) -> list[Event]:
+    """In order of time, each once."""
+    identity = (events.c.asset, events.c.time, events.c.kind)
+    rows = (
+        select(*identity, events.c.note, func.max(events.c.id)).group_by(*identity).order_by(events.c.time, *identity)
+    )
+    if before_import is not None:
+        rows = rows.where(events.c.import_id.is_(None) | (events.c.import_id < before_import))
+    return [Event(*row) for row in connection.execute(_in_force(rows, events, fleet_id))]
+
+
+def attributes_of(connection: Connection, fleet_id: int) -> Attributes:
+    merged: Attributes = {}
+    layers = select(attributes.c.by_asset).order_by(attributes.c.id)
+    for layer in connection.scalars(_in_force(layers, attributes, fleet_id)):
+        for asset, own in layer.items():
+            merged.setdefault(asset, {}).update(own)
+    return {asset: {name: text for name, text in own.items() if text} for asset, own in merged.items()}
+
+
+def record_events(connection: Connection, fleet_id: int, import_id: int | None, log: Sequence[Event]) -> None:
+    if log:
+        rows = [{"asset": e.asset, "time": e.time, "kind": e.kind, "note": e.note} for e in log]
+        connection.execute(insert(events).values(fleet_id=fleet_id, import_id=import_id), rows)
+
+
+def record_attributes(connection: Connection, fleet_id: int, import_id: int | None, by_asset: Attributes) -> None:
+    if by_asset:
+        connection.execute(insert(attributes).values(fleet_id=fleet_id, import_id=import_id, by_asset=by_asset))
+
+
+def _in_force(rows: Select, table: Table, fleet_id: int) -> Select:  # type: ignore[type-arg]
+    undone = select(imports.c.id).filter_by(fleet_id=fleet_id, undone=True)
+    return rows.where(table.c.fleet_id == fleet_id, table.c.import_id.is_(None) | table.c.import_id.not_in(undone))

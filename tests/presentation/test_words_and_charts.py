@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from prognostics import InputError
+from prognostics.core.data.clock import Clock
+from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.data.rul_distribution import RulDistribution
+from prognostics.presentation.figures import thinned
+from prognostics.presentation.sentences import asset_answer, interval_text
+from prognostics.presentation.units import Units, percent, typed_number
+
+HOURS, DATES = Units(Clock(), time_unit="hours"), Units(Clock(dates=True))
+FIRST_OF_MARCH = 19_783.0  # 2024
+
+
+def forecast(times, chances):
+    return Forecast(
+        Status.DEGRADING, "kalman", FIRST_OF_MARCH, 50, RulDistribution(np.array(times), np.array(chances), 400.0)
+    )
+
+
+def test_an_answer_gives_the_date_and_its_doubt():
+    answer = asset_answer(forecast([3, 11, 310], [0.05, 0.5, 0.95]), 90, DATES)
+    assert answer == ("Likely to reach the limit around 12 March 2024", "90% between 4 March 2024 and 5 January 2025.")
+
+
+def test_an_interval_with_no_late_end_gives_odds_and_not_a_likely_date():
+    open_ended = forecast([3, 11, 400], [0.05, 0.5, 0.7])
+    assert asset_answer(open_ended, 90, DATES) == (
+        "Even odds of reaching the limit by 12 March",
+        "A 5% chance of failing by 4 March; 30% of lasting more than 400 days.",
+    )
+    assert asset_answer(open_ended, 90, HOURS)[0] == "Even odds of reaching the limit within 11 hours"
+
+
+@pytest.mark.parametrize(
+    ("times", "chances", "text"),
+    [
+        ([10, 20, 30], [0.05, 0.5, 0.95], "10 to 30 hours"),
+        ([10, 20], [0.05, 0.5], "10 to more than 400 hours"),
+        ([], [], "more than 400 hours"),
+    ],
+)
+def test_a_life_beyond_the_horizon_reads_more_than(times, chances, text):
+    assert interval_text(forecast(times, chances), 90, HOURS) == text
+
+
+def test_a_chance_is_never_shown_as_certain():
+    assert [percent(chance) for chance in (0, 0.042, 0.5, 1)] == ["<0.1%", "4.2%", "50%", ">99%"]
+
+
+def test_typed_numbers_take_a_decimal_comma_but_not_a_doubtful_one():
+    assert [typed_number(text, "It") for text in ("1,4", " 2e-3 ", "0,125")] == [1.4, 0.002, 0.125]
+    for text in ("1,400", "ten", "", "inf"):
+        with pytest.raises(InputError, match="Type a plain number"):
+            typed_number(text, "It")
+
+
+def test_thinning_keeps_the_ends_and_the_extremes():
+    values = np.random.default_rng(0).normal(size=10_007)
+    kept = thinned(values, 200)
+    assert len(kept) <= 202
+    assert {0, 10_006, values.argmin(), values.argmax()} <= set(kept)
