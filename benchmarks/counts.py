@@ -44,5 +44,6 @@ def replayed_counts(readings: pd.DataFrame, limit: float, model: str) -> list[tu
                 chances.append((by_end - since) / np.maximum(1 - since, 1e-9))  # it was seen running at this age
                 failed.append(case.life <= age + windows)
         for own, seen in zip(np.transpose(chances), np.transpose(failed), strict=True):
-            replayed += [(Count.of(own, 90), int(seen.sum()))] * bool(own.sum() >= 1 or seen.any())
+            if own.sum() >= 1 or seen.any():
+                replayed.append((Count.of(own, 90), int(seen.sum())))
     return replayed

@@ -33,6 +33,8 @@ def _progpy_lives() -> FloatArray:
     from progpy.uncertain_data import MultivariateNormalDist
 
     class Wear(PrognosticsModel):  # type: ignore[misc]
+        """A straight line of wear, as ProgPy takes it."""
+
         inputs, states, outputs, events = list[str](), ["level", "rate"], ["level"], ["limit"]
 
         def dx(self, x: Any, _load: Any) -> Any:

@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 @dataclass(frozen=True)
 class Result:
+    """A measured figure beside its target."""
+
     what: str
     figure: float
     target: float
@@ -40,6 +42,8 @@ def side_by_side(*contenders: Callable[[], object], rounds: int) -> list[float]:
 
 
 class Cost(NamedTuple):
+    """The time and the peak memory of one run."""
+
     seconds: float
     gigabytes: float  # at the peak, with Python and its libraries
 

@@ -49,7 +49,8 @@ def engines() -> tuple[pd.DataFrame, pd.DataFrame]:
             healthy = new + rng.normal(0, noise / 3) + per_km * altitude + per_percent * (throttle - 100)
             table[sensor] = np.round(healthy + worn * wear + rng.normal(0, noise, len(flights)), 1)
         tables.append(pd.DataFrame(table))
-        failures += [(name, life, "failure")] * (number <= 40)
+        if number <= 40:
+            failures.append((name, life, "failure"))
     return pd.concat(tables), pd.DataFrame(failures, columns=["asset", "time", "kind"])
 
 
@@ -65,7 +66,8 @@ def bearings() -> tuple[pd.DataFrame, pd.DataFrame]:
         horizontal, vertical = roughness * (rng.standard_normal((2, len(hours))) + np.outer([1, 0.6], ringing))
         axes = {"Horizontal, g": horizontal.round(2), "Vertical, g": (0.8 * vertical).round(2)}
         tables.append(pd.DataFrame({"asset": name, "time": hours, **axes}))
-        failures += [(name, life, "failure")] * (share == 1)
+        if share == 1:
+            failures.append((name, life, "failure"))
     return pd.concat(tables), pd.DataFrame(failures, columns=["asset", "time", "kind"])
 
 

@@ -166,7 +166,9 @@ def _adapt(form: Form, draft: Draft | None) -> None:
         own = [*(parsed.tags if parsed and name == "value_column" else ()), *columns]
         pick = form.picks[name] or AUTOMATIC
         choices = column_choices(
-            name, own + [pick] * (not pick.startswith("\0")), str(found.get(name) or "") if pick == AUTOMATIC else None
+            name,
+            own + ([] if pick.startswith("\0") else [pick]),
+            str(found.get(name) or "") if pick == AUTOMATIC else None,
         )
         set_if_newest(member("option", name), {"options": choices})
 

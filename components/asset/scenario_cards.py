@@ -36,6 +36,8 @@ _OUTCOMES = {"first": "first", "kept": "kept", "merged": "merged", "open": "not 
 
 
 class ScenarioIds(StrEnum):
+    """The Asset page's what-if by scenarios."""
+
     FINDING = "scenario-finding"
     REASONING = "scenario-reasoning"
     PARTS = "scenario-parts"

@@ -69,7 +69,8 @@ def windows_chart(
     for name, colour in dict.fromkeys(kinds):
         own = [k for k, kind in enumerate(kinds) if kind[0] == name and np.isfinite(windows[k, 0])]
         spans = [(time_format.places(windows[k, [0, 2]].clip(max=end)), (k, k)) for k in own]
-        traces += [_segments(name, spans, tint(colour, 0.55), 10)] * bool(own)
+        if own:
+            traces.append(_segments(name, spans, tint(colour, 0.55), 10))
     marks = [("Median", windows[:, 1], GREY, "circle")]
     if jobs:
         marks.append(("Order by", np.array([max(job.order_in, 0) for job in jobs]), VIOLET, "x"))

@@ -10,7 +10,7 @@ from prognostics.presentation.figures import Figure
 
 
 def graph(figure: Figure, description: str, height: int, id: str | None = None) -> Component:
-    selecting = ["select2d"] * (figure["layout"].get("dragmode") == "select")
+    selecting = ["select2d"] if figure["layout"].get("dragmode") == "select" else []
     config: Any = {
         "showSendToCloud": False,  # the button would send readings to another host
         "displaylogo": False,

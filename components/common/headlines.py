@@ -25,12 +25,10 @@ def risk_notices(asset_risk: AssetRisk, calendar: Calendar, level: float, units:
     notices, asset = [], asset_risk.asset
     if asset_risk.stale:
         silence = Units(calendar.days).duration(calendar.silences[asset])
-        unseen = f" The chance that it has reached the limit since is {percent(asset_risk.chance_within(0))}."
-        notices.append(
-            notice(
-                f"Stale: no new reading for {silence}.{unseen * (asset_risk.running and asset_risk.lag > 0)}", "warning"
-            )
-        )
+        warning = f"Stale: no new reading for {silence}."
+        if asset_risk.running and asset_risk.lag > 0:
+            warning += f" The chance that it has reached the limit since is {percent(asset_risk.chance_within(0))}."
+        notices.append(notice(warning, "warning"))
     early, median, late = (calendar.day_of(asset, life) for life in asset_risk.forecast.interval(level))
     if asset_risk.running and not calendar.clock.dates and math.isfinite(median):
         rate = units.duration(calendar.usage[asset], digits=4)

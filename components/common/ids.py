@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class ShellIds(StrEnum):
+    """The frame around every page."""
+
     URL = "url"
     ADDRESS = "address"
     REFRESH = "refresh"
@@ -16,12 +18,16 @@ class ShellIds(StrEnum):
 
 
 class FleetIds(StrEnum):
+    """The Fleet page."""
+
     TABLE = "fleet-table"
     COMING = "fleet-coming"
     WINDOWS = "fleet-windows"
 
 
 class PlanningIds(StrEnum):
+    """The Plan page."""
+
     SAVE = "plan-save"
     WINDOWS = "plan-windows"
     WORKLOAD = "plan-workload"
@@ -30,6 +36,8 @@ class PlanningIds(StrEnum):
 
 
 class AssetIds(StrEnum):
+    """The Asset page."""
+
     FAN = "asset-fan"
     RATE = "asset-rate"
     RISK = "asset-risk"
@@ -40,6 +48,8 @@ class AssetIds(StrEnum):
 
 
 class LogIds(StrEnum):
+    """An asset's log, notes and attributes."""
+
     KIND = "log-kind"
     TIME = "log-time"
     NOTE = "log-note"
@@ -52,6 +62,8 @@ class LogIds(StrEnum):
 
 
 class TuneIds(StrEnum):
+    """The Tune page."""
+
     SETUP = "tune-setup"
     SAVED = "tune-saved"
     REQUEST = "tune-request"
@@ -74,6 +86,8 @@ class TuneIds(StrEnum):
 
 
 class BacktestIds(StrEnum):
+    """The Backtest page."""
+
     HEADLINE = "backtest-headline"
     REPORT = "backtest-report"
     POLL = "backtest-poll"
@@ -84,6 +98,8 @@ class BacktestIds(StrEnum):
 
 
 class IndicatorIds(StrEnum):
+    """The Indicator page."""
+
     HEADLINE = "indicator-headline"
     STATE = "indicator-state"
     SHOWN = "indicator-shown"
@@ -104,6 +120,8 @@ class IndicatorIds(StrEnum):
 
 
 class DataIds(StrEnum):
+    """The Data page."""
+
     DROP = "data-drop"
     PROGRESS = "data-progress"
     BAR = "data-bar"
@@ -126,6 +144,8 @@ class DataIds(StrEnum):
 
 
 class ManageIds(StrEnum):
+    """The Manage page."""
+
     SAVE = "manage-save"
     REFIT = "manage-refit"
     REVISION = "manage-revision"

@@ -101,7 +101,7 @@ def history_card(saves: Sequence[Save], export: Component) -> Component:
 
 
 def _cut_short(entries: Sequence[object]) -> str:
-    return f" The newest {_MOST_LISTED} are listed." * (len(entries) > _MOST_LISTED)
+    return f" The newest {_MOST_LISTED} are listed." if len(entries) > _MOST_LISTED else ""
 
 
 def _in_words(chosen: Chosen) -> str:
@@ -109,7 +109,8 @@ def _in_words(chosen: Chosen) -> str:
     model = MODELS.get(chosen.get("model", ""))
     declared = (model or next(iter(MODELS.values()))).settings
     parts = [model.label] if model else []
-    parts += [f"indicator: {chosen[RECIPE]['kind']}"] if RECIPE in chosen else []
+    if RECIPE in chosen:
+        parts.append(f"indicator: {chosen[RECIPE]['kind']}")
     for name, control in declared.controls().items():
         if (value := chosen.get(name)) not in (None, declared.model_fields[name].default):
             parts.append(f"{control.label} {rounded(value, 4) if isinstance(value, float | int) else value}")

@@ -70,6 +70,8 @@ def changes_card(
         [dcc.Link(asset, href=link(asset)), row(*(badge(*CONCERNS[each]) for each in own)), response(asset)]
         for asset, own in list(changes.items())[:_MOST_CHANGES]
     ]
-    about = changes_summary(changes) + f" The first {_MOST_CHANGES} are listed." * (len(changes) > _MOST_CHANGES)
+    about = changes_summary(changes) + (
+        f" The first {_MOST_CHANGES} are listed." if len(changes) > _MOST_CHANGES else ""
+    )
     table = plain_table(["Asset", "What changed", ""], rows) if rows else None
     return card("Since the last import", table, about=about, aside=export if rows else None)

@@ -75,7 +75,7 @@ def fleet_table(count: int, within: float, level: float, units: Units, calendar:
         _column("rank", "Urgency", 132, cellRenderer="Badge"),
         _column("chance", f"Chance in {units.duration(within)}", 90, type="rightAligned"),
         _column("median", "Median life left", 140, type="rightAligned"),
-        *[_column("day", "Median date", 115, type="rightAligned")] * dated,
+        *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
         _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
         _column("status", "Trend", 110),
         _column("level", "Level", 130, type="rightAligned", cellRenderer="Flagged"),

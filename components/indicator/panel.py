@@ -62,7 +62,9 @@ def recipe_panel(
     def controls(names: Sequence[str]) -> list[Component]:
         return [_control(name, recipe, typed[name], signals) for name in names]
 
-    labels = {kind: each.label + " (suggested)" * (kind == suggestion.recipe.kind) for kind, each in RECIPES.items()}
+    labels = {
+        kind: each.label + (" (suggested)" if kind == suggestion.recipe.kind else "") for kind, each in RECIPES.items()
+    }
     choice = html.Label(
         [html.Span("Kind of indicator", className="unseen"), picker(in_address("kind"), labels, recipe.kind)],
         className="field",

@@ -37,6 +37,8 @@ class RecipeView:
 
 @dataclass(frozen=True)
 class Result:
+    """The three parts of the page that follow the recipe."""
+
     headline: list[Component]
     charts: dict[str, Figure]
     detail: list[Child]

@@ -25,7 +25,7 @@ def recipe_answer(recipe: Recipe, signals: Titles) -> str:
 
     match recipe:
         case FusionRecipe(sensors=tuple(sensors), regimes=int(regimes)):
-            within = f", across {regimes} operating regimes" * (regimes > 1)
+            within = f", across {regimes} operating regimes" if regimes > 1 else ""
             if len(sensors) == 1:
                 return f"The indicator is how far {named(sensors[0])} is from healthy{within}"
             return f"{len(sensors)} of {counted(len(signals), 'signal')} are fused into one indicator{within}"
@@ -68,7 +68,7 @@ def zone_words(preview: RecipePreview, limit: float | None, units: Units) -> str
         return f"{way} An asset fails at {units.level(limit)}."
     if (zone := preview.zone) is None:
         known = getattr(preview.recipe, "wear", "up") is not None  # else the limit will tell
-        return f"{way} " * known + "No failure is logged, so type the limit, then save."
+        return (f"{way} " if known else "") + "No failure is logged, so type the limit, then save."
     failures = counted(zone.failures, "past failure")
     return f"{way} {failures} came at about {units.level(zone.mean, 3)}, σ {rounded(zone.sd, 2)}."
 

@@ -47,7 +47,11 @@ def jobs_card(plan: Plan, time_format: TimeFormat, link: Callable[[str], str], e
     cells = [job_cells(job, plan, time_format) for job in jobs[:_MOST_LISTED]]
     rows: list[list[Child]] = [[dcc.Link(asset, href=link(asset)), *rest] for asset, *rest in cells]
     about = "Each date gives the lowest expected cost per unit of service."
-    rest = f" The first {_MOST_LISTED} of {len(jobs):,} are listed; the files hold all." * (len(jobs) > _MOST_LISTED)
+    rest = (
+        f" The first {_MOST_LISTED} of {len(jobs):,} are listed; the files hold all."
+        if len(jobs) > _MOST_LISTED
+        else ""
+    )
     table = plain_table(job_columns(plan), rows, "Nothing needs ordering or replacing within the horizon.", "figures")
     return card("What to order and replace", table, about=about + rest, aside=export)
 

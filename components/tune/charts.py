@@ -79,5 +79,5 @@ def _state(preview: SettingsPreview, units: Units) -> str:
     if preview.saved is None:
         return f"{how} Saved for {'this asset' if preview.has_own_settings else 'the fleet'}."
     median = life_text(preview.saved.interval(level)[1], preview.saved, units)
-    refit = "; saving refits the fleet to this limit" * preview.saving_refits
+    refit = "; saving refits the fleet to this limit" if preview.saving_refits else ""
     return f"{how} Not saved{refit}. Saved forecast: {median} ({interval_text(preview.saved, level, units)})."

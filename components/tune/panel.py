@@ -19,7 +19,9 @@ def settings_panel(settings: ForecastSettings, fleet: PreparedFleet, units: Unit
     known = {"condition": fleet.covariate_names(), "attribute": fleet.attribute_names()}
 
     def group(title: str, names: list[str], aside: Component | None = None, *, hidden: bool = False) -> Component:
-        return card(title, *setting_controls(names, settings, units, known), aside=aside, style="absent" * hidden)
+        return card(
+            title, *setting_controls(names, settings, units, known), aside=aside, style=("absent" if hidden else "")
+        )
 
     actions = [
         html.Div(id=TuneIds.MESSAGE),

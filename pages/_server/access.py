@@ -35,6 +35,8 @@ _misses: deque[tuple[float, str | None, str]] = deque(maxlen=10_000)
 
 @dataclass(frozen=True, eq=False)
 class _User(UserMixin):  # type: ignore[misc]
+    """An account, as flask-login wants it."""
+
     account: Account
 
     def get_id(self) -> str:

@@ -18,6 +18,8 @@ _PATIENCE = 1.5  # seconds
 
 
 class NotReadyError(Exception):
+    """A page's figures are still being made by this job."""
+
     def __init__(self, job: Job[Any]) -> None:
         self.job = job
 

@@ -42,7 +42,7 @@ def given(keywords: Mapping[str, Any], names: Mapping[str, object]) -> dict[str,
 def _flag(name: str, settings: type[Settings], panel: str) -> inspect.Parameter:
     control = settings.controls()[name]
     metavar = "|".join(settings.choices(name)) or None
-    about = control.help + " Repeat the flag for each." * (control.scale == "signals")
+    about = control.help + (" Repeat the flag for each." if control.scale == "signals" else "")
     option = typer.Option(help=about, metavar=metavar, rich_help_panel=panel, show_default=False)
     annotation = Annotated[_TYPES.get(control.scale, float) | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

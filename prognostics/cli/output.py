@@ -30,7 +30,8 @@ def print_table(table: pd.DataFrame, output: Format) -> None:
         by_note.setdefault(note, []).append(name)
     for note, names in by_note.items():
         if note:
-            print_text(f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {note}", error=True)
+            others = f" and {len(names) - 1} more" if len(names) > 1 else ""
+            print_text(f"{names[0]}{others}: {note}", error=True)
 
 
 def _cell(value: object) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 
-CRPS_LEVELS = np.arange(1, 20) / 20
+CRPS_LEVELS = np.arange(1, 20) / 20  # the quantiles that are scored
 
 
 def crps(quantiles: FloatArray, truths: FloatArray, levels: FloatArray = CRPS_LEVELS) -> FloatArray:

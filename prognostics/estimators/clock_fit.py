@@ -16,12 +16,12 @@ from prognostics.core.arrays import FloatArray
 from prognostics.estimators.level_filter import LEAST_NOISE, filter_candidates
 from prognostics.preprocessing.runs import Run
 
-POWERS = np.array([0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.45, 1.75, 2.1, 2.6, 3.3, 4.2])
-_POWER_PRIOR = np.array([1, 2, 2, 2, 14, 3, 3, 3, 3, 2, 2, 1]) / 38
-_NOISE_SHARES = np.array([0.05, 0.4, 0.8, 1.3, 3.5])
+POWERS = np.array([0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.45, 1.75, 2.1, 2.6, 3.3, 4.2])  # the grid of b
+_POWER_PRIOR = np.array([1, 2, 2, 2, 14, 3, 3, 3, 3, 2, 2, 1]) / 38  # straight wear is the likeliest
+_NOISE_SHARES = np.array([0.05, 0.4, 0.8, 1.3, 3.5])  # the reading noises tried, as shares of the record's roughness
 _RATE_SCORES = np.arange(-2.0, 3.0)  # a lognormal prior on the rate, as five normals
 _RATE_WEIGHTS = np.r_[0.97 * softmax(-(_RATE_SCORES**2) / 2), 0.03]  # the last is for an asset unlike its fleet
-_MOST_RUNS = 200
+_MOST_RUNS = 200  # sampled for the fleet's pace
 
 
 class Fixed(NamedTuple):

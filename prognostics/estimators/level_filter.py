@@ -13,21 +13,25 @@ from numba import njit
 from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.tracks import Track
 
-LEAST_NOISE = 1e-18
+LEAST_NOISE = 1e-18  # variances stay within these two, so that no step overflows
 EVIDENCE = 2.0  # log likelihood that a livelier model must gain to be preferred
 _MOST_NOISE = 1e18
 _Full = tuple[float, float, float, float, float, float]  # a State, and the determinant of its covariance
-_LANES = 8
+_LANES = 8  # candidates that are filtered together
 _MISFIT, _SPREAD, _Q_WEAR, _R_WEAR, _Q_LEVEL = range(6 * _LANES, 11 * _LANES, _LANES)  # after the six of _Full
 
 
 class Noise(NamedTuple):
+    """The filter's variances: of the rate per unit of time, of a reading, and of the level per unit of time."""
+
     q_wear: float
     r_wear: float
     q_level: float = 0.0
 
 
 class State(NamedTuple):
+    """The estimated level and rate, and the three entries of their covariance."""
+
     level: float
     rate: float
     p11: float

@@ -15,7 +15,7 @@ from prognostics.preprocessing.tracks import Track, pooled_track, roughness, ser
 FEW_READINGS = 30  # below this, an asset leans on its fleet
 _POOL_ASSETS, _POOL_READINGS = 500, 20_000  # a larger fleet is sampled
 _POOL_ROUGHNESS = (1e-4, 1e2)  # times the median variance; an asset outside this would distort the pool
-_LADDER = np.linspace(0, 1, 10)
+_LADDER = np.linspace(0, 1, 10)  # trial values of q_wear, from a nearly straight record to a bend at each reading
 _DIMENSIONS = ((2, -3), (2, 0), (2, -1))  # powers of value and time, for each field of Noise
 
 Given = tuple[float | None, float | None, float | None]

@@ -13,9 +13,9 @@ from prognostics.models.training import TrainingSet
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import FEWEST_READINGS
 
-_CUTS_PER_LIFE = 4
+_CUTS_PER_LIFE = 4  # in a typical life
 _YOUNGEST = 0.1  # of a typical life: no cut comes earlier
-_MOST_CUTS = 400
+_MOST_CUTS = 400  # in a whole backtest, to bound its time
 _TRAIL_SHARES = np.linspace(0.15, 1, 14)  # of a run, for the chart of how its forecast moved
 
 

@@ -13,7 +13,7 @@ from prognostics.core.scoring import CRPS_LEVELS, crps
 from prognostics.core.wording import counted
 from prognostics.evaluation.cases import ReplayCase
 
-LEVELS = np.r_[0.0005, np.arange(1, 200) / 200, 0.9995]
+LEVELS = np.r_[0.0005, np.arange(1, 200) / 200, 0.9995]  # the quantiles kept of each forecast
 ALPHA = 0.2  # half the width of the α-λ cone, as a share of the true remaining life
 _HORIZON_BAND = 0.1  # of the asset's life
 NO_FAILURES = "Not yet checked: no past failures"
@@ -21,6 +21,8 @@ NO_FAILURES = "Not yet checked: no past failures"
 
 @dataclass(frozen=True)
 class TrackRecord:
+    """How often a model's intervals held in a replay."""
+
     level: float
     held: int
     cases: int
@@ -46,6 +48,8 @@ class TrackRecord:
 
 @dataclass(frozen=True)
 class Outcomes:
+    """One model's replayed forecasts, each beside what happened."""
+
     assets: list[str]
     lives: FloatArray
     truths: FloatArray

@@ -27,7 +27,7 @@ from prognostics.models.registry import MODELS, find_model, for_model
 from prognostics.models.training import FleetFit, TrainingSet
 
 _FOLDS = 5
-_SAMPLING = Simulation(samples=2_000)
+_SAMPLING = Simulation(samples=2_000)  # enough for a mean over hundreds of cases
 _TOO_LITTLE = "Too little came before to fit the indicator and its limit."
 
 

@@ -24,7 +24,7 @@ from prognostics.models.forecasting import forecast_record, usable_series
 from prognostics.models.model import ForecastSettings, Simulation
 from prognostics.models.training import FleetFit
 
-_LARGEST_BATCH, _BATCHES_PER_THREAD = 500, 8
+_LARGEST_BATCH, _BATCHES_PER_THREAD = 500, 8  # assets; several batches each keep the workers evenly busy
 _PATIENCE = 30  # seconds
 
 

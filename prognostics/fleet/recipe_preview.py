@@ -18,8 +18,8 @@ from prognostics.indicators.recipes.fusion import FusionEvidence
 from prognostics.indicators.recipes.vibration import VibrationEvidence
 from prognostics.indicators.sensors.ranking import STAGES, scores, staged
 
-_MOST_SCORED, _FEWEST_FAILURES = 300, 3
-_MOST_SPREADS = 1500
+_MOST_SCORED, _FEWEST_FAILURES = 300, 3  # lives; with fewer failures, running lives are scored too
+_MOST_SPREADS = 1500  # readings drawn
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,8 @@ class Spread:
 
 @dataclass(frozen=True)
 class RecipePreview:
+    """A fitted recipe, and every asset's indicator by it."""
+
     indicator: Indicator
     records: Records  # with the indicator as their values
     zone: Threshold | None  # from the failures

@@ -9,7 +9,7 @@ from prognostics.core.settings import Control
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.model import ForecastSettings, Simulation
 
-_SWEEP_FACTORS = (0.01, 1.0, 100.0)
+_SWEEP_FACTORS = (0.01, 1.0, 100.0)  # times the setting's value
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ Wear = Annotated[
 ]
 
 _HEALTHY_SHARE = 0.15  # of a typical record
-_FEWEST_HEALTHY = 3
+_FEWEST_HEALTHY = 3  # readings that count as healthy, however short the record
 
 
 @dataclass(frozen=True)

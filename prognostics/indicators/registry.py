@@ -20,10 +20,12 @@ _ALL: list[type[Recipe]] = [FusionRecipe, ShiftRecipe, RatioRecipe, ResidualReci
 RECIPES = {recipe.model_fields["kind"].default: recipe for recipe in _ALL}
 
 _RAW = 8  # samples in a typical reading
-_SMALL_FLEET = 3
+_SMALL_FLEET = 3  # fewer runs cannot show which sensors follow wear
 
 
 class Suggestion(NamedTuple):
+    """A recipe, and why it suits the readings."""
+
     recipe: Recipe
     reason: str
 

@@ -13,7 +13,7 @@ from prognostics.core.arrays import FloatArray
 
 # One candidate from each equal slice of the sampling distribution: nothing is random, so a chart does not flicker.
 _CANDIDATES = ndtri((np.arange(12) + 0.5) / 12)
-_ELITE, _ROUNDS, _QUICK_ROUNDS = 3, 14, 4
+_ELITE, _ROUNDS, _QUICK_ROUNDS = 3, 14, 4  # candidates kept each round; rounds of a full and of a quick search
 _LOG_BENDS = (np.log(0.05), np.log(60.0))  # of C, for a record of length 1
 _SEARCH_AGAIN = 1.12  # once the readings have grown by this factor
 _FEWEST, _CLEAR = 6, 3.0  # readings, and standard errors of B, before a curve is believed
@@ -21,6 +21,8 @@ _FEWEST, _CLEAR = 6, 3.0  # readings, and standard errors of B, before a curve i
 
 @dataclass(frozen=True)
 class MonotoneCurve:
+    """A fitted power law or exponential."""
+
     form: str
     a: float
     b: float

@@ -13,13 +13,15 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.data.records import Record, Records
 
-LIKELY = 0.5
-POSSIBLE = 0.05
-_MOST_FRESH_FAILURES = 10
+LIKELY = 0.5  # the chance within the horizon from which an asset is "Act"
+POSSIBLE = 0.05  # and "Watch"
+_MOST_FRESH_FAILURES = 10  # more than this are history, not news
 _ROUND_DAYS = (0.25, 0.5, 1, 2, 7, 14, 30, 90, 180, 365, 730, 1825)
 
 
 class Urgency(StrEnum):
+    """How soon an asset needs attention, in that order."""
+
     FAILED = "failed"
     ACT = "act"
     WATCH = "watch"

@@ -21,6 +21,8 @@ Arrivals = Sequence[tuple[datetime, Sequence[str]]]  # when readings were import
 
 @dataclass(frozen=True)
 class Calendar:
+    """Relates each asset's readings to the fleet's today."""
+
     clock: Clock  # of the readings
     today: float  # days since 1970
     silences: Mapping[str, float]  # days from each asset's last reading to today

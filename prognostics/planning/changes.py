@@ -10,6 +10,8 @@ from prognostics.planning.asset_risk import AssetRisk, Urgency
 
 
 class Concern(StrEnum):
+    """A reason to look at an asset, the gravest first."""
+
     FAILED = "failed"
     URGENT = "urgent"
     WEARING = "wearing"
@@ -18,6 +20,8 @@ class Concern(StrEnum):
 
 @dataclass(frozen=True)
 class Acknowledgement:
+    """A person's note that they have seen an asset's concerns."""
+
     note: str
     by: str
     at: datetime  # UTC

@@ -43,6 +43,8 @@ def count_quantiles(chances: FloatArray, levels: Sequence[float]) -> list[int]:
 
 @dataclass(frozen=True)
 class Count:
+    """A number of failures: its expectation and its interval."""
+
     expected: float
     low: int
     high: int
@@ -96,6 +98,8 @@ _MOST_GROUPINGS, _MOST_GROUPS = 5, 200
 
 @dataclass(frozen=True)
 class Group:
+    """The assets that share one value of an attribute."""
+
     name: str  # empty for the assets that lack the attribute
     running: int
     failures: Count  # within the horizon

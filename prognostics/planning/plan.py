@@ -43,6 +43,8 @@ class PlanSettings(Settings):
 
 @dataclass(frozen=True)
 class ReplacementJob:
+    """When to order for one asset, and when to replace it."""
+
     asset_risk: AssetRisk
     replace_in: float  # infinite where it pays to run on
     order_in: float  # negative if the order is already late
@@ -56,6 +58,8 @@ class ReplacementJob:
 
 @dataclass(frozen=True)
 class Plan:
+    """The jobs and the spares for one horizon."""
+
     settings: PlanSettings
     horizon: float
     jobs: list[ReplacementJob]  # one for each running asset, the soonest first

@@ -14,7 +14,7 @@ from prognostics.fleet.backtesting import Replay
 from prognostics.models.model import ForecastSettings
 from prognostics.planning.replacement import CostCurve, Costs
 
-_REVIEWS_PER_LIFE, _MOST_REVIEWS = 30, 2_400
+_REVIEWS_PER_LIFE, _MOST_REVIEWS = 30, 2_400  # in a typical life; in the whole replay
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class ReviewedRun:
 
 @dataclass(frozen=True)
 class Policy:
+    """How one way of timing replacements would have done on the past failures."""
+
     name: str
     runs: int
     failures: int

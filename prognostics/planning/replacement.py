@@ -10,11 +10,13 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.rul_distribution import RulDistribution
 
 _HOPELESS = 0.99  # a replacement that comes after the failure this often is no plan
-_LIKELY_GONE = 0.5
+_LIKELY_GONE = 0.5  # the chance of a failure since the last reading that makes a job overdue
 
 
 @dataclass(frozen=True)
 class Costs:
+    """Of a planned replacement and of a failure."""
+
     planned: float
     failure: float  # in all, with the replacement that follows it
 

@@ -12,6 +12,8 @@ from prognostics.preprocessing.spikes import find_spikes
 
 @dataclass(frozen=True)
 class Disturbances:
+    """A record's spikes, resets and steps."""
+
     spikes: BoolArray
     reset_times: FloatArray
     step_times: FloatArray  # lasting jumps that are no reset: sudden wear, or a small recovery

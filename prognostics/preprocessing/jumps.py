@@ -7,9 +7,9 @@ from numba import njit
 
 from prognostics.core.arrays import FloatArray, IntArray
 
-FEWEST_READINGS = 5
-_TREND_WINDOW = 9
-_NOISE_WINDOW = 21
+FEWEST_READINGS = 5  # to tell a jump from noise
+_TREND_WINDOW = 9  # steps whose median is the local slope
+_NOISE_WINDOW = 21  # steps whose median is the local noise
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.trend import fit_trend
 
 FALSE_ALARMS = 0.01  # the share of flat, noisy records in which wear is found
-_FEWEST_BEFORE, _FEWEST_AFTER = 5, 3
+_FEWEST_BEFORE, _FEWEST_AFTER = 5, 3  # readings on each side of an onset
 _BETTER_THAN_A_LINE = 6.0  # twice the log likelihood
 _WHOLE = np.zeros(1, dtype=np.intp)
 

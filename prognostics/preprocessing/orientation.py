@@ -14,6 +14,8 @@ Number = TypeVar("Number", float, FloatArray)
 
 @dataclass(frozen=True)
 class Orientation:
+    """The mirror, shift and scale between the user's units and a series."""
+
     sign: int
     value_origin: float
     value_scale: float

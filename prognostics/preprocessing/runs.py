@@ -14,12 +14,14 @@ from prognostics.preprocessing.orientation import Orientation
 from prognostics.preprocessing.series import Series
 from prognostics.preprocessing.tracks import UNKNOWN_RATE, Track, roughness, series_track
 
-_LARGE_STEP, _RARE_STEPS = 1 / 8, 2
+_LARGE_STEP, _RARE_STEPS = 1 / 8, 2  # of the run's range; more such steps than this are its pace
 _BINS = 24  # along the record; its recent end gets more, down to single readings
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """One part's wear: to its failure, its renewal or its last reading."""
+
     start: float  # on the series' time axis
     times: FloatArray  # from 0
     values: FloatArray

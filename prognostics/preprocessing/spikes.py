@@ -6,7 +6,7 @@ from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.preprocessing.jumps import Jumps
 
 _LONGEST_SPIKE = 3  # readings; anything longer must be flat, as a sensor that dropped out is
-_RETURNS_TRIED = 8
+_RETURNS_TRIED = 8  # later jumps that are tried as the end of a dropout
 
 
 def find_spikes(values: FloatArray, jumps: Jumps) -> BoolArray:

@@ -11,6 +11,8 @@ from prognostics.core.arrays import FloatArray, IntArray
 
 @dataclass(frozen=True)
 class LinearTrend:
+    """A least-squares slope, and its significance."""
+
     slope: float
     p_value: float  # chance that noise alone would rise so steeply
 

@@ -10,7 +10,7 @@ from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units, percent
 
 POLICY_COLUMNS = ("Policy", "Failures", "Life thrown away", "Cost")
-_FEW_FAILURES = 10
+_FEW_FAILURES = 10  # a replay of fewer gets a warning
 
 
 def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
@@ -50,7 +50,7 @@ def limit_cost(plan: Plan) -> str:
 
 
 def job_columns(plan: Plan) -> list[str]:
-    booked = ["Booked for", "Chance of failing by then"] * bool(plan.settings.jobs_per_week)
+    booked = ["Booked for", "Chance of failing by then"] if plan.settings.jobs_per_week else []
     return ["Asset", "Order by", "Replace by", "Chance of failing first", *booked]
 
 
@@ -60,7 +60,7 @@ def job_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> list[
         if job.order_in < 0
         else time_format.when(job.order_in)
     )
-    booked = [time_format.when(job.booked_in), percent(job.risk(job.booked_in))] * bool(plan.settings.jobs_per_week)
+    booked = [time_format.when(job.booked_in), percent(job.risk(job.booked_in))] if plan.settings.jobs_per_week else []
     return [job.asset_risk.asset, order, time_format.when(job.replace_in), percent(job.risk(job.replace_in)), *booked]
 
 
@@ -92,7 +92,7 @@ def policy_verdict(policies: Sequence[Policy]) -> str:
         change = plan.cost_rate / rival.cost_rate - 1
         return "as much as" if abs(change) < 0.005 else f"{abs(change):.0%} {'more' if change > 0 else 'less'} than"
 
-    doubt = " That is too few failures to be sure." * (plan.runs < _FEW_FAILURES)
+    doubt = " That is too few failures to be sure." if plan.runs < _FEW_FAILURES else ""
     return (
         f"On {counted(plan.runs, 'past failure')}, this plan would have cost {against(rivals[0])} the best fixed "
         f"interval, and {against(rivals[1])} running to failure.{doubt}"

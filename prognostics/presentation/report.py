@@ -37,6 +37,8 @@ _MOST_ROWS = 100
 
 
 class Bar(NamedTuple):
+    """One period in the report's chart of failures."""
+
     label: str
     value: str
     height: float  # these three as shares of the tallest
@@ -46,6 +48,8 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
+    """One titled part of the report: sentences, then a table or bars."""
+
     title: str
     lines: Sequence[str] = ()
     columns: Sequence[str] = ()
@@ -59,7 +63,11 @@ class Section:
 
     @property
     def small_print(self) -> str:
-        cut = f"The first {_MOST_ROWS} of {len(self.every_row):,} are listed. " * (len(self.every_row) > _MOST_ROWS)
+        cut = (
+            f"The first {_MOST_ROWS} of {len(self.every_row):,} are listed. "
+            if len(self.every_row) > _MOST_ROWS
+            else ""
+        )
         return cut + self.note
 
 
@@ -72,7 +80,11 @@ def attention_section(
     asset_risks: Sequence[AssetRisk], seen: Mapping[str, Acknowledgement], level: float, units: Units
 ) -> Section:
     def cells(each: AssetRisk) -> list[str]:
-        flags = [URGENCY_LABELS[each.urgency][0], *["stale"] * each.stale, *["past the alert"] * each.alerted]
+        flags = [
+            URGENCY_LABELS[each.urgency][0],
+            *(["stale"] if each.stale else []),
+            *(["past the alert"] if each.alerted else []),
+        ]
         lives = ["–"] * 3
         if each.running:
             median = life_text(each.interval(level)[1], each.forecast, units, each.lag)
@@ -85,7 +97,7 @@ def attention_section(
         s for s in asset_risks if (s.urgency not in calm or s.stale or s.alerted) and not s.record.logged_as_failed
     ]
     columns = ["Asset", "Urgency", "Chance", "Median life left", f"{level:g}% interval", "Acknowledged"]
-    return Section("What needs attention", ["Nothing."] * (not shown), columns, [cells(each) for each in shown])
+    return Section("What needs attention", ([] if shown else ["Nothing."]), columns, [cells(each) for each in shown])
 
 
 def coming_section(coming: FailuresByPeriod, level: float, time_format: TimeFormat) -> Section:
@@ -123,7 +135,7 @@ def changes_section(changes: Mapping[str, Sequence[Concern]]) -> Section:
 
 def plan_section(plan: Plan, time_format: TimeFormat, small_print: str) -> Section:
     answer, spares = plan_answer(plan, time_format)
-    lines = [f"{answer}. {spares}", *[limit_cost(plan)] * bool(plan.settings.jobs_per_week)]
+    lines = [f"{answer}. {spares}", *([limit_cost(plan)] if plan.settings.jobs_per_week else [])]
     rows = [job_cells(job, plan, time_format) for job in listed_jobs(plan)]
     return Section("The plan", lines, job_columns(plan), rows, small_print)
 

@@ -93,7 +93,8 @@ def _when(time: float, units: Units) -> str:
 
 
 def _change(verdict: Verdict) -> str:
-    return f"The level {'rose' if verdict.shift > 0 else 'fell'}{' and its trend changed' * (verdict.name == 'Wald')}"
+    trend = " and its trend changed" if verdict.name == "Wald" else ""
+    return f"The level {'rose' if verdict.shift > 0 else 'fell'}{trend}"
 
 
 def _stand_in(verdict: Verdict) -> str:

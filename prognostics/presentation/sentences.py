@@ -132,7 +132,7 @@ def changes_summary(changes: Mapping[str, Sequence[Concern]]) -> str:
     return f"{', '.join(parts)}." if parts else "Nothing has got worse."
 
 
-_FEW_ASSETS = 5
+_FEW_ASSETS = 5  # a record from fewer is "barely checked"
 
 
 def record_words(record: TrackRecord | None) -> tuple[str, str, str]:

@@ -16,6 +16,8 @@ from prognostics.presentation.units import Units
 
 @dataclass(frozen=True)
 class TimeFormat:
+    """Writes time ahead of today as dates, or in the readings' own unit."""
+
     calendar: Calendar
     readings: Units
 

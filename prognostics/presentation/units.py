@@ -17,6 +17,8 @@ _POWERS = {0: "", 1: "", 2: "²", 3: "³"}
 
 @dataclass(frozen=True)
 class Units:
+    """The names and units of a fleet's value and time."""
+
     clock: Clock
     value_label: str = "Value"
     value_unit: str = ""

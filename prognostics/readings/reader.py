@@ -36,7 +36,9 @@ class InputFiles:
     """Files that are read together. They stay open, so that a correction need not split them again."""
 
     def __init__(self, files: Sequence[NamedPath]) -> None:
-        self.name = files[0].name + f" and {len(files) - 1:,} more" * (len(files) > 1) if files else ""
+        self.name = files[0].name if files else ""
+        if len(files) > 1:
+            self.name += f" and {len(files) - 1:,} more"
         self._sources = gather(files)
         self._open: tuple[object, list[Sheet]] | None = None
 

@@ -34,6 +34,8 @@ class Finding:
 
 @dataclass
 class ReadingReport:
+    """How the columns were mapped, and what became of each row."""
+
     mapping: dict[str, str] = field(default_factory=dict)  # in the user's words
     rows: int = 0  # in the files, less their headers
     readings: int = 0

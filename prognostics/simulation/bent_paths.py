@@ -13,12 +13,14 @@ from prognostics.core.data.forecast import FAN_SCORES, score_quantiles
 from prognostics.simulation.draws import SampleDraws
 from prognostics.simulation.first_passage import starting_points
 
-_BENDS = np.linspace(5.0, -2.0, 40)
+_BENDS = np.linspace(5.0, -2.0, 40)  # the exponents that a path may have: above 0 it speeds up
 _FIRST_SLOPES = _BENDS / np.expm1(_BENDS)  # of (e^(bend·u) - 1) / (e^bend - 1)
 
 
 @dataclass(frozen=True)
 class BentPaths:
+    """Paths from today's level to a threshold, each ending at a given time."""
+
     level: float
     level_sd: float
     rate: float

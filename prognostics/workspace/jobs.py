@@ -15,16 +15,18 @@ from prognostics.core.progress import Progress
 
 Result = TypeVar("Result")
 
-_KEPT = 64
+_KEPT = 64  # jobs, with their results; an older one is cancelled
 _ERROR_KEPT, _TIME_TO_STOP = 10, 5  # seconds
 _BY_ID: "WeakValueDictionary[str, Job[Any]]" = WeakValueDictionary()
 
 
 class _CancelledError(Exception):
-    pass
+    """Raised through a job's progress callback, to end its work."""
 
 
 class Job(Generic[Result]):
+    """Work in a thread of its own, which pages poll."""
+
     def __init__(self, work: Callable[[Progress], Result], turns: threading.Semaphore) -> None:
         self.share, self.stage, self.error, self.cancelled = 0.0, "", "", False
         self.id = uuid4().hex

@@ -20,13 +20,15 @@ def costs_are_assumed(view: FleetView, terms: PlanSettings) -> bool:
 
 def small_print(view: FleetView, terms: PlanSettings) -> str:
     text = assumptions(view.plan(terms), view.typical_life, view.time_format)
-    return text + f" {ASSUMED_COSTS}" * costs_are_assumed(view, terms)
+    return text + (f" {ASSUMED_COSTS}" if costs_are_assumed(view, terms) else "")
 
 
 def plan_in_words(view: FleetView, terms: PlanSettings) -> str:
     plan = view.plan(terms)
     answer, spares = plan_answer(plan, view.time_format)
-    return "\n".join([f"{answer}. {spares}", *[limit_cost(plan)] * bool(terms.jobs_per_week), small_print(view, terms)])
+    return "\n".join(
+        [f"{answer}. {spares}", *([limit_cost(plan)] if terms.jobs_per_week else []), small_print(view, terms)]
+    )
 
 
 def report_of(view: FleetView, terms: PlanSettings, period: str | None = None, grouping: str | None = None) -> str:
@@ -43,9 +45,9 @@ def report_of(view: FleetView, terms: PlanSettings, period: str | None = None, g
         report.policy_section(view.policies(terms), units) if view.reviews() else None,
     ]
     context = [
-        *["Simulated data"] * stored.simulated,
+        *(["Simulated data"] if stored.simulated else []),
         *(f"{name}: {text}" for name, text in view.only.items()),
-        *[f"name contains: {view.search}"] * bool(view.search),
+        *([f"name contains: {view.search}"] if view.search else []),
         f"{signed(datetime.now(UTC), '')} UTC",
     ]
     answer, doubt = fleet_answer(view.asset_risks, view.failures, level, units.duration(view.within, 6), fleet.calendar)

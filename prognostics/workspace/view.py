@@ -31,7 +31,7 @@ from prognostics.workspace.open_fleet import OpenFleet, forecasting
 Result = TypeVar("Result")
 
 NOTHING_TO_REPLAY = "No asset has failed yet, so there is nothing to replay."
-_FURTHEST = 1e15
+_FURTHEST = 1e15  # horizon; beyond it, sums of times lose their precision
 
 
 class Wait(Protocol):

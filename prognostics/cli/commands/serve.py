@@ -36,7 +36,7 @@ def serve(
 ) -> None:
     folder, listening = workspace_folder(workspace), _ip("127.0.0.1" if host == "localhost" else host, "--host")
     shown = f"[{listening}]" if listening.version == 6 else str(listening)
-    names = (*(each.casefold() for each in name or ()), *[shown] * (not listening.is_unspecified))
+    names = (*(each.casefold() for each in name or ()), *([] if listening.is_unspecified else [shown]))
     access = Access(names, sign_in, proxy and str(_ip(proxy, "--proxy")), user_header)
     if (name or proxy or not listening.is_loopback) and not access.needs_user:
         raise InputError(

@@ -17,6 +17,8 @@ _DAY = np.timedelta64(1, "D")
 
 @dataclass(frozen=True)
 class Clock:
+    """Whether times are dates, and in which zone."""
+
     dates: bool = False
     zone: tzinfo | None = None
 

@@ -9,7 +9,7 @@ Vector = tuple[float, ...]  # X: the outside conditions
 Symptom = tuple[float, float, float]  # the trend is level + rate·t + bend·t², with t from the scenario's start
 Outcome = Literal["first", "kept", "merged", "open"]  # "open": too young to test
 
-SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.05  # of the test between two scenarios
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Retrieval:
+    """The stored case that a forecast leans on, and how much."""
+
     case: Case
     exact: bool  # whether it met the same X
     reused: Symptom  # Bs: the case's symptom, as it applies to this asset
@@ -82,6 +84,8 @@ class Parts:
 
 @dataclass(frozen=True)
 class Explanation:
+    """The scenarios that were found, the tests between them, and the symptom that is forecast."""
+
     names: tuple[str, ...]  # of the entries of X
     candidates: tuple[Candidate, ...]
     parts: Parts

@@ -15,11 +15,13 @@ from prognostics.core.data.explanation import Explanation
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.data.weibull import Weibull, fit_weibull
 
-FAN_SCORES = np.linspace(-3, 3, 13)
-LIFE_SCORES = np.linspace(-3.5, 3.5, 29)
+FAN_SCORES = np.linspace(-3, 3, 13)  # the normal scores at which a fan holds the level
+LIFE_SCORES = np.linspace(-3.5, 3.5, 29)  # and those at which a model may give the life
 
 
 class Status(StrEnum):
+    """What an asset's readings show, whatever the horizon."""
+
     FAILED = "failed"
     DEGRADING = "degrading"
     STABLE = "stable"

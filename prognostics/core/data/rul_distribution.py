@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from prognostics.core.arrays import FloatArray, IntArray
 
-_FAN_SHARES = np.linspace(0, 1, 28) ** 1.5
+_FAN_SHARES = np.linspace(0, 1, 28) ** 1.5  # of the way ahead; closer at first, where the fan bends
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,15 @@ from scipy.optimize import brentq
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.rul_distribution import RulDistribution
 
-_FEWEST_KNOTS = 10
+_FEWEST_KNOTS = 10  # of the distribution, to fit a shape to
 _MEDIANS_FOLLOWED = 1.5  # a path that lasts longer counts as a survivor
-_LOG_SHAPES = (np.log(0.02), np.log(1e9))
+_LOG_SHAPES = (np.log(0.02), np.log(1e9))  # the range that is searched
 
 
 @dataclass(frozen=True)
 class Weibull:
+    """A two-parameter Weibull distribution."""
+
     shape: float
     scale: float
 

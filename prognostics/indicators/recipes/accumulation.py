@@ -7,7 +7,7 @@ import scipy  # `scipy.signal` takes half a second, and this way is loaded on fi
 
 from prognostics.core.arrays import FloatArray
 
-_CUTS_PER_LIFE = 10
+_CUTS_PER_LIFE = 10  # moments at which a failure is foretold, to score a setting
 
 
 def accumulate(sizes: FloatArray, weighting: str, alpha: float) -> FloatArray:

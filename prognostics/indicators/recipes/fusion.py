@@ -27,11 +27,13 @@ from prognostics.indicators.sensors.regimes import Regimes, find_regimes, group_
 from prognostics.indicators.sensors.standardising import Filler, Standard, fit_filler, fit_standard, noise_covariance
 
 _FEWEST_FAILURES = 3  # to rank and weigh by failures alone
-_MOST_RANKED = 300
+_MOST_RANKED = 300  # runs sampled to rank the sensors
 _TRAIT = "fixed for each asset: only the learners use it"
 
 
 class FusionRecipe(HealthyRecipe):
+    """Many sensors become one weighted indicator."""
+
     label = "Fused sensors"
     about = "The sensors that show wear, compared with healthy ones in the same regime; in healthy deviations."
 
@@ -101,6 +103,8 @@ class FusionRecipe(HealthyRecipe):
 
 @dataclass(frozen=True)
 class FusionEvidence:
+    """One asset's regimes, and each sensor's rank and weight."""
+
     regimes: Regimes
     times: FloatArray
     settings: FloatArray  # a row for each time, a column for each of the regimes' columns
@@ -111,6 +115,8 @@ class FusionEvidence:
 
 @dataclass(frozen=True)
 class FusionTransform:
+    """A fitted fusion: the regimes, each sensor's healthy scale, and the weights."""
+
     recipe: FusionRecipe
     regimes: Regimes
     ranking: tuple[SensorRank, ...]

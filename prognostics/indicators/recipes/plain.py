@@ -12,6 +12,8 @@ from prognostics.indicators.recipe import Measured, Recipe, TrainingSignals, Wea
 
 
 class PlainRecipe(Recipe):
+    """One signal, unchanged."""
+
     label = "One signal as it is"
     about = "A signal that already shows wear, in its own unit. Raw samples are averaged over each reading."
 
@@ -27,6 +29,8 @@ class PlainRecipe(Recipe):
 
 @dataclass(frozen=True)
 class PlainTransform:
+    """Picks that signal, and averages its raw samples."""
+
     recipe: PlainRecipe
     signal: str
     notes: tuple[str, ...] = ()

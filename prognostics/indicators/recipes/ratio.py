@@ -16,6 +16,8 @@ from prognostics.indicators.recipe import Measured, Recipe, TrainingSignals, Wea
 
 
 class RatioRecipe(Recipe):
+    """The ratio of two signals while both hold steady."""
+
     label = "Steady-state ratio"
     about = "In each reading, the largest ratio of two signals while both are steady."
 
@@ -54,6 +56,8 @@ class RatioEvidence:
 
 @dataclass(frozen=True)
 class RatioTransform:
+    """Finds each reading's steady stretches, and their ratio."""
+
     recipe: RatioRecipe
     names: tuple[str, str]
     notes: tuple[str, ...] = ()

@@ -15,7 +15,7 @@ from prognostics.core.wording import listed, quoted, rounded
 from prognostics.indicators.recipe import HealthyRecipe, Measured, TrainingSignals, Wear, blank_notes
 
 _PENALTY = 1e-4  # per row; it only steadies inputs that move together
-_POOR_FIT = 0.5
+_POOR_FIT = 0.5  # a note warns if the inputs explain less of the variance
 _FAR_OUTSIDE = 0.5  # of an input's healthy range
 _CORRELATED = 3.0  # standard errors of the correlation between one healthy residual and the next
 _HEALTHY_GROUPS = 10  # an asset's healthy period keeps at least as many readings after averaging
@@ -23,6 +23,8 @@ _RECENT, _FADED = 30, 3.0  # readings in the running mean; tolerances at which n
 
 
 class ResidualRecipe(HealthyRecipe):
+    """One signal, less what the others predict for a healthy asset."""
+
     label = "Residual"
     about = "One signal as measured, less what a model of the healthy period predicts from the others."
 
@@ -69,7 +71,7 @@ class ResidualRecipe(HealthyRecipe):
         if self.signal and self.signal not in names:
             raise InputError(f"{quoted(self.signal)} is constant while healthy. Pick another signal to predict.")
         idle = [name for name in offered if name not in names]
-        notes = (f"Left out as constant or empty: {listed(idle)}.",) * bool(idle)
+        notes = (f"Left out as constant or empty: {listed(idle)}.",) if idle else ()
         chosen = self.model_copy(update={"healthy_until": self.healthy_end(training)})
         readings = np.median(
             [self.healthy(np.unique(each.ages), self.healthy_end(training)).sum() for each in training.runs]
@@ -87,6 +89,8 @@ class ResidualRecipe(HealthyRecipe):
 
 @dataclass(frozen=True)
 class ResidualEvidence:
+    """The signal as it was measured and as it was predicted."""
+
     times: FloatArray
     measured: FloatArray
     predicted: FloatArray
@@ -96,6 +100,8 @@ class ResidualEvidence:
 
 @dataclass(frozen=True)
 class ResidualTransform:
+    """The regression of the signal on its inputs, fitted on healthy readings."""
+
     recipe: ResidualRecipe
     names: tuple[str, ...]  # the signal, then its inputs
     middles: FloatArray  # of the inputs' healthy ranges

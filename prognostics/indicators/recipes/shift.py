@@ -14,6 +14,8 @@ _BARS, _CURVE_POINTS = 30, 101
 
 
 class ShiftRecipe(HealthyRecipe):
+    """How far each reading's samples lie from healthy ones."""
+
     label = "Distribution shift"
     about = "The area between each reading's samples and healthy ones: 0 if alike, 0.5 with no overlap."
 
@@ -24,13 +26,15 @@ class ShiftRecipe(HealthyRecipe):
         training.require(self.signal)
         signal = self.signal or training.names[0]
         healthy = np.sort(self.healthy_rows(training, [signal])[:, 0])
-        notes = ("The signal is constant while healthy, so any change counts in full.",) * int(np.ptp(healthy) == 0)
+        notes = ("The signal is constant while healthy, so any change counts in full.",) if np.ptp(healthy) == 0 else ()
         chosen = self.model_copy(update={"signal": signal, "healthy_until": self.healthy_end(training)})
         return ShiftTransform(chosen, signal, healthy, notes)
 
 
 @dataclass(frozen=True)
 class ShiftEvidence:
+    """One reading's histogram and ranks, beside the healthy ones."""
+
     time: float
     edges: FloatArray  # of the histograms' bars
     healthy: FloatArray  # the share of samples in each bar
@@ -41,6 +45,8 @@ class ShiftEvidence:
 
 @dataclass(frozen=True)
 class ShiftTransform:
+    """Ranks each reading's samples among the healthy ones."""
+
     recipe: ShiftRecipe
     signal: str
     healthy: FloatArray  # sorted

@@ -26,13 +26,15 @@ _ALPHAS = {
     "polynomial": (1.0, 4.0),
 }
 _MIXES = ((0.5, 2.0), (0.5, 1.0), (1.0, 2.0), (0.0, 2.0))  # w and λ
-_BETAS, _REDUCTIONS = (2.0, 0.5, 1.0, 4.0), ("root", "mean")
+_BETAS, _REDUCTIONS = (2.0, 0.5, 1.0, 4.0), ("root", "mean")  # the rivals in the search; the first is the default
 _SEARCHED = ("share", "norm", "beta", "reduction", "weighting", "alpha")
-_FEWEST_FAILURES, _MOST_FAILURES, _MOST_SAMPLES = 3, 30, 2_000_000
+_FEWEST_FAILURES, _MOST_FAILURES, _MOST_SAMPLES = 3, 30, 2_000_000  # for that search
 _UNSEARCHED = "It takes 3 failures to choose how to accumulate, so the open settings have plain values."
 
 
 class VibrationRecipe(Recipe):
+    """Raw vibration snapshots become accumulated damage."""
+
     label = "Vibration"
     about = "Each snapshot's size, accumulated into damage. Open settings are chosen by leaving one failure out."
 
@@ -75,7 +77,7 @@ class VibrationRecipe(Recipe):
         trials = [(*size, *weights) for size in self._sizes() for weights in self._weightings()]
         if len(trials) == 1 or len(failures) < _FEWEST_FAILURES:
             plain = named.model_copy(update=dict(zip(_SEARCHED, trials[0], strict=True)))
-            return VibrationTransform(plain, axes, trials[0], _ranked([]), (_UNSEARCHED,) * (len(trials) > 1))
+            return VibrationTransform(plain, axes, trials[0], _ranked([]), ((_UNSEARCHED,) if len(trials) > 1 else ()))
         scored = self._search(failures, training)
         best = min(scored, key=lambda row: round(row[-1], 9))[:-1]
         transform = VibrationTransform(
@@ -114,6 +116,8 @@ class VibrationRecipe(Recipe):
 
 @dataclass(frozen=True)
 class VibrationEvidence:
+    """Each snapshot's features and size, and the search that chose the settings."""
+
     features: Signals  # of each snapshot, by axis
     sizes: FloatArray  # F, at the features' times
     search: pd.DataFrame  # the settings tried and their `error` in percent of the median life, best first
@@ -121,6 +125,8 @@ class VibrationEvidence:
 
 @dataclass(frozen=True)
 class VibrationTransform:
+    """Sizes each snapshot, and accumulates the sizes by the chosen settings."""
+
     recipe: VibrationRecipe
     axes: tuple[str, str]
     chosen: tuple[Any, ...]  # a value for each of _SEARCHED

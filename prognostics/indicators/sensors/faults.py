@@ -14,6 +14,8 @@ _LEAP, _USUAL = 6.0, 0.95  # a leap is this many times the step that this share 
 
 @dataclass(frozen=True)
 class SensorBaseline:
+    """What is usual for each sensor, so that a fault stands out."""
+
     patience: FloatArray  # how often each sensor may repeat a value before it counts as stuck
     leaps: FloatArray  # in its scores
 

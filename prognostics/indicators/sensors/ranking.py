@@ -8,7 +8,7 @@ import numpy as np
 from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.wording import quoted
 
-STAGES = 10
+STAGES = 10  # equal parts of a life, each averaged before the scores are taken
 IDLE = "idle: it moves no more than its noise"
 _ABOVE_NOISE = 1.5  # a sensor's variance between stages, over what its noise alone would give
 _SAME = 0.995  # correlation, reading by reading: even the noise is shared
@@ -16,6 +16,8 @@ _SAME = 0.995  # correlation, reading by reading: even the noise is shared
 
 @dataclass(frozen=True)
 class SensorRank:
+    """One sensor's three scores, and whether it is fused."""
+
     name: str
     monotonicity: float  # how steadily it moves one way
     trendability: float  # how alike its course is from asset to asset

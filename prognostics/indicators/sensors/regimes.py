@@ -7,17 +7,19 @@ import numpy as np
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 
-_FEWEST_ROWS, _MOST_ROWS, _MOST_REGIMES = 150, 3_000, 12
+_FEWEST_ROWS, _MOST_ROWS, _MOST_REGIMES = 150, 3_000, 12  # for the clustering
 _GAP = 0.04  # of a column's range: an empty stretch this wide parts two clumps
 _RAREST = 0.01  # the share of rows below which a clump is only a few strays
 _EXPLAINED, _OF_SIGNALS = 0.6, 0.25  # a setting explains this much variance, in this share of the other signals
-_SET_BY_REGIME, _NO_TREND = 0.95, 0.03
-_WILD_SHARE = 0.02
+_SET_BY_REGIME, _NO_TREND = 0.95, 0.03  # a setting's variance that the regimes explain; its correlation with age
+_WILD_SHARE = 0.02  # clipped at each end before a trend is looked for
 _TOLD = 0.99  # the share of rows whose regime the settings alone must tell
 
 
 @dataclass(frozen=True)
 class Regimes:
+    """The clusters of the operating settings."""
+
     columns: tuple[str, ...]  # none where there is one regime
     centres: FloatArray  # a row for each regime, in the columns' own units
     scales: FloatArray

@@ -10,12 +10,14 @@ from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.indicators.sensors.regimes import group_means
 
 _WILD, _KNEE = 40.0, 2.0  # in healthy deviations: a sensor that goes beyond the first is compressed from the second
-_AROUND = np.array([1, 1, 1, 0, 1, 1, 1]) / 6
+_AROUND = np.array([1, 1, 1, 0, 1, 1, 1]) / 6  # the mean of three readings on each side
 _LITTLE_WEAR, _MOST_GAIN = 0.2, 4.0  # the first keeps an idle sensor's gains near 1
 
 
 @dataclass(frozen=True)
 class Standard:
+    """Each sensor's healthy mean and deviation, in each regime."""
+
     means: FloatArray  # regime × sensor
     deviations: FloatArray
     compressed: BoolArray  # or a sensor that grows a hundredfold at the very end would drown the rest
@@ -58,6 +60,8 @@ def _gains(scores: FloatArray, labels: IntArray, regimes: int) -> FloatArray:
 
 @dataclass(frozen=True)
 class Filler:
+    """Estimates a blank sensor from the others, by their joint normal distribution."""
+
     mean: FloatArray
     covariance: FloatArray
 

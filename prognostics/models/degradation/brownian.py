@@ -8,6 +8,8 @@ from prognostics.simulation.draws import SampleDraws
 
 
 class Brownian(Process):
+    """A Wiener process with drift, on a power-law clock."""
+
     name = "brownian"
     label = "Brownian motion"
 

@@ -13,11 +13,13 @@ from prognostics.core.arrays import FloatArray
 from prognostics.models.degradation.process import Process
 from prognostics.simulation.draws import SampleDraws
 
-_LOG_SIZES = np.linspace(-12, 4, 129)
+_LOG_SIZES = np.linspace(-12, 4, 129)  # the two axes of the table in `_log_shapes`
 _SCORES = np.linspace(-5, 5, 81)
 
 
 class Gamma(Process):
+    """A gamma process, on a power-law clock."""
+
     name = "gamma"
     label = "Gamma process"
 

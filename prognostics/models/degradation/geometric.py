@@ -20,6 +20,8 @@ from prognostics.preprocessing.runs import Run
 
 
 class GeometricSettings(ProcessSettings):
+    """The same settings, for the level's logarithm."""
+
     diffusion: Annotated[
         Variance,
         Control("Diffusion σ²", "How unevenly the level's logarithm moves. Higher widens the fan.", "log", 0, -1),
@@ -30,6 +32,8 @@ class GeometricSettings(ProcessSettings):
 
 
 class Geometric(Brownian):
+    """Brownian motion of the level's logarithm."""
+
     name = "geometric"
     label = "Geometric Brownian motion"
     settings = GeometricSettings

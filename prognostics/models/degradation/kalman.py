@@ -20,7 +20,7 @@ from prognostics.preprocessing.tracks import series_track
 from prognostics.simulation.first_passage import sample_ruls
 
 _CLEAR_RATE = 2.33  # standard deviations: noise alone gets there 1% of the time
-_CLEAR_TREND = 0.005
+_CLEAR_TREND = 0.005  # a straight line with a lower p-value counts as wear
 _NO_HEALTHY_STRETCH = "Too few readings before the onset to measure r_wear, so all readings were used."
 _NO_STATE = State(0.0, 0.0, 0.0, 0.0, 0.0)  # a series begins with a restart, so it needs none
 

@@ -26,13 +26,15 @@ from prognostics.preprocessing.series import Series
 from prognostics.simulation.draws import sample_draws
 from prognostics.simulation.first_passage import starting_points
 
-_PARTICLES = 1_000
-_MOST_STEPS = 96
+_PARTICLES = 1_000  # enough, as each carries a Kalman filter
+_MOST_STEPS = 96  # a binned run never has more
 _DEFAULTS = {"curve_wander": 1.0, "tail_freedom": 4.0}
 _LEVEL, _RATE, _P11, _P12, _P22, _CURVATURE, _NOISE, _DRIFT, _WANDER = range(9)
 
 
 class ParticleSettings(OnsetSettings):
+    """How freely the curve bends, and how wild a reading may be."""
+
     curve_wander: Annotated[
         float | None,
         Field(ge=0, le=100),
@@ -56,6 +58,8 @@ class ParticleSettings(OnsetSettings):
 
 
 class Particle(RunModel[ParticleSettings, None]):
+    """Curved wear, estimated by a Rao-Blackwellised particle filter."""
+
     name = "particle"
     label = "Particle filter"
     caveat = "Assumes that wear goes on speeding up or slowing down about as it does today."

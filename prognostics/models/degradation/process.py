@@ -29,6 +29,8 @@ _POWER_JITTER = 0.08  # about half the spacing of the grid of powers
 
 
 class ProcessSettings(OnsetSettings):
+    """The shape of the clock, and the two noises."""
+
     clock_power: Annotated[
         float | None,
         Field(ge=0.1, le=10),
@@ -45,6 +47,8 @@ class ProcessSettings(OnsetSettings):
 
 
 class Process(RunModel[ProcessSettings, Paces]):
+    """A stochastic process on a power-law clock. It learns the pace of the fleet's past runs."""
+
     settings = ProcessSettings
     caveat = "Assumes that wear keeps the shape that it has shown since its onset."
 

@@ -19,13 +19,13 @@ from prognostics.models.training import TrainingSet
 from prognostics.preprocessing.runs import Run
 
 NAMES = (Similarity.name, *CANDIDATES)
-_PRIOR = np.log([0.8, 0.02, 0.16, 0.02])
+_PRIOR = np.log([0.8, 0.02, 0.16, 0.02])  # the weights of NAMES before any record
 _PRIOR_ASSETS = 2.0  # the prior's strength
-_FOLDS, _MOST_CUTS = 5, 220
-_SAMPLING = Simulation(samples=1_000)
+_FOLDS, _MOST_CUTS = 5, 220  # of the replay that weighs the members
+_SAMPLING = Simulation(samples=1_000)  # only quantiles are taken from these
 _MOST_DISSENT = 0.7  # in log life: a model may stray this far beyond the range of the fleet model's forecast
 _STAGES = np.log(NEAR_END + np.array([0.03, 0.4]))  # of life left: the weights for "late" and "early" hold here
-_CALIBRATED = ndtri([0.05, 0.25, 0.5, 0.75, 0.95])
+_CALIBRATED = ndtri([0.05, 0.25, 0.5, 0.75, 0.95])  # the quantiles that the record corrects
 _CALIBRATION_ASSETS = 15.0  # as many failures move the intervals half way to what their errors suggest
 
 

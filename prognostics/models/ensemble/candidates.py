@@ -15,7 +15,7 @@ from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.preprocessing.runs import Run
 from prognostics.simulation.first_passage import sample_ruls
 
-_FILTER_READINGS = 100
+_FILTER_READINGS = 100  # a run is thinned to this many, for speed
 _FAR = 100.0  # ages
 
 CANDIDATES = (Kalman.name, Brownian.name, Particle.name)

@@ -13,10 +13,10 @@ from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.preprocessing.runs import Run
 from prognostics.simulation.draws import sample_draws
 
-_PRIOR = {"kalman": 0.2, "brownian": 0.4, "particle": 0.4}
-_REPLAY = Simulation(samples=300)
+_PRIOR = {"kalman": 0.2, "brownian": 0.4, "particle": 0.4}  # the weights before the run's own record
+_REPLAY = Simulation(samples=300)  # enough to rank three models
 _REPLAYED_FROM = 0.6  # of the readings since the onset
-_SHARPNESS = 3.0
+_SHARPNESS = 3.0  # a model's weight falls with its error to this power
 _KNEES_PER_AGE = 0.5  # the expected number while the age grows by a factor of e
 _KNEE_TIME = 0.25  # of the age at the knee: the rate then grows by a factor of e in this time
 

@@ -13,12 +13,14 @@ from prognostics.models.scenario.shapes import powers, step_columns
 
 # The degree of the trend that both sides share, and how many of its coefficients may differ between them.
 _FORMS = ((0, 1), (1, 1), (1, 2), (2, 1), (2, 3))
-_READINGS_PER_COEFFICIENT = 3
-_MANY_READINGS = 30
+_READINGS_PER_COEFFICIENT = 3  # a trend is only tested with as many
+_MANY_READINGS = 30  # from here on, t is called z
 
 
 @dataclass(frozen=True)
 class Side:
+    """The readings before a change, or after it."""
+
     times: FloatArray
     values: FloatArray  # without the seasons
     steps: tuple[float, ...] = ()
@@ -49,7 +51,7 @@ def compare(
 
     def fitted(degree: int, differing: int) -> Fit:
         design = np.column_stack([trend[:, :differing] * is_later[:, None], trend[:, : degree + 1], others])
-        return regress(design, values, least_noise, [split] * (not linked), [split] * skip_first)
+        return regress(design, values, least_noise, ([] if linked else [split]), ([split] if skip_first else []))
 
     fits = {
         (degree, differing): fitted(degree, differing)

@@ -65,7 +65,8 @@ def lack_notes(review: Review, settings: ScenarioSettings, *, has_cases: bool) -
         f"sister by {quoted(settings.sisters)}" if settings.sisters else "sister": not review.sisters,
     }
     if lacking := [f"no {what}" for what, lacked in lacks.items() if lacked]:
-        notes.append(f"It had {', '.join(lacking[:-1])}{' and ' * (len(lacking) > 1)}{lacking[-1]} to go on.")
+        named = f"{', '.join(lacking[:-1])} and {lacking[-1]}" if len(lacking) > 1 else lacking[0]
+        notes.append(f"It had {named} to go on.")
     if any(each.lacked_sister for each in review.candidates):
         notes.append("Few readings came before a change, and no sister could stand in, so its test is weak.")
     counts = [each.stretch.count for each in review.candidates]

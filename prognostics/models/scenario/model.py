@@ -20,7 +20,7 @@ from prognostics.preprocessing.series import Series
 
 ONE_READING_FAILS = "In this model, one noisy reading past the limit is a failure."
 _HALF_LIFE = 5  # readings, after which the retrieved case and the scenario's own readings weigh the same
-_WORTH_NOTING = 0.1
+_WORTH_NOTING = 0.1  # the weight above which an inexact case gets a note
 _INEXACT = "No stored case met today's conditions, so the forecast leans on the nearest one."
 _UNSOLVABLE = "its readings are too unevenly spaced or sized to fit a trend to"
 
@@ -77,7 +77,7 @@ class Scenario(Model[ScenarioSettings, None]):
         rul = risk.rul(zone.threshold, zone.threshold_sd, highest, horizon)
         has_cases = retrieval is not None or (change is None and len(peers.members) > 1)
         inexact = retrieval is not None and not retrieval.exact and retrieval.weight > _WORTH_NOTING
-        notes = (*lack_notes(review, settings, has_cases=has_cases), *[_INEXACT] * inexact)
+        notes = (*lack_notes(review, settings, has_cases=has_cases), *([_INEXACT] if inexact else []))
         return replace(estimate, rul=rul, fan=risk.fan(rul), notes=notes, weights={self.name: 1.0})
 
 

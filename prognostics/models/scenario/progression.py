@@ -44,6 +44,8 @@ class QuadraticTrend:
 
 @dataclass(frozen=True)
 class Progression:
+    """A scenario's fitted trend and steps, and the noise around them."""
+
     trend: QuadraticTrend
     steps: tuple[float, ...]
     step_sizes: FloatArray

@@ -11,13 +11,15 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 
-_RHOS = np.tanh(np.linspace(-0.6, 2.0, 27))
+_RHOS = np.tanh(np.linspace(-0.6, 2.0, 27))  # the grid of ρ, from −0.54 to 0.96
 _PRIOR = np.log(1 - _RHOS**2)  # even in ρ itself
-_RIDGE = 1e-12
+_RIDGE = 1e-12  # keeps a constant column solvable
 
 
 @dataclass(frozen=True)
 class Fit:
+    """Coefficients, with their covariance and the noise's correlation."""
+
     coefficients: FloatArray
     deviance: float  # -2 log likelihood of predicting each reading from those before it, up to a constant
     noise_sd: float

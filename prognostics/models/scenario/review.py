@@ -17,15 +17,17 @@ from prognostics.models.scenario.settings import ScenarioSettings
 from prognostics.models.scenario.shapes import Shape, best_trend, find_shape
 from prognostics.preprocessing.series import Series
 
-FEWEST_TO_CONFIRM = 5
-FEWEST_TO_COMPARE_WITH = 8
-_ENOUGH_FOR_NOISE = 60
-_FEWEST_GAPS = 20
+FEWEST_TO_CONFIRM = 5  # readings, before a scenario becomes a case
+FEWEST_TO_COMPARE_WITH = 8  # readings before a change; with fewer, a sister stands in
+_ENOUGH_FOR_NOISE = 60  # readings; a shorter scenario borrows earlier noise
+_FEWEST_GAPS = 20  # the latest, from which the usual spacing is taken
 _LONGEST_SIDE = 1_000  # readings before a change that it is compared with
 
 
 @dataclass(frozen=True)
 class Tested:
+    """A candidate scenario, and the outcome of its test against the one before."""
+
     stretch: Stretch
     shape: Shape
     verdict: Verdict | None
@@ -50,6 +52,8 @@ class MergedScenario:
 
 
 class Review:
+    """The scenarios of one series."""
+
     def __init__(self, series: Series, settings: ScenarioSettings, peers: PeerAssets) -> None:
         self.series, self._settings, self._company = series, settings, peers
         self.spacing = usual_spacing(record_of(series).times) / series.orientation.time_scale

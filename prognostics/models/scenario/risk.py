@@ -17,8 +17,8 @@ _DRAWS = 400
 _SHARES = (np.arange(_DRAWS)[:, None] * np.r_[1 / _DRAWS, np.sqrt([2, 3, 5, 7])] + 0.5 / _DRAWS) % 1
 _SHARES = (np.argsort(np.argsort(_SHARES, axis=0), axis=0) + 0.5) / _DRAWS
 _MARGINS = np.linspace(-7, 8.5, 311)  # from the level to the limit, in noise deviations
-_EACH_READING, _BLOCKS = 40, 100
-_PHASES = (0.5 + np.arange(6) * (np.sqrt(5) - 1) / 2) % 1
+_EACH_READING, _BLOCKS = 40, 100  # so many readings ahead are taken singly, and the rest in blocks
+_PHASES = (0.5 + np.arange(6) * (np.sqrt(5) - 1) / 2) % 1  # of the season, averaged within a block
 _FAN_POINTS = 160
 
 

@@ -11,15 +11,17 @@ from prognostics.core.arrays import FloatArray
 from prognostics.models.scenario.regression import regress, toll
 
 _MOST_HARMONICS = 3
-_FEWEST_TO_FIT, _FEWEST_TO_SEARCH = 8, 24
+_FEWEST_TO_FIT, _FEWEST_TO_SEARCH = 8, 24  # readings, for a given period and for an unknown one
 _FEWEST_CYCLES = 2.5  # of a period that is searched for; anything slower is trend
 _SHORTEST = 2.2  # in spacings
-_FALSE_SEASONS = 0.002
-_FINE, _MOST_BINS = 4, 2**17
+_FALSE_SEASONS = 0.002  # the chance that noise alone passes for a season
+_FINE, _MOST_BINS = 4, 2**17  # oversampling and size of the periodogram
 
 
 @dataclass(frozen=True)
 class Seasons:
+    """The harmonics of one period. A period of 0 is no season."""
+
     period: float = 0.0  # 0 for none
     coefficients: FloatArray = field(default_factory=lambda: np.zeros(0))
 

@@ -10,6 +10,8 @@ from prognostics.models.model import ForecastSettings
 
 
 class ScenarioSettings(ForecastSettings):
+    """What opens a scenario, and how long a stored case counts."""
+
     decay: Annotated[
         float | None,
         Field(ge=0, le=1e100),

@@ -10,12 +10,14 @@ from prognostics.models.scenario.regression import regress, toll
 _READINGS_FOR_DEGREE = (1, 3, 12)  # a level, a line, a bend
 _MOST_STEPS = 6
 _STEP_MARGIN = 4  # readings; a step nearer to a change of conditions belongs to that change
-_LAST_STEP_MARGIN = 2
+_LAST_STEP_MARGIN = 2  # readings needed after a step, in the scenario that is still running
 _STEP_TOLL = 5.0  # on top of two ordinary ones: its place was searched for
 
 
 @dataclass(frozen=True)
 class Shape:
+    """The degree of a trend, and the times of its steps."""
+
     degree: int
     steps: tuple[float, ...] = ()  # the time of the first reading after each
 

@@ -10,7 +10,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.runs import Run
 
 GOLDEN = 0.6180339887  # its multiples spread first cuts evenly, with no randomness
-_MOST_STRETCH = 20.0
+_MOST_STRETCH = 20.0  # a survivor is taken to wear at most this many times slower than the failures
 
 
 class Scale(NamedTuple):
@@ -22,6 +22,8 @@ class Scale(NamedTuple):
 
 @dataclass(frozen=True)
 class Cut:
+    """A run as it stood at one moment, and the life that it still had."""
+
     seen: Run
     remaining: float  # in the run's own units
     failed: bool  # or else `remaining` is an estimate

@@ -14,10 +14,12 @@ _LAST_SHARES = np.array([0.1, 0.35, 1.0, 0.03, 0.2, 0.6])  # of the run's age, i
 _INFANCY = 0.1  # of a typical life
 _TYPICAL_PACE_WEIGHT = 0.3  # in lives
 _SOFT = 0.1  # slopes below this are noise, and above it their ratios matter
-_LEAST_DISTANCE = 0.01
+_LEAST_DISTANCE = 0.01  # of the degradation range, so that its logarithm is finite
 
 
 class Feature(IntEnum):
+    """The place of each feature in a row."""
+
     LOG_AGE = 0
     AGE = 1
     DISTANCE = 2
@@ -73,7 +75,8 @@ def novelty(features: FloatArray, known: FloatArray) -> float:
     slower = np.log(age / ages[changes <= change + doubt].max(initial=0.1))
     faster = np.log(ages[changes >= min(change - doubt, changes.max())].min() / age)
     steepest = max(_slope(known, Feature.SLOPE_RECENT).max(), 1.0)
-    steeper = np.log(max(float(_slope(features, Feature.SLOPE_RECENT)), steepest) / steepest) * (change > 2 * doubt)
+    slope = float(_slope(features, Feature.SLOPE_RECENT))
+    steeper = np.log(max(slope, steepest) / steepest) if change > 2 * doubt else 0.0
     return float(max(slower, faster, steeper, 0.0))
 
 

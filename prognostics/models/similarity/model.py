@@ -23,7 +23,7 @@ from prognostics.simulation.bent_paths import BentPaths
 from prognostics.simulation.draws import sample_draws
 
 OUTSIDE_EXPERIENCE = "This asset is outside the fleet's experience: no past failure was like it at this age."
-_MOST_CUTS, _MOST_KERNEL_CUTS = 1_000, 400
+_MOST_CUTS, _MOST_KERNEL_CUTS = 1_000, 400  # training rows; a kernel costs their cube
 _LEAF_SIZES = (1, 6)  # small leaves suit a fleet of distinct kinds, large ones a noisy fleet
 _KERNEL_FEATURES = (
     Feature.MORE_SLOPES,
@@ -31,7 +31,7 @@ _KERNEL_FEATURES = (
 )  # a kernel sees the traits before this; the rest mislead distances
 _LEAST_GAP = 0.05  # of the typical way
 _LONE_SPREAD = 0.35  # of log life, when a single failure is all that is known
-_SHAPE_FAILURES, _SEEN_SCORES = 15, 1.75
+_SHAPE_FAILURES, _SEEN_SCORES = 15, 1.75  # failures at which the errors' own shape gets half the weight; its reach
 _MOST_DISPLACED = 0.5  # an asset that merely started elsewhere still shares the fleet's risks
 _NEIGHBOURS = 0.15  # the share of cuts whose errors give the local spread
 

@@ -12,9 +12,9 @@ from prognostics.core.arrays import FloatArray, IntArray
 
 # Threads gain nothing on matrices this small, and on a busy machine they spin, waiting for each other.
 _BLAS = ThreadpoolController()
-_TREES = 48
-_GROUPS_PER_TREE = 0.75
-_REACHES = (0.03, 0.15, 0.6)
+_TREES = 48  # in a forest
+_GROUPS_PER_TREE = 0.75  # the share that a tree sees; the rest measure its error
+_REACHES = (0.03, 0.15, 0.6)  # the inverse squared widths of the kernels tried
 _PENALTIES = (0.0006, 0.006, 0.06)  # per row of a typical group
 
 

@@ -5,6 +5,8 @@ from prognostics.models.supervised.learner import Learner, Predictor
 
 
 class Boosted(Learner):
+    """scikit-learn's histogram gradient boosting."""
+
     name = "boosted"
     label = "Boosted trees"
     choices = ((4, 40), (8, 120), (20, 120))  # leaves in a tree, and trees

@@ -11,9 +11,9 @@ from prognostics.core.data.forecast import LIFE_SCORES
 NEAR_END = 0.05  # of a typical life; added before taking logarithms
 _AGE_WEIGHT = 0.15  # in the likeness of two cuts, beside the guess
 _FEWEST_ALIKE, _ASSETS_ALIKE = 0.03, 4.0  # the neighbourhood: this share of the cuts, or this many assets' worth
-_STEADYING = 0.05
+_STEADYING = 0.05  # a ridge on the local slopes, as a share of their spread
 _FEW_FAILURES = 1.5  # widens by this over the number of failures
-_LEAST_SPREAD = 0.02
+_LEAST_SPREAD = 0.02  # of log life, for one failure; identical failures still leave doubt
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,14 @@ FOLDS = 5
 # Early in life the sensors say nothing of the end, and a learner that tried would only learn noise.
 # So it is taught life up to this share of a typical one. The calibration then restores the whole.
 SIGHT = 0.65
-_MOST_CUTS, _CUTS_PER_LIFE, _MOST_PER_RUN = 9_000, 70, 250
+_MOST_CUTS, _CUTS_PER_LIFE, _MOST_PER_RUN = 9_000, 70, 250  # training rows
 _LEAST_SEEN = 0.1  # limits the weight of a cut that stands for many survivors
 
 
 @dataclass(frozen=True)
 class Examples:
+    """The rows that the learners train on, with their targets, weights and folds."""
+
     features: Features
     rows: FloatArray
     truths: Truths

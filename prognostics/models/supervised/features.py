@@ -12,11 +12,11 @@ from prognostics.indicators.sensors.ranking import staged
 from prognostics.indicators.sensors.standardising import noise_covariance
 from prognostics.preprocessing.runs import Run
 
-_MOST_PATTERNS, _ABOVE_NOISE = 4, 0.25
+_MOST_PATTERNS, _ABOVE_NOISE = 4, 0.25  # mixes of sensors kept; their least ratio of slow change to noise
 _INFANCY, _SPANS, _BENDS = 0.15, (0.03, 0.08, 0.2), (0.3,)  # in typical lives
 _STEADYING = 0.5  # a ridge on each slope, in readings
-_AGE_STRESS, _FURTHEST = 2.0, 12.0
-_MOST_CELLS = 1_000_000
+_AGE_STRESS, _FURTHEST = 2.0, 12.0  # age's weight in a distance; the clip on a scaled feature
+_MOST_CELLS = 1_000_000  # weights held in memory at once
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ def track_of(run: Run, sensors: Signals) -> SensorTrack:
 
 @dataclass(frozen=True)
 class Features:
+    """The fitted way from an asset's sensors to a scaled row of features."""
+
     life: float  # the typical one
     patterns: FloatArray  # sensor × pattern: the indicator, then the few mixes that stand out from the noise
     makeup: FloatArray  # each sensor's weight in the indicator

@@ -27,7 +27,7 @@ from prognostics.preprocessing.series import Series
 from prognostics.simulation.bent_paths import BentPaths
 from prognostics.simulation.draws import sample_draws
 
-FEWEST_FAILURES = 3
+FEWEST_FAILURES = 3  # so that every fold still trains on two
 _ENOUGH_TO_CHOOSE = 40  # failures held out, before the other folds are spared the rival settings
 _FAINT = 0.05  # of a typical life: sensors that move the guess less than this together are not said to drive all of it
 _SANE = (-0.05, 1.1)  # targets run from 0 to 1, and a learner far from its examples can say anything
@@ -35,6 +35,8 @@ _LEAST_GAP = 0.05  # of the asset's own range
 
 
 class Predictor(Protocol):
+    """A trained regression."""
+
     def predict(self, rows: FloatArray, /) -> FloatArray: ...
 
 

@@ -11,13 +11,15 @@ from scipy.optimize import minimize
 from prognostics.core.arrays import FloatArray
 from prognostics.models.supervised.learner import Learner
 
-_HIDDEN, _STEPS = (24, 12), 300
+_HIDDEN, _STEPS = (24, 12), 300  # units in each layer; iterations of L-BFGS
 
 Numbers = NDArray[np.floating[Any]]
 
 
 @dataclass(frozen=True)
 class Network:
+    """The weights of a trained network."""
+
     layers: list[Numbers]  # each has a row for every input, and a last one of biases
 
     @classmethod
@@ -37,6 +39,8 @@ class Network:
 
 
 class Neural(Learner):
+    """A network with two hidden layers."""
+
     name = "neural"
     label = "Neural network"
     choices = (0.03, 0.2, 20.0)  # the penalty on large weights

@@ -6,13 +6,15 @@ from scipy.linalg import inv
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.models.supervised.learner import KernelSum, Learner, gaussian_kernel, kernel_reach
 
-_CANDIDATES = 350
-_MOST_ROUNDS, _SETTLED = 200, 0.01
+_CANDIDATES = 350  # training rows offered as kernel centres
+_MOST_ROUNDS, _SETTLED = 200, 0.01  # it has converged once no log precision moves by more
 _IRRELEVANT = 1e5  # a prior precision beyond this pins a weight to 0
 _LEAST_PRECISION, _LEAST_NOISE = 1e-4, 1e-5
 
 
 class RelevanceVectors(Learner):
+    """Sparse Bayesian regression on Gaussian kernels."""
+
     name = "rvm"
     label = "Relevance vector machine"
     choices = (0.5, 1.5, 5.0)  # the kernel's width

@@ -7,6 +7,8 @@ _TUBE = 0.04  # errors within this cost nothing
 
 
 class SupportVectors(Learner):
+    """scikit-learn's support vector regression."""
+
     name = "svr"
     label = "Support vector machine"
     choices = ((2.0, 0.05), (0.7, 1.0), (2.0, 4.0))  # the kernel's width, and the cost of an error

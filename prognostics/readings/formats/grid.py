@@ -7,6 +7,8 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Grid:
+    """Rows and columns of text."""
+
     name: str
     cells: pd.DataFrame  # columns are positions from 0; the index is the row's number as the user sees it
     separator: str | None  # None where the file keeps numbers as numbers: they are then written with a point

@@ -30,12 +30,16 @@ class NamedPath:
 
 @dataclass(frozen=True)
 class Source:
+    """One file's name and bytes."""
+
     name: str
     content: bytes = field(repr=False)
 
 
 @dataclass
 class Sources:
+    """The files found so far, within the limits on their number and size."""
+
     found: list[Source] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)  # names of what is plainly no table
     _size: int = 0

@@ -30,8 +30,9 @@ def recognise(sources: Sequence[Source]) -> Recognised | None:
     # Each file numbers its engines from 1.
     named = {stem: t.assign(asset=f"{stem}-" + t["asset"].astype(int).astype("str")) for stem, t in tables.items()}
     trained = [stem for stem in named if "train" in stem.casefold()]
-    notes = [f"The engines of {listed(trained)} are taken to fail at their last cycle."] * bool(trained)
-    notes += [f"Not read, as no forecast may see the answers: {listed(answers)}."] * bool(answers)
+    notes = [f"The engines of {listed(trained)} are taken to fail at their last cycle."] if trained else []
+    if answers:
+        notes.append(f"Not read, as no forecast may see the answers: {listed(answers)}.")
     failed = [asset for stem in trained for asset in named[stem]["asset"].unique()]
     return Recognised("NASA C-MAPSS", pd.concat(named.values(), ignore_index=True), "cycles", failed, notes)
 

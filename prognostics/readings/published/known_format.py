@@ -17,6 +17,8 @@ OVERRULING_OPTIONS = {"layout", "asset_column", "time_column", "tag_column", "he
 
 @dataclass(frozen=True)
 class Recognised:
+    """A table read from a published format, and the failures that the format implies."""
+
     format: str
     table: pd.DataFrame
     time_unit: str

@@ -54,10 +54,14 @@ def recognise(sources: Sequence[Source]) -> Recognised | None:
     gappy = [bearing for bearing, own in numbers.items() if len(own) < own[-1]]
     # A short stretch from late in a life would be learned as a whole life.
     failed -= (late := {bearing for bearing in failed if 2 * numbers[bearing][0] > numbers[bearing][-1] + 1})
-    notes += [f"Some snapshots are missing from {listed(gappy)}."] * bool(gappy)
-    notes += [f"Not taken to fail, as most of the life is missing: {listed(sorted(late))}."] * bool(late)
-    notes += [f"Taken to fail at their last snapshot: {listed(sorted(failed))}."] * bool(failed)
-    notes += [f"Not read: {counted(others, 'temperature file')}."] * bool(others)
+    if gappy:
+        notes.append(f"Some snapshots are missing from {listed(gappy)}.")
+    if late:
+        notes.append(f"Not taken to fail, as most of the life is missing: {listed(sorted(late))}.")
+    if failed:
+        notes.append(f"Taken to fail at their last snapshot: {listed(sorted(failed))}.")
+    if others:
+        notes.append(f"Not read: {counted(others, 'temperature file')}.")
     return Recognised("PRONOSTIA bearings", table, "seconds", sorted(failed), notes)
 
 

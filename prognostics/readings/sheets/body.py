@@ -13,12 +13,14 @@ from prognostics.readings.values.cells import Kind, kinds_of
 TOTALS = (
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|suma|somme|totale?|razem|celkem|average|avg|mean|mittelwert|итого):?"
 )
-_FOOTER_ROWS = 20
+_FOOTER_ROWS = 20  # the last rows, in which totals and notes are looked for
 _COLUMNS_SEARCHED = 30
 
 
 @dataclass(frozen=True)
 class Body:
+    """A table's rows of data, and the rows that were skipped."""
+
     cells: pd.DataFrame
     skipped: dict[str, IntArray]  # row numbers, by reason
     sections: pd.Series | None  # each row's heading, where headings part the table

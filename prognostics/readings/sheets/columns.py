@@ -33,6 +33,8 @@ _DURATION_WORDS = {"duration", "elapsed", "runtime", "run", "dauer", "durée"}
 
 @dataclass(frozen=True)
 class Columns:
+    """The role of each column."""
+
     asset: Names  # none: each file holds one asset. Several: together they name it.
     time: Names
     signals: Names
@@ -118,8 +120,11 @@ class Evidence:
         steps = self.steps(layout.asset, self.numbers(layout.time))
         score = 6 * self.distinct(layout.asset, layout.time)
         score += 2 * (max(np.mean(steps > 0), np.mean(steps < 0) - 0.05) ** 6 if len(steps) else 0)
-        score += _name_score(time, "time", TIME_WORDS) * (kinds[time] is not Kind.CLOCK)
-        score += 4 * (kinds[time] is Kind.DATE or len(layout.time) > 1) + 0.1 * len(layout.time)
+        if kinds[time] is not Kind.CLOCK:
+            score += _name_score(time, "time", TIME_WORDS)
+        if kinds[time] is Kind.DATE or len(layout.time) > 1:
+            score += 4
+        score += 0.1 * len(layout.time)
         score -= 0.5 * _numbers_the_rows(self._rows[time]) + 0.01 * min(positions.index(time), 30)
         if layout.asset:
             score += self._as_asset(layout) - 0.02 * min(positions.index(layout.asset[0]), 30)
@@ -128,16 +133,19 @@ class Evidence:
     def _as_asset(self, layout: Columns) -> float:
         name = layout.asset[0]
         cells, kind, codes = self._rows[name], self._sheet.kinds[name], self.codes(layout.asset)
-        named = _name_score(name, "asset", ASSET_WORDS) * (not any(map(str.isdigit, name)))
+        named = 0.0 if any(map(str.isdigit, name)) else _name_score(name, "asset", ASSET_WORDS)
         score = named + {Kind.TEXT: 0.3, Kind.MISSING: 0.3, Kind.NUMBER: -0.5}.get(kind, -3)
         if codes.max() + 1 > len(codes) / 2:
             # A large fleet that is listed day by day has no repeats in its first rows; nor has one week's update.
             recurs = np.count_nonzero(self._sheet.cells[name] == cells.iloc[0]) > 2 * len(self._sheet.cells) / len(
                 codes
             )
-            score -= 6 * (not recurs and (kind is not Kind.TEXT or self.distinct((), layout.time) > 0.9) and not named)
-        score -= 3 * (cells == "").mean() * (cells.iloc[0] == "")
-        score -= 3 * (kind is Kind.NUMBER and cells.iloc[:500].str.contains(r"[.,]\d*[1-9]").any())
+            if not recurs and not named and (kind is not Kind.TEXT or self.distinct((), layout.time) > 0.9):
+                score -= 6
+        if cells.iloc[0] == "":
+            score -= 3 * (cells == "").mean()
+        if kind is Kind.NUMBER and cells.iloc[:500].str.contains(r"[.,]\d*[1-9]").any():  # names have no decimals
+            score -= 3
         if kind is Kind.TEXT and not named:
             gain = self.smoothing((), layout.asset, likeliest_signal(layout.signals))
             # A status or a shift comes and goes within one asset's record, and explains none of its steps.

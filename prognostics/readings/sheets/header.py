@@ -17,6 +17,8 @@ _STREAK = 3  # rows in a row that look like readings, before the table is taken 
 
 @dataclass(frozen=True)
 class Header:
+    """The row of names, any rows of units, and where the data begins."""
+
     row: int | None  # None if the table has no names
     cells: list[str]
     units: list[str]

@@ -21,6 +21,8 @@ OPENING_OPTIONS = {"sheet", "encoding", "separator", "header_row"}  # the others
 
 
 class WhichSheetError(InputError):
+    """A workbook has several sheets that could hold the readings."""
+
     def __init__(self, message: str, choices: list[str]) -> None:
         super().__init__(message)
         self.choices = choices

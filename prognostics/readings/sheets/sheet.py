@@ -25,6 +25,8 @@ _SAMPLE_ROWS, _SAMPLE_CELLS = 1_000, 200_000
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """Named columns of text, each row knowing its file and line."""
+
     files: tuple[str, ...]  # as messages call them
     owners: tuple[str, ...]  # the asset that each file holds, if no column names one
     cells: pd.DataFrame  # trimmed text, indexed by row key

@@ -63,7 +63,8 @@ def beside_readings(parser: Parser, names: pd.Series, candidates: list[str]) -> 
         head = pd.DataFrame({"asset": names, "text": parser.sheet.cells[column]})
         if all(_pairs(rows)["asset"].is_unique for rows in (head.iloc[:2_000], head)):
             pairs = _pairs(pd.DataFrame({"asset": names, "text": _texts(parser, column)}))
-            used += [column] * (len(pairs) > 0)
+            if len(pairs) > 0:
+                used.append(column)
             for asset, text in pairs.itertuples(index=False):
                 attributes.setdefault(asset, {})[attribute_name(column)] = text
     return attributes, used

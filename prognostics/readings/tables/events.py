@@ -18,6 +18,8 @@ KINDS = (*RESTARTS, "inspection", "failure", "removal")
 
 
 class Event(NamedTuple):
+    """An entry in the maintenance log, or a correction to a reading."""
+
     asset: str
     time: float  # on the readings' clock
     kind: str

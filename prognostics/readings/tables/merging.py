@@ -16,6 +16,8 @@ RAW_SAMPLES = 8  # with this many rows to a reading, they are samples and not re
 
 @dataclass(frozen=True)
 class MergedTable:
+    """Overlapping tables as one, and what the overlap repeated or changed."""
+
     table: pd.DataFrame
     repeated: BoolArray  # for each row given: an earlier part had its asset and time
     changes: pd.DataFrame  # asset, time, signal, before, after; indexed by the row that made the change
@@ -37,7 +39,9 @@ def assets_of(table: pd.DataFrame) -> set[str]:
 
 def _firsts(names: pd.Series) -> IntArray:
     """Names mostly come in long runs, and only the first of each run needs hashing."""
-    return np.flatnonzero(np.r_[[True] * bool(len(names)), np.asarray(names.array[1:] != names.array[:-1], dtype=bool)])
+    return np.flatnonzero(
+        np.r_[([True] if len(names) else []), np.asarray(names.array[1:] != names.array[:-1], dtype=bool)]
+    )
 
 
 def repeats(table: pd.DataFrame, *, with_first: bool = False) -> BoolArray:

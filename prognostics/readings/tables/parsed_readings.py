@@ -20,7 +20,7 @@ from prognostics.readings.tables.tidy import Tidy, tidy
 from prognostics.readings.values.cells import Kind
 from prognostics.readings.values.names import split_unit
 
-_MOSTLY = 1 - 1 / RAW_SAMPLES
+_MOSTLY = 1 - 1 / RAW_SAMPLES  # the share of repeated times that means raw samples
 LAYOUTS = {
     "long": "A row per reading",
     "asset-columns": "A column per asset",
@@ -31,6 +31,8 @@ LAYOUTS = {
 
 @dataclass(frozen=True)
 class ParsedReadings:
+    """The table of readings, with all else that its files said."""
+
     table: pd.DataFrame
     report: ReadingReport
     found: ReadOptions  # the options, with the guesses about columns and dates filled in
@@ -156,7 +158,8 @@ def _combined(parts: list[ParsedReadings], sheets: Sequence[Sheet], report: Read
     # Each asset's file may have its own name for the value. One asset's two names are two signals.
     apart = sum(map(len, assets)) == len(set().union(*assets)) and len({split_unit(n)[1] for n in lone} - {""}) < 2
     if len(lone) == len(tables) and (len(spellings) < 2 or apart):
-        report.notes += [f"{listed(dict.fromkeys(lone))} are taken to be one signal."] * (len(spellings) > 1)
+        if len(spellings) > 1:
+            report.notes.append(f"{listed(dict.fromkeys(lone))} are taken to be one signal.")
         tables = [table.rename(columns={name: lone[0]}) for table, name in zip(tables, lone, strict=True)]
     firsts = np.cumsum([0, *(len(sheet.files) for sheet in sheets[:-1])])
     keys = [table.index.to_numpy() + first * ROWS_PER_FILE for table, first in zip(tables, firsts, strict=True)]

@@ -19,11 +19,13 @@ from prognostics.readings.values.numbers import Decimal, decimal_shown, parse_nu
 
 Parsed = TypeVar("Parsed", FloatArray, pd.Series)
 
-_TELLING_CELLS = 2_000
+_TELLING_CELLS = 2_000  # looked at to decide the decimal mark
 
 
 @dataclass
 class Parser:
+    """Converts one sheet's columns, and remembers the cells that it could not read."""
+
     sheet: Sheet
     options: ReadOptions
     unread: list[pd.Series] = field(default_factory=list)  # the cells that were passed over, by row key
@@ -136,7 +138,9 @@ class Parser:
         if len(faulty) and self.options.bad_cells != "skip":
             first = faulty[np.argmin(cells.index[faulty])]
             name = column if isinstance(column, str) else column[first]
-            rest = f" If all {len(faulty):,} such cells can go, skip them (--bad-cells skip)." * (len(faulty) > 1)
+            rest = (
+                f" If all {len(faulty):,} such cells can go, skip them (--bad-cells skip)." if len(faulty) > 1 else ""
+            )
             if expected == "a number" and not self.options.value_column and len(self.sheet.kinds) > 3:
                 rest += " If another column shows the wear, pick that one (--value-column)."
             raise InputError(

@@ -13,7 +13,7 @@ from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, listed, natural_order, quoted
 
 LONE_ASSET = "asset"
-_ABSURD = 1e40
+_ABSURD = 1e40  # a larger signal counts as a blank
 
 
 def split_records(readings: pd.DataFrame, table: str = "readings", column: str = "value") -> Records:
@@ -55,7 +55,7 @@ def split_signals(readings: pd.DataFrame, table: str = "readings") -> Records:
     usable, records = np.isfinite(times) & np.isfinite(numbers).any(axis=1), []
     for label, every in zip(labels, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
         rows = every[usable[every]]
-        notes = (f"{counted(len(every) - len(rows), 'blank row')} skipped.",) * (len(rows) < len(every))
+        notes = (f"{counted(len(every) - len(rows), 'blank row')} skipped.",) if len(rows) < len(every) else ()
         apart = _apart(times[rows])
         moments = times[rows][apart]
         signals = Signals(tuple(map(str, columns)), moments[np.cumsum(apart) - 1], numbers[rows])

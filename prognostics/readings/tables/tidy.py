@@ -24,6 +24,8 @@ _TAG = ""  # the tags' column, until they become columns themselves; no signal h
 
 @dataclass(frozen=True)
 class Tidy:
+    """One sheet as rows of asset, time and signals."""
+
     table: pd.DataFrame  # indexed by row key; signals have the file's own names
     time_unit: str
     tags: tuple[str, ...] = ()

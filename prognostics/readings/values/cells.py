@@ -17,6 +17,8 @@ Kinds = NDArray[np.int8]
 
 
 class Kind(IntEnum):
+    """What a cell or a column holds."""
+
     EMPTY = 0
     MISSING = 1  # says that there is no value
     TEXT = 2

@@ -17,8 +17,8 @@ Stamps = NDArray[np.datetime64]
 
 EPOCHS = {"excel": (pd.Timestamp("1899-12-30"), 86_400), "unix": (pd.Timestamp("1970-01-01"), 1)}
 _FIRST_YEAR, _LAST_YEAR = 1700, 2200
-_CLEARLY_SMOOTHER = 4.0
-_LONG_COLUMN = 5_000
+_CLEARLY_SMOOTHER = 4.0  # one order of day and month wins if its steps are this much more even
+_LONG_COLUMN = 5_000  # cells
 
 
 class AmbiguousDatesError(Exception):

@@ -25,6 +25,8 @@ def is_readings_name(name: str) -> bool:
 
 
 class StoredFiles:
+    """The folders of readings and of uploads."""
+
     def __init__(self, workspace: Path) -> None:
         self._readings, self._uploads = workspace / READINGS, workspace / "uploads"
         for folder in (self._readings, self._uploads):

@@ -23,6 +23,8 @@ _LONGEST_NAME = 120
 
 
 class Workspace:
+    """A folder that holds fleets, as one user may use it."""
+
     def __init__(self, folder: Path) -> None:
         self.folder, self.user, self.may_edit = folder, _login_name(), True
         with self._explaining_faults():

@@ -18,6 +18,8 @@ _EXAMPLES = 20
 
 @dataclass(frozen=True)
 class ImportBatch:
+    """The readings, events and attributes of one import."""
+
     source: str
     readings: pd.DataFrame | None = None
     events: pd.DataFrame | None = None
@@ -27,6 +29,8 @@ class ImportBatch:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What an import added, repeated and changed."""
+
     added: int = 0
     new_assets: int = 0
     repeated: int = 0
@@ -52,12 +56,22 @@ class Outcome:
 
     @property
     def details(self) -> list[str]:
-        more = [f"and {counted(self.changed - len(self.changes), 'more change')}"] * (self.changed > len(self.changes))
-        return [*self.changes, *more, *[f"Named, but with no readings yet: {self.strangers}"] * bool(self.strangers)]
+        more = (
+            [f"and {counted(self.changed - len(self.changes), 'more change')}"]
+            if self.changed > len(self.changes)
+            else []
+        )
+        return [
+            *self.changes,
+            *more,
+            *([f"Named, but with no readings yet: {self.strangers}"] if self.strangers else []),
+        ]
 
 
 @dataclass(frozen=True)
 class Import:
+    """A stored import, as it is listed."""
+
     id: int
     source: str
     imported_at: datetime  # UTC
@@ -68,6 +82,8 @@ class Import:
 
 @dataclass(frozen=True)
 class MergeResult:
+    """A fleet as it would be after an import."""
+
     table: pd.DataFrame  # all the fleet's readings
     assets: int
     events: list[Event]

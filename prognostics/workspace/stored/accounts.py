@@ -19,6 +19,8 @@ _SHORTEST_PASSWORD, _LONGEST_NAME, _KEY_BYTES = 10, 120, 32
 
 @dataclass(frozen=True)
 class Account:
+    """A user's name and role."""
+
     name: str
     role: Role
     password_hash: str = ""
