@@ -1,4 +1,4 @@
-// Deals out the changes that came with a callback's newest answer. pages/_newest.py says why.
+// Deals out the changes that came with a callback's newest answer. pages/_shared/newest.py says why.
 
 window.dash_clientside = window.dash_clientside || {};
 

@@ -2,7 +2,7 @@
 // milliseconds, and a drag makes sixty a second.
 
 class Slider {
-  // `travel` is a Travel of components/sliders.py, or undefined for a box alone.
+  // `travel` is a Travel of components/tune/sliders.py, or undefined for a box alone.
   // `onChange(value, moving)` gets a number, or text that is none.
   constructor(holder, travel, onChange) {
     this.travel = travel;

@@ -87,7 +87,7 @@ def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
         f"{TILES[shown][0]}: {count:,} of {len(view.asset_risks):,} assets" if shown else "All assets",
         # A new key, or the grid would keep the rows that it has fetched.
         html.Div(fleet_table(count, view.within, view.level, fleet.units, fleet.calendar), key=uuid4().hex),
-        html.P(f"Model: {model.label}. {model.caveat}", className="hint footnote"),
+        html.P(f"{fleet.spec} Model: {model.label}. {model.caveat}", className="hint footnote"),
         about="Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",
         aside=export_links(address, "forecast"),
     )
