@@ -135,7 +135,7 @@ class FleetSpec:
     def __str__(self) -> str:
         """What every route says that it used."""
         settings, shared = self.settings, self.settings.of()
-        target = f"a limit of {rounded(shared.threshold, 6)}"
+        target = f"a limit of {rounded(shared.threshold, 4 if settings.learned else 6)}"
         if "threshold" not in settings.shared and not settings.learned:
             target = "each asset's own limit"
         elif settings.named_thresholds:

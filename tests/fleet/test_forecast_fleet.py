@@ -78,7 +78,7 @@ def test_absurd_numbers_in_one_asset_stop_no_other():
 @pytest.mark.parametrize(
     ("readings", "options", "words"),
     [
-        (leak(), {"threshold": None}, "No threshold"),
+        (leak(), {"threshold": None}, "no threshold was given"),
         (leak(), {"threshold": np.nan}, "finite"),
         (leak(), {"threshold": {"Z": 1}}, 'names: "A"'),
         (leak(), {"threshold_sd": -1}, "threshold_sd cannot be -1"),
