@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -45,6 +45,26 @@ class Signals:
         return replace(self, times=self.times[firsts], rows=means)
 
 
+@dataclass(frozen=True, eq=False)
+class SetAside:
+    """Readings that do not count, for one reason, as they were written."""
+
+    rule: str
+    label: str  # for a chart's legend
+    times: FloatArray
+    values: FloatArray
+    rows: IntArray  # in the caller's table
+
+
+@dataclass(frozen=True)
+class SensorFault:
+    """The latest readings cannot be trusted, so the forecast is from before them."""
+
+    cause: str  # in words, such as "the error code -9999"
+    since: float  # the first such reading
+    until: float  # the last
+
+
 @dataclass(frozen=True)
 class Record:
     """One asset's readings: times strictly rising, values finite."""
@@ -63,6 +83,9 @@ class Record:
     signals: Signals | None = None  # as they were read, where a recipe makes the values
     sensors: Signals | None = None  # as that recipe prepared them for the learners: a row a reading, and no blanks
     covariates: Signals | None = None  # the table's other columns of numbers, beside a "value"
+    set_aside: tuple[SetAside, ...] = ()
+    sensor_fault: SensorFault | None = None
+    direction: Literal["up", "down"] | None = None  # where its own limit lies the other way from the fleet's
 
     @property
     def asset(self) -> str:
@@ -85,7 +108,7 @@ class Record:
     @property
     def contents(self) -> tuple[object, ...]:
         """All that a forecast can depend on: not where its rows stood in the table."""
-        return tuple(value for name, value in vars(self).items() if name != "last_row")
+        return tuple(value for name, value in vars(self).items() if name not in ("last_row", "set_aside"))
 
     def until(self, time: float) -> Self:
         """As it stood at this time, with no failure logged."""
@@ -97,6 +120,8 @@ class Record:
             notes=(),
             restarts=tuple(restart for restart in self.restarts if restart <= time),
             failures=(),
+            set_aside=(),
+            sensor_fault=None,
             log=tuple(event for event in self.log if event[0] <= time),
             signals=self.signals and self.signals.between(-np.inf, time),
             sensors=self.sensors and self.sensors.between(-np.inf, time),
