@@ -19,6 +19,7 @@ from prognostics.fleet.cluster import forecast_on_cluster
 from prognostics.fleet.data import VALUE_NAME, FleetData
 from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.last_times import last_times_of
 from prognostics.fleet.prepared import prepare
 from prognostics.fleet.resolve import choose_recipe, resolve
 from prognostics.fleet.results import result_row, result_table, summary_table
@@ -227,7 +228,7 @@ class FittedFleet:
             if asset not in rows:
                 rows[asset] = result_row(forecaster.forecast(asset, simulation), levels, simulation.within)
         times = (self._data.readings if readings is None else readings)["time"].array
-        last_times = times.take([record.last_row for record in records.values()], allow_fill=True)
+        last_times = last_times_of(forecaster.fleet.records, times)
         table = result_table(
             list(records.values()), [rows[asset] for asset in records], last_times, levels, simulation.within
         )

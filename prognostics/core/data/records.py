@@ -9,6 +9,9 @@ import numpy as np
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.core.data.clock import Clock
 
+NEW_PARTS = ("installed", "replacement")  # the kinds of event after which an asset is as new
+RESTARTS = ("installed", "refill", "repair", "replacement")
+
 
 @dataclass(frozen=True, eq=False)
 class Signals:
@@ -97,6 +100,18 @@ class Record:
         return max(self.failures, default=-np.inf) > max(self.restarts, default=-np.inf)
 
     @property
+    def replaced_at(self) -> float | None:
+        """When the part that is now fitted went in, if no reading of it has come yet."""
+        # `restarts` has settled which part a reading at the very moment of a replacement belongs to.
+        logged = [(time, kind) for time, kind in self.log if kind in RESTARTS]
+        fitted = [
+            max([time, *self.times[-1:].tolist()])
+            for (time, kind), restart in zip(logged, self.restarts, strict=False)
+            if kind in NEW_PARTS and (self.times[-1:] < restart).all()
+        ]
+        return fitted[-1] if fitted and not self.logged_as_failed else None
+
+    @property
     def span(self) -> float:
         return float(self.times[-1] - self.times[0]) if len(self.times) else 0.0
 
@@ -109,6 +124,9 @@ class Record:
     def contents(self) -> tuple[object, ...]:
         """All that a forecast can depend on: not where its rows stood in the table."""
         return tuple(value for name, value in vars(self).items() if name not in ("last_row", "set_aside"))
+
+    def without_readings(self) -> Self:
+        return replace(self, times=np.zeros(0), values=np.zeros(0), signals=None, sensors=None, covariates=None)
 
     def until(self, time: float) -> Self:
         """As it stood at this time, with no failure logged."""

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from prognostics.core.data.clock import Clock, clock_times
-from prognostics.core.data.records import Record, Records
+from prognostics.core.data.records import RESTARTS, Record, Records
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
+from prognostics.readings.tables.renewals import restart_time
 from prognostics.readings.tables.splitting import require_columns
 
-RESTARTS = ("installed", "refill", "repair", "replacement")
 KINDS = (*RESTARTS, "inspection", "failure", "removal")
 
 
@@ -53,21 +53,22 @@ def with_log(records: Records, events: Iterable[Event]) -> Records:
     logs: dict[str, set[tuple[float, str]]] = {}
     for event in events:
         logs.setdefault(event.asset, set()).add((event.time, event.kind))
-    logged = {a: _logged(record, sorted(logs[a])) for a, record in records.by_asset.items() if a in logs}
+    logged = {a: _logged(record, sorted(logs[a]), records.clock) for a, record in records.by_asset.items() if a in logs}
     return replace(records, by_asset=records.by_asset | logged)
 
 
-def _logged(record: Record, log: list[tuple[float, str]]) -> Record:
-    restarts = tuple(time for time, kind in log if kind in RESTARTS)
+def _logged(record: Record, log: list[tuple[float, str]], clock: Clock) -> Record:
+    restarts = tuple(restart_time(record, time, clock) for time, kind in log if kind in RESTARTS)
     since = max(restarts, default=-np.inf)
     # A failure before the first reading was of an earlier part with this name.
     failures = tuple(time for time, kind in log if kind == "failure" and (record.times[:1] <= time).all())
+    record = replace(record, restarts=restarts, failures=failures, log=tuple(log))
     notes = list(record.notes)
-    if len(record.times) and since > record.times[-1]:
+    if len(record.times) and since > record.times[-1] and record.replaced_at is None:
         notes.append("Maintenance was logged after the last reading: the forecast is from before it.")
     if removed := any(kind == "removal" and time > since for time, kind in log):
         notes.append("Logged as removed in working order.")
-    return replace(record, restarts=restarts, failures=failures, removed=removed, notes=tuple(notes), log=tuple(log))
+    return replace(record, removed=removed, notes=tuple(notes))
 
 
 def ending_in_failure(records: Records) -> Records:
