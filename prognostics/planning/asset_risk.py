@@ -16,6 +16,7 @@ from prognostics.core.data.records import Record, Records
 LIKELY = 0.5  # the chance within the horizon from which an asset is "Act"
 POSSIBLE = 0.05  # and "Watch"
 _MOST_FRESH_FAILURES = 10  # more than this are history, not news
+_PLACES = ("site", "location", "plant", "base", "depot", "aircraft")  # attributes that say where an asset is
 _ROUND_DAYS = (0.25, 0.5, 1, 2, 7, 14, 30, 90, 180, 365, 730, 1825)
 
 
@@ -45,10 +46,20 @@ class AssetRisk:
     age: float = 0.0  # at the last reading, from new
     silent: bool = False
     alerted: bool = False
+    gap: float = 0.0  # the usual time between its readings
 
     @property
     def asset(self) -> str:
         return self.record.asset
+
+    @property
+    def site(self) -> str:
+        return next((self.record.attributes[name] for name in _PLACES if name in self.record.attributes), "")
+
+    @property
+    def news(self) -> bool:
+        """Its readings show that it has failed, and nobody has logged that."""
+        return self.urgency is Urgency.FAILED and not (self.record.logged_as_failed or self.silent)
 
     @property
     def removed(self) -> bool:
@@ -92,9 +103,7 @@ def by_urgency(asset_risks: Iterable[AssetRisk]) -> list[AssetRisk]:
     Failures that are history come last: logged ones, those whose readings have stopped, and all of a crowd.
     """
     asset_risks = list(asset_risks)
-    fresh = {
-        s.asset for s in asset_risks if s.urgency is Urgency.FAILED and not (s.record.logged_as_failed or s.silent)
-    }
+    fresh = {each.asset for each in asset_risks if each.news}
 
     def rank(asset_risk: AssetRisk) -> tuple[float, ...]:
         news = asset_risk.asset in fresh and len(fresh) <= _MOST_FRESH_FAILURES

@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from prognostics.core.arrays import FloatArray
-from prognostics.core.data.clock import Clock
+from prognostics.core.data.clock import LAST_DAY, Clock
 from prognostics.core.data.records import Record, Records
 from prognostics.readings.tables.attributes import USAGE
 
 _USUAL_GAPS, _LONG_GAPS = 3, 1.5  # a silence is stale once it outlasts both
+_LEAST_PATIENCE = 10.0  # days; files often come weekly, so a shorter silence of a whole fleet means nothing
+_FRESH_IMPORT = 31.0  # days; readings older than this when they were imported are a study of the past
+_SAMPLED = 200  # assets; enough to tell how often a fleet is read
 
 Arrivals = Sequence[tuple[datetime, Sequence[str]]]  # when readings were imported, and for which assets
 
@@ -28,6 +32,9 @@ class Calendar:
     silences: Mapping[str, float]  # days from each asset's last reading to today
     usage: Mapping[str, float]  # units of time a day; an asset with none has no dates
     stale: frozenset[str]
+    newest: float = 0.0  # the day of the fleet's newest reading
+    patience: float = np.inf  # days with no reading at all after which its data has stopped
+    in_service: bool = False  # its readings were fresh when they came, so its work follows the real calendar
 
     @property
     def days(self) -> Clock:
@@ -53,11 +60,29 @@ class Calendar:
 
     def written(self, ahead: FloatArray) -> Any:
         """Times ahead as a table holds them: as dates, if there are any."""
-        return self.days.written(self.today + ahead).strftime("%Y-%m-%d") if self.dated else ahead
+        if not self.dated:
+            return ahead
+        return pd.array([self.date_at(each).isoformat() if np.isfinite(each) else None for each in ahead], dtype="str")
+
+    @cached_property
+    def _origin(self) -> datetime:
+        return self.days.moment(self.today).to_pydatetime()
+
+    def date_at(self, ahead: float) -> date:
+        """By the wall clock, so that a week ahead is the same weekday across a clock change."""
+        return (self._origin + timedelta(days=min(ahead, LAST_DAY - self.today))).date()
+
+    def ahead_of(self, day: date) -> float:
+        """The start of that day."""
+        return (datetime(day.year, day.month, day.day) - self._origin) / timedelta(days=1)
+
+    def working_day(self, real_today: date) -> date:
+        """The first day on which anything can still be ordered or done."""
+        return max(real_today, self.date_at(0)) if self.in_service else self.date_at(0)
 
     def lag(self, asset: str) -> float:
         """The time that it has run since its last reading, as far as that is known."""
-        return self.silences.get(asset, 0.0) * self.usage.get(asset, 0.0)
+        return max(self.silences.get(asset, 0.0), 0.0) * self.usage.get(asset, 0.0)
 
     def day_of(self, asset: str, life: float) -> float:
         """When a life that counts from the last reading ends. NaN without a usage rate."""
@@ -75,16 +100,33 @@ def make_calendar(records: Records, today: date | None, usage: float | None, arr
         last = dict.fromkeys(read, days[0] if days else 0.0)
         last |= {asset: day for day, (_, assets) in zip(days, arrivals, strict=True) for asset in assets}
         rates = {a: float(rate) for a, record in read.items() if (rate := record.attributes.get(USAGE, usage))}
-    now = max(last.values(), default=0.0) if today is None else records.clock.time_of(pd.Timestamp(today))
+    newest = max(last.values(), default=days[-1] if days else 0.0)
+    now = newest if today is None else records.clock.time_of(pd.Timestamp(today))
     silences = {asset: max(now - day, 0.0) for asset, day in last.items() if asset in read}
+    for asset, record in read.items():
+        if (fitted := record.replaced_at) is not None and asset in rates:
+            # A new part's life counts from its fitting, which may be later than any reading.
+            silences[asset] = now - last[asset] - (fitted - float(record.times[-1])) / rates[asset]
 
-    def is_stale(record: Record) -> bool:
-        if record.removed or record.logged_as_failed or silences[record.asset] == 0:
-            return False
+    def patience(record: Record) -> float:
         gaps = np.diff(record.times if records.clock.dates else np.unique(days))
         if len(gaps) == 0:
             gaps = np.diff(record.times) / rates[record.asset] if record.asset in rates else gaps
-        patience = max(_USUAL_GAPS * np.median(gaps), _LONG_GAPS * np.quantile(gaps, 0.9)) if len(gaps) else np.inf
-        return bool(silences[record.asset] > patience)
+        return _patience(gaps)
 
-    return Calendar(records.clock, now, silences, rates, frozenset(a for a, each in read.items() if is_stale(each)))
+    def is_stale(record: Record) -> bool:
+        if record.removed or record.logged_as_failed or silences[record.asset] <= 0:
+            return False
+        return silences[record.asset] > patience(record)
+
+    # The fleet's data comes as often as its readings or its imports, whichever is rarer.
+    paces = [patience(record) for record in islice(read.values(), _SAMPLED)], [_patience(np.diff(np.unique(days)))]
+    known = [float(np.median(finite)) for each in paces if (finite := [pace for pace in each if pace < np.inf])]
+    whole = max(_LEAST_PATIENCE, *known) if known else _FRESH_IMPORT
+    in_service = today is None and bool(days) and days[-1] - newest <= max(whole, _FRESH_IMPORT)
+    stale = frozenset(asset for asset, record in read.items() if is_stale(record))
+    return Calendar(records.clock, now, silences, rates, stale, newest, whole, in_service)
+
+
+def _patience(gaps: FloatArray) -> float:
+    return float(max(_USUAL_GAPS * np.median(gaps), _LONG_GAPS * np.quantile(gaps, 0.9))) if len(gaps) else np.inf

@@ -100,6 +100,17 @@ def fleet_answer(
     return answer, " ".join(aside for aside in asides if aside)
 
 
+def failure_time_text(asset_risk: AssetRisk, calendar: Calendar, units: Units) -> str:
+    """The median, as a date where the asset has dates."""
+    forecast = asset_risk.forecast
+    if not asset_risk.running:
+        return "–"
+    life = float(forecast.quantiles(0.5))
+    if math.isfinite(day := calendar.day_of(asset_risk.asset, life)):
+        return day_text(day, calendar)
+    return f"In {life_text(max(life - asset_risk.lag, 0), forecast, units, asset_risk.lag)}"
+
+
 def day_text(day: float, calendar: Calendar) -> str:
     stamp = calendar.days.moment(min(day, LAST_DAY))
     return f"{stamp.day} {stamp:%b %Y}"

@@ -21,6 +21,7 @@ from prognostics.fleet.backtesting import Replay
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.resolve import resolve
 from prognostics.fleet.settings_preview import SettingsPreview
 from prognostics.fleet.spec import FleetSpec
 from prognostics.models.forecasting import past_alert
@@ -28,7 +29,8 @@ from prognostics.models.model import ForecastSettings, Simulation
 from prognostics.models.registry import find_model
 from prognostics.planning.asset_risk import AssetRisk, by_urgency, usual_horizon
 from prognostics.planning.calendar import Calendar, make_calendar
-from prognostics.planning.counts import Groupings, groupings
+from prognostics.planning.counts import Groupings, groupings, period_ends, usual_period
+from prognostics.planning.plan import usual_plan_horizon
 from prognostics.planning.tables import asset_risks_table
 from prognostics.presentation.units import Units
 from prognostics.readings.tables.events import Event
@@ -95,6 +97,13 @@ class OpenFleet:
         return usual_horizon(self.records)
 
     @cached_property
+    def reach(self) -> float:
+        """How far every forecast looks, at the least: far enough for the Fleet and Plan pages as they open."""
+        calendar, within = self.calendar, self.usual_horizon
+        last_period = float(period_ends(calendar, usual_period(calendar, within), within)[-1])
+        return max(within, max(last_period, usual_plan_horizon(calendar, within)) * calendar.fastest_pace)
+
+    @cached_property
     def groupings(self) -> Groupings:
         return groupings(self.records.by_asset.values())
 
@@ -111,7 +120,8 @@ class OpenFleet:
 
     def forecast(self, asset: str, within: float | None = None) -> Forecast:
         """Looking at least `within` past the asset's last reading."""
-        simulation = Simulation.parse({"within": within})
+        Simulation.parse({"within": within})
+        simulation = Simulation(within=max(within or 0.0, self.calendar.lag(asset) + self.reach))
         key = "forecast", self.model.version, self._key(self.record(asset).asset, simulation)
         return self.cache.get(key, lambda: self.forecaster.forecast(asset, simulation))
 
@@ -122,7 +132,8 @@ class OpenFleet:
     def asset_risks(self, within: float, progress: Progress = no_progress) -> list[AssetRisk]:
         """Every asset's, most urgent first. `within` counts from the fleet's today."""
         Simulation.parse({"within": within})
-        ahead = {asset: Simulation(within=within + self.calendar.lag(asset)) for asset in self.records.by_asset}
+        reach = max(within, self.reach)
+        ahead = {asset: Simulation(within=reach + self.calendar.lag(asset)) for asset in self.records.by_asset}
         summaries = self._summaries(ahead, progress)
         return by_urgency(self._asset_risk(asset, summary, within) for asset, summary in summaries.items())
 
@@ -206,8 +217,11 @@ class OpenFleet:
 
     def _asset_risk(self, asset: str, forecast: ForecastSummary, within: float) -> AssetRisk:
         calendar, alerted = self.calendar, past_alert(forecast, self.settings(asset), self.spec.direction)
-        timing = calendar.lag(asset), calendar.pace(asset), self.forecaster.fleet.age(asset)
-        return AssetRisk(self.records.by_asset[asset], forecast, within, *timing, asset in calendar.stale, alerted)
+        record = self.records.by_asset[asset]
+        age = self.forecaster.fleet.age(asset) if record.replaced_at is None else 0.0
+        gap = record.span / max(len(record.times) - 1, 1)
+        timing = calendar.lag(asset), calendar.pace(asset), age
+        return AssetRisk(record, forecast, within, *timing, asset in calendar.stale, alerted, gap)
 
     def _summaries(self, simulations: Mapping[str, Simulation], progress: Progress) -> dict[str, ForecastSummary]:
         """By asset. Those of one fleet model are one entry in the cache, which is far quicker than one each."""
@@ -259,6 +273,19 @@ def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress
     return _OPEN.get(
         _state(cache, fleet.stored), lambda: fleet
     )  # if it was just refitted, it will be asked for as such
+
+
+def open_earlier(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress) -> OpenFleet | None:
+    """As it stood before its last import of readings, with today's settings. None if there was no such import."""
+    with workspace.reading() as connection:
+        if (last := last_import(connection, stored.id)) is None or not stored.previous_file:
+            return None
+        events = events_of(connection, stored.id, last.id)
+        arrivals = [each for each in arrivals_of(connection, stored.id) if each[0] < last.imported_at]
+    data = replace(load_data(workspace, stored, stored.previous_file), events=events)
+    spec = resolve(data, stored.request, cache, progress)
+    then = replace(stored, file=stored.previous_file, fitted_file=stored.previous_file)
+    return OpenFleet(workspace, cache, then, data, data, fit_models(data, spec, cache, progress), arrivals, None)
 
 
 def opening(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[bool]:

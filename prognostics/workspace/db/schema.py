@@ -1,6 +1,19 @@
 """The tables as the newest migration leaves them."""
 
-from sqlalchemy import JSON, Boolean, Column, DateTime, Float, ForeignKey, Integer, MetaData, Table, Text
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    Column,
+    Date,
+    DateTime,
+    Float,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
 
 metadata = MetaData()
 
@@ -100,6 +113,84 @@ acknowledgements = Table(
     Column("by", Text, nullable=False),
     Column("at", DateTime, nullable=False),
     Column("concerns", JSON, nullable=False),
+)
+
+issues = Table(
+    "issues",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _fleet_id(),
+    Column("issued_at", DateTime, nullable=False),
+    Column("basis", JSON, nullable=False),  # the state of the fleet that it was made from
+    Column("today", Float, nullable=False),  # the fleet's, in days since 1970
+    Column("reconstructed", Boolean, nullable=False),
+    Column("digest", JSON, nullable=False),  # for the Overview
+    Column("record", JSON),  # the backtest's verdict; NULL until it has run
+    Column("facts", JSON, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+issued_forecasts = Table(
+    "issued_forecasts",
+    metadata,
+    Column("issue_id", Integer, ForeignKey("issues.id", ondelete="CASCADE"), primary_key=True),
+    Column("asset", Text, primary_key=True),
+    Column("figures", JSON, nullable=False),
+)
+
+# Only for a fleet's newest issue.
+issued_curves = Table(
+    "issued_curves",
+    metadata,
+    Column("issue_id", Integer, ForeignKey("issues.id", ondelete="CASCADE"), primary_key=True),
+    Column("knots", LargeBinary, nullable=False),  # of every asset's distribution, as plain arrays
+)
+
+# No row says "done". A job is done while the log holds its replacement, so undoing that opens it again.
+work_orders = Table(
+    "work_orders",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _fleet_id(),
+    Column("asset", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("assignee", Text, nullable=False),
+    Column("note", Text, nullable=False),
+    Column("changed_by", Text, nullable=False),
+    Column("due_on", Date),  # as the plan had it when the order was last saved
+    Column("booked_for", Date),
+    Column("part_due", Date),
+    Column("part", Text, nullable=False),  # its own: none, ordered or arrived
+    Column("part_due_time", Float),  # on the readings' clock, for a fleet with no dates
+    Column("fitted_time", Float, nullable=False),  # of the part to be replaced; only a later replacement closes it
+    Column("last_event_id", Integer, nullable=False),  # and only one that was logged after this event
+    Column("changed_at", DateTime, nullable=False),
+    Column("revision", Integer, nullable=False),  # so that a stale page cannot overwrite a colleague's change
+    sqlite_autoincrement=True,
+)
+
+# Rows are only added. The stock is the newest count, less the jobs done since then.
+stock_counts = Table(
+    "stock_counts",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _fleet_id(),
+    Column("on_hand", Integer, nullable=False),
+    Column("last_event_id", Integer, nullable=False),
+    Column("by", Text, nullable=False),
+    Column("at", DateTime, nullable=False),
+)
+
+# Spare parts that are on order for no particular job.
+deliveries = Table(
+    "deliveries",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _fleet_id(),
+    Column("quantity", Integer, nullable=False),
+    Column("due_on", Date),
+    Column("by", Text, nullable=False),
+    sqlite_autoincrement=True,
 )
 
 accounts = Table(

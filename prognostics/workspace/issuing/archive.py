@@ -1,0 +1,243 @@
+"""Issues in the workspace. The newest keeps its whole distributions; older ones keep quantiles, and are thinned."""
+
+import io
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from prognostics.core.cache import Cache
+from prognostics.core.data.clock import Clock
+from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.records import Record
+from prognostics.core.data.rul_distribution import RulDistribution
+from prognostics.planning.asset_risk import AssetRisk
+from prognostics.planning.calendar import Calendar
+from prognostics.workspace.db.schema import issued_curves, issued_forecasts, issues
+from prognostics.workspace.db.store import Workspace, load_fleet
+from prognostics.workspace.issuing.issue import Basis, Digest, FleetFacts, Inputs, Issue, UrgentAsset
+
+# Kept of every forecast. They hold the edges of Watch and Act, so an old urgency is exact at any horizon.
+_KEPT_QUANTILES = np.array([0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995])
+_NEWEST_KEPT = 10
+_THINNING = ((31, 1), (366, 7), (np.inf, 30))  # up to so many days old, one issue is kept for each so many days
+_ISSUES = Cache(12)  # a stored issue never changes
+
+_FORECAST_FIELDS = ("model", "last_time", "level", "weibull_intervals")
+_RISK_FIELDS = ("lag", "pace", "age", "silent", "alerted", "gap")
+
+
+class IssueEntry(NamedTuple):
+    """An issue as it is listed."""
+
+    id: int
+    issued_at: datetime  # UTC
+    basis: Basis
+    today: float  # the fleet's, in days since 1970
+    reconstructed: bool
+
+
+class Standing(NamedTuple):
+    """A fleet's newest issue, in brief."""
+
+    entry: IssueEntry
+    digest: Digest
+    record: Sequence[str] | None  # the newest verdict of a backtest, its tone and its sentence
+    checked: bool  # whether that verdict is this issue's own
+
+
+def latest_issue(workspace: Workspace, fleet_id: int) -> Issue | None:
+    """None if the fleet has never been forecast. It may be out of date: see `Issue.is_current`."""
+    with workspace.reading() as connection:
+        newest = select(issues.c.id, issues.c.issued_at).filter_by(fleet_id=fleet_id).order_by(issues.c.id.desc())
+        if (row := connection.execute(newest.limit(1)).first()) is None:
+            return None
+        return _ISSUES.get((workspace.folder, *row), lambda: load_issue(connection, row.id))
+
+
+def list_issues(connection: Connection, fleet_id: int) -> list[IssueEntry]:
+    """Oldest first."""
+    rows = select(*(issues.c[name] for name in IssueEntry._fields)).filter_by(fleet_id=fleet_id)
+    return [_entry(row) for row in connection.execute(rows.order_by(issues.c.id))]
+
+
+def load_issue(connection: Connection, issue_id: int, assets: Collection[str] | None = None) -> Issue:
+    """Whole, or with only some of its assets."""
+    head = connection.execute(select(issues).filter_by(id=issue_id)).one()
+    rows = select(issued_forecasts.c.asset, issued_forecasts.c.figures).filter_by(issue_id=issue_id)
+    knots = None
+    if assets is None:
+        knots = connection.scalar(select(issued_curves.c.knots).filter_by(issue_id=issue_id))
+    else:
+        rows = rows.where(issued_forecasts.c.asset.in_(assets))
+    found = sorted(connection.execute(rows), key=lambda row: row.figures["place"])
+    facts = FleetFacts(**head.facts["fleet"])
+    curves = _unpacked(knots) if knots else (None for _ in found)
+    asset_risks = [_asset_risk(*row, facts.within, curve) for row, curve in zip(found, curves, strict=True)]
+    inputs = {row.asset: Inputs(*row.figures["inputs"]) for row in found}
+    entry, calendar = _entry(head), _calendar(head.facts["calendar"], dict(map(tuple, found)))
+    return Issue(
+        head.id, head.fleet_id, entry.issued_at, entry.basis, facts, calendar, asset_risks, inputs, head.reconstructed
+    )
+
+
+def standings(workspace: Workspace) -> dict[int, Standing]:
+    """By fleet, for those that have ever been forecast."""
+    newest = select(func.max(issues.c.id)).group_by(issues.c.fleet_id)
+    wanted = [issues.c[name] for name in (*IssueEntry._fields, "fleet_id", "digest", "record")]
+    verdicts = select(issues.c.fleet_id, issues.c.record)
+    with workspace.reading() as connection:
+        rows = connection.execute(select(*wanted).where(issues.c.id.in_(newest))).all()
+        checked = connection.execute(verdicts.where(issues.c.id.in_(newest.where(issues.c.record.is_not(None)))))
+        records = {row.fleet_id: row.record for row in checked}
+
+    def digest(stored: Mapping[str, Any]) -> Digest:
+        return Digest(**{**stored, "urgent": [UrgentAsset(*each) for each in stored["urgent"]]})
+
+    return {
+        row.fleet_id: Standing(_entry(row), digest(row.digest), records.get(row.fleet_id), row.record is not None)
+        for row in rows
+    }
+
+
+def store_issue(workspace: Workspace, issue: Issue) -> Issue:
+    """Unless another process has meanwhile stored this state of the fleet, or a later one."""
+    knots = _packed([each.forecast.rul for each in issue.asset_risks])
+    rows = [
+        {"asset": each.asset, "figures": _figures(each, issue) | {"place": place}}
+        for place, each in enumerate(issue.asset_risks)
+    ]
+    with workspace.changing() as connection:
+        stored, earlier = load_fleet(connection, issue.fleet_id), list_issues(connection, issue.fleet_id)
+        if earlier and _supersedes(last := earlier[-1], issue):
+            return replace(issue, id=last.id)
+        head = {
+            **{name: getattr(issue, name) for name in ("fleet_id", "issued_at", "basis", "reconstructed")},
+            "today": issue.calendar.today,
+            "digest": vars(issue.digest(stored)),
+            "facts": {"fleet": asdict(issue.facts), "calendar": _calendar_facts(issue.calendar)},
+        }
+        issue_id = connection.execute(insert(issues).values(**head)).lastrowid
+        connection.execute(insert(issued_forecasts).values(issue_id=issue_id), rows)
+        connection.execute(delete(issued_curves).where(issued_curves.c.issue_id.in_([each.id for each in earlier])))
+        connection.execute(insert(issued_curves).values(issue_id=issue_id, knots=knots))
+        entries = list_issues(connection, issue.fleet_id)
+        connection.execute(
+            delete(issues).where(issues.c.id.in_({each.id for each in entries} - worth_keeping(entries)))
+        )
+    key = workspace.folder, issue_id, issue.issued_at.replace(tzinfo=None)
+    return _ISSUES.get(key, lambda: replace(issue, id=issue_id))
+
+
+def store_record(workspace: Workspace, issue_id: int, words: Sequence[str]) -> None:
+    with workspace.changing() as connection:
+        connection.execute(update(issues).filter_by(id=issue_id).values(record=list(words)))
+
+
+def baseline(entries: Sequence[IssueEntry]) -> IssueEntry | None:
+    """What the last of them is compared with: the last issue of the earlier readings, or else the first issue."""
+    before = (each for each in reversed(entries) if each.basis.file != entries[-1].basis.file)
+    return next(before, entries[0] if len(entries) > 1 else None)
+
+
+def worth_keeping(entries: Sequence[IssueEntry]) -> set[int]:
+    """The newest few, the baseline, and the last of each day, then week, then month of the fleet's own calendar."""
+    last_of_period = {}
+    for each in entries:
+        days = next(days for oldest, days in _THINNING if entries[-1].today - each.today <= oldest)
+        last_of_period[days, each.today // days] = each.id
+    compared = baseline(entries)
+    return {
+        *last_of_period.values(),
+        *(each.id for each in entries[-_NEWEST_KEPT:]),
+        *([compared.id] if compared else []),
+    }
+
+
+def _supersedes(stored: IssueEntry, issue: Issue) -> bool:
+    later = stored.basis.edition > issue.basis.edition or stored.basis.revision > issue.basis.revision
+    return later or stored.basis == issue.basis
+
+
+def _entry(row: Any) -> IssueEntry:
+    return IssueEntry(row.id, row.issued_at.replace(tzinfo=UTC), Basis(*row.basis), row.today, row.reconstructed)
+
+
+def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
+    record, forecast, calendar = asset_risk.record, asset_risk.forecast, issue.calendar
+    return {
+        **{name: getattr(forecast, name) for name in (*_FORECAST_FIELDS, "status", "notes")},
+        **{name: getattr(asset_risk, name) for name in _RISK_FIELDS},
+        "horizon": forecast.rul and forecast.rul.horizon,
+        "quantiles": forecast.rul and forecast.rul.quantiles(_KEPT_QUANTILES).tolist(),
+        "restarts": record.restarts[-1:],
+        "failures": record.failures[-1:],
+        "removed": record.removed,
+        "attributes": dict(record.attributes),
+        "silence": calendar.silences.get(record.asset),
+        "usage": calendar.usage.get(record.asset),
+        "inputs": issue.inputs[record.asset],
+    }
+
+
+def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np.ndarray | None) -> AssetRisk:
+    rul = None
+    if figures["horizon"] is not None:
+        if knots is None:
+            knots = np.array([figures["quantiles"], _KEPT_QUANTILES])[:, np.isfinite(figures["quantiles"])]
+        rul = RulDistribution(knots[0], knots[1], figures["horizon"])
+    own = {name: figures[name] for name in _FORECAST_FIELDS}
+    forecast = ForecastSummary(Status(figures["status"]), rul=rul, notes=tuple(figures["notes"]), **own)
+    record = Record(
+        asset,
+        np.zeros(0),
+        np.zeros(0),
+        last_row=-1,
+        restarts=tuple(figures["restarts"]),
+        failures=tuple(figures["failures"]),
+        removed=figures["removed"],
+        attributes=figures["attributes"],
+    )
+    return AssetRisk(record, forecast, within, **{name: figures[name] for name in _RISK_FIELDS})
+
+
+def _calendar_facts(calendar: Calendar) -> dict[str, Any]:
+    own = {name: getattr(calendar, name) for name in ("today", "newest", "patience", "in_service")}
+    return own | {"dates": calendar.clock.dates, "zone": calendar.clock.zone and str(calendar.clock.zone)}
+
+
+def _calendar(facts: Mapping[str, Any], by_asset: Mapping[str, Mapping[str, Any]]) -> Calendar:
+    def known(name: str) -> dict[str, float]:
+        return {asset: figures[name] for asset, figures in by_asset.items() if figures[name] is not None}
+
+    clock = Clock(facts["dates"], pd.Timestamp(0, tz=facts["zone"]).tz)
+    stale = frozenset(asset for asset, figures in by_asset.items() if figures["silent"])
+    freshness = facts["newest"], facts["patience"], facts["in_service"]
+    return Calendar(clock, facts["today"], known("silence"), known("usage"), stale, *freshness)
+
+
+def _packed(lives: Sequence[RulDistribution | None]) -> bytes:
+    """Most assets share one list of chances, which is then stored once."""
+    empty = np.zeros(0)
+    lists: dict[bytes, int] = {}
+    picks = [lists.setdefault((rul.chances if rul else empty).astype(float).tobytes(), len(lists)) for rul in lives]
+    np.savez(
+        file := io.BytesIO(),
+        times=np.concatenate([rul.times if rul else empty for rul in lives]),
+        chances=np.frombuffer(b"".join(lists)),
+        sizes=[len(each) // empty.itemsize for each in lists],
+        picks=picks,
+    )
+    return file.getvalue()
+
+
+def _unpacked(packed: bytes) -> Iterator[np.ndarray]:
+    with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
+        times, chances, sizes, picks = (arrays[name] for name in ("times", "chances", "sizes", "picks"))
+    lists = np.split(chances, np.cumsum(sizes)[:-1])
+    for own, pick in zip(np.split(times, np.cumsum(sizes[picks])[:-1]), picks, strict=True):
+        yield np.array([own, lists[pick]])

@@ -1,0 +1,180 @@
+"""An issue: every asset's forecast for one state of a fleet, with all that is needed to show it without the fleet."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime
+from functools import cached_property
+from typing import NamedTuple, Self
+
+from prognostics.core.data.records import Record
+from prognostics.core.hashing import code_version, fingerprint
+from prognostics.core.progress import Progress
+from prognostics.evaluation.cases import typical_life
+from prognostics.planning.asset_risk import AssetRisk, Urgency, by_urgency
+from prognostics.planning.calendar import Calendar
+from prognostics.planning.counts import Count, Groupings, groupings
+from prognostics.presentation.sentences import failure_time_text
+from prognostics.presentation.units import Units
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.open_fleet import OpenFleet
+
+_MOST_IN_DIGEST = 12  # urgent assets of one fleet; the Overview lists no more than this in all
+
+
+class Basis(NamedTuple):
+    """The state of a stored fleet that an issue was made from. The issue is current while this holds."""
+
+    file: str
+    fitted_file: str
+    edition: int
+    revision: int
+    details: str
+    code: str
+
+    @classmethod
+    def of(cls, stored: StoredFleet) -> Self:
+        details = fingerprint(stored.details.model_dump_json(exclude={"plan", "description"}))
+        return cls(stored.file, stored.fitted_file, stored.edition, stored.revision, details, code_version())
+
+
+class Inputs(NamedTuple):
+    """Short hashes of what one asset's forecast was made from. They tell why it changed."""
+
+    readings: str
+    log: str
+    settings: str
+
+
+@dataclass(frozen=True)
+class FleetFacts:
+    """What an issue knows of the fleet as a whole."""
+
+    within: float  # the usual horizon, by which urgency is judged
+    level: float  # of the intervals, in percent
+    model: str
+    fit: str  # the fleet model's version
+    used: str  # the column, direction and limit, in a sentence
+    typical_life: float | None  # in the readings' unit; None until an asset has failed
+
+
+class UrgentAsset(NamedTuple):
+    """One line of the Overview's list."""
+
+    asset: str
+    urgency: str
+    chance: float
+    days_left: float  # the median; infinite if unknown
+    when: str
+    site: str
+
+
+@dataclass(frozen=True)
+class Digest:
+    """The little that the Overview needs of an issue, so that it reads fifty as fast as one."""
+
+    counts: Mapping[str, int]  # by urgency
+    expected: float  # failures within the horizon
+    horizon: str  # in words
+    urgent: list[UrgentAsset]
+    newest_reading: str  # its date; for hours or cycles, that of its import
+    patience: float  # days with no reading after which the data has stopped
+    fixed_today: str  # the date from which the plan counts; empty if it follows the real calendar
+
+
+@dataclass(frozen=True, eq=False)
+class Issue:
+    """The forecasts of one state of a fleet. Their records hold no readings."""
+
+    id: int  # 0 until it is stored
+    fleet_id: int
+    issued_at: datetime  # UTC
+    basis: Basis
+    facts: FleetFacts
+    calendar: Calendar
+    asset_risks: list[AssetRisk]  # over the usual horizon, most urgent first
+    inputs: Mapping[str, Inputs]
+    reconstructed: bool = False  # made afterwards, for readings that were superseded before anyone forecast them
+
+    def is_current(self, stored: StoredFleet) -> bool:
+        return self.basis == Basis.of(stored)
+
+    @cached_property
+    def by_asset(self) -> dict[str, AssetRisk]:
+        return {each.asset: each for each in self.asset_risks}
+
+    @cached_property
+    def groupings(self) -> Groupings:
+        return groupings(each.record for each in self.asset_risks)
+
+    def units(self, stored: StoredFleet) -> Units:
+        details = stored.details
+        return Units(self.calendar.clock, details.value_label, details.value_unit, details.time_unit)
+
+    def looks_as_far_as(self, within: float) -> bool:
+        lives = ((each.forecast.rul, each.lag) for each in self.asset_risks if each.running)
+        return all(rul.horizon >= (lag + within) * (1 - 1e-9) for rul, lag in lives if rul)
+
+    def over(self, within: float) -> list[AssetRisk]:
+        """With urgency judged by another horizon."""
+        if within == self.facts.within:
+            return self.asset_risks
+        return by_urgency(replace(each, within=within) for each in self.asset_risks)
+
+    def digest(self, stored: StoredFleet) -> Digest:
+        calendar, units, level = self.calendar, self.units(stored), self.facts.level
+
+        def line(each: AssetRisk) -> UrgentAsset:
+            days = each.interval(level)[1] / each.pace if calendar.dated and each.running else math.inf
+            when = failure_time_text(each, calendar, units)
+            return UrgentAsset(each.asset, each.urgency, each.chance, days, when, each.site)
+
+        pressing = [each for each in self.asset_risks if each.urgency in (Urgency.ACT, Urgency.WATCH) or each.news]
+        return Digest(
+            counts=Counter(each.urgency.value for each in self.asset_risks),
+            expected=Count.within_horizon(self.asset_risks, level).expected,
+            horizon=units.duration(self.facts.within, 6),
+            urgent=[line(each) for each in pressing[:_MOST_IN_DIGEST]],
+            newest_reading=calendar.date_at(calendar.newest - calendar.today).isoformat(),
+            patience=calendar.patience,
+            fixed_today="" if calendar.in_service else calendar.working_day(date.min).isoformat(),
+        )
+
+
+def make_issue(fleet: OpenFleet, progress: Progress) -> Issue:
+    """Not yet stored."""
+    settings, logs = fleet.settings(), log_hashes(fleet.data.events)
+    facts = FleetFacts(
+        within=fleet.usual_horizon,
+        level=settings.interval_level,
+        model=settings.model,
+        fit=fleet.model.version,
+        used=str(fleet.spec),
+        typical_life=typical_life(fleet.replay.training) if fleet.has_failures else None,
+    )
+    stored, recipe = fleet.stored, fleet.stored.recipe
+
+    def inputs(record: Record) -> Inputs:
+        # As they were saved and read: a learned limit, or a fitted recipe's values, belong to the fit.
+        chosen = stored.chosen, stored.chosen_by_asset.get(record.asset), record.attributes, recipe
+        read = record.signals.rows if record.signals else record.values
+        return Inputs(_short(record.times, read), logs.get(record.asset, ""), _short(*chosen))
+
+    asset_risks = fleet.asset_risks(fleet.usual_horizon, progress)
+    hashes = {each.asset: inputs(each.record) for each in asset_risks}
+    light = [replace(each, record=each.record.without_readings()) for each in asset_risks]
+    return Issue(0, stored.id, datetime.now(UTC), Basis.of(stored), facts, fleet.calendar, light, hashes)
+
+
+def log_hashes(events: Iterable[Event]) -> dict[str, str]:
+    """By asset, for those that have a log."""
+    logs: dict[str, list[tuple[float, str]]] = {}
+    for event in events:
+        logs.setdefault(event.asset, []).append((event.time, event.kind))
+    return {asset: _short(log) for asset, log in logs.items()}
+
+
+def _short(*parts: object) -> str:
+    return fingerprint(*parts)[:12]

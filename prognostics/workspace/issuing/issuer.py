@@ -1,0 +1,126 @@
+"""Issuing a fleet's forecasts: at once, in the background, or whenever a fleet has changed."""
+
+import logging
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from prognostics.core.cache import Cache
+from prognostics.core.errors import InputError
+from prognostics.core.progress import Progress, no_progress
+from prognostics.presentation.sentences import record_words
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.issuing.archive import latest_issue, standings, store_issue, store_record
+from prognostics.workspace.issuing.issue import Basis, Issue, make_issue
+from prognostics.workspace.jobs import Job, Jobs
+from prognostics.workspace.open_fleet import open_earlier, open_fleet
+
+_LOOK_EVERY = 2.0  # seconds between looks for a changed fleet, which another process may have changed
+_RETRY_AFTER = 600.0  # seconds before a fleet that could not be forecast is tried again unasked
+
+_ISSUING, _CHECKING = Jobs(at_once=4), Jobs(at_once=1)
+_TURNS = Cache(256)  # a lock for each fleet, so that its issues are made in order
+_faults: dict[tuple[object, ...], tuple[float, str]] = {}  # when and why a fleet's state could not be forecast
+
+
+def issue_forecasts(workspace: Workspace, cache: Cache, fleet_id: int, progress: Progress = no_progress) -> Issue:
+    """The issue of the fleet as it now stands, made and stored first if need be."""
+    with _TURNS.get((workspace.folder, fleet_id), threading.Lock):
+        stored, last = workspace.fleet(fleet_id), latest_issue(workspace, fleet_id)
+        if last and last.is_current(stored):
+            return last
+        if last is None:
+            _reconstruct(workspace, cache, stored, progress)
+        issue = make_issue(open_fleet(workspace, cache, stored, progress), progress)
+        with suppress(InputError):  # a full or read-only workspace can still be looked at
+            return store_issue(workspace, issue)
+        return issue
+
+
+def issuing(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[Issue]:
+    """`issue_forecasts` in the background, shared by everyone who asks."""
+    last, state = latest_issue(workspace, stored.id), _state(workspace, stored)
+
+    def work(progress: Progress) -> Issue:
+        try:
+            return issue_forecasts(workspace, cache, stored.id, progress)
+        except InputError as error:
+            _faults[state] = time.monotonic(), str(error)
+            raise
+
+    return _ISSUING.get((cache, state, last and last.id), work)
+
+
+def fault_of(workspace: Workspace, stored: StoredFleet) -> str:
+    """Why the fleet, as it stands, could not be forecast a short while ago. Empty if nothing went wrong."""
+    when, why = _faults.get(_state(workspace, stored), (0.0, ""))
+    return why if time.monotonic() - when < _RETRY_AFTER else ""
+
+
+def check_record(workspace: Workspace, cache: Cache, fleet_id: int, progress: Progress = no_progress) -> Sequence[str]:
+    """Backtest the fleet's model, and keep the verdict with the current issue."""
+    issue = issue_forecasts(workspace, cache, fleet_id, progress)
+    fleet = open_fleet(workspace, cache, workspace.fleet(fleet_id), progress)
+    check = fleet.track_record(fleet.settings())
+    try:
+        words = record_words(check.outcome() if check else None)
+    except InputError as error:
+        words = ("Unchecked", "unknown", str(error))
+    with suppress(InputError):
+        store_record(workspace, issue.id, words)
+    return words
+
+
+def catch_up(workspace: Workspace, cache: Cache, fleets: Sequence[StoredFleet]) -> Job[Any] | None:
+    """The next piece of work that these fleets need, begun if it has not been: first issues, then backtests.
+
+    One piece at a time, so that it leaves the server to its users. None when there is nothing to do.
+    """
+    issued, sound = standings(workspace), [fleet for fleet in fleets if not fault_of(workspace, fleet)]
+    for fleet in sound:
+        if fleet.id not in issued or issued[fleet.id].entry.basis != Basis.of(fleet):
+            job = issuing(workspace, cache, fleet)
+            if job.running:
+                return job
+            if job.error:
+                _faults[_state(workspace, fleet)] = time.monotonic(), job.error
+    for fleet in sound:
+        if fleet.id in issued and not issued[fleet.id].checked:
+            key = workspace.folder, issued[fleet.id].entry.id
+            check = _CHECKING.get(key, lambda progress, own=fleet.id: check_record(workspace, cache, own, progress))  # type: ignore[misc]
+            if check.running:
+                return check
+    return None
+
+
+def keep_issued(workspace: Workspace, cache: Cache) -> None:
+    """For the life of the process, issue each fleet that changes. The demos wait until someone looks at them."""
+
+    def watch() -> None:
+        while True:
+            job = None
+            try:
+                job = catch_up(workspace, cache, [fleet for fleet in workspace.fleets() if not fleet.simulated])
+            except InputError as error:
+                logging.getLogger("wearline").debug("Forecasts cannot be issued: %s", error)
+            if job:
+                job.wait(_LOOK_EVERY)
+            else:
+                time.sleep(_LOOK_EVERY)
+
+    threading.Thread(target=watch, name="issuer", daemon=True).start()
+
+
+def _state(workspace: Workspace, stored: StoredFleet) -> tuple[object, ...]:
+    return workspace.folder, stored.id, Basis.of(stored)
+
+
+def _reconstruct(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress) -> None:
+    """A fleet that had two imports before its first issue still has a change to show."""
+    with suppress(InputError):  # the earlier readings may be too few to forecast
+        if earlier := open_earlier(workspace, cache, stored, progress):
+            store_issue(workspace, replace(make_issue(earlier, progress), reconstructed=True))
