@@ -3,13 +3,13 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint benchmark browser
+.PHONY: run test lint benchmark browser postgres
 
 # Flags go in ARGS: make run ARGS="--port 8060"
 run: $(VENV)/installed
 	$(BIN)/wearline serve $(if $(CI),,--open) $(ARGS)
 
-test: $(VENV)/installed-dev browser
+test: $(VENV)/installed-dev browser postgres
 	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/installed-dev
@@ -27,6 +27,14 @@ browser:
 		&& [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
 		echo "Installing Chromium and its driver"; \
 		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium chromium-driver >/dev/null; \
+	fi
+
+# The tests start a server of their own. Without one, they say how to get it.
+postgres:
+	@if ! { command -v initdb || ls /usr/lib/postgresql/*/bin/initdb; } >/dev/null 2>&1 \
+		&& [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
+		echo "Installing PostgreSQL"; \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq postgresql >/dev/null; \
 	fi
 
 $(VENV)/installed: requirements.txt pyproject.toml

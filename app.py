@@ -1,25 +1,23 @@
 """Builds the dashboard. `python app.py` serves it, and takes the flags of `wearline serve`."""
 
+import mimetypes
 import sys
 from pathlib import Path
+from typing import Any
 
 from dash import Dash, Input, dcc, html, page_container
 
 from components.common.ids import ShellIds
-from pages._server import access as _access
-from pages._server import downloads as _downloads
-from pages._server import file_routes as _file_routes
-from pages._server import monitoring as _monitoring
-from pages._shared import address as _address
-from pages._shared import context as _context
-from pages._shared import logbook as _logbook
-from pages._shared import record as _record
-from pages._shared import waiting as _waiting
+from pages._server import downloads, file_routes, monitoring, openapi, receiving
+from pages._server.access import guard
+from pages._server.listening import listen
+from pages._shared import address, context, logbook, record, waiting
 from prognostics.cli.main import command
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.stored.accounts import Access
+from prognostics.workspace.unattended.schedule import keep_running
 
 HERE = Path(__file__).resolve().parent
 
@@ -37,9 +35,12 @@ _INDEX = """<!DOCTYPE html>
 
 def build_app(folder: Path, access: Access | None = None) -> Dash:
     """Call once per process: Dash hands the pages' callbacks to the first app only."""
+    # Windows takes these from its registry, where another program may have called a script plain text.
+    for kind, ending in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
+        mimetypes.add_type(kind, ending)
     workspace = Workspace(folder)
     if workspace.is_unused():
-        add_demos(workspace, _context.DEMOS)
+        add_demos(workspace, context.DEMOS)
     app = Dash(
         "app",
         use_pages=True,
@@ -60,13 +61,21 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
             html.Div(id=ShellIds.TOAST),
         ]
     )
-    _context.attach(app.server, open_cache())
-    _access.guard(app.server, workspace, access or Access())
-    for routed in (_downloads, _file_routes, _monitoring):
+    context.attach(app.server, open_cache())
+    guard(app.server, workspace, access or Access())
+    for routed in (downloads, file_routes, monitoring, openapi, receiving):
         app.server.register_blueprint(routed.routes)
-    for part in (_address, _logbook, _record, _waiting):
+    for part in (address, logbook, record, waiting):
         part.register_callbacks()
     return app
+
+
+def start(folder: Path, access: Access, host: str, port: int) -> Any:
+    """The server, ready to `run`, with its sources and alerts at work."""
+    app = build_app(folder, access).server
+    server = listen(app, access, host, port)
+    keep_running(app.extensions["wearline.workspace"], app.extensions["wearline.cache"])
+    return server
 
 
 if __name__ == "__main__":

@@ -10,16 +10,21 @@ from dash.development.base_component import Component
 from components.common.headlines import headline
 from components.common.ids import ManageIds, ShellIds, member
 from components.common.shell import export_links, fleet_context, heading, href
-from components.common.widgets import button, link_button
+from components.common.widgets import button, link_button, notice
 from components.data.manage import details_card, history_card, imports_card, model_card
+from components.data.unattended import Connection, connections_card
 from pages._shared.actions import action, go_to, pressed_name
 from pages._shared.context import Content, Query, stored_at, stored_page, workspace
 from prognostics.core.wording import counted, quoted
 from prognostics.presentation.units import typed_number
+from prognostics.workspace.db.files import DamagedReadingsError
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 from prognostics.workspace.importing.imports import imports_of, set_undone
 from prognostics.workspace.loading import load_data
 from prognostics.workspace.stored.saved_settings import restore_settings, settings_history
+from prognostics.workspace.stored.tokens import tokens_of
+from prognostics.workspace.unattended.destinations import destinations_of
+from prognostics.workspace.unattended.sources import sources_of, utc_now
 
 dash.register_page(__name__, path="/manage", name="Manage", title="Manage · Wearline", in_menu=False)
 
@@ -31,7 +36,10 @@ def layout(**query: str) -> Component:
 def _content(stored: StoredFleet, _query: Query) -> Content:
     imports = imports_of(workspace(), stored.id)
     size = f"{counted(stored.assets, 'asset')} and {counted(stored.readings, 'reading')}"
-    dated = load_data(workspace(), stored).clock.dates
+    try:
+        dated, damage = load_data(workspace(), stored).clock.dates, None
+    except DamagedReadingsError as error:  # the fleet can still be renamed or deleted
+        dated, damage = False, notice(str(error), "error")
     warning = f"Delete {quoted(stored.name)}, with its readings, log and saved settings? This cannot be undone."
     return {}, [
         heading(
@@ -43,12 +51,30 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
             link_button("Add a file", href("/data", fleet=stored.id, into=stored.id), "primary edits"),
             button("Delete the fleet", ManageIds.DELETE, "danger tall edits"),
         ),
+        damage,
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
         html.Div([details_card(stored, dated=dated), model_card(stored)], className="pair two"),
+        connections_card(_connections(stored)),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
         dcc.Store(ManageIds.REVISION, data=stored.revision),
         dcc.ConfirmDialog(ManageIds.CONFIRM, message=warning),
     ]
+
+
+def _connections(stored: StoredFleet) -> list[Connection]:
+    found = []
+    for source in sources_of(workspace(), stored.id):
+        kind = f"{'A folder' if source.settings.folder else 'A database'}, read every {source.settings.every:g} min"
+        found.append(Connection(source.name, kind, source.state(utc_now()), source.delivered_at, source.error))
+    posted = {each.imported_by: each.imported_at for each in reversed(imports_of(workspace(), stored.id))}
+    for token in (each for each in tokens_of(workspace()) if each.fleet_id in (None, stored.id)):
+        last = posted.get(token.author)
+        found.append(Connection(token.name, "A system that may send data", "working" if last else "not yet used", last))
+    with workspace().reading() as connection:
+        for place in (each for each in destinations_of(connection) if each.covers(stored)):
+            remark = f"{counted(place.waiting, 'message')} will be tried again." if place.failed_tries else ""
+            found.append(Connection(place.name, f"Alerts by {place.service}", place.state, place.last_sent_at, remark))
+    return found
 
 
 _ADDRESS = State(ShellIds.ADDRESS, "data")

@@ -5,12 +5,15 @@ The names in `__all__` are the whole public interface. Every submodule is privat
 
 from typing import TYPE_CHECKING
 
+from prognostics.core.compiled_code import ensure_a_folder_for_compiled_code
 from prognostics.core.errors import InputError
 
 if TYPE_CHECKING:
     from prognostics.api import fit_fleet, forecast_fleet, health_indicator, read_readings
 
 __all__ = ["InputError", "fit_fleet", "forecast_fleet", "health_indicator", "read_readings"]
+
+ensure_a_folder_for_compiled_code()
 
 
 def __getattr__(name: str) -> object:

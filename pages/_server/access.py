@@ -1,7 +1,7 @@
 """Who may ask, and from where. Every request passes through here, so a new route or callback is closed by default."""
 
-import hashlib
 import logging
+import threading
 import time
 from collections import deque
 from dataclasses import dataclass
@@ -16,38 +16,44 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.stored.accounts import (
     Access,
     Account,
+    account_in_session,
     account_name,
     accounts_of,
+    end_session,
     session_key,
+    start_session,
     verified_account,
 )
+from prognostics.workspace.stored.tokens import tokens_of
 
 LOOPBACK_NAMES = ("127.0.0.1", "localhost", "[::1]")
 OPEN_PATHS = {"/health", "/sign-in", "/assets/base.css", "/assets/widgets.css", "/assets/icons/logo.svg"}
+TAKES_TOKENS = "receiving"  # the name of the blueprint through which other systems send data
 _FORM = Path(__file__).with_name("sign_in.html")
 _MOST_MISSES, _MISS_KEPT = 10, 300  # for one name from one address, in so many seconds
 _HEADERS = {"X-Frame-Options": "DENY", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
 
 _log = logging.getLogger("wearline")
 _routes = Blueprint("access", __name__)
-_misses: deque[tuple[float, str | None, str]] = deque(maxlen=10_000)
+_misses: deque[tuple[float, str, str]] = deque(maxlen=10_000)
+_turns = [threading.Lock() for _ in range(64)]
 
 
 @dataclass(frozen=True, eq=False)
 class _User(UserMixin):  # type: ignore[misc]
-    """An account, as flask-login wants it."""
+    """An account in one session, as flask-login wants it."""
 
     account: Account
+    secret: str
 
     def get_id(self) -> str:
-        """With a trace of the password, so that changing it ends every session."""
-        return f"{self.account.name}:{hashlib.sha256(self.account.password_hash.encode()).hexdigest()[:16]}"
+        return self.secret
 
 
 def guard(server: Flask, workspace: Workspace, access: Access) -> None:
-    def load(session_id: str) -> _User | None:
-        account = accounts_of(workspace).get(session_id.partition(":")[0])
-        return _User(account) if account and _User(account).get_id() == session_id else None
+    def load(secret: str) -> _User | None:
+        account = account_in_session(workspace, secret)
+        return _User(account, secret) if account else None
 
     LoginManager(server).user_loader(load)
     server.extensions["wearline.workspace"] = workspace
@@ -64,6 +70,7 @@ def set_access(server: Flask, access: Access) -> None:
         TRUSTED_HOSTS=[*LOOPBACK_NAMES, *access.names],
         SECRET_KEY=session_key(server.extensions["wearline.workspace"]) if access.passwords else None,
         SESSION_COOKIE_NAME="wearline",
+        SESSION_COOKIE_PATH=access.path or "/",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=access.proxy is not None,
     )
@@ -81,6 +88,20 @@ def signed_in() -> Account | None:
     return account
 
 
+def client_address() -> str:
+    """Behind the proxy, the address that it added last. Any before that are only the client's word."""
+    forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()[:60]
+    return forwarded if forwarded and request.remote_addr == _access().proxy else request.remote_addr or ""
+
+
+def refusal_of_a_large_body() -> int | None:
+    """The status for a request that may not send one, judged by its headers alone."""
+    if _admit() is not None:
+        return 401
+    account = signed_in()
+    return 403 if request.method == "PUT" and account and account.role != "editor" else None
+
+
 def can_sign_out() -> bool:
     return _access().passwords
 
@@ -95,6 +116,8 @@ def _admit() -> ResponseReturnValue | None:
     origin = urlsplit(request.headers.get("Origin", f"//{own_host}"))
     if origin.netloc != own_host and (origin.hostname not in access.names or access.proxy is None):
         return "This request came from another site's page, so it is refused.", 403
+    if request.blueprint == TAKES_TOKENS:  # with or without sign-in
+        return _admit_by_token()
     if not access.needs_user or request.path in OPEN_PATHS:
         return None
     g.account = _named_by_proxy(access) if access.user_header else _with_password()
@@ -106,9 +129,18 @@ def _admit() -> ResponseReturnValue | None:
         return "Give a user's name and password.", 401, {"WWW-Authenticate": 'Basic realm="Wearline"'}
     if request.method != "GET" or request.path.startswith(("/_dash", "/assets/")):
         return "Sign in first.", 401
-    if request.accept_mimetypes.best == "text/html":
+    if "text/html" in request.accept_mimetypes.values():  # a page, and not an icon that the browser asks for
         session["wanted"] = "/" + request.full_path.lstrip("/\\\t\r\n").removesuffix("?")  # never another site
-    return redirect("/sign-in")
+    return _redirect("/sign-in")
+
+
+def _admit_by_token() -> ResponseReturnValue | None:
+    given = request.authorization
+    if given and given.type == "bearer" and (found := tokens_of(whole_workspace(), given.token or "")):
+        g.token = found[0]
+        return None
+    remedy = "Send a token of `wearline tokens` in the header Authorization: Bearer TOKEN."
+    return {"error": remedy}, 401, {"WWW-Authenticate": "Bearer"}
 
 
 def _named_by_proxy(access: Access) -> Account | None:
@@ -126,17 +158,26 @@ def _with_password() -> Account | None:
 
 
 def _verified(name: str, password: str) -> Account | None:
-    if _locked_out(name):
-        return None
-    if (account := verified_account(whole_workspace(), name, password)) is None:
-        _misses.append((time.monotonic(), request.remote_addr, account_name(name)[:120]))
-        _log.warning("A sign-in as %r from %s failed", name[:120], request.remote_addr)
-    return account
+    with _turns[hash(_asker(name)) % len(_turns)]:  # or tries made at once would all pass the count
+        if _locked_out(name):
+            return None
+        if (account := verified_account(whole_workspace(), name, password)) is None:
+            _misses.append((time.monotonic(), *_asker(name)))
+            _log.warning("A sign-in as %r from %s failed", name[:120], client_address())
+        return account
+
+
+def _asker(name: str) -> tuple[str, str]:
+    return client_address(), account_name(name)[:120]
 
 
 def _locked_out(name: str) -> bool:
-    since, asker = time.monotonic() - _MISS_KEPT, (request.remote_addr, account_name(name)[:120])
+    since, asker = time.monotonic() - _MISS_KEPT, _asker(name)
     return sum(miss[0] > since and miss[1:] == asker for miss in list(_misses)) >= _MOST_MISSES
+
+
+def _redirect(path: str) -> ResponseReturnValue:
+    return redirect(request.script_root + path)
 
 
 def _with_headers(response: Response) -> Response:
@@ -147,13 +188,13 @@ def _with_headers(response: Response) -> Response:
 @_routes.route("/sign-in", methods=["GET", "POST"])
 def sign_in() -> ResponseReturnValue:
     if not _access().passwords:
-        return redirect("/")
+        return _redirect("/")
     name, fault = request.form.get("name", ""), ""
     if request.method == "POST":
         if account := _verified(name, request.form.get("password", "")):
-            login_user(_User(account))
+            login_user(_User(account, start_session(whole_workspace(), account)))
             _log.info("%r signed in", account.name)
-            return redirect(session.pop("wanted", "/"))
+            return _redirect(session.pop("wanted", "/"))
         fault = "Too many tries. Wait five minutes." if _locked_out(name) else "That name or password is wrong."
     return render_template_string(_FORM.read_text(encoding="utf-8"), fault=fault), 401 if fault else 200
 
@@ -161,5 +202,6 @@ def sign_in() -> ResponseReturnValue:
 @_routes.post("/sign-out")
 def sign_out() -> ResponseReturnValue:
     if _access().passwords:
+        end_session(whole_workspace(), current_user.get_id())
         logout_user()
-    return redirect("/")
+    return _redirect("/")

@@ -5,7 +5,7 @@ import time
 
 from flask import Blueprint, Response, g, request
 
-from pages._server.access import signed_in, whole_workspace
+from pages._server.access import client_address, signed_in, whole_workspace
 from prognostics.core.errors import InputError
 
 _SLOW = 3.0  # seconds
@@ -33,6 +33,6 @@ def start_clock() -> None:
 def log_request(response: Response) -> Response:
     seconds, account = time.perf_counter() - g.get("started", time.perf_counter()), signed_in()
     level = logging.WARNING if response.status_code >= 400 else logging.INFO if seconds > _SLOW else logging.DEBUG
-    who = account.name if account else request.remote_addr
+    who = account.name if account else client_address()
     _log.log(level, "%r %s %r: %d in %.0f ms", who, request.method, request.path, response.status_code, 1e3 * seconds)
     return response

@@ -14,7 +14,7 @@ from prognostics.core.settings import Settings
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
 from prognostics.readings.options import ReadOptions
-from prognostics.workspace.db.store import DATABASE, Workspace
+from prognostics.workspace.db.store import DATABASE, Workspace, database_is_lost
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -81,7 +81,8 @@ def workspace_folder(given: Path | None) -> Path:
 
 def existing_workspace(given: Path | None) -> Workspace:
     """A slip in the path must not quietly start a new one."""
-    if not ((folder := workspace_folder(given)) / DATABASE).is_file():
+    folder = workspace_folder(given)
+    if not (folder / DATABASE).is_file() and not database_is_lost(folder):
         raise InputError(f"There is no workspace in {folder}. Check --workspace.")
     return Workspace(folder)
 

@@ -18,6 +18,11 @@ _SUBCOMMANDS = {
     "imports": "List a fleet's imports, or undo one.",
     "backup": "Write the workspace to one file.",
     "restore": "Make a workspace from a backup.",
+    "check": "Verify a workspace or a backup, and say how to mend it.",
+    "sources": "List, add or remove the folders and databases that fleets are fed from.",
+    "sync": "Fetch from the sources, and send the alerts that are due.",
+    "tokens": "List, add or revoke the tokens with which other systems send data.",
+    "alerts": "List, add, try or remove the places that alerts go to.",
     "users": "List, add or remove the people who may sign in.",
     "serve": "Serve the dashboard.",
 }
@@ -25,6 +30,11 @@ _SUBCOMMANDS = {
 
 class _LoadedOnUse(TyperGroup):
     """Lists placeholders, and puts the real command in the place of the one that is called."""
+
+    def main(self, *given: Any, **options: Any) -> Any:
+        # On Windows, arguments would be expanded as file patterns, the "*" of --sheet "*" included.
+        options["windows_expand_args"] = False
+        return super().main(*given, **options)
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         name, placeholder, rest = super().resolve_command(ctx, args)

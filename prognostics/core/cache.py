@@ -31,7 +31,7 @@ class _Entry:
 class Cache:
     """The last `size` results in memory, and all of them in the store if there is one.
 
-    A result that many threads ask for at once is computed once. A pickled cache arrives empty, with no store.
+    A result that many threads ask for at once is computed once. A pickled cache takes along only its store.
     """
 
     def __init__(self, size: int, store: Store | None = None) -> None:
@@ -39,8 +39,8 @@ class Cache:
         self._entries: dict[Hashable, _Entry] = {}
         self._lock = threading.Lock()
 
-    def __reduce__(self) -> tuple[type["Cache"], tuple[int]]:
-        return Cache, (self._size,)
+    def __reduce__(self) -> tuple[type["Cache"], tuple[int, Store | None]]:
+        return Cache, (self._size, self._store)
 
     def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         entry = self._entry(key)

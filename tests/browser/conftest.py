@@ -2,8 +2,8 @@ import os
 import threading
 
 import pytest
-from waitress.server import create_server
 
+from pages._server.listening import listen
 from prognostics.models.registry import parse_settings
 from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports
@@ -19,7 +19,7 @@ def dashboard(request):
             pytest.fail(f"Browser tests may not be skipped in CI. {HOW_TO_INSTALL}")
         pytest.skip(f"The browser tests were skipped. {HOW_TO_INSTALL}")
     server = request.getfixturevalue("server")
-    listener = create_server(server, host="127.0.0.1", port=0, threads=8)
+    listener = listen(server, server.config["ACCESS"], "127.0.0.1", 0)
     threading.Thread(target=listener.run, daemon=True).start()
     server.address = f"http://127.0.0.1:{listener.effective_port}"
     return server

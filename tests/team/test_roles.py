@@ -126,10 +126,14 @@ def test_no_callback_lets_a_viewer_change_anything(workspace, new_fleet, signed_
     assert changing - {"redo"} == CHANGES
 
 
-def test_the_only_route_that_stores_anything_is_closed_to_viewers(server, signed_in_as):
+TAKES_A_TOKEN = "/api/fleets/<int:fleet_id>/<any(readings, events):holds>"
+
+
+def test_the_routes_that_store_anything_are_closed_to_viewers(server, signed_in_as):
     writing = {rule.rule for rule in server.url_map.iter_rules() if rule.methods - {"GET", "HEAD", "OPTIONS"}}
-    assert writing == {"/_dash-update-component", "/_wearline/upload", "/sign-in", "/sign-out"}
+    assert writing == {"/_dash-update-component", "/_wearline/upload", "/sign-in", "/sign-out", TAKES_A_TOKEN}
     assert signed_in_as("viewer").put("/_wearline/upload", data=FILE).status_code == 403
+    assert signed_in_as("editor").post("/api/fleets/1/readings", data=FILE).status_code == 401
     assert "token" in signed_in_as("editor").put("/_wearline/upload", data=FILE).json
 
 

@@ -1,8 +1,12 @@
 import logging
+import socket
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from typer.testing import CliRunner
 
+from pages._server.listening import listen
 from prognostics.cli.main import command
 from prognostics.workspace.db.store import DATABASE, Workspace
 from prognostics.workspace.stored.accounts import accounts_of, remove_account, save_account
@@ -95,3 +99,59 @@ def test_the_command_keeps_a_password_only_as_a_hash(tmp_path):
     assert "planner: editor" in CliRunner().invoke(command, words, input="a long password\n" * 2).stdout
     assert accounts_of(Workspace(tmp_path))["planner"].password_hash.startswith("scrypt:")
     assert not any(b"a long password" in path.read_bytes() for path in tmp_path.glob(f"{DATABASE}*"))
+
+
+def test_a_shared_link_survives_the_sign_in_in_chrome(server, serve_with):
+    serve_with(passwords=True)
+    client = server.test_client()
+    chrome = "text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,image/webp,image/apng,*/*;q=0.8,"
+    client.get("/asset?fleet=1&asset=HR-102", headers={"Accept": chrome + "application/signed-exchange;v=b3;q=0.7"})
+    client.get("/favicon.ico", headers={"Accept": "image/avif,image/webp,image/*,*/*;q=0.8"})
+    answer = client.post("/sign-in", data={"name": "viewer", "password": "password of the viewer"})
+    assert answer.location == "/asset?fleet=1&asset=HR-102"
+
+
+def test_a_copy_of_the_cookie_dies_at_sign_out_and_other_sessions_live(server, signed_in_as):
+    client, elsewhere, copy = signed_in_as("viewer"), signed_in_as("viewer"), server.test_client()
+    copy.set_cookie("wearline", client.get_cookie("wearline").value)
+    assert copy.get("/_dash-layout").status_code == 200
+    client.post("/sign-out")
+    assert [each.get("/_dash-layout").status_code for each in (copy, elsewhere)] == [401, 200]
+
+
+def test_a_new_password_keeps_the_role(tmp_path):
+    words = ["users", "--workspace", str(tmp_path), "--add", "planner"]
+    CliRunner().invoke(command, [*words, "--role", "editor"], input="a long password\n" * 2)
+    assert "planner: editor" in CliRunner().invoke(command, words, input="another password\n" * 2).stdout
+
+
+def test_behind_the_proxy_one_client_locks_out_only_itself(server, workspace, serve_with):
+    serve_with(passwords=True, proxy="127.0.0.1")
+    save_account(workspace, "script", "viewer", "password of the script")
+
+    def ask(password, forwarded):
+        headers = {"X-Forwarded-For": forwarded}
+        return server.test_client().get("/api/fleets", auth=("script", password), headers=headers).status_code
+
+    for k in range(10):
+        ask("an old password", f"198.51.100.{k}, 192.0.2.1")  # only the last address is the proxy's word
+    assert [ask("password of the script", client) for client in ("192.0.2.1", "192.0.2.2")] == [401, 200]
+
+
+def test_tries_made_at_once_do_not_pass_the_limit(server, serve_with, caplog):
+    serve_with(passwords=True)
+    with caplog.at_level(logging.WARNING, "wearline"), ThreadPoolExecutor(16) as pool:
+        list(pool.map(lambda k: server.test_client().get("/api/fleets", auth=("crowd", f"guess {k}")), range(16)))
+    assert caplog.text.count("A sign-in as 'crowd'") == 10
+
+
+@pytest.mark.parametrize(("role", "status"), [(None, 401), ("viewer", 403), ("editor", 100)])
+@pytest.mark.parametrize("size", ["Content-Length: 900000000", "Transfer-Encoding: chunked"])
+def test_a_large_upload_is_judged_before_any_of_it_is_read(server, signed_in_as, role, status, size):
+    cookie = signed_in_as(role).get_cookie("wearline").value if role else ""
+    listener = listen(server, server.config["ACCESS"], "127.0.0.1", 0)
+    threading.Thread(target=listener.run, daemon=True).start()
+    head = f"PUT /_wearline/upload HTTP/1.1\r\nHost: localhost\r\nCookie: wearline={cookie}\r\n{size}\r\n"
+    with socket.create_connection(("127.0.0.1", int(listener.effective_port)), timeout=20) as client:
+        client.sendall(f"{head}Expect: 100-continue\r\n\r\n".encode())
+        assert client.recv(100).startswith(b"HTTP/1.1 %d" % status)

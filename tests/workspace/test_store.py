@@ -18,8 +18,11 @@ from prognostics.workspace.db.database import FORMAT_VERSION, open_database
 from prognostics.workspace.db.schema import metadata
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing import imports
+from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.loading import load_data
+from prognostics.workspace.mending import find_faults
 from prognostics.workspace.stored.saved_settings import restore_settings, save_settings, settings_history
+from tests.simulated import leak
 
 
 def save(workspace, fleet, asset="A", for_fleet=False, **values):
@@ -115,12 +118,18 @@ def test_deleting_removes_the_readings_and_never_reuses_the_id(workspace, add):
         workspace.fleet(fleet.id)
 
 
-def test_only_our_own_abandoned_files_are_swept(workspace, add):
-    kept = [workspace.folder / "readings" / name for name in (add().file, "mine.parquet")]
-    for path in [*kept, workspace.folder / "readings" / f"{'0' * 32}.parquet"]:
+def test_only_files_that_the_database_has_superseded_are_swept(workspace, add):
+    fleet = add()
+    for step in range(3):
+        imports.add_import(workspace, fleet.id, ImportBatch("b.csv", leak(asset=f"new {step}")))
+    strangers = [workspace.folder / "readings" / name for name in ("mine.parquet", f"{'0' * 32}.parquet")]
+    before = stored_files(workspace)
+    for path in [*before, *strangers]:
         path.touch()
         os.utime(path, (0, 0))
-    assert sorted(stored_files(Workspace(workspace.folder))) == sorted(kept)
+    after = set(stored_files(Workspace(workspace.folder)))
+    assert (after >= set(strangers), len(set(before) - after)) == (True, 1)  # the first merge; the second is `previous`
+    assert find_faults(workspace)[0].what.startswith("No fleet accounts for 1 readings file")
 
 
 def test_the_migrations_build_the_declared_schema(tmp_path):

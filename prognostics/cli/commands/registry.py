@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from prognostics.cli.commands import backtest, backup, forecast, importing, indicator, plan, serve, users
+from prognostics.cli.commands import backtest, backup, forecast, importing, indicator, plan, serve, unattended, users
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "forecast": forecast.forecast,
@@ -15,6 +15,11 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "imports": importing.imports,
     "backup": backup.backup,
     "restore": backup.restore,
+    "check": backup.check,
+    "sources": unattended.sources,
+    "sync": unattended.sync,
+    "tokens": unattended.tokens,
+    "alerts": unattended.alerts,
     "users": users.users,
     "serve": serve.serve,
 }

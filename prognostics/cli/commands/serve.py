@@ -8,15 +8,11 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from waitress.server import create_server
 
 from prognostics.cli.flags import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
-from prognostics.readings.formats.limits import LARGEST_FILE
 from prognostics.workspace.stored.accounts import Access, accounts_of
-
-_THREADS = 16
 
 
 def _team(text: str, *names: str) -> Any:
@@ -47,18 +43,16 @@ def serve(
         raise InputError("Say by which host name or address users reach this server, with --name.")
     if sign_in and not any(each.password_hash for each in accounts_of(existing_workspace(workspace)).values()):
         raise InputError("Nobody could sign in. Add a user first: wearline users --add NAME --role editor")
-    dashboard = _dashboard(folder, access)
-    behind: dict[str, Any] = (
-        {"trusted_proxy": access.proxy, "trusted_proxy_headers": "x-forwarded-proto"} if proxy else {}
-    )
-    limits: dict[str, Any] = {"threads": _THREADS, "max_request_body_size": 2 * LARGEST_FILE}
+    _find_the_dashboard()
+    from app import start
+
     try:
-        server = create_server(dashboard.server, host=str(listening), port=port, **limits, **behind)
+        server = start(folder, access, str(listening), port)
     except OSError as error:
         raise InputError(
             f"Port {port} on {shown} cannot be used: {error.strerror}. Pick another with --port."
         ) from None
-    address = f"http://{names[0] if listening.is_unspecified else shown}:{server.effective_port}"  # type: ignore[union-attr]
+    address = f"http://{names[0] if listening.is_unspecified else shown}:{server.effective_port}{access.path}"
     typer.echo(f"Wearline is at {address}\nWorkspace: {folder}\nPress Ctrl+C to stop.", err=True)
     _start_logging(verbose)
     if not listening.is_loopback and not proxy:
@@ -68,13 +62,10 @@ def serve(
     server.run()
 
 
-def _dashboard(folder: Path, access: Access) -> Any:
+def _find_the_dashboard() -> None:
     """Its code lies inside the package once installed, and beside it in a clone."""
     package = Path(__file__).parents[2]
     sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))
-    from app import build_app
-
-    return build_app(folder, access)
 
 
 def _ip(text: str, flag: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address:
@@ -87,5 +78,3 @@ def _ip(text: str, flag: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address:
 def _start_logging(verbose: bool) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("wearline").setLevel(logging.DEBUG if verbose else logging.INFO)
-    # A page asks for several files at once, and waitress would warn about each short queue.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)

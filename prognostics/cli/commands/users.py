@@ -14,8 +14,9 @@ def users(
     workspace: WorkspaceFlag = None,
     add: Annotated[str | None, typer.Option(metavar="NAME", help="Add a user, or change one.")] = None,
     role: Annotated[
-        Literal["viewer", "editor"], typer.Option(help="Viewers read and try sliders; editors import and save.")
-    ] = "viewer",
+        Literal["viewer", "editor"] | None,
+        typer.Option(help="Viewers read and try sliders; editors import and save.", show_default="as it is, or viewer"),
+    ] = None,
     password: Annotated[bool, typer.Option(help="Ask for a new password. A proxy's users need none.")] = True,
     remove: Annotated[str | None, typer.Option(metavar="NAME", help="Remove a user.")] = None,
 ) -> None:

@@ -1,52 +1,87 @@
-"""The whole workspace as one zip file, and back."""
+"""The whole workspace as one zip file, and back. Every readings file is verified on both ways."""
 
 import os
 import shutil
 import sqlite3
 import zipfile
 import zlib
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import IO
 
 from prognostics.core.errors import InputError
-from prognostics.workspace.db.files import READINGS, is_readings_name
+from prognostics.workspace.db.files import READINGS, DamagedReadingsError, is_readings_name
 from prognostics.workspace.db.store import DATABASE, Workspace, files_in_use
 
 
 def back_up(workspace: Workspace, target: Path) -> None:
-    """Safe while the dashboard runs. An earlier backup of that name stays until the new one is whole."""
+    """Safe while the dashboard runs. An earlier backup of that name stays until the new one is whole and sound."""
     if target.exists() and not _is_backup(target):
         raise InputError(f"{target} exists and is no Wearline backup. Pick another name.")
-    # The write lock keeps a fleet from being deleted halfway through.
-    with workspace.changing() as connection:
-        try:
-            with TemporaryDirectory(dir=target.parent, prefix=".wearline-") as scratch:
-                _pack(workspace, files_in_use(connection), Path(scratch)).replace(target)
-        except (OSError, sqlite3.Error) as error:
-            raise InputError(f"{target} could not be written: {error}. Check the folder and its free space.") from None
+    partial_copy = target.with_name(f".{target.name}.partial")
+    try:
+        # A file with no name, so that a backup that is killed leaves nothing behind.
+        with TemporaryFile(dir=target.parent) as packed:
+            with workspace.changing() as connection:  # the write lock keeps a fleet from being deleted halfway through
+                _pack(workspace, files_in_use(connection), packed)
+            packed.seek(0)
+            _write_privately(packed, partial_copy)
+        partial_copy.replace(target)
+    except DamagedReadingsError as error:
+        raise InputError(f"No backup was written, and any earlier one is kept. {error}") from None
+    except OSError as error:
+        with suppress(OSError):
+            partial_copy.unlink()
+        raise InputError(
+            f"{target} could not be written: {error.strerror}. Check the folder and its free space."
+        ) from None
 
 
 def restore_backup(backup: Path, folder: Path) -> Workspace:
     """Into a folder that is absent or empty, so that nothing is ever overwritten."""
-    if not _is_backup(backup):
-        raise InputError(f"{backup} is no Wearline backup. Name a file that `wearline backup` wrote.")
     try:
         if folder.exists() and any(folder.iterdir()):
             raise InputError(f"{folder} is not empty. Restore into a new folder with --workspace.")
         folder.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=folder.parent, prefix=".wearline-") as scratch:
-            _unpack(backup, unpacked := Path(scratch) / "workspace")
+        with unpacked(backup, folder.parent) as copy:
+            with copy.reading() as connection:
+                names = files_in_use(connection)
+            for name in names:
+                copy.files.read_readings(name)
             if folder.exists():  # it may be a mount point, so it is filled and not replaced; the database comes last
                 for name in (READINGS, DATABASE):
-                    shutil.move(unpacked / name, folder / name)
+                    shutil.move(copy.folder / name, folder / name)
             else:
-                unpacked.rename(folder)
-    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError):
-        raise InputError(f"{backup} is damaged. Nothing was restored. Use another backup.") from None
+                copy.folder.rename(folder)
+    except DamagedReadingsError as error:
+        raise InputError(
+            f"Some readings in {backup} are {error.fault}. Nothing was restored. Use another backup, or ask "
+            f"`wearline check {backup}` what this one still holds."
+        ) from None
     except OSError as error:
         raise InputError(f"{folder} could not be written: {error.strerror}. Check its free space.") from None
     return Workspace(folder)
+
+
+@contextmanager
+def unpacked(backup: Path, beside: Path | None = None) -> Iterator[Workspace]:
+    """A backup as a passing workspace. A readings file that cannot be taken out of it is missing there."""
+    if not _is_backup(backup):
+        raise InputError(f"{backup} is no Wearline backup, or is cut short. Name a file that `wearline backup` wrote.")
+    with TemporaryDirectory(dir=beside, prefix=".wearline-") as scratch, zipfile.ZipFile(backup) as archive:
+        (folder := Path(scratch) / "workspace").mkdir(mode=0o700)
+        # Only under names of our own making, so that none can become a path.
+        wanted = [name for name in archive.namelist() if is_readings_name(name.removeprefix(f"{READINGS}/"))]
+        for name in (DATABASE, *wanted):
+            try:
+                archive.extract(name, folder)
+            except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+                if name == DATABASE:
+                    raise InputError(f"{backup} is damaged. Nothing was restored. Use another backup.") from None
+                (folder / name).unlink(missing_ok=True)
+        yield Workspace(folder)
 
 
 def _is_backup(path: Path) -> bool:
@@ -57,31 +92,17 @@ def _is_backup(path: Path) -> bool:
         return False
 
 
-def _pack(workspace: Workspace, files: set[str], scratch: Path) -> Path:
-    with (
-        closing(sqlite3.connect(workspace.folder / DATABASE)) as live,
-        closing(sqlite3.connect(scratch / "db")) as copy,
-    ):
-        live.backup(copy)
-    with (packed := scratch / "backup").open("wb") as file:
-        packed.chmod(0o600)
-        with zipfile.ZipFile(file, "w") as archive:
-            archive.write(scratch / "db", DATABASE, zipfile.ZIP_DEFLATED)
-            for name in sorted(files):
-                archive.write(workspace.folder / READINGS / name, f"{READINGS}/{name}")
+def _pack(workspace: Workspace, files: set[str], target: IO[bytes]) -> None:
+    if faults := workspace.database_faults():
+        raise InputError(f"No backup was written, as the database is damaged: {faults[0]}. Run `wearline check`.")
+    with zipfile.ZipFile(target, "w") as archive, closing(sqlite3.connect(workspace.folder / DATABASE)) as database:
+        archive.writestr(DATABASE, database.serialize(), zipfile.ZIP_DEFLATED)
+        for name in sorted(files):
+            archive.writestr(f"{READINGS}/{name}", workspace.files.verified(name))
+
+
+def _write_privately(content: IO[bytes], path: Path) -> None:
+    with open(path, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        shutil.copyfileobj(content, file)
         file.flush()
         os.fsync(file.fileno())
-    return packed
-
-
-def _unpack(backup: Path, folder: Path) -> None:
-    """Only the files that its database names, and only under names of our own making."""
-    folder.mkdir(mode=0o700)
-    with zipfile.ZipFile(backup) as archive:
-        archive.extract(DATABASE, folder)
-        with Workspace(folder).reading() as connection:
-            names = files_in_use(connection)
-        for name in names:
-            if not is_readings_name(name):
-                raise KeyError(name)
-            archive.extract(f"{READINGS}/{name}", folder)

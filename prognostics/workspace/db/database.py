@@ -7,7 +7,7 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, 
 
 from prognostics.core.errors import InputError
 
-FORMAT_VERSION = 4  # the newest migration's revision
+FORMAT_VERSION = 5  # the newest migration's revision
 _WAIT_FOR_WRITER = 300  # seconds
 
 
@@ -36,6 +36,8 @@ def _configure(connection: sqlite3.Connection, _record: object) -> None:
     # sqlite3's own transactions leave out schema changes, so a failed migration would stay half done.
     connection.isolation_level = None
     connection.execute("PRAGMA foreign_keys = ON")
+    # A writer then lets others read until it commits, its own look-up of a checksum included.
+    connection.execute("PRAGMA cache_spill = OFF")
 
 
 def _begin(connection: Connection) -> None:

@@ -200,3 +200,74 @@ accounts = Table(
     Column("role", Text, nullable=False),
     Column("password_hash", Text, nullable=False),  # empty for someone whom only a proxy signs in
 )
+
+# Every readings file that this database has written. It deletes no other.
+readings_files = Table(
+    "readings_files",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("checksum", Integer),  # CRC-32; NULL if the file was already missing when checksums began
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("secret_hash", Text, primary_key=True),
+    Column("account", Text, ForeignKey("accounts.name", ondelete="CASCADE"), nullable=False),
+    Column("started_at", DateTime, nullable=False),
+)
+
+
+def _one_fleet_or_all() -> Column[int]:
+    return Column("fleet_id", Integer, ForeignKey("fleets.id", ondelete="CASCADE"), index=True)  # NULL is all
+
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("name", Text, primary_key=True),
+    _one_fleet_or_all(),
+    Column("secret_hash", Text, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+)
+
+sources = Table(
+    "sources",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    _fleet_id(),
+    Column("settings", JSON, nullable=False),
+    Column("position", JSON),
+    Column("added_at", DateTime, nullable=False),
+    Column("tried_at", DateTime),
+    Column("delivered_at", DateTime),
+    Column("error", Text, nullable=False),
+    sqlite_autoincrement=True,  # a run of a replaced source must never write to its successor
+)
+
+destinations = Table(
+    "destinations",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    _one_fleet_or_all(),
+    Column("service", Text, nullable=False),
+    Column("link", Text, nullable=False),  # the dashboard's address, as its readers reach it
+    Column("told", JSON, nullable=False),  # by fleet, the alerts that it has had and that still hold
+    Column("digest_at", DateTime, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# The outbox. A message is stored before it is sent, so an outage or a restart loses none.
+messages = Table(
+    "messages",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("destination_id", Integer, ForeignKey("destinations.id", ondelete="CASCADE"), nullable=False),
+    Column("title", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("tries", Integer, nullable=False),
+    Column("next_try_at", DateTime, nullable=False),
+    Column("sent_at", DateTime),
+)

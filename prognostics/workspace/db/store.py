@@ -8,29 +8,42 @@ from copy import copy
 from pathlib import Path
 from typing import Self
 
-from sqlalchemy import Connection, delete, select, text, union, update
+import pandas as pd
+from sqlalchemy import Connection, delete, insert, select, text, union, update
 from sqlalchemy.exc import DatabaseError
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
 from prognostics.workspace.db.database import open_database, writing
-from prognostics.workspace.db.files import StoredFiles
-from prognostics.workspace.db.schema import fleets, imports, settings
+from prognostics.workspace.db.files import StoredFiles, holds_readings
+from prognostics.workspace.db.schema import fleets, imports, readings_files, settings
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 
 DATABASE = "wearline.sqlite"
 _LONGEST_NAME = 120
 
 
+def database_is_lost(folder: Path) -> bool:
+    database = folder / DATABASE
+    return not (database.is_file() and database.stat().st_size) and holds_readings(folder)
+
+
 class Workspace:
     """A folder that holds fleets, as one user may use it."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, recovering: bool = False) -> None:
+        """Readings with no database beside them are refused, unless they are being recovered."""
+        if database_is_lost(folder) and not recovering:
+            raise InputError(
+                f"{folder} holds readings, but its database ({DATABASE}) is missing. Nothing was changed. "
+                "Put that file back, restore a backup into a new folder, or make fleets of the readings with "
+                "`wearline check --mend`."
+            )
         self.folder, self.user, self.may_edit = folder, _login_name(), True
         with self._explaining_faults():
             folder.mkdir(parents=True, exist_ok=True, mode=0o700)
             self._engine = open_database(folder / DATABASE)
-            self.files = StoredFiles(folder)
+            self.files = StoredFiles(folder, self._checksum_of)
         self.sweep()
 
     def used_by(self, user: str, *, may_edit: bool) -> Self:
@@ -51,6 +64,10 @@ class Workspace:
     def check(self) -> None:
         with self.reading() as connection:
             connection.execute(select(fleets.c.id).limit(1))
+
+    def database_faults(self) -> list[str]:
+        with self.reading() as connection:
+            return [fault for fault in connection.scalars(text("PRAGMA integrity_check")) if fault != "ok"]
 
     def fleets(self) -> list[StoredFleet]:
         """The user's own first, newest first; then the demos."""
@@ -90,10 +107,23 @@ class Workspace:
             self.files.remove_readings(file)
 
     def sweep(self) -> None:
+        """Only files that this database wrote and no longer uses. Any other may be all that is left of something."""
         with self.reading() as connection:
-            # A new database beside old readings means that the old one was lost; they are then all that is left.
-            if in_use := files_in_use(connection):
-                self.files.sweep(in_use)
+            superseded = files_accounted_for(connection) - files_in_use(connection)
+        self.files.sweep(superseded)
+
+    def write_readings(self, connection: Connection, table: pd.DataFrame) -> str:
+        """The new file's name. Its checksum is stored with the transaction."""
+        name, checksum = self.files.write_readings(table)
+        connection.execute(insert(readings_files).values(name=name, checksum=checksum))
+        gone = files_accounted_for(connection) - files_in_use(connection) - self.files.names()
+        connection.execute(delete(readings_files).where(readings_files.c.name.in_(gone)))
+        return name
+
+    def _checksum_of(self, name: str) -> int | None:
+        with self.reading() as connection:
+            checksum: int | None = connection.scalar(select(readings_files.c.checksum).filter_by(name=name))
+            return checksum
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -151,10 +181,19 @@ def files_in_use(connection: Connection) -> set[str]:
     return set(connection.scalars(union(*map(select, columns)))) - {""}
 
 
-def free_name(connection: Connection, name: str, own_id: int | None = None) -> str:
+def files_accounted_for(connection: Connection) -> set[str]:
+    return set(connection.scalars(select(readings_files.c.name)))
+
+
+def short_name(name: str, of_what: str) -> str:
     name = " ".join(name.split())
     if not 0 < len(name) <= _LONGEST_NAME:
-        raise InputError(f"Give the fleet a name of 1 to {_LONGEST_NAME} characters.")
+        raise InputError(f"Give the {of_what} a name of 1 to {_LONGEST_NAME} characters.")
+    return name
+
+
+def free_name(connection: Connection, name: str, own_id: int | None = None) -> str:
+    name = short_name(name, "fleet")
     if connection.scalar(select(fleets.c.id).filter_by(name=name)) not in (None, own_id):
         raise InputError(f"There is already a fleet named {quoted(name)}. Pick another name.")
     return name

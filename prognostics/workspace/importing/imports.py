@@ -31,7 +31,7 @@ def add_fleet(
     simulated: bool = False,
 ) -> StoredFleet:
     merge = apply(batch, None)
-    with _importing(workspace, f"started the fleet {name!r}") as (connection, write):
+    with importing(workspace, f"started the fleet {name!r}") as (connection, write):
         row = {"name": free_name(connection, name), "details": details.model_dump(mode="json"), "simulated": simulated}
         file = write(merge.table)
         files = {"file": file, "fitted_file": file, "previous_file": ""}
@@ -50,7 +50,7 @@ def preview_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> M
 
 def add_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> Import:
     # Merged under the write lock, so that of two imports at once the second builds on the first.
-    with _importing(workspace, f"imported {batch.source!r} into fleet {fleet_id}") as (connection, write):
+    with importing(workspace, f"imported {batch.source!r} into fleet {fleet_id}") as (connection, write):
         fleet = load_fleet(connection, fleet_id)
         old = workspace.files.read_readings(fleet.file)
         merge = apply(batch, old, events_of(connection, fleet_id))
@@ -66,12 +66,12 @@ def add_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> Impor
 
 def set_undone(workspace: Workspace, fleet_id: int, import_id: int, undone: bool) -> None:
     """The fleet becomes what it would be had the imports that still count been the only ones."""
-    with _importing(workspace, f"{'undid' if undone else 'redid'} import {import_id}") as (connection, write):
+    with importing(workspace, f"{'undid' if undone else 'redid'} import {import_id}") as (connection, write):
         fleet, own = load_fleet(connection, fleet_id), imports.c.fleet_id == fleet_id
         chosen = update(imports).where(own, imports.c.id == import_id).values(undone=undone).returning(imports.c.file)
         if (file := connection.scalar(chosen)) is None:
             raise InputError(f"{fleet.name} has no import {import_id}. Pick one from its list of imports.")
-        new_edition(connection, fleet_id, **(_rebuilt(workspace, connection, fleet, write) if file else {}))
+        new_edition(connection, fleet_id, **(rebuilt(workspace, connection, fleet, write) if file else {}))
 
 
 def imports_of(workspace: Workspace, fleet_id: int) -> list[Import]:
@@ -94,7 +94,7 @@ def arrivals_of(connection: Connection, fleet_id: int) -> list[tuple[datetime, l
     return [(when, assets) for k, (when, assets) in enumerate(found) if assets or k == 0]
 
 
-def _rebuilt(workspace: Workspace, connection: Connection, fleet: StoredFleet, write: Write) -> dict[str, object]:
+def rebuilt(workspace: Workspace, connection: Connection, fleet: StoredFleet, write: Write) -> dict[str, object]:
     counting = select(imports).filter_by(fleet_id=fleet.id, undone=False).where(imports.c.file != "")
     table = None
     for row in connection.execute(counting.order_by(imports.c.id)).all():
@@ -131,12 +131,12 @@ def _listed(connection: Connection, fleet_id: int) -> list[Import]:
 
 
 @contextmanager
-def _importing(workspace: Workspace, what: str) -> Iterator[tuple[Connection, Write]]:
+def importing(workspace: Workspace, what: str) -> Iterator[tuple[Connection, Write]]:
     """A transaction, with a way to write readings that are removed again if it fails."""
     written: list[str] = []
 
     def write(table: pd.DataFrame) -> str:
-        written.append(workspace.files.write_readings(table))
+        written.append(workspace.write_readings(connection, table))
         return written[-1]
 
     try:

@@ -2,19 +2,22 @@
 
 import secrets
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Literal
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import delete, insert, select, update
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from prognostics.core.errors import InputError
+from prognostics.core.hashing import fingerprint
 from prognostics.core.wording import quoted
-from prognostics.workspace.db.schema import accounts
+from prognostics.workspace.db.schema import accounts, sessions
 from prognostics.workspace.db.store import Workspace
 
 Role = Literal["viewer", "editor"]
 _SHORTEST_PASSWORD, _LONGEST_NAME, _KEY_BYTES = 10, 120, 32
+_SESSION_LASTS = timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Access:
     passwords: bool = False
     proxy: str | None = None  # its IP address
     user_header: str | None = None
+    path: str = ""  # under which it is served, such as "/wearline"
 
     def __post_init__(self) -> None:
         if self.user_header and (self.passwords or not self.proxy):
@@ -60,17 +64,24 @@ def account_name(typed: str) -> str:
     return typed.strip().casefold()
 
 
-def save_account(workspace: Workspace, name: str, role: Role, password: str | None) -> None:
-    """With no password, an account keeps the one that it has."""
+def save_account(workspace: Workspace, name: str, role: Role | None, password: str | None) -> None:
+    """With no role or no password, an account keeps the one that it has. A new one is then a viewer."""
     name = account_name(name)
     if not (0 < len(name) <= _LONGEST_NAME and name.isprintable() and ":" not in name):
         raise InputError(f"A user's name has 1 to {_LONGEST_NAME} printable characters, and no colon.")
     if password is not None and len(password) < _SHORTEST_PASSWORD:
         raise InputError(f"A password needs at least {_SHORTEST_PASSWORD} characters. Pick a longer one.")
-    with workspace.changing(f"saved the {role} {name!r}") as connection:
-        earlier = connection.scalar(delete(accounts).filter_by(name=name).returning(accounts.c.password_hash))
-        hashed = earlier or "" if password is None else generate_password_hash(password)
-        connection.execute(insert(accounts).values(name=name, role=role, password_hash=hashed))
+    changes: dict[str, str] = {"role": role} if role else {}
+    if password is not None:
+        changes["password_hash"] = generate_password_hash(password)
+    with workspace.changing(f"saved the {role or 'user'} {name!r}") as connection:
+        earlier = connection.execute(select(accounts).filter_by(name=name)).mappings().first()
+        if earlier is None:
+            connection.execute(insert(accounts).values({"name": name, "role": "viewer", "password_hash": ""} | changes))
+        elif changes:
+            connection.execute(update(accounts).filter_by(name=name).values(changes))
+        if password is not None:
+            connection.execute(delete(sessions).filter_by(account=name))
 
 
 def remove_account(workspace: Workspace, name: str) -> None:
@@ -89,6 +100,29 @@ def verified_account(workspace: Workspace, name: str, password: str) -> Account 
     # An unknown name takes as long as a wrong password, so that the wait gives no name away.
     matches = check_password_hash((account.password_hash if account else "") or _decoy(), password)
     return account if matches and account and account.password_hash else None
+
+
+def start_session(workspace: Workspace, account: Account) -> str:
+    """The secret for the cookie. Only its hash is stored."""
+    secret, now = secrets.token_urlsafe(_KEY_BYTES), datetime.now(UTC)
+    with workspace.changing() as connection:
+        connection.execute(delete(sessions).where(sessions.c.started_at < now - _SESSION_LASTS))
+        connection.execute(
+            insert(sessions).values(secret_hash=fingerprint(secret), account=account.name, started_at=now)
+        )
+    return secret
+
+
+def account_in_session(workspace: Workspace, secret: str) -> Account | None:
+    current = sessions.c.secret_hash == fingerprint(secret), sessions.c.started_at > datetime.now(UTC) - _SESSION_LASTS
+    with workspace.reading() as connection:
+        row = connection.execute(select(accounts).join(sessions).where(*current)).first()
+    return Account(*row) if row else None
+
+
+def end_session(workspace: Workspace, secret: str) -> None:
+    with workspace.changing() as connection:
+        connection.execute(delete(sessions).filter_by(secret_hash=fingerprint(secret)))
 
 
 @cache

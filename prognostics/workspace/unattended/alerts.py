@@ -1,0 +1,167 @@
+"""What a destination is told, and when: each trouble once, until it has clearly passed."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from sqlalchemy import update
+
+from prognostics.core.cache import Cache
+from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.planning.asset_risk import LIKELY, AssetRisk, Urgency
+from prognostics.planning.changes import in_force
+from prognostics.presentation.sentences import URGENCY_LABELS
+from prognostics.presentation.units import percent
+from prognostics.workspace.db.schema import destinations
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.issuing.archive import latest_issue
+from prognostics.workspace.issuing.issue import Issue
+from prognostics.workspace.issuing.issuer import fault_of, issuing
+from prognostics.workspace.stored.acknowledgements import acknowledgements_of
+from prognostics.workspace.unattended.destinations import Destination, Message, destinations_of, queue
+from prognostics.workspace.unattended.sources import sources_of
+
+# An urgent or failed asset can alert again only once its chance has been below this, or its part is new.
+_CLEARLY_PASSED = LIKELY / 2
+_MOST_LISTED = 25  # in one message
+
+
+class Trouble(NamedTuple):
+    """Something that may need doing. Unless it is `acute`, it only keeps an earlier alert from repeating."""
+
+    key: str
+    words: str
+    page: str  # with its query
+    acute: bool = True
+    acknowledged: bool = False
+
+
+def queue_alerts(workspace: Workspace, cache: Cache, now: datetime) -> None:
+    """One message for each fleet and destination, with all that is new to it."""
+    with workspace.reading() as connection:
+        listening = destinations_of(connection)
+    for fleet in workspace.fleets() if listening else ():
+        if not (own := [each for each in listening if each.covers(fleet)]):
+            continue
+        troubles, complete = _troubles(workspace, cache, fleet, now)
+        if any(_told_after(each, fleet, troubles, complete) != set(each.told.get(str(fleet.id), [])) for each in own):
+            _tell(workspace, fleet, troubles, complete, now)
+
+
+def queue_digests(workspace: Workspace, now: datetime) -> None:
+    """At the first round of each week, which begins on Monday at 00:00 UTC."""
+
+    def due(connection: Any) -> list[Destination]:
+        return [
+            each for each in destinations_of(connection) if each.digest_at.isocalendar()[:2] < now.isocalendar()[:2]
+        ]
+
+    with workspace.reading() as connection:
+        if not due(connection):
+            return
+    lines = {fleet.id: (fleet, _digest_lines(workspace, fleet, now)) for fleet in workspace.fleets()}
+    with workspace.changing() as connection:
+        for destination in due(connection):
+            parts = [
+                "\n".join([fleet.name, *own, destination.link + _page("/", fleet)])
+                for fleet, own in lines.values()
+                if destination.covers(fleet)
+            ]
+            title = f"Wearline: the week of {now.day} {now:%B %Y}"
+            queue(connection, destination, Message(title, "\n\n".join(parts) or "There are no fleets yet."), now)
+            connection.execute(update(destinations).filter_by(id=destination.id).values(digest_at=now))
+
+
+def _tell(workspace: Workspace, fleet: StoredFleet, troubles: Sequence[Trouble], complete: bool, now: datetime) -> None:
+    """The message and the memory of it are one transaction, so that two processes never both send it."""
+    with workspace.changing() as connection:
+        for destination in (each for each in destinations_of(connection) if each.covers(fleet)):
+            before = set(destination.told.get(str(fleet.id), []))
+            if news := [each for each in troubles if each.acute and not each.acknowledged and each.key not in before]:
+                queue(connection, destination, _message(fleet, news, destination.link), now)
+            told = {**destination.told, str(fleet.id): sorted(_told_after(destination, fleet, troubles, complete))}
+            connection.execute(update(destinations).filter_by(id=destination.id).values(told=told))
+
+
+def _told_after(destination: Destination, fleet: StoredFleet, troubles: Sequence[Trouble], complete: bool) -> set[str]:
+    """While the fleet cannot be forecast, nothing is known to have passed."""
+    before = set(destination.told.get(str(fleet.id), []))
+    return {each.key for each in troubles if each.acute or each.key in before} | (set() if complete else before)
+
+
+def _message(fleet: StoredFleet, news: Sequence[Trouble], link: str) -> Message:
+    parts = [f"{each.words}\n{link}{each.page}" for each in news[:_MOST_LISTED]]
+    if len(news) > _MOST_LISTED:
+        parts.append(f"And {len(news) - _MOST_LISTED:,} more.\n{link}{_page('/', fleet)}")
+    subject = news[0].words.partition(". ")[0].rstrip(".") + (f", and {len(news) - 1:,} more" if len(news) > 1 else "")
+    return Message(" ".join(f"Wearline, {fleet.name}: {subject}".split()), "\n\n".join(parts))
+
+
+def _troubles(workspace: Workspace, cache: Cache, fleet: StoredFleet, now: datetime) -> tuple[list[Trouble], bool]:
+    """The gravest first, and whether the assets' are among them."""
+    of_sources = list(_of_sources(workspace, fleet, now))
+    try:
+        if fault := fault_of(workspace, fleet):
+            raise InputError(fault)
+        issue = issuing(workspace, cache, fleet).outcome()
+    except InputError as error:
+        return [Trouble("no forecast", f"The fleet cannot be forecast. {error}", _page("/", fleet)), *of_sources], False
+    seen = in_force(acknowledgements_of(workspace, fleet.id), issue.asset_risks)
+    of_assets = [trouble for each in issue.asset_risks for trouble in _of_asset(each, issue, fleet, each.asset in seen)]
+    return [*of_assets, *of_sources], True
+
+
+def _of_asset(asset_risk: AssetRisk, issue: Issue, fleet: StoredFleet, acknowledged: bool) -> Iterator[Trouble]:
+    asset, record, urgency = asset_risk.asset, asset_risk.record, asset_risk.urgency
+    failed = urgency is Urgency.FAILED
+    near = failed or (asset_risk.running and asset_risk.chance >= _CLEARLY_PASSED)
+    if not near and not record.sensor_fault:
+        return
+    page, part, units = (
+        _page("/asset", fleet, asset=asset),
+        f"{max(record.restarts, default=0):.12g} {asset}",
+        issue.units(fleet),
+    )
+    if near:
+        yield Trouble(f"failed {part}", f"{asset} has reached its limit.", page, asset_risk.news, acknowledged)
+        horizon = units.duration(asset_risk.within, 6)
+        words = f"{asset} is likely to fail within {horizon}. The chance is {percent(asset_risk.chance)}."
+        yield Trouble(f"urgent {part}", words, page, urgency is Urgency.ACT, acknowledged)
+    if record.sensor_fault and not asset_risk.removed:
+        words = f"{asset} has a sensor fault. Its latest readings are set aside, for {record.sensor_fault.cause}."
+        yield Trouble(f"sensor {asset}", words, page, True, acknowledged)
+
+
+def _of_sources(workspace: Workspace, fleet: StoredFleet, now: datetime) -> Iterator[Trouble]:
+    page = _page("/manage", fleet)
+    for source in sources_of(workspace, fleet.id):
+        # A source that fails on and off is one trouble, until it has brought data again.
+        since = f"{source.id} since {source.delivered_at}"
+        yield Trouble(
+            f"failing {since}", f"The source {quoted(source.name)} is failing. {source.error}", page, bool(source.error)
+        )
+        days = f"{source.settings.quiet_after:g} days"
+        quiet = f"The source {quoted(source.name)} has gone quiet. Nothing new has come for {days}."
+        yield Trouble(f"quiet {since}", quiet, page, source.state(now) == "quiet")
+
+
+def _digest_lines(workspace: Workspace, fleet: StoredFleet, now: datetime) -> list[str]:
+    unwell = [trouble.words for trouble in _of_sources(workspace, fleet, now) if trouble.acute]
+    if (issue := latest_issue(workspace, fleet.id)) is None:
+        return ["It has no forecast yet.", *unwell]
+    digest = issue.digest(fleet)
+    counts = ", ".join(
+        f"{label} {digest.counts[key]:,}" for key, (label, _) in URGENCY_LABELS.items() if digest.counts.get(key)
+    )
+    outlook = f"Expect {digest.expected:,.1f} failures within {digest.horizon}."
+    urgent = [
+        f"- {each.asset}: {URGENCY_LABELS[Urgency(each.urgency)][0]}, {percent(each.chance)}" for each in digest.urgent
+    ]
+    return [f"{counts}.", outlook, f"The newest reading is from {digest.newest_reading}.", *urgent, *unwell]
+
+
+def _page(path: str, fleet: StoredFleet, **query: str) -> str:
+    return f"{path}?{urlencode({'fleet': fleet.id, **query})}"

@@ -1,0 +1,122 @@
+"""Heavy work in other processes, so that it never holds the lock on the interpreter that draws the pages."""
+
+import os
+import signal
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing import get_context
+from multiprocessing.connection import Connection
+from queue import Empty, LifoQueue
+from time import monotonic
+from typing import Any, TypeVar
+
+from prognostics.core.errors import InputError
+from prognostics.core.progress import Progress, no_progress
+
+Result = TypeVar("Result")
+
+_NICENESS = 10  # the pages come first when the cores are full
+_TICK = 0.2  # seconds between reports of progress, and so between chances to cancel
+_DIED = "The process that did this work ended without an answer, perhaps for lack of memory. Try again."
+
+
+class _Worker:
+    """A process that stays for the next task, since loading the package takes seconds."""
+
+    def __init__(self) -> None:
+        self.pipe, theirs = get_context("spawn").Pipe()
+        self.process = get_context("spawn").Process(target=_serve, args=(theirs,), daemon=True)
+        self.process.start()
+        theirs.close()
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+
+
+class Workers:
+    """Until `start` is called, work is done in the caller's own thread: a command has no pages to hold up."""
+
+    def __init__(self) -> None:
+        self._started = False
+        self._idle: LifoQueue[_Worker] = LifoQueue()
+        self._most_idle = max(2, (os.cpu_count() or 1) // 2)
+
+    def start(self) -> None:
+        self._started = True
+
+    def stop(self) -> None:
+        self._started = False
+        while not self._idle.empty():
+            self._idle.get().end()
+
+    def run(self, work: Callable[[Progress], Result], progress: Progress = no_progress) -> Result:
+        """`work` and its result must pickle. If `progress` raises, the process is ended."""
+        if not self._started:
+            return work(progress)
+        worker = self._take()
+        try:
+            worker.pipe.send(work)
+            kind, content = _await(worker.pipe, progress)
+        except (EOFError, ConnectionError):
+            worker.end()
+            raise InputError(_DIED) from None
+        except BaseException:
+            worker.end()
+            raise
+        if self._idle.qsize() < self._most_idle:
+            self._idle.put(worker)
+        else:
+            worker.end()
+        if kind == "refused":
+            raise InputError(content)
+        if kind == "failed":
+            raise RuntimeError(content)
+        result: Result = content
+        return result
+
+    def _take(self) -> _Worker:
+        with suppress(Empty):
+            while not (worker := self._idle.get_nowait()).process.is_alive():
+                worker.end()
+            return worker
+        return _Worker()
+
+
+WORKERS = Workers()
+
+
+def _await(pipe: Connection, progress: Progress) -> tuple[str, Any]:
+    latest = 0.0, ""
+    while True:
+        if pipe.poll(_TICK):
+            kind, content = pipe.recv()
+            if kind != "progress":
+                return kind, content
+            latest = content
+        progress(*latest)
+
+
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which then ends its workers
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    reported = 0.0
+
+    def progress(share: float, stage: str) -> None:
+        nonlocal reported
+        if monotonic() - reported > _TICK:
+            reported = monotonic()
+            pipe.send(("progress", (share, stage)))
+
+    with suppress(EOFError, ConnectionError):  # the server has gone
+        while True:
+            work = pipe.recv()
+            try:
+                pipe.send(("done", work(progress)))
+            except InputError as error:
+                pipe.send(("refused", str(error)))
+            except Exception:
+                pipe.send(("failed", traceback.format_exc()))

@@ -1,0 +1,170 @@
+"""Alerts, on a real SMTP server and a real HTTP server on loopback."""
+
+import json
+import threading
+from datetime import timedelta
+from email import message_from_bytes, policy
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+from aiosmtpd.controller import Controller
+
+from prognostics.core.cache import Cache
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.issuing.issuer import issue_forecasts
+from prognostics.workspace.stored.acknowledgements import acknowledge
+from prognostics.workspace.stored.logbook import log_event, set_attributes
+from prognostics.workspace.unattended.schedule import alert
+from prognostics.workspace.unattended.sources import utc_now
+from tests.simulated import leak
+from tests.unattended.conftest import dated, free_port
+
+LINK = "https://wearline.example/plant"
+SECRET = "hook-secret-1234"
+
+
+@pytest.fixture
+def hook(pumps, wearline):
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if not server.down:
+                server.received.append(body)
+            self.send_response(503 if server.down else 200)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.received, server.down = [], False
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        wearline("alerts", "--add", "hook", "--to", f"json://127.0.0.1:{server.server_port}/{SECRET}", "--link", LINK)
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def told(hook, pumps):
+    """The text of what is sent in one more round, by a process that has just started."""
+
+    def one_round(**later):
+        hook.received.clear()
+        alert(Workspace(pumps.folder), Cache(64), utc_now() + timedelta(**later))
+        return "\n".join(each["message"] for each in hook.received if "the week of" not in each["title"])
+
+    return one_round
+
+
+@pytest.fixture
+def read_until(pumps):
+    return lambda day, asset="A": add_import(pumps, 1, ImportBatch("more.csv", dated(leak(day, asset=asset))))
+
+
+def test_an_asset_alerts_once_when_urgent_and_once_when_it_fails(told, read_until):
+    assert told() == ""
+    read_until(88)
+    assert "A is likely to fail within 30 days" in (said := told())
+    assert f"{LINK}/asset?fleet=1&asset=A" in said
+    read_until(92)
+    assert told() == ""
+    read_until(108)
+    assert "A has reached its limit" in told()
+    assert told() == ""
+
+
+def test_an_asset_on_the_edge_does_not_alert_again_until_it_has_clearly_recovered(told, read_until, pumps):
+    read_until(70)  # 31 days left, against a horizon of 14
+
+    def urgent_with_limit(limit):
+        set_attributes(pumps, 1, {"A": {"limit": str(limit)}})
+        return issue_forecasts(pumps, Cache(64), 1).by_asset["A"].chance
+
+    edge = min((abs(urgent_with_limit(limit) - 0.4), limit) for limit in (48.0, 48.2, 48.4, 48.6))[1]
+    alerts = []
+    for limit, (low, high) in [(50, (0.5, 1)), (edge, (0.25, 0.5)), (50, (0.5, 1)), (30, (0, 0.25)), (50, (0.5, 1))]:
+        assert low <= urgent_with_limit(limit) <= high
+        alerts.append("A is likely" in told())
+    assert alerts == [True, False, False, False, True]
+
+
+def test_the_next_part_in_the_same_place_alerts_again(told, read_until, pumps):
+    read_until(88)
+    assert "A is likely" in told()
+    log_event(pumps, 1, Event("A", 20454 + 87.5, "replacement"))
+    add_import(pumps, 1, ImportBatch("next.csv", dated(leak(90).assign(time=lambda rows: rows.time + 88))))
+    assert "A is likely" in told()
+
+
+def test_an_acknowledged_asset_is_silent_until_it_gets_worse(told, read_until, pumps):
+    read_until(88)
+    acknowledge(pumps, 1, issue_forecasts(pumps, Cache(64), 1).by_asset["A"], "Known")
+    assert "A is likely" not in told()
+    read_until(108)
+    assert "A has reached its limit" in told()
+
+
+def test_an_outage_and_a_restart_lose_nothing_and_repeat_nothing(told, hook, read_until, wearline, caplog):
+    read_until(88)
+    hook.down = True
+    assert told() == ""
+    assert "failing" in (listing := wearline("alerts"))
+    hook.down = False
+    assert told() == ""  # it waits a minute
+    assert "A is likely" in told(minutes=2)
+    assert told(minutes=90) == ""
+    assert SECRET not in caplog.text + listing
+
+
+def test_a_source_alerts_once_when_it_fails_and_once_when_it_goes_quiet(told, hook, wearline, tmp_path):
+    (inbox := tmp_path / "inbox").mkdir()
+    wearline("sources", "--add", "inbox", "--fleet", "Pumps", "--folder", inbox, "--quiet-after", 2)
+    inbox.rmdir()
+    wearline("sync", status=1)
+    assert [f"{LINK}/manage?fleet=1" in each["message"] for each in hook.received] == [True]
+    for status, change in ((0, inbox.mkdir), (1, inbox.rmdir), (0, inbox.mkdir)):
+        change()
+        wearline("sync", status=status)
+    assert len(hook.received) == 1
+    assert "has gone quiet" in told(days=3)
+    assert told(days=4) == ""
+
+
+def test_a_digest_comes_once_a_week(told, hook, read_until):
+    read_until(88)
+    digests = []
+    for days in (0, 7, 7, 14):
+        told(days=days)
+        digests.append([each["message"] for each in hook.received if "the week of" in each["title"]])
+    assert list(map(len, digests)) == [0, 1, 0, 1]
+    assert "Pumps\nAct 1." in digests[1][0]
+    assert f"{LINK}/?fleet=1" in digests[1][0]
+
+
+def test_an_email_arrives_with_a_users_text_as_text(pumps, wearline):
+    class Inbox(list):
+        async def handle_DATA(self, _server, _session, envelope):
+            self.append(message_from_bytes(envelope.content, policy=policy.default))
+            return "250 OK"
+
+    smtp = Controller(inbox := Inbox(), "127.0.0.1", free_port(), server_hostname="localhost")
+    smtp.start()
+    try:
+        address = f"mailto://127.0.0.1:{smtp.port}?from=wearline@plant.example&to=team@plant.example"
+        wearline("alerts", "--add", "team", "--to", address, "--link", LINK, "--test", "team")
+        add_import(pumps, 1, ImportBatch("more.csv", dated(leak(95, asset="<b>B & #2</b>"))))
+        assert "1 message sent" in wearline("sync")
+    finally:
+        smtp.stop()
+    test, mail = inbox
+    assert (test["To"], test["Subject"]) == ("team@plant.example", "Wearline: a test")
+    assert mail["Subject"].startswith("Wearline, Pumps: <b>B & #2</b> is likely to fail")
+    assert mail.get_content_type() == "text/plain"
+    assert "asset=%3Cb%3EB+%26+%232%3C%2Fb%3E" in mail.get_body(["plain"]).get_content()
+
+
+def test_an_unknown_address_is_refused_and_not_repeated(pumps, wearline):
+    assert SECRET not in wearline("alerts", "--add", "x", "--to", f"nothing://{SECRET}", status=2)

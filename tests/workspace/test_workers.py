@@ -1,0 +1,57 @@
+import os
+import time
+
+import pytest
+
+from prognostics import InputError
+from prognostics.workspace.jobs import Jobs
+from prognostics.workspace.workers import Workers
+
+# The work must be importable by name, and tests are not.
+WORK = """
+import os, time
+from prognostics import InputError
+
+def process(progress): return os.getpid()
+def die(progress): os._exit(9)
+def refuse(progress): raise InputError("No limit.")
+def forever(progress):
+    progress(0.25, str(os.getpid()))
+    time.sleep(600)
+"""
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    (tmp_path / "work_for_workers.py").write_text(WORK)
+    monkeypatch.syspath_prepend(tmp_path)
+    import work_for_workers
+
+    workers = Workers()
+    workers.start()
+    yield lambda name: Jobs(1).get(name, lambda progress: workers.run(getattr(work_for_workers, name), progress))
+    workers.stop()
+
+
+def test_work_runs_in_another_process_that_stays_and_a_refusal_comes_back(start):
+    worker = start("process").outcome()
+    with pytest.raises(InputError, match=r"^No limit\.$"):
+        start("refuse").outcome()
+    assert os.getpid() != worker == start("process").outcome()
+
+
+def test_a_worker_that_dies_fails_its_job_and_the_next_job_runs(start):
+    with pytest.raises(InputError, match="ended without an answer"):
+        start("die").outcome()
+    assert start("process").outcome() != os.getpid()
+
+
+def test_progress_arrives_and_a_cancel_ends_the_process(start):
+    job = start("forever")
+    while not job.stage and job.running:
+        time.sleep(0.02)
+    assert job.share == 0.25
+    job.cancel()
+    job.wait(30)
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(job.stage), 0)
