@@ -42,6 +42,8 @@ $(VENV)/installed: requirements.txt pyproject.toml
 	@echo "Installing Wearline into $(VENV). This takes a minute, once."
 	$(PYTHON) -m venv $(VENV)
 	$(PIP) -r requirements.txt -e .
+	@echo "Compiling the forecasts' loops. This takes half a minute, once."
+	$(BIN)/python -m prognostics.cli.compiling
 	@touch $@
 
 $(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed

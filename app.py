@@ -18,13 +18,14 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.stored.accounts import Access
 from prognostics.workspace.unattended.schedule import keep_running
+from prognostics.workspace.workers import WORKERS
 
 HERE = Path(__file__).resolve().parent
 
 # The file picker lives outside Dash, so that a file streams to the server and never passes through a callback.
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icons/logo.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icons/logo.svg">{%css%}</head>
 <body>
 {%app_entry%}
 <input type="file" id="file-picker" aria-label="Files to import" multiple hidden>
@@ -38,7 +39,7 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
     # Windows takes these from its registry, where another program may have called a script plain text.
     for kind, ending in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
         mimetypes.add_type(kind, ending)
-    workspace = Workspace(folder)
+    workspace, access = Workspace(folder), access or Access()
     if workspace.is_unused():
         add_demos(workspace, context.DEMOS)
     app = Dash(
@@ -47,6 +48,7 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
         pages_folder=str(HERE / "pages"),
         assets_folder=str(HERE / "assets"),
         index_string=_INDEX,
+        requests_pathname_prefix=f"{access.path}/",
         title="Wearline",
         update_title=None,
         include_pages_meta=False,
@@ -62,7 +64,7 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
         ]
     )
     context.attach(app.server, open_cache())
-    guard(app.server, workspace, access or Access())
+    guard(app.server, workspace, access)
     for routed in (downloads, file_routes, monitoring, openapi, receiving):
         app.server.register_blueprint(routed.routes)
     for part in (address, logbook, record, waiting):
@@ -74,6 +76,7 @@ def start(folder: Path, access: Access, host: str, port: int) -> Any:
     """The server, ready to `run`, with its sources and alerts at work."""
     app = build_app(folder, access).server
     server = listen(app, access, host, port)
+    WORKERS.start()
     keep_running(app.extensions["wearline.workspace"], app.extensions["wearline.cache"])
     return server
 

@@ -15,7 +15,7 @@
     const lost = { error: `${file.name} did not reach the server. Check that Wearline is running, and try again.` };
     return new Promise((resolve) => {
       const request = (current = new XMLHttpRequest());
-      request.open("PUT", `/_wearline/upload?${new URLSearchParams({ name: file.name })}`);
+      request.open("PUT", `_wearline/upload?${new URLSearchParams({ name: file.name })}`);
       request.responseType = "json";
       request.upload.onprogress = ({ loaded }) => onProgress(loaded);
       request.onload = () => resolve(request.response || lost);

@@ -41,7 +41,7 @@ def layout(**raw_query: str) -> Component:
     query, names = single_valued(raw_query), fleet_names()
     address = {name: query.get(name) for name in ("fleet", "asset", "into")} if query.get("fleet") in names else {}
     templates = [
-        html.A(label, href=f"/_wearline/template/{name}.csv", download=f"{name}.csv", className="button small")
+        html.A(label, href=href(f"/_wearline/template/{name}.csv"), download=f"{name}.csv", className="button small")
         for name, label in (("readings", "Readings"), ("events", "Maintenance log"), ("assets", "Asset attributes"))
     ]
     return framed(

@@ -126,5 +126,5 @@ def ask_before_deleting(clicks: int | None) -> bool:
 @action
 def delete(_clicks: int, address: dict[str, Any]) -> str:
     workspace().delete_fleet(stored_at(address).id)
-    go_to("/data")
+    go_to(href("/data"))
     return "The fleet was deleted."

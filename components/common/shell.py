@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 
 from dash import dcc, html, page_registry
 from dash.development.base_component import Component
+from flask import has_request_context, request
 
 from components.common.ids import ShellIds, member
 from components.common.widgets import Child, badge, field, icon, link_button, picker
@@ -14,8 +15,10 @@ FILTER, SEARCH = "only.", "search"  # in an address; FILTER goes before an attri
 
 
 def href(path: str, /, **query: object) -> str:
+    """Every link is made here, since the dashboard may be served under a path of its own."""
     given = {name: value for name, value in query.items() if value not in (None, "")}
-    return f"{path}?{urlencode(given)}" if given else path
+    whole = request.script_root + path if has_request_context() else path
+    return f"{whole}?{urlencode(given)}" if given else whole
 
 
 def in_address(name: str) -> dict[str, object]:
@@ -40,13 +43,15 @@ def frame(
     ]
     chosen = str(address["fleet"]) if "fleet" in address else None
     fleets = field("Fleet", picker(in_address("fleet"), fleet_names, chosen)) if fleet_names else None
-    brand = dcc.Link([html.Img(src="/assets/icons/logo.svg", alt=""), "Wearline"], href="/", className="brand")
+    brand = dcc.Link(
+        [html.Img(src=href("/assets/icons/logo.svg"), alt=""), "Wearline"], href=href("/"), className="brand"
+    )
     bar = html.Header(html.Div([brand, html.Nav(links), fleets, user], className="bar-inner"), className="bar")
     return html.Div([dcc.Store(ShellIds.ADDRESS, data=dict(address)), bar, html.Main(list(content))])
 
 
 def user_menu(name: str, role: str, *, can_sign_out: bool) -> Component:
-    leave = html.Form(html.Button("Sign out", className="button quiet"), action="/sign-out", method="POST")
+    leave = html.Form(html.Button("Sign out", className="button quiet"), action=href("/sign-out"), method="POST")
     who = html.Span([html.Strong(name), html.Span(role, className="hint")], title=name)
     return html.Div([who, leave if can_sign_out else None], className=f"user {role}")
 

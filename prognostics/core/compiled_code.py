@@ -13,13 +13,22 @@ def ensure_a_folder_for_compiled_code() -> None:
 
     That is so for a service account that runs what root has installed. It must be called before numba is loaded.
     """
-    if "NUMBA_CACHE_DIR" in os.environ or os.access(Path(__file__).parent, os.W_OK):
+    if "NUMBA_CACHE_DIR" in os.environ or _can_write_to(Path(__file__).with_name("__pycache__")):
         return
     candidates = [user_cache_path("wearline", appauthor=False) / "compiled"]
     if hasattr(os, "getuid"):
         candidates.append(Path(tempfile.gettempdir(), f"wearline-compiled-{os.getuid()}"))
     found = next(filter(_is_private, candidates), None)
     os.environ["NUMBA_CACHE_DIR"] = str(found or tempfile.mkdtemp(prefix="wearline-compiled-"))
+
+
+def _can_write_to(folder: Path) -> bool:
+    try:
+        folder.mkdir(exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
 
 
 def _is_private(folder: Path) -> bool:

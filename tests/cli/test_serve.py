@@ -59,3 +59,10 @@ def test_the_wheel_has_one_top_level_name_and_serves_from_any_folder(tmp_path):
     with served(command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(tmp_path / "site")}) as address:
         assert "Hydraulic reservoirs" in page(address, "/data")
         assert urlopen(f"{address}/assets/icons/logo.svg").status == 200
+
+
+def test_scripts_are_served_as_scripts_whatever_the_system_calls_them(tmp_path):
+    code = "import mimetypes; mimetypes.add_type('text/plain', '.js'); "
+    code += "from prognostics.cli.main import command; command()"
+    with served([sys.executable, "-c", code, "serve", "--workspace", tmp_path]) as address:
+        assert urlopen(f"{address}/assets/tune.js").headers.get_content_type() == "text/javascript"

@@ -2,6 +2,7 @@
 
 import ipaddress
 import logging
+import re
 import sys
 import webbrowser
 from pathlib import Path
@@ -29,11 +30,12 @@ def serve(
     sign_in: Annotated[bool, _team("Ask for the passwords of `wearline users`.", "--sign-in")] = False,
     proxy: Annotated[str | None, _team("The IP address of the TLS proxy in front.")] = None,
     user_header: Annotated[str | None, _team("The header in which that proxy names the user.")] = None,
+    path: Annotated[str, _team("The path that it is served under, such as /wearline.")] = "",
 ) -> None:
     folder, listening = workspace_folder(workspace), _ip("127.0.0.1" if host == "localhost" else host, "--host")
     shown = f"[{listening}]" if listening.version == 6 else str(listening)
     names = (*(each.casefold() for each in name or ()), *([] if listening.is_unspecified else [shown]))
-    access = Access(names, sign_in, proxy and str(_ip(proxy, "--proxy")), user_header)
+    access = Access(names, sign_in, proxy and str(_ip(proxy, "--proxy")), user_header, _path(path))
     if (name or proxy or not listening.is_loopback) and not access.needs_user:
         raise InputError(
             "Other machines could reach this server, so it needs sign-in. Add accounts with `wearline users --add` "
@@ -66,6 +68,13 @@ def _find_the_dashboard() -> None:
     """Its code lies inside the package once installed, and beside it in a clone."""
     package = Path(__file__).parents[2]
     sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))
+
+
+def _path(text: str) -> str:
+    parts = [part for part in text.split("/") if part]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise InputError(f"--path cannot be {quoted(text)}. Use letters, digits and slashes, as in /wearline.")
+    return "".join(f"/{part}" for part in parts)
 
 
 def _ip(text: str, flag: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address:

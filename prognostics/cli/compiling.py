@@ -1,0 +1,23 @@
+"""`python -m prognostics.cli.compiling` compiles the hot loops now, so that no forecast waits for that."""
+
+import numpy as np
+import pandas as pd
+
+from prognostics.api import forecast_fleet
+from prognostics.models.registry import MODELS
+
+
+def compile_loops() -> None:
+    """By forecasting a small made-up fleet with every model. numba keeps what it compiles."""
+    rng, times = np.random.default_rng(0), np.arange(60.0)
+    records = [
+        pd.DataFrame({"asset": f"{pace:g}", "time": times, "value": 1 + pace * times + rng.normal(0, 0.3, len(times))})
+        for pace in (0.2, 0.3, 0.4, 0.6, 0.7, 0.8)
+    ]
+    for name, model in MODELS.items():
+        if not model.needs_sensors:
+            forecast_fleet(pd.concat(records), 30, model=name, samples=200)
+
+
+if __name__ == "__main__":
+    compile_loops()
