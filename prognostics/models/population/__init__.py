@@ -1,0 +1,1 @@
+"""A population of wear paths, learned from every reading of every run."""

@@ -1,0 +1,60 @@
+"""The way from new (0) to the limit (1) in bands, and what is believed of them before any reading is seen.
+
+A wear path is the time that a part spends in each band. Its *slowness* in a band is the logarithm of the usage that
+one whole way would take at that band's rate. The fleet's mean slowness is the shape of wear, and a part's departure
+from it is its own pace and bend. A path's last number is its level when new.
+"""
+
+import numpy as np
+
+from prognostics.arrays import FloatArray
+
+# Narrow at first, where a power law bends most and a healthy part waits for its onset. The last band has no end.
+EDGES = np.array([0, 0.01, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.15])
+BANDS = len(EDGES) - 1
+START = BANDS  # the place of the level when new
+PATH_SIZE = BANDS + 1
+
+_MIDDLES = (EDGES[:-1] + EDGES[1:]) / 2
+
+
+def _over_bands(*columns: FloatArray) -> FloatArray:
+    """Columns of slowness as columns of a path: they leave the start alone."""
+    return np.vstack([np.column_stack(columns), np.zeros(len(columns))])
+
+
+def _bend(offset: float) -> FloatArray:
+    """A rate in proportion to wear + offset: a power law for a small offset, and an exponential for a larger."""
+    logs = np.log(_MIDDLES + offset)
+    return np.asarray(logs - np.average(logs, weights=np.diff(EDGES)))
+
+
+def _wandering(places: FloatArray, memory: float) -> FloatArray:
+    """Columns whose sum, with independent unit weights, forgets itself over `memory`."""
+    return _over_bands(*np.linalg.cholesky(np.exp(-np.abs(places[:, None] - places) / memory)).T)
+
+
+def _turning(places: FloatArray) -> FloatArray:
+    """Columns for a change of trend at each band."""
+    return _over_bands(*((places - places[:-1, None]).clip(0) * np.sqrt(np.diff(places))[:, None]))
+
+
+PACE = _over_bands(np.ones(BANDS))
+ONSET = _over_bands(np.eye(BANDS)[0])
+LEVEL_WHEN_NEW = np.eye(PATH_SIZE)[:, [START]]
+LAWS = _over_bands(0.5 * _bend(0.0), 0.5 * _bend(0.05), _bend(0.3))
+KNEES = _turning(np.log(_MIDDLES + 0.1))
+RIPPLES = _wandering(_MIDDLES, 0.3)
+
+# The ways in which one part may differ from its kind: the columns, a usual standard deviation, and the doubt in the
+# logarithm of its variance. The fleet's readings soon overrule these.
+PART_DIFFERENCES = (
+    (PACE, 0.3, 2.0),
+    (ONSET, 0.3, 3.0),
+    (_over_bands(_bend(0.02)), 0.08, 2.0),
+    (_over_bands(np.exp(-_MIDDLES / 0.1)), 0.15, 2.5),
+    (_wandering(_MIDDLES, 1.0), 0.12, 2.0),
+    (_wandering(_MIDDLES, 0.1), 0.08, 2.5),
+    (LEVEL_WHEN_NEW, 0.03, 4.0),
+)
+PART_COVARIANCES = np.array([columns @ columns.T for columns, _, _ in PART_DIFFERENCES])

@@ -1,0 +1,143 @@
+"""Covariates set the pace: usage is the integral over time of exp(coefficients · terms)."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from prognostics.arrays import FloatArray
+from prognostics.models.population.wear_runs import WearRun
+
+Law = Literal["linear", "power", "arrhenius"]
+LAWS: tuple[Law, ...] = ("linear", "power", "arrhenius")
+BOLTZMANN = 8.617333e-5  # eV per kelvin
+
+_TEMPERATURE = re.compile(r"temp|celsius|kelvin|fahrenheit|°\s*[cf]|deg_?\s*[cf]\b", re.IGNORECASE)
+_KELVIN = re.compile(r"kelvin|[(\[_ ]k[)\]]?$", re.IGNORECASE)
+_FAHRENHEIT = re.compile(r"fahrenheit|°\s*f|deg_?\s*f|[(\[_ ]f[)\]]?$", re.IGNORECASE)
+_IDLE_LOAD = 1e-3  # of the usual load: a power law takes anything less as this
+_MOST_CANDIDATES = 12
+_WINDOWS = (1, 3, 10, 30, 100, 1000)  # readings that may stand for "recent conditions"
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A column or an attribute under one law. Its term is 0 at the fleet's usual conditions, with a spread of 1."""
+
+    name: str
+    law: Law
+    usual: float
+    low: float  # of the values seen
+    high: float
+    steady: bool  # within every run
+    named: bool  # by the user, and so kept whatever the evidence
+    spread: float = 1.0  # of the law's own term
+    window: int = 1  # the latest readings whose conditions are taken to go on
+
+    def term(self, values: FloatArray) -> FloatArray:
+        """A blank counts as usual."""
+        known = np.where(np.isfinite(values), values, self.usual)
+        return (self._straightened(known) - self._straightened(np.array(self.usual))) / self.spread
+
+    def values_in(self, run: WearRun) -> FloatArray:
+        return values_in(run, self.name)
+
+    def _straightened(self, values: FloatArray) -> FloatArray:
+        if self.law == "power":
+            return np.log(np.maximum(values, _IDLE_LOAD * self.usual))
+        if self.law == "arrhenius":
+            return -1 / (BOLTZMANN * np.maximum(_kelvin(self.name, values), 1.0))
+        return values
+
+
+def values_in(run: WearRun, name: str) -> FloatArray:
+    """At each reading, and once for a part that has none."""
+    if name in run.covariates and len(run.covariates[name]):
+        return run.covariates[name]
+    return np.full(max(len(run.times), 1), _number(run.attributes.get(name.casefold(), "")))
+
+
+def candidate_covariates(runs: Sequence[WearRun], asked: Mapping[str, Law | None] | None) -> list[Covariate]:
+    """Each column that varies, under each law that could apply. With None, every column and numeric attribute."""
+    offered = dict.fromkeys(name for run in runs for name in (*run.covariates, *run.attributes))
+    found: list[Covariate] = []
+    for name, law in (offered if asked is None else asked).items():
+        columns = [values_in(run, name) for run in runs]
+        known = [column[np.isfinite(column)] for column in columns]
+        known = [column for column in known if len(column)]
+        if not known or (asked is None and len(known) < len(runs) / 2):
+            continue
+        values = np.concatenate([column[np.linspace(0, len(column) - 1, 20).astype(np.intp)] for column in known])
+        low, high = min(column.min() for column in known), max(column.max() for column in known)
+        steady = all(np.ptp(column) == 0 for column in known)
+        if np.ptp(values) == 0 or (asked is None and not steady and _is_a_count(known)):
+            continue
+        for each in [law] if law else _laws_for(name, low):
+            usual = float(np.median(values[values > 0] if each == "power" and high > 0 else values))
+            covariate = Covariate(name, each, usual, float(low), float(high), steady, asked is not None)
+            # Idle readings would swamp the spread of the loads at work.
+            terms = covariate.term(values)
+            spread = float(np.std(terms.clip(-2) if each == "power" else terms))
+            if spread > 0:
+                found.append(replace(covariate, spread=spread, window=1 if steady else _best_window(known)))
+    kept = list(dict.fromkeys(covariate.name for covariate in found))[:_MOST_CANDIDATES]
+    return [covariate for covariate in found if covariate.name in kept]
+
+
+def terms_of(run: WearRun, covariates: Sequence[Covariate]) -> FloatArray:
+    """A row per reading, a column per covariate."""
+    terms = np.empty((max(len(run.times), 1), len(covariates)))
+    for k, covariate in enumerate(covariates):
+        terms[:, k] = covariate.term(covariate.values_in(run))
+    return terms
+
+
+def time_at_work(run: WearRun) -> FloatArray:
+    """Between each reading and the one before it, or the run's start."""
+    gaps = np.diff(run.times, prepend=run.born)
+    return gaps if run.running is None else gaps * run.running
+
+
+def paces(terms: FloatArray, coefficients: FloatArray) -> FloatArray:
+    """Usage per unit of time."""
+    return np.asarray(np.exp((terms @ coefficients).clip(-20, 20)))
+
+
+def _laws_for(name: str, lowest: float) -> list[Law]:
+    if _TEMPERATURE.search(name) and _kelvin(name, np.array(lowest)) > 100:
+        return ["arrhenius"]
+    return ["power", "linear"] if lowest >= 0 else ["linear"]
+
+
+def _kelvin(name: str, values: FloatArray) -> FloatArray:
+    if _KELVIN.search(name):
+        return values
+    return (values + 459.67) / 1.8 if _FAHRENHEIT.search(name) else values + 273.15
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
+
+
+def _is_a_count(columns: Sequence[FloatArray]) -> bool:
+    """A meter or another sign of wear moves one way as the part ages. It will not stay as it is, so it is no load."""
+    moving = [column for column in columns if len(column) > 3 and np.ptp(column) > 0]
+    ranks = [np.corrcoef(np.arange(len(column)), column)[0, 1] for column in moving[:50]]
+    return bool(ranks) and abs(float(np.mean(ranks))) > 0.7
+
+
+def _best_window(columns: Sequence[FloatArray]) -> int:
+    """How many of the latest readings best foretell the mean of the next tenth of a record."""
+    errors = np.zeros(len(_WINDOWS))
+    for column in columns[:50]:
+        ahead, sums = max(len(column) // 10, 1), np.r_[0, np.cumsum(column - column[0])]
+        cuts = np.arange(1, len(column) - ahead + 1)
+        firsts = (cuts - np.array(_WINDOWS)[:, None]).clip(0)
+        misses = (sums[cuts] - sums[firsts]) / (cuts - firsts) - (sums[cuts + ahead] - sums[cuts]) / ahead
+        errors += np.abs(misses).sum(axis=1)
+    return _WINDOWS[int(np.argmin(errors))]

@@ -1,0 +1,189 @@
+"""One run's forecast from a fitted population."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from prognostics.arrays import FloatArray
+from prognostics.models.population import bands
+from prognostics.models.population.covariates import paces, terms_of, time_at_work
+from prognostics.models.population.fit import PopulationFit
+from prognostics.models.population.futures import draw_paths, first_passages, unit_draws
+from prognostics.models.population.posterior import (
+    BROWNIAN,
+    Posterior,
+    cholesky,
+    find_posterior,
+    noise_kernels,
+    total_noise,
+)
+from prognostics.models.population.wear_runs import WearRun, bin_starts
+
+FUTURES = 1_000
+_BINS = 30  # of the run's readings
+_NO_CYCLE = np.zeros(2)
+_UNREAD = np.array([[0.0], [0.0], [1.0], [0.0], [1e4]])  # a part with no reading has one that says nothing
+
+# For each covariate: the times from which its values hold, counted from the last reading, and those values.
+Schedule = Mapping[str, tuple[FloatArray, FloatArray]]
+
+
+@dataclass(frozen=True, eq=False)
+class RunForecast:
+    """Sampled futures of one run. Its methods take and give the run's own units, with times from its last reading."""
+
+    run: WearRun
+    time_unit: float
+    way: float
+    usage: float
+    slowness: FloatArray  # a row per future: the usage that a whole way takes at each band's rate
+    levels: FloatArray  # today's, from 0 when new to 1 at the limit
+    diffusion: float
+    own_paces: FloatArray  # the doubt in the covariates' effect
+    pace_ends: FloatArray
+    paces: FloatArray
+    posterior: Posterior
+    seed: int
+
+    def lives(
+        self, limit: float, limit_sd: float, horizon: float, cycle: FloatArray = _NO_CYCLE, period: float = 0.0
+    ) -> FloatArray:
+        """Sorted, given that it has not failed yet. `cycle` runs through one period from today, and back to today."""
+        draws, step_draws = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)
+        margins = 1 + (limit - self.run.limit + limit_sd * draws[:, -2]) / self.way - self.levels
+        swing = cycle / self.way
+        alive = margins > swing[0]
+        if alive.sum() < len(alive) / 20:  # it is all but past the limit, so what is left is within the doubt
+            margins = swing[0] + np.abs(margins - margins.mean()) / 3 + 1e-9
+            alive[:] = True
+        lives = first_passages(
+            self.slowness[alive],
+            bands.EDGES,
+            self.usage,
+            margins[alive],
+            self.diffusion,
+            self.own_paces[alive],
+            self.pace_ends,
+            self.paces,
+            swing,
+            period / self.time_unit,
+            horizon / self.time_unit,
+            step_draws[alive],
+        )
+        return np.sort(lives) * self.time_unit
+
+    def wear_ahead(self, ahead: FloatArray) -> FloatArray:
+        """The level apart from any cycle: a row per future, a column per time."""
+        starts = np.r_[0.0, self.pace_ends[:-1]]
+        spent = (np.minimum(ahead[:, None] / self.time_unit, self.pace_ends) - starts).clip(0) @ self.paces
+        added = self.own_paces[:, None] * spent
+        worn = wear_at(self.slowness, self.usage + np.hstack([np.zeros((len(added), 1)), added]))
+        scores = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)[1][:, :1]
+        levels = self.levels[:, None] + worn[:, 1:] - worn[:, :1] + np.sqrt(self.diffusion * added) * scores
+        return np.asarray(self.run.limit + (levels - 1) * self.way)
+
+
+def wear_at(slowness: FloatArray, usage: FloatArray) -> FloatArray:
+    """Of each row's path, at that row's usages."""
+    durations = slowness * np.diff(bands.EDGES)
+    entered = np.cumsum(durations, axis=1) - durations
+    band = (usage[:, :, None] >= entered[:, None, 1:]).sum(axis=2)
+    inside = usage - np.take_along_axis(entered, band, axis=1)
+    return np.asarray(bands.EDGES[band] + inside / np.take_along_axis(slowness, band, axis=1))
+
+
+def forecast_run(
+    fit: PopulationFit, run: WearRun, future: Schedule | None = None, seed: int = 0, futures: int = FUTURES
+) -> RunForecast:
+    """Covariates that `future` leaves out go on as of late."""
+    terms = terms_of(run, fit.covariates)
+    if len(run.times):
+        bins, steps = bin_starts(len(run.times), _BINS), time_at_work(run) / fit.scale.age
+        if fit.covariates:
+            steps = steps * paces(terms, fit.coefficients)
+        readings = fit.scale.readings(run, bins)
+        usage = (np.add.reduceat(np.cumsum(steps), bins) / readings[2]).round(9)
+        past_terms = steps @ terms / usage[-1] if usage[-1] > 0 else terms[-1]
+    else:
+        readings, usage, past_terms = _UNREAD, np.zeros(1), terms[-1]
+    ages, levels, counts, widths, least = readings
+    mean, doubt = _without_own_lesson(fit, run, *path_prior(fit, run.attributes, past_terms))
+    noise = total_noise(noise_kernels(ages, usage, levels, counts, widths), fit.noise_variances, least)
+    diffusion = float(fit.noise_variances[BROWNIAN])
+    posterior = find_posterior(
+        usage, levels, noise, diffusion, fit.noise_freedom, mean, fit.part_covariance + doubt, bands.EDGES, mean[:0]
+    )
+    draws = unit_draws(futures, bands.PATH_SIZE, seed)[0]
+    departures = draws[:, : bands.PATH_SIZE] @ cholesky(posterior.spread + 1e-10 * np.eye(bands.PATH_SIZE)).T
+    paths, today = draw_paths(
+        posterior.node_places,
+        posterior.node_density,
+        posterior.node_paths,
+        posterior.node_levels,
+        departures,
+        posterior.level_slopes,
+    )
+    pace_ends, future_paces, pace_sd = _future_paces(fit, terms, past_terms, future or {})
+    return RunForecast(
+        run=run,
+        time_unit=fit.scale.age,
+        way=fit.scale.way(run),
+        usage=float(usage[-1]),
+        slowness=np.exp(paths[:, : bands.BANDS].clip(-30, 30)),
+        levels=today + np.sqrt(posterior.level_variance) * draws[:, -3],
+        diffusion=diffusion * posterior.noise_scale,
+        own_paces=np.exp(pace_sd * draws[:, -1]),
+        pace_ends=pace_ends,
+        paces=future_paces,
+        posterior=posterior,
+        seed=seed,
+    )
+
+
+def path_prior(fit: PopulationFit, attributes: Mapping[str, str], terms: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The mean path of this kind of asset, in usage, and the doubt in it under these conditions."""
+    effects = fit.effects
+    design = effects.columns * effects.applying_to(attributes)
+    mean = fit.base + design @ fit.estimates[: len(effects.groups)]
+    design = np.hstack([design, -bands.PACE * terms])
+    doubt = design @ fit.doubt @ design.T
+    if unknown := effects.unknown_for(attributes):
+        doubt += (effects.columns[:, unknown] * fit.effect_variances[unknown]) @ effects.columns[:, unknown].T
+    return mean, doubt
+
+
+def _without_own_lesson(
+    fit: PopulationFit, run: WearRun, mean: FloatArray, doubt: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """What the other runs say. Its own readings would otherwise count twice, and a replay would see its future."""
+    if run.key not in fit.lessons:
+        return mean, doubt
+    information, pull = fit.lessons[run.key]
+    root = cholesky(doubt + 1e-10 * np.eye(len(doubt)))
+    shares, axes = np.linalg.eigh(root.T @ information @ root)
+    root = root @ axes / np.sqrt((1 - shares).clip(1e-6))
+    doubt = root @ root.T
+    return mean - doubt @ pull, doubt
+
+
+def _future_paces(
+    fit: PopulationFit, terms: FloatArray, past_terms: FloatArray, future: Schedule
+) -> tuple[FloatArray, FloatArray, float]:
+    """When each spell of steady conditions ends, its usage per time, and the doubt in the logarithm of that."""
+    if not fit.covariates:
+        return np.array([np.inf]), np.ones(1), 0.0
+    changes = [future[covariate.name][0] for covariate in fit.covariates if covariate.name in future]
+    starts = np.unique(np.concatenate([[0.0], *changes]).clip(0))
+    ahead = np.empty((len(starts), len(fit.covariates)))
+    for k, (covariate, coefficient) in enumerate(zip(fit.covariates, fit.coefficients, strict=True)):
+        # The steady value that wears as fast as the recent ones did.
+        recent = terms[-covariate.window :, k]
+        ahead[:, k] = np.log(np.mean(np.exp((coefficient * recent).clip(-20, 20)))) / (coefficient or 1.0)
+        if covariate.name in future:
+            times, values = future[covariate.name]
+            latest = np.searchsorted(times, starts, side="right") - 1
+            ahead[latest >= 0, k] = covariate.term(values[latest[latest >= 0]])
+    change, shared = ahead.mean(axis=0) - past_terms, len(fit.effects.groups)
+    pace_sd = float(np.sqrt(max(change @ fit.doubt[shared:, shared:] @ change, 0.0)))
+    return np.r_[starts[1:] / fit.scale.age, np.inf], paces(ahead, fit.coefficients), pace_sd

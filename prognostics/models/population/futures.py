@@ -1,0 +1,125 @@
+"""Sampled futures of one run: paths drawn from its posterior, and followed until they reach the limit."""
+
+from functools import lru_cache
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtri
+
+from prognostics.arrays import FloatArray
+
+_STEP_DRAWS = 61  # normal draws that one future's Brownian steps go through
+_MOST_STEPS = 2_000
+_STEPS_PER_CYCLE = 24
+_BLURRED_CYCLES = 40  # this many periods ahead, only a cycle's peak matters
+EXTRA_DRAWS = 3  # after the path's own: today's level, the limit, and the pace under future conditions
+
+
+@lru_cache(maxsize=8)
+def unit_draws(count: int, size: int, seed: int) -> tuple[FloatArray, FloatArray]:
+    """Normal draws, a row per future: for its path and EXTRA_DRAWS, and for its steps. They come in mirrored pairs."""
+    rng, half = np.random.default_rng([seed, 7]), count // 2
+    scores = ndtri(0.5 + (np.arange(half) + 0.5) / count)
+    draws = np.array([rng.permutation(scores) * rng.choice([-1, 1], half) for _ in range(size + EXTRA_DRAWS + _STEP_DRAWS)]).T
+    # Made exactly uncorrelated, so that a thousand futures are as steady as many more.
+    own = draws[:, : size + EXTRA_DRAWS]
+    own = own @ np.linalg.inv(np.linalg.cholesky(own.T @ own / half)).T
+    steps = draws[:, size + EXTRA_DRAWS :]
+    return np.vstack([own, -own]), np.vstack([steps, -steps])
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def draw_paths(
+    places: FloatArray,
+    density: FloatArray,
+    node_paths: FloatArray,
+    node_levels: FloatArray,
+    departures: FloatArray,
+    level_slopes: FloatArray,
+) -> tuple[FloatArray, FloatArray]:
+    """Paths and today's levels: evenly through the nodes' distribution, each with its own row of `departures`."""
+    count, size = departures.shape
+    fine = 8  # the log density is straight between nodes, and summed over this many parts of each gap
+    logs, masses = np.log(density + 1e-300), np.empty((len(places) - 1) * fine)
+    for part in range(len(masses)):
+        node, share = part // fine, (part % fine + 0.5) / fine
+        masses[part] = np.exp(logs[node] + share * (logs[node + 1] - logs[node])) * (places[node + 1] - places[node])
+    masses /= masses.sum()
+    paths, levels = np.empty((count, size)), np.empty(count)
+    part, before = 0, 0.0
+    for future in range(count):
+        wanted = (future + 0.5) / count
+        while part < len(masses) - 1 and before + masses[part] < wanted:
+            part, before = part + 1, before + masses[part]
+        node, share = part // fine, (part % fine + (wanted - before) / masses[part]) / fine
+        level = node_levels[node] + share * (node_levels[node + 1] - node_levels[node])
+        for k in range(size):
+            centre = node_paths[node, k] + share * (node_paths[node + 1, k] - node_paths[node, k])
+            paths[future, k] = centre + departures[future, k]
+            level += level_slopes[k] * departures[future, k]
+        levels[future] = level
+    return paths, levels
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def first_passages(
+    slowness: FloatArray,
+    edges: FloatArray,
+    usage: float,
+    margins: FloatArray,
+    diffusion: float,
+    own_paces: FloatArray,
+    pace_ends: FloatArray,
+    paces: FloatArray,
+    cycle: FloatArray,
+    period: float,
+    horizon: float,
+    step_draws: FloatArray,
+) -> FloatArray:
+    """The time until each future has used up its margin, or infinity beyond the horizon.
+
+    `slowness` is usage per way, by band. `paces` hold until `pace_ends`, of which the last is infinite. `cycle` is what
+    a cycle adds to the level at even steps through one period from today, with its first value again at the end.
+    """
+    lives, last_band, peak = np.full(len(margins), np.inf), len(edges) - 2, cycle.max()
+    for future in range(len(margins)):
+        own, band, left = slowness[future], 0, -usage
+        while True:
+            left += (edges[band + 1] - edges[band]) * own[band]
+            if left > 0 or band == last_band:
+                break
+            band += 1
+        time, margin, spell = 0.0, margins[future], 0
+        gap = margin - cycle[0]
+        first_gap = gap
+        for step in range(_MOST_STEPS):
+            pace = paces[spell] * own_paces[future]
+            rate, variance = pace / own[band], diffusion * pace
+            # Long steps while the limit is out of reach, and short ones near it.
+            room = max(margin - peak, 0.0)
+            span = max(min(1.01 * room / rate, room**2 / (6 * variance + 1e-300)), 0.02 * time)
+            span = max(span, min(0.02 * first_gap / rate, first_gap**2 / (50 * variance + 1e-300)))
+            blurred = period == 0 or time > _BLURRED_CYCLES * period
+            if not blurred and span * rate >= room:
+                span = max(room / rate, period / _STEPS_PER_CYCLE)
+            span = min(span, 1.001 * horizon - time)
+            to_band = left / pace if band < last_band else np.inf
+            to_spell = pace_ends[spell] - time
+            span = min(span, to_band, to_spell)
+            margin -= rate * span + np.sqrt(variance * span) * step_draws[future, step % step_draws.shape[1]]
+            swing = peak
+            if not blurred:
+                place = ((time + span) / period % 1) * (len(cycle) - 1)
+                swing = cycle[int(place)] + place % 1 * (cycle[int(place) + 1] - cycle[int(place)])
+            if margin <= swing:
+                lives[future] = time + span * gap / (gap + swing - margin)
+                break
+            time, left, gap = time + span, left - span * pace, margin - swing
+            if time >= horizon:
+                break
+            if span == to_band:
+                band += 1
+                left = (edges[band + 1] - edges[band]) * own[band]
+            if span == to_spell:
+                spell += 1
+    return lives

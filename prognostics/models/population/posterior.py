@@ -1,0 +1,350 @@
+"""One run's wear path, given its readings and a Gaussian prior.
+
+Gauss-Newton finds the likeliest path. Around it the posterior is close to Gaussian in every direction but one: when
+the part will leave its present band. A flat record says only "not yet", so that direction is summed over nodes.
+The run's noise and its departure from the prior each have a scale of their own, as in Student's t, so that an odd
+run bends its own forecast and not the fleet's.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from prognostics.arrays import FloatArray
+
+NOISE_KINDS = 6
+WHITE, WHITE_WORN, QUICK, QUICK_WORN, SLOW, BROWNIAN = range(NOISE_KINDS)
+_QUICK_MEMORY, _SLOW_MEMORY = 0.03, 0.15  # of slow sensor noise, in typical ages
+_NODES = 25
+_MOST_STEPS = 25
+_SETTLED = 1e-3  # a gain in log likelihood that is not worth another step
+_PATH_FREEDOM = 8.0  # Student's degrees of freedom for a part's departure from its kind
+
+
+class Posterior(NamedTuple):
+    """The nodes run along the one skewed direction; `spread` is the covariance that is left at each of them."""
+
+    path: FloatArray
+    fitted: FloatArray  # at each reading
+    jacobian: FloatArray  # a row per reading: how it moves with each number of the path
+    rates: FloatArray  # of wear per usage, at each reading
+    noise_scale: float
+    path_scale: float
+    misfit: float  # the squared, whitened residuals
+    freedom: float  # the readings less the numbers that they settle
+    log_evidence: float
+    direction: FloatArray  # scaled so that the Gaussian approximation gives it a variance of 1
+    node_places: FloatArray
+    node_density: FloatArray
+    node_paths: FloatArray
+    node_levels: FloatArray  # today's
+    spread: FloatArray
+    level_slopes: FloatArray  # how today's level moves with the path
+    level_variance: float  # what the path leaves open
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def noise_kernels(
+    ages: FloatArray, usage: FloatArray, levels: FloatArray, counts: FloatArray, widths: FloatArray
+) -> FloatArray:
+    """The covariance of each kind of noise, at unit variance, between means of `counts` readings over `widths`."""
+    size = len(ages)
+    kernels, worn = np.zeros((NOISE_KINDS, size, size)), np.empty(size)
+    for i in range(size):
+        # From the neighbours, so that a reading's own noise does not set its weight.
+        worn[i] = min(max((levels[max(i - 1, 0)] + levels[min(i + 1, size - 1)]) / 2, 0.0), 1.5)
+    for i in range(size):
+        kernels[WHITE, i, i], kernels[WHITE_WORN, i, i] = 1 / counts[i], worn[i] ** 2 / counts[i]
+        for kind, memory in ((QUICK, _QUICK_MEMORY), (SLOW, _SLOW_MEMORY)):
+            kernels[kind, i, i] = 1 / (1 + widths[i] / (2.6 * memory))
+            for j in range(i):
+                apart = np.exp((ages[j] - ages[i]) / memory)
+                shared = min(apart, 0.95 * np.sqrt(kernels[kind, i, i] * kernels[kind, j, j]))
+                kernels[kind, i, j] = kernels[kind, j, i] = apart if widths[i] + widths[j] == 0 else shared
+        for j in range(i + 1):
+            kernels[QUICK_WORN, i, j] = kernels[QUICK_WORN, j, i] = kernels[QUICK, i, j] * worn[i] * worn[j]
+            kernels[BROWNIAN, i, j] = kernels[BROWNIAN, j, i] = usage[j]
+    return kernels
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def cholesky(matrix: FloatArray) -> FloatArray:
+    """The lower factor. A pivot that rounding has used up is kept just above zero."""
+    size = len(matrix)
+    lower = np.zeros((size, size))
+    for i in range(size):
+        for j in range(i + 1):
+            rest = matrix[i, j]
+            for k in range(j):
+                rest -= lower[i, k] * lower[j, k]
+            lower[i, j] = rest / lower[j, j] if j < i else np.sqrt(max(rest, 1e-12 * matrix[i, i], 1e-30))
+    return lower
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _whitener(covariance: FloatArray) -> FloatArray:
+    """The inverse of the lower factor."""
+    lower = cholesky(covariance)
+    inverse = np.zeros_like(lower)
+    for i in range(len(lower)):
+        inverse[i, i] = 1.0
+        for k in range(i):
+            for j in range(k + 1):
+                inverse[i, j] -= lower[i, k] * inverse[k, j]
+        for j in range(i + 1):
+            inverse[i, j] /= lower[i, i]
+    return inverse
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _durations(path: FloatArray, edges: FloatArray) -> FloatArray:
+    durations = np.empty(len(edges) - 1)
+    for k in range(len(durations)):
+        durations[k] = (edges[k + 1] - edges[k]) * np.exp(min(max(path[k], -30.0), 30.0))
+    return durations
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _levels(path: FloatArray, edges: FloatArray, usage: FloatArray) -> FloatArray:
+    durations, levels = _durations(path, edges), np.empty(len(usage))
+    band, entered = 0, 0.0
+    for i in range(len(usage)):
+        while band < len(durations) - 1 and usage[i] > entered + durations[band]:
+            band, entered = band + 1, entered + durations[band]
+        levels[i] = path[-1] + edges[band] + (edges[band + 1] - edges[band]) * (usage[i] - entered) / durations[band]
+    return levels
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _slopes(path: FloatArray, edges: FloatArray, usage: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The Jacobian of `_levels`, the rates, and the gradient of the log usage at which the last band reached ends."""
+    durations = _durations(path, edges)
+    jacobian, rates, leaving = np.zeros((len(usage), len(path))), np.empty(len(usage)), np.zeros(len(path))
+    band, entered = 0, 0.0
+    for i in range(len(usage)):
+        while band < len(durations) - 1 and usage[i] > entered + durations[band]:
+            band, entered = band + 1, entered + durations[band]
+        rates[i] = (edges[band + 1] - edges[band]) / durations[band]
+        for k in range(band):
+            jacobian[i, k] = -rates[i] * durations[k]
+        jacobian[i, band], jacobian[i, -1] = -rates[i] * (usage[i] - entered), 1.0
+    for k in range(band + 1):
+        leaving[k] = durations[k] / (entered + durations[band])
+    return jacobian, rates, leaving
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _times(matrix: FloatArray, vector: FloatArray) -> FloatArray:
+    """The product. At these sizes a loop is quicker than a call to BLAS."""
+    product = np.empty(len(matrix))
+    for i in range(len(matrix)):
+        total = 0.0
+        for j in range(len(vector)):
+            total += matrix[i, j] * vector[j]
+        product[i] = total
+    return product
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _dot(first: FloatArray, second: FloatArray) -> float:
+    total = 0.0
+    for i in range(len(first)):
+        total += first[i] * second[i]
+    return total
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _first_guess(
+    usage: FloatArray,
+    levels: FloatArray,
+    whitener: FloatArray,
+    mean: FloatArray,
+    covariance: FloatArray,
+    edges: FloatArray,
+    noise_freedom: float,
+) -> FloatArray:
+    """The best of the paths that differ from the prior's mean mainly in onset, or mainly in pace."""
+    best, lowest = mean.copy(), np.inf
+    offset = _times(whitener, np.ones(len(usage)))
+    start_precision = _dot(offset, offset) + 1 / covariance[-1, -1]
+    for band in (0, len(edges) // 2):
+        sd = np.sqrt(covariance[band, band])
+        for score in np.sinh(np.linspace(-2.6, 2.6, 17)):
+            path = mean + covariance[band] * (score / sd)
+            misses = _times(whitener, levels - _levels(path, edges, usage))
+            shift = _dot(offset, misses) / start_precision
+            misfit = max(_dot(misses, misses) - shift**2 * start_precision, 0.0)
+            cost = (noise_freedom + len(usage)) * np.log1p(misfit / noise_freedom)
+            cost += (_PATH_FREEDOM + 1) * np.log1p(score**2 / _PATH_FREEDOM)
+            if cost < lowest:
+                path[-1] += shift
+                best, lowest = path, cost
+    return best
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def find_posterior(
+    usage: FloatArray,
+    levels: FloatArray,
+    noise: FloatArray,
+    diffusion: float,
+    noise_freedom: float,
+    mean: FloatArray,
+    covariance: FloatArray,
+    edges: FloatArray,
+    guess: FloatArray,
+) -> Posterior:
+    """There is at least one reading, and the last is today's. An empty `guess` starts the search afresh."""
+    count, size = len(usage), len(mean)
+    whitener, prior_whitener = _whitener(noise), _whitener(covariance)
+    precision = prior_whitener.T @ prior_whitener
+    path = guess.copy() if len(guess) else _first_guess(usage, levels, whitener, mean, covariance, edges, noise_freedom)
+    misses = _times(whitener, levels - _levels(path, edges, usage))
+    pull = _times(precision, path - mean)
+    settled, gain = min(count, 2.0), np.inf
+    for step in range(_MOST_STEPS + 1):
+        misfit, departure = _dot(misses, misses), _dot(pull, path - mean)
+        noise_scale = (noise_freedom + misfit) / (noise_freedom + count - settled)
+        path_scale = (_PATH_FREEDOM + departure) / (_PATH_FREEDOM + settled)
+        jacobian, rates, leaving = _slopes(path, edges, usage)
+        sensitivity = jacobian.T @ whitener.T
+        root = _whitener(sensitivity @ sensitivity.T / noise_scale + precision / path_scale)
+        spread = root.T @ root
+        settled = min(max(size - _dot(spread.ravel(), precision.ravel()) / path_scale, 0.0), count)
+        if gain < _SETTLED or step == _MOST_STEPS:
+            break
+        move = _times(spread, _times(sensitivity, misses) / noise_scale - pull / path_scale)
+        move /= max(1.0, np.abs(move).max())
+        gain = 0.0
+        for _ in range(6):
+            tried = path + move
+            tried_misses = _times(whitener, levels - _levels(tried, edges, usage))
+            tried_pull = _times(precision, tried - mean)
+            gain = (misfit - _dot(tried_misses, tried_misses)) / noise_scale
+            gain += (departure - _dot(tried_pull, tried - mean)) / path_scale
+            if gain > 0:
+                path, misses, pull = tried, tried_misses, tried_pull
+                break
+            move /= 3
+
+    sd = np.sqrt(_dot(leaving, _times(spread, leaving)))
+    along = _times(spread, leaving) / sd
+    spread = spread - np.outer(along, along)
+    # Today's level holds the Brownian part of the noise. The rest of the noise is the sensor's.
+    carried = _times(whitener, diffusion * usage)
+    level_slopes = jacobian[-1] - _times(sensitivity, carried)
+    # The nodes reach as far as the prior does, since the Gaussian knows nothing of a flat likelihood further out.
+    reach = np.arcsinh(min(4.0 * np.sqrt(path_scale * _dot(leaving, _times(covariance, leaving))) / sd, 30.0) + 1.0)
+    places = np.sinh(np.linspace(-reach, reach, _NODES))
+    node_paths, node_levels, logs = np.empty((_NODES, size)), np.empty(_NODES), np.empty(_NODES)
+    for node in range(_NODES):
+        tried = path + places[node] * along
+        tried_levels = _levels(tried, edges, usage)
+        tried_misses, tried_pull = _times(whitener, levels - tried_levels), _times(precision, tried - mean)
+        gradient = _times(sensitivity, tried_misses) / noise_scale - tried_pull / path_scale
+        move = _times(spread, gradient)
+        node_paths[node] = tried + move
+        node_levels[node] = tried_levels[-1] + _dot(carried, tried_misses) + _dot(level_slopes, move)
+        cost = _dot(tried_misses, tried_misses) / noise_scale + _dot(tried_pull, tried - mean) / path_scale
+        logs[node] = (_dot(gradient, move) - cost) / 2
+
+    log_evidence = logs.max() - (count * np.log(noise_scale) + size * np.log(path_scale)) / 2
+    log_evidence += np.log(np.diag(whitener)).sum() + np.log(np.diag(prior_whitener) * np.diag(root)).sum()
+    log_evidence -= noise_freedom / 2 * (np.log(noise_scale) + 1 / noise_scale - 1)
+    log_evidence -= _PATH_FREEDOM / 2 * (np.log(path_scale) + 1 / path_scale - 1)
+    return Posterior(
+        path,
+        _levels(path, edges, usage),
+        jacobian,
+        rates,
+        noise_scale,
+        path_scale,
+        misfit,
+        count - settled,
+        log_evidence,
+        leaving / sd,
+        places,
+        np.exp(logs - logs.max()),
+        node_paths,
+        node_levels,
+        spread,
+        level_slopes,
+        noise_scale * max(diffusion * usage[-1] - _dot(carried, carried), 0.0),
+    )
+
+
+class Linearised(NamedTuple):
+    """Many runs as linear models, padded to one length. A run's last row stands for the skew of its posterior."""
+
+    paths: FloatArray
+    jacobians: FloatArray
+    rates: FloatArray
+    residuals: FloatArray  # of the linear model, at the prior's mean
+    kernels: FloatArray  # already scaled by the run's own noise
+    fixed_noise: FloatArray  # the variance of each row that no kernel accounts for
+    path_scales: FloatArray
+    misfits: FloatArray
+    freedoms: FloatArray
+    log_evidence: float
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def linearise(
+    sizes: FloatArray,
+    readings: FloatArray,
+    usage: FloatArray,
+    variances: FloatArray,
+    noise_freedom: float,
+    means: FloatArray,
+    covariance: FloatArray,
+    edges: FloatArray,
+    guesses: FloatArray,
+) -> Linearised:
+    """`readings` has, for each run, rows of ages, levels, counts, widths and the least variance."""
+    runs, rows, size = len(sizes), usage.shape[1] + 1, len(covariance)
+    paths, jacobians, rates = np.empty((runs, size)), np.zeros((runs, rows, size)), np.zeros((runs, rows))
+    residuals, fixed_noise = np.zeros((runs, rows)), np.ones((runs, rows))
+    all_kernels = np.zeros((runs, NOISE_KINDS, rows, rows))
+    path_scales, misfits, freedoms, log_evidence = np.empty(runs), np.empty(runs), np.empty(runs), 0.0
+    for run in range(runs):
+        count = int(sizes[run])
+        own, used = readings[run], usage[run, :count]
+        levels = own[1, :count]
+        kernels = noise_kernels(own[0, :count], used, levels, own[2, :count], own[3, :count])
+        noise = total_noise(kernels, variances, own[4, :count])
+        found = find_posterior(
+            used, levels, noise, variances[BROWNIAN], noise_freedom, means[run], covariance, edges, guesses[run]
+        )
+        paths[run], path_scales[run] = found.path, found.path_scale
+        misfits[run], freedoms[run] = found.misfit, found.freedom
+        log_evidence += found.log_evidence
+        departure = found.path - means[run]
+        for i in range(count):
+            rates[run, i], fixed_noise[run, i] = found.rates[i], own[4, i] * found.noise_scale
+            residuals[run, i] = levels[i] - found.fitted[i] + _dot(found.jacobian[i], departure)
+            for k in range(size):
+                jacobians[run, i, k] = found.jacobian[i, k]
+            for kind in range(NOISE_KINDS):
+                for j in range(count):
+                    all_kernels[run, kind, i, j] = kernels[kind, i, j] * found.noise_scale
+        # One more observation moves the Gaussian's mean and variance to those of the nodes.
+        weights = found.node_density * np.sqrt(1 + found.node_places**2)
+        centre = _dot(weights, found.node_places) / weights.sum()
+        variance = _dot(weights, (found.node_places - centre) ** 2) / weights.sum()
+        added = min(max(1 / max(variance, 1e-9) - 1, 0.01 + 0.1 * abs(centre)), 10.0)
+        jacobians[run, -1], fixed_noise[run, -1] = found.direction, 1 / added
+        residuals[run, -1] = centre * (1 + added) / added + _dot(found.direction, departure)
+    return Linearised(
+        paths, jacobians, rates, residuals, all_kernels, fixed_noise, path_scales, misfits, freedoms, log_evidence
+    )
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def total_noise(kernels: FloatArray, variances: FloatArray, least: FloatArray) -> FloatArray:
+    noise = np.diag(least)
+    for kind in range(NOISE_KINDS):
+        for i in range(len(least)):
+            for j in range(len(least)):
+                noise[i, j] += variances[kind] * kernels[kind, i, j]
+    return noise

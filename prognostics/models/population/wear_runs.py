@@ -1,0 +1,110 @@
+"""What the population model is given, and how it puts every run on one scale."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from prognostics.arrays import FloatArray, IntArray
+
+_LEAST_NOISE = 3e-4  # of the way: the bands cannot follow a curve more closely than this
+_FEWEST_ALIKE = 3  # runs with one limit, before they set their own level when new
+
+
+@dataclass(frozen=True, eq=False)
+class WearRun:
+    """One part's readings, in the user's units but mirrored to rise, and free of spikes and cycles."""
+
+    asset: str
+    born: float  # when it was new or, if that is unknown, its first reading
+    times: FloatArray
+    values: FloatArray
+    limit: float
+    attributes: Mapping[str, str] = field(default_factory=dict)
+    covariates: Mapping[str, FloatArray] = field(default_factory=dict)  # over the time up to each reading; NaN if blank
+    running: FloatArray | None = None  # the share of the time up to each reading that was no idle spell
+    resolution: float = 0.0  # the step of a coarse gauge
+
+    @property
+    def key(self) -> tuple[str, float]:
+        return self.asset, self.born
+
+    @property
+    def age(self) -> float:
+        return float(self.times[-1] - self.born) if len(self.times) else 0.0
+
+    def first(self, count: int) -> "WearRun":
+        """As it was known after this many readings."""
+        covariates = {name: column[:count] for name, column in self.covariates.items()}
+        running = None if self.running is None else self.running[:count]
+        return WearRun(
+            self.asset,
+            self.born,
+            self.times[:count],
+            self.values[:count],
+            self.limit,
+            self.attributes,
+            covariates,
+            running,
+            self.resolution,
+        )
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Time in typical ages, and levels from 0 when new to 1 at the limit."""
+
+    age: float
+    ways: Mapping[float, float]  # from new to the limit, for each limit that several runs share
+    usual_way: float
+
+    @classmethod
+    def of(cls, runs: Sequence[WearRun]) -> Self:
+        by_limit: dict[float, list[WearRun]] = {}
+        for run in runs:
+            by_limit.setdefault(run.limit, []).append(run)
+        shared = {limit: own for limit, own in by_limit.items() if len(own) >= _FEWEST_ALIKE or len(by_limit) == 1}
+        ages = [run.age for run in runs if run.age > 0]
+        return cls(float(np.quantile(ages, 0.75)), {limit: _way(own) for limit, own in shared.items()}, _way(runs))
+
+    def way(self, run: WearRun) -> float:
+        if run.limit in self.ways:
+            return self.ways[run.limit]
+        return _way([run]) if len(run.times) and run.values[0] < run.limit else self.usual_way
+
+    def readings(self, run: WearRun, bins: IntArray) -> FloatArray:
+        """Rows of ages, levels, counts, widths and least variances, with a column for each bin of readings."""
+        way, ends = self.way(run), np.append(bins[1:], len(run.times))
+        counts = ends - bins
+        ages = (np.add.reduceat(run.times - run.born, bins) / counts) / self.age
+        levels = 1 + np.add.reduceat(run.values - run.limit, bins) / counts / way
+        widths = (run.times[ends - 1] - run.times[bins]) / self.age
+        least = np.full(len(bins), _LEAST_NOISE**2 + (run.resolution / way) ** 2 / 12)
+        # Rounded, so that the last bits, which depend on the user's units, decide nothing.
+        return np.array([ages.round(9), levels.round(7), counts, widths.round(9), least])
+
+
+def _way(runs: Sequence[WearRun]) -> float:
+    """From the level of the runs that were first read youngest."""
+    unseen = np.array([run.times[0] - run.born for run in runs])
+    youngest = unseen <= np.quantile(unseen, 0.1) * (1 + 1e-9)
+    gaps = np.array([run.limit - run.values[0] for run in runs])[youngest]
+    if (gaps > 0).any():
+        return float(np.median(gaps[gaps > 0]))
+    return float(np.abs(gaps).max()) or 1.0
+
+
+@lru_cache(maxsize=4096)
+def bin_starts(count: int, most: int) -> IntArray:
+    """The first reading of each of at most `most` bins. They are narrow at both ends, down to single readings."""
+    if count <= most:
+        return np.arange(count)
+    from_end = np.minimum(1 + 1.5 * np.arange(most)[::-1], np.arange(most) * 1.0 + 1)
+    for widest in np.geomspace(1, count, 200):
+        sizes = np.minimum(max(widest ** (1 / 6), 1.3) ** (from_end - 1), widest)
+        if sizes.sum() >= count:
+            break
+    inner = 1 + np.cumsum(sizes[1:-1]) * (count - 2) / sizes[1:-1].sum()
+    return np.unique(np.r_[0, 1, inner.round()]).astype(np.intp)
