@@ -49,8 +49,9 @@ RIPPLES = _wandering(_MIDDLES, 0.3)
 # The ways in which one part may differ from its kind: the columns, a usual standard deviation, and the doubt in the
 # logarithm of its variance. The fleet's readings soon overrule these.
 PART_DIFFERENCES = (
-    (PACE, 0.3, 2.0),
+    (PACE, 0.25, 2.0),
     (ONSET, 0.3, 3.0),
+    (PACE - ONSET, 0.15, 1.5),
     (_over_bands(_bend(0.02)), 0.08, 2.0),
     (_over_bands(np.exp(-_MIDDLES / 0.1)), 0.15, 2.5),
     (_wandering(_MIDDLES, 1.0), 0.12, 2.0),

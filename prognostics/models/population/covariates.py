@@ -94,12 +94,6 @@ def terms_of(run: WearRun, covariates: Sequence[Covariate]) -> FloatArray:
     return terms
 
 
-def time_at_work(run: WearRun) -> FloatArray:
-    """Between each reading and the one before it, or the run's start."""
-    gaps = np.diff(run.times, prepend=run.born)
-    return gaps if run.running is None else gaps * run.running
-
-
 def paces(terms: FloatArray, coefficients: FloatArray) -> FloatArray:
     """Usage per unit of time."""
     return np.asarray(np.exp((terms @ coefficients).clip(-20, 20)))

@@ -20,8 +20,8 @@ _SHARED: tuple[Group, ...] = (
     (bands.PACE, 3.0, 0.01),
     (bands.LEVEL_WHEN_NEW, 0.2, 0.01),
     (bands.LAWS, 0.5, 1.0),
-    (bands.KNEES, 0.25, 1.2),
-    (bands.RIPPLES, 0.08, 2.0),
+    (bands.KNEES, 0.25, 0.7),
+    (bands.RIPPLES, 0.06, 0.7),
     (bands.ONSET, 0.4, 3.0),
 )
 _OF_A_KIND: tuple[Group, ...] = (

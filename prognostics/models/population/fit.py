@@ -20,7 +20,6 @@ from prognostics.models.population.covariates import (
     candidate_covariates,
     paces,
     terms_of,
-    time_at_work,
 )
 from prognostics.models.population.effects import Effects, find_kinds
 from prognostics.models.population.posterior import NOISE_KINDS, Linearised, linearise
@@ -36,7 +35,8 @@ _EVIDENCE_NEEDED = 2.5  # the log Bayes factor at which a covariate that was not
 _COEFFICIENT_VARIANCE = 1.0  # of a covariate's effect on the log pace, over one standard deviation of it
 _NOISE_SHARES = np.array([1.0, 0.3, 0.1, 0.1, 0.1, 0.5])  # of the readings' roughness, where each kind starts
 _NOISE_DOUBT = 3.5  # in a log variance
-_FREEDOMS = (2.0, 30.0)  # the range of Student's degrees of freedom for a run's noise
+_FEWEST_SCATTERED, _SCATTERED = 8, 0.25  # runs, and the range of their first levels as a share of the way
+_FREEDOMS = (1.2, 30.0)  # the range of Student's degrees of freedom for a run's noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,8 @@ class _Sample:
         self._lengths = np.array([len(run.times) for run in runs])
         self._firsts = np.cumsum(self._lengths) - self._lengths
         self._bins = np.concatenate([first + own for first, own in zip(self._firsts, bins, strict=True)])
-        self._work = np.concatenate([time_at_work(run) for run in runs]) / scale.age
+        self._work = np.concatenate([scale.time_at_work(run) for run in runs])
+        self.edges = np.array([scale.edges(run) for run in runs])
         self._terms = np.vstack([terms_of(run, covariates) for run in runs])
         self._plain = self._integrated(self._work[:, None])[..., 0].round(9)
 
@@ -124,7 +125,27 @@ def fit_population(
     runs = _sampled([run for run in all_runs if len(run.times)])
     if not any(run.age > 0 for run in runs):
         return None
-    scale, candidates = Scale.of(runs), candidate_covariates(runs, asked)
+    scale = Scale.of(runs)
+    fits = [_fit(runs, scale, asked)]
+    if _starts_are_scattered(runs, scale):
+        fits.append(_fit(runs, Scale.of(runs, by_level=True), asked))
+    import os
+    if os.environ.get("V"): print([round(fit.log_evidence) for fit in fits])
+    return max(fits, key=lambda fit: fit.log_evidence)
+
+
+def _starts_are_scattered(runs: Sequence[WearRun], scale: Scale) -> bool:
+    """More than noise would scatter them: the parts may have been worn already, by a usage that nobody knows."""
+    read = [run for run in runs if len(run.times) > 1]
+    if len(read) < _FEWEST_SCATTERED:
+        return False
+    starts = np.array([(run.values[0] - run.limit) / scale.way(run) for run in read])
+    steps = np.array([(run.values[1] - run.values[0]) / scale.way(run) for run in read])
+    return bool(np.ptp(np.quantile(starts, [0.1, 0.9])) > max(_SCATTERED, 3.5 * np.median(np.abs(steps))))
+
+
+def _fit(runs: Sequence[WearRun], scale: Scale, asked: Mapping[str, Law | None] | None) -> PopulationFit:
+    candidates = candidate_covariates(runs, asked)
     sample = _Sample(runs, scale, candidates)
     effects = Effects(find_kinds(runs, [name.casefold() for name in asked or ()]))
     applies = np.array([effects.applying_to(run.attributes) for run in runs])
@@ -135,8 +156,8 @@ def fit_population(
     waiting &= np.any([effects.applying_to({n: v}) for n in numeric for v in effects.kinds[n]] or [waiting], axis=0)
 
     roughness, wear = sample.roughness(), sample.wear()
-    ages = np.array([run.age for run in runs]) / scale.age
-    base = bands.PACE[:, 0] * np.log(ages.sum() / max(wear.clip(0, 1.5).sum(), 1e-3 * len(runs)))
+    ages, wear_seen = sample.readings[:, 0].max(axis=1), wear - sample.edges[:, 0]
+    base = bands.PACE[:, 0] * np.log(ages.sum() / max(wear_seen.clip(0, 1.5).sum(), 1e-3 * len(runs)))
     usual = np.log(np.r_[roughness * _NOISE_SHARES, [sd**2 for _, sd, _ in bands.PART_DIFFERENCES]])
     doubts = np.r_[np.full(NOISE_KINDS, _NOISE_DOUBT), [doubt for *_, doubt in bands.PART_DIFFERENCES]]
     logs, group_logs = usual.copy(), effects.variance_priors[0].copy()
@@ -148,11 +169,13 @@ def fit_population(
     for round_ in range(_MOST_ROUNDS):
         variances = np.exp(logs)
         part_covariance = _part_covariance(variances[NOISE_KINDS:])
+        if scale.by_level:  # the first reading has set the start, so it must not also pass for a sign of low noise
+            part_covariance[bands.START, bands.START] += 4 * variances[:NOISE_KINDS - 1].sum()
         means = base + (applies * estimates[:shared]) @ effects.columns.T
         usage, usage_slopes = sample.usage(estimates[shared:])
         linear = linearise(
             sample.sizes, sample.readings, usage, variances[:NOISE_KINDS], freedom, means, part_covariance,
-            bands.EDGES, guesses,
+            sample.edges, guesses,
         )  # fmt: skip
         design = np.zeros((*linear.residuals.shape, len(estimates)))
         design[..., :shared] = (linear.jacobians @ effects.columns) * applies[:, None, :]
@@ -197,6 +220,12 @@ def fit_population(
             guesses = linear.paths + share * (aimed - linear.paths).clip(-1, 1)
         freedom = _noise_freedom(linear)
 
+    # Of the later readings given the first, and in the user's units, so that two scales can be compared.
+    firsts = linearise(
+        np.ones(len(runs)), sample.readings, usage, variances[:NOISE_KINDS], freedom, means, part_covariance,
+        sample.edges, np.empty((len(runs), 0)),
+    )  # fmt: skip
+    log_evidence = linear.log_evidence - firsts.log_evidence - (sample.sizes - 1) @ np.log([scale.way(run) for run in runs])
     used = np.r_[np.ones(shared, dtype=bool), kept]
     path_information = linear.jacobians.transpose(0, 2, 1) @ inverse @ linear.jacobians
     return PopulationFit(
@@ -213,7 +242,7 @@ def fit_population(
         lessons={run.key: (path_information[k], path_pulls[k]) for k, run in enumerate(runs)},
         furthest=float(np.sort(wear)[-min(3, len(wear))]),
         rounds=round_ + 1,
-        log_evidence=linear.log_evidence,
+        log_evidence=float(log_evidence),
     )
 
 
@@ -309,4 +338,4 @@ def _noise_freedom(linear: Linearised) -> float:
         return 8.0
     logs = np.log(linear.misfits[telling] / linear.freedoms[telling] + 1e-3)
     excess = np.var(logs) - np.mean(polygamma(1, linear.freedoms[telling] / 2))
-    return float(np.clip(1 + 2 / max(excess, 1e-3), *_FREEDOMS))
+    return float(np.clip(0.7 + 2 / max(excess, 1e-3), *_FREEDOMS))

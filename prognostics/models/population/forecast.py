@@ -7,7 +7,7 @@ import numpy as np
 
 from prognostics.arrays import FloatArray
 from prognostics.models.population import bands
-from prognostics.models.population.covariates import paces, terms_of, time_at_work
+from prognostics.models.population.covariates import paces, terms_of
 from prognostics.models.population.fit import PopulationFit
 from prognostics.models.population.futures import draw_paths, first_passages, unit_draws
 from prognostics.models.population.posterior import (
@@ -36,10 +36,11 @@ class RunForecast:
     run: WearRun
     time_unit: float
     way: float
+    edges: FloatArray
     usage: float
     slowness: FloatArray  # a row per future: the usage that a whole way takes at each band's rate
     levels: FloatArray  # today's, from 0 when new to 1 at the limit
-    diffusion: float
+    diffusions: FloatArray
     own_paces: FloatArray  # the doubt in the covariates' effect
     pace_ends: FloatArray
     paces: FloatArray
@@ -59,10 +60,10 @@ class RunForecast:
             alive[:] = True
         lives = first_passages(
             self.slowness[alive],
-            bands.EDGES,
+            self.edges,
             self.usage,
             margins[alive],
-            self.diffusion,
+            self.diffusions[alive],
             self.own_paces[alive],
             self.pace_ends,
             self.paces,
@@ -78,19 +79,19 @@ class RunForecast:
         starts = np.r_[0.0, self.pace_ends[:-1]]
         spent = (np.minimum(ahead[:, None] / self.time_unit, self.pace_ends) - starts).clip(0) @ self.paces
         added = self.own_paces[:, None] * spent
-        worn = wear_at(self.slowness, self.usage + np.hstack([np.zeros((len(added), 1)), added]))
+        worn = wear_at(self.slowness, self.edges, self.usage + np.hstack([np.zeros((len(added), 1)), added]))
         scores = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)[1][:, :1]
-        levels = self.levels[:, None] + worn[:, 1:] - worn[:, :1] + np.sqrt(self.diffusion * added) * scores
+        levels = self.levels[:, None] + worn[:, 1:] - worn[:, :1] + np.sqrt(self.diffusions[:, None] * added) * scores
         return np.asarray(self.run.limit + (levels - 1) * self.way)
 
 
-def wear_at(slowness: FloatArray, usage: FloatArray) -> FloatArray:
+def wear_at(slowness: FloatArray, edges: FloatArray, usage: FloatArray) -> FloatArray:
     """Of each row's path, at that row's usages."""
-    durations = slowness * np.diff(bands.EDGES)
+    durations = slowness * np.diff(edges)
     entered = np.cumsum(durations, axis=1) - durations
     band = (usage[:, :, None] >= entered[:, None, 1:]).sum(axis=2)
     inside = usage - np.take_along_axis(entered, band, axis=1)
-    return np.asarray(bands.EDGES[band] + inside / np.take_along_axis(slowness, band, axis=1))
+    return np.asarray(edges[band] + inside / np.take_along_axis(slowness, band, axis=1))
 
 
 def forecast_run(
@@ -99,7 +100,7 @@ def forecast_run(
     """Covariates that `future` leaves out go on as of late."""
     terms = terms_of(run, fit.covariates)
     if len(run.times):
-        bins, steps = bin_starts(len(run.times), _BINS), time_at_work(run) / fit.scale.age
+        bins, steps = bin_starts(len(run.times), _BINS), fit.scale.time_at_work(run)
         if fit.covariates:
             steps = steps * paces(terms, fit.coefficients)
         readings = fit.scale.readings(run, bins)
@@ -110,9 +111,9 @@ def forecast_run(
     ages, levels, counts, widths, least = readings
     mean, doubt = _without_own_lesson(fit, run, *path_prior(fit, run.attributes, past_terms))
     noise = total_noise(noise_kernels(ages, usage, levels, counts, widths), fit.noise_variances, least)
-    diffusion = float(fit.noise_variances[BROWNIAN])
+    diffusion, edges = float(fit.noise_variances[BROWNIAN]), fit.scale.edges(run)
     posterior = find_posterior(
-        usage, levels, noise, diffusion, fit.noise_freedom, mean, fit.part_covariance + doubt, bands.EDGES, mean[:0]
+        usage, levels, noise, diffusion, fit.noise_freedom, mean, fit.part_covariance + doubt, edges, mean[:0]
     )
     draws = unit_draws(futures, bands.PATH_SIZE, seed)[0]
     departures = draws[:, : bands.PATH_SIZE] @ cholesky(posterior.spread + 1e-10 * np.eye(bands.PATH_SIZE)).T
@@ -125,14 +126,16 @@ def forecast_run(
         posterior.level_slopes,
     )
     pace_ends, future_paces, pace_sd = _future_paces(fit, terms, past_terms, future or {})
+    noise_sd = np.sqrt(2 / max(fit.noise_freedom + posterior.freedom - 1, 1))
     return RunForecast(
         run=run,
         time_unit=fit.scale.age,
         way=fit.scale.way(run),
+        edges=edges,
         usage=float(usage[-1]),
         slowness=np.exp(paths[:, : bands.BANDS].clip(-30, 30)),
         levels=today + np.sqrt(posterior.level_variance) * draws[:, -3],
-        diffusion=diffusion * posterior.noise_scale,
+        diffusions=diffusion * posterior.noise_scale * np.exp(noise_sd * draws[:, -4] + noise_sd**2 / 4),
         own_paces=np.exp(pace_sd * draws[:, -1]),
         pace_ends=pace_ends,
         paces=future_paces,

@@ -12,7 +12,7 @@ _STEP_DRAWS = 61  # normal draws that one future's Brownian steps go through
 _MOST_STEPS = 2_000
 _STEPS_PER_CYCLE = 24
 _BLURRED_CYCLES = 40  # this many periods ahead, only a cycle's peak matters
-EXTRA_DRAWS = 3  # after the path's own: today's level, the limit, and the pace under future conditions
+EXTRA_DRAWS = 4  # after the path's own: its diffusion, today's level, the limit, and the pace under future conditions
 
 
 @lru_cache(maxsize=8)
@@ -67,7 +67,7 @@ def first_passages(
     edges: FloatArray,
     usage: float,
     margins: FloatArray,
-    diffusion: float,
+    diffusions: FloatArray,
     own_paces: FloatArray,
     pace_ends: FloatArray,
     paces: FloatArray,
@@ -94,7 +94,7 @@ def first_passages(
         first_gap = gap
         for step in range(_MOST_STEPS):
             pace = paces[spell] * own_paces[future]
-            rate, variance = pace / own[band], diffusion * pace
+            rate, variance = pace / own[band], diffusions[future] * pace
             # Long steps while the limit is out of reach, and short ones near it.
             room = max(margin - peak, 0.0)
             span = max(min(1.01 * room / rate, room**2 / (6 * variance + 1e-300)), 0.02 * time)

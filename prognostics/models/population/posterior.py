@@ -314,7 +314,7 @@ def linearise(
         kernels = noise_kernels(own[0, :count], used, levels, own[2, :count], own[3, :count])
         noise = total_noise(kernels, variances, own[4, :count])
         found = find_posterior(
-            used, levels, noise, variances[BROWNIAN], noise_freedom, means[run], covariance, edges, guesses[run]
+            used, levels, noise, variances[BROWNIAN], noise_freedom, means[run], covariance, edges[run], guesses[run]
         )
         paths[run], path_scales[run] = found.path, found.path_scale
         misfits[run], freedoms[run] = found.misfit, found.freedom

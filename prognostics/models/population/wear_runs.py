@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from prognostics.arrays import FloatArray, IntArray
+from prognostics.models.population.bands import EDGES
 
 _LEAST_NOISE = 3e-4  # of the way: the bands cannot follow a curve more closely than this
 _FEWEST_ALIKE = 3  # runs with one limit, before they set their own level when new
@@ -59,26 +60,45 @@ class Scale:
     age: float
     ways: Mapping[float, float]  # from new to the limit, for each limit that several runs share
     usual_way: float
+    by_level: bool  # ages are unknown or mislead, so a run's first level says how worn it was by then
 
     @classmethod
-    def of(cls, runs: Sequence[WearRun]) -> Self:
+    def of(cls, runs: Sequence[WearRun], *, by_level: bool = False) -> Self:
         by_limit: dict[float, list[WearRun]] = {}
         for run in runs:
             by_limit.setdefault(run.limit, []).append(run)
         shared = {limit: own for limit, own in by_limit.items() if len(own) >= _FEWEST_ALIKE or len(by_limit) == 1}
-        ages = [run.age for run in runs if run.age > 0]
-        return cls(float(np.quantile(ages, 0.75)), {limit: _way(own) for limit, own in shared.items()}, _way(runs))
+        ages = np.array([np.ptp(run.times) if by_level else run.age for run in runs])
+        way = _way_from_best if by_level else _way
+        ways = {limit: way(own) for limit, own in shared.items()}
+        return cls(float(np.quantile(ages[ages > 0], 0.75)), ways, way(runs), by_level)
+
+    def born(self, run: WearRun) -> float:
+        """When its usage starts to count."""
+        return float(run.times[0]) if self.by_level and len(run.times) else run.born
+
+    def edges(self, run: WearRun) -> FloatArray:
+        """Of its bands. Those that it had passed by the start have next to no width."""
+        if not self.by_level or not len(run.times):
+            return EDGES
+        entry = min(round(1 + (run.values[0] - run.limit) / self.way(run), 7), EDGES[-2])
+        return np.maximum(EDGES, entry + 1e-9 * np.arange(len(EDGES)))
+
+    def time_at_work(self, run: WearRun) -> FloatArray:
+        """Between each reading and the one before it, or the start."""
+        gaps = (run.times - np.append(self.born(run), run.times[:-1])) / self.age
+        return gaps if run.running is None else gaps * run.running
 
     def way(self, run: WearRun) -> float:
-        if run.limit in self.ways:
-            return self.ways[run.limit]
+        if run.limit in self.ways or self.by_level:
+            return self.ways.get(run.limit, self.usual_way)
         return _way([run]) if len(run.times) and run.values[0] < run.limit else self.usual_way
 
     def readings(self, run: WearRun, bins: IntArray) -> FloatArray:
         """Rows of ages, levels, counts, widths and least variances, with a column for each bin of readings."""
         way, ends = self.way(run), np.append(bins[1:], len(run.times))
         counts = ends - bins
-        ages = (np.add.reduceat(run.times - run.born, bins) / counts) / self.age
+        ages = (np.add.reduceat(run.times - self.born(run), bins) / counts) / self.age
         levels = 1 + np.add.reduceat(run.values - run.limit, bins) / counts / way
         widths = (run.times[ends - 1] - run.times[bins]) / self.age
         least = np.full(len(bins), _LEAST_NOISE**2 + (run.resolution / way) ** 2 / 12)
@@ -94,6 +114,11 @@ def _way(runs: Sequence[WearRun]) -> float:
     if (gaps > 0).any():
         return float(np.median(gaps[gaps > 0]))
     return float(np.abs(gaps).max()) or 1.0
+
+
+def _way_from_best(runs: Sequence[WearRun]) -> float:
+    """From the level of the runs that were least worn when first read."""
+    return abs(float(np.quantile([run.limit - run.values[0] for run in runs], 0.95))) or 1.0
 
 
 @lru_cache(maxsize=4096)
