@@ -1,0 +1,224 @@
+"""Cycles that ride on the wear: a day, a week, a year, or a period that the readings themselves show.
+
+A cycle is a few waves. A wave is believed when it explains far more than waves of nearby frequencies do, which holds
+whatever the colour of the noise and however ill a polynomial fits the wear.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy.fft import rfft
+
+from prognostics.arrays import FloatArray
+
+Stretch = tuple[FloatArray, FloatArray]  # the times and values of one run
+
+CALENDAR_PERIODS = (365.25, 7.0, 1.0)  # in days
+_FEWEST_READINGS = 12  # of a run that is searched
+_MOST_RUNS, _MOST_READINGS, _MOST_IN_A_RUN = 80, 12_000, 3_000
+_SHORTEST = 2.2  # the shortest period, in spacings of the readings
+_FEWEST_CYCLES = 2.8  # of a period that is searched for; anything slower is trend
+_HARMONICS = 5
+_NEIGHBOURS = np.array([0.55, 0.65, 0.75, 0.85, 1.15, 1.3, 1.45, 1.6])  # frequencies, as multiples of the wave's
+# How many times more than its neighbours a wave must explain. Simulated noise gets there about once in a thousand.
+_CLEAR_KNOWN, _CLEAR_SEARCHED, _CLEAR_HARMONIC = 16.0, 40.0, 8.0
+_CLEAR_IN_EACH, _MANY_RUNS = 3.0, 10  # the same for a wave whose size and phase differ between that many runs
+_LEAST_SIZE = 0.01  # of the way to the limit: a smaller cycle changes no forecast
+_TABLE_STEPS = 96
+
+
+class Wave(NamedTuple):
+    """One sinusoid of a fleet."""
+
+    period: float  # of the cycle that it is part of
+    harmonic: int
+    shared: FloatArray  # the weights of the cosine and the sine
+    own_share: float  # the variance of one asset's departure from those, over that of the noise; 0 if all are alike
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """What one asset's cycles add to its level."""
+
+    periods: FloatArray  # for each wave
+    frequencies: FloatArray
+    weights: FloatArray  # a row per wave
+    origin: float
+
+    @property
+    def period(self) -> float:
+        """The longest."""
+        return float(self.periods.max())
+
+    def at(self, times: FloatArray) -> FloatArray:
+        return np.asarray(self._by_wave(times).sum(axis=0))
+
+    def peaks_at(self, times: FloatArray) -> FloatArray:
+        """The longest cycle, with any shorter ones at their peak."""
+        total = self._by_wave(times)[self.periods == self.period].sum(axis=0)
+        for period in np.unique(self.periods)[:-1]:
+            total += self._by_wave(np.linspace(0, period, _TABLE_STEPS))[self.periods == period].sum(axis=0).max()
+        return np.asarray(total)
+
+    def through_period(self, start: float) -> FloatArray:
+        """`peaks_at` even steps through the longest period, both ends included."""
+        return self.peaks_at(start + np.linspace(0, self.period, _TABLE_STEPS + 1))
+
+    def _by_wave(self, times: FloatArray) -> FloatArray:
+        return np.asarray((_sinusoids(times - self.origin, self.frequencies) * self.weights[:, None, :]).sum(axis=2))
+
+
+@dataclass(frozen=True)
+class FleetCycles:
+    """The waves that a fleet's readings show, in the readings' own units."""
+
+    waves: tuple[Wave, ...] = ()
+    origin: float = 0.0
+
+    def of(self, runs: Sequence[Stretch]) -> Cycle | None:
+        """For the asset with these runs: the fleet's waves, moved toward its own as far as its readings warrant."""
+        if not self.waves:
+            return None
+        frequencies = np.array([wave.harmonic / wave.period for wave in self.waves])
+        weights = np.array([wave.shared for wave in self.waves])
+        usable = [run for run in runs if len(run[0]) >= _FEWEST_READINGS]
+        if usable and any(wave.own_share for wave in self.waves):
+            rest = _Detrended(usable, self.origin)
+            for k, wave in enumerate(self.waves):
+                columns = rest.columns(frequencies[k : k + 1])[0]
+                rest.values -= columns @ wave.shared
+                own = wave.own_share * columns.T
+                departure = np.linalg.solve(own @ columns + np.eye(2), own @ rest.values)
+                rest.values -= columns @ departure
+                weights[k] += departure
+        return Cycle(np.array([wave.period for wave in self.waves]), frequencies, weights, self.origin)
+
+
+def find_cycles(runs: Sequence[Stretch], way: float, *, dated: bool) -> FleetCycles:
+    """`way` is the usual distance from new to the limit. Dated times are in days."""
+    usable = [run for run in runs if len(run[0]) >= _FEWEST_READINGS]
+    sample = usable[:: 1 + len(usable) // _MOST_RUNS]
+    lengths = np.cumsum([min(len(times), _MOST_IN_A_RUN) for times, _ in sample])
+    sample = sample[: np.searchsorted(lengths, _MOST_READINGS) + 1]
+    if not sample:
+        return FleetCycles()
+    origin = min(float(times[0]) for times, _ in sample)
+    rest = _Detrended(sample, origin)
+    shortest = _SHORTEST * float(np.median([np.median(np.diff(times)) for times, _ in sample]))
+    # A young fleet that was commissioned at once cannot tell a season from the shape of its wear.
+    births = np.array([times[0] for times, _ in sample])
+    longest = max(np.ptp(times) for times, _ in sample) / 1.5 + 2 * float(np.std(births))
+    waves: list[Wave] = []
+    for period in CALENDAR_PERIODS if dated else ():
+        if shortest <= period <= longest:
+            waves += _cycle(rest, period, shortest, way, _CLEAR_KNOWN)
+    if found := _strongest_period(rest, shortest):
+        waves += _cycle(rest, found, shortest, way, _CLEAR_SEARCHED)
+    return FleetCycles(tuple(waves), origin)
+
+
+class _Detrended:
+    """Runs end to end, each less a polynomial of its own. `values` lose each wave as it is found."""
+
+    def __init__(self, runs: Sequence[Stretch], origin: float) -> None:
+        rng = np.random.default_rng(0)  # evenly spaced picks could fall in step with a cycle
+        picks = [np.sort(rng.permutation(len(times))[:_MOST_IN_A_RUN]) for times, _ in runs]
+        self.run_times = [times[own] - origin for (times, _), own in zip(runs, picks, strict=True)]
+        self.times = np.concatenate(self.run_times)
+        self.lengths = np.array([len(own) for own in picks])
+        self.firsts = np.cumsum(self.lengths) - self.lengths
+        self._frames = [np.linalg.qr(legvander(2 * (t - t[0]) / np.ptp(t) - 1, 3))[0] for t in self.run_times]
+        values = np.concatenate([values[own] - values[0] for (_, values), own in zip(runs, picks, strict=True)])
+        self.values = self._without_trends(values[:, None])[:, 0]
+
+    def columns(self, frequencies: FloatArray) -> FloatArray:
+        """By frequency, reading, and cosine or sine."""
+        flat = _sinusoids(self.times, frequencies).transpose(1, 0, 2).reshape(len(self.times), -1)
+        return self._without_trends(flat).reshape(len(self.times), -1, 2).transpose(1, 0, 2)
+
+    def normal_equations(self, columns: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """For each frequency and run."""
+        products = np.add.reduceat(columns[..., None] * columns[..., None, :], self.firsts, axis=1)
+        return products + 1e-6 * np.eye(2), np.add.reduceat(columns * self.values[:, None], self.firsts, axis=1)
+
+    def _without_trends(self, columns: FloatArray) -> FloatArray:
+        parts = zip(self._frames, np.split(columns, self.firsts[1:]), strict=True)
+        return np.concatenate([part - frame @ (frame.T @ part) for frame, part in parts])
+
+
+def _sinusoids(times: FloatArray, frequencies: FloatArray) -> FloatArray:
+    angles = 2 * np.pi * frequencies[:, None] * times
+    return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+
+
+def _cycle(rest: _Detrended, period: float, shortest: float, way: float, clear: float) -> list[Wave]:
+    """The period's own wave and its clear harmonics, or nothing."""
+    waves = []
+    for harmonic in range(1, min(_HARMONICS, int(period / shortest * (1 + 1e-9))) + 1):
+        first = harmonic == 1
+        wave = _wave(rest, period, harmonic, _LEAST_SIZE * way * (1 if first else 0.2), clear if first else _CLEAR_HARMONIC)
+        if wave:
+            waves.append(wave)
+        elif first:
+            break
+    return waves
+
+
+def _wave(rest: _Detrended, period: float, harmonic: int, least: float, clear: float) -> Wave | None:
+    """Takes the wave off `rest` if it is believed."""
+    own_columns, before = rest.columns(np.array([harmonic / period])), rest.values
+    products, sums = (part[0] for part in rest.normal_equations(own_columns))
+    by_run = _solved(products, sums)
+    if np.sum(by_run * sums) < least**2 * np.trace(products.sum(axis=0)) / 2:
+        return None
+    shared = _solved(products.sum(axis=0), sums.sum(axis=0))
+    shared_gain = float(shared @ sums.sum(axis=0))
+    own_gain = float(np.sum(by_run * sums)) - shared_gain
+
+    rest.values = before - own_columns[0] @ shared
+    near_products, near_sums = rest.normal_equations(rest.columns((harmonic - 1 + _NEIGHBOURS) / period))
+    pooled = near_sums.sum(axis=1)
+    shared_noise = float(np.mean(np.sum(_solved(near_products.sum(axis=1), pooled) * pooled, axis=1)))
+    own_noise = float(np.mean(np.sum(_solved(near_products, near_sums) * near_sums, axis=(1, 2)))) + 1e-12 * least**2
+    runs = len(by_run)
+    # Noise gives a shared wave as much as it gives one run's, and more if the runs share it.
+    is_shared = shared_gain > clear * max(shared_noise, own_noise / runs) and np.hypot(*shared) > least
+    differs = runs > 1 and own_gain > (_CLEAR_IN_EACH + clear / runs * (runs < _MANY_RUNS) + 1) * own_noise
+    if not (is_shared or differs):
+        rest.values = before
+        return None
+    if not differs:
+        return Wave(period, harmonic, shared, 0.0)
+    rest.values = before - np.sum(own_columns[0] * np.repeat(by_run, rest.lengths, axis=0), axis=1)
+    variance = (own_gain - own_noise) / np.trace(products.sum(axis=0))
+    return Wave(period, harmonic, shared, float(variance / (own_noise / runs / 2)))
+
+
+def _solved(products: FloatArray, sums: FloatArray) -> FloatArray:
+    return np.asarray(np.linalg.solve(products, sums[..., None])[..., 0])
+
+
+def _strongest_period(rest: _Detrended, shortest: float) -> float | None:
+    """The highest peak of the runs' summed periodograms."""
+    span = float(np.quantile([np.ptp(times) for times in rest.run_times], 0.75))
+    width = max(shortest / _SHORTEST / 2, span / 2**12)
+    size = 8 * int(round(span / width, 6))
+    frequencies, heights = np.arange(size // 2 + 1) / (size * width), np.zeros(size // 2 + 1)
+    for times, values in zip(rest.run_times, np.split(rest.values, rest.firsts[1:]), strict=True):
+        places = np.round((times - times[0]) / width + 1e-6).astype(np.intp)
+        heights += np.abs(rfft(np.bincount(places, values), size)) ** 2
+    allowed = np.flatnonzero((frequencies >= _FEWEST_CYCLES / span) & (frequencies <= 1 / shortest))[:-1]
+    if len(allowed) < 3:
+        return None
+    peak = allowed[np.argmax(heights[allowed])]
+    if peak == allowed[0] or heights[peak] < 3 * np.median(heights[allowed]) or heights[peak] == 0:
+        return None
+    # A peak's place is biased by the trend that was taken off, so it is refined by least squares.
+    tried = frequencies[peak] + np.linspace(-0.2, 0.2, 9) / span
+    products, sums = rest.normal_equations(rest.columns(tried))
+    curve = np.polyfit(np.linspace(-0.2, 0.2, 9), np.sum(_solved(products, sums) * sums, axis=(1, 2)), 2)
+    shift = np.clip(-curve[1] / (2 * curve[0]), -0.2, 0.2) if curve[0] < 0 else 0.0
+    return float(1 / (frequencies[peak] + shift / span))
