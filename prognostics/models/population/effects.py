@@ -1,13 +1,13 @@
 """What the fleet shares, as a linear model: the shape of wear, and how each kind of asset departs from it."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from prognostics.arrays import FloatArray, IntArray
+from prognostics.arrays import BoolArray, FloatArray, IntArray
 from prognostics.models.population import bands
 from prognostics.models.population.wear_runs import WearRun
 
@@ -76,6 +76,13 @@ class Effects:
         for label in [("", ""), *((name, attributes.get(name, "")) for name in self.kinds)]:
             applies[self._owners.get(label, [])] = 1
         return applies
+
+    def of_attributes(self, names: Collection[str]) -> BoolArray:
+        """Which effects are those of these attributes."""
+        owned = np.zeros(len(self.groups), dtype=bool)
+        for (name, _), places in self._owners.items():
+            owned[places] = name in names
+        return owned
 
     def unknown_for(self, attributes: Mapping[str, str]) -> list[int]:
         """Effects that stand for the doubt about an asset of a kind that was not seen."""

@@ -109,24 +109,24 @@ def forecast_run(
     else:
         readings, usage, past_terms = _UNREAD, np.zeros(1), terms[-1]
     ages, levels, counts, widths, least = readings
-    mean, doubt = _without_own_lesson(fit, run, *path_prior(fit, run.attributes, past_terms))
-    noise = total_noise(noise_kernels(ages, usage, levels, counts, widths), fit.noise_variances, least)
-    diffusion, edges = float(fit.noise_variances[BROWNIAN]), fit.scale.edges(run)
+    mean, doubt = _without_own_part(fit, run, *path_prior(fit, run.attributes, past_terms))
+    noise = total_noise(noise_kernels(ages, usage, levels, counts, widths), fit.variances.noise, least)
+    diffusion, edges = float(fit.variances.noise[BROWNIAN]), fit.scale.edges(run)
     posterior = find_posterior(
-        usage, levels, noise, diffusion, fit.noise_freedom, mean, fit.part_covariance + doubt, edges, mean[:0]
+        usage, levels, noise, diffusion, fit.variances.noise_freedom, mean, fit.variances.part + doubt, edges, mean[:0]
     )
     draws = unit_draws(futures, bands.PATH_SIZE, seed)[0]
     departures = draws[:, : bands.PATH_SIZE] @ cholesky(posterior.spread + 1e-10 * np.eye(bands.PATH_SIZE)).T
     paths, today = draw_paths(
         posterior.node_places,
-        posterior.node_density,
+        posterior.node_logs,
         posterior.node_paths,
         posterior.node_levels,
         departures,
         posterior.level_slopes,
     )
     pace_ends, future_paces, pace_sd = _future_paces(fit, terms, past_terms, future or {})
-    noise_sd = np.sqrt(2 / max(fit.noise_freedom + posterior.freedom - 1, 1))
+    noise_sd = np.sqrt(2 / max(fit.variances.noise_freedom + posterior.freedom - 1, 1))
     return RunForecast(
         run=run,
         time_unit=fit.scale.age,
@@ -156,13 +156,13 @@ def path_prior(fit: PopulationFit, attributes: Mapping[str, str], terms: FloatAr
     return mean, doubt
 
 
-def _without_own_lesson(
+def _without_own_part(
     fit: PopulationFit, run: WearRun, mean: FloatArray, doubt: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """What the other runs say. Its own readings would otherwise count twice, and a replay would see its future."""
-    if run.key not in fit.lessons:
+    if run.key not in fit.own_parts:
         return mean, doubt
-    information, pull = fit.lessons[run.key]
+    information, pull = fit.own_parts[run.key]
     root = cholesky(doubt + 1e-10 * np.eye(len(doubt)))
     shares, axes = np.linalg.eigh(root.T @ information @ root)
     root = root @ axes / np.sqrt((1 - shares).clip(1e-6))

@@ -31,7 +31,7 @@ def unit_draws(count: int, size: int, seed: int) -> tuple[FloatArray, FloatArray
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
 def draw_paths(
     places: FloatArray,
-    density: FloatArray,
+    logs: FloatArray,
     node_paths: FloatArray,
     node_levels: FloatArray,
     departures: FloatArray,
@@ -40,15 +40,16 @@ def draw_paths(
     """Paths and today's levels: evenly through the nodes' distribution, each with its own row of `departures`."""
     count, size = departures.shape
     fine = 8  # the log density is straight between nodes, and summed over this many parts of each gap
-    logs, masses = np.log(density + 1e-300), np.empty((len(places) - 1) * fine)
+    masses, highest, total = np.empty((len(places) - 1) * fine), logs.max(), 0.0
     for part in range(len(masses)):
         node, share = part // fine, (part % fine + 0.5) / fine
-        masses[part] = np.exp(logs[node] + share * (logs[node + 1] - logs[node])) * (places[node + 1] - places[node])
-    masses /= masses.sum()
+        density = np.exp(max(logs[node] + share * (logs[node + 1] - logs[node]) - highest, -300.0))
+        masses[part] = density * (places[node + 1] - places[node])
+        total += masses[part]
     paths, levels = np.empty((count, size)), np.empty(count)
     part, before = 0, 0.0
     for future in range(count):
-        wanted = (future + 0.5) / count
+        wanted = total * (future + 0.5) / count
         while part < len(masses) - 1 and before + masses[part] < wanted:
             part, before = part + 1, before + masses[part]
         node, share = part // fine, (part % fine + (wanted - before) / masses[part]) / fine

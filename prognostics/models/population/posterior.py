@@ -36,7 +36,7 @@ class Posterior(NamedTuple):
     log_evidence: float
     direction: FloatArray  # scaled so that the Gaussian approximation gives it a variance of 1
     node_places: FloatArray
-    node_density: FloatArray
+    node_logs: FloatArray  # of the density, but for a constant
     node_paths: FloatArray
     node_levels: FloatArray  # today's
     spread: FloatArray
@@ -154,6 +154,23 @@ def _dot(first: FloatArray, second: FloatArray) -> float:
     return total
 
 
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _moved(start: FloatArray, direction: FloatArray, distance: float) -> FloatArray:
+    """start + distance × direction. Numba compiles each array expression anew, and slowly; this is compiled once."""
+    end = np.empty(len(start))
+    for i in range(len(start)):
+        end[i] = start[i] + distance * direction[i]
+    return end
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _log_determinant(triangle: FloatArray) -> float:
+    total = 0.0
+    for i in range(len(triangle)):
+        total += np.log(triangle[i, i])
+    return total
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
 def _first_guess(
     usage: FloatArray,
@@ -170,9 +187,10 @@ def _first_guess(
     start_precision = _dot(offset, offset) + 1 / covariance[-1, -1]
     for band in (0, len(edges) // 2):
         sd = np.sqrt(covariance[band, band])
-        for score in np.sinh(np.linspace(-2.6, 2.6, 17)):
-            path = mean + covariance[band] * (score / sd)
-            misses = _times(whitener, levels - _levels(path, edges, usage))
+        for step in range(-8, 9):
+            score = np.sinh(step / 3)
+            path = _moved(mean, covariance[band], score / sd)
+            misses = _times(whitener, _moved(levels, _levels(path, edges, usage), -1.0))
             shift = _dot(offset, misses) / start_precision
             misfit = max(_dot(misses, misses) - shift**2 * start_precision, 0.0)
             cost = (noise_freedom + len(usage)) * np.log1p(misfit / noise_freedom)
@@ -200,11 +218,11 @@ def find_posterior(
     whitener, prior_whitener = _whitener(noise), _whitener(covariance)
     precision = prior_whitener.T @ prior_whitener
     path = guess.copy() if len(guess) else _first_guess(usage, levels, whitener, mean, covariance, edges, noise_freedom)
-    misses = _times(whitener, levels - _levels(path, edges, usage))
-    pull = _times(precision, path - mean)
+    misses = _times(whitener, _moved(levels, _levels(path, edges, usage), -1.0))
+    pull = _times(precision, _moved(path, mean, -1.0))
     settled, gain = min(count, 2.0), np.inf
     for step in range(_MOST_STEPS + 1):
-        misfit, departure = _dot(misses, misses), _dot(pull, path - mean)
+        misfit, departure = _dot(misses, misses), _dot(pull, _moved(path, mean, -1.0))
         noise_scale = (noise_freedom + misfit) / (noise_freedom + count - settled)
         path_scale = (_PATH_FREEDOM + departure) / (_PATH_FREEDOM + settled)
         jacobian, rates, leaving = _slopes(path, edges, usage)
@@ -214,43 +232,48 @@ def find_posterior(
         settled = min(max(size - _dot(spread.ravel(), precision.ravel()) / path_scale, 0.0), count)
         if gain < _SETTLED or step == _MOST_STEPS:
             break
-        move = _times(spread, _times(sensitivity, misses) / noise_scale - pull / path_scale)
-        move /= max(1.0, np.abs(move).max())
-        gain = 0.0
+        move = _times(spread, _moved(_times(sensitivity, misses), pull, -noise_scale / path_scale))
+        gain, distance = 0.0, 1 / noise_scale
+        for k in range(size):
+            distance = min(distance, 1 / abs(move[k]))
         for _ in range(6):
-            tried = path + move
-            tried_misses = _times(whitener, levels - _levels(tried, edges, usage))
-            tried_pull = _times(precision, tried - mean)
+            tried = _moved(path, move, distance)
+            tried_misses = _times(whitener, _moved(levels, _levels(tried, edges, usage), -1.0))
+            tried_pull = _times(precision, _moved(tried, mean, -1.0))
             gain = (misfit - _dot(tried_misses, tried_misses)) / noise_scale
-            gain += (departure - _dot(tried_pull, tried - mean)) / path_scale
+            gain += (departure - _dot(tried_pull, _moved(tried, mean, -1.0))) / path_scale
             if gain > 0:
                 path, misses, pull = tried, tried_misses, tried_pull
                 break
-            move /= 3
+            distance /= 3
 
     sd = np.sqrt(_dot(leaving, _times(spread, leaving)))
     along = _times(spread, leaving) / sd
-    spread = spread - np.outer(along, along)
+    for i in range(size):
+        for j in range(size):
+            spread[i, j] -= along[i] * along[j]
     # Today's level holds the Brownian part of the noise. The rest of the noise is the sensor's.
     carried = _times(whitener, diffusion * usage)
-    level_slopes = jacobian[-1] - _times(sensitivity, carried)
+    level_slopes = _moved(jacobian[-1], _times(sensitivity, carried), -1.0)
     # The nodes reach as far as the prior does, since the Gaussian knows nothing of a flat likelihood further out.
     reach = np.arcsinh(min(4.0 * np.sqrt(path_scale * _dot(leaving, _times(covariance, leaving))) / sd, 30.0) + 1.0)
-    places = np.sinh(np.linspace(-reach, reach, _NODES))
-    node_paths, node_levels, logs = np.empty((_NODES, size)), np.empty(_NODES), np.empty(_NODES)
+    node_paths, node_levels = np.empty((_NODES, size)), np.empty(_NODES)
+    places, logs = np.empty(_NODES), np.empty(_NODES)
     for node in range(_NODES):
-        tried = path + places[node] * along
+        places[node] = np.sinh(reach * (2 * node / (_NODES - 1) - 1))
+        tried = _moved(path, along, places[node])
         tried_levels = _levels(tried, edges, usage)
-        tried_misses, tried_pull = _times(whitener, levels - tried_levels), _times(precision, tried - mean)
+        tried_misses, tried_pull = _times(whitener, _moved(levels, tried_levels, -1.0)), _times(precision, _moved(tried, mean, -1.0))
         gradient = _times(sensitivity, tried_misses) / noise_scale - tried_pull / path_scale
         move = _times(spread, gradient)
-        node_paths[node] = tried + move
+        for k in range(size):
+            node_paths[node, k] = tried[k] + move[k]
         node_levels[node] = tried_levels[-1] + _dot(carried, tried_misses) + _dot(level_slopes, move)
-        cost = _dot(tried_misses, tried_misses) / noise_scale + _dot(tried_pull, tried - mean) / path_scale
+        cost = _dot(tried_misses, tried_misses) / noise_scale + _dot(tried_pull, _moved(tried, mean, -1.0)) / path_scale
         logs[node] = (_dot(gradient, move) - cost) / 2
 
     log_evidence = logs.max() - (count * np.log(noise_scale) + size * np.log(path_scale)) / 2
-    log_evidence += np.log(np.diag(whitener)).sum() + np.log(np.diag(prior_whitener) * np.diag(root)).sum()
+    log_evidence += _log_determinant(whitener) + _log_determinant(prior_whitener) + _log_determinant(root)
     log_evidence -= noise_freedom / 2 * (np.log(noise_scale) + 1 / noise_scale - 1)
     log_evidence -= _PATH_FREEDOM / 2 * (np.log(path_scale) + 1 / path_scale - 1)
     return Posterior(
@@ -265,7 +288,7 @@ def find_posterior(
         log_evidence,
         leaving / sd,
         places,
-        np.exp(logs - logs.max()),
+        logs,
         node_paths,
         node_levels,
         spread,
@@ -274,77 +297,12 @@ def find_posterior(
     )
 
 
-class Linearised(NamedTuple):
-    """Many runs as linear models, padded to one length. A run's last row stands for the skew of its posterior."""
-
-    paths: FloatArray
-    jacobians: FloatArray
-    rates: FloatArray
-    residuals: FloatArray  # of the linear model, at the prior's mean
-    kernels: FloatArray  # already scaled by the run's own noise
-    fixed_noise: FloatArray  # the variance of each row that no kernel accounts for
-    path_scales: FloatArray
-    misfits: FloatArray
-    freedoms: FloatArray
-    log_evidence: float
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def linearise(
-    sizes: FloatArray,
-    readings: FloatArray,
-    usage: FloatArray,
-    variances: FloatArray,
-    noise_freedom: float,
-    means: FloatArray,
-    covariance: FloatArray,
-    edges: FloatArray,
-    guesses: FloatArray,
-) -> Linearised:
-    """`readings` has, for each run, rows of ages, levels, counts, widths and the least variance."""
-    runs, rows, size = len(sizes), usage.shape[1] + 1, len(covariance)
-    paths, jacobians, rates = np.empty((runs, size)), np.zeros((runs, rows, size)), np.zeros((runs, rows))
-    residuals, fixed_noise = np.zeros((runs, rows)), np.ones((runs, rows))
-    all_kernels = np.zeros((runs, NOISE_KINDS, rows, rows))
-    path_scales, misfits, freedoms, log_evidence = np.empty(runs), np.empty(runs), np.empty(runs), 0.0
-    for run in range(runs):
-        count = int(sizes[run])
-        own, used = readings[run], usage[run, :count]
-        levels = own[1, :count]
-        kernels = noise_kernels(own[0, :count], used, levels, own[2, :count], own[3, :count])
-        noise = total_noise(kernels, variances, own[4, :count])
-        found = find_posterior(
-            used, levels, noise, variances[BROWNIAN], noise_freedom, means[run], covariance, edges[run], guesses[run]
-        )
-        paths[run], path_scales[run] = found.path, found.path_scale
-        misfits[run], freedoms[run] = found.misfit, found.freedom
-        log_evidence += found.log_evidence
-        departure = found.path - means[run]
-        for i in range(count):
-            rates[run, i], fixed_noise[run, i] = found.rates[i], own[4, i] * found.noise_scale
-            residuals[run, i] = levels[i] - found.fitted[i] + _dot(found.jacobian[i], departure)
-            for k in range(size):
-                jacobians[run, i, k] = found.jacobian[i, k]
-            for kind in range(NOISE_KINDS):
-                for j in range(count):
-                    all_kernels[run, kind, i, j] = kernels[kind, i, j] * found.noise_scale
-        # One more observation moves the Gaussian's mean and variance to those of the nodes.
-        weights = found.node_density * np.sqrt(1 + found.node_places**2)
-        centre = _dot(weights, found.node_places) / weights.sum()
-        variance = _dot(weights, (found.node_places - centre) ** 2) / weights.sum()
-        added = min(max(1 / max(variance, 1e-9) - 1, 0.01 + 0.1 * abs(centre)), 10.0)
-        jacobians[run, -1], fixed_noise[run, -1] = found.direction, 1 / added
-        residuals[run, -1] = centre * (1 + added) / added + _dot(found.direction, departure)
-    return Linearised(
-        paths, jacobians, rates, residuals, all_kernels, fixed_noise, path_scales, misfits, freedoms, log_evidence
-    )
-
-
 @njit(cache=True, nogil=True, error_model="numpy")
 def total_noise(kernels: FloatArray, variances: FloatArray, least: FloatArray) -> FloatArray:
-    noise = np.diag(least)
-    for kind in range(NOISE_KINDS):
-        for i in range(len(least)):
+    noise = np.zeros((len(least), len(least)))
+    for i in range(len(least)):
+        noise[i, i] = least[i]
+        for kind in range(NOISE_KINDS):
             for j in range(len(least)):
                 noise[i, j] += variances[kind] * kernels[kind, i, j]
     return noise

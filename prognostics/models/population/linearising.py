@@ -1,0 +1,168 @@
+"""The runs of a fit, each made a linear model around its own likeliest path."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import polygamma, softmax
+
+from prognostics.arrays import FloatArray
+from prognostics.models.population.covariates import Covariate, paces, terms_of
+from prognostics.models.population.posterior import (
+    BROWNIAN,
+    NOISE_KINDS,
+    Posterior,
+    find_posterior,
+    noise_kernels,
+    total_noise,
+)
+from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
+
+BINS = 22  # of a run's readings
+USUAL_FREEDOM = 8.0  # Student's degrees of freedom for a run's noise, until enough runs show otherwise
+_FREEDOMS = (1.2, 30.0)  # their range
+_USUAL_NOISE = 0.02  # of the way, where no run has three readings
+
+
+@dataclass(frozen=True)
+class Variances:
+    """How runs scatter about the mean path of their kind."""
+
+    noise: FloatArray  # for each of NOISE_KINDS
+    noise_freedom: float
+    part: FloatArray  # the covariance of one part's path
+
+
+@dataclass(frozen=True)
+class Linearised:
+    """Runs padded to one length. The last row of each is no reading: it stands for the skew of its posterior."""
+
+    posteriors: Sequence[Posterior]
+    paths: FloatArray
+    path_scales: FloatArray
+    jacobians: FloatArray
+    covariate_slopes: FloatArray  # how each row moves with each covariate's coefficient
+    residuals: FloatArray  # of the linear model, at the mean path
+    kernels: FloatArray  # of each kind of noise, already scaled to the run's own
+    fixed_noise: FloatArray  # the variance of each row that no kernel accounts for
+
+    def noise_freedom(self) -> float:
+        """Low where some runs are far noisier than others."""
+        misfits, freedoms = np.array([(each.misfit, each.freedom) for each in self.posteriors]).T
+        telling = freedoms >= 2
+        if telling.sum() < USUAL_FREEDOM:
+            return USUAL_FREEDOM
+        logs = np.log(misfits[telling] / freedoms[telling] + 1e-3)
+        excess = np.var(logs) - np.mean(polygamma(1, freedoms[telling] / 2))
+        return float(np.clip(0.7 + 2 / max(excess, 1e-3), *_FREEDOMS))  # nearly the inverse of the trigamma
+
+
+class BinnedRuns:
+    """Runs on one scale, with their readings in bins and padded to one length."""
+
+    def __init__(self, runs: Sequence[WearRun], scale: Scale, covariates: Sequence[Covariate]) -> None:
+        bins = [bin_starts(len(run.times), BINS) for run in runs]
+        self.sizes = np.array([len(own) for own in bins])
+        self.edges = np.array([scale.edges(run) for run in runs])
+        self._readings = np.zeros((len(runs), 5, self.sizes.max()))
+        for row, (run, own) in enumerate(zip(runs, bins, strict=True)):
+            self._readings[row, :, : len(own)] = scale.readings(run, own)
+        self._filled = np.arange(self.sizes.max()) < self.sizes[:, None]
+        self._lengths = np.array([len(run.times) for run in runs])
+        self._firsts = np.cumsum(self._lengths) - self._lengths
+        self._bins = np.concatenate([first + own for first, own in zip(self._firsts, bins, strict=True)])
+        self._work = np.concatenate([scale.time_at_work(run) for run in runs])
+        self._terms = np.vstack([terms_of(run, covariates) for run in runs])
+        self._plain_usage = self._integrated(self._work[:, None])[..., 0].round(9)
+        self._kernels = np.zeros((len(runs), NOISE_KINDS, self.sizes.max() + 1, self.sizes.max() + 1))
+        for row, size in enumerate(self.sizes):
+            ages, levels, counts, widths, _ = self._readings[row, :, :size]
+            self._kernels[row, :, :size, :size] = noise_kernels(ages, self._plain_usage[row, :size], levels, counts, widths)
+
+    @property
+    def last(self) -> tuple[FloatArray, FloatArray]:
+        """Each run's age and level at its last reading."""
+        rows = np.arange(len(self.sizes))
+        return self._readings[rows, 0, self.sizes - 1], self._readings[rows, 1, self.sizes - 1]
+
+    def roughness(self) -> float:
+        """The variance of one reading about the line through its neighbours."""
+        ages, levels, counts = self._readings[:, :3].transpose(1, 0, 2)
+        inner = self._filled[:, 2:]
+        if not inner.any():
+            return _USUAL_NOISE**2
+        share = (ages[:, 1:-1] - ages[:, :-2])[inner] / (ages[:, 2:] - ages[:, :-2])[inner].clip(1e-12)
+        misses = levels[:, 1:-1][inner] - (1 - share) * levels[:, :-2][inner] - share * levels[:, 2:][inner]
+        return float(np.quantile(misses**2 * counts[:, 1:-1][inner], 0.68) / 1.5) + 1e-8
+
+    def linearised(
+        self, means: FloatArray, coefficients: FloatArray, variances: Variances, guesses: FloatArray | None
+    ) -> Linearised:
+        """Without `guesses`, each path is searched for afresh."""
+        usage, usage_slopes = self._usage(coefficients)
+        runs, rows = len(self.sizes), usage.shape[1] + 1
+        jacobians, (rates, misses) = np.zeros((runs, rows, means.shape[1])), np.zeros((2, runs, rows))
+        found = []
+        for row, size in enumerate(self.sizes.tolist()):
+            guess = means[row, :0] if guesses is None else guesses[row]
+            found.append(own := self._posterior(row, usage[row, :size], means[row], variances, guess))
+            jacobians[row, :size], jacobians[row, -1] = own.jacobian, own.direction
+            rates[row, :size], misses[row, :size] = own.rates, self._readings[row, 1, :size] - own.fitted
+        paths, noise_scales = np.array([own.path for own in found]), np.array([own.noise_scale for own in found])
+        fixed_noise = np.ones((runs, rows))
+        fixed_noise[:, :-1][self._filled] = (self._readings[:, 4] * noise_scales[:, None])[self._filled]
+        misses[:, -1], fixed_noise[:, -1] = _skew_rows(found)
+        mean_terms = usage_slopes.sum(axis=1) / usage.sum(axis=1).clip(1e-12)[:, None]
+        skew_slopes = -jacobians[:, -1].sum(axis=1)[:, None] * mean_terms
+        return Linearised(
+            posteriors=found,
+            paths=paths,
+            path_scales=np.array([own.path_scale for own in found]),
+            jacobians=jacobians,
+            covariate_slopes=np.concatenate([rates[:, :-1, None] * usage_slopes, skew_slopes[:, None]], axis=1),
+            residuals=misses + (jacobians @ (paths - means)[..., None])[..., 0],
+            kernels=self._kernels * noise_scales[:, None, None, None],
+            fixed_noise=fixed_noise,
+        )
+
+    def first_readings_evidence(self, means: FloatArray, coefficients: FloatArray, variances: Variances) -> float:
+        usage = self._usage(coefficients)[0]
+        firsts = (self._posterior(row, usage[row, :1], mean, variances, mean[:0]) for row, mean in enumerate(means))
+        return sum(first.log_evidence for first in firsts)
+
+    def _posterior(
+        self, row: int, usage: FloatArray, mean: FloatArray, variances: Variances, guess: FloatArray
+    ) -> Posterior:
+        readings = self._readings[row]
+        noise = total_noise(self._kernels[row], variances.noise, readings[4, : len(usage)])
+        diffusion, freedom = variances.noise[BROWNIAN], variances.noise_freedom
+        levels = readings[1, : len(usage)]
+        return find_posterior(usage, levels, noise, diffusion, freedom, mean, variances.part, self.edges[row], guess)
+
+    def _usage(self, coefficients: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """At each bin, and its slope in each coefficient. The Brownian kernel follows it."""
+        if not len(coefficients):
+            return self._plain_usage, np.zeros((*self._plain_usage.shape, 0))
+        steps = (self._work * paces(self._terms, coefficients))[:, None]
+        both = self._integrated(np.hstack([steps, steps * self._terms]))
+        usage = both[..., 0].round(9)
+        self._kernels[:, BROWNIAN, :-1, :-1] = np.minimum(usage[:, :, None], usage[:, None, :])
+        return usage, both[..., 1:]
+
+    def _integrated(self, steps: FloatArray) -> FloatArray:
+        totals = np.cumsum(steps, axis=0)
+        totals -= np.repeat(totals[self._firsts] - steps[self._firsts], self._lengths, axis=0)
+        binned = np.zeros((*self._filled.shape, steps.shape[1]))
+        binned[self._filled] = np.add.reduceat(totals, self._bins) / self._readings[:, 2][self._filled][:, None]
+        return binned
+
+
+def _skew_rows(posteriors: Sequence[Posterior]) -> tuple[FloatArray, FloatArray]:
+    """For each run, the value and variance of one more observation that gives its Gaussian the nodes' moments."""
+    places = np.array([own.node_places for own in posteriors])
+    weights = softmax(np.array([own.node_logs for own in posteriors]) + np.log1p(places**2) / 2, axis=1)
+    centres = np.sum(weights * places, axis=1)
+    variances = np.sum(weights * (places - centres[:, None]) ** 2, axis=1)
+    # An observation can only narrow a Gaussian. Where the nodes are wider, it is weak and moves the mean alone.
+    added = np.maximum(1 / variances.clip(1e-9) - 1, 0.01 + 0.1 * np.abs(centres)).clip(max=10.0)
+    return centres * (1 + added) / added, 1 / added

@@ -1,0 +1,106 @@
+"""The linear mixed model of one round of the fit: its shared effects, and Newton steps on its variances."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from prognostics.arrays import BoolArray, FloatArray
+from prognostics.models.population.bands import PART_COVARIANCES
+from prognostics.models.population.covariates import Covariate
+from prognostics.models.population.effects import Effects
+from prognostics.models.population.linearising import Linearised, Variances
+from prognostics.models.population.posterior import NOISE_KINDS
+
+COEFFICIENT_VARIANCE = 1.0  # the prior on a covariate's effect on the log pace, over one standard deviation of it
+_EVIDENCE_NEEDED = 2.5  # the log Bayes factor at which a covariate that was not named is kept
+
+
+class Solution(NamedTuple):
+    """The shared effects and then the covariates' coefficients, with their covariance."""
+
+    estimates: FloatArray
+    doubt: FloatArray
+
+
+class MixedModel:
+    """Residuals = design × (change in the estimates) + each run's own path + noise."""
+
+    def __init__(self, linear: Linearised, design: FloatArray, estimates: FloatArray, variances: Variances) -> None:
+        runs, rows = linear.residuals.shape
+        covariances = (linear.jacobians @ variances.part) @ linear.jacobians.mT * linear.path_scales[:, None, None]
+        covariances += (variances.noise @ linear.kernels.reshape(runs, NOISE_KINDS, -1)).reshape(runs, rows, rows)
+        covariances[:, np.arange(rows), np.arange(rows)] += linear.fixed_noise
+        self._linear, self._design, self._estimates = linear, design, estimates
+        self._inverse = np.linalg.inv(covariances)
+        self._weighted = self._inverse @ design
+        weighted = self._weighted.reshape(runs * rows, -1)
+        self.information = design.reshape(runs * rows, -1).T @ weighted
+        self._score = weighted.T @ linear.residuals.ravel() + self.information @ estimates
+
+    def solve(self, prior_variances: FloatArray) -> Solution:
+        """An effect whose prior variance is 0 stays at 0."""
+        sds = np.sqrt(prior_variances)
+        doubt = sds[:, None] * np.linalg.inv(np.eye(len(sds)) + sds[:, None] * self.information * sds) * sds
+        return Solution(doubt @ self._score, doubt)
+
+    def chosen(self, candidates: Sequence[Covariate], effect_variances: FloatArray) -> BoolArray:
+        """Covariates are added one by one, each under its best law, while they make the readings clearly likelier."""
+        shared = len(effect_variances)
+        kept, open_ = np.zeros(len(candidates), dtype=bool), np.ones(len(candidates), dtype=bool)
+        cross = self.information[shared:]
+        while open_.any():
+            solution = self.solve(np.r_[effect_variances, COEFFICIENT_VARIANCE * kept])
+            left = (np.diag(cross[:, shared:]) - np.sum((cross @ solution.doubt) * cross, axis=1)).clip(0)
+            pull = self._score[shared:] - cross @ solution.estimates
+            evidence = (pull**2 / (left + 1 / COEFFICIENT_VARIANCE) - np.log1p(left * COEFFICIENT_VARIANCE)) / 2
+            best = int(np.argmax(np.where(open_, evidence.round(6), -np.inf)))
+            if evidence[best] < _EVIDENCE_NEEDED and not candidates[best].named:
+                break
+            kept[best] = True
+            open_ &= [covariate.name != candidates[best].name for covariate in candidates]
+        return kept
+
+    def path_information(self) -> FloatArray:
+        """What each run tells of the mean path of its kind."""
+        return np.asarray(self._linear.jacobians.mT @ self._inverse @ self._linear.jacobians)
+
+    def path_pulls(self, solution: Solution) -> FloatArray:
+        """The gradient of each run's log likelihood in that mean path."""
+        return np.asarray((self._pulls(solution).mT @ self._linear.jacobians)[:, 0])
+
+    def variance_step(
+        self, solution: Solution, logs: FloatArray, usual: FloatArray, doubts: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """A step on the log variances of the noise and of the parts, and their standard errors.
+
+        It is Newton's on the restricted likelihood, with the average information, under a normal prior on each.
+        """
+        pulls, kernels, jacobians = self._pulls(solution), self._linear.kernels, self._linear.jacobians
+        (runs, rows, _), scales, variances = pulls.shape, self._linear.path_scales[:, None, None], np.exp(logs)
+        projected = self._inverse - (self._weighted @ solution.doubt) @ self._weighted.mT
+        noise_traces = (kernels.reshape(runs, NOISE_KINDS, -1) @ projected.reshape(runs, -1, 1)).sum(axis=0)[:, 0]
+        path_traces = np.tensordot(PART_COVARIANCES, (scales * (jacobians.mT @ projected @ jacobians)).sum(axis=0), 2)
+        by_noise = (kernels.reshape(runs, -1, rows) @ pulls).reshape(runs, NOISE_KINDS, rows)
+        by_path = scales * ((pulls.mT @ jacobians)[:, 0] @ PART_COVARIANCES).transpose(1, 0, 2) @ jacobians.mT
+        shifts = variances[:, None] * np.concatenate([by_noise, by_path], axis=1)
+        gradient = ((shifts @ pulls).sum(axis=0)[:, 0] - variances * np.r_[noise_traces, path_traces]) / 2
+        gradient -= (logs - usual) / doubts**2
+        curvature = (shifts @ projected @ shifts.mT).sum(axis=0) / 2 + np.diag(1 / doubts**2)
+        # Adding the gradient's own size keeps the steps short while the optimum is far.
+        step = np.linalg.solve(curvature + np.diag(np.abs(gradient) / 2), gradient)
+        return step.clip(-1.5, 1.5), np.sqrt(np.abs(np.diag(np.linalg.inv(curvature))))
+
+    def _pulls(self, solution: Solution) -> FloatArray:
+        residuals = self._linear.residuals - self._design @ (solution.estimates - self._estimates)
+        return np.asarray(self._inverse @ residuals[..., None])
+
+
+def group_variance_step(logs: FloatArray, effects: Effects, solution: Solution, in_use: BoolArray) -> FloatArray:
+    """MacKay's update of the variance of each group of effects, as a Newton step on its logarithm."""
+    shared, (usual, doubts) = len(effects.groups), effects.variance_priors
+    variances = np.exp(logs)[effects.groups]
+    sizes = np.bincount(effects.groups, solution.estimates[:shared] ** 2 / variances)
+    settled = np.bincount(effects.groups, np.where(in_use, 1 - np.diag(solution.doubt)[:shared] / variances, 0.0))
+    step = ((sizes - settled) / 2 - (logs - usual) / doubts**2) / (np.maximum(sizes, settled) / 2 + 1 / doubts**2)
+    return np.asarray(step.clip(-1, 1))
