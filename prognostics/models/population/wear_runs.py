@@ -60,6 +60,7 @@ class Scale:
     age: float
     ways: Mapping[float, float]  # from new to the limit, for each limit that several runs share
     usual_way: float
+    usual_limit: float
     by_level: bool  # ages are unknown or mislead, so a run's first level says how worn it was by then
 
     @classmethod
@@ -70,8 +71,9 @@ class Scale:
         shared = {limit: own for limit, own in by_limit.items() if len(own) >= _FEWEST_ALIKE or len(by_limit) == 1}
         ages = np.array([np.ptp(run.times) if by_level else run.age for run in runs])
         way = _way_from_best if by_level else _way
+        commonest = max(by_limit, key=lambda limit: len(by_limit[limit]))
         ways = {limit: way(own) for limit, own in shared.items()}
-        return cls(float(np.quantile(ages[ages > 0], 0.75)), ways, way(runs), by_level)
+        return cls(float(np.quantile(ages[ages > 0], 0.75)), ways, way(runs), commonest, by_level)
 
     def born(self, run: WearRun) -> float:
         """When its usage starts to count."""
