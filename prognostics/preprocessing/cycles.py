@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy.fft import rfft
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 Stretch = tuple[FloatArray, FloatArray]  # the times and values of one run
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from prognostics.arrays import BoolArray, FloatArray, IntArray
+from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 
 _FEWEST_SPELLS = 3  # of being switched off, or between clean-ups, before they count as a habit
 _OFF_APART = 6.0  # the gap between off and on, in the scatter of the readings while off

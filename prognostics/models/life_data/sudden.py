@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from prognostics.arrays import BoolArray, FloatArray
+from prognostics.core.arrays import BoolArray, FloatArray
 
 # The prior on the shape is lognormal: random failures or mild ageing, unless many failures say otherwise.
 _USUAL_SHAPE, _SHAPE_DOUBT = 1.2, 0.5

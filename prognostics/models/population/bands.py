@@ -7,7 +7,7 @@ from it is its own pace and bend. A path's last number is its level when new.
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 # Narrow at first, where a power law bends most and a healthy part waits for its onset. The last band has no end.
 EDGES = np.array([0, 0.01, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.15])

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 from prognostics.models.population.wear_runs import WearRun
 
 Law = Literal["linear", "power", "arrhenius"]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from prognostics.arrays import BoolArray, FloatArray, IntArray
+from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.models.population import bands
 from prognostics.models.population.wear_runs import WearRun
 

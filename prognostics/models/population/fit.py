@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 from prognostics.models.population import bands
 from prognostics.models.population.covariates import Covariate, Law, candidate_covariates
 from prognostics.models.population.effects import Effects, find_kinds

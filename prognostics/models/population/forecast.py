@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 from prognostics.models.population import bands
 from prognostics.models.population.covariates import paces, terms_of
 from prognostics.models.population.fit import PopulationFit

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 from scipy.special import ndtri
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 _STEP_DRAWS = 61  # normal draws that one future's Brownian steps go through
 _MOST_STEPS = 2_000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import polygamma, softmax
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 from prognostics.models.population.covariates import Covariate, paces, terms_of
 from prognostics.models.population.posterior import (
     BROWNIAN,

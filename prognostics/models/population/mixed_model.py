@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prognostics.arrays import BoolArray, FloatArray
+from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.models.population.bands import PART_COVARIANCES
 from prognostics.models.population.covariates import Covariate
 from prognostics.models.population.effects import Effects

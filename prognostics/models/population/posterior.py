@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 
 NOISE_KINDS = 6
 WHITE, WHITE_WORN, QUICK, QUICK_WORN, SLOW, BROWNIAN = range(NOISE_KINDS)

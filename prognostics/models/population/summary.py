@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from prognostics.arrays import FloatArray
+from prognostics.core.arrays import FloatArray
 from prognostics.models.population import bands
 from prognostics.models.population.covariates import Covariate, Law
 from prognostics.models.population.fit import PopulationFit

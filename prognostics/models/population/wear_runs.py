@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from prognostics.arrays import FloatArray, IntArray
+from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.models.population.bands import EDGES
 
 _LEAST_NOISE = 3e-4  # of the way: the bands cannot follow a curve more closely than this
