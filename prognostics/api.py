@@ -16,6 +16,7 @@ from prognostics.core.progress import Progress, no_progress
 from prognostics.core.wording import listed, quoted
 from prognostics.fleet.backtesting import Replay
 from prognostics.fleet.cluster import forecast_on_cluster
+from prognostics.fleet.covariates import Covariates, Future, GivenFuture, require_covariate_model
 from prognostics.fleet.data import VALUE_NAME, FleetData
 from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
@@ -105,6 +106,8 @@ def forecast_fleet(
     horizon: float | None = None,
     events: pd.DataFrame | None = None,
     attributes: pd.DataFrame | None = None,
+    covariates: Covariates = None,
+    future: GivenFuture = None,
     samples: int = 20_000,
     seed: int = 0,
     progress: Progress | None = None,
@@ -121,13 +124,17 @@ def forecast_fleet(
         history: Records of other assets, with the same columns.
         indicator: How signals become one indicator, as in `health_indicator`. A threshold is then a level of it.
             With several signals and no threshold, the default is "auto".
-        model: "auto", "kalman", "brownian", "geometric", "gamma", "particle" or "fleet"; with an indicator, also
+        model: "auto", "population", "kalman", "brownian", "geometric", "gamma", "particle" or "fleet"; with an indicator, also
             "svr", "rvm", "neural" or "boosted".
         quantiles: Each adds a column, named in percent: 0.05 gives `rul_p05`.
         within: Adds `p_fail`, the chance of failure within this time.
         horizon: How far to look. By default the longest of `within`, ten times the record and twice any past life.
         events: Columns `asset`, `time` and `kind`.
         attributes: A row per asset: `asset`, and such as `aircraft`. Its own `limit` overrules a single threshold.
+        covariates: Columns beside `value`, or attributes, that set the pace of wear: a mapping from each to "linear",
+            "power" or "arrhenius", or a list that leaves the law open. None keeps those that the readings bear out.
+        future: Their values from the last reading on, or a table of `asset`, `time` and their columns. By default each
+            asset's recent conditions go on.
         samples: Monte Carlo paths per asset.
         seed: The same seed gives the same figures.
         progress: Called during training, with the share done and what is at work.
@@ -155,10 +162,12 @@ def forecast_fleet(
         model=model,
         events=events,
         attributes=attributes,
+        covariates=covariates,
         progress=progress,
         **settings,
     )
-    return fitted.forecast(quantiles=levels, progress=progress, scheduler=scheduler, **simulation.model_dump())
+    drawn = simulation.model_dump(include={"samples", "seed", "within", "horizon"})
+    return fitted.forecast(quantiles=levels, future=future, progress=progress, scheduler=scheduler, **drawn)
 
 
 def fit_fleet(
@@ -172,6 +181,7 @@ def fit_fleet(
     model: str = "auto",
     events: pd.DataFrame | None = None,
     attributes: pd.DataFrame | None = None,
+    covariates: Covariates = None,
     progress: Progress | None = None,
     **settings: object,
 ) -> "FittedFleet":
@@ -182,7 +192,10 @@ def fit_fleet(
     """
     if for_charts := settings.keys() & {"interval_level", "fan"}:
         raise InputError(f"{min(for_charts)} is for the dashboard's charts. Ask for an interval's ends with quantiles.")
-    request = Request.of(threshold, direction, indicator, model=model, threshold_sd=threshold_sd, **settings)
+    settings |= {"model": model, "threshold_sd": threshold_sd, "covariates": covariates}
+    request = Request.of(threshold, direction, indicator, **settings)
+    if request.settings.shared["covariates"]:
+        require_covariate_model(request.settings.shared["model"], "covariates")
     data = FleetData.of(readings, events, attributes, history)
     data = replace(data, history_ends_at_failure=threshold is None and not data.own_thresholds)
     spec = resolve(data, request, _RECENT_FITS, progress or no_progress)
@@ -211,6 +224,7 @@ class FittedFleet:
         quantiles: Iterable[float] = _QUANTILES,
         within: float | None = None,
         horizon: float | None = None,
+        future: GivenFuture = None,
         samples: int = 20_000,
         seed: int = 0,
         progress: Progress | None = None,
@@ -221,12 +235,15 @@ class FittedFleet:
         simulation = _simulation(samples=samples, seed=seed, within=within, horizon=horizon)
         forecaster = self._forecaster(readings, events, attributes)
         records = forecaster.fleet.records.by_asset
+        if ahead := Future.of(future, forecaster.fleet.records):
+            require_covariate_model(forecaster.spec.settings.of().model, "future")
         rows = {}
         if scheduler is not None:
-            rows = forecast_on_cluster(scheduler, forecaster, simulation, levels, progress or no_progress)
+            rows = forecast_on_cluster(scheduler, forecaster, simulation, ahead, levels, progress or no_progress)
         for asset in records:
             if asset not in rows:
-                rows[asset] = result_row(forecaster.forecast(asset, simulation), levels, simulation.within)
+                forecast = forecaster.forecast(asset, ahead.simulation_for(asset, simulation))
+                rows[asset] = result_row(forecast, levels, simulation.within)
         times = (self._data.readings if readings is None else readings)["time"].array
         last_times = last_times_of(forecaster.fleet.records, times)
         table = result_table(
@@ -357,7 +374,7 @@ def _quantile_levels(quantiles: Iterable[float]) -> list[float]:
 
 
 def _simulation(**values: float | None) -> Simulation:
-    simulation = Simulation.parse(values)
+    simulation = Simulation.parse({**values, "with_curves": False})
     if simulation.horizon is not None and (simulation.within or 0) > simulation.horizon:
         raise InputError("within is beyond the horizon, where nothing is simulated. Raise horizon, or leave it out.")
     return simulation

@@ -27,7 +27,7 @@ from prognostics.models.registry import MODELS, find_model, for_model
 from prognostics.models.training import FleetFit, TrainingSet
 
 _FOLDS = 5
-_SAMPLING = Simulation(samples=2_000)  # enough for a mean over hundreds of cases
+_SAMPLING = Simulation(samples=2_000, with_curves=False)  # enough for a mean over hundreds of cases
 _TOO_LITTLE = "Too little came before to fit the indicator and its limit."
 
 
@@ -59,7 +59,7 @@ class Replay:
             record = spec.indicator.record(record)
         fit = replace(self._fit(fold, settings.model, no_progress), peers=self.fleet.peers.at_cut(cut))
         series, own = usable_series(record, spec.direction, threshold), settings.model_copy(update=zone)
-        return forecast_record(record, series, own, fit, fit.horizon(record.span), _SAMPLING).summary()
+        return forecast_record(record, series, spec.direction, own, fit, fit.horizon(record.span), _SAMPLING).summary()
 
     def trail(self, asset: str, settings: ForecastSettings) -> list[ForecastSummary]:
         """How one asset's forecast moved as the readings of its latest run came in."""

@@ -18,6 +18,7 @@ from prognostics.core.errors import InputError
 from prognostics.core.hashing import code_version
 from prognostics.core.progress import Progress
 from prognostics.core.wording import quoted
+from prognostics.fleet.covariates import Future
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.results import Row, result_row
 from prognostics.models.forecasting import forecast_record, usable_series
@@ -33,11 +34,16 @@ class _Batch:
     """The assets of one task."""
 
     readings: bytes  # Parquet, so that the workers need no shared disk
-    assets: list[tuple[Record, ForecastSettings, float]]  # each without its readings, and with its horizon
+    assets: list[tuple[Record, ForecastSettings, float, Simulation]]  # each without its readings, and with its horizon
 
 
 def forecast_on_cluster(
-    address: str, forecaster: Forecaster, simulation: Simulation, quantiles: Sequence[float], progress: Progress
+    address: str,
+    forecaster: Forecaster,
+    simulation: Simulation,
+    future: Future,
+    quantiles: Sequence[float],
+    progress: Progress,
 ) -> dict[str, Row]:
     try:
         import distributed
@@ -56,10 +62,12 @@ def forecast_on_cluster(
         threads = _threads_of(client)
         # A task and not scattered data, so that the scheduler can make it again after losing a worker.
         model = client.submit(pickle.loads, pickle.dumps(forecaster.fit_for(forecaster.spec.settings.of())))
-        work = partial(_forecast_batch, direction=forecaster.spec.direction, simulation=simulation, quantiles=quantiles)
+        work = partial(_forecast_batch, direction=forecaster.spec.direction, quantiles=quantiles)
         size, assets = min(_LARGEST_BATCH, 1 + len(limited) // (_BATCHES_PER_THREAD * threads)), iter(limited)
         batches = iter(lambda: list(islice(assets, size)), [])
-        tasks = [client.submit(work, model, _pack(forecaster, names, simulation), pure=False) for names in batches]
+        tasks = [
+            client.submit(work, model, _pack(forecaster, names, simulation, future), pure=False) for names in batches
+        ]
         rows: dict[str, Row] = {}
         try:
             for task in distributed.as_completed(tasks, loop=client.loop):
@@ -83,7 +91,7 @@ def _threads_of(client: Any) -> int:
     return int(sum(client.nthreads().values()))
 
 
-def _pack(forecaster: Forecaster, names: list[str], simulation: Simulation) -> _Batch:
+def _pack(forecaster: Forecaster, names: list[str], simulation: Simulation, future: Future) -> _Batch:
     records, nothing = [forecaster.fleet.records.by_asset[name] for name in names], np.empty(0)
     table = pa.table({"time": [record.times for record in records], "value": [record.values for record in records]})
     pq.write_table(table, file := io.BytesIO())
@@ -92,6 +100,7 @@ def _pack(forecaster: Forecaster, names: list[str], simulation: Simulation) -> _
             replace(record, times=nothing, values=nothing),
             forecaster.spec.settings.of(record.asset),
             forecaster.model.horizon(record, simulation),
+            future.simulation_for(record.asset, simulation),
         )
         for record in records
     ]
@@ -99,12 +108,14 @@ def _pack(forecaster: Forecaster, names: list[str], simulation: Simulation) -> _
 
 
 def _forecast_batch(
-    fit: FleetFit[Any], batch: _Batch, direction: Direction, simulation: Simulation, quantiles: Sequence[float]
+    fit: FleetFit[Any], batch: _Batch, direction: Direction, quantiles: Sequence[float]
 ) -> dict[str, Row]:
     table, rows = pq.read_table(io.BytesIO(batch.readings)), {}
-    for (bare, settings, horizon), times, values in zip(batch.assets, table["time"], table["value"], strict=True):
+    for (bare, settings, horizon, simulation), times, values in zip(
+        batch.assets, table["time"], table["value"], strict=True
+    ):
         record = replace(bare, times=np.array(times.values, float), values=np.array(values.values, float))
         series = usable_series(record, direction, settings.threshold)
-        forecast = forecast_record(record, series, settings, fit, horizon, simulation)
+        forecast = forecast_record(record, series, direction, settings, fit, horizon, simulation)
         rows[record.asset] = result_row(forecast, quantiles, simulation.within)
     return rows

@@ -44,7 +44,8 @@ class Forecaster:
                 last_time = float(record.times[-1]) if len(record.times) else np.nan
                 return Forecast(Status.UNKNOWN, settings.model, last_time, notes=(NO_OWN_THRESHOLD,))
         series, horizon = self._series(asset, settings.threshold), self.model.horizon(record, simulation)
-        return forecast_record(record, series, settings, self.fit_for(settings), horizon, simulation, by)
+        fit = self.fit_for(settings)
+        return forecast_record(record, series, self.spec.direction, settings, fit, horizon, simulation, by)
 
     def tuned(self, asset: str, settings: ForecastSettings) -> ForecastSettings:
         """The settings with every open one filled in, in the user's units, as far as the readings allow."""

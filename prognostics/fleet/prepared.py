@@ -6,10 +6,12 @@ from functools import cached_property
 
 from prognostics.core.data.records import Record, Records
 from prognostics.core.data.threshold import Threshold
+from prognostics.fleet.covariates import named_covariates
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.spec import FleetSpec
-from prognostics.models.forecasting import usable_series
+from prognostics.models.forecasting import brief_series, usable_series
 from prognostics.models.peer_assets import PeerAssets, record_of
+from prognostics.models.population.covariates import Law
 from prognostics.models.registry import MODELS
 from prognostics.models.training import TrainingSet
 from prognostics.preprocessing.runs import Run, current_run, past_runs
@@ -25,16 +27,21 @@ class PreparedFleet:
     series: Mapping[str, Series]
     history: Sequence[Series]
     learned_threshold: Threshold | None
+    brief: Sequence[Series] = ()  # of the records with too few readings
+    threshold_sd: float = 0.0
+    covariates: Mapping[str, Law | None] | None = None
 
     @cached_property
     def training(self) -> TrainingSet:
-        own = [run for series in self.series.values() for run in self._runs(series, record_of(series).failures)]
+        present = [*self.series.values(), *self.brief]
+        own = [run for series in present for run in self._runs(series, record_of(series).failures)]
         runs = [run for series in self.history for run in self._runs(series, self._failures_in_history(series))]
-        # Running assets are the survivors among their fleet's failures. Beside a history, and with no failure of
-        # their own, they are left out, so that new readings reuse the fit.
-        if runs and all(run.life is None for run in own):
+        # Running assets are the survivors among their fleet's failures. Beside a history that is no smaller, and with
+        # no failure of their own, they are left out, so that new readings reuse the fit.
+        if len(runs) >= len(own) and all(run.life is None and not run.sudden_end for run in own):
             own = [run for run in own if run.start < current_run(run.series, 0).start]
-        return TrainingSet(runs + own, [*self.series.values(), *self.history], self.thresholds, self.learned_threshold)
+        series, dated = [*self.series.values(), *self.history], self.records.clock.dates
+        return TrainingSet(runs + own, series, self.thresholds, self.learned_threshold, self.covariates, dated)
 
     @cached_property
     def peers(self) -> PeerAssets:
@@ -58,7 +65,8 @@ class PreparedFleet:
 
     def _runs(self, series: Series, failures: Sequence[float]) -> list[Run]:
         # Half of the survivors may pass a learned zone's mean, so there only the log says who failed.
-        return past_runs(series, self.thresholds[series.asset], failures, logged_only=bool(self.learned_threshold))
+        threshold, logged_only = self.thresholds[series.asset], bool(self.learned_threshold)
+        return past_runs(series, threshold, failures, self.threshold_sd, logged_only=logged_only)
 
     def _failures_in_history(self, series: Series) -> Sequence[float]:
         """A running asset's last leap waits to be confirmed. A past record that ends with one past the limit failed."""
@@ -72,6 +80,8 @@ class PreparedFleet:
 def prepare(data: FleetData, spec: FleetSpec) -> PreparedFleet:
     """Kept with the data, so that a fit and its forecasts prepare it once."""
     records, settings = data.records(spec.indicator), spec.settings
+    shared = settings.of()
+    zone_sd = shared.threshold_sd
 
     def prepared() -> PreparedFleet:
         named = ((record.asset, settings.threshold_of(record.asset)) for record in records.every)
@@ -84,8 +94,12 @@ def prepare(data: FleetData, spec: FleetSpec) -> PreparedFleet:
             ]
 
         own = {series.asset: series for series in series_of(records.own.by_asset.values())}
-        return PreparedFleet(records.own, thresholds, own, series_of(records.history), settings.learned)
+        others = (record for record in records.own.by_asset.values() if record.asset in thresholds)
+        brief = [each for record in others if (each := brief_series(record, spec.direction, thresholds[record.asset]))]
+        covariates = named_covariates(shared.covariates, records.every)
+        history = series_of(records.history)
+        return PreparedFleet(records.own, thresholds, own, history, settings.learned, brief, zone_sd, covariates)
 
     indicator = spec.indicator if isinstance(spec.indicator, str) else spec.indicator.version
     thresholds = settings.shared.get("threshold"), settings.learned, frozenset(settings.named_thresholds.items())
-    return data.cache.get(("prepared", indicator, spec.direction, thresholds), prepared)
+    return data.cache.get(("prepared", indicator, spec.direction, thresholds, zone_sd, shared.covariates), prepared)

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from prognostics.core.data.forecast import ForecastSummary
-from prognostics.core.data.records import Record
+from prognostics.core.data.records import Record, Records
 from prognostics.evaluation.cases import typical_life
 from prognostics.fleet.fitting import FleetModel
 from prognostics.models.registry import find_model
@@ -34,6 +36,16 @@ def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: fl
     )
 
 
+def counted_from(records: Records, stamps: ExtensionArray) -> pd.Series:
+    """Each asset's last reading, as the table has it in `stamps`; or a renewal that no reading has followed yet."""
+    every = list(records.by_asset.values())
+    last_times = pd.Series(stamps.take([record.last_row for record in every], allow_fill=True))
+    renewals = np.array([_unread_since(record) for record in every])
+    if np.isnan(renewals).all():
+        return last_times
+    return last_times.where(np.isnan(renewals), pd.Series(records.clock.written(renewals)))
+
+
 def result_table(
     records: Sequence[Record], rows: Sequence[Row], last_times: Any, quantiles: Sequence[float], within: float | None
 ) -> pd.DataFrame:
@@ -43,6 +55,11 @@ def result_table(
     table.insert(0, "asset", [record.label for record in records])
     table.insert(3, "last_time", last_times)
     return table
+
+
+def _unread_since(record: Record) -> float:
+    renewed = max(record.restarts, default=np.nan)
+    return renewed if renewed > record.times.max(initial=-np.inf) else np.nan
 
 
 def summary_table(model: FleetModel, training: TrainingSet) -> pd.DataFrame:
@@ -63,5 +80,12 @@ def summary_table(model: FleetModel, training: TrainingSet) -> pd.DataFrame:
         facts |= {"median_life": typical_life(training), "longest_life": training.longest_life}
     if training.noise:
         facts |= {f"fleet_{name}": value for name, value in training.noise._asdict().items()}
-    facts |= find_model(settings.model).describe(model.fits[settings.model].learned)
+    chosen, fit = find_model(settings.model), model.fits[settings.model]
+    facts |= chosen.describe(fit.learned)
+    if fit.sudden_risk:
+        facts["sudden_failures"] = fit.sudden_risk.failures
+    if fit.population and chosen.uses_covariates:
+        facts |= fit.population.summary.facts()
+        periods = sorted({wave.period for wave in fit.population.cycles.waves})
+        facts |= {f"cycle_{number}_period": period for number, period in enumerate(periods, start=1)}
     return pd.DataFrame(facts.items(), columns=["name", "value"])

@@ -10,13 +10,16 @@ from prognostics.core.data.records import Record
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.data.threshold import SIGNS, Direction
 from prognostics.core.wording import counted
+from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
-from prognostics.models.registry import find_model
+from prognostics.models.population.model import forecast_young_part
+from prognostics.models.registry import find_model, for_model
 from prognostics.models.similarity.model import OUTSIDE_EXPERIENCE
 from prognostics.models.training import FleetFit
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series, prepare_series
 
+_GAUGE_REACH = 3.0  # times the life at its mean rate: how far a coarse gauge's forecast looks
 _OUT_OF_RANGE = "The readings, the limit and the settings are too far apart in size to compute with. Check their units."
 
 
@@ -24,9 +27,16 @@ def usable_series(record: Record, direction: Direction, threshold: float) -> Ser
     return None if _why_unprepared(record) else prepare_series(record, direction, threshold)
 
 
+def brief_series(record: Record, direction: Direction, threshold: float) -> Series | None:
+    """Of a record with too few readings to be usable, which still teaches the population."""
+    is_brief = 0 < len(record.times) < FEWEST_READINGS and not _out_of_range(record)
+    return prepare_series(record, direction, threshold) if is_brief else None
+
+
 def forecast_record(
     record: Record,
     series: Series | None,
+    direction: Direction,
     settings: ForecastSettings,
     fit: FleetFit[Any],
     horizon: float,
@@ -34,21 +44,67 @@ def forecast_record(
     model: Model[Any, Any] | None = None,
 ) -> Forecast:
     """`model` stands in for the one that the settings name."""
-    if series is None:
-        forecast = Forecast(Status.UNKNOWN, settings.model, notes=(_why_unprepared(record),))
-    else:
+    last_time = float(record.times[-1]) if len(record.times) else np.nan
+    forecast = _of_a_young_part(record, series, direction, settings, fit, horizon, simulation)
+    if forecast is None and series is None:
+        forecast = Forecast(Status.UNKNOWN, settings.model, last_time, notes=(_why_unprepared(record),))
+    elif forecast is None:
+        assert series
+        if series.gauge_step and not simulation.horizon:  # a few ticks may be all that years of wear have shown
+            to_go = series.orientation.scaled_level(settings.threshold) - series.values[-1]
+            horizon = max(horizon, _GAUGE_REACH * to_go * record.span)
         forecast = _modelled(model or find_model(settings.model), series, settings, fit, horizon, simulation)
+        forecast = replace(forecast, last_time=last_time)
     if record.logged_as_failed:
-        notes = ("A failure was logged.",)
+        over, notes = RulDistribution.over(horizon), ("A failure was logged.",)
         forecast = replace(
-            forecast, status=Status.FAILED, rul=RulDistribution.over(horizon), fan=None, notes=notes, similar_assets=()
+            forecast, status=Status.FAILED, rul=over, notes=notes, fan=None, wear_fan=None, similar_assets=()
         )
-    return replace(
-        forecast,
-        last_time=float(record.times[-1]) if len(record.times) else np.nan,
-        notes=(*forecast.notes, *record.notes),
-        weibull_intervals=settings.intervals == "weibull",
+    elif fit.sudden_risk and forecast.rul and forecast.status is not Status.FAILED:
+        sudden = fit.sudden_risk.rul(_age(record, series, forecast.last_time), forecast.rul.horizon)
+        note = f"It includes the risk of a sudden failure, from {counted(fit.sudden_risk.failures, 'past one')}."
+        forecast = replace(forecast, rul=forecast.rul.or_sooner(sudden), sudden=sudden, notes=(*forecast.notes, note))
+    return replace(forecast, notes=(*forecast.notes, *record.notes), weibull_intervals=settings.intervals == "weibull")
+
+
+def _age(record: Record, series: Series | None, today: float) -> float:
+    """Of the part that is in place."""
+    since_logged = today - max(record.restarts, default=-np.inf)
+    return (
+        min(since_logged, current_run(series, 0).lasted) if series else since_logged if record.restarts else record.span
     )
+
+
+def _of_a_young_part(
+    record: Record,
+    series: Series | None,
+    direction: Direction,
+    settings: ForecastSettings,
+    fit: FleetFit[Any],
+    horizon: float,
+    simulation: Simulation,
+) -> Forecast | None:
+    """None for a part with readings enough of its own, and where there is no population to go by."""
+    count = len(record.times) - int(np.searchsorted(record.times, max(record.restarts, default=-np.inf)))
+    if count >= FEWEST_READINGS or fit.population is None or not (count or record.restarts) or _out_of_range(record):
+        return None
+    if not simulation.horizon:
+        horizon = max(horizon, fit.horizon(fit.population.fit.scale.age))
+    sign, own = SIGNS[direction], (series or brief_series(record, direction, settings.threshold)) if count else None
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            if count and sign * (record.values[-1] - settings.threshold) >= 3 * settings.threshold_sd:
+                over, notes = RulDistribution.over(horizon), ("The last reading is past the limit.",)
+                return Forecast(Status.FAILED, settings.model, record.times[-1], record.values[-1], over, notes)
+            forecast = forecast_young_part(record, own, sign, settings, fit, horizon, simulation)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        return None
+    if series and simulation.with_curves:  # the earlier parts' levels, for the chart
+        states = _modelled(
+            Kalman(), series, for_model(settings, Kalman.name), fit, horizon, Simulation(samples=10)
+        ).states
+        forecast = replace(forecast, states=states)
+    return forecast
 
 
 def _modelled(
@@ -66,7 +122,7 @@ def _modelled(
             given = settings if model.reads_other_assets else scaled
             forecast = model.forecast(series, given, fit, horizon / orientation.time_scale, simulation)
             run = current_run(series, scaled.threshold)
-            outlived = forecast.fan is not None and 0 < fit.longest_life < run.lasted
+            outlived = forecast.status is not Status.FAILED and 0 < fit.longest_life < run.lasted
             own_notes = dict.fromkeys([*forecast.notes, OUTSIDE_EXPERIENCE] if outlived else forecast.notes)
             notes = (
                 *_zone_notes(series, forecast, scaled),
@@ -79,17 +135,21 @@ def _modelled(
             return orientation.user_forecast(replace(forecast, notes=notes, onset=onset_time))
     except CannotFitError as reason:
         return Forecast(Status.UNKNOWN, model.name, notes=(f"The model {model.name} declines: {reason}.",))
-    except ArithmeticError:  # one bad asset never stops the others
+    except (ArithmeticError, np.linalg.LinAlgError):  # one bad asset never stops the others
         return Forecast(Status.UNKNOWN, model.name, notes=(_OUT_OF_RANGE,))
 
 
 def _why_unprepared(record: Record) -> str:
     if len(record.times) < FEWEST_READINGS:
-        return f"No forecast from {counted(len(record.times), 'reading')}: it takes at least {FEWEST_READINGS}."
-    sizes = (record.span, np.abs(record.times).max(), np.abs(record.values).max() or 1.0)
-    if min(sizes) < 1e-40 or max(sizes) > 1e40:
+        return f"No forecast from {counted(len(record.times), 'reading')}, with no other part to learn from."
+    if _out_of_range(record):
         return "No forecast from numbers beyond 1e40 or all below 1e-40. Remove the faulty ones, or change the unit."
     return ""
+
+
+def _out_of_range(record: Record) -> bool:
+    sizes = (record.span, np.abs(record.times).max(initial=0), np.abs(record.values).max(initial=0))
+    return any(size > 1e40 or 0 < size < 1e-40 for size in sizes)
 
 
 def _alert_notes(forecast: Forecast, settings: ForecastSettings) -> list[str]:

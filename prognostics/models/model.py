@@ -1,14 +1,16 @@
 """What a model is given, and what it must provide."""
 
 from abc import ABC, abstractmethod
-from typing import Annotated, Generic, Literal, Self, TypeVar, cast
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Generic, Literal, NamedTuple, Self, TypeVar, cast
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.progress import Progress
 from prognostics.core.settings import Control, Settings
+from prognostics.models.population.covariates import Law
 from prognostics.models.training import FleetFit, Learned, TrainingSet
 from prognostics.preprocessing.series import Series
 
@@ -65,6 +67,20 @@ class ForecastSettings(DisplayOptions, ThresholdSettings):
     """What every model shares. A model's own parameters extend it; None there means "tune it"."""
 
     model: str = "auto"
+    covariates: tuple[tuple[str, Law | None], ...] | None = None  # names and laws; with None they are found
+
+    @field_validator("covariates", mode="before")
+    @classmethod
+    def _as_pairs(cls, given: object) -> object:
+        """From a mapping of names to laws, a list of names, or text such as "celsius=arrhenius, load"."""
+        if isinstance(given, str):
+            parts = (part.partition("=") for part in given.split(",") if part.strip() not in ("", "none"))
+            return tuple((name.strip(), law.strip() or None) for name, _, law in parts)
+        if isinstance(given, Mapping):
+            return tuple(given.items())
+        if isinstance(given, Iterable):
+            return tuple((each, None) if isinstance(each, str) else each for each in given)
+        return given
 
     @classmethod
     def own_controls(cls) -> dict[str, Control]:
@@ -112,6 +128,14 @@ class CannotFitError(Exception):
     """A model's reason for declining a record, as a clause."""
 
 
+class FutureCovariate(NamedTuple):
+    """The values that a covariate takes, each from its time on. A time before the last reading means from that."""
+
+    name: str
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+
+
 class Simulation(Settings):
     """How many futures are drawn, and how far they reach."""
 
@@ -119,6 +143,8 @@ class Simulation(Settings):
     seed: Annotated[int, Field(ge=0)] = 0
     within: Annotated[float | None, Field(ge=0)] = None
     horizon: Annotated[float | None, Field(gt=0)] = None
+    future: tuple[FutureCovariate, ...] = ()  # a covariate that it leaves out goes on as of late
+    with_curves: bool = True  # a table of figures needs no fan
 
 
 S = TypeVar("S", bound=ForecastSettings)
@@ -132,6 +158,7 @@ class Model(ABC, Generic[S, Learned]):
     caveat: str  # what the forecast assumes, in a sentence
     settings: type[S]
     needs_sensors = False  # as a recipe prepares them
+    uses_covariates = False
     # Such a model gets the other assets' newest readings. It compares assets in the user's units, and so its
     # settings stay in those.
     reads_other_assets = False
@@ -145,7 +172,18 @@ class Model(ABC, Generic[S, Learned]):
 
     def fleet_fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> FleetFit[Learned]:
         learned = self.cached_fit(training, cache, progress)
-        return FleetFit(learned, training.noise, training.longest_life, training.thresholds, training.learned_threshold)
+        # Any model falls back on the population for a part with too few readings. One unbroken run has no such part.
+        records = (series.record for series in training.series)
+        has_parts = len(training.every_run) != 1 or not training.runs or any(each and each.restarts for each in records)
+        return FleetFit(
+            learned,
+            training.noise,
+            training.longest_life,
+            training.thresholds,
+            training.learned_threshold,
+            training.population(cache) if self.uses_covariates or has_parts else None,
+            training.sudden_risk,
+        )
 
     def describe(self, learned: Learned) -> dict[str, object]:
         """What it learned, by name, for the fleet model's summary."""

@@ -13,6 +13,7 @@ from prognostics.models.degradation.particle import Particle
 from prognostics.models.ensemble.auto import Auto
 from prognostics.models.ensemble.learners import LEARNERS
 from prognostics.models.model import ForecastSettings, Model
+from prognostics.models.population.model import Population
 from prognostics.models.scenario.model import Scenario
 from prognostics.models.similarity.model import Similarity
 
@@ -23,6 +24,7 @@ _ALL: list[Model[Any, Any]] = [
     Geometric(),
     Gamma(),
     Particle(),
+    Population(),
     Similarity(),
     Scenario(),
     *LEARNERS.values(),

@@ -19,20 +19,24 @@ class RulSamples:
     fan: Callable[[FloatArray], FloatArray]
     notes: tuple[str, ...] = ()
     weights: Mapping[str, float] = field(default_factory=dict)
-    similar_assets: tuple[SimilarAsset, ...] = ()
+    similar_assets: Callable[[], tuple[SimilarAsset, ...]] = tuple
     drivers: Mapping[str, float] = field(default_factory=dict)
+    conditions: Mapping[str, float] = field(default_factory=dict)
 
-    def completing(self, estimate: Forecast, series: Series, horizon: float) -> Forecast:
+    def completing(self, estimate: Forecast, series: Series, horizon: float, *, with_curves: bool) -> Forecast:
         lag = 1 - float(series.times[-1])  # if the last reading was set aside, life still counts from it
         rul = RulDistribution.from_samples(np.maximum(self.ruls - lag, 0), horizon)
-        ahead = rul.fan_times(lag)
-        fan = Fan(1 - lag + ahead, self.fan(ahead))
+        fan = None
+        if with_curves:
+            ahead = rul.fan_times(lag)
+            fan = Fan(1 - lag + ahead, self.fan(ahead))
         return replace(
             estimate,
             rul=rul,
             fan=fan,
             notes=self.notes,
             weights=self.weights,
-            similar_assets=self.similar_assets,
+            similar_assets=self.similar_assets() if with_curves else (),
             drivers=self.drivers,
+            conditions=self.conditions,
         )

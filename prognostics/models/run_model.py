@@ -34,6 +34,11 @@ class CurrentState:
     filter_settings: KalmanSettings
     horizon: float
 
+    @property
+    def is_short(self) -> bool:
+        """Too few readings show a shape."""
+        return self.series.just_reset or len(self.run.times) < FEWEST_READINGS
+
     def filter_samples(self, simulation: Simulation) -> RulSamples:
         return filter_samples(self.state, self.filter_settings, self.horizon + 1, simulation)
 
@@ -47,6 +52,8 @@ class CurrentState:
 
 class RunModel(Model[S, Learned]):
     """A model that takes the status and the level from the Kalman filter, and gives only the remaining life."""
+
+    forecasts_short_runs = False  # as it has other runs to go by
 
     @abstractmethod
     def sample_rul(
@@ -63,15 +70,17 @@ class RunModel(Model[S, Learned]):
         if estimate.status is Status.FAILED or (series.record and series.record.logged_as_failed):
             return replace(estimate, model=self.name)
         current = CurrentState(series, run, estimate.status, state, tuned, horizon)
-        if series.just_reset or len(run.times) < FEWEST_READINGS:
-            samples = _after_reset(current, simulation)
+        if current.is_short and not self.forecasts_short_runs:
+            samples = after_reset(current, simulation)
         else:
             samples = self.sample_rul(current, settings, fit, simulation)
-        return samples.completing(replace(estimate, model=self.name), series, horizon)
+        return samples.completing(
+            replace(estimate, model=self.name), series, horizon, with_curves=simulation.with_curves
+        )
 
 
-def _after_reset(current: CurrentState, simulation: Simulation) -> RulSamples:
-    """Too few readings show a shape. Wear may go on as before the reset, or the repair may have changed it."""
+def after_reset(current: CurrentState, simulation: Simulation) -> RulSamples:
+    """Wear may go on as before the reset, or the repair may have changed it."""
     afresh, before = current.filter_samples(simulation), current.series.overall_trend
     if before.p_value > FALSE_ALARMS:
         return afresh

@@ -7,28 +7,40 @@ from typing import Generic, Self, TypeVar
 
 import numpy as np
 
+from prognostics.core.cache import Cache
 from prognostics.core.data.threshold import Threshold
 from prognostics.core.hashing import fingerprint
 from prognostics.estimators.level_filter import Noise
 from prognostics.estimators.noise_tuning import pool_noise
+from prognostics.models.life_data.sudden import SuddenRisk, fit_sudden_risk
 from prognostics.models.peer_assets import PeerAssets
+from prognostics.models.population.covariates import Law
+from prognostics.models.population.fleet_wear import FleetWear, fit_fleet_wear
 from prognostics.preprocessing.runs import Run
-from prognostics.preprocessing.series import Series
+from prognostics.preprocessing.series import FEWEST_READINGS, Series
 
 Learned = TypeVar("Learned")
 
 # By default a forecast looks as far as this many times the asset's record, or the longest past life.
 _RECORDS_AHEAD, _PAST_LIVES_AHEAD = 10, 2
+_FEWEST_LEAPS = 3  # assets that ended suddenly, before a leap past the limit that nobody logged counts as a failure
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingSet:
-    """`runs` teach the shape and pace of wear. `series` teach only the noise, and may change without a refit."""
+    """The runs teach the shape and pace of wear. `series` teach only the noise, and may change without a refit."""
 
-    runs: Sequence[Run] = ()
+    every_run: Sequence[Run] = ()
     series: Sequence[Series] = ()
     thresholds: Mapping[str, float] = field(default_factory=dict)  # that the runs were judged by, in the user's units
     learned_threshold: Threshold | None = None  # where none was given
+    covariates: Mapping[str, Law | None] | None = None  # that the user named; with None they are found
+    dated: bool = False
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """Those with readings enough for a trend of their own."""
+        return [run for run in self.every_run if len(run.times) >= FEWEST_READINGS]
 
     @cached_property
     def failures(self) -> list[Run]:
@@ -40,17 +52,38 @@ class TrainingSet:
         return max((run.lasted for run in self.failures), default=0.0)
 
     @cached_property
+    def sudden_risk(self) -> SuddenRisk | None:
+        """To this risk every other run is a survivor. A leap in one or two assets' readings is a broken sensor."""
+        ends = [run.sudden_end for run in self.every_run]
+        leaps_count = len({run.asset for run in self.every_run if run.sudden_end}) >= _FEWEST_LEAPS
+        failed = np.array([end is not None and (end.logged or leaps_count) for end in ends], dtype=bool)
+        if not failed.any():
+            return None
+        entries = np.array([run.age_at_start * run.time_unit for run in self.every_run])
+        watched = [
+            (end.time if end else run.life or run.age) * run.time_unit
+            for run, end in zip(self.every_run, ends, strict=True)
+        ]
+        return fit_sudden_risk(entries + watched, failed, entries)
+
+    @cached_property
     def noise(self) -> Noise | None:
         return pool_noise(self.series)
 
     @cached_property
     def version(self) -> str:
         """Of all that `Model.fit` may read."""
-        return fingerprint(self.learned_threshold, [_contents(run) for run in self.runs])
+        return fingerprint(self.learned_threshold, self.covariates, self.dated, [*map(_contents, self.every_run)])
+
+    def population(self, cache: Cache) -> FleetWear | None:
+        def fitted() -> tuple[FleetWear | None]:
+            return (fit_fleet_wear(self.every_run, self.thresholds, self.covariates, dated=self.dated),)
+
+        return cache.get(("population", self.version), fitted)[0]
 
     def without(self, assets: set[str]) -> Self:
-        runs = [run for run in self.runs if run.asset not in assets]
-        return replace(self, runs=runs, series=[each for each in self.series if each.asset not in assets])
+        runs = [run for run in self.every_run if run.asset not in assets]
+        return replace(self, every_run=runs, series=[each for each in self.series if each.asset not in assets])
 
     def folds(self, count: int) -> list[set[str]]:
         """The assets in groups, with short and long lives spread over all of them."""
@@ -68,7 +101,17 @@ class FleetFit(Generic[Learned]):
     longest_life: float  # 0 if no asset has failed
     thresholds: Mapping[str, float]
     learned_threshold: Threshold | None
+    population: FleetWear | None = None
+    sudden_risk: SuddenRisk | None = None
     peers: PeerAssets = field(default_factory=PeerAssets)  # given at each forecast, for a model that reads them
+
+    def usual_threshold(self, threshold: float) -> float:
+        """The one that the fleet was fitted for, if this is it but for rounding."""
+        if self.population is None:
+            return threshold
+        scale = self.population.fit.scale
+        usual = self.population.sign * scale.usual_limit
+        return usual if abs(threshold - usual) < 1e-6 * scale.usual_way else threshold
 
     def horizon(self, span: float) -> float:
         """How far to look, by default, for a record of this length. In the user's units."""
@@ -77,4 +120,6 @@ class FleetFit(Generic[Learned]):
 
 def _contents(run: Run) -> tuple[object, ...]:
     placing = [run.start, run.age_at_start, run.threshold, run.life or -1, *vars(run.orientation).values()]
-    return run.asset, np.concatenate([placing, run.times, run.values]), run.series.sensors
+    record = run.series.record
+    around = record and (sorted(record.attributes.items()), record.covariates)
+    return run.asset, np.concatenate([placing, run.times, run.values]), run.sudden_end, run.series.sensors, around

@@ -13,6 +13,7 @@ from numpy.polynomial.legendre import legvander
 from scipy.fft import rfft
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.cycle import Cycle, sinusoids
 
 Stretch = tuple[FloatArray, FloatArray]  # the times and values of one run
 
@@ -27,7 +28,6 @@ _NEIGHBOURS = np.array([0.55, 0.65, 0.75, 0.85, 1.15, 1.3, 1.45, 1.6])  # freque
 _CLEAR_KNOWN, _CLEAR_SEARCHED, _CLEAR_HARMONIC = 16.0, 40.0, 8.0
 _CLEAR_IN_EACH, _MANY_RUNS = 3.0, 10  # the same for a wave whose size and phase differ between that many runs
 _LEAST_SIZE = 0.01  # of the way to the limit: a smaller cycle changes no forecast
-_TABLE_STEPS = 96
 
 
 class Wave(NamedTuple):
@@ -37,38 +37,6 @@ class Wave(NamedTuple):
     harmonic: int
     shared: FloatArray  # the weights of the cosine and the sine
     own_share: float  # the variance of one asset's departure from those, over that of the noise; 0 if all are alike
-
-
-@dataclass(frozen=True, eq=False)
-class Cycle:
-    """What one asset's cycles add to its level."""
-
-    periods: FloatArray  # for each wave
-    frequencies: FloatArray
-    weights: FloatArray  # a row per wave
-    origin: float
-
-    @property
-    def period(self) -> float:
-        """The longest."""
-        return float(self.periods.max())
-
-    def at(self, times: FloatArray) -> FloatArray:
-        return np.asarray(self._by_wave(times).sum(axis=0))
-
-    def peaks_at(self, times: FloatArray) -> FloatArray:
-        """The longest cycle, with any shorter ones at their peak."""
-        total = self._by_wave(times)[self.periods == self.period].sum(axis=0)
-        for period in np.unique(self.periods)[:-1]:
-            total += self._by_wave(np.linspace(0, period, _TABLE_STEPS))[self.periods == period].sum(axis=0).max()
-        return np.asarray(total)
-
-    def through_period(self, start: float) -> FloatArray:
-        """`peaks_at` even steps through the longest period, both ends included."""
-        return self.peaks_at(start + np.linspace(0, self.period, _TABLE_STEPS + 1))
-
-    def _by_wave(self, times: FloatArray) -> FloatArray:
-        return np.asarray((_sinusoids(times - self.origin, self.frequencies) * self.weights[:, None, :]).sum(axis=2))
 
 
 @dataclass(frozen=True)
@@ -136,7 +104,7 @@ class _Detrended:
 
     def columns(self, frequencies: FloatArray) -> FloatArray:
         """By frequency, reading, and cosine or sine."""
-        flat = _sinusoids(self.times, frequencies).transpose(1, 0, 2).reshape(len(self.times), -1)
+        flat = sinusoids(self.times, frequencies).transpose(1, 0, 2).reshape(len(self.times), -1)
         return self._without_trends(flat).reshape(len(self.times), -1, 2).transpose(1, 0, 2)
 
     def normal_equations(self, columns: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -149,17 +117,14 @@ class _Detrended:
         return np.concatenate([part - frame @ (frame.T @ part) for frame, part in parts])
 
 
-def _sinusoids(times: FloatArray, frequencies: FloatArray) -> FloatArray:
-    angles = 2 * np.pi * frequencies[:, None] * times
-    return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
-
-
 def _cycle(rest: _Detrended, period: float, shortest: float, way: float, clear: float) -> list[Wave]:
     """The period's own wave and its clear harmonics, or nothing."""
     waves = []
     for harmonic in range(1, min(_HARMONICS, int(period / shortest * (1 + 1e-9))) + 1):
         first = harmonic == 1
-        wave = _wave(rest, period, harmonic, _LEAST_SIZE * way * (1 if first else 0.2), clear if first else _CLEAR_HARMONIC)
+        wave = _wave(
+            rest, period, harmonic, _LEAST_SIZE * way * (1 if first else 0.2), clear if first else _CLEAR_HARMONIC
+        )
         if wave:
             waves.append(wave)
         elif first:

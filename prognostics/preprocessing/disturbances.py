@@ -1,13 +1,23 @@
 """Everything in a record that is not gradual wear."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import numpy as np
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.preprocessing.jumps import Jumps, find_jumps
+from prognostics.preprocessing.patterns import before_clean_ups, between_ticks, gauge_step, switched_off
 from prognostics.preprocessing.resets import find_resets
 from prognostics.preprocessing.spikes import find_spikes
+
+
+class Habit(StrEnum):
+    """Something that an asset or its gauge does again and again, as the note that says so."""
+
+    SWITCHED_OFF = "Readings taken while it was switched off are set aside."
+    CLEAN_UPS = "Regular clean-ups are taken to go on, so the level is the one just before each."
+    COARSE_GAUGE = "The gauge moves in coarse steps, so the level is read from when it steps."
 
 
 @dataclass(frozen=True)
@@ -17,13 +27,30 @@ class Disturbances:
     spikes: BoolArray
     reset_times: FloatArray
     step_times: FloatArray  # lasting jumps that are no reset: sudden wear, or a small recovery
+    wear: FloatArray  # the values, cleared of any habit
+    switched_off: BoolArray
+    habit: Habit | None = None
+    gauge_step: float = 0.0
 
 
 def find_disturbances(times: FloatArray, values: FloatArray, threshold: float) -> Disturbances:
     """`values` rise toward `threshold`."""
-    jumps = find_jumps(times, values)
-    if len(jumps.found()) == 0:
-        return Disturbances(np.zeros(len(times), dtype=bool), times[:0], times[:0])
+    jumps, none = find_jumps(times, values), np.zeros(len(times), dtype=bool)
+    if step := gauge_step(values):
+        wear = between_ticks(times, values, step)
+        return Disturbances(none, times[:0], times[:0], wear, none, Habit.COARSE_GAUGE, step)
+    if len(found := jumps.found()) == 0:
+        return Disturbances(none, times[:0], times[:0], values, none)
+    if (off := switched_off(values)).any():
+        at_work = _spikes_and_steps(times[~off], values[~off], find_jumps(times[~off], values[~off]), threshold)
+        none[~off] = at_work.spikes
+        return replace(at_work, spikes=none, wear=values, switched_off=off, habit=Habit.SWITCHED_OFF)
+    if (peaks := before_clean_ups(times, values, found[jumps.size[found] < 0])) is not None:
+        return replace(_spikes_and_steps(times, peaks, find_jumps(times, peaks), threshold), habit=Habit.CLEAN_UPS)
+    return _spikes_and_steps(times, values, jumps, threshold)
+
+
+def _spikes_and_steps(times: FloatArray, values: FloatArray, jumps: Jumps, threshold: float) -> Disturbances:
     spikes = find_spikes(values, jumps)
     kept = np.flatnonzero(~spikes)
     jumps = find_jumps(times[kept], values[kept])
@@ -35,7 +62,7 @@ def find_disturbances(times: FloatArray, values: FloatArray, threshold: float) -
     steps = np.setdiff1d(jumps.found(), resets)
     if _last_is_unconfirmed(values[kept], jumps, steps):
         spikes[kept[-1]], steps = True, steps[:-1]
-    return Disturbances(spikes, times[kept[resets]], times[kept[steps]])
+    return Disturbances(spikes, times[kept[resets]], times[kept[steps]], values, np.zeros(len(times), dtype=bool))
 
 
 def _last_is_unconfirmed(values: FloatArray, jumps: Jumps, steps: IntArray) -> bool:

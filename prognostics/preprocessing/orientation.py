@@ -45,13 +45,14 @@ class Orientation:
         return self._converted(settings, to_user=True)
 
     def user_forecast(self, forecast: Forecast) -> Forecast:
-        rul, fan, states = forecast.rul, forecast.fan, forecast.states
+        rul, states = forecast.rul, forecast.states
         return replace(
             forecast,
             last_time=self.user_time(forecast.last_time),
             level=self.user_level(forecast.level),
             rul=rul and RulDistribution(rul.times * self.time_scale, rul.chances, rul.horizon * self.time_scale),
-            fan=fan and Fan(self.user_time(fan.times), self.user_level(fan.levels)[:: self.sign]),
+            fan=self._user_fan(forecast.fan),
+            wear_fan=self._user_fan(forecast.wear_fan),
             states=states and self._user_states(states),
             onset=self.user_time(forecast.onset),
             similar_assets=tuple(
@@ -59,6 +60,9 @@ class Orientation:
                 for p in forecast.similar_assets
             ),
         )
+
+    def _user_fan(self, fan: Fan | None) -> Fan | None:
+        return fan and Fan(self.user_time(fan.times), self.user_level(fan.levels)[:: self.sign])
 
     def _user_states(self, states: StateHistory) -> StateHistory:
         return StateHistory(

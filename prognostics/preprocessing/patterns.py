@@ -53,13 +53,13 @@ def before_clean_ups(times: FloatArray, values: FloatArray, drops: IntArray) -> 
 
 
 def gauge_step(values: FloatArray) -> float:
-    """The step of a gauge that mostly stands still, and has ticked toward the limit more than once; else 0."""
-    steps = np.diff(values)
+    """The step of a gauge that mostly stands still, and has ticked toward the limit several times; else 0."""
+    steps = values[1:] - values[:-1]
     ticks = steps[steps != 0]
-    if len(ticks) > (1 - _STILL_SHARE) * len(steps) or len(ticks) < 2:
+    if len(ticks) > (1 - _STILL_SHARE) * len(steps) or len(ticks) < 3:
         return 0.0
     least = float(np.abs(ticks).min())
-    is_ticking = np.mean(np.abs(ticks) < 1.01 * least) > 0.7 and ticks[np.abs(ticks) < 2.5 * least].sum() > 1.5 * least
+    is_ticking = np.abs(ticks).max() < 2.5 * least and ticks.sum() > max(1.5 * least, np.abs(ticks).sum() / 2)
     return least if is_ticking else 0.0
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -16,6 +16,17 @@ from prognostics.preprocessing.tracks import UNKNOWN_RATE, Track, roughness, ser
 
 _LARGE_STEP, _RARE_STEPS = 1 / 8, 2  # of the run's range; more such steps than this are its pace
 _BINS = 24  # along the record; its recent end gets more, down to single readings
+# A failure is sudden if wear leaves this share of the way unexplained: where it was logged, and where a reading leapt.
+_LOGGED_SHORTFALL, _LEAP = 0.1, 0.35
+_QUICK_WEAR = 2.0  # times the run's rate: what wear may have done between the last reading and a failure
+_LAST_READINGS = 12  # that show a run's noise as it failed
+
+
+class SuddenEnd(NamedTuple):
+    """When a run ended for a cause other than its wear. One that is not logged may be a broken sensor."""
+
+    time: float
+    logged: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +39,7 @@ class Run:
     threshold: float
     life: float | None  # None for a survivor
     series: Series  # the whole record; only what precedes the run's last reading is ever read from it
+    sudden_end: SuddenEnd | None = None
 
     @property
     def asset(self) -> str:
@@ -41,7 +53,7 @@ class Run:
     def age(self) -> float:
         return float(self.times[-1])
 
-    @property
+    @cached_property
     def age_at_start(self) -> float:
         """How long before its first reading the run was logged to have begun."""
         earlier = (
@@ -94,7 +106,7 @@ class Run:
 
     def first(self, count: int) -> Self:
         """As it was known after this many readings."""
-        return replace(self, times=self.times[:count], values=self.values[:count], life=None)
+        return replace(self, times=self.times[:count], values=self.values[:count], life=None, sudden_end=None)
 
     def since(self, index: int) -> Self:
         times = self.times[index:]
@@ -123,24 +135,46 @@ def current_run(series: Series, threshold: float) -> Run:
 
 
 def past_runs(
-    series: Series, threshold: float, failure_times: Sequence[float], *, logged_only: bool = False
+    series: Series,
+    threshold: float,
+    failure_times: Sequence[float],
+    threshold_sd: float = 0.0,
+    *,
+    logged_only: bool = False,
 ) -> list[Run]:
-    """Every run, cut short where it failed. The arguments are in the user's units. A logged failure decides."""
-    threshold, failures = (
-        series.orientation.scaled_level(threshold),
-        series.orientation.scaled_time(np.array(failure_times)),
-    )
+    """Every run, cut short where it failed. The arguments are in the user's units. A logged failure decides when.
+
+    A run that ended well short of the threshold is a survivor of wear, with a `sudden_end`.
+    """
+    threshold, threshold_sd = series.orientation.scaled_level(threshold), threshold_sd / series.orientation.value_scale
+    failures = series.orientation.scaled_time(np.array(failure_times))
     ends = [*series.starts[1:].tolist(), len(series.times)]
     runs = []
     for first, end in zip(series.starts.tolist(), ends, strict=True):
         run = _run(series, first, end, threshold)
         own = failures[(failures > run.start) & (failures <= (series.times[end] if end < ends[-1] else np.inf))]
         life = float(own.min()) - run.start if len(own) else None if logged_only else _crossing(run)
-        if life is not None:
-            run = replace(run.first(int(np.searchsorted(run.times, life)) + 1), life=life)
-        if len(run.times) >= 3 and (life is None or life > 0):
+        if life is None:
             runs.append(run)
+        elif life > 0:
+            before = run.first(int(np.searchsorted(run.times, life * (1 - 1e-9))))
+            shortfall = _LOGGED_SHORTFALL if len(own) else _LEAP
+            if not logged_only and _fell_short(before, life, shortfall, threshold_sd):
+                runs.append(replace(before, sudden_end=SuddenEnd(life, logged=bool(len(own)))))
+            else:
+                runs.append(replace(run.first(len(before.times) + 1), life=life))
     return runs
+
+
+def _fell_short(before: Run, life: float, shortfall: float, threshold_sd: float) -> bool:
+    """Whether even quick wear since its last reading would have left it more than this share of the way to go."""
+    times, values = before.times[-_LAST_READINGS:], before.values[-_LAST_READINGS:]
+    way = before.threshold - min(before.values[0], before.series.values[0])
+    rates = [way / (life + before.age_at_start), *(np.diff(values[-2:]) / np.diff(times[-2:]))]
+    gap = life - before.age
+    noise = float(np.median(np.abs(np.diff(values, 2)))) / 1.65 if len(values) > 2 else 0.0
+    reach = values[-3:].max() + _QUICK_WEAR * max(rates) * gap + 2 * (noise + threshold_sd)
+    return bool(reach < before.threshold - shortfall * way)
 
 
 def _run(series: Series, first: int, end: int, threshold: float) -> Run:

@@ -22,7 +22,10 @@ from prognostics.cli.output import print_table, print_text, showing_progress
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
+from prognostics.fleet.covariates import GivenFuture
 from prognostics.models.registry import AUTO, MODELS
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.reader import InputFiles
 
 
 @with_flags("Reading the file", FILE_FLAGS)
@@ -39,6 +42,13 @@ def forecast(
     quantiles: Annotated[str, typer.Option(help="Fractions, separated by commas.")] = "0.05,0.5,0.95",
     within: Annotated[float | None, typer.Option(help="Add the chance of failure within this time.")] = None,
     horizon: Annotated[float | None, typer.Option(help="How far to look.")] = None,
+    covariates: Annotated[
+        str | None,
+        typer.Option(help='What sets the pace of wear, as "celsius=arrhenius,load", or "none".', show_default="found"),
+    ] = None,
+    future: Annotated[
+        str | None, typer.Option(help='Their values ahead, as "load=1.2", or a file of asset, time and their columns.')
+    ] = None,
     samples: Annotated[int, typer.Option(help="Monte Carlo paths per asset.")] = 20_000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -58,6 +68,8 @@ def forecast(
             quantiles=_fractions(quantiles),
             within=within,
             horizon=horizon,
+            covariates=covariates,
+            future=_future(future),
             samples=samples,
             seed=seed,
             progress=report,
@@ -66,6 +78,18 @@ def forecast(
         )
     print_text(table.attrs["used"], error=True)
     print_table(table, output)
+
+
+def _future(text: str | None) -> GivenFuture:
+    if text is None:
+        return None
+    if "=" not in text or Path(text).is_file():
+        parsed = InputFiles.at(text).readings(ReadOptions())
+        return parsed.table.rename(columns={"value": parsed.value_name})
+    try:
+        return {name.strip(): float(value) for name, value in (part.split("=") for part in text.split(","))}
+    except ValueError:
+        raise InputError(f"--future cannot be {quoted(text)}. Give values such as load=1.2,celsius=40.") from None
 
 
 def _fractions(text: str) -> list[float]:

@@ -11,6 +11,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.special import ndtr, ndtri
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.cycle import Cycle
 from prognostics.core.data.explanation import Explanation
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.data.weibull import Weibull, fit_weibull
@@ -90,6 +91,8 @@ class ForecastSummary:
     onset: float = np.nan  # when wear began, if not with the run
     weights: Mapping[str, float] = field(default_factory=dict)  # of the models in a blend
     drivers: Mapping[str, float] = field(default_factory=dict)  # each sensor's share; negative if it lengthens life
+    sudden: RulDistribution | None = None  # of a sudden failure, were there no wear; `rul` includes this risk
+    conditions: Mapping[str, float] = field(default_factory=dict)  # the covariates' values that it assumes next
 
     @cached_property
     def weibull(self) -> Weibull | None:
@@ -112,6 +115,14 @@ class ForecastSummary:
     def chance_within(self, time: float) -> float:
         return np.nan if self.rul is None else float(self.rul.chance_within(time))
 
+    def chances_by_cause(self, time: float) -> tuple[float, float]:
+        """That wear comes first within this time, and that a sudden failure does. They add up to `chance_within`."""
+        total = self.chance_within(time)
+        if self.rul is None or self.sudden is None:
+            return total, 0.0 * total
+        sudden = min(self.rul.share_of(self.sudden, time), total)
+        return total - sudden, sudden
+
 
 @dataclass(frozen=True)
 class Forecast(ForecastSummary):
@@ -120,6 +131,8 @@ class Forecast(ForecastSummary):
     fan: Fan | None = None
     states: StateHistory | None = None
     similar_assets: tuple[SimilarAsset, ...] = ()
+    cycle: Cycle | None = None  # in the user's units; `level`, `states` and `fan` include it
+    wear_fan: Fan | None = None  # the fan apart from that cycle
     explanation: Explanation | None = None  # how `scenario` reasoned; always in the user's units
 
     def summary(self) -> ForecastSummary:

@@ -50,6 +50,19 @@ class RulDistribution:
             return np.zeros(wanted.shape)
         return np.asarray(np.interp(wanted, self.times, self.chances, left=0.0))
 
+    def or_sooner(self, other: "RulDistribution") -> "RulDistribution":
+        """Of the first of two independent failures."""
+        times = np.union1d(self.times, other.times)
+        return RulDistribution(
+            times, 1 - (1 - self.chance_within(times)) * (1 - other.chance_within(times)), self.horizon
+        )
+
+    def share_of(self, cause: "RulDistribution", time: float) -> float:
+        """The chance of failing within this time by one of the independent causes that this distribution holds."""
+        times = np.linspace(0, time, 200)
+        hazards = -np.diff(np.log1p(-cause.chance_within(times).clip(max=1 - 1e-12)))
+        return float(hazards @ (1 - self.chance_within((times[1:] + times[:-1]) / 2)))
+
     def fan_times(self, lag: float) -> FloatArray:
         """Times ahead to draw, for a record of length 1: through the likely failures, without dwarfing the record."""
         early, median, late = self.quantiles([0.05, 0.5, 0.98]).tolist()

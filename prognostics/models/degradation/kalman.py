@@ -15,12 +15,13 @@ from prognostics.models.rul_samples import RulSamples
 from prognostics.models.training import FleetFit
 from prognostics.preprocessing.onset import healthy_noise
 from prognostics.preprocessing.runs import current_run
-from prognostics.preprocessing.series import Series
+from prognostics.preprocessing.series import SETTLED_RUN, Series
 from prognostics.preprocessing.tracks import series_track
 from prognostics.simulation.first_passage import sample_ruls
 
 _CLEAR_RATE = 2.33  # standard deviations: noise alone gets there 1% of the time
 _CLEAR_TREND = 0.005  # a straight line with a lower p-value counts as wear
+_CLEAR_LOSS = 0.15  # of the way to the limit: a few inspections that lose this much, step by step, show wear
 _NO_HEALTHY_STRETCH = "Too few readings before the onset to measure r_wear, so all readings were used."
 _NO_STATE = State(0.0, 0.0, 0.0, 0.0, 0.0)  # a series begins with a restart, so it needs none
 
@@ -103,7 +104,8 @@ class Kalman(Model[KalmanSettings, None]):
             if settings.r_wear_from == "all" or _healthy_noise(series, settings) is not None
             else (_NO_HEALTHY_STRETCH,)
         )
-        return filter_samples(state, tuned, horizon + 1, simulation, notes).completing(estimate, series, horizon)
+        samples = filter_samples(state, tuned, horizon + 1, simulation, notes)
+        return samples.completing(estimate, series, horizon, with_curves=simulation.with_curves)
 
 
 def tune_filter(series: Series, settings: KalmanSettings, fleet_noise: Noise | None) -> KalmanSettings:
@@ -138,7 +140,7 @@ def estimate_state(series: Series, tuned: KalmanSettings, horizon: float) -> tup
         return Forecast(
             Status.FAILED, Kalman.name, 1.0, state.level, RulDistribution.over(horizon), states=states
         ), state
-    return Forecast(_status(series, state), Kalman.name, 1.0, state.level, states=states), state
+    return Forecast(_status(series, state, tuned.threshold), Kalman.name, 1.0, state.level, states=states), state
 
 
 def filter_samples(
@@ -162,8 +164,11 @@ def _healthy_noise(series: Series, settings: KalmanSettings) -> float | None:
     return healthy_noise(run.values, run.onset(settings.onset))
 
 
-def _status(series: Series, state: State) -> Status:
+def _status(series: Series, state: State, threshold: float) -> Status:
     """A jumpy filter is never sure of today's rate, so a clear trend since the last reset also counts as wear."""
+    few = series.values[series.starts[-1] :][:SETTLED_RUN]
+    if 1 < len(few) < SETTLED_RUN and (np.diff(few) > 0).all() and np.ptp(few) > _CLEAR_LOSS * (threshold - few[0]):
+        return Status.DEGRADING
     score = state.rate / np.sqrt(state.p22)
     trending = series.recent_trend.p_value < _CLEAR_TREND and score > -_CLEAR_RATE
     return Status.DEGRADING if score > _CLEAR_RATE or trending else Status.STABLE

@@ -1,21 +1,27 @@
-"""`auto`, the default: the other models, weighed by their record and calibrated."""
+"""`auto`, the default: three views of an asset's future, mixed by how far each can be trusted.
+
+`population` is the base. `fleet` takes the share that its record on past failures has earned. The asset's own trend
+takes a share while the fleet has shown too little.
+"""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy.special import ndtri
 
+from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import Status
 from prognostics.core.progress import Progress
 from prognostics.models.degradation.brownian import Brownian
 from prognostics.models.degradation.process import Paces
-from prognostics.models.ensemble.blend import NAMES, Blend, fit_blend, member_quantiles_of
+from prognostics.models.ensemble.blend import LEAST_SHARE, earned_share, most_share
 from prognostics.models.ensemble.learners import fit_learner_ensemble
 from prognostics.models.ensemble.own_past import own_ruls
 from prognostics.models.model import OnsetSettings, Simulation
+from prognostics.models.population.model import PlaceInFleet, Population, WithCycles
 from prognostics.models.rul_samples import RulSamples
-from prognostics.models.run_model import CurrentState, RunModel
+from prognostics.models.run_model import CurrentState, after_reset
 from prognostics.models.similarity.model import (
     OUTSIDE_EXPERIENCE,
     Similarity,
@@ -25,77 +31,113 @@ from prognostics.models.similarity.model import (
 )
 from prognostics.models.supervised.learner import LearnerFit
 from prognostics.models.training import FleetFit, TrainingSet
-from prognostics.simulation.draws import sample_draws
 
-UNCHECKED = "The interval is unchecked: there are no past failures."
-_NOVEL_SPREAD = 0.25  # of log life
+UNCHECKED = "The interval is unchecked: there are no past failures, and few other assets to learn from."
+_EXPERIENCE = 2.5  # of other runs, at which the own trend's share has fallen to 1/e: a little over one whole life
+_AFTER_A_RESET = 0.5  # its least share just after a reset that nobody logged, which may have changed anything
+_MOST_MIXED = 4_000  # samples
 
 
 @dataclass(frozen=True)
 class AutoFit:
-    """The members' fits. `similarity` and `blend` need past failures, and `learners` replace all the others."""
+    """What the members other than the population have learned. `learners` replace all the others."""
 
     paces: Paces = ()
     similarity: SimilarityFit | None = None
-    blend: Blend | None = None
+    similarity_share: float = 0.0
     learners: LearnerFit | None = None
 
 
-class Auto(RunModel[OnsetSettings, AutoFit]):
+class Auto(WithCycles[OnsetSettings, AutoFit]):
     """The default model."""
 
     name = "auto"
     label = "Automatic"
-    caveat = "Blends several models by their record: on past failures, or else on the asset's own past."
+    caveat = "Blends the fleet's shape of wear, its past failures and the asset's own trend, by their record."
     settings = OnsetSettings
+    forecasts_short_runs = True
 
     def fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> AutoFit:
         if learners := fit_learner_ensemble(training, cache, progress):
             return AutoFit(learners=learners)
-        paces = Brownian().cached_fit(training, cache, progress)
+        population = training.population(cache)
+        has_own_trends = population is None or _own_share(population.least_experience) > 0
+        paces = Brownian().cached_fit(training, cache, progress) if has_own_trends else ()
+        # A member that could earn no share is not even fitted.
+        if most_share(training, population) < LEAST_SHARE:
+            return AutoFit(paces)
         if (similarity := Similarity().cached_fit(training, cache, progress)) is None:
             return AutoFit(paces)
-        return AutoFit(paces, similarity, fit_blend(training, paces))
+        return AutoFit(paces, similarity, earned_share(training, similarity, population))
 
     def describe(self, learned: AutoFit) -> dict[str, object]:
         if learned.learners:
             return {f"weight_{name}": share for name, share in learned.learners.shares.items()}
-        weights = zip(NAMES, learned.blend.weights.mean(axis=0).tolist(), strict=True) if learned.blend else ()
-        return {f"weight_{name}": weight for name, weight in weights}
+        share = learned.similarity_share
+        return {f"weight_{Population.name}": 1 - share, f"weight_{Similarity.name}": share}
 
     def sample_rul(
         self, current: CurrentState, settings: OnsetSettings, fit: FleetFit[AutoFit], simulation: Simulation
     ) -> RulSamples:
-        if fit.learned.learners:
-            return fit.learned.learners.sample_rul(current, settings, fit, simulation)
-        paces, similarity, blend = fit.learned.paces, fit.learned.similarity, fit.learned.blend
-        if similarity is None or blend is None:
-            return replace(_from_own_past(current, settings, paces, simulation), notes=(UNCHECKED,))
-        run, status = learned_run(current, similarity, fit.thresholds), current.status
-        own_share = similarity.novelty_share(run, status)
-        if own_share == 1 and status is Status.STABLE:
-            return replace(current.filter_samples(simulation), notes=(OUTSIDE_EXPERIENCE,))
-        member_quantiles = member_quantiles_of(run, settings.onset, similarity, paces)
-        ruls = blend.ruls(member_quantiles) * similarity.scale.life / run.time_unit
-        weights = dict(zip(NAMES, blend.weights_for(member_quantiles).tolist(), strict=True))
-        samples = along_bent_paths(current, run, ruls, similarity, settings, simulation)
-        samples = replace(samples, weights=weights, similar_assets=similarity.curves.most_like(run))
-        if own_share == 0:
-            return samples
-        own = _from_own_past(current, settings, paces, simulation)
-        draws = sample_draws(simulation.samples, simulation.seed)
-        mixed = np.where(draws.novelty_share < own_share, own.ruls, samples.ruls)
-        # The fleet has never gone this way, so even a clean trend may not hold.
-        scores = ndtri((np.argsort(np.argsort(mixed)) + 0.5) / len(mixed))  # by rank, so that the median stays
-        mixed = mixed * np.exp(_NOVEL_SPREAD * np.sqrt(own_share) * scores)
-        weights = {name: (1 - own_share) * weights[name] + own_share * own.weights.get(name, 0.0) for name in NAMES}
-        return replace(
-            current.with_fan(mixed), notes=(OUTSIDE_EXPERIENCE,), weights=weights, similar_assets=samples.similar_assets
-        )
+        learned = fit.learned
+        if learned.learners and not current.is_short:
+            return learned.learners.sample_rul(current, settings, fit, simulation)
+        place = PlaceInFleet.of(current, fit)
+        if place and place.has_own_clock:
+            return place.samples(settings, simulation)
+
+        members: list[tuple[float, RulSamples]] = []
+        left, notes = 1.0, []
+        if (similarity := learned.similarity) and learned.similarity_share and not current.is_short:
+            run = learned_run(current, similarity, fit.thresholds)
+            novelty = similarity.novelty_share(run, current.status)
+            if novelty > 0:
+                notes.append(OUTSIDE_EXPERIENCE)
+            if (share := learned.similarity_share * (1 - novelty)) >= LEAST_SHARE:
+                samples = along_bent_paths(current, run, similarity.ruls(run), similarity, settings, simulation)
+                members.append((share, replace(samples, weights={Similarity.name: 1.0})))
+                left -= share
+        own_share = _own_share(place.population.experience_beside(place.run)) if place else 1.0
+        if own_share > 0.5 and not fit.longest_life:
+            notes.append(UNCHECKED)
+        if current.is_short:
+            own_share = max(own_share, _AFTER_A_RESET if place and place.run.born == place.run.times[0] else 0.0)
+        if settings.onset is not None:  # only the own trend starts from an onset, and the user has set one
+            own_share = 1.0
+        if left * own_share > 0:
+            members.append((left * own_share, _own_trend(current, settings, learned.paces, simulation)))
+        if place and left * (1 - own_share) > 0:
+            members.append((left * (1 - own_share), place.samples(settings, simulation)))
+        mixed = _mixed(members, current)
+        if similarity and not current.is_short:
+            mixed = replace(mixed, similar_assets=partial(similarity.curves.most_like, current.run))
+        return replace(mixed, notes=(*notes, *mixed.notes))
 
 
-def _from_own_past(current: CurrentState, settings: OnsetSettings, paces: Paces, simulation: Simulation) -> RulSamples:
+def _own_share(experience: float) -> float:
+    share = float(np.exp(-experience / _EXPERIENCE))
+    return 0.0 if share < LEAST_SHARE else 1.0 if share > 1 - LEAST_SHARE else share
+
+
+def _own_trend(current: CurrentState, settings: OnsetSettings, paces: Paces, simulation: Simulation) -> RulSamples:
+    if current.is_short:
+        return after_reset(current, simulation)
     if current.status is Status.STABLE:
         return current.filter_samples(simulation)
     ruls, weights = own_ruls(current.run, settings, paces, simulation)
     return replace(current.with_fan(ruls), weights=weights)
+
+
+def _mixed(members: list[tuple[float, RulSamples]], current: CurrentState) -> RulSamples:
+    """Each member gives its share of the futures, evenly from among its own."""
+    if len(members) == 1:
+        return members[0][1]
+    weights: dict[str, float] = {}
+    parts: list[FloatArray] = []
+    for share, samples in members:
+        count = max(round(share * _MOST_MIXED), 1)
+        parts.append(np.sort(samples.ruls)[((np.arange(count) + 0.5) / count * len(samples.ruls)).astype(np.intp)])
+        for name, weight in samples.weights.items():
+            weights[name] = weights.get(name, 0.0) + share * weight
+    notes = tuple(note for _, samples in members for note in samples.notes)
+    return replace(current.with_fan(np.concatenate(parts)), weights=weights, notes=notes)

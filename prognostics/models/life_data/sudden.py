@@ -11,10 +11,12 @@ import numpy as np
 from scipy.special import softmax
 
 from prognostics.core.arrays import BoolArray, FloatArray
+from prognostics.core.data.rul_distribution import RulDistribution
 
 # The prior on the shape is lognormal: random failures or mild ageing, unless many failures say otherwise.
-_USUAL_SHAPE, _SHAPE_DOUBT = 1.2, 0.5
-_SHAPE_SCORES = np.linspace(-3, 5, 33)
+_USUAL_SHAPE, _SHAPE_DOUBT = 1.2, 0.6
+_SHAPE_SCORES = np.linspace(-3, 4.5, 31)
+_KNOTS = 80
 _NEGLIGIBLE = 1e-4  # the weight of a shape that is dropped
 
 
@@ -32,6 +34,11 @@ class SuddenRisk:
         """For a part that has reached this age."""
         added = ((age + times[:, None]) / self.unit) ** self.shapes - (age / self.unit) ** self.shapes
         return np.asarray(-np.expm1(-self.failures * np.log1p(added / self.exposures)) @ self.weights)
+
+    def rul(self, age: float, horizon: float) -> RulDistribution:
+        """Were this the only risk."""
+        times = np.r_[0.0, np.geomspace(min(horizon, self.unit) / 300, horizon, _KNOTS)]
+        return RulDistribution(times, self.chance_within(age, times), horizon)
 
 
 def fit_sudden_risk(ages: FloatArray, failed: BoolArray, entry_ages: FloatArray) -> SuddenRisk | None:

@@ -11,7 +11,6 @@ from prognostics.core.arrays import FloatArray
 from prognostics.models.population.wear_runs import WearRun
 
 Law = Literal["linear", "power", "arrhenius"]
-LAWS: tuple[Law, ...] = ("linear", "power", "arrhenius")
 BOLTZMANN = 8.617333e-5  # eV per kelvin
 
 _TEMPERATURE = re.compile(r"temp|celsius|kelvin|fahrenheit|°\s*[cf]|deg_?\s*[cf]\b", re.IGNORECASE)
@@ -40,6 +39,14 @@ class Covariate:
         """A blank counts as usual."""
         known = np.where(np.isfinite(values), values, self.usual)
         return (self._straightened(known) - self._straightened(np.array(self.usual))) / self.spread
+
+    def value_of(self, term: float) -> float:
+        """The inverse of `term`."""
+        straight = float(self._straightened(np.array(self.usual))) + term * self.spread
+        if self.law == "arrhenius":
+            zero, one = _kelvin(self.name, np.array([0.0, 1.0]))
+            return float((-1 / (BOLTZMANN * straight) - zero) / (one - zero))
+        return float(np.exp(straight)) if self.law == "power" else straight
 
     def values_in(self, run: WearRun) -> FloatArray:
         return values_in(run, self.name)

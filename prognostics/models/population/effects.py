@@ -60,7 +60,9 @@ class Effects:
     @cached_property
     def variance_priors(self) -> FloatArray:
         """Two rows: the usual log variance of each group, and the doubt in it."""
-        return np.array(list({number: (2 * np.log(sd), doubt) for (_, sd, doubt), number, *_ in self._blocks}.values())).T
+        return np.array(
+            list({number: (2 * np.log(sd), doubt) for (_, sd, doubt), number, *_ in self._blocks}.values())
+        ).T
 
     @cached_property
     def _owners(self) -> dict[tuple[str, str], list[int]]:

@@ -19,7 +19,7 @@ from prognostics.models.population.mixed_model import COEFFICIENT_VARIANCE, Mixe
 from prognostics.models.population.posterior import BROWNIAN, NOISE_KINDS
 from prognostics.models.population.wear_runs import Scale, WearRun
 
-_MOST_BINS, _MOST_RUNS = 3_600, 500  # a larger fleet is fitted on a sample
+_MOST_BINS, MOST_RUNS = 3_600, 500  # a larger fleet is fitted on a sample
 _MOST_ROUNDS = 24
 _SETTLED = 0.2  # in standard errors: the fit ends once nothing moves further in a round
 _CHOOSING_ROUNDS = range(2, 6)  # covariates are chosen in these, once the noise is roughly known
@@ -66,7 +66,7 @@ def fit_population(all_runs: Sequence[WearRun], asked: Mapping[str, Law | None] 
 def _sampled(runs: list[WearRun]) -> list[WearRun]:
     """At random, whatever became of each run."""
     bins = sum(min(len(run.times), BINS) for run in runs)
-    count = min(len(runs), _MOST_RUNS, int(len(runs) * _MOST_BINS / max(bins, 1)))
+    count = min(len(runs), MOST_RUNS, int(len(runs) * _MOST_BINS / max(bins, 1)))
     return [runs[k] for k in np.sort(np.random.default_rng(0).permutation(len(runs))[:count])]
 
 
@@ -110,7 +110,9 @@ class _Fitting:
         for round_ in range(_MOST_ROUNDS):
             variances, means = self._variances(), self.base + self._shifts(self.estimates)
             coefficients = self.estimates[self.shared :]
-            linear = self.binned.linearised(means, coefficients, variances, None if round_ in _FRESH_ROUNDS else guesses)
+            linear = self.binned.linearised(
+                means, coefficients, variances, None if round_ in _FRESH_ROUNDS else guesses
+            )
             by_effect = (linear.jacobians @ self.effects.columns) * self.applies[:, None, :]
             design = np.concatenate([by_effect, linear.covariate_slopes], axis=2)
             model = MixedModel(linear, design, self.estimates, variances)

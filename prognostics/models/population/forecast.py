@@ -12,7 +12,6 @@ from prognostics.models.population.fit import PopulationFit
 from prognostics.models.population.futures import draw_paths, first_passages, unit_draws
 from prognostics.models.population.posterior import (
     BROWNIAN,
-    Posterior,
     cholesky,
     find_posterior,
     noise_kernels,
@@ -44,7 +43,7 @@ class RunForecast:
     own_paces: FloatArray  # the doubt in the covariates' effect
     pace_ends: FloatArray
     paces: FloatArray
-    posterior: Posterior
+    conditions: Mapping[str, float]  # the covariates' values from today
     seed: int
 
     def lives(
@@ -74,14 +73,15 @@ class RunForecast:
         )
         return np.sort(lives) * self.time_unit
 
-    def wear_ahead(self, ahead: FloatArray) -> FloatArray:
-        """The level apart from any cycle: a row per future, a column per time."""
+    def wear_ahead(self, ahead: FloatArray, every: int = 1) -> FloatArray:
+        """The level apart from any cycle: a row for one future in `every`, and a column per time."""
         starts = np.r_[0.0, self.pace_ends[:-1]]
         spent = (np.minimum(ahead[:, None] / self.time_unit, self.pace_ends) - starts).clip(0) @ self.paces
-        added = self.own_paces[:, None] * spent
-        worn = wear_at(self.slowness, self.edges, self.usage + np.hstack([np.zeros((len(added), 1)), added]))
-        scores = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)[1][:, :1]
-        levels = self.levels[:, None] + worn[:, 1:] - worn[:, :1] + np.sqrt(self.diffusions[:, None] * added) * scores
+        added = self.own_paces[::every, None] * spent
+        worn = wear_at(self.slowness[::every], self.edges, self.usage + np.hstack([np.zeros((len(added), 1)), added]))
+        scores = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)[1][::every, :1]
+        levels = self.levels[::every, None] + worn[:, 1:] - worn[:, :1]
+        levels += np.sqrt(self.diffusions[::every, None] * added) * scores
         return np.asarray(self.run.limit + (levels - 1) * self.way)
 
 
@@ -125,7 +125,9 @@ def forecast_run(
         departures,
         posterior.level_slopes,
     )
-    pace_ends, future_paces, pace_sd = _future_paces(fit, terms, past_terms, future or {})
+    starts, ahead = _future_terms(fit, terms, future or {})
+    change, shared = ahead.mean(axis=0) - past_terms, len(fit.effects.groups)
+    pace_sd = np.sqrt(max(change @ fit.doubt[shared:, shared:] @ change, 0.0))
     noise_sd = np.sqrt(2 / max(fit.variances.noise_freedom + posterior.freedom - 1, 1))
     return RunForecast(
         run=run,
@@ -137,9 +139,9 @@ def forecast_run(
         levels=today + np.sqrt(posterior.level_variance) * draws[:, -3],
         diffusions=diffusion * posterior.noise_scale * np.exp(noise_sd * draws[:, -4] + noise_sd**2 / 4),
         own_paces=np.exp(pace_sd * draws[:, -1]),
-        pace_ends=pace_ends,
-        paces=future_paces,
-        posterior=posterior,
+        pace_ends=np.append(starts[1:] / fit.scale.age, np.inf),
+        paces=paces(ahead, fit.coefficients),
+        conditions={each.name: each.value_of(term) for each, term in zip(fit.covariates, ahead[0], strict=True)},
         seed=seed,
     )
 
@@ -170,12 +172,10 @@ def _without_own_part(
     return mean - doubt @ pull, doubt
 
 
-def _future_paces(
-    fit: PopulationFit, terms: FloatArray, past_terms: FloatArray, future: Schedule
-) -> tuple[FloatArray, FloatArray, float]:
-    """When each spell of steady conditions ends, its usage per time, and the doubt in the logarithm of that."""
+def _future_terms(fit: PopulationFit, terms: FloatArray, future: Schedule) -> tuple[FloatArray, FloatArray]:
+    """When each spell of steady conditions starts, and a row of the covariates' terms for each."""
     if not fit.covariates:
-        return np.array([np.inf]), np.ones(1), 0.0
+        return np.zeros(1), np.zeros((1, 0))
     changes = [future[covariate.name][0] for covariate in fit.covariates if covariate.name in future]
     starts = np.unique(np.concatenate([[0.0], *changes]).clip(0))
     ahead = np.empty((len(starts), len(fit.covariates)))
@@ -187,6 +187,4 @@ def _future_paces(
             times, values = future[covariate.name]
             latest = np.searchsorted(times, starts, side="right") - 1
             ahead[latest >= 0, k] = covariate.term(values[latest[latest >= 0]])
-    change, shared = ahead.mean(axis=0) - past_terms, len(fit.effects.groups)
-    pace_sd = float(np.sqrt(max(change @ fit.doubt[shared:, shared:] @ change, 0.0)))
-    return np.r_[starts[1:] / fit.scale.age, np.inf], paces(ahead, fit.coefficients), pace_sd
+    return starts, ahead

@@ -20,7 +20,9 @@ def unit_draws(count: int, size: int, seed: int) -> tuple[FloatArray, FloatArray
     """Normal draws, a row per future: for its path and EXTRA_DRAWS, and for its steps. They come in mirrored pairs."""
     rng, half = np.random.default_rng([seed, 7]), count // 2
     scores = ndtri(0.5 + (np.arange(half) + 0.5) / count)
-    draws = np.array([rng.permutation(scores) * rng.choice([-1, 1], half) for _ in range(size + EXTRA_DRAWS + _STEP_DRAWS)]).T
+    draws = np.array(
+        [rng.permutation(scores) * rng.choice([-1, 1], half) for _ in range(size + EXTRA_DRAWS + _STEP_DRAWS)]
+    ).T
     # Made exactly uncorrelated, so that a thousand futures are as steady as many more.
     own = draws[:, : size + EXTRA_DRAWS]
     own = own @ np.linalg.inv(np.linalg.cholesky(own.T @ own / half)).T

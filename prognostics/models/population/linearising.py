@@ -77,7 +77,9 @@ class BinnedRuns:
         self._kernels = np.zeros((len(runs), NOISE_KINDS, self.sizes.max() + 1, self.sizes.max() + 1))
         for row, size in enumerate(self.sizes):
             ages, levels, counts, widths, _ = self._readings[row, :, :size]
-            self._kernels[row, :, :size, :size] = noise_kernels(ages, self._plain_usage[row, :size], levels, counts, widths)
+            self._kernels[row, :, :size, :size] = noise_kernels(
+                ages, self._plain_usage[row, :size], levels, counts, widths
+            )
 
     @property
     def last(self) -> tuple[FloatArray, FloatArray]:

@@ -263,7 +263,10 @@ def find_posterior(
         places[node] = np.sinh(reach * (2 * node / (_NODES - 1) - 1))
         tried = _moved(path, along, places[node])
         tried_levels = _levels(tried, edges, usage)
-        tried_misses, tried_pull = _times(whitener, _moved(levels, tried_levels, -1.0)), _times(precision, _moved(tried, mean, -1.0))
+        tried_misses, tried_pull = (
+            _times(whitener, _moved(levels, tried_levels, -1.0)),
+            _times(precision, _moved(tried, mean, -1.0)),
+        )
         gradient = _times(sensitivity, tried_misses) / noise_scale - tried_pull / path_scale
         move = _times(spread, gradient)
         for k in range(size):

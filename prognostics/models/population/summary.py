@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.forecast import interval_quantiles
 from prognostics.models.population import bands
 from prognostics.models.population.covariates import Covariate, Law
 from prognostics.models.population.fit import PopulationFit
@@ -17,6 +18,7 @@ from prognostics.models.population.wear_runs import WearRun
 
 Interval = tuple[float, float, float]  # the low end, the estimate and the high end
 
+_COEFFICIENTS = {"arrhenius": "activation_energy_ev", "power": "exponent", "linear": "log_pace_per_unit"}
 _AGES = 80  # at which the typical path is given
 _DRAWS = 2_000
 
@@ -72,6 +74,16 @@ class PopulationSummary:
                 telling[name] = values
         return telling
 
+    def facts(self) -> dict[str, object]:
+        """By name, for a table. Each `_low` and `_high` ends a 95% interval."""
+        facts: dict[str, object] = {"typical_life": self.typical_life().median[1]}
+        for effect in self.effects(95.0):
+            name, (low, estimate, high) = f"{effect.name}_{_COEFFICIENTS[effect.law]}", effect.coefficient
+            facts |= {f"{effect.name}_law": effect.law, name: estimate, f"{name}_low": low, f"{name}_high": high}
+        for name, values in self.kinds.items():
+            facts |= {f"typical_life_{name}={value}": self.typical_life({name: value}).median[1] for value in values}
+        return facts
+
     def effects(self, level: float = 90.0) -> list[CovariateEffect]:
         sds = np.sqrt(np.diag(self.fit.doubt)[len(self.fit.effects.groups) :])
         effects = []
@@ -80,7 +92,9 @@ class PopulationSummary:
             ratios = np.exp(-coefficients * covariate.term(np.array(covariate.usual + step)))
             coefficient, seen = _interval(coefficients / covariate.spread), (covariate.low, covariate.high)
             effects.append(
-                CovariateEffect(covariate.name, covariate.law, coefficient, covariate.usual, seen, step, _interval(ratios))
+                CovariateEffect(
+                    covariate.name, covariate.law, coefficient, covariate.usual, seen, step, _interval(ratios)
+                )
             )
         return effects
 
@@ -95,7 +109,9 @@ class PopulationSummary:
             paths = mean + draws @ cholesky(covariance + 1e-10 * np.eye(len(mean))).T
             crossed = (np.minimum(1 - paths[:, [bands.START]], [*bands.EDGES[1:-1], np.inf]) - bands.EDGES[:-1]).clip(0)
             usage = np.sum(np.exp(paths[:, : bands.BANDS]) * crossed, axis=1)
-            return _interval(np.quantile(usage, _ends(level)) * self.fit.scale.age / np.exp(terms @ self.fit.coefficients))
+            return _interval(
+                np.quantile(usage, _ends(level)) * self.fit.scale.age / np.exp(terms @ self.fit.coefficients)
+            )
 
         pairs = zip(self.fit.covariates, values, strict=True)
         outside = tuple(covariate.name for covariate, value in pairs if value < covariate.low or value > covariate.high)
@@ -114,7 +130,7 @@ class PopulationSummary:
 
 
 def _ends(level: float) -> FloatArray:
-    return 0.5 + np.array([-level, 0, level]) / 200
+    return np.array(interval_quantiles(level))
 
 
 def _interval(three: FloatArray) -> Interval:

@@ -1,7 +1,7 @@
 """What the population model is given, and how it puts every run on one scale."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Self
 
@@ -36,20 +36,12 @@ class WearRun:
     def age(self) -> float:
         return float(self.times[-1] - self.born) if len(self.times) else 0.0
 
-    def first(self, count: int) -> "WearRun":
+    def first(self, count: int) -> Self:
         """As it was known after this many readings."""
         covariates = {name: column[:count] for name, column in self.covariates.items()}
         running = None if self.running is None else self.running[:count]
-        return WearRun(
-            self.asset,
-            self.born,
-            self.times[:count],
-            self.values[:count],
-            self.limit,
-            self.attributes,
-            covariates,
-            running,
-            self.resolution,
+        return replace(
+            self, times=self.times[:count], values=self.values[:count], covariates=covariates, running=running
         )
 
 
@@ -84,17 +76,19 @@ class Scale:
         if not self.by_level or not len(run.times):
             return EDGES
         entry = min(round(1 + (run.values[0] - run.limit) / self.way(run), 7), EDGES[-2])
-        return np.maximum(EDGES, entry + 1e-9 * np.arange(len(EDGES)))
+        return np.asarray(np.maximum(EDGES, entry + 1e-9 * np.arange(len(EDGES))))
 
     def time_at_work(self, run: WearRun) -> FloatArray:
         """Between each reading and the one before it, or the start."""
         gaps = (run.times - np.append(self.born(run), run.times[:-1])) / self.age
-        return gaps if run.running is None else gaps * run.running
+        return np.asarray(gaps if run.running is None else gaps * run.running)
 
     def way(self, run: WearRun) -> float:
-        if run.limit in self.ways or self.by_level:
-            return self.ways.get(run.limit, self.usual_way)
-        return _way([run]) if len(run.times) and run.values[0] < run.limit else self.usual_way
+        if run.limit in self.ways:
+            return self.ways[run.limit]
+        if self.by_level or not len(run.times) or run.values[0] >= run.limit:
+            return self.usual_way
+        return float(run.limit - run.values[0])
 
     def readings(self, run: WearRun, bins: IntArray) -> FloatArray:
         """Rows of ages, levels, counts, widths and least variances, with a column for each bin of readings."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -36,6 +38,17 @@ _MOST_DISPLACED = 0.5  # an asset that merely started elsewhere still shares the
 _NEIGHBOURS = 0.15  # the share of cuts whose errors give the local spread
 
 
+class PastCase(NamedTuple):
+    """A moment of a run that went on to fail, and the guess for it by a fit that left its asset out."""
+
+    asset: str
+    start: float
+    readings: int
+    remaining: float  # in typical lives
+    log_age: float
+    guess: float
+
+
 @dataclass(frozen=True)
 class SimilarityFit:
     """Regressions of the life left on a run's features, and their errors on assets that they never saw."""
@@ -49,15 +62,23 @@ class SimilarityFit:
     failures: int
     curves: FailureCurves
     threshold_scatter: float  # of the levels at which assets failed, in the user's units
+    record: Sequence[PastCase]
 
     def log_ruls(self, features: FloatArray) -> FloatArray:
         """Log life left, in typical lives and with NEAR_END added, at each of LIFE_SCORES."""
         guess = first_guess(features) + self.weights @ [learner.predict(features) for learner in self.learners]
+        novel = (novelty(features, self.features) + displacement(features, self.features)) / 3
+        return self._around(float(guess), features[Feature.LOG_AGE], novel)
+
+    def unseen_ruls(self, case: PastCase) -> FloatArray:
+        """In typical lives, at each of LIFE_SCORES."""
+        return _less_near_end(self._around(case.guess, case.log_age, 0.0))
+
+    def _around(self, guess: float, log_age: float, novel: float) -> FloatArray:
         log_ages, guesses, misses = self.unseen
-        apart = (guesses - guess) ** 2 + (log_ages - features[Feature.LOG_AGE]) ** 2 / 4
+        apart = (guesses - guess) ** 2 + (log_ages - log_age) ** 2 / 4
         closeness = np.exp(-apart / (np.quantile(apart, max(_NEIGHBOURS, min(1, 2 / self.failures))) + 1e-6))
         local = 1.25 * np.average(np.abs(misses), weights=closeness)
-        novel = (novelty(features, self.features) + displacement(features, self.features)) / 3
         variance = local**2 + (_LONE_SPREAD / self.failures) ** 2 + 1e-4 + novel**2
         assumed = np.sqrt(variance) * stdtrit(min(self.failures + 2, 8), ndtr(LIFE_SCORES)).clip(-12, 12)
         # With many failures, the misses of similar cuts show the shape too, which is often lopsided.
@@ -70,10 +91,7 @@ class SimilarityFit:
     def ruls(self, run: Run) -> FloatArray:
         """At each of LIFE_SCORES, in the run's units."""
         logs, unrecorded = self.log_ruls(features_of(run, self.scale)), run.age_at_start / (run.age_at_start + run.age)
-        ruls = np.exp((logs + unrecorded * (logs - np.median(logs))).clip(-20, 20))
-        # Taking NEAR_END off again must not leave a life of 0 for an asset that still runs.
-        softened = np.logaddexp(0, 8 * (ruls / NEAR_END - 1)) * NEAR_END / 8
-        return np.asarray(softened * self.scale.life / run.time_unit)
+        return _less_near_end(logs + unrecorded * (logs - logs[len(logs) // 2])) * self.scale.life / run.time_unit
 
     def novelty_share(self, run: Run, status: Status) -> float:
         """From 0 for a run like past ones to 1 for one that they say nothing about."""
@@ -82,6 +100,11 @@ class SimilarityFit:
         features, usual = features_of(run, self.scale), 0.15 + 0.4 / self.failures
         displaced = min(displacement(features, self.features) - usual, _MOST_DISPLACED)
         return float(np.clip(max((novelty(features, known) - usual) / reach, displaced), 0, 1))
+
+
+def _less_near_end(logs: FloatArray) -> FloatArray:
+    """Taking NEAR_END off again must not leave a life of 0 for an asset that still runs."""
+    return np.asarray(np.logaddexp(0, 8 * (np.exp(logs.clip(-20, 20)) / NEAR_END - 1)) * NEAR_END / 8)
 
 
 class Similarity(RunModel[ForecastSettings, SimilarityFit | None]):
@@ -112,7 +135,7 @@ class Similarity(RunModel[ForecastSettings, SimilarityFit | None]):
         return replace(
             samples,
             notes=(OUTSIDE_EXPERIENCE,) if novelty_share > 0 else (),
-            similar_assets=similarity.curves.most_like(run),
+            similar_assets=partial(similarity.curves.most_like, run),
         )
 
 
@@ -126,7 +149,8 @@ def fit_similarity(training: TrainingSet) -> SimilarityFit | None:
     truths = np.log(NEAR_END + np.array([cut.remaining * cut.seen.time_unit / scale.life for cut in cuts]))
     numbers = {asset: k for k, asset in enumerate(dict.fromkeys(cut.seen.asset for cut in cuts))}
     groups, guesses = np.array([numbers[cut.seen.asset] for cut in cuts]), first_guess(features)
-    learners, weights, unseen = _fit_learners(features, truths - guesses, groups, np.exp(truths).clip(max=2))
+    few = np.unique(np.linspace(0, len(cuts) - 1, _MOST_KERNEL_CUTS).astype(np.intp))
+    learners, weights, unseen = _fit_learners(features, truths - guesses, groups, np.exp(truths).clip(max=2), few)
     ends = [
         (np.interp(run.life or 0, run.times, run.values) - run.threshold) * run.value_unit for run in training.failures
     ]
@@ -141,13 +165,20 @@ def fit_similarity(training: TrainingSet) -> SimilarityFit | None:
         failures,
         FailureCurves.of(training.failures),
         float(np.std(ends)),
+        [
+            PastCase(
+                cut.seen.asset, cut.seen.start, len(cut.seen.times), float(np.exp(truth)) - NEAR_END, log_age, guess
+            )
+            for cut, truth, log_age, guess in zip([cuts[k] for k in few], truths[few], *unseen[:2], strict=True)
+            if cut.failed
+        ],
     )
 
 
 def _fit_learners(
-    features: FloatArray, targets: FloatArray, groups: IntArray, stakes: FloatArray
+    features: FloatArray, targets: FloatArray, groups: IntArray, stakes: FloatArray, few: IntArray
 ) -> tuple[list[Forest | KernelRidge], FloatArray, FloatArray]:
-    few = np.unique(np.linspace(0, len(targets) - 1, _MOST_KERNEL_CUTS).astype(np.intp))
+    """The kernels, and the record, take only the rows `few`."""
     forests = [fit_forest(features, targets, groups, leaf) for leaf in _LEAF_SIZES]
     ridges = [fit_ridge(features[few, :count], targets[few], groups[few], stakes[few]) for count in _KERNEL_FEATURES]
     unseen = np.array([*(guesses[few] for _, guesses in forests), *(guesses for _, guesses in ridges)])

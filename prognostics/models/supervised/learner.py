@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -97,7 +97,7 @@ class LearnerFit:
         return replace(
             _for_the_zone(current, ruls, settings, fit, simulation),
             weights=self.shares,
-            similar_assets=self.curves.most_like(run),
+            similar_assets=partial(self.curves.most_like, run),
             drivers={name: share for name, share in drivers if share},
         )
 

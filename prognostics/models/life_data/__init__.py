@@ -1,0 +1,1 @@
+"""Lives with no sensor: distributions of the age at failure."""
