@@ -124,8 +124,8 @@ def forecast_fleet(
         history: Records of other assets, with the same columns.
         indicator: How signals become one indicator, as in `health_indicator`. A threshold is then a level of it.
             With several signals and no threshold, the default is "auto".
-        model: "auto", "population", "kalman", "brownian", "geometric", "gamma", "particle" or "fleet"; with an indicator, also
-            "svr", "rvm", "neural" or "boosted".
+        model: "auto", "population", "kalman", "brownian", "geometric", "gamma", "particle" or "fleet"; with an
+            indicator, also "svr", "rvm", "neural" or "boosted".
         quantiles: Each adds a column, named in percent: 0.05 gives `rul_p05`.
         within: Adds `p_fail`, the chance of failure within this time.
         horizon: How far to look. By default the longest of `within`, ten times the record and twice any past life.

@@ -14,7 +14,7 @@ from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
 from prognostics.models.population.model import forecast_young_part
 from prognostics.models.registry import find_model, for_model
-from prognostics.models.similarity.model import OUTSIDE_EXPERIENCE
+from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE
 from prognostics.models.training import FleetFit
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series, prepare_series

@@ -10,6 +10,8 @@ from prognostics.core.data.forecast import Fan, Forecast, SimilarAsset
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.preprocessing.series import Series
 
+OUTSIDE_EXPERIENCE = "This asset is outside the fleet's experience: no other part was like it at this age."
+
 
 @dataclass(frozen=True)
 class RulSamples:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy.fft import rfft
+from scipy.optimize import isotonic_regression
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.cycle import Cycle, sinusoids
@@ -22,6 +23,8 @@ _FEWEST_READINGS = 12  # of a run that is searched
 _MOST_RUNS, _MOST_READINGS, _MOST_IN_A_RUN = 80, 12_000, 3_000
 _SHORTEST = 2.2  # the shortest period, in spacings of the readings
 _FEWEST_CYCLES = 2.8  # of a period that is searched for; anything slower is trend
+_SURE_CYCLES = 1.5  # of a calendar period, after which a bend in the wear cannot pass for it
+_TURNING = 1.3  # before that, how many times the error of its fit any rising curve must leave
 _HARMONICS = 5
 _NEIGHBOURS = np.array([0.55, 0.65, 0.75, 0.85, 1.15, 1.3, 1.45, 1.6])  # frequencies, as multiples of the wave's
 # How many times more than its neighbours a wave must explain. Simulated noise gets there about once in a thousand.
@@ -78,11 +81,14 @@ def find_cycles(runs: Sequence[Stretch], way: float, *, dated: bool) -> FleetCyc
     shortest = _SHORTEST * float(np.median([np.median(np.diff(times)) for times, _ in sample]))
     # A young fleet that was commissioned at once cannot tell a season from the shape of its wear.
     births = np.array([times[0] for times, _ in sample])
-    longest = max(np.ptp(times) for times, _ in sample) / 1.5 + 2 * float(np.std(births))
+    span = max(np.ptp(times) for times, _ in sample)
+    longest = span / _SURE_CYCLES + 2 * float(np.std(births))
     waves: list[Wave] = []
     for period in CALENDAR_PERIODS if dated else ():
         if shortest <= period <= longest:
             waves += _cycle(rest, period, shortest, way, _CLEAR_KNOWN)
+        elif longest < period <= span:
+            waves += _first_turn(sample, rest, period, way)
     if found := _strongest_period(rest, shortest):
         waves += _cycle(rest, found, shortest, way, _CLEAR_SEARCHED)
     return FleetCycles(tuple(waves), origin)
@@ -91,14 +97,15 @@ def find_cycles(runs: Sequence[Stretch], way: float, *, dated: bool) -> FleetCyc
 class _Detrended:
     """Runs end to end, each less a polynomial of its own. `values` lose each wave as it is found."""
 
-    def __init__(self, runs: Sequence[Stretch], origin: float) -> None:
+    def __init__(self, runs: Sequence[Stretch], origin: float, degree: int = 3) -> None:
+        self.origin = origin
         rng = np.random.default_rng(0)  # evenly spaced picks could fall in step with a cycle
         picks = [np.sort(rng.permutation(len(times))[:_MOST_IN_A_RUN]) for times, _ in runs]
         self.run_times = [times[own] - origin for (times, _), own in zip(runs, picks, strict=True)]
         self.times = np.concatenate(self.run_times)
         self.lengths = np.array([len(own) for own in picks])
         self.firsts = np.cumsum(self.lengths) - self.lengths
-        self._frames = [np.linalg.qr(legvander(2 * (t - t[0]) / np.ptp(t) - 1, 3))[0] for t in self.run_times]
+        self._frames = [np.linalg.qr(legvander(2 * (t - t[0]) / np.ptp(t) - 1, degree))[0] for t in self.run_times]
         values = np.concatenate([values[own] - values[0] for (_, values), own in zip(runs, picks, strict=True)])
         self.values = self._without_trends(values[:, None])[:, 0]
 
@@ -130,6 +137,17 @@ def _cycle(rest: _Detrended, period: float, shortest: float, way: float, clear: 
         elif first:
             break
     return waves
+
+
+def _first_turn(runs: Sequence[Stretch], rest: _Detrended, period: float, way: float) -> list[Wave]:
+    """A cycle that was seen barely once, on straight wear. Wear never turns back, so readings that do are a cycle."""
+    straight = _Detrended(runs, rest.origin, degree=1)
+    wave = _wave(straight, period, 1, _LEAST_SIZE * way, _CLEAR_KNOWN)
+    unexplained = np.mean(np.concatenate([values - isotonic_regression(values).x for _, values in runs]) ** 2)
+    if wave is None or _TURNING * np.mean(straight.values**2) > unexplained:
+        return []
+    rest.values = rest.values - rest.columns(np.array([1 / period]))[0] @ wave.shared
+    return [wave]
 
 
 def _wave(rest: _Detrended, period: float, harmonic: int, least: float, clear: float) -> Wave | None:

@@ -16,8 +16,8 @@ from prognostics.preprocessing.tracks import UNKNOWN_RATE, Track, roughness, ser
 
 _LARGE_STEP, _RARE_STEPS = 1 / 8, 2  # of the run's range; more such steps than this are its pace
 _BINS = 24  # along the record; its recent end gets more, down to single readings
-# A failure is sudden if wear leaves this share of the way unexplained: where it was logged, and where a reading leapt.
-_LOGGED_SHORTFALL, _LEAP = 0.1, 0.35
+_SHORTFALL = 0.1  # a failure is sudden if wear leaves this share of the way unexplained
+_LEAP = 0.35  # of the way: with no failure logged, the reading must also have jumped this far
 _QUICK_WEAR = 2.0  # times the run's rate: what wear may have done between the last reading and a failure
 _LAST_READINGS = 12  # that show a run's noise as it failed
 
@@ -158,23 +158,26 @@ def past_runs(
             runs.append(run)
         elif life > 0:
             before = run.first(int(np.searchsorted(run.times, life * (1 - 1e-9))))
-            shortfall = _LOGGED_SHORTFALL if len(own) else _LEAP
-            if not logged_only and _fell_short(before, life, shortfall, threshold_sd):
+            whole, reach = run.first(len(before.times) + 1), _reach(before, life) + 2 * threshold_sd
+            way = threshold - min(run.values[0], series.values[0])
+            is_sudden = reach < threshold - _SHORTFALL * way and (len(own) or whole.values[-1] > reach + _LEAP * way)
+            if is_sudden and not logged_only:
                 runs.append(replace(before, sudden_end=SuddenEnd(life, logged=bool(len(own)))))
             else:
-                runs.append(replace(run.first(len(before.times) + 1), life=life))
+                # A wild last reading must not set the scale of the fleet.
+                highest = max(before.values.max(), threshold + abs(way) / 2)
+                runs.append(replace(whole, values=whole.values.clip(max=highest), life=life))
     return runs
 
 
-def _fell_short(before: Run, life: float, shortfall: float, threshold_sd: float) -> bool:
-    """Whether even quick wear since its last reading would have left it more than this share of the way to go."""
+def _reach(before: Run, life: float) -> float:
+    """The level to which quick wear since its last reading could have brought it by the end of its life."""
     times, values = before.times[-_LAST_READINGS:], before.values[-_LAST_READINGS:]
     way = before.threshold - min(before.values[0], before.series.values[0])
     rates = [way / (life + before.age_at_start), *(np.diff(values[-2:]) / np.diff(times[-2:]))]
     gap = life - before.age
     noise = float(np.median(np.abs(np.diff(values, 2)))) / 1.65 if len(values) > 2 else 0.0
-    reach = values[-3:].max() + _QUICK_WEAR * max(rates) * gap + 2 * (noise + threshold_sd)
-    return bool(reach < before.threshold - shortfall * way)
+    return float(values[-3:].max() + _QUICK_WEAR * max(rates) * gap + 2 * noise)
 
 
 def _run(series: Series, first: int, end: int, threshold: float) -> Run:

@@ -23,12 +23,15 @@ def test_intervals_cover_on_curved_wear_with_any_number_of_past_failures(past, m
     assert np.abs(result.rul_p50 - truths).mean() < most_error
 
 
-def test_with_no_history_it_beats_a_straight_line_on_curved_wear_and_says_it_is_unchecked():
+def test_with_no_history_it_beats_a_straight_line_on_curved_wear():
     readings, truths = running(40, 60)
     ours, line = (forecast_fleet(readings, 1, model=model, samples=2000) for model in ("auto", "kalman"))
     assert np.abs(ours.rul_p50 - truths).median() < np.abs(line.rul_p50 - truths).median() / 2
     assert np.mean((ours.rul_p05 <= truths) & (truths <= ours.rul_p95)) > 0.8
-    assert ours.note.str.contains("unchecked").all()
+
+
+def test_a_lone_asset_is_told_that_its_interval_is_unchecked():
+    assert "unchecked" in one(running(1, 60)[0], 1).note
 
 
 def test_failed_assets_among_the_readings_are_history_for_the_others():
@@ -39,7 +42,7 @@ def test_failed_assets_among_the_readings_are_history_for_the_others():
 
 def test_new_readings_reuse_the_fit(monkeypatch):
     one(running(1, 50)[0], 1, history=HISTORY)
-    monkeypatch.delattr(auto, "fit_blend")
+    monkeypatch.delattr(auto, "earned_share")
     assert one(running(1, 60)[0], 1, history=HISTORY).status == "degrading"
 
 

@@ -176,11 +176,33 @@ def test_a_recent_refill_gives_a_wide_forecast_from_the_new_level(forecast, sinc
     assert row.rul_p95 > 2 * row.rul_p05
 
 
-@pytest.mark.parametrize("count", [1, 2])
-def test_one_or_two_readings_give_no_forecast(forecast, count):
-    row = forecast(leak(count))
-    assert (row.status, "at least 3" in row.note) == ("unknown", True)
+@pytest.mark.parametrize("model", MODELS)
+def test_one_reading_alone_gives_no_forecast(model):
+    row = one(leak(1), model=model)
+    assert (row.status, "no other part" in row.note) == ("unknown", True)
     assert np.isnan(lives(row)).all()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_two_readings_alone_give_a_wide_forecast(model):
+    row = one(table([90.0, 65.0], [0, 50]), model=model)
+    assert (row.status, row.rul_p50) == ("degrading", pytest.approx(50, rel=0.15))
+    assert row.rul_p95 > 2 * row.rul_p05
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("count", [1, 2])
+def test_one_or_two_readings_are_forecast_from_the_fleet(model, count):
+    row = one(leak(count), model=model, history=PAST)
+    assert 50 < row.rul_p05 < 85 < row.rul_p50 < 115 < row.rul_p95 < 200
+    assert "leans on the fleet" in row.note
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_new_part_with_no_reading_has_the_fleets_life_from_its_replacement(model):
+    log = pd.DataFrame({"asset": ["A", "A"], "time": [70, 72.5], "kind": ["failure", "replacement"]})
+    row = one(leak(), model=model, history=PAST, events=log)
+    assert (row.status, row.last_time, row.rul_p50) == ("stable", 72.5, pytest.approx(98, rel=0.15))
 
 
 def test_three_readings_give_a_wide_forecast(options, forecast):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.special import ndtri
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
@@ -15,15 +16,14 @@ from prognostics.core.data.forecast import Status
 from prognostics.core.progress import Progress
 from prognostics.models.degradation.brownian import Brownian
 from prognostics.models.degradation.process import Paces
-from prognostics.models.ensemble.blend import LEAST_SHARE, earned_share, most_share
+from prognostics.models.ensemble.blend import LEAST_SHARE, earned_share, most_share, rounded_share
 from prognostics.models.ensemble.learners import fit_learner_ensemble
 from prognostics.models.ensemble.own_past import own_ruls
 from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.models.population.model import PlaceInFleet, Population, WithCycles
-from prognostics.models.rul_samples import RulSamples
+from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
 from prognostics.models.run_model import CurrentState, after_reset
 from prognostics.models.similarity.model import (
-    OUTSIDE_EXPERIENCE,
     Similarity,
     SimilarityFit,
     along_bent_paths,
@@ -35,6 +35,8 @@ from prognostics.models.training import FleetFit, TrainingSet
 UNCHECKED = "The interval is unchecked: there are no past failures, and few other assets to learn from."
 _EXPERIENCE = 2.5  # of other runs, at which the own trend's share has fallen to 1/e: a little over one whole life
 _AFTER_A_RESET = 0.5  # its least share just after a reset that nobody logged, which may have changed anything
+_IMPROVED = 0.3  # of the way
+_NOVEL_SPREAD = 0.25  # of log life
 _MOST_MIXED = 4_000  # samples
 
 
@@ -61,7 +63,7 @@ class Auto(WithCycles[OnsetSettings, AutoFit]):
         if learners := fit_learner_ensemble(training, cache, progress):
             return AutoFit(learners=learners)
         population = training.population(cache)
-        has_own_trends = population is None or _own_share(population.least_experience) > 0
+        has_own_trends = population is None or _inexperience(population.least_experience) > 0
         paces = Brownian().cached_fit(training, cache, progress) if has_own_trends else ()
         # A member that could earn no share is not even fitted.
         if most_share(training, population) < LEAST_SHARE:
@@ -82,41 +84,54 @@ class Auto(WithCycles[OnsetSettings, AutoFit]):
         learned = fit.learned
         if learned.learners and not current.is_short:
             return learned.learners.sample_rul(current, settings, fit, simulation)
-        place = PlaceInFleet.of(current, fit)
+        place = PlaceInFleet.of(current, fit, simulation)
         if place and place.has_own_clock:
             return place.samples(settings, simulation)
+        # Only the own trend can start from an onset that the user sets, or go away from the limit.
+        if settings.onset is not None or _is_improving(current):
+            return _own_trend(current, settings, learned.paces, simulation)
 
+        similarity = None if current.is_short else learned.similarity
         members: list[tuple[float, RulSamples]] = []
-        left, notes = 1.0, []
-        if (similarity := learned.similarity) and learned.similarity_share and not current.is_short:
+        novelty, fleet_share = place.novelty if place else 0.0, 0.0
+        if similarity and learned.similarity_share:
             run = learned_run(current, similarity, fit.thresholds)
-            novelty = similarity.novelty_share(run, current.status)
-            if novelty > 0:
-                notes.append(OUTSIDE_EXPERIENCE)
-            if (share := learned.similarity_share * (1 - novelty)) >= LEAST_SHARE:
+            unlike_failures = similarity.novelty_share(run, current.status)
+            novelty = max(novelty, learned.similarity_share * unlike_failures)
+            if fleet_share := rounded_share(learned.similarity_share * (1 - unlike_failures)):
                 samples = along_bent_paths(current, run, similarity.ruls(run), similarity, settings, simulation)
-                members.append((share, replace(samples, weights={Similarity.name: 1.0})))
-                left -= share
-        own_share = _own_share(place.population.experience_beside(place.run)) if place else 1.0
-        if own_share > 0.5 and not fit.longest_life:
-            notes.append(UNCHECKED)
-        if current.is_short:
-            own_share = max(own_share, _AFTER_A_RESET if place and place.run.born == place.run.times[0] else 0.0)
-        if settings.onset is not None:  # only the own trend starts from an onset, and the user has set one
-            own_share = 1.0
-        if left * own_share > 0:
-            members.append((left * own_share, _own_trend(current, settings, learned.paces, simulation)))
-        if place and left * (1 - own_share) > 0:
-            members.append((left * (1 - own_share), place.samples(settings, simulation)))
+                members.append((fleet_share, replace(samples, weights={Similarity.name: 1.0})))
+        inexperience = _inexperience(place.population.experience_beside(place.run)) if place else 1.0
+        own_share = max(inexperience, rounded_share(novelty))
+        if current.series.just_reset and place and place.run.born == place.run.times[0]:
+            own_share = max(own_share, _AFTER_A_RESET)
+        if share := (1 - fleet_share) * own_share:
+            members.append((share, _own_trend(current, settings, learned.paces, simulation)))
+        if place and (share := (1 - fleet_share) * (1 - own_share)):
+            members.append((share, place.samples(settings, simulation)))
+
         mixed = _mixed(members, current)
-        if similarity and not current.is_short:
-            mixed = replace(mixed, similar_assets=partial(similarity.curves.most_like, current.run))
-        return replace(mixed, notes=(*notes, *mixed.notes))
+        if novelty > 0:
+            # Where the fleet has never gone, even a clean trend may not hold. By rank, so that the median stays.
+            scores = ndtri((np.arange(len(mixed.ruls)) + 0.5) / len(mixed.ruls))
+            widened = current.with_fan(np.sort(mixed.ruls) * np.exp(_NOVEL_SPREAD * np.sqrt(novelty) * scores))
+            mixed = replace(widened, notes=(OUTSIDE_EXPERIENCE, *mixed.notes), weights=mixed.weights)
+        elif inexperience > 0.5 and not fit.longest_life:
+            mixed = replace(mixed, notes=(UNCHECKED, *mixed.notes))
+        return replace(mixed, similar_assets=partial(similarity.curves.most_like, current.run)) if similarity else mixed
 
 
-def _own_share(experience: float) -> float:
-    share = float(np.exp(-experience / _EXPERIENCE))
-    return 0.0 if share < LEAST_SHARE else 1.0 if share > 1 - LEAST_SHARE else share
+def _inexperience(experience: float) -> float:
+    return rounded_share(float(np.exp(-experience / _EXPERIENCE)))
+
+
+def _is_improving(current: CurrentState) -> bool:
+    """Steadily, and by a good part of its distance from the limit."""
+    run = current.run
+    gain = run.values[0] - current.state.level
+    return (
+        current.status is Status.STABLE and gain > _IMPROVED * (run.threshold - run.values[0]) > 0 > current.state.rate
+    )
 
 
 def _own_trend(current: CurrentState, settings: OnsetSettings, paces: Paces, simulation: Simulation) -> RulSamples:

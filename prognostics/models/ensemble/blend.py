@@ -47,7 +47,10 @@ def earned_share(training: TrainingSet, similarity: SimilarityFit, population: F
     if cases:
         errors = _errors(np.array(by_fleet), np.array(by_population), np.array(truths))
         share = float(softmax(-_SHARPNESS * similarity.failures * np.log(errors)) @ _SHARES)
-    share *= most_share(training, population)
+    return rounded_share(share * most_share(training, population))
+
+
+def rounded_share(share: float) -> float:
     return 0.0 if share < LEAST_SHARE else 1.0 if share > 1 - LEAST_SHARE else share
 
 

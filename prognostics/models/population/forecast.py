@@ -1,7 +1,7 @@
 """One run's forecast from a fitted population."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,17 +10,23 @@ from prognostics.models.population import bands
 from prognostics.models.population.covariates import paces, terms_of
 from prognostics.models.population.fit import PopulationFit
 from prognostics.models.population.futures import draw_paths, first_passages, unit_draws
+from prognostics.models.population.linearising import USUAL_FREEDOM
 from prognostics.models.population.posterior import (
     BROWNIAN,
+    QUICK_WORN,
+    Posterior,
     cholesky,
     find_posterior,
     noise_kernels,
     total_noise,
 )
-from prognostics.models.population.wear_runs import WearRun, bin_starts
+from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
 
 FUTURES = 1_000
 _BINS = 30  # of the run's readings
+_FEW_RUNS = 3.0  # the scatter between parts is itself in doubt, so its variance is widened by this over their number
+_ODD_START = 3.0  # standard deviations
+_WORN_AT_START = 0.15  # of the way
 _NO_CYCLE = np.zeros(2)
 _UNREAD = np.array([[0.0], [0.0], [1.0], [0.0], [1e4]])  # a part with no reading has one that says nothing
 
@@ -44,6 +50,8 @@ class RunForecast:
     pace_ends: FloatArray
     paces: FloatArray
     conditions: Mapping[str, float]  # the covariates' values from today
+    strain: float  # how far its path departs from the fleet's: 1 is usual
+    noise_strain: float  # the same for its noise, where the others' is even
     seed: int
 
     def lives(
@@ -99,22 +107,13 @@ def forecast_run(
 ) -> RunForecast:
     """Covariates that `future` leaves out go on as of late."""
     terms = terms_of(run, fit.covariates)
-    if len(run.times):
-        bins, steps = bin_starts(len(run.times), _BINS), fit.scale.time_at_work(run)
-        if fit.covariates:
-            steps = steps * paces(terms, fit.coefficients)
-        readings = fit.scale.readings(run, bins)
-        usage = (np.add.reduceat(np.cumsum(steps), bins) / readings[2]).round(9)
-        past_terms = steps @ terms / usage[-1] if usage[-1] > 0 else terms[-1]
-    else:
-        readings, usage, past_terms = _UNREAD, np.zeros(1), terms[-1]
-    ages, levels, counts, widths, least = readings
-    mean, doubt = _without_own_part(fit, run, *path_prior(fit, run.attributes, past_terms))
-    noise = total_noise(noise_kernels(ages, usage, levels, counts, widths), fit.variances.noise, least)
-    diffusion, edges = float(fit.variances.noise[BROWNIAN]), fit.scale.edges(run)
-    posterior = find_posterior(
-        usage, levels, noise, diffusion, fit.variances.noise_freedom, mean, fit.variances.part + doubt, edges, mean[:0]
-    )
+    posterior, edges, usage, past_terms = _placed(fit, run, terms, fit.scale)
+    if posterior.path[bands.START] > _WORN_AT_START and not fit.scale.by_level and run.born in run.times[:1]:
+        # Its first reading is far along. It may have been worn by then, or else its gauge is offset.
+        worn = _placed(fit, run, terms, replace(fit.scale, by_level=True))
+        if worn[0].log_evidence > posterior.log_evidence:
+            posterior, edges, usage, past_terms = worn
+    diffusion = float(fit.variances.noise[BROWNIAN])
     draws = unit_draws(futures, bands.PATH_SIZE, seed)[0]
     departures = draws[:, : bands.PATH_SIZE] @ cholesky(posterior.spread + 1e-10 * np.eye(bands.PATH_SIZE)).T
     paths, today = draw_paths(
@@ -134,7 +133,7 @@ def forecast_run(
         time_unit=fit.scale.age,
         way=fit.scale.way(run),
         edges=edges,
-        usage=float(usage[-1]),
+        usage=usage,
         slowness=np.exp(paths[:, : bands.BANDS].clip(-30, 30)),
         levels=today + np.sqrt(posterior.level_variance) * draws[:, -3],
         diffusions=diffusion * posterior.noise_scale * np.exp(noise_sd * draws[:, -4] + noise_sd**2 / 4),
@@ -142,8 +141,39 @@ def forecast_run(
         pace_ends=np.append(starts[1:] / fit.scale.age, np.inf),
         paces=paces(ahead, fit.coefficients),
         conditions={each.name: each.value_of(term) for each, term in zip(fit.covariates, ahead[0], strict=True)},
+        strain=posterior.path_scale,
+        noise_strain=np.sqrt(posterior.noise_scale) if fit.variances.noise_freedom >= USUAL_FREEDOM else 1.0,
         seed=seed,
     )
+
+
+def _placed(
+    fit: PopulationFit, run: WearRun, terms: FloatArray, scale: Scale
+) -> tuple[Posterior, FloatArray, float, FloatArray]:
+    """The run's posterior, the edges of its bands, its usage so far, and its covariates' mean terms."""
+    if len(run.times):
+        bins, steps = bin_starts(len(run.times), _BINS), scale.time_at_work(run)
+        if fit.covariates:
+            steps = steps * paces(terms, fit.coefficients)
+        readings = scale.readings(run, bins)
+        usage = (np.add.reduceat(np.cumsum(steps), bins) / readings[2]).round(9)
+        past_terms = steps @ terms / usage[-1] if usage[-1] > 0 else terms[-1]
+    else:
+        readings, usage, past_terms = _UNREAD, np.zeros(1), terms[-1]
+    ages, levels, counts, widths, least = readings
+    variances, edges = fit.variances, scale.edges(run)
+    mean, doubt = _without_own_part(fit, run, *path_prior(fit, run.attributes, past_terms))
+    covariance = variances.part * (1 + _FEW_RUNS / len(fit.own_parts)) + doubt
+    kernels = noise_kernels(ages, usage, levels, counts, widths)
+    noise = total_noise(kernels, variances.noise, least)
+    if usage[0] == 0 and len(run.times):  # an odd level when new is no sign of an odd pace
+        odd_start = (levels[0] - edges[0] - mean[bands.START]) ** 2 - _ODD_START**2 * noise[0, 0]
+        covariance[bands.START, bands.START] = max(covariance[bands.START, bands.START], odd_start / _ODD_START)
+    # Slow noise that grows with wear comes from the part, as its Brownian wear does.
+    of_the_part = variances.noise[BROWNIAN] * usage + variances.noise[QUICK_WORN] * kernels[QUICK_WORN, -1]
+    freedom = variances.noise_freedom
+    posterior = find_posterior(usage, levels, noise, of_the_part, freedom, mean, covariance, edges, mean[:0])
+    return posterior, edges, float(usage[-1]), past_terms
 
 
 def path_prior(fit: PopulationFit, attributes: Mapping[str, str], terms: FloatArray) -> tuple[FloatArray, FloatArray]:

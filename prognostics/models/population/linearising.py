@@ -137,9 +137,9 @@ class BinnedRuns:
     ) -> Posterior:
         readings = self._readings[row]
         noise = total_noise(self._kernels[row], variances.noise, readings[4, : len(usage)])
-        diffusion, freedom = variances.noise[BROWNIAN], variances.noise_freedom
+        unused, freedom = np.zeros(len(usage)), variances.noise_freedom  # a fit has no use for today's level
         levels = readings[1, : len(usage)]
-        return find_posterior(usage, levels, noise, diffusion, freedom, mean, variances.part, self.edges[row], guess)
+        return find_posterior(usage, levels, noise, unused, freedom, mean, variances.part, self.edges[row], guess)
 
     def _usage(self, coefficients: FloatArray) -> tuple[FloatArray, FloatArray]:
         """At each bin, and its slope in each coefficient. The Brownian kernel follows it."""

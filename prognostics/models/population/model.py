@@ -15,7 +15,7 @@ from prognostics.models.model import CannotFitError, ForecastSettings, S, Simula
 from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.population.forecast import RunForecast, forecast_run
 from prognostics.models.population.wear_runs import WearRun
-from prognostics.models.rul_samples import RulSamples
+from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
 from prognostics.models.run_model import CurrentState, RunModel
 from prognostics.models.training import FleetFit, Learned
 from prognostics.preprocessing.runs import current_run
@@ -26,6 +26,7 @@ IDLE_SPELL = "An idle spell added no wear. The forecast assumes that it keeps ru
 _FUTURES = (500, 2_000)  # the range of their number, which is otherwise a quarter of the samples
 _FAN_FUTURES = 500
 _SHOWN_CYCLES = 4  # a fan that spans more periods than this follows the cycle's peaks
+_STRAINS = (2.5, 4.5)  # about 4 and 6 standard deviations from its kind: a part is then partly and wholly novel
 _WORN = 0.1  # of the way: a part with too few readings for a trend is degrading once it has come this far
 
 
@@ -70,7 +71,7 @@ class Population(WithCycles[ForecastSettings, None]):
     def sample_rul(
         self, current: CurrentState, settings: ForecastSettings, fit: FleetFit[None], simulation: Simulation
     ) -> RulSamples:
-        if (place := PlaceInFleet.of(current, fit)) is None:
+        if (place := PlaceInFleet.of(current, fit, simulation)) is None:
             raise CannotFitError("the readings give it no shape of wear to learn")
         return place.samples(settings, simulation)
 
@@ -82,14 +83,24 @@ class PlaceInFleet:
     current: CurrentState
     population: FleetWear
     run: WearRun
+    futures: RunForecast
 
     @classmethod
-    def of(cls, current: CurrentState, fit: FleetFit[Learned]) -> Self | None:
+    def of(cls, current: CurrentState, fit: FleetFit[Learned], simulation: Simulation) -> Self | None:
         if fit.population is None:
             return None
         series, tried = current.series, current.run.threshold + _swing_today(current.series)
         threshold = fit.thresholds.get(series.asset, fit.usual_threshold(series.orientation.user_level(tried)))
-        return cls(current, fit.population, fit.population.wear_run(current.run, threshold))
+        run = fit.population.wear_run(current.run, threshold)
+        return cls(current, fit.population, run, _futures(fit.population, run, simulation))
+
+    @property
+    def novelty(self) -> float:
+        """From 0 for a part whose path is like the others' to 1 for one that they say nothing about."""
+        # A noisier sensor is no novelty, but a step that the fleet's noise cannot explain is.
+        has_stepped = (self.current.series.step_times > self.current.run.start).any()
+        strain = max(self.futures.strain, self.futures.noise_strain if has_stepped else 0.0)
+        return float(np.interp(strain, _STRAINS, [0.0, 1.0]))
 
     @property
     def has_own_clock(self) -> bool:
@@ -100,7 +111,7 @@ class PlaceInFleet:
     def samples(self, settings: ForecastSettings, simulation: Simulation) -> RulSamples:
         """In the units of the series."""
         series, run = self.current.series, self.run
-        orientation, futures = series.orientation, _futures(self.population, run, simulation)
+        orientation, futures = series.orientation, self.futures
         limit = orientation.sign * orientation.user_level(settings.threshold + _swing_today(series))
         limit_sd, horizon = settings.threshold_sd * orientation.value_scale, self.current.horizon + 1
         ruls = _ruls(futures, limit, limit_sd, horizon * orientation.time_scale, series.cycle)
@@ -112,6 +123,8 @@ class PlaceInFleet:
             *(() if run.running is None else (IDLE_SPELL,)),
             *_covariate_notes(self.population, futures, simulation),
         )
+        if self.novelty > 0:
+            notes = (OUTSIDE_EXPERIENCE, *notes)
         return RulSamples(ruls / orientation.time_scale, fan, notes, {NAME: 1.0}, conditions=futures.conditions)
 
 

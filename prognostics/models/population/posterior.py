@@ -16,7 +16,7 @@ from prognostics.core.arrays import FloatArray
 NOISE_KINDS = 6
 WHITE, WHITE_WORN, QUICK, QUICK_WORN, SLOW, BROWNIAN = range(NOISE_KINDS)
 _QUICK_MEMORY, _SLOW_MEMORY = 0.03, 0.15  # of slow sensor noise, in typical ages
-_NODES = 25
+_NODES, _NODE_STEPS = 25, 4
 _MOST_STEPS = 25
 _SETTLED = 1e-3  # a gain in log likelihood that is not worth another step
 _PATH_FREEDOM = 8.0  # Student's degrees of freedom for a part's departure from its kind
@@ -206,14 +206,17 @@ def find_posterior(
     usage: FloatArray,
     levels: FloatArray,
     noise: FloatArray,
-    diffusion: float,
+    of_the_part: FloatArray,
     noise_freedom: float,
     mean: FloatArray,
     covariance: FloatArray,
     edges: FloatArray,
     guess: FloatArray,
 ) -> Posterior:
-    """There is at least one reading, and the last is today's. An empty `guess` starts the search afresh."""
+    """There is at least one reading, and the last is today's. An empty `guess` starts the search afresh.
+
+    `of_the_part` is each reading's covariance with the noise that is in today's level, and not only in the sensor.
+    """
     count, size = len(usage), len(mean)
     whitener, prior_whitener = _whitener(noise), _whitener(covariance)
     precision = prior_whitener.T @ prior_whitener
@@ -252,28 +255,29 @@ def find_posterior(
     for i in range(size):
         for j in range(size):
             spread[i, j] -= along[i] * along[j]
-    # Today's level holds the Brownian part of the noise. The rest of the noise is the sensor's.
-    carried = _times(whitener, diffusion * usage)
+    carried = _times(whitener, of_the_part)
     level_slopes = _moved(jacobian[-1], _times(sensitivity, carried), -1.0)
     # The nodes reach as far as the prior does, since the Gaussian knows nothing of a flat likelihood further out.
     reach = np.arcsinh(min(4.0 * np.sqrt(path_scale * _dot(leaving, _times(covariance, leaving))) / sd, 30.0) + 1.0)
-    node_paths, node_levels = np.empty((_NODES, size)), np.empty(_NODES)
+    node_paths, node_levels = np.zeros((_NODES, size)), np.zeros(_NODES)
     places, logs = np.empty(_NODES), np.empty(_NODES)
     for node in range(_NODES):
         places[node] = np.sinh(reach * (2 * node / (_NODES - 1) - 1))
-        tried = _moved(path, along, places[node])
-        tried_levels = _levels(tried, edges, usage)
-        tried_misses, tried_pull = (
-            _times(whitener, _moved(levels, tried_levels, -1.0)),
-            _times(precision, _moved(tried, mean, -1.0)),
-        )
-        gradient = _times(sensitivity, tried_misses) / noise_scale - tried_pull / path_scale
-        move = _times(spread, gradient)
-        for k in range(size):
-            node_paths[node, k] = tried[k] + move[k]
-        node_levels[node] = tried_levels[-1] + _dot(carried, tried_misses) + _dot(level_slopes, move)
-        cost = _dot(tried_misses, tried_misses) / noise_scale + _dot(tried_pull, _moved(tried, mean, -1.0)) / path_scale
-        logs[node] = (_dot(gradient, move) - cost) / 2
+        tried, logs[node] = _moved(path, along, places[node]), -np.inf
+        # The other directions follow, by steps with the mode's own slopes, for as long as those help.
+        for _ in range(_NODE_STEPS):
+            tried_levels, away = _levels(tried, edges, usage), _moved(tried, mean, -1.0)
+            tried_misses, tried_pull = _times(whitener, _moved(levels, tried_levels, -1.0)), _times(precision, away)
+            log = -(_dot(tried_misses, tried_misses) / noise_scale + _dot(tried_pull, away) / path_scale) / 2
+            if not log > logs[node]:
+                break
+            gain, logs[node], node_levels[node] = log - logs[node], log, tried_levels[-1] + _dot(carried, tried_misses)
+            for k in range(size):
+                node_paths[node, k] = tried[k]
+            if gain < 10 * _SETTLED:
+                break
+            gradient = _moved(_times(sensitivity, tried_misses), tried_pull, -noise_scale / path_scale)
+            tried = _moved(tried, _times(spread, gradient), 1 / noise_scale)
 
     log_evidence = logs.max() - (count * np.log(noise_scale) + size * np.log(path_scale)) / 2
     log_evidence += _log_determinant(whitener) + _log_determinant(prior_whitener) + _log_determinant(root)
@@ -296,7 +300,7 @@ def find_posterior(
         node_levels,
         spread,
         level_slopes,
-        noise_scale * max(diffusion * usage[-1] - _dot(carried, carried), 0.0),
+        noise_scale * max(of_the_part[-1] - _dot(carried, carried), 0.0),
     )
 
 

@@ -13,7 +13,7 @@ from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import LIFE_SCORES, Status
 from prognostics.core.progress import Progress
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
-from prognostics.models.rul_samples import RulSamples
+from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
 from prognostics.models.run_model import CurrentState, RunModel
 from prognostics.models.similarity.cuts import Scale, fleet_scale, make_cuts
 from prognostics.models.similarity.features import NEAR_END, Feature, displacement, features_of, first_guess, novelty
@@ -24,7 +24,6 @@ from prognostics.preprocessing.runs import Run
 from prognostics.simulation.bent_paths import BentPaths
 from prognostics.simulation.draws import sample_draws
 
-OUTSIDE_EXPERIENCE = "This asset is outside the fleet's experience: no past failure was like it at this age."
 _MOST_CUTS, _MOST_KERNEL_CUTS = 1_000, 400  # training rows; a kernel costs their cube
 _LEAF_SIZES = (1, 6)  # small leaves suit a fleet of distinct kinds, large ones a noisy fleet
 _KERNEL_FEATURES = (
@@ -32,6 +31,9 @@ _KERNEL_FEATURES = (
     Feature.START,
 )  # a kernel sees the traits before this; the rest mislead distances
 _LEAST_GAP = 0.05  # of the typical way
+# So near the limit, as a share of the way, the regressions cannot tell a moment from none. A life is then at least
+# what today's rate allows, give or take this much of its logarithm.
+_LAST_STRETCH, _LAST_SPREAD = 0.1, 0.3
 _LONE_SPREAD = 0.35  # of log life, when a single failure is all that is known
 _SHAPE_FAILURES, _SEEN_SCORES = 15, 1.75  # failures at which the errors' own shape gets half the weight; its reach
 _MOST_DISPLACED = 0.5  # an asset that merely started elsewhere still shares the fleet's risks
@@ -216,7 +218,9 @@ def along_bent_paths(
     """From lives at LIFE_SCORES for the run's limit, to samples for the fault zone."""
     draws = sample_draws(simulation.samples, simulation.seed)
     samples = np.exp(np.interp(draws.timing_score, LIFE_SCORES, np.log(ruls)))
-    gap = run.threshold - current.state.level
+    gap, rate = run.threshold - current.state.level, current.state.rate + 2 * np.sqrt(current.state.p22)
+    if rate > 0 and gap < _LAST_STRETCH * similarity.scale.degradation_range / run.value_unit:
+        samples = np.maximum(samples, gap / rate * np.exp(_LAST_SPREAD * draws.timing_score))
     paths = BentPaths(current.state.level, np.sqrt(current.state.p11), current.state.rate, gap)
     # Past lives already hold the scatter of the levels at which they ended.
     unseen_sd = np.sqrt(
