@@ -16,7 +16,6 @@ from prognostics.models.training import FleetFit
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import Series
 
-NEW_PART = "A new part, with no reading yet."
 NO_OWN_THRESHOLD = "No threshold was given for this asset."
 
 
@@ -36,8 +35,6 @@ class Forecaster:
     ) -> Forecast:
         """By the asset's own settings, unless others are given. `by` stands in for the model that they name."""
         record = self.fleet.records.by_asset[asset]
-        if (replaced_at := record.replaced_at) is not None:
-            return Forecast(Status.UNKNOWN, self.spec.settings.of(asset).model, replaced_at, notes=(NEW_PART,))
         if settings is None:
             settings = self.spec.settings.of(asset)
             if asset not in self.fleet.thresholds:

@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 
 from prognostics.core.data.forecast import ForecastSummary
-from prognostics.core.data.records import Record, Records
+from prognostics.core.data.records import Record
 from prognostics.evaluation.cases import typical_life
 from prognostics.fleet.fitting import FleetModel
 from prognostics.models.registry import find_model
@@ -36,16 +34,6 @@ def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: fl
     )
 
 
-def counted_from(records: Records, stamps: ExtensionArray) -> pd.Series:
-    """Each asset's last reading, as the table has it in `stamps`; or a renewal that no reading has followed yet."""
-    every = list(records.by_asset.values())
-    last_times = pd.Series(stamps.take([record.last_row for record in every], allow_fill=True))
-    renewals = np.array([_unread_since(record) for record in every])
-    if np.isnan(renewals).all():
-        return last_times
-    return last_times.where(np.isnan(renewals), pd.Series(records.clock.written(renewals)))
-
-
 def result_table(
     records: Sequence[Record], rows: Sequence[Row], last_times: Any, quantiles: Sequence[float], within: float | None
 ) -> pd.DataFrame:
@@ -55,11 +43,6 @@ def result_table(
     table.insert(0, "asset", [record.label for record in records])
     table.insert(3, "last_time", last_times)
     return table
-
-
-def _unread_since(record: Record) -> float:
-    renewed = max(record.restarts, default=np.nan)
-    return renewed if renewed > record.times.max(initial=-np.inf) else np.nan
 
 
 def summary_table(model: FleetModel, training: TrainingSet) -> pd.DataFrame:

@@ -20,17 +20,18 @@ from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series, prepare_series
 
 _GAUGE_REACH = 3.0  # times the life at its mean rate: how far a coarse gauge's forecast looks
+_UNREAD_PART = "A new part, with no reading yet and no other part to learn from."
 _OUT_OF_RANGE = "The readings, the limit and the settings are too far apart in size to compute with. Check their units."
 
 
 def usable_series(record: Record, direction: Direction, threshold: float) -> Series | None:
-    return None if _why_unprepared(record) else prepare_series(record, direction, threshold)
+    return None if _why_unprepared(record) else prepare_series(record, record.direction or direction, threshold)
 
 
 def brief_series(record: Record, direction: Direction, threshold: float) -> Series | None:
     """Of a record with too few readings to be usable, which still teaches the population."""
     is_brief = 0 < len(record.times) < FEWEST_READINGS and not _out_of_range(record)
-    return prepare_series(record, direction, threshold) if is_brief else None
+    return prepare_series(record, record.direction or direction, threshold) if is_brief else None
 
 
 def forecast_record(
@@ -46,7 +47,9 @@ def forecast_record(
     """`model` stands in for the one that the settings name."""
     last_time = float(record.times[-1]) if len(record.times) else np.nan
     forecast = _of_a_young_part(record, series, direction, settings, fit, horizon, simulation)
-    if forecast is None and series is None:
+    if forecast is None and record.replaced_at is not None:
+        forecast = Forecast(Status.UNKNOWN, settings.model, record.replaced_at, notes=(_UNREAD_PART,))
+    elif forecast is None and series is None:
         forecast = Forecast(Status.UNKNOWN, settings.model, last_time, notes=(_why_unprepared(record),))
     elif forecast is None:
         assert series
@@ -56,23 +59,30 @@ def forecast_record(
         forecast = _modelled(model or find_model(settings.model), series, settings, fit, horizon, simulation)
         forecast = replace(forecast, last_time=last_time)
     if record.logged_as_failed:
-        over, notes = RulDistribution.over(horizon), ("A failure was logged.",)
+        over = RulDistribution.over(horizon)
+        notes = ("A failure was logged.",) if any(kind == "failure" for _, kind in record.log) else ()
         forecast = replace(
             forecast, status=Status.FAILED, rul=over, notes=notes, fan=None, wear_fan=None, similar_assets=()
         )
     elif fit.sudden_risk and forecast.rul and forecast.status is not Status.FAILED:
-        sudden = fit.sudden_risk.rul(_age(record, series, forecast.last_time), forecast.rul.horizon)
+        sudden = fit.sudden_risk.rul(_age(record, series), forecast.rul.horizon)
         note = f"It includes the risk of a sudden failure, from {counted(fit.sudden_risk.failures, 'past one')}."
         forecast = replace(forecast, rul=forecast.rul.or_sooner(sudden), sudden=sudden, notes=(*forecast.notes, note))
     return replace(forecast, notes=(*forecast.notes, *record.notes), weibull_intervals=settings.intervals == "weibull")
 
 
-def _age(record: Record, series: Series | None, today: float) -> float:
-    """Of the part that is in place."""
-    since_logged = today - max(record.restarts, default=-np.inf)
-    return (
-        min(since_logged, current_run(series, 0).lasted) if series else since_logged if record.restarts else record.span
-    )
+def _age(record: Record, series: Series | None) -> float:
+    """Of the part that is in place, at the time from which its forecast counts."""
+    if record.replaced_at is not None:
+        return 0.0
+    if series:
+        return current_run(series, 0).lasted
+    return float(record.times[-1]) - _last_restart(record, default=float(record.times[0]))
+
+
+def _last_restart(record: Record, default: float) -> float:
+    """Of those that a reading has followed."""
+    return max((time for time in record.restarts if (time <= record.times[-1:]).any()), default=default)
 
 
 def _of_a_young_part(
@@ -85,12 +95,16 @@ def _of_a_young_part(
     simulation: Simulation,
 ) -> Forecast | None:
     """None for a part with readings enough of its own, and where there is no population to go by."""
-    count = len(record.times) - int(np.searchsorted(record.times, max(record.restarts, default=-np.inf)))
-    if count >= FEWEST_READINGS or fit.population is None or not (count or record.restarts) or _out_of_range(record):
+    is_new = record.replaced_at is not None
+    count = 0 if is_new else len(record.times) - int(np.searchsorted(record.times, _last_restart(record, -np.inf)))
+    if count >= FEWEST_READINGS or not (count or is_new) or fit.population is None or _out_of_range(record):
         return None
     if not simulation.horizon:
         horizon = max(horizon, fit.horizon(fit.population.fit.scale.age))
-    sign, own = SIGNS[direction], (series or brief_series(record, direction, settings.threshold)) if count else None
+    sign, own = (
+        SIGNS[record.direction or direction],
+        (series or brief_series(record, direction, settings.threshold)) if count else None,
+    )
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             if count and sign * (record.values[-1] - settings.threshold) >= 3 * settings.threshold_sd:

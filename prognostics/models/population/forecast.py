@@ -25,6 +25,7 @@ from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
 FUTURES = 1_000
 _BINS = 30  # of the run's readings
 _FEW_RUNS = 3.0  # the scatter between parts is itself in doubt, so its variance is widened by this over their number
+_UNSEEN_CHANGE = 0.12  # of the log pace ahead: what a single run could not have shown. More runs leave less.
 _ODD_START = 3.0  # standard deviations
 _WORN_AT_START = 0.15  # of the way
 _NO_CYCLE = np.zeros(2)
@@ -46,7 +47,7 @@ class RunForecast:
     slowness: FloatArray  # a row per future: the usage that a whole way takes at each band's rate
     levels: FloatArray  # today's, from 0 when new to 1 at the limit
     diffusions: FloatArray
-    own_paces: FloatArray  # the doubt in the covariates' effect
+    own_paces: FloatArray  # the doubt in the pace ahead
     pace_ends: FloatArray
     paces: FloatArray
     conditions: Mapping[str, float]  # the covariates' values from today
@@ -126,7 +127,7 @@ def forecast_run(
     )
     starts, ahead = _future_terms(fit, terms, future or {})
     change, shared = ahead.mean(axis=0) - past_terms, len(fit.effects.groups)
-    pace_sd = np.sqrt(max(change @ fit.doubt[shared:, shared:] @ change, 0.0))
+    pace_sd = np.sqrt(max(change @ fit.doubt[shared:, shared:] @ change, 0.0) + _UNSEEN_CHANGE**2 / len(fit.own_parts))
     noise_sd = np.sqrt(2 / max(fit.variances.noise_freedom + posterior.freedom - 1, 1))
     return RunForecast(
         run=run,

@@ -147,8 +147,9 @@ def forecast_young_part(
         note = f"Only {counted(len(run.times), 'reading')} of this part, so the forecast "
         note += "leans on the fleet." if population.experience_beside(run) else "is rough."
     else:
-        run = population.new_part(record, max(record.restarts), sign * threshold)
-        note = "A new part with no reading yet, so its life is the fleet's."
+        assert record.replaced_at is not None
+        run = population.new_part(record, record.replaced_at, sign * threshold)
+        note = "A new part, with no reading yet, so its life is the fleet's."
     today, futures = run.born + run.age, _futures(population, run, simulation)
     ruls = _ruls(futures, sign * settings.threshold, settings.threshold_sd, horizon, cycle)
     rul, unit = RulDistribution.from_samples(ruls, horizon), max(record.span, population.fit.scale.age)
