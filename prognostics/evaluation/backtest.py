@@ -70,10 +70,10 @@ def parse_leads(text: str) -> list[float]:
 
 def by_age_alone(others: TrainingSet, cases: Sequence[ReplayCase]) -> list[tuple[ReplayCase, FloatArray]]:
     """The baseline: a Weibull of the other assets' lives, given the age reached. It never looks at a reading."""
-    if not others.failures:
+    if not others.all_failures:
         return []
     spans = np.array([run.lasted for run in others.runs])
-    failed = np.array([run.life is not None for run in others.runs], dtype=float)
+    failed = np.array([run.failed_after is not None for run in others.runs], dtype=float)
     weibull = most_likely_weibull(spans, failed, np.ones(len(spans))) or Weibull(_LONE_SHAPE, spans.max())
     return [(case, _life_left(weibull, case.age)) for case in cases]
 

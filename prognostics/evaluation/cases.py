@@ -8,7 +8,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.records import Record
 from prognostics.models.peer_assets import record_of
-from prognostics.models.similarity.cuts import GOLDEN, fleet_scale
+from prognostics.models.similarity.cuts import GOLDEN
 from prognostics.models.training import TrainingSet
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import FEWEST_READINGS
@@ -31,7 +31,7 @@ class ReplayCase:
 
 
 def typical_life(training: TrainingSet) -> float:
-    return fleet_scale(training.failures).life
+    return float(np.median([run.lasted for run in training.all_failures]))
 
 
 def cases_by_age(training: TrainingSet) -> list[ReplayCase]:
@@ -45,7 +45,7 @@ def cases_by_age(training: TrainingSet) -> list[ReplayCase]:
 
 def cases_by_lead(training: TrainingSet, leads: Sequence[float]) -> list[ReplayCase]:
     """At set times before each failure."""
-    failures = training.failures[:: 1 + len(training.failures) * len(leads) // _MOST_CUTS]
+    failures = training.all_failures[:: 1 + len(training.all_failures) * len(leads) // _MOST_CUTS]
     return [case for run in failures for case in cases_at(run, _span(run) - np.array(leads))]
 
 
@@ -69,9 +69,9 @@ def cases_at(run: Run, ages: FloatArray, *, to_the_end: bool = False) -> list[Re
         left = born + span - cut
         if count - earlier >= FEWEST_READINGS and (to_the_end or left > slack):
             then = replace(record.until(cut), sensors=None)
-            cases.append(ReplayCase(then, run.lasted - left, left, run.life is not None, run.lasted))
+            cases.append(ReplayCase(then, run.lasted - left, left, run.failed_after is not None, run.lasted))
     return cases
 
 
 def _span(run: Run) -> float:
-    return (run.life or run.age) * run.time_unit
+    return (run.failed_after or run.age) * run.time_unit

@@ -70,7 +70,7 @@ class Replay:
         self, settings: ForecastSettings, models: Sequence[str], leads: Sequence[float], progress: Progress
     ) -> Backtest:
         """The model that `settings` names keeps its own; the others share its fault zone and tune themselves."""
-        if not self.training.failures:
+        if not self.training.all_failures:
             raise InputError(
                 "No asset has failed yet, so there is nothing to replay. Add records that reach the limit."
             )
@@ -84,7 +84,10 @@ class Replay:
             results[kind][model] = self._cache.get(self._key(cases, own), replayed)
         progress(1.0, models[-1])
         return Backtest(
-            results[0], results[1] if leads else {}, typical_life(self.training), self.training.longest_life
+            results[0],
+            results[1] if leads else {},
+            typical_life(self.training),
+            max(run.lasted for run in self.training.all_failures),
         )
 
     def _outcomes(self, cases: Sequence[ReplayCase], settings: ForecastSettings, progress: Progress) -> Outcomes:

@@ -43,7 +43,13 @@ class TrainingSet:
         return [run for run in self.every_run if len(run.times) >= FEWEST_READINGS]
 
     @cached_property
+    def all_failures(self) -> list[Run]:
+        """By wear, or sudden."""
+        return [run for run in self.runs if run.failed_after is not None]
+
+    @cached_property
     def failures(self) -> list[Run]:
+        """By wear."""
         return [run for run in self.runs if run.life is not None]
 
     @cached_property

@@ -66,7 +66,12 @@ class Run:
     @property
     def lasted(self) -> float:
         """From new to its failure or its last reading, in the user's units."""
-        return (self.age_at_start + (self.life or self.age)) * self.time_unit
+        return (self.age_at_start + (self.failed_after or self.age)) * self.time_unit
+
+    @property
+    def failed_after(self) -> float | None:
+        """From its first reading to a failure of either kind."""
+        return self.sudden_end.time if self.sudden_end and self.sudden_end.logged else self.life
 
     @property
     def time_unit(self) -> float:

@@ -29,8 +29,8 @@ def test_the_command_gives_pythons_figures(forecast):
 
 def test_results_go_to_stdout_and_notes_to_stderr(forecast):
     result = forecast("--threshold", 40)
-    assert [line.split()[:2] for line in result.stdout.splitlines()[1:]] == [["A", "degrading"], ["B", "unknown"]]
-    assert "B: No forecast from 2 readings" in result.stderr
+    assert [line.split()[:2] for line in result.stdout.splitlines()[1:]] == [["A", "degrading"], ["B", "stable"]]
+    assert "B: Only 2 readings of this part" in result.stderr
 
 
 def test_history_events_and_quantiles_are_passed_on(forecast, write):

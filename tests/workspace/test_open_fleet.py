@@ -25,7 +25,7 @@ def test_a_stored_fleet_has_the_figures_of_forecast_fleet_most_urgent_first(work
         ["gone", "failed"],
         ["near", "act"],
         ["far", "low"],
-        ["new", "unknown"],
+        ["new", "low"],
     ]
     in_order = shown.sort_values("asset", ignore_index=True)
     expected = forecast_fleet(readings, 40, within=10)

@@ -15,9 +15,8 @@ from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import LIFE_SCORES, Forecast, Status
 from prognostics.core.progress import Progress
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
-from prognostics.models.rul_samples import RulSamples
+from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
 from prognostics.models.run_model import CurrentState, RunModel
-from prognostics.models.similarity.model import OUTSIDE_EXPERIENCE
 from prognostics.models.similarity.similar_assets import FailureCurves
 from prognostics.models.supervised.calibration import Truths, calibrated_ruls
 from prognostics.models.supervised.examples import SIGHT, Examples, make_examples
