@@ -18,7 +18,6 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.stored.accounts import Access
 from prognostics.workspace.unattended.schedule import keep_running
-from prognostics.workspace.workers import WORKERS
 
 HERE = Path(__file__).resolve().parent
 
@@ -76,7 +75,6 @@ def start(folder: Path, access: Access, host: str, port: int) -> Any:
     """The server, ready to `run`, with its sources and alerts at work."""
     app = build_app(folder, access).server
     server = listen(app, access, host, port)
-    WORKERS.start()
     keep_running(app.extensions["wearline.workspace"], app.extensions["wearline.cache"])
     return server
 

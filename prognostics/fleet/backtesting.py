@@ -41,6 +41,9 @@ class Replay:
         self.folds = self.training.folds(_FOLDS)
         self._by_fold = Cache(_FOLDS * (1 + len(MODELS)))
 
+    def __reduce__(self) -> tuple[type["Replay"], tuple[FleetData, FleetSpec, Cache]]:
+        return Replay, (self._data, self._spec, self._cache)
+
     def fold_of(self, asset: str) -> int:
         return next(number for number, fold in enumerate(self.folds) if asset in fold)
 

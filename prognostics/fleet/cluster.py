@@ -2,11 +2,13 @@
 
 import io
 import pickle
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +26,9 @@ from prognostics.fleet.results import Row, result_row
 from prognostics.models.forecasting import forecast_record, usable_series
 from prognostics.models.model import ForecastSettings, Simulation
 from prognostics.models.training import FleetFit
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _LARGEST_BATCH, _BATCHES_PER_THREAD = 500, 8  # assets; several batches each keep the workers evenly busy
 _PATIENCE = 30  # seconds
@@ -45,20 +50,10 @@ def forecast_on_cluster(
     quantiles: Sequence[float],
     progress: Progress,
 ) -> dict[str, Row]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('A scheduler needs Dask. In the clone, run: pip install ".[dask]"') from None
     limited = [asset for asset in forecaster.fleet.records.by_asset if asset in forecaster.fleet.thresholds]
     if not limited:
         return {}
-    try:
-        client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {quoted(address)}. Give the address that `dask scheduler` prints."
-        ) from None
-    with client:
+    with _connected(address) as client:
         threads = _threads_of(client)
         # A task and not scattered data, so that the scheduler can make it again after losing a worker.
         model = client.submit(pickle.loads, pickle.dumps(forecaster.fit_for(forecaster.spec.settings.of())))
@@ -69,13 +64,58 @@ def forecast_on_cluster(
             client.submit(work, model, _pack(forecaster, names, simulation, future), pure=False) for names in batches
         ]
         rows: dict[str, Row] = {}
-        try:
-            for task in distributed.as_completed(tasks, loop=client.loop):
-                rows |= task.result()
-                progress(len(rows) / len(limited), "Forecasting on the cluster")
-        except distributed.KilledWorker:
-            raise InputError("One batch lost several workers. Check their logs and their memory limit.") from None
+        for result in _results(client, tasks, progress):
+            rows |= result
     return rows
+
+
+def map_on_cluster(
+    address: str, work: Callable[[Item], Result], items: Sequence[Item], progress: Progress
+) -> list[Result]:
+    """In the order of the items. `work` is sent once, with all that it holds."""
+    with _connected(address) as client:
+        _threads_of(client)
+        shared = client.submit(pickle.loads, pickle.dumps(work))
+        return _results(client, [client.submit(_apply, shared, item, pure=False) for item in items], progress)
+
+
+def _apply(work: Callable[[Item], Result], item: Item) -> Result:
+    return work(item)
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('A scheduler needs Dask. In the clone, run: pip install ".[dask]"') from None
+    try:
+        client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {quoted(address)}. Give the address that `dask scheduler` prints."
+        ) from None
+    try:
+        yield client
+    except distributed.KilledWorker:
+        raise InputError("One batch lost several workers. Check their logs and their memory limit.") from None
+    except (CancelledError, OSError, distributed.client.ClosedClientError):
+        raise InputError(
+            f"The Dask scheduler at {quoted(address)} was lost. Start it again, and repeat the forecast."
+        ) from None
+    finally:
+        with suppress(OSError):
+            client.close()
+
+
+def _results(client: Any, tasks: list[Any], progress: Progress) -> list[Any]:
+    from distributed import as_completed
+
+    results = {}
+    for task in as_completed(tasks, loop=client.loop):
+        results[task.key] = task.result()
+        progress(len(results) / len(tasks), "Forecasting on the cluster")
+    return [results[task.key] for task in tasks]
 
 
 def _threads_of(client: Any) -> int:

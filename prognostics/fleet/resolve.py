@@ -24,7 +24,10 @@ from prognostics.readings.tables.merging import RAW_SAMPLES
 from prognostics.readings.tables.splitting import signal_columns
 from prognostics.readings.values.names import VALUE_WORDS, speaks_of
 
-NO_THRESHOLD = "The limit is missing: no threshold was given, and no asset has failed. Give one (--threshold)."
+NO_THRESHOLD = (
+    "The limit is missing: no threshold was given, and no asset has failed. "
+    "Give threshold (--threshold) or past failures to learn it from."
+)
 READY_MADE = Suggestion(PlainRecipe(), "The readings already hold one indicator.")
 
 _FEW_SIGNALS = 3  # among more, one that moves toward the threshold may do so by chance

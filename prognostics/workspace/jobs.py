@@ -29,6 +29,7 @@ class Job(Generic[Result]):
 
     def __init__(self, work: Callable[[Progress], Result], turns: threading.Semaphore) -> None:
         self.share, self.stage, self.error, self.cancelled = 0.0, "", "", False
+        self.abandoned = False
         self.id = uuid4().hex
         _BY_ID[self.id] = self
         self._heard_from = math.inf
@@ -57,6 +58,11 @@ class Job(Generic[Result]):
 
     def cancel(self) -> None:
         self.cancelled = self.result is None
+
+    def abandon(self) -> None:
+        """Nobody wants it now. Unlike a job that a user cancelled, it starts afresh if it is asked for again."""
+        self.cancel()
+        self.abandoned = self.cancelled
 
     def _run(self, work: Callable[[Progress], Result], turns: threading.Semaphore) -> None:
         try:
@@ -105,7 +111,7 @@ class Jobs:
         """`again` starts a cancelled or failed job afresh."""
         with self._lock:
             job = self._jobs.pop(key, None)
-            if job is None or (again and (job.cancelled or job.error)) or job.failed_a_while_ago:
+            if job is None or job.abandoned or (again and (job.cancelled or job.error)) or job.failed_a_while_ago:
                 job = Job(work, self._turns)
             self._jobs[key] = job
             while len(self._jobs) > _KEPT:

@@ -1,7 +1,7 @@
 """A stored fleet with its readings loaded and its model fitted, forecast by its saved settings."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from functools import cached_property, partial
 from typing import TypeVar
@@ -42,6 +42,7 @@ from prognostics.workspace.jobs import Job, Jobs
 from prognostics.workspace.loading import load_data, training_data
 from prognostics.workspace.stored.cases import open_case_base
 from prognostics.workspace.stored.logbook import events_of
+from prognostics.workspace.workers import WORKERS
 
 Result = TypeVar("Result")
 Summaries = dict[str, ForecastSummary]  # by the key of all that each depends on
@@ -62,6 +63,13 @@ class OpenFleet:
     model: FleetModel
     arrivals: Sequence[tuple[datetime, list[str]]]
     last_import: Import | None
+
+    def __reduce__(self) -> tuple[type["OpenFleet"], tuple[object, ...]]:
+        return OpenFleet, tuple(getattr(self, each.name) for each in fields(self))
+
+    def in_worker(self, work: Callable[["OpenFleet", Progress], Result], progress: Progress) -> Result:
+        """Under a server, in another process. `work` must pickle."""
+        return WORKERS.run(partial(work, self), progress)
 
     @property
     def spec(self) -> FleetSpec:
@@ -146,7 +154,10 @@ class OpenFleet:
         """Any model, also one that the saved settings do not name."""
 
         def work(progress: Progress) -> Forecaster:
-            return Forecaster(fit_models(self.fitted_on, self.spec, self.cache, progress, [model]), self.data)
+            if model in self.model.fits:
+                return self.forecaster
+            fit = partial(fit_models, self.fitted_on, self.spec, self.cache, models=[model])
+            return Forecaster(WORKERS.run(fit, progress), self.data)
 
         return self.preparing(("fit", model), work)
 
@@ -159,24 +170,16 @@ class OpenFleet:
         """In the background, as the models must first be fitted without this asset."""
         key = "trail", self.model.version, self._key(self.record(asset).asset, Simulation())
 
-        def replayed() -> list[ForecastSummary]:
-            # Of the newest readings, since the fleet model's own runs may stop short of them.
-            return Replay(self.data, self.spec, self.cache).trail(asset, self.settings(asset))
-
-        return _TRAILS.get((self.cache, key), lambda _progress: self.cache.get(key, replayed))
+        replayed = partial(self.in_worker, partial(_trail, asset=asset))
+        return _TRAILS.get((self.cache, key), lambda progress: self.cache.get(key, lambda: replayed(progress)))
 
     def track_record(self, settings: ForecastSettings) -> Job[TrackRecord] | None:
         """The check of one model, begun if it has not been. None if there is no failure to check against."""
-
-        def check(shared: ForecastSettings, progress: Progress) -> TrackRecord:
-            backtest = self.replay.backtest(shared, [shared.model], [], progress)
-            return backtest.by_age[shared.model].record(shared.interval_level)
-
-        return self.checking("record", settings, check) if self.has_failures else None
+        return self.checking("record", settings, partial(_track_record, self.replay)) if self.has_failures else None
 
     def backtest(self, leads: list[float], *, again: bool = False) -> Job[Backtest]:
         work = partial(self.replay.backtest, self.settings(), self.forecaster.fleet.models(), leads)
-        return _CHECKS.get((self._replay_version, self.settings(), *leads), work, again=again)
+        return _CHECKS.get((self._replay_version, self.settings(), *leads), partial(WORKERS.run, work), again=again)
 
     @property
     def can_compare(self) -> bool:
@@ -203,7 +206,8 @@ class OpenFleet:
         shared = settings.model_copy(update={"onset": None}) if "onset" in type(settings).model_fields else settings
         shared = shared.model_copy(update={"threshold": self.settings().threshold})  # each replays its own
         key = what, self._replay_version, shared
-        return _CHECKS.get(key, lambda progress: self.cache.get(key, lambda: work(shared, progress)))
+        check = partial(WORKERS.run, partial(work, shared))
+        return _CHECKS.get(key, lambda progress: self.cache.get(key, lambda: check(progress)))
 
     @cached_property
     def _replay_version(self) -> str:
@@ -260,6 +264,9 @@ class OpenFleet:
 
 def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress = no_progress) -> OpenFleet:
     def opened() -> OpenFleet:
+        if WORKERS.started:  # a worker leaves the fits in the cache on disk, where they are found below
+            state = "fitted", str(workspace.folder), *_state(cache, stored)[1:]
+            cache.get(state, lambda: WORKERS.run(partial(_is_open, workspace, cache, stored), progress))
         data, (fitted_on, spec) = load_data(workspace, stored), training_data(workspace, stored, cache, progress)
         with workspace.reading() as connection:
             imported = arrivals_of(connection, stored.id), last_import(connection, stored.id)
@@ -290,15 +297,31 @@ def open_earlier(workspace: Workspace, cache: Cache, stored: StoredFleet, progre
 
 def opening(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[bool]:
     """The fleet being loaded and fitted, in the background."""
-    return _PREPARATIONS.get(
-        _state(cache, stored), lambda progress: bool(open_fleet(workspace, cache, stored, progress))
-    )
+    return _PREPARATIONS.get(_state(cache, stored), partial(_is_open, workspace, cache, stored))
 
 
 def forecasting(fleet: OpenFleet, within: float) -> Job[list[AssetRisk]]:
     """Every asset being forecast, in the background."""
-    return fleet.preparing(within, partial(fleet.asset_risks, within))
+    return fleet.preparing(within, partial(fleet.in_worker, partial(_asset_risks, within=within)))
 
 
-def _state(cache: Cache, stored: StoredFleet) -> Hashable:
+def _is_open(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress) -> bool:
+    return bool(open_fleet(workspace, cache, stored, progress))
+
+
+def _asset_risks(fleet: OpenFleet, progress: Progress, within: float) -> list[AssetRisk]:
+    return fleet.asset_risks(within, progress)
+
+
+def _trail(fleet: OpenFleet, _progress: Progress, asset: str) -> list[ForecastSummary]:
+    """Of the newest readings, since the fleet model's own runs may stop short of them."""
+    return Replay(fleet.data, fleet.spec, fleet.cache).trail(asset, fleet.settings(asset))
+
+
+def _track_record(replay: Replay, settings: ForecastSettings, progress: Progress) -> TrackRecord:
+    backtest = replay.backtest(settings, [settings.model], [], progress)
+    return backtest.by_age[settings.model].record(settings.interval_level)
+
+
+def _state(cache: Cache, stored: StoredFleet) -> tuple[Hashable, ...]:
     return cache, stored.file, stored.fitted_file, stored.edition, stored.revision, stored.name, stored.details

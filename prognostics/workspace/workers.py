@@ -18,7 +18,12 @@ Result = TypeVar("Result")
 
 _NICENESS = 10  # the pages come first when the cores are full
 _TICK = 0.2  # seconds between reports of progress, and so between chances to cancel
+_TIME_TO_STOP = 2.0  # seconds, before a cancelled task is ended with its process
 _DIED = "The process that did this work ended without an answer, perhaps for lack of memory. Try again."
+
+
+class _StoppedError(Exception):
+    """Raised through a task's progress callback. No InputError, which a fit may catch and go on."""
 
 
 class _Worker:
@@ -30,6 +35,16 @@ class _Worker:
         self.process.start()
         theirs.close()
 
+    def has_stopped(self) -> bool:
+        """Ask it to drop its task. Most do so at their next report of progress."""
+        with suppress(EOFError, ConnectionError):
+            self.pipe.send(None)
+            deadline = monotonic() + _TIME_TO_STOP
+            while self.pipe.poll(max(deadline - monotonic(), 0)):
+                if self.pipe.recv()[0] != "progress":
+                    return True
+        return False
+
     def end(self) -> None:
         self.process.kill()
         self.process.join()
@@ -40,21 +55,24 @@ class Workers:
     """Until `start` is called, work is done in the caller's own thread: a command has no pages to hold up."""
 
     def __init__(self) -> None:
-        self._started = False
+        self.started = False
         self._idle: LifoQueue[_Worker] = LifoQueue()
         self._most_idle = max(2, (os.cpu_count() or 1) // 2)
 
     def start(self) -> None:
-        self._started = True
+        """The first worker loads the package while the server does."""
+        if not self.started:
+            self.started = True
+            self._idle.put(_Worker())
 
     def stop(self) -> None:
-        self._started = False
+        self.started = False
         while not self._idle.empty():
             self._idle.get().end()
 
     def run(self, work: Callable[[Progress], Result], progress: Progress = no_progress) -> Result:
-        """`work` and its result must pickle. If `progress` raises, the process is ended."""
-        if not self._started:
+        """`work` and its result must pickle. If `progress` raises, the work is stopped."""
+        if not self.started:
             return work(progress)
         worker = self._take()
         try:
@@ -64,18 +82,21 @@ class Workers:
             worker.end()
             raise InputError(_DIED) from None
         except BaseException:
-            worker.end()
+            self._release(worker, sound=worker.has_stopped())
             raise
-        if self._idle.qsize() < self._most_idle:
-            self._idle.put(worker)
-        else:
-            worker.end()
+        self._release(worker, sound=True)
         if kind == "refused":
             raise InputError(content)
         if kind == "failed":
             raise RuntimeError(content)
         result: Result = content
         return result
+
+    def _release(self, worker: _Worker, *, sound: bool) -> None:
+        if sound and self._idle.qsize() < self._most_idle:
+            self._idle.put(worker)
+        else:
+            worker.end()
 
     def _take(self) -> _Worker:
         with suppress(Empty):
@@ -109,11 +130,16 @@ def _serve(pipe: Connection) -> None:
         nonlocal reported
         if monotonic() - reported > _TICK:
             reported = monotonic()
+            if pipe.poll():
+                raise _StoppedError
             pipe.send(("progress", (share, stage)))
+
+    import prognostics.workspace.issuing.issuer  # noqa: F401 (loaded before the first task, which then need not wait)
 
     with suppress(EOFError, ConnectionError):  # the server has gone
         while True:
-            work = pipe.recv()
+            if (work := pipe.recv()) is None:  # a call to stop, for a task that is over
+                continue
             try:
                 pipe.send(("done", work(progress)))
             except InputError as error:

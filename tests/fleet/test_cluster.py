@@ -7,10 +7,12 @@ from distributed import Client, LocalCluster
 from typer.testing import CliRunner
 
 from prognostics import InputError, forecast_fleet
+from prognostics.cli import shared_folder
 from prognostics.cli.main import command
 from prognostics.fleet import cluster
 from prognostics.models.ensemble.learners import LEARNERS
 from prognostics.models.registry import MODELS
+from prognostics.readings.reader import InputFiles
 from tests.simulated import cracks, leak
 
 
@@ -69,3 +71,44 @@ def test_a_worker_killed_in_mid_run_changes_no_figure(workers):
 def test_an_address_that_is_none_is_explained():
     with pytest.raises(InputError, match="No Dask scheduler answers"):
         forecast_fleet(leak(), 40, scheduler="nonsense://127.0.0.1:1")
+
+
+def forecast_folder(folder, *more):
+    return CliRunner().invoke(command, ["forecast", str(folder), "--threshold", "40", "--format", "csv", *more])
+
+
+def test_workers_read_a_shared_folder_and_the_client_only_what_it_fits_on(workers, tmp_path, monkeypatch):
+    for part in range(4):
+        assets = [leak(seed=k, asset=f"P{k}") for k in (2 * part, 2 * part + 1)]
+        pd.concat(assets).to_parquet(tmp_path / f"{part}.parquet", index=False)
+    shared = ["--shared-folder", "--scheduler", workers.scheduler_address]
+    whole = forecast_folder(tmp_path).stdout
+    assert (forecast_folder(tmp_path, *shared).stdout, whole.count("degrading")) == (whole, 8)
+
+    monkeypatch.setattr(shared_folder, "_MOST_FITTED", 5 * len(leak()))
+    read, at = [], InputFiles.at
+    monkeypatch.setattr(InputFiles, "at", lambda files: read.extend(files) or at(files))
+    assert forecast_folder(tmp_path, *shared).stdout.count("degrading") == 8
+    assert [file.name for file in read] == ["0.parquet", "2.parquet"]
+
+
+def test_an_asset_in_two_files_of_a_shared_folder_is_refused(workers, tmp_path):
+    readings = leak(asset="P1")
+    readings.iloc[:30].to_parquet(tmp_path / "old.parquet", index=False)
+    readings.iloc[30:].to_parquet(tmp_path / "new.parquet", index=False)
+    result = forecast_folder(tmp_path, "--shared-folder", "--scheduler", workers.scheduler_address)
+    assert result.exit_code != 0
+    assert "Split the files by asset" in result.stderr
+
+
+def test_a_scheduler_that_is_lost_in_mid_run_is_explained(monkeypatch):
+    monkeypatch.setattr(cluster, "_PATIENCE", 2)
+    readings = pd.concat([leak(seed=k, asset=f"P{k}") for k in range(200)], ignore_index=True)
+    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as doomed:
+
+        def lose_it(_share, stage):
+            if "cluster" in stage:
+                doomed.close()
+
+        with pytest.raises(InputError, match="was lost"):
+            forecast_fleet(readings, 40, model="kalman", scheduler=doomed.scheduler_address, progress=lose_it)

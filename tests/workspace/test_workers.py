@@ -15,6 +15,8 @@ from prognostics import InputError
 def process(progress): return os.getpid()
 def die(progress): os._exit(9)
 def refuse(progress): raise InputError("No limit.")
+def busy(progress):
+    while True: progress(0.5, str(os.getpid()))
 def forever(progress):
     progress(0.25, str(os.getpid()))
     time.sleep(600)
@@ -55,3 +57,12 @@ def test_progress_arrives_and_a_cancel_ends_the_process(start):
     job.wait(30)
     with pytest.raises(ProcessLookupError):
         os.kill(int(job.stage), 0)
+
+
+def test_a_cancelled_task_that_reports_progress_leaves_its_process_for_the_next(start):
+    job = start("busy")
+    while not job.stage and job.running:
+        time.sleep(0.02)
+    job.cancel()
+    job.wait(30)
+    assert start("process").outcome() == int(job.stage)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from prognostics.api import forecast_fleet
+from prognostics.api import fit_fleet, forecast_fleet
 from prognostics.cli.flags import (
     FILE_FLAGS,
     MODEL_FLAGS,
@@ -20,6 +20,7 @@ from prognostics.cli.flags import (
 from prognostics.cli.inputs import read_inputs
 from prognostics.cli.output import print_table, print_text, showing_progress
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
+from prognostics.cli.shared_folder import files_to_fit_on, forecast_files, parquet_files
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.fleet.covariates import GivenFuture
@@ -52,30 +53,39 @@ def forecast(
     samples: Annotated[int, typer.Option(help="Monte Carlo paths per asset.")] = 20_000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    shared_folder: Annotated[
+        bool, typer.Option("--shared-folder", help="Let the cluster's workers read the folder of Parquet files.")
+    ] = False,
     output: Output = "table",
     **flags: Any,
 ) -> None:
-    inputs = read_inputs(file, flags, history, events, assets)
+    files = parquet_files(file, scheduler) if shared_folder else []
+    inputs = read_inputs(files_to_fit_on(files) if files else file, flags, history, events, assets)
+    fitting: dict[str, Any] = {
+        "direction": direction,
+        "history": inputs.history,
+        "events": inputs.events,
+        "attributes": inputs.attributes,
+        "indicator": recipe_choice(indicator, flags),
+        "model": model,
+        "covariates": covariates,
+        **given(flags, MODEL_FLAGS),
+    }
+    forecasting: dict[str, Any] = {
+        "quantiles": _fractions(quantiles),
+        "within": within,
+        "horizon": horizon,
+        "future": _future(future),
+        "samples": samples,
+        "seed": seed,
+        "scheduler": scheduler,
+    }
     with showing_progress("Training") as report:
-        table = forecast_fleet(
-            inputs.readings,
-            direction=direction,
-            history=inputs.history,
-            events=inputs.events,
-            attributes=inputs.attributes,
-            indicator=recipe_choice(indicator, flags),
-            model=model,
-            quantiles=_fractions(quantiles),
-            within=within,
-            horizon=horizon,
-            covariates=covariates,
-            future=_future(future),
-            samples=samples,
-            seed=seed,
-            progress=report,
-            scheduler=scheduler,
-            **given(flags, MODEL_FLAGS),
-        )
+        if files:
+            fitted = fit_fleet(inputs.readings, progress=report, **fitting)
+            table = forecast_files(fitted, files, flags, progress=report, **forecasting)
+        else:
+            table = forecast_fleet(inputs.readings, progress=report, **fitting, **forecasting)
     print_text(table.attrs["used"], error=True)
     print_table(table, output)
 

@@ -14,6 +14,7 @@ from prognostics.cli.flags import WorkspaceFlag, existing_workspace, workspace_f
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.workspace.stored.accounts import Access, accounts_of
+from prognostics.workspace.workers import WORKERS
 
 
 def _team(text: str, *names: str) -> Any:
@@ -21,6 +22,7 @@ def _team(text: str, *names: str) -> Any:
 
 
 def serve(
+    context: typer.Context,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8050,
     workspace: WorkspaceFlag = None,
     open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard in your browser.")] = False,
@@ -45,6 +47,8 @@ def serve(
         raise InputError("Say by which host name or address users reach this server, with --name.")
     if sign_in and not any(each.password_hash for each in accounts_of(existing_workspace(workspace)).values()):
         raise InputError("Nobody could sign in. Add a user first: wearline users --add NAME --role editor")
+    WORKERS.start()
+    context.call_on_close(WORKERS.stop)
     _find_the_dashboard()
     from app import start
 

@@ -2,9 +2,10 @@
 
 import getpass
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
+from functools import lru_cache
 from pathlib import Path
 from typing import Self
 
@@ -45,6 +46,10 @@ class Workspace:
             self._engine = open_database(folder / DATABASE)
             self.files = StoredFiles(folder, self._checksum_of)
         self.sweep()
+
+    def __reduce__(self) -> tuple[Callable[[Path], "Workspace"], tuple[Path]]:
+        """A worker process opens the folder for itself."""
+        return _reopened, (self.folder,)
 
     def used_by(self, user: str, *, may_edit: bool) -> Self:
         """The same workspace. It records changes under this name, or refuses them all."""
@@ -197,3 +202,8 @@ def free_name(connection: Connection, name: str, own_id: int | None = None) -> s
     if connection.scalar(select(fleets.c.id).filter_by(name=name)) not in (None, own_id):
         raise InputError(f"There is already a fleet named {quoted(name)}. Pick another name.")
     return name
+
+
+@lru_cache(maxsize=4)
+def _reopened(folder: Path) -> Workspace:
+    return Workspace(folder)

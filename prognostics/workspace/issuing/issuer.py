@@ -35,7 +35,7 @@ def issue_forecasts(workspace: Workspace, cache: Cache, fleet_id: int, progress:
             return last
         if last is None:
             _reconstruct(workspace, cache, stored, progress)
-        issue = make_issue(open_fleet(workspace, cache, stored, progress), progress)
+        issue = open_fleet(workspace, cache, stored, progress).in_worker(make_issue, progress)
         with suppress(InputError):  # a full or read-only workspace can still be looked at
             return store_issue(workspace, issue)
         return issue
@@ -123,4 +123,4 @@ def _reconstruct(workspace: Workspace, cache: Cache, stored: StoredFleet, progre
     """A fleet that had two imports before its first issue still has a change to show."""
     with suppress(InputError):  # the earlier readings may be too few to forecast
         if earlier := open_earlier(workspace, cache, stored, progress):
-            store_issue(workspace, replace(make_issue(earlier, progress), reconstructed=True))
+            store_issue(workspace, replace(earlier.in_worker(make_issue, progress), reconstructed=True))
