@@ -11,11 +11,12 @@ from components.common.ids import ShellIds
 from pages._server import downloads, file_routes, monitoring, openapi, receiving
 from pages._server.access import guard
 from pages._server.listening import listen
-from pages._shared import address, context, logbook, record, waiting
+from pages._shared import address, context, logbook, overview, record, waiting
 from prognostics.cli.main import command
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.demos import add_demos
+from prognostics.workspace.issuing.issuer import keep_issued
 from prognostics.workspace.stored.accounts import Access
 from prognostics.workspace.unattended.schedule import keep_running
 
@@ -66,7 +67,7 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
     guard(app.server, workspace, access)
     for routed in (downloads, file_routes, monitoring, openapi, receiving):
         app.server.register_blueprint(routed.routes)
-    for part in (address, logbook, record, waiting):
+    for part in (address, logbook, overview, record, waiting):
         part.register_callbacks()
     return app
 
@@ -76,6 +77,7 @@ def start(folder: Path, access: Access, host: str, port: int) -> Any:
     app = build_app(folder, access).server
     server = listen(app, access, host, port)
     keep_running(app.extensions["wearline.workspace"], app.extensions["wearline.cache"])
+    keep_issued(app.extensions["wearline.workspace"], app.extensions["wearline.cache"])
     return server
 
 

@@ -21,6 +21,7 @@ window.dash_clientside.address = {
     const query = new URLSearchParams(kept);
     if (changed.id.name === "asset") query.delete("model"); // each asset opens on its own
     changed.value === "" ? query.delete(changed.id.name) : query.set(changed.id.name, changed.value);
-    dash_clientside.address.open(`${location.pathname}?${query}`);
+    // The Overview is of no one fleet, so picking one there opens its Fleet page.
+    dash_clientside.address.open(`${location.pathname.replace(/overview$/, "")}?${query}`);
   },
 };

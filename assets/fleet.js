@@ -29,6 +29,7 @@ window.dashAgGridComponentFunctions = {
       {},
       React.createElement("span", { className: `badge tone-${data.tone}` }, data.rank),
       data.seen && React.createElement("span", { className: "seen", role: "img", title: data.seen, "aria-label": data.seen }, "✓"),
+      data.fault && React.createElement("span", { className: "badge tone-alert fault", title: data.fault }, "Sensor fault"),
     ),
 
   // A cell's text, after the badge that its row's "<field>_flag" names.

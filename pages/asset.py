@@ -1,6 +1,7 @@
 """Asset: what has it done, when will it fail, and why do we think so?"""
 
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import dash
@@ -14,34 +15,73 @@ from components.charts.lives import risk_chart
 from components.charts.preview import preview_chart
 from components.common.evidence import model_shares, sensor_shares
 from components.common.graph import graph
-from components.common.headlines import headline, risk_notices, status_badge
+from components.common.headlines import headline, risk_notices, urgency_badge, urgency_reason
 from components.common.ids import AssetIds, ShellIds
+from components.common.issued import predictions_card
 from components.common.shell import export_links, fleet_context, heading, href
-from components.common.widgets import badge, card, link_button
-from pages._shared.context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page
+from components.common.widgets import badge, card, link_button, notice
+from pages._server.access import whole_workspace
+from pages._shared.context import (
+    Content,
+    Query,
+    asset_picker,
+    cache,
+    chosen_asset,
+    fleet_at,
+    fleet_at_once,
+    fleet_page,
+    workspace,
+)
 from pages._shared.logbook import logbook_cards
 from pages._shared.record import track_record
 from pages._shared.scenario import register_callbacks, what_if, with_sisters
+from pages._shared.waiting import updating
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.errors import InputError
 from prognostics.models.registry import find_model
 from prognostics.presentation.estimate_charts import rate_chart
 from prognostics.presentation.fan_chart import fan_chart
-from prognostics.presentation.sentences import asset_answer
-from prognostics.presentation.units import Units, percent
-from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.presentation.plan_words import order_text
+from prognostics.presentation.sentences import asset_answer, signed
+from prognostics.presentation.units import Units, percent, typed_number
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.issuing.archive import latest_issue
+from prognostics.workspace.issuing.history import predictions_of
+from prognostics.workspace.issuing.issuer import with_newest_log
+from prognostics.workspace.jobs import Job
+from prognostics.workspace.open_fleet import OpenFleet, open_meanwhile
+from prognostics.workspace.stored.work_orders import work_of
 
 dash.register_page(__name__, path="/asset", name="Asset", title="Asset · Wearline", order=1)
 register_callbacks()
 
 
 def layout(**query: str) -> Component:
-    return fleet_page(__name__, query, _content)
+    return fleet_page(__name__, query, _content, _meanwhile)
+
+
+def _meanwhile(stored: StoredFleet, query: Query, fitting: Job[Any]) -> Content | None:
+    """While the fleet model is fitted again: today's log under the last model, or else what was last issued."""
+    if fleet := open_meanwhile(whole_workspace(), cache(), stored):
+        address, (top, *rest) = _content(fleet, query)
+        text = "This asset's readings and log are up to date. The fleet model is still learning from the change."
+        return address, [top, updating(fitting, text), *rest]
+    if (last := latest_issue(workspace(), stored.id)) is None or query.get("asset") not in last.by_asset:
+        return None
+    asset_risk = with_newest_log(last, whole_workspace(), cache(), stored).by_asset[query["asset"]]
+    units = last.units(stored)
+    context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset_risk.asset), urgency_badge(asset_risk)]
+    answer = asset_answer(asset_risk.forecast, last.facts.level, units, asset_risk.lag)
+    return {"asset": asset_risk.asset}, [
+        heading([*context, urgency_reason(asset_risk, units)], headline(*answer)),
+        updating(fitting, f"This was issued on {signed(last.issued_at, '')} UTC. The charts are on their way."),
+        predictions_card(predictions_of(workspace(), stored.id, asset_risk.asset), units),
+    ]
 
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, units, asset = fleet.stored, fleet.units, chosen_asset(fleet, query)
-    asset_risk, settings = fleet.asset_risk(asset), fleet.settings(asset)
+    asset_risk, settings = fleet.asset_risk(asset, _horizon(query)), fleet.settings(asset)
     record, forecast, level = (
         asset_risk.record,
         fleet.forecast(asset, asset_risk.lag + asset_risk.within),
@@ -53,7 +93,12 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     else:
         chart = preview_chart(replace(fleet.records, by_asset={asset: record}), None, units)
     fan = graph(chart, "Readings, estimated level and forecast", 430, AssetIds.FAN)
-    badges = [status_badge(forecast), badge("Past the alert", "alert") if alerted else None]
+    badges = [
+        urgency_badge(asset_risk),
+        urgency_reason(asset_risk, units),
+        badge("Past the alert", "alert") if alerted else None,
+    ]
+    order = work_of(workspace(), stored.id).open.get(asset)
     cards = [
         _risk_card(fleet, asset, forecast),
         *(
@@ -61,6 +106,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
             if explanation
             else _estimate_cards(forecast, level, units)
         ),
+        predictions_card(predictions_of(workspace(), stored.id, asset), units),
         card(
             "How the forecast has moved",
             html.Div(html.P("Replaying…", className="hint"), id=AssetIds.TRAIL, className="awaited"),
@@ -70,25 +116,32 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         what_if(fleet, asset, explanation) if explanation and forecast.fan else None,
         *logbook_cards(fleet, asset_risk, forecast),
     ]
-    return {"asset": asset}, [
+    return {"asset": asset, "within": query.get("within")}, [
         heading(
             [*fleet_context(stored.name, stored.simulated), html.Strong(asset), *badges],
             [
-                *headline(*asset_answer(forecast, level, units)),
+                *headline(*asset_answer(forecast, level, units, asset_risk.lag)),
                 finding_line(explanation, units) if explanation else None,
                 track_record(),
             ],
             asset_picker(fleet, asset),
+            link_button("Open its job" if order else "Plan a job", href("/plan", fleet=stored.id, job=asset), "edits"),
             link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
         ),
+        notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
         *risk_notices(asset_risk, fleet.calendar, level, units),
         card("Readings and forecast", fan, notes_list(forecast), about=find_model(forecast.model).caveat),
-        asset_facts(record, forecast, settings, units) if has_threshold else None,
+        asset_facts(asset_risk, settings, units) if has_threshold else None,
         candidates_card(explanation, units, export_links({"fleet": stored.id, "asset": asset}, "scenarios"))
         if explanation
         else None,
         html.Div(cards, className="pair two"),
     ]
+
+
+def _horizon(query: Query) -> float | None:
+    """The Fleet page's, where its link carries one."""
+    return typed_number(query["within"], "The horizon") if query.get("within") else None
 
 
 def _risk_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
@@ -118,7 +171,7 @@ def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Comp
 @callback(Output(AssetIds.CHANCE, "children"), Input(AssetIds.BY, "value"), State(ShellIds.ADDRESS, "data"))
 def show_chance(deadline: str | None, address: dict[str, Any]) -> Component:
     try:
-        fleet = fleet_at(address)
+        fleet = fleet_at_once(address)
         within = time_to_deadline(deadline, fleet.record(address["asset"]), fleet.units)
     except InputError as error:
         return html.Span(str(error), className="hint")

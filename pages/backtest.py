@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from components.backtest.ranking import model_label, progress_card, report, verdict
 from components.common.headlines import headline
 from components.common.ids import BacktestIds, ShellIds, member
+from components.common.issued import score_card
 from components.common.shell import empty_state, export_links, fleet_context, heading, href, in_address
 from components.common.widgets import button, field, notice, text_box
 from pages._shared.context import Content, Query, fleet_at, fleet_page, workspace
@@ -18,6 +19,7 @@ from prognostics.evaluation.backtest import parse_leads, usual_leads
 from prognostics.evaluation.cases import typical_life
 from prognostics.evaluation.outcomes import NO_FAILURES
 from prognostics.models.registry import for_model
+from prognostics.workspace.issuing.history import score_issued
 from prognostics.workspace.open_fleet import OpenFleet
 from prognostics.workspace.stored.saved_settings import save_settings
 
@@ -29,10 +31,11 @@ def layout(**query: str) -> Component:
 
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
-    stored = fleet.stored
+    stored, score = fleet.stored, score_issued(fleet)
     if not fleet.has_failures:
         text = "A backtest replays assets that reached the limit. Add a file that includes some."
-        return {}, [empty_state(NO_FAILURES, text, "Add readings", href("/data", fleet=stored.id, into=stored.id))]
+        nothing = empty_state(NO_FAILURES, text, "Add readings", href("/data", fleet=stored.id, into=stored.id))
+        return {}, [nothing, score_card(score) if score.judged else None]
     leads = query.get("leads") or ", ".join(f"{lead:g}" for lead in usual_leads(typical_life(fleet.replay.training)))
     return {"leads": leads, "chart": query.get("chart"), "asset": query.get("asset")}, [
         heading(
@@ -47,6 +50,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         ),
         html.Div(id=BacktestIds.MESSAGE),
         html.Div(id=BacktestIds.REPORT, className="stack"),
+        score_card(score),
         dcc.Store(BacktestIds.REVISION, data=stored.revision),
         dcc.Interval(BacktestIds.POLL, interval=800),
     ]

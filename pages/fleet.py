@@ -16,15 +16,15 @@ from components.fleet.cards import changes_card, coming_card, groups_card, windo
 from components.fleet.filters import filter_bar
 from components.fleet.table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
 from pages._shared.actions import action, pressed_name
-from pages._shared.context import Content, Query, fleet_at, fleet_page, workspace
+from pages._shared.context import Content, Query, fleet_names, workspace
+from pages._shared.overview import overview_page
 from pages._shared.record import track_record
-from pages._shared.view import filters_of, view_at
-from pages._shared.waiting import finished
+from pages._shared.view import as_asked, filters_of, issued_page, view_at
 from prognostics.core.errors import InputError
 from prognostics.models.registry import find_model
 from prognostics.planning.changes import in_force
 from prognostics.presentation.sentences import fleet_answer
-from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.report import compared_with
 from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
 from prognostics.workspace.view import FleetView
 
@@ -32,19 +32,21 @@ dash.register_page(__name__, path="/", name="Fleet", title="Fleet · Wearline", 
 
 
 def layout(**query: str) -> Component:
-    return fleet_page(__name__, query, _content)
+    if "fleet" not in query and len(fleet_names()) > 1:
+        return overview_page()
+    return issued_page(__name__, query, _content)
 
 
-def _content(fleet: OpenFleet, query: Query) -> Content:
-    stored, units, complaint = fleet.stored, fleet.units, None
+def _content(view: FleetView, query: Query) -> Content:
+    stored, units, complaint = view.stored, view.units, None
     try:
-        view = view_at(fleet, query, finished)
+        view = as_asked(view, query)
     except InputError as error:
-        view, complaint = view_at(fleet, {**query, "within": ""}, finished), notice(str(error), "error")
+        view, complaint = as_asked(view, {**query, "within": ""}), notice(str(error), "error")
     shown = query["show"] if query.get("show") in TILES else None
     own = {"within": f"{view.within:.12g}", "show": shown, "by": view.period(query.get("by"))}
     address = {"fleet": str(stored.id), **own, "group": view.grouping(query.get("group")), **filters_of(view)}
-    answer = fleet_answer(view.asset_risks, view.failures, view.level, units.duration(view.within, 6), fleet.calendar)
+    answer = fleet_answer(view.asset_risks, view.failures, view.level, units.duration(view.within, 6), view.calendar)
     horizon = text_box(in_address("within"), own["within"] or "", debounce=True, inputMode="decimal")
     parts = [html.Div(_risk_cards(view, address), className="pair two"), _assets_card(view, address)]
     return address, [
@@ -56,45 +58,51 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
             link_button("Add readings", href("/data", fleet=stored.id, into=stored.id), "edits"),
         ),
         complaint,
-        filter_bar(fleet.groupings, view.only, view.search),
+        filter_bar(view.issue.groupings, view.only, view.search),
         urgency_tiles(tile_counts(view.asset_risks), shown, lambda show: href("/", **{**address, "show": show})),
         *(parts[::-1] if shown else parts),  # a tile's assets come straight under it
     ]
 
 
 def _risk_cards(view: FleetView, address: dict[str, Any]) -> list[Component | None]:
-    fleet, time_format, export = view.fleet, view.time_format, partial(export_links, address)
+    time_format, export = view.time_format, partial(export_links, address)
     cards: list[Component | None] = [
         windows_card(view.asset_risks, view.level, time_format),
         coming_card(view.coming(address["by"]), address["by"], view.level, time_format, export("failures")),
     ]
-    if fleet.can_compare:
-        seen = in_force(acknowledgements_of(workspace(), fleet.stored.id), view.asset_risks)
-        cards.append(changes_card(view.changes, seen, partial(_asset_link, address), export("changes")))
+    if view.comparison:
+        seen = in_force(acknowledgements_of(workspace(), view.stored.id), view.asset_risks)
+        changes, asset_link = view.comparison.changes, partial(_asset_link, view)
+        cards.insert(0, changes_card(changes, compared_with(view), seen, asset_link, export("changes")))
     if name := address["group"]:
 
         def link(text: str) -> str:
             return href("/", **{**address, FILTER + name: text})
 
-        cards.append(groups_card(view.groups(name), fleet.groupings, name, view.level, link, export("groups")))
+        cards.append(groups_card(view.groups(name), view.issue.groupings, name, view.level, link, export("groups")))
     return cards
 
 
 def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
-    fleet, shown = view.fleet, address["show"]
-    model, count = find_model(fleet.settings().model), len(in_tile(view.asset_risks, shown))
+    facts, shown = view.issue.facts, address["show"]
+    model, count = find_model(facts.model), len(in_tile(view.asset_risks, shown))
+    faults = any(each.record.sensor_fault for each in view.asset_risks)
     return card(
         f"{TILES[shown][0]}: {count:,} of {len(view.asset_risks):,} assets" if shown else "All assets",
         # A new key, or the grid would keep the rows that it has fetched.
-        html.Div(fleet_table(count, view.within, view.level, fleet.units, fleet.calendar), key=uuid4().hex),
-        html.P(f"{fleet.spec} Model: {model.label}. {model.caveat}", className="hint footnote"),
+        html.Div(
+            fleet_table(count, view.within, view.level, view.units, view.calendar, faults=faults), key=uuid4().hex
+        ),
+        html.P(f"{facts.used} Model: {model.label}. {model.caveat}", className="hint footnote"),
         about="Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",
         aside=export_links(address, "forecast"),
     )
 
 
-def _asset_link(address: dict[str, Any], asset: str) -> str:
-    return href("/asset", fleet=address["fleet"], asset=asset)
+def _asset_link(view: FleetView, asset: str) -> str:
+    """With the horizon, if it was changed, so that the asset has the same urgency on its own page."""
+    within = None if view.within == view.issue.facts.within else f"{view.within:.12g}"
+    return href("/asset", fleet=view.stored.id, asset=asset, within=within)
 
 
 @callback(
@@ -107,16 +115,16 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
     if not asked:
         return no_update
     try:
-        view = view_at(fleet_at(address), address)
+        view = view_at(address)
         asset_risks = sorted_by(
             in_tile(view.asset_risks, address.get("show")), asked.get("sortModel") or [], view.level
         )
     except InputError:
         return {"rowData": [], "rowCount": 0}
-    shown, units = asset_risks[asked["startRow"] : asked["endRow"]], view.fleet.units
-    seen = in_force(acknowledgements_of(workspace(), view.fleet.stored.id), shown)
+    shown, units = asset_risks[asked["startRow"] : asked["endRow"]], view.units
+    seen = in_force(acknowledgements_of(workspace(), view.stored.id), shown)
     rows = [
-        table_row(each, view.level, units, view.fleet.calendar, _asset_link(address, each.asset), seen.get(each.asset))
+        table_row(each, view.level, units, view.calendar, _asset_link(view, each.asset), seen.get(each.asset))
         for each in shown
     ]
     return {"rowData": rows, "rowCount": len(asset_risks)}
@@ -125,6 +133,8 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
 @callback(Input(member("seen", ALL), "n_clicks"), State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)
 @action
 def acknowledge_change(_clicks: list[int | None], address: dict[str, Any]) -> str:
-    view = view_at(fleet_at(address), address)
-    acknowledge(workspace(), view.fleet.stored.id, view.fleet.asset_risk(pressed_name(), view.within), "")
+    view = view_at(address)
+    for asset_risk in view.asset_risks:
+        if asset_risk.asset == pressed_name():
+            acknowledge(workspace(), view.stored.id, asset_risk, "")
     return "Acknowledged. You can leave a note on the asset's page."

@@ -14,18 +14,21 @@ from prognostics.core.errors import InputError
 from prognostics.core.wording import counted
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
+from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.sentences import interval_text, life_text
 from prognostics.presentation.units import Units, typed_number
 
 
-def asset_facts(record: Record, forecast: Forecast, settings: ForecastSettings, units: Units) -> Component | None:
+def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units) -> Component | None:
+    """Life counts from the fleet's today, as on the Fleet page."""
+    record, forecast, lag = asset_risk.record, asset_risk.forecast, asset_risk.lag
     if forecast.rul is None or math.isnan(forecast.level):
         return None
     level = settings.interval_level
-    interval = "" if forecast.status is Status.FAILED else f"{level:g}%: {interval_text(forecast, level, units)}"
+    interval = "" if forecast.status is Status.FAILED else f"{level:g}%: {interval_text(forecast, level, units, lag)}"
     tuning = "Set by hand" if settings.fixed_by_hand else "Tuned to the readings"
     facts = [
-        fact("Median life left", life_text(forecast.interval(level)[1], forecast, units), interval),
+        fact("Median life left", life_text(asset_risk.interval(level)[1], forecast, units, lag), interval),
         fact(
             "Estimated level",
             units.level(forecast.level, digits=3),
@@ -33,7 +36,7 @@ def asset_facts(record: Record, forecast: Forecast, settings: ForecastSettings, 
         ),
         fact(
             "Last reading",
-            units.moment(forecast.last_time),
+            units.moment(record.times[-1]) if len(record.times) else "None yet",
             f"{counted(len(record.times), 'reading')} in {units.duration(record.span, digits=3)}",
         ),
         fact("Model", MODELS[forecast.model].label, tuning),

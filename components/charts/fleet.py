@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from prognostics.core.data.clock import MILLISECONDS_PER_DAY
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.counts import FailuresByPeriod
 from prognostics.planning.plan import Plan, ReplacementJob
@@ -15,7 +16,6 @@ from prognostics.presentation.figures import (
     GREY,
     RED,
     TEAL,
-    VIOLET,
     Figure,
     Trace,
     axis,
@@ -62,7 +62,8 @@ def windows_chart(
     if not np.isfinite(windows).any():
         return nothing_to_show("No failure is in sight")
     known = np.where(np.isfinite(windows), windows, 0)
-    end = min(1.05 * known.max(), 1.6 * known[:, :2].max()) or 1.0
+    booked = [job.booked_in for job in jobs if np.isfinite(job.booked_in)]
+    end = max(min(1.05 * known.max(), 1.6 * known[:, :2].max()), 1.05 * max(booked, default=0.0)) or 1.0
     rows, traces = np.arange(len(asset_risks), dtype=float), []
     # Urgency belongs to the Fleet page's horizon, and a plan has another.
     kinds = [(f"{level:g}% interval", GREY) if jobs else _COLOURS[each.urgency] for each in asset_risks]
@@ -73,8 +74,11 @@ def windows_chart(
             traces.append(_segments(name, spans, tint(colour, 0.55), 10))
     marks = [("Median", windows[:, 1], GREY, "circle")]
     if jobs:
-        marks.append(("Order by", np.array([max(job.order_in, 0) for job in jobs]), VIOLET, "x"))
-        marks.append(("Replace by", np.array([job.replace_in for job in jobs]), BLUE, "diamond"))
+        marks.append(("Replace on", np.array([job.booked_in for job in jobs]), BLUE, "diamond"))
+    if (cut := np.isfinite(windows[:, 0]) & (windows[:, 2] > end)).any():
+        arrows = dots("Goes on", time_format.places(np.full(cut.sum(), end)), rows[cut], GREY, 12, "circle")
+        marker = {**arrows["marker"], "symbol": "triangle-right"}
+        traces.append({**arrows, "marker": marker, "hoverinfo": "skip", "cliponaxis": False, "showlegend": False})
     for name, times, colour, symbol in marks:
         seen = times <= end
         marked = dots(name, time_format.places(times[seen]), rows[seen], colour, 9, symbol)
@@ -85,20 +89,18 @@ def windows_chart(
 
 
 def workload_chart(plan: Plan, time_format: TimeFormat) -> Figure:
-    if not plan.due:
+    (firm, likely), limit = plan.jobs_by_week(), plan.settings.jobs_per_week
+    if not any(firm) and not any(likely):
         return nothing_to_show("No job is due within the horizon")
-    (wanted, booked), limit = plan.jobs_by_week(), plan.settings.jobs_per_week
-    weeks = time_format.places(WEEK * (np.arange(len(wanted)) + 0.5))
-    traces = [_bars("Falling due", weeks, wanted, GREY if limit else BLUE)]
+    weeks, end = time_format.places(plan.monday + WEEK * (np.arange(len(firm)) + 0.5)), plan.monday + WEEK * len(firm)
+    traces = [_bars("Jobs", weeks, firm, BLUE), _bars("Likely after a review", weeks, likely, GREY)]
+    traces = [{**trace, "width": 0.8 * WEEK * MILLISECONDS_PER_DAY} for trace in traces]
     if limit:
-        ends = time_format.places(np.array([0, WEEK * len(wanted)]))
-        traces += [
-            _bars("Booked", weeks, booked, BLUE),
-            line("Most jobs a week", ends, np.full(2, limit), RED, 1.5, "dash"),
-        ]
-    return figure(
-        traces, time_format.axis(WEEK * len(wanted)), _count_axis("Jobs a week", max(wanted)), uirevision=None
-    )
+        ends = time_format.places(np.array([plan.monday, end]))
+        traces.append(line("Most jobs a week", ends, np.full(2, limit), RED, 1.5, "dash"))
+    most = int(np.add(firm, likely).max())
+    y = _count_axis("Jobs a week", max(most, min(limit or 0, 2 * most)))
+    return figure(traces, time_format.axis(end, plan.monday), y, uirevision=None, barmode="stack")
 
 
 def _bars(name: str, x: Sequence[Any], y: Sequence[float], colour: str) -> Trace:

@@ -6,16 +6,22 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.common.widgets import badge, notice
-from prognostics.core.data.forecast import Forecast
 from prognostics.models.registry import MODELS
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
-from prognostics.presentation.sentences import STATUS_LABELS, day_text
+from prognostics.presentation.sentences import URGENCY_LABELS, day_text
 from prognostics.presentation.units import Units, percent
 
 
-def status_badge(forecast: Forecast) -> Component:
-    return badge(STATUS_LABELS[forecast.status], forecast.status.value)
+def urgency_badge(asset_risk: AssetRisk) -> Component:
+    """An asset has this one status, in this one colour, on every page."""
+    return badge(URGENCY_LABELS[asset_risk.urgency][0], asset_risk.urgency.value)
+
+
+def urgency_reason(asset_risk: AssetRisk, units: Units) -> Component | None:
+    if not asset_risk.running:
+        return None
+    return html.Span(f"{percent(asset_risk.chance)} chance of failure within {units.duration(asset_risk.within, 6)}")
 
 
 def risk_notices(asset_risk: AssetRisk, calendar: Calendar, level: float, units: Units) -> list[Component]:
@@ -25,7 +31,7 @@ def risk_notices(asset_risk: AssetRisk, calendar: Calendar, level: float, units:
     notices, asset = [], asset_risk.asset
     if asset_risk.stale:
         silence = Units(calendar.days).duration(calendar.silences[asset])
-        warning = f"Stale: no new reading for {silence}."
+        warning = f"No new reading has arrived for {silence}."
         if asset_risk.running and asset_risk.lag > 0:
             warning += f" The chance that it has reached the limit since is {percent(asset_risk.chance_within(0))}."
         notices.append(notice(warning, "warning"))

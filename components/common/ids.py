@@ -17,6 +17,16 @@ class ShellIds(StrEnum):
     RECORD_POLL = "record-poll"
 
 
+class OverviewIds(StrEnum):
+    """The Overview page."""
+
+    HEADLINE = "overview-headline"
+    CARDS = "overview-cards"
+    SHOWN = "overview-shown"
+    POLL = "overview-poll"
+    REMOVE_DEMOS = "remove-demos"
+
+
 class FleetIds(StrEnum):
     """The Fleet page."""
 
@@ -33,6 +43,22 @@ class PlanningIds(StrEnum):
     WORKLOAD = "plan-workload"
     POLICY = "plan-policy"
     POLL = "plan-poll"
+
+
+class WorkIds(StrEnum):
+    """Work orders and spare parts, on the Plan page."""
+
+    SEEN = "job-seen"
+    SAVE = "job-save"
+    DONE = "job-finish"
+    CANCEL = "job-cancel"
+    DECLINE = "job-decline"
+    DECLINE_ALL = "jobs-decline"
+    ORDER_ALL = "parts-order"
+    ON_HAND = "stock-on-hand"
+    COUNT = "stock-save"
+    SPARES = "stock-spares"
+    ORDER_SPARES = "stock-order"
 
 
 class AssetIds(StrEnum):

@@ -12,6 +12,8 @@ from components.common.widgets import Child, badge, field, icon, link_button, pi
 
 Address = Mapping[str, object]
 FILTER, SEARCH = "only.", "search"  # in an address; FILTER goes before an attribute's name
+_OVERVIEW = "/overview"
+_IN_THE_BAR = (_OVERVIEW, "/", "/plan", "/asset", "/tune", "/backtest", "/data")  # any other page is under "More"
 
 
 def href(path: str, /, **query: object) -> str:
@@ -32,17 +34,26 @@ def frame(
     """`address` holds the page's query, with every default filled in."""
     carried = {name: text for name, text in address.items() if name in ("fleet", "asset")}
     filters = {name: text for name, text in address.items() if name.startswith(FILTER) or name == SEARCH}
-    links = [
-        dcc.Link(
-            [icon(page["name"].lower()), page["name"]],
-            href=href(page["path"], **carried, **(filters if page["path"] in ("/", "/plan") else {})),
-            className="nav-link current" if page["path"] == path else "nav-link",
-        )
-        for page in page_registry.values()
-        if page.get("in_menu", True)
-    ]
+    if "fleet" not in carried and fleet_names:
+        carried = {"fleet": next(iter(fleet_names))}
+
+    def link(page: Mapping[str, str]) -> Component:
+        query = {} if page["path"] == _OVERVIEW else carried | (filters if page["path"] in ("/", "/plan") else {})
+        style = "nav-link current" if page["path"] == path else "nav-link"
+        return dcc.Link([icon(page["name"].lower()), page["name"]], href=href(page["path"], **query), className=style)
+
+    pages = [page for page in page_registry.values() if page.get("in_menu", True)]
+    pages = [page for page in pages if page["path"] != _OVERVIEW or len(fleet_names) > 1 or path == _OVERVIEW]
+    in_view = (_OVERVIEW, "/data") if path == _OVERVIEW else (*_IN_THE_BAR, path)
+    links = [link(page) for page in pages if page["path"] in in_view]
+    if (more := [link(page) for page in pages if page["path"] not in in_view]) and path != _OVERVIEW:
+        links.append(html.Details([html.Summary("More"), html.Div(more)], className="more", key=path))
     chosen = str(address["fleet"]) if "fleet" in address else None
-    fleets = field("Fleet", picker(in_address("fleet"), fleet_names, chosen)) if fleet_names else None
+    fleets = (
+        field("Fleet", picker(in_address("fleet"), fleet_names, chosen, placeholder="Open a fleet"))
+        if fleet_names
+        else None
+    )
     brand = dcc.Link(
         [html.Img(src=href("/assets/icons/logo.svg"), alt=""), "Wearline"], href=href("/"), className="brand"
     )

@@ -78,5 +78,9 @@ def plain_table(head: Sequence[str], rows: Sequence[Sequence[Child]], if_empty: 
     if not rows:
         return html.P(if_empty, className="hint nothing")
     titles = html.Tr([html.Th(title or html.Span("Action", className="unseen"), scope="col") for title in head])
-    body = html.Tbody([html.Tr([html.Td(cell) for cell in cells]) for cells in rows])
+    # A table that "stacks" shows each cell under its own label on a phone.
+    labels: list[dict[str, Any]] = [{"data-label": title} if "stacks" in style else {} for title in head]
+    body = html.Tbody(
+        [html.Tr([html.Td(cell, **own) for cell, own in zip(cells, labels, strict=False)]) for cells in rows]
+    )
     return html.Div(html.Table([html.Thead(titles), body], className=f"plain {style}"), className="listing", tabIndex=0)

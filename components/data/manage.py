@@ -54,7 +54,7 @@ def model_card(fleet: StoredFleet) -> Component:
     state = "It has not yet learned from the newest readings." if behind else "It has learned from all the readings."
     rule = (
         "The fleet model is what is learned across assets. New readings reuse it, so only the assets that changed are "
-        "forecast again. It is refitted after a new failure, once the readings have doubled, or when you ask."
+        "forecast again. It is refitted after a new failure, once there are a quarter more readings, or when you ask."
     )
     parts = [
         html.P(rule, className="hint"),

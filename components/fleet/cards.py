@@ -11,12 +11,12 @@ from components.common.ids import FleetIds, member
 from components.common.shell import in_address
 from components.common.widgets import Child, badge, button, card, field, picker, plain_table, row
 from prognostics.planning.asset_risk import AssetRisk, Urgency, soonest
-from prognostics.planning.changes import Acknowledgement, Concern
+from prognostics.planning.changes import Acknowledgement, Change
 from prognostics.planning.counts import INDEPENDENCE, PERIODS, FailuresByPeriod, Group, Groupings
-from prognostics.presentation.sentences import CONCERNS, changes_summary, signed
+from prognostics.presentation.sentences import causes_text, changes_summary, count_range, count_text, move_text, signed
 from prognostics.presentation.time_format import TimeFormat
 
-_MOST_CHANGES = 30
+_MOST_CHANGES = 100
 
 
 def coming_card(
@@ -25,7 +25,7 @@ def coming_card(
     chart = graph(coming_chart(coming, level, time_format), "Expected failures in each period", 290, FleetIds.COMING)
     choice = period and field("Period", picker(in_address("by"), {name: f"By {name}" for name in PERIODS}, period))
     last = coming.so_far[-1]
-    total = f"In all: {last.expected:,.1f}, with {level:g}% from {last.low:,} to {last.high:,}. {INDEPENDENCE}"
+    total = f"Expect {count_text(last, level)} in these {time_format.span(coming.ends[-1])}. {INDEPENDENCE}"
     return card("Failures to come", chart, html.P(total, className="hint"), aside=row(choice, export, style="tools"))
 
 
@@ -42,7 +42,7 @@ def groups_card(
         [
             dcc.Link(group.name, href=link(group.name)) if group.name else "Not given",
             f"{group.failures.expected:,.1f}",
-            f"{group.failures.low:,} to {group.failures.high:,}",
+            count_range(group.failures),
             *(f"{n:,}" for n in (group.running, group.urgencies[Urgency.ACT], group.urgencies[Urgency.WATCH])),
         ]
         for group in groups
@@ -54,24 +54,34 @@ def groups_card(
 
 
 def changes_card(
-    changes: Mapping[str, Sequence[Concern]],
+    changes: Sequence[Change],
+    since: str,
     seen: Mapping[str, Acknowledgement],
     link: Callable[[str], str],
     export: Component,
 ) -> Component:
-    def response(asset: str) -> Child:
-        if asset not in seen:
-            return button("Acknowledge", member("seen", asset), "quiet edits")
-        return html.Span(
-            [badge("Acknowledged", "low"), " ", seen[asset].note], title=signed(seen[asset].at, seen[asset].by)
-        )
+    def response(change: Change) -> Child:
+        if not change.worse:
+            return None
+        if (said := seen.get(change.asset)) is None:
+            return button("Acknowledge", member("seen", change.asset), "quiet edits")
+        return html.Span([badge("Acknowledged", "low"), " ", said.note], title=signed(said.at, said.by))
 
     rows: list[list[Child]] = [
-        [dcc.Link(asset, href=link(asset)), row(*(badge(*CONCERNS[each]) for each in own)), response(asset)]
-        for asset, own in list(changes.items())[:_MOST_CHANGES]
+        [
+            dcc.Link(change.asset, href=link(change.asset)),
+            move_text(change),
+            causes_text(change.causes),
+            response(change),
+        ]
+        for change in changes[:_MOST_CHANGES]
     ]
-    about = changes_summary(changes) + (
-        f" The first {_MOST_CHANGES} are listed." if len(changes) > _MOST_CHANGES else ""
+    cut = f" The first {_MOST_CHANGES} are listed." if len(changes) > _MOST_CHANGES else ""
+    return card(
+        "What changed",
+        html.P(changes_summary(changes) + cut, className="verdict"),
+        plain_table(["Asset", "Change", "Why", ""], rows) if rows else None,
+        about=since,
+        aside=export if rows else None,
+        style="changes",
     )
-    table = plain_table(["Asset", "What changed", ""], rows) if rows else None
-    return card("Since the last import", table, about=about, aside=export if rows else None)

@@ -67,14 +67,16 @@ def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], 
     return asset_risks
 
 
-def fleet_table(count: int, within: float, level: float, units: Units, calendar: Calendar) -> Component:
+def fleet_table(
+    count: int, within: float, level: float, units: Units, calendar: Calendar, *, faults: bool
+) -> Component:
     """It asks for its rows a page at a time."""
     dated = bool(calendar.usage) and not calendar.clock.dates
     columns = [
-        {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 125},
-        _column("rank", "Urgency", 132, cellRenderer="Badge"),
+        {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 105},
+        _column("rank", "Urgency", 240 if faults else 132, cellRenderer="Badge"),
         _column("chance", f"Chance in {units.duration(within)}", 90, type="rightAligned"),
-        _column("median", "Median life left", 140, type="rightAligned"),
+        _column("median", "Median life left", 165, type="rightAligned"),
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
         _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
         _column("status", "Trend", 110),
@@ -111,6 +113,7 @@ def table_row(
     asset_risk: AssetRisk, level: float, units: Units, calendar: Calendar, link: str, seen: Acknowledgement | None
 ) -> dict[str, Any]:
     forecast, lag, within, lives = asset_risk.forecast, asset_risk.lag, asset_risk.within, asset_risk.interval(level)
+    fault = asset_risk.record.sensor_fault
     cells = {
         "asset": asset_risk.asset,
         "href": link,
@@ -121,6 +124,7 @@ def table_row(
         "level": "–" if math.isnan(forecast.level) else units.level(forecast.level, digits=3),
         "last": "–" if math.isnan(forecast.last_time) else units.moment(forecast.last_time),
         "last_flag": STALE if asset_risk.stale else None,
+        "fault": fault and f"Sensor fault: {fault.cause}",
     }
     if not asset_risk.running:
         return cells | dict.fromkeys(("chance", "median", "day", "status"), "–")

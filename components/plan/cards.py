@@ -1,6 +1,6 @@
 """The Plan page's cards."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -9,22 +9,25 @@ from components.charts.fleet import MOST_WINDOWS, windows_chart, workload_chart
 from components.common.graph import graph
 from components.common.ids import PlanningIds
 from components.common.shell import in_address
-from components.common.widgets import Child, button, card, field, plain_table, row, text_box
-from prognostics.planning.plan import Plan, PlanSettings
+from components.common.widgets import Child, button, card, field, link_button, plain_table, row, text_box
+from components.plan.work import Link
+from prognostics.planning.budget import budget_of
+from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob
 from prognostics.planning.policy import Policy
 from prognostics.presentation.plan_words import (
+    BUDGET_COLUMNS,
     POLICY_COLUMNS,
-    job_cells,
-    job_columns,
+    REVIEW_COLUMNS,
+    budget_cells,
     limit_cost,
-    listed_jobs,
     policy_cells,
     policy_verdict,
+    review_cells,
 )
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units
 
-_MOST_LISTED = 60
+_MOST_LISTED = 100
 
 
 def terms_card(typed: Mapping[str, str], time_format: TimeFormat) -> Component:
@@ -42,24 +45,35 @@ def terms_card(typed: Mapping[str, str], time_format: TimeFormat) -> Component:
     return card("Costs and terms", row(*boxes, style="terms"), aside=save)
 
 
-def jobs_card(plan: Plan, time_format: TimeFormat, link: Callable[[str], str], export: Component) -> Component:
-    jobs = listed_jobs(plan)
-    cells = [job_cells(job, plan, time_format) for job in jobs[:_MOST_LISTED]]
-    rows: list[list[Child]] = [[dcc.Link(asset, href=link(asset)), *rest] for asset, *rest in cells]
-    about = "Each date gives the lowest expected cost per unit of service."
-    rest = (
+def reviews_card(
+    plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: Link, export: Component
+) -> Component:
+    def cells(job: ReplacementJob) -> list[Child]:
+        asset, *rest = review_cells(job, plan, time_format)
+        return [dcc.Link(asset, href=asset_link(asset)), *rest, link_button("Book", form_link(asset), "quiet edits")]
+
+    jobs = plan.reviews
+    about = "Order nothing for these yet. More readings will come first, and they usually move the date later."
+    cut = (
         f" The first {_MOST_LISTED} of {len(jobs):,} are listed; the files hold all."
         if len(jobs) > _MOST_LISTED
         else ""
     )
-    table = plain_table(job_columns(plan), rows, "Nothing needs ordering or replacing within the horizon.", "figures")
-    return card("What to order and replace", table, about=about + rest, aside=export)
+    empty = f"No other asset needs a review in the next {time_format.span(plan.horizon)}."
+    table = plain_table([*REVIEW_COLUMNS, ""], list(map(cells, jobs[:_MOST_LISTED])), empty, "whole stacks")
+    return card("To review later", table, about=about + cut, aside=export, style="reviews")
+
+
+def budget_card(plan: Plan, time_format: TimeFormat, export: Component) -> Component:
+    rows = budget_cells(budget_of(plan, time_format.calendar), time_format)
+    about = "What to expect if you follow this plan, including the jobs that reviews are likely to bring."
+    return card("Budget", plain_table(BUDGET_COLUMNS, rows, style="figures"), about=about, aside=export, style="budget")
 
 
 def timing_cards(plan: Plan, level: float, time_format: TimeFormat) -> list[Component]:
-    jobs = plan.jobs[:MOST_WINDOWS]
+    jobs = [job for job in plan.jobs if job.asset_risk.running][:MOST_WINDOWS]
     windows = windows_chart([job.asset_risk for job in jobs], level, time_format, jobs)
-    about = f"The first jobs, against each asset's {level:g}% interval of failure."
+    about = f"The first jobs for running assets. Each bar is the {level:g}% interval of that asset's failure."
     cards = [
         card("Dates and failure windows", graph(windows, "Each job's dates", 320, PlanningIds.WINDOWS), about=about)
     ]
@@ -70,7 +84,7 @@ def timing_cards(plan: Plan, level: float, time_format: TimeFormat) -> list[Comp
 
 
 def policy_card(export: Component) -> Component:
-    about = "Past failures, replayed by a fit that never saw them. Cost is per unit of service, against running on."
+    about = "Each past failure is replayed by a model that has not seen that asset. Cost is per unit of service."
     poll = dcc.Interval(PlanningIds.POLL, interval=1000)
     return card("Would it have paid?", html.Div(id=PlanningIds.POLICY), poll, about=about, aside=export)
 

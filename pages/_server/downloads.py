@@ -8,15 +8,18 @@ import pandas as pd
 from flask import Blueprint, Response, abort, jsonify, request, send_file
 from flask.typing import ResponseReturnValue
 
-from pages._shared.context import fleet_at, stored_at, workspace
+from pages._server.access import whole_workspace
+from pages._shared.context import cache, stored_at, workspace
 from pages._shared.recipe import recipe_at, signals_at
-from pages._shared.view import Asked, terms_at, view_at
+from pages._shared.view import Asked, current_view, terms_at
 from prognostics.core.errors import InputError
 from prognostics.evaluation.backtest import parse_leads
 from prognostics.fleet import recipe_preview as recipe_tables
 from prognostics.planning import tables as summaries
+from prognostics.planning.budget import budget_of
 from prognostics.presentation.export import as_csv, as_excel, as_json
-from prognostics.workspace.report import report_of
+from prognostics.presentation.job_files import jobs_calendar, jobs_table
+from prognostics.workspace.report import report_of, report_of_all
 from prognostics.workspace.stored import listings
 from prognostics.workspace.view import FleetView
 
@@ -30,7 +33,7 @@ def _ranking(view: FleetView, asked: Asked) -> pd.DataFrame:
 def _candidates(view: FleetView, asked: Asked) -> pd.DataFrame:
     if (explanation := view.fleet.forecast(asked.get("asset", "")).explanation) is None:
         raise InputError("This asset has no scenarios. Pick the model “scenario” on the Tune page.")
-    return summaries.candidates_table(explanation.candidates, view.fleet.calendar)
+    return summaries.candidates_table(explanation.candidates, view.calendar)
 
 
 def _evidence(asked: Asked) -> object:
@@ -41,13 +44,15 @@ def _evidence(asked: Asked) -> object:
 
 
 _FORECAST_TABLES: dict[str, Callable[[FleetView, Asked], pd.DataFrame]] = {
-    "forecast": lambda view, _: view.fleet.table(view.within, view.asset_risks),
-    "failures": lambda view, asked: summaries.coming_table(
-        view.coming(view.period(asked.get("by"))), view.fleet.calendar
-    ),
+    "forecast": lambda view, _: view.table(),
+    "failures": lambda view, asked: summaries.coming_table(view.coming(view.period(asked.get("by"))), view.calendar),
     "groups": lambda view, asked: summaries.groups_table(view.groups(view.grouping(asked.get("group")) or "")),
-    "changes": lambda view, _: summaries.changes_table(view.changes),
-    "plan": lambda view, asked: summaries.plan_table(view.plan(terms_at(view, asked)), view.fleet.calendar),
+    "changes": lambda view, _: summaries.changes_table(view.comparison.changes if view.comparison else []),
+    "jobs": lambda view, asked: jobs_table(view.plan(terms_at(view, asked)), view.time_format, view.stored.name),
+    "budget": lambda view, asked: summaries.budget_table(
+        budget_of(view.plan(terms_at(view, asked)), view.calendar), view.calendar
+    ),
+    "plan": lambda view, asked: summaries.plan_table(view.plan(terms_at(view, asked)), view.calendar),
     "policies": lambda view, asked: summaries.policies_table(view.policies(terms_at(view, asked))),
     "backtest": _ranking,
     "scenarios": _candidates,
@@ -74,7 +79,7 @@ def table(name: str, kind: str) -> Response:
     elif name in _RECIPE_TABLES:
         rows = _RECIPE_TABLES[name](_evidence(asked))
     else:
-        rows = (_FORECAST_TABLES.get(name) or abort(404))(view_at(fleet_at(asked), asked), asked)
+        rows = (_FORECAST_TABLES.get(name) or abort(404))(current_view(asked), asked)
     # The byte-order mark tells Excel that a CSV file is UTF-8.
     content = as_csv(rows).encode("utf-8-sig") if kind == "csv" else as_excel(rows)
     return _file(content, asked, f"{name}.{kind}")
@@ -83,9 +88,21 @@ def table(name: str, kind: str) -> Response:
 @routes.get("/_wearline/report")
 def report() -> Response:
     asked = {"fleet": "", **request.args.to_dict()}
-    view = view_at(fleet_at(asked), asked)
+    if asked["fleet"] == "all":
+        text = report_of_all(whole_workspace(), cache())
+        return send_file(io.BytesIO(text.encode()), download_name="all-fleets-report.html")
+    view = current_view(asked)
     text = report_of(view, terms_at(view, asked), asked.get("by"), asked.get("group"))
     return _file(text.encode(), asked, "report.html", as_attachment=False)
+
+
+@routes.get("/_wearline/jobs.ics")
+def calendar_file() -> Response:
+    asked = {"fleet": "", **request.args.to_dict()}
+    view = current_view(asked)
+    return _file(
+        jobs_calendar(view.plan(terms_at(view, asked)), view.time_format, view.stored.name).encode(), asked, "jobs.ics"
+    )
 
 
 @routes.get("/api/fleets")
@@ -96,8 +113,14 @@ def fleets() -> Response:
 
 @routes.get("/api/fleets/<fleet_id>/forecasts")
 def forecasts(fleet_id: str) -> Response:
-    view = view_at(fleet_at({"fleet": fleet_id}), request.args.to_dict())
-    return Response(as_json(view.fleet.table(view.within, view.asset_risks)), mimetype="application/json")
+    view = current_view({**request.args.to_dict(), "fleet": fleet_id})
+    return Response(as_json(view.table()), mimetype="application/json")
+
+
+@routes.get("/api/fleets/<fleet_id>/jobs")
+def jobs(fleet_id: str) -> Response:
+    asked = {**request.args.to_dict(), "fleet": fleet_id}
+    return Response(as_json(_FORECAST_TABLES["jobs"](current_view(asked), asked)), mimetype="application/json")
 
 
 @routes.errorhandler(InputError)

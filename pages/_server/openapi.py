@@ -6,6 +6,7 @@ from flask import Blueprint, request
 
 from prognostics.core.data.forecast import Status
 from prognostics.planning.asset_risk import Urgency
+from prognostics.planning.plan import Source
 from prognostics.readings.tables.events import KINDS
 
 routes = Blueprint("openapi", __name__)
@@ -35,6 +36,7 @@ def description() -> Schema:
             "/health": {"get": _health()},
             "/api/fleets": {"get": _fleets()},
             "/api/fleets/{fleet_id}/forecasts": {"get": _forecasts()},
+            "/api/fleets/{fleet_id}/jobs": {"get": _jobs()},
             "/api/fleets/{fleet_id}/readings": {
                 "post": _receiving("readings", value=_typed("number", "Or a key for each signal."))
             },
@@ -80,6 +82,19 @@ def _forecasts() -> Schema:
     ]
     summary = "Each asset's forecast, most urgent first. only.NAME=VALUE filters by an attribute."
     return _reading(summary, parameters, _list(row))
+
+
+def _jobs() -> Schema:
+    day = _typed(["string", "number", "null"], "A date, or a time from now where the fleet has no dates.")
+    row = _object(
+        job=_typed(["integer", "null"], "Its number, once someone has acted on it."),
+        **{name: _typed("string") for name in ("fleet", "asset", "site", "status", "booked_for", "assignee", "note")},
+        urgency={"enum": list(Urgency)},
+        part={"enum": list(Source)},
+        **dict.fromkeys(["replace_on", "order_by", "part_there"], day),
+        p_fail_first=_typed(["number", "null"], "The chance of failure before the job."),
+    )
+    return _reading("The plan's jobs, on the fleet's saved terms.", [_FLEET_ID], _list(row))
 
 
 def _reading(summary: str, parameters: list[Schema], answer: Schema) -> Schema:

@@ -15,10 +15,11 @@ from pages._server.access import can_sign_out, signed_in, whole_workspace
 from pages._shared.waiting import NotReadyError, finished, waiting
 from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
-from prognostics.planning.asset_risk import AssetRisk
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.open_fleet import OpenFleet, forecasting, open_fleet, opening
+from prognostics.workspace.issuing.archive import latest_issue
+from prognostics.workspace.jobs import Job
+from prognostics.workspace.open_fleet import OpenFleet, forecasting, open_fleet, open_meanwhile, opening
 
 DEMOS = Path(__file__).resolve().parents[2] / "data"
 
@@ -58,6 +59,11 @@ def fleet_at(address: Mapping[str, Any]) -> OpenFleet:
     return open_fleet(whole_workspace(), cache(), stored_at(address))
 
 
+def fleet_at_once(address: Mapping[str, Any]) -> OpenFleet:
+    """With today's log, but perhaps the last fleet model: for what must not wait for a new one."""
+    return open_meanwhile(whole_workspace(), cache(), stored_at(address)) or fleet_at(address)
+
+
 def fleet_names() -> dict[str, str]:
     return {str(fleet.id): fleet.name for fleet in workspace().fleets()}
 
@@ -67,12 +73,24 @@ def single_valued(query: RawQuery) -> dict[str, str]:
     return {name: value if isinstance(value, str) else value[-1] for name, value in given.items()}
 
 
+def no_fleets(path: str) -> Component:
+    text = "Add a file of readings, and Wearline will forecast every asset in it."
+    return framed(path, {}, {}, empty_state("No fleets yet", text, "Add readings", href("/data")))
+
+
+def not_set_up(stored: StoredFleet, error: InputError) -> Content:
+    """For a fleet that lacks a limit or a working recipe. Any other error is raised again."""
+    if not stored.recipe and "threshold" in stored.chosen:
+        raise error
+    link = href("/indicator", fleet=stored.id)
+    return {}, [empty_state("This fleet cannot be forecast yet", str(error), "Set up its indicator", link)]
+
+
 def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet, Query], Content]) -> Component:
     """For a page that must also work on a fleet that cannot be forecast."""
     path, names, query = page_registry[module]["path"], fleet_names(), single_valued(raw_query)
     if not names:
-        text = "Add a file of readings, and Wearline will forecast every asset in it."
-        return framed(path, {}, names, empty_state("No fleets yet", text, "Add readings", "/data"))
+        return no_fleets(path)
     address = {"fleet": query.get("fleet", next(iter(names)))}
     try:
         own, children = content(stored_at(address), query)
@@ -88,30 +106,35 @@ def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet
     return framed(path, {**address, **own}, names, *children)
 
 
-def fleet_page(module: str, raw_query: RawQuery, content: Callable[[OpenFleet, Query], Content]) -> Component:
+def fleet_page(
+    module: str,
+    raw_query: RawQuery,
+    content: Callable[[OpenFleet, Query], Content],
+    meanwhile: Callable[[StoredFleet, Query, Job[Any]], Content | None] | None = None,
+) -> Component:
+    """`meanwhile` is what the page shows while the fleet model is being fitted, if it has anything to show."""
+
     def opened(stored: StoredFleet, query: Query) -> Content:
         try:
             finished(opening(whole_workspace(), cache(), stored))
         except InputError as error:
-            if not stored.recipe and "threshold" in stored.chosen:
-                raise
-            link = href("/indicator", fleet=stored.id)
-            return {}, [empty_state("This fleet cannot be forecast yet", str(error), "Set up its indicator", link)]
+            return not_set_up(stored, error)
+        except NotReadyError as wait:
+            if meanwhile and (shown := meanwhile(stored, query, wait.job)):
+                return shown
+            raise
         return content(open_fleet(whole_workspace(), cache(), stored), query)
 
     return stored_page(module, raw_query, opened)
-
-
-def asset_risks_of(fleet: OpenFleet, within: float) -> list[AssetRisk]:
-    """For a page's layout: if they take long, the page shows progress in the meantime."""
-    return finished(forecasting(fleet, within))
 
 
 def chosen_asset(fleet: OpenFleet, query: Query) -> str:
     """The one in the address, or else the most urgent that still runs."""
     if "asset" in query:
         return fleet.record(query["asset"]).asset
-    return min(asset_risks_of(fleet, fleet.usual_horizon), key=lambda each: not each.running).asset
+    issue = latest_issue(fleet.workspace, fleet.stored.id)
+    issued = [each for each in issue.asset_risks if each.asset in fleet.records.by_asset] if issue else []
+    return min(issued or finished(forecasting(fleet, fleet.usual_horizon)), key=lambda each: not each.running).asset
 
 
 def asset_picker(fleet: OpenFleet, asset: str) -> Component:

@@ -10,7 +10,7 @@ from components.asset.logbook import attributes_card, log_card, notes_card
 from components.common.ids import AssetIds, LogIds, ShellIds, member
 from components.common.shell import export_links
 from pages._shared.actions import action, pressed_name
-from pages._shared.context import fleet_at, stored_at, workspace
+from pages._shared.context import fleet_at_once, stored_at, workspace
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.core.errors import InputError
@@ -50,7 +50,7 @@ def register_callbacks() -> None:
 
 @action
 def add_event(_clicks: int, kind: str, typed: str, note: str | None, address: dict[str, Any]) -> str:
-    fleet = fleet_at(address)
+    fleet = fleet_at_once(address)
     record, units = fleet.record(address["asset"]), fleet.units
     time = _at_a_reading(record, units.typed_time(typed), units, insist=kind == EXCLUDED)
     log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, (note or "").strip()))
@@ -59,7 +59,7 @@ def add_event(_clicks: int, kind: str, typed: str, note: str | None, address: di
 
 @action
 def dismiss_reset(_clicks: list[int | None], address: dict[str, Any]) -> str:
-    fleet = fleet_at(address)
+    fleet = fleet_at_once(address)
     record = fleet.record(address["asset"])
     log_event(
         workspace(), fleet.stored.id, Event(record.asset, nearest_reading(record, float(pressed_name())), NO_RESET)
@@ -88,7 +88,7 @@ def set_attribute(_clicks: int, typed_name: str | None, typed: str | None, addre
 
 @action
 def note(_clicks: int, text: str | None, address: dict[str, Any]) -> str:
-    fleet = fleet_at(address)
+    fleet = fleet_at_once(address)
     acknowledge(workspace(), fleet.stored.id, fleet.asset_risk(address["asset"]), text or "")
     return "Acknowledged."
 

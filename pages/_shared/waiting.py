@@ -44,6 +44,17 @@ def waiting(job: Job[Any]) -> Component:
     return html.Div(parts, className="empty waiting", key=job.id)
 
 
+def updating(job: Job[Any], text: str) -> Component:
+    """A notice over figures that are about to be replaced. The page draws itself again when the job ends."""
+    parts = [
+        html.Span(text),
+        html.Div(_progress(job), id=ShellIds.WAIT),
+        dcc.Store(ShellIds.WAIT_JOB, data=job.id),
+        dcc.Interval(ShellIds.WAIT_POLL, interval=700),
+    ]
+    return html.Div(parts, className="notice updating", role="status", key=job.id)
+
+
 def _progress(job: Job[Any]) -> Component:
     return progress(job.share, stage_words(job.stage) or "Loading the readings")
 

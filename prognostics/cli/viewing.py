@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any
@@ -21,7 +22,6 @@ from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 from prognostics.workspace.importing.imports import add_fleet
-from prognostics.workspace.open_fleet import open_fleet
 from prognostics.workspace.view import FleetView
 
 PLAN_FLAGS: dict[str, type[Settings]] = dict.fromkeys(PlanSettings.controls(), PlanSettings)
@@ -59,11 +59,10 @@ def viewed(
     with TemporaryDirectory() as scratch:
         store = existing_workspace(workspace) if fleet is not None else Workspace(Path(scratch))
         stored = store.fleet_named(fleet) if fleet is not None else _imported(store, file or [], flags, for_a_file)
-        opened = open_fleet(store, open_cache(), stored)
-        view = FleetView(opened, opened.usual_horizon, wanted)
+        view = replace(FleetView.current(store, open_cache(), stored.id), only=wanted)
         if wanted and not view.asset_risks:
             raise InputError("No asset has those attributes. Check --only.")
-        print_text(str(opened.spec), error=True)
+        print_text(view.issue.facts.used, error=True)
         yield view
 
 

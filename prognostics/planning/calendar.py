@@ -1,7 +1,7 @@
 """A fleet's "today", how far each asset's readings lag behind it, and the way from hours or cycles to dates."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import islice
@@ -18,6 +18,7 @@ from prognostics.readings.tables.attributes import USAGE
 _USUAL_GAPS, _LONG_GAPS = 3, 1.5  # a silence is stale once it outlasts both
 _LEAST_PATIENCE = 10.0  # days; files often come weekly, so a shorter silence of a whole fleet means nothing
 _FRESH_IMPORT = 31.0  # days; readings older than this when they were imported are a study of the past
+_FURTHEST_BACK = 500_000.0  # days; an absurd lead time must not run off the calendar
 _SAMPLED = 200  # assets; enough to tell how often a fleet is read
 
 Arrivals = Sequence[tuple[datetime, Sequence[str]]]  # when readings were imported, and for which assets
@@ -35,6 +36,7 @@ class Calendar:
     newest: float = 0.0  # the day of the fleet's newest reading
     patience: float = np.inf  # days with no reading at all after which its data has stopped
     in_service: bool = False  # its readings were fresh when they came, so its work follows the real calendar
+    unseen: Mapping[str, float] = field(default_factory=dict)  # hours or cycles run since its sensor failed
 
     @property
     def days(self) -> Clock:
@@ -70,7 +72,7 @@ class Calendar:
 
     def date_at(self, ahead: float) -> date:
         """By the wall clock, so that a week ahead is the same weekday across a clock change."""
-        return (self._origin + timedelta(days=min(ahead, LAST_DAY - self.today))).date()
+        return (self._origin + timedelta(days=float(np.clip(ahead, -_FURTHEST_BACK, LAST_DAY - self.today)))).date()
 
     def ahead_of(self, day: date) -> float:
         """The start of that day."""
@@ -82,11 +84,15 @@ class Calendar:
 
     def lag(self, asset: str) -> float:
         """The time that it has run since its last reading, as far as that is known."""
-        return max(self.silences.get(asset, 0.0), 0.0) * self.usage.get(asset, 0.0)
+        return max(self.silences.get(asset, 0.0), 0.0) * self.usage.get(asset, 0.0) + self.unseen.get(asset, 0.0)
 
     def day_of(self, asset: str, life: float) -> float:
         """When a life that counts from the last reading ends. NaN without a usage rate."""
-        return self.today - self.silences.get(asset, 0.0) + life / self.usage.get(asset, np.nan)
+        return (
+            self.today
+            - self.silences.get(asset, 0.0)
+            + (life - self.unseen.get(asset, 0.0)) / self.usage.get(asset, np.nan)
+        )
 
 
 def make_calendar(records: Records, today: date | None, usage: float | None, arrivals: Arrivals = ()) -> Calendar:
@@ -125,7 +131,12 @@ def make_calendar(records: Records, today: date | None, usage: float | None, arr
     whole = max(_LEAST_PATIENCE, *known) if known else _FRESH_IMPORT
     in_service = today is None and bool(days) and days[-1] - newest <= max(whole, _FRESH_IMPORT)
     stale = frozenset(asset for asset, record in read.items() if is_stale(record))
-    return Calendar(records.clock, now, silences, rates, stale, newest, whole, in_service)
+    unseen = {
+        asset: max(record.sensor_fault.until - float(record.times[-1]), 0.0)
+        for asset, record in read.items()
+        if record.sensor_fault and not records.clock.dates and record.replaced_at is None
+    }
+    return Calendar(records.clock, now, silences, rates, stale, newest, whole, in_service, unseen)
 
 
 def _patience(gaps: FloatArray) -> float:

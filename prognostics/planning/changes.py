@@ -1,4 +1,4 @@
-"""What has got worse between two states of a fleet, and what someone has already seen."""
+"""What has changed between two issues of a fleet's forecasts, and what someone has already seen."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ class Concern(StrEnum):
     FAILED = "failed"
     URGENT = "urgent"
     WEARING = "wearing"
+    SENSOR = "sensor fault"
     STALE = "stale"
 
 
@@ -37,6 +38,7 @@ def concerns(asset_risk: AssetRisk) -> frozenset[Concern]:
         Concern.FAILED: asset_risk.urgency is Urgency.FAILED,
         Concern.URGENT: asset_risk.urgency is Urgency.ACT,
         Concern.WEARING: asset_risk.running and asset_risk.forecast.status is Status.DEGRADING,
+        Concern.SENSOR: asset_risk.record.sensor_fault is not None and not asset_risk.removed,
         Concern.STALE: asset_risk.stale,
     }
     return frozenset(concern for concern, holds in raised.items() if holds)
@@ -50,10 +52,41 @@ def in_force(
     return {each.asset: said for each, said in newest if said.covers(each)}
 
 
-def new_concerns(before: Iterable[AssetRisk], after: Iterable[AssetRisk]) -> dict[str, list[Concern]]:
-    """By asset, the gravest first. All of a new asset's concerns are new."""
-    earlier = {asset_risk.asset: concerns(asset_risk) for asset_risk in before}
-    fresh = {
-        asset_risk.asset: concerns(asset_risk) - earlier.get(asset_risk.asset, frozenset()) for asset_risk in after
-    }
-    return {asset: [concern for concern in Concern if concern in own] for asset, own in fresh.items() if own}
+class Cause(StrEnum):
+    """Why an asset's forecast changed between two issues."""
+
+    READINGS = "new readings"
+    WITHDRAWN = "readings taken back"
+    LOG = "a log entry"
+    SETTING = "a setting"
+    FIT = "a new fit"
+    HORIZON = "a new horizon"
+    TIME = "time passing"
+    UPGRADE = "a new version of Wearline"
+
+
+@dataclass(frozen=True)
+class Change:
+    """How one asset stands against an earlier issue."""
+
+    asset: str
+    before: Urgency | None  # None for an asset that is new to the fleet
+    after: Urgency
+    concerns: list[Concern]  # the new ones, the gravest first
+    causes: Sequence[Cause] = ()
+
+    @property
+    def worse(self) -> bool:
+        return bool(self.concerns) or _GRAVITY.get(self.after, 0) > _GRAVITY.get(self.before or Urgency.LOW, 0)
+
+
+_GRAVITY = {Urgency.FAILED: 3, Urgency.ACT: 2, Urgency.WATCH: 1}
+
+
+def change_of(before: AssetRisk | None, after: AssetRisk) -> Change | None:
+    """None if there is nothing to tell. All of a new asset's concerns are new."""
+    fresh = concerns(after) - (concerns(before) if before else frozenset())
+    was = before.urgency if before else None
+    if not fresh and _GRAVITY.get(after.urgency, 0) == _GRAVITY.get(was or Urgency.LOW, 0):
+        return None
+    return Change(after.asset, was, after.urgency, [concern for concern in Concern if concern in fresh])

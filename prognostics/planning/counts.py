@@ -19,7 +19,7 @@ from prognostics.readings.tables.attributes import LIMIT, USAGE
 
 Period = Literal["day", "week", "month"]
 PERIODS: dict[Period, tuple[int, float]] = {"day": (14, 1), "week": (13, 7), "month": (12, 30.4)}  # how many, of days
-INDEPENDENCE = "It assumes that assets fail independently, and that none is replaced meanwhile."
+INDEPENDENCE = "This assumes that assets fail independently, and that none is replaced meanwhile."
 _UNDATED_PERIODS, _PER_HORIZON = 12, 4
 
 

@@ -1,19 +1,22 @@
-"""What to replace when, what to order when, and how many spares to hold. Times are ahead of the fleet's today."""
+"""What to replace when, and what to order. Times are ahead of the fleet's today."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from prognostics.core.errors import InputError
+from prognostics.core.arrays import FloatArray
 from prognostics.core.settings import Control, Settings
-from prognostics.planning.asset_risk import AssetRisk
+from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.counts import count_quantiles
-from prognostics.planning.replacement import CostCurve, Costs
-from prognostics.planning.schedule import WEEK, assign_weeks, candidate_days, fits
+from prognostics.planning.replacement import Costs
+from prognostics.planning.schedule import week_of
+from prognostics.planning.work import WorkOrder
 
 Cost = Annotated[float, Field(gt=0, le=1e15)]
 
@@ -24,13 +27,15 @@ class PlanSettings(Settings):
     planned_cost: Annotated[Cost, Control("Planned cost", "Of a replacement made in good time.", "number")] = 1.0
     failure_cost: Annotated[Cost, Control("Failure cost", "Of a failure, with its replacement.", "number")] = 10.0
     lead_time: Annotated[
-        float, Field(ge=0, le=1e15), Control("Lead time", "From an order to the part's arrival.", "number")
+        float, Field(ge=0, le=1e15), Control("Lead time", "From ordering a part to its arrival.", "number")
     ] = 0.0
-    horizon: Annotated[
-        float | None, Field(gt=0, le=1e15), Control("Horizon", "How far ahead to plan jobs and spares.", "number")
-    ] = None
+    horizon: Annotated[float | None, Field(gt=0, le=1e15), Control("Horizon", "How far ahead to plan.", "number")] = (
+        None
+    )
     service_level: Annotated[
-        float, Field(ge=50, le=99.9), Control("Service level", "The chance, in percent, that spares last.", "percent")
+        float,
+        Field(ge=50, le=99.9),
+        Control("Service level", "How sure to be of a spare for a surprise failure.", "percent"),
     ] = 95.0
     jobs_per_week: Annotated[
         int | None, Field(ge=1, le=10**6), Control("Jobs a week", "The most that the team can do.", "count")
@@ -41,96 +46,146 @@ class PlanSettings(Settings):
         return Costs(self.planned_cost, self.failure_cost)
 
 
+class Source(StrEnum):
+    """Where a job's part comes from."""
+
+    OWN = "own"  # ordered for this job
+    STOCK = "stock"
+    DELIVERY = "delivery"  # on order for the stock
+    TO_ORDER = "to order"
+
+
 @dataclass(frozen=True)
 class ReplacementJob:
-    """When to order for one asset, and when to replace it."""
+    """One asset's place in the plan. It is firm once a decision cannot wait for more readings; until then, a review."""
 
     asset_risk: AssetRisk
-    replace_in: float  # infinite where it pays to run on
-    order_in: float  # negative if the order is already late
-    booked_in: float  # under the limit on jobs; infinite if it is not due within the horizon
-    regret: float = 0.0  # the expected cost of that booking
+    replace_in: float  # at the least cost, by today's forecast alone; infinite where it pays to run on
+    likely_in: float  # with credit for the readings still to come
+    firm: bool
+    part_in: float  # when its part can be there
+    source: Source = Source.TO_ORDER
+    booked_in: float = math.inf  # once parts, bookings and the limit on jobs are allowed for
+    order: WorkOrder | None = None
+    fixed: bool = False  # someone booked it, for a day that can still be kept
+    margin: float = 0.0  # how long before its failure a reviewed asset is expected to be replaced
+
+    @property
+    def asset(self) -> str:
+        return self.asset_risk.asset
+
+    @property
+    def failed(self) -> bool:
+        return self.asset_risk.urgency is Urgency.FAILED
+
+    @property
+    def wanted_in(self) -> float:
+        """Its day if the team had no limit."""
+        return self.booked_in if self.fixed else max(self.likely_in, self.part_in)
+
+    @property
+    def waits_for_part(self) -> bool:
+        return self.firm and not self.fixed and self.part_in > self.likely_in
 
     def risk(self, ahead: float) -> float:
-        """The chance of a failure before then."""
-        return float(self.asset_risk.chance_by(ahead)) if np.isfinite(ahead) else np.nan
+        """The chance of a failure before then. NaN for an asset that does not run."""
+        return float(self.asset_risk.chance_by(ahead)) if math.isfinite(ahead) and self.asset_risk.running else np.nan
+
+    def outlook(self, ends: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """By each of these times, the chances that it has been replaced in good time, and that it has failed."""
+        if not self.asset_risk.running:
+            return (ends >= self.booked_in).astype(float), np.zeros(len(ends))
+        chance_by = self.asset_risk.chance_by
+        if self.firm or math.isinf(self.replace_in):
+            failed = chance_by(np.minimum(ends, self.booked_in))
+            return (ends >= self.booked_in) * (1 - failed), failed
+        moved = self.booked_in - self.likely_in if math.isfinite(self.booked_in) else 0.0
+        failed = chance_by(np.minimum(ends, self.replace_in))
+        used = np.where(ends >= min(self.replace_in, self.booked_in), chance_by(ends - moved + self.margin), 0.0)
+        return np.maximum(used - failed, 0.0), failed
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The jobs and the spares for one horizon."""
+    """The jobs and the parts for one horizon."""
 
     settings: PlanSettings
     horizon: float
-    jobs: list[ReplacementJob]  # one for each running asset, the soonest first
-    spares: int
-    expected_use: float
+    start: float  # the first moment at which anything can be done
+    review: float  # how soon the plan is next looked at, with new readings
+    monday: float  # the start of this week
+    jobs: list[ReplacementJob]  # for each asset that runs or has failed: the firm ones first, then by date
+    free_parts: int  # in stock or on order, and needed by no firm job
+
+    @property
+    def end(self) -> float:
+        return self.start + self.horizon
+
+    @cached_property
+    def firm(self) -> list[ReplacementJob]:
+        return [job for job in self.jobs if job.firm]
 
     @property
     def due(self) -> list[ReplacementJob]:
-        return [job for job in self.jobs if job.replace_in <= self.horizon]
+        """The firm jobs that are booked within the horizon."""
+        return [job for job in self.firm if job.booked_in <= self.end]
+
+    @property
+    def reviews(self) -> list[ReplacementJob]:
+        """Those that fall within the horizon, the soonest first."""
+        return sorted((j for j in self.jobs if not j.firm and self.order_in(j) <= self.end), key=self.order_in)
+
+    def order_in(self, job: ReplacementJob) -> float:
+        """The last moment to order its part. For a job that is not yet firm, that is when to review it."""
+        # A job that a full week has put off still needs its part in time, for it may fail meanwhile.
+        needed_in = job.booked_in if job.fixed else min(job.booked_in, job.replace_in)
+        return needed_in - self.settings.lead_time
+
+    @cached_property
+    def to_order(self) -> list[ReplacementJob]:
+        """The jobs whose order cannot wait for the next review."""
+        lacking = (job for job in self.firm if job.source is Source.TO_ORDER)
+        return [job for job in lacking if self.order_in(job) <= self.start + self.review]
+
+    @cached_property
+    def spares(self) -> int:
+        """Enough, at the service level, for the surprise failures before an order at the next review could arrive."""
+        until = self.start + self.review + self.settings.lead_time
+        covered = {job.asset for job in self.to_order}
+        exposed = (job for job in self.jobs if job.source is Source.TO_ORDER and job.asset not in covered)
+        chances = np.array([job.risk(until) for job in exposed if job.asset_risk.running])
+        return count_quantiles(chances, [self.settings.service_level / 100])[0]
+
+    @property
+    def spares_to_order(self) -> int:
+        return max(self.spares - self.free_parts, 0)
+
+    @property
+    def order_now(self) -> int:
+        return len(self.to_order) + self.spares_to_order
+
+    @property
+    def moved(self) -> list[ReplacementJob]:
+        """By the limit on jobs."""
+        return [job for job in self.jobs if math.isfinite(job.booked_in) and job.booked_in != job.wanted_in]
 
     @property
     def extra_failures(self) -> float:
-        """What the limit on jobs costs. Negative where it mostly brings jobs forward."""
-        return sum(job.risk(job.booked_in) - job.risk(job.replace_in) for job in self.due)
-
-    @property
-    def extra_cost(self) -> float:
-        """In failures and in life given up."""
-        return sum(job.regret for job in self.due)
+        """What the limit on jobs costs the firm ones. Negative where it mostly brings them forward."""
+        running = (job for job in self.moved if job.firm and job.asset_risk.running)
+        return sum(job.risk(job.booked_in) - job.risk(job.wanted_in) for job in running)
 
     def jobs_by_week(self) -> tuple[list[int], list[int]]:
-        """As they fall due, and as they are booked."""
-        wanted, booked = (np.array([getattr(j, name) // WEEK for j in self.due], int) for name in _TIMINGS)
-        weeks = max(wanted.max(initial=0), booked.max(initial=0)) + 1
-        return np.bincount(wanted, minlength=weeks).tolist(), np.bincount(booked, minlength=weeks).tolist()
+        """The firm jobs, and those that are expected to follow from reviews."""
+        shown = [job for job in self.jobs if math.isfinite(job.booked_in)]
+        weeks = np.array([week_of(job.booked_in, self.monday) for job in shown], dtype=int)
+        firm, count = np.array([job.firm for job in shown], dtype=bool), weeks.max(initial=0) + 1
+        return np.bincount(weeks[firm], minlength=count).tolist(), np.bincount(weeks[~firm], minlength=count).tolist()
 
-
-_TIMINGS = ("replace_in", "booked_in")
+    def job_of(self, asset: str) -> ReplacementJob | None:
+        return next((job for job in self.jobs if job.asset == asset), None)
 
 
 def usual_plan_horizon(calendar: Calendar, within: float) -> float:
     """Three of the Fleet page's horizons."""
     return float(f"{3 * within / calendar.usual_pace:.2g}")
-
-
-def make_plan(asset_risks: Sequence[AssetRisk], calendar: Calendar, settings: PlanSettings, horizon: float) -> Plan:
-    if settings.jobs_per_week and not calendar.dated:
-        raise InputError("A limit on jobs a week needs dates. Give the fleet a usage rate, or leave the limit empty.")
-    running = [each for each in asset_risks if each.running]
-    best = [_cost_curve(each, settings).best_time / each.pace for each in running]
-    jobs = [
-        ReplacementJob(asset_risk, ahead, ahead - settings.lead_time, ahead if ahead <= horizon else np.inf)
-        for asset_risk, ahead in sorted(zip(running, best, strict=True), key=lambda pair: pair[1])
-    ]
-    due = [job for job in jobs if job.replace_in <= horizon]
-    if settings.jobs_per_week:
-        jobs[: len(due)] = _booked(due, settings, settings.jobs_per_week)
-    # A part is used for certain where a replacement is due, and otherwise only if the asset fails first.
-    uses = np.array([1.0] * len(due) + [job.risk(horizon) for job in jobs[len(due) :]])
-    return Plan(settings, horizon, jobs, count_quantiles(uses, [settings.service_level / 100])[0], float(uses.sum()))
-
-
-def _cost_curve(asset_risk: AssetRisk, settings: PlanSettings) -> CostCurve:
-    assert asset_risk.forecast.rul is not None  # it runs
-    return CostCurve.of(asset_risk.forecast.rul, asset_risk.age, asset_risk.lag, settings.costs)
-
-
-def _booked(due: list[ReplacementJob], settings: PlanSettings, per_week: int) -> list[ReplacementJob]:
-    best = np.array([job.replace_in for job in due])
-    if fits(best, per_week):
-        return due
-    days = candidate_days(best, per_week)
-    regrets = [_regrets(job, own, settings) for job, own in zip(due, days, strict=True)]
-    return [
-        replace(job, booked_in=float(days[k, week]), regret=float(regrets[k][week]))
-        for k, (job, week) in enumerate(zip(due, assign_weeks(regrets, per_week), strict=True))
-    ]
-
-
-def _regrets(job: ReplacementJob, days: np.ndarray, settings: PlanSettings) -> np.ndarray:
-    curve = _cost_curve(job.asset_risk, settings)
-    if curve.overdue:  # if it still runs at all, any delay is likely to cost a failure
-        return (days > 0) * max(settings.failure_cost - settings.planned_cost, 0.0)
-    return curve.regret(days * job.asset_risk.pace)

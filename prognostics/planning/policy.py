@@ -46,7 +46,7 @@ class Policy:
 
 def replay_reviews(replay: Replay, settings: ForecastSettings, progress: Progress) -> list[ReviewedRun]:
     """The slow part, which no cost enters. Reviews are evenly spaced in age, so none hints at the failure."""
-    step, failures = typical_life(replay.training) / _REVIEWS_PER_LIFE, replay.training.failures
+    step, failures = typical_life(replay.training) / _REVIEWS_PER_LIFE, replay.training.all_failures
     failures = failures[:: 1 + len(failures) * _REVIEWS_PER_LIFE // _MOST_REVIEWS]
     reviewed = []
     for done, run in enumerate(failures):

@@ -10,6 +10,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.rul_distribution import RulDistribution
 
 _HOPELESS = 0.99  # a replacement that comes after the failure this often is no plan
+_LEAST_SAVING = 1e-3  # of the cost rate; a replacement that saves less than this over running on is not planned
 _LIKELY_GONE = 0.5  # the chance of a failure since the last reading that makes a job overdue
 
 
@@ -50,7 +51,11 @@ class CostCurve:
     @property
     def best_time(self) -> float:
         """Infinite where it pays to run on: to failure, or at least as far as the forecast looks."""
-        runs_on = self._best == len(self.times) - 1 or self.chances[self._best] > _HOPELESS
+        if self.overdue:
+            return 0.0
+        # A cost rate that is still falling where the forecast ends has its least value there, which is no date.
+        saves_nothing = self.cost[-1] / self.service[-1] <= self.best_rate * (1 + _LEAST_SAVING)
+        runs_on = saves_nothing or self.chances[self._best] > _HOPELESS
         return np.inf if runs_on else float(self.times[self._best])
 
     @property
@@ -60,4 +65,11 @@ class CostCurve:
     def regret(self, times: FloatArray) -> FloatArray:
         """The expected cost of replacing then and not at the best time, with service valued at the best rate."""
         excess = self.cost - self.best_rate * self.service
-        return np.asarray(np.interp(times, self.times, excess))
+        return np.asarray(np.interp(times, self.times, excess) + self.best_rate * np.maximum(-times, 0.0))
+
+    def time_failed(self, times: FloatArray) -> FloatArray:
+        """How long it is expected to have stood failed by then: ∫ F."""
+        known = self.times - (self.service - self.service[0])
+        return np.asarray(
+            np.interp(times, self.times, known) + self.chances[-1] * np.maximum(times - self.times[-1], 0)
+        )

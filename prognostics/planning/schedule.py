@@ -1,6 +1,9 @@
-"""Replacements fitted into weeks that hold only so many jobs."""
+"""Replacements fitted into calendar weeks that hold only so many jobs. Times are days ahead."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -10,27 +13,57 @@ from prognostics.core.errors import InputError
 
 WEEK = 7.0
 _MOST_PAIRS = 30_000_000  # of a job and a slot
+_MOMENT = 1e-6  # days; before the end of a week
 
 
-def candidate_days(best: FloatArray, per_week: int) -> FloatArray:
-    """For each job and week, the day in that week that is nearest to the job's best one."""
-    weeks = int(best.max(initial=0) // WEEK) + 1 + len(best) // per_week
-    if len(best) * weeks * min(per_week, len(best)) > _MOST_PAIRS and not fits(best, per_week):
+@dataclass(frozen=True)
+class Wish:
+    """When a job would best be done, and what another day costs."""
+
+    best: float  # no earlier than `earliest`
+    earliest: float
+    regret: Callable[[FloatArray], FloatArray] | None  # None for a job that takes the first free slot
+
+
+def week_of(ahead: float, monday: float) -> int:
+    return int((ahead - monday + _MOMENT / 10) // WEEK)
+
+
+def book(wishes: Sequence[Wish], fixed: Iterable[float], monday: float, per_week: int) -> list[float]:
+    """A day for each wish, around the days that are `fixed`. Those with no regret are served first, in order."""
+    taken = Counter(week_of(day, monday) for day in fixed)
+    days = [wish.best for wish in wishes]
+    for k, wish in enumerate(wishes):
+        if wish.regret is None:
+            week = next(week for week in count(week_of(wish.earliest, monday)) if taken[week] < per_week)
+            taken[week] += 1
+            days[k] = max(wish.earliest, monday + WEEK * week)
+    movable = [(k, wish, wish.regret) for k, wish in enumerate(wishes) if wish.regret]
+    wanted = Counter(week_of(wish.best, monday) for _, wish, _ in movable)
+    if all(jobs + taken[week] <= per_week for week, jobs in wanted.items()):
+        return days
+    weeks = max(wanted) + 2 + (len(movable) + taken.total()) // per_week
+    if len(movable) * weeks * min(per_week, len(movable)) > _MOST_PAIRS:
         raise InputError(
-            f"{len(best):,} jobs over {weeks:,} weeks are too many to schedule at once. "
+            f"{len(movable):,} jobs over {weeks:,} weeks are too many to schedule at once. "
             "Shorten the horizon, or plan one site at a time."
         )
-    starts = WEEK * np.arange(weeks)
-    return np.asarray(np.clip(best[:, None], starts, starts + WEEK - 1e-6))
+    starts = monday + WEEK * np.arange(weeks)
+    nearest = [np.clip(wish.best, starts, starts + WEEK - _MOMENT) for _, wish, _ in movable]
+    regrets = [
+        np.where(np.arange(weeks) < week_of(wish.earliest, monday), np.inf, regret(own))
+        for (_, wish, regret), own in zip(movable, nearest, strict=True)
+    ]
+    free = [max(per_week - taken[week], 0) for week in range(weeks)]
+    for (k, wish, _), own, week in zip(movable, nearest, assign_weeks(regrets, free), strict=True):
+        days[k] = max(float(own[week]), wish.earliest)
+    return days
 
 
-def fits(best: FloatArray, per_week: int) -> bool:
-    return bool(np.unique(best // WEEK, return_counts=True)[1].max(initial=0) <= per_week)
-
-
-def assign_weeks(regrets: Sequence[FloatArray], per_week: int) -> IntArray:
-    """Each job's week, at the least total regret. `regrets` has a row per job and a column per week."""
-    by_week, slots = np.array(regrets), min(per_week, len(regrets))
+def assign_weeks(regrets: Sequence[FloatArray], free: Sequence[int]) -> IntArray:
+    """Each job's week, at the least total regret. `regrets` has a row per job, and like `free` a column per week."""
+    by_week = np.array(regrets)
     # A job that is sure to come too late costs the same in any later week, and should get the first free one.
-    by_week += 1e-9 * np.ptp(by_week) * np.arange(by_week.shape[1])
-    return np.asarray(linear_sum_assignment(np.repeat(by_week, slots, axis=1))[1] // slots, dtype=np.intp)
+    by_week += 1e-9 * (np.ptp(by_week[np.isfinite(by_week)]) or 1.0) * np.arange(len(free))
+    slots = np.repeat(np.arange(len(free)), np.minimum(free, len(regrets)))
+    return np.asarray(slots[linear_sum_assignment(by_week[:, slots])[1]], dtype=np.intp)

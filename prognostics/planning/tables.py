@@ -1,6 +1,6 @@
 """A fleet's risk and plan as tables, for files and for the command."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,10 +11,11 @@ from prognostics.core.data.explanation import Candidate
 from prognostics.core.data.forecast import interval_quantiles
 from prognostics.fleet.results import result_row, result_table
 from prognostics.planning.asset_risk import AssetRisk, Urgency
+from prognostics.planning.budget import BudgetLine
 from prognostics.planning.calendar import Calendar
-from prognostics.planning.changes import Concern
+from prognostics.planning.changes import Change
 from prognostics.planning.counts import FailuresByPeriod, Group
-from prognostics.planning.plan import Plan
+from prognostics.planning.plan import Plan, ReplacementJob
 from prognostics.planning.policy import Policy
 
 
@@ -30,23 +31,38 @@ def groups_table(groups: Sequence[Group]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["group", "running", "expected", "low", "high", *map(str, counted)])
 
 
-def changes_table(changes: Mapping[str, Sequence[Concern]]) -> pd.DataFrame:
-    return pd.DataFrame([(a, ", ".join(own)) for a, own in changes.items()], columns=["asset", "newly"], dtype="str")
+def changes_table(changes: Sequence[Change]) -> pd.DataFrame:
+    rows = [(c.asset, ", ".join(c.concerns), c.before or "", c.after, ", ".join(c.causes)) for c in changes]
+    return pd.DataFrame(rows, columns=["asset", "newly", "was", "now", "why"], dtype="str")
 
 
 def plan_table(plan: Plan, calendar: Calendar) -> pd.DataFrame:
-    """A row per running asset. With no dates, the times count from each asset's last reading."""
-    columns = {
-        "asset": pd.array([job.asset_risk.asset for job in plan.jobs], dtype="str"),
-        "replace_by": calendar.written(np.array([job.replace_in for job in plan.jobs])),
-        "order_by": calendar.written(np.array([job.order_in for job in plan.jobs])),
-        "p_fail_first": [job.risk(job.replace_in) for job in plan.jobs],
-    }
-    booked = {
-        "booked_for": calendar.written(np.array([job.booked_in for job in plan.jobs])),
-        "p_fail_before_booking": [job.risk(job.booked_in) for job in plan.jobs],
-    }
-    return pd.DataFrame(columns | (booked if plan.settings.jobs_per_week else {}))
+    """A row per asset that runs or has failed. With no dates, the times count from each asset's last reading."""
+
+    def times(of: Callable[[ReplacementJob], float]) -> Any:
+        return calendar.written(np.array([of(job) for job in plan.jobs]))
+
+    def action(job: ReplacementJob) -> str:
+        return "replace" if job.firm else "review" if np.isfinite(job.replace_in) else "run on"
+
+    return pd.DataFrame(
+        {
+            "asset": pd.array([job.asset for job in plan.jobs], dtype="str"),
+            "replace_by": times(lambda job: job.replace_in),
+            "order_by": times(lambda job: job.replace_in - plan.settings.lead_time),
+            "p_fail_first": [job.risk(job.replace_in) for job in plan.jobs],
+            "booked_for": times(lambda job: job.booked_in),
+            "p_fail_before_booking": [job.risk(job.booked_in) if job.firm else np.nan for job in plan.jobs],
+            "action": pd.array([action(job) for job in plan.jobs], dtype="str"),
+            "review_on": times(lambda job: np.inf if job.firm else plan.order_in(job)),
+        }
+    )
+
+
+def budget_table(budget: Sequence[BudgetLine], calendar: Calendar) -> pd.DataFrame:
+    table = pd.DataFrame(map(asdict, budget)).rename(columns={"start": "from", "end": "until"})
+    ends = {name: calendar.written(table[name].to_numpy()) for name in ("from", "until")}
+    return table.assign(**ends).round(dict.fromkeys(("replacements", "failures", "cost"), 2))
 
 
 def candidates_table(candidates: Sequence[Candidate], calendar: Calendar) -> pd.DataFrame:

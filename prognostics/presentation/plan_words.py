@@ -2,71 +2,213 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 
 from prognostics.core.wording import counted, rounded
-from prognostics.planning.plan import Plan, ReplacementJob
+from prognostics.planning.budget import BudgetLine, budget_of
+from prognostics.planning.plan import Plan, ReplacementJob, Source
 from prognostics.planning.policy import Policy
+from prognostics.planning.work import Part, WorkOrder
+from prognostics.presentation.sentences import date_text
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units, percent
 
-POLICY_COLUMNS = ("Policy", "Failures", "Life thrown away", "Cost")
+JOB_COLUMNS = ("Asset", "Status", "Replace on", "Risk until then", "Part", "Given to")
+REVIEW_COLUMNS = ("Asset", "Review on", "Likely replacement", "Risk until the review")
+BUDGET_COLUMNS = ("Period", "Replacements", "Failures", "Cost")
+POLICY_COLUMNS = ("Policy", "Failures", "Life thrown away", "Cost, against running to failure")
+_SLIGHT_RISK = 0.005  # expected failures; a wait for parts that adds fewer is not worth a warning
+_GRAVE_RISK = 0.1  # and a limit on jobs that adds fewer is told only beside the workload
 _FEW_FAILURES = 10  # a replay of fewer gets a warning
 
 
 def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
-    late = sum(time_format.is_now(job.order_in) for job in plan.jobs)
-    jobs = f"Replace {counted(len(plan.due), 'asset')}" if plan.due else "Nothing to replace"
-    orders = f", and order {counted(late, 'part')} now" if late else ""
-    spares = (
-        f"Hold {counted(plan.spares, 'spare')} for a {plan.settings.service_level:g}% chance that they last. "
-        f"The expected use is {plan.expected_use:,.1f}."
-    )
-    return f"{jobs} in the next {time_format.span(plan.horizon)}{orders}", spares
+    """What to do, and what lies behind it."""
+    due, span = plan.due, time_format.span(plan.horizon)
+    answer = "Nothing to replace yet"
+    if due:
+        last = max(job.booked_in for job in due)
+        when = time_format.when(last)
+        answer = f"Replace {counted(len(due), 'asset')} " + (
+            f"by {when}" if time_format.calendar.dated and when != "Now" else when.lower().replace("in ", "within ", 1)
+        )
+    if plan.order_now:
+        answer += f"{', and' if due else ', but'} order {counted(plan.order_now, 'part')} now"
+    failed, reviews = sum(job.failed for job in plan.firm), len(plan.reviews)
+    later = sum(plan.end < job.booked_in < math.inf for job in plan.firm)
+    budget = budget_of(plan, time_format.calendar)
+    parts, cost = sum(line.replacements + line.failures for line in budget), sum(line.cost for line in budget)
+    use = f"about {counted(round(parts), 'part')}" if round(parts) else "probably no part"
+    asides = [
+        f"{failed:,} {'has already failed, and comes' if failed == 1 else 'have already failed, and come'} first."
+        if failed
+        else "",
+        f"{counted(later, 'more job')} cannot be done within {span}." if later else "",
+        f"{counted(reviews, 'other asset')} only {'needs' if reviews == 1 else 'need'} a review for now."
+        if reviews
+        else "",
+        f"In the next {span} you will use {use}, at an expected cost of {money(cost)}.",
+    ]
+    return answer, " ".join(aside for aside in asides if aside)
+
+
+def money(amount: float) -> str:
+    """To three digits, since it is an expectation."""
+    return rounded(float(f"{amount:.3g}")) if amount >= 0.005 else "0"
+
+
+def order_advice(plan: Plan) -> str:
+    jobs, spares = len(plan.to_order), plan.spares_to_order
+    sure = f"You can then be {plan.settings.service_level:g}% sure of a part for any surprise failure."
+    if not plan.order_now:
+        return "Nothing needs ordering now."
+    if not spares:
+        return f"Order {counted(jobs, 'part')} now, for {'a job' if jobs == 1 else 'jobs'} in the plan."
+    if not jobs:
+        return f"Order {counted(spares, 'spare part')} now. {sure}"
+    return f"Order {plan.order_now:,} parts now: {jobs:,} for jobs in the plan, and {spares:,} for the stock. {sure}"
 
 
 def assumptions(plan: Plan, typical_life: float, time_format: TimeFormat) -> str:
     """`typical_life` is in time ahead, and infinite if no asset has failed yet."""
     settings = plan.settings
-    renewals = " The horizon is longer than a typical life, so new parts may need replacing too: hold more."
+    renewals = " The horizon is longer than a typical life, so new parts may need replacing too: allow for more."
     return (
         f"A planned replacement costs {rounded(settings.planned_cost, 6)} and a failure "
         f"{rounded(settings.failure_cost, 6)}. Parts take {time_format.span(settings.lead_time)} to arrive. "
-        "Spares count one part for each running asset at most, and take failures to be independent. Distant dates "
-        f"are cautious, and tend to move later as readings come in.{renewals if plan.horizon > typical_life else ''}"
+        f"The plan expects to be looked at again, with new readings, every {time_format.span(plan.review)}. "
+        f"It counts at most one part for each asset.{renewals if plan.horizon > typical_life else ''}"
     )
 
 
 def limit_cost(plan: Plan) -> str:
     if not (limit := plan.settings.jobs_per_week):
-        return "Set a limit on jobs a week to get a schedule."
-    moved = [job.booked_in - job.replace_in for job in plan.due if job.booked_in != job.replace_in]
-    if not moved:
+        return "Set a limit on jobs a week, and the plan will keep to it."
+    if not (moved := plan.moved):
         return f"Every job fits in its own week, at {limit:,} a week."
-    later = sum(shift > 0 for shift in moved)
-    return (
-        f"At {limit:,} a week, {len(moved) - later:,} move earlier and {later:,} later. That changes the expected "
-        f"failures by {plan.extra_failures:+,.2f}, and adds {rounded(plan.extra_cost)} to the expected cost."
-    )
+    later = sum(job.booked_in > job.wanted_in for job in moved)
+    shifts = [(len(moved) - later, "earlier"), (later, "later")]
+    text = " and ".join(f"{counted(count, 'job')} {way}" for count, way in shifts if count)
+    risk = f" That adds {plan.extra_failures:,.2f} expected failures." if plan.extra_failures >= 0.005 else ""
+    return f"At {limit:,} a week, the plan moves {text}.{risk}"
 
 
-def job_columns(plan: Plan) -> list[str]:
-    booked = ["Booked for", "Chance of failing by then"] if plan.settings.jobs_per_week else []
-    return ["Asset", "Order by", "Replace by", "Chance of failing first", *booked]
+def job_status(job: ReplacementJob, time_format: TimeFormat) -> tuple[str, str]:
+    """A word or two, and their tone."""
+    if (order := job.order) is None:
+        return "Proposed", "unknown"
+    if order.is_overdue(time_format.working_day):
+        return "Overdue", "act"
+    if order.booked_for:
+        return ("Booked", "low") if job.fixed or not time_format.calendar.dated else ("Part too late", "act")
+    return ("Accepted" if order.part is Part.NONE else "Ordered"), "watch"
+
+
+def order_text(order: WorkOrder, day: date) -> str:
+    """An open work order, for its asset's page."""
+    booked = f"is booked for {date_text(order.booked_for)}" if order.booked_for else "is open, with no day booked"
+    due = f", and due on {date_text(order.part_due)}" if order.part_due else ""
+    part = {Part.NONE: "", Part.ORDERED: f"Its part is on order{due}.", Part.ARRIVED: "Its part has arrived."}
+    parts = [
+        f"Job {order.id}, to replace it, {booked}.",
+        "It is overdue." if order.is_overdue(day) else "",
+        part[order.part],
+        f"It is given to {order.assignee}." if order.assignee else "",
+    ]
+    return " ".join(each for each in parts if each)
+
+
+def part_text(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> str:
+    if job.source is Source.STOCK:
+        return "From stock"
+    if job.order and job.order.part is Part.ARRIVED:
+        return "Arrived"
+    if job.source is Source.TO_ORDER:
+        if math.isinf(ahead := plan.order_in(job)):
+            return "Not ordered"
+        return "Order now" if ahead <= plan.start + plan.review else f"Order {_by(ahead, time_format)}"
+    if job.order and job.order.part_due and job.order.part_due < time_format.working_day:
+        return f"Late: was due {date_text(job.order.part_due)}"
+    return f"On order, due {time_format.when(job.part_in).replace('Now', 'now').replace('In ', 'in ')}"
 
 
 def job_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> list[str]:
-    order = (
-        f"Now ({time_format.units.duration(-job.order_in)} late)"
-        if job.order_in < 0
-        else time_format.when(job.order_in)
+    """Under JOB_COLUMNS."""
+    order, day = job.order, time_format.when(job.booked_in)
+    if order and order.booked_for and (job.fixed or not time_format.calendar.dated):
+        day = date_text(order.booked_for)
+    risk = "Has failed" if job.failed else percent(job.risk(job.booked_in)) or "–"
+    part = part_text(job, plan, time_format)
+    return [job.asset, job_status(job, time_format)[0], day, risk, part, order.assignee if order else ""]
+
+
+def job_remark(job: ReplacementJob, time_format: TimeFormat) -> str:
+    """Why its day is not the best one. Empty if it is."""
+    order, calendar = job.order, time_format.calendar
+    if order and order.booked_for and not job.fixed and calendar.dated:
+        return f"Was booked for {date_text(order.booked_for)}"
+    if order and order.due_on and order.is_overdue(time_format.working_day):
+        return f"Was due on {date_text(order.due_on)}"
+    best = time_format.when(job.replace_in)
+    if math.isinf(job.replace_in) or best == time_format.when(job.booked_in):
+        return ""
+    if job.fixed:
+        return f"Best day: {best.replace('Now', 'today')}"
+    if job.booked_in != job.wanted_in:
+        return f"Moved {'later' if job.booked_in > job.wanted_in else 'earlier'}: weeks are full"
+    return "Waits for its part" if job.waits_for_part else ""
+
+
+def waiting_risk(plan: Plan) -> str:
+    """What the wait for parts costs. Empty where that is next to nothing."""
+    waiting = [job for job in plan.firm if job.waits_for_part and job.asset_risk.running]
+    added = {job.asset: job.risk(job.part_in) - job.risk(job.replace_in) for job in waiting}
+    if not added or sum(added.values()) < _SLIGHT_RISK:
+        return ""
+    worst = max(waiting, key=lambda job: added[job.asset])
+    who = (
+        f"{worst.asset} must wait for its part. It"
+        if len(waiting) == 1
+        else (f"{len(waiting):,} running assets must wait for their parts. Of those, {worst.asset}")
     )
-    booked = [time_format.when(job.booked_in), percent(job.risk(job.booked_in))] if plan.settings.jobs_per_week else []
-    return [job.asset_risk.asset, order, time_format.when(job.replace_in), percent(job.risk(job.replace_in)), *booked]
+    return f"{who} has a {percent(worst.risk(worst.part_in))} chance of failing before the part arrives."
 
 
-def listed_jobs(plan: Plan) -> list[ReplacementJob]:
-    """Those with something to do within the horizon, if only to order."""
-    return [job for job in plan.jobs if job.order_in <= plan.horizon]
+def plan_warnings(plan: Plan) -> list[str]:
+    """The risks that more stock, or more hands, would remove."""
+    crowded = f"{limit_cost(plan)} A higher limit would avoid that." if plan.extra_failures >= _GRAVE_RISK else ""
+    return [text for text in (waiting_risk(plan), crowded) if text]
+
+
+def review_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> list[str]:
+    """Under REVIEW_COLUMNS."""
+    likely = job.booked_in if math.isfinite(job.booked_in) else job.likely_in
+    ahead = plan.order_in(job)
+    return [job.asset, time_format.when(ahead), time_format.when(likely), percent(job.risk(ahead))]
+
+
+def budget_cells(budget: Sequence[BudgetLine], time_format: TimeFormat) -> list[list[str]]:
+    """Under BUDGET_COLUMNS, with a last row for the whole."""
+
+    def period(start: float, end: float) -> str:
+        if not time_format.calendar.dated:
+            return f"{rounded(start)} to {time_format.span(end)} from now"
+        first, last = map(time_format.calendar.date_at, (start, end))
+        if (first.year, first.month) != (last.year, last.month):
+            return f"{date_text(first)} to {date_text(last)}"
+        whole = first.day == 1 and time_format.calendar.date_at(end + 1).day == 1
+        return f"{last:%B %Y}" if whole else date_text(last) if first == last else f"{first.day} to {date_text(last)}"
+
+    def cells(name: str, lines: Sequence[BudgetLine]) -> list[str]:
+        replacements, failures = sum(each.replacements for each in lines), sum(each.failures for each in lines)
+        return [name, f"{replacements:,.1f}", f"{failures:,.1f}", money(sum(each.cost for each in lines))]
+
+    return [*(cells(period(line.start, line.end), [line]) for line in budget), cells("In all", budget)]
+
+
+def _by(ahead: float, time_format: TimeFormat) -> str:
+    when = time_format.when(ahead)
+    return f"by {when}" if time_format.calendar.dated else when.lower()
 
 
 def policy_cells(policies: Sequence[Policy], units: Units) -> list[list[str]]:

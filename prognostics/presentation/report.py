@@ -1,39 +1,53 @@
 """The report: one HTML file with no script, which prints well. The template escapes every text."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from jinja2 import Template
 
+from prognostics.core.data.records import Record
 from prognostics.planning.asset_risk import AssetRisk, Urgency
-from prognostics.planning.changes import Acknowledgement, Concern
+from prognostics.planning.budget import budget_of
+from prognostics.planning.changes import Acknowledgement, Change, Concern, concerns
 from prognostics.planning.counts import INDEPENDENCE, FailuresByPeriod, Group
+from prognostics.planning.digest import FleetLine, most_urgent
 from prognostics.planning.plan import Plan
 from prognostics.planning.policy import Policy
-from prognostics.presentation.plan_words import (
-    POLICY_COLUMNS,
-    job_cells,
-    job_columns,
-    limit_cost,
-    listed_jobs,
-    plan_answer,
-    policy_cells,
-    policy_verdict,
-)
+from prognostics.presentation import overview_words, plan_words
 from prognostics.presentation.sentences import (
-    CONCERNS,
     URGENCY_LABELS,
+    causes_text,
     changes_summary,
+    count_range,
+    count_text,
     interval_text,
     life_text,
+    move_text,
     signed,
 )
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units, percent
 
 _MOST_ROWS = 100
+_MOST_POINTS = 120  # of one trend
+_AHEAD_SHARE = 0.6  # a trend looks ahead by at most this much of the record that it shows
+
+
+class Trend(NamedTuple):
+    """One urgent asset's small chart. Places are shares of its width, and of its height from the bottom."""
+
+    title: str
+    caption: str
+    points: list[tuple[float, float]]
+    limit: float
+    limit_label: str
+    window: tuple[float, float, float] | None  # of failure: the early end, the median and the late end
+    first: str
+    last: str
 
 
 class Bar(NamedTuple):
@@ -48,7 +62,7 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    """One titled part of the report: sentences, then a table or bars."""
+    """One titled part of the report: sentences, then a table or charts."""
 
     title: str
     lines: Sequence[str] = ()
@@ -56,6 +70,7 @@ class Section:
     every_row: Sequence[Sequence[str]] = ()
     note: str = ""
     bars: Sequence[Bar] = ()
+    trends: Sequence[Trend] = ()
 
     @property
     def rows(self) -> Sequence[Sequence[str]]:
@@ -71,9 +86,51 @@ class Section:
         return cut + self.note
 
 
-def report_html(name: str, context: Sequence[str], answer: str, lede: Sequence[str], sections: list[Section]) -> str:
+@dataclass(frozen=True)
+class Chapter:
+    """One fleet's part of the report, or the summary of them all."""
+
+    context: Sequence[str]
+    answer: str
+    lede: Sequence[str]
+    sections: Sequence[Section] = ()
+    warnings: Sequence[str] = ()  # they come before all else
+
+
+def report_html(name: str, chapters: Sequence[Chapter]) -> str:
     template = Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8"), autoescape=True)
-    return str(template.render(name=name, context=context, answer=answer, lede=lede, sections=sections))
+    return str(template.render(name=name, chapters=chapters))
+
+
+def trend_of(asset_risk: AssetRisk, record: Record, limit: float, level: float, units: Units) -> Trend:
+    """`record` holds its readings."""
+    picked = np.unique(np.linspace(0, len(record.times) - 1, _MOST_POINTS).round().astype(int))
+    times, values, forecast = record.times[picked], record.values[picked], asset_risk.forecast
+    window = forecast.last_time + np.array(forecast.interval(level)) if asset_risk.running else None
+    wanted = times[-1] if window is None else min(window[2], max(window[1], times[-1] + _AHEAD_SHARE * record.span))
+    end = max(wanted if math.isfinite(wanted) else times[-1] + _AHEAD_SHARE * record.span, times[-1])
+    width, low = (end - times[0]) or 1.0, min(values.min(), limit)
+    height = (max(values.max(), limit) - low) or 1.0
+    early, median, late = (math.nan,) * 3 if window is None else ((window - times[0]) / width).clip(max=1).tolist()
+    chance = (
+        f": {percent(asset_risk.chance)} within {units.duration(asset_risk.within, 6)}" if asset_risk.running else ""
+    )
+    return Trend(
+        title=", ".join(filter(None, [asset_risk.asset, asset_risk.site])),
+        caption=URGENCY_LABELS[asset_risk.urgency][0] + chance,
+        points=list(zip(((times - times[0]) / width).tolist(), ((values - low) / height).tolist(), strict=True)),
+        limit=(limit - low) / height,
+        limit_label=f"Limit {units.level(limit, 3)}",
+        window=None if window is None else (early, median, late),
+        first=units.moment(times[0]).partition(",")[0] if units.clock.dates else units.moment(times[0]),
+        last=units.moment(end).partition(",")[0] if units.clock.dates else units.moment(end),
+    )
+
+
+def trends_section(trends: Sequence[Trend], urgent: int, level: float, units: Units) -> Section:
+    cut = f" The first {len(trends)} of {urgent:,} are drawn." if urgent > len(trends) else ""
+    note = f"{units.value_title}, as it was read. The red bar is the {level:g}% interval of failure."
+    return Section("Trends of the urgent assets", note=note + cut, trends=trends)
 
 
 def attention_section(
@@ -83,6 +140,7 @@ def attention_section(
         flags = [
             URGENCY_LABELS[each.urgency][0],
             *(["stale"] if each.stale else []),
+            *(["sensor fault"] if Concern.SENSOR in concerns(each) else []),
             *(["past the alert"] if each.alerted else []),
         ]
         lives = ["–"] * 3
@@ -90,13 +148,19 @@ def attention_section(
             median = life_text(each.interval(level)[1], each.forecast, units, each.lag)
             lives = [percent(each.chance), median, interval_text(each.forecast, level, units, each.lag)]
         said = seen.get(each.asset)
-        return [each.asset, ", ".join(flags), *lives, (said.note or signed(said.at, said.by)) if said else ""]
+        site = [each.site] if has_sites else []
+        return [each.asset, *site, ", ".join(flags), *lives, (said.note or signed(said.at, said.by)) if said else ""]
 
+    has_sites = any(each.site for each in asset_risks)
     calm = (Urgency.LOW, Urgency.REMOVED)
     shown = [
-        s for s in asset_risks if (s.urgency not in calm or s.stale or s.alerted) and not s.record.logged_as_failed
+        s
+        for s in asset_risks
+        if (s.urgency not in calm or s.stale or s.alerted or s.record.sensor_fault) and not s.record.logged_as_failed
     ]
-    columns = ["Asset", "Urgency", "Chance", "Median life left", f"{level:g}% interval", "Acknowledged"]
+    chance = f"Chance in {units.duration(asset_risks[0].within, 6)}" if asset_risks else "Chance"
+    lives = [chance, "Median life left", f"{level:g}% interval"]
+    columns = ["Asset", *(["Site"] if has_sites else []), "Urgency", *lives, "Acknowledged"]
     return Section("What needs attention", ([] if shown else ["Nothing."]), columns, [cells(each) for each in shown])
 
 
@@ -107,7 +171,7 @@ def coming_section(coming: FailuresByPeriod, level: float, time_format: TimeForm
         for end, each in zip(coming.ends, coming.each, strict=True)
     ]
     span = time_format.span(coming.ends[-1])
-    total = f"{last.expected:,.1f} in {span}, with {level:g}% from {last.low:,} to {last.high:,}."
+    total = f"Expect {count_text(last, level)} in the next {span}."
     unit = f" in {time_format.title.lower()}" if time_format.title else ""
     labels = f"Each label is the end of a period{unit}"
     return Section("Failures to come", [total], note=f"{labels}, and each line an interval. {INDEPENDENCE}", bars=bars)
@@ -118,7 +182,7 @@ def groups_section(name: str, groups: Sequence[Group], level: float) -> Section:
         [
             g.name or "Not given",
             f"{g.failures.expected:,.1f}",
-            f"{g.failures.low:,} to {g.failures.high:,}",
+            count_range(g.failures),
             f"{g.running:,}",
         ]
         for g in groups
@@ -128,20 +192,39 @@ def groups_section(name: str, groups: Sequence[Group], level: float) -> Section:
     )
 
 
-def changes_section(changes: Mapping[str, Sequence[Concern]]) -> Section:
-    rows = [[asset, ", ".join(CONCERNS[each][0] for each in own)] for asset, own in changes.items()]
-    return Section("Since the last import", [changes_summary(changes)], ["Asset", "What changed"], rows)
+def changes_section(changes: Sequence[Change], since: str) -> Section:
+    rows = [[change.asset, move_text(change), causes_text(change.causes)] for change in changes]
+    return Section("What changed", [f"{changes_summary(changes)} {since}"], ["Asset", "Change", "Why"], rows)
 
 
-def plan_section(plan: Plan, time_format: TimeFormat, small_print: str) -> Section:
-    answer, spares = plan_answer(plan, time_format)
-    lines = [f"{answer}. {spares}", *([limit_cost(plan)] if plan.settings.jobs_per_week else [])]
-    rows = [job_cells(job, plan, time_format) for job in listed_jobs(plan)]
-    return Section("The plan", lines, job_columns(plan), rows, small_print)
+def plan_sections(plan: Plan, time_format: TimeFormat, small_print: str) -> list[Section]:
+    answer, detail = plan_words.plan_answer(plan, time_format)
+    limit = plan_words.limit_cost(plan) if plan.settings.jobs_per_week else ""
+    lines = [f"{answer}. {detail}", plan_words.order_advice(plan), plan_words.waiting_risk(plan), limit]
+    jobs = [plan_words.job_cells(job, plan, time_format) for job in plan.firm]
+    columns = list(plan_words.JOB_COLUMNS)
+    if any(job.asset_risk.site for job in plan.firm):
+        columns.insert(1, "Site")
+        jobs = [[cells[0], job.asset_risk.site, *cells[1:]] for job, cells in zip(plan.firm, jobs, strict=True)]
+    budget = plan_words.budget_cells(budget_of(plan, time_format.calendar), time_format)
+    reviews = [plan_words.review_cells(job, plan, time_format) for job in plan.reviews]
+    return [
+        Section("Jobs", [line for line in lines if line], columns, jobs),
+        Section("Budget", (), plan_words.BUDGET_COLUMNS, budget, small_print),
+        *([Section("To review later", (), plan_words.REVIEW_COLUMNS, reviews)] if reviews else []),
+    ]
 
 
 def policy_section(policies: Sequence[Policy], units: Units) -> Section:
-    note = "Replayed by a fit that never saw the asset. Cost is per unit of service, against running to failure."
-    return Section(
-        "Would it have paid?", [policy_verdict(policies)], POLICY_COLUMNS, policy_cells(policies, units), note
-    )
+    note = "Each past failure was replayed by a model that had not seen that asset. Cost is per unit of service."
+    verdict, rows = plan_words.policy_verdict(policies), plan_words.policy_cells(policies, units)
+    return Section("Would it have paid?", [verdict], plan_words.POLICY_COLUMNS, rows, note)
+
+
+def overview_sections(lines: Sequence[FleetLine]) -> list[Section]:
+    fleets = [[line.name, *overview_words.fleet_cells(line)] for line in lines]
+    assets = [overview_words.urgent_cells(*pair) for pair in most_urgent(lines)]
+    return [
+        Section("Fleets", (), ["Fleet", *overview_words.FLEET_COLUMNS], fleets, overview_words.ABOUT_FLEETS),
+        Section("The most urgent assets", [] if assets else ["None."], overview_words.URGENT_COLUMNS, assets),
+    ]

@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import date, datetime
 
 from prognostics.core.data.clock import LAST_DAY
 from prognostics.core.data.forecast import ForecastSummary, Status
@@ -11,7 +11,7 @@ from prognostics.core.wording import counted
 from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
 from prognostics.planning.asset_risk import LIKELY, POSSIBLE, AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
-from prognostics.planning.changes import Concern
+from prognostics.planning.changes import Change, Concern, concerns
 from prognostics.planning.counts import Count
 from prognostics.presentation.units import Units, percent
 
@@ -40,25 +40,31 @@ def interval_text(forecast: ForecastSummary, level: float, units: Units, lag: fl
         return "overdue"
     start, end = units.duration(early), life_text(late, forecast, units, lag)
     number, _, unit = start.partition(" ")
+    if start == end:
+        return f"about {start}"
     return f"{number if end.endswith(unit) else start} to {end}"
 
 
-def asset_answer(forecast: ForecastSummary, level: float, units: Units) -> tuple[str, str]:
-    """The answer, and the doubt that goes with it."""
+def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: float = 0.0) -> tuple[str, str]:
+    """The answer, and the doubt that goes with it. Spans count from today, `lag` after the last reading."""
     if forecast.rul is None:
         return "No forecast for this asset", " ".join(forecast.notes)
     if forecast.status is Status.FAILED:
         return "This asset has failed", forecast.notes[0]
     early, median, late = forecast.interval(level)
-    horizon, tail = units.duration(forecast.rul.horizon), f"{(100 - level) / 2:g}%"
+    horizon, tail = units.duration(forecast.rul.horizon - lag), f"{(100 - level) / 2:g}%"
 
     def when(life: float, before_a_span: str = "") -> str:
         if units.clock.dates:
             return units.moment(
                 forecast.last_time + life, seen_from=forecast.last_time, with_year=365 / 2 < late < math.inf
             )
-        return f"{before_a_span}{units.duration(life)}"
+        return f"{before_a_span}{units.duration(max(life - lag, 0))}"
 
+    if lag > 0 and median <= lag:
+        chance = percent(forecast.chance_within(lag))
+        doubt = f"Its last reading was {units.duration(lag)} ago. The chance that it has failed since is {chance}."
+        return "It has probably reached the limit since its last reading", doubt
     if math.isinf(early):
         return f"No failure in sight: more than {horizon} left", f"The chance of failing sooner is under {tail}."
     by = "by" if units.clock.dates else "within"
@@ -70,7 +76,7 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units) -> tuple
         return answer, f"A {tail} chance of failing {by} {when(early)}; {lasting} of lasting more than {horizon}."
     answer = f"Likely to reach the limit {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
     if not units.clock.dates:
-        return answer, f"{level:g}%: {interval_text(forecast, level, units)}."
+        return answer, f"{level:g}%: {interval_text(forecast, level, units, lag)}."
     return answer, f"{level:g}% between {when(early)} and {when(late)}."
 
 
@@ -87,17 +93,35 @@ def fleet_answer(
         answer = f"{counts[Urgency.ACT]:,} of {counted(running, 'running asset')} {verb} likely to fail within {within}"
     else:
         answer = f"No running asset is likely to fail within {within}"
-    failed, spread = counts[Urgency.FAILED], f"{level:g}%: {failures.low:,} to {failures.high:,}"
+    failed, faults = counts[Urgency.FAILED], sum(Concern.SENSOR in concerns(each) for each in asset_risks)
     asides = [
-        f"Expect {failures.expected:,.1f} failures in all ({spread})." if failures.expected >= 0.05 else "",
+        f"Expect {count_text(failures, level)} in that time." if failures.expected >= 0.05 else "",
         f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",
         f"{failed:,} {'has' if failed == 1 else 'have'} already failed." if failed else "",
-        f"{stale:,} {'is' if stale == 1 else 'are'} stale." if stale else "",
+        f"{stale:,} {'has' if stale == 1 else 'have'} stopped sending readings." if stale else "",
+        f"{faults:,} {'has' if faults == 1 else 'have'} a sensor fault." if faults else "",
         f"Time counts from {day_text(calendar.today, calendar)}."
         if calendar.usage
         else "Time counts from each asset's last reading.",
     ]
     return answer, " ".join(aside for aside in asides if aside)
+
+
+def count_range(count: Count) -> str:
+    return f"{count.low:,}" if count.low == count.high else f"{count.low:,} to {count.high:,}"
+
+
+def count_text(count: Count, level: float) -> str:
+    """'12.3 failures (90% likely: between 9 and 15)'."""
+    if count.low == count.high > 0:
+        return f"about {counted(count.low, 'failure')}"
+    spread = f"between {count.low:,} and {count.high:,}" if count.high else "none"
+    return f"{count.expected:,.1f} failures ({level:g}% likely: {spread})"
+
+
+def stopped_text(newest: date, real_today: date) -> str:
+    days = counted((real_today - newest).days, "day")
+    return f"No new data has arrived for {days}. The newest reading is from {date_text(newest)}."
 
 
 def failure_time_text(asset_risk: AssetRisk, calendar: Calendar, units: Units) -> str:
@@ -112,8 +136,11 @@ def failure_time_text(asset_risk: AssetRisk, calendar: Calendar, units: Units) -
 
 
 def day_text(day: float, calendar: Calendar) -> str:
-    stamp = calendar.days.moment(min(day, LAST_DAY))
-    return f"{stamp.day} {stamp:%b %Y}"
+    return date_text(calendar.days.moment(min(day, LAST_DAY)))
+
+
+def date_text(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
 
 
 def signed(moment: datetime, by: str) -> str:
@@ -132,15 +159,29 @@ URGENCY_LABELS = {
 CONCERNS = {
     Concern.FAILED: ("Newly failed", "failed"),
     Concern.URGENT: ("Newly urgent", "act"),
-    Concern.WEARING: ("Newly wearing", "watch"),
-    Concern.STALE: ("Gone stale", "stale"),
+    Concern.WEARING: ("Started to wear", "watch"),
+    Concern.SENSOR: ("New sensor fault", "alert"),
+    Concern.STALE: ("Readings stopped", "stale"),
 }
 
 
-def changes_summary(changes: Mapping[str, Sequence[Concern]]) -> str:
-    counts = Counter(concern for own in changes.values() for concern in own)
-    parts = [f"{counts[concern]:,} {label.lower()}" for concern, (label, _) in CONCERNS.items() if counts[concern]]
-    return f"{', '.join(parts)}." if parts else "Nothing has got worse."
+def changes_summary(changes: Sequence[Change]) -> str:
+    worse = sum(change.worse for change in changes)
+    first = f"{counted(worse, 'asset')} got worse" if worse else "Nothing has got worse"
+    return f"{first}, and {len(changes) - worse:,} got better." if len(changes) > worse else f"{first}."
+
+
+def move_text(change: Change) -> str:
+    """'Watch to Act', and any new concern that this does not already say."""
+    after = URGENCY_LABELS[change.after][0]
+    move = f"{URGENCY_LABELS[change.before][0]} to {after}" if change.before else f"New asset: {after}"
+    others = [CONCERNS[each][0] for each in change.concerns if each not in (Concern.FAILED, Concern.URGENT)]
+    return ", ".join([*([move] if change.before is not change.after else []), *others])
+
+
+def causes_text(causes: Sequence[str]) -> str:
+    text = " and ".join(causes)
+    return text[:1].upper() + text[1:]
 
 
 _FEW_ASSETS = 5  # a record from fewer is "barely checked"

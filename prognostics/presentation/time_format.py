@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -10,8 +11,10 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.planning.calendar import Calendar
 from prognostics.presentation.figures import WHOLE_NUMBERS, axis, time_axis
-from prognostics.presentation.sentences import day_text
+from prognostics.presentation.sentences import date_text, day_text
 from prognostics.presentation.units import Units
+
+_COUNTED = ("flights", "cycles", "samples", "runs", "starts", "landings")  # units of time that come only whole
 
 
 @dataclass(frozen=True)
@@ -20,17 +23,24 @@ class TimeFormat:
 
     calendar: Calendar
     readings: Units
+    real_today: date = date.min
 
     @cached_property
     def units(self) -> Units:
         return Units(self.calendar.days) if self.calendar.dated else self.readings
+
+    @property
+    def working_day(self) -> date:
+        return self.calendar.working_day(self.real_today)
 
     def span(self, ahead: float) -> str:
         return self.units.duration(ahead, digits=3)
 
     def is_now(self, ahead: float) -> bool:
         """Overdue, or on today's date."""
-        return ahead <= 0 or (self.calendar.dated and self.calendar.today % 1 + ahead < 1)
+        if not self.calendar.dated:
+            return ahead <= 0
+        return self.calendar.date_at(ahead) <= self.working_day
 
     def when(self, ahead: float) -> str:
         if not math.isfinite(ahead):
@@ -38,8 +48,10 @@ class TimeFormat:
         if self.is_now(ahead):
             return "Now"
         if self.calendar.dated:
-            return day_text(self.calendar.today + ahead, self.calendar)
-        return f"In {self.units.duration(ahead)}"
+            return date_text(self.calendar.date_at(ahead))
+        if ahead < 1 and self.units.times in _COUNTED:
+            return "Now"
+        return f"In {self.units.duration(math.floor(ahead) if self.units.times in _COUNTED else ahead)}"
 
     def tick(self, ahead: float) -> str:
         if not self.calendar.dated:

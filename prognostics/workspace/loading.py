@@ -13,7 +13,7 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.stored.logbook import attributes_of, events_of
 
-_GROWTH_BEFORE_REFIT = 2  # a fleet model that saw under half the readings knows too little of their noise
+_GROWTH_BEFORE_REFIT = 1.25  # times the readings that it saw; a fleet model learns from every one, failed or not
 _TABLES, _DATA = Cache(6), Cache(8)  # a readings file never changes, so what is made from it can stay in memory
 
 
@@ -33,7 +33,7 @@ def load_data(workspace: Workspace, stored: StoredFleet, file: str | None = None
 def training_data(
     workspace: Workspace, stored: StoredFleet, cache: Cache, progress: Progress
 ) -> tuple[FleetData, FleetSpec]:
-    """New readings reuse the fleet model of the earlier ones. A new failure, or far more readings, call for a refit."""
+    """New readings reuse the earlier fleet model. A new failure, or a quarter more readings, call for a refit."""
     newest = load_data(workspace, stored)
     if stored.fitted_file != stored.file:
         earlier = load_data(workspace, stored, stored.fitted_file)
@@ -49,8 +49,5 @@ def training_data(
 
 
 def _failures(data: FleetData, spec: FleetSpec) -> list[tuple[str, str, int]]:
-    """Who failed, when, and after how many readings."""
-    return [
-        (run.asset, f"{run.orientation.user_time(run.start + (run.life or 0)):.9g}", len(run.times))
-        for run in prepare(data, spec).training.failures
-    ]
+    """Who failed, at what age, and after how many readings."""
+    return [(run.asset, f"{run.lasted:.9g}", len(run.times)) for run in prepare(data, spec).training.all_failures]

@@ -36,7 +36,6 @@ from prognostics.presentation.units import Units
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.importing.batch import Import
 from prognostics.workspace.importing.imports import arrivals_of, last_import
 from prognostics.workspace.jobs import Job, Jobs
 from prognostics.workspace.loading import load_data, training_data
@@ -48,7 +47,7 @@ Result = TypeVar("Result")
 Summaries = dict[str, ForecastSummary]  # by the key of all that each depends on
 
 _CHECKS, _TRAILS, _PREPARATIONS = Jobs(at_once=2), Jobs(at_once=2), Jobs(at_once=8)
-_OPEN = Cache(8)
+_OPEN, _LAST_OPEN = Cache(8), Cache(8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +61,6 @@ class OpenFleet:
     fitted_on: FleetData  # the same, or an earlier state of the readings
     model: FleetModel
     arrivals: Sequence[tuple[datetime, list[str]]]
-    last_import: Import | None
 
     def __reduce__(self) -> tuple[type["OpenFleet"], tuple[object, ...]]:
         return OpenFleet, tuple(getattr(self, each.name) for each in fields(self))
@@ -85,7 +83,7 @@ class OpenFleet:
 
     @property
     def has_failures(self) -> bool:
-        return bool(self.replay.training.failures)
+        return bool(self.replay.training.all_failures)
 
     @property
     def records(self) -> Records:
@@ -141,7 +139,10 @@ class OpenFleet:
         """Every asset's, most urgent first. `within` counts from the fleet's today."""
         Simulation.parse({"within": within})
         reach = max(within, self.reach)
-        ahead = {asset: Simulation(within=reach + self.calendar.lag(asset)) for asset in self.records.by_asset}
+        ahead = {
+            asset: Simulation(within=reach + self.calendar.lag(asset), with_curves=False)
+            for asset in self.records.by_asset
+        }
         summaries = self._summaries(ahead, progress)
         return by_urgency(self._asset_risk(asset, summary, within) for asset, summary in summaries.items())
 
@@ -181,22 +182,9 @@ class OpenFleet:
         work = partial(self.replay.backtest, self.settings(), self.forecaster.fleet.models(), leads)
         return _CHECKS.get((self._replay_version, self.settings(), *leads), partial(WORKERS.run, work), again=again)
 
-    @property
-    def can_compare(self) -> bool:
-        return bool(self._earlier_file)
-
-    def before_last_import(self) -> "OpenFleet | None":
-        """With today's settings and fleet model, so that only the assets that it changed are forecast again."""
-        if (last := self.last_import) is None or not self._earlier_file:
-            return None
-        with self.workspace.reading() as connection:
-            events = events_of(connection, self.stored.id, last.id)
-        data = replace(load_data(self.workspace, self.stored, self._earlier_file), events=events)
-        return replace(self, data=data, arrivals=[each for each in self.arrivals if each[0] < last.imported_at])
-
     def preparing(self, what: Hashable, work: Callable[[Progress], Result]) -> Job[Result]:
         """Work for a page, done once for this state of the fleet."""
-        return _PREPARATIONS.get((_state(self.cache, self.stored), what), work)
+        return _PREPARATIONS.get((_state(self.cache, self.stored), self.model.version, what), work)
 
     def checking(
         self, what: str, settings: ForecastSettings, work: Callable[[ForecastSettings, Progress], Result]
@@ -213,15 +201,9 @@ class OpenFleet:
     def _replay_version(self) -> str:
         return fingerprint(self.model.version, self.replay.fleet.peers.version)
 
-    @property
-    def _earlier_file(self) -> str:
-        if (last := self.last_import) is None:
-            return ""
-        return self.stored.previous_file if last.outcome.added or last.outcome.changed else self.stored.file
-
     def _asset_risk(self, asset: str, forecast: ForecastSummary, within: float) -> AssetRisk:
-        calendar, alerted = self.calendar, past_alert(forecast, self.settings(asset), self.spec.direction)
-        record = self.records.by_asset[asset]
+        calendar, record = self.calendar, self.records.by_asset[asset]
+        alerted = past_alert(forecast, self.settings(asset), record.direction or self.spec.direction)
         age = self.forecaster.fleet.age(asset) if record.replaced_at is None else 0.0
         gap = record.span / max(len(record.times) - 1, 1)
         timing = calendar.lag(asset), calendar.pace(asset), age
@@ -238,7 +220,7 @@ class OpenFleet:
                 progress(done / len(missing), f"Forecasting asset {done + 1:,} of {len(missing):,}")
                 known[keys[asset]] = self.forecaster.forecast(asset, simulations[asset]).summary()
             wanted = {key: known.pop(key) for key in keys.values()}
-            # Twice as many older ones stay, for a comparison with the state before the last import.
+            # Twice as many older ones stay, for another horizon or an undo.
             return dict(list(known.items())[-2 * len(wanted) :]) | wanted
 
         known: Summaries = self.cache.get(entry := ("summaries", self.model.version), dict)
@@ -269,17 +251,29 @@ def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress
             cache.get(state, lambda: WORKERS.run(partial(_is_open, workspace, cache, stored), progress))
         data, (fitted_on, spec) = load_data(workspace, stored), training_data(workspace, stored, cache, progress)
         with workspace.reading() as connection:
-            imported = arrivals_of(connection, stored.id), last_import(connection, stored.id)
+            arrivals = arrivals_of(connection, stored.id)
         model = fit_models(fitted_on, spec, cache, progress)
         now = replace(stored, fitted_file=stored.file) if fitted_on is data else stored
-        fleet = OpenFleet(workspace, cache, now, data, fitted_on, model, *imported)
+        fleet = OpenFleet(workspace, cache, now, data, fitted_on, model, arrivals)
         open_case_base(workspace, now, fleet.forecaster, progress)
-        return fleet
+        return _LAST_OPEN.update((cache, workspace.folder, stored.id), lambda _: fleet)
 
     fleet = _OPEN.get(_state(cache, stored), opened)
     return _OPEN.get(
         _state(cache, fleet.stored), lambda: fleet
     )  # if it was just refitted, it will be asked for as such
+
+
+def open_meanwhile(workspace: Workspace, cache: Cache, stored: StoredFleet) -> OpenFleet | None:
+    """Today's readings and log under the last fleet model, while a new one is being fitted. None if there is none."""
+    last: OpenFleet | None = _LAST_OPEN.get((cache, workspace.folder, stored.id), lambda: None)
+    if last is None or last.stored.revision != stored.revision:
+        return None
+    if _state(cache, last.stored) == _state(cache, stored):
+        return last
+    with workspace.reading() as connection:
+        arrivals = arrivals_of(connection, stored.id)
+    return replace(last, stored=stored, data=load_data(workspace, stored), arrivals=arrivals)
 
 
 def open_earlier(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress) -> OpenFleet | None:
@@ -292,7 +286,7 @@ def open_earlier(workspace: Workspace, cache: Cache, stored: StoredFleet, progre
     data = replace(load_data(workspace, stored, stored.previous_file), events=events)
     spec = resolve(data, stored.request, cache, progress)
     then = replace(stored, file=stored.previous_file, fitted_file=stored.previous_file)
-    return OpenFleet(workspace, cache, then, data, data, fit_models(data, spec, cache, progress), arrivals, None)
+    return OpenFleet(workspace, cache, then, data, data, fit_models(data, spec, cache, progress), arrivals)
 
 
 def opening(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[bool]:

@@ -1,21 +1,31 @@
-"""The report of one view of a fleet, for the pages' button and for `wearline report`."""
+"""The report of one fleet or of all, for the pages' button and for `wearline report`."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
+from prognostics.core.cache import Cache
+from prognostics.core.errors import InputError
 from prognostics.models.registry import find_model
+from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.changes import in_force
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation import report
-from prognostics.presentation.plan_words import assumptions, limit_cost, plan_answer
-from prognostics.presentation.sentences import fleet_answer, record_words, signed
+from prognostics.presentation.overview_words import overview_answer
+from prognostics.presentation.plan_words import assumptions, limit_cost, order_advice, plan_answer, waiting_risk
+from prognostics.presentation.sentences import day_text, fleet_answer, signed, stopped_text
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.issuing.issuer import check_record
+from prognostics.workspace.overview import overview
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
 from prognostics.workspace.view import FleetView
 
 ASSUMED_COSTS = "These costs are assumed. Give your own, as the dates depend on their ratio."
+_MOST_TRENDS = 60
+_FAILED_BACKTEST = "act"  # the tone of that verdict
 
 
 def costs_are_assumed(view: FleetView, terms: PlanSettings) -> bool:
-    return view.fleet.stored.details.plan is None and terms.costs == PlanSettings().costs
+    return view.stored.details.plan is None and terms.costs == PlanSettings().costs
 
 
 def small_print(view: FleetView, terms: PlanSettings) -> str:
@@ -23,34 +33,94 @@ def small_print(view: FleetView, terms: PlanSettings) -> str:
     return text + (f" {ASSUMED_COSTS}" if costs_are_assumed(view, terms) else "")
 
 
+def stopped_warning(view: FleetView) -> str:
+    """By the real calendar. Empty while data is coming in."""
+    calendar = view.calendar
+    newest = calendar.date_at(calendar.newest - calendar.today)
+    return stopped_text(newest, view.real_today) if (view.real_today - newest).days > calendar.patience else ""
+
+
+def compared_with(view: FleetView) -> str:
+    if (comparison := view.comparison) is None:
+        return ""
+    readings = f"the readings up to {day_text(comparison.since_day, view.calendar)}"
+    if comparison.reconstructed:
+        return f"This is against a forecast made afterwards from {readings}, since none was issued at the time."
+    return f"This is against the forecast issued on {signed(comparison.since, '')} UTC, from {readings}."
+
+
 def plan_in_words(view: FleetView, terms: PlanSettings) -> str:
     plan = view.plan(terms)
-    answer, spares = plan_answer(plan, view.time_format)
-    return "\n".join(
-        [f"{answer}. {spares}", *([limit_cost(plan)] if terms.jobs_per_week else []), small_print(view, terms)]
-    )
+    answer, detail = plan_answer(plan, view.time_format)
+    limit = limit_cost(plan) if terms.jobs_per_week else ""
+    lines = [f"{answer}. {detail}", order_advice(plan), waiting_risk(plan), limit, small_print(view, terms)]
+    return "\n".join(line for line in lines if line)
 
 
 def report_of(view: FleetView, terms: PlanSettings, period: str | None = None, grouping: str | None = None) -> str:
-    fleet, units, time_format, level = view.fleet, view.fleet.units, view.time_format, view.level
-    stored, grouping = fleet.stored, view.grouping(grouping)
-    acknowledgements = acknowledgements_of(fleet.workspace, stored.id)
-    check = fleet.track_record(fleet.settings())
+    replay = [report.policy_section(view.policies(terms), view.units)] if view.reviews() else []
+    return report.report_html(view.stored.name, [_chapter(view, terms, period, grouping, replay)])
+
+
+def report_of_all(workspace: Workspace, cache: Cache) -> str:
+    """The Overview, then each fleet on its saved terms. One that cannot be forecast says why."""
+    chapters, warnings = [], []
+    for stored in workspace.fleets():
+        try:
+            view = FleetView.current(workspace, cache, stored.id)
+            chapters.append(_chapter(view, view.terms({})))
+        except InputError as error:
+            chapters.append(report.Chapter([stored.name], "This fleet cannot be forecast", [], warnings=[str(error)]))
+        warnings += [f"{stored.name}: {warning}" for warning in chapters[-1].warnings]
+    lines = overview(workspace)
+    answer, detail = overview_answer(lines)
+    summary = report.Chapter(["All fleets", _now()], answer, [detail], report.overview_sections(lines), warnings)
+    return report.report_html("All fleets", [summary, *chapters])
+
+
+def _chapter(
+    view: FleetView,
+    terms: PlanSettings,
+    period: str | None = None,
+    grouping: str | None = None,
+    more: Sequence[report.Section] = (),
+) -> report.Chapter:
+    stored, units, time_format, level, facts = view.stored, view.units, view.time_format, view.level, view.issue.facts
+    grouping, seen = view.grouping(grouping), in_force(acknowledgements_of(view.workspace, stored.id), view.asset_risks)
     sections = [
-        report.attention_section(view.asset_risks, in_force(acknowledgements, view.asset_risks), level, units),
-        report.changes_section(view.changes) if fleet.can_compare else None,
+        report.attention_section(view.asset_risks, seen, level, units),
+        _trends(view),
+        report.changes_section(view.comparison.changes, compared_with(view)) if view.comparison else None,
+        *report.plan_sections(view.plan(terms), time_format, small_print(view, terms)),
         report.coming_section(view.coming(view.period(period)), level, time_format),
         report.groups_section(grouping, view.groups(grouping), level) if grouping else None,
-        report.plan_section(view.plan(terms), time_format, small_print(view, terms)),
-        report.policy_section(view.policies(terms), units) if view.reviews() else None,
+        *more,
     ]
     context = [
+        stored.name,
         *(["Simulated data"] if stored.simulated else []),
         *(f"{name}: {text}" for name, text in view.only.items()),
         *([f"name contains: {view.search}"] if view.search else []),
-        f"{signed(datetime.now(UTC), '')} UTC",
+        _now(),
     ]
-    answer, doubt = fleet_answer(view.asset_risks, view.failures, level, units.duration(view.within, 6), fleet.calendar)
-    model, (_, _, record) = find_model(fleet.settings().model), record_words(view.wait(check) if check else None)
-    lede = [doubt, str(fleet.spec), f"{record} Model: {model.label}. {model.caveat}"]
-    return report.report_html(stored.name, context, answer, lede, [section for section in sections if section])
+    answer, doubt = fleet_answer(view.asset_risks, view.failures, level, units.duration(view.within, 6), view.calendar)
+    model, (_, tone, record) = find_model(facts.model), check_record(view.workspace, view.cache, stored.id)
+    failed = f"These forecasts fail their backtest. {record}" if tone == _FAILED_BACKTEST else ""
+    lede = [doubt, facts.used, f"{'' if failed else record} Model: {model.label}. {model.caveat}"]
+    warnings = [warning for warning in (failed, stopped_warning(view)) if warning]
+    return report.Chapter(context, answer, lede, [section for section in sections if section], warnings)
+
+
+def _trends(view: FleetView) -> report.Section | None:
+    urgent = [each for each in view.asset_risks if each.urgency is Urgency.ACT or each.news]
+    records = view.fleet.records.by_asset if urgent else {}
+    trends = [
+        report.trend_of(each, records[each.asset], view.fleet.settings(each.asset).threshold, view.level, view.units)
+        for each in urgent[:_MOST_TRENDS]
+        if each.asset in records and len(records[each.asset].times)
+    ]
+    return report.trends_section(trends, len(urgent), view.level, view.units) if trends else None
+
+
+def _now() -> str:
+    return f"{signed(datetime.now(UTC), '')} UTC"

@@ -20,7 +20,7 @@ def mixed(add_fleet):
         leak(asset="far"),
         leak(95, asset=ODD_NAME),
         table([90.0] * 20, asset="flat"),
-        table([90.0], asset="=1+1"),
+        table([np.nan], asset="=1+1"),
     ]
     return add_fleet(pd.concat([*assets, leak(120, asset="gone"), table([np.nan], asset="blank")]), model="kalman")
 

@@ -5,6 +5,9 @@ import pytest
 from typer.testing import CliRunner
 
 from prognostics.cli.main import command
+from prognostics.models.registry import for_model
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak
 
 
@@ -23,7 +26,48 @@ def test_the_plan_replaces_shortly_before_the_true_failure(write):
     result = run("plan", file, "--threshold", 40, "--lead-time", 3, "--format", "json")
     soon, later = json.loads(result.stdout)
     assert (soon["asset"], 5 < soon["replace_by"] < 11, 15 < later["replace_by"] < 41) == ("soon", True, True)
-    assert (soon["replace_by"] - soon["order_by"], "spare" in result.stderr) == (pytest.approx(3), True)
+    assert (soon["replace_by"] - soon["order_by"], "you will use" in result.stderr) == (pytest.approx(3), True)
+
+
+def test_the_jobs_lead_with_the_failed_asset_and_the_budget_adds_up(file):
+    terms = [
+        file,
+        "--threshold",
+        40,
+        "--lead-time",
+        9,
+        "--planned-cost",
+        100,
+        "--failure-cost",
+        900,
+        "--format",
+        "json",
+    ]
+    jobs, budget = (json.loads(run("plan", *terms, table).stdout) for table in ("--jobs", "--budget"))
+    assert [(job["asset"], job["replace_on"], job["part"]) for job in jobs] == [
+        ("gone", 9, "to order"),
+        ("soon", 9, "to order"),
+    ]
+    assert [line["cost"] for line in budget] == pytest.approx(
+        [100 * line["replacements"] + 900 * line["failures"] for line in budget], abs=5
+    )
+
+
+def test_one_report_covers_every_fleet_and_opens_with_a_failed_backtest(file, write, tmp_path):
+    store = ["--workspace", tmp_path / "store"]
+    # Each of these runs straight, and then collapses where no trend could have told.
+    cliffs = [
+        leak(70, rate=0.2, seed=k, asset=f"C{k}").assign(value=lambda t: t.value - 9 * (t.time - 62).clip(0))
+        for k in range(8)
+    ]
+    for name, readings in (("Pumps", file), ("Cliffs", write(pd.concat(cliffs).to_csv(index=False), "cliffs.csv"))):
+        assert run("import", readings, *store, "--fleet", name, "--new", "--threshold", 40).exit_code == 0
+    workspace = Workspace(tmp_path / "store")
+    fleet = workspace.fleet_named("Cliffs")
+    save_settings(workspace, fleet, None, for_model(fleet.settings.of(), "kalman"), for_fleet=True)
+    page = run("report", *store, "--all").stdout
+    assert page.index("Cliffs: These forecasts fail their backtest") < page.index("<h1>")
+    assert all(words in page for words in ("The readings of soon", "Budget", "The most urgent assets"))
 
 
 def test_the_plan_is_replayed_beside_two_other_policies(file):

@@ -28,14 +28,15 @@ def test_every_table_is_the_same_as_csv_and_as_excel_and_holds_no_formula(get, w
         save_settings(workspace, fleet, None, for_model(fleet.settings.of(), "scenario"), for_fleet=True)
     log_event(workspace, fleet.id, Event(NAME, 3.0, "inspection", "@note"))
     csv, excel = (
-        get(f"/_wearline/table/{table}.{kind}", fleet=fleet.id, asset=NAME, leads=10) for kind in ("csv", "xlsx")
+        get(f"/_wearline/table/{table}.{kind}", fleet=fleet.id, asset=NAME, leads=10, lead_time=9)
+        for kind in ("csv", "xlsx")
     )
     assert (csv.status_code, excel.status_code) == (200, 200)
     sheet, text = pd.read_excel(io.BytesIO(excel.data), engine="calamine"), csv.data.decode("utf-8-sig")
     assert sheet.shape == pd.read_csv(io.StringIO(text)).shape
     assert b"<f" not in zipfile.ZipFile(io.BytesIO(excel.data)).read("xl/worksheets/sheet1.xml")
     assert not re.search(r'(^|,)"?[=@]', text, re.MULTILINE)
-    if table in ("forecast", "plan", "changes", "log", "attributes"):
+    if table in ("forecast", "plan", "jobs", "changes", "log", "attributes"):
         assert NAME in sheet["asset"].tolist()
 
 

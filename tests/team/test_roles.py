@@ -10,6 +10,7 @@ import pytest
 
 from components.data.import_form import AUTOMATIC
 from pages._server.access import OPEN_PATHS
+from prognostics.planning.work import OrderState, Part, WorkOrder
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import DATABASE
@@ -17,19 +18,53 @@ from prognostics.workspace.importing.imports import imports_of
 from prognostics.workspace.loading import load_data
 from prognostics.workspace.stored.logbook import log_event
 from prognostics.workspace.stored.saved_settings import save_settings, settings_history
+from prognostics.workspace.stored.work_orders import close_delivery, finish_order, order_spares, save_orders, work_of
 
 FILE = b"asset,time,value\nA,200,50\nA,201,49\nA,202,48\n"
 # Each of these, pressed by an editor, must change the workspace: so the same press by a viewer is a real attempt.
 CHANGES = {
     *("acknowledge", "adopt", "attribute-set", "data-import", "data-restore", "log-add", "manage-confirm"),
     "indicator-save",
+    *("order-part", "part-arrived", "job-done", "job-undo", "job-again", "delivery-arrived", "delivery-cancel"),
+    *(
+        "parts-order",
+        "jobs-decline",
+        "job-save",
+        "job-finish",
+        "job-cancel",
+        "job-decline",
+        "stock-save",
+        "stock-order",
+    ),
     *("manage-refit", "manage-save", "no-reset", "plan-save", "restore", "seen", "tune-save", "undo", "unlog"),
 }
+# An editor's press would take the demos from the other tests.
+LEFT_TO_THE_VIEWER = {"remove-demos"}
 
 
 def contents(workspace):
     with closing(sqlite3.connect(workspace.folder / DATABASE)) as database:
-        return list(database.iterdump())
+        # Forecasts are issued in the background, whoever looks.
+        return [
+            line
+            for line in database.iterdump()
+            if not re.match(r"""INSERT INTO "(issue|\w+" VALUES\('issues')""", line)
+        ]
+
+
+def open_work(workspace, fleet):
+    """A job for A whose part is on order, and some that are closed. B has failed, and has no job yet."""
+    finish_order(workspace, fleet.id, WorkOrder("B", fitted_time=-9), -5.0)
+    save_orders(workspace, fleet.id, [WorkOrder("A", part=Part.ORDERED), WorkOrder("gone", state=OrderState.DECLINED)])
+    order_spares(workspace, fleet.id, 1, None)
+    done, ordered, declined = (work := work_of(workspace, fleet.id)).orders
+    return {
+        **{"order-part": {"B": 1}, "part-arrived": {"A": 1}, "job-done": {str(ordered.id): 1}},
+        **{"job-undo": {str(done.done_event): 1}, "job-again": {str(declined.id): 1}},
+        **{kind: {str(work.deliveries[0].id): 1} for kind in ("delivery-arrived", "delivery-cancel")},
+        **{"job": {"day": "", "assignee": "Crew 2", "note": "", "done": "200"}, "job-seen": [0, 0]},
+        **dict.fromkeys(("stock-on-hand", "stock-spares"), "3"),
+    }
 
 
 def page_state(workspace, fleet):
@@ -37,11 +72,13 @@ def page_state(workspace, fleet):
     log_event(workspace, fleet.id, Event("A", 3.0, "inspection"))
     save_settings(workspace, fleet, "A", fleet.settings.of().model_copy(update={"threshold": 41}), for_fleet=False)
     fleet = workspace.fleet(fleet.id)
+    work = open_work(workspace, fleet)
     draft = {"draft": fleet.settings.of().model_dump(), "revision": fleet.revision, "for_fleet": True}
     upload = {"at": 1, "files": [{"name": "c.csv", "token": workspace.files.receive(io.BytesIO(FILE), "c.csv")}]}
     return {
         "address": {"fleet": str(fleet.id), "asset": "A", "leads": "10", "chart": None, "lead_time": "2"}
-        | {"kind": "plain"},
+        | {"kind": "plain", "job": "B"},
+        **work,
         "_pages_location": "/",
         **dict.fromkeys(("tune-request", "tune-save"), draft | {"number": 1, "moving": False}),
         **dict.fromkeys(("backtest-revision", "manage-revision", "indicator-revision"), fleet.revision),
@@ -113,13 +150,18 @@ def test_no_callback_lets_a_viewer_change_anything(workspace, new_fleet, signed_
     for callback in callbacks:
         for trigger in callback["inputs"]:
             state = state or page_state(workspace, new_fleet())
-            if not filled(trigger, state):
+            # The Overview's poll only issues forecasts, and would make those of every demo.
+            if not filled(trigger, state) or trigger["id"] == "overview-poll":
                 continue
             if trigger["id"] == "data-restore":
                 workspace.delete_fleet(workspace.fleet_named("Control valve: residual").id)
+            if trigger["id"] == "parts-order":  # or there would be nothing to order
+                close_delivery(workspace, int(state["address"]["fleet"]), int(*state["delivery-cancel"]), arrived=False)
             before = contents(workspace)
             assert press(viewer, callback, trigger, state).status_code in (200, 204), trigger
             assert contents(workspace) == before, trigger
+            if trigger["id"] in LEFT_TO_THE_VIEWER:
+                continue
             assert press(editor, callback, trigger, state).status_code in (200, 204), trigger
             if contents(workspace) != before:
                 changing, state = changing | {kind_of(trigger)}, None

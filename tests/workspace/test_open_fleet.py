@@ -1,4 +1,5 @@
 import io
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,7 @@ from prognostics import forecast_fleet
 from prognostics.core.cache import Cache
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.registry import parse_settings
-from prognostics.workspace.importing.demos import add_demos
+from prognostics.workspace.importing.demos import add_demos, remove_demos
 from prognostics.workspace.open_fleet import open_fleet
 from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak, table
@@ -51,6 +52,17 @@ def test_the_demos_load_once_and_are_marked_as_simulated(workspace):
     assert [fleet.simulated for fleet in workspace.fleets()] == [True] * listed
     reservoirs = open_fleet(workspace, Cache(500), workspace.fleets()[0]).table(30)
     assert (len(reservoirs), set(reservoirs.urgency)) == (60, {"failed", "act", "watch", "low"})
+
+
+def test_the_demos_end_today_and_are_removed_together_leaving_the_users_own(workspace, add):
+    own = add()
+    add_demos(workspace, DEMOS)
+    tables = [workspace.files.read_readings(fleet.file) for fleet in workspace.fleets()]
+    ends = [table.groupby("asset")["time"].max() for table in tables if table["time"].dtype.kind == "M"]
+    assert [each.max().date() for each in ends] == [date.today()] * 3
+    assert all(each.max() - each.min() < pd.Timedelta(days=183) for each in ends)
+    remove_demos(workspace)
+    assert workspace.fleets() == [own]
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -14,6 +14,7 @@ from prognostics.cli.flags import (
     Events,
     Output,
     WorkspaceFlag,
+    existing_workspace,
     given,
     with_flags,
 )
@@ -21,8 +22,11 @@ from prognostics.cli.output import print_table, print_text
 from prognostics.cli.recipe import IndicatorFlag, with_recipe_flags
 from prognostics.cli.viewing import PLAN_FLAGS, Only, OptionalFile, OptionalFleet, Usage, viewed
 from prognostics.core.errors import InputError
-from prognostics.planning.tables import plan_table, policies_table
-from prognostics.workspace.report import plan_in_words, report_of
+from prognostics.planning.budget import budget_of
+from prognostics.planning.tables import budget_table, plan_table, policies_table
+from prognostics.presentation.job_files import jobs_table
+from prognostics.workspace.cache import open_cache
+from prognostics.workspace.report import plan_in_words, report_of, report_of_all
 
 
 @with_flags("Reading a file", FILE_FLAGS | ZONE_FLAGS)
@@ -34,6 +38,8 @@ def plan(
     workspace: WorkspaceFlag = None,
     only: Only = None,
     replay: Annotated[bool, typer.Option("--replay", help="Print how the plan would have done in the past.")] = False,
+    jobs: Annotated[bool, typer.Option("--jobs", help="Print the jobs, for a maintenance system.")] = False,
+    budget: Annotated[bool, typer.Option("--budget", help="Print the budget by month.")] = False,
     output: Output = "table",
     events: Events = None,
     assets: Assets = None,
@@ -42,6 +48,8 @@ def plan(
     usage_per_day: Usage = None,
     **flags: Any,
 ) -> None:
+    if replay + jobs + budget > 1:
+        raise InputError("--replay, --jobs and --budget each print a table of their own. Give one of them.")
     for_a_file = {
         "events": events,
         "assets": assets,
@@ -53,7 +61,13 @@ def plan(
         terms = view.terms(given(flags, PLAN_FLAGS))
         if replay:
             return print_table(policies_table(view.policies(terms)), output)
-        print_table(plan_table(view.plan(terms), view.fleet.calendar), output)
+        made = view.plan(terms)
+        if jobs:
+            print_table(jobs_table(made, view.time_format, view.stored.name), output)
+        elif budget:
+            print_table(budget_table(budget_of(made, view.calendar), view.calendar), output)
+        else:
+            print_table(plan_table(made, view.calendar), output)
         return print_text(plan_in_words(view, terms), error=True)
 
 
@@ -64,6 +78,7 @@ def report(
     file: OptionalFile = None,
     fleet: OptionalFleet = None,
     workspace: WorkspaceFlag = None,
+    every: Annotated[bool, typer.Option("--all", help="Every fleet in the workspace, on its saved terms.")] = False,
     output: Annotated[Path | None, typer.Option(help="The HTML file to write.", show_default="standard output")] = None,
     within: Annotated[float | None, typer.Option(help="The horizon of the chances, in the readings' unit.")] = None,
     only: Only = None,
@@ -83,9 +98,14 @@ def report(
         "indicator": indicator,
         "usage_per_day": usage_per_day,
     }
-    with viewed(file, fleet, workspace, only, flags, **for_a_file) as view:
-        view = view.over(within)
-        text = report_of(view, view.terms(given(flags, PLAN_FLAGS)))
+    if every:
+        if file or fleet or only or within or any(for_a_file.values()) or given(flags, PLAN_FLAGS):
+            raise InputError("--all reports every fleet on its saved terms. Drop the file and the flags for one fleet.")
+        text = report_of_all(existing_workspace(workspace), open_cache())
+    else:
+        with viewed(file, fleet, workspace, only, flags, **for_a_file) as view:
+            view = view.over(within)
+            text = report_of(view, view.terms(given(flags, PLAN_FLAGS)))
     try:
         output.write_bytes(text.encode()) if output else sys.stdout.buffer.write(text.encode())
     except OSError as error:

@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import replace
+from datetime import date
 from itertools import chain
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_fleet, add_import
 from prognostics.workspace.importing.next_file import remembered
 
+_OUT_OF_DATE = pd.Timedelta(days=365)
+
 
 def add_demos(workspace: Workspace, folder: Path) -> None:
     """Add those that the folder's TOML files list and the workspace lacks."""
@@ -29,9 +32,31 @@ def add_demos(workspace: Workspace, folder: Path) -> None:
             events = InputFiles.at(folder / demo["events"]).events(options) if "events" in demo else None
             listed = InputFiles.at(folder / demo["assets"]).attributes(options) if "assets" in demo else {}
             mapping = remembered(parsed, options, {})
-            batch = ImportBatch(demo["file"], parsed.table, events, parsed.attributes | listed, mapping)
+            readings, events = _ending_today(parsed.table, events)
+            batch = ImportBatch(demo["file"], readings, events, parsed.attributes | listed, mapping)
             details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
             _add(workspace, demo, batch, details, chosen)
+
+
+def remove_demos(workspace: Workspace) -> int:
+    """Returns how many there were."""
+    demos = [fleet for fleet in workspace.fleets() if fleet.simulated]
+    for fleet in demos:
+        workspace.delete_fleet(fleet.id)
+    return len(demos)
+
+
+def _ending_today(readings: pd.DataFrame, events: pd.DataFrame | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Dates move by whole days. An asset from another year is brought up to date by itself, with its log."""
+    if not pd.api.types.is_datetime64_any_dtype(readings["time"]):
+        return readings, events
+    ends = readings.groupby(readings["asset"].astype(str))["time"].max().dt.normalize()
+    shifts = pd.Timestamp(date.today()) - ends.where(ends < ends.max() - _OUT_OF_DATE, ends.max())
+
+    def moved(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(time=table["time"] + shifts[table["asset"].astype(str)].to_numpy())
+
+    return moved(readings), None if events is None else moved(events)
 
 
 def _add(workspace: Workspace, demo: Chosen, batch: ImportBatch, details: FleetDetails, chosen: Chosen) -> None:
@@ -42,4 +67,3 @@ def _add(workspace: Workspace, demo: Chosen, batch: ImportBatch, details: FleetD
     latest = table["time"] > table["time"].max() - pd.Timedelta(days=demo["latest_days"])
     fleet = add_fleet(workspace, demo["name"], replace(batch, readings=table[~latest]), details, chosen, simulated=True)
     add_import(workspace, fleet.id, ImportBatch(batch.source, table[latest], mapping=batch.mapping))
-    workspace.refit(workspace.fleet(fleet.id))

@@ -13,13 +13,14 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 from prognostics.core.cache import Cache
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
-from prognostics.core.data.records import Record
+from prognostics.core.data.records import Record, SensorFault
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
+from prognostics.planning.digest import Digest, UrgentAsset
 from prognostics.workspace.db.schema import issued_curves, issued_forecasts, issues
 from prognostics.workspace.db.store import Workspace, load_fleet
-from prognostics.workspace.issuing.issue import Basis, Digest, FleetFacts, Inputs, Issue, UrgentAsset
+from prognostics.workspace.issuing.issue import Basis, FleetFacts, Inputs, Issue
 
 # Kept of every forecast. They hold the edges of Watch and Act, so an old urgency is exact at any horizon.
 _KEPT_QUANTILES = np.array([0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995])
@@ -177,8 +178,10 @@ def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
         "restarts": record.restarts[-1:],
         "failures": record.failures[-1:],
         "removed": record.removed,
+        "sensor_fault": record.sensor_fault and asdict(record.sensor_fault),
         "attributes": dict(record.attributes),
         "silence": calendar.silences.get(record.asset),
+        "unseen": calendar.unseen.get(record.asset),
         "usage": calendar.usage.get(record.asset),
         "inputs": issue.inputs[record.asset],
     }
@@ -200,6 +203,7 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
         restarts=tuple(figures["restarts"]),
         failures=tuple(figures["failures"]),
         removed=figures["removed"],
+        sensor_fault=SensorFault(**fault) if (fault := figures.get("sensor_fault")) else None,
         attributes=figures["attributes"],
     )
     return AssetRisk(record, forecast, within, **{name: figures[name] for name in _RISK_FIELDS})
@@ -212,12 +216,12 @@ def _calendar_facts(calendar: Calendar) -> dict[str, Any]:
 
 def _calendar(facts: Mapping[str, Any], by_asset: Mapping[str, Mapping[str, Any]]) -> Calendar:
     def known(name: str) -> dict[str, float]:
-        return {asset: figures[name] for asset, figures in by_asset.items() if figures[name] is not None}
+        return {asset: figures[name] for asset, figures in by_asset.items() if figures.get(name) is not None}
 
     clock = Clock(facts["dates"], pd.Timestamp(0, tz=facts["zone"]).tz)
     stale = frozenset(asset for asset, figures in by_asset.items() if figures["silent"])
     freshness = facts["newest"], facts["patience"], facts["in_service"]
-    return Calendar(clock, facts["today"], known("silence"), known("usage"), stale, *freshness)
+    return Calendar(clock, facts["today"], known("silence"), known("usage"), stale, *freshness, known("unseen"))
 
 
 def _packed(lives: Sequence[RulDistribution | None]) -> bytes:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple, Self
 
 from prognostics.core.data.records import Record
@@ -15,13 +16,12 @@ from prognostics.evaluation.cases import typical_life
 from prognostics.planning.asset_risk import AssetRisk, Urgency, by_urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.counts import Count, Groupings, groupings
+from prognostics.planning.digest import MOST_FAILED, MOST_URGENT, Digest, UrgentAsset
 from prognostics.presentation.sentences import failure_time_text
 from prognostics.presentation.units import Units
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.open_fleet import OpenFleet
-
-_MOST_IN_DIGEST = 12  # urgent assets of one fleet; the Overview lists no more than this in all
 
 
 class Basis(NamedTuple):
@@ -58,30 +58,6 @@ class FleetFacts:
     fit: str  # the fleet model's version
     used: str  # the column, direction and limit, in a sentence
     typical_life: float | None  # in the readings' unit; None until an asset has failed
-
-
-class UrgentAsset(NamedTuple):
-    """One line of the Overview's list."""
-
-    asset: str
-    urgency: str
-    chance: float
-    days_left: float  # the median; infinite if unknown
-    when: str
-    site: str
-
-
-@dataclass(frozen=True)
-class Digest:
-    """The little that the Overview needs of an issue, so that it reads fifty as fast as one."""
-
-    counts: Mapping[str, int]  # by urgency
-    expected: float  # failures within the horizon
-    horizon: str  # in words
-    urgent: list[UrgentAsset]
-    newest_reading: str  # its date; for hours or cycles, that of its import
-    patience: float  # days with no reading after which the data has stopped
-    fixed_today: str  # the date from which the plan counts; empty if it follows the real calendar
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,12 +107,14 @@ class Issue:
             when = failure_time_text(each, calendar, units)
             return UrgentAsset(each.asset, each.urgency, each.chance, days, when, each.site)
 
-        pressing = [each for each in self.asset_risks if each.urgency in (Urgency.ACT, Urgency.WATCH) or each.news]
+        # Failures that are history are sorted last, and are left out here.
+        leading = takewhile(lambda each: each.news, self.asset_risks[:MOST_FAILED])
+        pressing = [*leading, *(each for each in self.asset_risks if each.urgency in (Urgency.ACT, Urgency.WATCH))]
         return Digest(
             counts=Counter(each.urgency.value for each in self.asset_risks),
             expected=Count.within_horizon(self.asset_risks, level).expected,
             horizon=units.duration(self.facts.within, 6),
-            urgent=[line(each) for each in pressing[:_MOST_IN_DIGEST]],
+            urgent=[line(each) for each in pressing[:MOST_URGENT]],
             newest_reading=calendar.date_at(calendar.newest - calendar.today).isoformat(),
             patience=calendar.patience,
             fixed_today="" if calendar.in_service else calendar.working_day(date.min).isoformat(),

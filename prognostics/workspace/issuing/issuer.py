@@ -9,19 +9,26 @@ from dataclasses import replace
 from typing import Any
 
 from prognostics.core.cache import Cache
+from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
+from prognostics.planning.asset_risk import AssetRisk, by_urgency
 from prognostics.presentation.sentences import record_words
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue, standings, store_issue, store_record
-from prognostics.workspace.issuing.issue import Basis, Issue, make_issue
+from prognostics.workspace.issuing.issue import Basis, Issue, log_hashes, make_issue
 from prognostics.workspace.jobs import Job, Jobs
-from prognostics.workspace.open_fleet import open_earlier, open_fleet
+from prognostics.workspace.open_fleet import open_earlier, open_fleet, open_meanwhile
+from prognostics.workspace.stored.logbook import events_of
 
 _LOOK_EVERY = 2.0  # seconds between looks for a changed fleet, which another process may have changed
 _RETRY_AFTER = 600.0  # seconds before a fleet that could not be forecast is tried again unasked
 
+_MOST_AT_ONCE = 10  # assets with new log entries that a page forecasts itself, while the next issue is being made
+_AWAITED = "Its log has changed, and a new forecast is being made."
+
+_AMENDED = Cache(8)
 _ISSUING, _CHECKING = Jobs(at_once=4), Jobs(at_once=1)
 _TURNS = Cache(256)  # a lock for each fleet, so that its issues are made in order
 _faults: dict[tuple[object, ...], tuple[float, str]] = {}  # when and why a fleet's state could not be forecast
@@ -53,6 +60,27 @@ def issuing(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[Issu
             raise
 
     return _ISSUING.get((cache, state, last and last.id), work)
+
+
+def with_newest_log(issue: Issue, workspace: Workspace, cache: Cache, stored: StoredFleet) -> Issue:
+    """An issue that is out of date, with the assets whose log has changed since then already put right."""
+
+    def amended() -> Issue:
+        with workspace.reading() as connection:
+            logs = log_hashes(events_of(connection, stored.id))
+        if not (changed := {asset for asset, inputs in issue.inputs.items() if inputs.log != logs.get(asset, "")}):
+            return issue
+        fleet = open_meanwhile(workspace, cache, stored) if len(changed) <= _MOST_AT_ONCE else None
+
+        def newest(each: AssetRisk) -> AssetRisk:
+            if fleet and each.asset in fleet.records.by_asset:
+                return fleet.asset_risk(each.asset, each.within)
+            return replace(each, forecast=ForecastSummary(Status.UNKNOWN, each.forecast.model, notes=(_AWAITED,)))
+
+        asset_risks = by_urgency(newest(each) if each.asset in changed else each for each in issue.asset_risks)
+        return replace(issue, asset_risks=asset_risks)
+
+    return _AMENDED.get((issue, Basis.of(stored)), amended)
 
 
 def fault_of(workspace: Workspace, stored: StoredFleet) -> str:

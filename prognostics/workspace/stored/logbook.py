@@ -53,13 +53,13 @@ def events_of(connection: Connection, fleet_id: int, before_import: int | None =
     )
     if before_import is not None:
         rows = rows.where(events.c.import_id.is_(None) | (events.c.import_id < before_import))
-    return [Event(*row) for row in connection.execute(_in_force(rows, events, fleet_id))]
+    return [Event(*row) for row in connection.execute(in_force(rows, events, fleet_id))]
 
 
 def attributes_of(connection: Connection, fleet_id: int) -> Attributes:
     merged: Attributes = {}
     layers = select(attributes.c.by_asset).order_by(attributes.c.id)
-    for layer in connection.scalars(_in_force(layers, attributes, fleet_id)):
+    for layer in connection.scalars(in_force(layers, attributes, fleet_id)):
         for asset, own in layer.items():
             merged.setdefault(asset, {}).update(own)
     return {asset: {name: text for name, text in own.items() if text} for asset, own in merged.items()}
@@ -76,6 +76,6 @@ def record_attributes(connection: Connection, fleet_id: int, import_id: int | No
         connection.execute(insert(attributes).values(fleet_id=fleet_id, import_id=import_id, by_asset=by_asset))
 
 
-def _in_force(rows: Select, table: Table, fleet_id: int) -> Select:  # type: ignore[type-arg]
+def in_force(rows: Select, table: Table, fleet_id: int) -> Select:  # type: ignore[type-arg]
     undone = select(imports.c.id).filter_by(fleet_id=fleet_id, undone=True)
     return rows.where(table.c.fleet_id == fleet_id, table.c.import_id.is_(None) | table.c.import_id.not_in(undone))

@@ -1,0 +1,166 @@
+"""The Plan page's work: the jobs, the form for one of them, the spare parts, and the jobs that are closed."""
+
+from collections.abc import Callable
+from datetime import date
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.common.headlines import urgency_badge
+from components.common.ids import WorkIds, member
+from components.common.widgets import Child, badge, button, card, field, link_button, plain_table, row, text_box
+from prognostics.core.wording import counted
+from prognostics.planning.plan import Plan, ReplacementJob, Source
+from prognostics.planning.work import OrderState, Part, Work, WorkOrder
+from prognostics.presentation.plan_words import JOB_COLUMNS, job_cells, job_remark, job_status, order_advice
+from prognostics.presentation.sentences import date_text, signed
+from prognostics.presentation.time_format import TimeFormat
+from prognostics.presentation.units import Units
+
+Link = Callable[[str], str]
+
+_MOST_JOBS, _MOST_CLOSED = 200, 100
+_MANY_FAILED = 3  # from this many, they may be history, and can be left out in one click
+
+
+def jobs_card(plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: Link, export: Component) -> Component:
+    def cells(job: ReplacementJob) -> list[Child]:
+        asset, _, day, risk, part, assignee = job_cells(job, plan, time_format)
+        name = html.Div([dcc.Link(asset, href=asset_link(asset)), _under(job.asset_risk.site)])
+        when = html.Div([day, _under(job_remark(job, time_format))])
+        buttons = row(
+            *_next_steps(job),
+            link_button("Edit" if job.order else "Book", form_link(asset), "quiet"),
+            style="steps edits",
+        )
+        return [
+            name,
+            urgency_badge(job.asset_risk),
+            badge(*job_status(job, time_format)),
+            when,
+            risk,
+            part,
+            assignee,
+            buttons,
+        ]
+
+    jobs = plan.firm
+    about = "Failed assets come first. The risk is the chance that the asset fails before that day."
+    if len(jobs) > _MOST_JOBS:
+        about += f" The first {_MOST_JOBS} of {len(jobs):,} are listed; the files hold all."
+    head = [JOB_COLUMNS[0], "Urgency", *JOB_COLUMNS[1:], ""]
+    table = plain_table(head, list(map(cells, jobs[:_MOST_JOBS])), "No job needs a decision yet.", "whole stacks")
+    history = None
+    if (failed := sum(job.failed and not job.order for job in jobs)) >= _MANY_FAILED:
+        question = html.Span(f"Are the {failed:,} failed assets out of service for good?", className="hint")
+        history = row(question, button("Leave them out", WorkIds.DECLINE_ALL, "quiet"), style="aside edits")
+    return card("Jobs", table, history, about=about, aside=export, style="jobs")
+
+
+def job_form(
+    order: WorkOrder, job: ReplacementJob | None, advice: str, done_at: str, units: Units, close: str
+) -> Component:
+    def day_box(name: str, day: date | None) -> Component:
+        return text_box(member("job", name), day.isoformat() if day else "", type="date")
+
+    booking = row(
+        field("Book for", day_box("day", order.booked_for)),
+        field("Part is due", day_box("part_due", order.part_due)) if order.part is Part.ORDERED else None,
+        field("Given to", text_box(member("job", "assignee"), order.assignee)),
+        field("Note", text_box(member("job", "note"), order.note)),
+        button("Save", WorkIds.SAVE, "primary"),
+        style="editor",
+    )
+    closing = row(
+        field(
+            "Replaced on" if units.clock.dates else f"Replaced at ({units.times})",
+            text_box(member("job", "done"), done_at),
+        ),
+        button("Mark as done", WorkIds.DONE),
+        button("Cancel the job", WorkIds.CANCEL, "danger tall") if order.id else None,
+        button("Do not replace it", WorkIds.DECLINE, "danger tall") if job and job.failed else None,
+        style="editor closing",
+    )
+    changed = f" Last changed {signed(order.changed_at, order.changed_by)} (UTC)." if order.changed_at else ""
+    return card(
+        f"Job {order.id}: replace {order.asset}" if order.id else f"Replace {order.asset}",
+        booking,
+        closing,
+        dcc.Store(WorkIds.SEEN, data=[order.id, order.revision]),
+        about=advice + changed,
+        aside=link_button("Close", close, "quiet"),
+        style="job-form edits",
+    )
+
+
+def parts_card(plan: Plan, work: Work) -> Component:
+    order_all = button(f"Mark {plan.order_now:,} as ordered", WorkIds.ORDER_ALL, "small primary edits")
+    deliveries: list[list[Child]] = [
+        [
+            counted(each.quantity, "spare part"),
+            date_text(each.due_on) if each.due_on else "–",
+            row(
+                button("Arrived", member("delivery-arrived", each.id), "quiet"),
+                button("Cancel", member("delivery-cancel", each.id), "quiet"),
+                style="steps edits",
+            ),
+        ]
+        for each in work.deliveries
+    ]
+    form = row(
+        field("In stock", text_box(WorkIds.ON_HAND, str(work.on_hand), inputMode="numeric")),
+        button("Save", WorkIds.COUNT),
+        field("Order for stock", text_box(WorkIds.SPARES, inputMode="numeric", placeholder="How many")),
+        button("Order", WorkIds.ORDER_SPARES),
+        style="editor stock edits",
+    )
+    return card(
+        "Parts",
+        html.P(order_advice(plan), className="verdict"),
+        plain_table(["On order for stock", "Due", ""], deliveries) if deliveries else None,
+        form,
+        about=f"{work.on_hand:,} in stock and {work.on_order:,} on order.",
+        aside=order_all if plan.order_now else None,
+        style="parts",
+    )
+
+
+def closed_card(work: Work, units: Units, asset_link: Link) -> Component | None:
+    def cells(order: WorkOrder) -> list[Child]:
+        if order.done_time is not None:
+            outcome = f"Done {'on' if units.clock.dates else 'at'} {units.moment(order.done_time)}"
+            step = button("Undo", member("job-undo", order.done_event), "quiet edits")
+        elif order.state is OrderState.DECLINED:
+            outcome, step = "Not to be replaced", button("Plan it", member("job-again", order.id), "quiet edits")
+        else:
+            return [
+                str(order.id),
+                dcc.Link(order.asset, href=asset_link(order.asset)),
+                "Cancelled",
+                order.assignee,
+                None,
+            ]
+        return [str(order.id), dcc.Link(order.asset, href=asset_link(order.asset)), outcome, order.assignee, step]
+
+    if not (closed := work.closed):
+        return None
+    about = counted(len(closed), "job") + (
+        f"; the newest {_MOST_CLOSED} are listed." if len(closed) > _MOST_CLOSED else "."
+    )
+    table = plain_table(["Job", "Asset", "Outcome", "Given to", ""], list(map(cells, closed[:_MOST_CLOSED])))
+    return card("Closed jobs", table, about=about, style="closed")
+
+
+def _next_steps(job: ReplacementJob) -> list[Component]:
+    steps = []
+    if job.source is Source.TO_ORDER:
+        steps.append(button("Order", member("order-part", job.asset), "quiet"))
+    if job.order and job.order.part is Part.ORDERED:
+        steps.append(button("Arrived", member("part-arrived", job.asset), "quiet"))
+    if job.order:
+        steps.append(button("Done", member("job-done", job.order.id), "quiet"))
+    return steps
+
+
+def _under(text: str) -> Child:
+    return html.Div(text, className="hint") if text else None

@@ -1,0 +1,12 @@
+"""Overview: across all my fleets, what needs attention, and is data still coming in?"""
+
+import dash
+from dash.development.base_component import Component
+
+from pages._shared.overview import overview_page
+
+dash.register_page(__name__, path="/overview", name="Overview", title="Overview · Wearline", order=-1)
+
+
+def layout(**_query: str) -> Component:
+    return overview_page()

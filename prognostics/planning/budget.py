@@ -1,0 +1,40 @@
+"""What a plan is expected to cost, month by month."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from prognostics.planning.calendar import Calendar
+from prognostics.planning.plan import Plan
+
+_MOST_MONTHS = 36  # what lies beyond them is one last line
+_UNDATED_PERIODS = 3
+_MOMENT = 1e-6  # days; before a month ends
+
+
+@dataclass(frozen=True)
+class BudgetLine:
+    """One month of the plan. Its ends are times ahead, and its counts are expectations."""
+
+    start: float
+    end: float
+    replacements: float  # made in good time, or of assets that had already failed
+    failures: float
+    cost: float
+
+
+def budget_of(plan: Plan, calendar: Calendar) -> list[BudgetLine]:
+    """For a fleet with no dates, the horizon is cut in three."""
+    if calendar.dated:
+        firsts = pd.date_range(calendar.date_at(plan.start), periods=_MOST_MONTHS + 1, freq="MS")
+        cuts = [ahead for first in firsts if plan.start < (ahead := calendar.ahead_of(first.date())) <= plan.end]
+        starts, ends = [plan.start, *cuts], np.array([*(cut - _MOMENT for cut in cuts), plan.end])
+    else:
+        edges = np.linspace(plan.start, plan.end, _UNDATED_PERIODS + 1)
+        starts, ends = edges[:-1].tolist(), edges[1:]
+    so_far = sum((np.array(job.outlook(ends)) for job in plan.jobs), np.zeros((2, len(ends))))
+    replacements, failures = np.diff(so_far, prepend=0.0).clip(min=0.0)
+    costs = plan.settings.planned_cost * replacements + plan.settings.failure_cost * failures
+    columns = (ends.tolist(), replacements.tolist(), failures.tolist(), costs.tolist())
+    return [BudgetLine(*line) for line in zip(starts, *columns, strict=True)]

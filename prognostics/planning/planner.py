@@ -1,0 +1,181 @@
+"""Making the plan: each asset's best day, then its part, then a slot in a week."""
+
+import math
+from collections import deque
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from prognostics.core.arrays import FloatArray
+from prognostics.core.errors import InputError
+from prognostics.planning.asset_risk import LIKELY, AssetRisk, Urgency
+from prognostics.planning.calendar import Calendar
+from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob, Source
+from prognostics.planning.replacement import CostCurve
+from prognostics.planning.schedule import WEEK, Wish, book
+from prognostics.planning.work import Part, Work, WorkOrder
+
+# A week spent failed, waiting for a slot, counts as this many failures. With none, a full week would give up on its
+# most urgent asset, since a failure costs the same whenever it is put right.
+_WEEK_DOWN = 1.0
+
+
+def make_plan(
+    asset_risks: Sequence[AssetRisk],
+    calendar: Calendar,
+    settings: PlanSettings,
+    horizon: float,
+    work: Work | None = None,
+    real_today: date = date.min,
+    only: Collection[str] | None = None,
+) -> Plan:
+    """`only` names the assets to plan for. The others still take their share of the stock."""
+    if settings.jobs_per_week and not calendar.dated:
+        raise InputError("A limit on jobs a week needs dates. Give the fleet a usage rate, or leave the limit empty.")
+    work, day = work or Work(), calendar.working_day(real_today)
+    start = max(calendar.ahead_of(day), 0.0) if calendar.dated else 0.0
+    monday = calendar.ahead_of(day - timedelta(days=day.weekday()))
+    planner = _Planner(calendar, settings, start, _review_interval(asset_risks, calendar), day)
+    jobs = [planner.job(each, work.open.get(each.asset)) for each in asset_risks if _has_job(each, work)]
+    jobs, pool = planner.with_parts(jobs, work)
+    jobs = planner.booked([job for job in jobs if only is None or job.asset in only], start + horizon, monday)
+    for k, job in enumerate(jobs):
+        if not job.firm and planner.cannot_wait(job.booked_in):  # a full week has brought it forward
+            jobs[k] = replace(job, firm=True)
+            if pool and pool[0][0] <= job.booked_in:
+                arrival, source = pool.popleft()
+                jobs[k] = replace(job, firm=True, part_in=arrival, source=source)
+    jobs.sort(key=lambda job: (not job.firm, not job.failed, job.booked_in, job.replace_in))
+    return Plan(settings, horizon, start, planner.review, monday, jobs, len(pool))
+
+
+def _has_job(asset_risk: AssetRisk, work: Work) -> bool:
+    if asset_risk.urgency is Urgency.FAILED and not asset_risk.record.removed:
+        return asset_risk.asset in work.open or asset_risk.asset not in work.declined
+    return asset_risk.running or asset_risk.asset in work.open
+
+
+def _review_interval(asset_risks: Sequence[AssetRisk], calendar: Calendar) -> float:
+    """A plan is looked at weekly, or as often as readings come if that is rarer. Short lives call for more often."""
+    if not asset_risks:
+        return 0.0
+    gap = float(np.median([each.gap / each.pace for each in asset_risks]))
+    weekly = min(WEEK, asset_risks[0].within / calendar.usual_pace / 2) if calendar.dated else 0.0
+    return max(gap, weekly)
+
+
+@dataclass(frozen=True)
+class _Planner:
+    """The steps of `make_plan`, with what they share."""
+
+    calendar: Calendar
+    settings: PlanSettings
+    start: float
+    review: float
+    day: date
+
+    @property
+    def new_part_in(self) -> float:
+        return self.start + self.settings.lead_time
+
+    def cannot_wait(self, needed_in: float) -> bool:
+        """An order at the next review would come too late."""
+        return needed_in <= self.new_part_in + self.review
+
+    def job(self, asset_risk: AssetRisk, order: WorkOrder | None) -> ReplacementJob:
+        if asset_risk.running:
+            best = max(self._curve(asset_risk).best_time / asset_risk.pace, self.start)
+        else:
+            best = self.start if asset_risk.urgency is Urgency.FAILED else math.inf
+        job = ReplacementJob(
+            asset_risk, best, best, bool(order) or self.cannot_wait(best), self.new_part_in, order=order
+        )
+        if job.firm or math.isinf(best):
+            return job
+        # Today's safe time is a share of the median life. If that share holds as readings come in, the order is
+        # placed, and the part replaced, this long before the failure.
+        lag, median = asset_risk.lag / asset_risk.pace, float(asset_risk.forecast.quantiles(0.5)) / asset_risk.pace
+        if math.isinf(median):
+            return job
+        margin = (self.settings.lead_time + self.review) * max(median / (best + lag) - 1, 0.0)
+        return replace(job, likely_in=max(best, median - lag - margin), margin=margin)
+
+    def with_parts(
+        self, jobs: list[ReplacementJob], work: Work
+    ) -> tuple[list[ReplacementJob], deque[tuple[float, Source]]]:
+        """And the parts that are left, by their arrival. The stock goes to those who need it soonest."""
+        most = 2 * len(jobs)  # more parts than this change nothing
+        parts = [(self.start, Source.STOCK)] * min(work.on_hand, most)
+        for each in work.deliveries:
+            parts += [(self._arrival(each.due_on), Source.DELIVERY)] * min(each.quantity, most)
+        pool, supplied = deque(sorted(parts, key=lambda part: part[0])), []
+        for job in sorted(jobs, key=self._claim):
+            booking, order = self._booking(job), job.order
+            if order and order.part is not Part.NONE:
+                job = replace(job, part_in=self._own_arrival(order, job.asset_risk), source=Source.OWN)
+            elif job.firm and pool and pool[0][0] <= max(self._need(job), self.new_part_in):
+                arrival, source = pool.popleft()
+                job = replace(job, part_in=arrival, source=source)
+            if booking is not None and self.calendar.date_at(job.part_in) <= self.calendar.date_at(booking):
+                job = replace(job, booked_in=max(booking, job.part_in), fixed=True)
+            elif order and order.booked_for and self.calendar.dated:  # it has slipped, and is wanted as soon as can be
+                job = replace(job, likely_in=min(job.likely_in, booking or self.start))
+            supplied.append(job)
+        return supplied, pool
+
+    def booked(self, jobs: list[ReplacementJob], end: float, monday: float) -> list[ReplacementJob]:
+        def needs_a_day(job: ReplacementJob) -> bool:
+            return not job.fixed and math.isfinite(job.wanted_in) and (job.firm or job.wanted_in <= end)
+
+        free = sorted(filter(needs_a_day, jobs), key=lambda job: (not job.failed, job.wanted_in))
+        days = [job.wanted_in for job in free]
+        if limit := self.settings.jobs_per_week:
+            days = book(list(map(self._wish, free)), (job.booked_in for job in jobs if job.fixed), monday, limit)
+        placed = [replace(job, booked_in=day) for job, day in zip(free, days, strict=True)]
+        return placed + [job for job in jobs if not needs_a_day(job)]
+
+    def _wish(self, job: ReplacementJob) -> Wish:
+        asset_risk = job.asset_risk
+        slipped = job.order is not None and job.order.booked_for is not None
+        # One that has failed, or will most likely fail before its part is there, gains nothing by its cost curve.
+        if not asset_risk.running or slipped or (job.firm and job.risk(job.part_in) >= LIKELY):
+            return Wish(job.wanted_in, job.wanted_in, None)
+        curve, credit = self._curve(asset_risk), job.likely_in - job.replace_in
+
+        def regret(days: FloatArray) -> FloatArray:
+            times = (days - credit) * asset_risk.pace
+            weeks_down = curve.time_failed(times) / asset_risk.pace / WEEK
+            return curve.regret(times) + _WEEK_DOWN * self.settings.failure_cost * weeks_down
+
+        return Wish(job.wanted_in, job.part_in, regret)
+
+    def _curve(self, asset_risk: AssetRisk) -> CostCurve:
+        assert asset_risk.forecast.rul is not None  # it runs
+        return CostCurve.of(asset_risk.forecast.rul, asset_risk.age, asset_risk.lag, self.settings.costs)
+
+    def _booking(self, job: ReplacementJob) -> float | None:
+        """The day that someone picked, unless it has passed."""
+        day = job.order.booked_for if job.order and self.calendar.dated else None
+        return None if day is None or day < self.day else max(self.calendar.ahead_of(day), self.start)
+
+    def _need(self, job: ReplacementJob) -> float:
+        return job.replace_in if (booking := self._booking(job)) is None else booking
+
+    def _claim(self, job: ReplacementJob) -> tuple[bool, bool, float]:
+        """A booking that a new part could not meet keeps its part. Then come the failed, then the soonest."""
+        booking = self._booking(job)
+        counts_on_stock = booking is not None and booking < self.new_part_in
+        return not counts_on_stock, not (job.failed and booking is None), self._need(job)
+
+    def _arrival(self, due: date | None) -> float:
+        """A part that is late is hoped for today."""
+        return max(self.calendar.ahead_of(due), self.start) if due and self.calendar.dated else self.new_part_in
+
+    def _own_arrival(self, order: WorkOrder, asset_risk: AssetRisk) -> float:
+        if order.part is Part.ARRIVED:
+            return self.start
+        if not self.calendar.dated and order.part_due_time is not None:
+            return max(self.start, order.part_due_time - asset_risk.forecast.last_time - asset_risk.lag)
+        return self._arrival(order.part_due)

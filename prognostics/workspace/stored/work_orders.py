@@ -1,0 +1,149 @@
+"""Work orders and spare parts. A job is done while the log holds its replacement, however that got there."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, date, datetime
+
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from prognostics.core.data.records import NEW_PARTS
+from prognostics.core.errors import InputError
+from prognostics.planning.work import Delivery, OrderState, Part, Work, WorkOrder
+from prognostics.readings.tables.events import Event
+from prognostics.workspace.db.schema import deliveries, events, stock_counts, work_orders
+from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
+from prognostics.workspace.stored.logbook import in_force, record_events, require_short_note
+
+_MOST_PARTS = 1_000_000
+_LONGEST_NAME = 120
+_EDITED = ("asset", "state", "part", "part_due", "part_due_time", "booked_for", "due_on", "assignee", "note")
+_STALE = "Someone else changed this job after you opened the page. Reload the page to see it, then try again."
+
+
+def work_of(workspace: Workspace, fleet_id: int) -> Work:
+    with workspace.reading() as connection:
+        return read_work(connection, fleet_id)
+
+
+def read_work(connection: Connection, fleet_id: int) -> Work:
+    orders = _orders(connection, fleet_id)
+    counts = select(stock_counts).filter_by(fleet_id=fleet_id).order_by(stock_counts.c.id.desc())
+    on_hand = 0
+    if count := connection.execute(counts.limit(1)).first():
+        used = sum(order.part is Part.NONE and order.done_event > count.last_event_id for order in orders)
+        on_hand = max(count.on_hand - used, 0)
+    coming = select(deliveries).filter_by(fleet_id=fleet_id).order_by(deliveries.c.due_on, deliveries.c.id)
+    return Work(orders, on_hand, [Delivery(row.id, row.quantity, row.due_on) for row in connection.execute(coming)])
+
+
+def fleets_with_work(connection: Connection) -> set[int]:
+    return set(connection.scalars(select(work_orders.c.fleet_id).distinct()))
+
+
+def save_orders(workspace: Workspace, fleet_id: int, orders: Sequence[WorkOrder]) -> None:
+    """New ones or changed ones, all or none. The part of one that is called off goes to the stock."""
+    with workspace.changing(f"changed work orders of fleet {fleet_id}") as connection:
+        work = read_work(connection, load_fleet(connection, fleet_id).id)
+        for order in orders:
+            if order.state is not OrderState.OPEN and order.part is not Part.NONE:
+                if order.part is Part.ARRIVED:
+                    _count(connection, fleet_id, read_work(connection, fleet_id).on_hand + 1, workspace.user)
+                else:
+                    _deliver(connection, fleet_id, 1, order.part_due, workspace.user)
+                order = replace(order, part=Part.NONE, part_due=None, part_due_time=None)
+            _save(connection, fleet_id, work, order, workspace.user)
+
+
+def finish_order(workspace: Workspace, fleet_id: int, order: WorkOrder, time: float) -> None:
+    """Log its replacement at this time on the readings' clock, which closes it."""
+    with workspace.changing(f"closed a work order of fleet {fleet_id}") as connection:
+        work = read_work(connection, load_fleet(connection, fleet_id).id)
+        order_id = _save(connection, fleet_id, work, order, workspace.user)
+        note = ". ".join(filter(None, [f"Job {order_id}", order.assignee, order.note]))
+        record_events(connection, fleet_id, None, [Event(order.asset, time, "replacement", note)])
+        if order.asset in read_work(connection, fleet_id).open:
+            raise InputError(
+                f"The part in {order.asset} was fitted at or after that time, so this cannot be its replacement. "
+                "Give a later time."
+            )
+        new_edition(connection, fleet_id)
+
+
+def count_stock(workspace: Workspace, fleet_id: int, on_hand: float) -> None:
+    _require_count(on_hand, 0, "The stock")
+    with workspace.changing(f"counted the stock of fleet {fleet_id}") as connection:
+        _count(connection, load_fleet(connection, fleet_id).id, int(on_hand), workspace.user)
+
+
+def order_spares(workspace: Workspace, fleet_id: int, quantity: float, due_on: date | None) -> None:
+    _require_count(quantity, 1, "An order")
+    with workspace.changing(f"ordered spares for fleet {fleet_id}") as connection:
+        _deliver(connection, load_fleet(connection, fleet_id).id, int(quantity), due_on, workspace.user)
+
+
+def close_delivery(workspace: Workspace, fleet_id: int, delivery_id: int, *, arrived: bool) -> None:
+    with workspace.changing(f"closed a delivery of fleet {fleet_id}") as connection:
+        gone = delete(deliveries).filter_by(fleet_id=fleet_id, id=delivery_id).returning(deliveries.c.quantity)
+        if (quantity := connection.scalar(gone)) is None:
+            raise InputError("That delivery has already arrived or been cancelled. Reload the page.")
+        if arrived:
+            _count(connection, fleet_id, read_work(connection, fleet_id).on_hand + quantity, workspace.user)
+
+
+def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
+    rows = connection.execute(select(work_orders).filter_by(fleet_id=fleet_id).order_by(work_orders.c.id)).all()
+    # By its first copy, so that a log file which repeats an old replacement closes nothing.
+    logged = select(events.c.asset, events.c.time, func.min(events.c.id)).where(events.c.kind.in_(NEW_PARTS))
+    logged = in_force(logged.group_by(events.c.asset, events.c.time).order_by(events.c.time), events, fleet_id)
+    replacements: dict[str, list[tuple[float, int]]] = {}
+    for asset, time, event_id in connection.execute(logged) if rows else ():
+        replacements.setdefault(asset, []).append((time, event_id))
+    orders = []
+    for row in rows:
+        own = {name: getattr(row, name) for name in (*_EDITED, "id", "fitted_time", "revision", "changed_by")}
+        own |= {"state": OrderState(row.state), "part": Part(row.part), "changed_at": row.changed_at}
+        since = (each for each in replacements.get(row.asset, ()) if each[1] > row.last_event_id)
+        closing = next((each for each in since if each[0] > row.fitted_time), None)
+        if closing and row.state == OrderState.DECLINED:
+            continue
+        if closing and row.state == OrderState.OPEN:
+            own |= {"state": OrderState.DONE, "done_time": closing[0], "done_event": closing[1]}
+        orders.append(WorkOrder(**own))
+    return orders
+
+
+def _save(connection: Connection, fleet_id: int, work: Work, order: WorkOrder, by: str) -> int:
+    require_short_note(order.note)
+    if len(order.assignee) > _LONGEST_NAME:
+        raise InputError(f"A name may have up to {_LONGEST_NAME} characters. Shorten it.")
+    row = {name: getattr(order, name) for name in _EDITED}
+    row |= {"changed_by": by, "changed_at": datetime.now(UTC), "revision": order.revision + 1}
+    if not order.id:
+        if order.asset in work.open:
+            raise InputError(_STALE)
+        since = {"fitted_time": order.fitted_time, "last_event_id": _last_event(connection)}
+        new_id: int = connection.execute(insert(work_orders).values(fleet_id=fleet_id, **row, **since)).lastrowid
+        return new_id
+    stored = next((each for each in work.orders if each.id == order.id), None)
+    if stored is None or stored.revision != order.revision or stored.state is OrderState.DONE:
+        raise InputError(_STALE)
+    connection.execute(update(work_orders).filter_by(id=order.id).values(**row))
+    return order.id
+
+
+def _last_event(connection: Connection) -> int:
+    return connection.scalar(select(func.max(events.c.id))) or 0
+
+
+def _count(connection: Connection, fleet_id: int, on_hand: int, by: str) -> None:
+    row = {"on_hand": on_hand, "last_event_id": _last_event(connection), "by": by, "at": datetime.now(UTC)}
+    connection.execute(insert(stock_counts).values(fleet_id=fleet_id, **row))
+
+
+def _deliver(connection: Connection, fleet_id: int, quantity: int, due_on: date | None, by: str) -> None:
+    connection.execute(insert(deliveries).values(fleet_id=fleet_id, quantity=quantity, due_on=due_on, by=by))
+
+
+def _require_count(number: float, least: int, what: str) -> None:
+    if number != int(number) or not least <= number <= _MOST_PARTS:
+        raise InputError(f"{what} cannot be {number:g} parts. Give a whole number from {least} to {_MOST_PARTS:,}.")
