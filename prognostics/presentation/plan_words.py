@@ -135,7 +135,9 @@ def part_text(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> str:
 def job_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> list[str]:
     """Under JOB_COLUMNS."""
     order, day = job.order, time_format.when(job.booked_in)
-    if order and order.booked_for and (job.fixed or not time_format.calendar.dated):
+    if time_format.calendar.dated and math.isfinite(job.booked_in):
+        day = date_text(time_format.calendar.date_at(job.booked_in))
+    elif order and order.booked_for:
         day = date_text(order.booked_for)
     risk = "Has failed" if job.failed else percent(job.risk(job.booked_in)) or "–"
     part = part_text(job, plan, time_format)

@@ -32,7 +32,8 @@ def small_fleet(add_fleet):
     ("page", "ready"),
     [
         ("/?", ".asset-link"),
-        ("/plan?", "#plan-policy table"),
+        ("/overview?", ".fleet-lines"),
+        ("/plan?job=P95&", "#plan-policy table"),
         ("/asset?", "#asset-trail .point"),
         ("/tune?model=kalman&", "#tune-sweeps .js-line"),
         ("/tune?model=scenario&", "#tune-fan .js-line"),
