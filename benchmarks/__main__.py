@@ -16,6 +16,7 @@ NAMES = (
     "starting",
     "drag",
     "fleet_page",
+    "overview",
     "team",
 )
 
