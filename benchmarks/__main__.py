@@ -12,6 +12,7 @@ NAMES = (
     "counts",
     "scenario",
     "signals",
+    "lives",
     "importing",
     "starting",
     "drag",

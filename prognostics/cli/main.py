@@ -11,6 +11,7 @@ _SUBCOMMANDS = {
     "forecast": "Forecast the remaining life of every asset in a file.",
     "backtest": "Replay past failures, and rank the models.",
     "indicator": "Turn raw signals into one health indicator.",
+    "lives": "Fit a Weibull or another distribution to lives, from a table of ages, a log or a fleet.",
     "plan": "Say what to order and replace when, and how many spares to hold.",
     "report": "Write a fleet's risk and plan as one HTML file.",
     "inspect": "Show how a file is understood, and store nothing.",

@@ -12,7 +12,8 @@ from prognostics.core.data.threshold import Threshold
 from prognostics.core.hashing import fingerprint
 from prognostics.estimators.level_filter import Noise
 from prognostics.estimators.noise_tuning import pool_noise
-from prognostics.models.life_data.sudden import SuddenRisk, fit_sudden_risk
+from prognostics.models.life_data.age_risk import AgeRisk
+from prognostics.models.life_data.sudden import fit_sudden_risk
 from prognostics.models.peer_assets import PeerAssets
 from prognostics.models.population.covariates import Law
 from prognostics.models.population.fleet_wear import FleetWear, fit_fleet_wear
@@ -58,7 +59,7 @@ class TrainingSet:
         return max((run.lasted for run in self.failures), default=0.0)
 
     @cached_property
-    def sudden_risk(self) -> SuddenRisk | None:
+    def sudden_risk(self) -> AgeRisk | None:
         """To this risk every other run is a survivor. A leap in one or two assets' readings is a broken sensor."""
         ends = [run.sudden_end for run in self.every_run]
         leaps_count = len({run.asset for run in self.every_run if run.sudden_end}) >= _FEWEST_LEAPS
@@ -108,7 +109,7 @@ class FleetFit(Generic[Learned]):
     thresholds: Mapping[str, float]
     learned_threshold: Threshold | None
     population: FleetWear | None = None
-    sudden_risk: SuddenRisk | None = None
+    sudden_risk: AgeRisk | None = None
     peers: PeerAssets = field(default_factory=PeerAssets)  # given at each forecast, for a model that reads them
 
     def usual_threshold(self, threshold: float) -> float:

@@ -2,12 +2,24 @@
 
 from collections.abc import Callable
 
-from prognostics.cli.commands import backtest, backup, forecast, importing, indicator, plan, serve, unattended, users
+from prognostics.cli.commands import (
+    backtest,
+    backup,
+    forecast,
+    importing,
+    indicator,
+    lives,
+    plan,
+    serve,
+    unattended,
+    users,
+)
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "forecast": forecast.forecast,
     "backtest": backtest.backtest,
     "indicator": indicator.indicator,
+    "lives": lives.lives,
     "plan": plan.plan,
     "report": plan.report,
     "inspect": importing.inspect,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ class Event(NamedTuple):
     kind: str
     note: str = ""
     id: int = 0  # in a workspace
+    mode: str = ""  # of a failure
 
 
 def with_events(records: Records, events: pd.DataFrame) -> Records:
@@ -45,7 +47,8 @@ def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> l
     if len(undated := events.index[~np.isfinite(times)]):
         raise InputError(f'{table}, row {undated[0]}: column "time" is empty. Say when the event happened.')
     notes = events["note"].astype("string").fillna("") if "note" in events else [""] * len(events)
-    return list(map(Event, map(str, events["asset"]), times.tolist(), kinds, notes))
+    modes = events["mode"].astype("string").fillna("").str.strip() if "mode" in events else [""] * len(events)
+    return list(map(Event, map(str, events["asset"]), times.tolist(), kinds, notes, repeat(0), modes))
 
 
 def with_log(records: Records, events: Iterable[Event]) -> Records:

@@ -8,9 +8,9 @@ from prognostics.readings.sheets.columns import time_candidates
 from prognostics.readings.sheets.sheet import Sheet
 from prognostics.readings.tables.events import KINDS
 from prognostics.readings.tables.parsing import Parser
-from prognostics.readings.values.cells import Kind
+from prognostics.readings.values.cells import Kind, is_missing
 from prognostics.readings.values.local_time import in_zone
-from prognostics.readings.values.names import ASSET_WORDS, TIME_WORDS, VALUE_WORDS, speaks_of
+from prognostics.readings.values.names import ASSET_WORDS, MODE_WORDS, TIME_WORDS, VALUE_WORDS, speaks_of
 
 _SPELLINGS = {kind: kind for kind in KINDS} | {
     "install": "installed",
@@ -44,12 +44,14 @@ def has_measurements(sheet: Sheet) -> bool:
 
 
 def events_in(parser: Parser) -> pd.DataFrame:
-    """The columns asset, time, kind and note. Asset and time follow the options where the sheet has those columns."""
+    """The columns asset, time, kind, note and any mode. Asset and time follow the options where the sheet has them."""
     sheet, options = parser.sheet, parser.options
     kind = kind_column(sheet) or next((sheet.find(name)[0] for name in ("kind", "event") if sheet.has(name)), None)
     if kind is None:
         raise InputError(f"{sheet.name} has no column of events. Add one, with {listed(KINDS)}.")
     free = [name for name, held in sheet.kinds.items() if name != kind and held is not Kind.EMPTY]
+    modes = [name for name in free if speaks_of(name, MODE_WORDS)]
+    free = [name for name in free if name not in modes]
     named = [name for name in free if speaks_of(name, ASSET_WORDS) and not speaks_of(name, TIME_WORDS)]
     picked_asset, picked_time = (
         sheet.find(n) if n and sheet.has(n) else () for n in (options.asset_column, options.time_column)
@@ -76,6 +78,8 @@ def events_in(parser: Parser) -> pd.DataFrame:
             "note": sheet.cells[notes[0]] if notes else "",
         }
     )
+    if modes:
+        events["mode"] = sheet.cells[modes[0]].mask(is_missing(sheet.cells[modes[0]]), "")
     if len(unknown := sheet.cells[kind][events["kind"].isna()]):
         raise InputError(
             f"{sheet.place(unknown.index[0])}: {quoted(unknown.iloc[0])} is no kind of event. Use {listed(KINDS)}."

@@ -2,6 +2,8 @@
 
 import re
 
+MODE_WORDS = {"mode", "cause", "mechanism", "failuremode", "ursache", "ausfallart"}
+PART_WORDS = {"component", "comp", "part", "subsystem", "assembly", "bauteil", "komponente"}
 ASSET_WORDS = {"asset", "unit", "id", "serial", "machine", "equipment", "device", "engine", "name", "tail", "specimen"}
 ASSET_WORDS |= {"anlage", "maschine", "gerät", "équipement", "equipo", "activo", "urządzenie", "zařízení", "агрегат"}
 _TIME_UNITS = {"seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "flights", "miles", "km"}

@@ -1,0 +1,89 @@
+"""`wearline lives`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from prognostics.cli.flags import FILE_FLAGS, Assets, Output, WorkspaceFlag, existing_workspace, given, with_flags
+from prognostics.cli.output import print_table, print_text
+from prognostics.core.data.lives import Lives
+from prognostics.core.errors import InputError
+from prognostics.fleet.running_lives import running_table
+from prognostics.models.life_data.fit import Bounds
+from prognostics.models.life_data.study import LifeSettings, study_lives
+from prognostics.models.model import Simulation
+from prognostics.presentation.life_data import tables
+from prognostics.presentation.life_data.words import summary
+from prognostics.readings.lives.files import read_parts
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.reader import InputFiles
+from prognostics.workspace.cache import open_cache
+from prognostics.workspace.life_data import lives_of_stored
+
+_READING = ("sheet", "date_order", "time_zone", "decimal", "separator", "encoding", "header_row", "asset_column")
+_FLAGS = {name: FILE_FLAGS[name] for name in _READING}
+
+
+@with_flags("Reading the file", _FLAGS)
+def lives(
+    file: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="A table of lives, or a maintenance log.")
+    ] = None,
+    fleet: Annotated[str | None, typer.Option(help="A fleet in the workspace, in place of a file.")] = None,
+    workspace: WorkspaceFlag = None,
+    assets: Assets = None,
+    distribution: Annotated[
+        Literal["weibull", "lognormal", "exponential", "auto"], typer.Option(help="auto takes the best fit.")
+    ] = "weibull",
+    mode: Annotated[str | None, typer.Option(help="Fit this failure mode alone.")] = None,
+    by: Annotated[str | None, typer.Option(help="Fit each group of this column apart; auto looks for one.")] = None,
+    covariates: Annotated[
+        str | None, typer.Option(metavar="NAME=LAW,...", help="Stresses, each arrhenius, power or linear; or auto.")
+    ] = None,
+    at: Annotated[str | None, typer.Option(metavar="NAME=LEVEL,...", help="The stresses to give figures at.")] = None,
+    shape: Annotated[float | None, typer.Option(help="A Weibull shape that you know from elsewhere.")] = None,
+    level: Annotated[float, typer.Option(help="Of the bounds, in percent.")] = 90,
+    bounds: Annotated[Bounds, typer.Option(help="How the bounds are found.")] = "likelihood-ratio",
+    show: Annotated[
+        Literal["figures", "distributions", "modes", "forecast"] | None,
+        typer.Option(help="Which table to print.", show_default="figures; with --within, forecast"),
+    ] = None,
+    within: Annotated[float | None, typer.Option(help="Adds each running part's chance of failing this soon.")] = None,
+    age_column: Annotated[str | None, typer.Option(help="The column of ages, if it is not found.")] = None,
+    failed_column: Annotated[str | None, typer.Option(help="The column that says which parts failed.")] = None,
+    output: Output = "table",
+    **flags: Any,
+) -> None:
+    if bool(file) == (fleet is not None):
+        raise InputError("Name either a table of lives or a log, or a fleet in the workspace with --fleet.")
+    chosen = {"distribution": distribution, "mode": mode, "by": by, "covariates": covariates, "at": at}
+    settings = LifeSettings.parse(chosen | {"shape": shape, "level": level, "bounds_by": bounds})
+    Simulation.parse({"within": within})
+    if fleet is not None:
+        store = existing_workspace(workspace)
+        found = lives_of_stored(store, open_cache(), store.fleet_named(fleet))
+    else:
+        options = given(flags, _FLAGS) | {"time_column": age_column, "value_column": failed_column}
+        found = _read(file or [], assets, ReadOptions.parse(options))
+    study = study_lives(found, settings)
+    print_text("\n".join([*summary(study), ""]), error=True)
+    if show == "forecast" or (show is None and within is not None):
+        table = running_table(study, (0.05, 0.5, 0.95), within)
+    else:
+        wanted = {"figures": tables.figures, "distributions": tables.distributions, "modes": tables.modes}
+        table = tables.by_group(study, wanted[show or "figures"]).reset_index()
+    if table.empty and output == "table":
+        print_text("These lives have no rows for that table.", error=True)
+    else:
+        print_table(table, output)
+
+
+def _read(paths: list[Path], assets: Path | None, options: ReadOptions) -> Lives:
+    files = InputFiles.at(paths)
+    attributes = InputFiles.at(assets).attributes(ReadOptions()) if assets else {}
+    parts = read_parts(files.sheets(options), options, files.name, attributes)
+    read_as = "; ".join(f'{label}: "{column}"' for label, column in parts.mapping.items())
+    lives = parts.lives()
+    return replace(lives, notes=(f"{read_as}.", *lives.notes) if read_as else lives.notes)

@@ -1,0 +1,1 @@
+"""Fitted lives as charts, tables and sentences."""

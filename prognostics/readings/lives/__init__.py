@@ -1,0 +1,1 @@
+"""Lives, from a table of ages or from a maintenance log."""
