@@ -1,39 +1,44 @@
-"""The backtest: every model, and age alone, replayed on the fleet's past failures and ranked."""
+"""The backtest: every model, and age alone, replayed on the fleet's past and ranked."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from prognostics.core.arrays import FloatArray
-from prognostics.core.data.weibull import Weibull, most_likely_weibull
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
-from prognostics.evaluation.cases import ReplayCase
-from prognostics.evaluation.outcomes import LEVELS, Outcomes
-from prognostics.models.training import TrainingSet
+from prognostics.evaluation.outcomes import Outcomes, TrackRecord
 
 AGE_ONLY = "age-only"
 _MOST_LEADS = 12
-_LONE_SHAPE = 3.0  # where the lives give no spread of their own
+_CLEARLY = 1.05  # times a baseline's error: a model with more is beaten by it
 
 
 @dataclass(frozen=True)
 class Backtest:
-    """Each model's outcomes: at evenly spaced ages, and at set times before failure."""
+    """Each model's outcomes: at evenly spaced ages or on past days, and at set times before failure."""
 
     by_age: Mapping[str, Outcomes]
     by_lead: Mapping[str, Outcomes]
-    typical_life: float
+    typical_life: float  # or, before the first failure, the typical age
     longest_life: float
+    straight_line: Outcomes  # for the cases of `by_age`
+
+    def record(self, model: str, level: float) -> TrackRecord:
+        """How its intervals held, and the baselines that beat it on the same cases."""
+        own, cap = self.by_age[model], 2 * self.longest_life
+        baselines = {"age alone": self.by_age[AGE_ONLY], "a straight line": self.straight_line}
+        ratios = {name: own.error_against(baseline, cap) for name, baseline in baselines.items()}
+        beaten_by = tuple(name for name, ratio in ratios.items() if ratio > _CLEARLY and model != AGE_ONLY)
+        return replace(own.record(level), beaten_by=beaten_by)
 
     def ranking(self, level: float) -> pd.DataFrame:
         """Best first. CRPS and width are in percent of the typical life; a model that declined comes last."""
         cap, percent, rows = 2 * self.longest_life, 100 / self.typical_life, []
         for model, outcomes in self.by_age.items():
-            record = outcomes.record(level)
-            note = "Fails its own backtest." if record.fails else ""
+            record = self.record(model, level)
+            notes = ["Fails its own backtest." if record.fails else "", record.defeat, outcomes.refusal]
             rows.append(
                 {
                     "model": model,
@@ -44,7 +49,7 @@ class Backtest:
                     "prognostic_horizon": outcomes.prognostic_horizon(),
                     "cases": record.cases,
                     "assets": record.assets,
-                    "note": f"{note} {outcomes.refusal}".strip(),
+                    "note": " ".join(filter(None, notes)),
                 }
             )
         return pd.DataFrame(rows).sort_values("crps", ignore_index=True, kind="stable")
@@ -66,18 +71,3 @@ def parse_leads(text: str) -> list[float]:
             f"The lead times cannot be {quoted(text)}. Give up to {_MOST_LEADS} above 0, such as 10, 20, 30."
         )
     return leads
-
-
-def by_age_alone(others: TrainingSet, cases: Sequence[ReplayCase]) -> list[tuple[ReplayCase, FloatArray]]:
-    """The baseline: a Weibull of the other assets' lives, given the age reached. It never looks at a reading."""
-    if not others.all_failures:
-        return []
-    spans = np.array([run.lasted for run in others.runs])
-    failed = np.array([run.failed_after is not None for run in others.runs], dtype=float)
-    weibull = most_likely_weibull(spans, failed, np.ones(len(spans))) or Weibull(_LONE_SHAPE, spans.max())
-    return [(case, _life_left(weibull, case.age)) for case in cases]
-
-
-def _life_left(weibull: Weibull, age: float) -> FloatArray:
-    log_hazard = np.logaddexp(weibull.shape * np.log(age / weibull.scale), np.log(-np.log1p(-LEVELS)))
-    return np.asarray((weibull.scale * np.exp(log_hazard / weibull.shape) - age).clip(0))

@@ -28,6 +28,10 @@ class ReplayCase:
     remaining: float  # until it failed or, for a survivor, until it was last seen
     failed: bool
     life: float  # of the run; it tells the runs of one asset apart
+    # Where the question is when it reaches a nearer level: how far that lies short of the limit, and its own doubt.
+    short_of_limit: float = 0.0
+    level_sd: float = 0.0
+    watched: float = np.inf  # in a replay by calendar: how far ahead its outcome is known
 
 
 def typical_life(training: TrainingSet) -> float:

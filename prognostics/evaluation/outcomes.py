@@ -16,7 +16,7 @@ from prognostics.evaluation.cases import ReplayCase
 LEVELS = np.r_[0.0005, np.arange(1, 200) / 200, 0.9995]  # the quantiles kept of each forecast
 ALPHA = 0.2  # half the width of the α-λ cone, as a share of the true remaining life
 _HORIZON_BAND = 0.1  # of the asset's life
-NO_FAILURES = "Not yet checked: no past failures"
+NO_FAILURES = "Not yet checked: no past failures, and no other part to replay"
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,14 @@ class TrackRecord:
     held: int
     cases: int
     assets: int
+    beaten_by: tuple[str, ...] = ()  # "age alone" or "a straight line", where that had a clearly lower error
+    by_calendar: bool = False
+    to_nearer_levels: bool = False  # than the limit, as too few parts have failed
+
+    @property
+    def defeat(self) -> str:
+        """A sentence, or nothing if no baseline beat it."""
+        return f"Beaten by {' and by '.join(self.beaten_by)}." if self.beaten_by else ""
 
     @property
     def coverage(self) -> float:
@@ -41,9 +49,10 @@ class TrackRecord:
 
     def __str__(self) -> str:
         if not self.cases:
-            return "Not yet checked: too few past failures"
+            return "Not yet checked: too little " + ("wear so far" if self.by_calendar else "to replay")
         cases, assets = counted(self.cases, "past case"), counted(self.assets, "asset")
-        return f"{self.level:g}% intervals held in {self.coverage:.0f}% of {cases}, from {assets}"
+        asked = ", for the time to a level short of the limit" if self.to_nearer_levels else ""
+        return f"{self.level:g}% intervals held in {self.coverage:.0f}% of {cases}, from {assets}{asked}"
 
 
 @dataclass(frozen=True)
@@ -56,9 +65,14 @@ class Outcomes:
     failed: BoolArray  # a survivor's truth is only a lower bound
     quantiles: FloatArray  # a row per case, a column for each of LEVELS
     refusal: str  # why cases are missing, if any are
+    # In a replay by calendar most parts survive, so each forecast is judged as far as its part was watched.
+    watched: FloatArray | None = None
+    to_nearer_levels: bool = False
 
     @classmethod
-    def of(cls, answers: Sequence[tuple[ReplayCase, FloatArray]], refusal: str = "") -> Self:
+    def of(
+        cls, answers: Sequence[tuple[ReplayCase, FloatArray]], refusal: str = "", *, by_calendar: bool = False
+    ) -> Self:
         cases = [case for case, _ in answers]
         lives, truths = np.array([case.life for case in cases]), np.array([case.remaining for case in cases])
         quantiles = np.array([row for _, row in answers]).reshape(-1, len(LEVELS))
@@ -69,22 +83,43 @@ class Outcomes:
             np.array([c.failed for c in cases], bool),
             quantiles,
             refusal,
+            np.array([case.watched for case in cases]) if by_calendar else None,
+            any(case.short_of_limit for case in cases),
         )
 
     def at(self, levels: Sequence[float] | FloatArray) -> FloatArray:
         return self.quantiles[:, np.abs(np.subtract.outer(levels, LEVELS)).argmin(axis=1)]
 
     def record(self, level: float) -> TrackRecord:
-        """A survivor counts only once it has outlived its interval, and then as a miss."""
+        """A survivor that has outlived its interval is a miss. By calendar, one that is inside it has held so far."""
         early, _, late = self.at(interval_quantiles(level)).T
-        decided = self.failed | (self.truths > late)
-        held = self.failed & (early <= self.truths) & (self.truths <= late)
+        by_calendar = self.watched is not None
+        decided = self.failed | (self.truths > (early if by_calendar else late))
+        held = decided & (early <= self.truths) & (self.truths <= late)
         assets = {asset for asset, counts in zip(self.assets, decided, strict=True) if counts}
-        return TrackRecord(level, int(held.sum()), int(decided.sum()), len(assets))
+        counts = int(held.sum()), int(decided.sum()), len(assets)
+        return TrackRecord(level, *counts, by_calendar=by_calendar, to_nearer_levels=self.to_nearer_levels)
 
     def crps(self, cap: float) -> float:
         """`cap` stands in for a life beyond it, as an infinite error cannot be averaged."""
-        return _mean(crps(self.at(CRPS_LEVELS).clip(max=cap), self.truths)[self.failed])
+        return _mean(np.array(list(self._errors(cap).values())))
+
+    def error_against(self, other: "Outcomes", cap: float) -> float:
+        """Its CRPS over the other's, on the cases that both answered."""
+        own, others = self._errors(cap), other._errors(cap)
+        both = [case for case in own if case in others]
+        return sum(own[case] for case in both) / (sum(others[case] for case in both) or np.nan)
+
+    def _errors(self, cap: float) -> dict[tuple[str, float, float], float]:
+        """By case. In a replay by age, only failures are scored."""
+        if self.watched is None:
+            ends, scored = np.full(len(self.truths), cap), self.failed
+        else:
+            ends = self.watched
+            scored = np.ones(len(self.truths), dtype=bool)
+        errors = crps(np.minimum(self.at(CRPS_LEVELS), ends[:, None]), self.truths)
+        cases = zip(self.assets, self.lives.tolist(), self.truths.tolist(), strict=True)
+        return {case: float(error) for case, error, counts in zip(cases, errors, scored, strict=True) if counts}
 
     def width(self, level: float, cap: float) -> float:
         early, _, late = self.at(interval_quantiles(level)).clip(max=cap).T

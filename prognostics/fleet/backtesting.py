@@ -1,9 +1,8 @@
-"""Past assets forecast again from earlier moments, by a fit that never saw them."""
+"""Assets forecast again from earlier moments, by a fit that never saw them or saw nothing of what came later."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,23 +10,31 @@ import numpy as np
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.data.records import Record
+from prognostics.core.data.threshold import SIGNS
 from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
 from prognostics.core.progress import Progress, no_progress, step_of
-from prognostics.evaluation.backtest import AGE_ONLY, Backtest, by_age_alone
-from prognostics.evaluation.cases import ReplayCase, cases_by_age, cases_by_lead, cases_to_the_end, typical_life
+from prognostics.evaluation.backtest import AGE_ONLY, Backtest
+from prognostics.evaluation.baselines import by_age_alone, by_straight_line
+from prognostics.evaluation.calendar import cases_on_days, replay_days
+from prognostics.evaluation.cases import ReplayCase, cases_by_age, cases_by_lead, cases_to_the_end
 from prognostics.evaluation.outcomes import LEVELS, Outcomes
 from prognostics.fleet.data import FleetData
-from prognostics.fleet.prepared import prepare
+from prognostics.fleet.prepared import PreparedFleet, prepare
 from prognostics.fleet.resolve import resolve
 from prognostics.fleet.spec import FleetSpec
-from prognostics.models.forecasting import forecast_record, usable_series
+from prognostics.models.forecasting import brief_series, forecast_record, usable_series
 from prognostics.models.model import ForecastSettings, Simulation
+from prognostics.models.peer_assets import record_of
 from prognostics.models.registry import MODELS, find_model, for_model
 from prognostics.models.training import FleetFit, TrainingSet
+from prognostics.preprocessing.series import FEWEST_READINGS, Series
 
 _FOLDS = 5
 _SAMPLING = Simulation(samples=2_000, with_curves=False)  # enough for a mean over hundreds of cases
+_RUN_TO_FAILURE = 0.6  # the share of its runs that have failed, in such a fleet
+_MOST_ASSETS = 500  # that a past day's fit learns from
+_NO_AGES = "It needs another asset's failure to learn from."
 _TOO_LITTLE = "Too little came before to fit the indicator and its limit."
 
 
@@ -43,6 +50,17 @@ class Replay:
 
     def __reduce__(self) -> tuple[type["Replay"], tuple[FleetData, FleetSpec, Cache]]:
         return Replay, (self._data, self._spec, self._cache)
+
+    @property
+    def can_check(self) -> bool:
+        return bool(self.training.all_failures) or len(self.training.every_run) > 1
+
+    @property
+    def by_calendar(self) -> bool:
+        """Folds of whole lives suit a fleet that was run to failure, and any whose indicator or limit they teach."""
+        failures = len(self.training.all_failures)
+        is_taught = self._spec.recipe is not None or self._spec.settings.learned is not None
+        return not (failures and (is_taught or failures >= _RUN_TO_FAILURE * len(self.training.runs)))
 
     def fold_of(self, asset: str) -> int:
         return next(number for number, fold in enumerate(self.folds) if asset in fold)
@@ -73,25 +91,31 @@ class Replay:
         self, settings: ForecastSettings, models: Sequence[str], leads: Sequence[float], progress: Progress
     ) -> Backtest:
         """The model that `settings` names keeps its own; the others share its fault zone and tune themselves."""
-        if not self.training.all_failures:
+        if not self.can_check:
             raise InputError(
-                "No asset has failed yet, so there is nothing to replay. Add records that reach the limit."
+                "No asset has failed, and there is no other part, so there is nothing to replay. Add more assets."
             )
-        kinds = [cases_by_age(self.training)]
-        if leads:
-            kinds.append(cases_by_lead(self.training, leads))
-        results = [{AGE_ONLY: self._by_age_alone(cases)} for cases in kinds]
-        for step, (model, kind) in enumerate(product(models, range(len(kinds)))):
-            own, cases = for_model(settings, model), kinds[kind]
-            replayed = partial(self._outcomes, cases, own, step_of(progress, step, len(models) * len(kinds)))
-            results[kind][model] = self._cache.get(self._key(cases, own), replayed)
+        calendar = _CalendarReplay(self.fleet, self._spec, self._cache) if self.by_calendar else None
+        cases = calendar.cases if calendar else cases_by_age(self.training)
+        lead_cases = cases_by_lead(self.training, leads) if leads else []
+        by_age = {AGE_ONLY: calendar.by_age_alone() if calendar else self._by_age_alone(cases)}
+        by_lead = {AGE_ONLY: self._by_age_alone(lead_cases)} if leads else {}
+        for step, model in enumerate(models):
+            own, halves = for_model(settings, model), 2 if lead_cases else 1
+            first, second = (step_of(progress, halves * step + half, halves * len(models)) for half in (0, 1))
+            replayed = (
+                partial(calendar.outcomes, own, first) if calendar else partial(self._outcomes, cases, own, first)
+            )
+            by_age[model] = self._cache.get(self._key(cases, own), replayed)
+            if leads:
+                at_leads = partial(self._outcomes, lead_cases, own, second)
+                by_lead[model] = self._cache.get(self._key(lead_cases, own), at_leads)
         progress(1.0, models[-1])
-        return Backtest(
-            results[0],
-            results[1] if leads else {},
-            typical_life(self.training),
-            max(run.lasted for run in self.training.all_failures),
-        )
+        thresholds, direction = self.fleet.thresholds, self._spec.direction
+        lines = [(case, by_straight_line(case, direction, thresholds[case.record.asset])) for case in cases]
+        lives = [run.lasted for run in self.training.all_failures or self.training.every_run]
+        line = Outcomes.of(lines, by_calendar=self.by_calendar)
+        return Backtest(by_age, by_lead, float(np.median(lives)), max(lives), line)
 
     def _outcomes(self, cases: Sequence[ReplayCase], settings: ForecastSettings, progress: Progress) -> Outcomes:
         answers, refusal = [], ""
@@ -113,9 +137,7 @@ class Replay:
         answers = []
         for fold in range(len(self.folds)):
             answers += by_age_alone(self._without(fold)[1], self._cases_in(fold, cases))
-        return Outcomes.of(
-            answers, "" if len(answers) == len(cases) else "It needs another asset's failure to learn from."
-        )
+        return Outcomes.of(answers, "" if len(answers) == len(cases) else _NO_AGES)
 
     def _cases_in(self, fold: int, cases: Sequence[ReplayCase]) -> list[ReplayCase]:
         return [case for case in cases if case.record.asset in self.folds[fold]]
@@ -146,3 +168,65 @@ class Replay:
         chosen = settings.model_dump(exclude={"interval_level", "fan"}), self._spec.recipe
         ages = np.array([case.age for case in cases])
         return "backtest", fingerprint(self.training.version, self.fleet.peers.version, chosen, ages)
+
+
+class _CalendarReplay:
+    """A fleet as it stood on a few past days. Every model is fitted again on what was known by each."""
+
+    def __init__(self, fleet: PreparedFleet, spec: FleetSpec, cache: Cache) -> None:
+        self._fleet, self._direction, self._cache = fleet, spec.direction, cache
+        runs = fleet.training.every_run
+        self._days = replay_days(runs)
+        self._cases_by_day = cases_on_days(runs, self._days)
+        self.cases = [case for cases in self._cases_by_day for case in cases]
+        self._trainings = [self._until(day) for day in self._days]
+
+    def outcomes(self, settings: ForecastSettings, progress: Progress) -> Outcomes:
+        answers, refusal = [], ""
+        for step, (day, training, cases) in enumerate(
+            zip(self._days, self._trainings, self._cases_by_day, strict=True)
+        ):
+            if not cases:
+                continue
+            fitting, forecasting = (step_of(progress, 2 * step + half, 2 * len(self._days)) for half in (0, 1))
+            fit = find_model(settings.model).fleet_fit(training, self._cache, fitting)
+            fit = replace(fit, peers=self._fleet.peers.at_cut(day))
+            for done, case in enumerate(cases):
+                forecasting(done / len(cases), settings.model)
+                if (forecast := self._forecast(case, settings, fit)).rul is None:
+                    refusal = forecast.notes[0]
+                else:
+                    answers.append((case, forecast.quantiles(LEVELS)))
+        return Outcomes.of(answers, refusal, by_calendar=True)
+
+    def by_age_alone(self) -> Outcomes:
+        by_day = zip(self._trainings, self._cases_by_day, strict=True)
+        answers = [answer for training, cases in by_day for answer in by_age_alone(training, cases)]
+        return Outcomes.of(answers, "" if len(answers) == len(self.cases) else _NO_AGES, by_calendar=True)
+
+    def _forecast(self, case: ReplayCase, settings: ForecastSettings, fit: FleetFit[Any]) -> ForecastSummary:
+        record, threshold = case.record, self._fleet.thresholds[case.record.asset]
+        zone = {"threshold": threshold - SIGNS[record.direction or self._direction] * case.short_of_limit}
+        if case.short_of_limit:
+            zone["threshold_sd"] = case.level_sd
+        series, horizon = usable_series(record, self._direction, threshold), max(fit.horizon(record.span), case.watched)
+        return forecast_record(
+            record, series, self._direction, settings.model_copy(update=zone), fit, horizon, _SAMPLING
+        )
+
+    def _until(self, day: float) -> TrainingSet:
+        """Even spikes and resets are found again, from the readings up to that day."""
+        fleet = self._fleet
+
+        def stopped(some: Sequence[Series]) -> list[Series]:
+            records = (record_of(series) for series in some[:: 1 + len(some) // _MOST_ASSETS])
+            known = (replace(each.until(day), failures=tuple(t for t in each.failures if t <= day)) for each in records)
+            pairs = ((record, fleet.thresholds[record.asset]) for record in known)
+            found = (usable_series(r, self._direction, at) or brief_series(r, self._direction, at) for r, at in pairs)
+            return [series for series in found if series]
+
+        own = stopped([*fleet.series.values(), *fleet.brief])
+        usable = {series.asset: series for series in own if len(record_of(series).times) >= FEWEST_READINGS}
+        history = [series for series in stopped(fleet.history) if len(record_of(series).times) >= FEWEST_READINGS]
+        brief = [series for series in own if series.asset not in usable]
+        return replace(fleet, series=usable, brief=brief, history=history).training

@@ -188,11 +188,13 @@ _FEW_ASSETS = 5  # a record from fewer is "barely checked"
 
 
 def record_words(record: TrackRecord | None) -> tuple[str, str, str]:
-    """A verdict, its tone, and the sentence. `record` is None for a fleet with no past failures."""
+    """A verdict, its tone, and the sentence. `record` is None for a fleet with nothing to replay."""
     if record is None or not record.cases:
         return "Unchecked", "unknown", f"{record or NO_FAILURES}."
     if record.fails:
         return "Fails its backtest", "act", f"{record}. Do not rely on these intervals."
+    if record.beaten_by:
+        return "Beaten by a simple rule", "watch", f"{record}. {record.defeat}"
     if record.assets < _FEW_ASSETS:
         return "Barely checked", "watch", f"{record}. That is too few to be sure."
     return "Checked", "low", f"{record}."

@@ -175,8 +175,9 @@ class OpenFleet:
         return _TRAILS.get((self.cache, key), lambda progress: self.cache.get(key, lambda: replayed(progress)))
 
     def track_record(self, settings: ForecastSettings) -> Job[TrackRecord] | None:
-        """The check of one model, begun if it has not been. None if there is no failure to check against."""
-        return self.checking("record", settings, partial(_track_record, self.replay)) if self.has_failures else None
+        """The check of one model, begun if it has not been. None if there is nothing to replay."""
+        check = partial(_track_record, self.replay)
+        return self.checking("record", settings, check) if self.replay.can_check else None
 
     def backtest(self, leads: list[float], *, again: bool = False) -> Job[Backtest]:
         work = partial(self.replay.backtest, self.settings(), self.forecaster.fleet.models(), leads)
@@ -314,7 +315,7 @@ def _trail(fleet: OpenFleet, _progress: Progress, asset: str) -> list[ForecastSu
 
 def _track_record(replay: Replay, settings: ForecastSettings, progress: Progress) -> TrackRecord:
     backtest = replay.backtest(settings, [settings.model], [], progress)
-    return backtest.by_age[settings.model].record(settings.interval_level)
+    return backtest.record(settings.model, settings.interval_level)
 
 
 def _state(cache: Cache, stored: StoredFleet) -> tuple[Hashable, ...]:

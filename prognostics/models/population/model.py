@@ -214,6 +214,8 @@ def _cycle_note(cycle: Cycle) -> str:
 def _covariate_notes(population: FleetWear, futures: RunForecast, simulation: Simulation) -> list[str]:
     given, notes = {name: values for name, _, values in simulation.future}, []
     for covariate in population.fit.covariates:
+        if covariate.name not in given and not covariate.steady:
+            notes.append(f"It assumes that the {covariate.name} stays at {futures.conditions[covariate.name]:.3g}.")
         values = given.pop(covariate.name, (futures.conditions[covariate.name],))
         slack = 1e-6 * (covariate.high - covariate.low)
         if min(values) < covariate.low - slack or max(values) > covariate.high + slack:
