@@ -27,8 +27,9 @@ _SURE_CYCLES = 1.5  # of a calendar period, after which a bend in the wear canno
 _TURNING = 1.3  # before that, how many times the error of its fit any rising curve must leave
 _HARMONICS = 5
 _NEIGHBOURS = np.array([0.55, 0.65, 0.75, 0.85, 1.15, 1.3, 1.45, 1.6])  # frequencies, as multiples of the wave's
-# How many times more than its neighbours a wave must explain. Simulated noise gets there about once in a thousand.
+# How many times more than its neighbours a wave must explain. Seasons are common, so a calendar's needs less.
 _CLEAR_KNOWN, _CLEAR_SEARCHED, _CLEAR_HARMONIC = 16.0, 40.0, 8.0
+_FEW_CYCLES = 12.0  # with the square root of this many cycles in all, it must explain twice that
 _CLEAR_IN_EACH, _MANY_RUNS = 3.0, 10  # the same for a wave whose size and phase differ between that many runs
 _LEAST_SIZE = 0.01  # of the way to the limit: a smaller cycle changes no forecast
 
@@ -90,7 +91,9 @@ def find_cycles(runs: Sequence[Stretch], way: float, *, dated: bool) -> FleetCyc
         elif longest < period <= span:
             waves += _first_turn(sample, rest, period, way)
     if found := _strongest_period(rest, shortest):
-        waves += _cycle(rest, found, shortest, way, _CLEAR_SEARCHED)
+        # Over few cycles the neighbours overlap the wave, and lose with it much of what they would have explained.
+        cycles = sum(np.ptp(times) for times in rest.run_times) / found
+        waves += _cycle(rest, found, shortest, way, _CLEAR_SEARCHED * (1 + _FEW_CYCLES / cycles**2))
     return FleetCycles(tuple(waves), origin)
 
 
@@ -142,7 +145,7 @@ def _cycle(rest: _Detrended, period: float, shortest: float, way: float, clear: 
 def _first_turn(runs: Sequence[Stretch], rest: _Detrended, period: float, way: float) -> list[Wave]:
     """A cycle that was seen barely once, on straight wear. Wear never turns back, so readings that do are a cycle."""
     straight = _Detrended(runs, rest.origin, degree=1)
-    wave = _wave(straight, period, 1, _LEAST_SIZE * way, _CLEAR_KNOWN)
+    wave = _wave(straight, period, 1, _LEAST_SIZE * way, _CLEAR_HARMONIC)
     unexplained = np.mean(np.concatenate([values - isotonic_regression(values).x for _, values in runs]) ** 2)
     if wave is None or _TURNING * np.mean(straight.values**2) > unexplained:
         return []

@@ -10,7 +10,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 
 # Narrow at first, where a power law bends most and a healthy part waits for its onset. The last band has no end.
-EDGES = np.array([0, 0.01, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.15])
+EDGES = np.array([0, 0.01, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.95, 1.02, 1.15])
 BANDS = len(EDGES) - 1
 START = BANDS  # the place of the level when new
 PATH_SIZE = BANDS + 1
@@ -44,6 +44,7 @@ ONSET = _over_bands(np.eye(BANDS)[0])
 LEVEL_WHEN_NEW = np.eye(PATH_SIZE)[:, [START]]
 LAWS = _over_bands(0.5 * _bend(0.0), 0.5 * _bend(0.05), _bend(0.3))
 KNEES = _turning(np.log(_MIDDLES + 0.1))
+LATE_KNEES = _turning(_MIDDLES)
 RIPPLES = _wandering(_MIDDLES, 0.3)
 
 # The ways in which one part may differ from its kind: the columns, a usual standard deviation, and the doubt in the
@@ -59,3 +60,16 @@ PART_DIFFERENCES = (
     (LEVEL_WHEN_NEW, 0.03, 4.0),
 )
 PART_COVARIANCES = np.array([columns @ columns.T for columns, _, _ in PART_DIFFERENCES])
+
+# Beyond what the fleet has reached, the slowness may turn by this much over a whole way, and wander by this much.
+_UNSEEN_TURN, _UNSEEN_WANDER = 1.5, 0.4
+_WHILE_STRAIGHT = 0.3  # the share of that for wear that has been straight; its range of slowness so far adds to it
+
+
+def doubt_beyond(furthest: float, shape: FloatArray) -> FloatArray:
+    """The covariance to add to a path. No record shows a knee before it comes."""
+    unseen = np.append((_MIDDLES - furthest).clip(0), 0.0)
+    seen = shape[1 : max(np.searchsorted(_MIDDLES, furthest), 2)]
+    share = min(_WHILE_STRAIGHT + float(np.ptp(seen)), 1.0)
+    turning, wandering = np.outer(unseen, unseen), np.minimum.outer(unseen, unseen)
+    return np.asarray(share**2 * (_UNSEEN_TURN**2 * turning + _UNSEEN_WANDER**2 * wandering))

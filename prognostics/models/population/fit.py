@@ -7,6 +7,7 @@ of all in the part of it that no asset has reached.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,7 @@ _CHOOSING_ROUNDS = range(2, 6)  # covariates are chosen in these, once the noise
 _FRESH_ROUNDS = (0, 2, 5, 8)  # in these, each run's path is searched for anew, lest it stay in a poor optimum
 _LONGEST_MOVE = 1.5  # of a log slowness, in one round
 _NOISE_SHARES = np.array([1.0, 0.3, 0.1, 0.1, 0.1, 0.5])  # of the readings' roughness: each kind's usual variance
+_BARELY_SEEN = 0.05  # of the way: the last stretch that the furthest runs have reached tells little of its rate
 _NOISE_DOUBT = 3.5  # in a log variance
 _FEWEST_SCATTERED, _SCATTERED = 8, 0.25  # runs, and the range of their first levels as a share of the way
 
@@ -46,6 +48,11 @@ class PopulationFit:
     furthest: float  # the wear that several runs have reached
     rounds: int
     log_evidence: float  # of the later readings given the first, in the user's units
+
+    @cached_property
+    def unseen_doubt(self) -> FloatArray:
+        shape = self.effects.columns @ (self.effects.applying_to({}) * self.estimates[: len(self.effects.groups)])
+        return bands.doubt_beyond(self.furthest - _BARELY_SEEN, shape)
 
     @property
     def coefficients(self) -> FloatArray:
@@ -146,7 +153,7 @@ class _Fitting:
             effect_variances=np.exp(self.group_logs)[self.effects.groups],
             variances=variances,
             own_parts=dict(zip((run.key for run in self.runs), own_parts, strict=True)),
-            furthest=float(levels[-min(3, len(levels))]),
+            furthest=float(np.mean(levels[-3:].clip(max=1.2))),
             rounds=round_ + 1,
             log_evidence=float(log_evidence),
         )

@@ -164,7 +164,7 @@ def _placed(
     ages, levels, counts, widths, least = readings
     variances, edges = fit.variances, scale.edges(run)
     mean, doubt = _without_own_part(fit, run, *path_prior(fit, run.attributes, past_terms))
-    covariance = variances.part * (1 + _FEW_RUNS / len(fit.own_parts)) + doubt
+    covariance = variances.part * (1 + _FEW_RUNS / len(fit.own_parts)) + doubt + fit.unseen_doubt
     kernels = noise_kernels(ages, usage, levels, counts, widths)
     noise = total_noise(kernels, variances.noise, least)
     if usage[0] == 0 and len(run.times):  # an odd level when new is no sign of an odd pace

@@ -103,6 +103,7 @@ class PopulationSummary:
         values = np.array([covariate.values_in(run)[0] for covariate in self.fit.covariates])
         terms = np.array([covariate.term(value) for covariate, value in zip(self.fit.covariates, values, strict=True)])
         mean, doubt = path_prior(self.fit, run.attributes, terms)
+        doubt += self.fit.unseen_doubt
         draws = unit_draws(_DRAWS, bands.PATH_SIZE, 0)[0][:, : bands.PATH_SIZE]
 
         def lives(covariance: FloatArray) -> Interval:
