@@ -193,8 +193,8 @@ def record_words(record: TrackRecord | None) -> tuple[str, str, str]:
         return "Unchecked", "unknown", f"{record or NO_FAILURES}."
     if record.fails:
         return "Fails its backtest", "act", f"{record}. Do not rely on these intervals."
-    if record.beaten_by:
-        return "Beaten by a simple rule", "watch", f"{record}. {record.defeat}"
     if record.assets < _FEW_ASSETS:
         return "Barely checked", "watch", f"{record}. That is too few to be sure."
+    if record.beaten_by:
+        return "Beaten by a simple rule", "watch", f"{record}. {record.defeat}"
     return "Checked", "low", f"{record}."

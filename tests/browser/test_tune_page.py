@@ -129,7 +129,7 @@ def test_each_model_has_its_own_sliders_and_follows_the_fault_zone(browser, flee
 def test_the_kalman_sliders_are_one_click_away_and_saving_them_selects_the_filter(browser, add_fleet, workspace):
     fleet_id = add_fleet(READINGS)
     browser.open(f"/tune?fleet={fleet_id}&asset=A")
-    browser.expect("#record", "Not yet checked: no past failures")
+    browser.expect("#record", "Barely checked")
     browser.click("#tune-kalman")
     browser.expect("#tune-state", "Kalman filter")
     browser.type(box("q_wear"), "0.01")

@@ -86,5 +86,5 @@ def test_catching_up_issues_and_checks_every_fleet_and_passes_over_a_broken_one(
     workspace.files.remove_readings(broken.file)
     while job := catch_up(workspace, CACHE, workspace.fleets()):
         job.wait(30)
-    assert [(fleet, each.record[0]) for fleet, each in standings(workspace).items()] == [(good.id, "Unchecked")]
+    assert [(fleet, each.record[0]) for fleet, each in standings(workspace).items()] == [(good.id, "Barely checked")]
     assert (bool(fault_of(workspace, broken)), fault_of(workspace, good)) == (True, "")

@@ -21,7 +21,7 @@ _SHARED: tuple[Group, ...] = (
     (bands.LEVEL_WHEN_NEW, 0.2, 0.01),
     (bands.LAWS, 0.5, 1.0),
     (bands.KNEES, 0.25, 0.7),
-    (bands.LATE_KNEES, 1.0, 1.0),
+    (bands.LATE_KNEES, 0.7, 1.0),
     (bands.RIPPLES, 0.06, 0.7),
     (bands.ONSET, 0.4, 3.0),
 )

@@ -24,7 +24,7 @@ from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
 
 FUTURES = 1_000
 _BINS = 30  # of the run's readings
-_FEW_RUNS = 3.0  # the scatter between parts is itself in doubt, so its variance is widened by this over their number
+_FEW_RUNS = 5.0  # the scatter between parts is itself in doubt: with this many, its variance is widened by half
 _UNSEEN_CHANGE = 0.12  # of the log pace ahead: what a single run could not have shown. More runs leave less.
 _ODD_START = 3.0  # standard deviations
 _WORN_AT_START = 0.15  # of the way
@@ -164,7 +164,7 @@ def _placed(
     ages, levels, counts, widths, least = readings
     variances, edges = fit.variances, scale.edges(run)
     mean, doubt = _without_own_part(fit, run, *path_prior(fit, run.attributes, past_terms))
-    covariance = variances.part * (1 + _FEW_RUNS / len(fit.own_parts)) + doubt + fit.unseen_doubt
+    covariance = variances.part * (1 + _FEW_RUNS / (len(fit.own_parts) + _FEW_RUNS)) + doubt + fit.unseen_doubt
     kernels = noise_kernels(ages, usage, levels, counts, widths)
     noise = total_noise(kernels, variances.noise, least)
     if usage[0] == 0 and len(run.times):  # an odd level when new is no sign of an odd pace

@@ -13,6 +13,7 @@ from prognostics.models.population.linearising import Linearised, Variances
 from prognostics.models.population.posterior import NOISE_KINDS
 
 COEFFICIENT_VARIANCE = 1.0  # the prior on a covariate's effect on the log pace, over one standard deviation of it
+_MAY_VANISH = 3.0  # times the doubt in a group's log variance, on its low side
 _EVIDENCE_NEEDED = 2.5  # the log Bayes factor at which a covariate that was not named is kept
 
 
@@ -99,6 +100,8 @@ class MixedModel:
 def group_variance_step(logs: FloatArray, effects: Effects, solution: Solution, in_use: BoolArray) -> FloatArray:
     """MacKay's update of the variance of each group of effects, as a Newton step on its logarithm."""
     shared, (usual, doubts) = len(effects.groups), effects.variance_priors
+    # A group may vanish more readily than it grows, since much wear is plain.
+    doubts = np.where(logs < usual, _MAY_VANISH * doubts, doubts)
     variances = np.exp(logs)[effects.groups]
     sizes = np.bincount(effects.groups, solution.estimates[:shared] ** 2 / variances)
     settled = np.bincount(effects.groups, np.where(in_use, 1 - np.diag(solution.doubt)[:shared] / variances, 0.0))

@@ -156,7 +156,8 @@ def test_one_broken_sensor_teaches_nothing(model, wild):
 def test_one_part_that_wears_ten_times_as_fast_does_not_condemn_the_rest():
     with_weak = pd.concat([TWENTY, leak(16, rate=4, asset=20)])
     before, after = (forecast_fleet(each, 40)[:20] for each in (TWENTY, with_weak))
-    assert lives(after) == pytest.approx(lives(before), rel=0.15)
+    assert after.rul_p50.tolist() == pytest.approx(before.rul_p50.tolist(), rel=0.1)
+    assert (after.rul_p05 > 0.8 * before.rul_p05).all()
 
 
 def test_a_lone_season_with_no_wear_is_stable():
