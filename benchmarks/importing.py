@@ -48,6 +48,7 @@ def _import(path: Path) -> None:
     """As `wearline import --new` does it."""
     draft = make_draft(InputFiles.at(path), ReadOptions())
     details, chosen, _ = draft.new_fleet(Request.of(40))
+    draft.health("value")
     add_fleet(Workspace(path.parent / "workspace"), uuid4().hex, draft.batch, details, chosen)
 
 

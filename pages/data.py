@@ -1,6 +1,5 @@
 """Data: was my file understood? Also the list of fleets."""
 
-from contextlib import suppress
 from typing import Any
 
 import dash
@@ -12,6 +11,16 @@ from components.common.ids import DataIds, ShellIds, member
 from components.common.shell import heading, href
 from components.common.widgets import Child, button, card, notice
 from components.data.fleet_list import fleet_list
+from components.data.health import (
+    ALWAYS,
+    GO_ON,
+    ON_THE_DRAFT,
+    OVERRULE_SIGN,
+    OVERRULED,
+    QUESTIONS,
+    draft_health,
+    questions_notice,
+)
 from components.data.import_form import (
     AUTOMATIC,
     NEW_FLEET,
@@ -22,7 +31,7 @@ from components.data.import_form import (
     in_the_forms_words,
 )
 from components.data.import_preview import outcome_notice, preview
-from pages._shared.actions import action, go_to, toast
+from pages._shared.actions import action, go_to, pressed_name, toast
 from pages._shared.context import DEMOS, fleet_names, framed, single_valued, workspace
 from pages._shared.newest import changes_output, set_if_newest, with_changes
 from pages._shared.upload import Form, forget_uploads, uploaded
@@ -31,6 +40,7 @@ from prognostics.fleet.resolve import choose_indicator, resolve
 from prognostics.readings.options import ReadOptions
 from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.importing.draft import Draft
+from prognostics.workspace.importing.health import column_of, health_after, toggled
 from prognostics.workspace.importing.imports import add_fleet, add_import, preview_import
 from prognostics.workspace.importing.reading import first_look, suggest_name
 
@@ -69,18 +79,19 @@ def layout(**raw_query: str) -> Component:
 
 
 def _form(trigger: type[Input] | type[State]) -> dict[str, Any]:
+    choices = DataIds.INTO, DataIds.HOLDS, DataIds.ASSET, DataIds.ENDS, DataIds.DIRECTION
     return {
         "_picks": trigger(member("option", ALL), "value"),
         "_boxes": trigger(member("new", ALL), "value"),
         "values": {
-            box.name.lower(): trigger(box, "value")
-            for box in (DataIds.INTO, DataIds.HOLDS, DataIds.ASSET, DataIds.ENDS, DataIds.DIRECTION)
+            **{box.name.lower(): trigger(box, "value") for box in choices},
+            "overruled": trigger(OVERRULED, "data"),
         },
         "upload": State(DataIds.UPLOAD, "data"),
     }
 
 
-def _filled_in(values: dict[str, str], upload: dict[str, Any]) -> Form:
+def _filled_in(values: dict[str, Any], upload: dict[str, Any]) -> Form:
     picks, boxes = (
         {box["id"]["name"]: box.get("value") for box in ctx.args_grouping[key]} for key in ("_picks", "_boxes")
     )
@@ -124,9 +135,13 @@ def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], u
         draft = form.draft()
         if fleet := form.fleet():
             labels = fleet.details.model_dump(include={"value_label", "value_unit", "time_unit"})
-            outcome = preview_import(workspace(), fleet.id, draft.batch).outcome
-            column = None if fleet.recipe else fleet.details.value_column or "value"
-            return [outcome_notice(outcome, fleet.name), *preview(draft, column, None, labels)]
+            merge = preview_import(workspace(), fleet.id, draft.batch)
+            health = draft_health(health_after(workspace(), fleet, draft, merge), form.overruled)
+            return [
+                questions_notice(list(draft.batch.questions.values())),
+                outcome_notice(merge.outcome, fleet.name),
+                *preview(draft, column_of(fleet), None, labels, health),
+            ]
         return _new_fleet_preview(form, draft)
     except InputError as error:
         if asks_for_a_rare_option(str(error)):
@@ -140,13 +155,17 @@ def _new_fleet_preview(form: Form, draft: Draft) -> list[Child]:
     request, spec = form.request_so_far(), None
     column, _, reason = choose_indicator(draft.data, request)
     if column:
-        with suppress(InputError):  # no limit yet
+        try:
             spec = resolve(draft.data, request)
+        except InputError:
+            if "threshold" in request.settings.shared:  # else there is just no limit yet
+                raise
     learned = spec.settings.learned if spec else None
     hints = {"limit": f"{learned.mean:.6g}" if learned else "", "spread": f"{learned.sd:.3g}" if learned else "0"}
     for name, hint in (hints | draft.labels(column)).items():
         set_if_newest(member("new", name), {"placeholder": hint})
-    return preview(draft, column, spec, draft.labels(column) | form.labels(), reason)
+    health = draft_health(draft.health(column), form.overruled)
+    return preview(draft, column, spec, draft.labels(column) | form.labels(), health, reason)
 
 
 def _adapt(form: Form, draft: Draft | None) -> None:
@@ -156,6 +175,8 @@ def _adapt(form: Form, draft: Draft | None) -> None:
     shown = {DataIds.FOR_READINGS: readings, DataIds.FOR_NEW: readings and new}
     for part, visible in shown.items():
         set_if_newest(part, {"className": "stack" if visible else "absent"})
+    set_if_newest(QUESTIONS, {"className": "notice notice-warning" if draft and draft.batch.questions else "absent"})
+    set_if_newest(GO_ON, {"value": None})  # an answer is to one question only
     set_if_newest(DataIds.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
     columns, found = form.columns(), parsed.found.given() if parsed else {}
     if parsed and form.picks["value_column"] == AUTOMATIC:
@@ -174,19 +195,44 @@ def _adapt(form: Form, draft: Draft | None) -> None:
 
 
 @callback(
+    Output(OVERRULED, "data"),
+    Input(member(ON_THE_DRAFT, ALL), "n_clicks"),
+    State(OVERRULED, "data"),
+    prevent_initial_call=True,
+)
+def overrule_in_the_draft(_clicks: list[int | None], keys: list[str] | None) -> Any:
+    if not ctx.triggered or not ctx.triggered[0]["value"]:  # the buttons have only just appeared
+        return no_update
+    return toggled(keys or [], pressed_name()[1:], pressed_name().startswith(OVERRULE_SIGN))
+
+
+@callback(
     Output(DataIds.MESSAGE, "children"),
-    inputs={"clicks": Input(DataIds.IMPORT, "n_clicks"), "name": State(DataIds.NAME, "value"), **_form(State)},
+    inputs={
+        "clicks": Input(DataIds.IMPORT, "n_clicks"),
+        "name": State(DataIds.NAME, "value"),
+        "go_on": State(GO_ON, "value"),
+        **_form(State),
+    },
     running=[(Output(DataIds.IMPORT, "disabled"), True, False)],
     prevent_initial_call=True,
 )
 def add(
-    clicks: int | None, name: str, _picks: list[str], _boxes: list[str], values: dict[str, str], upload: dict[str, Any]
+    clicks: int | None,
+    name: str,
+    go_on: str | None,
+    _picks: list[str],
+    _boxes: list[str],
+    values: dict[str, str],
+    upload: dict[str, Any],
 ) -> Any:
     if not clicks:
         return no_update
     form = _filled_in(values, upload)
     try:
         draft = form.draft()
+        if go_on:
+            draft = draft.confirmed(for_good=go_on == ALWAYS)
         if fleet := form.fleet():
             toast(f"{add_import(workspace(), fleet.id, draft.batch).outcome}.", "done")
         else:

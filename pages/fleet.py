@@ -15,6 +15,7 @@ from components.common.widgets import card, field, link_button, notice, text_box
 from components.fleet.cards import changes_card, coming_card, groups_card, windows_card
 from components.fleet.filters import filter_bar
 from components.fleet.table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
+from pages._shared import health
 from pages._shared.actions import action, pressed_name
 from pages._shared.context import Content, Query, fleet_names, workspace
 from pages._shared.overview import overview_page
@@ -29,6 +30,7 @@ from prognostics.workspace.stored.acknowledgements import acknowledge, acknowled
 from prognostics.workspace.view import FleetView
 
 dash.register_page(__name__, path="/", name="Fleet", title="Fleet · Wearline", order=0)
+health.register_callbacks()
 
 
 def layout(**query: str) -> Component:
@@ -61,6 +63,7 @@ def _content(view: FleetView, query: Query) -> Content:
         filter_bar(view.issue.groupings, view.only, view.search),
         urgency_tiles(tile_counts(view.asset_risks), shown, lambda show: href("/", **{**address, "show": show})),
         *(parts[::-1] if shown else parts),  # a tile's assets come straight under it
+        health.health_slot(),
     ]
 
 

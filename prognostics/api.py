@@ -17,7 +17,7 @@ from prognostics.core.wording import listed, quoted
 from prognostics.fleet.backtesting import Replay
 from prognostics.fleet.cluster import forecast_on_cluster
 from prognostics.fleet.covariates import Covariates, Future, GivenFuture, require_covariate_model
-from prognostics.fleet.data import VALUE_NAME, FleetData
+from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.last_times import last_times_of
@@ -34,6 +34,7 @@ from prognostics.models.model import DisplayOptions, Simulation
 from prognostics.models.registry import find_model
 from prognostics.presentation.fan_chart import fan_chart
 from prognostics.presentation.figures import standalone
+from prognostics.presentation.health_words import as_text, at_times, sections
 from prognostics.presentation.life_data import tables as life_tables
 from prognostics.presentation.life_data.charts import study_plot
 from prognostics.presentation.life_data.words import summary
@@ -58,7 +59,7 @@ def read_readings(
     tag_column: str | None = None,
     layout: Layout | None = None,
     sheet: str | None = None,
-    time_as: Literal["count", "excel", "unix"] | None = None,
+    time_as: Literal["count", "countdown", "excel", "unix"] | None = None,
     date_order: Literal["day-first", "month-first"] | None = None,
     time_zone: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
@@ -66,6 +67,7 @@ def read_readings(
     separator: Literal["comma", "semicolon", "tab", "bar", "space"] | None = None,
     encoding: str | None = None,
     header_row: int | None = None,
+    overrule: Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """Read files into a table of `asset`, `time` and their signals. A lone signal is called `value`.
 
@@ -74,13 +76,13 @@ def read_readings(
     Args:
         path: A text, Excel, OpenDocument or Parquet file, a gzip or zip of such files, a folder, or a list of these.
         asset_column: The column that names the asset, or "" if each file holds one asset.
-        time_column: The column of numbers or dates; or two, as "Date + Time".
+        time_column: The column of numbers or dates; two, as "Date + Time"; or "" for the order of the rows.
         value_column: The one column, or tag, to keep. None keeps every other column of numbers.
         condition_column: A column of numbers to keep beside that one, for the model `scenario`.
         tag_column: In an `asset, time, tag, value` export, the column that names the signal.
-        layout: "long", "asset-columns", "asset-rows" or "tags".
+        layout: "long", "asset-columns", "asset-rows", "tags", or "levels" for a column per level that holds times.
         sheet: A workbook's sheet, or "*" for all of them.
-        time_as: Whether numbers in the time column are a count such as hours, Excel's days, or Unix time.
+        time_as: Whether numbers in the time column are a count such as hours, a countdown, Excel's days, or Unix time.
         date_order: For dates such as 01/02/2024, where the column as a whole does not show the order.
         time_zone: Of times that state none, such as "Europe/Berlin". Others are converted to it.
         decimal: For numbers such as 1,234, where the file does not show the decimal mark.
@@ -88,6 +90,7 @@ def read_readings(
         separator: What parts the cells of a text file.
         encoding: Such as "cp1250", where the guess gives names the wrong letters.
         header_row: The row of the column names, counted from 1; 0 if there is none.
+        overrule: As in `forecast_fleet`, to which the table carries it.
 
     Raises:
         InputError: The file cannot be read. The message names the row or column, and the remedy.
@@ -97,7 +100,7 @@ def read_readings(
     for finding in parsed.report.findings:
         if finding.doubtful:
             warnings.warn(f"{next(iter(parsed.report.mapping.values()))}: {finding}", stacklevel=2)
-    parsed.table.attrs[VALUE_NAME] = parsed.value_name
+    parsed.table.attrs = parsed.attrs
     return parsed.table
 
 
@@ -117,6 +120,7 @@ def forecast_fleet(
     attributes: pd.DataFrame | None = None,
     covariates: Covariates = None,
     future: GivenFuture = None,
+    overrule: Iterable[str] | None = None,
     samples: int = 20_000,
     seed: int = 0,
     progress: Progress | None = None,
@@ -144,6 +148,7 @@ def forecast_fleet(
             "power" or "arrhenius", or a list that leaves the law open. None keeps those that the readings bear out.
         future: Their values from the last reading on, or a table of `asset`, `time` and their columns. By default each
             asset's recent conditions go on.
+        overrule: Rules of data health to leave out: such as "stuck", or "stuck:P-3" for one asset.
         samples: Monte Carlo paths per asset.
         seed: The same seed gives the same figures.
         progress: Called during training, with the share done and what is at work.
@@ -153,7 +158,8 @@ def forecast_fleet(
     Returns:
         A row per asset: `asset`, `status`, `model`, `last_time`, the quantiles, `p_fail` if asked for, and `note`.
         Lives are in the unit of `time`, or in days for dates. One that lies beyond the horizon is `inf`.
-        `attrs["used"]` says which column, limit and direction were used.
+        `attrs["used"]` says which column, limit and direction were used, and `attrs["data_health"]` what the rules
+        of data health found.
 
     Raises:
         InputError: The input cannot be used. The message gives the remedy.
@@ -172,6 +178,7 @@ def forecast_fleet(
         events=events,
         attributes=attributes,
         covariates=covariates,
+        overrule=overrule,
         progress=progress,
         **settings,
     )
@@ -191,6 +198,7 @@ def fit_fleet(
     events: pd.DataFrame | None = None,
     attributes: pd.DataFrame | None = None,
     covariates: Covariates = None,
+    overrule: Iterable[str] | None = None,
     progress: Progress | None = None,
     **settings: object,
 ) -> "FittedFleet":
@@ -205,7 +213,7 @@ def fit_fleet(
     request = Request.of(threshold, direction, indicator, **settings)
     if request.settings.shared["covariates"]:
         require_covariate_model(request.settings.shared["model"], "covariates")
-    data = FleetData.of(readings, events, attributes, history)
+    data = FleetData.of(readings, events, attributes, history, overrule)
     data = replace(data, history_ends_at_failure=threshold is None and not data.own_thresholds)
     spec = resolve(data, request, _RECENT_FITS, progress or no_progress)
     return FittedFleet(fit_models(data, spec, _RECENT_FITS, progress or no_progress), data)
@@ -260,6 +268,7 @@ class FittedFleet:
         )
         table["note"] = (table["note"] + " " + " ".join(forecaster.spec.notes)).str.strip()
         table.attrs["used"] = str(forecaster.spec)
+        table.attrs["data_health"] = as_text(sections(forecaster.health(), at_times(forecaster.fleet.records.clock)))
         return table
 
     def figure(
@@ -323,6 +332,7 @@ class FittedFleet:
             readings=given.readings,
             events=fitted.events if events is None else given.events,
             attributes=fitted.attributes | given.attributes,
+            overruled=(*fitted.overruled, *given.overruled),
         )
         spec = self._model.spec
         settings = replace(spec.settings, own_thresholds=data.own_thresholds)

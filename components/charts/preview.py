@@ -1,5 +1,7 @@
 """A first look at an upload: some of its assets, and the limit."""
 
+import numpy as np
+
 from prognostics.core.data.records import Records
 from prognostics.presentation.figures import (
     AMBER,
@@ -13,9 +15,11 @@ from prognostics.presentation.figures import (
     figure,
     line,
     nothing_to_show,
+    padded,
     thinned,
     time_axis,
 )
+from prognostics.presentation.set_aside_marks import set_aside_marks
 from prognostics.presentation.units import Units
 
 MOST_ASSETS = 30
@@ -38,7 +42,13 @@ def preview_chart(records: Records, limit: float | None, units: Units) -> Figure
             showlegend=len(shown) <= len(_COLOURS),
         )
         traces.append({**trace, "mode": "lines+markers", "marker": {"size": 4}} if len(kept) < 25 else trace)
-    x = time_axis(units, min(record.times[0] for record in shown), max(record.times[-1] for record in shown))
+    moments = [record.times for record in shown] + [a.times for r in shown for a in r.set_aside if a.rule != "typo"]
+    x = time_axis(units, min(times.min() for times in moments), max(times.max() for times in moments))
+    extent = None
+    if any(record.set_aside for record in shown):
+        levels = [*(end(r.values) for r in shown for end in (np.min, np.max)), *([] if limit is None else [limit])]
+        extent = padded(min(levels), max(levels), 0.1)
+        traces += set_aside_marks(shown, extent, units)
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": RED, "width": 1.5}}
     shapes = [] if limit is None else [{**across, "y0": limit, "y1": limit}]
-    return figure(traces, x, axis(units.value_title), shapes=shapes, uirevision=None)
+    return figure(traces, x, axis(units.value_title, extent), shapes=shapes, uirevision=None)

@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.common.ids import DataIds, member
 from components.common.widgets import button, card, field, icon, picker, row, switch, text_box
+from components.data.health import OVERRULED, go_on_box
 from prognostics.readings.formats.limits import LARGEST_FILE, MOST_FILES
 from prognostics.readings.options import EVERY_SHEET, ReadOptions
 from prognostics.readings.tables.parsed_readings import LAYOUTS
@@ -19,13 +20,19 @@ DIRECTIONS = {"up": "Rises", "down": "Falls"}
 _HOLDS = {"readings": "Readings", "events": "A maintenance log", "assets": "Asset attributes"}
 _WORDS = {
     "layout": LAYOUTS,
-    "time_as": {"count": "A count, such as hours", "excel": "Excel's days", "unix": "Unix time"},
+    "time_as": {
+        "count": "A count, such as hours",
+        "countdown": "A countdown",
+        "excel": "Excel's days",
+        "unix": "Unix time",
+    },
     "bad_cells": {"stop": "Stop at the first", "skip": "Skip and report them"},
     "encoding": {"utf-8": "UTF-8", "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"},
 }
 _RARE = [("date_order", "decimal"), ("time_as", "bad_cells"), ("layout", "tag_column"), ("separator", "encoding")]
 _FLAG = re.compile(r"\(--([a-z-]+)[^)]*\)")
 _IN_SIGHT = ("sheet", "asset-column", "time-column", "value-column", "condition-column")
+_WITHOUT = {"asset_column": "None: one asset a file", "time_column": "None: the order of the rows"}
 _NAME_BOX = "Asset, if the file names none"
 
 
@@ -64,6 +71,8 @@ def import_form(
         _rare_options(),
         html.Div(_failure(), id=DataIds.FOR_READINGS, className="stack"),
         html.Div(_new_fleet(fleet_name), id=DataIds.FOR_NEW, className="stack"),
+        go_on_box(),
+        dcc.Store(OVERRULED, data=[]),
         html.Div(id=DataIds.MESSAGE),
         button("Add", DataIds.IMPORT, "primary"),
     ]
@@ -73,15 +82,16 @@ def import_form(
 
 def column_choices(name: str, columns: Sequence[str], found: str | None) -> list[dict[str, str]]:
     """For a picker of columns, once the file is open. `found` is what "Automatic" came to."""
-    none = {NO_COLUMN: "None: one asset a file"} if name == "asset_column" else {}
+    none = {NO_COLUMN: _WITHOUT[name]} if name in _WITHOUT else {}
     unpicked = "None" if name == "condition_column" else f"Automatic: {found}" if found else "Automatic"
     labels = {AUTOMATIC: unpicked, **none, **{each: each for each in columns}}
     return [{"label": label, "value": key} for key, label in labels.items()]
 
 
-def picked_options(picks: Mapping[str, str | None]) -> ReadOptions:
+def picked_options(picks: Mapping[str, str | None], overruled: Sequence[str] = ()) -> ReadOptions:
     given = {name: pick for name, pick in picks.items() if pick and pick != AUTOMATIC and pick.strip()}
-    return ReadOptions.parse({name: "" if pick == NO_COLUMN else pick for name, pick in given.items()})
+    options = {name: "" if pick == NO_COLUMN else pick for name, pick in given.items()}
+    return ReadOptions.parse({**options, "overrule": overruled or None})
 
 
 def in_the_forms_words(message: str) -> str:
@@ -89,6 +99,7 @@ def in_the_forms_words(message: str) -> str:
     labels = {name: control.label for name, control in ReadOptions.controls().items()} | {
         "asset": _NAME_BOX,
         "threshold": "Limit",
+        "go_on": "That is right",
     }
 
     def field_of(flag: re.Match[str]) -> str:

@@ -26,13 +26,18 @@ def outcome_notice(outcome: Outcome, fleet_name: str) -> Component:
 
 
 def preview(
-    draft: Draft, column: str | None, spec: FleetSpec | None, labels: dict[str, str], reason: str = ""
+    draft: Draft,
+    column: str | None,
+    spec: FleetSpec | None,
+    labels: dict[str, str],
+    health: Component,
+    reason: str = "",
 ) -> list[Child]:
     """`column` is None where a recipe makes the indicator. There is a `spec` once a new fleet's column has a limit."""
     report = draft.report
     head = [html.H3(report.summary), html.P(report.counts, className="hint")]
     if draft.batch.readings is None:
-        return [*head, _first_rows(draft), _account(report)]
+        return [*head, _first_rows(draft), health, _account(report)]
     sample, remarks = draft.data.sample, [str(spec), *spec.notes] if spec else [reason]
     units, threshold, doubt = Units(sample.clock, **labels), None, None
     if column is None:
@@ -47,7 +52,7 @@ def preview(
     if len(records.by_asset) > MOST_ASSETS:
         remarks.append(f"{MOST_ASSETS} of the assets are drawn.")
     chart = graph(preview_chart(records, threshold, units), "The uploaded readings, a line per asset", 340)
-    return [*head, chart, html.P(" ".join(remarks).strip(), className="hint"), doubt, _account(report)]
+    return [*head, chart, html.P(" ".join(remarks).strip(), className="hint"), doubt, health, _account(report)]
 
 
 def _account(report: ReadingReport) -> Component:

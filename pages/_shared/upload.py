@@ -1,6 +1,6 @@
 """An upload, and what the Data page's form says about it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -45,6 +45,7 @@ class Form:
     asset: str | None
     ends: str
     direction: str
+    overruled: Sequence[str]
 
     def fleet(self) -> StoredFleet | None:
         return None if self.into == NEW_FLEET else stored_at({"fleet": self.into})
@@ -52,7 +53,8 @@ class Form:
     def draft(self) -> Draft:
         target = (fleet.id, fleet.edition) if (fleet := self.fleet()) else None
         asset = (self.asset or "").strip() or None
-        draft = _draft(uploaded(self.upload), picked_options(self.picks), cast(Holds, self.holds), target, asset)
+        options = picked_options(self.picks, self.overruled)
+        draft = _draft(uploaded(self.upload), options, cast(Holds, self.holds), target, asset)
         if fleet is None:
             draft.require_readings()
         return draft if self.holds != "readings" or self.ends == AUTOMATIC else draft.ending(self.ends == AT_FAILURE)

@@ -11,8 +11,8 @@ from prognostics.cli.flags import FILE_FLAGS, MODEL_FLAGS, given
 from prognostics.cli.output import print_text
 from prognostics.cli.recipe import recipe_choice
 from prognostics.core.data.threshold import Direction
-from prognostics.fleet.data import VALUE_NAME
 from prognostics.fleet.spec import Request
+from prognostics.presentation.health_words import as_text
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles, read_events
 from prognostics.readings.tables.attributes import attributes_table
@@ -44,7 +44,10 @@ def read_draft(
     for asset, own in (InputFiles.at(assets).attributes(ReadOptions()) if assets else {}).items():
         described[asset] = described.get(asset, {}) | own
     log = stack_tables(logs, "events") if logs else None
-    return replace(draft, batch=replace(draft.batch, events=log, attributes=described))
+    draft = replace(draft, batch=replace(draft.batch, events=log, attributes=described))
+    if found := draft.health(draft.likely_column):
+        print_text(as_text(found), error=True)
+    return draft
 
 
 def read_inputs(
@@ -52,7 +55,8 @@ def read_inputs(
 ) -> Inputs:
     own, past = read_draft(files, flags, events, assets), read_draft([history], flags).batch if history else None
     readings = own.require_readings()
-    readings.attrs[VALUE_NAME] = own.data.value_name
+    if own.parsed:
+        readings.attrs = own.parsed.attrs
     described = (past.attributes if past else {}) | own.batch.attributes
     return Inputs(readings, past.readings if past else None, own.batch.events, attributes_table(described))
 

@@ -1,8 +1,8 @@
 """A fleet as it was given, before anything is decided about it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -12,12 +12,17 @@ from prognostics.core.cache import Cache
 from prognostics.core.data.clock import Clock, clock_times
 from prognostics.core.data.records import Record, Records
 from prognostics.indicators.fitted import Indicator
+from prognostics.preprocessing.data_health.checking import CheckedTable, check_table
+from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFinding, Overrulings
+from prognostics.preprocessing.data_health.names import lookalikes, match_names, with_name_notes
 from prognostics.readings.tables.attributes import LIMIT, Attributes, numbers_named, parse_attributes, with_attributes
 from prognostics.readings.tables.corrections import with_corrections
 from prognostics.readings.tables.events import KINDS, Event, ending_in_failure, parse_events, with_log
+from prognostics.readings.tables.merging import assets_of
+from prognostics.readings.tables.parsed_readings import TIMES_ACROSS, VALUE_NAME
 from prognostics.readings.tables.splitting import LONE_ASSET, require_readings, split_records, split_signals
+from prognostics.readings.values.names import split_unit
 
-VALUE_NAME = "value_column"  # in a table's `attrs`: what the file called the column that is now "value"
 _SAMPLE_ROWS, _SAMPLE_ASSETS = 300_000, 60  # a larger table is sampled for a preview or a guess
 
 
@@ -52,7 +57,9 @@ class FleetData:
     # Whether each record ends at a failure, unless the log says otherwise.
     readings_end_at_failure: bool = False
     history_ends_at_failure: bool = False
-    cache: Cache = field(default_factory=lambda: Cache(6), init=False, repr=False)
+    overruled: tuple[str, ...] = ()  # rules of data health
+    times_across: bool = False  # the times are bare numbers from a first row, which might have been levels
+    cache: Cache = field(default_factory=lambda: Cache(10), init=False, repr=False)
 
     @classmethod
     def of(
@@ -61,6 +68,7 @@ class FleetData:
         events: pd.DataFrame | None = None,
         attributes: pd.DataFrame | None = None,
         history: pd.DataFrame | None = None,
+        overrule: str | Iterable[str] | None = None,
     ) -> Self:
         """From a caller's tables, which the caller may go on to change."""
         described = {} if attributes is None else parse_attributes(attributes)
@@ -71,6 +79,8 @@ class FleetData:
             require_readings(history, "history")
             history = history.copy(deep=False)
         data = cls(readings.copy(deep=False), (), described, history, readings.attrs.get(VALUE_NAME, "value"))
+        overruled = Overrulings.of(overrule) | Overrulings.of(readings.attrs.get(OVERRULE))
+        data = replace(data, overruled=tuple(sorted(overruled)), times_across=TIMES_ACROSS in readings.attrs)
         return data if events is None else replace(data, events=parse_events(events, data.clock))
 
     @cached_property
@@ -78,9 +88,24 @@ class FleetData:
         return clock_times(self.readings["time"].dropna().iloc[:100], "readings")[0]
 
     @cached_property
+    def log(self) -> Sequence[Event]:
+        """The events, each under its asset's own spelling."""
+        matches = self._matched[0]
+        return [event._replace(asset=matches.get(event.asset, event.asset)) for event in self.events]
+
+    @cached_property
+    def described(self) -> Attributes:
+        """The attributes, likewise. Those under the very name win."""
+        described = {name: own for name, own in self.attributes.items() if name not in self._matched[0]}
+        for name, asset in self._matched[0].items():
+            if name in self.attributes:
+                described[asset] = self.attributes[name] | described.get(asset, {})
+        return described
+
+    @cached_property
     def own_thresholds(self) -> dict[str, float]:
         """From the assets' attributes."""
-        return numbers_named(LIMIT, self.attributes)
+        return numbers_named(LIMIT, self.described)
 
     @cached_property
     def sample(self) -> "FleetData":
@@ -89,16 +114,33 @@ class FleetData:
             return self
         names = self.readings["asset"]
         rows = np.random.default_rng(0).integers(len(names), size=_SAMPLE_ASSETS)
-        return replace(self, readings=self.readings[names.isin(names.iloc[rows])])
+        return self._part(self.readings[names.isin(names.iloc[rows])], self.history)
+
+    def health(self, column: str | None) -> list[HealthFinding]:
+        """All that the rules find without a limit. `column` is None where a recipe reads every signal."""
+        own = self._checked("readings", column)
+        past = () if self.history is None else self._checked("history", column).findings
+        return [
+            *own.findings,
+            *(each for each in past if each.rule == "giveaway"),
+            *self._matched[1],
+            *lookalikes(own.assets),
+        ]
+
+    def giveaways(self) -> set[str]:
+        """The columns that are no sensors, as either table shows."""
+        tables = ["readings"] if self.history is None else ["readings", "history"]
+        findings = (finding for table in tables for finding in self._checked(table, None).findings)
+        return {finding.subject for finding in findings if finding.rule == "giveaway" and not finding.overruled}
 
     def signals(self) -> FleetRecords:
         """With every signal, for a recipe."""
-        return self.cache.get(("signals",), lambda: self._split(split_signals))
+        return self.cache.get(("signals",), lambda: self._split(None))
 
     def records(self, indicator: str | Indicator) -> FleetRecords:
         """With these values: a column as it was read, or what a fitted recipe makes of the signals."""
         if isinstance(indicator, str):
-            return self.cache.get(("column", indicator), lambda: self._split(partial(split_records, column=indicator)))
+            return self.cache.get(("column", indicator), lambda: self._split(indicator))
 
         def measure() -> FleetRecords:
             own, history = self.signals()
@@ -110,29 +152,59 @@ class FleetData:
         readings = self.readings[~_names(self.readings).isin(assets)]
         history = None if self.history is None else self.history[~_names(self.history).isin(assets)]
         if history is None or history.empty:
-            return replace(self, readings=readings, history=None)
+            return self._part(readings, None)
         if readings.empty:
-            return replace(self, readings=history, history=None, readings_end_at_failure=self.history_ends_at_failure)
-        return replace(self, readings=readings, history=history)
+            return replace(self._part(history, None), readings_end_at_failure=self.history_ends_at_failure)
+        return self._part(readings, history)
 
     def alone_until(self, asset: str, time: float) -> "FleetData":
         """One asset as it stood then, with no failure logged."""
         rows = self.readings[_names(self.readings) == asset]
-        events = [event for event in self.events if event.time <= time and event.kind != "failure"]
-        return FleetData(rows[clock_times(rows["time"], "readings")[1] <= time], events, self.attributes)
+        events = [event for event in self.log if event.time <= time and event.kind != "failure"]
+        table = self._checked("readings", None).table  # whose times are a running total, as `time` is
+        times = clock_times(table["time"][(_names(self.readings) == asset).to_numpy()], "readings")[1]
+        return FleetData(rows[times <= time], events, self.described, overruled=(*self.overruled, "name"))
 
-    def _split(self, split: Callable[[pd.DataFrame, str], Records]) -> FleetRecords:
-        own = self._logged(split(self.readings, "readings"), self.readings_end_at_failure)
+    def _part(self, readings: pd.DataFrame, history: pd.DataFrame | None) -> "FleetData":
+        """What the whole fleet shows about names stays settled."""
+        settled = replace(self, events=self.log, attributes=self.described, overruled=(*self.overruled, "name"))
+        return replace(settled, readings=readings, history=history)
+
+    @cached_property
+    def _matched(self) -> tuple[dict[str, str], list[HealthFinding]]:
+        if not (named := {event.asset for event in self.events} | self.attributes.keys()):
+            return {}, []
+        tables = [table for table in (self.readings, self.history) if table is not None]
+        assets = set().union(*(assets_of(table) if "asset" in table else {LONE_ASSET} for table in tables))
+        return match_names(named, assets, Overrulings(self.overruled))
+
+    def _checked(self, table: str, column: str | None) -> CheckedTable:
+        def check() -> CheckedTable:
+            percent = split_unit(self.value_name if column in (None, "value") else column or "")[1] == "%"
+            return check_table(getattr(self, table), column, Overrulings(self.overruled), self.log, percent=percent)
+
+        return self.cache.get(("checked", table, column), check)
+
+    def _split(self, column: str | None) -> FleetRecords:
+        own = self._records("readings", column, self.readings_end_at_failure)
         if self.history is None:
             return FleetRecords(own, [])
-        history = split(self.history, "history")
+        history = self._records("history", column, self.history_ends_at_failure)
         if history.clock.dates != own.clock.dates:
             own.clock.require_same_kind(history.clock, "history")
-        return FleetRecords(own, list(self._logged(history, self.history_ends_at_failure).by_asset.values()))
+        return FleetRecords(own, list(history.by_asset.values()))
 
-    def _logged(self, records: Records, end_at_failure: bool) -> Records:
-        records = with_log(with_corrections(records, self.events), (each for each in self.events if each.kind in KINDS))
-        return with_attributes(ending_in_failure(records) if end_at_failure else records, self.attributes)
+    def _records(self, table: str, column: str | None, end_at_failure: bool) -> Records:
+        checked = self._checked(table, column)
+        if column is None:
+            sensors = checked.table.drop(columns=list(self.giveaways()), errors="ignore")
+            records = split_signals(sensors, table, checked.ignored)
+        else:
+            records = split_records(checked.table, table, column, checked.ignored)
+        records = with_corrections(checked.marked(records), self.log)
+        records = checked.restarted(with_log(records, (each for each in self.log if each.kind in KINDS)))
+        records = with_name_notes(records, self._matched[1])
+        return with_attributes(ending_in_failure(records) if end_at_failure else records, self.described)
 
 
 def _names(table: pd.DataFrame) -> pd.Series:

@@ -13,6 +13,8 @@ from prognostics.models.forecasting import forecast_record, usable_series
 from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
 from prognostics.models.registry import find_model
 from prognostics.models.training import FleetFit
+from prognostics.preprocessing.data_health.findings import HealthFinding
+from prognostics.preprocessing.data_health.limits import contrary_assets
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import Series
 
@@ -24,7 +26,12 @@ class Forecaster:
 
     def __init__(self, model: FleetModel, data: FleetData) -> None:
         self.model, self.spec = model, model.spec
-        self.fleet = prepare(data, model.spec)
+        self.fleet, self._data = prepare(data, model.spec), data
+
+    def health(self) -> list[HealthFinding]:
+        """What the rules of data health found, with those that need the limits."""
+        column = self.spec.indicator if isinstance(self.spec.indicator, str) else None
+        return [*self._data.health(column), *contrary_assets(self.fleet.records)]
 
     def forecast(
         self,

@@ -14,6 +14,7 @@ from prognostics.models.peer_assets import PeerAssets, record_of
 from prognostics.models.population.covariates import Law
 from prognostics.models.registry import MODELS
 from prognostics.models.training import TrainingSet
+from prognostics.preprocessing.data_health.limits import judged_fleet
 from prognostics.preprocessing.runs import Run, current_run, past_runs
 from prognostics.preprocessing.series import Series
 
@@ -86,6 +87,9 @@ def prepare(data: FleetData, spec: FleetSpec) -> PreparedFleet:
     def prepared() -> PreparedFleet:
         named = ((record.asset, settings.threshold_of(record.asset)) for record in records.every)
         thresholds = {asset: level for asset, level in named if level is not None}
+        sound, past = judged_fleet(
+            records.own, records.history, spec.direction, thresholds, settings.named_thresholds, data.overruled
+        )
 
         def series_of(some: Iterable[Record]) -> list[Series]:
             limited = (record for record in some if record.asset in thresholds)
@@ -93,12 +97,12 @@ def prepare(data: FleetData, spec: FleetSpec) -> PreparedFleet:
                 each for record in limited if (each := usable_series(record, spec.direction, thresholds[record.asset]))
             ]
 
-        own = {series.asset: series for series in series_of(records.own.by_asset.values())}
-        others = (record for record in records.own.by_asset.values() if record.asset in thresholds)
+        own = {series.asset: series for series in series_of(sound.by_asset.values())}
+        others = (record for record in sound.by_asset.values() if record.asset in thresholds)
         brief = [each for record in others if (each := brief_series(record, spec.direction, thresholds[record.asset]))]
         covariates = named_covariates(shared.covariates, records.every)
-        history = series_of(records.history)
-        return PreparedFleet(records.own, thresholds, own, history, settings.learned, brief, zone_sd, covariates)
+        history = series_of(past)
+        return PreparedFleet(sound, thresholds, own, history, settings.learned, brief, zone_sd, covariates)
 
     indicator = spec.indicator if isinstance(spec.indicator, str) else spec.indicator.version
     thresholds = settings.shared.get("threshold"), settings.learned, frozenset(settings.named_thresholds.items())

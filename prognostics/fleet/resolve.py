@@ -20,6 +20,7 @@ from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.recipes.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe, suggest_recipe
 from prognostics.models.forecasting import usable_series
+from prognostics.preprocessing.data_health.times import NEWEST_FIRST
 from prognostics.readings.tables.merging import RAW_SAMPLES
 from prognostics.readings.tables.splitting import signal_columns
 from prognostics.readings.values.names import VALUE_WORDS, speaks_of
@@ -59,12 +60,17 @@ def resolve(
     if isinstance(indicator, str):
         name = quoted(data.value_name if indicator == "value" else indicator)
         direction, doubt = request.direction, ""
+        if data.times_across and settings.typical_threshold is not None:
+            _refuse_levels_as_times(data.sample.records(indicator).every, settings.typical_threshold)
         if direction is None:
             direction, doubt = _inferred_direction(data.sample.records(indicator), settings)
         notes.append(doubt)
+        if doubt and not data.clock.dates and any(each.what == NEWEST_FIRST for each in data.sample.health(indicator)):
+            notes.append("Time falls from row to row. If it is a countdown, read it as one (--time-as countdown).")
     else:
         name, direction = f"the {indicator.recipe.kind} indicator", indicator.direction
         notes += indicator.notes
+        notes += [f"{quoted(column)} is left out, as it gives the answer away." for column in sorted(data.giveaways())]
     return FleetSpec(indicator, recipe, name, direction, settings, tuple(filter(None, notes)))
 
 
@@ -78,6 +84,8 @@ def choose_indicator(data: FleetData, request: Request) -> IndicatorChoice:
     if request.indicator is not None:
         return choose_recipe(data, request.indicator, request.direction)
     signals = ["value"] if "value" in data.readings else [str(name) for name in signal_columns(data.readings)]
+    if len(signals) > 1:
+        signals = [name for name in signals if name not in data.giveaways()] or signals
     threshold = replace(request.settings, own_thresholds=data.own_thresholds).typical_threshold
     if _are_raw_samples(data):
         if len(signals) > 1 or threshold is None or not _could_be_a_mean(threshold, data):
@@ -157,6 +165,18 @@ def _heads_for(threshold: float, column: str, data: FleetData) -> bool:
 
     votes = [heads(record.values) for record in data.sample.records(column).every if len(record.values)]
     return 2 * sum(votes) > len(votes)
+
+
+def _refuse_levels_as_times(records: list[Record], threshold: float) -> None:
+    """A limit that fits the first row, and none of the cells below it, shows that the two have changed places."""
+    times, values = (np.concatenate([getattr(record, name) for record in records]) for name in ("times", "values"))
+    rising = all((np.diff(record.values) > 0).all() for record in records)
+    if rising and len(times) and times.min() < threshold <= 2 * times.max() and threshold < values.min():
+        raise InputError(
+            f"Every cell is past the limit of {threshold:g}, which fits the numbers in the first row. If those are "
+            'levels, and each cell is the time at which one was reached, set the layout (--layout) to "levels". '
+            'If they are times, set it to "asset-rows".'
+        )
 
 
 def _with_missing_thresholds(

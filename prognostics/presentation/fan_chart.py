@@ -27,11 +27,11 @@ from prognostics.presentation.figures import (
     nothing_to_show,
     padded,
     plain,
-    thinned,
     time_axis,
     tint,
 )
 from prognostics.presentation.scenario_charts import scenario_breaks, span_marks
+from prognostics.presentation.set_aside_marks import marks_of, set_aside_marks
 from prognostics.presentation.units import Units
 
 
@@ -75,12 +75,16 @@ def fan_chart(
             _three_curves("Saved forecast", saved.fan, saved.fan.at(interval_quantiles(level)), AMBER, "dot", units)
         )
     if spikes.any():
-        traces.append(_spike_marks(record, spikes, extent, units, live))
+        traces += marks_of("Spike, set aside", record.times[spikes], record.values[spikes], extent, units)
+    if not live:
+        traces += set_aside_marks([record], extent, units)
     if states and len(states.reset_times):
         tops = states.level[np.searchsorted(states.times, states.reset_times)]
         traces.append(dots("Reset", units.axis(states.reset_times), tops, TEAL, 11, "diamond"))
 
     end = max([record.times[-1], *(each.fan.times[-1] for each in (forecast, saved) if each and each.fan)])
+    end = max(end, record.sensor_fault.until) if record.sensor_fault else end
+    start = min([record.times[0], *(aside.times.min() for aside in record.set_aside if aside.rule != "typo")])
     marks = zone_marks(settings, units)
     if forecast.explanation:
         spans = span_marks(forecast.explanation, end - record.times[0], units)
@@ -94,7 +98,7 @@ def fan_chart(
         marks["shapes"].append({**onset, "name": "Onset of wear", "meta": ["dot", VIOLET]})
     if states:
         marks["shapes"] += [_upright(time, tint(TEAL, 0.55)) for time in units.axis(states.reset_times[-30:])]
-    return figure(traces, time_axis(units, record.times[0], end), axis(units.value_title, extent), **marks)
+    return figure(traces, time_axis(units, start, end), axis(units.value_title, extent), **marks)
 
 
 def _spikes(record: Record, states: StateHistory | None) -> BoolArray:
@@ -123,15 +127,6 @@ def _three_curves(name: str, fan: Fan, curves: FloatArray, colour: str, dash: st
 def _similar_asset(similar: SimilarAsset, units: Units) -> Trace:
     trace = line("Similar past assets", units.axis(similar.times), similar.levels, tint(GREY, 0.45), 1.2)
     return {**trace, "text": plain(similar.asset), "hoverinfo": "text"}
-
-
-def _spike_marks(record: Record, spikes: BoolArray, extent: list[float], units: Units, live: bool) -> Trace:
-    """A spike beyond the axis is drawn at its edge, so that it cannot flatten the chart."""
-    kept = np.flatnonzero(spikes)[thinned(record.values[spikes], 60 if live else 400)]
-    low, high = padded(extent[0], extent[1], share=-0.02)
-    drawn = record.values[kept].clip(low, high)
-    marks = dots("Spike, set aside", units.axis(record.times[kept]), drawn, RED, 7, "x")
-    return {**marks, "customdata": record.values[kept].tolist(), "hovertemplate": "%{x}: %{customdata}"}
 
 
 def zone_marks(settings: ForecastSettings, units: Units) -> dict[str, list[dict[str, Any]]]:

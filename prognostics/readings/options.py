@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from prognostics.core.settings import Control, Settings
 
-Layout = Literal["long", "asset-columns", "asset-rows", "tags"]
+Layout = Literal["long", "asset-columns", "asset-rows", "tags", "levels"]
 EVERY_SHEET = "*"  # no workbook allows it in a sheet's name
 ABOUT_TIMES = {"asset_column", "time_column", "time_as", "date_order", "time_zone"}  # they serve a fleet's log too
 
@@ -20,13 +20,15 @@ class ReadOptions(Settings):
 
     sheet: Annotated[str | None, _choice("Sheet", "A workbook's sheet, or * for all of them.")] = None
     layout: Annotated[
-        Layout | None, _choice("Layout", "A row per reading, a column or a row per asset, or a row per tag.")
+        Layout | None,
+        _choice("Layout", "A row per reading, a column or a row per asset, a row per tag, or a column per level."),
     ] = None
     asset_column: Annotated[
         str | None, _choice("Asset column", "The column that names the asset; empty if each file holds one asset.")
     ] = None
     time_column: Annotated[
-        str | None, _choice("Time column", 'The column of dates, hours or cycles; or two, as "Date + Time".')
+        str | None,
+        _choice("Time column", 'The column of dates, hours or cycles; two, as "Date + Time"; empty for row order.'),
     ] = None
     value_column: Annotated[str | None, _choice("Value column", "The column, or the tag, that shows wear.")] = None
     condition_column: Annotated[
@@ -34,8 +36,8 @@ class ReadOptions(Settings):
     ] = None
     tag_column: Annotated[str | None, _choice("Tag column", "The column that says which signal a row holds.")] = None
     time_as: Annotated[
-        Literal["count", "excel", "unix"] | None,
-        _choice("Numbers as time", "A count such as hours, Excel's days, or Unix time."),
+        Literal["count", "countdown", "excel", "unix"] | None,
+        _choice("Numbers as time", "A count such as hours, a countdown, Excel's days, or Unix time."),
     ] = None
     date_order: Annotated[
         Literal["day-first", "month-first"] | None,
@@ -57,6 +59,16 @@ class ReadOptions(Settings):
     header_row: Annotated[
         int | None, Field(ge=0, le=100_000), _choice("Header row", "The row of the column names; 0 if there is none.")
     ] = None
+
+    overrule: Annotated[
+        tuple[str, ...] | None,
+        Control("Overrule", 'A rule of data health to leave out, as "stuck", or "stuck:P-3" for one asset.', "signals"),
+    ] = None
+
+    @field_validator("overrule", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: object) -> object:
+        return [given] if isinstance(given, str) else given
 
     def given(self) -> dict[str, object]:
         return self.model_dump(exclude_none=True)

@@ -48,7 +48,7 @@ class ReadingReport:
     def add(self, fate: Fate, reason: str, keys: ArrayLike, files: Sequence[str], *, doubtful: bool = False) -> None:
         if count := np.size(keys):
             self.findings.append(
-                Finding(fate, reason, count, _places(keys, files if self.several_files else ()), doubtful)
+                Finding(fate, reason, count, places(keys, files if self.several_files else ()), doubtful)
             )
 
     def total(self, fate: Fate) -> int:
@@ -68,7 +68,7 @@ class ReadingReport:
         return "\n".join([*lines, "", self.summary, self.counts, *(f"  {f}" for f in self.findings), *self.notes])
 
 
-def _places(keys: ArrayLike, files: Sequence[str]) -> str:
+def places(keys: ArrayLike, files: Sequence[str]) -> str:
     """'rows 4, 9–12 and 30 more', with the files' names if any are given."""
     rows = np.unique(np.asarray(keys, dtype=np.int64))
     firsts = np.flatnonzero(np.diff(rows, prepend=rows[0] - 2) > 1)

@@ -25,7 +25,13 @@ def load_data(workspace: Workspace, stored: StoredFleet, file: str | None = None
         with workspace.reading() as connection:
             events, attributes = events_of(connection, stored.id), attributes_of(connection, stored.id)
         table = _TABLES.get((workspace.folder, file), lambda: workspace.files.read_readings(file))
-        return FleetData(table, events, attributes, value_name=stored.mapping.get("value_column") or "value")
+        return FleetData(
+            table,
+            events,
+            attributes,
+            value_name=stored.mapping.get("value_column") or "value",
+            overruled=tuple(stored.mapping.get("overrule", ())),
+        )
 
     return _DATA.get((workspace.folder, stored.id, stored.edition, file), load)
 

@@ -122,7 +122,7 @@ class OpenFleet:
         return self.records.by_asset[asset]
 
     def events(self, asset: str) -> list[Event]:
-        return [event for event in self.data.events if event.asset == asset]
+        return [event for event in self.data.log if event.asset == asset]
 
     def forecast(self, asset: str, within: float | None = None) -> Forecast:
         """Looking at least `within` past the asset's last reading."""

@@ -71,7 +71,7 @@ def test_an_inspection_changes_nothing():
 
 
 def test_absurd_numbers_in_one_asset_stop_no_other():
-    result = forecast_fleet(pd.concat([leak(), table([1, 1e300, 3], asset="B")]), 40)
+    result = forecast_fleet(pd.concat([leak(), table([1e300, 2e300, 3e300], asset="B")]), 40)
     assert result.status.tolist() == ["degrading", "unknown"]
 
 

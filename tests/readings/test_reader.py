@@ -107,8 +107,8 @@ def test_a_loggers_placeholder_is_skipped_with_a_warning_and_a_slip_only_on_requ
     for cell in ("[]", "#DIV/0!", "Bad Input", "I/O Timeout"):
         with pytest.warns(UserWarning, match=r"1 row skipped.*row 3"):
             assert read_readings(write(text.format(cell))).value.tolist() == [1, 2, 3]
-    with pytest.warns(UserWarning, match="<0.5"):
-        assert read_readings(write(text.format("<0.5")), bad_cells="skip").value.tolist() == [1, 2, 3]
+    with pytest.warns(UserWarning, match="1.5x"):
+        assert read_readings(write(text.format("1.5x")), bad_cells="skip").value.tolist() == [1, 2, 3]
 
 
 def dated(write, stamps, **options):

@@ -33,7 +33,7 @@ def test_an_overlap_is_not_doubled_and_a_changed_value_is_reported(bring, rows):
     assert done.outcome.details == ["A at 3: 88 became 87.5"]
     assert [row for row in rows(fleet) if row[1] >= 3] == [["A", 3, 87.5], ["A", 4, 87], ["B", 3, 78]]
     before = rows(fleet)
-    assert bring("Pump,Hours,Level (%)\nA,3,87.5\nA,4,87\n", fleet).outcome.added == 0
+    assert bring("Pump,Hours,Level (%)\nA,3,87.5\nA,4,87\nC,1,70\n", fleet).outcome.added == 0
     assert rows(fleet) == before
 
 

@@ -28,7 +28,7 @@ imports.record_attributes = lambda *_: (print("midway", flush=True), time.sleep(
 def importing(workspace, write):
     def start(asset, count=60, before="", **options):
         path = write(leak(count, asset=asset).to_csv(index=False), f"{asset}.csv")
-        flags = ["import", path, "--fleet", "Pumps", "--workspace", workspace.folder]
+        flags = ["import", path, "--fleet", "Pumps", "--go-on", "--workspace", workspace.folder]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return subprocess.Popen([sys.executable, "-c", before + WEARLINE, *flags], **pipes, **options)
 

@@ -22,9 +22,11 @@ from prognostics.cli.inputs import request_from
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.core.errors import InputError
+from prognostics.presentation.health_words import as_text
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing.health import column_of, health_after
 from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of, set_undone
 from prognostics.workspace.importing.reading import make_draft
 from prognostics.workspace.stored.listings import imports_table
@@ -42,6 +44,7 @@ def import_file(
     holds: HoldsFlag = None,
     asset: Annotated[str | None, typer.Option(help="The asset, for a file that names none.")] = None,
     ends_at_failure: Annotated[bool, typer.Option("--ends-at-failure", help="Each record ends at failure.")] = False,
+    go_on: Annotated[bool, typer.Option("--go-on", help="Also if most assets are new, or missing.")] = False,
     new: Annotated[bool, typer.Option("--new", help="Start the fleet.", rich_help_panel=_NEW)] = False,
     indicator: IndicatorFlag = None,
     direction: DirectionFlag = None,
@@ -53,7 +56,7 @@ def import_file(
         details, chosen, used = draft.new_fleet(request_from(flags, direction, indicator))
         store = Workspace(workspace_folder(workspace))
         stored = add_fleet(store, fleet, draft.batch, details, chosen)
-        done = imports_of(store, stored.id)[0]
+        done, health = imports_of(store, stored.id)[0], draft.health(column_of(stored))
     else:
         if flags["threshold"] is not None or flags["threshold_sd"] or direction or recipe_choice(indicator, flags):
             raise InputError(
@@ -62,8 +65,9 @@ def import_file(
         store = existing_workspace(workspace)
         stored = store.fleet_named(fleet)
         draft = make_draft(InputFiles.at(file), options, holds, (store, stored), asset).ending(at_failure)
-        done, used = add_import(store, stored.id, draft.batch), []
-    print_text("\n".join([str(draft.report), *used, ""]), error=True)
+        health = health_after(store, stored, draft)
+        done, used = add_import(store, stored.id, (draft.confirmed() if go_on else draft).batch), []
+    print_text("\n".join([str(draft.report), as_text(health), *used, ""]), error=True)
     print_text("\n  ".join([f"Import {done.id} into {stored.name}: {done.outcome}", *done.outcome.details]))
 
 
@@ -84,4 +88,7 @@ def imports(
 
 @with_flags("Reading the file", FILE_FLAGS)
 def inspect(file: File, holds: HoldsFlag = None, **flags: Any) -> None:
-    print_text(str(make_draft(InputFiles.at(file), ReadOptions.parse(given(flags, FILE_FLAGS)), holds).report))
+    draft = make_draft(InputFiles.at(file), ReadOptions.parse(given(flags, FILE_FLAGS)), holds)
+    print_text(str(draft.report))
+    if draft.parsed:
+        print_text(f"\n{as_text(draft.health(draft.likely_column))}")

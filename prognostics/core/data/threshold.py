@@ -46,6 +46,7 @@ def _level_at(record: Record, failure: float) -> float | None:
 
 Direction = Literal["up", "down"]
 SIGNS: dict[Direction, int] = {"up": 1, "down": -1}
+OPPOSITES: dict[Direction, Direction] = {"up": "down", "down": "up"}
 
 
 def infer_direction(thresholds: Iterable[tuple[Record, float]]) -> Direction:

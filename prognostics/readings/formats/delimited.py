@@ -29,6 +29,8 @@ def read_delimited(text: bytes, name: str, chosen: str | None) -> Grid:
     lines = list(islice(filter(str.strip, found), _SAMPLE_LINES)) or [""]
     separator = SEPARATORS[chosen] if chosen else stated[1].decode() if stated else _separator(lines)
     width = _shape(lines, separator)[1]
+    if width < 2 and _is_one_column_of_numbers(lines):
+        return Grid(name, _split(text, "\t", 1, name), "\t", header_row=1)
     if width < 2 or separator == '"':
         raise InputError(
             f"{name} has only one column. It needs a time and a value, separated by commas, semicolons, tabs or spaces."
@@ -39,6 +41,12 @@ def read_delimited(text: bytes, name: str, chosen: str | None) -> Grid:
     if len(cells) < breaks + (not text.endswith((b"\n", b"\r"))):
         _refuse_swallowed_rows(cells, mark, name)
     return Grid(name, cells, separator)
+
+
+def _is_one_column_of_numbers(lines: list[str]) -> bool:
+    """Under a name. The order of its rows is then the time."""
+    is_number = [re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", line) is not None for line in lines]
+    return not is_number[0] and sum(is_number) > max(5, 0.9 * len(lines))
 
 
 def _count(text: bytes, mark: str) -> int:

@@ -31,6 +31,11 @@ def require_few_rows(count: int, name: str) -> None:
     _require(count, MOST_ROWS, "rows", name)
 
 
+def require_few_rows_so_far(count: int, name: str) -> None:
+    if count > MOST_ROWS:
+        raise InputError(f"{name} has more rows than the limit of {MOST_ROWS:,}. Import it in parts.")
+
+
 def require_few_columns(count: int, name: str) -> None:
     _require(count, MOST_COLUMNS, "columns", name)
 

@@ -12,6 +12,7 @@ from prognostics.readings.formats.sources import Source
 
 SIGNATURE = b"PAR1"
 _BYTES_PER_CELL = 8
+_LONGEST_TEXT = 200  # characters of a cell that are kept
 _INDEX = "__index_level_"  # how pandas names an index that has no name
 
 
@@ -23,8 +24,11 @@ def read_parquet(source: Source) -> Grid:
         limits.require_few_columns(shape.num_columns, source.name)
         stated = sum(shape.row_group(k).total_byte_size for k in range(shape.num_row_groups))
         limits.require_modest_unpacked(max(stated, _BYTES_PER_CELL * shape.num_rows * shape.num_columns), source.name)
-        table = file.read()
+        # A text that repeats is stored once. It stays so until its size is known.
+        texts = [column.path for column in file.schema if column.physical_type == "BYTE_ARRAY"]
+        table = pq.ParquetFile(pa.BufferReader(source.content), read_dictionary=texts).read()
         table.validate(full=True)
+        limits.require_modest_unpacked(sum(map(_text_size, table.columns)), source.name)
         columns = [
             _text(_heading(name, column), column)
             for name, column in zip(table.column_names, table.columns, strict=True)
@@ -33,10 +37,24 @@ def read_parquet(source: Source) -> Grid:
         ]
     except InputError:
         raise
+    except MemoryError:
+        raise InputError(f"{source.name} does not fit in this machine's memory. Import it in parts.") from None
     except (pa.ArrowException, OSError, ValueError):
         raise InputError(f"{source.name} is a damaged or unfinished Parquet file. Save or download it again.") from None
     # The names are row 0, so that the first reading is row 1.
     return Grid(source.name, pd.DataFrame(dict(enumerate(columns))), None, header_row=0)
+
+
+def _shortened(chunk: pa.DictionaryArray) -> pa.Array:
+    """Its distinct texts. No name, number or date is so long, and a note is no reading."""
+    texts = chunk.dictionary.cast(pa.large_string())
+    return pc.utf8_slice_codeunits(texts, 0, _LONGEST_TEXT)
+
+
+def _text_size(column: pa.ChunkedArray) -> int:
+    if not pa.types.is_dictionary(column.type):
+        return 0
+    return sum(pc.sum(pc.binary_length(_shortened(each)).take(each.indices)).as_py() or 0 for each in column.chunks)
 
 
 def _heading(name: str, column: pa.ChunkedArray) -> str:
@@ -45,6 +63,8 @@ def _heading(name: str, column: pa.ChunkedArray) -> str:
 
 
 def _text(heading: str, column: pa.ChunkedArray) -> pd.Series:
+    if pa.types.is_dictionary(column.type):
+        column = pa.chunked_array([_shortened(each).take(each.indices) for each in column.chunks], pa.large_string())
     if pa.types.is_duration(column.type):
         column = pa.chunked_array([column.to_pandas() / pd.Timedelta(days=1)])
     if pa.types.is_timestamp(column.type):

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import natural_order
@@ -16,6 +17,7 @@ from prognostics.readings.formats import limits
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NO_TABLES = {".pdf", ".md", ".rst", ".doc", ".docx", ".pptx", ".png", ".jpg", ".jpeg", ".html", ".ini", ".py", ".m"}
+_PIECE = 2**22  # bytes
 _DEEPEST = 3  # archives within archives
 _DAMAGE = (zipfile.BadZipFile, OSError, EOFError, zlib.error, lzma.LZMAError, NotImplementedError, ValueError)
 
@@ -73,10 +75,17 @@ class Sources:
         limits.require_few_files(len(self.found) + 1, "The import")
         self.found.append(Source(name, content))
 
+    def _measure(self, file: io.BufferedIOBase | IO[bytes], name: str) -> None:
+        """Piece by piece, so that an archive past a limit never fills the memory."""
+        size, feeds, returns = self._size, 0, 0
+        while piece := file.read(_PIECE):
+            size, feeds, returns = size + len(piece), feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+            limits.require_modest_unpacked(size, name)
+            limits.require_few_rows_so_far(max(feeds, returns), name)
+
     def _gunzip(self, name: str, content: bytes, depth: int) -> None:
-        # Measured first, so that an archive past the limit never fills the memory.
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
-            limits.require_modest_unpacked(self._size + file.seek(limits.LARGEST_UNPACKED + 1), name)
+            self._measure(file, name)
         self.add(name.removesuffix(".gz").removesuffix(".gzip"), gzip.decompress(content), depth + 1)
 
     def _unzip(self, name: str, content: bytes, depth: int) -> None:
@@ -90,6 +99,9 @@ class Sources:
             for member in sorted(wanted, key=lambda member: natural_order(member.filename)):
                 if member.flag_bits & 1:
                     raise InputError(f"{name} is locked with a password. Unpack it first.")
+                if member.file_size > limits.MOST_ROWS:
+                    with archive.open(member) as file:
+                        self._measure(file, member.filename)
                 with archive.open(member) as file:  # no further than its stated size, which was checked
                     self.add(member.filename.replace("\\", "/"), file.read(member.file_size), depth + 1)
         return None

@@ -5,6 +5,8 @@ import re
 import zipfile
 from datetime import datetime, timedelta
 from functools import reduce
+from typing import IO
+from xml.parsers import expat
 
 import pandas as pd
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -66,12 +68,41 @@ def _require_modest_sheets(source: Source) -> None:
         return
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         for part in archive.namelist():
+            if part == "content.xml":
+                with archive.open(part) as file:
+                    _OpenDocumentSpan(source.name).check(file)
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
                 xml = archive.read(part)
                 # A large sheet's stated size is believed, since a search through it would double the time.
                 stated = _STATED_CORNER.findall(xml, 0, 5_000) if len(xml) > 5_000_000 else []
                 if not stated or _area(stated) > limits.MOST_SHEET_CELLS:
                     limits.require_few_cells(_area(_FILLED_CELL.findall(xml)), source.name)
+
+
+class _OpenDocumentSpan:
+    """How far an ods file's sheets reach. It writes a million empty rows as one, with a count of its repeats."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.earlier_sheets = self.area = self.row = self.column = self.width = 0
+
+    def check(self, xml: IO[bytes]) -> None:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._element
+        parser.ParseFile(xml)
+
+    def _element(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":  # the parser holds every sheet at once
+            self.earlier_sheets += self.area
+            self.area = self.row = self.width = 0
+        elif tag == "table:table-row":
+            self.row, self.column = self.row + int(attributes.get("table:number-rows-repeated", 1)), 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            self.column += int(attributes.get("table:number-columns-repeated", 1))
+            if any(name.startswith("office:") or name == "table:formula" for name in attributes):
+                self.width = max(self.width, self.column)
+                self.area = self.row * self.width
+                limits.require_few_cells(self.earlier_sheets + self.area, self.name)
 
 
 def _area(cells: list[tuple[bytes, bytes]]) -> int:

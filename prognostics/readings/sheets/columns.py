@@ -14,14 +14,19 @@ from prognostics.readings.values.cells import Kind
 from prognostics.readings.values.dates import clock_hours
 from prognostics.readings.values.names import (
     ASSET_WORDS,
+    MONTH_WORDS,
+    QUARTER_WORDS,
     TIME_WORDS,
     VALUE_WORDS,
+    WEEK_WORDS,
+    YEAR_WORDS,
     speaks_of,
     speaks_of_dates,
     split_unit,
     words,
 )
 from prognostics.readings.values.numbers import decimal_shown, parse_numbers
+from prognostics.readings.values.units import measures
 
 Names = tuple[str, ...]
 
@@ -62,7 +67,7 @@ def choose_columns(sheet: Sheet, options: ReadOptions, value: str | None) -> Col
     if not layouts:
         raise InputError(
             f"{sheet.name} needs a column of times (numbers or dates) and a column of values (numbers). "
-            "Check that both are there, with the units in the column names and not in the cells."
+            'Check that both are there. To take the order of the rows as time, leave it empty (--time-column "").'
         )
     return max(layouts, key=Evidence(sheet).plausibility) if len(layouts) > 1 else layouts[0]
 
@@ -92,6 +97,8 @@ class Evidence:
         if columns not in self._numbers:
             cells = self._rows[columns[0]]
             if len(columns) == 1 and self._sheet.kinds[columns[0]] is Kind.NUMBER:
+                if cells.iloc[0][-1:].isalpha():
+                    cells = measures(cells)["number"]
                 self._numbers[columns] = parse_numbers(cells, decimal_shown(cells.iloc[:500]) or "point")
             else:
                 self._numbers[columns] = self.codes(columns).astype(float)
@@ -125,10 +132,26 @@ class Evidence:
         if kinds[time] is Kind.DATE or len(layout.time) > 1:
             score += 4
         score += 0.1 * len(layout.time)
+        if self._leaves_wear_out(layout):
+            score -= 3
         score -= 0.5 * _numbers_the_rows(self._rows[time]) + 0.01 * min(positions.index(time), 30)
         if layout.asset:
             score += self._as_asset(layout) - 0.02 * min(positions.index(layout.asset[0]), 30)
         return float(score)
+
+    def _leaves_wear_out(self, layout: Columns) -> bool:
+        """A smooth signal can look more like time than a counter with a slip in it does."""
+        numbers = self.numbers(layout.time)
+        if len(layout.time) > 1 or speaks_of(layout.time[0], TIME_WORDS) or not (numbers % 1 > 0).any():
+            return False
+        if speaks_of(layout.time[0], VALUE_WORDS):
+            return True
+        return any(self._is_counter(layout.asset, name) for name in layout.signals[:3])
+
+    def _is_counter(self, asset: Names, name: str) -> bool:
+        numbers = self.numbers((name,))
+        steps = self.steps(asset, numbers)
+        return len(steps) > 4 and not (numbers % 1 > 0).any() and bool(np.mean(steps > 0) > 0.8)
 
     def _as_asset(self, layout: Columns) -> float:
         name = layout.asset[0]
@@ -169,6 +192,10 @@ def time_candidates(sheet: Sheet, free: list[str]) -> list[Names]:
     calendar = tuple(by_name[part] for part in _CALENDAR if part in by_name)
     if [name.casefold() for name in calendar] == list(_CALENDAR[: max(len(calendar), 3)]):
         return [calendar if len(calendar) > 3 else (*calendar, *clocks[:1])]
+    years = [name for name in free if name.casefold() in YEAR_WORDS and sheet.kinds[name] is Kind.NUMBER]
+    periods = [name for name in free if name.casefold() in MONTH_WORDS | WEEK_WORDS | QUARTER_WORDS]
+    if years and periods and Kind.DATE not in sheet.kinds.values():
+        return [(years[0], min(periods, key=lambda name: name.casefold() not in WEEK_WORDS))]
 
     def whole(name: str) -> Names:
         day_only = sheet.kinds[name] is Kind.DATE or (sheet.kinds[name] is Kind.NUMBER and speaks_of_dates(name))

@@ -1,5 +1,6 @@
 """Where a grid's table begins: its titles, its row of names and its units."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -73,7 +74,7 @@ def fits(kinds: Kinds, usual: Kinds) -> BoolArray:
 
 
 def _usual_kinds(kinds: Kinds) -> Kinds:
-    with_data = kinds[(kinds >= Kind.NUMBER).any(axis=1) & ((kinds > Kind.EMPTY).sum(axis=1) > 1)]
+    with_data = kinds[(kinds >= Kind.NUMBER).any(axis=1) & ((kinds > Kind.EMPTY).sum(axis=1) >= min(kinds.shape[1], 2))]
     # The later a row, the less likely that it is a title; but the very last may be a footer.
     weights = np.arange(1, len(with_data) + 1).clip(max=len(with_data) / 2 + 1)
     votes = np.array([weights @ (with_data == kind) for kind in Kind], dtype=float)
@@ -97,7 +98,8 @@ def _header_like(text: np.ndarray, kinds: Kinds, usual: Kinds, fitting: BoolArra
             return len(odd) > 0 or counts[k] > 2
         # Names may be numbers. But a reading with one slip in it is no header, and must be reported.
         first_is_word = 0 in odd and not any(char.isdigit() for char in text[k][0])
-        return k == np.argmax(counts == counts.max()) and (first_is_word or len(odd) > same[k])
+        names_years = len(odd) > 0 and _are_years(text[k][odd[-1] + 1 :])
+        return k == np.argmax(counts == counts.max()) and (first_is_word or names_years or len(odd) > same[k])
 
     found = [k for k in range(begun) if counts[k] > 1 and names_columns(k)]
     most = max(counts[found], default=0)
@@ -106,6 +108,11 @@ def _header_like(text: np.ndarray, kinds: Kinds, usual: Kinds, fitting: BoolArra
     first = int(np.argmax(counts > 1))
     blank_corner = kinds[first, 0] == Kind.EMPTY and (kinds[first + 1 :, 0] > Kind.EMPTY).mean() > 0.9
     return [first] if first + 1 < len(kinds) and blank_corner else []
+
+
+def _are_years(cells: np.ndarray) -> bool:
+    years = [cell for cell in cells if cell]
+    return len(years) > 1 and years == sorted(set(years)) and all(re.fullmatch(r"(19|20)\d\d", y) for y in years)
 
 
 def _names_among(rows: list[int], text: np.ndarray) -> int:

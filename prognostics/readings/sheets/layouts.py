@@ -11,6 +11,7 @@ from prognostics.core.errors import InputError
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.sheets.body import TOTALS
 from prognostics.readings.sheets.columns import Columns, Evidence, Names, choose_columns, likeliest_signal
+from prognostics.readings.sheets.implied import ROW_ORDER, STACKED, lacks_time, stacked_records, with_row_order
 from prognostics.readings.sheets.sheet import Sheet
 from prognostics.readings.values.cells import Kind, kinds_of, stacked
 from prognostics.readings.values.names import (
@@ -23,6 +24,7 @@ from prognostics.readings.values.names import (
     time_unit,
 )
 from prognostics.readings.values.numbers import decimal_shown, parse_numbers
+from prognostics.readings.values.units import measures
 
 _NUMBERED = r"(?P<before>\D*?)[\s_]*(?P<number>-?\d+(?:[.,]\d+)?)\s*(?P<after>\D*)"
 
@@ -30,20 +32,19 @@ _NUMBERED = r"(?P<before>\D*?)[\s_]*(?P<number>-?\d+(?:[.,]\d+)?)\s*(?P<after>\D
 def choose_layout(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Columns]:
     """Also returns the sheet, because its first row may turn out to be its header."""
     layout = options.layout or ("tags" if options.tag_column else None)
-    if layout == "asset-rows" or not (layout or options.time_column or options.value_column):
+    if layout in ("asset-rows", "levels") or not (layout or options.time_column is not None or options.value_column):
         headed = sheet if sheet.header else sheet.below_first_row()
         columns = _times_across(headed, options) if len(headed.cells) else None
         if columns and (layout or _has_asset_rows(headed, columns, sheet.header is not None)):
-            return headed, columns
+            return headed, replace(columns, layout=layout or columns.layout)
         if layout:
             raise InputError(f"{sheet.name} has no times along its first row. Pick another layout (--layout).")
     if layout == "asset-columns":
-        return sheet, _asset_columns(
-            sheet, choose_columns(sheet, options.model_copy(update={"asset_column": ""}), None)
-        )
+        sheet, columns = _with_implied(sheet, options.model_copy(update={"asset_column": ""}), None)
+        return sheet, _asset_columns(sheet, columns)
     # A value that names no column may name a tag.
     value = options.value_column if options.value_column and sheet.has(options.value_column) else None
-    columns = choose_columns(sheet, options, value)
+    sheet, columns = _with_implied(sheet, options, value)
     if layout != "long":
         columns = _with_second_key(sheet, columns, options, insist=layout == "tags")
     if options.value_column and not value and not columns.tag:
@@ -55,12 +56,30 @@ def choose_layout(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Columns]:
     return sheet, columns
 
 
+def _with_implied(sheet: Sheet, options: ReadOptions, value: str | None) -> tuple[Sheet, Columns]:
+    """The roles of the columns, with one added where the rows only imply the time or the asset."""
+    columns = None
+    if options.time_column != "":
+        try:
+            columns = choose_columns(sheet, options, value)
+        except InputError:
+            if options.time_column or not lacks_time(sheet, None):
+                raise
+    if columns and options.asset_column is None and (stacked := stacked_records(sheet, columns)):
+        given = {"asset_column": STACKED, "time_column": options.time_column or stacked[1]}
+        return stacked[0], choose_columns(stacked[0], options.model_copy(update=given), value)
+    if columns and (options.time_column or not lacks_time(sheet, columns)):
+        return sheet, columns
+    columns = choose_columns(with_row_order(sheet, ()), options.model_copy(update={"time_column": ROW_ORDER}), value)
+    return with_row_order(sheet, columns.asset), columns
+
+
 def header_times(sheet: Sheet, names: Names) -> tuple[pd.Series, str]:
     """The text of the times above a row per asset, and their unit: "Week 1" and "Week 2" are 1 and 2 weeks."""
     written = dict(zip(sheet.kinds, sheet.header or [], strict=True))
     labels = pd.Series([written[name] for name in names], dtype="str")
     if (kinds_of(labels.to_frame()) != Kind.TEXT).all():
-        return labels, ""
+        return labels, "years" if labels.str.fullmatch(r"(19[5-9]|20\d)\d").all() else ""
     parts = labels.str.extract(f"^{_NUMBERED}$")
     return parts["number"].fillna(""), time_unit(f"{parts['before'].iloc[0]} {parts['after'].iloc[0]}")
 
@@ -101,9 +120,18 @@ def _has_asset_rows(sheet: Sheet, columns: Columns, had_header: bool) -> bool:
     values = _values(sheet, columns.signals)
     if label and sheet.kinds[label] is Kind.TEXT:
         return had_header or speaks_of((sheet.header or [""])[0], ASSET_WORDS) or _stands_out(times, values)
+    if had_header and _counts_assets(sheet, label, times, values):
+        return True
     if had_header:
         return speaks_of(label, ASSET_WORDS) or _mean_step(values, axis=1) < _mean_step(values, axis=0)
     return len(times) > 3 and _stands_out(times, values)
+
+
+def _counts_assets(sheet: Sheet, label: str, across: FloatArray, values: FloatArray) -> bool:
+    """Rows that are numbered under no name and that each rise, below numbers that do not simply count."""
+    counted = bool(label) and sheet.cells[label].tolist() == [str(k + 1) for k in range(len(sheet.cells))]
+    unnamed = (sheet.header or [""])[0] == ""
+    return counted and unnamed and bool((np.diff(across) != 1).any() and not (np.diff(values, axis=1) <= 0).any())
 
 
 def _stands_out(first: FloatArray, others: FloatArray) -> bool:
@@ -120,6 +148,8 @@ def _mean_step(values: FloatArray, axis: int) -> float:
 
 def _values(sheet: Sheet, names: Names) -> FloatArray:
     cells = stacked(sheet.sample[list(names)]).to_pandas()
+    if cells.iloc[:20].str.contains(r"\d\s*\pL").any():
+        cells = measures(cells)["number"]
     return parse_numbers(cells, decimal_shown(cells) or "point").reshape(len(names), -1).T
 
 

@@ -14,9 +14,11 @@ from prognostics.core.wording import listed, quoted
 from prognostics.readings.formats.grid import Grid
 from prognostics.readings.sheets.body import find_body
 from prognostics.readings.sheets.header import find_header
+from prognostics.readings.sheets.margins import as_plain_table, without_side_notes
 from prognostics.readings.values.cells import Kind, kinds_of, trimmed
 from prognostics.readings.values.date_spellings import ANY_COMPACT
-from prognostics.readings.values.names import split_unit
+from prognostics.readings.values.names import ASSET_WORDS, VALUE_WORDS, speaks_of, split_unit
+from prognostics.readings.values.units import measures
 
 ROWS_PER_FILE = 2**32  # a row's key is its file's place times this, plus its number in the file
 JOIN = " + "  # between the names of columns that are read as one
@@ -33,6 +35,7 @@ class Sheet:
     separator: str | None
     header: list[str] | None  # as written, with no units added
     skipped: dict[str, IntArray]  # row keys, by reason
+    side_notes: int = 0  # cells beside the table
 
     @property
     def name(self) -> str:
@@ -59,6 +62,8 @@ class Sheet:
             elif kind is Kind.NUMBER and len(cells.iloc[0]) >= 8 and cells.iloc[0].isdigit():
                 compact = self.sample[name].str.fullmatch(f"(?:{ANY_COMPACT})?")
                 found[name] = Kind.DATE if compact.all() else kind
+            if found[name] is Kind.TEXT and _holds_awkward_numbers(str(name), self.sample[name]):
+                found[name] = Kind.NUMBER
         return {str(name): kind for name, kind in found.items()}
 
     def has(self, wanted: str) -> bool:
@@ -76,6 +81,13 @@ class Sheet:
         again = (self.cells == first).all(axis=1)
         return replace(self, cells=self.cells[~again], header=first)
 
+    def with_column(self, name: str, cells: pd.Series) -> Self:
+        return replace(self, cells=self.cells.assign(**{name: cells}), header=self.header and [*self.header, name])
+
+    def without(self, names: Sequence[str]) -> Self:
+        kept = [position for position, name in enumerate(self.cells) if name not in names]
+        return replace(self, cells=self.cells.iloc[:, kept], header=self.header and [self.header[k] for k in kept])
+
     def _named(self, wanted: str) -> str | None:
         if wanted in self.kinds:
             return wanted
@@ -91,6 +103,7 @@ def make_sheet(grid: Grid, owner: str, header_row: int | None, words_only: bool)
     known = grid.header_row if grid.header_row is not None else header_row or None
     if words_only:
         return _of_words(grid, cells, known)
+    cells, side_notes = without_side_notes(as_plain_table(cells) if known is None else cells)
     header = find_header(cells, grid.name, known, none=header_row == 0)
     body = find_body(cells, header, grid.name)
     used = [k for k, text in enumerate(header.cells) if text or header.usual[k] or (body.cells[k] != "").any()]
@@ -98,7 +111,7 @@ def make_sheet(grid: Grid, owner: str, header_row: int | None, words_only: bool)
     written = None if header.row is None else [header.cells[k] for k in used]
     if body.sections is not None and "Heading" not in table:
         table, written = table.assign(Heading=body.sections), written and [*written, "Heading"]
-    return Sheet((grid.name,), (owner,), table, grid.separator, written, body.skipped)
+    return Sheet((grid.name,), (owner,), table, grid.separator, written, body.skipped, side_notes)
 
 
 def _of_words(grid: Grid, cells: pd.DataFrame, header_row: int | None) -> Sheet:
@@ -133,6 +146,20 @@ def _concatenated(sheets: list[Sheet]) -> Sheet:
         cells=cells,
         skipped={reason: np.concatenate(rows) for reason, rows in skipped.items()},
     )
+
+
+def _holds_awkward_numbers(name: str, cells: pd.Series) -> bool:
+    """Such as "1.2 mm" or "<1"; or numbers among words. To pass those over would forecast another column."""
+    cells = cells[cells != ""].iloc[:200]
+    if not cells.str.match(r"(?i)[-+<>≤≥.\d]|(under|below|less than|over|above|more than) \d").any():
+        return False
+    parts = measures(cells)
+    if ((parts["bound"] != "") | (parts["unit"] != "")).mean() > 0.3:
+        return True
+    numbers = parts["number"][parts["number"] != ""]
+    is_named = speaks_of(name, VALUE_WORDS) or split_unit(name)[1] != ""
+    telling = numbers.nunique() if is_named else numbers[numbers.str.contains(r"[.,]\d")].nunique()
+    return telling >= 3 and not speaks_of(name, ASSET_WORDS)
 
 
 def _commonest(block: pd.DataFrame) -> list[Kind]:

@@ -1,5 +1,7 @@
 """Tables that overlap become one: no reading is doubled, a later value replaces an earlier, and a blank never does."""
 
+import weakref
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +11,12 @@ from prognostics.core.arrays import BoolArray, IntArray
 from prognostics.core.data.clock import clock_times
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed
+from prognostics.readings.tables.lives import lives_of
+from prognostics.readings.tables.remarks import is_remark, remark_column
 
 KEYS = ["asset", "time"]
 RAW_SAMPLES = 8  # with this many rows to a reading, they are samples and not repeats
+_FIRSTS: dict[int, IntArray] = {}  # by the identity of a column's text
 
 
 @dataclass(frozen=True)
@@ -24,13 +29,18 @@ class MergedTable:
 
 
 def signals_of(table: pd.DataFrame) -> list[str]:
-    return [str(name) for name in table.columns if name not in KEYS]
+    return [str(name) for name in table.columns if name not in KEYS and not is_remark(name)]
+
+
+def numbered(names: pd.Series) -> tuple[IntArray, list[Hashable]]:
+    """A number for each row, -1 if it is blank, and the name of each number."""
+    firsts = np.arange(len(names)) if names.hasnans else _firsts(names)
+    codes, labels = pd.factorize(names.iloc[firsts])
+    return np.repeat(codes, np.diff(firsts, append=len(names))), labels.tolist()
 
 
 def codes_of(names: pd.Series) -> IntArray:
-    """A number for each name."""
-    firsts = _firsts(names)
-    return np.repeat(pd.factorize(names.iloc[firsts])[0], np.diff(firsts, append=len(names)))
+    return numbered(names)[0]
 
 
 def assets_of(table: pd.DataFrame) -> set[str]:
@@ -39,19 +49,28 @@ def assets_of(table: pd.DataFrame) -> set[str]:
 
 def _firsts(names: pd.Series) -> IntArray:
     """Names mostly come in long runs, and only the first of each run needs hashing."""
-    return np.flatnonzero(
-        np.r_[([True] if len(names) else []), np.asarray(names.array[1:] != names.array[:-1], dtype=bool)]
-    )
+    # An import asks half a dozen times. Arrow's text never changes, so the answer holds as long as the text lives.
+    text = names.array.__arrow_array__() if isinstance(names.array, pd.arrays.ArrowStringArray) else None
+    if (firsts := _FIRSTS.get(id(text))) is None:
+        changes = np.asarray(names.array[1:] != names.array[:-1], dtype=bool)
+        firsts = np.flatnonzero(np.r_[([True] if len(names) else []), changes])
+        if text is not None:
+            _FIRSTS[id(text)] = firsts
+            weakref.finalize(text, _FIRSTS.pop, id(text), None)
+    return firsts
 
 
 def repeats(table: pd.DataFrame, *, with_first: bool = False) -> BoolArray:
     """Rows with the asset and time of an earlier row."""
-    assets = codes_of(table["asset"])
     times = table["time"].to_numpy("float64" if table["time"].dtype.kind == "f" else "datetime64[us]")
     # Most files are in order, by asset or by time, and then need no hashing.
-    for major, minor in ((assets, times), (times, assets)):
-        if ((major[1:] > major[:-1]) | ((major[1:] == major[:-1]) & (minor[1:] > minor[:-1]))).all():
-            return np.zeros(len(table), dtype=bool)
+    later, firsts = times[1:] > times[:-1], _firsts(table["asset"])
+    falls = np.flatnonzero(~later) + 1
+    if len(falls) < len(firsts) and np.isin(falls, firsts).all() and table["asset"].iloc[firsts].is_unique:
+        return np.zeros(len(table), dtype=bool)
+    assets = codes_of(table["asset"])
+    if (later | ((times[1:] == times[:-1]) & (assets[1:] > assets[:-1]))).all():
+        return np.zeros(len(table), dtype=bool)
     codes, distinct = pd.factorize(times, use_na_sentinel=False)
     return pd.Series(assets * len(distinct) + codes).duplicated(False if with_first else "first").to_numpy()
 
@@ -63,11 +82,25 @@ def count_readings(table: pd.DataFrame) -> int:
 
 def merge_parts(table: pd.DataFrame, parts: IntArray) -> MergedTable:
     """`parts` says which file or import each row is from. Repeats within one part stay: they may be samples."""
+    lives = np.zeros(len(table), np.intp)
+    merged = _merged(table, parts, lives)
+    if merged.changes.empty or table["time"].dtype.kind == "M":
+        return merged
+    changed = table["asset"].isin(merged.changes["asset"]).to_numpy()
+    others_go_on = bool((~changed & ~merged.repeated & (parts == parts.max())).any())
+    times, values = table["time"].to_numpy(float), np.nansum(table[signals_of(table)].to_numpy(float), axis=1)
+    for _, rows in pd.Series(np.flatnonzero(changed)).groupby(table["asset"].to_numpy()[changed]):
+        own = rows.to_numpy()[np.argsort(parts[rows], kind="stable")]
+        lives[own] = lives_of(times[own], values[own], parts[own], others_go_on=others_go_on)
+    return _merged(table, parts, lives) if lives.any() else merged
+
+
+def _merged(table: pd.DataFrame, parts: IntArray, lives: IntArray) -> MergedTable:
     signals, repeated = signals_of(table), np.zeros(len(table), dtype=bool)
     shared = np.flatnonzero(repeats(table, with_first=True))
     rows = table.iloc[shared].set_axis(shared)
-    turn = rows.groupby([parts[shared], *KEYS]).cumcount()
-    reading = rows.groupby([turn, *KEYS]).ngroup()
+    turn = rows.groupby([parts[shared], lives[shared], *KEYS]).cumcount()
+    reading = rows.groupby([turn, lives[shared], *KEYS]).ngroup()
     latest = rows[signals].groupby(reading).ffill()
     before, after = latest.groupby(reading).shift().to_numpy(float), rows[signals].to_numpy(float)
     at, signal = np.nonzero(np.isfinite(before) & np.isfinite(after) & ~np.isclose(after, before, rtol=1e-9, atol=0))
@@ -78,6 +111,10 @@ def merge_parts(table: pd.DataFrame, parts: IntArray) -> MergedTable:
     if repeated.any():
         table = table.copy()
         table.iloc[shared, table.columns.get_indexer(pd.Index(signals))] = latest.groupby(reading).transform("last")
+        for name in signals:
+            if (column := remark_column(name)) in table:  # a remark goes with its value
+                remarks = rows[column].fillna("").where(rows[name].notna()).groupby(reading).transform("last")
+                table.iloc[shared, table.columns.get_indexer(pd.Index([column]))[0]] = remarks.where(remarks != "")
     return MergedTable(table[~repeated] if repeated.any() else table, repeated, changes)
 
 

@@ -1,24 +1,30 @@
 """Open sheets become one table of readings, with an account of how."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from prognostics.core.arrays import IntArray
 from prognostics.core.errors import InputError
-from prognostics.core.wording import listed, quoted
+from prognostics.core.wording import counted, listed, quoted
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.report import ReadingReport
 from prognostics.readings.sheets.columns import Columns
+from prognostics.readings.sheets.flags import bad_quality, holds_units, spoken_of
+from prognostics.readings.sheets.implied import ROW_ORDER, STACKED
 from prognostics.readings.sheets.layouts import choose_layout
 from prognostics.readings.sheets.sheet import JOIN, ROWS_PER_FILE, Sheet
 from prognostics.readings.tables.attributes import Attributes, beside_readings, may_describe_assets
 from prognostics.readings.tables.merging import RAW_SAMPLES, assets_of, merge_parts, repeats, signals_of, stack_tables
 from prognostics.readings.tables.parsing import Parser
+from prognostics.readings.tables.remarks import from_another_unit, renamed
 from prognostics.readings.tables.tidy import Tidy, tidy
 from prognostics.readings.values.cells import Kind
 from prognostics.readings.values.names import split_unit
+from prognostics.readings.values.units import can_convert
 
 _MOSTLY = 1 - 1 / RAW_SAMPLES  # the share of repeated times that means raw samples
 LAYOUTS = {
@@ -26,7 +32,9 @@ LAYOUTS = {
     "asset-columns": "A column per asset",
     "asset-rows": "A row per asset",
     "tags": "A row per tag",
+    "levels": "A column per level, holding times",
 }
+VALUE_NAME, TIMES_ACROSS = "value_column", "times_across"  # in a table's `attrs`
 
 
 @dataclass(frozen=True)
@@ -43,11 +51,25 @@ class ParsedReadings:
     named_by_file: bool = False  # no column names the assets
     events: pd.DataFrame | None = None  # that the format itself implies
     known: bool = False  # it is in a published format
+    units: dict[str, str] = field(default_factory=dict)  # by signal, from its name or its cells
+    stacked: bool = False  # its assets were told apart by a count that restarts
+    times_across: bool = False  # by a guess, from a first row of bare numbers
+    row_keys: IntArray | None = None  # where each of the table's rows stands in its file
+    files: tuple[str, ...] = ()
+
+    @property
+    def attrs(self) -> dict[Hashable | None, Any]:
+        """What a table must carry along, for the forecasts to know it as an import does."""
+        said = {TIMES_ACROSS: self.times_across, "overrule": self.found.overrule}
+        return {name: value for name, value in {VALUE_NAME: self.value_name, **said}.items() if value}
 
     @property
     def value_name(self) -> str:
         """What the file calls the table's column "value"."""
-        return self.signals[0] if len(self.signals) == 1 and self.signals[0] else "value"
+        if len(self.signals) != 1:
+            return "value"
+        name, unit = self.signals[0] or "value", self.units.get(self.signals[0])
+        return f"{name} ({unit})" if unit and not split_unit(name)[1] else name
 
     def about(self, asset: str | None) -> "ParsedReadings":
         """With this name for the asset of a file that names none. None leaves it named after the file."""
@@ -82,19 +104,33 @@ def parse_sheets(sheets: Sequence[Sheet], options: ReadOptions) -> ParsedReading
     report.readings = int(np.count_nonzero(~again & table[list(signals)].notna().any(axis=1)))
     report.assets = len(assets_of(table))
     report.mapping["Value"] = listed(signals) if parts[0].found.layout in ("long", "tags") else "the cells"
-    table = table.rename(columns={signals[0]: "value"} if len(signals) == 1 else {}).reset_index(drop=True)
+    if parts[0].found.layout == "levels":
+        report.mapping["Value"] = "the first row"
+    keys = table.index.to_numpy()
+    table = (renamed(table, signals[0], "value") if len(signals) == 1 else table).reset_index(drop=True)
     attributes = {asset: own for part in parts for asset, own in part.attributes.items()}
-    return replace(parts[0], table=table, signals=signals, attributes=attributes)
+    return replace(parts[0], table=table, signals=signals, attributes=attributes, row_keys=keys, files=tuple(files))
 
 
 def _one_sheet(sheet: Sheet, options: ReadOptions, report: ReadingReport, *, first: bool) -> ParsedReadings:
+    sheet, flags, units = _without_remarks(sheet, options)
     sheet, columns = choose_layout(sheet, options)
     parser = Parser(sheet, options)
+    for said, by_signal in ((flags, parser.flags), (units, parser.units)):
+        for name, cells in said.items():
+            signals = spoken_of(name, list(columns.signals))
+            if said is flags or len(signals) == 1 or columns.layout != "long":
+                by_signal |= dict.fromkeys(signals, cells.loc[sheet.cells.index])
+    if sheet.side_notes:
+        report.notes.append(f"Not read, as they stand beside the table: {counted(sheet.side_notes, 'cell')}.")
     attributes: Attributes = {}
     spare = [name for name in sheet.kinds if name not in {*columns.asset, *columns.time, columns.tag}]
     described: list[str] = []
-    if columns.layout != "asset-columns" and (columns.asset or columns.layout != "asset-rows"):
+    has_asset_rows = columns.layout in ("asset-rows", "levels")
+    if columns.layout != "asset-columns" and (columns.asset or not has_asset_rows):
         candidates = [name for name in spare if may_describe_assets(sheet, name) and (name,) != columns.signals]
+        if has_asset_rows:
+            candidates = [name for name in spare if name not in columns.signals]
         attributes, described = (
             beside_readings(parser, parser.names(columns.asset), candidates) if candidates else ({}, [])
         )
@@ -102,21 +138,34 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: ReadingReport, *, fir
     if options.condition_column:
         columns = _with_condition(columns, sheet.find(options.condition_column)[0])
     result = tidy(parser, columns, report)
+    stacked = columns.asset == (STACKED,)
     taken = {*columns.signals, *described}
     if first:
         unused = [name for name in spare if name not in taken and sheet.kinds[name] is not Kind.EMPTY]
         report.mapping |= _in_words(parser, columns, result, described, unused)
+        report.mapping |= {label: listed(said) for label, said in (("Quality", flags), ("Unit", units)) if said}
     found = {
         "layout": columns.layout,
-        "asset_column": JOIN.join(columns.asset) if columns.layout != "asset-columns" else None,
-        "time_column": JOIN.join(columns.time) or None,
+        "asset_column": None if stacked or columns.layout == "asset-columns" else JOIN.join(columns.asset),
+        "time_column": "" if columns.time == (ROW_ORDER,) else JOIN.join(columns.time) or None,
         "tag_column": columns.tag,
         "condition_column": columns.signals[-1] if options.condition_column else None,
         "date_order": parser.date_order or options.date_order,
     }
     by_file = not columns.asset and columns.layout in ("long", "tags")
+    guessed = columns.layout == "asset-rows" and options.layout is None
     options = options.model_copy(update=found)
-    return ParsedReadings(result.table, report, options, (), result.time_unit, attributes, result.tags, by_file)
+    parsed = ParsedReadings(result.table, report, options, (), result.time_unit, attributes, result.tags, by_file)
+    return replace(parsed, units=result.units, stacked=stacked, times_across=guessed and not result.time_unit)
+
+
+def _without_remarks(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, dict[str, pd.Series], dict[str, pd.Series]]:
+    """Columns of quality flags and of units can be no asset, tag or signal, unless the user says so."""
+    picks = [pick for name, pick in options if name.endswith("_column") and pick and sheet.has(pick)]
+    free = {name: sheet.cells[name] for name in sheet.kinds.keys() - {n for pick in picks for n in sheet.find(pick)}}
+    flags = {name: bad for name in sorted(free) if (bad := bad_quality(name, free[name])) is not None}
+    units = {name: free[name] for name in sorted(free) if holds_units(name, free[name])}
+    return sheet.without([*flags, *units]) if flags or units else sheet, flags, units
 
 
 def _with_condition(columns: Columns, condition: str) -> Columns:
@@ -132,7 +181,10 @@ def _with_condition(columns: Columns, condition: str) -> Columns:
 def _in_words(
     parser: Parser, columns: Columns, result: Tidy, described: list[str], unused: list[str]
 ) -> dict[str, str]:
-    unnamed = {"asset-columns": "the column names", "asset-rows": "numbered by row"}.get(columns.layout, "one per file")
+    by_row = "numbered by row"
+    unnamed = {"asset-columns": "the column names", "asset-rows": by_row, "levels": by_row}.get(
+        columns.layout, "one per file"
+    )
     kind = parser.time_kind or result.time_unit or "numbers"
     lines = {
         "Layout": LAYOUTS[columns.layout],
@@ -144,6 +196,12 @@ def _in_words(
         "Attributes": listed(described),
         "Not used": listed(unused),
     }
+    if columns.asset == (STACKED,):
+        lines["Asset"] = "numbered, with a new one wherever the time starts again"
+    if columns.time == (ROW_ORDER,):
+        lines["Time"] = "the order of the rows, as no column holds it"
+    if columns.layout == "levels":
+        lines["Time"] = "the cells"
     return {label: text for label, text in lines.items() if text}
 
 
@@ -160,7 +218,11 @@ def _combined(parts: list[ParsedReadings], sheets: Sequence[Sheet], report: Read
     if len(lone) == len(tables) and (len(spellings) < 2 or apart):
         if len(spellings) > 1:
             report.notes.append(f"{listed(dict.fromkeys(lone))} are taken to be one signal.")
-        tables = [table.rename(columns={name: lone[0]}) for table, name in zip(tables, lone, strict=True)]
+        tables = [renamed(table, name, lone[0]) for table, name in zip(tables, lone, strict=True)]
+        unit = parts[0].units[lone[0]]
+        for k, (part, name) in enumerate(zip(parts, lone, strict=True)):
+            if part.units[name] != unit and can_convert(part.units[name], unit):
+                tables[k] = from_another_unit(tables[k], lone[0], part.units[name], unit)
     firsts = np.cumsum([0, *(len(sheet.files) for sheet in sheets[:-1])])
     keys = [table.index.to_numpy() + first * ROWS_PER_FILE for table, first in zip(tables, firsts, strict=True)]
     return stack_tables(tables, sheets[-1].name).set_axis(np.concatenate(keys))

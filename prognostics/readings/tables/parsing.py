@@ -1,21 +1,34 @@
 """A sheet's columns become numbers, times and names. What cannot be read stops the reading, or is reported."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from prognostics.core.arrays import FloatArray
+from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.sheets.sheet import ROWS_PER_FILE, Sheet
+from prognostics.readings.tables.remarks import as_written
 from prognostics.readings.values.cells import Kind, is_missing, is_placeholder, may_hold, stacked
 from prognostics.readings.values.dates import AmbiguousDatesError, DateOrder, clock_hours, from_counts, parse_dates
-from prognostics.readings.values.names import speaks_of, speaks_of_dates, time_unit
-from prognostics.readings.values.numbers import Decimal, decimal_shown, parse_numbers
+from prognostics.readings.values.names import (
+    MONTH_WORDS,
+    QUARTER_WORDS,
+    TIME_WORDS,
+    WEEK_WORDS,
+    YEAR_WORDS,
+    counts_down,
+    speaks_of,
+    speaks_of_dates,
+    time_unit,
+)
+from prognostics.readings.values.numbers import NUMBER, Decimal, decimal_shown, parse_numbers
+from prognostics.readings.values.units import measures, unit_named
 
 Parsed = TypeVar("Parsed", FloatArray, pd.Series)
 
@@ -31,19 +44,40 @@ class Parser:
     unread: list[pd.Series] = field(default_factory=list)  # the cells that were passed over, by row key
     date_order: DateOrder | None = None  # as found
     time_kind: str = ""  # in words
+    flags: dict[str, pd.Series] = field(default_factory=dict)  # by signal, from the columns that speak of it
+    units: dict[str, pd.Series] = field(default_factory=dict)
 
     def numbers(self, column: str) -> FloatArray:
         cells = self.sheet.cells[column]
         return self._checked(column, cells, self._parsed(cells, self.sheet.sample[column], column), "a number")
 
-    def block(self, columns: Sequence[str]) -> FloatArray:
-        """Columns of one quantity, which share a decimal mark. A row for each of them."""
-        cells = stacked(self.sheet.cells[list(columns)]).to_pandas()
-        cells.index = np.tile(self.sheet.cells.index, len(columns))
-        sample = stacked(self.sheet.sample[list(columns)]).to_pandas()
-        numbers = self._parsed(cells, sample, columns[0])
-        self._checked(np.repeat(np.array(columns, dtype=object), len(self.sheet.cells)), cells, numbers, "a number")
-        return numbers.reshape(len(columns), -1)
+    def readings(self, columns: Sequence[str]) -> tuple[FloatArray, pd.Series | None]:
+        """Columns of one quantity, which share a decimal mark, end to end. Also the remarks on their cells, if any."""
+        cells, sample = (_end_to_end([part[n] for n in columns]) for part in (self.sheet.cells, self.sheet.sample))
+        blank = pd.Series("", self.sheet.cells.index, "str") if self.flags or self.units else None
+        flags, units = (
+            _end_to_end([said.get(name, blank) for name in columns]) if said.keys() & {*columns} else None
+            for said in (self.flags, self.units)
+        )
+        bounds, numbers = None, None
+        with suppress(InputError):  # the decimal mark may show once the units are off
+            numbers = self._parsed(cells, sample, columns[0])
+        if numbers is None or not is_missing(cells[np.isnan(numbers)]).all():
+            odd = np.flatnonzero(~np.asarray(cells.str.fullmatch(f"{NUMBER}|"), dtype=bool))
+            parts = measures(cells.iloc[odd])
+            odd, parts = odd[parts["number"] != ""], parts[parts["number"] != ""]
+            if len(odd) or numbers is None:
+                empty = pd.Series("", cells.index, "str")
+                cells, bounds = _with(cells, odd, parts["number"]), _with(empty, odd, parts["bound"])
+                has_unit = (parts["unit"] != "").to_numpy()
+                units = _with(empty if units is None else units, odd[has_unit], parts["unit"][has_unit])
+                numbers = self._parsed(cells, cells.iloc[:_TELLING_CELLS], columns[0])
+        if units is not None:
+            units = units.map({text: unit_named(text) for text in units.unique()})
+        names = columns[0] if len(columns) == 1 else np.repeat(np.array(columns, dtype=object), len(self.sheet.cells))
+        if flags is not None:  # a row that is flagged may hold anything
+            cells = cells.mask((flags != "").to_numpy() & np.isnan(numbers), "")
+        return self._checked(names, cells, numbers, "a number"), as_written(flags, bounds, units)
 
     def times(self, columns: Sequence[str]) -> pd.Series:
         name, kind, index = columns[0], self.sheet.kinds[columns[0]], self.sheet.cells.index
@@ -54,6 +88,14 @@ class Parser:
             return pd.Series(self._checked(name, cells, clock_hours(cells), "a time like the others"), index)
         numbers = pd.Series(self.numbers(name), index)
         epoch = self.options.time_as or _epoch(name, numbers)
+        if epoch in ("month", "week"):
+            cells = self.sheet.cells[name]
+            return self.dates(
+                (cells.str[:4] + ("-" if epoch == "month" else "-W") + cells.str[4:]).where(numbers.notna(), ""), name
+            )
+        if epoch == "countdown":
+            self.time_kind = "a countdown, so that time runs up to 0"
+            return 0 - numbers
         self.time_kind = {"excel": "dates, from Excel's day counts", "unix": "dates, from Unix time"}.get(epoch, "")
         if epoch == "count":
             return numbers
@@ -85,6 +127,10 @@ class Parser:
         parts = [self.sheet.cells[name] for name in columns]
         if len(parts) == 1:
             return parts[0]
+        if len(parts) == 2 and columns[0].casefold() in YEAR_WORDS:
+            year, period = filled_down(parts[0]), parts[1].str.replace(r"(?i)^(k?w|q)\s*(\d)", r"\2", regex=True)
+            mark = "-W" if speaks_of(columns[1], WEEK_WORDS) else "-Q" if speaks_of(columns[1], QUARTER_WORDS) else "-"
+            return (year + mark + (period.str.zfill(2) if mark == "-" else period)).where(period != "", "")
         if len(parts) == 2:
             day = filled_down(parts[0]).str.removesuffix(" 00:00:00").str.removesuffix(" 00:00")
             if self.sheet.kinds[columns[0]] is Kind.NUMBER:
@@ -162,11 +208,33 @@ def filled_down(cells: pd.Series) -> pd.Series:
     return cells.mask(blank).groupby(cells.index.to_numpy() // ROWS_PER_FILE).ffill().fillna("")
 
 
+def _end_to_end(columns: list[Any]) -> pd.Series:
+    if len(columns) == 1:
+        return pd.Series(columns[0])
+    cells: pd.Series = stacked(pd.DataFrame(dict(enumerate(columns)))).to_pandas()
+    return cells.set_axis(np.tile(columns[0].index, len(columns)))
+
+
+def _with(cells: pd.Series, places: IntArray, texts: pd.Series) -> pd.Series:
+    changed = cells.copy()
+    changed.iloc[places] = texts.to_numpy()
+    return changed
+
+
 def _epoch(header: str, numbers: pd.Series) -> str:
     """Hours can be as large as Excel's day counts, so the header must speak of a date."""
     low, high = numbers.min(), numbers.max()
     if speaks_of_dates(header) and low > 20_000 and high < 75_000:
         return "excel"
+    if counts_down(header):
+        return "countdown"
+    if low > 195_000 and high < 210_000 and not (numbers % 1 > 0).any():
+        periods = (numbers % 100).dropna()
+        if speaks_of(header, WEEK_WORDS | {"yyyyww"}) and periods.between(1, 53).all():
+            return "week"
+        is_named = speaks_of_dates(header) or speaks_of(header, MONTH_WORDS | {"time", "period", "yyyymm"})
+        if periods.between(1, 12).all() and (is_named or not speaks_of(header, TIME_WORDS)):
+            return "month"
     is_stamp = speaks_of_dates(header) or speaks_of(header, {"unix", "epoch", "ts"})
     if any(9e8 * scale < low and high < 3e9 * scale for scale in (1, 1e3, 1e6, 1e9)):
         return "unix" if is_stamp or not time_unit(header) else "count"

@@ -11,12 +11,15 @@ from prognostics.core.data.clock import Clock, clock_times
 from prognostics.core.data.records import Record, Records, Signals
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, listed, natural_order, quoted
+from prognostics.readings.tables.merging import numbered
 
 LONE_ASSET = "asset"
 _ABSURD = 1e40  # a larger signal counts as a blank
 
 
-def split_records(readings: pd.DataFrame, table: str = "readings", column: str = "value") -> Records:
+def split_records(
+    readings: pd.DataFrame, table: str = "readings", column: str = "value", ignored: BoolArray | None = None
+) -> Records:
     """A record per asset, in natural order of their names. `table` is what errors call the input."""
     require_readings(readings, table)
     clock, times = clock_times(readings["time"], table)
@@ -27,6 +30,8 @@ def split_records(readings: pd.DataFrame, table: str = "readings", column: str =
     if not ((np.diff(times[order]) > 0) | (np.diff(codes[order]) > 0)).all():  # most tables need no more sorting
         order = np.lexsort((values, times, codes))
     rows_by_asset = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+    if ignored is not None:
+        rows_by_asset = [rows[~ignored[rows]] for rows in rows_by_asset]
     records = [_record(label, rows, times, values) for label, rows in zip(labels, rows_by_asset, strict=True)]
     if others := signal_columns(readings, besides=value_column):
         # Most forecasts never read a condition, so a stray word in one counts as a blank and stops nothing.
@@ -41,7 +46,7 @@ def split_records(readings: pd.DataFrame, table: str = "readings", column: str =
     return _collected(clock, records, table)
 
 
-def split_signals(readings: pd.DataFrame, table: str = "readings") -> Records:
+def split_signals(readings: pd.DataFrame, table: str = "readings", ignored: BoolArray | None = None) -> Records:
     """A record per asset that holds every signal. Its values are 0 until a recipe gives it some."""
     require_readings(readings, table)
     if not (columns := signal_columns(readings)):
@@ -54,14 +59,24 @@ def split_signals(readings: pd.DataFrame, table: str = "readings") -> Records:
     order = np.lexsort((times, codes))  # stable, so raw samples keep their order
     usable, records = np.isfinite(times) & np.isfinite(numbers).any(axis=1), []
     for label, every in zip(labels, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
-        rows = every[usable[every]]
-        notes = (f"{counted(len(every) - len(rows), 'blank row')} skipped.",) if len(rows) < len(every) else ()
+        wanted = every if ignored is None else every[~ignored[every]]
+        rows = wanted[usable[wanted]]
+        notes = (f"{counted(len(wanted) - len(rows), 'blank row')} skipped.",) if len(rows) < len(wanted) else ()
         apart = _apart(times[rows])
         moments = times[rows][apart]
         signals = Signals(tuple(map(str, columns)), moments[np.cumsum(apart) - 1], numbers[rows])
         last_row = int(rows[-1]) if len(rows) else -1
         records.append(Record(label, moments, np.zeros(len(moments)), last_row, notes, signals=signals))
     return _collected(clock, records, table)
+
+
+def asset_codes(readings: pd.DataFrame) -> tuple[IntArray, list[str]] | None:
+    """Each row's asset as a number, and their names. None if the table leaves that in doubt."""
+    try:
+        codes, labels = _assets(readings, "readings")
+    except InputError:
+        return None
+    return codes, list(map(str, labels))
 
 
 def signal_columns(readings: pd.DataFrame, besides: Hashable = "time") -> list[Hashable]:
@@ -137,12 +152,12 @@ def _assets(readings: pd.DataFrame, table: str) -> tuple[IntArray, list[Hashable
         if len(readings.columns) > 2 and not readings["time"].is_unique:
             raise InputError(f'{table} repeats its times but has no column "asset". Rename the one that names assets.')
         return np.zeros(len(readings), dtype=np.intp), [LONE_ASSET]
-    codes, labels = pd.factorize(readings["asset"])
-    if codes.min() < 0:
+    codes, labels = numbered(readings["asset"])
+    if codes.min(initial=0) < 0:
         raise InputError(
             f'{table}, row {readings.index[int(np.argmin(codes))]}: column "asset" is empty. Name the asset.'
         )
-    return codes, labels.tolist()
+    return codes, labels
 
 
 def _record(label: Hashable, rows: IntArray, every_time: FloatArray, every_value: FloatArray) -> Record:

@@ -1,11 +1,12 @@
 """A sheet and the roles of its columns become rows of asset, time and signals. Each row is accounted for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from prognostics.core.arrays import BoolArray
+from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
 from prognostics.readings.formats.limits import require_few_cells
@@ -15,6 +16,7 @@ from prognostics.readings.sheets.layouts import header_times
 from prognostics.readings.sheets.sheet import JOIN
 from prognostics.readings.tables.merging import KEYS, codes_of, signals_of
 from prognostics.readings.tables.parsing import Parser
+from prognostics.readings.tables.remarks import in_one_unit, remark_column
 from prognostics.readings.values.cells import Kind
 from prognostics.readings.values.local_time import in_zone, unfolded
 from prognostics.readings.values.names import split_unit, time_unit
@@ -29,6 +31,7 @@ class Tidy:
     table: pd.DataFrame  # indexed by row key; signals have the file's own names
     time_unit: str
     tags: tuple[str, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)  # by signal, from its name or its cells
 
 
 def tidy(parser: Parser, columns: Columns, report: ReadingReport) -> Tidy:
@@ -36,8 +39,10 @@ def tidy(parser: Parser, columns: Columns, report: ReadingReport) -> Tidy:
     for reason, keys in sheet.skipped.items():
         report.add("skipped", reason, keys, sheet.files)
     report.rows += len(sheet.cells) + sum(map(len, sheet.skipped.values()))
-    if columns.layout == "asset-rows":
+    if columns.layout in ("asset-rows", "levels"):
         table, unit = _from_asset_rows(parser, columns)
+        if columns.layout == "levels":  # each cell is the time at which its column's level was reached
+            table, unit = table[["asset"]].assign(time=table["value"], value=table["time"]), ""
     else:
         table = _from_asset_columns(parser, columns) if columns.layout == "asset-columns" else _long(parser, columns)
         unit = "hours" if sheet.kinds[columns.time[0]] is Kind.CLOCK else time_unit(columns.time[0])
@@ -45,11 +50,22 @@ def tidy(parser: Parser, columns: Columns, report: ReadingReport) -> Tidy:
     if columns.tag and (wanted := parser.options.value_column) and not sheet.has(wanted):
         table = _one_tag(table, wanted, parser, report)
     table = _on_one_clock(_readings_only(table, parser, columns, report), parser, columns, report)
-    return Tidy(_tags_as_columns(table, columns.signals[0], sheet.name) if columns.tag else table, unit, tags)
+    if columns.tag:
+        table = _tags_as_columns(table, columns.signals[0], sheet.name)
+    units = {}
+    for signal in signals_of(table):
+        table, units[signal] = in_one_unit(table, signal, split_unit(signal)[1], sheet.name)
+    return Tidy(table, unit, tags, units)
+
+
+def _signal(name: str, values: FloatArray, remarks: pd.Series | None) -> dict[str, Any]:
+    return {name: values} if remarks is None else {name: values, remark_column(name): remarks.array}
 
 
 def _long(parser: Parser, columns: Columns) -> pd.DataFrame:
-    signals = {f"{name} (signal)" if name in KEYS else name: parser.numbers(name) for name in columns.signals}
+    signals: dict[str, Any] = {}
+    for name in columns.signals:
+        signals |= _signal(f"{name} (signal)" if name in KEYS else name, *parser.readings([name]))
     tag = {_TAG: parser.names([columns.tag])} if columns.tag else {}
     return pd.DataFrame(
         {"asset": parser.names(columns.asset), "time": parser.times(columns.time), **tag, **signals}, copy=False
@@ -57,13 +73,13 @@ def _long(parser: Parser, columns: Columns) -> pd.DataFrame:
 
 
 def _from_asset_columns(parser: Parser, columns: Columns) -> pd.DataFrame:
-    times, values = parser.times(columns.time), parser.block(columns.signals)
+    times, values = parser.times(columns.time), parser.readings(columns.signals)
     bare, units = zip(*map(split_unit, columns.signals), strict=True)
     shared_unit = len(set(units)) == 1 and units[0]
     names = pd.array(bare if shared_unit else columns.signals, dtype="str")
     rows = times.take(np.tile(np.arange(len(times)), len(names)))
     label = f"value ({units[0]})" if shared_unit else "value"
-    return pd.DataFrame({"asset": names.repeat(len(times)), "time": rows, label: values.ravel()})
+    return pd.DataFrame({"asset": names.repeat(len(times)), "time": rows, **_signal(label, *values)})
 
 
 def _from_asset_rows(parser: Parser, columns: Columns) -> tuple[pd.DataFrame, str]:
@@ -76,7 +92,10 @@ def _from_asset_rows(parser: Parser, columns: Columns) -> tuple[pd.DataFrame, st
     numbers = pd.Series(np.arange(1, len(sheet.cells) + 1), sheet.cells.index).astype("str")
     names = (parser.names(columns.asset) if columns.asset else numbers).repeat(len(times))
     repeated = times.array.take(np.tile(np.arange(len(times)), len(sheet.cells)))
-    return pd.DataFrame({"asset": names, "time": repeated, "value": parser.block(columns.signals).T.ravel()}), unit
+    values, remarks = parser.readings(columns.signals)
+    by_row = np.arange(len(values)).reshape(len(times), -1).T.ravel()
+    signal = _signal("value", values[by_row], None if remarks is None else remarks.iloc[by_row])
+    return pd.DataFrame({"asset": names, "time": repeated, **signal}), unit
 
 
 def _one_tag(table: pd.DataFrame, wanted: str, parser: Parser, report: ReadingReport) -> pd.DataFrame:
@@ -150,7 +169,13 @@ def _tags_as_columns(table: pd.DataFrame, value: str, name: str) -> pd.DataFrame
     rows = table.groupby([turn, *KEYS], sort=False).ngroup().to_numpy()
     require_few_cells((rows.max() + 1) * len(tags) // 4, f"{name}, with a column for each tag,")
     values = np.full((rows.max() + 1, len(tags)), np.nan)
-    values[rows, codes] = table[f"{value} (signal)" if value in KEYS else value]
+    value = f"{value} (signal)" if value in KEYS else value
+    values[rows, codes] = table[value]
     wide = table[KEYS].iloc[np.unique(rows, return_index=True)[1]]
     names = [f"{tag} (signal)" if tag in KEYS else tag for tag in tags]
-    return pd.concat([wide, pd.DataFrame(values, wide.index, names)], axis=1)
+    parts = [wide, pd.DataFrame(values, wide.index, names)]
+    if remark_column(value) in table:
+        remarks = np.full(values.shape, "", dtype=object)
+        remarks[rows, codes] = table[remark_column(value)]
+        parts.append(pd.DataFrame(remarks, wide.index, list(map(remark_column, names)), dtype="str"))
+    return pd.concat(parts, axis=1)

@@ -28,6 +28,7 @@ class Kind(IntEnum):
 
 
 _MISSING = r"n\.?/?a\.?|#n/a|#nv|-?nan|nat|<na>|null|\(null\)|\\n|none|nil|missing|n\.?/?d\.?|k\.? ?a\.?|[-–—?.]+"
+_MISSING += r"|unavailable|undefined"
 # What loggers, historians and spreadsheets write where they have no number.
 _PLACEHOLDER = (
     r"[^\pL\pN]+|#\pL[\pL/0]*[!?]?|[-+]?inf(inity)?|-?1\.#\w+|bad( input| data| value| quality)?|err(or)?|fault"

@@ -45,11 +45,18 @@ DATE = (
 )
 _YEAR = r"((?:19[5-9]|20\d)\d)"
 COMPACT = _YEAR + r"(0[1-9]|1[0-2])([0-2]\d|3[01])"  # 20240131: a date only if the whole column is
+MONTH_AND_YEAR = rf"({_MONTH})\.?[- ']'?(\d\d)"  # Jan-23, as Excel shows a month
+WEEK = _YEAR + r"[-/ ]?(?:w|kw|cw|wk) ?(0?[1-9]|[1-4]\d|5[0-3])"
 # Short forms, and the long form that each stands for.
 SHORT_FORMS = {
     _YEAR + r"[-/](0[1-9]|1[0-2])": r"\1-\2-01",
     rf"(0?[1-9]|1[0-2])[-/]{_YEAR}": r"\2-\1-01",
     rf"({_MONTH})\.?[- ]{_YEAR}": r"\2-\1-01",
+    _YEAR + rf"[- ]({_MONTH})": r"\1-\2-01",
+    MONTH_AND_YEAR: r"01-\1-\2",
+    WEEK: r"\1-01-04",  # which is always in week 1
+    **{_YEAR + rf"[-/ ]?q{k + 1}": rf"\1-{3 * k + 1}-01" for k in range(4)},
+    **{rf"q{k + 1}[-/ ]?{_YEAR}": rf"\1-{3 * k + 1}-01" for k in range(4)},
     COMPACT + r"[t _-]([0-2]\d):?([0-5]\d):?([0-5]\d)(z?)": r"\1-\2-\3 \4:\5:\6\7",
     COMPACT + r"[t _-]([0-2]?\d):?([0-5]\d)": r"\1-\2-\3 \4:\5",
 }

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
-from prognostics.readings.values.date_spellings import MONTHS, ZONES, date_fields
+from prognostics.readings.values.date_spellings import MONTH_AND_YEAR, MONTHS, WEEK, ZONES, date_fields
 from prognostics.readings.values.numbers import parse_numbers
 
 DateOrder = Literal["day-first", "month-first"]
@@ -29,6 +29,8 @@ def parse_dates(cells: pd.Series, order: DateOrder | None) -> tuple[pd.Series, D
     """NaT wherever a cell is no date; times with offsets in UTC. Also the order, if the column has one."""
     if (standard := _as_iso(cells)) is not None:
         return standard, None
+    if (periods := _as_periods(cells)) is not None:
+        return periods, None
     (day_codes, day_fields), (clock_codes, clock_fields) = _distinct_fields(cells)
     elapsed, zoned = _clock(clock_fields)
     orders: list[DateOrder] = [order] if order else ["day-first", "month-first"]
@@ -65,6 +67,20 @@ def clock_hours(cells: pd.Series) -> FloatArray:
     hour, minute, seconds = (parse_numbers(parts[k].fillna("").str.replace(",", "."), "point") for k in range(3))
     hour = np.where(parts[3].isna(), hour, hour % 12 + 12 * (parts[3] == "p"))
     return np.asarray(hour + minute / 60 + np.nan_to_num(seconds) / 3600)
+
+
+def _as_periods(cells: pd.Series) -> pd.Series | None:
+    """Weeks begin on Monday, as in ISO 8601. "Jan-23" is no month where "Jan-24" comes next: it lacks its year."""
+    head = cells.iloc[:50].str.lower()
+    if head.str.fullmatch(WEEK).any():
+        parts = cells.str.lower().str.extract(f"^{WEEK}$").astype(float)
+        fourth = pd.to_datetime(pd.DataFrame({"year": parts[0], "month": 1, "day": 4}), errors="coerce")
+        return pd.Series(fourth + pd.to_timedelta(7 * (parts[1] - 1) - fourth.dt.weekday, "D")).dt.as_unit("us")
+    if head.str.fullmatch(MONTH_AND_YEAR).any():
+        parts = cells.drop_duplicates().str.lower().str.extract(f"^{MONTH_AND_YEAR}$").dropna()
+        if parts[1].nunique() > 4 and (parts[0] == parts[0].shift()).mean() > 0.5 and parts[1].max() <= "31":
+            return pd.Series(pd.NaT, cells.index, "datetime64[us]")
+    return None
 
 
 def _as_iso(cells: pd.Series) -> pd.Series | None:

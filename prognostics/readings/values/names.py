@@ -8,12 +8,18 @@ ASSET_WORDS = {"asset", "unit", "id", "serial", "machine", "equipment", "device"
 ASSET_WORDS |= {"anlage", "maschine", "gerät", "équipement", "equipo", "activo", "urządzenie", "zařízení", "агрегат"}
 _TIME_UNITS = {"seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "flights", "miles", "km"}
 TIME_WORDS = {"time", "t", "date", "datetime", "timestamp", "age"} | _TIME_UNITS | {u.rstrip("s") for u in _TIME_UNITS}
+TIME_WORDS |= {"odometer", "odo", "mileage", "hobbs", "smu", "laufleistung", "kilometerstand", "betriebsstunden"}
 TIME_WORDS |= {"zeit", "stunden", "zyklus", "zyklen", "temps", "heures", "tiempo", "horas", "tempo", "czas", "время"}
 VALUE_WORDS = {"value", "level", "wear", "reading", "health", "indicator", "capacity", "degradation", "damage"}
 VALUE_WORDS |= {"wert", "messwert", "valeur", "valor", "valore", "wartość", "hodnota", "значение"}
 TAG_WORDS = {"tag", "tagname", "signal", "sensor", "parameter", "metric", "variable", "channel", "measurement"}
 TAG_WORDS |= {"quantity", "messgröße", "kanal", "capteur", "señal", "параметр"}
 SIGNAL_STEMS = TAG_WORDS | VALUE_WORDS | {"feature", "setting", "temp", "temperature", "pressure", "ch", "axis"}
+YEAR_WORDS = {"year", "yr", "jahr", "année", "año", "anno", "jaar"}
+MONTH_WORDS = {"month", "mon", "mo", "monat", "mois", "mes", "mese", "maand"}
+WEEK_WORDS = {"week", "wk", "woche", "kw", "cw", "semaine", "semana"}
+QUARTER_WORDS = {"quarter", "qtr", "quartal"}
+_COUNTDOWN = r"\b(to go|remaining|left|until|till|countdown|due in|to (next )?(overhaul|service)|verbleibend\w*)\b"
 _SHORT_UNITS = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "hrs": "hours"}
 _SHORT_UNITS |= {"d": "days"}
 _DATE_WORDS = r"date|datum|fecha|dato\b|^data\b|stamp|stempel|zeitpunkt|дата|päivä|tarih|ημερομηνία|日期|日付|日時"
@@ -34,6 +40,10 @@ def speaks_of(header: str, vocabulary: set[str]) -> bool:
 
 def speaks_of_dates(header: str) -> bool:
     return re.search(_DATE_WORDS, header.casefold()) is not None
+
+
+def counts_down(header: str) -> bool:
+    return re.search(_COUNTDOWN, " ".join(words(header))) is not None
 
 
 def split_unit(header: str) -> tuple[str, str]:

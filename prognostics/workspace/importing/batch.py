@@ -8,7 +8,9 @@ import pandas as pd
 
 from prognostics.core.data.clock import clock_times
 from prognostics.core.errors import InputError
-from prognostics.core.wording import counted, listed, rounded
+from prognostics.core.wording import counted, listed, quoted, rounded
+from prognostics.preprocessing.data_health.findings import Overrulings
+from prognostics.preprocessing.data_health.names import match_names
 from prognostics.readings.tables.attributes import Attributes
 from prognostics.readings.tables.events import Event, parse_events
 from prognostics.readings.tables.merging import append_readings, assets_of, count_readings
@@ -25,6 +27,7 @@ class ImportBatch:
     events: pd.DataFrame | None = None
     attributes: Attributes = field(default_factory=dict)
     mapping: Mapping[str, object] = field(default_factory=dict)  # to remember for the next file of readings
+    questions: Mapping[str, str] = field(default_factory=dict)  # by rule; they must be answered before it is stored
 
 
 @dataclass(frozen=True)
@@ -98,10 +101,13 @@ def apply(batch: ImportBatch, old: pd.DataFrame | None, log: Sequence[Event] = (
     clock = clock_times(table["time"].iloc[:1], batch.source)[0]
     events = [] if batch.events is None else parse_events(batch.events, clock, batch.source)
     named = {event.asset for event in events} | batch.attributes.keys()
-    if named and named.isdisjoint(assets):
+    findings = match_names(named, assets, Overrulings())[1]
+    strangers = {each.subject: each.near for each in findings if each.rule == "stranger"}
+    if named and len(strangers) == len(named):
+        near = next((f" Is {quoted(name)} meant to be {quoted(near)}?" for name, near in strangers.items() if near), "")
         raise InputError(
             f"{batch.source} names none of this fleet's assets. It has {listed(sorted(named)[:3])}, "
-            f"and the fleet has {listed(sorted(assets)[:3])}. Check the fleet and the asset column."
+            f"and the fleet has {listed(sorted(assets)[:3])}. Check the fleet and the asset column.{near}"
         )
     brought, known = {event[:3] for event in events}, {event[:3] for event in log}
     outcome = Outcome(
@@ -110,7 +116,7 @@ def apply(batch: ImportBatch, old: pd.DataFrame | None, log: Sequence[Event] = (
         events=len(brought - known),
         known_events=len(brought & known),
         described=len(batch.attributes),
-        strangers=listed(sorted(named - assets)),
+        strangers=listed(strangers),
     )
     return MergeResult(table, len(assets), events, outcome, renewed)
 

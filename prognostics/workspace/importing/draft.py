@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+import numpy as np
 import pandas as pd
 
 from prognostics.core.errors import InputError
 from prognostics.fleet.data import FleetData
-from prognostics.fleet.resolve import choose_indicator, resolve
+from prognostics.fleet.resolve import choose_indicator, column_named_for_wear, resolve
 from prognostics.fleet.spec import Chosen, Request
-from prognostics.readings.report import ReadingReport
+from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
+from prognostics.presentation.health_words import Section, at_times, sections
+from prognostics.readings.report import ReadingReport, places
 from prognostics.readings.tables.logs import final_failures
+from prognostics.readings.tables.merging import signals_of
 from prognostics.readings.tables.parsed_readings import ParsedReadings
 from prognostics.readings.values.names import split_unit
 from prognostics.workspace.db.stored_fleet import RECIPE, FleetDetails
@@ -43,9 +47,39 @@ class Draft:
 
     @cached_property
     def data(self) -> FleetData:
-        name = self.parsed.value_name if self.parsed else "value"
-        data = FleetData.of(self.require_readings(), self.batch.events)
-        return replace(data, attributes=self.batch.attributes, value_name=name)
+        data = FleetData.of(self.require_readings(), self.batch.events, overrule=self.overruled)
+        data = replace(data, attributes=self.batch.attributes)
+        if self.parsed is None:
+            return data
+        return replace(data, value_name=self.parsed.value_name, times_across=self.parsed.times_across)
+
+    @property
+    def overruled(self) -> Overrulings:
+        return Overrulings.of(cast(list[str] | None, self.batch.mapping.get(OVERRULE)))
+
+    @property
+    def likely_column(self) -> str | None:
+        """Before there is a limit to say more."""
+        signals = [] if self.batch.readings is None else signals_of(self.batch.readings)
+        return "value" if "value" in signals else column_named_for_wear(signals)
+
+    def health(self, column: str | None) -> list[Section]:
+        """Of the files alone, with each finding's rows. `column` is None where a recipe reads every signal."""
+        if (parsed := self.parsed) is None:
+            return []
+        if (keys := parsed.row_keys) is None:
+            return sections(self.data.health(column), at_times(self.data.clock))
+        files = parsed.files if len(parsed.files) > 1 else ()
+        return sections(
+            self.data.health(column), lambda own: places(keys[np.concatenate([f.rows for f in own])], files)
+        )
+
+    def confirmed(self, *, for_good: bool = False) -> "Draft":
+        """Someone has seen its questions, and said to go on."""
+        mapping = dict(self.batch.mapping)
+        if for_good and self.batch.questions:
+            mapping[OVERRULE] = sorted({*self.overruled, *self.batch.questions})
+        return replace(self, batch=replace(self.batch, mapping=mapping, questions={}))
 
     def ending(self, at_failure: bool | None) -> "Draft":
         """Whether every record ends at its failure. None leaves it to the format."""
@@ -80,6 +114,7 @@ class Draft:
     def labels(self, column: str | None) -> dict[str, str]:
         """From the file's own column names. A recipe has no `column`."""
         label, unit = split_unit((self.data.value_name if column == "value" else column) or "Health indicator")
+        unit = unit or (self.parsed.units.get(column or "", "") if self.parsed else "")
         time_unit = self.parsed.time_unit if self.parsed else ""
         names = {"value_label": label[0].upper() + label[1:], "value_unit": unit, "time_unit": time_unit}
         return {name: text[:_LONGEST_LABEL] for name, text in names.items()}

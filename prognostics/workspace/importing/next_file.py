@@ -3,27 +3,34 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
 from prognostics.fleet.spec import Chosen
+from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.readings.options import ABOUT_TIMES, ReadOptions
 from prognostics.readings.reader import InputFiles
-from prognostics.readings.tables.merging import append_readings, signals_of
+from prognostics.readings.tables.merging import append_readings, assets_of, signals_of
 from prognostics.readings.tables.parsed_readings import ParsedReadings
+from prognostics.readings.tables.remarks import from_another_unit, renamed
 from prognostics.readings.values.names import split_unit
-from prognostics.workspace.db.store import Workspace
+from prognostics.readings.values.units import can_convert, is_known_unit, unit_named
 from prognostics.workspace.db.stored_fleet import StoredFleet
 
 _COLUMNS = ("asset_column", "time_column", "tag_column")
 _SHAPE = {*_COLUMNS, "layout", "sheet", "separator", "header_row"}  # of one export; the rest are a site's habits
-_VALUE = "value_column"
+_VALUE, _UNIT = "value_column", "unit"
 
 
 def remembered(parsed: ParsedReadings, options: ReadOptions, earlier: Chosen) -> Chosen:
     """What to keep of how this file was read."""
     mapping = parsed.found.given()
+    if overruled := Overrulings.of([*earlier.get(OVERRULE, ()), *(options.overrule or ())]):
+        mapping[OVERRULE] = sorted(overruled)
+    if unit := _unit_of(earlier) or (parsed.units.get(parsed.signals[0]) if len(parsed.signals) == 1 else None):
+        mapping[_UNIT] = unit
     if mapping.get("asset_column") == "" and options.asset_column is None:
         del mapping["asset_column"]  # the next file may have one
     if parsed.known or len(parsed.signals) > 1:
@@ -38,15 +45,88 @@ def for_the_log(fleet: StoredFleet, options: ReadOptions) -> ReadOptions:
 
 
 def read_next(
-    files: InputFiles, options: ReadOptions, workspace: Workspace, fleet: StoredFleet, asset: str | None
+    files: InputFiles, options: ReadOptions, fleet: StoredFleet, old: pd.DataFrame, asset: str | None
 ) -> ParsedReadings:
-    known = {name: value for name, value in fleet.mapping.items() if name != _VALUE}
-    if not _looks_alike(files, ReadOptions.parse(known | options.given()), known):
-        known = {name: value for name, value in known.items() if name not in _SHAPE}
-    parsed = _with_value(files, known, options, fleet.mapping.get(_VALUE))
-    old = workspace.files.read_readings(fleet.file)
-    parsed = _on_the_fleets_terms(parsed, old)
+    """`old` are the fleet's readings so far."""
+    known = {name: value for name, value in fleet.mapping.items() if name not in (_VALUE, _UNIT)}
+    habits = {name: value for name, value in known.items() if name not in _SHAPE}
+    assets, value = assets_of(old), fleet.mapping.get(_VALUE)
+
+    def read(remembered: Chosen) -> ParsedReadings:
+        parsed = _with_value(files, remembered, options, value)
+        if parsed.stacked and len(assets) == 1:  # the lone asset's counter has restarted
+            parsed = _with_value(files, {**remembered, "asset_column": ""}, options, value)
+        if _was_read_as_a_count(parsed, old) and options.time_as is None:
+            with suppress(InputError):
+                parsed = _with_value(files, {**remembered, "time_as": "count"}, options, value)
+        return parsed
+
+    def familiarity(parsed: ParsedReadings) -> float:
+        brought = assets_of(parsed.table)
+        return 1.0 if parsed.named_by_file and len(assets) == 1 else len(brought & assets) / len(brought)
+
+    # The remembered layout comes first. Where it fails, or finds other assets, the file is read on its own merits.
+    candidates, faults = [], []
+    for each in [known, habits] if _looks_alike(files, ReadOptions.parse(known | options.given()), known) else [habits]:
+        try:
+            candidates.append(read(each))
+        except InputError as fault:
+            faults.append(fault)
+        if candidates and familiarity(candidates[-1]) > 0.5:
+            break
+    parsed = max(candidates, key=familiarity, default=None)
+    if parsed is None or (faults and not _is_the_fleets(parsed, familiarity(parsed), known)):
+        raise faults[0]
+    parsed = _on_the_fleets_terms(_in_the_fleets_unit(parsed, fleet, files.name), old)
+    if parsed.found.time_column == "":
+        return _numbered_on(parsed.about(asset) if asset is not None else _of_the_lone_asset(parsed, assets), old)
     return parsed.about(asset if asset is not None else _only_asset(parsed, old, files.name))
+
+
+def _is_the_fleets(parsed: ParsedReadings, familiarity: float, known: Chosen) -> bool:
+    """A fault under the remembered layout stands, unless another layout plainly fits. Another column would hide it."""
+    return familiarity > 0.5 and parsed.found.layout != known.get("layout")
+
+
+def _was_read_as_a_count(parsed: ParsedReadings, old: pd.DataFrame) -> bool:
+    """The fleet keeps such as 202401, or a countdown, as plain numbers."""
+    times = parsed.table["time"]
+    return old["time"].dtype.kind != "M" and (times.dtype.kind == "M" or times.max() < 0 <= old["time"].min())
+
+
+def _in_the_fleets_unit(parsed: ParsedReadings, fleet: StoredFleet, name: str) -> ParsedReadings:
+    unit = _unit_of(fleet.mapping)
+    own = unit_named(parsed.units.get(parsed.signals[0], "")) if len(parsed.signals) == 1 else ""
+    if own == unit or not (is_known_unit(own) and is_known_unit(unit)):
+        return parsed
+    if not can_convert(own, unit):
+        raise InputError(f"This fleet's readings are in {unit}, and those of {name} are in {own}. Check the file.")
+    return replace(parsed, table=from_another_unit(parsed.table, "value", own, unit))
+
+
+def _unit_of(mapping: Chosen) -> str:
+    return unit_named(mapping.get(_UNIT) or split_unit(mapping.get(_VALUE, ""))[1])
+
+
+def _of_the_lone_asset(parsed: ParsedReadings, assets: set[str]) -> ParsedReadings:
+    return parsed.about(min(assets)) if parsed.named_by_file and len(assets) == 1 else parsed
+
+
+def _numbered_on(parsed: ParsedReadings, old: pd.DataFrame) -> ParsedReadings:
+    """Where time is the order of the rows, they follow the fleet's, less any that repeat them."""
+    table = parsed.table.copy()
+    if not (signals := [name for name in signals_of(table) if name in old]):
+        return parsed
+    earlier = dict(list(old.groupby("asset")))
+    for asset, rows in parsed.table.groupby("asset"):
+        if (own := earlier.get(asset)) is None:
+            continue
+        before, now = (np.nan_to_num(part[signals].to_numpy(float)) for part in (own, rows))
+        starts = np.flatnonzero((before == now[0]).all(axis=1))
+        again = [k for k in starts if np.array_equal(before[k : k + len(now)], now[: len(before) - k])]
+        first = own["time"].iloc[again[0]] if again else own["time"].max() + 1
+        table.loc[rows.index, "time"] = rows["time"] - rows["time"].iloc[0] + first
+    return replace(parsed, table=table)
 
 
 def _looks_alike(files: InputFiles, options: ReadOptions, known: Chosen) -> bool:
@@ -95,7 +175,7 @@ def _with_dates(files: InputFiles, known: Chosen, options: ReadOptions) -> Parse
 def _on_the_fleets_terms(parsed: ParsedReadings, old: pd.DataFrame) -> ParsedReadings:
     """A lone signal is called `value`, unless it is one of the fleet's several."""
     if len(parsed.signals) == 1 and parsed.signals[0] in signals_of(old):
-        return replace(parsed, table=parsed.table.rename(columns={"value": parsed.signals[0]}))
+        return replace(parsed, table=renamed(parsed.table, "value", parsed.signals[0]))
     return parsed
 
 

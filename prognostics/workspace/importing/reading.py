@@ -6,8 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from prognostics.core.data.records import RESTARTS
 from prognostics.core.errors import InputError
 from prognostics.fleet.resolve import column_named_for_wear
+from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Holds, InputFiles
 from prognostics.readings.report import ReadingReport
@@ -17,6 +19,8 @@ from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.next_file import for_the_log, read_next, remembered
+from prognostics.workspace.importing.questions import questions_about
+from prognostics.workspace.stored.logbook import events_of
 
 
 class FirstLook(NamedTuple):
@@ -64,10 +68,26 @@ def make_draft(
             {"File": files.name, "Events": kinds}, len(events), len(events), events["asset"].nunique()
         )
         return Draft(ImportBatch(files.name, events=events), replace(report, noun="event"))
-    parsed = read_next(files, options, *into, asset) if into else files.readings(options).about(asset)
-    mapping = remembered(parsed, options, into[1].mapping if into else {})
-    batch = ImportBatch(files.name, parsed.table, parsed.events, parsed.attributes, mapping)
+    if into is None:
+        parsed = files.readings(options).about(asset)
+        batch = ImportBatch(files.name, parsed.table, parsed.events, parsed.attributes, remembered(parsed, options, {}))
+        return Draft(batch, parsed.report, parsed)
+    workspace, fleet = into
+    old = workspace.files.read_readings(fleet.file)
+    parsed = read_next(files, options, fleet, old, asset)
+    mapping = remembered(parsed, options, fleet.mapping)
+    overruled = Overrulings.of(mapping.get(OVERRULE))
+    # To name the asset is to answer both questions.
+    questions = {} if asset else questions_about(parsed.table, old, _ended(workspace, fleet), overruled)
+    batch = ImportBatch(files.name, parsed.table, parsed.events, parsed.attributes, mapping, questions)
     return Draft(batch, parsed.report, parsed)
+
+
+def _ended(workspace: Workspace, fleet: StoredFleet) -> set[str]:
+    with workspace.reading() as connection:
+        log = events_of(connection, fleet.id)
+    latest = {event.asset: event.kind for event in log if event.kind in (*RESTARTS, "failure", "removal")}
+    return {asset for asset, kind in latest.items() if kind not in RESTARTS}
 
 
 def suggest_name(workspace: Workspace, file_name: str) -> str:

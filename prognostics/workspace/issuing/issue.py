@@ -123,7 +123,7 @@ class Issue:
 
 def make_issue(fleet: OpenFleet, progress: Progress) -> Issue:
     """Not yet stored."""
-    settings, logs = fleet.settings(), log_hashes(fleet.data.events)
+    settings, logs = fleet.settings(), log_hashes(fleet.data.log)
     facts = FleetFacts(
         within=fleet.usual_horizon,
         level=settings.interval_level,

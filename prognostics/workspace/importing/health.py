@@ -1,0 +1,86 @@
+"""Data health for a stored fleet: what an import would add to it, and the overrulings that it remembers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from prognostics.core.data.clock import clock_times
+from prognostics.core.data.records import Records
+from prognostics.fleet.data import FleetData
+from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFinding, Overrulings
+from prognostics.preprocessing.data_health.limits import contrary_assets, judged_fleet
+from prognostics.presentation.health_words import Section, at_times, sections
+from prognostics.readings.report import places
+from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
+from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.importing.batch import MergeResult
+from prognostics.workspace.importing.draft import Draft
+from prognostics.workspace.importing.imports import preview_import
+from prognostics.workspace.loading import load_data
+from prognostics.workspace.stored.logbook import events_of
+
+
+def column_of(fleet: StoredFleet) -> str | None:
+    return None if fleet.recipe else fleet.details.value_column or "value"
+
+
+def health_after(
+    workspace: Workspace, fleet: StoredFleet, draft: Draft, merge: MergeResult | None = None
+) -> list[Section]:
+    """What the rules find in the draft, seen with the readings before it: one week alone cannot show a stuck sensor."""
+    merge = merge or preview_import(workspace, fleet.id, draft.batch)
+    with workspace.reading() as connection:
+        log = [*events_of(connection, fleet.id), *merge.events]
+    overruled = tuple({*draft.overruled, *fleet.mapping.get(OVERRULE, ())})
+    name = fleet.mapping.get("value_column") or "value"
+    data = FleetData(merge.table, log, draft.batch.attributes, value_name=name, overruled=overruled)
+    named, parsed = {event.asset for event in merge.events} | draft.batch.attributes.keys(), draft.parsed
+    findings = data.health(column_of(fleet))
+    if parsed is None:
+        return sections(
+            [each for each in findings if each.near or each.rule == "stranger" if each.subject in named],
+            at_times(data.clock),
+        )
+    times, rows_by_asset = clock_times(parsed.table["time"], "readings")[1], parsed.table.groupby("asset").indices
+
+    def rows_of(finding: HealthFinding) -> np.ndarray:
+        rows = np.asarray(rows_by_asset.get(finding.subject, []), np.intp)
+        return np.asarray(rows[np.isin(times[rows], finding.times)])
+
+    def where(own: Sequence[HealthFinding]) -> str:
+        if parsed.row_keys is None:
+            return at_times(data.clock)(own)
+        keys = parsed.row_keys[np.concatenate([rows_of(each) for each in own])]
+        return places(keys, parsed.files if len(parsed.files) > 1 else ())
+
+    news = [each for each in findings if len(rows_of(each)) or each.rule in ("giveaway", "lookalike")]
+    return sections(news, where)
+
+
+def stored_health(workspace: Workspace, fleet: StoredFleet) -> tuple[list[Section], Records]:
+    """And the records, which know their sensor faults. Nothing is fitted for it."""
+    data, column = load_data(workspace, fleet), column_of(fleet)
+
+    def judged() -> tuple[list[Section], Records]:
+        own = (data.signals() if column is None else data.records(column)).own
+        settings = replace(fleet.settings, own_thresholds=data.own_thresholds)
+        limits = {asset: limit for asset in own.by_asset if (limit := settings.threshold_of(asset)) is not None}
+        own, _ = judged_fleet(own, [], fleet.details.direction, limits, settings.named_thresholds, data.overruled)
+        return sections([*data.health(column), *contrary_assets(own)], at_times(own.clock)), own
+
+    return data.cache.get(("health", column, fleet.revision, fleet.details.direction), judged)
+
+
+def set_overruled(workspace: Workspace, fleet_id: int, key: str, overruled: bool) -> None:
+    """It holds for later readings too. To take back a whole rule takes back its single assets with it."""
+    Overrulings.of(key)
+    with workspace.changing(f"{'overruled' if overruled else 'restored'} {key!r} in fleet {fleet_id}") as connection:
+        fleet = load_fleet(connection, fleet_id)
+        keys = toggled(fleet.mapping.get(OVERRULE, ()), key, overruled)
+        new_edition(connection, fleet_id, mapping={**fleet.mapping, OVERRULE: keys})
+
+
+def toggled(keys: Sequence[str], key: str, overruled: bool) -> list[str]:
+    others = {each for each in keys if key not in (each, each.partition(":")[0])}
+    return sorted(others | {key} if overruled else others)
