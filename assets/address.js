@@ -19,7 +19,8 @@ window.dash_clientside.address = {
     // The rest of an address means nothing in another fleet.
     const kept = changed.id.name === "fleet" ? [] : Object.entries(address).filter(([, value]) => value != null && value !== "");
     const query = new URLSearchParams(kept);
-    if (changed.id.name === "asset") query.delete("model"); // each asset opens on its own
+    // Each asset and indicator opens on its own settings.
+    if (["asset", "indicator"].includes(changed.id.name)) for (const key of [...query.keys()]) if (/^(model$|set\.)/.test(key)) query.delete(key);
     changed.value === "" ? query.delete(changed.id.name) : query.set(changed.id.name, changed.value);
     // The Overview is of no one fleet, so picking one there opens its Fleet page.
     dash_clientside.address.open(`${location.pathname.replace(/overview$/, "")}?${query}`);

@@ -6,6 +6,7 @@ window.dash_clientside = window.dash_clientside || {};
 (() => {
   const set = (id, props) => dash_clientside.set_props(id, props);
   const context = () => dash_clientside.callback_context;
+  const NOISES = ["q_wear", "r_wear"];
   let page = null;
 
   function show(name, value, moving = false) {
@@ -14,7 +15,22 @@ window.dash_clientside = window.dash_clientside || {};
     page.shown[name] = value;
   }
 
+  // The page holds the sliders of two models: the one that it opened with, and the Kalman filter.
+  function useModel(name) {
+    Object.assign(page, { tunable: page.models[name].tunable, automatic: page.models[name].automatic });
+    for (const group of document.querySelectorAll(".panel [data-model]")) group.hidden = group.dataset.model !== name;
+  }
+
+  function takeUpKalman() {
+    const { draft, shown, own } = page.models.kalman;
+    const shared = Object.entries(page.draft).filter(([name]) => name in draft && (name === "onset" || !own.includes(name)));
+    page.draft = { ...draft, ...Object.fromEntries(shared), model: "kalman" };
+    for (const name of own) if (name !== "onset") show(name, shown[name]);
+    useModel("kalman");
+  }
+
   function change(name, value, moving) {
+    if (!(name in page.draft)) takeUpKalman();
     // Taking hold of one tuned setting fixes the others where they are, so that only one thing moves.
     if (page.tunable.includes(name)) for (const other of page.tunable) page.draft[other] ??= page.shown[other];
     page.draft[name] = value;
@@ -24,17 +40,53 @@ window.dash_clientside = window.dash_clientside || {};
 
   function adopt(settings) {
     page.draft = { ...settings };
+    useModel(settings.model);
+    if (settings.model !== "kalman") for (const name of NOISES) show(name, page.models.kalman.shown[name]);
     for (const [name, value] of Object.entries(settings)) if (value !== null || !(name in page.automatic)) show(name, value);
     edited();
   }
 
   function returnTo(owner) {
-    if (page.saved[owner].model === page.draft.model) return adopt(page.saved[owner]);
+    const { model } = page.saved[owner];
+    if (model in page.models) return adopt(page.saved[owner]);
     // Another model has other sliders, so the page is opened afresh.
-    const query = new URLSearchParams(location.search);
-    query.set("model", page.saved[owner].model);
-    query.set("start", owner);
-    dash_clientside.address.open(`${location.pathname}?${query}`);
+    dash_clientside.address.open(`${location.pathname}?${new URLSearchParams({ ...page.place, model, start: owner })}`);
+  }
+
+  // What differs from the saved settings goes into the address, for Back and for a link. The record and the map follow it.
+  function remember() {
+    const { draft } = page;
+    const { defaults, own } = page.models[draft.model];
+    const saved = page.saved.asset;
+    const before = (name) => (saved.model === draft.model || !own.includes(name) ? saved : defaults)[name];
+    const address = { ...page.place, model: draft.model };
+    for (const [name, value] of Object.entries(draft)) {
+      const differs = JSON.stringify(value) !== JSON.stringify(before(name));
+      if (name !== "model" && differs) address[`set.${name}`] = String(value ?? "");
+    }
+    const query = String(new URLSearchParams(address));
+    if (query === page.query) return;
+    page.query = query;
+    history.replaceState(history.state, "", `${location.pathname}?${query}`);
+    set("address", { data: address });
+    set({ kind: "address", name: "model" }, { value: draft.model });
+    set("record-poll", { disabled: false });
+  }
+
+  function review(open) {
+    if (open === page.reviewing) return;
+    page.reviewing = open;
+    set("tune-review", { className: open ? "" : "absent" });
+    if (!open) return;
+    set("tune-effect", { children: null });
+    set("tune-reviewed", { data: { draft: { ...page.draft }, at: Date.now() } });
+    window.scrollTo(0, 0);
+  }
+
+  function showWhole() {
+    page.whole = !page.whole;
+    set("tune-whole", { children: page.whole ? "Show the latest part" : "Show the whole record" });
+    redraw();
   }
 
   function redraw(moving = false) {
@@ -45,27 +97,18 @@ window.dash_clientside = window.dash_clientside || {};
   function edited(moving) {
     if (page.hasMessage) set("tune-message", { children: null });
     page.hasMessage = false;
+    review(false);
     redraw(moving);
   }
 
-  function write(id, text) {
-    const element = document.getElementById(id);
-    if (element && element.textContent !== text) element.textContent = text;
-  }
-
-  function draw({ moving, texts, figures = {}, children = {} }) {
-    for (const [id, text] of Object.entries(texts)) write(id, text);
-    for (const [id, parts] of Object.entries(children)) set(id, { children: parts });
-    for (const [id, figure] of Object.entries(figures)) {
-      // Frames of a drag go straight to Plotly. Dash gets the one that follows it, and so stays up to date.
-      const chart = moving && document.querySelector(`#${id} .js-plotly-plot`);
-      if (chart) Plotly.react(chart, figure.data, figure.layout);
-      else set(id, { figure });
-    }
+  function draw(answer) {
+    if (answer.figures) page.zoneDrag.holdStill(answer.figures["tune-fan"]);
+    Live.draw(answer);
   }
 
   function save(forFleet) {
     page.hasMessage = true;
+    review(false);
     const request = { draft: { ...page.draft }, revision: page.saved.revision, for_fleet: forFleet, at: Date.now() };
     set("tune-save", { data: request });
   }
@@ -75,17 +118,24 @@ window.dash_clientside = window.dash_clientside || {};
     "tune-reset": () => returnTo("asset"),
     "tune-use-fleet": () => returnTo("fleet"),
     "tune-save-asset": () => save(false),
-    "tune-save-fleet": () => save(true),
+    "tune-save-fleet": () => review(true),
+    "tune-confirm": () => save(true),
+    "tune-cancel": () => review(false),
+    "tune-whole": showWhole,
   };
 
   window.dash_clientside.tune = {
     open(setup) {
-      const opened = (page = { ...setup, shown: { ...setup.shown }, sliders: {}, draft: { ...setup.draft } });
+      const { model, ...rest } = setup.address;
+      const place = Object.fromEntries(Object.entries(rest).filter(([key]) => !key.startsWith("set.")));
+      const [draft, shown] = [{ ...setup.models[model].draft }, { ...setup.models.kalman.shown, ...setup.models[model].shown }];
+      const query = String(new URLSearchParams(setup.address));
+      const opened = (page = { ...setup, place, query, draft, shown, sliders: {}, whole: false, reviewing: false });
       page.gate = new Gate({
         alive: () => page === opened && document.getElementById("tune-state") !== null,
-        send: (number) => set("tune-request", { data: { number, moving: page.moving, draft: { ...page.draft } } }),
+        send: (number) => set("tune-request", { data: { number, moving: page.moving, whole: page.whole, draft: { ...page.draft } } }),
         settle: () => page.moving && redraw(),
-        overdue: () => write("tune-state", "Waiting for the server. The charts are out of date."),
+        overdue: () => Live.write("tune-state", "Waiting for the server. The charts are out of date."),
       });
       // The callback can run before React has put the page on the screen.
       (function start() {
@@ -97,7 +147,9 @@ window.dash_clientside = window.dash_clientside || {};
           page.sliders[name] = new Slider(holder, page.travels[name], (value, moving) => change(name, value, moving));
           show(name, page.shown[name]);
         }
-        write("tune-headline", "Forecasting…");
+        useModel(model);
+        page.zoneDrag = new ZoneDrag(document.querySelector(".tune .live"), page.travels, () => page.shown, change);
+        Live.write("tune-headline", "Forecasting…");
         redraw();
       })();
       return dash_clientside.no_update;
@@ -115,12 +167,21 @@ window.dash_clientside = window.dash_clientside || {};
       if (clicks) BUTTONS[source.split(".")[0]]();
     },
 
+    pick(click) {
+      const point = click?.points[0];
+      if (!point) return;
+      const [qWear, rWear] = point.customdata ?? [point.x, point.y];
+      // The map's filter has no third noise.
+      for (const [name, value] of Object.entries({ q_wear: qWear, r_wear: rWear, q_level: 0 })) change(name, value, false);
+    },
+
     answered(answer) {
       if (!answer || !page.gate.awaits(answer.number)) return;
       const upToDate = page.gate.answered();
       // A moment later if another request is leaving, so that the server works while the browser draws.
       setTimeout(draw, upToDate ? 0 : 12, answer);
       if (upToDate) for (const [name, value] of Object.entries(answer.shown ?? {})) if (value !== page.shown[name]) show(name, value);
+      if (upToDate && !answer.moving && answer.shown) remember();
     },
 
     saved(saved) {

@@ -13,6 +13,7 @@ NAMES = (
     "scenario",
     "signals",
     "lives",
+    "several_limits",
     "importing",
     "starting",
     "drag",

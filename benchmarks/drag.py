@@ -1,16 +1,19 @@
 """How soon the fan follows a slider, and how often it is redrawn during a drag, in headless Chromium."""
 
+import json
+import os
 import sys
 import time
 from statistics import median
 from tempfile import TemporaryDirectory
+from urllib.request import urlopen
 
 from benchmarks.timing import Result
 from tests.browser.chromium import Chromium
 from tests.serving import served
 
 DRAGS = {  # the sliders to drag, and the redraws a second to reach
-    "kalman": (("q_wear", "r_wear", "threshold"), 10),
+    "kalman": (("q_wear", "r_wear", "threshold"), 15),
     "brownian": (("diffusion", "threshold"), 10),
     "auto": (("threshold",), 1),
 }
@@ -26,19 +29,43 @@ slider.dispatchEvent(new Event('input', {bubbles: true}));
 
 
 def measure() -> list[Result]:
-    with TemporaryDirectory() as folder, served([sys.executable, "app.py", "--workspace", folder]) as address:
-        browser = Chromium(address)
-        try:
-            return [result for model in DRAGS for result in (_dragged(browser, model), _moved(browser, model))]
-        finally:
-            browser.driver.quit()
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, "app.py", "--workspace", f"{folder}/workspace"]
+        with served(command, env=os.environ | {"XDG_CACHE_HOME": folder}) as address:
+            fleets = {fleet["name"]: fleet["id"] for fleet in json.load(urlopen(f"{address}/api/fleets"))}
+            for fleet in fleets.values():  # so that the server is idle
+                urlopen(f"{address}/api/fleets/{fleet}/forecasts").read()
+            browser = Chromium(address)
+            try:
+                idle = [result for model in DRAGS for result in (_dragged(browser, model), _moved(browser, model))]
+                return [*idle, _during_a_backtest(browser, fleets["Engine sensors"])]
+            finally:
+                browser.driver.quit()
+
+
+def _open(browser: Chromium, model: str) -> None:
+    browser.open(f"/tune?fleet=1&model={model}")
+    browser.expect("#record", "past cases", seconds=300)
+    browser.expect("#tune-map-legend", "Best in the backtest", seconds=300)
+    browser.find("#tune-fan .js-line")
+
+
+def _during_a_backtest(browser: Chromium, long_one: int) -> Result:
+    _open(browser, "kalman")
+    idle = _moved(browser, "kalman").figure
+    browser.open(f"/backtest?fleet={long_one}")
+    browser.expect("#backtest-report", "Replaying", seconds=300)
+    _open(browser, "kalman")
+    busy = _moved(browser, "kalman").figure
+    browser.open(f"/backtest?fleet={long_one}")
+    browser.expect("#backtest-report", "Replaying")  # it was running all the while
+    detail = f"{busy:.0f} ms, against {idle:.0f} ms"
+    return Result("move to paint during a backtest, times that when idle", busy / idle, 1.3, detail, False)
 
 
 def _dragged(browser: Chromium, model: str) -> Result:
     (settings, target), rates = DRAGS[model], []
-    browser.open(f"/tune?fleet=1&model={model}")
-    browser.wait(lambda: "past cases" in browser.text("#record"), "the check to end", seconds=300)
-    browser.find("#tune-fan .js-line")
+    _open(browser, model)
     for setting in settings:
         for pixels in (60, -60):
             time.sleep(1)

@@ -1,32 +1,91 @@
-"""How long the command and the dashboard take to start."""
+"""How long the command and the dashboard take to start, and how soon the first forecasts come."""
 
+import json
+import os
+import shutil
 import subprocess
 import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 from urllib.request import urlopen
 
 from benchmarks.timing import Result, side_by_side
 from tests.serving import served
 
+PROJECT = Path(__file__).parents[1]
 WEARLINE = Path(sys.executable).with_name("wearline")
+_LOOKING_AROUND = 120  # seconds that a new user spends on the first demos
+
+
+class Start(NamedTuple):
+    """Seconds until the server answers, and until the first fleet has its figures."""
+
+    bare: float
+    forecasts: float
+
+    @property
+    def ratio(self) -> float:
+        return self.forecasts / self.bare
 
 
 def measure() -> list[Result]:
+    (helping,) = side_by_side(lambda: subprocess.run([WEARLINE, "--help"], capture_output=True, check=True), rounds=5)
     with TemporaryDirectory() as folder:
-
-        def serve() -> None:
-            with served([WEARLINE, "serve", "--workspace", folder]) as address:
-                urlopen(address).read()
-
-        helping, serving, importing = side_by_side(
-            lambda: subprocess.run([WEARLINE, "--help"], capture_output=True, check=True),
-            serve,
-            lambda: subprocess.run([sys.executable, "-c", "import dash, pandas"], check=True),
-            rounds=5,
-        )
-    detail = f"Importing Dash and pandas alone takes {importing:.2f} s"
+        clone = _installed(Path(folder) / "clone")
+        first, *later = (_started(clone) for _ in range(4))
+        engines = _engine_demo(clone)
+    usual = sorted(later, key=lambda each: each.ratio)[1]
     return [
         Result("seconds for wearline --help", helping, 0.5, "", higher_is_better=False),
-        Result("seconds until a second start answers", serving, 3, detail, higher_is_better=False),
+        Result("seconds until a second start answers", median(each.bare for each in later), 3, "", False),
+        _against_bare("the first start after installing", first, 2),
+        _against_bare("a later start with an empty workspace and cache", usual, 1.6),
+        Result("seconds to first open Engine sensors", engines, 1, f"{_LOOKING_AROUND} s after the start", False),
     ]
+
+
+def _against_bare(what: str, start: Start, target: float) -> Result:
+    detail = f"{start.forecasts:.1f} s, against {start.bare:.1f} s"
+    return Result(f"{what}, to its forecasts, times the bare start", start.ratio, target, detail, False)
+
+
+def _installed(clone: Path) -> Path:
+    """A copy with nothing compiled, taken through the step that `make` runs after pip."""
+    shutil.copytree(PROJECT, clone, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests", "docs"))
+    subprocess.run([sys.executable, "-m", "prognostics.cli.compiling"], cwd=clone, env=_environment(clone), check=True)
+    return clone
+
+
+def _environment(clone: Path, **more: str) -> dict[str, str]:
+    return {**os.environ, "PYTHONPATH": str(clone), **more}
+
+
+@contextmanager
+def _fresh_server(clone: Path) -> Iterator[str]:
+    with TemporaryDirectory() as folder:
+        command = [WEARLINE, "serve", "--workspace", f"{folder}/workspace"]
+        with served(command, cwd=clone, env=_environment(clone, XDG_CACHE_HOME=folder)) as address:
+            yield address
+
+
+def _started(clone: Path) -> Start:
+    began = time.perf_counter()
+    with _fresh_server(clone) as address:
+        urlopen(address).read()
+        bare = time.perf_counter() - began
+        urlopen(f"{address}/api/fleets/1/forecasts").read()
+        return Start(bare, time.perf_counter() - began)
+
+
+def _engine_demo(clone: Path) -> float:
+    with _fresh_server(clone) as address:
+        fleets = {fleet["name"]: fleet["id"] for fleet in json.load(urlopen(f"{address}/api/fleets"))}
+        time.sleep(_LOOKING_AROUND)
+        began = time.perf_counter()
+        urlopen(f"{address}/api/fleets/{fleets['Engine sensors']}/forecasts").read()
+        return time.perf_counter() - began

@@ -123,12 +123,54 @@ def cracked_panels() -> pd.DataFrame:
     return pd.concat(tables)
 
 
+def cooling_pumps() -> pd.DataFrame:
+    """Read weekly for three years. Wear follows the load, the reading also swings with the season, and none fails."""
+    rng, days, tables = np.random.default_rng(7), np.arange(-1092.0, 1, 7), []
+    dates = LAST_DAY + pd.to_timedelta(days, unit="D")
+    season = 0.35 * np.sin(2 * np.pi * (dates.day_of_year.to_numpy() - 110) / 365.25)
+    for number in range(1, 25):
+        load = (rng.uniform(55, 95) + np.cumsum(rng.normal(0, 1.0, len(days))) + rng.normal(0, 3, len(days))).clip(
+            35, 110
+        )
+        used, life, changed_at, wear = rng.uniform(0, 0.5), 620 * rng.lognormal(0, 0.12), rng.uniform(0.8, 0.93), []
+        for week, share in enumerate(load / 75):
+            used += 7 * share**2 / life
+            if used > changed_at and week < len(days) - 3:  # the bearing is changed in good time
+                used, life, changed_at = 0.0, 620 * rng.lognormal(0, 0.12), rng.uniform(0.8, 0.93)
+            wear.append(used**1.6)
+        vibration = 2.0 + 5.1 * np.array(wear) + season + rng.normal(0, 0.08, len(days))
+        columns = {"asset": f"CP-{number:02}", "time": dates, "value": vibration.round(2), "Load (%)": load.round()}
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables)
+
+
+def brake_units() -> pd.DataFrame:
+    """Three ways to fail. Pad and disc wear together with the braking; the runout drifts either way by itself."""
+    rng, tables = np.random.default_rng(8), []
+    for number in range(1, 21):
+        weeks = int(rng.integers(20, 75))
+        braking = rng.lognormal(0, 0.15) * rng.gamma(3, 1 / 3, weeks)
+        pad = 18 - np.cumsum(0.135 * rng.lognormal(0, 0.1) * braking) + rng.normal(0, 0.12, weeks)
+        disc = np.cumsum(0.028 * rng.lognormal(0, 0.2) * braking) + rng.normal(0, 0.03, weeks)
+        runout = np.cumsum(rng.normal(rng.normal(0, 0.002), 0.004, weeks)) + rng.normal(0, 0.005, weeks)
+        columns = {
+            "Pad (mm)": pad.round(2),
+            "Disc wear (mm)": np.where(np.arange(weeks) % 2 == 0, disc.round(2), np.nan),  # gauged every other week
+            "Runout (mm)": runout.round(3),
+        }
+        dates = LAST_DAY + pd.to_timedelta(7 * np.arange(1 - weeks, 1), unit="D")
+        tables.append(pd.DataFrame({"asset": f"Brake {number}", "time": dates, **columns}))
+    return pd.concat(tables)
+
+
 FILES: dict[str, Callable[[], pd.DataFrame]] = {
     "reservoir-fleet.csv": reservoir_fleet,
     "reservoir-assets.csv": reservoir_assets,
     "reservoir-cases.csv": reservoir_cases,
     "valve-cases.csv": valve_cases,
     "cracked-panels.csv": cracked_panels,
+    "cooling-pumps.csv": cooling_pumps,
+    "brake-units.csv": brake_units,
     "control-valve-signal.csv": partial(control_valve, "control"),
     "control-valve-residual.csv": partial(control_valve, "residual"),
 }

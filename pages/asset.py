@@ -10,8 +10,9 @@ from dash.development.base_component import Component
 
 from components.asset.facts import asset_facts, deadline_box, notes_list, time_to_deadline
 from components.asset.scenario_cards import candidates_card, family_risk, finding_line, parts_card, retrieval_card
+from components.asset.what_if import causes_text, chart_switches
 from components.charts.checks import trail_chart
-from components.charts.lives import risk_chart
+from components.charts.lives import fan_reach, risk_chart
 from components.charts.preview import preview_chart
 from components.common.evidence import model_shares, sensor_shares
 from components.common.graph import graph
@@ -19,8 +20,9 @@ from components.common.headlines import headline, risk_notices, urgency_badge, u
 from components.common.ids import AssetIds, ShellIds
 from components.common.issued import predictions_card
 from components.common.shell import export_links, fleet_context, heading, href
-from components.common.widgets import badge, card, link_button, notice
+from components.common.widgets import badge, card, folded, link_button, notice
 from pages._server.access import whole_workspace
+from pages._shared import scenario, what_if
 from pages._shared.context import (
     Content,
     Query,
@@ -34,15 +36,15 @@ from pages._shared.context import (
 )
 from pages._shared.logbook import logbook_cards
 from pages._shared.record import track_record
-from pages._shared.scenario import register_callbacks, what_if, with_sisters
 from pages._shared.waiting import updating
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.errors import InputError
 from prognostics.models.registry import find_model
+from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.estimate_charts import rate_chart
 from prognostics.presentation.fan_chart import fan_chart
 from prognostics.presentation.plan_words import order_text
-from prognostics.presentation.sentences import asset_answer, signed
+from prognostics.presentation.sentences import asset_answer, share_sentence, signed
 from prognostics.presentation.units import Units, percent, typed_number
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
@@ -53,7 +55,8 @@ from prognostics.workspace.open_fleet import OpenFleet, open_meanwhile
 from prognostics.workspace.stored.work_orders import work_of
 
 dash.register_page(__name__, path="/asset", name="Asset", title="Asset · Wearline", order=1)
-register_callbacks()
+scenario.register_callbacks()
+what_if.register_callbacks()
 
 
 def layout(**query: str) -> Component:
@@ -82,46 +85,27 @@ def _meanwhile(stored: StoredFleet, query: Query, fitting: Job[Any]) -> Content 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, units, asset = fleet.stored, fleet.units, chosen_asset(fleet, query)
     asset_risk, settings = fleet.asset_risk(asset, _horizon(query)), fleet.settings(asset)
-    record, forecast, level = (
-        asset_risk.record,
-        fleet.forecast(asset, asset_risk.lag + asset_risk.within),
-        settings.interval_level,
-    )
-    explanation, alerted = forecast.explanation, asset_risk.running and asset_risk.alerted
-    if has_threshold := asset in fleet.forecaster.fleet.thresholds:
-        chart = fan_chart(record, forecast, settings, units)
-    else:
-        chart = preview_chart(replace(fleet.records, by_asset={asset: record}), None, units)
-    fan = graph(chart, "Readings, estimated level and forecast", 430, AssetIds.FAN)
+    forecasts = fleet.forecasts(asset, asset_risk.lag + asset_risk.within)
+    first, level = forecasts[stored.indicator_name], settings.interval_level
     badges = [
         urgency_badge(asset_risk),
         urgency_reason(asset_risk, units),
-        badge("Past the alert", "alert") if alerted else None,
+        badge("Past the alert", "alert") if asset_risk.running and asset_risk.alerted else None,
     ]
     order = work_of(workspace(), stored.id).open.get(asset)
+    log, notes, attributes = logbook_cards(fleet, asset_risk, first)
     cards = [
-        _risk_card(fleet, asset, forecast),
-        *(
-            [parts_card(explanation, units), retrieval_card(explanation, stored.id, units)]
-            if explanation
-            else _estimate_cards(forecast, level, units)
-        ),
-        predictions_card(predictions_of(workspace(), stored.id, asset), units),
-        card(
-            "How the forecast has moved",
-            html.Div(html.P("Replaying…", className="hint"), id=AssetIds.TRAIL, className="awaited"),
-            dcc.Interval(AssetIds.TRAIL_POLL, interval=1000),
-            about="Made again at earlier readings, by a fit that never saw this asset.",
-        ),
-        what_if(fleet, asset, explanation) if explanation and forecast.fan else None,
-        *logbook_cards(fleet, asset_risk, forecast),
+        _risk_card(fleet, asset_risk, list(forecasts.values())),
+        what_if.lessons_card(fleet, asset, first),
+        log,
+        notes,
     ]
     return {"asset": asset, "within": query.get("within")}, [
         heading(
             [*fleet_context(stored.name, stored.simulated), html.Strong(asset), *badges],
             [
-                *headline(*asset_answer(forecast, level, units, asset_risk.lag)),
-                finding_line(explanation, units) if explanation else None,
+                *headline(*asset_answer(asset_risk.forecast, level, units, asset_risk.lag)),
+                finding_line(first.explanation, units) if first.explanation else None,
                 track_record(),
             ],
             asset_picker(fleet, asset),
@@ -130,13 +114,51 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         ),
         notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
         *risk_notices(asset_risk, fleet.calendar, level, units),
-        card("Readings and forecast", fan, notes_list(forecast), about=find_model(forecast.model).caveat),
-        asset_facts(asset_risk, settings, units) if has_threshold else None,
-        candidates_card(explanation, units, export_links({"fleet": stored.id, "asset": asset}, "scenarios"))
-        if explanation
-        else None,
-        html.Div(cards, className="pair two"),
+        *(_indicator_card(fleet, name, asset_risk, forecast) for name, forecast in forecasts.items()),
+        asset_facts(asset_risk, settings, units) if asset in fleet.forecaster.fleet.thresholds else None,
+        html.Div([each for each in cards if each], className="pair two"),
+        folded("How this forecast was made", *_workings(fleet, asset, first), id=AssetIds.WORKINGS),
+        folded("Attributes", attributes),
     ]
+
+
+def _indicator_card(fleet: OpenFleet, name: str, asset_risk: AssetRisk, forecast: Forecast) -> Component:
+    """The first indicator's has the switches and the what-if sliders."""
+    own, asset, title = fleet.indicators[name], asset_risk.asset, "Readings and forecast"
+    record, about = own.record(asset), find_model(forecast.model).caveat
+    if has_threshold := asset in own.forecaster.fleet.thresholds:
+        chart = fan_chart(record, forecast, own.settings(asset), own.units)
+    else:
+        chart = preview_chart(replace(own.records, by_asset={asset: record}), None, own.units)
+    if fleet.others:
+        title, about = name, share_sentence(name, asset_risk, forecast, own.settings(asset).interval_level, own.units)
+    if own is not fleet:
+        tune = link_button("Tune", href("/tune", fleet=own.stored.id, asset=asset, indicator=name), "small")
+        return card(
+            title, graph(chart, f"{name}: readings and forecast", 260), notes_list(forecast), about=about, aside=tune
+        )
+    fan = graph(chart, "Readings, estimated level and forecast", 260 if fleet.others else 430, AssetIds.FAN)
+    controls = what_if.chart_controls(fleet, asset, forecast) if has_threshold else None
+    return card(title, fan, controls, notes_list(forecast), about=about, aside=controls and chart_switches(forecast))
+
+
+def _workings(fleet: OpenFleet, asset: str, forecast: Forecast) -> list[Component | None]:
+    stored, units, explanation = fleet.stored, fleet.units, forecast.explanation
+    trail = card(
+        "How the forecast has moved",
+        html.Div(html.P("Replaying…", className="hint"), id=AssetIds.TRAIL, className="awaited"),
+        dcc.Interval(AssetIds.TRAIL_POLL, interval=1000, disabled=True),
+        about="Made again at earlier readings, by a fit that never saw this asset.",
+    )
+    history = [predictions_card(predictions_of(workspace(), stored.id, asset), units), trail]
+    if explanation is None:
+        estimates = _estimate_cards(forecast, fleet.settings(asset).interval_level, units)
+        return [html.Div([*estimates, *history], className="pair two")]
+    cards = [parts_card(explanation, units), retrieval_card(explanation, stored.id, units), *history]
+    if forecast.fan:
+        cards.append(scenario.what_if(fleet, asset, explanation))
+    export = export_links({"fleet": stored.id, "asset": asset}, "scenarios")
+    return [candidates_card(explanation, units, export), html.Div(cards, className="pair two")]
 
 
 def _horizon(query: Query) -> float | None:
@@ -144,13 +166,20 @@ def _horizon(query: Query) -> float | None:
     return typed_number(query["within"], "The horizon") if query.get("within") else None
 
 
-def _risk_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
-    units = fleet.units
-    if forecast.explanation and forecast.fan:
-        risk = family_risk(with_sisters(fleet, asset, forecast.explanation), forecast.explanation, units)
+def _risk_card(fleet: OpenFleet, asset_risk: AssetRisk, forecasts: list[Forecast]) -> Component:
+    units, asset, forecast = fleet.units, asset_risk.asset, forecasts[0]
+    if forecast.explanation and forecast.fan and not fleet.others:
+        risk = family_risk(scenario.with_sisters(fleet, asset, forecast.explanation), forecast.explanation, units)
     else:
-        risk = [graph(risk_chart(forecast, units), "The chance of failure over time", 270, AssetIds.RISK)]
-    deadline = deadline_box(forecast, fleet.usual_horizon, units)
+        risk = [
+            graph(
+                risk_chart(asset_risk.forecast, units, fan_reach(*forecasts)),
+                "The chance of failure over time",
+                270,
+                AssetIds.RISK,
+            )
+        ]
+    deadline = deadline_box(asset_risk.forecast, fleet.usual_horizon, units) if asset_risk.running else None
     return card("Chance of failure", *risk, about="Given that it ran at its last reading.", aside=deadline)
 
 
@@ -162,8 +191,8 @@ def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Comp
         if forecast.drivers and forecast.fan
         else None,
         card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
-        card("What it rests on", model_shares(forecast), about="Each model's share in this forecast.")
-        if forecast.fan
+        card("Models that it blends", model_shares(forecast), about="Each model's share in this forecast.")
+        if forecast.fan and (forecast.weights or forecast.similar_assets)
         else None,
     ]
 
@@ -172,19 +201,22 @@ def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Comp
 def show_chance(deadline: str | None, address: dict[str, Any]) -> Component:
     try:
         fleet = fleet_at_once(address)
-        within = time_to_deadline(deadline, fleet.record(address["asset"]), fleet.units)
+        within = time_to_deadline(deadline, fleet.asset_risk(address["asset"]).forecast.last_time, fleet.units)
     except InputError as error:
         return html.Span(str(error), className="hint")
-    return html.Strong(percent(fleet.forecast(address["asset"], within).chance_within(within)))
+    forecast = fleet.asset_risk(address["asset"], within).forecast
+    return html.Span([html.Strong(percent(forecast.chance_within(within))), causes_text(forecast, within)])
 
 
 @callback(
     Output(AssetIds.TRAIL, "children"),
     Output(AssetIds.TRAIL_POLL, "disabled"),
+    Input(AssetIds.WORKINGS, "n_clicks"),
     Input(AssetIds.TRAIL_POLL, "n_intervals"),
     State(ShellIds.ADDRESS, "data"),
+    prevent_initial_call=True,
 )
-def show_trail(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
+def show_trail(_opened: int, _ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
     try:
         fleet, asset = fleet_at(address), address["asset"]
         job = fleet.trail(asset)

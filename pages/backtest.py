@@ -7,13 +7,13 @@ import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from components.backtest.ranking import model_label, progress_card, report, verdict
+from components.backtest.ranking import adopted_notice, progress_card, report, verdict
 from components.common.headlines import headline
 from components.common.ids import BacktestIds, ShellIds, member
 from components.common.issued import score_card
 from components.common.shell import empty_state, export_links, fleet_context, heading, href, in_address
 from components.common.widgets import button, field, notice, text_box
-from pages._shared.context import Content, Query, fleet_at, fleet_page, workspace
+from pages._shared.context import Content, Query, fleet_at, fleet_page, indicator_picker, workspace
 from prognostics.core.errors import InputError
 from prognostics.evaluation.backtest import parse_leads, usual_leads
 from prognostics.evaluation.cases import typical_life
@@ -23,7 +23,11 @@ from prognostics.workspace.issuing.history import score_issued
 from prognostics.workspace.open_fleet import OpenFleet
 from prognostics.workspace.stored.saved_settings import save_settings
 
-dash.register_page(__name__, path="/backtest", name="Backtest", title="Backtest · Wearline", order=3)
+dash.register_page(
+    __name__, path="/backtest", name="Backtest", title="Backtest · Wearline", order=3, picks_indicator=True
+)
+
+_REPLAYING = "Replaying the fleet's past"
 
 
 def layout(**query: str) -> Component:
@@ -32,19 +36,21 @@ def layout(**query: str) -> Component:
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, score = fleet.stored, score_issued(fleet)
-    if not fleet.has_failures:
-        text = "A backtest replays assets that reached the limit. Add a file that includes some."
+    if not fleet.replay.can_check:
+        text = "A backtest forecasts each part from what the others showed. Add more assets, or a past failure."
         nothing = empty_state(NO_FAILURES, text, "Add readings", href("/data", fleet=stored.id, into=stored.id))
         return {}, [nothing, score_card(score) if score.judged else None]
-    leads = query.get("leads") or ", ".join(f"{lead:g}" for lead in usual_leads(typical_life(fleet.replay.training)))
+    leads, at_leads = query.get("leads", ""), None
+    if fleet.has_failures:
+        usual = ", ".join(f"{lead:g}" for lead in usual_leads(typical_life(fleet.replay.training)))
+        box = text_box(in_address("leads"), leads, debounce=True, className="box wide", placeholder=f"Such as {usual}")
+        at_leads = field(f"Also check at ({fleet.units.times} before failure)", box)
     return {"leads": leads, "chart": query.get("chart"), "asset": query.get("asset")}, [
         heading(
             fleet_context(stored.name, stored.simulated),
-            html.Div(headline("Replaying past failures", ""), id=BacktestIds.HEADLINE),
-            field(
-                f"Lead times ({fleet.units.times})",
-                text_box(in_address("leads"), leads, debounce=True, className="box wide"),
-            ),
+            html.Div(headline(_REPLAYING, ""), id=BacktestIds.HEADLINE),
+            indicator_picker(stored),
+            at_leads,
             button("Cancel", BacktestIds.CANCEL, hidden=True),
             button("Run again", BacktestIds.AGAIN, "primary", hidden=True),
         ),
@@ -80,7 +86,7 @@ def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, addres
     job.wait(0.1)
     if job.running:
         return (
-            headline("Replaying past failures", "Other pages stay usable meanwhile."),
+            headline(_REPLAYING, "Other pages stay usable meanwhile."),
             progress_card(job.share, job.stage),
             False,
             False,
@@ -122,8 +128,9 @@ def adopt(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> 
     model = ctx.triggered_id["name"]
     try:
         fleet = fleet_at(address)
+        shown = fleet.backtest(parse_leads(address["leads"])).result
         seen, settings = replace(fleet.stored, revision=revision), for_model(fleet.settings(), model)
         stored = save_settings(workspace(), seen, None, settings, for_fleet=True, resolved=fleet.spec.settings)
     except InputError as error:
         return no_update, notice(str(error), "error")
-    return stored.revision, notice(f"This fleet now uses the model “{model_label(model)}”.", "done")
+    return stored.revision, adopted_notice(model, shown.record(model, settings.interval_level) if shown else None)

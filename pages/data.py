@@ -38,11 +38,12 @@ from pages._shared.upload import Form, forget_uploads, uploaded
 from prognostics.core.errors import InputError
 from prognostics.fleet.resolve import choose_indicator, resolve
 from prognostics.readings.options import ReadOptions
+from prognostics.readings.reader import joint_name
 from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.health import column_of, health_after, toggled
 from prognostics.workspace.importing.imports import add_fleet, add_import, preview_import
-from prognostics.workspace.importing.reading import first_look, suggest_name
+from prognostics.workspace.importing.reading import first_look, in_worker, suggest_name
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · Wearline", order=9)
 
@@ -106,8 +107,8 @@ def _filled_in(values: dict[str, Any], upload: dict[str, Any]) -> Form:
 )
 def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     try:
-        files, names = uploaded(upload), fleet_names()
-        look = first_look(files)
+        paths, names = uploaded(upload), fleet_names()
+        look, name = in_worker(paths, first_look), joint_name(paths)
     except InputError as error:
         return notice(str(error), "error")
     # A log or a list of assets can only be meant for a fleet that exists.
@@ -116,8 +117,8 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     )
     value = None if into in names else look.value
     form = import_form(
-        files.name,
-        suggest_name(workspace(), files.name),
+        name,
+        suggest_name(workspace(), name),
         names,
         into if into in names else NEW_FLEET,
         look.holds,

@@ -94,7 +94,16 @@ def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
         f"{TILES[shown][0]}: {count:,} of {len(view.asset_risks):,} assets" if shown else "All assets",
         # A new key, or the grid would keep the rows that it has fetched.
         html.Div(
-            fleet_table(count, view.within, view.level, view.units, view.calendar, faults=faults), key=uuid4().hex
+            fleet_table(
+                count,
+                view.within,
+                view.level,
+                view.units,
+                view.calendar,
+                faults=faults,
+                several=bool(view.stored.others),
+            ),
+            key=uuid4().hex,
         ),
         html.P(f"{facts.used} Model: {model.label}. {model.caveat}", className="hint footnote"),
         about="Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",

@@ -11,17 +11,18 @@ from components.common.headlines import headline
 from components.common.ids import ManageIds, ShellIds, member
 from components.common.shell import export_links, fleet_context, heading, href
 from components.common.widgets import button, link_button, notice
-from components.data.manage import details_card, history_card, imports_card, model_card
+from components.data.manage import details_card, history_card, imports_card, limits_card, model_card
 from components.data.unattended import Connection, connections_card
 from pages._shared.actions import action, go_to, pressed_name
 from pages._shared.context import Content, Query, stored_at, stored_page, workspace
 from prognostics.core.wording import counted, quoted
+from prognostics.fleet.several.limits import indicator_columns
 from prognostics.presentation.units import typed_number
 from prognostics.workspace.db.files import DamagedReadingsError
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 from prognostics.workspace.importing.imports import imports_of, set_undone
-from prognostics.workspace.loading import load_data
-from prognostics.workspace.stored.saved_settings import restore_settings, settings_history
+from prognostics.workspace.loading import further_limits, load_data
+from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, settings_history
 from prognostics.workspace.stored.tokens import tokens_of
 from prognostics.workspace.unattended.destinations import destinations_of
 from prognostics.workspace.unattended.sources import sources_of, utc_now
@@ -37,9 +38,10 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
     imports = imports_of(workspace(), stored.id)
     size = f"{counted(stored.assets, 'asset')} and {counted(stored.readings, 'reading')}"
     try:
-        dated, damage = load_data(workspace(), stored).clock.dates, None
+        data = load_data(workspace(), stored)
+        dated, columns, damage = data.clock.dates, indicator_columns(data), None
     except DamagedReadingsError as error:  # the fleet can still be renamed or deleted
-        dated, damage = False, notice(str(error), "error")
+        dated, columns, damage = False, {}, notice(str(error), "error")
     warning = f"Delete {quoted(stored.name)}, with its readings, log and saved settings? This cannot be undone."
     return {}, [
         heading(
@@ -54,6 +56,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         damage,
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
         html.Div([details_card(stored, dated=dated), model_card(stored)], className="pair two"),
+        limits_card(stored, columns) if columns else None,
         connections_card(_connections(stored)),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
         dcc.Store(ManageIds.REVISION, data=stored.revision),
@@ -108,6 +111,25 @@ def undo(_undos: list[int | None], _redos: list[int | None], address: dict[str, 
 def restore(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> str:
     restore_settings(workspace(), replace(stored_at(address), revision=revision), int(pressed_name()))
     return "Those settings are in force again."
+
+
+@callback(
+    Input(ManageIds.SAVE_LIMITS, "n_clicks"),
+    *(State(member(f"limit-{side}", ALL), "value") for side in ("down", "up")),
+    State(ManageIds.REVISION, "data"),
+    _ADDRESS,
+    prevent_initial_call=True,
+)
+@action
+def set_limits(_clicks: int, _lows: list[str], _highs: list[str], revision: int, address: dict[str, Any]) -> str:
+    lows, highs = (
+        {box["id"]["name"]: typed_number(box["value"], "A limit") for box in boxes if (box.get("value") or "").strip()}
+        for boxes in ctx.states_list[:2]
+    )
+    stored = replace(stored_at(address), revision=revision)
+    bands = {name: (lows.get(name), highs.get(name)) for name in lows | highs}
+    save_limits(workspace(), stored, further_limits(workspace(), stored, bands))
+    return "The limits are saved."
 
 
 @callback(Input(ManageIds.REFIT, "n_clicks"), _ADDRESS, prevent_initial_call=True)

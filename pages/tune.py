@@ -12,22 +12,38 @@ import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
+from components.common.graph import legend
+from components.common.headlines import stage_words
 from components.common.ids import ShellIds, TuneIds, member
-from components.common.shell import fleet_context, heading, href
-from components.common.widgets import notice
+from components.common.shell import fleet_context, heading
+from components.common.widgets import notice, progress
 from components.tune.charts import charts_column, live_headline, live_parts, refusal
+from components.tune.evidence import effect, map_chart, map_note
 from components.tune.panel import saved_message, settings_panel
-from components.tune.sliders import settings_from, slider_travels
-from pages._shared.context import Content, Query, asset_picker, chosen_asset, fleet_at, fleet_page, workspace
+from components.tune.sliders import Travel, settings_from, slider_travels
+from pages._shared.context import (
+    Content,
+    Query,
+    asset_picker,
+    chosen_asset,
+    fleet_at,
+    fleet_page,
+    indicator_picker,
+    workspace,
+)
 from pages._shared.record import track_record
+from pages._shared.tried import draft_at, tried_in
 from pages._shared.waiting import finished
 from prognostics.core.errors import InputError
 from prognostics.fleet.spec import FleetSettings
-from prognostics.models.registry import for_model
+from prognostics.models.degradation.kalman import Kalman
+from prognostics.models.registry import for_model, parse_settings
+from prognostics.presentation.figures import nothing_to_show
 from prognostics.workspace.open_fleet import OpenFleet
 from prognostics.workspace.stored.saved_settings import save_settings
+from prognostics.workspace.tuning import effect_of_saving, noise_map
 
-dash.register_page(__name__, path="/tune", name="Tune", title="Tune · Wearline", order=2)
+dash.register_page(__name__, path="/tune", name="Tune", title="Tune · Wearline", order=2, picks_indicator=True)
 
 
 def layout(**query: str) -> Component:
@@ -36,29 +52,47 @@ def layout(**query: str) -> Component:
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, asset = fleet.stored, chosen_asset(fleet, query)
-    saved = fleet.spec.settings.inherited(asset) if query.get("start") == "fleet" else fleet.settings(asset)
-    draft = for_model(saved, query.get("model", saved.model))
-    forecaster = finished(fleet.fitting(draft.model))
-    travels = slider_travels(fleet.record(asset), draft, forecaster.tuned(asset, draft.auto_tuned()))
+    draft = draft_at(fleet, asset, query)
+    drafts = {each.model: each for each in (for_model(draft, Kalman.name), draft)}
+    travels: dict[str, Travel] = {}
+    models = {}
+    for name, own in drafts.items():
+        forecaster = finished(fleet.fitting(name))
+        travels |= slider_travels(fleet.record(asset), own, forecaster.tuned(asset, own.auto_tuned()))
+        models[name] = {
+            "draft": own.model_dump(),
+            "shown": forecaster.tuned(asset, own).model_dump(),
+            "defaults": parse_settings({"model": name, "threshold": own.threshold}).model_dump(),
+            "tunable": own.tunable(),
+            "automatic": dict.fromkeys(own.automatic()),
+            "own": list(own.own_controls()),
+        }
+    address = {
+        "fleet": str(stored.id),
+        "asset": asset,
+        "model": draft.model,
+        **tried_in(query),
+    }
+    if stored.indicator:
+        address["indicator"] = stored.indicator
     setup = {
         "page": uuid4().hex,
+        "address": address,
         "travels": {name: asdict(travel) for name, travel in travels.items()},
-        "tunable": draft.tunable(),
-        "draft": draft.model_dump(),
-        "automatic": dict.fromkeys(draft.automatic()),
-        "shown": forecaster.tuned(asset, draft).model_dump(),
+        "models": models,
         "saved": _saved(stored.revision, fleet.spec.settings, asset),
     }
     marker: dict[str, Any] = {"data-page": setup["page"]}
     context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset)]
-    panel = settings_panel(
-        draft, forecaster.fleet, fleet.units, href("/tune", fleet=stored.id, asset=asset, model="kalman")
-    )
-    return {"asset": asset, "model": draft.model}, [
-        heading(context, [*live_headline(), track_record()], asset_picker(fleet, asset)),
+    panel = settings_panel(draft, fleet.forecaster.fleet, fleet.units)
+    return address, [
+        heading(context, [*live_headline(), track_record()], indicator_picker(stored), asset_picker(fleet, asset)),
         html.Div([panel, charts_column()], className="tune", **marker),
         dcc.Store(TuneIds.SETUP, data=setup),
-        *(dcc.Store(store) for store in (TuneIds.REQUEST, TuneIds.ANSWER, TuneIds.SAVE, TuneIds.SAVED)),
+        *(
+            dcc.Store(store)
+            for store in (TuneIds.REQUEST, TuneIds.ANSWER, TuneIds.REVIEWED, TuneIds.SAVE, TuneIds.SAVED)
+        ),
     ]
 
 
@@ -78,7 +112,9 @@ def redraw(request: dict[str, Any], address: dict[str, Any]) -> dict[str, Any]:
     try:
         fleet = fleet_at(address)
         preview = fleet.preview(address["asset"], settings_from(request["draft"]))
-        parts = live_parts(preview, fleet.units, request["number"] if request["moving"] else None)
+        parts = live_parts(
+            preview, fleet.units, request["number"] if request["moving"] else None, whole=request.get("whole", False)
+        )
     except InputError as error:
         return {**request, **refusal(str(error))}
     return {**request, **parts, "shown": preview.tuned.model_dump()}
@@ -104,15 +140,68 @@ def save(request: dict[str, Any], address: dict[str, Any]) -> tuple[Any, Compone
     return _saved(stored.revision, after, asset), saved_message(asset, for_fleet, len(stored.chosen_by_asset))
 
 
+@callback(
+    Output(TuneIds.MAP, "figure"),
+    Output(f"{TuneIds.MAP}-legend", "children"),
+    Output(TuneIds.MAP_NOTE, "children"),
+    Output(TuneIds.MAP_POLL, "disabled"),
+    Input(TuneIds.MAP_POLL, "n_intervals"),
+    Input(ShellIds.ADDRESS, "data"),
+)
+def show_map(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, ...]:
+    try:
+        fleet, asset = fleet_at(address), address["asset"]
+        (job := noise_map(fleet)).wait(0.2)
+        if job.running:
+            return nothing_to_show(f"Replaying the fleet's past… {job.share:.0%}"), [], "", False
+        if (found := job.outcome()[0]) is None:
+            return nothing_to_show("No asset has worn enough to replay"), [], "", True
+        draft = for_model(draft_at(fleet, asset, address), Kalman.name)
+        now, likeliest = (fleet.preview(asset, each).tuned.model_dump() for each in (draft, draft.auto_tuned()))
+    except InputError as error:
+        return nothing_to_show(""), [], str(error), True
+    chart = map_chart(found, (now["q_wear"], now["r_wear"]), (likeliest["q_wear"], likeliest["r_wear"]), fleet.units)
+    return chart, legend(chart), map_note(found), True
+
+
+@callback(
+    Output(TuneIds.EFFECT, "children"),
+    Output(TuneIds.EFFECT_POLL, "disabled"),
+    Input(TuneIds.REVIEWED, "data"),
+    Input(TuneIds.EFFECT_POLL, "n_intervals"),
+    State(ShellIds.ADDRESS, "data"),
+    prevent_initial_call=True,
+)
+def show_effect(request: dict[str, Any], _ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
+    try:
+        fleet = fleet_at(address)
+        (job := effect_of_saving(fleet, address["asset"], settings_from(request["draft"]))).wait(0.5)
+        if job.running:
+            return progress(job.share, stage_words(job.stage) or "Forecasting the fleet with these settings"), False
+        return effect(job.outcome(), fleet.units), True
+    except InputError as error:
+        return notice(str(error), "error"), True
+
+
 def _in_browser(handler: str, *links: Input | Output | State, at_start: bool = False) -> None:
     clientside_callback(ClientsideFunction("tune", handler), *links, prevent_initial_call=not at_start)
 
 
-_BUTTONS = (TuneIds.AUTO, TuneIds.RESET, TuneIds.USE_FLEET, TuneIds.SAVE_ASSET, TuneIds.SAVE_FLEET)
+_BUTTONS = (
+    TuneIds.AUTO,
+    TuneIds.RESET,
+    TuneIds.USE_FLEET,
+    TuneIds.SAVE_ASSET,
+    TuneIds.SAVE_FLEET,
+    TuneIds.CONFIRM,
+    TuneIds.CANCEL,
+    TuneIds.WHOLE,
+)
 
 # Dash starts a callback on a new page only if it has an output there.
 _in_browser("open", Output(TuneIds.MESSAGE, "className"), Input(TuneIds.SETUP, "data"), at_start=True)
 _in_browser("choose", Input(member("choice", ALL), "value"))
 _in_browser("press", *(Input(each, "n_clicks") for each in _BUTTONS))
+_in_browser("pick", Input(TuneIds.MAP, "clickData"))
 _in_browser("answered", Input(TuneIds.ANSWER, "data"))
 _in_browser("saved", Input(TuneIds.SAVED, "data"))

@@ -26,6 +26,8 @@ from prognostics.fleet.prepared import prepare
 from prognostics.fleet.resolve import choose_recipe, resolve
 from prognostics.fleet.results import result_row, result_table, summary_table
 from prognostics.fleet.running_lives import running_table
+from prognostics.fleet.several.limits import Limits, parse_limits
+from prognostics.fleet.several.table import fit_indicators, joint_table
 from prognostics.fleet.spec import RecipeChoice, Request, Thresholds
 from prognostics.indicators.fitted import as_table, fit_recipe
 from prognostics.models.life_data.fit import Bounds, Estimate, LifeFit
@@ -108,6 +110,7 @@ def forecast_fleet(
     readings: pd.DataFrame,
     threshold: Thresholds = None,
     *,
+    limits: Limits | None = None,
     threshold_sd: float = 0.0,
     direction: Direction | None = None,
     history: pd.DataFrame | None = None,
@@ -132,6 +135,8 @@ def forecast_fleet(
     Args:
         readings: Columns `asset`, `time` and `value` or several signals, as `read_readings` returns them.
         threshold: The fault zone's mean, or a mapping from asset to mean. None takes the zone from past failures.
+        limits: In place of `threshold`, for several indicators: each column's limit, or its band as (lower, upper).
+            An asset fails at the first, which the added column `limited_by` names.
         threshold_sd: The fault zone's standard deviation.
         direction: "up" or "down" for an indicator that rises or falls with wear; None infers it.
         history: Records of other assets, with the same columns.
@@ -167,6 +172,13 @@ def forecast_fleet(
     # Checked first, so that a slip is not found after a long fit.
     levels = _quantile_levels(quantiles)
     simulation = _simulation(samples=samples, seed=seed, within=within, horizon=horizon)
+    if limits is not None:
+        for_one = {"threshold": threshold, "threshold_sd": threshold_sd or None, "direction": direction}
+        _refuse_beside_limits(**for_one, indicator=indicator, scheduler=scheduler)
+        request = _request(None, None, None, model=model, covariates=covariates, **settings)
+        data = FleetData.of(readings, events, attributes, history, overrule)
+        joint = fit_indicators(data, parse_limits(limits, data), request, _RECENT_FITS, progress or no_progress)
+        return joint_table(joint, simulation, future, levels)
     fitted = fit_fleet(
         readings,
         threshold,
@@ -207,12 +219,8 @@ def fit_fleet(
     Raises:
         InputError: The input cannot be used. The message gives the remedy.
     """
-    if for_charts := settings.keys() & {"interval_level", "fan"}:
-        raise InputError(f"{min(for_charts)} is for the dashboard's charts. Ask for an interval's ends with quantiles.")
     settings |= {"model": model, "threshold_sd": threshold_sd, "covariates": covariates}
-    request = Request.of(threshold, direction, indicator, **settings)
-    if request.settings.shared["covariates"]:
-        require_covariate_model(request.settings.shared["model"], "covariates")
+    request = _request(threshold, direction, indicator, **settings)
     data = FleetData.of(readings, events, attributes, history, overrule)
     data = replace(data, history_ends_at_failure=threshold is None and not data.own_thresholds)
     spec = resolve(data, request, _RECENT_FITS, progress or no_progress)
@@ -492,3 +500,19 @@ def _simulation(**values: float | None) -> Simulation:
     if simulation.horizon is not None and (simulation.within or 0) > simulation.horizon:
         raise InputError("within is beyond the horizon, where nothing is simulated. Raise horizon, or leave it out.")
     return simulation
+
+
+def _request(
+    threshold: Thresholds, direction: Direction | None, indicator: RecipeChoice, **settings: object
+) -> Request:
+    if for_charts := settings.keys() & {"interval_level", "fan"}:
+        raise InputError(f"{min(for_charts)} is for the dashboard's charts. Ask for an interval's ends with quantiles.")
+    request = Request.of(threshold, direction, indicator, **settings)
+    if request.settings.shared["covariates"]:
+        require_covariate_model(request.settings.shared["model"], "covariates")
+    return request
+
+
+def _refuse_beside_limits(**keywords: object) -> None:
+    if given := [name for name, value in keywords.items() if value is not None]:
+        raise InputError(f"{given[0]} is for one indicator. Leave it out, or leave out limits.")

@@ -85,3 +85,17 @@ def cracks(count, seed=0, noise=0.01, name="past"):
         records.append(table(values, times, f"{name} {k}"))
         true_lives.append(life)
     return pd.concat(records, ignore_index=True), np.array(true_lives)
+
+
+def several_indicators(assets, coupling, seed=0):
+    """Four noisy ramps to 30, whose paces and steps have this correlation; and each asset's true remaining life."""
+    rng, tables, lives = np.random.default_rng(seed), [], {}
+    for number in range(assets):
+        draws = np.sqrt(coupling) * rng.normal(size=(900, 1)) + np.sqrt(1 - coupling) * rng.normal(size=(900, 4))
+        levels = (0.2 * np.exp(0.4 * draws[0]) + 0.25 * draws[1:]).cumsum(axis=0)
+        life = int(np.argmax((levels >= 30).any(axis=1)))
+        if (cut := int(rng.integers(40, 80))) < life:
+            read = levels[: cut + 1] + rng.normal(0, 0.05, (cut + 1, 4))
+            tables.append(pd.DataFrame(read, columns=list("abcd")).assign(asset=f"M{number}", time=np.arange(cut + 1)))
+            lives[f"M{number}"] = life - cut
+    return pd.concat(tables, ignore_index=True), pd.Series(lives)

@@ -8,8 +8,7 @@ from dash.development.base_component import Component
 
 from components.common.ids import AssetIds
 from components.common.widgets import fact, field, row, text_box
-from prognostics.core.data.forecast import Forecast, Status
-from prognostics.core.data.records import Record
+from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted
 from prognostics.models.model import ForecastSettings
@@ -29,7 +28,9 @@ def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units)
     tuning = "Set by hand" if settings.fixed_by_hand else "Tuned to the readings"
     facts = [
         fact("Median life left", life_text(asset_risk.interval(level)[1], forecast, units, lag), interval),
-        fact(
+        fact("Limited by", forecast.limited_by, "The indicator that is likeliest to fail first")
+        if forecast.shares
+        else fact(
             "Estimated level",
             units.level(forecast.level, digits=3),
             f"The limit is {units.limit(settings.threshold, settings.threshold_sd)}",
@@ -48,9 +49,7 @@ def notes_list(forecast: Forecast) -> Component | None:
     return html.Ul([html.Li(note) for note in forecast.notes], className="notes") if forecast.notes else None
 
 
-def deadline_box(forecast: Forecast, usual_wait: float, units: Units) -> Component | None:
-    if forecast.fan is None:
-        return None
+def deadline_box(forecast: ForecastSummary, usual_wait: float, units: Units) -> Component:
     if units.clock.dates:
         day = f"{units.clock.moment(forecast.last_time + usual_wait):%Y-%m-%d}"
         box = field("By the end of", text_box(AssetIds.BY, day, type="date", debounce=0.3))
@@ -59,10 +58,10 @@ def deadline_box(forecast: Forecast, usual_wait: float, units: Units) -> Compone
     return row(box, html.Output(id=AssetIds.CHANCE), style="deadline")
 
 
-def time_to_deadline(typed: str | None, record: Record, units: Units) -> float:
+def time_to_deadline(typed: str | None, last_time: float, units: Units) -> float:
     if units.clock.dates:
         day = pd.to_datetime(typed or "", format="%Y-%m-%d", errors="coerce")
-        wait = 0 if pd.isna(day) else (day - units.clock.moment(record.times[-1])) / pd.Timedelta(days=1) + 1
+        wait = 0 if pd.isna(day) else (day - units.clock.moment(last_time)) / pd.Timedelta(days=1) + 1
     else:
         wait = typed_number(typed, "The time")
     if not wait > 0:

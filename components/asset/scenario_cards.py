@@ -6,7 +6,7 @@ from enum import StrEnum
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.charts.lives import risk_chart
+from components.charts.lives import fan_reach, risk_chart
 from components.common.graph import graph
 from components.common.ids import AssetIds
 from components.common.shell import href
@@ -98,7 +98,7 @@ def family_risk(forecasts: Mapping[str, Forecast], explanation: Explanation, uni
     """Of an asset and then its sisters, over the time that so many of the asset's readings usually take."""
     (asset, own), *sisters = forecasts.items()
     spans = {counted(count, "reading"): count * explanation.spacing for count in READINGS_AHEAD}
-    curves = risk_chart(own, units, asset, dict(sisters), max(spans.values()))
+    curves = risk_chart(own, units, max(fan_reach(own), *spans.values()), asset, dict(sisters))
     head = ["Within the next", *(f"{readings} ({units.duration(span)})" for readings, span in spans.items())]
     rows = [
         [name, *(percent(forecast.chance_within(span)) or "–" for span in spans.values())]
@@ -127,7 +127,9 @@ def supposed_outcome(
         chance, usual = (percent(each.chance_within(ahead)) for each in (supposed, actual))
         doubt = f"The chance of failure within {count} readings would be {chance}; as it stands, it is {usual}."
     fan = graph(fan_chart(record, supposed, settings, units), "The forecast under the stored scenario", 270)
-    curves = risk_chart(supposed, units, "Under that scenario", {"As it stands": actual}, ahead)
+    curves = risk_chart(
+        supposed, units, max(fan_reach(supposed), ahead), "Under that scenario", {"As it stands": actual}
+    )
     risk = graph(curves, "The chance of failure under the stored scenario, and as it stands", 270)
     return [_said(f"{answer}.", doubt), html.Div([fan, risk], className="pair two")]
 

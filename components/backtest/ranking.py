@@ -10,14 +10,15 @@ from dash.development.base_component import Component
 from components.charts.checks import accuracy_chart, coverage_chart
 from components.common.graph import graph
 from components.common.ids import member
-from components.common.widgets import badge, button, card
+from components.common.widgets import badge, button, card, notice
 from prognostics.evaluation.backtest import AGE_ONLY, Backtest
+from prognostics.evaluation.outcomes import TrackRecord
 from prognostics.models.registry import MODELS
 from prognostics.presentation.units import Units
 
 _COLUMNS = {
     "Model": "",
-    "CRPS": "Error of the whole distribution, in percent of a typical life. Lower is better.",
+    "Error (CRPS)": "Error of the whole distribution, in percent of a typical life. Lower is better.",
     "Coverage": "How often the interval held the truth. It should match the stated level.",
     "Width": "Of the interval, in percent of a typical life.",
     "Relative accuracy": "One less the median's error as a share of the truth. Higher is better.",
@@ -30,16 +31,25 @@ def model_label(name: str) -> str:
 
 
 def verdict(backtest: Backtest, adopted: str, level: float) -> tuple[str, str]:
-    record, best = backtest.by_age[adopted].record(level), backtest.ranking(level).iloc[0]
+    record, best = backtest.record(adopted, level), backtest.ranking(level).iloc[0]
     if not record.cases:
         return str(record), backtest.by_age[adopted].refusal
     state = "fails its own backtest: do not rely on its intervals" if record.fails else "is in use"
+    state += f". {record.defeat.removesuffix('.')}" if record.defeat else ""
     rival = (
         "It has the lowest error."
         if best["model"] == adopted
         else f"The lowest error is from: {model_label(best['model'])}."
     )
     return str(record), f"The model “{model_label(adopted)}” {state}. {rival}"
+
+
+def adopted_notice(model: str, record: TrackRecord | None) -> Component:
+    done = f"This fleet now uses the model “{model_label(model)}”."
+    if record is None or not (record.fails or record.beaten_by):
+        return notice(done, "done")
+    faults = ["Its intervals failed this backtest." if record.fails else "", record.defeat]
+    return notice(" ".join(filter(None, [done, *faults, "Do not rely on its forecasts."])), "warning")
 
 
 def progress_card(share: float, model: str) -> Component:
@@ -64,7 +74,7 @@ def report(
     glossary = html.Dl([part for name, about in _COLUMNS.items() if about for part in (html.Dt(name), html.Dd(about))])
     compared = [(model_label(name), backtest.by_age[name]) for name in dict.fromkeys([shown, AGE_ONLY])]
     accuracy = graph(
-        accuracy_chart(backtest.by_lead[shown], level, units),
+        accuracy_chart(backtest.by_age[shown], level, units),
         "Forecast against true remaining life",
         330,
         "backtest-accuracy",
@@ -74,15 +84,20 @@ def report(
         card(
             f"{model_label(shown)}: forecast against truth",
             accuracy,
-            about="Medians and intervals at the lead times. Above the line is too hopeful.",
+            about="Each past forecast, with its interval. Above the line is too hopeful; a triangle is off the chart.",
         ),
         card("Do the intervals mean what they say?", coverage, about="Below the line is overconfident."),
     ]
+    if shown in backtest.by_lead:
+        chart = graph(
+            accuracy_chart(backtest.by_lead[shown], level, units), "Forecasts at set times before failure", 330
+        )
+        charts.append(card("At the times before failure that you gave", chart, about="The ranking does not use these."))
     ranking = card(
         "Models, best first",
         html.Div(html.Table([head, html.Tbody(rows)], className="ranking"), className="scrolls"),
         html.Details([html.Summary("What the columns mean"), glossary], className="glossary"),
-        about="Scored at evenly spaced ages, with no look ahead. Click a model to chart it.",
+        about="Each forecast used only what was known at its time. Click a model to chart it.",
         aside=export,
     )
     return [html.Div(charts, className="pair"), ranking]
@@ -94,13 +109,11 @@ def _row(row: dict[Any, Any], adopted: str, shown: str, units: Units, link: Call
     if math.isnan(row["crps"]):
         figures = ["–"] * 5
     else:
-        figures = [
-            f"{row['crps']:.1f}",
-            *(f"{row[k]:.0f}{u}" for k, u in [("coverage", "%"), ("width", ""), ("relative_accuracy", "%")]),
-        ]
-        figures.append(units.duration(row["prognostic_horizon"]))
+        shares = (row[name] for name in ("coverage", "width", "relative_accuracy"))
+        horizon = "–" if math.isnan(row["prognostic_horizon"]) else units.duration(row["prognostic_horizon"])
+        figures = [f"{row['crps']:.1f}%", *("–" if math.isnan(each) else f"{each:.0f}%" for each in shares), horizon]
     if name == adopted:
-        action = badge("In use", "low")
+        action = badge("In use", "unknown")
     elif name == AGE_ONLY or math.isnan(row["crps"]):
         action = html.Span("Baseline" if name == AGE_ONLY else "", className="hint")
     else:

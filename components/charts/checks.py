@@ -31,18 +31,20 @@ _STATED = np.array([10.0, 20, 30, 40, 50, 60, 70, 80, 90, 95])
 
 
 def accuracy_chart(outcomes: Outcomes, level: float, units: Units) -> Figure:
-    if not outcomes.assets:
-        return nothing_to_show("No forecast at these lead times")
-    truths, reach = outcomes.truths, 1.08 * outcomes.truths.max()
+    """Exactly the cases that the record counts."""
+    decided, held = outcomes.verdicts(level)
+    if not decided.any():
+        return nothing_to_show("No forecast could be checked")
+    truths, reach = outcomes.truths, 1.08 * outcomes.truths[decided].max()
     early, median, late = outcomes.at(interval_quantiles(level)).T
-    top = 1.1 * min(max(1.3 * reach, float(np.quantile(late.clip(max=1e300), 0.9))), 4 * reach)
-    # Cases share their lead times, so each asset is nudged sideways to keep the bars apart.
+    top = 1.1 * min(max(1.3 * reach, float(np.quantile(late[decided].clip(max=1e300), 0.9))), 4 * reach)
+    # Cases may share their true life, so each asset is nudged sideways to keep the bars apart.
     order = {asset: k for k, asset in enumerate(dict.fromkeys(outcomes.assets))}
-    x = truths + 0.045 * reach * (np.array([order[asset] + 0.5 for asset in outcomes.assets]) / len(order) - 0.5)
-    held, ends = (early <= truths) & (truths <= late), np.array([0, reach])
+    x = truths + 0.02 * reach * (np.array([order[asset] + 0.5 for asset in outcomes.assets]) / len(order) - 0.5)
+    ends = np.array([0, reach])
     traces = [
         band(
-            f"Within {ALPHA:.0%} of the truth (α-λ cone)",
+            f"Within {ALPHA:.0%} of the truth",
             ends.tolist(),
             (1 - ALPHA) * ends,
             (1 + ALPHA) * ends,
@@ -51,8 +53,9 @@ def accuracy_chart(outcomes: Outcomes, level: float, units: Units) -> Figure:
         line("Truth", ends.tolist(), ends, GREY, 1.5, "dash", hoverinfo="skip"),
     ]
     for name, rows, colour, symbol in [
-        (f"{level:g}% interval held", held, BLUE, "circle"),
-        ("Missed", ~held, RED, "x"),
+        (f"{level:g}% interval held", held & outcomes.failed, BLUE, "circle"),
+        ("Held so far; the part ran on", held & ~outcomes.failed, TEAL, "diamond"),
+        ("Missed", decided & ~held, RED, "x"),
     ]:
         if rows.any():
             bars = np.column_stack([early[rows], late[rows], np.full(rows.sum(), np.nan)]).clip(max=2 * top).ravel()
@@ -68,9 +71,11 @@ def accuracy_chart(outcomes: Outcomes, level: float, units: Units) -> Figure:
                 )
             )
             names = [plain(asset) for asset, shown in zip(outcomes.assets, rows, strict=True) if shown]
-            traces.append(
-                {**dots(name, x[rows].tolist(), median[rows].clip(max=0.99 * top), colour, 6, symbol), "text": names}
+            marks = dots(
+                f"{name} ({len(names):,})", x[rows].tolist(), median[rows].clip(max=0.98 * top), colour, 6, symbol
             )
+            marks["marker"]["symbol"] = np.where(median[rows] > top, "triangle-up", symbol).tolist()
+            traces.append({**marks, "text": names})
     across = axis(f"True remaining life ({units.times})", [reach, 0], showgrid=False, tickformat=WHOLE_NUMBERS)
     return figure(
         traces,

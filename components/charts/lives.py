@@ -5,7 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
-from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.core.wording import rounded
 from prognostics.presentation.figures import (
     AMBER,
@@ -57,17 +57,22 @@ def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None)
     return figure(traces, x, axis("Share of paths", tickformat=".1~%", rangemode="tozero"))
 
 
+def fan_reach(*forecasts: Forecast) -> float:
+    """How far the shortest of their fans goes."""
+    return min((float(each.fan.times[-1]) - each.last_time for each in forecasts if each.fan), default=np.inf)
+
+
 def risk_chart(
-    forecast: Forecast,
+    forecast: ForecastSummary,
     units: Units,
+    reach: float,
     name: str = "Chance of failure",
     beside: Mapping[str, Forecast] | None = None,
-    reach: float = 0.0,
 ) -> Figure:
-    """At least `reach` ahead. Those `beside` it are drawn as far, each from its own last reading."""
-    if forecast.rul is None or forecast.fan is None:
+    """`reach` ahead. Those `beside` it are drawn as far, each from its own last reading."""
+    if forecast.rul is None or forecast.status is Status.FAILED:
         return nothing_to_show(_NO_LIFE[forecast.status])
-    ahead = np.linspace(0, max(forecast.fan.times[-1] - forecast.last_time, min(reach, forecast.rul.horizon)), 150)
+    ahead = np.linspace(0, min(reach, forecast.rul.horizon), 150)
     times, chances = forecast.last_time + ahead, forecast.rul.chance_within(ahead)
     filled: Trace = {"fill": "tozeroy", "fillcolor": tint(BLUE, 0.12), "showlegend": bool(beside)}
     curves, first, last = [line(name, units.axis(times), chances, BLUE, **filled)], times[0], times[-1]

@@ -23,7 +23,7 @@ def record_line(record: TrackRecord | None, backtest_link: str) -> list[Componen
 
 
 def checking_line(share: float) -> list[Component]:
-    return [badge("Checking", "unknown"), html.Span(f"Replaying this fleet's past failures… {share:.0%}")]
+    return [badge("Checking", "unknown"), html.Span(f"Replaying this fleet's past… {share:.0%}")]
 
 
 def sensor_shares(forecast: Forecast) -> Component:
@@ -34,7 +34,7 @@ def sensor_shares(forecast: Forecast) -> Component:
             [
                 html.Span(name, title=name),
                 html.Progress(value=f"{abs(share):.3f}", max=1, title=name),
-                html.Span(f"{abs(share):.0%} {'shortens' if share > 0 else 'lengthens'}"),
+                html.Span(f"{abs(share):.0%}, {'shortens' if share > 0 else 'lengthens'} life"),
             ],
             className="shortens" if share > 0 else "lengthens",
         )

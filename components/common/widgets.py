@@ -24,6 +24,13 @@ def card(title: str, *children: Child, about: str = "", aside: Child = None, sty
     return html.Section([html.Div([heading, aside], className="card-head"), *children], className=f"card {style}")
 
 
+def folded(title: str, *children: Child, **options: Any) -> Component:
+    """Detail that most readers can do without. `options` are the title's."""
+    return html.Details(
+        [html.Summary(title, **options), html.Div(list(children), className="stack")], className="folded"
+    )
+
+
 def notice(text: str, tone: Literal["error", "warning", "done", "info"] = "info") -> Component:
     return html.Div(text, className=f"notice notice-{tone}", role="alert" if tone == "error" else "status")
 
@@ -43,7 +50,7 @@ def text_box(id: Id, value: str = "", **options: Any) -> Component:
     return dcc.Input(id=id, value=value, **{"type": "text", "autoComplete": "off", "className": "box", **options})
 
 
-def picker(id: Id, options: Mapping[str, str] | Sequence[str], value: str | None, **more: Any) -> Component:
+def picker(id: Id, options: Mapping[str, str] | Sequence[str], value: str | list[str] | None, **more: Any) -> Component:
     labels = options if isinstance(options, Mapping) else dict(zip(options, options, strict=True))
     listed: list[Any] = [{"label": label, "value": key} for key, label in labels.items()]
     return dcc.Dropdown(listed, value, id=id, clearable=False, searchable=len(listed) > 8, maxHeight=320, **more)

@@ -1,6 +1,6 @@
 """The Manage page's cards."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from dash import html
 from dash.development.base_component import Component
@@ -8,11 +8,12 @@ from dash.development.base_component import Component
 from components.common.ids import ManageIds, member
 from components.common.widgets import Child, badge, button, card, field, plain_table, row, switch, text_box
 from components.data.import_form import DIRECTIONS
+from prognostics.core.data.threshold import Direction
 from prognostics.core.wording import rounded
 from prognostics.fleet.spec import Chosen
 from prognostics.models.registry import MODELS
 from prognostics.presentation.sentences import signed
-from prognostics.workspace.db.stored_fleet import RECIPE, Save, StoredFleet
+from prognostics.workspace.db.stored_fleet import OTHERS, RECIPE, Save, StoredFleet
 from prognostics.workspace.importing.batch import Import
 
 _MOST_LISTED = 200
@@ -47,6 +48,28 @@ def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
         row(button("Save", ManageIds.SAVE, "primary edits")),
     ]
     return card("Names and calendar", html.Div(form, className="stack"))
+
+
+def limits_card(fleet: StoredFleet, columns: Mapping[str, str]) -> Component:
+    """`columns` are the stored ones, by the names that the file gave them."""
+    (_, first), *others = fleet.limits.items()
+    levels = {(limit.column, limit.direction): limit.threshold for _, limit in others}
+
+    def box(name: str, side: Direction) -> Child:
+        if (columns[name], side) == (first.column, first.direction):
+            return "Learned" if first.threshold is None else f"{first.threshold:g} (set on Tune)"
+        level = levels.get((columns[name], side))
+        own = text_box(member(f"limit-{side}", name), "" if level is None else f"{level:.12g}", inputMode="decimal")
+        return html.Label([html.Span(f"{name}: {'upper' if side == 'up' else 'lower'} limit", className="unseen"), own])
+
+    table = plain_table(
+        ["Column", "Fails below", "Fails above"], [[name, box(name, "down"), box(name, "up")] for name in columns]
+    )
+    return card(
+        "Limits",
+        html.Div([table, row(button("Save the limits", ManageIds.SAVE_LIMITS, "primary edits"))], className="stack"),
+        about="Give a limit to each column that can fail an asset. Each is forecast, and the asset fails at the first.",
+    )
 
 
 def model_card(fleet: StoredFleet) -> Component:
@@ -114,4 +137,7 @@ def _in_words(chosen: Chosen) -> str:
     for name, control in declared.controls().items():
         if (value := chosen.get(name)) not in (None, declared.model_fields[name].default):
             parts.append(f"{control.label} {rounded(value, 4) if isinstance(value, float | int) else value}")
+    parts += [
+        f"{name}: limit {own['chosen'].get('threshold', 'learned')}" for name, own in chosen.get(OTHERS, {}).items()
+    ]
     return "; ".join(parts) or "Those of the fleet"

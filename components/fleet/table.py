@@ -59,6 +59,7 @@ def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], 
         "early": lambda each: _sortable(each.interval(level)[0]),
         "status": lambda each: each.forecast.status,
         "level": lambda each: _sortable(each.forecast.level),
+        "limit": lambda each: each.forecast.limited_by,
         "last": lambda each: _sortable(each.forecast.last_time),
     }
     for column in reversed(order):
@@ -68,7 +69,7 @@ def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], 
 
 
 def fleet_table(
-    count: int, within: float, level: float, units: Units, calendar: Calendar, *, faults: bool
+    count: int, within: float, level: float, units: Units, calendar: Calendar, *, faults: bool, several: bool
 ) -> Component:
     """It asks for its rows a page at a time."""
     dated = bool(calendar.usage) and not calendar.clock.dates
@@ -80,7 +81,9 @@ def fleet_table(
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
         _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
         _column("status", "Trend", 110),
-        _column("level", "Level", 130, type="rightAligned", cellRenderer="Flagged"),
+        _column("limit", "Limited by", 195, cellRenderer="Flagged")
+        if several
+        else _column("level", "Level", 130, type="rightAligned", cellRenderer="Flagged"),
         _column("last", "Last reading", 165, type="rightAligned", cellRenderer="Flagged"),
     ]
     return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]
@@ -123,6 +126,7 @@ def table_row(
         "early": "Removed in working order." if asset_risk.removed else " ".join(forecast.notes[:1]),
         "level": "–" if math.isnan(forecast.level) else units.level(forecast.level, digits=3),
         "last": "–" if math.isnan(forecast.last_time) else units.moment(forecast.last_time),
+        "limit": forecast.limited_by or "–",
         "last_flag": STALE if asset_risk.stale else None,
         "fault": fault and f"Sensor fault: {fault.cause}",
     }
@@ -136,7 +140,7 @@ def table_row(
         "early": interval_text(forecast, level, units, lag),
         "bar": [min(life / within / _HORIZONS_DRAWN, 2) for life in (*lives, within)],
         "status": STATUS_LABELS[forecast.status],
-        "level_flag": "alert" if asset_risk.alerted else None,
+        **dict.fromkeys(("level_flag", "limit_flag"), "alert" if asset_risk.alerted else None),
     }
 
 

@@ -7,7 +7,8 @@ from components.asset.scenario_cards import ScenarioIds
 from components.charts.lives import lives_chart
 from components.common.graph import graph, legend
 from components.common.ids import TuneIds
-from components.common.widgets import card
+from components.common.widgets import button, card
+from components.tune.evidence import map_card, review_card
 from prognostics.fleet.settings_preview import SettingsPreview, Sweep
 from prognostics.models.registry import find_model
 from prognostics.presentation.estimate_charts import rate_chart, sweep_chart
@@ -24,29 +25,37 @@ def live_headline() -> list[Component]:
 
 def charts_column() -> Component:
     blank = nothing_to_show("")
-    fan = graph(blank, "Readings, estimated level and forecast", 340, TuneIds.FAN)
-    rate = graph(blank, "The estimated rate over time", 215, TuneIds.RATE)
-    lives = graph(blank, "Simulated remaining lives and their Weibull", 215, TuneIds.LIVES)
+    fan = graph(blank, "Readings, estimated level and forecast", 330, TuneIds.FAN)
+    lives = graph(blank, "Simulated remaining lives and their Weibull", 330, TuneIds.LIVES)
+    rate = graph(blank, "The estimated rate over time", 300, TuneIds.RATE)
+    forecast = card(
+        "Forecast",
+        fan,
+        html.P(id=TuneIds.STATE, className="hint state"),
+        html.P(id=ScenarioIds.REASONING, className="finding"),
+        aside=button("Show the whole record", TuneIds.WHOLE, "quiet"),
+    )
     parts = [
-        card(
-            "Forecast",
-            fan,
-            html.P(id=ScenarioIds.REASONING, className="finding"),
-            aside=html.P(id=TuneIds.STATE, className="hint state"),
+        review_card(),
+        html.Div([forecast, card("Remaining life", lives)], className="live"),
+        html.Div(
+            [map_card(), card("Estimated rate", rate, about="How fast the level was changing at each reading.")],
+            className="pair",
         ),
-        html.Div([card("Estimated rate", rate), card("Remaining life", lives)], className="pair"),
         html.Div(id=TuneIds.SWEEPS, className="pair"),
     ]
     return html.Div(parts, className="stack")
 
 
-def live_parts(preview: SettingsPreview, units: Units, drag_frame: int | None) -> dict[str, object]:
-    """What to redraw, by id. During a drag the two small charts take turns, and the rest waits for the hand to stop."""
+def live_parts(preview: SettingsPreview, units: Units, drag_frame: int | None, *, whole: bool) -> dict[str, object]:
+    """What to redraw, by id. During a drag the histogram gets every third frame, and the rest waits for the end."""
     forecast, settings, level = preview.forecast, preview.settings, preview.settings.interval_level
-    figures = {TuneIds.FAN: fan_chart(preview.record, forecast, settings, units, saved=preview.saved, live=True)}
-    if drag_frame is None or drag_frame % 3 == 0:
+    figures = {
+        TuneIds.FAN: fan_chart(preview.record, forecast, settings, units, saved=preview.saved, live=True, whole=whole)
+    }
+    if drag_frame is None:
         figures[TuneIds.RATE] = rate_chart(forecast, level, units)
-    if drag_frame is None or drag_frame % 3 == 1:
+    if drag_frame is None or drag_frame % 3 == 0:
         figures[TuneIds.LIVES] = lives_chart(forecast, units, preview.saved)
     answer, doubt = asset_answer(forecast, level, units)
     texts: dict[str, str] = {TuneIds.HEADLINE: answer, TuneIds.DOUBT: doubt, TuneIds.STATE: _state(preview, units)}
@@ -80,4 +89,10 @@ def _state(preview: SettingsPreview, units: Units) -> str:
         return f"{how} Saved for {'this asset' if preview.has_own_settings else 'the fleet'}."
     median = life_text(preview.saved.interval(level)[1], preview.saved, units)
     refit = "; saving refits the fleet to this limit" if preview.saving_refits else ""
-    return f"{how} Not saved{refit}. Saved forecast: {median} ({interval_text(preview.saved, level, units)})."
+    by = (
+        ""
+        if preview.saved.model == preview.settings.model
+        else f", by the model “{find_model(preview.saved.model).label}”"
+    )
+    interval = interval_text(preview.saved, level, units)
+    return f"{how} Not saved{refit}. The dotted lines are the saved forecast{by}: {median} ({interval})."

@@ -52,7 +52,8 @@ def framed(path: str, address: Address, names: Mapping[str, str], *content: Chil
 def stored_at(address: Mapping[str, Any]) -> StoredFleet:
     """The fleet is named by each request, so two tabs on two fleets never mix."""
     text = str(address["fleet"])
-    return workspace().fleet(int(text) if text.isdecimal() and len(text) < 18 else 0)
+    stored = workspace().fleet(int(text) if text.isdecimal() and len(text) < 18 else 0)
+    return stored.as_indicator(address["indicator"]) if address.get("indicator") else stored
 
 
 def fleet_at(address: Mapping[str, Any]) -> OpenFleet:
@@ -92,12 +93,14 @@ def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet
     if not names:
         return no_fleets(path)
     address = {"fleet": query.get("fleet", next(iter(names)))}
+    if "indicator" in query and page_registry[module].get("picks_indicator"):
+        address["indicator"] = query["indicator"]
     try:
         own, children = content(stored_at(address), query)
     except NotReadyError as wait:
         return framed(path, {**address, "asset": query.get("asset")}, names, waiting(wait.job))
     except InputError as error:
-        known = address if address["fleet"] in names else {}
+        known = {"fleet": address["fleet"]} if address["fleet"] in names else {}
         way_out = ("Manage this fleet", href("/manage", **known)) if path == "/" and known else None
         problem = empty_state(
             "This page cannot be shown", str(error), *way_out or ("Go to the Fleet page", href("/", **known))
@@ -139,3 +142,9 @@ def chosen_asset(fleet: OpenFleet, query: Query) -> str:
 
 def asset_picker(fleet: OpenFleet, asset: str) -> Component:
     return field("Asset", picker(in_address("asset"), list(fleet.records.by_asset), asset))
+
+
+def indicator_picker(stored: StoredFleet) -> Component | None:
+    """For a page that is registered with `picks_indicator`."""
+    names = list(stored.limits)
+    return field("Indicator", picker(in_address("indicator"), names, stored.indicator_name)) if len(names) > 1 else None

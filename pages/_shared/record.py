@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, callback, dcc, html
 from dash.development.base_component import Component
 
 from components.common.evidence import checking_line, record_line
@@ -10,8 +10,9 @@ from components.common.ids import ShellIds
 from components.common.shell import href
 from components.common.widgets import notice
 from pages._shared.context import fleet_at
+from pages._shared.tried import draft_at, tried_in
 from prognostics.core.errors import InputError
-from prognostics.models.registry import for_model
+from prognostics.workspace.tuning import tried_record
 
 
 def track_record() -> Component:
@@ -25,17 +26,17 @@ def register_callbacks() -> None:
         Output(ShellIds.RECORD, "children"),
         Output(ShellIds.RECORD_POLL, "disabled"),
         Input(ShellIds.RECORD_POLL, "n_intervals"),
-        State(ShellIds.ADDRESS, "data"),
+        Input(ShellIds.ADDRESS, "data"),
     )
     def show_record(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
         try:
-            fleet = fleet_at(address)
+            fleet, asset = fleet_at(address), address.get("asset")
+            settings = draft_at(fleet, asset, address)
+            job = tried_record(fleet, asset, settings) if asset and tried_in(address) else fleet.track_record(settings)
         except InputError as error:
             return notice(str(error), "error"), True
-        saved = fleet.settings(address.get("asset"))
-        settings = for_model(saved, address.get("model") or saved.model)
-        link = href("/backtest", fleet=fleet.stored.id, chart=settings.model)
-        if (job := fleet.track_record(settings)) is None:
+        link = href("/backtest", fleet=fleet.stored.id, indicator=address.get("indicator"), chart=settings.model)
+        if job is None:
             return record_line(None, link), True
         job.wait(0.2)
         if job.result is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, cast
 
 from components.data.import_form import AT_FAILURE, AUTOMATIC, NEW_FLEET, picked_options
@@ -17,19 +17,19 @@ from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Holds, InputFiles
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.draft import Draft
-from prognostics.workspace.importing.reading import make_draft
+from prognostics.workspace.importing.reading import close_files, in_worker, make_draft
 
 
-def uploaded(upload: Mapping[str, Any]) -> InputFiles:
+def uploaded(upload: Mapping[str, Any]) -> tuple[NamedPath, ...]:
     workspace().require_editor()
     if "error" in upload:
         raise InputError(upload["error"])
-    return _files(tuple(NamedPath(workspace().files.upload(each["token"]), each["name"]) for each in upload["files"]))
+    return tuple(NamedPath(workspace().files.upload(each["token"]), each["name"]) for each in upload["files"])
 
 
 def forget_uploads() -> None:
     """They can be large."""
-    _files.cache_clear()
+    close_files()
     _draft.cache_clear()
 
 
@@ -61,7 +61,7 @@ class Form:
 
     def columns(self) -> list[str]:
         with suppress(InputError):
-            return uploaded(self.upload).names(picked_options(self.picks))
+            return in_worker(uploaded(self.upload), partial(InputFiles.names, options=picked_options(self.picks)))
         return []
 
     def request(self) -> Request:
@@ -85,12 +85,8 @@ class Form:
 
 
 @lru_cache(maxsize=2)
-def _files(paths: tuple[NamedPath, ...]) -> InputFiles:
-    return InputFiles(paths)
-
-
-@lru_cache(maxsize=2)
 def _draft(
-    files: InputFiles, options: ReadOptions, holds: Holds, target: tuple[int, int] | None, asset: str | None
+    paths: tuple[NamedPath, ...], options: ReadOptions, holds: Holds, target: tuple[int, int] | None, asset: str | None
 ) -> Draft:
-    return make_draft(files, options, holds, (workspace(), workspace().fleet(target[0])) if target else None, asset)
+    into = (workspace(), workspace().fleet(target[0])) if target else None
+    return in_worker(paths, partial(make_draft, options=options, holds=holds, into=into, asset=asset))

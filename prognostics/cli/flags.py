@@ -58,6 +58,10 @@ MODEL_FLAGS = dict.fromkeys(["threshold", "threshold_sd", "alert", "intervals"],
 File = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="Text, Excel or Parquet files, archives of them, or folders.")
 ]
+LimitFlags = Annotated[
+    list[str] | None,
+    typer.Option("--limit", help='One of several indicators, as "rut_mm=10" or "offset=-3:3". Repeat it for each.'),
+]
 DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The way that wear moves the value.")]
 Events = Annotated[Path | None, typer.Option(help="A maintenance log: asset, time, kind.")]
 Assets = Annotated[Path | None, typer.Option(help="A row per asset, with such as its site or its own limit.")]

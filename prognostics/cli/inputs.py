@@ -11,6 +11,9 @@ from prognostics.cli.flags import FILE_FLAGS, MODEL_FLAGS, given
 from prognostics.cli.output import print_text
 from prognostics.cli.recipe import recipe_choice
 from prognostics.core.data.threshold import Direction
+from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.fleet.several.limits import Band, Limits
 from prognostics.fleet.spec import Request
 from prognostics.presentation.health_words import as_text
 from prognostics.readings.options import ReadOptions
@@ -67,3 +70,22 @@ def request_from(
     """`flags` hold those of the fault zone and the recipe, and perhaps a model's."""
     settings = {name: flags[name] for name in MODEL_FLAGS if flags.get(name) is not None}
     return Request.of(direction=direction, indicator=recipe_choice(indicator, flags), **settings, **options)
+
+
+def limits_from(texts: list[str] | None) -> Limits | None:
+    """Each as "rut_mm=10", or "offset=-3:3" for a band."""
+
+    def limit(text: str) -> float | Band:
+        if ":" not in text:
+            return float(text)
+        low, high = (float(side) if side.strip() else None for side in text.split(":"))
+        return low, high
+
+    limits = {}
+    for text in texts or ():
+        try:
+            column, levels = text.rsplit("=", 1)
+            limits[column.strip()] = limit(levels)
+        except ValueError:
+            raise InputError(f"--limit cannot be {quoted(text)}. Write it as rut_mm=10, or offset=-3:3.") from None
+    return limits or None

@@ -61,13 +61,15 @@ def usual_leads(typical_life: float) -> list[float]:
     return [float(f"{k * step:.3g}") for k in range(1, 6)]
 
 
-def parse_leads(text: str) -> list[float]:
+def parse_leads(text: str | None) -> list[float]:
+    if not text:
+        return []
     try:
         leads = sorted({float(part) for part in text.replace(",", " ").split()})
     except ValueError:
         leads = []
     if not 0 < len(leads) <= _MOST_LEADS or not all(0 < lead < np.inf for lead in leads):
         raise InputError(
-            f"The lead times cannot be {quoted(text)}. Give up to {_MOST_LEADS} above 0, such as 10, 20, 30."
+            f"The times before failure cannot be {quoted(text)}. Give up to {_MOST_LEADS} above 0, such as 10, 20, 30."
         )
     return leads

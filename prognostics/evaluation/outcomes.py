@@ -90,12 +90,17 @@ class Outcomes:
     def at(self, levels: Sequence[float] | FloatArray) -> FloatArray:
         return self.quantiles[:, np.abs(np.subtract.outer(levels, LEVELS)).argmin(axis=1)]
 
-    def record(self, level: float) -> TrackRecord:
-        """A survivor that has outlived its interval is a miss. By calendar, one that is inside it has held so far."""
+    def verdicts(self, level: float) -> tuple[BoolArray, BoolArray]:
+        """The cases that are decided, and those of them in which the interval held.
+
+        A survivor that has outlived its interval is a miss. By calendar, one that is inside it has held so far.
+        """
         early, _, late = self.at(interval_quantiles(level)).T
-        by_calendar = self.watched is not None
-        decided = self.failed | (self.truths > (early if by_calendar else late))
-        held = decided & (early <= self.truths) & (self.truths <= late)
+        decided = self.failed | (self.truths > (late if self.watched is None else early))
+        return decided, decided & (early <= self.truths) & (self.truths <= late)
+
+    def record(self, level: float) -> TrackRecord:
+        (decided, held), by_calendar = self.verdicts(level), self.watched is not None
         assets = {asset for asset, counts in zip(self.assets, decided, strict=True) if counts}
         counts = int(held.sum()), int(decided.sum()), len(assets)
         return TrackRecord(level, *counts, by_calendar=by_calendar, to_nearer_levels=self.to_nearer_levels)

@@ -26,12 +26,12 @@ class Forecaster:
 
     def __init__(self, model: FleetModel, data: FleetData) -> None:
         self.model, self.spec = model, model.spec
-        self.fleet, self._data = prepare(data, model.spec), data
+        self.fleet, self.data = prepare(data, model.spec), data
 
     def health(self) -> list[HealthFinding]:
         """What the rules of data health found, with those that need the limits."""
         column = self.spec.indicator if isinstance(self.spec.indicator, str) else None
-        return [*self._data.health(column), *contrary_assets(self.fleet.records)]
+        return [*self.data.health(column), *contrary_assets(self.fleet.records)]
 
     def forecast(
         self,

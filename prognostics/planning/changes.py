@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from typing import NamedTuple
 
 from prognostics.core.data.forecast import Status
 from prognostics.planning.asset_risk import AssetRisk, Urgency
@@ -90,3 +91,20 @@ def change_of(before: AssetRisk | None, after: AssetRisk) -> Change | None:
     if not fresh and _GRAVITY.get(after.urgency, 0) == _GRAVITY.get(was or Urgency.LOW, 0):
         return None
     return Change(after.asset, was, after.urgency, [concern for concern in Concern if concern in fresh])
+
+
+class Shift(NamedTuple):
+    """One asset by the saved settings, and by those that are being tried."""
+
+    before: AssetRisk
+    after: AssetRisk
+
+    @property
+    def medians(self) -> tuple[float, float]:
+        return float(self.before.forecast.quantiles(0.5)), float(self.after.forecast.quantiles(0.5))
+
+    @property
+    def size(self) -> float:
+        """The change in the median, as a share of the longer of the two."""
+        shorter, longer = sorted(self.medians)
+        return 0.0 if shorter == longer or not shorter <= longer else 1 - shorter / longer

@@ -1,5 +1,7 @@
 """The main chart: what an asset has done, where it may go, and the fault zone."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,7 +9,7 @@ import numpy as np
 from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.data.forecast import Fan, Forecast, SimilarAsset, StateHistory, interval_quantiles
 from prognostics.core.data.records import Record
-from prognostics.models.model import ForecastSettings
+from prognostics.models.model import ForecastSettings, ThresholdSettings
 from prognostics.presentation.estimate_charts import broken_line, readings_dots
 from prognostics.presentation.figures import (
     AMBER,
@@ -34,6 +36,9 @@ from prognostics.presentation.scenario_charts import scenario_breaks, span_marks
 from prognostics.presentation.set_aside_marks import marks_of, set_aside_marks
 from prognostics.presentation.units import Units
 
+_PAST_PER_FUTURE = 1.9  # so the future has a good third of the axis, after its margins
+_FEWEST_IN_VIEW = 12  # readings
+
 
 def fan_chart(
     record: Record,
@@ -43,15 +48,22 @@ def fan_chart(
     *,
     saved: Forecast | None = None,
     live: bool = False,
+    whole: bool = False,
+    saved_as: str = "Saved forecast",
 ) -> Figure:
-    """A `live` chart is redrawn many times a second, so its readings are fewer and have no hover."""
+    """A `live` chart is redrawn many times a second, so its readings are fewer and have no hover.
+
+    Unless the `whole` record is wanted, the future gets at least a third of the chart.
+    """
     if len(record.times) == 0:
         return nothing_to_show("This asset has no readings")
     states, level = forecast.states, settings.interval_level
     spikes = _spikes(record, states)
     times, values = record.times[~spikes], record.values[~spikes]
     zone = settings.threshold + 2 * settings.threshold_sd * np.array([-1, 1])
-    levels = [values.min(), values.max(), *zone, settings.threshold if settings.alert is None else settings.alert]
+    start, end = _window(record, [each.fan for each in (forecast, saved) if each and each.fan], whole)
+    in_view = values[min(np.searchsorted(times, start), len(times) - 1) :]
+    levels = [in_view.min(), in_view.max(), *zone, settings.threshold if settings.alert is None else settings.alert]
     extent = padded(min(levels), max(levels), 0.1)
 
     readings = readings_dots(times, values, units, 300 if live else 1500)
@@ -71,9 +83,7 @@ def fan_chart(
             _three_curves("Mean ± σ", forecast.fan, np.array([mean - sd, mean, mean + sd]), VIOLET, "solid", units)
         )
     if saved and saved.fan:
-        traces.append(
-            _three_curves("Saved forecast", saved.fan, saved.fan.at(interval_quantiles(level)), AMBER, "dot", units)
-        )
+        traces.append(_three_curves(saved_as, saved.fan, saved.fan.at(interval_quantiles(level)), AMBER, "dot", units))
     if spikes.any():
         traces += marks_of("Spike, set aside", record.times[spikes], record.values[spikes], extent, units)
     if not live:
@@ -82,12 +92,9 @@ def fan_chart(
         tops = states.level[np.searchsorted(states.times, states.reset_times)]
         traces.append(dots("Reset", units.axis(states.reset_times), tops, TEAL, 11, "diamond"))
 
-    end = max([record.times[-1], *(each.fan.times[-1] for each in (forecast, saved) if each and each.fan)])
-    end = max(end, record.sensor_fault.until) if record.sensor_fault else end
-    start = min([record.times[0], *(aside.times.min() for aside in record.set_aside if aside.rule != "typo")])
     marks = zone_marks(settings, units)
     if forecast.explanation:
-        spans = span_marks(forecast.explanation, end - record.times[0], units)
+        spans = span_marks(forecast.explanation, end - start, units)
         marks = {kind: [*spans[kind], *own] for kind, own in marks.items()}
     if live:
         marks["shapes"].append(as_one_shape(readings))
@@ -99,6 +106,25 @@ def fan_chart(
     if states:
         marks["shapes"] += [_upright(time, tint(TEAL, 0.55)) for time in units.axis(states.reset_times[-30:])]
     return figure(traces, time_axis(units, start, end), axis(units.value_title, extent), **marks)
+
+
+def apart_from_cycle(record: Record, forecast: Forecast) -> tuple[Record, Forecast]:
+    """The readings and their forecast as wear alone."""
+    if (cycle := forecast.cycle) is None:
+        return record, forecast
+    states = forecast.states and replace(forecast.states, level=forecast.states.level - cycle.at(forecast.states.times))
+    wear = replace(forecast, states=states, fan=forecast.wear_fan or forecast.fan, similar_assets=())
+    return replace(record, values=record.values - cycle.at(record.times)), wear
+
+
+def _window(record: Record, fans: Sequence[Fan], whole: bool) -> tuple[float, float]:
+    first = float(min([record.times[0], *(aside.times.min() for aside in record.set_aside if aside.rule != "typo")]))
+    now = float(record.times[-1])
+    end = max([record.sensor_fault.until if record.sensor_fault else now, *(float(fan.times[-1]) for fan in fans)])
+    if whole or not fans:
+        return first, end
+    start = max(first, min(now - _PAST_PER_FUTURE * (end - now), float(record.times[-_FEWEST_IN_VIEW:][0])))
+    return start, max(end, now + (now - start) / _PAST_PER_FUTURE)
 
 
 def _spikes(record: Record, states: StateHistory | None) -> BoolArray:
@@ -114,7 +140,7 @@ def _fan(fan: Fan, level: float, units: Units) -> list[Trace]:
     low, median, high, lower_quartile, upper_quartile = fan.at([*interval_quantiles(level), 0.25, 0.75])
     return [
         band(f"{level:g}% fan", x, low, high, tint(BLUE, 0.2)),
-        band("50% fan", x, lower_quartile, upper_quartile, tint(BLUE, 0.22), showlegend=False),
+        band("50% fan", x, lower_quartile, upper_quartile, tint(BLUE, 0.22)),
         line("Median", x, median, BLUE, dash="dash"),
     ]
 
@@ -129,11 +155,12 @@ def _similar_asset(similar: SimilarAsset, units: Units) -> Trace:
     return {**trace, "text": plain(similar.asset), "hoverinfo": "text"}
 
 
-def zone_marks(settings: ForecastSettings, units: Units) -> dict[str, list[dict[str, Any]]]:
+def zone_marks(settings: ThresholdSettings, units: Units) -> dict[str, list[dict[str, Any]]]:
     mean, sd = settings.threshold, settings.threshold_sd
     across = {"xref": "paper", "x0": 0, "x1": 1}
     shaded = {**across, "type": "rect", "fillcolor": tint(RED, 0.08), "line": {"width": 0}, "layer": "below"}
-    shapes = [{**shaded, "y0": mean - k * sd, "y1": mean + k * sd} for k in (1, 2) if sd]
+    keys = {k: {"name": f"Fault zone, ±{k}σ", "meta": ["area", tint(RED, 0.32 / k)]} for k in (1, 2)}
+    shapes = [{**shaded, "y0": mean - k * sd, "y1": mean + k * sd, **key} for k, key in keys.items() if sd]
     shapes.append({**across, "type": "line", "y0": mean, "y1": mean, "line": {"color": RED, "width": 1.5}})
     text = f"Fault zone {units.limit(mean, sd)}, σ {sd:.3g}" if sd else f"Limit {units.level(mean)}"
     if (alert := settings.alert) is None:

@@ -198,3 +198,17 @@ def record_words(record: TrackRecord | None) -> tuple[str, str, str]:
     if record.beaten_by:
         return "Beaten by a simple rule", "watch", f"{record}. {record.defeat}"
     return "Checked", "low", f"{record}."
+
+
+def share_sentence(name: str, asset_risk: AssetRisk, own: ForecastSummary, level: float, units: Units) -> str:
+    """What one of several indicators adds to an asset's risk."""
+    if own.rul is None:
+        return "There is no forecast for this indicator."
+    if own.status is Status.FAILED:
+        return "This indicator has reached its limit."
+    lag = asset_risk.lag + asset_risk.forecast.last_time - own.last_time
+    life = life_text(max(float(own.quantiles(0.5)) - lag, 0), own, units, lag)
+    alone = f"By this indicator alone, the asset has {life} left ({level:g}%: {interval_text(own, level, units, lag)})."
+    if not asset_risk.running or not asset_risk.forecast.shares:
+        return alone
+    return f"Its share of the risk is {percent(asset_risk.forecast.shares.get(name, 0.0))}. {alone}"

@@ -32,13 +32,17 @@ def read_events(path: FilePath, options: ReadOptions) -> pd.DataFrame:
     return InputFiles.at(path).events(ReadOptions.parse(options.model_dump(include=ABOUT_TIMES)))
 
 
+def joint_name(files: Sequence[NamedPath]) -> str:
+    if len(files) > 1:
+        return f"{files[0].name} and {len(files) - 1:,} more"
+    return files[0].name if files else ""
+
+
 class InputFiles:
     """Files that are read together. They stay open, so that a correction need not split them again."""
 
     def __init__(self, files: Sequence[NamedPath]) -> None:
-        self.name = files[0].name if files else ""
-        if len(files) > 1:
-            self.name += f" and {len(files) - 1:,} more"
+        self.name = joint_name(files)
         self._sources = gather(files)
         self._open: tuple[object, list[Sheet]] | None = None
 

@@ -1,20 +1,24 @@
 """A stored fleet's data, and the part of it that its fleet model learns from."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress
+from prognostics.core.wording import quoted
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.prepared import prepare
 from prognostics.fleet.resolve import resolve
+from prognostics.fleet.several.limits import Band, IndicatorLimit, data_for, indicator_columns, parse_limits
 from prognostics.fleet.spec import FleetSpec
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.stored.logbook import attributes_of, events_of
 
 _GROWTH_BEFORE_REFIT = 1.25  # times the readings that it saw; a fleet model learns from every one, failed or not
-_TABLES, _DATA = Cache(6), Cache(8)  # a readings file never changes, so what is made from it can stay in memory
+# A readings file never changes, so what is made from it can stay in memory.
+_TABLES, _DATA, _PARTS = Cache(6), Cache(8), Cache(16)
 
 
 def load_data(workspace: Workspace, stored: StoredFleet, file: str | None = None) -> FleetData:
@@ -36,12 +40,33 @@ def load_data(workspace: Workspace, stored: StoredFleet, file: str | None = None
     return _DATA.get((workspace.folder, stored.id, stored.edition, file), load)
 
 
+def indicator_data(workspace: Workspace, stored: StoredFleet, file: str | None = None) -> FleetData:
+    """Of several indicators, the part that belongs to this one."""
+    whole, name, limits = load_data(workspace, stored, file), stored.indicator_name, stored.limits
+    if len(limits) == 1:
+        return whole
+    return _PARTS.get((whole, name, *limits.items()), lambda: data_for(name, limits, whole))
+
+
+def further_limits(workspace: Workspace, stored: StoredFleet, bands: Mapping[str, Band]) -> dict[str, IndicatorLimit]:
+    """Checked and named. A band may be the other side of the fleet's first indicator."""
+    data, first, whole = load_data(workspace, stored), stored.limits[stored.indicator_name], dict(bands)
+    for name, column in indicator_columns(data).items():
+        if column == first.column and name in bands:
+            low, high = bands[name]
+            if first.threshold is None:
+                raise InputError(f"A band needs both its limits. First set that of {quoted(name)} on the Tune page.")
+            whole[name] = (low, first.threshold) if first.direction == "up" else (first.threshold, high)
+    parsed = parse_limits(whole, data) if whole else {}
+    return {name: own for name, own in parsed.items() if (own.column, own.direction) != (first.column, first.direction)}
+
+
 def training_data(
     workspace: Workspace, stored: StoredFleet, cache: Cache, progress: Progress
 ) -> tuple[FleetData, FleetSpec]:
     """New readings reuse the earlier fleet model. A new failure, or a quarter more readings, call for a refit."""
-    newest = load_data(workspace, stored)
-    if stored.fitted_file != stored.file:
+    newest = indicator_data(workspace, stored)
+    if stored.fitted_file != stored.file and len(stored.limits) == 1:  # several would not agree on when to refit
         earlier = load_data(workspace, stored, stored.fitted_file)
         if len(newest.readings) < _GROWTH_BEFORE_REFIT * len(earlier.readings):
             with suppress(InputError):  # the earlier readings were too few for the recipe; these may not be

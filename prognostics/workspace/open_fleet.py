@@ -13,7 +13,7 @@ from prognostics.core.data.forecast import Forecast, ForecastSummary
 from prognostics.core.data.records import Record, Records
 from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
-from prognostics.core.progress import Progress, no_progress
+from prognostics.core.progress import Progress, no_progress, step_of
 from prognostics.core.wording import quoted
 from prognostics.evaluation.backtest import Backtest
 from prognostics.evaluation.outcomes import TrackRecord
@@ -23,6 +23,7 @@ from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.resolve import resolve
 from prognostics.fleet.settings_preview import SettingsPreview
+from prognostics.fleet.several.joint import JointForecaster
 from prognostics.fleet.spec import FleetSpec
 from prognostics.models.forecasting import past_alert
 from prognostics.models.model import ForecastSettings, Simulation
@@ -38,7 +39,7 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.imports import arrivals_of, last_import
 from prognostics.workspace.jobs import Job, Jobs
-from prognostics.workspace.loading import load_data, training_data
+from prognostics.workspace.loading import indicator_data, load_data, training_data
 from prognostics.workspace.stored.cases import open_case_base
 from prognostics.workspace.stored.logbook import events_of
 from prognostics.workspace.workers import WORKERS
@@ -47,7 +48,7 @@ Result = TypeVar("Result")
 Summaries = dict[str, ForecastSummary]  # by the key of all that each depends on
 
 _CHECKS, _TRAILS, _PREPARATIONS = Jobs(at_once=2), Jobs(at_once=2), Jobs(at_once=8)
-_OPEN, _LAST_OPEN = Cache(8), Cache(8)
+_OPEN, _LAST_OPEN = Cache(24), Cache(24)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,9 @@ class OpenFleet:
     fitted_on: FleetData  # the same, or an earlier state of the readings
     model: FleetModel
     arrivals: Sequence[tuple[datetime, list[str]]]
+    others: Sequence[
+        "OpenFleet"
+    ] = ()  # its further indicators; `forecast`, `settings` and the backtest are the first's
 
     def __reduce__(self) -> tuple[type["OpenFleet"], tuple[object, ...]]:
         return OpenFleet, tuple(getattr(self, each.name) for each in fields(self))
@@ -89,6 +93,21 @@ class OpenFleet:
     def records(self) -> Records:
         return self.forecaster.fleet.records
 
+    @property
+    def indicators(self) -> dict[str, "OpenFleet"]:
+        return {each.stored.indicator_name: each for each in (self, *self.others)}
+
+    @cached_property
+    def joint(self) -> JointForecaster | None:
+        return (
+            JointForecaster({name: each.forecaster for name, each in self.indicators.items()}) if self.others else None
+        )
+
+    @property
+    def assets(self) -> Records:
+        """Each by the indicator that was read last."""
+        return self.joint.records if self.joint else self.records
+
     @cached_property
     def units(self) -> Units:
         details = self.stored.details
@@ -96,7 +115,7 @@ class OpenFleet:
 
     @cached_property
     def calendar(self) -> Calendar:
-        return make_calendar(self.records, self.stored.details.today, self.stored.details.usage_per_day, self.arrivals)
+        return make_calendar(self.assets, self.stored.details.today, self.stored.details.usage_per_day, self.arrivals)
 
     @cached_property
     def usual_horizon(self) -> float:
@@ -122,18 +141,23 @@ class OpenFleet:
         return self.records.by_asset[asset]
 
     def events(self, asset: str) -> list[Event]:
-        return [event for event in self.data.log if event.asset == asset]
+        return [event for event in load_data(self.workspace, self.stored).log if event.asset == asset]
 
     def forecast(self, asset: str, within: float | None = None) -> Forecast:
         """Looking at least `within` past the asset's last reading."""
+        return self.forecasts(asset, within)[self.stored.indicator_name]
+
+    def forecasts(self, asset: str, within: float | None = None) -> dict[str, Forecast]:
+        """By indicator."""
         Simulation.parse({"within": within})
-        simulation = Simulation(within=max(within or 0.0, self.calendar.lag(asset) + self.reach))
-        key = "forecast", self.model.version, self._key(self.record(asset).asset, simulation)
-        return self.cache.get(key, lambda: self.forecaster.forecast(asset, simulation))
+        simulation = Simulation(within=max(within or 0.0, self.calendar.lag(self.record(asset).asset) + self.reach))
+        return {
+            name: self.indicators[name]._forecast(asset, own) for name, own in self._each(asset, simulation).items()
+        }
 
     def asset_risk(self, asset: str, within: float | None = None) -> AssetRisk:
         within = self.usual_horizon if within is None else within
-        return self._asset_risk(asset, self.forecast(asset, self.calendar.lag(asset) + within), within)
+        return self._asset_risk(asset, self.forecasts(asset, self.calendar.lag(asset) + within), within)
 
     def asset_risks(self, within: float, progress: Progress = no_progress) -> list[AssetRisk]:
         """Every asset's, most urgent first. `within` counts from the fleet's today."""
@@ -143,8 +167,13 @@ class OpenFleet:
             asset: Simulation(within=reach + self.calendar.lag(asset), with_curves=False)
             for asset in self.records.by_asset
         }
-        summaries = self._summaries(ahead, progress)
-        return by_urgency(self._asset_risk(asset, summary, within) for asset, summary in summaries.items())
+        each, found = {asset: self._each(asset, simulation) for asset, simulation in ahead.items()}, {}
+        for step, (name, own) in enumerate(self.indicators.items()):
+            simulations = {asset: each[asset][name] for asset in ahead}
+            found[name] = own._summaries(simulations, step_of(progress, step, len(self.indicators)))
+        return by_urgency(
+            self._asset_risk(asset, {name: found[name][asset] for name in found}, within) for asset in ahead
+        )
 
     def table(self, within: float, asset_risks: list[AssetRisk] | None = None) -> pd.DataFrame:
         """Of the whole fleet, or of those assets."""
@@ -202,9 +231,20 @@ class OpenFleet:
     def _replay_version(self) -> str:
         return fingerprint(self.model.version, self.replay.fleet.peers.version)
 
-    def _asset_risk(self, asset: str, forecast: ForecastSummary, within: float) -> AssetRisk:
-        calendar, record = self.calendar, self.records.by_asset[asset]
-        alerted = past_alert(forecast, self.settings(asset), record.direction or self.spec.direction)
+    def _each(self, asset: str, simulation: Simulation) -> dict[str, Simulation]:
+        return self.joint.simulations(asset, simulation) if self.joint else {self.stored.indicator_name: simulation}
+
+    def _forecast(self, asset: str, simulation: Simulation) -> Forecast:
+        key = "forecast", self.model.version, self._key(asset, simulation)
+        return self.cache.get(key, lambda: self.forecaster.forecast(asset, simulation))
+
+    def _is_alerted(self, asset: str, forecast: ForecastSummary) -> bool:
+        return past_alert(forecast, self.settings(asset), self.record(asset).direction or self.spec.direction)
+
+    def _asset_risk(self, asset: str, forecasts: Mapping[str, ForecastSummary], within: float) -> AssetRisk:
+        calendar, record = self.calendar, self.assets.by_asset[asset]
+        forecast = self.joint.combine(forecasts) if self.joint else next(iter(forecasts.values()))
+        alerted = any(own._is_alerted(asset, forecasts[name]) for name, own in self.indicators.items())
         age = self.forecaster.fleet.age(asset) if record.replaced_at is None else 0.0
         gap = record.span / max(len(record.times) - 1, 1)
         timing = calendar.lag(asset), calendar.pace(asset), age
@@ -250,14 +290,16 @@ def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress
         if WORKERS.started:  # a worker leaves the fits in the cache on disk, where they are found below
             state = "fitted", str(workspace.folder), *_state(cache, stored)[1:]
             cache.get(state, lambda: WORKERS.run(partial(_is_open, workspace, cache, stored), progress))
-        data, (fitted_on, spec) = load_data(workspace, stored), training_data(workspace, stored, cache, progress)
+        data, (fitted_on, spec) = indicator_data(workspace, stored), training_data(workspace, stored, cache, progress)
         with workspace.reading() as connection:
             arrivals = arrivals_of(connection, stored.id)
         model = fit_models(fitted_on, spec, cache, progress)
         now = replace(stored, fitted_file=stored.file) if fitted_on is data else stored
-        fleet = OpenFleet(workspace, cache, now, data, fitted_on, model, arrivals)
-        open_case_base(workspace, now, fleet.forecaster, progress)
-        return _LAST_OPEN.update((cache, workspace.folder, stored.id), lambda _: fleet)
+        others = [open_fleet(workspace, cache, now.as_indicator(name), progress) for name in now.others]
+        fleet = OpenFleet(workspace, cache, now, data, fitted_on, model, arrivals, others)
+        if not stored.indicator:
+            open_case_base(workspace, now, fleet.forecaster, progress)
+        return _LAST_OPEN.update((cache, workspace.folder, stored.id, stored.indicator), lambda _: fleet)
 
     fleet = _OPEN.get(_state(cache, stored), opened)
     return _OPEN.get(
@@ -267,20 +309,25 @@ def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress
 
 def open_meanwhile(workspace: Workspace, cache: Cache, stored: StoredFleet) -> OpenFleet | None:
     """Today's readings and log under the last fleet model, while a new one is being fitted. None if there is none."""
-    last: OpenFleet | None = _LAST_OPEN.get((cache, workspace.folder, stored.id), lambda: None)
+    last: OpenFleet | None = _LAST_OPEN.get((cache, workspace.folder, stored.id, stored.indicator), lambda: None)
     if last is None or last.stored.revision != stored.revision:
         return None
     if _state(cache, last.stored) == _state(cache, stored):
         return last
     with workspace.reading() as connection:
         arrivals = arrivals_of(connection, stored.id)
-    return replace(last, stored=stored, data=load_data(workspace, stored), arrivals=arrivals)
+
+    def newest(fleet: OpenFleet, own: StoredFleet) -> OpenFleet:
+        return replace(fleet, stored=own, data=indicator_data(workspace, own), arrivals=arrivals)
+
+    others = [newest(each, stored.as_indicator(each.stored.indicator)) for each in last.others]
+    return replace(newest(last, stored), others=others)
 
 
 def open_earlier(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress) -> OpenFleet | None:
     """As it stood before its last import of readings, with today's settings. None if there was no such import."""
     with workspace.reading() as connection:
-        if (last := last_import(connection, stored.id)) is None or not stored.previous_file:
+        if (last := last_import(connection, stored.id)) is None or not stored.previous_file or stored.others:
             return None
         events = events_of(connection, stored.id, last.id)
         arrivals = [each for each in arrivals_of(connection, stored.id) if each[0] < last.imported_at]

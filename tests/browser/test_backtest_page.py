@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 
 from tests.simulated import cracks, leak
@@ -19,10 +21,15 @@ def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser
     browser.click("button[id*=adopt][id*=auto]")
     browser.expect(".lede", "“Automatic” is in use")
     assert workspace.fleet(fleet).settings.of().model == "auto"
+    browser.click("button[id*=adopt][id*=kalman]")
+    browser.expect("#backtest-message", "Do not rely on its forecasts")
+    browser.click("button[id*=adopt][id*=auto]")
+    browser.expect(".lede", "“Automatic” is in use")
 
     browser.open(f"/asset?fleet={fleet}&asset=running+0")
     browser.expect("#record", "past cases, from 8 assets")
     browser.expect("#asset-fan-legend", "Similar past assets")
+    browser.click("#asset-workings")
     browser.expect(".shares", "Past assets")
     browser.find("#asset-trail .point")
 
@@ -30,3 +37,11 @@ def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser
 def test_a_fleet_with_no_failures_has_nothing_to_replay(browser, add_fleet):
     browser.open(f"/backtest?fleet={add_fleet(leak())}")
     browser.expect("h1", "Not yet checked: no past failures")
+
+
+def test_a_fleet_in_service_is_replayed_and_the_chart_counts_the_headlines_cases(browser, add_fleet):
+    young = pd.concat([leak(40 + 3 * k, seed=k, asset=f"P{k}") for k in range(6)])
+    browser.open(f"/backtest?fleet={add_fleet(young)}")
+    browser.wait(lambda: browser.find_all("#backtest-accuracy .point"), "the report", seconds=180)
+    charted = sum(map(int, re.findall(r"\((\d+)\)", browser.text("#backtest-accuracy-legend"))))
+    assert f"of {charted} past cases" in browser.text("h1")

@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 
 from prognostics.core.wording import rounded
 from prognostics.workspace.stored.saved_settings import save_settings
@@ -71,8 +71,10 @@ def test_auto_tune_and_reset_undo_typed_values(browser, fleet):
 
 def test_saving_a_fault_zone_for_the_fleet_leaves_the_noise_to_the_tuner(browser, fleet, workspace):
     browser.type(box("threshold_sd"), "2")
+    browser.click("#tune-more summary")
     browser.click(".switch label", "Weibull")
     browser.click("#tune-save-fleet")
+    browser.click("#tune-confirm")
     browser.expect("#tune-message", "Saved for the fleet")
     other = workspace.fleet(fleet).settings.of("B")
     assert (other.threshold_sd, other.intervals, other.q_wear) == (2, "weibull", None)
@@ -82,6 +84,7 @@ def test_the_second_of_two_people_to_save_is_told(browser, fleet, workspace):
     theirs = workspace.fleet(fleet).settings.of().model_copy(update={"threshold": 44.0})
     save_settings(workspace, workspace.fleet(fleet), "B", theirs, for_fleet=True)
     browser.click("#tune-save-fleet")
+    browser.click("#tune-confirm")
     browser.expect("#tune-message", "Someone else saved")
     assert workspace.fleet(fleet).settings.of().threshold == 44
 
@@ -126,13 +129,70 @@ def test_each_model_has_its_own_sliders_and_follows_the_fault_zone(browser, flee
     browser.expect("#tune-state", "Kalman filter, tuned to the readings. Saved for the fleet.")
 
 
-def test_the_kalman_sliders_are_one_click_away_and_saving_them_selects_the_filter(browser, add_fleet, workspace):
+def test_a_noise_slider_shows_the_filter_against_the_saved_model_and_saving_selects_it(browser, add_fleet, workspace):
     fleet_id = add_fleet(READINGS)
     browser.open(f"/tune?fleet={fleet_id}&asset=A")
     browser.expect("#record", "Barely checked")
-    browser.click("#tune-kalman")
-    browser.expect("#tune-state", "Kalman filter")
     browser.type(box("q_wear"), "0.01")
+    browser.expect("#tune-state", "Kalman filter, set by hand. Not saved")
+    browser.expect("#tune-state", "by the model “Automatic”")
     browser.click("#tune-save-asset")
     browser.expect("#tune-message", "Saved for A")
     assert [workspace.fleet(fleet_id).settings.of(asset).model for asset in "AB"] == ["kalman", "auto"]
+
+
+def test_the_four_sliders_the_fan_and_the_histogram_fit_a_small_laptop(browser, add_fleet):
+    size = browser.run("return [innerWidth, innerHeight]")
+    browser.resize(1366, 768)
+    try:
+        browser.open(f"/tune?fleet={add_fleet(READINGS)}&asset=A")
+        browser.find("#tune-fan .js-line")
+        sliders = [f"#setting-{name} [type=range]" for name in ("q_wear", "r_wear", "threshold", "threshold_sd")]
+        for part in (*sliders, "#tune-fan", "#tune-lives"):
+            edges = browser.run("return document.querySelector(arguments[0]).getBoundingClientRect().toJSON()", part)
+            assert 0 < edges["top"] < edges["bottom"] <= 768, part
+    finally:
+        browser.resize(*size)
+
+
+def test_unsaved_settings_live_in_the_address(browser, fleet):
+    browser.type(box("threshold"), "45")
+    browser.wait(lambda: "set.threshold=45" in browser.driver.current_url, "the address")
+    browser.driver.get(browser.driver.current_url)
+    browser.expect("#tune-headline", answer_for(threshold=45))
+    browser.expect("#tune-state", "Not saved")
+
+
+def test_the_fault_zone_can_be_dragged_on_the_chart(browser, fleet):
+    height = browser.run(
+        "const chart = document.querySelector('#tune-fan .js-plotly-plot'), y = chart._fullLayout.yaxis;"
+        "return y._offset + y.l2p(40) - chart.clientHeight / 2"
+    )
+    moves = ActionChains(browser.driver).move_to_element_with_offset(browser.find("#tune-fan"), 0, round(height))
+    moves.click_and_hold().move_by_offset(0, -15).move_by_offset(0, -15).release().perform()
+    limit = float(browser.value(box("threshold")))
+    assert 42 < limit < 55
+    browser.expect("#tune-headline", answer_for(threshold=limit))
+
+
+def test_a_click_on_the_map_moves_the_sliders_and_the_record_follows(browser, add_fleet):
+    worn = pd.concat([leak(120, seed=k, asset=f"old {k}") for k in range(6)])
+    browser.open(f"/tune?fleet={add_fleet(pd.concat([READINGS, worn]), model='kalman')}&asset=A")
+    browser.expect("#record", "past cases", seconds=90)
+    browser.expect("#tune-map-legend", "Best in the backtest", seconds=90)
+    assert all(name in browser.text("#tune-map-legend") for name in ("Likeliest", "The sliders now"))
+    before, r_wear = browser.text("#record"), float(browser.value(box("r_wear")))
+    area = browser.find("#tune-map .nsewdrag")
+    browser.run("arguments[0].scrollIntoView({block: 'center'})", area)
+    corner = area.size["width"] // 2 - 8, area.size["height"] // 2 - 8  # the most q_wear, and the least r_wear
+    ActionChains(browser.driver).move_to_element_with_offset(area, *corner).pause(0.3).click().perform()
+    browser.wait(lambda: float(browser.value(box("r_wear"))) < r_wear / 3, "the slider")
+    browser.wait(lambda: "past cases" in (now := browser.text("#record")) and now != before, "the record", seconds=90)
+
+
+def test_saving_for_the_fleet_first_shows_who_changes(browser, fleet, workspace):
+    browser.type(box("threshold"), "50")
+    browser.click("#tune-save-fleet")
+    browser.expect("#tune-effect", "The forecast changes for 2 of 2 assets")
+    browser.click("#tune-cancel")
+    assert workspace.fleet(fleet).settings.of().threshold == 40

@@ -10,6 +10,7 @@ import pytest
 from aiosmtpd.controller import Controller
 
 from prognostics.core.cache import Cache
+from prognostics.planning.plan import PlanSettings
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.batch import ImportBatch
@@ -168,3 +169,20 @@ def test_an_email_arrives_with_a_users_text_as_text(pumps, wearline):
 
 def test_an_unknown_address_is_refused_and_not_repeated(pumps, wearline):
     assert SECRET not in wearline("alerts", "--add", "x", "--to", f"nothing://{SECRET}", status=2)
+
+
+def test_a_broken_sensor_alerts_once(told, pumps):
+    broken = leak(46).assign(value=lambda rows: rows.value.where(rows.time < 42, -9999))
+    add_import(pumps, 1, ImportBatch("more.csv", dated(broken)))
+    assert "A has a sensor fault" in told()
+    assert told() == ""
+
+
+def test_an_order_that_falls_due_alerts_once_with_a_link_to_its_job(told, read_until, pumps):
+    fleet, terms = pumps.fleet(1), PlanSettings(planned_cost=100, failure_cost=5000, lead_time=28)
+    pumps.describe_fleet(1, fleet.name, fleet.details.model_copy(update={"plan": terms}))
+    assert told() == ""
+    read_until(75)
+    assert f"The part for A must be ordered now.\n{LINK}/plan?fleet=1&job=A" in told()
+    read_until(77)
+    assert told() == ""

@@ -60,7 +60,7 @@ def backtest(
     replay, settings = Replay(data, spec, cache), spec.settings.of()
     models = list(dict.fromkeys([*(models or replay.fleet.models()), settings.model]))
     with showing_progress("Replaying") as progress:
-        result = replay.backtest(settings, models, parse_leads(leads) if leads else [], progress)
+        result = replay.backtest(settings, models, parse_leads(leads), progress)
     print_table(_at_leads(result, level) if leads else result.ranking(level), output)
 
 

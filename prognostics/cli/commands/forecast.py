@@ -13,11 +13,12 @@ from prognostics.cli.flags import (
     DirectionFlag,
     Events,
     File,
+    LimitFlags,
     Output,
     given,
     with_flags,
 )
-from prognostics.cli.inputs import read_inputs
+from prognostics.cli.inputs import limits_from, read_inputs
 from prognostics.cli.output import print_table, print_text, showing_progress
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.cli.shared_folder import files_to_fit_on, forecast_files, parquet_files
@@ -34,6 +35,7 @@ from prognostics.readings.reader import InputFiles
 @with_recipe_flags
 def forecast(
     file: File,
+    limit: LimitFlags = None,
     direction: DirectionFlag = None,
     history: Annotated[Path | None, typer.Option(help="Records of other assets, with the same columns.")] = None,
     events: Events = None,
@@ -59,6 +61,8 @@ def forecast(
     output: Output = "table",
     **flags: Any,
 ) -> None:
+    if limit and shared_folder:
+        raise InputError("A cluster forecasts one indicator. Leave out --limit, or --shared-folder.")
     files = parquet_files(file, scheduler) if shared_folder else []
     inputs = read_inputs(files_to_fit_on(files) if files else file, flags, history, events, assets)
     fitting: dict[str, Any] = {
@@ -85,7 +89,9 @@ def forecast(
             fitted = fit_fleet(inputs.readings, progress=report, **fitting)
             table = forecast_files(fitted, files, flags, progress=report, **forecasting)
         else:
-            table = forecast_fleet(inputs.readings, progress=report, **fitting, **forecasting)
+            table = forecast_fleet(
+                inputs.readings, limits=limits_from(limit), progress=report, **fitting, **forecasting
+            )
     print_text(table.attrs["used"], error=True)
     print_table(table, output)
 

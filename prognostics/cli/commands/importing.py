@@ -11,6 +11,7 @@ from prognostics.cli.flags import (
     File,
     FleetFlag,
     HoldsFlag,
+    LimitFlags,
     Output,
     WorkspaceFlag,
     existing_workspace,
@@ -18,7 +19,7 @@ from prognostics.cli.flags import (
     with_flags,
     workspace_folder,
 )
-from prognostics.cli.inputs import request_from
+from prognostics.cli.inputs import limits_from, request_from
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.core.errors import InputError
@@ -48,17 +49,22 @@ def import_file(
     new: Annotated[bool, typer.Option("--new", help="Start the fleet.", rich_help_panel=_NEW)] = False,
     indicator: IndicatorFlag = None,
     direction: DirectionFlag = None,
+    limit: LimitFlags = None,
     **flags: Any,
 ) -> None:
     options, at_failure = ReadOptions.parse(given(flags, FILE_FLAGS)), ends_at_failure or None
+    for_one = flags["threshold"] is not None or flags["threshold_sd"] or direction or recipe_choice(indicator, flags)
+    if (limits := limits_from(limit)) and (for_one or not new):
+        raise InputError("--limit is for a new fleet, in place of --threshold, --direction and --indicator.")
     if new:
         draft = make_draft(InputFiles.at(file), options, holds, asset=asset).ending(at_failure)
-        details, chosen, used = draft.new_fleet(request_from(flags, direction, indicator))
+        request = request_from(flags, direction, indicator)
+        details, chosen, used = draft.new_fleet_with(limits, request) if limits else draft.new_fleet(request)
         store = Workspace(workspace_folder(workspace))
         stored = add_fleet(store, fleet, draft.batch, details, chosen)
         done, health = imports_of(store, stored.id)[0], draft.health(column_of(stored))
     else:
-        if flags["threshold"] is not None or flags["threshold_sd"] or direction or recipe_choice(indicator, flags):
+        if for_one:
             raise InputError(
                 "--threshold, --threshold-sd, --direction and --indicator are for a new fleet. Add --new, or drop them."
             )

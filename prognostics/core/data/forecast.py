@@ -93,6 +93,11 @@ class ForecastSummary:
     drivers: Mapping[str, float] = field(default_factory=dict)  # each sensor's share; negative if it lengthens life
     sudden: RulDistribution | None = None  # of a sudden failure, were there no wear; `rul` includes this risk
     conditions: Mapping[str, float] = field(default_factory=dict)  # the covariates' values that it assumes next
+    shares: Mapping[str, float] = field(default_factory=dict)  # of several indicators: that each is the one to fail
+
+    @property
+    def limited_by(self) -> str:
+        return max(self.shares, key=self.shares.__getitem__, default="")
 
     @cached_property
     def weibull(self) -> Weibull | None:

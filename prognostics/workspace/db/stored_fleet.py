@@ -1,21 +1,28 @@
 """A fleet as the workspace keeps it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Annotated
 
 from pydantic import Field, StringConstraints
 
 from prognostics.core.data.threshold import Direction
+from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
+from prognostics.core.wording import listed, quoted
+from prognostics.fleet.several.limits import IndicatorLimit, side_name
 from prognostics.fleet.spec import Chosen, FleetSettings, Request
+from prognostics.models.registry import AUTO, find_model
 from prognostics.planning.plan import PlanSettings
+from prognostics.readings.values.names import split_unit
 
-Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=120)]
+LONGEST_LABEL = 120
+Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGEST_LABEL)]
 
 
 RECIPE = "indicator"  # among a fleet's saved settings, since its limit only means something with it
+OTHERS = "other_indicators"  # likewise: by name, each with its `details`, `chosen` and `by_asset`
 ZONE = ("threshold", "threshold_sd", "alert")  # the settings that go with a recipe
 
 
@@ -64,6 +71,49 @@ class StoredFleet:
     mapping: Chosen
     chosen: Chosen
     chosen_by_asset: Mapping[str, Chosen]  # only what differs from the fleet's, so that the rest follows it
+    whole: "StoredFleet | None" = None  # where this stands for one of a fleet's further indicators
+    indicator: str = ""  # and that one's name
+
+    def as_indicator(self, name: str) -> "StoredFleet":
+        """The fleet with the column and the settings of this indicator. The first is the fleet itself."""
+        if name == self.indicator_name:
+            return self
+        if (own := self.others.get(name)) is None:
+            raise InputError(f"{self.name} has no indicator {quoted(name)}. Use one of {listed(self.limits)}.")
+        details = FleetDetails.parse(self.details.model_dump() | own["details"])
+        return replace(
+            self, details=details, chosen=own["chosen"], chosen_by_asset=own["by_asset"], whole=self, indicator=name
+        )
+
+    @property
+    def others(self) -> Mapping[str, Chosen]:
+        found: Mapping[str, Chosen] = self.chosen.get(OTHERS, {})
+        return found
+
+    @property
+    def indicator_name(self) -> str:
+        """As `forecast_fleet` would name it."""
+        if self.indicator or self.recipe:
+            return self.indicator or "health indicator"
+        column = self.details.value_column or "value"
+        name = str(self.mapping.get("value_column") or column) if column == "value" else column
+        if any(own["details"]["value_column"] == column for own in self.others.values()):
+            return side_name(name, self.details.direction)
+        return name
+
+    @property
+    def limits(self) -> dict[str, IndicatorLimit]:
+        """Of every indicator of the whole fleet, the first first."""
+        if self.whole:
+            return self.whole.limits
+        return {
+            each.indicator_name: IndicatorLimit(
+                None if each.recipe else each.details.value_column or "value",
+                each.chosen.get("threshold"),
+                each.details.direction,
+            )
+            for each in (self, *map(self.as_indicator, self.others))
+        }
 
     @property
     def recipe(self) -> Chosen | None:
@@ -73,7 +123,7 @@ class StoredFleet:
     def settings(self) -> FleetSettings:
         """As they were saved. An open fleet's also know the assets' own limits, and a learned one."""
         return FleetSettings(
-            {name: value for name, value in self.chosen.items() if name != RECIPE}, self.chosen_by_asset
+            {name: value for name, value in self.chosen.items() if name not in (RECIPE, OTHERS)}, self.chosen_by_asset
         )
 
     @property
@@ -81,3 +131,12 @@ class StoredFleet:
         if self.recipe:
             return Request(self.settings, indicator=self.recipe)
         return Request(self.settings, self.details.direction, column=self.details.value_column or "value")
+
+
+def new_indicator(name: str, limit: IndicatorLimit, model: str) -> Chosen:
+    """A further indicator, as a fleet's settings hold it."""
+    label, unit = split_unit(name.removesuffix(side_name("", limit.direction or "up")))
+    details = {"value_column": limit.column, "direction": limit.direction, "value_unit": unit[:LONGEST_LABEL]}
+    details["value_label"] = (label[:1].upper() + label[1:])[:LONGEST_LABEL]
+    chosen = {"model": AUTO if find_model(model).needs_sensors else model, "threshold": limit.threshold}
+    return {"details": details, "chosen": chosen, "by_asset": {}}

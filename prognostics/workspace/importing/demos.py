@@ -8,13 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from prognostics.fleet.spec import Chosen
+from prognostics.fleet.spec import Chosen, Request
 from prognostics.models.registry import AUTO
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.imports import add_fleet, add_import
 from prognostics.workspace.importing.next_file import remembered
 
@@ -34,7 +35,13 @@ def add_demos(workspace: Workspace, folder: Path) -> None:
             mapping = remembered(parsed, options, {})
             readings, events = _ending_today(parsed.table, events)
             batch = ImportBatch(demo["file"], readings, events, parsed.attributes | listed, mapping)
-            details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
+            if "limits" in demo:
+                found, chosen, _ = Draft(batch, parsed.report, parsed).new_fleet_with(
+                    demo["limits"], Request.of(model=AUTO)
+                )
+                details = FleetDetails.parse(found.model_dump() | demo["details"])
+            else:
+                details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
             _add(workspace, demo, batch, details, chosen)
 
 

@@ -10,6 +10,8 @@ import pandas as pd
 from prognostics.core.errors import InputError
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.resolve import choose_indicator, column_named_for_wear, resolve
+from prognostics.fleet.several.limits import Limits, parse_limits
+from prognostics.fleet.several.table import resolve_indicator
 from prognostics.fleet.spec import Chosen, Request
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.presentation.health_words import Section, at_times, sections
@@ -18,10 +20,8 @@ from prognostics.readings.tables.logs import final_failures
 from prognostics.readings.tables.merging import signals_of
 from prognostics.readings.tables.parsed_readings import ParsedReadings
 from prognostics.readings.values.names import split_unit
-from prognostics.workspace.db.stored_fleet import RECIPE, FleetDetails
+from prognostics.workspace.db.stored_fleet import LONGEST_LABEL, OTHERS, RECIPE, FleetDetails, new_indicator
 from prognostics.workspace.importing.batch import ImportBatch
-
-_LONGEST_LABEL = 120
 
 
 class NewFleet(NamedTuple):
@@ -105,6 +105,20 @@ class Draft:
         details = FleetDetails.parse({**described, "direction": spec.direction, "value_column": picked})
         return NewFleet(details, chosen, [str(spec), *spec.notes])
 
+    def new_fleet_with(self, limits: Limits, request: Request) -> NewFleet:
+        """With several indicators. The first that is named leads."""
+        parsed = parse_limits(limits, self.data)
+        specs = {name: resolve_indicator(name, parsed, self.data, request)[1] for name in parsed}
+        (_, first), *rest = ((name, parsed[name]._replace(direction=spec.direction)) for name, spec in specs.items())
+        picked = "" if first.column == "value" else first.column
+        details = FleetDetails.parse(
+            {**self.labels(first.column), "direction": first.direction, "value_column": picked}
+        )
+        chosen = {**request.settings.shared, "threshold": first.threshold}
+        if rest:
+            chosen[OTHERS] = {name: new_indicator(name, limit, chosen["model"]) for name, limit in rest}
+        return NewFleet(details, chosen, [line for spec in specs.values() for line in (str(spec), *spec.notes)])
+
     def seems_to_end_at(self, column: str, threshold: float) -> bool:
         """Most records stop right at the threshold with no failure logged, and their estimate may fall just short."""
         ends = [(r.values[0], r.values[-1]) for r in self.data.sample.records(column).every if len(r.values)]
@@ -117,4 +131,4 @@ class Draft:
         unit = unit or (self.parsed.units.get(column or "", "") if self.parsed else "")
         time_unit = self.parsed.time_unit if self.parsed else ""
         names = {"value_label": label[0].upper() + label[1:], "value_unit": unit, "time_unit": time_unit}
-        return {name: text[:_LONGEST_LABEL] for name, text in names.items()}
+        return {name: text[:LONGEST_LABEL] for name, text in names.items()}

@@ -1,15 +1,18 @@
 """Files become a draft, for a new fleet or for one that exists."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from prognostics.core.data.records import RESTARTS
 from prognostics.core.errors import InputError
+from prognostics.core.progress import Progress
 from prognostics.fleet.resolve import column_named_for_wear
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
+from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Holds, InputFiles
 from prognostics.readings.report import ReadingReport
@@ -21,6 +24,9 @@ from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.next_file import for_the_log, read_next, remembered
 from prognostics.workspace.importing.questions import questions_about
 from prognostics.workspace.stored.logbook import events_of
+from prognostics.workspace.workers import WORKERS
+
+Result = TypeVar("Result")
 
 
 class FirstLook(NamedTuple):
@@ -29,6 +35,29 @@ class FirstLook(NamedTuple):
     holds: Holds
     value: str | None = None  # the column to read alone, where stray cells in another would stop the reading
     sheets: Sequence[str] = ()  # that the user must pick from
+
+
+def in_worker(paths: tuple[NamedPath, ...], read: Callable[[InputFiles], Result]) -> Result:
+    """Under a server, in another process, which keeps the files open for the next correction. `read` must pickle."""
+    return WORKERS.run(partial(_read, paths, read))
+
+
+def _read(paths: tuple[NamedPath, ...], read: Callable[[InputFiles], Result], _progress: Progress) -> Result:
+    return read(_opened(paths))
+
+
+@lru_cache(maxsize=1)
+def _opened(paths: tuple[NamedPath, ...]) -> InputFiles:
+    return InputFiles(paths)
+
+
+def close_files() -> None:
+    """They can be large."""
+    WORKERS.run(_close)
+
+
+def _close(_progress: Progress) -> None:
+    _opened.cache_clear()
 
 
 def first_look(files: InputFiles) -> FirstLook:

@@ -28,7 +28,7 @@ _NEWEST_KEPT = 10
 _THINNING = ((31, 1), (366, 7), (np.inf, 30))  # up to so many days old, one issue is kept for each so many days
 _ISSUES = Cache(12)  # a stored issue never changes
 
-_FORECAST_FIELDS = ("model", "last_time", "level", "weibull_intervals")
+_FORECAST_FIELDS = ("model", "last_time", "level", "weibull_intervals", "shares")
 _RISK_FIELDS = ("lag", "pace", "age", "silent", "alerted", "gap")
 
 

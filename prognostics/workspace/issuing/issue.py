@@ -21,6 +21,7 @@ from prognostics.presentation.sentences import failure_time_text
 from prognostics.presentation.units import Units
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.loading import load_data
 from prognostics.workspace.open_fleet import OpenFleet
 
 
@@ -123,13 +124,13 @@ class Issue:
 
 def make_issue(fleet: OpenFleet, progress: Progress) -> Issue:
     """Not yet stored."""
-    settings, logs = fleet.settings(), log_hashes(fleet.data.log)
+    settings, logs = fleet.settings(), log_hashes(load_data(fleet.workspace, fleet.stored).log)
     facts = FleetFacts(
         within=fleet.usual_horizon,
         level=settings.interval_level,
         model=settings.model,
         fit=fleet.model.version,
-        used=str(fleet.spec),
+        used=str(fleet.joint or fleet.spec),
         typical_life=typical_life(fleet.replay.training) if fleet.has_failures else None,
     )
     stored, recipe = fleet.stored, fleet.stored.recipe

@@ -103,7 +103,9 @@ def check_record(workspace: Workspace, cache: Cache, fleet_id: int, progress: Pr
     return words
 
 
-def catch_up(workspace: Workspace, cache: Cache, fleets: Sequence[StoredFleet]) -> Job[Any] | None:
+def catch_up(
+    workspace: Workspace, cache: Cache, fleets: Sequence[StoredFleet], *, check: bool = True
+) -> Job[Any] | None:
     """The next piece of work that these fleets need, begun if it has not been: first issues, then backtests.
 
     One piece at a time, so that it leaves the server to its users. None when there is nothing to do.
@@ -116,23 +118,25 @@ def catch_up(workspace: Workspace, cache: Cache, fleets: Sequence[StoredFleet]) 
                 return job
             if job.error:
                 _faults[_state(workspace, fleet)] = time.monotonic(), job.error
-    for fleet in sound:
+    for fleet in sound if check else ():
         if fleet.id in issued and not issued[fleet.id].checked:
             key = workspace.folder, issued[fleet.id].entry.id
-            check = _CHECKING.get(key, lambda progress, own=fleet.id: check_record(workspace, cache, own, progress))  # type: ignore[misc]
-            if check.running:
-                return check
+            job = _CHECKING.get(key, lambda progress, own=fleet.id: check_record(workspace, cache, own, progress))  # type: ignore[misc]
+            if job.running:
+                return job
     return None
 
 
 def keep_issued(workspace: Workspace, cache: Cache) -> None:
-    """For the life of the process, issue each fleet that changes. The demos wait until someone looks at them."""
+    """For the life of the process, issue each fleet that changes. The demos come last, and get no backtest."""
 
     def watch() -> None:
         while True:
             job = None
             try:
-                job = catch_up(workspace, cache, [fleet for fleet in workspace.fleets() if not fleet.simulated])
+                fleets = workspace.fleets()
+                job = catch_up(workspace, cache, [fleet for fleet in fleets if not fleet.simulated])
+                job = job or catch_up(workspace, cache, fleets, check=False)
             except InputError as error:
                 logging.getLogger("wearline").debug("Forecasts cannot be issued: %s", error)
             if job:

@@ -8,13 +8,14 @@ from typing import Any
 from sqlalchemy import Connection, insert, select
 
 from prognostics.core.errors import InputError
+from prognostics.fleet.several.limits import IndicatorLimit
 from prognostics.fleet.spec import Chosen, FleetSettings
 from prognostics.indicators.registry import parse_recipe
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import find_model
 from prognostics.workspace.db.schema import settings
 from prognostics.workspace.db.store import Workspace, change_fleet, load_fleet
-from prognostics.workspace.db.stored_fleet import RECIPE, ZONE, Save, StoredFleet
+from prognostics.workspace.db.stored_fleet import OTHERS, RECIPE, ZONE, Save, StoredFleet, new_indicator
 
 Changes = Mapping[str | None, Chosen]  # by asset; None is the fleet
 
@@ -37,11 +38,35 @@ def save_settings(
     def changes(_connection: Connection) -> Changes:
         if not for_fleet:
             return {asset: _own_part(before, asset, chosen)}
-        recipe = {RECIPE: fleet.recipe} if fleet.recipe else {}
+        kept = {name: fleet.chosen[name] for name in (RECIPE, OTHERS) if name in fleet.chosen}
         cleared: dict[str | None, Chosen] = {asset: {}} if asset in fleet.chosen_by_asset else {}
-        return cleared | {None: _shared_part(before, asset, chosen) | recipe}
+        return cleared | {None: shared_part(before, asset, chosen) | kept}
 
-    return _saving(workspace, fleet, changes)
+    return _saving(workspace, fleet, lambda connection: _within_the_whole(fleet, changes(connection)))
+
+
+def save_limits(workspace: Workspace, fleet: StoredFleet, limits: Mapping[str, IndicatorLimit]) -> StoredFleet:
+    """Those of the further indicators. One that stays keeps its other settings."""
+    chosen = {name: value for name, value in fleet.chosen.items() if name != OTHERS}
+    others = {}
+    for name, limit in limits.items():
+        others[name] = new_indicator(name, limit, fleet.chosen["model"])
+        if (earlier := fleet.others.get(name)) and earlier["details"]["direction"] == limit.direction:
+            others[name] = {**earlier, "chosen": {**earlier["chosen"], "threshold": limit.threshold}}
+    return _saving(workspace, fleet, lambda _: {None: chosen | ({OTHERS: others} if others else {})})
+
+
+def _within_the_whole(fleet: StoredFleet, changes: Changes) -> Changes:
+    """A further indicator's settings are part of the fleet's."""
+    if (whole := fleet.whole) is None:
+        return changes
+    by_asset = {**fleet.chosen_by_asset, **{asset: own for asset, own in changes.items() if asset is not None}}
+    own = {
+        **whole.others[fleet.indicator],
+        "chosen": changes.get(None, fleet.chosen),
+        "by_asset": {asset: each for asset, each in by_asset.items() if each},
+    }
+    return {None: {**whole.chosen, OTHERS: {**whole.others, fleet.indicator: own}}}
 
 
 def save_recipe(workspace: Workspace, fleet: StoredFleet, recipe: Chosen | None, limit: Chosen) -> StoredFleet:
@@ -95,7 +120,7 @@ def _own_part(before: FleetSettings, asset: str | None, chosen: ForecastSettings
     return {name: value for name, value in values.items() if name in differing}
 
 
-def _shared_part(before: FleetSettings, asset: str | None, chosen: ForecastSettings) -> dict[str, Any]:
+def shared_part(before: FleetSettings, asset: str | None, chosen: ForecastSettings) -> dict[str, Any]:
     """What the fleet keeps of settings tried on this asset: neither the asset's own limit nor an implied one."""
     values, implied = chosen.model_dump(), before.implied
     if before.own_thresholds.get(asset or "") == chosen.threshold:
@@ -120,4 +145,5 @@ def _saving(workspace: Workspace, fleet: StoredFleet, changes: Callable[[Connect
             )
         record_settings(connection, fleet.id, changes(connection), workspace.user)
         change_fleet(connection, fleet.id, revision=fleet.revision + 1)
-        return load_fleet(connection, fleet.id)
+        saved = load_fleet(connection, fleet.id)
+        return saved.as_indicator(fleet.indicator) if fleet.indicator else saved

@@ -23,6 +23,7 @@ from prognostics.workspace.issuing.issuer import fault_of, issuing
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
 from prognostics.workspace.unattended.destinations import Destination, Message, destinations_of, queue
 from prognostics.workspace.unattended.sources import sources_of
+from prognostics.workspace.view import FleetView
 
 # An urgent or failed asset can alert again only once its chance has been below this, or its part is new.
 _CLEARLY_PASSED = LIKELY / 2
@@ -111,7 +112,7 @@ def _troubles(workspace: Workspace, cache: Cache, fleet: StoredFleet, now: datet
         return [Trouble("no forecast", f"The fleet cannot be forecast. {error}", _page("/", fleet)), *of_sources], False
     seen = in_force(acknowledgements_of(workspace, fleet.id), issue.asset_risks)
     of_assets = [trouble for each in issue.asset_risks for trouble in _of_asset(each, issue, fleet, each.asset in seen)]
-    return [*of_assets, *of_sources], True
+    return [*of_assets, *_of_orders(workspace, cache, fleet, issue), *of_sources], True
 
 
 def _of_asset(asset_risk: AssetRisk, issue: Issue, fleet: StoredFleet, acknowledged: bool) -> Iterator[Trouble]:
@@ -120,11 +121,7 @@ def _of_asset(asset_risk: AssetRisk, issue: Issue, fleet: StoredFleet, acknowled
     near = failed or (asset_risk.running and asset_risk.chance >= _CLEARLY_PASSED)
     if not near and not record.sensor_fault:
         return
-    page, part, units = (
-        _page("/asset", fleet, asset=asset),
-        f"{max(record.restarts, default=0):.12g} {asset}",
-        issue.units(fleet),
-    )
+    page, part, units = _page("/asset", fleet, asset=asset), _part(asset_risk), issue.units(fleet)
     if near:
         yield Trouble(f"failed {part}", f"{asset} has reached its limit.", page, asset_risk.news, acknowledged)
         horizon = units.duration(asset_risk.within, 6)
@@ -133,6 +130,22 @@ def _of_asset(asset_risk: AssetRisk, issue: Issue, fleet: StoredFleet, acknowled
     if record.sensor_fault and not asset_risk.removed:
         words = f"{asset} has a sensor fault. Its latest readings are set aside, for {record.sensor_fault.cause}."
         yield Trouble(f"sensor {asset}", words, page, True, acknowledged)
+
+
+def _of_orders(workspace: Workspace, cache: Cache, fleet: StoredFleet, issue: Issue) -> Iterator[Trouble]:
+    """Only by terms that the team has saved. A part counts once, however often its order comes and goes."""
+    view = FleetView.current(workspace, cache, fleet.id)
+    due = {job.asset for job in view.plan(view.terms({})).to_order} if fleet.details.plan else set()
+    for each in issue.asset_risks if fleet.details.plan else ():
+        words = f"The part for {each.asset} must be ordered now."
+        yield Trouble(f"order {_part(each)}", words, _page("/plan", fleet, job=each.asset), each.asset in due)
+    for order in view.work.overdue(view.working_day):
+        words = f"The job on {order.asset} is overdue."
+        yield Trouble(f"overdue {order.asset} {order.booked_for}", words, _page("/plan", fleet, job=order.asset))
+
+
+def _part(asset_risk: AssetRisk) -> str:
+    return f"{max(asset_risk.record.restarts, default=0):.12g} {asset_risk.asset}"
 
 
 def _of_sources(workspace: Workspace, fleet: StoredFleet, now: datetime) -> Iterator[Trouble]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 from sqlalchemy import select
 
+from prognostics.core.errors import InputError
 from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Holds, InputFiles
@@ -54,6 +55,11 @@ def receive_rows(
 
 
 def _receive(workspace: Workspace, fleet_id: int, batch: ImportBatch, *, rereads: bool) -> Receipt:
+    # Systems often send one asset at a time. A crowd of new names still stops the import.
+    if "new-assets" in batch.questions:
+        remedy = "Nothing was stored. If that is right, import one such file with --overrule new-assets."
+        raise InputError(f"{batch.questions['new-assets']} {remedy}")
+    batch = replace(batch, questions={})
     if rereads and batch.readings is not None:
         if (wanted := _without_undone(workspace, fleet_id, batch.readings)).empty:
             return Receipt(None, Outcome())

@@ -1,0 +1,120 @@
+"""The Asset page's main chart, which follows its switches and its what-if sliders."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+from uuid import uuid4
+
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash.development.base_component import Component
+
+from components.asset.what_if import WhatIfIds, as_it_runs, slider_travel, taught_card, what_if_sliders
+from components.common.graph import legend
+from components.common.ids import AssetIds, ShellIds
+from pages._shared.context import fleet_at_once
+from prognostics.core.data.forecast import Forecast
+from prognostics.core.data.records import Record
+from prognostics.core.errors import InputError
+from prognostics.fleet.covariates import what_if
+from prognostics.models.model import Simulation
+from prognostics.models.population.fleet_wear import FleetWear
+from prognostics.models.registry import find_model
+from prognostics.presentation.fan_chart import apart_from_cycle, fan_chart
+from prognostics.presentation.figures import Figure
+from prognostics.presentation.population_words import life_sentence, outside_warning, path_chart, what_if_sentence
+from prognostics.presentation.units import typed_number
+from prognostics.workspace.open_fleet import OpenFleet
+
+
+def chart_controls(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
+    population = _population(fleet, asset)
+    effects = population.summary.effects() if population and forecast.fan else []
+    travels = {
+        each.name: asdict(slider_travel(each, forecast.conditions[each.name]))
+        for each in effects
+        if each.name in forecast.conditions
+    }
+    usual = {name: float(f"{forecast.conditions[name]:.4g}") for name in travels}
+    page = uuid4().hex
+    marker: dict[str, Any] = {"data-page": page}
+    parts = [
+        what_if_sliders(usual) if usual else None,
+        dcc.Store(WhatIfIds.SETUP, data={"page": page, "travels": travels, "usual": usual}),
+        dcc.Store(WhatIfIds.REQUEST),
+        dcc.Store(WhatIfIds.ANSWER),
+    ]
+    return html.Div(parts, key=page, **marker)
+
+
+def lessons_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component | None:
+    if (population := _population(fleet, asset)) is None:
+        return None
+    at = _at(population, fleet.record(asset), forecast.conditions)
+    return taught_card(population, forecast.conditions, at, fleet.settings(asset).interval_level, fleet.units)
+
+
+def redraw(request: dict[str, Any], address: dict[str, Any]) -> dict[str, Any]:
+    try:
+        fleet = fleet_at_once(address)
+        supposed = {name: typed_number(value, name) for name, value in request["supposed"].items()}
+        return {**request, **_parts(fleet, address["asset"], supposed, request)}
+    except InputError as error:
+        return {**request, "texts": {WhatIfIds.OUTCOME: str(error)}}
+
+
+def register_callbacks() -> None:
+    links = Output(WhatIfIds.ANSWER, "data"), Input(WhatIfIds.REQUEST, "data"), State(ShellIds.ADDRESS, "data")
+    callback(*links, prevent_initial_call=True)(redraw)
+    # Dash starts a callback on a new page only if it has an output there.
+    clientside_callback(
+        ClientsideFunction("whatIf", "open"), Output(WhatIfIds.SETUP, "clear_data"), Input(WhatIfIds.SETUP, "data")
+    )
+    clientside_callback(
+        ClientsideFunction("whatIf", "answered"), Input(WhatIfIds.ANSWER, "data"), prevent_initial_call=True
+    )
+
+
+def _parts(fleet: OpenFleet, asset: str, supposed: Mapping[str, float], shown: Mapping[str, Any]) -> dict[str, Any]:
+    record, settings, units, usual = fleet.record(asset), fleet.settings(asset), fleet.units, fleet.forecast(asset)
+    population, conditions, level = _population(fleet, asset), {**usual.conditions, **supposed}, settings.interval_level
+    for effect in population.summary.effects() if population else ():
+        if effect.law == "power" and conditions.get(effect.name, 0) < 0:
+            raise InputError(f"{effect.name} cannot be below 0.")
+    forecast = fleet.forecaster.forecast(asset, what_if(Simulation(), supposed)) if supposed else usual
+    texts = {
+        WhatIfIds.OUTCOME: what_if_sentence(usual, forecast, supposed, units)
+        if supposed
+        else as_it_runs(usual.conditions)
+    }
+    if shown["apart"]:
+        usual, (record, forecast) = apart_from_cycle(record, usual)[1], apart_from_cycle(record, forecast)
+    chart = fan_chart(
+        record,
+        forecast,
+        settings,
+        units,
+        saved=usual if supposed else None,
+        live=shown["moving"],
+        whole=shown["whole"],
+        saved_as="As it runs now",
+    )
+    figures: dict[str, Figure] = {AssetIds.FAN: chart}
+    if population and not shown["moving"]:
+        summary, at = population.summary, _at(population, record, conditions)
+        life = summary.typical_life(at, level)
+        texts[WhatIfIds.LIFE] = life_sentence(life, conditions, level, units)
+        texts[WhatIfIds.WARNING] = outside_warning(summary.effects(level), life.outside)
+        figures[WhatIfIds.PATH] = path_chart(summary.typical_path(at, level), level, units)
+    children = {} if shown["moving"] else {f"{name}-legend": legend(each) for name, each in figures.items()}
+    return {"figures": figures, "texts": texts, "children": children}
+
+
+def _population(fleet: OpenFleet, asset: str) -> FleetWear | None:
+    """None unless the asset's model goes by it."""
+    model = fleet.settings(asset).model
+    return fleet.model.fits[model].population if find_model(model).uses_covariates else None
+
+
+def _at(population: FleetWear, record: Record, conditions: Mapping[str, float]) -> dict[str, float | str]:
+    kind = {name: text for name, text in record.attributes.items() if name in population.fit.effects.kinds}
+    return {**kind, **conditions}
