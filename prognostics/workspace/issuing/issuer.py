@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from prognostics.core.cache import Cache
@@ -121,9 +122,9 @@ def catch_up(
     for fleet in sound if check else ():
         if fleet.id in issued and not issued[fleet.id].checked:
             key = workspace.folder, issued[fleet.id].entry.id
-            job = _CHECKING.get(key, lambda progress, own=fleet.id: check_record(workspace, cache, own, progress))  # type: ignore[misc]
-            if job.running:
-                return job
+            checking = _CHECKING.get(key, partial(check_record, workspace, cache, fleet.id))
+            if checking.running:
+                return checking
     return None
 
 
