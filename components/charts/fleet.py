@@ -45,7 +45,7 @@ def coming_chart(coming: FailuresByPeriod, level: float, time_format: TimeFormat
         f"{level:g}% interval", [((k, k), (c.low, c.high)) for k, c in enumerate(coming.each)], GREY, 2
     )
     title = time_format.title or "Period up to"
-    ticks = [time_format.tick(end).replace(" ", "<br>") for end in coming.ends]
+    ticks = [tick.replace(" ", "<br>") for tick in time_format.ticks(coming.ends)]
     x = axis(
         title, tickvals=places, ticktext=ticks, tickangle=0 if time_format.calendar.dated else "auto", showgrid=False
     )

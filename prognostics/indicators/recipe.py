@@ -19,7 +19,7 @@ from prognostics.core.wording import listed, quoted
 
 Wear = Annotated[
     Literal["up", "down"] | None,
-    Control("Wear moves it", "The way that wear moves the indicator. Left open, the readings decide.", "choice"),
+    Control("Wear moves it", "The way that wear moves the indicator. If you leave it, the readings decide.", "choice"),
 ]
 
 _HEALTHY_SHARE = 0.15  # of a typical record

@@ -167,8 +167,8 @@ def attention_section(
 def coming_section(coming: FailuresByPeriod, level: float, time_format: TimeFormat) -> Section:
     top, last = max(1, *(max(each.high, each.expected) for each in coming.each)), coming.so_far[-1]
     bars = [
-        Bar(time_format.tick(end), f"{each.expected:,.1f}", each.expected / top, each.low / top, each.high / top)
-        for end, each in zip(coming.ends, coming.each, strict=True)
+        Bar(tick, f"{each.expected:,.1f}", each.expected / top, each.low / top, each.high / top)
+        for tick, each in zip(time_format.ticks(coming.ends), coming.each, strict=True)
     ]
     span = time_format.span(coming.ends[-1])
     total = f"Expect {count_text(last, level)} in the next {span}."

@@ -22,7 +22,7 @@ from prognostics.presentation.figures import (
     time_axis,
     tint,
 )
-from prognostics.presentation.scenario_words import conditions_text, vector_text
+from prognostics.presentation.scenario_words import conditions_text
 from prognostics.presentation.units import Units
 
 _MOST_SPANS, _MOST_POINTS = 40, 600
@@ -40,13 +40,15 @@ def span_marks(explanation: Explanation, width: float, units: Units) -> dict[str
     labels = []
     for opener, end in spans:
         left, middle, right = units.axis(np.linspace(opener.start, end, 3))
-        colour, vector = colours.get(opener.vector, GREY), vector_text(opener.vector)
-        name = plain(f"Scenario {vector}: {conditions_text(opener.vector, explanation.names)}")
+        colour = colours.get(opener.vector, GREY)
+        conditions = plain(conditions_text(opener.vector, explanation.names))
+        name = f"Scenario: {conditions}"
         style = {"fillcolor": tint(colour, 0.11), "line": {"color": tint(colour, 0.35), "width": 1}}
         key = {"name": name, "meta": ["area", tint(colour, 0.35)]}
         shapes.append({**upright, "type": "rect", "x0": left, "x1": right, **style, **key})
         if end - opener.start > _WIDE_ENOUGH * width:
-            labels.append({"text": vector, "x": middle, "yref": "paper", "y": 1, "yanchor": "top", "showarrow": False})
+            place = {"x": middle, "yref": "paper", "y": 1, "yanchor": "top", "showarrow": False}
+            labels.append({"text": conditions if any(opener.vector) else "", **place})
     merged = [each.start for each in explanation.candidates[-_MOST_SPANS:] if each.outcome == "merged"]
     border = {"line": {"color": GREY, "width": 1, "dash": "dash"}, "name": "Merged candidate", "meta": ["dash", GREY]}
     shapes += [{**upright, "type": "line", "x0": x, "x1": x, **border} for x in units.axis(np.array(merged))]

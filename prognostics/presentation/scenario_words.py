@@ -24,7 +24,7 @@ def finding(explanation: Explanation, units: Units) -> tuple[str, str]:
     if opener.verdict:
         since = "" if last is opener else "Later changes of conditions made no clear difference."
         asides = [_stand_in(opener.verdict), since, stepped]
-        sentence = f"{_change(opener.verdict)} after {_occasion(opener, units)} ({statistic_text(opener.verdict)})."
+        sentence = f"{_change(opener.verdict)} after {_occasion(opener, units)}."
         return sentence, " ".join(filter(None, asides))
     if last is opener:
         lone = "Its conditions have never changed, so its record is one scenario."
@@ -32,7 +32,7 @@ def finding(explanation: Explanation, units: Units) -> tuple[str, str]:
     merged = f"Its {len(explanation.candidates)} candidates merge into one scenario. {stepped}".strip()
     if last.verdict is None:
         return f"There are too few readings to test {_occasion(last, units)}.", merged
-    return f"No change was found after {_occasion(last, units)} ({statistic_text(last.verdict)}).", merged
+    return f"No change was found after {_occasion(last, units)}.", merged
 
 
 def reasoning_text(explanation: Explanation, units: Units) -> str:

@@ -41,7 +41,9 @@ def interval_text(forecast: ForecastSummary, level: float, units: Units, lag: fl
     start, end = units.duration(early), life_text(late, forecast, units, lag)
     number, _, unit = start.partition(" ")
     if start == end:
-        return f"about {start}"
+        return start if number == "under" else f"about {start}"
+    if number == "under":
+        return f"0 to {end}"
     return f"{number if end.endswith(unit) else start} to {end}"
 
 
@@ -59,7 +61,7 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
             return units.moment(
                 forecast.last_time + life, seen_from=forecast.last_time, with_year=365 / 2 < late < math.inf
             )
-        return f"{before_a_span}{units.duration(max(life - lag, 0))}"
+        return f"{before_a_span}{units.duration(max(life - lag, 0))}".replace("about under", "under")
 
     if lag > 0 and median <= lag:
         chance = percent(forecast.chance_within(lag))
@@ -76,8 +78,10 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
         return answer, f"A {tail} chance of failing {by} {when(early)}; {lasting} of lasting more than {horizon}."
     answer = f"Likely to reach the limit {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
     if not units.clock.dates:
-        return answer, f"{level:g}%: {interval_text(forecast, level, units, lag)}."
-    return answer, f"{level:g}% between {when(early)} and {when(late)}."
+        return answer, f"{level:g}% likely: {interval_text(forecast, level, units, lag)}."
+    if when(early) == when(late):
+        return answer, f"{level:g}% likely on that day."
+    return answer, f"{level:g}% likely between {when(early)} and {when(late)}."
 
 
 def fleet_answer(

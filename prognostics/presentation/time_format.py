@@ -14,8 +14,6 @@ from prognostics.presentation.figures import WHOLE_NUMBERS, axis, time_axis
 from prognostics.presentation.sentences import date_text, day_text
 from prognostics.presentation.units import Units
 
-_COUNTED = ("flights", "cycles", "samples", "runs", "starts", "landings")  # units of time that come only whole
-
 
 @dataclass(frozen=True)
 class TimeFormat:
@@ -49,14 +47,16 @@ class TimeFormat:
             return "Now"
         if self.calendar.dated:
             return date_text(self.calendar.date_at(ahead))
-        if ahead < 1 and self.units.times in _COUNTED:
+        if ahead < 1 and self.units.come_whole:
             return "Now"
-        return f"In {self.units.duration(math.floor(ahead) if self.units.times in _COUNTED else ahead)}"
+        return f"In {self.units.duration(math.floor(ahead) if self.units.come_whole else ahead)}"
 
-    def tick(self, ahead: float) -> str:
+    def ticks(self, ahead: FloatArray) -> list[str]:
+        """The first date has its year, and so has the first of each new year."""
         if not self.calendar.dated:
-            return f"{ahead:,.6g}"
-        return day_text(self.calendar.today + ahead, self.calendar).rpartition(" ")[0]
+            return [f"{each:,.6g}" for each in ahead]
+        days = [day_text(self.calendar.today + each, self.calendar).rpartition(" ") for each in ahead]
+        return [day if k and year == days[k - 1][2] else f"{day} {year}" for k, (day, _, year) in enumerate(days)]
 
     def places(self, ahead: FloatArray) -> list[Any]:
         return self.units.axis(ahead + self._origin)

@@ -12,6 +12,7 @@ from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
 from prognostics.core.wording import quoted, rounded
 
+_COUNTED = ("flights", "cycles", "samples", "runs", "starts", "landings")
 _POWERS = {0: "", 1: "", 2: "²", 3: "³"}
 
 
@@ -27,6 +28,11 @@ class Units:
     @property
     def times(self) -> str:
         return "days" if self.clock.dates else self.time_unit or "time units"
+
+    @property
+    def come_whole(self) -> bool:
+        """There is no such thing as 0.7 flights."""
+        return self.times in _COUNTED
 
     @property
     def value_title(self) -> str:
@@ -65,7 +71,10 @@ class Units:
         return self.level(round(mean, 2 - math.floor(math.log10(sd))) if sd > 0 else mean)
 
     def duration(self, time: float, digits: int = 2) -> str:
+        if self.come_whole and 0 < time < 1:
+            return f"under 1 {self._one_time}"
         number, unit = (24 * time, "hours") if self.clock.dates and 0 < time < 1 else (time, self.times)
+        number = round(number) if self.come_whole and 1 <= number < 10 else number
         text = rounded(float(f"{number:.{max(digits, 3)}g}") if number > 1000 else number, digits)
         return f"{text} {unit.removesuffix('s') if text == '1' and len(unit) > 3 else unit}"
 

@@ -11,6 +11,14 @@ RUN = """axe.run({resultTypes: ['violations']}).then(({violations}) => arguments
     fault.nodes.map((node) => [node.impact, fault.id, node.html.slice(0, 200), node.any[0]?.message]))))"""
 
 
+WIDTH = "return document.documentElement.scrollWidth"
+
+
+def unfold(browser):
+    browser.wait(lambda: browser.find_all(".card, .empty:not(.waiting), .fleet-lines"), "the page", seconds=120)
+    browser.run("document.querySelectorAll('.folded:not([open]) > summary').forEach((title) => title.click())")
+
+
 def serious_faults(browser):
     browser.run(AXE)
     found = []
@@ -35,6 +43,7 @@ def small_fleet(add_fleet):
         ("/overview?", ".fleet-lines"),
         ("/plan?job=P95&", "#plan-policy table"),
         ("/asset?", "#asset-trail .point"),
+        ("/compare?", "#compare-chart .js-line"),
         ("/tune?model=kalman&", "#tune-sweeps .js-line"),
         ("/tune?model=scenario&", "#tune-fan .js-line"),
         ("/backtest?", ".ranking"),
@@ -42,13 +51,15 @@ def small_fleet(add_fleet):
         ("/nowhere?", ".empty"),
     ],
 )
-def test_a_page_has_no_serious_violation_and_fits_a_tablet(browser, small_fleet, page, ready):
+def test_a_page_has_no_serious_violation_and_fits_a_tablet_and_a_phone(browser, small_fleet, page, ready):
     browser.open(f"{page}fleet={small_fleet}")
+    unfold(browser)
     browser.find(ready)
     assert serious_faults(browser) == []
-    browser.resize(768, 1024)
     try:
-        browser.wait(lambda: browser.run("return document.documentElement.scrollWidth") <= 768, "no sideways scroll", 5)
+        for width in (768, 390):
+            browser.resize(width, 1024)
+            browser.wait(lambda most=width: browser.run(WIDTH) <= most, f"no sideways scroll at {width}", 5)
     finally:
         browser.resize(1440, 1000)
 
@@ -63,6 +74,7 @@ def test_a_page_has_no_serious_violation_and_fits_a_tablet(browser, small_fleet,
 )
 def test_the_pages_of_raw_signals_have_no_serious_violation(browser, workspace, page, demo, ready):
     browser.open(f"/{page}?fleet={workspace.fleet_named(demo).id}")
+    unfold(browser)
     browser.expect("h2", ready)
     assert serious_faults(browser) == []
 

@@ -86,6 +86,7 @@ def test_the_log_takes_an_event_a_correction_and_an_attribute(browser, add_fleet
     browser.click(".button", "Not a reset")
     browser.expect(".plain", "Marked as no reset")
     assert "Reset" not in browser.text("#asset-fan-legend")
+    browser.click(".folded summary", "Attributes")
     browser.type("#attribute-name", "Limit")
     browser.type("#attribute-text", "55")
     browser.click("#attribute-set")

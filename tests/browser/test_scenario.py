@@ -19,11 +19,13 @@ def rows(browser, table):
 
 def test_the_engine_past_its_alert_is_explained_beside_its_sister(browser, helicopters):
     browser.open(f"/asset?fleet={helicopters}")  # the most urgent
-    browser.expect("#scenario-finding", "The level rose after the alert on 16 November (z = ")
+    browser.expect("#scenario-finding", "The level rose after the alert on 16 November.")
     browser.expect(".context", "Past the alert")
     browser.expect("#asset-fan", "Alert 8.14")
-    browser.expect("#asset-fan-legend", "Scenario [0 1]: alert")
+    browser.expect("#asset-fan-legend", "Scenario: alert")
     browser.expect("#asset-risk-legend", "Engine A2")
+    browser.click("#asset-workings")
+    browser.expect(".candidates", "z = ")
     browser.expect("#scenario-parts", "Noise")
     browser.expect(".retrieved", "this is the nearest")
     assert "one noisy reading past the limit is a failure" in browser.text("main")
@@ -34,6 +36,7 @@ def test_the_engine_past_its_alert_is_explained_beside_its_sister(browser, helic
 def test_inspections_that_changed_nothing_merge_and_a_what_if_borrows_the_alert(browser, helicopters):
     browser.open(f"/asset?fleet={helicopters}&asset=Engine+B1")
     browser.expect("#scenario-finding", "No change was found after the inspection on 16 September")
+    browser.click("#asset-workings")
     assert [row.split()[-1] for row in rows(browser, ".candidates")] == ["first", "merged", "merged", "merged"]
     browser.pick("#scenario-case", "Engine A1: alert")
     browser.expect("#scenario-supposed .finding", "Likely to reach the limit")
@@ -51,11 +54,13 @@ def test_lambda_the_pickers_and_the_alert_are_tuned_saved_and_turned_off(browser
     browser.expect("#scenario-reasoning", "weighs 37%")
     for setting, option in {"condition": "load", "event_kind": "Repair", "sisters": "aircraft"}.items():
         browser.pick(f"#setting-{setting} button", option)
+    browser.click("#tune-more summary")
     browser.type("#setting-alert .box", "20")
     browser.click("#tune-auto")
     browser.expect("#scenario-reasoning", "weighs 76%")
     browser.expect("#tune-fan", "Alert 20")
     browser.click("#tune-save-fleet")
+    browser.click("#tune-confirm")
     browser.expect("#tune-message", "Saved for the fleet")
     chosen = settings_with(condition="load", event_kind="repair", sisters="aircraft", alert=20)
     assert workspace.fleet(fleet.id).settings.of() == chosen
@@ -64,6 +69,7 @@ def test_lambda_the_pickers_and_the_alert_are_tuned_saved_and_turned_off(browser
     browser.pick("#setting-sisters button", "None")
     browser.wait(lambda: "Alert" not in browser.text("#tune-fan"), "the alert to go")
     browser.click("#tune-save-fleet")
+    browser.click("#tune-confirm")
     browser.expect("#tune-message", "Saved for the fleet")
     assert workspace.fleet(fleet.id).settings.of() == chosen.model_copy(update={"alert": None, "sisters": None})
     browser.pick("#setting-sisters button", "aircraft")

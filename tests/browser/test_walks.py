@@ -23,8 +23,8 @@ def test_an_analyst_gets_from_a_dropped_file_to_an_explained_forecast_in_three_c
     browser.click(".asset-link")
     browser.expect("#asset-fan-legend", "90% fan")
     browser.expect("h1", "reach the limit")
-    browser.expect("#record", "no past failures")
-    browser.expect(".shares", "Kalman filter")
+    browser.expect("#record", "past cases", LONG)
+    browser.expect(".lessons", "a new part")
 
 
 def test_a_manager_gets_from_the_first_page_to_a_printed_plan(browser, reservoirs):
@@ -52,8 +52,7 @@ def test_an_engineer_gets_from_tuning_through_a_backtest_to_saved_settings(brows
     browser.click(".nav-link", "Backtest")
     browser.expect(".ranking", "Kalman filter", LONG)
     browser.click(".nav-link", "Tune")
-    browser.click("a[href*='model=kalman']")
-    browser.find("#tune-sweeps .js-line")
+    browser.find("#tune-fan .js-line")
     browser.drag("q_wear", 40, seconds=0.3)
     browser.expect("#tune-state", "set by hand")
     browser.click("#tune-save-asset")

@@ -21,13 +21,13 @@ NOISE = noise(np.random.default_rng(0), 80)
     [
         (0, None, "Its conditions have never changed"),
         (8 * (TIMES >= 50), None, "The level stepped up at 50 flights, for no known reason."),
-        (0, 70, "No change was found after the inspection at 70 flights (z = "),
+        (0, 70, "No change was found after the inspection at 70 flights."),
         (0, 78, "It is too early to tell what changed after the inspection at 78 flights."),
-        (-4 * (TIMES >= 70), 70, "The level fell after the inspection at 70 flights (z = −"),
+        (-4 * (TIMES >= 70), 70, "The level fell after the inspection at 70 flights."),
         (
             0.4 * (TIMES - 40).clip(0),
             40,
-            "The level rose and its trend changed after the inspection at 40 flights (Wald = ",
+            "The level rose and its trend changed after the inspection at 40 flights.",
         ),
     ],
 )
@@ -49,8 +49,8 @@ def test_spans_are_shaded_and_a_columns_name_stays_text():
     forecast = fleet.forecast("A", Simulation(), settings := settings_with(condition="<b>load"))
     shapes = fan_chart(fleet.fleet.records.by_asset["A"], forecast, settings, UNITS)["layout"]["shapes"]
     assert [(shape["name"], round(shape["x0"]), round(shape["x1"])) for shape in shapes if shape["type"] == "rect"] == [
-        ("Scenario [0 0 0]: no condition", 0, 40),
-        ("Scenario [0 0 1]: &lt;b&gt;load", 40, 79),
+        ("Scenario: no condition", 0, 40),
+        ("Scenario: &lt;b&gt;load", 40, 79),
     ]
     assert [trace["name"] for trace in parts_chart(forecast.explanation, UNITS)["data"]] == [
         "Noise",

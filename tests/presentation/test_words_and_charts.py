@@ -21,7 +21,10 @@ def forecast(times, chances):
 
 def test_an_answer_gives_the_date_and_its_doubt():
     answer = asset_answer(forecast([3, 11, 310], [0.05, 0.5, 0.95]), 90, DATES)
-    assert answer == ("Likely to reach the limit around 12 March 2024", "90% between 4 March 2024 and 5 January 2025.")
+    assert answer == (
+        "Likely to reach the limit around 12 March 2024",
+        "90% likely between 4 March 2024 and 5 January 2025.",
+    )
 
 
 def test_an_interval_with_no_late_end_gives_odds_and_not_a_likely_date():
@@ -61,3 +64,9 @@ def test_thinning_keeps_the_ends_and_the_extremes():
     kept = thinned(values, 200)
     assert len(kept) <= 202
     assert {0, 10_006, values.argmin(), values.argmax()} <= set(kept)
+
+
+def test_there_is_no_fraction_of_a_flight():
+    flights, hours = (Units(Clock(False), time_unit=unit) for unit in ("flights", "hours"))
+    assert [flights.duration(time) for time in (0.7, 1.2, 3.6)] == ["under 1 flight", "1 flight", "4 flights"]
+    assert hours.duration(0.7) == "0.7 hours"

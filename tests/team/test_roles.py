@@ -25,6 +25,7 @@ FILE = b"asset,time,value\nA,200,50\nA,201,49\nA,202,48\n"
 CHANGES = {
     *("acknowledge", "adopt", "attribute-set", "data-import", "data-restore", "log-add", "manage-confirm"),
     "indicator-save",
+    "manage-save-limits",
     *("order-part", "part-arrived", "job-done", "job-undo", "job-again", "delivery-arrived", "delivery-cancel"),
     *(
         "parts-order",
@@ -80,7 +81,7 @@ def page_state(workspace, fleet):
         | {"kind": "plain", "job": "B"},
         **work,
         "_pages_location": "/",
-        **dict.fromkeys(("tune-request", "tune-save"), draft | {"number": 1, "moving": False}),
+        **dict.fromkeys(("tune-request", "tune-save", "tune-reviewed"), draft | {"number": 1, "moving": False}),
         **dict.fromkeys(("backtest-revision", "manage-revision", "indicator-revision"), fleet.revision),
         **{"data-upload": upload, "data-into": str(fleet.id), "data-holds": "readings"},
         **dict.fromkeys(("data-ends", "data-direction"), AUTOMATIC),
@@ -91,6 +92,8 @@ def page_state(workspace, fleet):
         **dict.fromkeys(("indicator-shown", "indicator-reading"), ""),
         "recipe": dict.fromkeys(("signal", "wear", "threshold_sd", "alert"), "")
         | {"smoothing": "power", "threshold": "40"},
+        "what-if-request": {"supposed": {}, "apart": False, "whole": True, "moving": False},
+        "compare-assets": [],
         "adopt": {"brownian": 1},
         "seen": {"A": 1},
         "no-reset": {"7": 1},

@@ -40,14 +40,22 @@ class FusionRecipe(HealthyRecipe):
     kind: str = "fusion"
     setting_columns: Annotated[
         tuple[str, ...] | None,
-        Control("Operating settings", "The columns that say how the asset is run. Left open, found.", "signals"),
+        Control(
+            "Operating settings",
+            "The columns that say how the asset is run. If you pick none, Wearline finds them.",
+            "signals",
+        ),
     ] = None
     regimes: Annotated[
-        int | None, Field(ge=1, le=30), Control("Regimes", "How many ways of running. Left open, found.", "count")
+        int | None,
+        Field(ge=1, le=30),
+        Control("Regimes", "How many ways the asset is run. If you leave it, Wearline counts them.", "count"),
     ] = None
     sensors: Annotated[
         tuple[str, ...] | None,
-        Control("Sensors", "Those to fuse. Left open, all but the idle and the redundant.", "signals"),
+        Control(
+            "Sensors", "The sensors to combine. If you pick none, all are used that move and add something.", "signals"
+        ),
     ] = None
 
     def fit(self, training: TrainingSignals) -> "FusionTransform":

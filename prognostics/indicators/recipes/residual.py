@@ -30,10 +30,10 @@ class ResidualRecipe(HealthyRecipe):
 
     kind: str = "residual"
     signal: Annotated[
-        str | None, Control("Signal", "The one to predict. Left open, the one that is predicted best.", "signal")
+        str | None, Control("Signal", "The signal to predict. If you pick none, the best predicted is used.", "signal")
     ] = None
     inputs: Annotated[
-        tuple[str, ...] | None, Control("Predicted from", "Left open, every other signal.", "signals")
+        tuple[str, ...] | None, Control("Predicted from", "If you pick none, every other signal is used.", "signals")
     ] = None
     form: Annotated[
         Literal["linear", "quadratic"], Control("Healthy model", "Quadratic adds squares and products.", "choice")
@@ -44,7 +44,7 @@ class ResidualRecipe(HealthyRecipe):
         Control(
             "Tolerance",
             "Slow drift within this many healthy deviations is the model's error, not wear. "
-            "Left open, 1 if the healthy residuals are correlated, and else 0.",
+            "If you leave it, it is 1 where the healthy residuals are correlated, and else 0.",
             "number",
         ),
     ] = None
@@ -53,7 +53,7 @@ class ResidualRecipe(HealthyRecipe):
         Field(ge=1, le=1000),
         Control(
             "Average over",
-            "How many readings make one value. Left open, up to 30 if the healthy residuals are correlated.",
+            "How many readings make one value. If you leave it, up to 30 are used where the noise drifts.",
             "count",
         ),
     ] = None
