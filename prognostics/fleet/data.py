@@ -19,7 +19,7 @@ from prognostics.readings.tables.attributes import LIMIT, Attributes, numbers_na
 from prognostics.readings.tables.corrections import with_corrections
 from prognostics.readings.tables.events import KINDS, Event, ending_in_failure, parse_events, with_log
 from prognostics.readings.tables.merging import assets_of
-from prognostics.readings.tables.parsed_readings import TIMES_ACROSS, VALUE_NAME
+from prognostics.readings.tables.parsed_readings import EXACT_LEVELS, TIMES_ACROSS, VALUE_NAME
 from prognostics.readings.tables.splitting import LONE_ASSET, require_readings, split_records, split_signals
 from prognostics.readings.values.names import split_unit
 
@@ -59,6 +59,7 @@ class FleetData:
     history_ends_at_failure: bool = False
     overruled: tuple[str, ...] = ()  # rules of data health
     times_across: bool = False  # the times are bare numbers from a first row, which might have been levels
+    exact_levels: bool = False  # each row is the time at which a level was reached, so its value has no noise
     cache: Cache = field(default_factory=lambda: Cache(10), init=False, repr=False)
 
     @classmethod
@@ -81,6 +82,7 @@ class FleetData:
         data = cls(readings.copy(deep=False), (), described, history, readings.attrs.get(VALUE_NAME, "value"))
         overruled = Overrulings.of(overrule) | Overrulings.of(readings.attrs.get(OVERRULE))
         data = replace(data, overruled=tuple(sorted(overruled)), times_across=TIMES_ACROSS in readings.attrs)
+        data = replace(data, exact_levels=EXACT_LEVELS in readings.attrs)
         return data if events is None else replace(data, events=parse_events(events, data.clock))
 
     @cached_property

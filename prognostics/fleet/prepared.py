@@ -88,7 +88,13 @@ def prepare(data: FleetData, spec: FleetSpec) -> PreparedFleet:
         named = ((record.asset, settings.threshold_of(record.asset)) for record in records.every)
         thresholds = {asset: level for asset, level in named if level is not None}
         sound, past = judged_fleet(
-            records.own, records.history, spec.direction, thresholds, settings.named_thresholds, data.overruled
+            records.own,
+            records.history,
+            spec.direction,
+            thresholds,
+            settings.named_thresholds,
+            data.overruled,
+            exact=data.exact_levels,
         )
 
         def series_of(some: Iterable[Record]) -> list[Series]:

@@ -35,6 +35,7 @@ def load_data(workspace: Workspace, stored: StoredFleet, file: str | None = None
             attributes,
             value_name=stored.mapping.get("value_column") or "value",
             overruled=tuple(stored.mapping.get("overrule", ())),
+            exact_levels=stored.mapping.get("layout") == "levels",
         )
 
     return _DATA.get((workspace.folder, stored.id, stored.edition, file), load)

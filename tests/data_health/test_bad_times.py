@@ -78,6 +78,11 @@ def test_rows_that_are_only_out_of_order_are_sorted_with_a_word(order):
     assert "Time that steps back" in result.attrs["data_health"]
 
 
+def test_a_last_date_that_is_decades_off_is_mistyped_even_for_every_asset():
+    table = pumps(dates=True).replace({pd.Timestamp("2026-02-13"): pd.Timestamp("2062-02-13")})
+    assert rules(table) == ["typo"] * 3
+
+
 def test_a_long_pause_is_no_typo():
     assert rules(one(np.log(10.0 ** np.arange(7) + 1), 10 ** np.arange(7))) == []
     assert rules(one(wear(hours := np.r_[:100:10, 2_000]), hours)) == []

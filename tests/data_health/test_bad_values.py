@@ -81,7 +81,7 @@ def test_a_saturated_sensor_fails_its_asset_only_at_the_limit(limit, status):
     assert ("Sensor fault" in result.note) == (status == "degrading")
 
 
-@pytest.mark.parametrize("after", [[-4.2, -4.6, -3.9], [2.1e7, 3.3e7]])
+@pytest.mark.parametrize("after", [[-4.2, -4.6, -3.9], [2.1e7, 3.3e7], [0], [0, 0, 0]])
 def test_impossible_values_are_set_aside(after):
     result = forecast(ending_with(after)).loc["P-3"]
     assert result.last_time == 39 - len(after)
@@ -90,6 +90,10 @@ def test_impossible_values_are_set_aside(after):
 
 def test_below_zero_is_possible_where_the_limit_is():
     assert forecast(one(np.r_[np.linspace(9, 6, 30), -4, -4, -4] + NOISE[:33]), 0).status["A"] == "failed"
+
+
+def test_a_tank_that_suddenly_reads_empty_has_failed():
+    assert forecast(one(np.r_[np.linspace(9, 6, 30) + NOISE[:30], 0, 0, 0]), 2).status["A"] == "failed"
 
 
 def test_a_percentage_cannot_leap_past_100(write):

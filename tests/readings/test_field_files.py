@@ -33,6 +33,9 @@ def assert_clean(table):
         ("StatusCode", "Good", "BadCommunicationError"),
         ("value quality", "GOOD", "Uncertain"),
         ("OPC Quality", 192, 24),
+        ("Sensor status", "OK", "FAULT"),
+        ("Quality", 1, 0),
+        ("Flag", 0, 1),
         ("Valid", True, False),
         ("Questionable", 0, 1),
         ("QC flag", "", "suspect"),
@@ -148,6 +151,8 @@ def test_with_no_time_column_the_order_of_the_rows_is_time(read):
     noisy = 900 + np.arange(120) + np.random.default_rng(0).normal(0, 20, 120).round(1)
     cell = pd.DataFrame({"charge time": noisy, "capacity": np.linspace(2, 1.7, 120).round(4)})
     assert list(read(cell)) == ["asset", "time", "charge time", "capacity"]
+    cell = pd.DataFrame({"temp": np.random.default_rng(0).normal(60, 2, 120).round(1), "crack": cell.capacity})
+    assert list(read(cell)) == ["asset", "time", "temp", "crack"]
     assert read(CLEAN.drop(columns="time")).time.tolist() == [*range(1, 41)] * 3
     assert read(pumps(), time_column="", value_column="value").time.tolist() == [*range(1, 41)] * 3
     assert read("Wear\n" + "".join(f"{value}\n" for value in CLEAN.value[:40])).time.tolist() == [*range(1, 41)]
@@ -170,7 +175,10 @@ def test_levels_across_the_top_are_asked_about_and_then_read(read):
     text = ",2,4,7,10\n1,300,520,690,800\n2,340,590,780,910\n3,280,470,640,770\n"
     with pytest.raises(InputError, match='"levels"'):
         forecast(read(text), 10)
-    assert forecast(read(text, layout="levels"), 10).last_time.tolist() == [800, 910, 770]
+    with_units = text.replace(",2,4,7,10", "Specimen,2 mm,4 mm,7 mm,10 mm").replace("\n", "\nS").removesuffix("S")
+    for table in (read(text, layout="levels"), read(with_units)):
+        assert forecast(table, 10).last_time.tolist() == [800, 910, 770]
+        assert set(forecast(table, 10).status) == {"failed"}
 
 
 def test_notes_beside_a_table_are_left_out(read):

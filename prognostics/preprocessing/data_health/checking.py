@@ -131,7 +131,8 @@ class _Check:
                 row, beside = rows[order[end]], rows[order[end - 1 if end else 1]]
                 ends, gap = found.high if end else found.low, abs(self.times[row] - self.times[beside])
                 # If other assets were read then too, the whole plant stood still.
-                if np.count_nonzero(np.abs(ends - self.times[row]) < gap / 10) < 2:
+                is_alone = np.count_nonzero(np.abs(ends - self.times[row]) < gap / 10) < 2
+                if is_alone or (self.clock.dates and gap > time_rules.DECADE):
                     bad = time_rules.BadTimes("typo", "a time far from all the others", order[[end]])
                     self._settle_times(asset, bad, np.array([row]))
 
@@ -153,7 +154,8 @@ class _Check:
             if signal == self.watched:
                 for rule in (value_rules.unit_changes, value_rules.stuck_values):
                     rows = self._apply(partial(rule, renewed=self._renewed(code, rows)), code, signal, rows)
-                self._apply(partial(value_rules.impossible_values, percent=percent), code, signal, rows)
+                if not self._renewed(code, rows)[-3:].any():  # a new part may read anything
+                    self._apply(partial(value_rules.impossible_values, percent=percent), code, signal, rows)
 
     def giveaways(self) -> list[Hashable]:
         rows = self._by_asset if not self.disordered.any() else np.lexsort((self.times, self.codes))

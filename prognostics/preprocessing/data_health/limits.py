@@ -11,7 +11,7 @@ from prognostics.core.data.records import Record, Records, SensorFault, SetAside
 from prognostics.core.data.threshold import OPPOSITES, SIGNS, Direction
 from prognostics.core.wording import counted, rounded
 from prognostics.preprocessing.data_health.findings import HealthFinding, Overrulings
-from prognostics.preprocessing.data_health.values import usual_step
+from prognostics.preprocessing.data_health.values import DROPPED_OUT, usual_step
 
 _ENOUGH_READINGS = 5  # with fewer, even "<1" adds to what is known
 _FAR_FROM_LIMIT = 0.3  # of the level; an asset that starts just past its limit and stays there has failed
@@ -24,8 +24,10 @@ def judged_fleet(
     limits: Mapping[str, float],
     with_own_limit: Collection[str],
     overruled: Iterable[str],
+    *,
+    exact: bool = False,
 ) -> tuple[Records, list[Record]]:
-    """The records as the models are to see them."""
+    """The records as the models are to see them. Where levels are `exact`, one at the limit is a failure."""
     contrary = _heading_the_other_way([*own.by_asset.values(), *history], direction, limits, with_own_limit)
     overruled, other = Overrulings(overruled), OPPOSITES[direction]
 
@@ -33,6 +35,9 @@ def judged_fleet(
         if record.asset in contrary and not overruled.covers("direction", record.asset):
             note = f"It {'rises' if other == 'up' else 'falls'} toward its own limit, unlike the fleet."
             record = replace(record, direction=other, notes=(*record.notes, note))
+        if exact and record.asset in limits:
+            reached = record.times[SIGNS[record.direction or direction] * (record.values - limits[record.asset]) >= 0]
+            record = replace(record, failures=(*record.failures, *reached[:1].tolist()))
         return _judged(record, direction, limits.get(record.asset), own.clock)
 
     judged = {asset: judge(record) for asset, record in own.by_asset.items()}
@@ -100,7 +105,8 @@ def _reconsidered(record: Record, aside: SetAside, sign: int, limit: float) -> R
             return _restored(record, aside, f"Readings {aside.label} count at that value: wear is at most that.")
     elif aside.rule == "impossible":
         # With a limit at zero or beyond it, that side of zero is where the asset is expected to go.
-        if aside.label.endswith("zero") and limit * aside.values[0] >= 0:
+        is_expected = aside.label.endswith("zero") and limit * aside.values[0] >= 0
+        if is_expected or (aside.label.endswith(DROPPED_OUT) and past.all()):
             return _restored(record, aside, "")
     elif aside.rule == "scale" and past.all():
         return _restored(record, aside, f"There is {aside.label}. If the unit changed, convert the readings.")

@@ -16,7 +16,7 @@ _LONGEST_TYPO = 5  # rows, as when last year's number is typed through early Jan
 _SHORTEST_LIFE = 3  # readings; fewer may be late rows
 _CLOSE = 3.0  # usual steps
 _STRAY_GAP = 20  # times the longest other gap: well beyond the tenfold of a test that is read at 1, 10 and 100 hours
-_DECADE = 3_650  # days
+DECADE = 3_650  # days
 _METERS = np.sort([*(10.0 ** np.arange(3, 10)), 2.0**15, 2.0**16, 2.0**16 / 10, 2.0**24, 2.0**31, 2.0**32])
 
 
@@ -73,7 +73,7 @@ def stray_end(times: FloatArray, values: FloatArray, *, dates: bool) -> int | No
         gap, span = abs(times[end] - times[beside]), np.ptp(times[rest])
         if span == 0 or gap < max(3 * span, _STRAY_GAP * np.diff(times[rest]).max()):
             continue
-        if dates and gap > max(_DECADE, 10 * span):
+        if dates and gap > max(DECADE, 10 * span):
             return end
         tolerance = _CLOSE * usual_step(values[rest])
         # A first reading long before the others is often a baseline, taken before wear began.
@@ -152,7 +152,7 @@ def _cause(life: Stretch, stretch: Stretch, gap: float, tolerance: float, dates:
     fits = lead < 0 and life.misfit(overlap) <= tolerance
     if goes_on and not fits:
         if dates:
-            return "typo" if count <= _LONGEST_TYPO or lead > _DECADE else "order"
+            return "typo" if count <= _LONGEST_TYPO or lead > DECADE else "order"
         return "typo" if count == 1 else "meter"
     if dates or first > start + (end - start) / 3 or (fits and _fills_in(life, stretch, overlap, gap)):
         return "order"

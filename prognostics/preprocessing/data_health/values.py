@@ -20,6 +20,8 @@ _SMALL_CODES = [-1, -9, -88, -99, -99.9, -99.99, -127, -128, 255, 1023, 4095]  #
 _CODES = np.sort([*_SURE_CODES, *_NINES, 8888, *_SCALED_RAILS, *_SMALL_CODES])
 _OVERFLOW = 1e30  # instruments write 9.9e37, and the largest float is 3.4e38
 
+DROPPED_OUT = "what a dead sensor reads"
+
 _LEAP = 8.0  # times the usual step
 _FEWEST_SOUND = 5  # readings that show what is usual
 _ABSURD = 3_000  # times the size of all the other readings
@@ -84,7 +86,7 @@ def _stands_apart(code: float, rest: FloatArray) -> bool:
 
 
 def impossible_values(values: FloatArray, *, percent: bool) -> Iterator[BadValues]:
-    """A leap to the other side of zero, past 100%, or to thousands of times the rest.
+    """A leap to the other side of zero, to exactly zero at the end, past 100%, or to thousands of times the rest.
 
     One wild reading among sound ones is left to be found as a spike.
     """
@@ -95,6 +97,7 @@ def impossible_values(values: FloatArray, *, percent: bool) -> Iterator[BadValue
     tests = {
         "on the wrong side of zero": values * np.sign(start) < 0,
         "thousands of times the others": size > _ABSURD * np.median(size),
+        DROPPED_OUT: (values == 0) & (values[-1] == 0),
         "over 100%": (values > 100) & percent,
     }
     for what, odd in tests.items():
@@ -106,6 +109,10 @@ def impossible_values(values: FloatArray, *, percent: bool) -> Iterator[BadValue
         if what.startswith("thousands"):
             leap = _ABSURD / 3 * np.abs(rest).max()
         elif what.endswith("zero") and np.median(np.abs(rest)) < leap:  # it lives around zero
+            continue
+        elif what == DROPPED_OUT:  # unless a new part reads about 0, or the machine is often off
+            if places[0] == len(rest) and distance > max(leap, (high - low) / 5):
+                yield BadValues("impossible", f"0, which is {what}", places)
             continue
         if distance > max(leap, (high - low) / 2) and (len(places) > 1 or odd[-1]):
             yield BadValues("impossible", f"{rounded(values[places[-1]], 4)}, which is {what}", places)

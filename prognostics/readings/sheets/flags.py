@@ -24,6 +24,7 @@ def bad_quality(name: str, cells: pd.Series) -> pd.Series | None:
     A machine's status may be "Fault" and an inspector's rating "Bad", and those readings are true.
     """
     is_quality, is_inverted = speaks_of(name, QUALITY_WORDS), speaks_of(name, _INVERTED_WORDS)
+    is_quality |= speaks_of(name, _STATUS_WORDS) and speaks_of(name, {"sensor", "signal", "data"})
     if not (is_quality or is_inverted or speaks_of(name, _STATUS_WORDS)):
         return None
     cells = cells.astype("str").fillna("")
@@ -31,6 +32,9 @@ def bad_quality(name: str, cells: pd.Series) -> pd.Series | None:
     said = set(spellings.values())
     if said <= {"0", "1", "true", "false", "yes", "no"} and (is_inverted or speaks_of(name, {"valid", "validity"})):
         bad = said & ({"1", "true", "yes"} if is_inverted else {"0", "false", "no"})
+    elif said and said <= {"0", "1"} and set(words(name)) <= QUALITY_WORDS | {"data", "code"}:
+        # Either number may mean good, but most readings are.
+        bad = {min(said, key=lambda code: cells.str.startswith(code).sum())} if len(said) > 1 else set()
     elif is_quality and all(map(str.isdigit, said)):
         if str(_OPC_GOOD) not in said or any(int(code) > 255 or int(code) % 4 for code in said) or len(said) > 6:
             return None

@@ -28,15 +28,25 @@ def lacks_time(sheet: Sheet, best: Columns | None) -> bool:
     if any(evidence.distinct((), (name,)) > 0.5 for name in texts):  # dates in an unknown spelling, or no readings
         return False
     asset: Names = best.asset if best else tuple(texts[:1])
-    if best and (len(best.time) > 1 or not speaks_of(best.time[0], VALUE_WORDS)):
+    if best and (len(best.time) > 1 or not _is_the_only_trend(best, evidence, numeric)):
         steps = evidence.steps(asset, evidence.numbers(best.time))
         if len(steps) == 0 or min(np.mean(steps > 0), np.mean(steps < 0)) < 0.15:
             return False
-    for name in numeric[:10]:
-        values = evidence.numbers((name,))
-        if len(steps := evidence.steps(asset, values)) and np.abs(steps).mean() < _SMOOTH * np.nanstd(values):
-            return True
-    return False
+    return any(_is_smooth(name, asset, evidence) for name in numeric[:10])
+
+
+def _is_the_only_trend(best: Columns, evidence: Evidence, numeric: list[str]) -> bool:
+    """The supposed time is named for wear; or it is a later column of decimals, and only noise is left beside it."""
+    name = best.time[0]
+    if speaks_of(name, VALUE_WORDS):
+        return True
+    could_be_wear = name != numeric[0] and not speaks_of(name, TIME_WORDS) and (evidence.numbers((name,)) % 1 > 0).any()
+    return bool(could_be_wear) and not any(_is_smooth(each, best.asset, evidence) for each in best.signals[:10])
+
+
+def _is_smooth(name: str, asset: Names, evidence: Evidence) -> bool:
+    values = evidence.numbers((name,))
+    return len(steps := evidence.steps(asset, values)) > 0 and bool(np.abs(steps).mean() < _SMOOTH * np.nanstd(values))
 
 
 def with_row_order(sheet: Sheet, asset: Names) -> Sheet:

@@ -24,7 +24,7 @@ from prognostics.readings.values.names import (
     time_unit,
 )
 from prognostics.readings.values.numbers import decimal_shown, parse_numbers
-from prognostics.readings.values.units import measures
+from prognostics.readings.values.units import is_known_unit, measures
 
 _NUMBERED = r"(?P<before>\D*?)[\s_]*(?P<number>-?\d+(?:[.,]\d+)?)\s*(?P<after>\D*)"
 
@@ -34,6 +34,8 @@ def choose_layout(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Columns]:
     layout = options.layout or ("tags" if options.tag_column else None)
     if layout in ("asset-rows", "levels") or not (layout or options.time_column is not None or options.value_column):
         headed = sheet if sheet.header else sheet.below_first_row()
+        if layout != "asset-rows" and (levels := _levels_across(sheet)):
+            return sheet, levels
         columns = _times_across(headed, options) if len(headed.cells) else None
         if columns and (layout or _has_asset_rows(headed, columns, sheet.header is not None)):
             return headed, replace(columns, layout=layout or columns.layout)
@@ -96,6 +98,18 @@ def _times_across(sheet: Sheet, options: ReadOptions) -> Columns | None:
     labels = [name for name in names[: names.index(across[0])] if sheet.kinds[name] is not Kind.EMPTY]
     labels.sort(key=lambda name: (-sheet.sample[name].nunique(), sheet.kinds[name] is not Kind.TEXT))
     return Columns(picked if options.asset_column is not None else tuple(labels[:1]), (), across, "asset-rows")
+
+
+def _levels_across(sheet: Sheet) -> Columns | None:
+    """A row per named asset, below such as "5 mm" and "8 mm", with cells that rise as times do."""
+    label, *across = sheet.kinds
+    if len(across) < 3 or sheet.kinds[label] is not Kind.TEXT or not all(name[0].isdigit() for name in across):
+        return None
+    units = set(measures(pd.Series(across, dtype="str"))["unit"])
+    if len(units) > 1 or not is_known_unit(unit := units.pop()) or time_unit(unit) or not sheet.cells[label].is_unique:
+        return None
+    rises = not (np.diff(_values(sheet, tuple(across)), axis=1) <= 0).any()
+    return Columns((label,), (), tuple(across), "levels") if rises else None
 
 
 def _names_a_time(label: str) -> bool:

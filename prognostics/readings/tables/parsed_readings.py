@@ -34,7 +34,7 @@ LAYOUTS = {
     "tags": "A row per tag",
     "levels": "A column per level, holding times",
 }
-VALUE_NAME, TIMES_ACROSS = "value_column", "times_across"  # in a table's `attrs`
+VALUE_NAME, TIMES_ACROSS, EXACT_LEVELS = "value_column", "times_across", "exact_levels"  # in a table's `attrs`
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,11 @@ class ParsedReadings:
     @property
     def attrs(self) -> dict[Hashable | None, Any]:
         """What a table must carry along, for the forecasts to know it as an import does."""
-        said = {TIMES_ACROSS: self.times_across, "overrule": self.found.overrule}
+        said = {
+            TIMES_ACROSS: self.times_across,
+            EXACT_LEVELS: self.found.layout == "levels",
+            "overrule": self.found.overrule,
+        }
         return {name: value for name, value in {VALUE_NAME: self.value_name, **said}.items() if value}
 
     @property
