@@ -187,6 +187,10 @@ def test_notes_beside_a_table_are_left_out(read):
     assert_clean(read("\n".join(["Asset,Date,Wear,,Notes,", *lines])))
 
 
+def test_a_column_of_remarks_names_no_asset(read):
+    assert_clean(read(CLEAN.pivot(index="time", columns="asset", values="value").assign(Remarks="checked").to_csv()))
+
+
 def test_influxdbs_annotated_tables(read):
     head = "#group,false,false,true,false,false,true,true,true\n#default,_result,,,,,,,\n"
     head += ",result,table,_start,_time,_value,_field,_measurement,pump\n"

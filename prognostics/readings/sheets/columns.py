@@ -33,6 +33,7 @@ Names = tuple[str, ...]
 _SAMPLE_ROWS = 12_000
 _MOST_CANDIDATES = 10
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+_REMARK_WORDS = {"note", "notes", "comment", "comments", "remark", "remarks", "bemerkung"}  # they name no asset
 _DURATION_WORDS = {"duration", "elapsed", "runtime", "run", "dauer", "durée"}
 
 
@@ -179,6 +180,7 @@ class Evidence:
 
 
 def _asset_candidates(sheet: Sheet, free: list[str]) -> list[Names]:
+    free = [name for name in free if not speaks_of(name, _REMARK_WORDS)]
     texts_first = sorted(free, key=lambda name: sheet.kinds[name] is not Kind.TEXT)
     return [(name,) for name in _likeliest(texts_first, ASSET_WORDS)]
 
