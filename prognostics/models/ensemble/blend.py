@@ -11,10 +11,11 @@ from prognostics.models.similarity.model import SimilarityFit
 from prognostics.models.training import TrainingSet
 
 LEAST_SHARE = 0.1  # a member with less is not asked
-_MOST_CASES, _FUTURES = 100, 200
-_FEW_FAILURES = 0.5  # `fleet` can have at most failures / (failures + this)
+_MOST_CASES, _FUTURES = 140, 200
+_FEW_FAILURES = 0.3  # `fleet` can have at most failures / (failures + this)
 _SHARES = np.linspace(0, 1, 21)
-_SHARPNESS = 3.0  # per failure: a share's log weight falls by this times the log of its error
+_LEANING = 3.0  # the log odds for `fleet` before the record, which handicaps it: each guess there is from a few trees
+_SHARPNESS = 1.5  # per failure: a share's log weight falls by this times the log of its error
 _TIMES = np.linspace(0, 1, 121)[1:] ** 2 * 3  # in typical lives: where the two distributions are compared
 
 
@@ -46,7 +47,7 @@ def earned_share(training: TrainingSet, similarity: SimilarityFit, population: F
     share = 0.5
     if cases:
         errors = _errors(np.array(by_fleet), np.array(by_population), np.array(truths))
-        share = float(softmax(-_SHARPNESS * similarity.failures * np.log(errors)) @ _SHARES)
+        share = float(softmax(_LEANING * _SHARES - _SHARPNESS * similarity.failures * np.log(errors)) @ _SHARES)
     return rounded_share(share * most_share(training, population))
 
 

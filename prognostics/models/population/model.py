@@ -26,7 +26,7 @@ IDLE_SPELL = "An idle spell added no wear. The forecast assumes that it keeps ru
 _FUTURES = (500, 2_000)  # the range of their number, which is otherwise a quarter of the samples
 _FAN_FUTURES = 500
 _SHOWN_CYCLES = 4  # a fan that spans more periods than this follows the cycle's peaks
-_STRAINS = (2.5, 4.5)  # about 4 and 6 standard deviations from its kind: a part is then partly and wholly novel
+_STRAINS = (3.5, 6.0)  # about 5 and 7 standard deviations from its kind: a part is then partly and wholly novel
 _WORN = 0.1  # of the way: a part with too few readings for a trend is degrading once it has come this far
 
 
