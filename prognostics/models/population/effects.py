@@ -25,6 +25,7 @@ _SHARED: tuple[Group, ...] = (
     (bands.RIPPLES, 0.06, 0.7),
     (bands.ONSET, 0.4, 3.0),
 )
+_LAWS = 2  # the place of the smooth laws. The groups after it bend the shape more sharply.
 _OF_A_KIND: tuple[Group, ...] = (
     (bands.PACE, 0.1, 3.0),
     (bands.LEVEL_WHEN_NEW, 0.01, 3.0),
@@ -86,6 +87,10 @@ class Effects:
         for (name, _), places in self._owners.items():
             owned[places] = name in names
         return owned
+
+    def bending(self, *, keep_laws: bool) -> BoolArray:
+        """Which effects bend the fleet's shape."""
+        return np.isin(self.groups, range(_LAWS + 1 if keep_laws else _LAWS, len(_SHARED)))
 
     def unknown_for(self, attributes: Mapping[str, str]) -> list[int]:
         """Effects that stand for the doubt about an asset of a kind that was not seen."""

@@ -8,6 +8,7 @@ of all in the part of it that no asset has reached.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from prognostics.models.population.covariates import Covariate, Law, candidate_c
 from prognostics.models.population.effects import Effects, find_kinds
 from prognostics.models.population.linearising import BINS, USUAL_FREEDOM, BinnedRuns, Variances
 from prognostics.models.population.mixed_model import COEFFICIENT_VARIANCE, MixedModel, group_variance_step
-from prognostics.models.population.posterior import BROWNIAN, NOISE_KINDS
+from prognostics.models.population.posterior import BROWNIAN, NOISE_KINDS, SLOW
 from prognostics.models.population.wear_runs import Scale, WearRun
+
+Shape = Literal["free", "law", "straight"]
 
 _MOST_BINS, MOST_RUNS = 3_600, 500  # a larger fleet is fitted on a sample
 _MOST_ROUNDS = 24
@@ -27,6 +30,9 @@ _CHOOSING_ROUNDS = range(2, 6)  # covariates are chosen in these, once the noise
 _FRESH_ROUNDS = (0, 2, 5, 8)  # in these, each run's path is searched for anew, lest it stay in a poor optimum
 _LONGEST_MOVE = 1.5  # of a log slowness, in one round
 _NOISE_SHARES = np.array([1.0, 0.3, 0.1, 0.1, 0.1, 0.5])  # of the readings' roughness: each kind's usual variance
+_WANDERING = 0.025  # of the way, over a typical age: with more, simpler shapes are tried too
+_LAW_TOLL = 3.0  # in log evidence: what a curved law must gain over a straight line
+_RULED_OUT = -14.0  # the log of a variance
 _BARELY_SEEN = 0.05  # of the way: the last stretch that the furthest runs have reached tells little of its rate
 _NOISE_DOUBT = 3.5  # in a log variance
 _FEWEST_SCATTERED, _SCATTERED = 8, 0.25  # runs, and the range of their first levels as a share of the way
@@ -67,7 +73,17 @@ def fit_population(all_runs: Sequence[WearRun], asked: Mapping[str, Law | None] 
     scales = [Scale.of(runs)]
     if _starts_are_scattered(runs, scales[0]):
         scales.append(Scale.of(runs, by_level=True))
-    return max((_Fitting(runs, scale, asked).fitted() for scale in scales), key=lambda fit: fit.log_evidence)
+    fit = max((_Fitting(runs, scale, asked).fitted() for scale in scales), key=lambda fit: fit.log_evidence)
+    if fit.variances.noise[SLOW:].sum() < _WANDERING**2 or len(runs) < _FEWEST_SCATTERED:
+        return fit
+    # Where the level wanders widely, each path bends to follow it, and the fleet's shape can then grow false bends.
+    # So simpler shapes are tried in turn, for as long as each is about as likely as the last.
+    for shape, allowance in (("law", 0.0), ("straight", _LAW_TOLL)):
+        simpler = _Fitting(runs, fit.scale, asked, shape).fitted()
+        if simpler.log_evidence + allowance < fit.log_evidence:
+            break
+        fit = simpler
+    return fit
 
 
 def _sampled(runs: list[WearRun]) -> list[WearRun]:
@@ -90,7 +106,10 @@ def _starts_are_scattered(runs: Sequence[WearRun], scale: Scale) -> bool:
 class _Fitting:
     """The state of a fit between its rounds."""
 
-    def __init__(self, runs: Sequence[WearRun], scale: Scale, asked: Mapping[str, Law | None] | None) -> None:
+    def __init__(
+        self, runs: Sequence[WearRun], scale: Scale, asked: Mapping[str, Law | None] | None, shape: Shape = "free"
+    ) -> None:
+        """Unless the shape is free, parts differ only in their pace and their start."""
         self.runs, self.scale = runs, scale
         self.candidates = candidate_covariates(runs, asked)
         self.binned = BinnedRuns(runs, scale, self.candidates)
@@ -103,6 +122,11 @@ class _Fitting:
         _, part_sds, part_doubts = zip(*bands.PART_DIFFERENCES, strict=True)
         self.usual_logs = np.log(np.r_[self.binned.roughness() * _NOISE_SHARES, np.square(part_sds)])
         self.log_doubts = np.r_[np.full(NOISE_KINDS, _NOISE_DOUBT), part_doubts]
+        self.ruled_out = np.zeros(self.shared, dtype=bool)
+        if shape != "free":
+            bends = slice(NOISE_KINDS + 1, -1)  # all that lies between the pace and the start
+            self.usual_logs[bends], self.log_doubts[bends] = _RULED_OUT, 0.01
+            self.ruled_out = self.effects.bending(keep_laws=shape == "law")
 
         self.logs, self.group_logs = self.usual_logs.copy(), self.effects.variance_priors[0].copy()
         self.logs[NOISE_KINDS] += 1.0  # a wide spread of paces lets every run find its own at once
@@ -176,7 +200,7 @@ class _Fitting:
         """Of the effects and the coefficients, after this round's choice of covariates and steps on the groups."""
         # An attribute gets its chance as a covariate first. As a kind it then takes up what the law leaves over.
         waiting = {covariate.name for covariate in self.candidates} if self._is_choosing(round_) else set()
-        in_use = ~self.effects.of_attributes(waiting)
+        in_use = ~(self.effects.of_attributes(waiting) | self.ruled_out)
 
         def priors() -> FloatArray:
             effects = np.where(in_use, np.exp(self.group_logs)[self.effects.groups], 0.0)

@@ -75,11 +75,12 @@ class BinnedRuns:
         self._terms = np.vstack([terms_of(run, covariates) for run in runs])
         self._plain_usage = self._integrated(self._work[:, None])[..., 0].round(9)
         self._kernels = np.zeros((len(runs), NOISE_KINDS, self.sizes.max() + 1, self.sizes.max() + 1))
+        self._set_kernels(self._plain_usage)
+
+    def _set_kernels(self, usage: FloatArray) -> None:
         for row, size in enumerate(self.sizes):
             ages, levels, counts, widths, _ = self._readings[row, :, :size]
-            self._kernels[row, :, :size, :size] = noise_kernels(
-                ages, self._plain_usage[row, :size], levels, counts, widths
-            )
+            self._kernels[row, :, :size, :size] = noise_kernels(ages, usage[row, :size], levels, counts, widths)
 
     @property
     def last(self) -> tuple[FloatArray, FloatArray]:
@@ -148,7 +149,7 @@ class BinnedRuns:
         steps = (self._work * paces(self._terms, coefficients))[:, None]
         both = self._integrated(np.hstack([steps, steps * self._terms]))
         usage = both[..., 0].round(9)
-        self._kernels[:, BROWNIAN, :-1, :-1] = np.minimum(usage[:, :, None], usage[:, None, :])
+        self._set_kernels(usage)
         return usage, both[..., 1:]
 
     def _integrated(self, steps: FloatArray) -> FloatArray:

@@ -23,7 +23,7 @@ from prognostics.preprocessing.series import Series
 
 NAME = "population"
 IDLE_SPELL = "An idle spell added no wear. The forecast assumes that it keeps running."
-_FUTURES = (500, 2_000)  # the range of their number, which is otherwise a quarter of the samples
+_FUTURES = (500, 1_000)  # the range of their number, which is otherwise a quarter of the samples
 _FAN_FUTURES = 500
 _SHOWN_CYCLES = 4  # a fan that spans more periods than this follows the cycle's peaks
 _STRAINS = (3.5, 6.0)  # about 5 and 7 standard deviations from its kind: a part is then partly and wholly novel

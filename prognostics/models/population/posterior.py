@@ -48,7 +48,10 @@ class Posterior(NamedTuple):
 def noise_kernels(
     ages: FloatArray, usage: FloatArray, levels: FloatArray, counts: FloatArray, widths: FloatArray
 ) -> FloatArray:
-    """The covariance of each kind of noise, at unit variance, between means of `counts` readings over `widths`."""
+    """The covariance of each kind of noise, at unit variance, between means of `counts` readings over `widths`.
+
+    The first and the last are single readings.
+    """
     size = len(ages)
     kernels, worn = np.zeros((NOISE_KINDS, size, size)), np.empty(size)
     for i in range(size):
@@ -65,6 +68,10 @@ def noise_kernels(
         for j in range(i + 1):
             kernels[QUICK_WORN, i, j] = kernels[QUICK_WORN, j, i] = kernels[QUICK, i, j] * worn[i] * worn[j]
             kernels[BROWNIAN, i, j] = kernels[BROWNIAN, j, i] = usage[j]
+        if widths[i] > 0:  # a mean over a stretch wanders less than the level in its middle
+            pace = (usage[i] - usage[i - 1]) / (ages[i] - ages[i - 1])
+            after = (usage[i + 1] - usage[i]) / (ages[i + 1] - ages[i])
+            kernels[BROWNIAN, i, i] -= min(pace, after) * widths[i] * (1 + 1 / counts[i]) / 6
     return kernels
 
 

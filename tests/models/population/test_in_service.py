@@ -32,6 +32,16 @@ def test_the_shape_of_wear_is_learned_before_the_first_failure(shape):
     assert (coverage > 0.8, error < 0.1) == (True, True)
 
 
+def test_straight_wear_that_wanders_is_not_taken_for_a_curve():
+    rng = np.random.default_rng(0)
+    paths = np.cumsum(rng.normal(0.2 * rng.lognormal(0, 0.2, (300, 1)), 0.35, (300, 900)), axis=1)
+    seen = rng.integers(40, 80, 300)
+    readings = pd.concat(table(paths[k, :count], asset=k) for k, count in enumerate(seen))
+    result, left = forecast_fleet(readings, 30, samples=2000), np.argmax(paths >= 30, axis=1) - seen + 1
+    assert (left < result.rul_p50).mean() == pytest.approx(0.5, abs=0.12)
+    assert ((result.rul_p05 <= left) & (left <= result.rul_p95)).mean() == pytest.approx(0.9, abs=0.07)
+
+
 def test_a_few_inspections_each_are_enough():
     fleet = in_service(assets=150, every=300, noise=0.03)
     result = forecast(fleet)
