@@ -1,5 +1,7 @@
 """A large fleet, each asset tuned and forecast: speed against filterpy and NumPy, and growth with the fleet's size."""
 
+from itertools import count
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from benchmarks.timing import Result, in_own_process, side_by_side
 from prognostics import forecast_fleet
 
 ASSETS, READINGS, SAMPLES, THRESHOLD, Q_WEAR, R_WEAR = 10_000, 300, 2_000, 30.0, 1e-6, 0.25
-_BASELINE_ASSETS, _AUTO_ASSETS = 300, 1_000
+_BASELINE_ASSETS, _AUTO_ASSETS = 300, 3_000
 
 
 def wearing_fleet(assets: int) -> pd.DataFrame:
@@ -20,18 +22,28 @@ def wearing_fleet(assets: int) -> pd.DataFrame:
     return pd.DataFrame({"asset": names, "time": np.tile(np.arange(READINGS), assets), "value": values.ravel()})
 
 
+def with_failures(assets: int) -> pd.DataFrame:
+    """One asset in twelve wears faster, and most of those have passed the threshold."""
+    fleet = wearing_fleet(assets)
+    is_fast = np.arange(assets).repeat(READINGS) % 12 == 0
+    return fleet.assign(value=fleet["value"] * np.where(is_fast, 3.0, 1.0))
+
+
 def measure() -> list[Result]:
-    readings = wearing_fleet(ASSETS)
+    readings, in_service, rounds = wearing_fleet(ASSETS), with_failures(_AUTO_ASSETS), count()
     some = readings["value"].to_numpy().reshape(ASSETS, READINGS)[:_BASELINE_ASSETS]
-    fast, slow, blended = side_by_side(
+    kalman, slow, auto = side_by_side(
         lambda: _forecast(readings, "kalman"),
         lambda: [baseline_quantiles(values, THRESHOLD, Q_WEAR, R_WEAR, SAMPLES) for values in some],
-        lambda: _forecast(readings.iloc[: _AUTO_ASSETS * READINGS], "auto"),
+        # Other readings each round, so that no round reuses the fit of the last.
+        lambda: _forecast(in_service.assign(value=in_service["value"] + 1e-3 * next(rounds)), "auto"),
         rounds=3,
     )
-    fast, slow, blended = 1e3 * fast / ASSETS, 1e3 * slow / _BASELINE_ASSETS, 1e3 * blended / _AUTO_ASSETS
-    detail = f"{fast:.2f} ms an asset against {slow:.1f} ms; auto takes {blended:.1f} ms"
-    return [Result("10,000 assets, times as fast as filterpy and NumPy", slow / fast, 15, detail), *_growth()]
+    kalman, slow, auto = 1e3 * kalman / ASSETS, 1e3 * slow / _BASELINE_ASSETS, 1e3 * auto / _AUTO_ASSETS
+    return [
+        Result(f"{what}, times as fast as filterpy and NumPy", slow / own, target, f"{own:.2f} ms against {slow:.1f}")
+        for what, own, target in [("auto on 3,000 assets, fit included", auto, 5), ("kalman on 10,000", kalman, 15)]
+    ] + _growth()
 
 
 def _growth() -> list[Result]:
@@ -52,7 +64,7 @@ def _growth() -> list[Result]:
 
 
 def _made_and_forecast(assets: int) -> None:
-    _forecast(wearing_fleet(assets), "kalman")
+    _forecast(with_failures(assets), "auto")
 
 
 def _forecast(readings: pd.DataFrame, model: str) -> pd.DataFrame:

@@ -31,7 +31,7 @@ _FRESH_ROUNDS = (0, 2, 5, 8)  # in these, each run's path is searched for anew, 
 _LONGEST_MOVE = 1.5  # of a log slowness, in one round
 _NOISE_SHARES = np.array([1.0, 0.3, 0.1, 0.1, 0.1, 0.5])  # of the readings' roughness: each kind's usual variance
 _WANDERING = 0.025  # of the way, over a typical age: with more, simpler shapes are tried too
-_LAW_TOLL = 3.0  # in log evidence: what a curved law must gain over a straight line
+_SIMPLER_SHAPES: dict[Shape, float] = {"law": 0.0, "straight": 3.0}  # and the log evidence that each may give up
 _RULED_OUT = -14.0  # the log of a variance
 _BARELY_SEEN = 0.05  # of the way: the last stretch that the furthest runs have reached tells little of its rate
 _NOISE_DOUBT = 3.5  # in a log variance
@@ -78,7 +78,7 @@ def fit_population(all_runs: Sequence[WearRun], asked: Mapping[str, Law | None] 
         return fit
     # Where the level wanders widely, each path bends to follow it, and the fleet's shape can then grow false bends.
     # So simpler shapes are tried in turn, for as long as each is about as likely as the last.
-    for shape, allowance in (("law", 0.0), ("straight", _LAW_TOLL)):
+    for shape, allowance in _SIMPLER_SHAPES.items():
         simpler = _Fitting(runs, fit.scale, asked, shape).fitted()
         if simpler.log_evidence + allowance < fit.log_evidence:
             break

@@ -9,7 +9,6 @@ from scipy.special import polygamma, softmax
 from prognostics.core.arrays import FloatArray
 from prognostics.models.population.covariates import Covariate, paces, terms_of
 from prognostics.models.population.posterior import (
-    BROWNIAN,
     NOISE_KINDS,
     Posterior,
     find_posterior,
