@@ -16,7 +16,7 @@ from prognostics.core.data.forecast import Status
 from prognostics.core.progress import Progress
 from prognostics.models.degradation.brownian import Brownian
 from prognostics.models.degradation.process import Paces
-from prognostics.models.ensemble.blend import LEAST_SHARE, earned_share, most_share, rounded_share
+from prognostics.models.ensemble.blend import earned_share, most_share, rounded_share
 from prognostics.models.ensemble.learners import fit_learner_ensemble
 from prognostics.models.ensemble.own_past import own_ruls
 from prognostics.models.model import OnsetSettings, Simulation
@@ -29,6 +29,7 @@ from prognostics.models.similarity.model import (
     along_bent_paths,
     learned_run,
 )
+from prognostics.models.similarity.similar_assets import FailureCurves
 from prognostics.models.supervised.learner import LearnerFit
 from prognostics.models.training import FleetFit, TrainingSet
 
@@ -45,6 +46,7 @@ class AutoFit:
     """What the members other than the population have learned. `learners` replace all the others."""
 
     paces: Paces = ()
+    curves: FailureCurves | None = None  # for the chart
     similarity: SimilarityFit | None = None
     similarity_share: float = 0.0
     learners: LearnerFit | None = None
@@ -65,12 +67,12 @@ class Auto(WithCycles[OnsetSettings, AutoFit]):
         population = training.population(cache)
         has_own_trends = population is None or _inexperience(population.least_experience) > 0
         paces = Brownian().cached_fit(training, cache, progress) if has_own_trends else ()
+        curves = FailureCurves.of(training.failures) if training.failures else None
         # A member that could earn no share is not even fitted.
-        if most_share(training, population) < LEAST_SHARE:
-            return AutoFit(paces)
-        if (similarity := Similarity().cached_fit(training, cache, progress)) is None:
-            return AutoFit(paces)
-        return AutoFit(paces, similarity, earned_share(training, similarity, population))
+        similarity = Similarity().cached_fit(training, cache, progress) if most_share(training, population) else None
+        if similarity is None:
+            return AutoFit(paces, curves)
+        return AutoFit(paces, curves, similarity, earned_share(training, similarity, population))
 
     def describe(self, learned: AutoFit) -> dict[str, object]:
         if learned.learners:
@@ -118,7 +120,9 @@ class Auto(WithCycles[OnsetSettings, AutoFit]):
             mixed = replace(widened, notes=(OUTSIDE_EXPERIENCE, *mixed.notes), weights=mixed.weights)
         elif inexperience > 0.5 and not fit.longest_life:
             mixed = replace(mixed, notes=(UNCHECKED, *mixed.notes))
-        return replace(mixed, similar_assets=partial(similarity.curves.most_like, current.run)) if similarity else mixed
+        if learned.curves is None or current.is_short:
+            return mixed
+        return replace(mixed, similar_assets=partial(learned.curves.most_like, current.run))
 
 
 def _inexperience(experience: float) -> float:

@@ -10,9 +10,10 @@ from prognostics.models.population.forecast import forecast_run
 from prognostics.models.similarity.model import SimilarityFit
 from prognostics.models.training import TrainingSet
 
-LEAST_SHARE = 0.1  # a member with less is not asked
+_LEAST_SHARE = 0.1  # a member with less is not asked
 _MOST_CASES, _FUTURES = 140, 200
 _FEW_FAILURES = 0.3  # `fleet` can have at most failures / (failures + this)
+_MOSTLY_FAILED = 0.55  # of the runs: with fewer it has hardly ever bettered the population, and it is slow to fit
 _SHARES = np.linspace(0, 1, 21)
 _LEANING = 3.0  # the log odds for `fleet` before the record, which handicaps it: each guess there is from a few trees
 _SHARPNESS = 1.5  # per failure: a share's log weight falls by this times the log of its error
@@ -27,8 +28,8 @@ def most_share(training: TrainingSet, population: FleetWear | None) -> float:
         return 1.0
     if population.cycles.waves or population.fit.covariates:
         return 0.0
-    failures = len({run.asset for run in training.failures})
-    return len(training.failures) / len(training.runs) * failures / (failures + _FEW_FAILURES)
+    failures, failed = len({run.asset for run in training.failures}), len(training.failures) / len(training.runs)
+    return failed * failures / (failures + _FEW_FAILURES) if failed > _MOSTLY_FAILED else 0.0
 
 
 def earned_share(training: TrainingSet, similarity: SimilarityFit, population: FleetWear | None) -> float:
@@ -52,7 +53,7 @@ def earned_share(training: TrainingSet, similarity: SimilarityFit, population: F
 
 
 def rounded_share(share: float) -> float:
-    return 0.0 if share < LEAST_SHARE else 1.0 if share > 1 - LEAST_SHARE else share
+    return 0.0 if share < _LEAST_SHARE else 1.0 if share > 1 - _LEAST_SHARE else share
 
 
 def _errors(by_fleet: FloatArray, by_population: FloatArray, truths: FloatArray) -> FloatArray:
