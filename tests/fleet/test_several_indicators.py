@@ -1,11 +1,18 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from typer.testing import CliRunner
 
 from prognostics import InputError, forecast_fleet
+from prognostics.cli.main import command
+from prognostics.core.cache import Cache
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.simulation.first_failure import first_failure
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.issuing.issuer import issue_forecasts
 from tests.simulated import several_indicators
 
 FIGURES = ["rul_p05", "rul_p50", "rul_p95"]
@@ -96,3 +103,27 @@ def test_the_combined_interval_holds_for_independent_and_coupled_indicators(coup
 def test_wrong_limits_get_a_remedy(keywords, remedy):
     with pytest.raises(InputError, match=remedy):
         forecast_fleet(ramp(rut=0.1, crack=0.1), **keywords)
+
+
+def test_a_stored_fleet_the_command_and_python_agree_also_in_the_second_week(tmp_path):
+    def run(*words):
+        result = CliRunner().invoke(command, list(map(str, words)))
+        assert result.exit_code == 0, result.stderr
+        return result.stdout
+
+    readings = pd.concat([ramp(f"M{k}", seed=k, rut=0.06 + 0.01 * k, offset=0.02 * (k - 2)) for k in range(5)]).round(3)
+    files = {name: tmp_path / f"{name}.csv" for name in ("first", "second", "whole")}
+    for name, rows in zip(files, (readings["time"] < 50, readings["time"] >= 50, readings["time"] >= 0), strict=True):
+        readings[rows].to_csv(files[name], index=False)
+    limits, into = ["--limit", "offset=-3:3", "--limit", "rut=10"], ["--fleet", "Roads", "--workspace", tmp_path / "w"]
+    run("import", files["first"], "--new", *limits, *into)
+    issue_forecasts(workspace := Workspace(tmp_path / "w"), Cache(64), 1)
+    run("import", files["second"], *into)
+    stored = {each.asset: each for each in issue_forecasts(workspace, Cache(64), 1).asset_risks}
+
+    table = forecast_fleet(readings, limits={"offset": (-3, 3), "rut": 10})
+    printed = pd.read_csv(io.StringIO(run("forecast", files["whole"], *limits, "--format", "csv")))
+    np.testing.assert_allclose(printed[FIGURES], table[FIGURES], rtol=1e-3)
+    np.testing.assert_allclose([stored[asset].interval(90) for asset in table["asset"]], table[FIGURES], rtol=1e-3)
+    assert [stored[asset].forecast.limited_by for asset in table["asset"]] == table["limited_by"].tolist()
+    assert set(table["limited_by"]) >= {"offset (low)", "rut"}

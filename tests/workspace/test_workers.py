@@ -1,11 +1,23 @@
 import os
 import time
 
+import pandas as pd
 import pytest
 
 from prognostics import InputError
+from prognostics.core.cache import Cache
+from prognostics.fleet.backtesting import Replay
+from prognostics.fleet.forecaster import Forecaster
+from prognostics.workspace.cache import open_cache
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.stored_fleet import FleetDetails
+from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.imports import add_fleet
+from prognostics.workspace.issuing.issuer import issue_forecasts
 from prognostics.workspace.jobs import Jobs
-from prognostics.workspace.workers import Workers
+from prognostics.workspace.open_fleet import open_fleet
+from prognostics.workspace.workers import WORKERS, Workers
+from tests.simulated import leak
 
 # The work must be importable by name, and tests are not.
 WORK = """
@@ -66,3 +78,23 @@ def test_a_cancelled_task_that_reports_progress_leaves_its_process_for_the_next(
     job.cancel()
     job.wait(30)
     assert start("process").outcome() == int(job.stage)
+
+
+def test_a_stored_fleet_gives_the_same_figures_through_workers(tmp_path, monkeypatch):
+    readings = pd.concat([leak(60 + 25 * k, seed=k, asset=f"P{k}") for k in range(4)])
+
+    def figures(folder, cache):
+        workspace, settings = Workspace(tmp_path / folder), {"model": "kalman", "threshold": 40}
+        stored = add_fleet(workspace, "Pumps", ImportBatch("a.csv", readings), FleetDetails(direction="down"), settings)
+        issue, fleet = issue_forecasts(workspace, cache, stored.id), open_fleet(workspace, cache, stored)
+        return [each.interval(90) for each in issue.asset_risks], fleet.track_record(fleet.settings()).outcome()
+
+    here = figures("here", Cache(64))
+    # A worker has its own copy of the code, so only this process loses these.
+    monkeypatch.setattr(Replay, "backtest", None)
+    monkeypatch.setattr(Forecaster, "forecast", None)
+    WORKERS.start()
+    try:
+        assert figures("there", open_cache()) == here
+    finally:
+        WORKERS.stop()
