@@ -1,7 +1,6 @@
 """The Overview with 50 fleets of 200 assets, in headless Chromium, on a server that has only just started."""
 
 import sys
-import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -44,8 +43,7 @@ def _fill(workspace: Workspace) -> None:
 def _opened(browser: Chromium) -> list[Result]:
     def load(path: str, rows: str, count: int) -> None:
         browser.driver.get(browser.address + path)
-        while browser.run("return document.querySelectorAll(arguments[0]).length", rows) < count:
-            time.sleep(0.01)
+        browser.wait(lambda: browser.run("return document.querySelectorAll(arguments[0]).length", rows) == count, rows)
 
     overview, empty = side_by_side(
         lambda: load("/", ".fleet-lines tbody tr", _FLEETS), lambda: load("/nowhere", ".empty", 1), rounds=7

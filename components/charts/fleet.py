@@ -45,7 +45,11 @@ def coming_chart(coming: FailuresByPeriod, level: float, time_format: TimeFormat
         f"{level:g}% interval", [((k, k), (c.low, c.high)) for k, c in enumerate(coming.each)], GREY, 2
     )
     title = time_format.title or "Period up to"
-    ticks = [tick.replace(" ", "<br>") for tick in time_format.ticks(coming.ends)]
+    # A month is named only where it begins, so that the labels fit a phone.
+    ticks, last_month = [], ""
+    for day, _, month in (tick.partition(" ") for tick in time_format.ticks(coming.ends)):
+        ticks.append(day if month == last_month else f"{day}<br>{month}")
+        last_month = month
     x = axis(
         title, tickvals=places, ticktext=ticks, tickangle=0 if time_format.calendar.dated else "auto", showgrid=False
     )

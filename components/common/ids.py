@@ -21,7 +21,9 @@ class OverviewIds(StrEnum):
     """The Overview page."""
 
     HEADLINE = "overview-headline"
-    CARDS = "overview-cards"
+    TABLE = "overview-table"
+    ROWS = "overview-rows"
+    URGENT = "overview-urgent"
     SHOWN = "overview-shown"
     POLL = "overview-poll"
     REMOVE_DEMOS = "remove-demos"

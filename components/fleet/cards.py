@@ -70,8 +70,7 @@ def changes_card(
     rows: list[list[Child]] = [
         [
             dcc.Link(change.asset, href=link(change.asset)),
-            move_text(change),
-            causes_text(change.causes),
+            html.Div([move_text(change), html.Div(causes_text(change.causes), className="hint")]),
             response(change),
         ]
         for change in changes[:_MOST_CHANGES]
@@ -80,7 +79,7 @@ def changes_card(
     return card(
         "What changed",
         html.P(changes_summary(changes) + cut, className="verdict"),
-        plain_table(["Asset", "Change", "Why", ""], rows) if rows else None,
+        plain_table(["Asset", "Change, and why", ""], rows) if rows else None,
         about=since,
         aside=export if rows else None,
         style="changes",

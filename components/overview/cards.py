@@ -1,10 +1,12 @@
 """The Overview's two lists: the fleets, and the most urgent assets of them all."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from components.common.ids import OverviewIds
 from components.common.shell import href
 from components.common.widgets import Child, badge, card, plain_table
 from prognostics.planning.asset_risk import Urgency
@@ -20,8 +22,15 @@ from prognostics.presentation.overview_words import (
 
 
 def fleets_card(lines: Sequence[FleetLine]) -> Component:
-    table = plain_table(["Fleet", *FLEET_COLUMNS], [_fleet_row(line) for line in lines], style="figures whole stacks")
-    return card("Fleets", table, about=ABOUT_FLEETS, style="fleet-lines")
+    """assets/overview.js draws its table from the store."""
+    holder = html.Div(id=OverviewIds.TABLE, className="listing", tabIndex=0)
+    return card(
+        "Fleets", holder, dcc.Store(OverviewIds.ROWS, data=fleet_rows(lines)), about=ABOUT_FLEETS, style="fleet-lines"
+    )
+
+
+def fleet_rows(lines: Sequence[FleetLine]) -> dict[str, Any]:
+    return {"head": ["Fleet", *FLEET_COLUMNS], "rows": [_fleet_row(line) for line in lines]}
 
 
 def urgent_card(lines: Sequence[FleetLine]) -> Component:
@@ -39,27 +48,18 @@ def urgent_card(lines: Sequence[FleetLine]) -> Component:
     )
 
 
-def _fleet_row(line: FleetLine) -> list[Child]:
-    *counts, expected, cost, overdue, record, age = fleet_cells(line)
+def _fleet_row(line: FleetLine) -> list[dict[str, str]]:
+    cells = [{"text": text if line.digest else ""} for text in fleet_cells(line)]
+    *counts, _expected, _cost, overdue, record, age = cells
+    for urgency, count in zip(COUNTED, counts, strict=True):
+        if line.count(urgency) and urgency is not Urgency.LOW:
+            count |= {"link": href("/", fleet=line.id, show=urgency), "tone": urgency.value}
+    if line.overdue:
+        overdue |= {"link": href("/plan", fleet=line.id), "tone": "act"}
+    if line.record:
+        record |= {"tone": line.record[1], "title": line.record[2]}
+    if line.stopped:
+        age["tone"] = "stale"
     state = line.fault or ("" if line.current else "Being updated" if line.digest else "Being forecast")
     remark = " · ".join(filter(None, ["Simulated data" if line.simulated else "", state]))
-    name = html.Div(
-        [dcc.Link(line.name, href=href("/", fleet=line.id)), html.Div(remark, className="hint") if remark else None]
-    )
-    if line.digest is None:
-        return [name, *fleet_cells(line)]
-
-    def count(urgency: Urgency, text: str) -> Child:
-        if not line.count(urgency) or urgency is Urgency.LOW:
-            return text
-        return dcc.Link(text, href=href("/", fleet=line.id, show=urgency), className=f"badge tone-{urgency}")
-
-    return [
-        name,
-        *map(count, COUNTED, counts),
-        expected,
-        cost,
-        dcc.Link(overdue, href=href("/plan", fleet=line.id), className="badge tone-act") if line.overdue else overdue,
-        html.Span(badge(record, line.record[1]), title=line.record[2]) if line.record else record,
-        badge(age, "stale") if line.stopped else age,
-    ]
+    return [{"text": line.name, "link": href("/", fleet=line.id), "remark": remark}, *cells]

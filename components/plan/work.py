@@ -81,7 +81,7 @@ def job_form(
         button("Do not replace it", WorkIds.DECLINE, "danger tall") if job and job.failed else None,
         style="editor closing",
     )
-    changed = f" Last changed {signed(order.changed_at, order.changed_by)} (UTC)." if order.changed_at else ""
+    changed = f" Last changed (UTC): {signed(order.changed_at, order.changed_by)}." if order.changed_at else ""
     return card(
         f"Job {order.id}: replace {order.asset}" if order.id else f"Replace {order.asset}",
         booking,

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from components.common.headlines import headline
 from components.common.ids import OverviewIds
 from components.common.shell import heading, href, report_link
-from components.common.widgets import Child, button, link_button
-from components.overview.cards import fleets_card, urgent_card
+from components.common.widgets import button, link_button
+from components.overview.cards import fleet_rows, fleets_card, urgent_card
 from pages._server.access import whole_workspace
 from pages._shared.actions import action
 from pages._shared.context import cache, framed, no_fleets, workspace
@@ -40,14 +40,11 @@ def overview_page() -> Component:
             report_link({"fleet": "all"}),
             link_button("Add readings", href("/data"), "edits"),
         ),
-        html.Div(_cards(lines), id=OverviewIds.CARDS, className="stack"),
-        dcc.Store(OverviewIds.SHOWN, data=fingerprint(lines)),
+        fleets_card(lines),
+        html.Div(urgent_card(lines), id=OverviewIds.URGENT),
+        dcc.Store(OverviewIds.SHOWN, data=fingerprint(repr(lines))),
         dcc.Interval(OverviewIds.POLL, interval=_pause(lines)),
     )
-
-
-def _cards(lines: Sequence[FleetLine]) -> list[Child]:
-    return [fleets_card(lines), urgent_card(lines)]
 
 
 def _pause(lines: Sequence[FleetLine]) -> int:
@@ -55,9 +52,17 @@ def _pause(lines: Sequence[FleetLine]) -> int:
 
 
 def register_callbacks() -> None:
+    clientside_callback(
+        ClientsideFunction("overview", "draw"),
+        Output(OverviewIds.TABLE, "className"),  # never changed; with no output, Dash would skip the first drawing
+        Input(OverviewIds.ROWS, "data"),
+        State(OverviewIds.TABLE, "id"),
+    )
+
     @callback(
         Output(OverviewIds.HEADLINE, "children"),
-        Output(OverviewIds.CARDS, "children"),
+        Output(OverviewIds.ROWS, "data"),
+        Output(OverviewIds.URGENT, "children"),
         Output(OverviewIds.SHOWN, "data"),
         Output(OverviewIds.POLL, "interval"),
         Input(OverviewIds.POLL, "n_intervals"),
@@ -67,9 +72,9 @@ def register_callbacks() -> None:
     def follow(_ticks: int, shown: str) -> Any:
         """The demos are forecast only while this page is open, so they never slow another."""
         catch_up(whole_workspace(), cache(), workspace().fleets())
-        if (now := fingerprint(lines := overview(workspace()))) == shown:
+        if (now := fingerprint(repr(lines := overview(workspace())))) == shown:
             return no_update
-        return headline(*overview_answer(lines)), _cards(lines), now, _pause(lines)
+        return headline(*overview_answer(lines)), fleet_rows(lines), urgent_card(lines), now, _pause(lines)
 
     @callback(Input(OverviewIds.REMOVE_DEMOS, "n_clicks"), prevent_initial_call=True)
     @action

@@ -123,7 +123,9 @@ def make_calendar(records: Records, today: date | None, usage: float | None, arr
     def is_stale(record: Record) -> bool:
         if record.removed or record.logged_as_failed or silences[record.asset] <= 0:
             return False
-        return silences[record.asset] > patience(record)
+        # A faulty sensor that still reports is a sensor fault, and no silence.
+        heard = now - record.sensor_fault.until if record.sensor_fault and records.clock.dates else np.inf
+        return min(silences[record.asset], heard) > patience(record)
 
     # The fleet's data comes as often as its readings or its imports, whichever is rarer.
     paces = [patience(record) for record in islice(read.values(), _SAMPLED)], [_patience(np.diff(np.unique(days)))]

@@ -7,7 +7,6 @@ from datetime import date
 from typing import NamedTuple
 
 from prognostics.planning.asset_risk import Urgency
-from prognostics.planning.work import Work
 
 MOST_URGENT = 12  # assets that the Overview lists; so no digest need hold more
 MOST_FAILED = 4  # of them, so that there is room for the failures that can still be prevented
@@ -36,6 +35,9 @@ class Digest:
     patience: float  # days with no reading after which the data has stopped
     fixed_today: str  # the date from which the plan counts; empty if it follows the real calendar
 
+    def working_day(self, real_today: date) -> date:
+        return date.fromisoformat(self.fixed_today) if self.fixed_today else real_today
+
 
 @dataclass(frozen=True)
 class FleetLine:
@@ -51,7 +53,7 @@ class FleetLine:
     record: Sequence[str] | None  # the backtest's verdict, its tone and its sentence
     checked: bool  # whether that verdict is the newest issue's own
     failure_cost: float | None  # None where no costs were saved
-    work: Work
+    overdue: int  # jobs
 
     def count(self, urgency: Urgency) -> int:
         return self.digest.counts.get(urgency, 0) if self.digest else 0
@@ -74,11 +76,6 @@ class FleetLine:
     def expected_cost(self) -> float | None:
         """Of the failures within its horizon, if nothing is replaced."""
         return self.digest.expected * self.failure_cost if self.digest and self.failure_cost else None
-
-    @property
-    def overdue(self) -> int:
-        fixed = self.digest.fixed_today if self.digest else ""
-        return len(self.work.overdue(date.fromisoformat(fixed) if fixed else self.real_today))
 
 
 def most_urgent(lines: Sequence[FleetLine]) -> list[tuple[FleetLine, UrgentAsset]]:

@@ -40,7 +40,11 @@ def make_plan(
     planner = _Planner(calendar, settings, start, _review_interval(asset_risks, calendar), day)
     jobs = [planner.job(each, work.open.get(each.asset)) for each in asset_risks if _has_job(each, work)]
     jobs, pool = planner.with_parts(jobs, work)
-    jobs = planner.booked([job for job in jobs if only is None or job.asset in only], start + horizon, monday)
+    # Jobs that were done earlier this week have used their slots.
+    closed = (order for order in work.orders if calendar.clock.dates and (only is None or order.asset in only))
+    done = [order.done_time - calendar.today for order in closed if order.done_time is not None]
+    jobs = [job for job in jobs if only is None or job.asset in only]
+    jobs = planner.booked(jobs, start + horizon, monday, [day for day in done if day >= monday])
     for k, job in enumerate(jobs):
         if not job.firm and planner.cannot_wait(job.booked_in):  # a full week has brought it forward
             jobs[k] = replace(job, firm=True)
@@ -125,14 +129,16 @@ class _Planner:
             supplied.append(job)
         return supplied, pool
 
-    def booked(self, jobs: list[ReplacementJob], end: float, monday: float) -> list[ReplacementJob]:
+    def booked(self, jobs: list[ReplacementJob], end: float, monday: float, done: list[float]) -> list[ReplacementJob]:
         def needs_a_day(job: ReplacementJob) -> bool:
             return not job.fixed and math.isfinite(job.wanted_in) and (job.firm or job.wanted_in <= end)
 
         free = sorted(filter(needs_a_day, jobs), key=lambda job: (not job.failed, job.wanted_in))
         days = [job.wanted_in for job in free]
         if limit := self.settings.jobs_per_week:
-            days = book(list(map(self._wish, free)), (job.booked_in for job in jobs if job.fixed), monday, limit)
+            days = book(
+                list(map(self._wish, free)), [*done, *(job.booked_in for job in jobs if job.fixed)], monday, limit
+            )
         placed = [replace(job, booked_in=day) for job, day in zip(free, days, strict=True)]
         return placed + [job for job in jobs if not needs_a_day(job)]
 

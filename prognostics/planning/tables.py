@@ -54,7 +54,7 @@ def plan_table(plan: Plan, calendar: Calendar) -> pd.DataFrame:
             "booked_for": times(lambda job: job.booked_in),
             "p_fail_before_booking": [job.risk(job.booked_in) if job.firm else np.nan for job in plan.jobs],
             "action": pd.array([action(job) for job in plan.jobs], dtype="str"),
-            "review_on": times(lambda job: np.inf if job.firm else plan.order_in(job)),
+            "review_on": times(lambda job: np.nan if job.firm else plan.order_in(job)),
         }
     )
 

@@ -25,7 +25,8 @@ _FEW_FAILURES = 10  # a replay of fewer gets a warning
 def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
     """What to do, and what lies behind it."""
     due, span = plan.due, time_format.span(plan.horizon)
-    answer = "Nothing to replace yet"
+    later = sum(plan.end < job.booked_in < math.inf for job in plan.firm)
+    answer = f"No job can be done within {span}" if later else "Nothing to replace yet"
     if due:
         last = max(job.booked_in for job in due)
         when = time_format.when(last)
@@ -35,7 +36,6 @@ def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
     if plan.order_now:
         answer += f"{', and' if due else ', but'} order {counted(plan.order_now, 'part')} now"
     failed, reviews = sum(job.failed for job in plan.firm), len(plan.reviews)
-    later = sum(plan.end < job.booked_in < math.inf for job in plan.firm)
     budget = budget_of(plan, time_format.calendar)
     parts, cost = sum(line.replacements + line.failures for line in budget), sum(line.cost for line in budget)
     use = f"about {counted(round(parts), 'part')}" if round(parts) else "probably no part"
@@ -43,7 +43,9 @@ def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
         f"{failed:,} {'has already failed, and comes' if failed == 1 else 'have already failed, and come'} first."
         if failed
         else "",
-        f"{counted(later, 'more job')} cannot be done within {span}." if later else "",
+        f"{counted(later, 'more job' if due else 'job')} {'falls' if later == 1 else 'fall'} after the next {span}."
+        if later
+        else "",
         f"{counted(reviews, 'other asset')} only {'needs' if reviews == 1 else 'need'} a review for now."
         if reviews
         else "",

@@ -3,7 +3,6 @@
 from datetime import date
 
 from prognostics.planning.digest import FleetLine
-from prognostics.planning.work import Work
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.issuing.archive import standings
 from prognostics.workspace.issuing.issue import Basis
@@ -19,6 +18,7 @@ def overview(workspace: Workspace, real_today: date | None = None) -> list[Fleet
     lines = []
     for fleet in fleets:
         standing, plan = issued.get(fleet.id), fleet.details.plan
+        day = standing.digest.working_day(today) if standing else today
         lines.append(
             FleetLine(
                 id=fleet.id,
@@ -31,7 +31,7 @@ def overview(workspace: Workspace, real_today: date | None = None) -> list[Fleet
                 record=standing.record if standing else None,
                 checked=standing is not None and standing.checked,
                 failure_cost=plan.failure_cost if plan else None,
-                work=work.get(fleet.id, Work()),
+                overdue=len(work[fleet.id].overdue(day)) if fleet.id in work else 0,
             )
         )
     return lines

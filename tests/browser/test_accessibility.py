@@ -40,7 +40,7 @@ def small_fleet(add_fleet):
     ("page", "ready"),
     [
         ("/?", ".asset-link"),
-        ("/overview?", ".fleet-lines"),
+        ("/overview?", ".fleet-lines td"),
         ("/plan?job=P95&", "#plan-policy table"),
         ("/asset?", "#asset-trail .point"),
         ("/compare?", "#compare-chart .js-line"),

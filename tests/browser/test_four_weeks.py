@@ -79,7 +79,7 @@ class Team:
         label, chance = LABELS[own["urgency"]], percent(own["p_fail_from_today"])
         expected = f"{sum(row['p_fail_from_today'] for row in rows):.1f} in"
 
-        self.open("/overview", ".fleet-lines")
+        self.open("/overview", ".fleet-lines td")
         line = next(cells for cells in browser.run(CELLS, ".fleet-lines tr") if self.fleet.name in cells[0])
         assert (line[1:5], line[5].startswith(expected)) == (counts, True)
         urgent = browser.run(CELLS, ".urgent-lines tbody tr")
@@ -118,7 +118,7 @@ def test_four_weeks_of_a_fleet(browser, dashboard, fleet, write):
     browser.expect(".notice-warning", "No new data has arrived for 21 days")
 
     team.bring(-20, -14)  # the second week: the leak shows
-    browser.expect(".changes", "Low risk to Act New readings")
+    browser.expect(".changes", "Low risk to Act\nNew readings")
     own, job = team.agree()
     assert (own["urgency"], job["status"], job["replace_on"]) == ("act", "proposed", str(TODAY + timedelta(7)))
     browser.expect(".notice-warning", "P-1 must wait for its part")
@@ -179,11 +179,11 @@ def test_pages_show_the_last_issue_and_a_new_log_entry_while_the_fleet_is_fitted
     finally:
         gate.set()
     browser.wait(lambda: not browser.find_all(".updating"), "the new issue")
-    browser.expect(".changes", "Low risk to Failed A log entry")
+    browser.expect(".changes", "Low risk to Failed\nA log entry")
 
 
 @pytest.mark.parametrize(
-    ("page", "ready"), [("/overview", ".fleet-lines"), ("/", ".asset-link"), ("/plan?job=P-1", ".job-form")]
+    ("page", "ready"), [("/overview", ".fleet-lines td"), ("/", ".asset-link"), ("/plan?job=P-1", ".job-form")]
 )
 def test_a_page_fits_a_phone(browser, dashboard, fleet, write, page, ready):
     browser.resize(390, 844)

@@ -23,7 +23,7 @@ from prognostics.planning.planner import make_plan
 from prognostics.planning.policy import ReviewedRun, best_interval, compare_policies, replacement_age, replay_reviews
 from prognostics.planning.replacement import CostCurve, Costs
 from prognostics.planning.schedule import assign_weeks
-from prognostics.planning.work import Delivery, Part, Work, WorkOrder
+from prognostics.planning.work import Delivery, OrderState, Part, Work, WorkOrder
 from tests.planning.asset_risks import weibull_life, weibull_risk
 from tests.simulated import cracks, replay_of
 
@@ -90,6 +90,11 @@ def test_full_weeks_never_give_up_on_the_most_urgent_asset():
     asset_risks = [weibull_risk(scale) for scale in (9, 16, 19, 22, 25)]
     plan = make_plan(asset_risks, DATED, PlanSettings(lead_time=7, jobs_per_week=1), 60)
     assert [job.asset for job in plan.firm] == [each.asset for each in asset_risks]
+
+
+def test_a_job_that_was_done_this_week_has_used_its_slot():
+    work = Work([WorkOrder("other", state=OrderState.DONE, done_time=DATED.today)])
+    assert make_plan([failed("gone")], DATED, PlanSettings(jobs_per_week=1), 60, work).firm[0].booked_in == 7
 
 
 def test_a_distant_job_is_a_review_with_no_order_and_a_later_likely_date():
