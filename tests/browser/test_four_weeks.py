@@ -31,7 +31,7 @@ def readings(first, last):
         "P-1": np.where(days < -6, 90 - 0.25 * (days + 130) - 0.9 * (days + 21).clip(0), 90 - 0.25 * (days + 6)),
         "P-2": 90 - 0.1 * (days + 130),
         "P-3": 90 - 0.2 * (days + 130),
-        "P-old": np.where(days < -60, 90 - 0.8 * (days + 130), 90 - 0.2 * (days + 60)),
+        "P-old": np.where(days < -60, 90 - 1.0 * (days + 130), 90 - 0.2 * (days + 60)),
     }
     noise, kept = np.random.default_rng(0), (first <= days) & (days <= last)
     times = pd.Timestamp(TODAY) + pd.to_timedelta(days, unit="D")

@@ -42,11 +42,11 @@ def new_fleet(workspace):
     """Two imports: the named asset and B, which has failed, and then more of the named one."""
 
     def add(asset="A", site="North"):
-        first = pd.concat([leak(asset=asset)[:50], leak(110, seed=1, asset="B")], ignore_index=True)
+        first = pd.concat([leak(asset=asset), leak(110, seed=1, asset="B")], ignore_index=True)
         batch = ImportBatch("a.csv", first, None, {asset: {"site": site}, "B": {"site": site}})
         chosen = {"model": "kalman", "threshold": 40}
         fleet = imports.add_fleet(workspace, f"{asset} {uuid4().hex}", batch, FleetDetails(direction="down"), chosen)
-        imports.add_import(workspace, fleet.id, ImportBatch("b.csv", leak(95, asset=asset)[50:]))
+        imports.add_import(workspace, fleet.id, ImportBatch("b.csv", leak(95, asset=asset)[60:]))
         return workspace.fleet(fleet.id)
 
     return add
