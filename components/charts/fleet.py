@@ -47,8 +47,9 @@ def coming_chart(coming: FailuresByPeriod, level: float, time_format: TimeFormat
     title = time_format.title or "Period up to"
     # A month is named only where it begins, so that the labels fit a phone.
     ticks, last_month = [], ""
-    for day, _, month in (tick.partition(" ") for tick in time_format.ticks(coming.ends)):
-        ticks.append(day if month == last_month else f"{day}<br>{month}")
+    for day, *month_and_year in map(str.split, time_format.ticks(coming.ends)):
+        month = "".join(month_and_year[:1])
+        ticks.append(day if month == last_month else "<br>".join([day, *month_and_year]))
         last_month = month
     x = axis(
         title, tickvals=places, ticktext=ticks, tickangle=0 if time_format.calendar.dated else "auto", showgrid=False
