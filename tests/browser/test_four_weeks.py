@@ -146,9 +146,8 @@ def test_four_weeks_of_a_fleet(browser, dashboard, fleet, write):
     after, job = team.agree()
     assert (after["urgency"], after["last_time"][:10], job) == ("low", str(TODAY), None)
     team.open("/asset?asset=P-1", ".predicted")
-    assert [cells[1] for cells in browser.run(CELLS, ".predicted tbody tr")] == ["Low risk"] * 2 + ["Act"] * 2 + [
-        "Low risk"
-    ]
+    issued = [each.get_property("textContent") for each in browser.find_all(".predicted .badge")]  # it may be folded
+    assert issued == ["Low risk", "Low risk", "Act", "Act", "Low risk"]
 
     team.open("/manage", "#manage-save")
     browser.click(".button", "Undo")
