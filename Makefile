@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint benchmark browser postgres
+.PHONY: run test lint benchmark screenshots examples browser postgres
 
 # Flags go in ARGS: make run ARGS="--port 8060"
 run: $(VENV)/installed
@@ -20,6 +20,13 @@ lint: $(VENV)/installed-dev
 
 benchmark: $(VENV)/installed-dev browser
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# The manual's pictures, and the output that it shows under each example.
+screenshots: $(VENV)/installed-dev browser
+	$(BIN)/python -m docs.screenshots
+
+examples: $(VENV)/installed-dev
+	REWRITE_EXAMPLES=1 $(BIN)/pytest tests/test_docs.py
 
 # Without Chromium, pytest says how to get it and which tests it skipped.
 browser:
