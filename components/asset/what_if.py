@@ -15,7 +15,6 @@ from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.population.summary import CovariateEffect
 from prognostics.presentation.population_words import (
-    conditions_text,
     cycle_sentence,
     effect_sentence,
     kind_sentences,
@@ -43,7 +42,7 @@ def chart_switches(forecast: Forecast) -> Component:
         return html.Button(label, type="button", className="button small toggle", **marks)
 
     return row(
-        toggle("apart", "Wear apart from the season") if forecast.cycle else None, toggle("whole", "Whole record")
+        toggle("apart", "Wear apart from the season") if forecast.cycle else None, toggle("whole", "The whole record")
     )
 
 
@@ -74,7 +73,7 @@ def what_if_sliders(conditions: Mapping[str, float]) -> Component:
 
 
 def as_it_runs(conditions: Mapping[str, float]) -> str:
-    return f"The forecast assumes {conditions_text(conditions)}, as of late." if conditions else ""
+    return "Move a slider to see what other conditions would do." if conditions else ""
 
 
 def taught_card(

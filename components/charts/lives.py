@@ -54,7 +54,7 @@ def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None)
     if saved and saved.rul and saved.status not in _NO_LIFE:
         traces.append(line("Saved", middles, np.diff(saved.rul.chance_within(edges)), AMBER, 1.4, "dot"))
     x = axis(f"Remaining life ({units.times})", edges[[0, -1]].tolist(), showgrid=False, tickformat=WHOLE_NUMBERS)
-    return figure(traces, x, axis("Share of paths", tickformat=".1~%", rangemode="tozero"))
+    return figure(traces, x, axis("Share of simulated lives", tickformat=".1~%", rangemode="tozero"))
 
 
 def fan_reach(*forecasts: Forecast) -> float:

@@ -65,7 +65,10 @@ def map_chart(found: NoiseMap, current: Noises, likeliest: Noises, units: Units)
         *mark("The sliders now", current, BLUE, "circle", 10),
     ]
     controls = KalmanSettings.controls()
-    x, y = (axis(f"{name} ({units.of(controls[name])})", type="log", showgrid=False) for name in ("q_wear", "r_wear"))
+    x, y = (
+        axis(f"{name} ({units.of(controls[name])})", type="log", dtick=1, showgrid=False, automargin=True)
+        for name in ("q_wear", "r_wear")
+    )
     return figure([squares, *marks], x, y, hovermode="closest", hoverdistance=6)
 
 

@@ -180,7 +180,7 @@ def waiting_risk(plan: Plan) -> str:
 
 def plan_warnings(plan: Plan) -> list[str]:
     """The risks that more stock, or more hands, would remove."""
-    crowded = f"{limit_cost(plan)} A higher limit would avoid that." if plan.extra_failures >= _GRAVE_RISK else ""
+    crowded = f"{limit_cost(plan)} More jobs a week would avoid that." if plan.extra_failures >= _GRAVE_RISK else ""
     return [text for text in (waiting_risk(plan), crowded) if text]
 
 

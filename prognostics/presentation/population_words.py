@@ -23,7 +23,8 @@ def effect_sentence(effect: CovariateEffect, level: float) -> str:
     """Such as: 10 °C more temperature shortens life by 45% (90% sure of 38% to 51%)."""
     name, unit = split_unit(effect.name)
     low, ratio, high = effect.life_ratio
-    rise = f"{Units(Clock(), value_unit=unit).level(effect.step, 3)} more {quoted(name)}"
+    step = Units(Clock(), value_unit="points" if unit == "%" else unit).level(effect.step, 3)
+    rise = f"{step} more {quoted(name)}"
     if low < 1 < high:
         return f"The effect of {rise} is not clear: life is {low:.2f} to {high:.2f} times as long."
     least, most = sorted(abs(1 - end) for end in (low, high))

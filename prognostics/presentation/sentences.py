@@ -75,7 +75,8 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
     if math.isinf(late):  # with no late end, "likely around" the median would claim too much
         answer = f"Even odds of reaching the limit {by} {when(median)}"
         lasting = percent(1 - forecast.rul.chance_by_horizon)
-        return answer, f"A {tail} chance of failing {by} {when(early)}; {lasting} of lasting more than {horizon}."
+        doubt = f"There is a {tail} chance of failing {by} {when(early)}."
+        return answer, f"{doubt} The chance of lasting more than {horizon} is {lasting}."
     answer = f"Likely to reach the limit {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
     if not units.clock.dates:
         return answer, f"{level:g}% likely: {interval_text(forecast, level, units, lag)}."
@@ -101,7 +102,7 @@ def fleet_answer(
     asides = [
         f"Expect {count_text(failures, level)} in that time." if failures.expected >= 0.05 else "",
         f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",
-        f"{failed:,} {'has' if failed == 1 else 'have'} already failed." if failed else "",
+        f"Apart from these, {failed:,} {'has' if failed == 1 else 'have'} already failed." if failed else "",
         f"{stale:,} {'has' if stale == 1 else 'have'} stopped sending readings." if stale else "",
         f"{faults:,} {'has' if faults == 1 else 'have'} a sensor fault." if faults else "",
         f"Time counts from {day_text(calendar.today, calendar)}."

@@ -24,7 +24,7 @@ def test_less_load_gives_more_life_and_an_unseen_load_is_warned_of(browser, work
     browser.expect("#what-if-warning", "Load")
     assert days_left(browser) < lighter / 2
     browser.click("[data-switch=reset]")
-    browser.expect("#what-if-outcome", "The forecast assumes")
+    browser.expect("#what-if-outcome", "Move a slider")
 
 
 def test_the_chart_can_leave_the_season_out_and_show_the_whole_record(browser, workspace):

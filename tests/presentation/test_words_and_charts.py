@@ -31,7 +31,7 @@ def test_an_interval_with_no_late_end_gives_odds_and_not_a_likely_date():
     open_ended = forecast([3, 11, 400], [0.05, 0.5, 0.7])
     assert asset_answer(open_ended, 90, DATES) == (
         "Even odds of reaching the limit by 12 March",
-        "A 5% chance of failing by 4 March; 30% of lasting more than 400 days.",
+        "There is a 5% chance of failing by 4 March. The chance of lasting more than 400 days is 30%.",
     )
     assert asset_answer(open_ended, 90, HOURS)[0] == "Even odds of reaching the limit within 11 hours"
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from prognostics.core.arrays import FloatArray
 from prognostics.models.degradation.brownian import Brownian
-from prognostics.models.degradation.kalman import Kalman, KalmanSettings, estimate_state, tune_filter
+from prognostics.models.degradation.kalman import KalmanSettings, estimate_state, tune_filter
 from prognostics.models.degradation.particle import Particle, ParticleSettings
 from prognostics.models.degradation.process import Paces, ProcessSettings
 from prognostics.models.model import OnsetSettings, Simulation
@@ -17,8 +17,6 @@ from prognostics.simulation.first_passage import sample_ruls
 
 _FILTER_READINGS = 100  # a run is thinned to this many, for speed
 _FAR = 100.0  # ages
-
-CANDIDATES = (Kalman.name, Brownian.name, Particle.name)
 
 
 def candidate_ruls(name: str, run: Run, shared: OnsetSettings, paces: Paces, simulation: Simulation) -> FloatArray:

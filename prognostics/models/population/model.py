@@ -207,15 +207,17 @@ def _with_cycle(fan: Fan, cycle: Cycle, times: FloatArray, value_unit: float) ->
 
 
 def _cycle_note(cycle: Cycle) -> str:
-    periods = [f"{period:.3g}" for period in np.unique(cycle.periods)]
-    return f"The readings swing with a period of {' and '.join(periods)}, which is taken to go on."
+    cycles = counted(len(np.unique(cycle.periods)), "regular cycle")
+    return f"Beside their wear, the readings swing with {cycles}. The forecast carries that on."
 
 
 def _covariate_notes(population: FleetWear, futures: RunForecast, simulation: Simulation) -> list[str]:
     given, notes = {name: values for name, _, values in simulation.future}, []
     for covariate in population.fit.covariates:
         if covariate.name not in given and not covariate.steady:
-            notes.append(f"It assumes that the {covariate.name} stays at {futures.conditions[covariate.name]:.3g}.")
+            notes.append(
+                f"As it runs now, {covariate.name} is taken to stay at {futures.conditions[covariate.name]:.3g}."
+            )
         values = given.pop(covariate.name, (futures.conditions[covariate.name],))
         slack = 1e-6 * (covariate.high - covariate.low)
         if min(values) < covariate.low - slack or max(values) > covariate.high + slack:

@@ -29,10 +29,6 @@ class Event(NamedTuple):
     mode: str = ""  # of a failure
 
 
-def with_events(records: Records, events: pd.DataFrame) -> Records:
-    return with_log(records, parse_events(events, records.clock))
-
-
 def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> list[Event]:
     require_columns(events, table, ["asset", "time", "kind"])
     if events.empty:
