@@ -143,3 +143,9 @@ def test_readings_that_are_set_aside_are_drawn_where_they_lie_without_flattening
     marks = next(trace for trace in chart.data if trace.name == "Set aside")
     assert (list(marks.x), list(marks.y)) == ([39], [-9999])
     assert chart.layout.yaxis.range[0] > 0
+
+
+def test_an_unlogged_refill_is_no_change_from_celsius_to_fahrenheit():
+    levels = np.r_[90 - 0.8 * np.arange(70), 90 - 0.2 * np.arange(40)]  # 34.8 °C would be 94.6 °F
+    readings = one(levels + np.random.default_rng(0).normal(0, 0.5, len(levels)))
+    assert rules(readings) == []

@@ -31,6 +31,7 @@ _COARSE = 0.25  # a gauge that repeats this share of its readings is too coarse 
 _RECENT = 30  # readings that show how a sensor behaved just before
 _UNIT_FACTORS = {25.4: "inches and mm", 39.37: "mils and mm", 1000: "a unit and its thousandth", 14.504: "bar and psi"}
 _DOUBTFUL_FACTORS = (10, 100)  # a slipped decimal point, but a real failure can look the same
+_AS_NEW = 0.15  # of the wear so far: a leap that lands this near the first reading has undone that wear
 _SETTLED = 3  # readings in a new unit before they are converted
 
 
@@ -168,7 +169,7 @@ def unit_changes(values: FloatArray, renewed: BoolArray) -> Iterator[BadValues]:
         _, what, converted, sure = min(fitting, key=lambda fit: fit[0])
         if sure and settled:
             yield BadValues("unit", f"a leap {what}", places, converted)
-        else:
+        elif abs(after[0] - values[0]) > _AS_NEW * abs(before[-1] - values[0]):  # or else it is a refill
             yield BadValues("scale", f"a leap {what}", places)
 
 
