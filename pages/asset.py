@@ -8,6 +8,7 @@ import dash
 from dash import Input, Output, State, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
+from components.asset.by_age import age_facts
 from components.asset.facts import asset_facts, deadline_box, notes_list, time_to_deadline
 from components.asset.scenario_cards import candidates_card, family_risk, finding_line, parts_card, retrieval_card
 from components.asset.what_if import causes_text, chart_switches
@@ -83,6 +84,8 @@ def _meanwhile(stored: StoredFleet, query: Query, fitting: Job[Any]) -> Content 
 
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
+    if fleet.stored.by_age:
+        return _by_age(fleet, query)
     stored, units, asset = fleet.stored, fleet.units, chosen_asset(fleet, query)
     asset_risk, settings = fleet.asset_risk(asset, _horizon(query)), fleet.settings(asset)
     forecasts = fleet.forecasts(asset, asset_risk.lag + asset_risk.within)
@@ -159,6 +162,36 @@ def _workings(fleet: OpenFleet, asset: str, forecast: Forecast) -> list[Componen
         cards.append(scenario.what_if(fleet, asset, explanation))
     export = export_links({"fleet": stored.id, "asset": asset}, "scenarios")
     return [candidates_card(explanation, units, export), html.Div(cards, className="pair two")]
+
+
+def _by_age(fleet: OpenFleet, query: Query) -> Content:
+    """With no readings, the picture is the chance of failure."""
+    stored, units, asset = fleet.stored, fleet.units, chosen_asset(fleet, query)
+    asset_risk, level = fleet.asset_risk(asset, _horizon(query)), fleet.settings().interval_level
+    forecast = fleet.forecast(asset, asset_risk.lag + asset_risk.within)
+    order = work_of(workspace(), stored.id).open.get(asset)
+    context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset), urgency_badge(asset_risk)]
+    median, late = forecast.quantiles([0.5, 0.98]).tolist()
+    risk = graph(
+        risk_chart(forecast, units, min(late, 3 * median)), "The chance of failure over time", 320, AssetIds.FAN
+    )
+    deadline = deadline_box(forecast, fleet.usual_horizon, units) if asset_risk.running else None
+    log, notes, attributes = logbook_cards(fleet, asset_risk, forecast)
+    return {"asset": asset, "within": query.get("within")}, [
+        heading(
+            [*context, urgency_reason(asset_risk, units)],
+            [*headline(*asset_answer(forecast, level, units, asset_risk.lag)), track_record()],
+            asset_picker(fleet, asset),
+            link_button("Open its job" if order else "Plan a job", href("/plan", fleet=stored.id, job=asset), "edits"),
+        ),
+        notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
+        *risk_notices(asset_risk, fleet.calendar, level, units),
+        card("Chance of failure", risk, notes_list(forecast), about=find_model(forecast.model).caveat, aside=deadline),
+        age_facts(asset_risk, level, units),
+        html.Div([log, notes], className="pair two"),
+        folded("Earlier forecasts", predictions_card(predictions_of(workspace(), stored.id, asset), units)),
+        folded("Attributes", attributes),
+    ]
 
 
 def _horizon(query: Query) -> float | None:

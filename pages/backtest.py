@@ -16,7 +16,6 @@ from components.common.widgets import button, field, notice, text_box
 from pages._shared.context import Content, Query, fleet_at, fleet_page, indicator_picker, workspace
 from prognostics.core.errors import InputError
 from prognostics.evaluation.backtest import parse_leads, usual_leads
-from prognostics.evaluation.cases import typical_life
 from prognostics.evaluation.outcomes import NO_FAILURES
 from prognostics.models.registry import for_model
 from prognostics.workspace.issuing.history import score_issued
@@ -42,7 +41,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         return {}, [nothing, score_card(score) if score.judged else None]
     leads, at_leads = query.get("leads", ""), None
     if fleet.has_failures:
-        usual = ", ".join(f"{lead:g}" for lead in usual_leads(typical_life(fleet.replay.training)))
+        usual = ", ".join(f"{lead:g}" for lead in usual_leads(fleet.replay.typical_life))
         box = text_box(in_address("leads"), leads, debounce=True, className="box wide", placeholder=f"Such as {usual}")
         at_leads = field(f"Also check at ({fleet.units.times} before failure)", box)
     return {"leads": leads, "chart": query.get("chart"), "asset": query.get("asset")}, [

@@ -1,5 +1,6 @@
 """Data: was my file understood? Also the list of fleets."""
 
+from functools import partial
 from typing import Any
 
 import dash
@@ -43,7 +44,7 @@ from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.health import column_of, health_after, toggled
 from prognostics.workspace.importing.imports import add_fleet, add_import, preview_import
-from prognostics.workspace.importing.reading import first_look, in_worker, suggest_name
+from prognostics.workspace.importing.reading import first_look, fleet_named_in, in_worker, suggest_name
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · Wearline", order=9)
 
@@ -111,10 +112,14 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
         look, name = in_worker(paths, first_look), joint_name(paths)
     except InputError as error:
         return notice(str(error), "error")
-    # A log or a list of assets can only be meant for a fleet that exists.
-    into = address.get("into") or (
-        None if look.holds == "readings" else address.get("fleet") or next(iter(names), None)
-    )
+    into = address.get("into")
+    if not into and look.holds in ("events", "assets"):
+        # A log that names no fleet's assets starts a fleet of its own, which a list of assets cannot.
+        named = in_worker(
+            paths, partial(fleet_named_in, holds=look.holds, workspace=workspace(), likeliest=address.get("fleet"))
+        )
+        fallback = address.get("fleet") or next(iter(names), None) if look.holds == "assets" else None
+        into = str(named.id) if named else fallback
     value = None if into in names else look.value
     form = import_form(
         name,
@@ -153,6 +158,8 @@ def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], u
 
 
 def _new_fleet_preview(form: Form, draft: Draft) -> list[Child]:
+    if draft.by_age:
+        return preview(draft, None, None, {}, html.Div())
     request, spec = form.request_so_far(), None
     column, _, reason = choose_indicator(draft.data, request)
     if column:
@@ -173,7 +180,7 @@ def _adapt(form: Form, draft: Draft | None) -> None:
     """Only what applies is shown, and each guess is named beside its "Automatic"."""
     readings, new = form.holds == "readings", form.into == NEW_FLEET
     parsed = draft.parsed if draft else None
-    shown = {DataIds.FOR_READINGS: readings, DataIds.FOR_NEW: readings and new}
+    shown = {DataIds.FOR_READINGS: readings, DataIds.FOR_NEW: new, DataIds.FOR_LIMIT: readings}
     for part, visible in shown.items():
         set_if_newest(part, {"className": "stack" if visible else "absent"})
     set_if_newest(QUESTIONS, {"className": "notice notice-warning" if draft and draft.batch.questions else "absent"})
@@ -245,6 +252,9 @@ def add(
     waits_for_limit = (
         fleet.recipe and "threshold" not in fleet.chosen and draft.batch.events is None and not form.fleet()
     )
+    if fleet.by_age and (not form.fleet() or form.holds == "assets"):
+        go_to(href("/lives", fleet=fleet.id))
+        return None
     go_to(href("/indicator" if waits_for_limit else "/asset" if fleet.assets == 1 else "/", fleet=fleet.id))
     return None
 

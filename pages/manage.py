@@ -36,7 +36,8 @@ def layout(**query: str) -> Component:
 
 def _content(stored: StoredFleet, _query: Query) -> Content:
     imports = imports_of(workspace(), stored.id)
-    size = f"{counted(stored.assets, 'asset')} and {counted(stored.readings, 'reading')}"
+    readings = "no readings" if stored.by_age else counted(stored.readings, "reading")
+    size = f"{counted(stored.assets, 'asset')} and {readings}"
     try:
         data = load_data(workspace(), stored)
         dated, columns, damage = data.clock.dates, indicator_columns(data), None
@@ -55,8 +56,10 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         ),
         damage,
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
-        html.Div([details_card(stored, dated=dated), model_card(stored)], className="pair two"),
-        limits_card(stored, columns) if columns else None,
+        html.Div(
+            [details_card(stored, dated=dated), None if stored.by_age else model_card(stored)], className="pair two"
+        ),
+        limits_card(stored, columns) if columns and not stored.by_age else None,
         connections_card(_connections(stored)),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
         dcc.Store(ManageIds.REVISION, data=stored.revision),

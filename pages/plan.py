@@ -76,7 +76,7 @@ def _content(view: FleetView, query: Query) -> Content:
         html.Div(timing_cards(plan, view.level, time_format), className="pair two"),
         closed_card(view.work, view.units, asset_link),
         reviews_card(plan, time_format, asset_link, form_link, export("plan")),
-        policy_card(export("policies") if view.has_failures else html.Span()),
+        None if view.stored.by_age else policy_card(export("policies") if view.has_failures else html.Span()),
         html.P(assumptions(plan, view.typical_life, time_format), className="hint"),
     ]
 

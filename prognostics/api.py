@@ -433,7 +433,7 @@ def fit_lives(
         files = InputFiles.at(table)
         lives = read_parts(files.sheets(ReadOptions()), ReadOptions(), files.name, described).lives()
     study = study_lives(lives, settings)
-    return FittedLives(study, {name: group.fit for name, group in study.groups.items()})
+    return FittedLives(study, study.fits())
 
 
 @dataclass(frozen=True, eq=False, repr=False)

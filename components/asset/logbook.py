@@ -9,6 +9,7 @@ from components.common.ids import LogIds, member
 from components.common.widgets import Child, button, card, field, notice, picker, plain_table, row, text_box
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
+from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.changes import Acknowledgement
 from prognostics.presentation.sentences import signed
@@ -25,7 +26,13 @@ _SHOWN = _ENTERED | {EXCLUDED: "Reading excluded", NO_RESET: "Marked as no reset
 
 def log_card(record: Record, forecast: Forecast, events: Sequence[Event], units: Units, export: Component) -> Component:
     entries: list[tuple[float, str, str, Component]] = [
-        (e.time, _SHOWN[e.kind], e.note, button("Remove", member("unlog", e.id), "quiet edits")) for e in events
+        (
+            e.time,
+            _SHOWN[e.kind] + (f": {e.mode}" if e.mode else ""),
+            e.note,
+            button("Remove", member("unlog", e.id), "quiet edits"),
+        )
+        for e in events
     ]
     entries += [
         (time, "Reset, detected", "", button("Not a reset", member("no-reset", repr(time)), "quiet edits"))
@@ -33,15 +40,21 @@ def log_card(record: Record, forecast: Forecast, events: Sequence[Event], units:
     ]
     rows: list[list[Child]] = [[units.moment(e[0]), *e[1:]] for e in sorted(entries, key=lambda e: -e[0])]
     now = units.as_typed(record.times[-1]) if len(record.times) else ""
+    by_age = forecast.model in AGE_MODELS
+    kinds = {kind: label for kind, label in _ENTERED.items() if not (by_age and kind == EXCLUDED)}
+    about = (
+        "After a failure, log the replacement too." if by_age else "Click a reading on the chart to fill in its time."
+    )
     form = row(
-        field("Event", picker(LogIds.KIND, _ENTERED, "inspection")),
+        field("Event", picker(LogIds.KIND, kinds, "inspection")),
         field("When" if units.clock.dates else f"At ({units.times})", text_box(LogIds.TIME, now)),
+        field("Failure mode", text_box(LogIds.MODE, placeholder="If it failed")),
         field("Note", text_box(LogIds.NOTE)),
         button("Add", LogIds.ADD),
         style="editor edits",
     )
     listing = plain_table(["When", "What", "Note", ""], rows, "Nothing is logged for this asset.")
-    return card("Log", listing, form, about="Click a reading on the chart to fill in its time.", aside=export)
+    return card("Log", listing, form, about=about, aside=export)
 
 
 def notes_card(asset_risk: AssetRisk, said: Sequence[Acknowledgement], export: Component) -> Component:

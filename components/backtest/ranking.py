@@ -13,7 +13,7 @@ from components.common.ids import member
 from components.common.widgets import badge, button, card, notice
 from prognostics.evaluation.backtest import AGE_ONLY, Backtest
 from prognostics.evaluation.outcomes import TrackRecord
-from prognostics.models.registry import MODELS
+from prognostics.models.registry import find_model
 from prognostics.presentation.units import Units
 
 _COLUMNS = {
@@ -27,7 +27,7 @@ _COLUMNS = {
 
 
 def model_label(name: str) -> str:
-    return "Age alone" if name == AGE_ONLY else MODELS[name].label
+    return "Age alone" if name == AGE_ONLY else find_model(name).label
 
 
 def verdict(backtest: Backtest, adopted: str, level: float) -> tuple[str, str]:

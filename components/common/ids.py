@@ -80,6 +80,7 @@ class LogIds(StrEnum):
     """An asset's log, notes and attributes."""
 
     KIND = "log-kind"
+    MODE = "log-mode"
     TIME = "log-time"
     NOTE = "log-note"
     ADD = "log-add"
@@ -176,6 +177,7 @@ class DataIds(StrEnum):
     DIRECTION = "data-direction"
     NAME = "data-name"
     FOR_READINGS = "data-for-readings"
+    FOR_LIMIT = "data-for-limit"
     FOR_NEW = "data-for-new"
     IMPORT = "data-import"
     MESSAGE = "data-message"

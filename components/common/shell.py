@@ -12,6 +12,7 @@ from components.common.widgets import Child, badge, field, icon, link_button, pi
 
 Address = Mapping[str, object]
 FILTER, SEARCH = "only.", "search"  # in an address; FILTER goes before an attribute's name
+FOR_READINGS = ("/tune", "/indicator", "/compare")  # pages that a fleet with no readings has no use for
 _OVERVIEW = "/overview"
 _IN_THE_BAR = (_OVERVIEW, "/", "/plan", "/asset", "/tune", "/backtest", "/data")  # any other page is under "More"
 
@@ -29,9 +30,14 @@ def in_address(name: str) -> dict[str, object]:
 
 
 def frame(
-    path: str, address: Address, fleet_names: Mapping[str, str], *content: Child, user: Child = None
+    path: str,
+    address: Address,
+    fleet_names: Mapping[str, str],
+    *content: Child,
+    user: Child = None,
+    by_age: bool = False,
 ) -> Component:
-    """`address` holds the page's query, with every default filled in."""
+    """`address` holds the page's query, with every default filled in. `by_age` is for a fleet with no readings."""
     carried = {name: text for name, text in address.items() if name in ("fleet", "asset")}
     filters = {name: text for name, text in address.items() if name.startswith(FILTER) or name == SEARCH}
     if "fleet" not in carried and fleet_names:
@@ -40,11 +46,14 @@ def frame(
     def link(page: Mapping[str, str]) -> Component:
         query = {} if page["path"] == _OVERVIEW else carried | (filters if page["path"] in ("/", "/plan") else {})
         style = "nav-link current" if page["path"] == path else "nav-link"
-        return dcc.Link([icon(page["name"].lower()), page["name"]], href=href(page["path"], **query), className=style)
+        return dcc.Link(
+            [icon(page["name"].lower().split()[0]), page["name"]], href=href(page["path"], **query), className=style
+        )
 
     pages = [page for page in page_registry.values() if page.get("in_menu", True)]
     pages = [page for page in pages if page["path"] != _OVERVIEW or len(fleet_names) > 1 or path == _OVERVIEW]
-    in_view = (_OVERVIEW, "/data") if path == _OVERVIEW else (*_IN_THE_BAR, path)
+    pages = [page for page in pages if not (by_age and page["path"] in FOR_READINGS)]
+    in_view = (_OVERVIEW, "/data") if path == _OVERVIEW else (*_IN_THE_BAR, "/lives" if by_age else path, path)
     links = [link(page) for page in pages if page["path"] in in_view]
     if (more := [link(page) for page in pages if page["path"] not in in_view]) and path != _OVERVIEW:
         links.append(html.Details([html.Summary("More"), html.Div(more)], className="more", key=path))

@@ -22,7 +22,9 @@ def _entry(fleet: StoredFleet) -> Component:
         dcc.Link(fleet.name, href=href("/", fleet=fleet.id)),
         badge("Simulated data", "simulated") if fleet.simulated else None,
     ]
-    size = f"{counted(fleet.assets, 'asset')}, {counted(fleet.readings, 'reading')}. "
+    size = (
+        f"{counted(fleet.assets, 'asset')}, {'no readings' if fleet.by_age else counted(fleet.readings, 'reading')}. "
+    )
     about = html.P(size + (fleet.details.description or f"From {fleet.source}."), className="hint")
     manage = link_button("Manage", href("/manage", fleet=fleet.id), "small")
     return html.Li([html.Div([html.Div(name, className="fleet-name"), about]), manage], key=str(fleet.id))

@@ -17,7 +17,12 @@ from prognostics.readings.tables.parsed_readings import LAYOUTS
 AUTOMATIC, NO_COLUMN = "\x00auto", "\x00none"  # no column can be named so
 NEW_FLEET, AT_FAILURE, ANYWHERE = "new", "failure", "anywhere"
 DIRECTIONS = {"up": "Rises", "down": "Falls"}
-_HOLDS = {"readings": "Readings", "events": "A maintenance log", "assets": "Asset attributes"}
+_HOLDS = {
+    "readings": "Readings",
+    "events": "A maintenance log",
+    "assets": "Asset attributes",
+    "lives": "Lives: ages at failure",
+}
 _WORDS = {
     "layout": LAYOUTS,
     "time_as": {
@@ -40,7 +45,10 @@ def drop_zone(into: str | None) -> Component:
     parts = [
         icon("upload"),
         html.Strong(f"Drop files for {into} here, or choose them" if into else "Drop files here, or choose them"),
-        html.Span("CSV, Excel, Parquet or a zip: readings, a maintenance log, or a list of assets.", className="hint"),
+        html.Span(
+            "CSV, Excel, Parquet or a zip: readings, a maintenance log, ages at failure, or a list of assets.",
+            className="hint",
+        ),
         html.Span(id=DataIds.PROGRESS, role="status"),
         html.Progress(id=DataIds.BAR, max=1, hidden=True, title="Progress of the upload"),
     ]
@@ -147,9 +155,8 @@ def _new_fleet(name: str) -> list[Component]:
         ),
         switch(DataIds.DIRECTION, "With wear, the value", {AUTOMATIC: "Heads for the limit", **DIRECTIONS}, AUTOMATIC),
     ]
+    names = row(box("What is measured", "value_label"), box("Its unit", "value_unit"), box("Unit of time", "time_unit"))
     return [
-        *limit,
-        html.H3("Names"),
-        row(box("What is measured", "value_label"), box("Its unit", "value_unit"), box("Unit of time", "time_unit")),
+        html.Div([*limit, html.H3("Names"), names], id=DataIds.FOR_LIMIT, className="stack"),
         field("Fleet name", text_box(DataIds.NAME, name)),
     ]

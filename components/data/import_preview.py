@@ -11,6 +11,7 @@ from components.common.graph import graph
 from components.common.widgets import Child, notice, plain_table
 from prognostics.core.data.records import Record, Records
 from prognostics.fleet.spec import FleetSpec
+from prognostics.presentation.life_data.words import count_text
 from prognostics.presentation.units import Units
 from prognostics.readings.report import ReadingReport
 from prognostics.workspace.importing.batch import Outcome
@@ -36,6 +37,8 @@ def preview(
     """`column` is None where a recipe makes the indicator. There is a `spec` once a new fleet's column has a limit."""
     report = draft.report
     head = [html.H3(report.summary), html.P(report.counts, className="hint")]
+    if draft.by_age:
+        return [*head, *_lives(draft), _account(report)]
     if draft.batch.readings is None:
         return [*head, _first_rows(draft), health, _account(report)]
     sample, remarks = draft.data.sample, [str(spec), *spec.notes] if spec else [reason]
@@ -53,6 +56,19 @@ def preview(
         remarks.append(f"{MOST_ASSETS} of the assets are drawn.")
     chart = graph(preview_chart(records, threshold, units), "The uploaded readings, a line per asset", 340)
     return [*head, chart, html.P(" ".join(remarks).strip(), className="hint"), doubt, health, _account(report)]
+
+
+def _lives(draft: Draft) -> list[Child]:
+    lives = draft.data.parts.lives
+    found = html.P(f"It shows {count_text(lives)}. With no readings, parts are forecast from their age.")
+    if draft.batch.events is not None:
+        return [found, _first_rows(draft)]
+    first = lives.table.head(_ROWS_SHOWN)[["asset", "age", "failed", "mode"]].itertuples(index=False)
+    rows: list[list[Child]] = [
+        [asset, f"{age:,.12g}", "Yes" if failed else "No", mode] for asset, age, failed, mode in first
+    ]
+    hint = "To read other columns, pick the ages under “Time column” and the failures under “Value column”."
+    return [found, plain_table(["Asset", "Age", "Failed", "Mode"], rows), html.P(hint, className="hint")]
 
 
 def _account(report: ReadingReport) -> Component:

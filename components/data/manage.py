@@ -27,7 +27,7 @@ def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
 
     direction = switch(member("detail", "direction"), "With wear, the value", DIRECTIONS, details.direction)
     form = [
-        row(box("Name", "name", fleet.name), None if fleet.recipe else direction),
+        row(box("Name", "name", fleet.name), None if fleet.recipe or fleet.by_age else direction),
         row(
             box("What is measured", "value_label", details.value_label),
             box("Its unit", "value_unit", details.value_unit),

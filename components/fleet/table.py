@@ -69,7 +69,15 @@ def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], 
 
 
 def fleet_table(
-    count: int, within: float, level: float, units: Units, calendar: Calendar, *, faults: bool, several: bool
+    count: int,
+    within: float,
+    level: float,
+    units: Units,
+    calendar: Calendar,
+    *,
+    faults: bool,
+    several: bool,
+    by_age: bool,
 ) -> Component:
     """It asks for its rows a page at a time."""
     dated = bool(calendar.usage) and not calendar.clock.dates
@@ -80,11 +88,11 @@ def fleet_table(
         _column("median", "Median life left", 165, type="rightAligned"),
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
         _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
-        _column("status", "Trend", 110),
+        *([] if by_age else [_column("status", "Trend", 110)]),
         _column("limit", "Limited by", 195, cellRenderer="Flagged")
         if several
-        else _column("level", "Level", 130, type="rightAligned", cellRenderer="Flagged"),
-        _column("last", "Last reading", 165, type="rightAligned", cellRenderer="Flagged"),
+        else _column("level", "Age" if by_age else "Level", 130, type="rightAligned", cellRenderer="Flagged"),
+        _column("last", "As of" if by_age else "Last reading", 165, type="rightAligned", cellRenderer="Flagged"),
     ]
     return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]
         id=FleetIds.TABLE,

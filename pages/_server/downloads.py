@@ -19,6 +19,8 @@ from prognostics.planning import tables as summaries
 from prognostics.planning.budget import budget_of
 from prognostics.presentation.export import as_csv, as_excel, as_json
 from prognostics.presentation.job_files import jobs_calendar, jobs_table
+from prognostics.presentation.life_data import tables as life_tables
+from prognostics.workspace.life_data import studying
 from prognostics.workspace.report import report_of, report_of_all
 from prognostics.workspace.stored import listings
 from prognostics.workspace.view import FleetView
@@ -34,6 +36,11 @@ def _candidates(view: FleetView, asked: Asked) -> pd.DataFrame:
     if (explanation := view.fleet.forecast(asked.get("asset", "")).explanation) is None:
         raise InputError("This asset has no scenarios. Pick the model “scenario” on the Tune page.")
     return summaries.candidates_table(explanation.candidates, view.calendar)
+
+
+def _lives(view: FleetView, asked: Asked) -> pd.DataFrame:
+    _, study = studying(view.fleet, asked).outcome()
+    return life_tables.by_group(study, life_tables.figures).reset_index()
 
 
 def _evidence(asked: Asked) -> object:
@@ -56,6 +63,7 @@ _FORECAST_TABLES: dict[str, Callable[[FleetView, Asked], pd.DataFrame]] = {
     "policies": lambda view, asked: summaries.policies_table(view.policies(terms_at(view, asked))),
     "backtest": _ranking,
     "scenarios": _candidates,
+    "lives": _lives,
 }
 _STORED_TABLES = {
     "imports": listings.imports_table,

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from flask import Flask, current_app
 
 from components.common.ids import ShellIds
-from components.common.shell import Address, empty_state, frame, href, in_address, user_menu
+from components.common.shell import FOR_READINGS, Address, empty_state, frame, href, in_address, user_menu
 from components.common.widgets import Child, field, picker
 from pages._server.access import can_sign_out, signed_in, whole_workspace
 from pages._shared.waiting import NotReadyError, finished, waiting
@@ -46,7 +46,9 @@ def cache() -> Cache:
 def framed(path: str, address: Address, names: Mapping[str, str], *content: Child) -> Component:
     account = signed_in()
     user = user_menu(account.name, account.role, can_sign_out=can_sign_out()) if account else None
-    return frame(path, address, names, *content, user=user)
+    shown = str(address.get("fleet") or next(iter(names), ""))
+    by_age = any(fleet.by_age and str(fleet.id) == shown for fleet in workspace().fleets())
+    return frame(path, address, names, *content, user=user, by_age=by_age)
 
 
 def stored_at(address: Mapping[str, Any]) -> StoredFleet:
@@ -81,7 +83,7 @@ def no_fleets(path: str) -> Component:
 
 def not_set_up(stored: StoredFleet, error: InputError) -> Content:
     """For a fleet that lacks a limit or a working recipe. Any other error is raised again."""
-    if not stored.recipe and "threshold" in stored.chosen:
+    if stored.by_age or (not stored.recipe and "threshold" in stored.chosen):
         raise error
     link = href("/indicator", fleet=stored.id)
     return {}, [empty_state("This fleet cannot be forecast yet", str(error), "Set up its indicator", link)]
@@ -96,7 +98,11 @@ def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet
     if "indicator" in query and page_registry[module].get("picks_indicator"):
         address["indicator"] = query["indicator"]
     try:
-        own, children = content(stored_at(address), query)
+        if (stored := stored_at(address)).by_age and path in FOR_READINGS:
+            text = "It is forecast from the ages of its parts, so this page has nothing to show."
+            way_on = "Open its life data", href("/lives", **address)
+            return framed(path, address, names, empty_state("This fleet has no readings", text, *way_on))
+        own, children = content(stored, query)
     except NotReadyError as wait:
         return framed(path, {**address, "asset": query.get("asset")}, names, waiting(wait.job))
     except InputError as error:

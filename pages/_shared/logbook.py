@@ -36,7 +36,7 @@ def logbook_cards(fleet: OpenFleet, asset_risk: AssetRisk, forecast: Forecast) -
 
 def register_callbacks() -> None:
     address = State(ShellIds.ADDRESS, "data")
-    event = (State(box, "value") for box in (LogIds.KIND, LogIds.TIME, LogIds.NOTE))
+    event = (State(box, "value") for box in (LogIds.KIND, LogIds.TIME, LogIds.MODE, LogIds.NOTE))
     attribute = (State(box, "value") for box in (LogIds.NAME, LogIds.TEXT))
     callback(Input(LogIds.ADD, "n_clicks"), *event, address, prevent_initial_call=True)(add_event)
     callback(Input(LogIds.SET, "n_clicks"), *attribute, address, prevent_initial_call=True)(set_attribute)
@@ -49,11 +49,12 @@ def register_callbacks() -> None:
 
 
 @action
-def add_event(_clicks: int, kind: str, typed: str, note: str | None, address: dict[str, Any]) -> str:
+def add_event(_clicks: int, kind: str, typed: str, mode: str | None, note: str | None, address: dict[str, Any]) -> str:
     fleet = fleet_at_once(address)
     record, units = fleet.record(address["asset"]), fleet.units
     time = _at_a_reading(record, units.typed_time(typed), units, insist=kind == EXCLUDED)
-    log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, (note or "").strip()))
+    mode = (mode or "").strip()[:120] if kind == "failure" else ""
+    log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, (note or "").strip(), mode=mode))
     return f"The reading at {units.moment(time)} is excluded." if kind == EXCLUDED else f"Logged: {kind}."
 
 

@@ -74,8 +74,8 @@ WorkspaceFlag = Annotated[
 ]
 FleetFlag = Annotated[str, typer.Option(help="The fleet's name.")]
 HoldsFlag = Annotated[
-    Literal["readings", "events", "assets"] | None,
-    typer.Option(help="What the file holds: readings, a maintenance log, or a row of attributes per asset."),
+    Literal["readings", "events", "assets", "lives"] | None,
+    typer.Option(help="What the file holds: readings, a maintenance log, a row of attributes per asset, or lives."),
 ]
 
 

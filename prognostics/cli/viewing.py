@@ -17,11 +17,14 @@ from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
 from prognostics.core.wording import quoted
 from prognostics.planning.plan import PlanSettings
+from prognostics.readings.options import ReadOptions
+from prognostics.readings.reader import InputFiles
 from prognostics.readings.tables.attributes import attribute_name
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 from prognostics.workspace.importing.imports import add_fleet
+from prognostics.workspace.importing.reading import make_draft
 from prognostics.workspace.view import FleetView
 
 PLAN_FLAGS: dict[str, type[Settings]] = dict.fromkeys(PlanSettings.controls(), PlanSettings)
@@ -69,7 +72,13 @@ def viewed(
 def _imported(
     store: Workspace, file: list[Path], flags: Mapping[str, Any], for_a_file: Mapping[str, Any]
 ) -> StoredFleet:
-    draft = read_draft(file, flags, for_a_file["events"], for_a_file["assets"])
+    files, options = InputFiles.at(file), ReadOptions.parse(given(flags, FILE_FLAGS))
+    if flags["threshold"] is None and (holds := files.holding(options)) in ("events", "lives"):
+        draft = make_draft(files, options, holds)
+        described = InputFiles.at(for_a_file["assets"]).attributes(ReadOptions()) if for_a_file["assets"] else {}
+        draft = replace(draft, batch=replace(draft.batch, attributes=draft.batch.attributes | described))
+    else:
+        draft = read_draft(file, flags, for_a_file["events"], for_a_file["assets"])
     details, chosen, used = draft.new_fleet(request_from(flags, for_a_file["direction"], for_a_file["indicator"]))
     for note in used[1:]:
         print_text(note, error=True)

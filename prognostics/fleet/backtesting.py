@@ -17,7 +17,7 @@ from prognostics.core.progress import Progress, no_progress, step_of
 from prognostics.evaluation.backtest import AGE_ONLY, Backtest
 from prognostics.evaluation.baselines import by_age_alone, by_straight_line
 from prognostics.evaluation.calendar import cases_on_days, replay_days
-from prognostics.evaluation.cases import ReplayCase, cases_by_age, cases_by_lead, cases_to_the_end
+from prognostics.evaluation.cases import ReplayCase, cases_by_age, cases_by_lead, cases_to_the_end, typical_life
 from prognostics.evaluation.outcomes import LEVELS, Outcomes
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.prepared import PreparedFleet, prepare
@@ -49,7 +49,16 @@ class Replay:
         self._by_fold = Cache(_FOLDS * (1 + len(MODELS)))
 
     def __reduce__(self) -> tuple[type["Replay"], tuple[FleetData, FleetSpec, Cache]]:
-        return Replay, (self._data, self._spec, self._cache)
+        return type(self), (self._data, self._spec, self._cache)
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self.training.all_failures)
+
+    @property
+    def typical_life(self) -> float:
+        """Once it has failures."""
+        return typical_life(self.training)
 
     @property
     def can_check(self) -> bool:

@@ -10,11 +10,14 @@ import pandas as pd
 
 from prognostics.core.cache import Cache
 from prognostics.core.data.clock import Clock, clock_times
+from prognostics.core.data.lives import SOURCE
 from prognostics.core.data.records import Record, Records
 from prognostics.indicators.fitted import Indicator
 from prognostics.preprocessing.data_health.checking import CheckedTable, check_table
 from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.names import lookalikes, match_names, with_name_notes
+from prognostics.readings.lives.log import PartHistories
+from prognostics.readings.lives.stored import histories
 from prognostics.readings.tables.attributes import LIMIT, Attributes, numbers_named, parse_attributes, with_attributes
 from prognostics.readings.tables.corrections import with_corrections
 from prognostics.readings.tables.events import KINDS, Event, ending_in_failure, parse_events, with_log
@@ -104,6 +107,16 @@ class FleetData:
                 described[asset] = self.attributes[name] | described.get(asset, {})
         return described
 
+    @property
+    def by_age(self) -> bool:
+        """It has no readings, only a log or a table of lives, and so is forecast from its parts' ages."""
+        return SOURCE in self.readings
+
+    @cached_property
+    def parts(self) -> PartHistories:
+        """Of a fleet that goes by age."""
+        return histories(self.readings, self.log, self.clock, self.described)
+
     @cached_property
     def own_thresholds(self) -> dict[str, float]:
         """From the assets' attributes."""
@@ -120,6 +133,8 @@ class FleetData:
 
     def health(self, column: str | None) -> list[HealthFinding]:
         """All that the rules find without a limit. `column` is None where a recipe reads every signal."""
+        if self.by_age:
+            return lookalikes(list(self.parts.records.by_asset))
         own = self._checked("readings", column)
         past = () if self.history is None else self._checked("history", column).findings
         return [
@@ -141,6 +156,8 @@ class FleetData:
 
     def records(self, indicator: str | Indicator) -> FleetRecords:
         """With these values: a column as it was read, or what a fitted recipe makes of the signals."""
+        if self.by_age:
+            return FleetRecords(self.parts.records, [])
         if isinstance(indicator, str):
             return self.cache.get(("column", indicator), lambda: self._split(indicator))
 

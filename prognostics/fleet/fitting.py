@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
+
+import pandas as pd
 
 from prognostics.core.cache import Cache
 from prognostics.core.data.records import Record
@@ -11,6 +14,7 @@ from prognostics.core.progress import Progress, no_progress, step_of
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.prepared import prepare
 from prognostics.fleet.spec import FleetSpec
+from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.models.model import Simulation
 from prognostics.models.registry import find_model
 from prognostics.models.training import FleetFit
@@ -34,6 +38,11 @@ def fit_models(
 ) -> FleetModel:
     """Those that the spec's settings name, unless `models` names others."""
     training, names = prepare(data, spec).training, models or spec.settings.models
+    if data.by_age:
+        lives = data.parts.lives
+        version = fingerprint(list(lives.table), pd.util.hash_pandas_object(lives.table, index=False).to_numpy())
+        learned = {name: cache.get(("fit", name, version), partial(AGE_MODELS[name].learn, lives)) for name in names}
+        return FleetModel(spec, {name: FleetFit(own, None, 0.0, {}, None) for name, own in learned.items()}, version)
     fits = {
         name: find_model(name).fleet_fit(training, cache, step_of(progress, step, len(names)))
         for step, name in enumerate(names)

@@ -1,15 +1,19 @@
 """Forecast many times: a fleet model applied to a fleet's readings, asset by asset."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.data.records import Record
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel
 from prognostics.fleet.prepared import prepare
 from prognostics.models.forecasting import forecast_record, usable_series
+from prognostics.models.life_data.forecasting import AgeForecaster
+from prognostics.models.life_data.model import AGE_MODELS, FleetLives
 from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
 from prognostics.models.registry import find_model
 from prognostics.models.training import FleetFit
@@ -42,6 +46,8 @@ class Forecaster:
     ) -> Forecast:
         """By the asset's own settings, unless others are given. `by` stands in for the model that they name."""
         record = self.fleet.records.by_asset[asset]
+        if self.fleet.lives:
+            return self._by_age(record, simulation)
         if settings is None:
             settings = self.spec.settings.of(asset)
             if asset not in self.fleet.thresholds:
@@ -71,6 +77,20 @@ class Forecaster:
     def fit_for(self, settings: ForecastSettings) -> FleetFit[Any]:
         fit = self.model.fits[settings.model]
         return replace(fit, peers=self.fleet.peers) if find_model(settings.model).reads_other_assets else fit
+
+    def _by_age(self, record: Record, simulation: Simulation) -> Forecast:
+        forecaster, stresses = self._parts_in_place.get(record.asset, (None, {}))
+        model, horizon = AGE_MODELS[self.spec.settings.of().model], self.model.horizon(record, simulation)
+        return model.forecast_part(record, forecaster, stresses, horizon)
+
+    @cached_property
+    def _parts_in_place(self) -> dict[str, tuple[AgeForecaster | None, dict[str, float]]]:
+        """By asset: what its latest part is forecast by, and the stresses on it."""
+        lives = self.fleet.lives
+        assert lives
+        latest = lives.where(~lives.table["asset"].duplicated(keep="last"))
+        learned: FleetLives = self.fit_for(self.spec.settings.of()).learned
+        return dict(zip(latest.table["asset"], learned.kinds(latest), strict=True))
 
     def _series(self, asset: str, threshold: float) -> Series | None:
         # What counts as a refill depends on the threshold, so one that is only being tried needs a series of its own.

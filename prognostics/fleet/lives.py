@@ -18,11 +18,13 @@ _REPLACED_EARLY = "Parts that were replaced because they showed wear count as so
 
 
 def lives_of_fleet(data: FleetData, spec: FleetSpec) -> Lives:
+    if data.by_age:
+        return data.parts.lives
     fleet = prepare(data, spec)
     if not (runs := fleet.training.every_run):
         raise InputError("No asset has readings and a limit yet, so there are no lives to fit. Add some readings.")
     named: dict[str, list[Event]] = {}
-    for event in data.events:
+    for event in data.log:
         if event.kind == "failure" and event.mode:
             named.setdefault(event.asset, []).append(event)
     has_modes = bool(named) or any(run.sudden_end for run in runs)

@@ -4,12 +4,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from prognostics.core.data.lives import Lives
 from prognostics.core.data.records import Record, Records
 from prognostics.core.data.threshold import Threshold
 from prognostics.fleet.covariates import named_covariates
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.spec import FleetSpec
 from prognostics.models.forecasting import brief_series, usable_series
+from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.models.peer_assets import PeerAssets, record_of
 from prognostics.models.population.covariates import Law
 from prognostics.models.registry import MODELS
@@ -31,6 +35,7 @@ class PreparedFleet:
     brief: Sequence[Series] = ()  # of the records with too few readings
     threshold_sd: float = 0.0
     covariates: Mapping[str, Law | None] | None = None
+    lives: Lives | None = None  # of a fleet with no readings, which has no series either
 
     @cached_property
     def training(self) -> TrainingSet:
@@ -50,10 +55,14 @@ class PreparedFleet:
 
     def age(self, asset: str) -> float:
         """At its last reading, since it was new or last reset."""
+        if self.lives:
+            return float(np.nansum(self.records.by_asset[asset].values))
         return current_run(series, 0).lasted if (series := self.series.get(asset)) else 0.0
 
     def models(self) -> list[str]:
         """The ones worth offering."""
+        if self.lives:
+            return list(AGE_MODELS)
         has_sensors = any(series.sensors for series in self.series.values())
         return [name for name, model in MODELS.items() if has_sensors or not model.needs_sensors]
 
@@ -83,6 +92,11 @@ def prepare(data: FleetData, spec: FleetSpec) -> PreparedFleet:
     records, settings = data.records(spec.indicator), spec.settings
     shared = settings.of()
     zone_sd = shared.threshold_sd
+
+    if data.by_age:
+        return data.cache.get(
+            ("prepared",), lambda: PreparedFleet(records.own, {}, {}, (), None, lives=data.parts.lives)
+        )
 
     def prepared() -> PreparedFleet:
         named = ((record.asset, settings.threshold_of(record.asset)) for record in records.every)

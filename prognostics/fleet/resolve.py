@@ -20,6 +20,7 @@ from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.recipes.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe, suggest_recipe
 from prognostics.models.forecasting import usable_series
+from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.preprocessing.data_health.times import NEWEST_FIRST
 from prognostics.readings.tables.merging import RAW_SAMPLES
 from prognostics.readings.tables.splitting import signal_columns
@@ -48,6 +49,12 @@ def resolve(
     data: FleetData, request: Request, cache: Cache | None = None, progress: Progress = no_progress
 ) -> FleetSpec:
     """Raises InputError with the question, where only the user can decide."""
+    if data.by_age:
+        return FleetSpec("value", None, "age", "up", request.settings)
+    if by_age := AGE_MODELS.keys() & request.settings.models:
+        raise InputError(
+            f"The model {quoted(min(by_age))} is for parts with no readings. Use fit_lives for ages alone."
+        )
     settings = replace(request.settings, own_thresholds=data.own_thresholds, learned=None)
     column, recipe, reason = choose_indicator(data, request)
     indicator: str | Indicator = column or "value"

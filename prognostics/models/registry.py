@@ -12,6 +12,7 @@ from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.degradation.particle import Particle
 from prognostics.models.ensemble.auto import Auto
 from prognostics.models.ensemble.learners import LEARNERS
+from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.models.model import ForecastSettings, Model
 from prognostics.models.population.model import Population
 from prognostics.models.scenario.model import Scenario
@@ -36,6 +37,8 @@ AUTO = Auto.name
 
 
 def find_model(name: object) -> Model[Any, Any]:
+    if isinstance(name, str) and name in AGE_MODELS:
+        return AGE_MODELS[name]
     if not isinstance(name, str) or name not in MODELS:
         raise InputError(f"There is no model {quoted(name)}. Use one of {listed(MODELS)}.")
     return MODELS[name]

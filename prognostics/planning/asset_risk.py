@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.data.records import Record, Records
 
@@ -122,8 +123,12 @@ def soonest(asset_risks: Iterable[AssetRisk], most: int) -> list[AssetRisk]:
 
 
 def usual_horizon(records: Records) -> float:
-    """A round figure near a quarter of the typical record."""
-    wanted = float(np.median([record.span for record in records.by_asset.values()])) / 4 or 1.0
+    return round_horizon(float(np.median([record.span for record in records.by_asset.values()])), records.clock)
+
+
+def round_horizon(typical: float, clock: Clock) -> float:
+    """A round figure near a quarter of the typical record or life."""
+    wanted = typical / 4 or 1.0
     decade = 10.0 ** np.floor(np.log10(wanted))
-    choices = _ROUND_DAYS if records.clock.dates else [float(f"{step * decade:.1g}") for step in (1, 2, 5, 10)]
+    choices = _ROUND_DAYS if clock.dates else [float(f"{step * decade:.1g}") for step in (1, 2, 5, 10)]
     return float(min(choices, key=lambda choice: abs(np.log(choice / wanted))))

@@ -73,3 +73,9 @@ class CostCurve:
         return np.asarray(
             np.interp(times, self.times, known) + self.chances[-1] * np.maximum(times - self.times[-1], 0)
         )
+
+
+def best_replacement_age(life: RulDistribution, costs: Costs) -> tuple[float, float]:
+    """For a new part with this life; and the share of the cost rate that it saves. Infinite if no age pays."""
+    curve = CostCurve.of(life, 0.0, 0.0, costs)
+    return curve.best_time, 1 - curve.best_rate * float(curve.service[-1] / curve.cost[-1])

@@ -78,7 +78,7 @@ def assumptions(plan: Plan, typical_life: float, time_format: TimeFormat) -> str
     return (
         f"A planned replacement costs {rounded(settings.planned_cost, 6)} and a failure "
         f"{rounded(settings.failure_cost, 6)}. Parts take {time_format.span(settings.lead_time)} to arrive. "
-        f"The plan expects to be looked at again, with new readings, every {time_format.span(plan.review)}. "
+        f"The plan expects to be looked at again, with new data, every {time_format.span(plan.review)}. "
         f"It counts at most one part for each asset.{renewals if plan.horizon > typical_life else ''}"
     )
 

@@ -9,6 +9,7 @@ from prognostics.core.data.clock import LAST_DAY
 from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.wording import counted
 from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
+from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.planning.asset_risk import LIKELY, POSSIBLE, AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.changes import Change, Concern, concerns
@@ -63,6 +64,11 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
             )
         return f"{before_a_span}{units.duration(max(life - lag, 0))}".replace("about under", "under")
 
+    by_age = forecast.model in AGE_MODELS
+    reach, reaching = ("fail", "failing") if by_age else ("reach the limit", "reaching the limit")
+    if lag > 0 and median <= lag and by_age:
+        doubt = f"It was last known to work {units.duration(lag)} ago."
+        return "It has probably failed by now", f"{doubt} The chance is {percent(forecast.chance_within(lag))}."
     if lag > 0 and median <= lag:
         chance = percent(forecast.chance_within(lag))
         doubt = f"Its last reading was {units.duration(lag)} ago. The chance that it has failed since is {chance}."
@@ -73,11 +79,11 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
     if math.isinf(median):
         return f"Likely to last more than {horizon}", f"There is a {tail} chance of failing {by} {when(early)}."
     if math.isinf(late):  # with no late end, "likely around" the median would claim too much
-        answer = f"Even odds of reaching the limit {by} {when(median)}"
+        answer = f"Even odds of {reaching} {by} {when(median)}"
         lasting = percent(1 - forecast.rul.chance_by_horizon)
         doubt = f"There is a {tail} chance of failing {by} {when(early)}."
         return answer, f"{doubt} The chance of lasting more than {horizon} is {lasting}."
-    answer = f"Likely to reach the limit {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
+    answer = f"Likely to {reach} {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
     if not units.clock.dates:
         return answer, f"{level:g}% likely: {interval_text(forecast, level, units, lag)}."
     if when(early) == when(late):
@@ -99,6 +105,7 @@ def fleet_answer(
     else:
         answer = f"No running asset is likely to fail within {within}"
     failed, faults = counts[Urgency.FAILED], sum(Concern.SENSOR in concerns(each) for each in asset_risks)
+    by_age = any(each.forecast.model in AGE_MODELS for each in asset_risks[:1])
     asides = [
         f"Expect {count_text(failures, level)} in that time." if failures.expected >= 0.05 else "",
         f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",
@@ -107,7 +114,7 @@ def fleet_answer(
         f"{faults:,} {'has' if faults == 1 else 'have'} a sensor fault." if faults else "",
         f"Time counts from {day_text(calendar.today, calendar)}."
         if calendar.usage
-        else "Time counts from each asset's last reading.",
+        else f"Time counts from each asset's {'last known age' if by_age else 'last reading'}.",
     ]
     return answer, " ".join(aside for aside in asides if aside)
 

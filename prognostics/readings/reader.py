@@ -12,6 +12,7 @@ import pandas as pd
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed
 from prognostics.readings.formats.sources import NamedPath, gather, named
+from prognostics.readings.lives.table import holds_lives
 from prognostics.readings.options import ABOUT_TIMES, ReadOptions
 from prognostics.readings.published import cmapss, pronostia
 from prognostics.readings.published.known_format import OVERRULING_OPTIONS, Recognised
@@ -23,7 +24,7 @@ from prognostics.readings.tables.merging import stack_tables
 from prognostics.readings.tables.parsed_readings import ParsedReadings, parse_sheets
 from prognostics.readings.tables.parsing import Parser
 
-Holds = Literal["readings", "events", "assets"]
+Holds = Literal["readings", "events", "assets", "lives"]
 FilePath = str | PathLike[str]
 
 
@@ -82,7 +83,11 @@ class InputFiles:
                 if all(describes_assets(sheet) for sheet in self.sheets(options, words_only=True)):
                     return "assets"
             return "readings"
-        if all(kind_column(sheet) and not has_measurements(sheet) for sheet in sheets):
+        # A list of assets may come along with a log, or with a table of lives.
+        own = [sheet for sheet in sheets if holds_lives(sheet) or kind_column(sheet) or not describes_assets(sheet)]
+        if own and all(map(holds_lives, own)):
+            return "lives"
+        if own and all(kind_column(sheet) and not has_measurements(sheet) for sheet in own):
             return "events"
         return "assets" if all(describes_assets(sheet) for sheet in sheets) else "readings"
 

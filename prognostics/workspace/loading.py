@@ -67,7 +67,8 @@ def training_data(
 ) -> tuple[FleetData, FleetSpec]:
     """New readings reuse the earlier fleet model. A new failure, or a quarter more readings, call for a refit."""
     newest = indicator_data(workspace, stored)
-    if stored.fitted_file != stored.file and len(stored.limits) == 1:  # several would not agree on when to refit
+    # Several indicators would not agree on when to refit, and lives are quick to fit.
+    if stored.fitted_file != stored.file and len(stored.limits) == 1 and not stored.by_age:
         earlier = load_data(workspace, stored, stored.fitted_file)
         if len(newest.readings) < _GROWTH_BEFORE_REFIT * len(earlier.readings):
             with suppress(InputError):  # the earlier readings were too few for the recipe; these may not be

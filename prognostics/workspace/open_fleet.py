@@ -17,6 +17,7 @@ from prognostics.core.progress import Progress, no_progress, step_of
 from prognostics.core.wording import quoted
 from prognostics.evaluation.backtest import Backtest
 from prognostics.evaluation.outcomes import TrackRecord
+from prognostics.fleet.age_replay import AgeReplay
 from prognostics.fleet.backtesting import Replay
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel, fit_models
@@ -28,7 +29,7 @@ from prognostics.fleet.spec import FleetSpec
 from prognostics.models.forecasting import past_alert
 from prognostics.models.model import ForecastSettings, Simulation
 from prognostics.models.registry import find_model
-from prognostics.planning.asset_risk import AssetRisk, by_urgency, usual_horizon
+from prognostics.planning.asset_risk import AssetRisk, by_urgency, round_horizon, usual_horizon
 from prognostics.planning.calendar import Calendar, make_calendar
 from prognostics.planning.counts import Groupings, groupings, period_ends, usual_period
 from prognostics.planning.plan import usual_plan_horizon
@@ -83,11 +84,18 @@ class OpenFleet:
 
     @cached_property
     def replay(self) -> Replay:
-        return Replay(self.fitted_on, self.spec, self.cache)
+        return (AgeReplay if self.stored.by_age else Replay)(self.fitted_on, self.spec, self.cache)
 
     @property
     def has_failures(self) -> bool:
-        return bool(self.replay.training.all_failures)
+        return self.replay.has_failures
+
+    @property
+    def used(self) -> str:
+        """What is forecast, and to what limit, in a sentence."""
+        if self.stored.by_age:
+            return str(self.model.fits[self.settings().model].learned.in_words)
+        return str(self.joint or self.spec)
 
     @property
     def records(self) -> Records:
@@ -119,6 +127,9 @@ class OpenFleet:
 
     @cached_property
     def usual_horizon(self) -> float:
+        if self.stored.by_age:
+            typical = self.replay.typical_life if self.has_failures else self.data.parts.lives.longest
+            return round_horizon(typical, self.records.clock)
         return usual_horizon(self.records)
 
     @cached_property

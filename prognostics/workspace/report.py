@@ -43,7 +43,9 @@ def stopped_warning(view: FleetView) -> str:
 def compared_with(view: FleetView) -> str:
     if (comparison := view.comparison) is None:
         return ""
-    readings = f"the readings up to {day_text(comparison.since_day, view.calendar)}"
+    readings = (
+        f"the {'log' if view.stored.by_age else 'readings'} up to {day_text(comparison.since_day, view.calendar)}"
+    )
     if comparison.reconstructed:
         return f"This is against a forecast made afterwards from {readings}, since none was issued at the time."
     return f"This is against the forecast issued on {signed(comparison.since, '')} UTC, from {readings}."
@@ -113,7 +115,7 @@ def _chapter(
 
 def _trends(view: FleetView) -> report.Section | None:
     urgent = [each for each in view.asset_risks if each.urgency is Urgency.ACT or each.news]
-    records = view.fleet.records.by_asset if urgent else {}
+    records = view.fleet.records.by_asset if urgent and not view.stored.by_age else {}
     trends = [
         report.trend_of(each, records[each.asset], view.fleet.settings(each.asset).threshold, view.level, view.units)
         for each in urgent[:_MOST_TRENDS]

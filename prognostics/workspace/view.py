@@ -45,6 +45,7 @@ from prognostics.workspace.stored.work_orders import work_of
 Result = TypeVar("Result")
 
 NOTHING_TO_REPLAY = "No asset has failed yet, so there is nothing to replay."
+NO_READINGS_TO_REPLAY = "With no readings, the plan is to replace at a fixed age. Life data shows what that saves."
 _PLANS = Cache(16)
 _FURTHEST = 1e15  # horizon; beyond it, sums of times lose their precision
 
@@ -176,15 +177,15 @@ class FleetView:
         return _PLANS.get(key, lambda: make_plan(every, self.calendar, settings, horizon, work, self.real_today, only))
 
     def reviews(self) -> Job[list[ReviewedRun]] | None:
-        """Of the whole fleet's history, whatever the filters. None if no asset has failed."""
-        if not self.has_failures:
+        """Of the whole fleet's history, whatever the filters. None if no asset has failed, or it has no readings."""
+        if not self.has_failures or self.stored.by_age:
             return None
         settings = self.fleet.settings()
         return self.fleet.checking("reviews", settings, partial(replay_reviews, self.fleet.replay))
 
     def policies(self, settings: PlanSettings) -> list[Policy]:
         if (reviews := self.reviews()) is None:
-            raise InputError(NOTHING_TO_REPLAY)
+            raise InputError(NO_READINGS_TO_REPLAY if self.stored.by_age else NOTHING_TO_REPLAY)
         return compare_policies(self.wait(reviews), settings.costs, settings.lead_time * self.calendar.usual_pace)
 
     def _looking(self, ahead: float) -> list[AssetRisk]:

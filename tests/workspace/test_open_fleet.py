@@ -2,12 +2,14 @@ import io
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from data.simulate import FILES
 from prognostics import forecast_fleet
 from prognostics.core.cache import Cache
+from prognostics.core.data.lives import SOURCE
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.registry import parse_settings
 from prognostics.workspace.importing.demos import add_demos, remove_demos
@@ -59,8 +61,9 @@ def test_the_demos_end_today_and_are_removed_together_leaving_the_users_own(work
     add_demos(workspace, DEMOS)
     tables = [workspace.files.read_readings(fleet.file) for fleet in workspace.fleets()]
     ends = [table.groupby("asset")["time"].max() for table in tables if table["time"].dtype.kind == "M"]
-    assert [each.max().date() for each in ends] == [date.today()] * 3
-    assert all(each.max() - each.min() < pd.Timedelta(days=183) for each in ends)
+    assert {each.max().date() for each in ends} == {date.today()}
+    read = [table for table in tables if table["time"].dtype.kind == "M" and SOURCE not in table]  # a log may be silent
+    assert all(np.ptp(table.groupby("asset")["time"].max()) < pd.Timedelta(days=183) for table in read)
     remove_demos(workspace)
     assert workspace.fleets() == [own]
 

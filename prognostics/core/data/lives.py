@@ -21,6 +21,7 @@ _DEFAULTS: dict[str, Any] = {
     "running": False,
 }
 OWN_COLUMNS = ("age", "failed", *_DEFAULTS)
+SOURCE = "(source of lives)"  # a column that marks what is stored in place of readings
 NOT_STATED = "Not stated"  # a blank group or failure mode
 
 

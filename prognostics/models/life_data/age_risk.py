@@ -20,10 +20,11 @@ from prognostics.models.life_data.likelihood import Centring, Likelihood, Weight
 
 NO_STRESS = np.zeros((1, 0))
 
-_SHAPE_SCORES = np.linspace(-4, 4, 17)
+_SHAPE_SCORES = np.linspace(-4, 4, 11)
 _NODES = 16  # at each shape; four times as many with a stress
 _TAIL = 4  # the degrees of freedom of the Student's t that places them
 _NEGLIGIBLE = 1e-5  # the weight of a node that is dropped
+_NO_RIVAL = 0.02  # the Akaike weight of a distribution that is dropped
 _FIRST_LOOK = np.r_[0.0, np.geomspace(1e-7, 1, 36)]  # shares of the horizon
 _EVEN_CHANCES = np.r_[np.geomspace(1e-4, 0.02, 10), np.linspace(0.03, 0.97, 48), 1 - np.geomspace(0.02, 1e-4, 8)]
 
@@ -55,10 +56,21 @@ class Posterior:
 
 
 @dataclass(frozen=True, eq=False)
+class Rivals:
+    """Distributions that the same lives cannot tell apart, each with its Akaike weight."""
+
+    posteriors: Sequence[Posterior]
+    weights: FloatArray
+
+    def survival(self, age: float, times: FloatArray, terms: FloatArray) -> FloatArray:
+        return np.asarray(self.weights @ np.array([each.survival(age, times, terms) for each in self.posteriors]))
+
+
+@dataclass(frozen=True, eq=False)
 class AgeRisk:
     """A part fails by the first of one or more independent modes. Ages are in the user's unit of time."""
 
-    modes: Sequence[Posterior]
+    modes: Sequence[Posterior | Rivals]
     failures: int
 
     def chance_within(self, age: float, times: FloatArray, terms: FloatArray = NO_STRESS) -> FloatArray:
@@ -76,8 +88,19 @@ class AgeRisk:
 
 def age_risk(fits: Sequence[LifeFit], prior: ShapePrior = ANY_PART) -> AgeRisk:
     """`fits` holds a fit for each mode, or one for all failures together."""
-    posteriors = [Posterior(fit.distribution, fit.likelihood.centring, *_nodes(fit, prior)) for fit in fits]
-    return AgeRisk(posteriors, sum(fit.lives.failures for fit in fits))
+    return AgeRisk([_posterior(fit, prior) for fit in fits], sum(fit.lives.failures for fit in fits))
+
+
+def averaged_risk(rivals: Sequence[LifeFit]) -> AgeRisk:
+    """Over fits of the same lives by different distributions, so that the doubt about which is right is kept."""
+    weights = softmax([-fit.aic / 2 for fit in rivals])
+    kept = weights > _NO_RIVAL
+    posteriors = [_posterior(fit, ANY_PART) for fit, counts in zip(rivals, kept, strict=True) if counts]
+    return AgeRisk([Rivals(posteriors, weights[kept] / weights[kept].sum())], rivals[0].lives.failures)
+
+
+def _posterior(fit: LifeFit, prior: ShapePrior) -> Posterior:
+    return Posterior(fit.distribution, fit.likelihood.centring, *_nodes(fit, prior))
 
 
 def _nodes(fit: LifeFit, prior: ShapePrior) -> tuple[FloatArray, FloatArray]:

@@ -11,20 +11,22 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from prognostics.core.data.lives import Lives
+from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
 from prognostics.core.wording import listed, quoted
-from prognostics.models.life_data.age_risk import AgeRisk, age_risk
+from prognostics.models.life_data.age_risk import AgeRisk, age_risk, averaged_risk
 from prognostics.models.life_data.distributions import DISTRIBUTIONS, LOGNORMAL, WEIBULL, Distribution
 from prognostics.models.life_data.fit import Bounds, Levels, LifeFit, fit_life
 from prognostics.models.life_data.modes import CompetingModes
-from prognostics.models.life_data.stresses import Stress, column_named
+from prognostics.models.life_data.stresses import Stress, column_named, stress_terms
 from prognostics.readings.values.names import PART_WORDS, speaks_of
 
 AUTO, ALL_PARTS, OTHER_MODES = "auto", "All parts", "Other modes"
 CLEARLY_BETTER = 4.0  # in AIC; the usual reading of a difference as more than chance
 MOST_GROUPS = 12  # that are offered or tried unasked
 _MOST_GROUPS_ASKED, _MOST_MODES, _MOST_STRESSES, _MOST_TRIED = 200, 6, 3, 12
+_MEDIANS_AHEAD = 50
 _FEWEST_TO_SPLIT = 10  # failures, before a group or a stress is looked for
 
 
@@ -116,7 +118,17 @@ class Group:
 
     @cached_property
     def risk(self) -> AgeRisk:
-        return age_risk(list(self.modes.fits.values()) if self.modes and self.modes_fit_better else [self.fit])
+        if self.modes and self.modes_fit_better:
+            return age_risk(list(self.modes.fits.values()))
+        is_open = self.settings.distribution == AUTO and not self.settings.shape
+        if is_open and self.fits.keys() >= {WEIBULL.name, LOGNORMAL.name}:
+            return averaged_risk([self.fits[WEIBULL.name], self.fits[LOGNORMAL.name]])
+        return age_risk([self.fit])
+
+    def life_when_new(self, at: Levels) -> RulDistribution:
+        """Far enough ahead that nearly every part has failed."""
+        horizon = _MEDIANS_AHEAD * min(self.fit.quantiles(0.5, at).one()[0], 1e100)
+        return self.risk.rul(0.0, horizon, stress_terms(self.fit.stresses, at))
 
     def _fitted(self, lives: Lives, distribution: Distribution) -> LifeFit:
         settings = self.settings
@@ -134,6 +146,10 @@ class LifeStudy:
     stresses: tuple[Stress, ...]
     groups: Mapping[str, Group]
     notes: tuple[str, ...]
+
+    def fits(self) -> dict[str, LifeFit]:
+        """By group. Raises InputError where one cannot be made."""
+        return {name: group.fit for name, group in self.groups.items()}
 
     def levels(self, at: Levels | None = None) -> dict[str, float]:
         """The stresses at which figures are given: those asked for, and else the median of the lives'."""

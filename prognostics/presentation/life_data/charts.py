@@ -45,7 +45,7 @@ _MOST_LEVELS = len(_COLOURS) - 1  # of a stress, that each get a line
 
 
 def study_plot(study: LifeStudy) -> Figure:
-    return probability_plot({name: group.fit for name, group in study.groups.items()}, study.levels(), study.lives.unit)
+    return probability_plot(study.fits(), study.levels(), study.lives.unit)
 
 
 def probability_plot(
@@ -120,7 +120,7 @@ def hazard_chart(fit: LifeFit, at: Levels, unit: str, combined: CompetingModes |
     ]
     if combined:
         traces.append(line(ALL_MODES, ages.tolist(), 100 * span * combined.hazard(ages, at), AMBER, dash="dash"))
-    per = unit.removesuffix("s") if span == 1 and len(unit) > 3 else f"{span:,.10g} {unit}".strip()
+    per = unit.removesuffix("s") if span == 1 and len(unit) > 3 else f"{span:,.10g} {unit or 'of age'}"
     return figure(traces, _plain_ages(ages, unit), axis(f"Failing per {per}", [0, top], ticksuffix="%"))
 
 

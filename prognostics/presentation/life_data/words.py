@@ -11,6 +11,7 @@ from prognostics.models.life_data.study import CLEARLY_BETTER, Group, LifeStudy,
 from prognostics.presentation.units import Units
 
 NAMES = {WEIBULL.name: "Weibull", LOGNORMAL.name: "Lognormal", EXPONENTIAL.name: "Exponential"}
+NONE = "-"  # in an address: no group or no stress, where a blank would leave it to be found
 FEW_FAILURES = 5
 _FAR_BEYOND = 1.5  # times the oldest part's age
 
@@ -34,6 +35,10 @@ def range_text(low: float, high: float) -> str:
 
 def count_text(lives: Lives) -> str:
     return f"{counted(lives.failures, 'failure')} among {counted(lives.size, 'part')}"
+
+
+def levels_text(at: Levels) -> str:
+    return ", ".join(f"at {stress} {level:g}" for stress, level in at.items())
 
 
 def answer(fit: LifeFit, at: Levels, unit: str) -> str:
@@ -181,7 +186,7 @@ def summary(study: LifeStudy) -> list[str]:
     at, unit, paragraphs = study.levels(), study.lives.unit, list(study.notes)
     for name, group in study.groups.items():
         fit = group.fit
-        under = "".join(f", at {stress} {level:g}" for stress, level in at.items())
+        under = f", {levels_text(at)}" if at else ""
         sentences = [
             f"{name}: {count_text(group.lives)}; {NAMES[fit.distribution.name]} fit{under}.",
             f"{answer(fit, at, unit)}.",

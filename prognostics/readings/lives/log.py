@@ -14,7 +14,7 @@ from prognostics.core.data.clock import Clock
 from prognostics.core.data.lives import OWN_COLUMNS, Lives
 from prognostics.core.data.records import RESTARTS, Record, Records
 from prognostics.core.wording import counted, natural_order
-from prognostics.readings.tables.attributes import LIMIT, USAGE, Attributes
+from prognostics.readings.tables.attributes import LIMIT, USAGE, Attributes, attribute_name
 from prognostics.readings.tables.events import KINDS, Event
 from prognostics.readings.values.names import speaks_of
 
@@ -47,17 +47,22 @@ class _Life:
     inspections: list[float] = field(default_factory=list)
 
 
-def follow_log(events: Iterable[Event], clock: Clock, attributes: Attributes) -> PartHistories:
+def follow_log(
+    events: Iterable[Event], clock: Clock, attributes: Attributes, *, on_counters: bool = False
+) -> PartHistories:
+    """`on_counters` says that the times are no years, whatever they look like."""
     logs = _by_asset([*_fittings(attributes, clock), *(event for event in events if event.kind in KINDS)])
     times = [event.time for log in logs.values() for event in log]
-    is_calendar = clock.dates or (bool(times) and _YEARS[0] <= min(times) and max(times) <= _YEARS[1])
+    is_calendar = clock.dates or (
+        bool(times) and not on_counters and _YEARS[0] <= min(times) and max(times) <= _YEARS[1]
+    )
     renews, end = _failures_renew(logs.values()), max(times, default=0.0)
     lives, records = [], {}
     for asset in sorted(logs.keys() | attributes.keys(), key=natural_order):
         log = logs.get(asset, [])
         now = end if is_calendar else max((event.time for event in log), default=0.0)
         own = _lives_of(log, now, np.nan if is_calendar else 0.0, renews=renews)
-        records[asset] = _record(asset, log, own[-1] if own else None, attributes.get(asset, {}))
+        records[asset] = _record(asset, log, own, attributes.get(asset, {}))
         lives += own
     known = [life for life in lives if life.ended >= life.born]
     born, ended = (np.array([getattr(life, name) for life in known], dtype=float) for name in ("born", "ended"))
@@ -84,6 +89,10 @@ def described(lives: Lives, attributes: Attributes) -> Lives:
     for name in table.columns.difference([*OWN_COLUMNS, LIMIT, USAGE], sort=False):
         cells, numbers = table[name].fillna(""), pd.to_numeric(table[name], errors="coerce")
         columns[name] = (numbers.astype(float) if (numbers.notna() | (cells == "")).all() else cells).to_numpy()
+    for name in lives.descriptions:  # an attribute overrules the table's own column only where it is given
+        if (given := columns.pop(attribute_name(name), None)) is not None:
+            own = pd.Series(given, lives.table.index, dtype=object)
+            columns[name] = own.where(own.notna() & (own != ""), lives.table[name]).infer_objects().to_numpy()
     return Lives(lives.table.assign(**columns), lives.unit, lives.notes)
 
 
@@ -134,7 +143,8 @@ def _lives_of(log: Sequence[Event], now: float, first_born: float, *, renews: bo
     return [life for life in lives if life.running or life.failed or life.ended != life.born or life is lives[-1]]
 
 
-def _record(asset: str, log: Sequence[Event], latest: _Life | None, attributes: dict[str, str]) -> Record:
+def _record(asset: str, log: Sequence[Event], lives: Sequence[_Life], attributes: dict[str, str]) -> Record:
+    latest = lives[-1] if lives else None
     is_known = latest is not None and not np.isnan(latest.born)
     return Record(
         asset,
@@ -142,7 +152,8 @@ def _record(asset: str, log: Sequence[Event], latest: _Life | None, attributes: 
         np.array([latest.ended - latest.born] if latest else []),
         last_row=-1,
         notes=() if is_known or (latest and not latest.running) else (NO_AGE,),
-        failures=(latest.ended,) if latest and latest.failed else (),
+        restarts=tuple(life.born for life in lives if not np.isnan(life.born)),
+        failures=tuple(life.ended for life in lives if life.failed),
         removed=latest is not None and not (latest.running or latest.failed),
         log=tuple((event.time, event.kind) for event in log),
         attributes=attributes,

@@ -30,6 +30,8 @@ from prognostics.readings.tables.splitting import require_columns
 from prognostics.readings.values.cells import Kind, is_missing
 from prognostics.readings.values.names import VALUE_WORDS, speaks_of, time_unit
 
+UNNAMED = "Row"  # with its number, the name of a part that the table does not name
+
 _SAMPLE_ROWS = 2_000
 _FEW_LEVELS = 12  # of a stress in a test; a column with more may be a sensor's readings
 _LABELS = {
@@ -105,7 +107,8 @@ def lives_in_sheet(sheet: Sheet, options: ReadOptions) -> tuple[Lives, dict[str,
         lambda name: parser.times([name]),
         lambda position: sheet.place(keys[position]),
         lambda: (
-            "Row " + pd.Series(keys % ROWS_PER_FILE if len(sheet.files) == 1 else 1 + np.arange(len(keys))).astype(str)
+            f"{UNNAMED} "
+            + pd.Series(keys % ROWS_PER_FILE if len(sheet.files) == 1 else 1 + np.arange(len(keys))).astype(str)
         ),
     )
     columns = find_columns(sheet.kinds, sheet.sample, age, status or marked)

@@ -12,7 +12,7 @@ from prognostics.readings.sheets.sheet import Sheet
 from prognostics.readings.tables.parsing import Parser
 from prognostics.readings.tables.splitting import require_columns
 from prognostics.readings.values.cells import Kind
-from prognostics.readings.values.names import ASSET_WORDS, speaks_of, split_unit, words
+from prognostics.readings.values.names import ASSET_WORDS, TIME_WORDS, speaks_of, split_unit, words
 
 LIMIT, USAGE = "limit", "usage_per_day"  # the attributes that are numbers, and that forecasts use
 _SPELLINGS = {"limit": LIMIT, "threshold": LIMIT, "usage": USAGE, "usage rate": USAGE, "usage per day": USAGE}
@@ -94,7 +94,12 @@ def describes_assets(sheet: Sheet) -> bool:
     """A row for each asset, headed as such, with no time and with no number that could be a reading."""
     first, *others = sheet.kinds
     named = sheet.header is not None and speaks_of(first, ASSET_WORDS) and sheet.cells[first].is_unique
-    return named and bool(others) and all(may_describe_assets(sheet, name) for name in others)
+    rest = [name for name in others if not may_describe_assets(sheet, name)]
+    # Beside words, a lone age or date of fitting describes the asset too: there is no reading for it to be the time of.
+    is_an_age = len(rest) == 1 and (sheet.kinds[rest[0]] is Kind.DATE or speaks_of(rest[0], TIME_WORDS))
+    return (
+        named and bool(others) and (not rest or (is_an_age and (len(others) > 1 or sheet.kinds[rest[0]] is Kind.DATE)))
+    )
 
 
 def asset_column_of(sheet: Sheet) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from prognostics.core.arrays import BoolArray, IntArray
 from prognostics.core.data.clock import clock_times
+from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed
 from prognostics.readings.tables.lives import lives_of
@@ -77,6 +78,8 @@ def repeats(table: pd.DataFrame, *, with_first: bool = False) -> BoolArray:
 
 def count_readings(table: pd.DataFrame) -> int:
     """Raw samples at one time are one reading."""
+    if SOURCE in table:
+        return 0
     return len(table) - int(repeats(table).sum())
 
 

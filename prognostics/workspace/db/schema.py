@@ -80,6 +80,7 @@ events = Table(
     Column("time", Float, nullable=False),  # on the readings' clock: days since 1970 for dates
     Column("kind", Text, nullable=False),  # of maintenance, or of a correction to the readings
     Column("note", Text, nullable=False),
+    Column("mode", Text, nullable=False, server_default=""),  # of a failure
     sqlite_autoincrement=True,  # a stale page must never remove a newer event
 )
 

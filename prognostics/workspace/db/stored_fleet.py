@@ -116,6 +116,11 @@ class StoredFleet:
         }
 
     @property
+    def by_age(self) -> bool:
+        """It has no readings, only a log or a table of lives."""
+        return self.readings == 0
+
+    @property
     def recipe(self) -> Chosen | None:
         return self.chosen.get(RECIPE)
 

@@ -7,15 +7,18 @@ from datetime import datetime
 import pandas as pd
 
 from prognostics.core.data.clock import clock_times
+from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, listed, quoted, rounded
 from prognostics.preprocessing.data_health.findings import Overrulings
 from prognostics.preprocessing.data_health.names import match_names
+from prognostics.readings.lives import stored
 from prognostics.readings.tables.attributes import Attributes
 from prognostics.readings.tables.events import Event, parse_events
 from prognostics.readings.tables.merging import append_readings, assets_of, count_readings
 
 _EXAMPLES = 20
+_FEW_NEW_ASSETS = 3  # a log that names only so many, all of them new, may still be this fleet's
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Outcome:
     def details(self) -> list[str]:
         more = (
             [f"and {counted(self.changed - len(self.changes), 'more change')}"]
-            if self.changed > len(self.changes)
+            if self.changed > len(self.changes) > 0
             else []
         )
         return [
@@ -103,6 +106,10 @@ def apply(batch: ImportBatch, old: pd.DataFrame | None, log: Sequence[Event] = (
     named = {event.asset for event in events} | batch.attributes.keys()
     findings = match_names(named, assets, Overrulings())[1]
     strangers = {each.subject: each.near for each in findings if each.rule == "stranger"}
+    if SOURCE in table and old is not None and events:  # such a log brings its own assets, so it may be another fleet's
+        assets_before = assets_of(old)
+        if len(named) > _FEW_NEW_ASSETS and named.isdisjoint(assets_before):
+            strangers, assets = dict.fromkeys(named, ""), assets_before
     if named and len(strangers) == len(named):
         near = next((f" Is {quoted(name)} meant to be {quoted(near)}?" for name, near in strangers.items() if near), "")
         raise InputError(
@@ -116,7 +123,7 @@ def apply(batch: ImportBatch, old: pd.DataFrame | None, log: Sequence[Event] = (
         events=len(brought - known),
         known_events=len(brought & known),
         described=len(batch.attributes),
-        strangers=listed(strangers),
+        strangers="" if SOURCE in table else listed(strangers),
     )
     return MergeResult(table, len(assets), events, outcome, renewed)
 
@@ -126,8 +133,10 @@ def _merged(
 ) -> tuple[pd.DataFrame, dict[str, object], list[str]]:
     if old is None or new is None:
         if (table := new if old is None else old) is None:
-            raise InputError(f"{source} holds no readings, so it cannot start a fleet. Add it to one that has some.")
+            raise InputError(f"{source} holds no readings, lives or events, so it cannot start a fleet. Add it to one.")
         return table, {"added": 0 if new is None else count_readings(new)}, []
+    if SOURCE in old or SOURCE in new:
+        return _merged_without_readings(old, new, source)
     merged = append_readings(old, new, source)
     fresh, changes = new[~merged.repeated], merged.changes
     examples = [
@@ -142,3 +151,18 @@ def _merged(
         "changes": examples,
     }
     return merged.table, counts, list(map(str, fresh["asset"].unique()))
+
+
+def _merged_without_readings(
+    old: pd.DataFrame, new: pd.DataFrame, source: str
+) -> tuple[pd.DataFrame, dict[str, object], list[str]]:
+    if SOURCE not in old and stored.is_from_a_log(new):  # a log, which a fleet with readings takes as events alone
+        return old, {}, []
+    if SOURCE not in old or SOURCE not in new:
+        raise InputError(f"Readings and a table of lives cannot share a fleet. Start a new fleet with {source}.")
+    table, renewed = stored.merged(old, new, source), list(map(str, new["asset"].unique()))
+    if stored.is_from_a_log(table):
+        return table, {}, renewed
+    before = set(old[["asset", "time", "failed", "running", "mode"]].itertuples(index=False))
+    after = set(new[["asset", "time", "failed", "running", "mode"]].itertuples(index=False))
+    return table, {"changed": len(after - before)}, renewed

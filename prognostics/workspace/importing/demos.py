@@ -9,7 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 from prognostics.fleet.spec import Chosen, Request
+from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.models.registry import AUTO
+from prognostics.readings.lives.stored import from_log
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
@@ -28,7 +30,11 @@ def add_demos(workspace: Workspace, folder: Path) -> None:
     names, sources = {fleet.name for fleet in stored}, {fleet.source for fleet in stored if fleet.simulated}
     lists = [tomllib.loads(path.read_text(encoding="utf-8"))["fleet"] for path in sorted(folder.glob("*.toml"))]
     for demo in chain(*lists):
-        if demo["name"] not in names and demo["file"] not in sources:
+        if demo["name"] in names or demo["file"] in sources:
+            continue
+        if demo.get("holds") == "events":
+            _add_log(workspace, demo, folder)
+        else:
             parsed = InputFiles.at(folder / demo["file"]).readings(options)
             events = InputFiles.at(folder / demo["events"]).events(options) if "events" in demo else None
             listed = InputFiles.at(folder / demo["assets"]).attributes(options) if "assets" in demo else {}
@@ -51,6 +57,15 @@ def remove_demos(workspace: Workspace) -> int:
     for fleet in demos:
         workspace.delete_fleet(fleet.id)
     return len(demos)
+
+
+def _add_log(workspace: Workspace, demo: Chosen, folder: Path) -> None:
+    """A fleet with no readings. Its log is moved to end today."""
+    events = InputFiles.at(folder / demo["file"]).events(ReadOptions())
+    events["time"] += pd.Timestamp(date.today()) - events["time"].max()
+    listed = InputFiles.at(folder / demo["assets"]).attributes(ReadOptions())
+    batch = ImportBatch(demo["file"], from_log(events), events, listed)
+    _add(workspace, demo, batch, FleetDetails.parse(demo["details"]), {"model": AGE_MODEL})
 
 
 def _ending_today(readings: pd.DataFrame, events: pd.DataFrame | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:

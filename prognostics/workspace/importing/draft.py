@@ -7,12 +7,14 @@ from typing import NamedTuple, cast
 import numpy as np
 import pandas as pd
 
+from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.resolve import choose_indicator, column_named_for_wear, resolve
 from prognostics.fleet.several.limits import Limits, parse_limits
 from prognostics.fleet.several.table import resolve_indicator
 from prognostics.fleet.spec import Chosen, Request
+from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.presentation.health_words import Section, at_times, sections
 from prognostics.readings.report import ReadingReport, places
@@ -39,10 +41,18 @@ class Draft:
     batch: ImportBatch
     report: ReadingReport
     parsed: ParsedReadings | None = field(default=None, repr=False)  # for readings
+    time_unit: str = ""  # of lives, or of a log's counter
+
+    @property
+    def by_age(self) -> bool:
+        """It would start a fleet with no readings."""
+        return self.batch.readings is not None and SOURCE in self.batch.readings
 
     def require_readings(self) -> pd.DataFrame:
         if self.batch.readings is None:
-            raise InputError(f"{self.batch.source} holds no readings, so it cannot start a fleet. Add it to one.")
+            raise InputError(
+                f"{self.batch.source} holds no readings, lives or events, so it cannot start a fleet. Add it to one."
+            )
         return self.batch.readings
 
     @cached_property
@@ -83,13 +93,15 @@ class Draft:
 
     def ending(self, at_failure: bool | None) -> "Draft":
         """Whether every record ends at its failure. None leaves it to the format."""
-        if at_failure is None:
+        if at_failure is None or self.by_age:
             return self
         events = final_failures(self.require_readings()) if at_failure else None
         return replace(self, batch=replace(self.batch, events=events))
 
     def new_fleet(self, request: Request, **labels: str) -> NewFleet:
         """A recipe is not fitted yet. Its fleet may wait for a limit, since nobody knows a new indicator's scale."""
+        if self.by_age:
+            return self._new_fleet_by_age(labels.get("time_unit") or self.time_unit)
         column, recipe, reason = choose_indicator(self.data, request)
         chosen, described = dict(request.settings.shared), {**self.labels(column), **labels}
         if recipe:
@@ -118,6 +130,17 @@ class Draft:
         if rest:
             chosen[OTHERS] = {name: new_indicator(name, limit, chosen["model"]) for name, limit in rest}
         return NewFleet(details, chosen, [line for spec in specs.values() for line in (str(spec), *spec.notes)])
+
+    def _new_fleet_by_age(self, time_unit: str) -> NewFleet:
+        lives = self.data.parts.lives
+        if not (lives.ages > 0).any():
+            raise InputError(
+                f"{self.batch.source} shows no part's life: that takes its fitting, and a later failure, replacement "
+                "or inspection. Add those, or add the file to a fleet that has readings."
+            )
+        unit = (time_unit or lives.unit)[:LONGEST_LABEL]
+        details = FleetDetails.parse({"direction": "up", "value_label": "Age", "value_unit": unit, "time_unit": unit})
+        return NewFleet(details, {"model": AGE_MODEL}, ["With no readings, it is forecast from age.", *lives.notes])
 
     def seems_to_end_at(self, column: str, threshold: float) -> bool:
         """Most records stop right at the threshold with no failure logged, and their estimate may fall just short."""

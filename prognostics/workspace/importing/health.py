@@ -29,6 +29,8 @@ def health_after(
     workspace: Workspace, fleet: StoredFleet, draft: Draft, merge: MergeResult | None = None
 ) -> list[Section]:
     """What the rules find in the draft, seen with the readings before it: one week alone cannot show a stuck sensor."""
+    if fleet.by_age:
+        return []
     merge = merge or preview_import(workspace, fleet.id, draft.batch)
     with workspace.reading() as connection:
         log = [*events_of(connection, fleet.id), *merge.events]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -21,12 +22,16 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.draft import Draft
+from prognostics.workspace.importing.imports import preview_import
 from prognostics.workspace.importing.next_file import for_the_log, read_next, remembered
 from prognostics.workspace.importing.questions import questions_about
+from prognostics.workspace.importing.without_readings import draft_of_parts
 from prognostics.workspace.stored.logbook import events_of
 from prognostics.workspace.workers import WORKERS
 
 Result = TypeVar("Result")
+
+_FLEETS_TRIED = 6  # each try reads a fleet's readings
 
 
 class FirstLook(NamedTuple):
@@ -90,6 +95,16 @@ def make_draft(
             {"File": files.name, "Attributes": names}, len(attributes), len(attributes), len(attributes)
         )
         return Draft(ImportBatch(files.name, attributes=attributes), replace(report, noun="row"))
+    by_age = into is not None and into[1].by_age
+    if holds == "lives" or (holds == "events" and (into is None or by_age)):
+        stored = into[0].files.read_readings(into[1].file) if into else None
+        known = for_the_log(into[1], options) if into and holds == "events" else options
+        return draft_of_parts(files, known, stored, as_log=holds == "events")
+    if by_age:
+        raise InputError(
+            f"This fleet has no readings, and {files.name} seems to hold some. Start a new fleet with it, "
+            "or say what it holds (--holds)."
+        )
     if holds == "events":
         events = files.events(for_the_log(into[1], options) if into else options)
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in events["kind"].value_counts().items())
@@ -117,6 +132,16 @@ def _ended(workspace: Workspace, fleet: StoredFleet) -> set[str]:
         log = events_of(connection, fleet.id)
     latest = {event.asset: event.kind for event in log if event.kind in (*RESTARTS, "failure", "removal")}
     return {asset for asset, kind in latest.items() if kind not in RESTARTS}
+
+
+def fleet_named_in(files: InputFiles, holds: Holds, workspace: Workspace, likeliest: str | None) -> StoredFleet | None:
+    """The fleet whose assets a log or a list of assets names, if there is one. `likeliest` is an id to try first."""
+    fleets = sorted(workspace.fleets(), key=lambda fleet: (str(fleet.id) != likeliest, fleet.simulated, -fleet.id))
+    for fleet in fleets[:_FLEETS_TRIED]:
+        with suppress(InputError):
+            preview_import(workspace, fleet.id, make_draft(files, ReadOptions(), holds, (workspace, fleet)).batch)
+            return fleet
+    return None
 
 
 def suggest_name(workspace: Workspace, file_name: str) -> str:

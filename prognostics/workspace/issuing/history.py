@@ -140,6 +140,7 @@ def _outcome(issued: AssetRisk, level: float, fleet: OpenFleet, failures: Sequen
     places = np.searchsorted((record.times[1:] + record.times[:-1]) / 2, resets).tolist()
     unlogged = [time for time, place in zip(resets, places, strict=True) if time > made and place not in after_logged]
     renewed = min([*logged, *unlogged], default=None)
+    failures = [time for time in failures if time not in issued.record.failures]  # those were of earlier parts
     failed = min((time for time in failures if made <= time and (renewed is None or time <= renewed)), default=None)
     if failed is not None:
         return Outcome.FAILED_EARLY if failed < early else Outcome.OUTLIVED if failed > late else Outcome.HELD

@@ -12,7 +12,6 @@ from typing import NamedTuple, Self
 from prognostics.core.data.records import Record
 from prognostics.core.hashing import code_version, fingerprint
 from prognostics.core.progress import Progress
-from prognostics.evaluation.cases import typical_life
 from prognostics.planning.asset_risk import AssetRisk, Urgency, by_urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.counts import Count, Groupings, groupings
@@ -130,8 +129,8 @@ def make_issue(fleet: OpenFleet, progress: Progress) -> Issue:
         level=settings.interval_level,
         model=settings.model,
         fit=fleet.model.version,
-        used=str(fleet.joint or fleet.spec),
-        typical_life=typical_life(fleet.replay.training) if fleet.has_failures else None,
+        used=fleet.used,
+        typical_life=fleet.replay.typical_life if fleet.has_failures else None,
     )
     stored, recipe = fleet.stored, fleet.stored.recipe
 

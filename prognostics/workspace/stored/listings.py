@@ -39,6 +39,8 @@ def notes_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
 def log_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
     data = load_data(workspace, fleet)
     log = pd.DataFrame([event[:4] for event in data.events], columns=["asset", "time", "kind", "note"])
+    if any(event.mode for event in data.events):
+        log["mode"] = [event.mode for event in data.events]
     return log.assign(time=data.clock.written(np.array(log["time"], dtype=float)))
 
 

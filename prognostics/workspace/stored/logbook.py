@@ -49,7 +49,9 @@ def events_of(connection: Connection, fleet_id: int, before_import: int | None =
     """In order of time, each once."""
     identity = (events.c.asset, events.c.time, events.c.kind)
     rows = (
-        select(*identity, events.c.note, func.max(events.c.id)).group_by(*identity).order_by(events.c.time, *identity)
+        select(*identity, events.c.note, func.max(events.c.id), events.c.mode)
+        .group_by(*identity)
+        .order_by(events.c.time, *identity)
     )
     if before_import is not None:
         rows = rows.where(events.c.import_id.is_(None) | (events.c.import_id < before_import))
@@ -67,7 +69,7 @@ def attributes_of(connection: Connection, fleet_id: int) -> Attributes:
 
 def record_events(connection: Connection, fleet_id: int, import_id: int | None, log: Sequence[Event]) -> None:
     if log:
-        rows = [{"asset": e.asset, "time": e.time, "kind": e.kind, "note": e.note} for e in log]
+        rows = [{"asset": e.asset, "time": e.time, "kind": e.kind, "note": e.note, "mode": e.mode} for e in log]
         connection.execute(insert(events).values(fleet_id=fleet_id, import_id=import_id), rows)
 
 

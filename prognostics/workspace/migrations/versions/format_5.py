@@ -1,4 +1,4 @@
-"""Format 5: checksums of the readings, sessions, tokens, sources and alerts."""
+"""Format 5: checksums of the readings, sessions, tokens, sources, alerts and failure modes."""
 
 import zlib
 from pathlib import Path
@@ -11,6 +11,7 @@ down_revision = "4"
 
 
 def upgrade() -> None:
+    op.add_column("events", sa.Column("mode", sa.Text, nullable=False, server_default=""))
     readings_files = op.create_table(
         "readings_files", sa.Column("name", sa.Text, primary_key=True), sa.Column("checksum", sa.Integer)
     )

@@ -1,0 +1,29 @@
+"""The figures of an asset that has no readings."""
+
+import math
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.common.widgets import fact
+from prognostics.core.wording import counted
+from prognostics.models.registry import find_model
+from prognostics.planning.asset_risk import AssetRisk
+from prognostics.presentation.sentences import interval_text, life_text
+from prognostics.presentation.units import Units
+
+
+def age_facts(asset_risk: AssetRisk, level: float, units: Units) -> Component | None:
+    record, forecast, lag = asset_risk.record, asset_risk.forecast, asset_risk.lag
+    if math.isnan(forecast.level):
+        return None
+    left = life_text(asset_risk.interval(level)[1], forecast, units, lag)
+    facts = [
+        fact("Median life left", left, f"{level:g}%: {interval_text(forecast, level, units, lag)}")
+        if asset_risk.running
+        else None,
+        fact("Age of the part", units.duration(forecast.level, 3), f"As of {units.moment(forecast.last_time)}"),
+        fact("Its record", counted(len(record.failures), "failure"), "In this asset's log"),
+        fact("Model", find_model(forecast.model).label, "Learned from the fleet's lives"),
+    ]
+    return html.Div(facts, className="facts")

@@ -1,0 +1,77 @@
+"""Life data: how long do these parts last, by failure mode?"""
+
+import dash
+from dash.development.base_component import Component
+
+from components.common.headlines import headline
+from components.common.shell import export_links, fleet_context, heading, href
+from components.common.widgets import link_button, notice
+from components.lives.cards import comparison_cards, group_cards, notes_card
+from components.lives.controls import choices
+from pages._shared.context import Content, Query, fleet_page
+from pages._shared.waiting import finished
+from prognostics.core.errors import InputError
+from prognostics.models.life_data.study import LifeStudy
+from prognostics.models.registry import find_model
+from prognostics.planning.plan import PlanSettings
+from prognostics.presentation.life_data import words
+from prognostics.presentation.life_data.words import NONE
+from prognostics.workspace.life_data import studying
+from prognostics.workspace.open_fleet import OpenFleet
+
+dash.register_page(__name__, path="/lives", name="Life data", title="Life data · Wearline", order=2.5)
+
+
+def layout(**query: str) -> Component:
+    return fleet_page(__name__, query, _content)
+
+
+def _content(fleet: OpenFleet, query: Query) -> Content:
+    stored, complaint = fleet.stored, None
+    try:
+        lives, study = finished(studying(fleet, query))
+    except InputError as error:  # the controls must stay, so that the choice can be put right
+        query = {name: query[name] for name in ("by", "group") if name in query} | {"stress": NONE}
+        (lives, study), complaint = finished(studying(fleet, query)), notice(str(error), "error")
+    address = {"fleet": str(stored.id), **_address(study, query)}
+    at, unit, costs = study.levels(), lives.unit, (stored.details.plan or PlanSettings()).costs
+    export, context = export_links(address, "lives"), fleet_context(stored.name, stored.simulated)
+    if study.by and not address["group"]:
+        answer = words.groups_answer(study, unit), f"{words.count_text(study.lives)}, with a fit for each {study.by}."
+        cards = comparison_cards(study, unit, costs, lambda name: href("/lives", **address | {"group": name}), export)
+    else:
+        group = study.groups.get(address["group"]) or next(iter(study.groups.values()))
+        lede = [words.advice(group.fit), *words.stress_sentences(group.fit, at)]
+        answer = words.answer(group.fit, at, unit), f"{words.count_text(group.lives)}. {' '.join(lede)}"
+        cards = group_cards(group, at, unit, costs, export)
+    context += [f"· {part}" for part in (address["group"], address["mode"], words.levels_text(at)) if part]
+    notes = [
+        *study.notes,
+        *(
+            [f"Fleet and Plan use the model “{find_model(fleet.settings().model).label}”. {fleet.used}"]
+            if stored.by_age
+            else []
+        ),
+    ]
+    return address, [
+        heading(context, headline(*answer), link_button("See what is due", href("/plan", fleet=stored.id))),
+        complaint,
+        choices(lives, study, address),
+        *cards,
+        notes_card(notes) if notes else None,
+    ]
+
+
+def _address(study: LifeStudy, query: Query) -> dict[str, str]:
+    settings, stress = study.settings, study.stresses[0] if study.stresses else None
+    return {
+        "distribution": settings.distribution,
+        "by": study.by or NONE,
+        "group": query["group"] if study.by and query.get("group") in study.groups else "",
+        "mode": settings.mode or "",
+        "stress": stress.name if stress else NONE,
+        "law": stress.law if stress else "",
+        "at": query.get("at", "") if stress else "",
+        "shape": query.get("shape", "") if settings.shape else "",
+        "level": f"{settings.level:g}",
+    }
