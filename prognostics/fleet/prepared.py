@@ -44,7 +44,9 @@ class PreparedFleet:
         runs = [run for series in self.history for run in self._runs(series, self._failures_in_history(series))]
         # Running assets are the survivors among their fleet's failures. Beside a history that is no smaller, and with
         # no failure of their own, they are left out, so that new readings reuse the fit.
-        if len(runs) >= len(own) and all(run.life is None and not run.sudden_end for run in own):
+        # A history that taught the threshold is always enough: the learners misjudge survivors that are still early.
+        is_enough = len(runs) >= len(own) or bool(runs and self.learned_threshold)
+        if is_enough and all(run.life is None and not run.sudden_end for run in own):
             own = [run for run in own if run.start < current_run(run.series, 0).start]
         series, dated = [*self.series.values(), *self.history], self.records.clock.dates
         return TrainingSet(runs + own, series, self.thresholds, self.learned_threshold, self.covariates, dated)
