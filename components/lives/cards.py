@@ -17,6 +17,8 @@ from prognostics.presentation.life_data import tables, words
 from prognostics.presentation.life_data.charts import hazard_chart, probability_plot, survival_chart
 from prognostics.presentation.life_data.words import NAMES, age_text, range_text
 
+_EXTRAPOLATED = 10  # times the longest life: a figure beyond this says nothing
+_UNSEEN = "Far beyond any age seen"
 _PLOT = "The share of parts that have failed, by age"
 
 
@@ -148,8 +150,12 @@ def _modes_card(group: Group, at: Levels, unit: str) -> Component:
     table = tables.modes(group, at)
     together = table.loc[tables.ALL_MODES].to_dict()
 
+    furthest = _EXTRAPOLATED * max(group.lives.longest, together["mean"])
+
     def gain(figures: dict[str, float], name: str) -> str:
         life = figures[f"{name}_without"]
+        if life > furthest:
+            return _UNSEEN
         more = life / together[name] - 1
         return f"{age_text(life, unit)} (+{more:,.0%})" if np.isfinite(more) else "–"
 
@@ -158,7 +164,7 @@ def _modes_card(group: Group, at: Levels, unit: str) -> Component:
         own, fit = {str(k): float(v) for k, v in row.items()}, group.modes.fits.get(str(mode))
         shape = [_bounded(_spread(fit), ""), words.pattern(fit)] if fit else ["", ""]
         removed = [gain(own, "b10"), gain(own, "mean")] if fit else ["", ""]
-        ages = [age_text(own[name], unit) for name in ("b10", "mean")]
+        ages = [_UNSEEN if own[name] > furthest else age_text(own[name], unit) for name in ("b10", "mean")]
         rows.append([str(mode), rounded(own["failures"]), *shape, *ages, *removed])
     spread = "σ" if group.fit.distribution is LOGNORMAL else "Shape"
     head = ["Mode", "Failures", spread, "Pattern", "B10", "Mean life", "B10 if removed", "Mean life if removed"]

@@ -147,6 +147,7 @@ def test_modes_combine_and_removing_one_leaves_the_other():
     fitted = fit_lives(table.assign(mode=np.where(table.failed, np.where(early < late, "Fitting", "Wear"), None)))
     assert fitted.modes["mean"]["All modes together"] == pytest.approx(np.minimum(early, late).mean(), rel=0.02)
     assert fitted.modes.mean_without["Fitting"] == pytest.approx(late.mean(), rel=0.02)
+    assert "One curve fits these failure modes poorly" in repr(fitted)
     oldest = fitted.forecast(within=10).sort_values("last_time").iloc[-20]
     survival = stats.weibull_min(5, scale=100).sf
     assert oldest.p_fail == pytest.approx(1 - survival(oldest.last_time + 10) / survival(oldest.last_time), abs=0.05)

@@ -67,6 +67,7 @@ def test_readings_and_logs_are_not_lives(write, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("id,age,state\nA,n/a,F\nB,20,S\nC,30,F\nD,40,F\n", "row 2: the age is missing"),
         ("age,cens\n10,1\n20,0\n", "could mean failed or not failed"),
         ("age,status\n10,1\n20,2\n", "not clear which parts failed"),
         ("age,status\n10,F\n20,S\n30,maybe\n", 'row 4: column "status" holds "maybe"'),
@@ -78,6 +79,11 @@ def test_readings_and_logs_are_not_lives(write, text):
 def test_doubt_is_a_question(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_row_that_is_passed_over_is_named(read):
+    text = "Serial,Hours,State,Mode\nA1,about 1200.5,F,Leak\nA2,1500,S,\nA3,1710,F,Crack\nA4,2300,F,Leak\n"
+    assert "no age: row 2" in read(text).notes[-1]
 
 
 def test_a_log_becomes_lives(read):

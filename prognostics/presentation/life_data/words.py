@@ -128,6 +128,9 @@ def cautions(group: Group, at: Levels, unit: str) -> list[str]:
     if not fit.stresses and fit.quantiles(0.5, at).one()[0] > _FAR_BEYOND * lives.longest:
         oldest = age_text(lives.longest, unit)
         notes.append(f"No part has been seen beyond {oldest}. Figures past that age may be far off.")
+    if group.modes and group.modes.aic(lives) < fit.aic - CLEARLY_BETTER:
+        b10 = age_text(group.modes.quantile(0.1, at), unit)
+        notes.append(f"One curve fits these failure modes poorly. With a curve for each, one in ten fails by {b10}.")
     for stress in fit.stresses:
         seen = lives.numbers(stress.name)[lives.failed]
         if not seen.min() <= at[stress.name] <= seen.max():

@@ -24,11 +24,12 @@ from prognostics.readings.lives.columns import (
     yes_means_survived,
 )
 from prognostics.readings.options import ReadOptions
+from prognostics.readings.report import places
 from prognostics.readings.sheets.sheet import ROWS_PER_FILE, Sheet
 from prognostics.readings.tables.parsing import Parser
 from prognostics.readings.tables.splitting import require_columns
 from prognostics.readings.values.cells import Kind, is_missing
-from prognostics.readings.values.names import VALUE_WORDS, speaks_of, time_unit
+from prognostics.readings.values.names import VALUE_WORDS, speaks_of, split_unit, time_unit
 
 UNNAMED = "Row"  # with its number, the name of a part that the table does not name
 
@@ -114,7 +115,15 @@ def lives_in_sheet(sheet: Sheet, options: ReadOptions) -> tuple[Lives, dict[str,
     columns = find_columns(sheet.kinds, sheet.sample, age, status or marked)
     columns = columns._replace(asset=asset or columns.asset)
     mapping = {_LABELS[role]: name for role, name in columns._asdict().items() if name}
-    return _lives(source, columns), mapping
+    if "units" in sheet.skipped and split_unit(columns.status or "")[1].casefold() in STATES:  # that row was a part
+        raise InputError(
+            f"{sheet.place(int(sheet.skipped['units'][0]))}: the age is missing. Fill it in, or delete the row."
+        )
+    lives, files = _lives(source, columns), sheet.files if len(sheet.files) > 1 else ()
+    # A part that is passed over changes every figure, so it is named.
+    doubtful = [rows for reason, rows in sheet.skipped.items() if "words" in reason and len(rows)]
+    skipped = tuple(f"Left out, having words but no age: {places(rows, files)}." for rows in doubtful)
+    return replace(lives, notes=(*lives.notes, *skipped)), mapping
 
 
 def lives_in_frame(frame: pd.DataFrame, name: str = "table") -> Lives:
