@@ -6,7 +6,7 @@ of all in the part of it that no asset has reached.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -71,6 +71,9 @@ def fit_population(all_runs: Sequence[WearRun], asked: Mapping[str, Law | None] 
     if not any(run.age > 0 for run in runs):
         return None
     scales = [Scale.of(runs)]
+    if 1 < len(runs) < _FEWEST_SCATTERED and all(len(run.times) <= 2 for run in runs):
+        # So few pairs of readings cannot tell a bend from a difference in pace, so none of the shape counts as seen.
+        return replace(_Fitting(runs, scales[0], asked, "straight").fitted(), furthest=0.0)
     if _starts_are_scattered(runs, scales[0]):
         scales.append(Scale.of(runs, by_level=True))
     fit = max((_Fitting(runs, scale, asked).fitted() for scale in scales), key=lambda fit: fit.log_evidence)

@@ -42,6 +42,13 @@ def test_straight_wear_that_wanders_is_not_taken_for_a_curve():
     assert ((result.rul_p05 <= left) & (left <= result.rul_p95)).mean() == pytest.approx(0.9, abs=0.07)
 
 
+def test_two_inspections_of_two_walls_each_give_their_own_straight_line():
+    walls = pd.concat([table([20.0, 14.0], [0, 8], asset="A"), table([20.0, 19.0], [0, 8], asset="B")])
+    row = one(walls, 11)
+    assert (row.status, row.rul_p50) == ("degrading", pytest.approx(4, rel=0.1))
+    assert row.rul_p95 > 2 * row.rul_p05
+
+
 def test_a_few_inspections_each_are_enough():
     fleet = in_service(assets=150, every=300, noise=0.03)
     result = forecast(fleet)
