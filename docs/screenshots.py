@@ -79,7 +79,7 @@ def walk_the_tutorial(browser: Chromium, reservoirs: int, pumps: int) -> None:
 
     browser.resize(_LAPTOP[0], _WITH_SLIDERS)
     browser.open(f"/asset?fleet={pumps}&asset=CP-11")
-    browser.expect("#what-if-outcome", "assumes", _PATIENCE)
+    browser.expect("#what-if-outcome", "Move a slider", _PATIENCE)
     browser.type(".supposing .box", "70")
     browser.expect("#asset-fan-legend", "As it runs now", _PATIENCE)
     take(browser, "what-if")

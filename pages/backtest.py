@@ -57,14 +57,15 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         html.Div(id=BacktestIds.REPORT, className="stack"),
         score_card(score),
         dcc.Store(BacktestIds.REVISION, data=stored.revision),
-        dcc.Interval(BacktestIds.POLL, interval=800),
+        # Each answer allows one more tick. Dash would drop an answer that the next tick overtook.
+        dcc.Interval(BacktestIds.POLL, interval=800, max_intervals=0),
     ]
 
 
 @callback(
     Output(BacktestIds.HEADLINE, "children"),
     Output(BacktestIds.REPORT, "children"),
-    Output(BacktestIds.POLL, "disabled"),
+    Output(BacktestIds.POLL, "max_intervals"),
     Output(BacktestIds.CANCEL, "hidden"),
     Output(BacktestIds.AGAIN, "hidden"),
     Input(BacktestIds.POLL, "n_intervals"),
@@ -73,13 +74,15 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     Input(BacktestIds.REVISION, "data"),
     State(ShellIds.ADDRESS, "data"),
 )
-def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, address: dict[str, Any]) -> tuple[Any, ...]:
+def show_backtest(
+    ticks: int | None, _cancels: int, _runs: int, _revision: int, address: dict[str, Any]
+) -> tuple[Any, ...]:
     pressed = {prop.split(".")[0] for prop in ctx.triggered_prop_ids}
     try:
         fleet = fleet_at(address)
         job = fleet.backtest(parse_leads(address["leads"]), again=BacktestIds.AGAIN in pressed)
     except InputError as error:
-        return headline("The backtest cannot run", str(error)), None, True, True, True
+        return headline("The backtest cannot run", str(error)), None, 0, True, True
     if BacktestIds.CANCEL in pressed:
         job.cancel()
     job.wait(0.1)
@@ -87,7 +90,7 @@ def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, addres
         return (
             headline(_REPLAYING, "Other pages stay usable meanwhile."),
             progress_card(job.share, job.stage),
-            False,
+            (ticks or 0) + 1,
             False,
             True,
         )
@@ -95,7 +98,7 @@ def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, addres
         return (
             headline("The backtest was stopped", job.error or "The models that had finished are kept."),
             None,
-            True,
+            0,
             True,
             False,
         )
@@ -110,7 +113,7 @@ def show_backtest(_ticks: int, _cancels: int, _runs: int, _revision: int, addres
         lambda name: href("/backtest", **{**address, "chart": name}),
         export_links(address, "backtest"),
     )
-    return headline(*verdict(job.result, settings.model, settings.interval_level)), parts, True, True, True
+    return headline(*verdict(job.result, settings.model, settings.interval_level)), parts, 0, True, True
 
 
 @callback(

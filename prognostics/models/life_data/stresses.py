@@ -11,11 +11,11 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.lives import Lives
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
+from prognostics.models.temperature import BOLTZMANN, in_kelvin
 from prognostics.readings.values.names import speaks_of, split_unit
 
 StressLaw = Literal["arrhenius", "power", "linear"]
 
-_BOLTZMANN = 8.617333262e-5  # eV per kelvin
 _HEAT_WORDS = {"temperature", "temp", "celsius", "kelvin", "fahrenheit", "degc", "degf", "degrees", "temperatur"}
 
 
@@ -45,16 +45,11 @@ class Stress:
     def term(self, levels: FloatArray) -> FloatArray:
         if self.law == "linear":
             return levels
-        absolute = self._kelvin(levels) if self.law == "arrhenius" else levels
+        absolute = in_kelvin(self.name, levels) if self.law == "arrhenius" else levels
         if not (absolute > 0).all():
             least = "absolute zero" if self.law == "arrhenius" else "0"
             raise InputError(f'The {self.law} law needs {quoted(self.name)} to be above {least}. Use "linear".')
-        return 1 / (_BOLTZMANN * absolute) if self.law == "arrhenius" else np.log(absolute)
-
-    def _kelvin(self, levels: FloatArray) -> FloatArray:
-        if speaks_of(self.name, {"kelvin", "k"}):
-            return levels
-        return (levels - 32) / 1.8 + 273.15 if speaks_of(self.name, {"fahrenheit", "f", "degf"}) else levels + 273.15
+        return 1 / (BOLTZMANN * absolute) if self.law == "arrhenius" else np.log(absolute)
 
 
 def stress_terms(stresses: Sequence[Stress], levels: Mapping[str, float] | pd.DataFrame) -> FloatArray:

@@ -9,13 +9,11 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 from prognostics.models.population.wear_runs import WearRun
+from prognostics.models.temperature import BOLTZMANN, in_kelvin
 
 Law = Literal["linear", "power", "arrhenius"]
-BOLTZMANN = 8.617333e-5  # eV per kelvin
 
 _TEMPERATURE = re.compile(r"temp|celsius|kelvin|fahrenheit|°\s*[cf]|deg_?\s*[cf]\b", re.IGNORECASE)
-_KELVIN = re.compile(r"kelvin|[(\[_ ]k[)\]]?$", re.IGNORECASE)
-_FAHRENHEIT = re.compile(r"fahrenheit|°\s*f|deg_?\s*f|[(\[_ ]f[)\]]?$", re.IGNORECASE)
 _IDLE_LOAD = 1e-3  # of the usual load: a power law takes anything less as this
 _MOST_CANDIDATES = 12
 _WINDOWS = (1, 3, 10, 30, 100, 1000)  # readings that may stand for "recent conditions"
@@ -44,7 +42,7 @@ class Covariate:
         """The inverse of `term`."""
         straight = float(self._straightened(np.array(self.usual))) + term * self.spread
         if self.law == "arrhenius":
-            zero, one = _kelvin(self.name, np.array([0.0, 1.0]))
+            zero, one = in_kelvin(self.name, np.array([0.0, 1.0]))
             return float((-1 / (BOLTZMANN * straight) - zero) / (one - zero))
         return float(np.exp(straight)) if self.law == "power" else straight
 
@@ -55,7 +53,7 @@ class Covariate:
         if self.law == "power":
             return np.log(np.maximum(values, _IDLE_LOAD * self.usual))
         if self.law == "arrhenius":
-            return -1 / (BOLTZMANN * np.maximum(_kelvin(self.name, values), 1.0))
+            return -1 / (BOLTZMANN * np.maximum(in_kelvin(self.name, values), 1.0))
         return values
 
 
@@ -107,15 +105,9 @@ def paces(terms: FloatArray, coefficients: FloatArray) -> FloatArray:
 
 
 def _laws_for(name: str, lowest: float) -> list[Law]:
-    if _TEMPERATURE.search(name) and _kelvin(name, np.array(lowest)) > 100:
+    if _TEMPERATURE.search(name) and in_kelvin(name, np.array(lowest)) > 100:
         return ["arrhenius"]
     return ["power", "linear"] if lowest >= 0 else ["linear"]
-
-
-def _kelvin(name: str, values: FloatArray) -> FloatArray:
-    if _KELVIN.search(name):
-        return values
-    return (values + 459.67) / 1.8 if _FAHRENHEIT.search(name) else values + 273.15
 
 
 def _number(text: str) -> float:
