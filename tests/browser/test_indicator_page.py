@@ -48,6 +48,7 @@ def test_sensors_are_ranked_and_a_saved_choice_reaches_the_forecast(browser, add
     assert sorted(workspace.fleet(fleet).recipe["sensors"]) == ["flow", "speed"]
 
     browser.click(".nav-link", "Asset")
+    browser.click("#asset-workings")
     browser.expect(".drivers", "speed")
     assert "heat" not in browser.text(".drivers")
 

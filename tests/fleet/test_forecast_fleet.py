@@ -13,8 +13,15 @@ def log(*events):
     return pd.DataFrame([("A", time, kind) for time, kind in events], columns=["asset", "time", "kind"])
 
 
-def test_the_package_exports_five_names():
-    assert prognostics.__all__ == ["InputError", "fit_fleet", "forecast_fleet", "health_indicator", "read_readings"]
+def test_the_package_exports_six_names():
+    assert prognostics.__all__ == [
+        "InputError",
+        "fit_fleet",
+        "fit_lives",
+        "forecast_fleet",
+        "health_indicator",
+        "read_readings",
+    ]
 
 
 def test_the_result_has_the_documented_columns():

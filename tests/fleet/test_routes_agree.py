@@ -74,7 +74,7 @@ def test_every_route_gives_the_same_figures_and_says_what_it_used(case, write, t
     np.testing.assert_allclose(table_of(routes["forecast"])[LIVES], expected[LIVES])
     np.testing.assert_allclose(table_of(routes["backtest"]).crps, model.backtest(["auto"]).crps)
     running = expected.asset[expected.status.isin(["degrading", "stable"])]
-    assert set(table_of(routes["plan"]).asset) == set(running)
+    assert set(table_of(routes["plan"]).asset) == {*running, *expected.asset[expected.status == "failed"]}
     assert (
         f" of {len(running)} running asset" in routes["report"].stdout or "No running asset" in routes["report"].stdout
     )

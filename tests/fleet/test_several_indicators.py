@@ -84,7 +84,7 @@ def test_an_attribute_gives_an_asset_its_own_limit_for_one_indicator():
 @pytest.mark.parametrize("coupling", [0.0, 0.95])
 def test_the_combined_interval_holds_for_independent_and_coupled_indicators(coupling):
     readings, lives = several_indicators(200, coupling)
-    table = forecast_fleet(readings, limits=dict.fromkeys("abcd", 30), quantiles=[0.05, 0.5, 0.95], **QUICK)
+    table = forecast_fleet(readings, limits=dict.fromkeys("abcd", 30), samples=2000)
     lives = lives[table["asset"]].to_numpy()
     assert 0.83 <= ((table["rul_p05"] <= lives) & (lives <= table["rul_p95"])).mean() <= 0.97
     # Taken as independent, four coupled indicators would put the median before about 80% of the lives.
