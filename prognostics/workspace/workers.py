@@ -2,10 +2,11 @@
 
 import os
 import signal
+import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing import get_context
+from multiprocessing import get_context, parent_process
 from multiprocessing.connection import Connection
 from queue import Empty, LifoQueue
 from time import monotonic
@@ -120,10 +121,18 @@ def _await(pipe: Connection, progress: Progress) -> tuple[str, Any]:
         progress(*latest)
 
 
+def _end_with_the_server() -> None:
+    """Even in the middle of a task, and even if the server was killed."""
+    if server := parent_process():
+        server.join()
+        os._exit(0)
+
+
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which then ends its workers
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
+    threading.Thread(target=_end_with_the_server, daemon=True).start()
     reported = 0.0
 
     def progress(share: float, stage: str) -> None:

@@ -1,7 +1,11 @@
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from selenium.webdriver import Keys
 
+from prognostics import read_readings
 from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
@@ -13,13 +17,23 @@ def helicopters(workspace):
     return workspace.fleet_named("Helicopter engines").id
 
 
+def moved(workspace, fleet, asset, day):
+    """A demo's dates are brought up to the day on which it is loaded."""
+    stored = workspace.files.read_readings(workspace.fleet(fleet).file)
+    written = read_readings(Path(__file__).parents[2] / "data" / "helicopter-flights.csv.gz")
+    now, then = (table["time"][table["asset"] == asset].max() for table in (stored, written))
+    date = pd.Timestamp(day) + (now - then)
+    return f"{date.day} {date:%B}"
+
+
 def rows(browser, table):
     return [row.text for row in browser.find_all(f"{table} tbody tr")]
 
 
-def test_the_engine_past_its_alert_is_explained_beside_its_sister(browser, helicopters):
+def test_the_engine_past_its_alert_is_explained_beside_its_sister(browser, helicopters, workspace):
     browser.open(f"/asset?fleet={helicopters}")  # the most urgent
-    browser.expect("#scenario-finding", "The level rose after the alert on 16 November.")
+    day = moved(workspace, helicopters, "Engine A1", "2006-11-16")
+    browser.expect("#scenario-finding", f"The level rose after the alert on {day}.")
     browser.expect(".context", "Past the alert")
     browser.expect("#asset-fan", "Alert 8.14")
     browser.expect("#asset-fan-legend", "Scenario: alert")
@@ -33,9 +47,10 @@ def test_the_engine_past_its_alert_is_explained_beside_its_sister(browser, helic
     assert [row.endswith("<0.1%") for row in rows(browser, ".chances")] == [False, True]
 
 
-def test_inspections_that_changed_nothing_merge_and_a_what_if_borrows_the_alert(browser, helicopters):
+def test_inspections_that_changed_nothing_merge_and_a_what_if_borrows_the_alert(browser, helicopters, workspace):
     browser.open(f"/asset?fleet={helicopters}&asset=Engine+B1")
-    browser.expect("#scenario-finding", "No change was found after the inspection on 16 September")
+    day = moved(workspace, helicopters, "Engine B1", "2009-09-16")
+    browser.expect("#scenario-finding", f"No change was found after the inspection on {day}")
     browser.click("#asset-workings")
     assert [row.split()[-1] for row in rows(browser, ".candidates")] == ["first", "merged", "merged", "merged"]
     browser.pick("#scenario-case", "Engine A1: alert")

@@ -24,7 +24,7 @@ def test_an_analyst_gets_from_a_dropped_file_to_an_explained_forecast_in_three_c
     browser.expect("#asset-fan-legend", "90% fan")
     browser.expect("h1", "reach the limit")
     browser.expect("#record", "past cases", LONG)
-    browser.expect(".lessons", "a new part")
+    browser.expect(".lessons", "new part typically lasts")
 
 
 def test_a_manager_gets_from_the_first_page_to_a_printed_plan(browser, reservoirs):
