@@ -83,7 +83,13 @@ class Chromium:
     def click(self, selector, words=""):
         def press():  # in one step, since a page that is being redrawn may replace the element
             found = next((each for each in self.find_all(selector) if words in each.text), None)
-            return found and (found.click() or True)
+            if found is None:
+                return False
+            self.run(
+                "arguments[0].scrollIntoView({block: 'nearest'})", found
+            )  # Selenium leaves one that is half in view
+            found.click()
+            return True
 
         self.wait(press, f"{words!r} in {selector}")
 

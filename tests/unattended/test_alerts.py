@@ -179,10 +179,10 @@ def test_a_broken_sensor_alerts_once(told, pumps):
 
 
 def test_an_order_that_falls_due_alerts_once_with_a_link_to_its_job(told, read_until, pumps):
-    fleet, terms = pumps.fleet(1), PlanSettings(planned_cost=100, failure_cost=5000, lead_time=28)
+    fleet, terms = pumps.fleet(1), PlanSettings(planned_cost=100, failure_cost=5000, lead_time=10)
     pumps.describe_fleet(1, fleet.name, fleet.details.model_copy(update={"plan": terms}))
     assert told() == ""
-    read_until(75)
+    read_until(88)
     assert f"The part for A must be ordered now.\n{LINK}/plan?fleet=1&job=A" in told()
-    read_until(77)
+    read_until(89)
     assert told() == ""
