@@ -10,6 +10,7 @@ import pytest
 from aiosmtpd.controller import Controller
 
 from prognostics.core.cache import Cache
+from prognostics.models.registry import for_model
 from prognostics.planning.plan import PlanSettings
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import Workspace
@@ -18,6 +19,7 @@ from prognostics.workspace.importing.imports import add_import
 from prognostics.workspace.issuing.issuer import issue_forecasts
 from prognostics.workspace.stored.acknowledgements import acknowledge
 from prognostics.workspace.stored.logbook import log_event, set_attributes
+from prognostics.workspace.stored.saved_settings import save_settings
 from prognostics.workspace.unattended.schedule import alert
 from prognostics.workspace.unattended.sources import utc_now
 from tests.simulated import leak
@@ -181,6 +183,8 @@ def test_a_broken_sensor_alerts_once(told, pumps):
 def test_an_order_that_falls_due_alerts_once_with_a_link_to_its_job(told, read_until, pumps):
     fleet, terms = pumps.fleet(1), PlanSettings(planned_cost=100, failure_cost=5000, lead_time=10)
     pumps.describe_fleet(1, fleet.name, fleet.details.model_copy(update={"plan": terms}))
+    # With no other asset to learn from, `auto` is so unsure that the order would be due from the start.
+    save_settings(pumps, fleet, None, for_model(fleet.settings.of(), "kalman"), for_fleet=True)
     assert told() == ""
     read_until(88)
     assert f"The part for A must be ordered now.\n{LINK}/plan?fleet=1&job=A" in told()
