@@ -31,6 +31,7 @@ window.dash_clientside = window.dash_clientside || {};
 
   function change(name, value, moving) {
     if (!(name in page.draft)) takeUpKalman();
+    if (moving && !page.moving) set("record-poll", { disabled: true }); // until the hand rests
     // Taking hold of one tuned setting fixes the others where they are, so that only one thing moves.
     if (page.tunable.includes(name)) for (const other of page.tunable) page.draft[other] ??= page.shown[other];
     page.draft[name] = value;
@@ -65,12 +66,12 @@ window.dash_clientside = window.dash_clientside || {};
       if (name !== "model" && differs) address[`set.${name}`] = String(value ?? "");
     }
     const query = String(new URLSearchParams(address));
+    set("record-poll", { disabled: false });
     if (query === page.query) return;
     page.query = query;
     history.replaceState(history.state, "", `${location.pathname}?${query}`);
     set("address", { data: address });
     set({ kind: "address", name: "model" }, { value: draft.model });
-    set("record-poll", { disabled: false });
   }
 
   function review(open) {

@@ -41,7 +41,7 @@ from prognostics.models.registry import for_model, parse_settings
 from prognostics.presentation.figures import nothing_to_show
 from prognostics.workspace.open_fleet import OpenFleet
 from prognostics.workspace.stored.saved_settings import save_settings
-from prognostics.workspace.tuning import effect_of_saving, noise_map
+from prognostics.workspace.tuning import effect_of_saving, noise_map, stop_tried_record
 
 dash.register_page(__name__, path="/tune", name="Tune", title="Tune · Wearline", order=2, picks_indicator=True)
 
@@ -111,6 +111,8 @@ def _saved(revision: int, settings: FleetSettings, asset: str) -> dict[str, Any]
 def redraw(request: dict[str, Any], address: dict[str, Any]) -> dict[str, Any]:
     try:
         fleet = fleet_at(address)
+        if request["moving"]:
+            stop_tried_record(fleet, address["asset"])
         preview = fleet.preview(address["asset"], settings_from(request["draft"]))
         parts = live_parts(
             preview, fleet.units, request["number"] if request["moving"] else None, whole=request.get("whole", False)

@@ -33,6 +33,13 @@ def tried_record(fleet: OpenFleet, asset: str, settings: ForecastSettings) -> Jo
     return _LAST_CHECKS.update((fleet.workspace.folder, fleet.stored.id, asset), newest)
 
 
+def stop_tried_record(fleet: OpenFleet, asset: str) -> None:
+    """The hand is on a slider again, so that check is out of date, and would only slow the drag."""
+    job: Job[Any] | None = _LAST_CHECKS.get((fleet.workspace.folder, fleet.stored.id, asset), lambda: None)
+    if job:
+        job.abandon()
+
+
 def noise_map(fleet: OpenFleet) -> Job[tuple[NoiseMap | None]]:
     key = "noise map", fleet.model.version, fleet.settings().threshold_sd
     return _CHECKS.get(
