@@ -9,7 +9,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from urllib.request import urlopen
@@ -34,19 +33,28 @@ class Start(NamedTuple):
 
 
 def measure() -> list[Result]:
-    (helping,) = side_by_side(lambda: subprocess.run([WEARLINE, "--help"], capture_output=True, check=True), rounds=5)
     with TemporaryDirectory() as folder:
+        helping, again = side_by_side(
+            lambda: subprocess.run([WEARLINE, "--help"], capture_output=True, check=True),
+            lambda: _start_again(folder),
+            rounds=3,
+        )
         clone = _installed(Path(folder) / "clone")
         first, *later = (_started(clone) for _ in range(4))
         engines = _engine_demo(clone)
     usual = sorted(later, key=lambda each: each.ratio)[1]
     return [
         Result("seconds for wearline --help", helping, 0.5, "", higher_is_better=False),
-        Result("seconds until a second start answers", median(each.bare for each in later), 3, "", False),
+        Result("seconds until a second start answers", again, 3, "", False),
         _against_bare("the first start after installing", first, 2),
         _against_bare("a later start with an empty workspace and cache", usual, 1.6),
         Result("seconds to first open Engine sensors", engines, 1, f"{_LOOKING_AROUND} s after the start", False),
     ]
+
+
+def _start_again(folder: str) -> None:
+    with served([WEARLINE, "serve", "--workspace", f"{folder}/workspace"]) as address:
+        urlopen(address).read()
 
 
 def _against_bare(what: str, start: Start, target: float) -> Result:
