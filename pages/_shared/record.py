@@ -41,4 +41,6 @@ def register_callbacks() -> None:
         job.wait(0.2)
         if job.result is not None:
             return record_line(job.result, link), True
-        return (checking_line(job.share), False) if job.running else (notice(job.error, "error"), True)
+        if job.running or job.abandoned:  # a drag stopped it, and the next look starts it again
+            return checking_line(job.share), False
+        return notice(job.error, "error"), True
