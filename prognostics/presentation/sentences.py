@@ -57,11 +57,14 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
     early, median, late = forecast.interval(level)
     horizon, tail = units.duration(forecast.rul.horizon - lag), f"{(100 - level) / 2:g}%"
 
+    # Dates that are far off, or on both sides of a new year, all get their year.
+    with_year = units.clock.dates and math.isfinite(late)
+    if with_year and late <= 365 / 2:
+        with_year = units.clock.moment(forecast.last_time + late).year != units.clock.moment(forecast.last_time).year
+
     def when(life: float, before_a_span: str = "") -> str:
         if units.clock.dates:
-            return units.moment(
-                forecast.last_time + life, seen_from=forecast.last_time, with_year=365 / 2 < late < math.inf
-            )
+            return units.moment(forecast.last_time + life, seen_from=forecast.last_time, with_year=with_year)
         return f"{before_a_span}{units.duration(max(life - lag, 0))}".replace("about under", "under")
 
     by_age = forecast.model in AGE_MODELS
