@@ -42,11 +42,11 @@ from prognostics.core.data.forecast import Forecast
 from prognostics.core.errors import InputError
 from prognostics.models.registry import find_model
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.estimate_charts import rate_chart
-from prognostics.presentation.fan_chart import fan_chart
-from prognostics.presentation.plan_words import order_text
-from prognostics.presentation.sentences import asset_answer, share_sentence, signed
+from prognostics.presentation.charts.estimates import rate_chart
+from prognostics.presentation.charts.fan import fan_chart
 from prognostics.presentation.units import Units, percent, typed_number
+from prognostics.presentation.words.forecast import asset_answer, share_sentence, signed
+from prognostics.presentation.words.plan import order_text
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.issuing.history import predictions_of

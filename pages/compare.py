@@ -16,7 +16,7 @@ from components.common.widgets import Child, card, field, picker, plain_table, s
 from pages._shared.actions import go_to
 from pages._shared.context import Content, Query, chosen_asset, fleet_page, indicator_picker
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.sentences import interval_text, life_text
+from prognostics.presentation.words.forecast import interval_text, life_text
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.open_fleet import OpenFleet
 

@@ -24,7 +24,7 @@ from pages._shared.view import as_asked, filters_of, issued_page, view_at
 from prognostics.core.errors import InputError
 from prognostics.models.registry import find_model
 from prognostics.planning.changes import in_force
-from prognostics.presentation.sentences import fleet_answer
+from prognostics.presentation.words.forecast import fleet_answer
 from prognostics.workspace.report import compared_with
 from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
 from prognostics.workspace.view import FleetView

@@ -22,7 +22,7 @@ from pages._shared.record import track_record
 from pages._shared.view import as_asked, filters_of, issued_page, terms_at, view_at
 from prognostics.core.errors import InputError
 from prognostics.planning.plan import Plan
-from prognostics.presentation.plan_words import assumptions, plan_answer, plan_warnings
+from prognostics.presentation.words.plan import assumptions, plan_answer, plan_warnings
 from prognostics.workspace.report import ASSUMED_COSTS, costs_are_assumed
 from prognostics.workspace.view import NOTHING_TO_REPLAY, FleetView
 from prognostics.workspace.work_actions import WorkActions

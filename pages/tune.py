@@ -38,7 +38,7 @@ from prognostics.core.errors import InputError
 from prognostics.fleet.spec import FleetSettings
 from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.registry import for_model, parse_settings
-from prognostics.presentation.figures import nothing_to_show
+from prognostics.presentation.charts.figures import nothing_to_show
 from prognostics.workspace.open_fleet import OpenFleet
 from prognostics.workspace.stored.saved_settings import save_settings
 from prognostics.workspace.tuning import effect_of_saving, noise_map, stop_tried_record

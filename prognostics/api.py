@@ -34,13 +34,13 @@ from prognostics.models.life_data.fit import Bounds, Estimate, LifeFit
 from prognostics.models.life_data.study import LifeSettings, LifeStudy, study_lives
 from prognostics.models.model import DisplayOptions, Simulation
 from prognostics.models.registry import find_model
-from prognostics.presentation.fan_chart import fan_chart
-from prognostics.presentation.figures import standalone
-from prognostics.presentation.health_words import as_text, at_times, sections
+from prognostics.presentation.charts.fan import fan_chart
+from prognostics.presentation.charts.figures import standalone
 from prognostics.presentation.life_data import tables as life_tables
 from prognostics.presentation.life_data.charts import study_plot
 from prognostics.presentation.life_data.words import summary
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.health import as_text, at_times, sections
 from prognostics.readings.lives.files import lives_in_table, read_parts
 from prognostics.readings.options import Layout, ReadOptions
 from prognostics.readings.reader import FilePath, InputFiles

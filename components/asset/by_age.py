@@ -9,8 +9,8 @@ from components.common.widgets import fact
 from prognostics.core.wording import counted
 from prognostics.models.registry import find_model
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.sentences import interval_text, life_text
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import interval_text, life_text
 
 
 def age_facts(asset_risk: AssetRisk, level: float, units: Units) -> Component | None:

@@ -14,8 +14,8 @@ from prognostics.core.wording import counted
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.sentences import interval_text, life_text
 from prognostics.presentation.units import Units, typed_number
+from prognostics.presentation.words.forecast import interval_text, life_text
 
 
 def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units) -> Component | None:

@@ -12,8 +12,8 @@ from prognostics.core.data.records import Record
 from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.changes import Acknowledgement
-from prognostics.presentation.sentences import signed
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import signed
 from prognostics.readings.tables.corrections import EXCLUDED, NO_RESET
 from prognostics.readings.tables.events import KINDS, Event
 

@@ -16,9 +16,11 @@ from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.core.wording import counted
 from prognostics.models.model import ForecastSettings
-from prognostics.presentation.fan_chart import fan_chart
-from prognostics.presentation.scenario_charts import parts_chart
-from prognostics.presentation.scenario_words import (
+from prognostics.presentation.charts.fan import fan_chart
+from prognostics.presentation.charts.scenario import parts_chart
+from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words.forecast import asset_answer
+from prognostics.presentation.words.scenario import (
     case_text,
     conditions_text,
     finding,
@@ -27,8 +29,6 @@ from prognostics.presentation.scenario_words import (
     symptom_text,
     vector_text,
 )
-from prognostics.presentation.sentences import asset_answer
-from prognostics.presentation.units import Units, percent
 
 READINGS_AHEAD = (1, 10, 100)
 _MOST_ROWS = 200

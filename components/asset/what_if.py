@@ -14,14 +14,14 @@ from components.tune.sliders import Travel
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.population.summary import CovariateEffect
-from prognostics.presentation.population_words import (
+from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words.population import (
     cycle_sentence,
     effect_sentence,
     kind_sentences,
     life_sentence,
     path_chart,
 )
-from prognostics.presentation.units import Units, percent
 
 
 class WhatIfIds(StrEnum):

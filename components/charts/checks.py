@@ -6,7 +6,7 @@ import numpy as np
 
 from prognostics.core.data.forecast import ForecastSummary, Status, interval_quantiles
 from prognostics.evaluation.outcomes import ALPHA, Outcomes
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,

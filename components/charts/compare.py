@@ -10,8 +10,8 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.models.model import ThresholdSettings
-from prognostics.presentation.fan_chart import zone_marks
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.fan import zone_marks
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,

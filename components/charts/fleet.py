@@ -10,7 +10,7 @@ from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.counts import FailuresByPeriod
 from prognostics.planning.plan import Plan, ReplacementJob
 from prognostics.planning.schedule import WEEK
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,

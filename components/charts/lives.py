@@ -7,7 +7,7 @@ import numpy as np
 
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.core.wording import rounded
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     RED,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from prognostics.core.data.records import Records
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,
@@ -19,7 +19,7 @@ from prognostics.presentation.figures import (
     thinned,
     time_axis,
 )
-from prognostics.presentation.set_aside_marks import set_aside_marks
+from prognostics.presentation.charts.set_aside import set_aside_marks
 from prognostics.presentation.units import Units
 
 MOST_ASSETS = 30

@@ -9,7 +9,7 @@ from prognostics.indicators.recipes.ratio import RatioEvidence
 from prognostics.indicators.recipes.residual import ResidualEvidence
 from prognostics.indicators.recipes.shift import ShiftEvidence
 from prognostics.indicators.recipes.vibration import VibrationEvidence
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,

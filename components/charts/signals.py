@@ -9,8 +9,8 @@ from prognostics.core.arrays import FloatArray
 from prognostics.fleet.recipe_preview import RecipePreview, Spread, life_starts, signal_spread
 from prognostics.indicators.recipes.fusion import FusionEvidence
 from prognostics.models.model import ForecastSettings
-from prognostics.presentation.fan_chart import zone_marks
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.fan import zone_marks
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,

@@ -10,7 +10,7 @@ from prognostics.core.data.forecast import Forecast
 from prognostics.core.wording import counted
 from prognostics.evaluation.outcomes import TrackRecord
 from prognostics.models.registry import MODELS
-from prognostics.presentation.sentences import record_words
+from prognostics.presentation.words.forecast import record_words
 
 _WORTH_NAMING = 0.005
 _MOST_DRIVERS = 7

@@ -6,7 +6,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from prognostics.presentation.figures import Figure
+from prognostics.presentation.charts.figures import Figure
 
 
 def graph(figure: Figure, description: str, height: int, id: str | None = None) -> Component:

@@ -9,8 +9,8 @@ from components.common.widgets import badge, notice
 from prognostics.models.registry import MODELS
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
-from prognostics.presentation.sentences import URGENCY_LABELS, day_text
 from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words.forecast import URGENCY_LABELS, day_text
 
 
 def urgency_badge(asset_risk: AssetRisk) -> Component:

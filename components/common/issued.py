@@ -10,8 +10,8 @@ from components.common.headlines import urgency_badge
 from components.common.widgets import Child, card, fact, plain_table
 from prognostics.core.wording import counted
 from prognostics.planning.issued import IssuedScore, Outcome, Prediction
-from prognostics.presentation.sentences import causes_text, signed
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import causes_text, signed
 
 _FEW_ASSETS = 5
 

@@ -10,8 +10,8 @@ from components.common.widgets import Child, badge, button, card, notice, plain_
 from prognostics.core.data.records import Record
 from prognostics.core.wording import counted
 from prognostics.preprocessing.data_health.findings import RULES
-from prognostics.presentation.health_words import Line, Section
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.health import Line, Section
 
 # The kinds of button. Each one's name is the key of an overruling, after one of the two signs.
 ON_THE_FLEET, ON_THE_DRAFT = "overrule", "overrule-draft"

@@ -12,7 +12,7 @@ from prognostics.core.data.threshold import Direction
 from prognostics.core.wording import rounded
 from prognostics.fleet.spec import Chosen
 from prognostics.models.registry import MODELS
-from prognostics.presentation.sentences import signed
+from prognostics.presentation.words.forecast import signed
 from prognostics.workspace.db.stored_fleet import OTHERS, RECIPE, Save, StoredFleet
 from prognostics.workspace.importing.batch import Import
 

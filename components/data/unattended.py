@@ -8,7 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.common.widgets import Child, badge, card, plain_table
-from prognostics.presentation.sentences import signed
+from prognostics.presentation.words.forecast import signed
 
 _TONES = {"working": "low", "failing": "act", "quiet": "watch"}
 _ABOUT = "Whoever runs Wearline sets these up, with the commands sources, tokens and alerts. Times are UTC."

@@ -13,8 +13,15 @@ from components.common.widgets import Child, badge, button, card, field, picker,
 from prognostics.planning.asset_risk import AssetRisk, Urgency, soonest
 from prognostics.planning.changes import Acknowledgement, Change
 from prognostics.planning.counts import INDEPENDENCE, PERIODS, FailuresByPeriod, Group, Groupings
-from prognostics.presentation.sentences import causes_text, changes_summary, count_range, count_text, move_text, signed
 from prognostics.presentation.time_format import TimeFormat
+from prognostics.presentation.words.forecast import (
+    causes_text,
+    changes_summary,
+    count_range,
+    count_text,
+    move_text,
+    signed,
+)
 
 _MOST_CHANGES = 100
 

@@ -15,8 +15,15 @@ from prognostics.core.wording import natural_order
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.changes import Acknowledgement
-from prognostics.presentation.sentences import STATUS_LABELS, URGENCY_LABELS, day_text, interval_text, life_text, signed
 from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words.forecast import (
+    STATUS_LABELS,
+    URGENCY_LABELS,
+    day_text,
+    interval_text,
+    life_text,
+    signed,
+)
 
 STALE = "stale"
 TILES = {urgency.value: words for urgency, words in URGENCY_LABELS.items()} | {

@@ -18,7 +18,7 @@ from prognostics.fleet.recipe_preview import RecipePreview
 from prognostics.fleet.spec import Chosen
 from prognostics.indicators.recipe import Recipe
 from prognostics.models.model import ForecastSettings
-from prognostics.presentation.figures import Figure, nothing_to_show
+from prognostics.presentation.charts.figures import Figure, nothing_to_show
 from prognostics.presentation.units import Units
 from prognostics.workspace.db.stored_fleet import ZONE
 

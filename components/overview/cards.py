@@ -11,7 +11,7 @@ from components.common.shell import href
 from components.common.widgets import Child, badge, card, plain_table
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.digest import MOST_FAILED, FleetLine, most_urgent
-from prognostics.presentation.overview_words import (
+from prognostics.presentation.words.overview import (
     ABOUT_FLEETS,
     COUNTED,
     FLEET_COLUMNS,

@@ -14,7 +14,9 @@ from components.plan.work import Link
 from prognostics.planning.budget import budget_of
 from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob
 from prognostics.planning.policy import Policy
-from prognostics.presentation.plan_words import (
+from prognostics.presentation.time_format import TimeFormat
+from prognostics.presentation.units import Units
+from prognostics.presentation.words.plan import (
     BUDGET_COLUMNS,
     POLICY_COLUMNS,
     REVIEW_COLUMNS,
@@ -24,8 +26,6 @@ from prognostics.presentation.plan_words import (
     policy_verdict,
     review_cells,
 )
-from prognostics.presentation.time_format import TimeFormat
-from prognostics.presentation.units import Units
 
 _MOST_LISTED = 100
 

@@ -12,10 +12,10 @@ from components.common.widgets import Child, badge, button, card, field, link_bu
 from prognostics.core.wording import counted
 from prognostics.planning.plan import Plan, ReplacementJob, Source
 from prognostics.planning.work import OrderState, Part, Work, WorkOrder
-from prognostics.presentation.plan_words import JOB_COLUMNS, job_cells, job_remark, job_status, order_advice
-from prognostics.presentation.sentences import date_text, signed
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import date_text, signed
+from prognostics.presentation.words.plan import JOB_COLUMNS, job_cells, job_remark, job_status, order_advice
 
 Link = Callable[[str], str]
 

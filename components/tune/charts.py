@@ -11,12 +11,12 @@ from components.common.widgets import button, card
 from components.tune.evidence import map_card, review_card
 from prognostics.fleet.settings_preview import SettingsPreview, Sweep
 from prognostics.models.registry import find_model
-from prognostics.presentation.estimate_charts import rate_chart, sweep_chart
-from prognostics.presentation.fan_chart import fan_chart
-from prognostics.presentation.figures import nothing_to_show
-from prognostics.presentation.scenario_words import reasoning_text
-from prognostics.presentation.sentences import asset_answer, interval_text, life_text
+from prognostics.presentation.charts.estimates import rate_chart, sweep_chart
+from prognostics.presentation.charts.fan import fan_chart
+from prognostics.presentation.charts.figures import nothing_to_show
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import asset_answer, interval_text, life_text
+from prognostics.presentation.words.scenario import reasoning_text
 
 
 def live_headline() -> list[Component]:

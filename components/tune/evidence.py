@@ -16,9 +16,9 @@ from prognostics.evaluation.noise_map import NoiseMap
 from prognostics.models.degradation.kalman import KalmanSettings
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.changes import Shift
-from prognostics.presentation.figures import AMBER, BLUE, TEAL, Figure, axis, figure, nothing_to_show
-from prognostics.presentation.sentences import URGENCY_LABELS, life_text
+from prognostics.presentation.charts.figures import AMBER, BLUE, TEAL, Figure, axis, figure, nothing_to_show
 from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words.forecast import URGENCY_LABELS, life_text
 
 _NOTICEABLE = 0.05  # of the median life
 _MOST_LISTED = 50

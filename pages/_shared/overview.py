@@ -17,7 +17,7 @@ from pages._shared.context import cache, framed, no_fleets, workspace
 from prognostics.core.hashing import fingerprint
 from prognostics.core.wording import counted
 from prognostics.planning.digest import FleetLine
-from prognostics.presentation.overview_words import overview_answer
+from prognostics.presentation.words.overview import overview_answer
 from prognostics.workspace.importing.demos import remove_demos
 from prognostics.workspace.issuing.issuer import catch_up
 from prognostics.workspace.overview import overview

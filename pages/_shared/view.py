@@ -13,8 +13,8 @@ from pages._shared.context import Content, Query, RawQuery, cache, not_set_up, s
 from pages._shared.waiting import finished, updating
 from prognostics.core.errors import InputError
 from prognostics.planning.plan import PlanSettings
-from prognostics.presentation.sentences import signed
 from prognostics.presentation.units import typed_number
+from prognostics.presentation.words.forecast import signed
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.issuing.issuer import issuing, with_newest_log

@@ -19,10 +19,10 @@ from prognostics.fleet.covariates import what_if
 from prognostics.models.model import Simulation
 from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.registry import find_model
-from prognostics.presentation.fan_chart import apart_from_cycle, fan_chart
-from prognostics.presentation.figures import Figure
-from prognostics.presentation.population_words import life_sentence, outside_warning, path_chart, what_if_sentence
+from prognostics.presentation.charts.fan import apart_from_cycle, fan_chart
+from prognostics.presentation.charts.figures import Figure
 from prognostics.presentation.units import typed_number
+from prognostics.presentation.words.population import life_sentence, outside_warning, path_chart, what_if_sentence
 from prognostics.workspace.open_fleet import OpenFleet
 
 

@@ -14,8 +14,8 @@ from pages._shared.view import terms_at, view_at
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, quoted
 from prognostics.planning.work import Part, WorkOrder
-from prognostics.presentation.sentences import date_text
 from prognostics.presentation.units import typed_number
+from prognostics.presentation.words.forecast import date_text
 from prognostics.workspace.stored.logbook import remove_event
 from prognostics.workspace.stored.work_orders import close_delivery, count_stock, order_spares
 from prognostics.workspace.work_actions import WorkActions

@@ -15,7 +15,7 @@ from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.fleet.several.limits import Band, Limits
 from prognostics.fleet.spec import Request
-from prognostics.presentation.health_words import as_text
+from prognostics.presentation.words.health import as_text
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles, read_events
 from prognostics.readings.tables.attributes import attributes_table

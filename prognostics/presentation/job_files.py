@@ -10,8 +10,8 @@ import pandas as pd
 from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
 from prognostics.planning.plan import Plan, ReplacementJob, Source
-from prognostics.presentation.plan_words import JOB_COLUMNS, job_cells, job_status
 from prognostics.presentation.time_format import TimeFormat
+from prognostics.presentation.words.plan import JOB_COLUMNS, job_cells, job_status
 
 _LONGEST_LINE = 74  # bytes, before the space that continues it (RFC 5545)
 

@@ -17,8 +17,11 @@ from prognostics.planning.counts import INDEPENDENCE, FailuresByPeriod, Group
 from prognostics.planning.digest import FleetLine, most_urgent
 from prognostics.planning.plan import Plan
 from prognostics.planning.policy import Policy
-from prognostics.presentation import overview_words, plan_words
-from prognostics.presentation.sentences import (
+from prognostics.presentation.time_format import TimeFormat
+from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words import overview as overview_words
+from prognostics.presentation.words import plan as plan_words
+from prognostics.presentation.words.forecast import (
     URGENCY_LABELS,
     causes_text,
     changes_summary,
@@ -29,8 +32,6 @@ from prognostics.presentation.sentences import (
     move_text,
     signed,
 )
-from prognostics.presentation.time_format import TimeFormat
-from prognostics.presentation.units import Units, percent
 
 _MOST_ROWS = 100
 _MOST_POINTS = 120  # of one trend

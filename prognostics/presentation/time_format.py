@@ -10,9 +10,9 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 from prognostics.planning.calendar import Calendar
-from prognostics.presentation.figures import WHOLE_NUMBERS, axis, time_axis
-from prognostics.presentation.sentences import date_text, day_text
+from prognostics.presentation.charts.figures import WHOLE_NUMBERS, axis, time_axis
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import date_text, day_text
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.changes import in_force
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation import report
-from prognostics.presentation.overview_words import overview_answer
-from prognostics.presentation.plan_words import assumptions, limit_cost, order_advice, plan_answer, waiting_risk
-from prognostics.presentation.sentences import day_text, fleet_answer, signed, stopped_text
+from prognostics.presentation.words.forecast import day_text, fleet_answer, signed, stopped_text
+from prognostics.presentation.words.overview import overview_answer
+from prognostics.presentation.words.plan import assumptions, limit_cost, order_advice, plan_answer, waiting_risk
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.issuing.issuer import check_record
 from prognostics.workspace.overview import overview

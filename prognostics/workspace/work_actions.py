@@ -12,7 +12,7 @@ from prognostics.core.wording import quoted
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.plan import Plan, PlanSettings
 from prognostics.planning.work import OrderState, Part, WorkOrder
-from prognostics.presentation.sentences import date_text
+from prognostics.presentation.words.forecast import date_text
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.stored.work_orders import finish_order, save_orders
 from prognostics.workspace.view import FleetView

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from prognostics.planning.digest import MOST_URGENT
-from prognostics.presentation.sentences import date_text
 from prognostics.presentation.units import percent
+from prognostics.presentation.words.forecast import date_text
 from prognostics.workspace import open_fleet
 from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports

@@ -6,7 +6,7 @@ import pytest
 
 from prognostics import fit_fleet
 from prognostics.evaluation.outcomes import TrackRecord
-from prognostics.presentation.sentences import record_words
+from prognostics.presentation.words.forecast import record_words
 from tests.models.population.fleets import in_service, run_in_then_runaway
 from tests.simulated import leak, replay_of
 

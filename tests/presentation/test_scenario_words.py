@@ -4,10 +4,10 @@ import pytest
 from prognostics.core.data.clock import Clock
 from prognostics.models.model import Simulation
 from prognostics.models.registry import parse_settings
-from prognostics.presentation.fan_chart import fan_chart
-from prognostics.presentation.scenario_charts import parts_chart
-from prognostics.presentation.scenario_words import finding, symptom_text
+from prognostics.presentation.charts.fan import fan_chart
+from prognostics.presentation.charts.scenario import parts_chart
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.scenario import finding, symptom_text
 from tests.models.scenario.fleets import forecast_of, forecaster_of, log, noise, settings_with
 from tests.simulated import table
 

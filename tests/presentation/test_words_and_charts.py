@@ -5,9 +5,9 @@ from prognostics import InputError
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import Forecast, Status
 from prognostics.core.data.rul_distribution import RulDistribution
-from prognostics.presentation.figures import thinned
-from prognostics.presentation.sentences import asset_answer, interval_text
+from prognostics.presentation.charts.figures import thinned
 from prognostics.presentation.units import Units, percent, typed_number
+from prognostics.presentation.words.forecast import asset_answer, interval_text
 
 HOURS, DATES = Units(Clock(), time_unit="hours"), Units(Clock(dates=True))
 FIRST_OF_MARCH = 19_783.0  # 2024

@@ -23,7 +23,7 @@ from prognostics.cli.inputs import limits_from, request_from
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.core.errors import InputError
-from prognostics.presentation.health_words import as_text
+from prognostics.presentation.words.health import as_text
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace

@@ -14,7 +14,7 @@ from prognostics.models.life_data.modes import CompetingModes
 from prognostics.models.life_data.observed import Observed, observed_failures
 from prognostics.models.life_data.stresses import stress_terms
 from prognostics.models.life_data.study import LifeStudy
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,

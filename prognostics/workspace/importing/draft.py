@@ -16,7 +16,7 @@ from prognostics.fleet.several.table import resolve_indicator
 from prognostics.fleet.spec import Chosen, Request
 from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
-from prognostics.presentation.health_words import Section, at_times, sections
+from prognostics.presentation.words.health import Section, at_times, sections
 from prognostics.readings.report import ReadingReport, places
 from prognostics.readings.tables.logs import final_failures
 from prognostics.readings.tables.merging import signals_of

@@ -10,7 +10,7 @@ from prognostics.core.data.records import Records
 from prognostics.fleet.data import FleetData
 from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.limits import contrary_assets, judged_fleet
-from prognostics.presentation.health_words import Section, at_times, sections
+from prognostics.presentation.words.health import Section, at_times, sections
 from prognostics.readings.report import places
 from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
 from prognostics.workspace.db.stored_fleet import StoredFleet

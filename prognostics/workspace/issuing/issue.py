@@ -16,8 +16,8 @@ from prognostics.planning.asset_risk import AssetRisk, Urgency, by_urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.counts import Count, Groupings, groupings
 from prognostics.planning.digest import MOST_FAILED, MOST_URGENT, Digest, UrgentAsset
-from prognostics.presentation.sentences import failure_time_text
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import failure_time_text
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.loading import load_data

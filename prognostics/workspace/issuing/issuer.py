@@ -14,7 +14,7 @@ from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
 from prognostics.planning.asset_risk import AssetRisk, by_urgency
-from prognostics.presentation.sentences import record_words
+from prognostics.presentation.words.forecast import record_words
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue, standings, store_issue, store_record

@@ -12,8 +12,8 @@ from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.planning.asset_risk import LIKELY, AssetRisk, Urgency
 from prognostics.planning.changes import in_force
-from prognostics.presentation.sentences import URGENCY_LABELS
 from prognostics.presentation.units import percent
+from prognostics.presentation.words.forecast import URGENCY_LABELS
 from prognostics.workspace.db.schema import destinations
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet

@@ -10,10 +10,10 @@ from prognostics.core.data.forecast import ForecastSummary
 from prognostics.core.wording import quoted, rounded
 from prognostics.models.model import ThresholdSettings
 from prognostics.models.population.summary import CovariateEffect, PopulationSummary, TypicalLife, TypicalPath
-from prognostics.presentation.fan_chart import zone_marks
-from prognostics.presentation.figures import TEAL, WHOLE_NUMBERS, Figure, axis, band, figure, line, padded, tint
-from prognostics.presentation.sentences import life_text
+from prognostics.presentation.charts.fan import zone_marks
+from prognostics.presentation.charts.figures import TEAL, WHOLE_NUMBERS, Figure, axis, band, figure, line, padded, tint
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import life_text
 from prognostics.readings.values.names import split_unit
 
 _PERIODS = {1: "daily", 7: "weekly", 365: "yearly"}  # in days

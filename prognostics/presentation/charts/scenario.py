@@ -7,8 +7,8 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.explanation import Explanation
-from prognostics.presentation.estimate_charts import broken_line, readings_dots
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.estimates import broken_line, readings_dots
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,
@@ -22,8 +22,8 @@ from prognostics.presentation.figures import (
     time_axis,
     tint,
 )
-from prognostics.presentation.scenario_words import conditions_text
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.scenario import conditions_text
 
 _MOST_SPANS, _MOST_POINTS = 40, 600
 _WIDE_ENOUGH = 0.05  # of the axis, for a span to carry its X

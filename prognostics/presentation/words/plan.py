@@ -9,9 +9,9 @@ from prognostics.planning.budget import BudgetLine, budget_of
 from prognostics.planning.plan import Plan, ReplacementJob, Source
 from prognostics.planning.policy import Policy
 from prognostics.planning.work import Part, WorkOrder
-from prognostics.presentation.sentences import date_text
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words.forecast import date_text
 
 JOB_COLUMNS = ("Asset", "Status", "Replace on", "Risk until then", "Part", "Given to")
 REVIEW_COLUMNS = ("Asset", "Review on", "Likely replacement", "Risk until the review")

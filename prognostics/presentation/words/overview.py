@@ -6,9 +6,9 @@ from datetime import date
 from prognostics.core.wording import counted
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.digest import FleetLine, UrgentAsset
-from prognostics.presentation.plan_words import money
-from prognostics.presentation.sentences import URGENCY_LABELS, date_text
 from prognostics.presentation.units import percent
+from prognostics.presentation.words.forecast import URGENCY_LABELS, date_text
+from prognostics.presentation.words.plan import money
 
 COUNTED = (Urgency.FAILED, Urgency.ACT, Urgency.WATCH, Urgency.LOW)
 FLEET_COLUMNS = (

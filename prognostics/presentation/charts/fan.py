@@ -10,8 +10,8 @@ from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.data.forecast import Fan, Forecast, SimilarAsset, StateHistory, interval_quantiles
 from prognostics.core.data.records import Record
 from prognostics.models.model import ForecastSettings, ThresholdSettings
-from prognostics.presentation.estimate_charts import broken_line, readings_dots
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.estimates import broken_line, readings_dots
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,
@@ -32,8 +32,8 @@ from prognostics.presentation.figures import (
     time_axis,
     tint,
 )
-from prognostics.presentation.scenario_charts import scenario_breaks, span_marks
-from prognostics.presentation.set_aside_marks import marks_of, set_aside_marks
+from prognostics.presentation.charts.scenario import scenario_breaks, span_marks
+from prognostics.presentation.charts.set_aside import marks_of, set_aside_marks
 from prognostics.presentation.units import Units
 
 _PAST_PER_FUTURE = 1.9  # so the future has a good third of the axis, after its margins

@@ -8,7 +8,7 @@ from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.data.forecast import Forecast, StateHistory, normal_score
 from prognostics.core.data.records import Record
 from prognostics.core.settings import Control
-from prognostics.presentation.figures import (
+from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,
@@ -26,8 +26,8 @@ from prognostics.presentation.figures import (
     time_axis,
     tint,
 )
-from prognostics.presentation.sentences import life_text
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.forecast import life_text
 
 _MOST_POINTS = 300
 _UNSETTLED = 4  # the first estimates of a run are mostly its prior; they would stretch the axis

@@ -7,7 +7,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.records import Record
 from prognostics.core.wording import rounded
-from prognostics.presentation.figures import RED, Trace, dots, padded, plain, thinned
+from prognostics.presentation.charts.figures import RED, Trace, dots, padded, plain, thinned
 from prognostics.presentation.units import Units
 
 _MOST_MARKS = 400

@@ -1,0 +1,1 @@
+"""Results in plain sentences, for the pages, the report and the command."""
