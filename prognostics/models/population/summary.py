@@ -1,9 +1,10 @@
 """What a fitted population has learned, in the user's units: the typical path, and each covariate's effect."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from prognostics.core.arrays import FloatArray
@@ -126,8 +127,21 @@ class PopulationSummary:
         return TypicalPath(ages, levels[0], levels[1], levels[2], self.sign * run.limit, self.sign * reached)
 
     def _new_part(self, conditions: Mapping[str, float | str]) -> WearRun:
+        """A covariate may also be a kind. The part is then of the nearest kind, and the law takes it from there."""
         attributes = {name.casefold(): str(value) for name, value in conditions.items()}
-        return WearRun("", 0.0, np.empty(0), np.empty(0), self.fit.scale.usual_limit, attributes)
+        covariates = {}
+        for covariate in self.fit.covariates:
+            name = covariate.name.casefold()
+            value = float(attributes.get(name, covariate.usual))
+            covariates[covariate.name] = np.array([value])
+            if kinds := self.fit.effects.kinds.get(name):
+                attributes[name] = _nearest(kinds, value)
+        return WearRun("", 0.0, np.empty(0), np.empty(0), self.fit.scale.usual_limit, attributes, covariates)
+
+
+def _nearest(kinds: Sequence[str], value: float) -> str:
+    distances = np.abs(pd.to_numeric(np.array(kinds), errors="coerce") - value)
+    return kinds[int(np.argmin(np.nan_to_num(distances, nan=np.inf)))]
 
 
 def _ends(level: float) -> FloatArray:

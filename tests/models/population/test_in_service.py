@@ -113,6 +113,22 @@ def test_an_accelerated_test_gives_its_activation_energy(column, convert):
     assert 0.55 < low < 0.7 < high < 0.85
 
 
+def test_a_new_part_at_a_tested_temperature_lasts_as_those_that_were_tested_there():
+    rng, hours, celsius = np.random.default_rng(0), np.arange(0, 2001, 100), np.repeat([70, 90, 110], 8)
+    lives = {70: 8000, 90: 3000, 110: 1500}
+    powers = {70: 0.4, 90: 0.55, 110: 0.7}  # so each oven is a kind of its own as well
+    readings = pd.concat(
+        table((hours / lives[c] * rng.lognormal(0, 0.1)) ** powers[c] + rng.normal(0, 0.005, 21), hours, asset=k)
+        for k, c in enumerate(celsius)
+    )
+    fitted = fit_fleet(readings, 1, attributes=pd.DataFrame({"asset": range(24), "celsius": celsius}))
+    summary = fitted._model.fits["auto"].population.summary
+    for near in (110.0, 109.0):
+        early, median, late = summary.typical_life({"celsius": near}).parts
+        assert median == pytest.approx(1500, rel=0.15)
+        assert 800 < early < late < 2800
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
