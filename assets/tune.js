@@ -86,7 +86,7 @@ window.dash_clientside = window.dash_clientside || {};
 
   function showWhole() {
     page.whole = !page.whole;
-    set("tune-whole", { children: page.whole ? "Show the latest part" : "Show the whole record" });
+    set("tune-whole", { "aria-pressed": String(page.whole) });
     redraw();
   }
 

@@ -113,7 +113,9 @@ def show_backtest(
         lambda name: href("/backtest", **{**address, "chart": name}),
         export_links(address, "backtest"),
     )
-    return headline(*verdict(job.result, settings.model, settings.interval_level)), parts, 0, True, True
+    wear = fleet.fleet_wear()
+    changing = [each.name for each in wear.fit.covariates if not each.steady] if wear else []
+    return headline(*verdict(job.result, settings.model, settings.interval_level, changing)), parts, 0, True, True
 
 
 @callback(

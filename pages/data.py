@@ -59,7 +59,7 @@ def layout(**raw_query: str) -> Component:
     return framed(
         "/data",
         address,
-        {},
+        names,
         heading(
             [],
             headline(
@@ -159,6 +159,7 @@ def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], u
 
 def _new_fleet_preview(form: Form, draft: Draft) -> list[Child]:
     if draft.by_age:
+        set_if_newest(member("new", "time_unit"), {"placeholder": draft.time_unit or draft.data.parts.lives.unit})
         return preview(draft, None, None, {}, html.Div())
     request, spec = form.request_so_far(), None
     column, _, reason = choose_indicator(draft.data, request)
@@ -180,7 +181,13 @@ def _adapt(form: Form, draft: Draft | None) -> None:
     """Only what applies is shown, and each guess is named beside its "Automatic"."""
     readings, new = form.holds == "readings", form.into == NEW_FLEET
     parsed = draft.parsed if draft else None
-    shown = {DataIds.FOR_READINGS: readings, DataIds.FOR_NEW: new, DataIds.FOR_LIMIT: readings}
+    counted_time = bool(draft and new and not draft.data.clock.dates)
+    shown = {
+        DataIds.FOR_READINGS: readings,
+        DataIds.FOR_NEW: new,
+        DataIds.FOR_LIMIT: readings,
+        DataIds.FOR_COUNTED_TIME: counted_time,
+    }
     for part, visible in shown.items():
         set_if_newest(part, {"className": "stack" if visible else "absent"})
     set_if_newest(QUESTIONS, {"className": "notice notice-warning" if draft and draft.batch.questions else "absent"})
@@ -188,9 +195,8 @@ def _adapt(form: Form, draft: Draft | None) -> None:
     set_if_newest(DataIds.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
     columns, found = form.columns(), parsed.found.given() if parsed else {}
     if parsed and form.picks["value_column"] == AUTOMATIC:
-        found["value_column"] = (
-            parsed.signals[0] if len(parsed.signals) == 1 else f"all {len(parsed.signals):,} signals"
-        )
+        several = "value" if "value" in parsed.signals else f"from {len(parsed.signals):,} signals"
+        found["value_column"] = parsed.signals[0] if len(parsed.signals) == 1 else several
     for name in (name for name in ReadOptions.controls() if name.endswith("_column")):
         own = [*(parsed.tags if parsed and name == "value_column" else ()), *columns]
         pick = form.picks[name] or AUTOMATIC

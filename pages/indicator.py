@@ -66,7 +66,7 @@ def _content(stored: StoredFleet, query: Query) -> Content:
 
 
 def _units(fleet: OpenSignals, recipe: Recipe) -> Units:
-    return Units(fleet.records.clock, **fleet.labels(recipe), time_unit=fleet.stored.details.time_unit)
+    return Units.labelled(fleet.records.clock, {**fleet.labels(recipe), "time_unit": fleet.stored.details.time_unit})
 
 
 @contextmanager

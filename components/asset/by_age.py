@@ -18,11 +18,12 @@ def age_facts(asset_risk: AssetRisk, level: float, units: Units) -> Component | 
     if math.isnan(forecast.level):
         return None
     left = life_text(asset_risk.interval(level)[1], forecast, units, lag)
+    as_of = units.moment(forecast.last_time) if units.clock.dates else "its last entry"
     facts = [
         fact("Median life left", left, f"{level:g}%: {interval_text(forecast, level, units, lag)}")
         if asset_risk.running
         else None,
-        fact("Age of the part", units.duration(forecast.level, 3), f"As of {units.moment(forecast.last_time)}"),
+        fact("Age of the part", units.duration(forecast.level, 3), f"As of {as_of}"),
         fact("Its record", counted(len(record.failures), "failure"), "In this asset's log"),
         fact("Model", find_model(forecast.model).label, "Learned from the fleet's lives"),
     ]

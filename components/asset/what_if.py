@@ -9,7 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.common.graph import graph
-from components.common.widgets import card, row
+from components.common.widgets import card, row, toggle
 from components.tune.sliders import Travel
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.models.population.fleet_wear import FleetWear
@@ -37,13 +37,8 @@ class WhatIfIds(StrEnum):
 
 
 def chart_switches(forecast: Forecast) -> Component:
-    def toggle(name: str, label: str) -> Component:
-        marks: dict[str, Any] = {"data-switch": name, "aria-pressed": "false"}
-        return html.Button(label, type="button", className="button small toggle", **marks)
-
-    return row(
-        toggle("apart", "Wear apart from the season") if forecast.cycle else None, toggle("whole", "The whole record")
-    )
+    apart = toggle("Hide the season", **{"data-switch": "apart"}) if forecast.cycle else None
+    return row(apart, toggle("Show the whole record", **{"data-switch": "whole"}))
 
 
 def slider_travel(effect: CovariateEffect, now: float) -> Travel:
@@ -65,7 +60,7 @@ def what_if_sliders(conditions: Mapping[str, float]) -> Component:
     parts = [
         html.H3("What if, from now on"),
         *map(slider, conditions),
-        html.Button("As it runs now", type="button", className="button quiet", **back),
+        html.Button("Back to how it runs now", type="button", className="button quiet", **back),
         html.P(as_it_runs(conditions), id=WhatIfIds.OUTCOME, className="outcome", role="status"),
         html.P(id=WhatIfIds.WARNING, className="notice notice-warning"),
     ]

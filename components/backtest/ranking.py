@@ -1,7 +1,7 @@
 """The Backtest page's parts: the ranking, its two charts, and the progress of a run."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from dash import dcc, html
@@ -11,6 +11,7 @@ from components.charts.checks import accuracy_chart, coverage_chart
 from components.common.graph import graph
 from components.common.ids import member
 from components.common.widgets import badge, button, card, notice
+from prognostics.core.wording import listed
 from prognostics.evaluation.backtest import AGE_ONLY, Backtest
 from prognostics.evaluation.outcomes import TrackRecord
 from prognostics.models.registry import find_model
@@ -30,18 +31,22 @@ def model_label(name: str) -> str:
     return "Age alone" if name == AGE_ONLY else find_model(name).label
 
 
-def verdict(backtest: Backtest, adopted: str, level: float) -> tuple[str, str]:
+def verdict(backtest: Backtest, adopted: str, level: float, changing: Sequence[str]) -> tuple[str, str]:
+    """`changing` are the conditions that the model goes by, and that change in service."""
     record, best = backtest.record(adopted, level), backtest.ranking(level).iloc[0]
     if not record.cases:
         return str(record), backtest.by_age[adopted].refusal
     state = "fails its own backtest: do not rely on its intervals" if record.fails else "is in use"
     state += f". {record.defeat.removesuffix('.')}" if record.defeat else ""
-    rival = (
-        "It has the lowest error."
-        if best["model"] == adopted
-        else f"The lowest error is from: {model_label(best['model'])}."
-    )
-    return str(record), f"The model “{model_label(adopted)}” {state}. {rival}"
+    leader = "It" if best["model"] == adopted else f"“{model_label(best['model'])}”"
+    excuse = f"A forecast assumes that {listed(changing)} will stay as it is, so a later change counts as a miss."
+    sentences = [
+        f"The model “{model_label(adopted)}” {state}.",
+        excuse if record.fails and changing else "",
+        f"{leader} has the lowest error.",
+        record.caveat,
+    ]
+    return str(record), " ".join(filter(None, sentences))
 
 
 def adopted_notice(model: str, record: TrackRecord | None) -> Component:
@@ -86,7 +91,11 @@ def report(
             accuracy,
             about="Each past forecast, with its interval. Above the line is too hopeful; a triangle is off the chart.",
         ),
-        card("Do the intervals mean what they say?", coverage, about="Below the line is overconfident."),
+        card(
+            "Do the intervals mean what they say?",
+            coverage,
+            about="Below the dashed line, the intervals held less often than they promised.",
+        ),
     ]
     if shown in backtest.by_lead:
         chart = graph(

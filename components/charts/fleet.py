@@ -34,27 +34,18 @@ _COLOURS = {Urgency.ACT: ("Act", RED), Urgency.WATCH: ("Watch", AMBER), Urgency.
 
 
 def coming_chart(coming: FailuresByPeriod, level: float, time_format: TimeFormat) -> Figure:
-    places = list(range(len(coming.ends)))
+    spans = np.diff(coming.ends, prepend=0.0)
+    places = time_format.places(coming.ends - spans / 2)
     hover = [
-        f"{each.expected:,.1f} ({each.low:,} to {each.high:,})<br>"
+        f"Up to {end}: {each.expected:,.1f} ({each.low:,} to {each.high:,})<br>"
         f"In all by then: {total.expected:,.1f} ({total.low:,} to {total.high:,})"
-        for each, total in zip(coming.each, coming.so_far, strict=True)
+        for end, each, total in zip(time_format.ticks(coming.ends), coming.each, coming.so_far, strict=True)
     ]
     bars = _bars("Expected failures", places, [each.expected for each in coming.each], BLUE)
-    whiskers = _segments(
-        f"{level:g}% interval", [((k, k), (c.low, c.high)) for k, c in enumerate(coming.each)], GREY, 2
-    )
-    title = time_format.title or "Period up to"
-    # A month is named only where it begins, so that the labels fit a phone.
-    ticks, last_month = [], ""
-    for day, *month_and_year in map(str.split, time_format.ticks(coming.ends)):
-        month = "".join(month_and_year[:1])
-        ticks.append(day if month == last_month else "<br>".join([day, *month_and_year]))
-        last_month = month
-    x = axis(
-        title, tickvals=places, ticktext=ticks, tickangle=0 if time_format.calendar.dated else "auto", showgrid=False
-    )
-    x["automargin"] = True
+    bars["width"] = (0.85 * spans * (MILLISECONDS_PER_DAY if time_format.calendar.dated else 1)).tolist()
+    ranges = [((place, place), (count.low, count.high)) for place, count in zip(places, coming.each, strict=True)]
+    whiskers = _segments(f"{level:g}% interval", ranges, GREY, 2)
+    x = {**time_format.axis(float(coming.ends[-1])), "showgrid": False, "ticks": "outside"}
     y = _count_axis("Failures", max(max(each.high, each.expected) for each in coming.each))
     return figure([{**bars, "hovertext": hover, "hoverinfo": "text"}, whiskers], x, y, uirevision=None)
 
@@ -69,6 +60,7 @@ def windows_chart(
     known = np.where(np.isfinite(windows), windows, 0)
     booked = [job.booked_in for job in jobs if np.isfinite(job.booked_in)]
     end = max(min(1.05 * known.max(), 1.6 * known[:, :2].max()), 1.05 * max(booked, default=0.0)) or 1.0
+    end = max(end, asset_risks[0].within / asset_risks[0].pace / 10)  # assets at the limit would zoom in on seconds
     rows, traces = np.arange(len(asset_risks), dtype=float), []
     # Urgency belongs to the Fleet page's horizon, and a plan has another.
     kinds = [(f"{level:g}% interval", GREY) if jobs else _COLOURS[each.urgency] for each in asset_risks]

@@ -37,7 +37,7 @@ def lives_chart(forecast: Forecast, units: Units, saved: Forecast | None = None)
     if len(life.times) < 2:
         return nothing_to_show(f"No simulated path fails within {units.duration(life.horizon)}")
     first, median, last = life.quantiles(life.chance_by_horizon * np.array([0.001, 0.5, 0.99]))
-    last = min(last, first + 5 * (median - first))
+    last = max(min(last, first + 5 * (median - first)), units.finest)
     edges = np.linspace(
         max(first - 0.15 * (last - first), 0), min(last + 0.1 * (last - first), life.horizon), _BINS + 1
     )

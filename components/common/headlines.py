@@ -1,6 +1,7 @@
 """A page's answer, and the badges and notices beside it."""
 
 import math
+from datetime import date
 
 from dash import html
 from dash.development.base_component import Component
@@ -10,7 +11,7 @@ from prognostics.models.registry import MODELS
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
 from prognostics.presentation.units import Units, percent
-from prognostics.presentation.words.forecast import URGENCY_LABELS, day_text
+from prognostics.presentation.words.forecast import URGENCY_LABELS, day_text, stopped_warning
 
 
 def urgency_badge(asset_risk: AssetRisk) -> Component:
@@ -28,7 +29,8 @@ def risk_notices(asset_risk: AssetRisk, calendar: Calendar, level: float, units:
     """What the forecast alone does not say: that the asset is out of service, has gone quiet, or has dates."""
     if asset_risk.removed:
         return [notice("Removed in working order. The forecast is of what it had left, and counts toward no risk.")]
-    notices, asset = [], asset_risk.asset
+    asset, stopped = asset_risk.asset, stopped_warning(calendar, date.today())
+    notices = [notice(stopped, "warning")] if stopped else []
     if asset_risk.stale:
         silence = Units(calendar.days).duration(calendar.silences[asset])
         warning = f"No new reading has arrived for {silence}."

@@ -13,8 +13,8 @@ from components.common.widgets import Child, badge, field, icon, link_button, pi
 Address = Mapping[str, object]
 FILTER, SEARCH = "only.", "search"  # in an address; FILTER goes before an attribute's name
 FOR_READINGS = ("/tune", "/indicator", "/compare")  # pages that a fleet with no readings has no use for
-_OVERVIEW = "/overview"
-_IN_THE_BAR = (_OVERVIEW, "/", "/plan", "/asset", "/tune", "/backtest", "/data")  # any other page is under "More"
+_OVERVIEW, _DATA = "/overview", "/data"
+_IN_THE_BAR = (_OVERVIEW, "/", "/plan", "/asset", "/tune", "/backtest", _DATA)  # any other page is under "More"
 
 
 def href(path: str, /, **query: object) -> str:
@@ -53,14 +53,14 @@ def frame(
     pages = [page for page in page_registry.values() if page.get("in_menu", True)]
     pages = [page for page in pages if page["path"] != _OVERVIEW or len(fleet_names) > 1 or path == _OVERVIEW]
     pages = [page for page in pages if not (by_age and page["path"] in FOR_READINGS)]
-    in_view = (_OVERVIEW, "/data") if path == _OVERVIEW else (*_IN_THE_BAR, "/lives" if by_age else path, path)
+    in_view = (_OVERVIEW, _DATA) if path == _OVERVIEW else (*_IN_THE_BAR, "/lives" if by_age else path, path)
     links = [link(page) for page in pages if page["path"] in in_view]
     if (more := [link(page) for page in pages if page["path"] not in in_view]) and path != _OVERVIEW:
         links.append(html.Details([html.Summary("More"), html.Div(more)], className="more", key=path))
     chosen = str(address["fleet"]) if "fleet" in address else None
     fleets = (
         field("Fleet", picker(in_address("fleet"), fleet_names, chosen, placeholder="Open a fleet"))
-        if fleet_names
+        if fleet_names and path != _DATA  # which has a choice of its own
         else None
     )
     brand = dcc.Link(

@@ -68,6 +68,12 @@ def button(text: str, id: Id, style: str = "", **options: Any) -> Component:
     return html.Button(text, id=id, className=f"button {style}", type="button", **options)
 
 
+def toggle(text: str, **options: Any) -> Component:
+    """A button that stays pressed. The page's script sets its `ariaPressed`."""
+    marks: dict[str, Any] = {"aria-pressed": "false", **options}
+    return html.Button(text, type="button", className="button small toggle", **marks)
+
+
 def link_button(text: str, href: str, style: str = "") -> Component:
     return dcc.Link(text, href=href, className=f"button {style}")
 

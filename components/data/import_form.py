@@ -155,8 +155,10 @@ def _new_fleet(name: str) -> list[Component]:
         ),
         switch(DataIds.DIRECTION, "With wear, the value", {AUTOMATIC: "Heads for the limit", **DIRECTIONS}, AUTOMATIC),
     ]
-    names = row(box("What is measured", "value_label"), box("Its unit", "value_unit"), box("Unit of time", "time_unit"))
+    names = row(box("What is measured", "value_label"), box("Its unit", "value_unit"))
+    time_unit = box("Unit of time", "time_unit", "Such as hours, km or flights. Every forecast is given in it.")
     return [
         html.Div([*limit, html.H3("Names"), names], id=DataIds.FOR_LIMIT, className="stack"),
+        html.Div(time_unit, id=DataIds.FOR_COUNTED_TIME, className="absent"),
         field("Fleet name", text_box(DataIds.NAME, name)),
     ]

@@ -42,7 +42,7 @@ def preview(
     if draft.batch.readings is None:
         return [*head, _first_rows(draft), health, _account(report)]
     sample, remarks = draft.data.sample, [str(spec), *spec.notes] if spec else [reason]
-    units, threshold, doubt = Units(sample.clock, **labels), None, None
+    units, threshold, doubt = Units.labelled(sample.clock, labels), None, None
     if column is None:
         records, name = _first_signal(sample.signals().own)
         units = replace(units, value_label=name, value_unit="")
@@ -53,7 +53,7 @@ def preview(
             threshold = spec.settings.of().threshold
             doubt = notice(_AT_THE_LIMIT, "warning") if draft.seems_to_end_at(column, threshold) else None
     if len(records.by_asset) > MOST_ASSETS:
-        remarks.append(f"{MOST_ASSETS} of the assets are drawn.")
+        remarks.append(f"The chart shows {MOST_ASSETS} of the assets.")
     chart = graph(preview_chart(records, threshold, units), "The uploaded readings, a line per asset", 340)
     return [*head, chart, html.P(" ".join(remarks).strip(), className="hint"), doubt, health, _account(report)]
 
@@ -80,11 +80,15 @@ def _account(report: ReadingReport) -> Component:
 
 def _first_rows(draft: Draft) -> Component:
     if (events := draft.batch.events) is not None:
-        rows: list[list[Child]] = [list(map(str, row)) for row in events.head(_ROWS_SHOWN).itertuples(index=False)]
+        rows: list[list[Child]] = [list(map(_cell, row)) for row in events.head(_ROWS_SHOWN).itertuples(index=False)]
         return plain_table([str(name).capitalize() for name in events], rows)
     shown = dict(list(draft.batch.attributes.items())[:_ROWS_SHOWN])
     names = list(dict.fromkeys(name for own in shown.values() for name in own))
     return plain_table(["Asset", *names], [[asset, *map(own.get, names)] for asset, own in shown.items()])
+
+
+def _cell(content: object) -> str:
+    return f"{content:.12g}" if isinstance(content, float) else str(content).removesuffix(" 00:00:00")
 
 
 def _first_signal(records: Records) -> tuple[Records, str]:

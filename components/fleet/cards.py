@@ -19,6 +19,7 @@ from prognostics.presentation.words.forecast import (
     changes_summary,
     count_range,
     count_text,
+    expected_text,
     move_text,
     signed,
 )
@@ -48,7 +49,7 @@ def groups_card(
     rows: list[list[Child]] = [
         [
             dcc.Link(group.name, href=link(group.name)) if group.name else "Not given",
-            f"{group.failures.expected:,.1f}",
+            expected_text(group.failures.expected),
             count_range(group.failures),
             *(f"{n:,}" for n in (group.running, group.urgencies[Urgency.ACT], group.urgencies[Urgency.WATCH])),
         ]

@@ -57,7 +57,7 @@ def in_tile(asset_risks: Sequence[AssetRisk], tile: str | None) -> list[AssetRis
 
 
 def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], level: float) -> list[AssetRisk]:
-    """`order` is the grid's. The standings come most urgent first, which ties keep."""
+    """`order` is the grid's. The assets come most urgent first, which ties keep."""
     keys: dict[str, Callable[[AssetRisk], Any]] = {
         "asset": lambda each: natural_order(each.asset),
         "chance": lambda each: -1 if math.isnan(each.chance) else each.chance,
@@ -91,7 +91,7 @@ def fleet_table(
     columns = [
         {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 105},
         _column("rank", "Urgency", 240 if faults else 132, cellRenderer="Badge"),
-        _column("chance", f"Chance in {units.duration(within)}", 90, type="rightAligned"),
+        _column("chance", f"Chance in {units.duration(within)}", 115, type="rightAligned"),
         _column("median", "Median life left", 165, type="rightAligned"),
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
         _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
@@ -99,8 +99,10 @@ def fleet_table(
         _column("limit", "Limited by", 195, cellRenderer="Flagged")
         if several
         else _column("level", "Age" if by_age else "Level", 130, type="rightAligned", cellRenderer="Flagged"),
-        _column("last", "As of" if by_age else "Last reading", 165, type="rightAligned", cellRenderer="Flagged"),
     ]
+    if not by_age or calendar.clock.dates:  # or it would repeat the age
+        title = "As of" if by_age else "Last reading"
+        columns.append(_column("last", title, 165, type="rightAligned", cellRenderer="Flagged"))
     return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]
         id=FleetIds.TABLE,
         rowModelType="infinite",

@@ -43,7 +43,7 @@ def urgent_card(lines: Sequence[FleetLine]) -> Component:
     return card(
         "The most urgent assets",
         table,
-        about=f"Of all fleets together, with at most {MOST_FAILED} that have newly failed.",
+        about=f"From all fleets. Up to {MOST_FAILED} come first because they have failed and nobody has logged it.",
         style="urgent-lines",
     )
 

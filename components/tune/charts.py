@@ -7,7 +7,7 @@ from components.asset.scenario_cards import ScenarioIds
 from components.charts.lives import lives_chart
 from components.common.graph import graph, legend
 from components.common.ids import TuneIds
-from components.common.widgets import button, card
+from components.common.widgets import card, toggle
 from components.tune.evidence import map_card, review_card
 from prognostics.fleet.settings_preview import SettingsPreview, Sweep
 from prognostics.models.registry import find_model
@@ -33,7 +33,7 @@ def charts_column() -> Component:
         fan,
         html.P(id=TuneIds.STATE, className="hint state"),
         html.P(id=ScenarioIds.REASONING, className="finding"),
-        aside=button("Show the whole record", TuneIds.WHOLE, "quiet"),
+        aside=toggle("Show the whole record", id=TuneIds.WHOLE),
     )
     parts = [
         review_card(),

@@ -13,6 +13,7 @@ from components.common.widgets import Child, badge, button, card, plain_table, r
 from prognostics.core.arrays import FloatArray
 from prognostics.core.wording import counted
 from prognostics.evaluation.noise_map import NoiseMap
+from prognostics.evaluation.outcomes import NEARER_LEVELS
 from prognostics.models.degradation.kalman import KalmanSettings
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.changes import Shift
@@ -30,7 +31,7 @@ Noises = tuple[float | None, float | None]  # q_wear and r_wear
 
 def map_card() -> Component:
     chart = graph(nothing_to_show(""), "The backtest error for each q_wear and r_wear", 300, TuneIds.MAP)
-    about = "How far the Kalman filter's past forecasts were off. Paler is better. Click a square to try it."
+    about = "How far the Kalman filter's past forecasts were off. Redder is worse. Click a square to try it."
     poll = dcc.Interval(TuneIds.MAP_POLL, interval=1000)
     return card(
         "Which noises would have been right?", chart, html.P(id=TuneIds.MAP_NOTE, className="hint"), poll, about=about
@@ -66,30 +67,34 @@ def map_chart(found: NoiseMap, current: Noises, likeliest: Noises, units: Units)
     ]
     controls = KalmanSettings.controls()
     x, y = (
-        axis(f"{name} ({units.of(controls[name])})", type="log", dtick=1, showgrid=False, automargin=True)
+        axis(f"{name} ({units.of(controls[name])})", type="log", dtick=2, tickangle=0, showgrid=False, automargin=True)
         for name in ("q_wear", "r_wear")
     )
     return figure([squares, *marks], x, y, hovermode="closest", hoverdistance=6)
 
 
 def map_note(found: NoiseMap) -> str:
-    goal = "failure" if found.to_failure else "a level that the asset later reached, as too few have failed"
-    return (
-        f"From {counted(found.cases, 'past forecast')} of the time to {goal}. The best square was off by "
-        f"{found.errors.min():.3g}% of a typical life. It is picked in hindsight, so expect a little more."
-    )
+    on_the_edge = found.errors.min() < found.errors[1:-1, 1:-1].min()
+    sentences = [
+        f"Each square replays {counted(found.cases, 'past forecast')}.",
+        "" if found.to_failure else NEARER_LEVELS,
+        f"The best was off by {found.errors.min():.3g}% of a typical life.",
+        "It lies on the map's edge, a sign that this filter suits the fleet badly."
+        if on_the_edge
+        else "It was picked in hindsight, so expect a little more.",
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def review_card() -> Component:
-    """Hidden until "Save for the fleet" is pressed."""
+    """Hidden until "Save for the fleet" is pressed. Its buttons are on top, where the answer cannot move them."""
     choice = row(button("Save for the fleet", TuneIds.CONFIRM, "primary"), button("Not yet", TuneIds.CANCEL))
     parts = [
         html.Div(id=TuneIds.EFFECT, role="status"),
-        choice,
         dcc.Interval(TuneIds.EFFECT_POLL, interval=700, disabled=True),
     ]
     return html.Div(
-        card("If you save this for the fleet", html.Div(parts, className="stack")),
+        card("If you save this for the fleet", html.Div(parts, className="stack"), aside=choice),
         id=TuneIds.REVIEW,
         className="absent",
     )

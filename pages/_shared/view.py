@@ -14,12 +14,11 @@ from pages._shared.waiting import finished, updating
 from prognostics.core.errors import InputError
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation.units import typed_number
-from prognostics.presentation.words.forecast import signed
+from prognostics.presentation.words.forecast import signed, stopped_warning
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.issuing.issuer import issuing, with_newest_log
 from prognostics.workspace.jobs import Job
-from prognostics.workspace.report import stopped_warning
 from prognostics.workspace.view import FleetView, Wait
 
 Asked = Mapping[str, Any]
@@ -77,7 +76,7 @@ def freshness_notices(view: FleetView) -> list[Child]:
         notices.append(notice(f"{issued} Newer ones could not be made. {view.updating.error}", "error"))
     elif view.updating:
         notices.append(updating(view.updating, f"{issued} The fleet has changed since, and new ones are being made."))
-    if stopped := stopped_warning(view):
+    if stopped := stopped_warning(view.calendar, view.real_today):
         notices.append(notice(stopped, "warning"))
     return notices
 

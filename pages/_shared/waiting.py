@@ -2,13 +2,12 @@
 
 from typing import Any, TypeVar
 
-from dash import Input, Output, State, callback, dcc, html
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from components.common.headlines import stage_words
 from components.common.ids import ShellIds
 from components.common.widgets import progress
-from pages._shared.actions import refresh
 from prognostics.core.errors import InputError
 from prognostics.workspace.jobs import Job, find_job
 
@@ -38,21 +37,23 @@ def waiting(job: Job[Any]) -> Component:
         html.H1("Working on this fleet"),
         html.Div(_progress(job), id=ShellIds.WAIT, role="status"),
         html.P("The result is kept, so next time is quick. Other pages stay usable meanwhile."),
-        dcc.Store(ShellIds.WAIT_JOB, data=job.id),
-        dcc.Interval(ShellIds.WAIT_POLL, interval=700),
+        *_watching(job),
     ]
     return html.Div(parts, className="empty waiting", key=job.id)
 
 
 def updating(job: Job[Any], text: str) -> Component:
-    """A notice over figures that are about to be replaced. The page draws itself again when the job ends."""
-    parts = [
-        html.Span(text),
-        html.Div(_progress(job), id=ShellIds.WAIT),
+    """A notice over figures that are about to be replaced. assets/waiting.js draws the page again afterwards."""
+    parts = [html.Span(text), html.Div(_progress(job), id=ShellIds.WAIT), *_watching(job)]
+    return html.Div(parts, className="notice updating", role="status", key=job.id)
+
+
+def _watching(job: Job[Any]) -> list[Component]:
+    return [
         dcc.Store(ShellIds.WAIT_JOB, data=job.id),
+        dcc.Store(ShellIds.WAIT_OVER),
         dcc.Interval(ShellIds.WAIT_POLL, interval=700),
     ]
-    return html.Div(parts, className="notice updating", role="status", key=job.id)
 
 
 def _progress(job: Job[Any]) -> Component:
@@ -63,12 +64,16 @@ def register_callbacks() -> None:
     @callback(
         Output(ShellIds.WAIT, "children"),
         Output(ShellIds.WAIT_POLL, "disabled"),
+        Output(ShellIds.WAIT_OVER, "data"),
         Input(ShellIds.WAIT_POLL, "n_intervals"),
         State(ShellIds.WAIT_JOB, "data"),
         prevent_initial_call=True,
     )
-    def follow(_ticks: int, job_id: str) -> tuple[Component, bool]:
+    def follow(_ticks: int, job_id: str) -> tuple[Component, bool, Any]:
         if (job := find_job(job_id)) and job.running:
-            return _progress(job), False
-        refresh()
-        return progress(1.0, "Opening the page"), True
+            return _progress(job), False, no_update
+        return html.Button("Show the new forecasts", type="button", className="button small redraws"), True, job_id
+
+    clientside_callback(
+        ClientsideFunction("waiting", "over"), Input(ShellIds.WAIT_OVER, "data"), prevent_initial_call=True
+    )

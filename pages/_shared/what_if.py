@@ -18,7 +18,6 @@ from prognostics.core.errors import InputError
 from prognostics.fleet.covariates import what_if
 from prognostics.models.model import Simulation
 from prognostics.models.population.fleet_wear import FleetWear
-from prognostics.models.registry import find_model
 from prognostics.presentation.charts.fan import apart_from_cycle, fan_chart
 from prognostics.presentation.charts.figures import Figure
 from prognostics.presentation.units import typed_number
@@ -27,7 +26,7 @@ from prognostics.workspace.open_fleet import OpenFleet
 
 
 def chart_controls(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
-    population = _population(fleet, asset)
+    population = fleet.fleet_wear(asset)
     effects = population.summary.effects() if population and forecast.fan else []
     travels = {
         each.name: asdict(slider_travel(each, forecast.conditions[each.name]))
@@ -47,7 +46,7 @@ def chart_controls(fleet: OpenFleet, asset: str, forecast: Forecast) -> Componen
 
 
 def lessons_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component | None:
-    if (population := _population(fleet, asset)) is None:
+    if (population := fleet.fleet_wear(asset)) is None:
         return None
     at = _at(population, fleet.record(asset), forecast.conditions)
     return taught_card(population, forecast.conditions, at, fleet.settings(asset).interval_level, fleet.units)
@@ -76,7 +75,7 @@ def register_callbacks() -> None:
 
 def _parts(fleet: OpenFleet, asset: str, supposed: Mapping[str, float], shown: Mapping[str, Any]) -> dict[str, Any]:
     record, settings, units, usual = fleet.record(asset), fleet.settings(asset), fleet.units, fleet.forecast(asset)
-    population, conditions, level = _population(fleet, asset), {**usual.conditions, **supposed}, settings.interval_level
+    population, conditions, level = fleet.fleet_wear(asset), {**usual.conditions, **supposed}, settings.interval_level
     for effect in population.summary.effects() if population else ():
         if effect.law == "power" and conditions.get(effect.name, 0) < 0:
             raise InputError(f"{effect.name} cannot be below 0.")
@@ -107,12 +106,6 @@ def _parts(fleet: OpenFleet, asset: str, supposed: Mapping[str, float], shown: M
         figures[WhatIfIds.PATH] = path_chart(summary.typical_path(at, level), level, units)
     children = {} if shown["moving"] else {f"{name}-legend": legend(each) for name, each in figures.items()}
     return {"figures": figures, "texts": texts, "children": children}
-
-
-def _population(fleet: OpenFleet, asset: str) -> FleetWear | None:
-    """None unless the asset's model goes by it."""
-    model = fleet.settings(asset).model
-    return fleet.model.fits[model].population if find_model(model).uses_covariates else None
 
 
 def _at(population: FleetWear, record: Record, conditions: Mapping[str, float]) -> dict[str, float | str]:

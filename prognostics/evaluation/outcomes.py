@@ -16,6 +16,7 @@ from prognostics.evaluation.cases import ReplayCase
 LEVELS = np.r_[0.0005, np.arange(1, 200) / 200, 0.9995]  # the quantiles kept of each forecast
 ALPHA = 0.2  # half the width of the α-λ cone, as a share of the true remaining life
 _HORIZON_BAND = 0.1  # of the asset's life
+NEARER_LEVELS = "Few assets have reached the limit, so the check used earlier levels of wear."
 NO_FAILURES = "Not yet checked: no past failures, and no other part to replay"
 
 
@@ -37,6 +38,11 @@ class TrackRecord:
         return f"Beaten by {' and by '.join(self.beaten_by)}." if self.beaten_by else ""
 
     @property
+    def caveat(self) -> str:
+        """A sentence, or nothing if every case was about the limit itself."""
+        return NEARER_LEVELS if self.to_nearer_levels else ""
+
+    @property
     def coverage(self) -> float:
         return 100 * self.held / self.cases if self.cases else np.nan
 
@@ -51,8 +57,7 @@ class TrackRecord:
         if not self.cases:
             return "Not yet checked: too little " + ("wear so far" if self.by_calendar else "to replay")
         cases, assets = counted(self.cases, "past case"), counted(self.assets, "asset")
-        asked = ", for the time to a level short of the limit" if self.to_nearer_levels else ""
-        return f"{self.level:g}% intervals held in {self.coverage:.0f}% of {cases}, from {assets}{asked}"
+        return f"{self.level:g}% intervals held in {self.coverage:.0f}% of {cases}, from {assets}"
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ class Cause(StrEnum):
     READINGS = "new readings"
     WITHDRAWN = "readings taken back"
     LOG = "a log entry"
-    SETTING = "a setting"
+    SETTING = "a setting or attribute"
     FIT = "a new fit"
     HORIZON = "a new horizon"
     TIME = "time passing"

@@ -107,12 +107,17 @@ class Group:
 
 
 def groupings(records: Iterable[Record]) -> Groupings:
-    """The attributes that sort assets into groups. A serial number does not."""
+    """The attributes that sort assets into groups. A serial number does not, nor does a value that all share."""
     seen: dict[str, Counter[str]] = {}
-    for record in records:
+    every = list(records)
+    for record in every:
         for name, text in record.attributes.items():
             seen.setdefault(name, Counter())[text] += 1
-    shared = {n: c for n, c in seen.items() if n not in (LIMIT, USAGE) and len(c) <= _MOST_GROUPS}
+    shared = {
+        name: counts
+        for name, counts in seen.items()
+        if name not in (LIMIT, USAGE) and len(counts) <= _MOST_GROUPS and max(counts.values()) < len(every)
+    }
     best = sorted(shared, key=lambda name: len(shared[name]) == shared[name].total())[:_MOST_GROUPINGS]
     return {name: sorted(shared[name], key=natural_order) for name in best}
 

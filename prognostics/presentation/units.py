@@ -1,7 +1,9 @@
 """A fleet's numbers in its users' words: levels, durations, dates and chances."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,8 @@ from prognostics.core.settings import Control
 from prognostics.core.wording import quoted, rounded
 
 _COUNTED = ("flights", "cycles", "samples", "runs", "starts", "landings")
+_FIRST_YEAR = 1800  # a time in years from here on is a year of the calendar, and no age
+_HOUR = 1 / 24  # days
 _POWERS = {0: "", 1: "", 2: "²", 3: "³"}
 
 
@@ -24,6 +28,23 @@ class Units:
     value_label: str = "Value"
     value_unit: str = ""
     time_unit: str = ""
+    finest: float = 0.0  # a span shorter than this is told as "under" it
+
+    @classmethod
+    def labelled(cls, clock: Clock, labels: Mapping[str, str]) -> Self:
+        return cls(clock, labels.get("value_label", "Value"), labels.get("value_unit", ""), labels.get("time_unit", ""))
+
+    def read_every(self, gaps: Iterable[float]) -> Self:
+        """Readings a year apart say nothing of minutes. `gaps` are each asset's usual time between readings."""
+        if not (known := [gap for gap in gaps if gap > 0]):
+            return self
+        gap = float(np.median(known))
+        if self.clock.dates:
+            return replace(self, finest=1.0 if gap > 1.5 else _HOUR if gap > 1.5 * _HOUR else 0.0)
+        return replace(self, finest=10.0 ** math.floor(math.log10(gap / 10)))
+
+    def is_year(self, time: float) -> bool:
+        return self.times == "years" and time >= _FIRST_YEAR
 
     @property
     def times(self) -> str:
@@ -71,8 +92,8 @@ class Units:
         return self.level(round(mean, 2 - math.floor(math.log10(sd))) if sd > 0 else mean)
 
     def duration(self, time: float, digits: int = 2) -> str:
-        if self.come_whole and 0 < time < 1:
-            return f"under 1 {self._one_time}"
+        if 0 < time < (finest := max(self.finest, 1.0 if self.come_whole else 0.0)):
+            return f"under {self.duration(finest)}"
         number, unit = (24 * time, "hours") if self.clock.dates and 0 < time < 1 else (time, self.times)
         number = round(number) if self.come_whole and 1 <= number < 10 else number
         text = rounded(float(f"{number:.{max(digits, 3)}g}") if number > 1000 else number, digits)
@@ -80,13 +101,16 @@ class Units:
 
     def moment(self, time: float, *, seen_from: float | None = None, with_year: bool = False) -> str:
         """A point in time. Seen from another, it drops a shared year, and adds the hour if the two are close."""
+        if self.is_year(time):
+            return str(math.floor(time))
         if not self.clock.dates:
             return f"{rounded(time, 4)} {self.time_unit}".strip()
         stamp = self.clock.moment(min(time, LAST_DAY))
         if seen_from is None:
             return f"{stamp.day} {stamp:%b %Y}" + (f", {stamp:%H:%M}" if stamp != stamp.normalize() else "")
         year = f" {stamp.year}" if with_year or stamp.year != self.clock.moment(seen_from).year else ""
-        return f"{stamp.day} {stamp:%B}{year}" + (f" at {stamp:%H:%M}" if abs(time - seen_from) < 2 else "")
+        hour = f" at {stamp:%H:%M}" if abs(time - seen_from) < 2 and self.finest < 1 else ""
+        return f"{stamp.day} {stamp:%B}{year}{hour}"
 
     def as_typed(self, time: float) -> str:
         return (

@@ -28,6 +28,7 @@ from prognostics.fleet.several.joint import JointForecaster
 from prognostics.fleet.spec import FleetSpec
 from prognostics.models.forecasting import past_alert
 from prognostics.models.model import ForecastSettings, Simulation
+from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.registry import find_model
 from prognostics.planning.asset_risk import AssetRisk, by_urgency, round_horizon, usual_horizon
 from prognostics.planning.calendar import Calendar, make_calendar
@@ -119,7 +120,8 @@ class OpenFleet:
     @cached_property
     def units(self) -> Units:
         details = self.stored.details
-        return Units(self.records.clock, details.value_label, details.value_unit, details.time_unit)
+        units = Units(self.records.clock, details.value_label, details.value_unit, details.time_unit)
+        return units.read_every(map(_usual_gap, self.assets.by_asset.values()))
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -130,7 +132,7 @@ class OpenFleet:
         if self.stored.by_age:
             typical = self.replay.typical_life if self.has_failures else self.data.parts.lives.longest
             return round_horizon(typical, self.records.clock)
-        return usual_horizon(self.records)
+        return usual_horizon(self.records, self.replay.training.every_run)
 
     @cached_property
     def reach(self) -> float:
@@ -145,6 +147,11 @@ class OpenFleet:
 
     def settings(self, asset: str | None = None) -> ForecastSettings:
         return self.spec.settings.of(asset)
+
+    def fleet_wear(self, asset: str | None = None) -> FleetWear | None:
+        """None unless the model, the asset's or the fleet's, goes by it."""
+        model = self.settings(asset).model
+        return self.model.fits[model].population if find_model(model).uses_covariates else None
 
     def record(self, asset: str) -> Record:
         if asset not in self.records.by_asset:
@@ -257,9 +264,8 @@ class OpenFleet:
         forecast = self.joint.combine(forecasts) if self.joint else next(iter(forecasts.values()))
         alerted = any(own._is_alerted(asset, forecasts[name]) for name, own in self.indicators.items())
         age = self.forecaster.fleet.age(asset) if record.replaced_at is None else 0.0
-        gap = record.span / max(len(record.times) - 1, 1)
         timing = calendar.lag(asset), calendar.pace(asset), age
-        return AssetRisk(record, forecast, within, *timing, asset in calendar.stale, alerted, gap)
+        return AssetRisk(record, forecast, within, *timing, asset in calendar.stale, alerted, _usual_gap(record))
 
     def _summaries(self, simulations: Mapping[str, Simulation], progress: Progress) -> dict[str, ForecastSummary]:
         """By asset. Those of one fleet model are one entry in the cache, which is far quicker than one each."""
@@ -356,6 +362,10 @@ def opening(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[bool
 def forecasting(fleet: OpenFleet, within: float) -> Job[list[AssetRisk]]:
     """Every asset being forecast, in the background."""
     return fleet.preparing(within, partial(fleet.in_worker, partial(_asset_risks, within=within)))
+
+
+def _usual_gap(record: Record) -> float:
+    return record.span / max(len(record.times) - 1, 1)
 
 
 def _is_open(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress) -> bool:

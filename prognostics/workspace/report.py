@@ -10,7 +10,7 @@ from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.changes import in_force
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation import report
-from prognostics.presentation.words.forecast import day_text, fleet_answer, signed, stopped_text
+from prognostics.presentation.words.forecast import day_text, fleet_answer, signed, stopped_warning
 from prognostics.presentation.words.overview import overview_answer
 from prognostics.presentation.words.plan import assumptions, limit_cost, order_advice, plan_answer, waiting_risk
 from prognostics.workspace.db.store import Workspace
@@ -19,7 +19,7 @@ from prognostics.workspace.overview import overview
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
 from prognostics.workspace.view import FleetView
 
-ASSUMED_COSTS = "These costs are assumed. Give your own, as the dates depend on their ratio."
+ASSUMED_COSTS = "The costs are a guess: a failure costs ten planned replacements. Give your own, as they set the dates."
 _MOST_TRENDS = 60
 _FAILED_BACKTEST = "act"  # the tone of that verdict
 
@@ -33,22 +33,13 @@ def small_print(view: FleetView, terms: PlanSettings) -> str:
     return text + (f" {ASSUMED_COSTS}" if costs_are_assumed(view, terms) else "")
 
 
-def stopped_warning(view: FleetView) -> str:
-    """By the real calendar. Empty while data is coming in."""
-    calendar = view.calendar
-    newest = calendar.date_at(calendar.newest - calendar.today)
-    return stopped_text(newest, view.real_today) if (view.real_today - newest).days > calendar.patience else ""
-
-
 def compared_with(view: FleetView) -> str:
     if (comparison := view.comparison) is None:
         return ""
-    readings = (
-        f"the {'log' if view.stored.by_age else 'readings'} up to {day_text(comparison.since_day, view.calendar)}"
-    )
+    day = day_text(comparison.since_day, view.calendar)
     if comparison.reconstructed:
-        return f"This is against a forecast made afterwards from {readings}, since none was issued at the time."
-    return f"This is against the forecast issued on {signed(comparison.since, '')} UTC, from {readings}."
+        return f"Compared with what the data up to {day} would have shown."
+    return f"Compared with the forecast of {signed(comparison.since, '')} UTC, which had the data up to {day}."
 
 
 def plan_in_words(view: FleetView, terms: PlanSettings) -> str:
@@ -109,7 +100,7 @@ def _chapter(
     model, (_, tone, record) = find_model(facts.model), check_record(view.workspace, view.cache, stored.id)
     failed = f"These forecasts fail their backtest. {record}" if tone == _FAILED_BACKTEST else ""
     lede = [doubt, facts.used, f"{'' if failed else record} Model: {model.label}. {model.caveat}"]
-    warnings = [warning for warning in (failed, stopped_warning(view)) if warning]
+    warnings = [warning for warning in (failed, stopped_warning(view.calendar, view.real_today)) if warning]
     return report.Chapter(context, answer, lede, [section for section in sections if section], warnings)
 
 

@@ -115,10 +115,10 @@ def test_four_weeks_of_a_fleet(browser, dashboard, fleet, write):
     team = Team(browser, dashboard, fleet, write)
     own, job = team.agree()
     assert (own["urgency"], job) == ("low", None)
-    browser.expect(".notice-warning", "No new data has arrived for 21 days")
+    browser.expect(".notice-warning", ", 21 days ago. These forecasts know nothing")
 
     team.bring(-20, -14)  # the second week: the leak shows
-    browser.expect(".changes", "Low risk to Act\nNew readings")
+    browser.expect(".changes", "Was Low risk, now Act\nNew readings")
     own, job = team.agree()
     assert (own["urgency"], job["status"], job["replace_on"]) == ("act", "proposed", str(TODAY + timedelta(7)))
     browser.expect(".notice-warning", "P-1 must wait for its part")
@@ -175,10 +175,16 @@ def test_pages_show_the_last_issue_and_a_new_log_entry_while_the_fleet_is_fitted
         browser.click(".nav-link", "Fleet")
         browser.expect(".updating", "new ones are being made")
         assert browser.text(".tile-failed strong") == "1"
+        browser.run("dash_clientside.address.open(arguments[0])", f"/plan?job=P-3&fleet={fleet.id}")
+        browser.find(".job-form input[id*=assignee]").send_keys("Night shi")
     finally:
         gate.set()
+    browser.expect(".updating", "Show the new forecasts")  # and not at once, which would empty the form
+    assert browser.value(".job-form input[id*=assignee]") == "Night shi"
+    browser.click(".redraws")
     browser.wait(lambda: not browser.find_all(".updating"), "the new issue")
-    browser.expect(".changes", "Low risk to Failed\nA log entry")
+    team.open("/", ".changes")
+    browser.expect(".changes", "Was Low risk, now Failed\nA log entry")
 
 
 @pytest.mark.parametrize(

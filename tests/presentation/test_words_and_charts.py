@@ -5,9 +5,12 @@ from prognostics import InputError
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import Forecast, Status
 from prognostics.core.data.rul_distribution import RulDistribution
+from prognostics.planning.calendar import Calendar
+from prognostics.planning.counts import Count
 from prognostics.presentation.charts.figures import thinned
 from prognostics.presentation.units import Units, percent, typed_number
-from prognostics.presentation.words.forecast import asset_answer, interval_text
+from prognostics.presentation.words.forecast import asset_answer, fleet_answer, interval_text
+from tests.planning.asset_risks import weibull_risk
 
 HOURS, DATES = Units(Clock(), time_unit="hours"), Units(Clock(dates=True))
 FIRST_OF_MARCH = 19_783.0  # 2024
@@ -70,3 +73,29 @@ def test_there_is_no_fraction_of_a_flight():
     flights, hours = (Units(Clock(False), time_unit=unit) for unit in ("flights", "hours"))
     assert [flights.duration(time) for time in (0.7, 1.2, 3.6)] == ["under 1 flight", "1 flight", "4 flights"]
     assert hours.duration(0.7) == "0.7 hours"
+
+
+def test_a_span_is_never_told_more_finely_than_the_readings_can_show():
+    biennial = Units(Clock(), time_unit="years").read_every([2.0, 2.0, 0.0])
+    at_the_limit = forecast([1e-7, 1e-5, 0.5], [0.05, 0.5, 0.95])
+    assert asset_answer(at_the_limit, 90, biennial) == (
+        "Likely to reach the limit at any moment",
+        "90% likely: 0 to 0.5 years.",
+    )
+    weekly, hourly = DATES.read_every([7.0]), DATES.read_every([1 / 24])
+    assert [units.duration(0.25) for units in (weekly, hourly)] == ["under 1 day", "6 hours"]
+    assert asset_answer(forecast([0.25, 3, 8], [0.05, 0.5, 0.95]), 90, weekly)[1] == (
+        "90% likely between 1 March and 9 March."
+    )
+
+
+def test_a_year_of_the_calendar_is_no_amount():
+    years = Units(Clock(), time_unit="years")
+    assert [years.moment(2012.4), years.moment(12), HOURS.moment(2012)] == ["2012", "12 years", "2,012 hours"]
+
+
+def test_many_small_chances_are_not_passed_off_as_no_failure():
+    asset_risks = [weibull_risk(45 + k / 100) for k in range(20)]  # each has about one chance in four
+    calendar = Calendar(Clock(), 0.0, {}, {}, frozenset())
+    answer, _ = fleet_answer(asset_risks, Count.within_horizon(asset_risks, 90), 90, "30 hours", calendar)
+    assert answer == "About 5 assets will fail within 30 hours, but none stands out"

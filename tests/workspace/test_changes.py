@@ -66,7 +66,7 @@ def test_a_change_names_the_step_that_made_it_and_outlasts_later_log_entries(wor
     log_event(workspace, fleet.id, Event("failed", 20_089 + 95, "replacement"))
     found = changes(fleet, 7)
     assert (found["urgent"].before, found["urgent"].after, found["urgent"].causes[0]) == ("low", "act", "new readings")
-    assert (found["onset"].causes, found["onset"].worse) == (["a setting"], True)
+    assert (found["onset"].causes, found["onset"].worse) == (["a setting or attribute"], True)
     assert (found["failed"].causes, found["failed"].worse) == (["a log entry"], False)
 
 

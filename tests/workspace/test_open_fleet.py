@@ -78,3 +78,12 @@ def test_the_demo_files_are_what_their_script_writes(name):
 def test_a_crowd_of_past_failures_does_not_bury_the_assets_that_run(add, opened, failed, place):
     readings = pd.concat([leak(asset="runs"), *(leak(120, seed=k, asset=f"gone {k}") for k in range(failed))])
     assert opened(add(table=readings, model="kalman")).asset_risks(30)[place].asset == "runs"
+
+
+def test_the_horizon_follows_a_parts_life_as_the_records_grow(add, opened):
+    def renewed(asset, parts):
+        return table(np.tile(np.linspace(90, 45, 40), parts), asset=asset)
+
+    for parts in (3, 9):
+        readings = pd.concat([renewed(f"P{k}", parts) for k in range(6)], ignore_index=True)
+        assert opened(add(f"{parts} parts each", readings, model="kalman")).usual_horizon == 10

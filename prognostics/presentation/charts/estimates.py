@@ -49,9 +49,11 @@ def broken_line(
     return line(name, x, np.insert(values[kept], places, np.nan), colour, width)
 
 
-def readings_dots(times: FloatArray, values: FloatArray, units: Units, most: int) -> Trace:
+def readings_dots(times: FloatArray, values: FloatArray, units: Units, most: int, in_view: int | None = None) -> Trace:
+    """A few are drawn larger than a crowd."""
     kept = thinned(values, most)
-    return dots("Readings", units.axis(times[kept]), values[kept], tint(GREY, 0.75), 6 if len(kept) < 60 else 4)
+    size = 6 if (len(kept) if in_view is None else in_view) < 60 else 4
+    return dots("Readings", units.axis(times[kept]), values[kept], tint(GREY, 0.75), size)
 
 
 def rate_chart(forecast: Forecast, level: float, units: Units) -> Figure:

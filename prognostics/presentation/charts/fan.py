@@ -37,7 +37,8 @@ from prognostics.presentation.charts.set_aside import marks_of, set_aside_marks
 from prognostics.presentation.units import Units
 
 _PAST_PER_FUTURE = 1.9  # so the future has a good third of the axis, after its margins
-_FEWEST_IN_VIEW = 12  # readings
+_FEWEST_IN_VIEW = 6  # readings
+_PAST_THE_LIMIT = 0.15  # of the levels in view: room for the fan to be seen crossing
 
 
 def fan_chart(
@@ -60,13 +61,12 @@ def fan_chart(
     states, level = forecast.states, settings.interval_level
     spikes = _spikes(record, states)
     times, values = record.times[~spikes], record.values[~spikes]
-    zone = settings.threshold + 2 * settings.threshold_sd * np.array([-1, 1])
     start, end = _window(record, [each.fan for each in (forecast, saved) if each and each.fan], whole)
     in_view = values[min(np.searchsorted(times, start), len(times) - 1) :]
-    levels = [in_view.min(), in_view.max(), *zone, settings.threshold if settings.alert is None else settings.alert]
-    extent = padded(min(levels), max(levels), 0.1)
+    estimates = states.level[states.times >= start] if states else np.empty(0)
+    extent = _levels(np.r_[in_view, estimates], settings, with_fan=forecast.fan is not None)
 
-    readings = readings_dots(times, values, units, 300 if live else 1500)
+    readings = readings_dots(times, values, units, 300 if live else 1500, in_view=len(in_view))
     traces = [] if live else [*(_similar_asset(similar, units) for similar in forecast.similar_assets), readings]
     if states:
         breaks = (
@@ -85,12 +85,14 @@ def fan_chart(
     if saved and saved.fan:
         traces.append(_three_curves(saved_as, saved.fan, saved.fan.at(interval_quantiles(level)), AMBER, "dot", units))
     if spikes.any():
-        traces += marks_of("Spike, set aside", record.times[spikes], record.values[spikes], extent, units)
+        marked = marks_of("Spike, set aside", record.times[spikes], record.values[spikes], extent, units)
+        traces += [_keyed(each, record.times[spikes][-1] >= start) for each in marked]
     if not live:
         traces += set_aside_marks([record], extent, units)
     if states and len(states.reset_times):
         tops = states.level[np.searchsorted(states.times, states.reset_times)]
-        traces.append(dots("Reset", units.axis(states.reset_times), tops, TEAL, 11, "diamond"))
+        resets = dots("Reset", units.axis(states.reset_times), tops, TEAL, 11, "diamond")
+        traces.append(_keyed(resets, states.reset_times[-1] >= start))
 
     marks = zone_marks(settings, units)
     if forecast.explanation:
@@ -102,7 +104,9 @@ def fan_chart(
         marks["shapes"].append(_upright(units.axis(record.times[-1:])[0], GREY))
     if not np.isnan(forecast.onset):
         onset = _upright(units.axis(np.array([forecast.onset]))[0], VIOLET)
-        marks["shapes"].append({**onset, "name": "Onset of wear", "meta": ["dot", VIOLET]})
+        marks["shapes"].append(
+            _keyed({**onset, "name": "Onset of wear", "meta": ["dot", VIOLET]}, forecast.onset >= start)
+        )
     if states:
         marks["shapes"] += [_upright(time, tint(TEAL, 0.55)) for time in units.axis(states.reset_times[-30:])]
     return figure(traces, time_axis(units, start, end), axis(units.value_title, extent), **marks)
@@ -125,6 +129,19 @@ def _window(record: Record, fans: Sequence[Fan], whole: bool) -> tuple[float, fl
         return first, end
     start = max(first, min(now - _PAST_PER_FUTURE * (end - now), float(record.times[-_FEWEST_IN_VIEW:][0])))
     return start, max(end, now + (now - start) / _PAST_PER_FUTURE)
+
+
+def _levels(shown: FloatArray, settings: ThresholdSettings, *, with_fan: bool) -> list[float]:
+    limit, reach = settings.threshold, 2 * settings.threshold_sd
+    levels = np.r_[shown, limit - reach, limit + reach, limit if settings.alert is None else settings.alert]
+    if with_fan:
+        levels = np.r_[levels, limit + np.sign(limit - np.median(shown)) * _PAST_THE_LIMIT * np.ptp(levels)]
+    return padded(np.nanmin(levels), np.nanmax(levels), 0.08)
+
+
+def _keyed(mark: Trace, in_view: bool) -> Trace:
+    """The legend names only what is in view."""
+    return mark if in_view else {**mark, "showlegend": False}
 
 
 def _spikes(record: Record, states: StateHistory | None) -> BoolArray:

@@ -14,6 +14,7 @@ Trace = dict[str, Any]
 
 BLUE, GREY, RED, AMBER, TEAL, VIOLET = "#3b7ded", "#8793a6", "#e5484d", "#dd8a0b", "#14a394", "#9468e6"
 WHOLE_NUMBERS = ",.10~g"  # 20,000 and not 0.2e+5
+_YEARS = ".10~g"  # 2012 and not 2,012
 _CLEAR = "rgba(0,0,0,0)"
 _DATES: dict[str, Any] = {  # day first, as in the text
     "type": "date",
@@ -68,6 +69,8 @@ def axis(title: str, extent: list[Any] | None = None, **options: Any) -> dict[st
 
 def time_axis(units: Units, start: float, end: float) -> dict[str, Any]:
     extent = units.axis(np.array(padded(start, end, 0.01)))
+    if units.is_year(start):
+        return axis("Year", extent, showgrid=False, type="linear", tickformat=_YEARS)
     kind = _DATES if units.clock.dates else {"type": "linear", "tickformat": WHOLE_NUMBERS}
     return axis(units.time_title, extent, showgrid=False, **kind)
 

@@ -86,7 +86,10 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
         lasting = percent(1 - forecast.rul.chance_by_horizon)
         doubt = f"There is a {tail} chance of failing {by} {when(early)}."
         return answer, f"{doubt} The chance of lasting more than {horizon} is {lasting}."
-    answer = f"Likely to {reach} {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
+    if median - lag < units.finest and not units.clock.dates:
+        answer = f"Likely to {reach} at any moment"
+    else:
+        answer = f"Likely to {reach} {'around ' if units.clock.dates else ''}{when(median, 'in about ')}"
     if not units.clock.dates:
         return answer, f"{level:g}% likely: {interval_text(forecast, level, units, lag)}."
     if when(early) == when(late):
@@ -105,6 +108,8 @@ def fleet_answer(
     elif counts[Urgency.ACT]:
         verb = "is" if counts[Urgency.ACT] == 1 else "are"
         answer = f"{counts[Urgency.ACT]:,} of {counted(running, 'running asset')} {verb} likely to fail within {within}"
+    elif failures.expected >= 1:  # small chances add up, and "none is likely to fail" would hide that
+        answer = f"About {counted(round(failures.expected), 'asset')} will fail within {within}, but none stands out"
     else:
         answer = f"No running asset is likely to fail within {within}"
     failed, faults = counts[Urgency.FAILED], sum(Concern.SENSOR in concerns(each) for each in asset_risks)
@@ -126,17 +131,26 @@ def count_range(count: Count) -> str:
     return f"{count.low:,}" if count.low == count.high else f"{count.low:,} to {count.high:,}"
 
 
+def expected_text(expected: float) -> str:
+    """A tenth of a failure matters only beside a few."""
+    return f"{expected:,.1f}" if expected < 9.95 else f"{expected:,.0f}"
+
+
 def count_text(count: Count, level: float) -> str:
-    """'12.3 failures (90% likely: between 9 and 15)'."""
+    """'4.3 failures (90% likely: between 2 and 7)'."""
     if count.low == count.high > 0:
         return f"about {counted(count.low, 'failure')}"
     spread = f"between {count.low:,} and {count.high:,}" if count.high else "none"
-    return f"{count.expected:,.1f} failures ({level:g}% likely: {spread})"
+    return f"{expected_text(count.expected)} failures ({level:g}% likely: {spread})"
 
 
-def stopped_text(newest: date, real_today: date) -> str:
+def stopped_warning(calendar: Calendar, real_today: date) -> str:
+    """Empty while data is coming in."""
+    newest = calendar.date_at(calendar.newest - calendar.today)
+    if (real_today - newest).days <= calendar.patience:
+        return ""
     days = counted((real_today - newest).days, "day")
-    return f"No new data has arrived for {days}. The newest reading is from {date_text(newest)}."
+    return f"The newest data is from {date_text(newest)}, {days} ago. These forecasts know nothing since then."
 
 
 def failure_time_text(asset_risk: AssetRisk, calendar: Calendar, units: Units) -> str:
@@ -163,12 +177,12 @@ def signed(moment: datetime, by: str) -> str:
 
 
 URGENCY_LABELS = {
-    Urgency.FAILED: ("Failed", "Past the limit, or logged"),
+    Urgency.FAILED: ("Failed", "Past the limit, or logged as failed"),
     Urgency.ACT: ("Act", f"{LIKELY:.0%} chance or more"),
     Urgency.WATCH: ("Watch", f"{POSSIBLE:.0%} to {LIKELY:.0%} chance"),
     Urgency.LOW: ("Low risk", f"Under {POSSIBLE:.0%} chance"),
     Urgency.UNKNOWN: ("No forecast", "See each asset's note"),
-    Urgency.REMOVED: ("Removed", "In working order"),
+    Urgency.REMOVED: ("Removed", "Taken out while still working"),
 }
 
 CONCERNS = {
@@ -187,11 +201,11 @@ def changes_summary(changes: Sequence[Change]) -> str:
 
 
 def move_text(change: Change) -> str:
-    """'Watch to Act', and any new concern that this does not already say."""
+    """'Was Watch, now Act', and any new concern that this does not already say."""
     after = URGENCY_LABELS[change.after][0]
-    move = f"{URGENCY_LABELS[change.before][0]} to {after}" if change.before else f"New asset: {after}"
+    move = f"Was {URGENCY_LABELS[change.before][0]}, now {after}" if change.before else f"New asset: {after}"
     others = [CONCERNS[each][0] for each in change.concerns if each not in (Concern.FAILED, Concern.URGENT)]
-    return ", ".join([*([move] if change.before is not change.after else []), *others])
+    return ". ".join([*([move] if change.before is not change.after else []), *others])
 
 
 def causes_text(causes: Sequence[str]) -> str:
@@ -206,13 +220,14 @@ def record_words(record: TrackRecord | None) -> tuple[str, str, str]:
     """A verdict, its tone, and the sentence. `record` is None for a fleet with nothing to replay."""
     if record is None or not record.cases:
         return "Unchecked", "unknown", f"{record or NO_FAILURES}."
+    verdict, tone, comment = "Checked", "low", ""
     if record.fails:
-        return "Fails its backtest", "act", f"{record}. Do not rely on these intervals."
-    if record.assets < _FEW_ASSETS:
-        return "Barely checked", "watch", f"{record}. That is too few to be sure."
-    if record.beaten_by:
-        return "Beaten by a simple rule", "watch", f"{record}. {record.defeat}"
-    return "Checked", "low", f"{record}."
+        verdict, tone, comment = "Fails its backtest", "act", "Do not rely on these intervals."
+    elif record.assets < _FEW_ASSETS:
+        verdict, tone, comment = "Barely checked", "watch", "That is too few to be sure."
+    elif record.beaten_by:
+        verdict, tone, comment = "Beaten by a simple rule", "watch", record.defeat
+    return verdict, tone, " ".join(filter(None, [f"{record}.", comment, record.caveat]))
 
 
 def share_sentence(name: str, asset_risk: AssetRisk, own: ForecastSummary, level: float, units: Units) -> str:

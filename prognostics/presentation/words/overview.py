@@ -7,13 +7,13 @@ from prognostics.core.wording import counted
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.digest import FleetLine, UrgentAsset
 from prognostics.presentation.units import percent
-from prognostics.presentation.words.forecast import URGENCY_LABELS, date_text
+from prognostics.presentation.words.forecast import URGENCY_LABELS, date_text, expected_text
 from prognostics.presentation.words.plan import money
 
 COUNTED = (Urgency.FAILED, Urgency.ACT, Urgency.WATCH, Urgency.LOW)
 FLEET_COLUMNS = (
     *(URGENCY_LABELS[urgency][0] for urgency in COUNTED),
-    *("Expected failures", "Their cost", "Overdue jobs", "Backtest", "Newest reading"),
+    *("Expected failures", "Their cost", "Overdue jobs", "Backtest", "Newest data"),
 )
 URGENT_COLUMNS = ("Asset", "Fleet", "Site", "Urgency", "Chance of failure", "Likely to fail")
 ABOUT_FLEETS = (
@@ -49,7 +49,7 @@ def fleet_cells(line: FleetLine) -> list[str]:
         return ["–"] * len(FLEET_COLUMNS)
     return [
         *(f"{line.count(urgency):,}" for urgency in COUNTED),
-        f"{digest.expected:,.1f} in {digest.horizon}",
+        f"{expected_text(digest.expected)} in {digest.horizon}",
         "Not set" if line.expected_cost is None else money(line.expected_cost),
         f"{line.overdue:,}",
         line.record[0] if line.record else "Checking",

@@ -6,7 +6,7 @@ from datetime import date
 
 from prognostics.core.wording import counted, rounded
 from prognostics.planning.budget import BudgetLine, budget_of
-from prognostics.planning.plan import Plan, ReplacementJob, Source
+from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob, Source
 from prognostics.planning.policy import Policy
 from prognostics.planning.work import Part, WorkOrder
 from prognostics.presentation.time_format import TimeFormat
@@ -39,17 +39,16 @@ def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
     budget = budget_of(plan, time_format.calendar)
     parts, cost = sum(line.replacements + line.failures for line in budget), sum(line.cost for line in budget)
     use = f"about {counted(round(parts), 'part')}" if round(parts) else "probably no part"
+    price = "" if plan.settings.costs == PlanSettings().costs else f", at an expected cost of {money(cost)}"
     asides = [
-        f"{failed:,} {'has already failed, and comes' if failed == 1 else 'have already failed, and come'} first."
-        if failed
-        else "",
+        f"{counted(failed, 'asset')} {'has' if failed == 1 else 'have'} already failed." if failed else "",
         f"{counted(later, 'more job' if due else 'job')} {'falls' if later == 1 else 'fall'} after the next {span}."
         if later
         else "",
         f"{counted(reviews, 'other asset')} only {'needs' if reviews == 1 else 'need'} a review for now."
         if reviews
         else "",
-        f"In the next {span} you will use {use}, at an expected cost of {money(cost)}.",
+        f"In the next {span} you will use {use}{price}.",
     ]
     return answer, " ".join(aside for aside in asides if aside)
 

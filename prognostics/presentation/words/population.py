@@ -20,16 +20,16 @@ _PERIODS = {1: "daily", 7: "weekly", 365: "yearly"}  # in days
 
 
 def effect_sentence(effect: CovariateEffect, level: float) -> str:
-    """Such as: 10 °C more temperature shortens life by 45% (90% sure of 38% to 51%)."""
+    """Such as: Raising "temperature" by 10 °C shortens life by 45% (90% interval: 38% to 51%)."""
     name, unit = split_unit(effect.name)
     low, ratio, high = effect.life_ratio
     step = Units(Clock(), value_unit="points" if unit == "%" else unit).level(effect.step, 3)
-    rise = f"{step} more {quoted(name)}"
+    rise = f"{quoted(name)} by {step}"
     if low < 1 < high:
-        return f"The effect of {rise} is not clear: life is {low:.2f} to {high:.2f} times as long."
+        return f"Raising {rise} has no clear effect: life is {low:.2f} to {high:.2f} times as long."
     least, most = sorted(abs(1 - end) for end in (low, high))
     verb = "shortens" if ratio < 1 else "lengthens"
-    sentence = f"{rise} {verb} life by {abs(1 - ratio):.0%} ({level:g}% interval: {least:.0%} to {most:.0%})."
+    sentence = f"Raising {rise} {verb} life by {abs(1 - ratio):.0%} ({level:g}% interval: {least:.0%} to {most:.0%})."
     if effect.law == "arrhenius":
         sentence += " The activation energy is {1:.2f} eV ({0:.2f} to {2:.2f}).".format(*effect.coefficient)
     return sentence
