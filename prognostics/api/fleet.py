@@ -1,16 +1,19 @@
 """`forecast_fleet`, and its two halves: `fit_fleet` and what that returns."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from prognostics.api.arguments import USUAL_QUANTILES, parse_quantiles, parse_simulation
+from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
+from prognostics.core.data.lives import Lives
 from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
-from prognostics.core.progress import Progress, no_progress
+from prognostics.core.progress import Progress, no_progress, step_of
 from prognostics.core.wording import listed, quoted
 from prognostics.fleet.backtesting import Replay
 from prognostics.fleet.cluster import forecast_on_cluster
@@ -18,12 +21,12 @@ from prognostics.fleet.covariates import Covariates, Future, GivenFuture, requir
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
-from prognostics.fleet.last_times import last_times_of
+from prognostics.fleet.lives import lives_of_fleet
 from prognostics.fleet.prepared import prepare
 from prognostics.fleet.resolve import resolve
-from prognostics.fleet.results import result_row, result_table, summary_table
-from prognostics.fleet.several.limits import Limits, parse_limits
-from prognostics.fleet.several.table import fit_indicators, joint_table
+from prognostics.fleet.results import fleet_table, summary_table
+from prognostics.fleet.several.joint import JointForecaster
+from prognostics.fleet.several.limits import IndicatorLimit, Limits, data_for, parse_limits, resolve_indicator
 from prognostics.fleet.spec import RecipeChoice, Request, Thresholds
 from prognostics.models.model import DisplayOptions, Simulation
 from prognostics.models.registry import find_model
@@ -72,8 +75,8 @@ def forecast_fleet(
         history: Records of other assets, with the same columns.
         indicator: How signals become one indicator, as in `health_indicator`. A threshold is then a level of it.
             With several signals and no threshold, the default is "auto".
-        model: "auto", "population", "kalman", "brownian", "geometric", "gamma", "particle" or "fleet"; with an
-            indicator, also "svr", "rvm", "neural" or "boosted".
+        model: "auto", "population", "kalman", "brownian", "geometric", "gamma", "particle", "fleet" or "scenario";
+            with an indicator, also "svr", "rvm", "neural" or "boosted".
         quantiles: Each adds a column, named in percent: 0.05 gives `rul_p05`.
         within: Adds `p_fail`, the chance of failure within this time.
         horizon: How far to look. By default the longest of `within`, ten times the record and twice any past life.
@@ -103,15 +106,11 @@ def forecast_fleet(
     levels = parse_quantiles(quantiles)
     simulation = parse_simulation(samples=samples, seed=seed, within=within, horizon=horizon)
     if limits is not None:
-        for_one = {"threshold": threshold, "threshold_sd": threshold_sd or None, "direction": direction}
-        _refuse_beside_limits(**for_one, indicator=indicator, scheduler=scheduler)
-        request = _request(None, None, None, model=model, covariates=covariates, **settings)
-        data = FleetData.of(readings, events, attributes, history, overrule)
-        joint = fit_indicators(data, parse_limits(limits, data), request, _RECENT_FITS, progress or no_progress)
-        return joint_table(joint, simulation, future, levels)
+        _refuse_beside_limits(scheduler=scheduler)
     fitted = fit_fleet(
         readings,
         threshold,
+        limits=limits,
         threshold_sd=threshold_sd,
         direction=direction,
         history=history,
@@ -124,14 +123,15 @@ def forecast_fleet(
         progress=progress,
         **settings,
     )
-    drawn = simulation.model_dump(include={"samples", "seed", "within", "horizon"})
-    return fitted.forecast(quantiles=levels, future=future, progress=progress, scheduler=scheduler, **drawn)
+    sampling = simulation.model_dump(include={"samples", "seed", "within", "horizon"})
+    return fitted.forecast(quantiles=levels, future=future, progress=progress, scheduler=scheduler, **sampling)
 
 
 def fit_fleet(
     readings: pd.DataFrame,
     threshold: Thresholds = None,
     *,
+    limits: Limits | None = None,
     threshold_sd: float = 0.0,
     direction: Direction | None = None,
     history: pd.DataFrame | None = None,
@@ -149,12 +149,30 @@ def fit_fleet(
     Raises:
         InputError: The input cannot be used. The message gives the remedy.
     """
+    if limits is not None:
+        _refuse_beside_limits(
+            threshold=threshold, threshold_sd=threshold_sd or None, direction=direction, indicator=indicator
+        )
     settings |= {"model": model, "threshold_sd": threshold_sd, "covariates": covariates}
-    request = _request(threshold, direction, indicator, **settings)
+    request, progress = _request(threshold, direction, indicator, **settings), progress or no_progress
     data = FleetData.of(readings, events, attributes, history, overrule)
-    data = replace(data, history_ends_at_failure=threshold is None and not data.own_thresholds)
-    spec = resolve(data, request, _RECENT_FITS, progress or no_progress)
-    return FittedFleet(fit_models(data, spec, _RECENT_FITS, progress or no_progress), data)
+    if limits is None:
+        data = replace(data, history_ends_at_failure=threshold is None and not data.own_thresholds)
+        spec = resolve(data, request, _RECENT_FITS, progress)
+        return FittedFleet(data, {spec.name: _Fitted(fit_models(data, spec, _RECENT_FITS, progress), data)})
+    parsed, indicators = parse_limits(limits, data), {}
+    for step, name in enumerate(parsed):
+        own, spec = resolve_indicator(name, parsed, data, request)
+        indicators[name] = _Fitted(fit_models(own, spec, _RECENT_FITS, step_of(progress, step, len(parsed))), own)
+    correlation = JointForecaster({name: Forecaster(*each) for name, each in indicators.items()}).correlation
+    return FittedFleet(data, indicators, parsed, correlation)
+
+
+class _Fitted(NamedTuple):
+    """One indicator's model, and the data that it was fitted on."""
+
+    model: FleetModel
+    data: FleetData
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -164,11 +182,13 @@ class FittedFleet:
     Beside the model it keeps the tables that it was fitted on: for `backtest`, and as the default of each argument.
     """
 
-    _model: FleetModel
     _data: FleetData
+    _indicators: Mapping[str, _Fitted]
+    _limits: Mapping[str, IndicatorLimit] | None = None  # None for a fit to a threshold
+    _correlation: FloatArray | None = None  # between the indicators of those limits
 
     def __repr__(self) -> str:
-        return f"<FittedFleet: {self._model.spec}>"
+        return f"<FittedFleet: {' '.join(str(each.model.spec) for each in self._indicators.values())}>"
 
     def forecast(
         self,
@@ -188,25 +208,19 @@ class FittedFleet:
         """The table of `forecast_fleet`, for these or newer readings. Nothing is learned from them."""
         levels = parse_quantiles(quantiles)
         simulation = parse_simulation(samples=samples, seed=seed, within=within, horizon=horizon)
-        forecaster = self._forecaster(readings, events, attributes)
-        records = forecaster.fleet.records.by_asset
-        if ahead := Future.of(future, forecaster.fleet.records):
-            require_covariate_model(forecaster.spec.settings.of().model, "future")
+        forecasters = self._forecasters(readings, events, attributes)
+        first = next(iter(forecasters.values()))
+        forecaster = JointForecaster(forecasters, self._correlation) if self._limits else first
+        if ahead := Future.of(future, forecaster.records):
+            require_covariate_model(first.spec.settings.of().model, "future")
         rows = {}
-        if scheduler is not None:
-            rows = forecast_on_cluster(scheduler, forecaster, simulation, ahead, levels, progress or no_progress)
-        for asset in records:
-            if asset not in rows:
-                forecast = forecaster.forecast(asset, ahead.simulation_for(asset, simulation))
-                rows[asset] = result_row(forecast, levels, simulation.within)
-        times = (self._data.readings if readings is None else readings)["time"].array
-        last_times = last_times_of(forecaster.fleet.records, times)
-        table = result_table(
-            list(records.values()), [rows[asset] for asset in records], last_times, levels, simulation.within
-        )
-        table["note"] = (table["note"] + " " + " ".join(forecaster.spec.notes)).str.strip()
-        table.attrs["used"] = str(forecaster.spec)
-        table.attrs["data_health"] = as_text(sections(forecaster.health(), at_times(forecaster.fleet.records.clock)))
+        if self._limits:
+            _refuse_beside_limits(scheduler=scheduler)
+        elif scheduler is not None:
+            rows = forecast_on_cluster(scheduler, first, simulation, ahead, levels, progress or no_progress)
+        table = fleet_table(forecaster, simulation, ahead, levels, rows)
+        table.attrs["used"] = str(forecaster)
+        table.attrs["data_health"] = as_text(sections(forecaster.health(), at_times(forecaster.records.clock)))
         return table
 
     def figure(
@@ -216,65 +230,93 @@ class FittedFleet:
         *,
         events: pd.DataFrame | None = None,
         attributes: pd.DataFrame | None = None,
+        indicator: str | None = None,
     ) -> go.Figure:
-        """The Asset page's chart: the readings, the estimated level, the fan and the fault zone."""
-        forecaster, name = self._forecaster(readings, events, attributes), str(asset)
-        records = forecaster.fleet.records
+        """The Asset page's chart: the readings, the estimated level, the fan and the fault zone.
+
+        With several limits, `indicator` names the one to show. The default is the first.
+        """
+        forecaster, name = self._forecasters(readings, events, attributes)[self._chosen(indicator)], str(asset)
+        records = forecaster.records
         if name not in records.by_asset:
             raise InputError(f"The readings have no asset {quoted(name)}. Use one of {listed(records.by_asset)}.")
         if name not in forecaster.fleet.thresholds:
             raise InputError(f"{quoted(name)} has no threshold. Give it one, in attributes or to fit_fleet.")
-        column = self._model.spec.indicator
-        label = (
-            "Health indicator"
-            if not isinstance(column, str)
-            else self._data.value_name
-            if column == "value"
-            else column
-        )
+        column = forecaster.spec.indicator
+        label = column if isinstance(column, str) else "Health indicator"
+        units = Units(records.clock, *split_unit(self._data.value_name if label == "value" else label))
         forecast, settings = forecaster.forecast(name, Simulation()), forecaster.spec.settings.of(name)
-        return standalone(
-            fan_chart(records.by_asset[name], forecast, settings, Units(records.clock, *split_unit(label))), name
-        )
+        return standalone(fan_chart(records.by_asset[name], forecast, settings, units), name)
 
     def backtest(
-        self, models: Iterable[str] | None = None, *, level: float = 90, progress: Progress | None = None
+        self,
+        models: Iterable[str] | None = None,
+        *,
+        level: float = 90,
+        progress: Progress | None = None,
+        indicator: str | None = None,
     ) -> pd.DataFrame:
         """The Backtest page's ranking, best first: these models or all, replayed on assets that their fit never saw.
 
-        `level` is the interval's, in percent.
+        `level` is the interval's, in percent. `indicator` is as in `figure`.
         """
-        spec, level = self._model.spec, DisplayOptions.parse({"interval_level": level}).interval_level
-        replay = Replay(self._data, spec, _RECENT_FITS)
+        model, data = self._indicators[self._chosen(indicator)]
+        spec, level = model.spec, DisplayOptions.parse({"interval_level": level}).interval_level
+        replay = Replay(data, spec, _RECENT_FITS)
         wanted = [models] if isinstance(models, str) else list(models or replay.fleet.models())
         names = [find_model(name).name for name in wanted]
         ranking = replay.backtest(spec.settings.of(), names, [], progress or no_progress).ranking(level)
         ranking.attrs["used"] = str(spec)
         return ranking
 
-    def summary(self) -> pd.DataFrame:
-        """What was decided and learned: a row for each `name`, with its `value`."""
-        return summary_table(self._model, prepare(self._data, self._model.spec).training)
+    def summary(self, *, indicator: str | None = None) -> pd.DataFrame:
+        """What was decided and learned: a row for each `name`, with its `value`. `indicator` is as in `figure`."""
+        model, data = self._indicators[self._chosen(indicator)]
+        return summary_table(model, prepare(data, model.spec).training)
 
-    def _forecaster(
+    def _lives(self) -> Lives:
+        if len(self._indicators) > 1:
+            raise InputError("Lives are fitted for one limit at a time. Fit the fleet with a threshold, not limits.")
+        [(model, data)] = self._indicators.values()
+        return lives_of_fleet(data, model.spec)
+
+    def _chosen(self, indicator: str | None) -> str:
+        if indicator is None:
+            return next(iter(self._indicators))
+        if not self._limits:
+            raise InputError("This fleet was fitted with one indicator. Leave indicator out.")
+        if indicator not in self._limits:
+            raise InputError(f"There is no indicator {quoted(indicator)}. Use one of {listed(self._limits)}.")
+        return indicator
+
+    def _forecasters(
         self, readings: pd.DataFrame | None, events: pd.DataFrame | None, attributes: pd.DataFrame | None
-    ) -> Forecaster:
-        fitted = self._data
+    ) -> dict[str, Forecaster]:
+        """By indicator."""
         if readings is None and events is None and attributes is None:
-            return Forecaster(self._model, fitted)
+            return {name: Forecaster(*each) for name, each in self._indicators.items()}
+        data, forecasters = self._updated(readings, events, attributes), {}
+        for name, (model, _) in self._indicators.items():
+            own = data_for(name, self._limits, data) if self._limits else data
+            settings = replace(model.spec.settings, own_thresholds=own.own_thresholds)
+            forecasters[name] = Forecaster(replace(model, spec=replace(model.spec, settings=settings)), own)
+        return forecasters
+
+    def _updated(
+        self, readings: pd.DataFrame | None, events: pd.DataFrame | None, attributes: pd.DataFrame | None
+    ) -> FleetData:
+        """The fitted tables stand in for those that are None."""
+        fitted = self._data
         given = FleetData.of(fitted.readings if readings is None else readings, events, attributes)
         if given.clock.dates != fitted.clock.dates:
             fitted.clock.require_same_kind(given.clock, "readings")
-        data = replace(
+        return replace(
             fitted,
             readings=given.readings,
             events=fitted.events if events is None else given.events,
             attributes=fitted.attributes | given.attributes,
             overruled=(*fitted.overruled, *given.overruled),
         )
-        spec = self._model.spec
-        settings = replace(spec.settings, own_thresholds=data.own_thresholds)
-        return Forecaster(replace(self._model, spec=replace(spec, settings=settings)), data)
 
 
 def _request(
@@ -290,4 +332,4 @@ def _request(
 
 def _refuse_beside_limits(**keywords: object) -> None:
     if given := [name for name, value in keywords.items() if value is not None]:
-        raise InputError(f"{given[0]} is for one indicator. Leave it out, or leave out limits.")
+        raise InputError(f"{given[0]} is for one indicator, so it cannot go with limits. Leave one of them out.")

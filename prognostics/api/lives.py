@@ -10,7 +10,6 @@ import plotly.graph_objects as go
 from prognostics.api.arguments import USUAL_QUANTILES, parse_quantiles, parse_simulation
 from prognostics.api.fleet import FittedFleet
 from prognostics.core.errors import InputError
-from prognostics.fleet.lives import lives_of_fleet
 from prognostics.fleet.running_lives import running_table
 from prognostics.models.life_data.fit import Bounds, Estimate, LifeFit
 from prognostics.models.life_data.study import LifeSettings, LifeStudy, study_lives
@@ -60,7 +59,7 @@ def fit_lives(
     settings = LifeSettings.parse(chosen | {"shape": shape, "level": level, "bounds_by": bounds})
     described = {} if attributes is None else parse_attributes(attributes)
     if isinstance(table, FittedFleet):
-        lives = lives_of_fleet(table._data, table._model.spec)
+        lives = table._lives()
     elif isinstance(table, pd.DataFrame):
         lives = lives_in_table(table, described)
     else:

@@ -1,13 +1,15 @@
 """Forecast many times: a fleet model applied to a fleet's readings, asset by asset."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from prognostics.core.data.forecast import Forecast, Status
-from prognostics.core.data.records import Record
+from prognostics.core.data.records import Record, Records
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel
 from prognostics.fleet.prepared import prepare
@@ -32,10 +34,36 @@ class Forecaster:
         self.model, self.spec = model, model.spec
         self.fleet, self.data = prepare(data, model.spec), data
 
+    def __str__(self) -> str:
+        return str(self.spec)
+
+    @property
+    def records(self) -> Records:
+        return self.fleet.records
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """One for each guess about the whole fleet."""
+        return self.spec.notes
+
+    def last_times(self) -> Any:
+        """Each asset's last reading, or a replacement since, as an array in the type of the caller's time column."""
+        records = self.records.by_asset.values()
+        read = self.data.readings["time"].array.take([record.last_row for record in records], allow_fill=True)
+        replaced = np.array([record.replaced_at for record in records], dtype=float)
+        if np.isnan(replaced).all():
+            return read
+        written = (
+            pd.to_timedelta(replaced, unit="D") if read.dtype.kind == "m" else self.records.clock.written(replaced)
+        )
+        # Through objects, since a replacement may fall between the whole numbers or the dates that the column holds.
+        times = [old if np.isnan(time) else new for old, new, time in zip(read, written, replaced, strict=True)]
+        return pd.Series(times).array
+
     def health(self) -> list[HealthFinding]:
         """What the rules of data health found, with those that need the limits."""
         column = self.spec.indicator if isinstance(self.spec.indicator, str) else None
-        return [*self.data.health(column), *contrary_assets(self.fleet.records)]
+        return [*self.data.health(column), *contrary_assets(self.records)]
 
     def forecast(
         self,
@@ -45,7 +73,7 @@ class Forecaster:
         by: Model[Any, Any] | None = None,
     ) -> Forecast:
         """By the asset's own settings, unless others are given. `by` stands in for the model that they name."""
-        record = self.fleet.records.by_asset[asset]
+        record = self.records.by_asset[asset]
         if self.fleet.lives:
             return self._by_age(record, simulation)
         if settings is None:
@@ -95,5 +123,5 @@ class Forecaster:
     def _series(self, asset: str, threshold: float) -> Series | None:
         # What counts as a refill depends on the threshold, so one that is only being tried needs a series of its own.
         if threshold != self.fleet.thresholds.get(asset):
-            return usable_series(self.fleet.records.by_asset[asset], self.spec.direction, threshold)
+            return usable_series(self.records.by_asset[asset], self.spec.direction, threshold)
         return self.fleet.series.get(asset)

@@ -1,6 +1,6 @@
 """Forecasts as the result table: a row per asset."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -9,7 +9,11 @@ import pandas as pd
 from prognostics.core.data.forecast import ForecastSummary
 from prognostics.core.data.records import Record
 from prognostics.evaluation.cases import typical_life
+from prognostics.fleet.covariates import Future
 from prognostics.fleet.fitting import FleetModel
+from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.several.joint import JointForecaster
+from prognostics.models.model import Simulation
 from prognostics.models.registry import find_model
 from prognostics.models.training import TrainingSet
 
@@ -22,26 +26,49 @@ def quantile_column(level: float) -> str:
     return f"rul_p{whole.zfill(2)}" + (f"_{fraction}" if fraction else "")
 
 
+def figure_columns(quantiles: Sequence[float], within: float | None) -> list[str]:
+    return [*map(quantile_column, quantiles), *([] if within is None else ["p_fail"])]
+
+
+def figures_of(forecast: ForecastSummary, quantiles: Sequence[float], within: float | None) -> list[float]:
+    """In the order of `figure_columns`."""
+    return [*forecast.quantiles(quantiles).tolist(), *([] if within is None else [forecast.chance_within(within)])]
+
+
 def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: float | None) -> Row:
     """All that the table takes from a forecast, so that a large fleet's distributions need not be held."""
-    chance = () if within is None else (forecast.chance_within(within),)
-    return (
-        forecast.status.value,
-        forecast.model,
-        *forecast.quantiles(quantiles).tolist(),
-        *chance,
-        " ".join(forecast.notes),
-    )
+    return forecast.status.value, forecast.model, *figures_of(forecast, quantiles, within), " ".join(forecast.notes)
 
 
 def result_table(
     records: Sequence[Record], rows: Sequence[Row], last_times: Any, quantiles: Sequence[float], within: float | None
 ) -> pd.DataFrame:
-    figures = [*map(quantile_column, quantiles), *([] if within is None else ["p_fail"])]
+    figures = figure_columns(quantiles, within)
     table = pd.DataFrame(rows, columns=["status", "model", *figures, "note"])
     table = table.loc[:, ~table.columns.duplicated()].astype(dict.fromkeys(figures, float))
     table.insert(0, "asset", [record.label for record in records])
     table.insert(3, "last_time", last_times)
+    return table
+
+
+def fleet_table(
+    forecaster: Forecaster | JointForecaster,
+    simulation: Simulation,
+    future: Future,
+    quantiles: Sequence[float],
+    from_cluster: Mapping[str, Row],
+) -> pd.DataFrame:
+    """Forecasts every asset that a cluster has not."""
+    records, rows, limited_by = forecaster.records.by_asset, dict(from_cluster), {}
+    for asset in records:
+        if asset not in rows:
+            forecast = forecaster.forecast(asset, future.simulation_for(asset, simulation))
+            rows[asset], limited_by[asset] = result_row(forecast, quantiles, simulation.within), forecast.limited_by
+    ordered = [rows[asset] for asset in records]
+    table = result_table(list(records.values()), ordered, forecaster.last_times(), quantiles, simulation.within)
+    if isinstance(forecaster, JointForecaster):
+        table.insert(len(table.columns) - 1, "limited_by", [limited_by[asset] for asset in records])
+    table["note"] = (table["note"] + " " + " ".join(forecaster.notes)).str.strip()
     return table
 
 

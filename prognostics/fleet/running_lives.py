@@ -7,7 +7,7 @@ import pandas as pd
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import Status
-from prognostics.fleet.results import quantile_column
+from prognostics.fleet.results import figure_columns, figures_of
 from prognostics.models.life_data.forecasting import AGE_MODEL, AgeForecaster
 from prognostics.models.life_data.study import LifeStudy
 
@@ -17,7 +17,7 @@ _MOST_AGES = 400  # that are worked out for one kind of part; the figures of any
 def running_table(study: LifeStudy, quantiles: Sequence[float], within: float | None) -> pd.DataFrame:
     """In the columns of `forecast_fleet`, and `count` if a row stands for several. `last_time` is the age."""
     running = study.lives.where(study.lives.table["running"])
-    columns = [*map(quantile_column, quantiles), *([] if within is None else ["p_fail"])]
+    columns = figure_columns(quantiles, within)
     figures = np.full((len(running.ages), len(columns)), np.nan)
     statuses, notes = np.full((2, len(running.ages)), [[Status.UNKNOWN.value], [""]], dtype=object)
     stresses = [each.name for each in study.stresses]
@@ -52,8 +52,5 @@ def _figures(
         spaced = np.searchsorted(known, np.linspace(known[0], known[-1], _MOST_AGES // 2)).clip(max=len(known) - 1)
         known = known[np.union1d(spaced, np.geomspace(1, len(known), _MOST_AGES // 2).astype(int) - 1)]
     horizon = max(within or 0.0, forecaster.usual_horizon)
-    forecasts = (forecaster.forecast(age, levels, horizon) for age in known.tolist())
-    rows = [
-        [*each.quantiles(quantiles), *([] if within is None else [each.chance_within(within)])] for each in forecasts
-    ]
+    rows = [figures_of(forecaster.forecast(age, levels, horizon), quantiles, within) for age in known.tolist()]
     return np.column_stack([np.interp(ages, known, column) for column in np.array(rows).T])

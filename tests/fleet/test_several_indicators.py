@@ -1,4 +1,5 @@
 import io
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -6,7 +7,7 @@ import pytest
 from scipy import stats
 from typer.testing import CliRunner
 
-from prognostics import InputError, forecast_fleet
+from prognostics import InputError, fit_fleet, fit_lives, forecast_fleet
 from prognostics.cli.main import command
 from prognostics.core.cache import Cache
 from prognostics.core.data.rul_distribution import RulDistribution
@@ -79,6 +80,46 @@ def test_an_attribute_gives_an_asset_its_own_limit_for_one_indicator():
     attributes = pd.DataFrame({"asset": ["A"], "crack_limit": [7]})
     table = forecast_fleet(ramp(rut=0.1, crack=0.1), limits={"rut": 10, "crack": 20}, attributes=attributes, **QUICK)
     assert table["limited_by"][0] == "crack"
+
+
+def test_a_pickled_fit_with_limits_gives_the_figures_of_forecast_fleet():
+    readings = pd.concat([ramp("A", rut=0.1, crack=0.1), ramp("B", seed=1, rut=0.05, crack=0.3)], ignore_index=True)
+    limits = {"rut": 10, "crack": 20}
+    fitted = pickle.loads(pickle.dumps(fit_fleet(readings, limits=limits, model="brownian")))
+    expected = forecast_fleet(readings, limits=limits, within=20, **QUICK)
+    pd.testing.assert_frame_equal(fitted.forecast(readings, within=20, samples=2000), expected)
+
+
+def test_a_fit_with_limits_forecasts_newer_readings_and_learns_nothing_from_them(monkeypatch):
+    readings = ramp(rut=0.1, crack=0.1)
+    fitted = fit_fleet(readings[:40], limits={"rut": 10, "crack": 20}, model="brownian")
+    monkeypatch.setattr("prognostics.fleet.several.joint.measure_dependence", lambda _: pytest.fail("It fitted again."))
+    own_limit = pd.DataFrame({"asset": ["A"], "crack_limit": [8]})
+    row = fitted.forecast(readings, attributes=own_limit).iloc[0]
+    assert (row["last_time"], row["limited_by"]) == (59, "crack")
+    assert row["rul_p50"] == pytest.approx((8 - readings["crack"].iloc[-1]) / 0.1, rel=0.2)
+
+
+def test_a_fit_with_limits_shows_one_indicator_at_a_time():
+    readings = ramp(rut=0.1, crack=0.3)
+    fitted = fit_fleet(readings, limits={"rut": 10, "crack": 20}, model="brownian")
+    assert fitted.summary().set_index("name")["value"]["threshold"] == 10
+    assert fitted.summary(indicator="crack").set_index("name")["value"]["threshold"] == 20
+    assert fitted.figure(None, "A", indicator="crack").data[0].y[-1] == pytest.approx(readings["crack"].iloc[-1], 1e-4)
+    with pytest.raises(InputError, match='Use one of "rut", "crack"'):
+        fitted.backtest(indicator="depth")
+    with pytest.raises(InputError, match="one limit at a time"):
+        fit_lives(fitted)
+    with pytest.raises(InputError, match="threshold is for one indicator"):
+        fit_fleet(readings, 10, limits={"rut": 10})
+
+
+def test_data_health_names_the_column_and_counts_a_shared_finding_once():
+    readings = ramp(rut=0.1, crack=0.1)
+    readings.loc[30, "crack"] = -9999
+    report = forecast_fleet(readings[::-1], limits={"rut": 10, "crack": (-20, 20)}, **QUICK).attrs["data_health"]
+    assert 'A: the error code -9999 in "crack" (1 reading, at 30)' in report
+    assert "A: the newest row comes first (60 readings" in report
 
 
 @pytest.mark.parametrize("coupling", [0.0, 0.95])

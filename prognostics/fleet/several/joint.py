@@ -1,10 +1,12 @@
 """The one place where an asset's indicators become one forecast."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import ForecastSummary, Status
@@ -12,26 +14,35 @@ from prognostics.core.data.records import Record, Records
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.several.dependence import measure_dependence
 from prognostics.models.model import Simulation
+from prognostics.preprocessing.data_health.findings import HealthFinding
 from prognostics.simulation.first_failure import first_failure
 
 
 class JointForecaster:
     """Each indicator's forecaster, by name. Lives count from the asset's latest reading of any of them."""
 
-    def __init__(self, forecasters: Mapping[str, Forecaster]) -> None:
-        self.forecasters = forecasters
+    def __init__(self, forecasters: Mapping[str, Forecaster], correlation: FloatArray | None = None) -> None:
+        """Without a `correlation` between the indicators, it is measured on their readings."""
+        self.forecasters, self._correlation = forecasters, correlation
 
     def __str__(self) -> str:
-        return " ".join([*(str(each.spec) for each in self.forecasters.values()), "An asset fails at the first."])
+        return " ".join(
+            [
+                *(str(each.spec) for each in self.forecasters.values()),
+                "An asset fails at the first limit that it reaches.",
+            ]
+        )
 
     @cached_property
     def correlation(self) -> FloatArray:
+        if self._correlation is not None:
+            return self._correlation
         return measure_dependence([each.fleet.series for each in self.forecasters.values()])
 
     @cached_property
     def latest(self) -> dict[str, str]:
         """For each asset, the indicator that was read last."""
-        assets = next(iter(self.forecasters.values())).fleet.records.by_asset
+        assets = next(iter(self.forecasters.values())).records.by_asset
         return {
             asset: max(self.forecasters, key=lambda name: _last_time(self._record(name, asset))) for asset in assets
         }
@@ -46,8 +57,32 @@ class JointForecaster:
             fault = next((record.sensor_fault for record in every if record.sensor_fault), None)
             return replace(self._record(latest, asset), failures=failures, sensor_fault=fault)
 
-        clock = next(iter(self.forecasters.values())).fleet.records.clock
+        clock = next(iter(self.forecasters.values())).records.clock
         return Records(clock, {asset: whole(asset, latest) for asset, latest in self.latest.items()})
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """One for each guess about the whole fleet."""
+        return [f"{name}: {note}" for name, each in self.forecasters.items() for note in each.notes]
+
+    def last_times(self) -> Any:
+        by_indicator = {name: each.last_times() for name, each in self.forecasters.items()}
+        return pd.Series([by_indicator[name][row] for row, name in enumerate(self.latest.values())]).array
+
+    def health(self) -> list[HealthFinding]:
+        """A finding that every column shares, such as a mistyped time, is given once. Any other names its column."""
+        by_column: dict[str, dict[Hashable, HealthFinding]] = {}
+        for forecaster in self.forecasters.values():
+            found = {(each.key, each.what, each.times.tobytes()): each for each in forecaster.health()}
+            by_column.setdefault(forecaster.spec.name, {}).update(found)
+        findings: dict[Hashable, HealthFinding] = {}
+        for column, own in by_column.items():
+            for key, finding in own.items():
+                if all(key in others for others in by_column.values()):
+                    findings[key] = finding
+                else:
+                    findings[column, key] = replace(finding, what=f"{finding.what} in {column}")
+        return list(findings.values())
 
     def simulations(self, asset: str, simulation: Simulation) -> dict[str, Simulation]:
         """One for each indicator, such that all look to the same moment."""
@@ -78,7 +113,7 @@ class JointForecaster:
         return replace(whole, status=Status.DEGRADING if wearing else Status.STABLE, rul=rul, shares=shares)
 
     def _record(self, name: str, asset: str) -> Record:
-        return self.forecasters[name].fleet.records.by_asset[asset]
+        return self.forecasters[name].records.by_asset[asset]
 
 
 def _last_time(record: Record) -> float:

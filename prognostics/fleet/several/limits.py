@@ -11,6 +11,8 @@ from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
 from prognostics.fleet.data import FleetData
+from prognostics.fleet.resolve import resolve
+from prognostics.fleet.spec import FleetSettings, FleetSpec, Request
 from prognostics.models.registry import parse_settings
 from prognostics.readings.tables.attributes import LIMIT, attribute_name
 from prognostics.readings.tables.events import Event
@@ -58,6 +60,15 @@ def indicator_columns(data: FleetData) -> dict[str, str]:
     """Each column of numbers, by the name that the user's file gave it."""
     names = (str(name) for name in signal_columns(data.readings))
     return {data.value_name if name == "value" else name: name for name in names}
+
+
+def resolve_indicator(
+    name: str, limits: Mapping[str, IndicatorLimit], data: FleetData, request: Request
+) -> tuple[FleetData, FleetSpec]:
+    """`request` holds what the indicators share, such as the model."""
+    own, (column, threshold, direction) = data_for(name, limits, data), limits[name]
+    settings = FleetSettings({**request.settings.shared, "threshold": threshold})
+    return own, resolve(own, replace(request, settings=settings, direction=direction, column=column))
 
 
 def data_for(name: str, limits: Mapping[str, IndicatorLimit], data: FleetData) -> FleetData:

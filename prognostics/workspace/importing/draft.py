@@ -11,8 +11,7 @@ from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.resolve import choose_indicator, column_named_for_wear, resolve
-from prognostics.fleet.several.limits import Limits, parse_limits
-from prognostics.fleet.several.table import resolve_indicator
+from prognostics.fleet.several.limits import Limits, parse_limits, resolve_indicator
 from prognostics.fleet.spec import Chosen, Request
 from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
