@@ -75,7 +75,7 @@ def _as_periods(cells: pd.Series) -> pd.Series | None:
     if head.str.fullmatch(WEEK).any():
         parts = cells.str.lower().str.extract(f"^{WEEK}$").astype(float)
         fourth = pd.to_datetime(pd.DataFrame({"year": parts[0], "month": 1, "day": 4}), errors="coerce")
-        return pd.Series(fourth + pd.to_timedelta(7 * (parts[1] - 1) - fourth.dt.weekday, "D")).dt.as_unit("us")
+        return pd.Series(fourth + pd.to_timedelta(7 * (parts[1] - 1) - fourth.dt.day_of_week, "D")).dt.as_unit("us")
     if head.str.fullmatch(MONTH_AND_YEAR).any():
         parts = cells.drop_duplicates().str.lower().str.extract(f"^{MONTH_AND_YEAR}$").dropna()
         if parts[1].nunique() > 4 and (parts[0] == parts[0].shift()).mean() > 0.5 and parts[1].max() <= "31":
