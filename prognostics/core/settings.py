@@ -1,7 +1,7 @@
 """Settings are declared once. Sliders, flags, validation, cache keys and storage derive from the declaration."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal, Self, get_args
@@ -61,9 +61,9 @@ class Settings(BaseModel):
     @classmethod
     def bounds(cls, name: str) -> tuple[float, float]:
         marks = cls.model_fields[name].metadata
-        return max(getattr(mark, "ge", -math.inf) for mark in marks), min(
-            getattr(mark, "le", math.inf) for mark in marks
-        )
+        lowest = max(getattr(mark, "ge", -math.inf) for mark in marks)
+        highest = min(getattr(mark, "le", math.inf) for mark in marks)
+        return lowest, highest
 
     @classmethod
     def parse(cls, values: Mapping[str, object]) -> Self:
@@ -78,3 +78,18 @@ class Settings(BaseModel):
                 raise InputError(f"{name} is missing. Give it a value.") from None
             remedy = fault["msg"].replace("Input", "It", 1).partition(", unable")[0]
             raise InputError(f"{name} cannot be {fault['input']!r}. {remedy}.") from None
+
+
+def as_pairs(given: object) -> object:
+    """Names with their values: from a mapping, a list of names, or text such as "celsius=arrhenius, load" or "none".
+
+    Anything else is returned as it is, for the field's own validation.
+    """
+    if isinstance(given, str):
+        parts = (part.partition("=") for part in given.split(",") if part.strip() not in ("", "none"))
+        return tuple((name.strip(), value.strip() or None) for name, _, value in parts)
+    if isinstance(given, Mapping):
+        return tuple(given.items())
+    if isinstance(given, Iterable):
+        return tuple((each, None) if isinstance(each, str) else each for each in given)
+    return given

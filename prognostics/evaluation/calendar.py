@@ -12,7 +12,7 @@ from scipy.ndimage import median_filter
 from prognostics.core.arrays import FloatArray
 from prognostics.evaluation.cases import ReplayCase
 from prognostics.models.peer_assets import record_of
-from prognostics.preprocessing.runs import Run
+from prognostics.preprocessing.runs import Run, noise_sd
 
 _DAYS = (0.45, 0.6, 0.75)  # the share of all readings that had been taken by each day
 _MOST_CASES = 80  # on one day
@@ -72,8 +72,8 @@ def _running_on(runs: Sequence[Run], day: float) -> list[_Stopped]:
         ages, levels = levels_by_age(run)
         raw = (run.values - run.threshold) * run.value_unit
         # From levels far apart, so that it holds a sensor's slow drift too.
-        bends = np.diff(levels[:: 1 + len(levels) // _DENSE], 2)
-        noise = float(np.median(np.abs(bends))) / 1.65 if len(bends) > 1 else 0.0
+        spaced = levels[:: 1 + len(levels) // _DENSE]
+        noise = noise_sd(spaced) if len(spaced) > 3 else 0.0
         is_dense = len(raw) >= _DENSE
         level = float(np.median(raw[max(seen - 3, 0) : seen])) if is_dense else float(raw[seen - 1])
         stopped.append(_Stopped(run, seen, ages, levels, level, noise))

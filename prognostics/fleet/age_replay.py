@@ -79,7 +79,7 @@ class AgeReplay(Replay):
     @cached_property
     def _ends(self) -> FloatArray:
         """A failure that was found at an inspection is taken to have come halfway since the one before."""
-        lows = np.maximum(self._lives.numbers("age_low"), self._lives.numbers("entry_age"))
+        lows = self._lives.last_seen_working
         return np.where(np.isnan(lows), self._lives.ages, (lows + self._lives.ages) / 2)
 
     def _cuts_by_age(self) -> Cuts:

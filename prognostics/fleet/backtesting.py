@@ -110,8 +110,10 @@ class Replay:
         by_age = {AGE_ONLY: calendar.by_age_alone() if calendar else self._by_age_alone(cases)}
         by_lead = {AGE_ONLY: self._by_age_alone(lead_cases)} if leads else {}
         for step, model in enumerate(models):
-            own, halves = for_model(settings, model), 2 if lead_cases else 1
-            first, second = (step_of(progress, halves * step + half, halves * len(models)) for half in (0, 1))
+            own = for_model(settings, model)
+            first, second = _in_halves(progress, step, len(models))
+            if not lead_cases:
+                first = step_of(progress, step, len(models))
             replayed = (
                 partial(calendar.outcomes, own, first) if calendar else partial(self._outcomes, cases, own, first)
             )
@@ -131,9 +133,9 @@ class Replay:
         for fold in range(len(self.folds)):
             if not (own := self._cases_in(fold, cases)):
                 continue
+            fitting, forecasting = _in_halves(progress, fold, len(self.folds))
             # Fitted here and not by the first forecast, so that the long part shows progress and can be stopped.
-            self._fit(fold, settings.model, step_of(progress, 2 * fold, 2 * len(self.folds)))
-            forecasting = step_of(progress, 2 * fold + 1, 2 * len(self.folds))
+            self._fit(fold, settings.model, fitting)
             for done, case in enumerate(own):
                 forecasting(done / len(own), settings.model)
                 if (forecast := self.forecast(case.record, settings)).rul is None:
@@ -192,12 +194,11 @@ class _CalendarReplay:
 
     def outcomes(self, settings: ForecastSettings, progress: Progress) -> Outcomes:
         answers, refusal = [], ""
-        for step, (day, training, cases) in enumerate(
-            zip(self._days, self._trainings, self._cases_by_day, strict=True)
-        ):
+        by_day = zip(self._days, self._trainings, self._cases_by_day, strict=True)
+        for step, (day, training, cases) in enumerate(by_day):
             if not cases:
                 continue
-            fitting, forecasting = (step_of(progress, 2 * step + half, 2 * len(self._days)) for half in (0, 1))
+            fitting, forecasting = _in_halves(progress, step, len(self._days))
             fit = find_model(settings.model).fleet_fit(training, self._cache, fitting)
             fit = replace(fit, peers=self._fleet.peers.at_cut(day))
             for done, case in enumerate(cases):
@@ -231,7 +232,10 @@ class _CalendarReplay:
             records = (record_of(series) for series in some[:: 1 + len(some) // _MOST_ASSETS])
             known = (replace(each.until(day), failures=tuple(t for t in each.failures if t <= day)) for each in records)
             pairs = ((record, fleet.thresholds[record.asset]) for record in known)
-            found = (usable_series(r, self._direction, at) or brief_series(r, self._direction, at) for r, at in pairs)
+            found = (
+                usable_series(record, self._direction, threshold) or brief_series(record, self._direction, threshold)
+                for record, threshold in pairs
+            )
             return [series for series in found if series]
 
         own = stopped([*fleet.series.values(), *fleet.brief])
@@ -239,3 +243,7 @@ class _CalendarReplay:
         history = [series for series in stopped(fleet.history) if len(record_of(series).times) >= FEWEST_READINGS]
         brief = [series for series in own if series.asset not in usable]
         return replace(fleet, series=usable, brief=brief, history=history).training
+
+
+def _in_halves(progress: Progress, step: int, steps: int) -> tuple[Progress, Progress]:
+    return step_of(progress, 2 * step, 2 * steps), step_of(progress, 2 * step + 1, 2 * steps)

@@ -79,8 +79,7 @@ class Forecaster:
         if settings is None:
             settings = self.spec.settings.of(asset)
             if asset not in self.fleet.thresholds:
-                last_time = float(record.times[-1]) if len(record.times) else np.nan
-                return Forecast(Status.UNKNOWN, settings.model, last_time, notes=(NO_OWN_THRESHOLD,))
+                return Forecast(Status.UNKNOWN, settings.model, record.last_time, notes=(NO_OWN_THRESHOLD,))
         series, horizon = self._series(asset, settings.threshold), self.model.horizon(record, simulation)
         fit = self.fit_for(settings)
         return forecast_record(record, series, self.spec.direction, settings, fit, horizon, simulation, by)

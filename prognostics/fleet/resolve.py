@@ -9,7 +9,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.records import Record
-from prognostics.core.data.threshold import Direction, infer_direction, threshold_from_failures
+from prognostics.core.data.threshold import Direction, infer_direction, start_and_end, threshold_from_failures
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
 from prognostics.core.wording import counted, listed, quoted
@@ -166,8 +166,7 @@ def _column_for(threshold: float, signals: list[str], data: FleetData) -> Indica
 
 def _heads_for(threshold: float, column: str, data: FleetData) -> bool:
     def heads(values: FloatArray) -> bool:
-        few = 1 + len(values) // 5
-        start, end = np.median(values[:few]), np.median(values[-few:])
+        start, end = start_and_end(values, parts=5)
         return bool(_MOST_RANGES_AWAY * (end - start) * np.sign(threshold - start) > abs(threshold - start))
 
     votes = [heads(record.values) for record in data.sample.records(column).every if len(record.values)]

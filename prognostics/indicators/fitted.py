@@ -9,7 +9,7 @@ import pandas as pd
 from prognostics.core.cache import Cache
 from prognostics.core.data.clock import clock_times
 from prognostics.core.data.records import Record, Records, Signals
-from prognostics.core.data.threshold import Direction
+from prognostics.core.data.threshold import SIGNS, Direction, start_and_end
 from prognostics.core.hashing import fingerprint
 from prognostics.core.progress import Progress, no_progress
 from prognostics.indicators.recipe import IndicatorTransform, Measured, Recipe, TrainingSignals, between_restarts
@@ -60,7 +60,7 @@ class Indicator:
     def _smoothed(self, measured: Measured) -> Measured:
         if self.recipe.smoothing == "none" or len(measured.times) == 0:
             return measured
-        sign, ages = 1 if self.direction == "up" else -1, measured.times - measured.times[0]
+        sign, ages = SIGNS[self.direction], measured.times - measured.times[0]
         return replace(measured, values=sign * smooth_causally(ages, sign * measured.values, self.recipe.smoothing))
 
 
@@ -102,10 +102,8 @@ def as_table(records: Records, readings: pd.DataFrame) -> pd.DataFrame:
 def _direction(transform: IndicatorTransform, training: TrainingSignals, threshold: float | None) -> Direction:
     """From where assets start, toward the limit or else toward where they end."""
     change = 0.0
-    for stretch in [each for each in training.runs if each.failed] or training.runs:
-        if len(values := transform.measure(stretch.signals).values):
-            few = 1 + len(values) // 10
-            change += float(np.median(values[-few:]) if threshold is None else threshold) - float(
-                np.median(values[:few])
-            )
+    for run in [each for each in training.runs if each.failed] or training.runs:
+        if len(values := transform.measure(run.signals).values):
+            start, end = start_and_end(values, parts=10)
+            change += (end if threshold is None else threshold) - start
     return "up" if change >= 0 else "down"

@@ -3,8 +3,6 @@
 Both forms are A + B·e^(C·x): x is log t for the power, and t for the exponential.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numba import njit
 from scipy.special import ndtri
@@ -13,34 +11,10 @@ from prognostics.core.arrays import FloatArray
 
 # One candidate from each equal slice of the sampling distribution: nothing is random, so a chart does not flicker.
 _CANDIDATES = ndtri((np.arange(12) + 0.5) / 12)
-_ELITE, _ROUNDS, _QUICK_ROUNDS = 3, 14, 4  # candidates kept each round; rounds of a full and of a quick search
+_ELITE, _ROUNDS = 3, 4  # candidates kept in each round, and the rounds of a search
 _LOG_BENDS = (np.log(0.05), np.log(60.0))  # of C, for a record of length 1
 _SEARCH_AGAIN = 1.12  # once the readings have grown by this factor
 _FEWEST, _CLEAR = 6, 3.0  # readings, and standard errors of B, before a curve is believed
-
-
-@dataclass(frozen=True)
-class MonotoneCurve:
-    """A fitted power law or exponential."""
-
-    form: str
-    a: float
-    b: float
-    c: float
-
-    def at(self, ages: FloatArray) -> FloatArray:
-        return np.asarray(self.a + self.b * (ages**self.c if self.form == "power" else np.exp(self.c * ages)))
-
-
-def fit_curve(ages: FloatArray, values: FloatArray, form: str) -> MonotoneCurve:
-    """Through a whole record, so it is for showing: a forecast must use `smooth_causally`."""
-    span = float(ages[-1])
-    x = _axis(ages / span, form == "power")
-    bend = _search(x, values - values.mean(), _ROUNDS)
-    b, a = np.polyfit(np.exp(bend * x), values, 1)
-    if form == "power":
-        return MonotoneCurve(form, float(a), float(b / span**bend), bend)
-    return MonotoneCurve(form, float(a), float(b * np.exp(-bend)), bend / span)
 
 
 def smooth_causally(ages: FloatArray, values: FloatArray, form: str) -> FloatArray:
@@ -57,10 +31,10 @@ def _axis(shares: FloatArray, power: bool) -> FloatArray:
 
 
 @njit(cache=True, nogil=True)
-def _search(x: FloatArray, centred: FloatArray, rounds: int) -> float:
+def _search(x: FloatArray, centred: FloatArray) -> float:
     """Sample candidates for log C, keep the best few, refit the sampling distribution, and repeat."""
     mean, sd, gains = 1.0, 1.5, np.empty(len(_CANDIDATES))
-    for _ in range(rounds):
+    for _ in range(_ROUNDS):
         candidates = np.minimum(np.maximum(mean + sd * _CANDIDATES, _LOG_BENDS[0]), _LOG_BENDS[1])
         for k, bend in enumerate(np.exp(candidates)):
             total = squares = product = 0.0
@@ -82,7 +56,7 @@ def _curve_ends(ages: FloatArray, values: FloatArray, power: bool) -> FloatArray
     while seen <= len(values):
         until = min(max(int(seen * _SEARCH_AGAIN), seen + 1) - 1, len(values))
         x = _axis(ages[:until] / ages[seen - 1], power)
-        bend = _search(x[:seen], values[:seen] - means[seen - 1], _QUICK_ROUNDS)
+        bend = _search(x[:seen], values[:seen] - means[seen - 1])
         terms = np.exp(np.minimum(bend * x, 100.0))
         totals, squares, products = np.cumsum(terms), np.cumsum(terms**2), np.cumsum(terms * values[:until])
         for i in range(seen - 1, until):

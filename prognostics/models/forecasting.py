@@ -45,19 +45,18 @@ def forecast_record(
     model: Model[Any, Any] | None = None,
 ) -> Forecast:
     """`model` stands in for the one that the settings name."""
-    last_time = float(record.times[-1]) if len(record.times) else np.nan
     forecast = _of_a_young_part(record, series, direction, settings, fit, horizon, simulation)
     if forecast is None and record.replaced_at is not None:
         forecast = Forecast(Status.UNKNOWN, settings.model, record.replaced_at, notes=(_UNREAD_PART,))
     elif forecast is None and series is None:
-        forecast = Forecast(Status.UNKNOWN, settings.model, last_time, notes=(_why_unprepared(record),))
+        forecast = Forecast(Status.UNKNOWN, settings.model, record.last_time, notes=(_why_unprepared(record),))
     elif forecast is None:
         assert series
         if series.gauge_step and not simulation.horizon:  # a few ticks may be all that years of wear have shown
             to_go = series.orientation.scaled_level(settings.threshold) - series.values[-1]
             horizon = max(horizon, _GAUGE_REACH * to_go * record.span)
         forecast = _modelled(model or find_model(settings.model), series, settings, fit, horizon, simulation)
-        forecast = replace(forecast, last_time=last_time)
+        forecast = replace(forecast, last_time=record.last_time)
     if record.logged_as_failed:
         over = RulDistribution.over(horizon)
         notes = ("A failure was logged.",) if any(kind == "failure" for _, kind in record.log) else ()

@@ -1,7 +1,6 @@
 """What a model is given, and what it must provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
 from typing import Annotated, Generic, Literal, NamedTuple, Self, TypeVar, cast
 
 from pydantic import Field, field_validator
@@ -9,7 +8,7 @@ from pydantic import Field, field_validator
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.progress import Progress
-from prognostics.core.settings import Control, Settings
+from prognostics.core.settings import Control, Settings, as_pairs
 from prognostics.models.population.covariates import Law
 from prognostics.models.training import FleetFit, Learned, TrainingSet
 from prognostics.preprocessing.series import Series
@@ -72,15 +71,7 @@ class ForecastSettings(DisplayOptions, ThresholdSettings):
     @field_validator("covariates", mode="before")
     @classmethod
     def _as_pairs(cls, given: object) -> object:
-        """From a mapping of names to laws, a list of names, or text such as "celsius=arrhenius, load"."""
-        if isinstance(given, str):
-            parts = (part.partition("=") for part in given.split(",") if part.strip() not in ("", "none"))
-            return tuple((name.strip(), law.strip() or None) for name, _, law in parts)
-        if isinstance(given, Mapping):
-            return tuple(given.items())
-        if isinstance(given, Iterable):
-            return tuple((each, None) if isinstance(each, str) else each for each in given)
-        return given
+        return as_pairs(given)
 
     @classmethod
     def own_controls(cls) -> dict[str, Control]:

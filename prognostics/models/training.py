@@ -12,8 +12,7 @@ from prognostics.core.data.threshold import Threshold
 from prognostics.core.hashing import fingerprint
 from prognostics.estimators.level_filter import Noise
 from prognostics.estimators.noise_tuning import pool_noise
-from prognostics.models.life_data.age_risk import AgeRisk
-from prognostics.models.life_data.sudden import fit_sudden_risk
+from prognostics.models.life_data.age_risk import AgeRisk, fit_sudden_risk
 from prognostics.models.peer_assets import PeerAssets
 from prognostics.models.population.covariates import Law
 from prognostics.models.population.fleet_wear import FleetWear, fit_fleet_wear

@@ -20,6 +20,7 @@ _SHORTFALL = 0.1  # a failure is sudden if wear leaves this share of the way une
 _LEAP = 0.35  # of the way: with no failure logged, the reading must also have jumped this far
 _QUICK_WEAR = 2.0  # times the run's rate: what wear may have done between the last reading and a failure
 _LAST_READINGS = 12  # that show a run's noise as it failed
+_MEDIAN_SECOND_DIFFERENCE = 1.65  # in size, of normal noise with a deviation of 1: 0.6745 × √6
 
 
 class SuddenEnd(NamedTuple):
@@ -175,13 +176,18 @@ def past_runs(
     return runs
 
 
+def noise_sd(values: FloatArray) -> float:
+    """From the second differences of three values or more, which a straight trend does not move."""
+    return float(np.median(np.abs(np.diff(values, 2)))) / _MEDIAN_SECOND_DIFFERENCE
+
+
 def _reach(before: Run, life: float) -> float:
     """The level to which quick wear since its last reading could have brought it by the end of its life."""
     times, values = before.times[-_LAST_READINGS:], before.values[-_LAST_READINGS:]
     way = before.threshold - min(before.values[0], before.series.values[0])
     rates = [way / (life + before.age_at_start), *(np.diff(values[-2:]) / np.diff(times[-2:]))]
     gap = life - before.age
-    noise = float(np.median(np.abs(np.diff(values, 2)))) / 1.65 if len(values) > 2 else 0.0
+    noise = noise_sd(values) if len(values) > 2 else 0.0
     return float(values[-3:].max() + _QUICK_WEAR * max(rates) * gap + 2 * noise)
 
 

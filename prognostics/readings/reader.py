@@ -18,7 +18,7 @@ from prognostics.readings.published import cmapss, pronostia
 from prognostics.readings.published.known_format import OVERRULING_OPTIONS, Recognised
 from prognostics.readings.sheets.opening import OPENING_OPTIONS, open_sheets
 from prognostics.readings.sheets.sheet import Sheet
-from prognostics.readings.tables.attributes import Attributes, describes_assets, from_own_sheet
+from prognostics.readings.tables.attributes import Attributes, add_attributes, describes_assets, from_own_sheet
 from prognostics.readings.tables.logs import events_in, has_measurements, kind_column
 from prognostics.readings.tables.merging import stack_tables
 from prognostics.readings.tables.parsed_readings import ParsedReadings, parse_sheets
@@ -109,6 +109,5 @@ class InputFiles:
     def attributes(self, options: ReadOptions) -> Attributes:
         attributes: Attributes = {}
         for sheet in self.sheets(options, words_only=True):
-            for asset, own in from_own_sheet(Parser(sheet, options)).items():
-                attributes[asset] = attributes.get(asset, {}) | own
+            add_attributes(attributes, from_own_sheet(Parser(sheet, options)))
         return attributes

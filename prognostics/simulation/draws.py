@@ -33,7 +33,6 @@ class SampleDraws(NamedTuple):
     blend_share: FloatArray
     knee_share: FloatArray
     knee_score: FloatArray
-    novelty_share: FloatArray
 
 
 @lru_cache(maxsize=4)

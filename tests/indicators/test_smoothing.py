@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 from prognostics import health_indicator
-from prognostics.indicators.smoothing import fit_curve, smooth_causally
+from prognostics.indicators.smoothing import smooth_causally
 from tests.indicators.sensor_fleets import failed_machines
 
 AGES = np.arange(1.0, 201)
@@ -15,13 +15,11 @@ CURVES = {
 
 
 @pytest.mark.parametrize("form", CURVES)
-def test_the_cross_entropy_search_finds_the_least_squares_curve(form):
+def test_the_last_smoothed_value_lies_on_the_least_squares_curve(form):
     curve, truth = CURVES[form]
     values = curve(AGES, *truth) + NOISE
-    found = fit_curve(AGES, values, form)
-    assert (found.a, found.b, found.c) == pytest.approx(curve_fit(curve, AGES, values, truth)[0], rel=0.01)
-    assert found.c == pytest.approx(truth[2], rel=0.05)
-    assert found.at(AGES) == pytest.approx(curve(AGES, *truth), abs=0.01)
+    least_squares = curve(AGES[-1], *curve_fit(curve, AGES, values, truth)[0])
+    assert smooth_causally(AGES, values, form)[-1] == pytest.approx(least_squares, abs=0.01)
 
 
 @pytest.mark.parametrize("form", CURVES)

@@ -6,8 +6,8 @@ from scipy import optimize, stats
 from benchmarks.lives import coverage
 from prognostics import InputError, fit_fleet, fit_lives
 from prognostics.core.data.lives import Lives
+from prognostics.models.life_data.age_risk import fit_sudden_risk
 from prognostics.models.life_data.observed import observed_failures
-from prognostics.models.life_data.sudden import fit_sudden_risk
 
 
 def watched(lives, until):

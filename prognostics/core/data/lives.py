@@ -55,6 +55,16 @@ class Lives:
     def counts(self) -> FloatArray:
         return self.numbers("count")
 
+    @property
+    def last_seen_working(self) -> FloatArray:
+        """The age at the inspection before the one that found it failed. NaN for any other life."""
+        return np.maximum(self.numbers("age_low"), self.numbers("entry_age"))
+
+    @property
+    def have_run(self) -> bool:
+        """Whether any part was watched for any time."""
+        return bool((self.ages > self.numbers("entry_age")).any())
+
     @cached_property
     def failures(self) -> int:
         return round(float(self.counts[self.failed].sum()))

@@ -112,6 +112,11 @@ class Record:
         return fitted[-1] if fitted and not self.logged_as_failed else None
 
     @property
+    def last_time(self) -> float:
+        """NaN with no reading."""
+        return float(self.times[-1]) if len(self.times) else np.nan
+
+    @property
     def span(self) -> float:
         return float(self.times[-1] - self.times[0]) if len(self.times) else 0.0
 

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from prognostics.core.arrays import FloatArray
 from prognostics.core.data.records import Record
 from prognostics.core.wording import counted, rounded
 
@@ -58,3 +59,9 @@ def infer_direction(thresholds: Iterable[tuple[Record, float]]) -> Direction:
     ]
     by_start, by_trend = np.sum(votes, axis=0) if votes else (1, 1)
     return "up" if (by_start or by_trend) >= 0 else "down"
+
+
+def start_and_end(values: FloatArray, parts: int) -> tuple[float, float]:
+    """The medians of the first and the last of so many equal parts, so that no single reading decides."""
+    count = 1 + len(values) // parts
+    return float(np.median(values[:count])), float(np.median(values[-count:]))

@@ -38,5 +38,4 @@ def fit_learner_ensemble(training: TrainingSet, cache: Cache, progress: Progress
         (member, float(weight * own)) for fit, weight in zip(fits, weights, strict=True) for member, own in fit.members
     ]
     shares = dict(zip(LEARNERS, weights.tolist(), strict=True))
-    chosen = {name: choice for fit in fits for name, choice in fit.chosen.items()}
-    return replace(fits[0], members=members, guesses=guesses @ weights, shares=shares, chosen=chosen)
+    return replace(fits[0], members=members, guesses=guesses @ weights, shares=shares)

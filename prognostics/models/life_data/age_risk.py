@@ -12,10 +12,11 @@ import numpy as np
 from scipy.special import softmax, stdtrit
 from scipy.stats import qmc
 
-from prognostics.core.arrays import FloatArray
+from prognostics.core.arrays import BoolArray, FloatArray
+from prognostics.core.data.lives import Lives
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.models.life_data.distributions import Distribution
-from prognostics.models.life_data.fit import MANY_FAILURES, TYPICAL_SHAPE, LifeFit
+from prognostics.models.life_data.fit import MANY_FAILURES, TYPICAL_SHAPE, LifeFit, fit_life
 from prognostics.models.life_data.likelihood import Centring, Likelihood, Weighted
 
 NO_STRESS = np.zeros((1, 0))
@@ -37,6 +38,7 @@ class ShapePrior(NamedTuple):
 
 
 ANY_PART = ShapePrior(TYPICAL_SHAPE, 0.8)  # 95% of it lies between 0.4 and 10
+_SUDDEN = ShapePrior(1.2, 0.6)  # random failures or mild ageing, unless many failures say otherwise
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,15 @@ def averaged_risk(rivals: Sequence[LifeFit]) -> AgeRisk:
     kept = weights > _NO_RIVAL
     posteriors = [_posterior(fit, ANY_PART) for fit, counts in zip(rivals, kept, strict=True) if counts]
     return AgeRisk([Rivals(posteriors, weights[kept] / weights[kept].sum())], rivals[0].lives.failures)
+
+
+def fit_sudden_risk(ages: FloatArray, failed: BoolArray, entry_ages: FloatArray) -> AgeRisk | None:
+    """The risk of failures that the readings do not foretell. None without such a failure.
+
+    Each part was watched from its entry age until its age, where it failed or not.
+    """
+    lives = Lives.of({"age": ages, "failed": failed, "entry_age": entry_ages}).where(ages > entry_ages)
+    return age_risk([fit_life(lives)], _SUDDEN) if lives.failures else None
 
 
 def _posterior(fit: LifeFit, prior: ShapePrior) -> Posterior:

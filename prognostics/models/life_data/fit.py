@@ -169,7 +169,7 @@ def fit_life(
     bounds: Bounds = "likelihood-ratio",
 ) -> LifeFit:
     """A given `shape` is taken as known. Raises InputError where the lives can show nothing."""
-    if not (lives.ages > lives.numbers("entry_age")).any():
+    if not lives.have_run:
         raise InputError("No part has run for any time yet, so there is nothing to fit. Add lives with an age above 0.")
     shape = distribution.fixed_shape or shape
     if not (lives.failed & (lives.ages > 0)).any():

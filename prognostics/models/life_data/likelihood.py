@@ -76,7 +76,7 @@ class Likelihood:
     def of(cls, lives: Lives, terms: FloatArray, distribution: Distribution) -> Self:
         """At least one age is above 0."""
         ages, counts, entries = lives.ages, lives.counts, lives.numbers("entry_age")
-        lows = np.maximum(lives.numbers("age_low"), entries)
+        lows = lives.last_seen_working
         failed = lives.failed & (ages > 0)
         found = failed & (lows < ages)
         exact, sound = failed & ~found, np.where(found, lows, ages)

@@ -72,7 +72,7 @@ class AgeModel(Model[ForecastSettings, FleetLives]):
         self, record: Record, forecaster: AgeForecaster | None, levels: Mapping[str, float], horizon: float
     ) -> Forecast:
         """The record's one "reading" is its part's age."""
-        time, age = (float(each[-1]) if len(each) else np.nan for each in (record.times, record.values))
+        time, age = record.last_time, float(record.values[-1]) if len(record.values) else np.nan
         if record.logged_as_failed:
             return Forecast(Status.FAILED, self.name, time, age, RulDistribution.over(horizon), ("It has failed.",))
         if np.isnan(age) or forecaster is None:

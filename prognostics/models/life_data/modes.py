@@ -40,7 +40,7 @@ class CompetingModes:
     def aic(self, lives: Lives) -> float:
         """For the ages at failure whatever the mode, so that it can be set against one fit to all failures."""
         terms, entries = stress_terms(self._first.stresses, lives.table), lives.numbers("entry_age")
-        lows = np.maximum(lives.numbers("age_low"), entries)
+        lows = lives.last_seen_working
         found = lives.failed & (lows < lives.ages)
         hazard, by_the_end = self._hazards(lives.ages, terms)
         while_sound = self._hazards(np.where(found, lows, lives.ages), terms)[1]

@@ -24,7 +24,7 @@ def observed_failures(lives: Lives, unseen: float = 0.0) -> Observed:
     """`unseen` is the share that fails before the youngest age at which any part was watched."""
     lives = lives.where(lives.ages > 0)
     ages, failed, counts, entries = lives.ages, lives.failed, lives.counts, lives.numbers("entry_age")
-    lows = np.maximum(lives.numbers("age_low"), entries)
+    lows = lives.last_seen_working
     found = failed & (lows < ages)
     ends = np.r_[np.unique(ages[failed]), np.inf]  # of the cells in which a failure may lie
     last = np.where(failed, np.searchsorted(ends, ages), len(ends) - 1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, Self, get_args
+from typing import Self, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,9 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.lives import Lives
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
+from prognostics.models.population.covariates import Law
 from prognostics.models.temperature import BOLTZMANN, in_kelvin
 from prognostics.readings.values.names import speaks_of, split_unit
-
-StressLaw = Literal["arrhenius", "power", "linear"]
 
 _HEAT_WORDS = {"temperature", "temp", "celsius", "kelvin", "fahrenheit", "degc", "degf", "degrees", "temperatur"}
 
@@ -24,7 +23,7 @@ class Stress:
     """Log life is linear in `term`. Its slope is the activation energy in eV, the exponent, or the change per unit."""
 
     name: str
-    law: StressLaw
+    law: Law
 
     @classmethod
     def of(cls, lives: Lives, wanted: str, law: str | None) -> Self:
@@ -38,8 +37,8 @@ class Stress:
         if law is None:
             is_heat = speaks_of(name, _HEAT_WORDS) or "°" in name
             return cls(name, "arrhenius" if is_heat else "power" if levels.min() > 0 else "linear")
-        if law not in get_args(StressLaw):
-            raise InputError(f"There is no law {quoted(law)}. Use one of {listed(get_args(StressLaw))}.")
+        if law not in get_args(Law):
+            raise InputError(f"There is no law {quoted(law)}. Use one of {listed(get_args(Law))}.")
         return cls(name, law)  # type: ignore[arg-type]
 
     def term(self, levels: FloatArray) -> FloatArray:

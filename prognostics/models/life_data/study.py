@@ -1,6 +1,6 @@
 """A study of lives: the fit that was asked for, beside the other distributions and each failure mode."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ from pydantic import Field, field_validator
 from prognostics.core.data.lives import Lives
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.errors import InputError
-from prognostics.core.settings import Settings
+from prognostics.core.settings import Settings, as_pairs
 from prognostics.core.wording import listed, quoted
 from prognostics.models.life_data.age_risk import AgeRisk, age_risk, averaged_risk
 from prognostics.models.life_data.distributions import DISTRIBUTIONS, LOGNORMAL, WEIBULL, Distribution
@@ -45,15 +45,7 @@ class LifeSettings(Settings):
     @field_validator("covariates", "at", mode="before")
     @classmethod
     def _as_pairs(cls, given: object) -> object:
-        """From a mapping, a list of names, or text such as "celsius=arrhenius, load"."""
-        if isinstance(given, str) and given != AUTO:
-            parts = (part.partition("=") for part in given.split(",") if part.strip())
-            return tuple((name.strip(), value.strip() or None) for name, _, value in parts)
-        if isinstance(given, Mapping):
-            return tuple(given.items())
-        if isinstance(given, Iterable) and not isinstance(given, str):
-            return tuple((each, None) if isinstance(each, str) else each for each in given)
-        return given or ()
+        return given if isinstance(given, str) and given == AUTO else as_pairs(given) or ()
 
     @field_validator("mode", "by", mode="before")
     @classmethod
@@ -181,7 +173,7 @@ def study_lives(lives: Lives, settings: LifeSettings) -> LifeStudy:
     if by and (count := lives.table[by].nunique()) > _MOST_GROUPS_ASKED:
         raise InputError(f"Column {quoted(by)} makes {count:,} groups. Pick one with up to {_MOST_GROUPS_ASKED}.")
     parts = lives.grouped(by) if by else {ALL_PARTS: lives}
-    if by and (unused := [name for name, own in parts.items() if not _has_run(own)]) and len(unused) < len(parts):
+    if by and (unused := [name for name, own in parts.items() if not own.have_run]) and len(unused) < len(parts):
         notes.append(f"No part of {listed(unused)} has run for any time yet.")
         parts = {name: own for name, own in parts.items() if name not in unused}
     groups = {name: Group(replace(own, notes=()), stresses, settings) for name, own in parts.items()}
@@ -228,17 +220,13 @@ def _bic(lives: Lives, by: str | None, stresses: tuple[Stress, ...]) -> float:
     """Of Weibull fits, with the failures as the size of the sample. Infinite where they cannot be made."""
     try:
         groups = lives.grouped(by).values() if by else [lives]
-        fits = [fit_life(own, WEIBULL, stresses) for own in groups if _has_run(own)]
+        fits = [fit_life(own, WEIBULL, stresses) for own in groups if own.have_run]
     except InputError:
         return np.inf
     parameters = len(fits) * (2 + len(stresses))
     # One more parameter's worth for having looked, since several columns are tried.
     cost = np.log(lives.failures) * (parameters + bool(by) + len(stresses))
     return float(cost - 2 * sum(fit.log_likelihood for fit in fits if fit.has_failures))
-
-
-def _has_run(lives: Lives) -> bool:
-    return bool((lives.ages > lives.numbers("entry_age")).any())
 
 
 def _mode_named(lives: Lives, wanted: str) -> str:

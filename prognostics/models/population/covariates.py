@@ -46,9 +46,6 @@ class Covariate:
             return float((-1 / (BOLTZMANN * straight) - zero) / (one - zero))
         return float(np.exp(straight)) if self.law == "power" else straight
 
-    def values_in(self, run: WearRun) -> FloatArray:
-        return values_in(run, self.name)
-
     def _straightened(self, values: FloatArray) -> FloatArray:
         if self.law == "power":
             return np.log(np.maximum(values, _IDLE_LOAD * self.usual))
@@ -95,7 +92,7 @@ def terms_of(run: WearRun, covariates: Sequence[Covariate]) -> FloatArray:
     """A row per reading, a column per covariate."""
     terms = np.empty((max(len(run.times), 1), len(covariates)))
     for k, covariate in enumerate(covariates):
-        terms[:, k] = covariate.term(covariate.values_in(run))
+        terms[:, k] = covariate.term(values_in(run, covariate.name))
     return terms
 
 

@@ -52,7 +52,6 @@ class PopulationFit:
     variances: Variances
     own_parts: Mapping[tuple[str, float], tuple[FloatArray, FloatArray]]  # each run's information and pull on the fit
     furthest: float  # the wear that several runs have reached
-    rounds: int
     log_evidence: float  # of the later readings given the first, in the user's units
 
     @cached_property
@@ -181,7 +180,6 @@ class _Fitting:
             variances=variances,
             own_parts=dict(zip((run.key for run in self.runs), own_parts, strict=True)),
             furthest=float(np.mean(levels[-3:].clip(max=1.2))),
-            rounds=round_ + 1,
             log_evidence=float(log_evidence),
         )
 

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import interval_quantiles
 from prognostics.models.population import bands
-from prognostics.models.population.covariates import Covariate, Law
+from prognostics.models.population.covariates import Covariate, Law, values_in
 from prognostics.models.population.fit import PopulationFit
 from prognostics.models.population.forecast import forecast_run, path_prior
 from prognostics.models.population.futures import unit_draws
@@ -100,7 +100,7 @@ class PopulationSummary:
 
     def typical_life(self, conditions: Mapping[str, float | str] | None = None, level: float = 90.0) -> TypicalLife:
         run = self._new_part(conditions or {})
-        values = np.array([covariate.values_in(run)[0] for covariate in self.fit.covariates])
+        values = np.array([values_in(run, covariate.name)[0] for covariate in self.fit.covariates])
         terms = np.array([covariate.term(value) for covariate, value in zip(self.fit.covariates, values, strict=True)])
         mean, doubt = path_prior(self.fit, run.attributes, terms)
         doubt += self.fit.unseen_doubt

@@ -1,7 +1,7 @@
 """What the population model is given, and how it puts every run on one scale."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Self
 
@@ -35,14 +35,6 @@ class WearRun:
     @property
     def age(self) -> float:
         return float(self.times[-1] - self.born) if len(self.times) else 0.0
-
-    def first(self, count: int) -> Self:
-        """As it was known after this many readings."""
-        covariates = {name: column[:count] for name, column in self.covariates.items()}
-        running = None if self.running is None else self.running[:count]
-        return replace(
-            self, times=self.times[:count], values=self.values[:count], covariates=covariates, running=running
-        )
 
 
 @dataclass(frozen=True)

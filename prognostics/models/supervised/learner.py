@@ -70,7 +70,6 @@ class LearnerFit:
     members: Sequence[tuple[Predictor, float]]  # with their weights
     guesses: FloatArray  # for each of the truths, by a fit that never saw its asset; in typical lives
     shares: Mapping[str, float]  # of each learner
-    chosen: Mapping[str, Any]  # each learner's settings
     curves: FailureCurves
 
     def guess(self, rows: FloatArray) -> FloatArray:
@@ -139,14 +138,12 @@ class Learner(RunModel[ForecastSettings, LearnerFit | None]):
         progress(1.0, self.name)
         # The folds' own fits, averaged, forecast: they are the ones whose errors were measured.
         members = [(fitted(best, fold)[0], 1 / folds) for fold in range(folds)]
-        chosen = {self.name: self.choices[best]}
         return LearnerFit(
             examples.features,
             examples.truths,
             members,
             guesses,
             {self.name: 1.0},
-            chosen,
             FailureCurves.of(training.failures),
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.records import Record, Records, SensorFault, SetAside
-from prognostics.core.data.threshold import OPPOSITES, SIGNS, Direction
+from prognostics.core.data.threshold import OPPOSITES, SIGNS, Direction, start_and_end
 from prognostics.core.wording import counted, rounded
 from prognostics.preprocessing.data_health.findings import HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.values import DROPPED_OUT, usual_step
@@ -62,8 +62,7 @@ def _heading_the_other_way(
                 ordinary_limits.add(limit)
 
     def heads_for(record: Record, limit: float) -> bool:
-        few = 1 + len(record.values) // 5
-        start, end = np.median(record.values[:few]), np.median(record.values[-few:])
+        start, end = start_and_end(record.values, parts=5)
         clear = abs(start - limit) > _FAR_FROM_LIMIT * max(abs(start), abs(limit))
         noise = usual_step(record.values) if len(record.values) > 4 else 0.0
         if abs(end - start) <= 2 * noise:

@@ -11,7 +11,13 @@ from prognostics.readings.lives.table import holds_lives, lives_in_frame, lives_
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.sheets.columns import time_candidates
 from prognostics.readings.sheets.sheet import Sheet
-from prognostics.readings.tables.attributes import Attributes, attribute_name, beside_readings, from_own_sheet
+from prognostics.readings.tables.attributes import (
+    Attributes,
+    add_attributes,
+    attribute_name,
+    beside_readings,
+    from_own_sheet,
+)
 from prognostics.readings.tables.events import parse_events
 from prognostics.readings.tables.logs import events_in, kind_column
 from prognostics.readings.tables.merging import stack_tables
@@ -62,7 +68,7 @@ def read_parts(
     attributes = dict(known or {})
     for sheet in sheets:
         if sheet not in own:
-            _add(attributes, from_own_sheet(Parser(sheet, ReadOptions())))
+            add_attributes(attributes, from_own_sheet(Parser(sheet, ReadOptions())))
     if as_log:
         events = stack_tables([_log_of_parts(Parser(sheet, options), attributes) for sheet in own], name)
         headers = time_candidates(own[0], list(own[0].kinds))
@@ -85,14 +91,9 @@ def _log_of_parts(parser: Parser, attributes: Attributes) -> pd.DataFrame:
     if part and (sheet.cells[part].groupby(names).nunique() > 1).any():
         machines, names = names, (names + " / " + sheet.cells[part]).str.removesuffix(" / ")
         for asset, machine in dict(zip(names, machines, strict=True)).items():
-            _add(attributes, {asset: {"machine": machine, **attributes.get(machine, {})}})
+            add_attributes(attributes, {asset: {"machine": machine, **attributes.get(machine, {})}})
         for machine in set(machines) - set(names):
             attributes.pop(machine, None)
     others = [name for name in texts if attribute_name(name) not in ("note", "notes", "comment", "description")]
-    _add(attributes, beside_readings(parser, names, others)[0])
+    add_attributes(attributes, beside_readings(parser, names, others)[0])
     return events.assign(asset=names.to_numpy())
-
-
-def _add(attributes: Attributes, more: Attributes) -> None:
-    for asset, own in more.items():
-        attributes[asset] = attributes.get(asset, {}) | own

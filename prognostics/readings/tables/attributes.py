@@ -121,3 +121,9 @@ def _texts(parser: Parser, column: str) -> pd.Series:
 
 def _pairs(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(rows["text"] != "") & (rows["asset"] != "")].drop_duplicates()
+
+
+def add_attributes(attributes: Attributes, more: Attributes) -> None:
+    """In place. Where both have a value, that of `more` wins."""
+    for asset, own in more.items():
+        attributes[asset] = attributes.get(asset, {}) | own

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from prognostics.models.life_data.sudden import fit_sudden_risk
+from prognostics.models.life_data.age_risk import fit_sudden_risk
 from prognostics.models.population import bands
 from prognostics.models.population.futures import draw_paths, first_passages, unit_draws
 from prognostics.models.population.posterior import cholesky, find_posterior
