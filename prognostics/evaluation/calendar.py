@@ -18,10 +18,8 @@ _DAYS = (0.45, 0.6, 0.75)  # the share of all readings that had been taken by ea
 _MOST_CASES = 80  # on one day
 _ENOUGH_FAILED = 0.15  # of the cases: the limit itself is then the level
 _REACHED = 0.6  # of the cases should reach a nearer level, if their noise allows
-_CLEAR_STEP, _LEAST_STEP = (
-    6.0,
-    0.02,
-)  # that level is at least this far ahead: in deviations of the noise, and of the way
+_CLEAR_STEP = 6.0  # that level is at least this many deviations of the noise ahead
+_LEAST_STEP = 0.02  # and at least this share of the degradation range
 _SMOOTHED, _DENSE = 5, 15  # a run with this many readings is judged by a running median of so many
 
 
@@ -50,7 +48,7 @@ def cases_on_days(runs: Sequence[Run], days: Sequence[float]) -> list[list[Repla
     every = [each for own in stopped for each in own]
     step = np.inf
     if every and np.mean([each.run.failed_after is not None for each in every]) < _ENOUGH_FAILED:
-        gains = [(each.levels[each.seen - 1 :].max() - each.level) / _way(each.run) for each in every]
+        gains = [(each.levels[each.seen - 1 :].max() - each.level) / _degradation_range(each.run) for each in every]
         step = float(np.quantile(gains, 1 - _REACHED))
     today = max(run.orientation.user_time(run.start + (run.failed_after or run.age)) for run in runs)
     return [[case for each in own if (case := _case(each, step, today))] for own in stopped]
@@ -80,7 +78,7 @@ def _running_on(runs: Sequence[Run], day: float) -> list[_Stopped]:
     return stopped
 
 
-def _way(run: Run) -> float:
+def _degradation_range(run: Run) -> float:
     return max(run.threshold - run.series.values[0], float(np.ptp(run.values)), 1e-9) * run.value_unit
 
 
@@ -90,7 +88,9 @@ def _case(stopped: _Stopped, step: float, today: float) -> ReplayCase | None:
     cut = run.orientation.user_time(run.start + float(run.times[stopped.seen - 1])) + 1e-9 * run.time_unit
     then = replace(record_of(run.series).until(cut), sensors=None)
     case = ReplayCase(then, age, run.lasted - age, run.failed_after is not None, run.lasted)
-    level = stopped.level + max(step * _way(run), _CLEAR_STEP * stopped.noise, _LEAST_STEP * _way(run))
+    level = stopped.level + max(
+        step * _degradation_range(run), _CLEAR_STEP * stopped.noise, _LEAST_STEP * _degradation_range(run)
+    )
     if level < 0:
         case = replace(case, short_of_limit=-level, level_sd=stopped.noise)
         if (later := np.flatnonzero(stopped.levels[stopped.seen :] >= level)).size:

@@ -83,9 +83,8 @@ class PreparedFleet:
     def _failures_in_history(self, series: Series) -> Sequence[float]:
         """A running asset's last leap waits to be confirmed. A past record that ends with one past the limit failed."""
         record, threshold = record_of(series), series.orientation.scaled_level(self.thresholds[series.asset])
-        leapt = series.times[-1] < 1 and series.values[-1] < threshold <= series.orientation.scaled_level(
-            record.values[-1]
-        )
+        last_is_set_aside, last_reading = series.times[-1] < 1, series.orientation.scaled_level(record.values[-1])
+        leapt = last_is_set_aside and series.values[-1] < threshold <= last_reading
         return (*record.failures, float(record.times[-1])) if leapt and not self.learned_threshold else record.failures
 
 
@@ -127,5 +126,5 @@ def prepare(data: FleetData, spec: FleetSpec) -> PreparedFleet:
         return PreparedFleet(sound, thresholds, own, history, settings.learned, brief, zone_sd, covariates)
 
     indicator = spec.indicator if isinstance(spec.indicator, str) else spec.indicator.version
-    thresholds = settings.shared.get("threshold"), settings.learned, frozenset(settings.named_thresholds.items())
-    return data.cache.get(("prepared", indicator, spec.direction, thresholds, zone_sd, shared.covariates), prepared)
+    limits = settings.shared.get("threshold"), settings.learned, frozenset(settings.named_thresholds.items())
+    return data.cache.get(("prepared", indicator, spec.direction, limits, zone_sd, shared.covariates), prepared)

@@ -100,10 +100,8 @@ def _of_a_young_part(
         return None
     if not simulation.horizon:
         horizon = max(horizon, fit.horizon(fit.population.fit.scale.age))
-    sign, own = (
-        SIGNS[record.direction or direction],
-        (series or brief_series(record, direction, settings.threshold)) if count else None,
-    )
+    sign = SIGNS[record.direction or direction]
+    own = (series or brief_series(record, direction, settings.threshold)) if count else None
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             if count and sign * (record.values[-1] - settings.threshold) >= 3 * settings.threshold_sd:

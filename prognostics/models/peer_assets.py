@@ -99,5 +99,5 @@ class PeerAssets:
 
 
 def record_of(series: Series) -> Record:
-    assert series.record, "only a series from prepare_series has company"
+    assert series.record, "only a series from prepare_series has a record"
     return series.record

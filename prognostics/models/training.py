@@ -117,7 +117,7 @@ class FleetFit(Generic[Learned]):
             return threshold
         scale = self.population.fit.scale
         usual = self.population.sign * scale.usual_limit
-        return usual if abs(threshold - usual) < 1e-6 * scale.usual_way else threshold
+        return usual if abs(threshold - usual) < 1e-6 * scale.usual_range else threshold
 
     def horizon(self, span: float) -> float:
         """How far to look, by default, for a record of this length. In the user's units."""

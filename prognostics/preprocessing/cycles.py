@@ -20,12 +20,12 @@ Stretch = tuple[FloatArray, FloatArray]  # the times and values of one run
 
 CALENDAR_PERIODS = (365.25, 7.0, 1.0)  # in days
 _FEWEST_READINGS = 12  # of a run that is searched
-_MOST_RUNS, _MOST_READINGS, _MOST_IN_A_RUN = 80, 12_000, 3_000
+_MOST_RUNS, _MOST_READINGS, _MOST_IN_A_RUN = 80, 12_000, 3_000  # a larger fleet is sampled
 _SHORTEST = 2.2  # the shortest period, in spacings of the readings
 _FEWEST_CYCLES = 2.8  # of a period that is searched for; anything slower is trend
 _SURE_CYCLES = 1.5  # of a calendar period, after which a bend in the wear cannot pass for it
 _TURNING = 1.3  # before that, how many times the error of its fit any rising curve must leave
-_HARMONICS = 5
+_HARMONICS = 5  # the most that one cycle may have
 _NEIGHBOURS = np.array([0.55, 0.65, 0.75, 0.85, 1.15, 1.3, 1.45, 1.6])  # frequencies, as multiples of the wave's
 # How many times more than its neighbours a wave must explain. Seasons are common, so a calendar's needs less.
 _CLEAR_KNOWN, _CLEAR_SEARCHED, _CLEAR_HARMONIC = 16.0, 40.0, 8.0
@@ -69,8 +69,8 @@ class FleetCycles:
         return Cycle(np.array([wave.period for wave in self.waves]), frequencies, weights, self.origin)
 
 
-def find_cycles(runs: Sequence[Stretch], way: float, *, dated: bool) -> FleetCycles:
-    """`way` is the usual distance from new to the limit. Dated times are in days."""
+def find_cycles(runs: Sequence[Stretch], degradation_range: float, *, dated: bool) -> FleetCycles:
+    """`degradation_range` is the usual distance from new to the limit. Dated times are in days."""
     usable = [run for run in runs if len(run[0]) >= _FEWEST_READINGS]
     sample = usable[:: 1 + len(usable) // _MOST_RUNS]
     lengths = np.cumsum([min(len(times), _MOST_IN_A_RUN) for times, _ in sample])
@@ -87,13 +87,13 @@ def find_cycles(runs: Sequence[Stretch], way: float, *, dated: bool) -> FleetCyc
     waves: list[Wave] = []
     for period in CALENDAR_PERIODS if dated else ():
         if shortest <= period <= longest:
-            waves += _cycle(rest, period, shortest, way, _CLEAR_KNOWN)
+            waves += _cycle(rest, period, shortest, degradation_range, _CLEAR_KNOWN)
         elif longest < period <= span:
-            waves += _first_turn(sample, rest, period, way)
+            waves += _first_turn(sample, rest, period, degradation_range)
     if found := _strongest_period(rest, shortest):
         # Over few cycles the neighbours overlap the wave, and lose with it much of what they would have explained.
         cycles = sum(np.ptp(times) for times in rest.run_times) / found
-        waves += _cycle(rest, found, shortest, way, _CLEAR_SEARCHED * (1 + _FEW_CYCLES / cycles**2))
+        waves += _cycle(rest, found, shortest, degradation_range, _CLEAR_SEARCHED * (1 + _FEW_CYCLES / cycles**2))
     return FleetCycles(tuple(waves), origin)
 
 
@@ -127,13 +127,17 @@ class _Detrended:
         return np.concatenate([part - frame @ (frame.T @ part) for frame, part in parts])
 
 
-def _cycle(rest: _Detrended, period: float, shortest: float, way: float, clear: float) -> list[Wave]:
+def _cycle(rest: _Detrended, period: float, shortest: float, degradation_range: float, clear: float) -> list[Wave]:
     """The period's own wave and its clear harmonics, or nothing."""
     waves = []
     for harmonic in range(1, min(_HARMONICS, int(period / shortest * (1 + 1e-9))) + 1):
         first = harmonic == 1
         wave = _wave(
-            rest, period, harmonic, _LEAST_SIZE * way * (1 if first else 0.2), clear if first else _CLEAR_HARMONIC
+            rest,
+            period,
+            harmonic,
+            _LEAST_SIZE * degradation_range * (1 if first else 0.2),
+            clear if first else _CLEAR_HARMONIC,
         )
         if wave:
             waves.append(wave)
@@ -142,10 +146,10 @@ def _cycle(rest: _Detrended, period: float, shortest: float, way: float, clear: 
     return waves
 
 
-def _first_turn(runs: Sequence[Stretch], rest: _Detrended, period: float, way: float) -> list[Wave]:
+def _first_turn(runs: Sequence[Stretch], rest: _Detrended, period: float, degradation_range: float) -> list[Wave]:
     """A cycle that was seen barely once, on straight wear. Wear never turns back, so readings that do are a cycle."""
     straight = _Detrended(runs, rest.origin, degree=1)
-    wave = _wave(straight, period, 1, _LEAST_SIZE * way, _CLEAR_HARMONIC)
+    wave = _wave(straight, period, 1, _LEAST_SIZE * degradation_range, _CLEAR_HARMONIC)
     unexplained = np.mean(np.concatenate([values - isotonic_regression(values).x for _, values in runs]) ** 2)
     if wave is None or _TURNING * np.mean(straight.values**2) > unexplained:
         return []

@@ -43,8 +43,9 @@ def find_disturbances(times: FloatArray, values: FloatArray, threshold: float) -
         return Disturbances(none, times[:0], times[:0], values, none)
     if (off := switched_off(values)).any():
         at_work = _spikes_and_steps(times[~off], values[~off], find_jumps(times[~off], values[~off]), threshold)
-        none[~off] = at_work.spikes
-        return replace(at_work, spikes=none, wear=values, switched_off=off, habit=Habit.SWITCHED_OFF)
+        spikes = np.zeros(len(times), dtype=bool)
+        spikes[~off] = at_work.spikes
+        return replace(at_work, spikes=spikes, wear=values, switched_off=off, habit=Habit.SWITCHED_OFF)
     if (peaks := before_clean_ups(times, values, found[jumps.size[found] < 0])) is not None:
         return replace(_spikes_and_steps(times, peaks, find_jumps(times, peaks), threshold), habit=Habit.CLEAN_UPS)
     return _spikes_and_steps(times, values, jumps, threshold)

@@ -159,19 +159,23 @@ def past_runs(
     for first, end in zip(series.starts.tolist(), ends, strict=True):
         run = _run(series, first, end, threshold)
         own = failures[(failures > run.start) & (failures <= (series.times[end] if end < ends[-1] else np.inf))]
-        life = float(own.min()) - run.start if len(own) else None if logged_only else _crossing(run)
+        life = float(own.min()) - run.start if len(own) else None
+        if life is None and not logged_only:
+            life = _crossing(run)
         if life is None:
             runs.append(run)
         elif life > 0:
             before = run.first(int(np.searchsorted(run.times, life * (1 - 1e-9))))
             whole, reach = run.first(len(before.times) + 1), _reach(before, life) + 2 * threshold_sd
-            way = threshold - min(run.values[0], series.values[0])
-            is_sudden = reach < threshold - _SHORTFALL * way and (len(own) or whole.values[-1] > reach + _LEAP * way)
+            degradation_range = threshold - min(run.values[0], series.values[0])
+            is_sudden = reach < threshold - _SHORTFALL * degradation_range and (
+                len(own) or whole.values[-1] > reach + _LEAP * degradation_range
+            )
             if is_sudden and not logged_only:
                 runs.append(replace(before, sudden_end=SuddenEnd(life, logged=bool(len(own)))))
             else:
                 # A wild last reading must not set the scale of the fleet.
-                highest = max(before.values.max(), threshold + abs(way) / 2)
+                highest = max(before.values.max(), threshold + abs(degradation_range) / 2)
                 runs.append(replace(whole, values=whole.values.clip(max=highest), life=life))
     return runs
 
@@ -184,8 +188,8 @@ def noise_sd(values: FloatArray) -> float:
 def _reach(before: Run, life: float) -> float:
     """The level to which quick wear since its last reading could have brought it by the end of its life."""
     times, values = before.times[-_LAST_READINGS:], before.values[-_LAST_READINGS:]
-    way = before.threshold - min(before.values[0], before.series.values[0])
-    rates = [way / (life + before.age_at_start), *(np.diff(values[-2:]) / np.diff(times[-2:]))]
+    degradation_range = before.threshold - min(before.values[0], before.series.values[0])
+    rates = [degradation_range / (life + before.age_at_start), *(np.diff(values[-2:]) / np.diff(times[-2:]))]
     gap = life - before.age
     noise = noise_sd(values) if len(values) > 2 else 0.0
     return float(values[-3:].max() + _QUICK_WEAR * max(rates) * gap + 2 * noise)

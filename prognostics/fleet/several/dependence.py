@@ -15,8 +15,8 @@ from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.series import Series
 
 _WINDOWS = tuple(pairwise((0.4, 0.6, 0.8, 1.0)))  # as shares of a run: each is forecast from all before it
-_MOST_ASSETS = 300
-_HALF_TRUSTED = 8  # with so many cases the estimate counts half; independence, the rest, errs toward early failure
+_MOST_ASSETS = 300  # a larger fleet is sampled
+_HALF_TRUSTED = 8  # cases at which the estimate is halved; a lower correlation errs toward early failure
 
 
 def measure_dependence(indicators: Sequence[Mapping[str, Series]]) -> FloatArray:

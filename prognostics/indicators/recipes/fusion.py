@@ -21,14 +21,14 @@ from prognostics.indicators.recipe import (
     names_where,
     require_healthy,
 )
-from prognostics.indicators.sensors.faults import SensorBaseline, fit_habits, without_spikes, without_stuck
+from prognostics.indicators.sensors.faults import SensorBaseline, fit_baseline, without_spikes, without_stuck
 from prognostics.indicators.sensors.ranking import IDLE, SensorRank, rank_sensors, staged
 from prognostics.indicators.sensors.regimes import Regimes, find_regimes, group_means
 from prognostics.indicators.sensors.standardising import Filler, Standard, fit_filler, fit_standard, noise_covariance
 
 _FEWEST_FAILURES = 3  # to rank and weigh by failures alone
 _MOST_RANKED = 300  # runs sampled to rank the sensors
-_TRAIT = "fixed for each asset: only the learners use it"
+_FIXED_PER_ASSET = "fixed for each asset: only the learners use it"
 
 
 class FusionRecipe(HealthyRecipe):
@@ -76,19 +76,17 @@ class FusionRecipe(HealthyRecipe):
         usable = np.array([name not in unused for name in training.names])
         if not usable.any() or (self.sensors and set(self.sensors) <= set(unused)):
             raise InputError("No sensor changes over an asset's life, so none can show wear. Add one that does.")
-        names, standard = (
-            names_where(training.names, usable),
-            fit_standard(rows[:, usable], labels, healthy, len(regimes.centres)),
-        )
+        names = names_where(training.names, usable)
+        standard = fit_standard(rows[:, usable], labels, healthy, len(regimes.centres))
         scores = standard.scores(rows[:, usable], labels)
-        tracks, failed = _telling_tracks(fit_filler(scores).filled(scores), owners, runs)
+        tracks, failed = _tracks_to_rank(fit_filler(scores).filled(scores), owners, runs)
         ranking = rank_sensors(names, tracks, self.sensors)
         fused = [rank.name for rank in ranking if rank.kept]
         kept = [names.index(name) for name in fused]
         filler, weights = fit_filler(scores[:, kept]), _weights([track[:, kept] for track in tracks], failed)
         quiet = [name for name, reason in unused.items() if reason == "constant"]
         quiet += [rank.name for rank in ranking if rank.reason == IDLE]
-        traits = [name for name, reason in unused.items() if reason == _TRAIT]
+        constants = [name for name, reason in unused.items() if reason == _FIXED_PER_ASSET]
         chosen = {"setting_columns": regimes.columns, "regimes": len(regimes.centres), "sensors": tuple(fused)}
         return FusionTransform(
             recipe=self.model_copy(update={**chosen, "healthy_until": end}),
@@ -98,9 +96,9 @@ class FusionRecipe(HealthyRecipe):
             standard=Standard(standard.means[:, kept], standard.deviations[:, kept], standard.compressed[kept]),
             filler=filler,
             weights=weights / _healthy_deviation(scores[healthy][:, kept], filler, weights),
-            baseline=fit_habits(recorded[:, usable][:, kept], scores[:, kept], owners),
+            baseline=fit_baseline(recorded[:, usable][:, kept], scores[:, kept], owners),
             quiet={name: _bounds(rows[:, training.names.index(name)]) for name in quiet if not regimes.columns},
-            traits={name: float(np.nanmean(rows[:, training.names.index(name)])) for name in traits},
+            constants={name: float(np.nanmean(rows[:, training.names.index(name)])) for name in constants},
             notes=tuple(
                 f"Left out as {reason}: {listed(found)}."
                 for reason in ("constant", "empty")
@@ -134,7 +132,7 @@ class FusionTransform:
     weights: FloatArray
     baseline: SensorBaseline
     quiet: dict[str, tuple[float, float]]  # with a single regime, to leave these bounds is the sign of another
-    traits: dict[str, float]  # and their usual values
+    constants: dict[str, float]  # the columns that are fixed for each asset, with their usual values
     notes: tuple[str, ...]
 
     def measure(self, signals: Signals) -> Measured:
@@ -153,9 +151,9 @@ class FusionTransform:
         elif changed := names_where(self.quiet, self._changed(signals).any(axis=0)):
             notes = (*notes, f"Warning: {listed(changed)} never moved so far before, so this may be an unseen regime.")
         kept = (labels >= 0) & np.isfinite(scores).any(axis=1)
-        scores, traits = self.filler.filled(scores[kept]), signals.columns(list(self.traits))[kept]
-        traits = np.where(np.isnan(traits), list(self.traits.values()), traits)
-        sensors = Signals((*self.names, *self.traits), signals.times[kept], np.hstack([scores, traits]))
+        scores, constants = self.filler.filled(scores[kept]), signals.columns(list(self.constants))[kept]
+        constants = np.where(np.isnan(constants), list(self.constants.values()), constants)
+        sensors = Signals((*self.names, *self.constants), signals.times[kept], np.hstack([scores, constants]))
         return Measured(sensors.times, scores @ self.weights, notes, sensors)
 
     def evidence(self, signals: Signals, time: float) -> FusionEvidence:
@@ -202,29 +200,29 @@ def _unusable(
         "an operating setting": np.isin(names, regimes.columns),
         "empty": np.isnan(group_means(rows, np.zeros_like(labels), 1)[0]),
         "constant": ~varies_within(labels),
-        _TRAIT: ~varies_within(owners),
+        _FIXED_PER_ASSET: ~varies_within(owners),
     }
     reasons = {name: next((why for why, hit in tests.items() if hit[k]), "") for k, name in enumerate(names)}
     return {name: why for name, why in reasons.items() if why}
 
 
-def _telling_tracks(scores: FloatArray, owners: IntArray, runs: list[SignalRun]) -> tuple[list[FloatArray], bool]:
+def _tracks_to_rank(scores: FloatArray, owners: IntArray, runs: list[SignalRun]) -> tuple[list[FloatArray], bool]:
     """The tracks that ran to failure if there are enough, else all; and which of the two."""
     tracks = np.split(scores, np.searchsorted(owners, np.arange(1, len(runs))))
     failures = [track for track, each in zip(tracks, runs, strict=True) if each.failed and len(track) > 1]
     enough = len(failures) >= _FEWEST_FAILURES
-    telling = failures if enough else [track for track in tracks if len(track) > 1]
-    return telling[:: 1 + len(telling) // _MOST_RANKED], enough
+    chosen = failures if enough else [track for track in tracks if len(track) > 1]
+    return chosen[:: 1 + len(chosen) // _MOST_RANKED], enough
 
 
 def _weights(tracks: Sequence[FloatArray], failed: bool) -> FloatArray:
     """The mix that has moved furthest by the end, for its noise and for its scatter from one failure to the next."""
     ends, scatter = np.array([staged(track)[-1] for track in tracks]), noise_covariance(tracks)
-    way = ends.mean(axis=0)
+    movement = ends.mean(axis=0)
     if failed:
         between, trust = np.atleast_2d(np.cov(ends.T)), len(ends) / (len(ends) + 2 * ends.shape[1])
         scatter = scatter + trust * between + (1 - trust) * np.diag(np.diag(between))
     else:  # the assets that have moved most say most about the way that wear goes
         changes = ends - [staged(track)[0] for track in tracks]
-        way = np.linalg.norm(changes, axis=1) @ changes
-    return np.asarray(np.linalg.solve(scatter, way if way.any() else np.ones(len(way))))
+        movement = np.linalg.norm(changes, axis=1) @ changes
+    return np.asarray(np.linalg.solve(scatter, movement if movement.any() else np.ones(len(movement))))

@@ -77,14 +77,14 @@ class ResidualRecipe(HealthyRecipe):
             [self.healthy(np.unique(each.ages), self.healthy_end(training)).sum() for each in training.runs]
         )
         group = int(np.clip(readings // _HEALTHY_GROUPS, 1, _RECENT))
-        gauges = [
+        transforms = [
             _fitted(chosen, signal, inputs, rows[:, [names.index(name) for name in (signal, *inputs)]], group, notes)
             for signal in ([self.signal] if self.signal else names)
             if (inputs := tuple(name for name in self.inputs or names if name != signal and name in names))
         ]
-        if not gauges:
+        if not transforms:
             raise InputError("A residual needs two signals that vary while healthy. Use another kind of indicator.")
-        return max(gauges, key=lambda transform: transform.explained)
+        return max(transforms, key=lambda transform: transform.explained)
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ class SensorBaseline:
         return np.asarray(stuck | (from_new & (stuck & from_new).any(axis=0)))
 
 
-def fit_habits(rows: FloatArray, scores: FloatArray, owners: IntArray) -> SensorBaseline:
+def fit_baseline(rows: FloatArray, scores: FloatArray, owners: IntArray) -> SensorBaseline:
     return SensorBaseline(_patience(_by_owner(rows, owners)), _leaps(_by_owner(scores, owners)))
 
 

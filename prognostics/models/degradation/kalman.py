@@ -99,11 +99,8 @@ class Kalman(Model[KalmanSettings, None]):
         estimate, state = estimate_state(series, tuned, horizon)
         if estimate.status is Status.FAILED:
             return estimate
-        notes = (
-            ()
-            if settings.r_wear_from == "all" or _healthy_noise(series, settings) is not None
-            else (_NO_HEALTHY_STRETCH,)
-        )
+        lacks_healthy_readings = settings.r_wear_from == "healthy" and _healthy_noise(series, settings) is None
+        notes = (_NO_HEALTHY_STRETCH,) if lacks_healthy_readings else ()
         samples = filter_samples(state, tuned, horizon + 1, simulation, notes)
         return samples.completing(estimate, series, horizon, with_curves=simulation.with_curves)
 
@@ -137,9 +134,8 @@ def estimate_state(series: Series, tuned: KalmanSettings, horizon: float) -> tup
         series.spike_times,
     )
     if state.level >= tuned.failed_level - 1e-9:
-        return Forecast(
-            Status.FAILED, Kalman.name, 1.0, state.level, RulDistribution.over(horizon), states=states
-        ), state
+        over = RulDistribution.over(horizon)
+        return Forecast(Status.FAILED, Kalman.name, 1.0, state.level, over, states=states), state
     return Forecast(_status(series, state, tuned.threshold), Kalman.name, 1.0, state.level, states=states), state
 
 

@@ -95,11 +95,8 @@ class Process(RunModel[ProcessSettings, Paces]):
         jitter = np.exp(
             _POWER_JITTER * draws.shape_score * (posterior.power[picks] != 1) * (settings.clock_power is None)
         )
-        states, power, diffusion = (
-            posterior.states[:, picks],
-            posterior.power[picks] * jitter,
-            posterior.diffusion[picks] / jitter,
-        )
+        states = posterior.states[:, picks]
+        power, diffusion = posterior.power[picks] * jitter, posterior.diffusion[picks] / jitter
         margins, rates = starting_points(states, run.threshold, settings.threshold_sd, draws)
         rates /= jitter
         with np.errstate(over="ignore", divide="ignore"):

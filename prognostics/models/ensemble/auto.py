@@ -36,9 +36,9 @@ from prognostics.models.training import FleetFit, TrainingSet
 UNCHECKED = "The interval is unchecked: there are no past failures, and few other assets to learn from."
 _EXPERIENCE = 2.5  # of other runs, at which the own trend's share has fallen to 1/e: a little over one whole life
 _AFTER_A_RESET = 0.5  # its least share just after a reset that nobody logged, which may have changed anything
-_IMPROVED = 0.3  # of the way
-_NOVEL_SPREAD = 0.25  # of log life
-_MOST_MIXED = 4_000  # samples
+_IMPROVED = 0.3  # of the degradation range: a stable asset that has recovered this much is improving
+_NOVEL_SPREAD = 0.25  # the deviation added to log life, for an asset wholly unlike the fleet
+_MOST_MIXED = 4_000  # samples in a blend of members
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from prognostics.models.similarity.model import SimilarityFit
 from prognostics.models.training import TrainingSet
 
 _LEAST_SHARE = 0.1  # a member with less is not asked
-_MOST_CASES, _FUTURES = 140, 200
+_MOST_CASES, _FUTURES = 140, 200  # past cases on which the two are compared, and futures sampled for each
 _FEW_FAILURES = 0.3  # `fleet` can have at most failures / (failures + this)
 _MOSTLY_FAILED = 0.55  # of the runs: with fewer it has hardly ever bettered the population, and it is slow to fit
 _SHARES = np.linspace(0, 1, 21)

@@ -16,7 +16,7 @@ from prognostics.preprocessing.runs import Run
 from prognostics.simulation.first_passage import sample_ruls
 
 _FILTER_READINGS = 100  # a run is thinned to this many, for speed
-_FAR = 100.0  # ages
+_HORIZON = 100.0  # in ages of the run
 
 
 def candidate_ruls(name: str, run: Run, shared: OnsetSettings, paces: Paces, simulation: Simulation) -> FloatArray:
@@ -28,7 +28,7 @@ def candidate_ruls(name: str, run: Run, shared: OnsetSettings, paces: Paces, sim
         return Particle().sample_run(run, ParticleSettings(**given), simulation).ruls
     series = run.as_series(_FILTER_READINGS)
     tuned = tune_filter(series, KalmanSettings(threshold=run.threshold), None)
-    state = estimate_state(series, tuned, _FAR)[1]
+    state = estimate_state(series, tuned, _HORIZON)[1]
     return sample_ruls(
-        state, tuned.noise, run.threshold, shared.threshold_sd, _FAR, simulation.samples, simulation.seed
+        state, tuned.noise, run.threshold, shared.threshold_sd, _HORIZON, simulation.samples, simulation.seed
     )

@@ -26,7 +26,7 @@ AUTO, ALL_PARTS, OTHER_MODES = "auto", "All parts", "Other modes"
 CLEARLY_BETTER = 4.0  # in AIC; the usual reading of a difference as more than chance
 MOST_GROUPS = 12  # that are offered or tried unasked
 _MOST_GROUPS_ASKED, _MOST_MODES, _MOST_STRESSES, _MOST_TRIED = 200, 6, 3, 12
-_MEDIANS_AHEAD = 50
+_MEDIANS_AHEAD = 50  # a new part's life is followed for this many median lives
 _FEWEST_TO_SPLIT = 10  # failures, before a group or a stress is looked for
 
 

@@ -1,7 +1,7 @@
-"""The way from new (0) to the limit (1) in bands, and what is believed of them before any reading is seen.
+"""The degradation range, from new (0) to the limit (1), in bands; and their prior, before any reading is seen.
 
 A wear path is the time that a part spends in each band. Its *slowness* in a band is the logarithm of the usage that
-one whole way would take at that band's rate. The fleet's mean slowness is the shape of wear, and a part's departure
+the whole range would take at that band's rate. The fleet's mean slowness is the shape of wear, and a part's departure
 from it is its own pace and bend. A path's last number is its level when new.
 """
 

@@ -15,7 +15,7 @@ Law = Literal["linear", "power", "arrhenius"]
 
 _TEMPERATURE = re.compile(r"temp|celsius|kelvin|fahrenheit|°\s*[cf]|deg_?\s*[cf]\b", re.IGNORECASE)
 _IDLE_LOAD = 1e-3  # of the usual load: a power law takes anything less as this
-_MOST_CANDIDATES = 12
+_MOST_CANDIDATES = 12  # columns and attributes that are tried
 _WINDOWS = (1, 3, 10, 30, 100, 1000)  # readings that may stand for "recent conditions"
 
 

@@ -100,8 +100,8 @@ def _starts_are_scattered(runs: Sequence[WearRun], scale: Scale) -> bool:
     read = [run for run in runs if len(run.times) > 1]
     if len(read) < _FEWEST_SCATTERED:
         return False
-    starts = np.array([(run.values[0] - run.limit) / scale.way(run) for run in read])
-    steps = np.array([(run.values[1] - run.values[0]) / scale.way(run) for run in read])
+    starts = np.array([(run.values[0] - run.limit) / scale.degradation_range(run) for run in read])
+    steps = np.array([(run.values[1] - run.values[0]) / scale.degradation_range(run) for run in read])
     return bool(np.ptp(np.quantile(starts, [0.1, 0.9])) > max(_SCATTERED, 3.5 * np.median(np.abs(steps))))
 
 
@@ -166,7 +166,7 @@ class _Fitting:
 
         log_evidence = sum(posterior.log_evidence for posterior in linear.posteriors)
         log_evidence -= self.binned.first_readings_evidence(means, coefficients, variances)
-        log_evidence -= (self.binned.sizes - 1) @ np.log([self.scale.way(run) for run in self.runs])
+        log_evidence -= (self.binned.sizes - 1) @ np.log([self.scale.degradation_range(run) for run in self.runs])
         used, levels = np.r_[np.ones(self.shared, dtype=bool), self.kept], np.sort(self.binned.last[1])
         own_parts = zip(model.path_information(), pulls, strict=True)
         return PopulationFit(

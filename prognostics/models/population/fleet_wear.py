@@ -80,8 +80,8 @@ def _fit(
     runs: Sequence[Run], thresholds: Mapping[str, float], asked: Mapping[str, Law | None] | None, *, dated: bool
 ) -> FleetWear | None:
     plain = [_wear_run(run, thresholds[run.asset], None if asked is None else list(asked)) for run in runs]
-    way = float(np.median([abs(run.limit - run.values[0]) for run in plain]))
-    cycles = find_cycles([(run.times, run.values) for run in plain], way, dated=dated)
+    degradation_range = float(np.median([abs(run.limit - run.values[0]) for run in plain]))
+    cycles = find_cycles([(run.times, run.values) for run in plain], degradation_range, dated=dated)
     for k, run in enumerate(plain):
         if cycle := _cycle_of(cycles, runs[k].series):
             plain[k] = replace(run, values=run.values - cycle.at(run.times))
@@ -90,7 +90,10 @@ def _fit(
     idles = 0 < paused < max(_PLATEAU_RUNS, _PLATEAU_SHARE * len(runs))
     if (fit := fit_population(resting if idles else plain, asked)) is None:
         return None
-    worn = {run.key: np.clip((run.values[-3:].mean() - run.values[0]) / fit.scale.way(run), 0, 1) for run in plain}
+    worn = {
+        run.key: np.clip((run.values[-3:].mean() - run.values[0]) / fit.scale.degradation_range(run), 0, 1)
+        for run in plain
+    }
     experience = {key: _PACE_EXPERIENCE + _SHAPE_EXPERIENCE * float(wear) ** 2 for key, wear in worn.items()}
     sign = 1 if sum(run.orientation.sign for run in runs) >= 0 else -1
     return FleetWear(fit, cycles, sign, idles, experience, sum(experience.values()))

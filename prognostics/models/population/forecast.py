@@ -22,12 +22,12 @@ from prognostics.models.population.posterior import (
 )
 from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
 
-FUTURES = 1_000
+FUTURES = 1_000  # sampled for one forecast
 _BINS = 30  # of the run's readings
 _FEW_RUNS = 5.0  # the scatter between parts is itself in doubt: with this many, its variance is widened by half
 _UNSEEN_CHANGE = 0.12  # of the log pace ahead: what a single run could not have shown. More runs leave less.
-_ODD_START = 3.0  # standard deviations
-_WORN_AT_START = 0.15  # of the way
+_ODD_START = 3.0  # standard deviations: a first level further than this from the fleet's gets a wider prior
+_WORN_AT_START = 0.15  # of the range: a part that is first read beyond this may have been worn already
 _NO_CYCLE = np.zeros(2)
 _UNREAD = np.array([[0.0], [0.0], [1.0], [0.0], [1e4]])  # a part with no reading has one that says nothing
 
@@ -41,7 +41,7 @@ class RunForecast:
 
     run: WearRun
     time_unit: float
-    way: float
+    degradation_range: float
     edges: FloatArray
     usage: float
     slowness: FloatArray  # a row per future: the usage that a whole way takes at each band's rate
@@ -51,8 +51,8 @@ class RunForecast:
     pace_ends: FloatArray
     paces: FloatArray
     conditions: Mapping[str, float]  # the covariates' values from today
-    strain: float  # how far its path departs from the fleet's: 1 is usual
-    noise_strain: float  # the same for its noise, where the others' is even
+    path_departure: float  # how far its path departs from the fleet's: 1 is usual
+    noise_departure: float  # the same for its noise, where the others' is even
     seed: int
 
     def lives(
@@ -60,8 +60,8 @@ class RunForecast:
     ) -> FloatArray:
         """Sorted, given that it has not failed yet. `cycle` runs through one period from today, and back to today."""
         draws, step_draws = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)
-        margins = 1 + (limit - self.run.limit + limit_sd * draws[:, -2]) / self.way - self.levels
-        swing = cycle / self.way
+        margins = 1 + (limit - self.run.limit + limit_sd * draws[:, -2]) / self.degradation_range - self.levels
+        swing = cycle / self.degradation_range
         alive = margins > swing[0]
         if alive.sum() < len(alive) / 20:  # it is all but past the limit, so what is left is within the doubt
             margins = swing[0] + np.abs(margins - margins.mean()) / 3 + 1e-9
@@ -91,7 +91,7 @@ class RunForecast:
         scores = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)[1][::every, :1]
         levels = self.levels[::every, None] + worn[:, 1:] - worn[:, :1]
         levels += np.sqrt(self.diffusions[::every, None] * added) * scores
-        return np.asarray(self.run.limit + (levels - 1) * self.way)
+        return np.asarray(self.run.limit + (levels - 1) * self.degradation_range)
 
 
 def wear_at(slowness: FloatArray, edges: FloatArray, usage: FloatArray) -> FloatArray:
@@ -132,7 +132,7 @@ def forecast_run(
     return RunForecast(
         run=run,
         time_unit=fit.scale.age,
-        way=fit.scale.way(run),
+        degradation_range=fit.scale.degradation_range(run),
         edges=edges,
         usage=usage,
         slowness=np.exp(paths[:, : bands.BANDS].clip(-30, 30)),
@@ -142,8 +142,8 @@ def forecast_run(
         pace_ends=np.append(starts[1:] / fit.scale.age, np.inf),
         paces=paces(ahead, fit.coefficients),
         conditions={each.name: each.value_of(term) for each, term in zip(fit.covariates, ahead[0], strict=True)},
-        strain=posterior.path_scale,
-        noise_strain=np.sqrt(posterior.noise_scale) if fit.variances.noise_freedom >= USUAL_FREEDOM else 1.0,
+        path_departure=posterior.path_scale,
+        noise_departure=np.sqrt(posterior.noise_scale) if fit.variances.noise_freedom >= USUAL_FREEDOM else 1.0,
         seed=seed,
     )
 

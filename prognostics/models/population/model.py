@@ -24,9 +24,9 @@ from prognostics.preprocessing.series import Series
 NAME = "population"
 IDLE_SPELL = "An idle spell added no wear. The forecast assumes that it keeps running."
 _FUTURES = (500, 1_000)  # the range of their number, which is otherwise a quarter of the samples
-_FAN_FUTURES = 500
+_FAN_FUTURES = 500  # that the fan is drawn from
 _SHOWN_CYCLES = 4  # a fan that spans more periods than this follows the cycle's peaks
-_STRAINS = (3.5, 6.0)  # about 5 and 7 standard deviations from its kind: a part is then partly and wholly novel
+_NOVEL_DEPARTURES = (3.5, 6.0)  # about 5 and 7 standard deviations from its kind: partly novel, and wholly
 _WORN = 0.1  # of the way: a part with too few readings for a trend is degrading once it has come this far
 
 
@@ -47,12 +47,14 @@ class WithCycles(RunModel[S, Learned]):
         today = settings.model_copy(update={"threshold": settings.threshold - swings[-1]})
         forecast = super().forecast(wear, today, fit, horizon, simulation)
         assert forecast.states
+        fan = forecast.fan
+        if fan:
+            fan = _with_cycle(fan, cycle, orientation.user_time(fan.times), orientation.value_scale)
         return replace(
             forecast,
             level=forecast.level + swings[-1],
             states=replace(forecast.states, level=forecast.states.level + swings),
-            fan=forecast.fan
-            and _with_cycle(forecast.fan, cycle, orientation.user_time(forecast.fan.times), orientation.value_scale),
+            fan=fan,
             wear_fan=forecast.fan,
             cycle=replace(cycle, weights=orientation.sign * cycle.weights),
             notes=(*forecast.notes, _cycle_note(cycle)),
@@ -99,8 +101,8 @@ class PlaceInFleet:
         """From 0 for a part whose path is like the others' to 1 for one that they say nothing about."""
         # A noisier sensor is no novelty, but a step that the fleet's noise cannot explain is.
         has_stepped = (self.current.series.step_times > self.current.run.start).any()
-        strain = max(self.futures.strain, self.futures.noise_strain if has_stepped else 0.0)
-        return float(np.interp(strain, _STRAINS, [0.0, 1.0]))
+        departure = max(self.futures.path_departure, self.futures.noise_departure if has_stepped else 0.0)
+        return float(np.interp(departure, _NOVEL_DEPARTURES, [0.0, 1.0]))
 
     @property
     def has_own_clock(self) -> bool:
@@ -119,13 +121,11 @@ class PlaceInFleet:
         def fan(ahead: FloatArray) -> FloatArray:
             return orientation.scaled_level(orientation.sign * _levels(futures, ahead * orientation.time_scale))
 
-        notes = (
-            *(() if run.running is None else (IDLE_SPELL,)),
-            *_covariate_notes(self.population, futures, simulation),
-        )
-        if self.novelty > 0:
-            notes = (OUTSIDE_EXPERIENCE, *notes)
-        return RulSamples(ruls / orientation.time_scale, fan, notes, {NAME: 1.0}, conditions=futures.conditions)
+        notes = [OUTSIDE_EXPERIENCE] if self.novelty > 0 else []
+        if run.running is not None:
+            notes.append(IDLE_SPELL)
+        notes += _covariate_notes(self.population, futures, simulation)
+        return RulSamples(ruls / orientation.time_scale, fan, tuple(notes), {NAME: 1.0}, conditions=futures.conditions)
 
 
 def forecast_young_part(

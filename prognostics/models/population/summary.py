@@ -122,7 +122,7 @@ class PopulationSummary:
         run, (_, median, late) = self._new_part(conditions or {}), self.typical_life(conditions, level).parts
         ages = np.linspace(0, min(late, 3 * median), _AGES)
         levels = np.quantile(self.sign * forecast_run(self.fit, run).wear_ahead(ages), _ends(level), axis=0)
-        reached = run.limit + (min(self.fit.furthest, 1.0) - 1) * self.fit.scale.way(run)
+        reached = run.limit + (min(self.fit.furthest, 1.0) - 1) * self.fit.scale.degradation_range(run)
         return TypicalPath(ages, levels[0], levels[1], levels[2], self.sign * run.limit, self.sign * reached)
 
     def _new_part(self, conditions: Mapping[str, float | str]) -> WearRun:

@@ -42,8 +42,8 @@ class Scale:
     """Time in typical ages, and levels from 0 when new to 1 at the limit."""
 
     age: float
-    ways: Mapping[float, float]  # from new to the limit, for each limit that several runs share
-    usual_way: float
+    ranges: Mapping[float, float]  # from new to the limit, for each limit that several runs share
+    usual_range: float
     usual_limit: float
     by_level: bool  # ages are unknown or mislead, so a run's first level says how worn it was by then
 
@@ -54,10 +54,10 @@ class Scale:
             by_limit.setdefault(run.limit, []).append(run)
         shared = {limit: own for limit, own in by_limit.items() if len(own) >= _FEWEST_ALIKE or len(by_limit) == 1}
         ages = np.array([np.ptp(run.times) if by_level else run.age for run in runs])
-        way = _way_from_best if by_level else _way
+        range_of = _range_from_least_worn if by_level else _degradation_range
         commonest = max(by_limit, key=lambda limit: len(by_limit[limit]))
-        ways = {limit: way(own) for limit, own in shared.items()}
-        return cls(float(np.quantile(ages[ages > 0], 0.75)), ways, way(runs), commonest, by_level)
+        ranges = {limit: range_of(own) for limit, own in shared.items()}
+        return cls(float(np.quantile(ages[ages > 0], 0.75)), ranges, range_of(runs), commonest, by_level)
 
     def born(self, run: WearRun) -> float:
         """When its usage starts to count."""
@@ -67,7 +67,7 @@ class Scale:
         """Of its bands. Those that it had passed by the start have next to no width."""
         if not self.by_level or not len(run.times):
             return EDGES
-        entry = min(round(1 + (run.values[0] - run.limit) / self.way(run), 7), EDGES[-2])
+        entry = min(round(1 + (run.values[0] - run.limit) / self.degradation_range(run), 7), EDGES[-2])
         return np.asarray(np.maximum(EDGES, entry + 1e-9 * np.arange(len(EDGES))))
 
     def time_at_work(self, run: WearRun) -> FloatArray:
@@ -75,26 +75,26 @@ class Scale:
         gaps = (run.times - np.append(self.born(run), run.times[:-1])) / self.age
         return np.asarray(gaps if run.running is None else gaps * run.running)
 
-    def way(self, run: WearRun) -> float:
-        if run.limit in self.ways:
-            return self.ways[run.limit]
+    def degradation_range(self, run: WearRun) -> float:
+        if run.limit in self.ranges:
+            return self.ranges[run.limit]
         if self.by_level or not len(run.times) or run.values[0] >= run.limit:
-            return self.usual_way
+            return self.usual_range
         return float(run.limit - run.values[0])
 
     def readings(self, run: WearRun, bins: IntArray) -> FloatArray:
         """Rows of ages, levels, counts, widths and least variances, with a column for each bin of readings."""
-        way, ends = self.way(run), np.append(bins[1:], len(run.times))
+        degradation_range, ends = self.degradation_range(run), np.append(bins[1:], len(run.times))
         counts = ends - bins
         ages = (np.add.reduceat(run.times - self.born(run), bins) / counts) / self.age
-        levels = 1 + np.add.reduceat(run.values - run.limit, bins) / counts / way
+        levels = 1 + np.add.reduceat(run.values - run.limit, bins) / counts / degradation_range
         widths = (run.times[ends - 1] - run.times[bins]) / self.age
-        least = np.full(len(bins), _LEAST_NOISE**2 + (run.resolution / way) ** 2 / 12)
+        least = np.full(len(bins), _LEAST_NOISE**2 + (run.resolution / degradation_range) ** 2 / 12)
         # Rounded, so that the last bits, which depend on the user's units, decide nothing.
         return np.array([ages.round(9), levels.round(7), counts, widths.round(9), least])
 
 
-def _way(runs: Sequence[WearRun]) -> float:
+def _degradation_range(runs: Sequence[WearRun]) -> float:
     """From the level of the runs that were first read youngest."""
     unseen = np.array([run.times[0] - run.born for run in runs])
     youngest = unseen <= np.quantile(unseen, 0.1) * (1 + 1e-9)
@@ -104,7 +104,7 @@ def _way(runs: Sequence[WearRun]) -> float:
     return float(np.abs(gaps).max()) or 1.0
 
 
-def _way_from_best(runs: Sequence[WearRun]) -> float:
+def _range_from_least_worn(runs: Sequence[WearRun]) -> float:
     """From the level of the runs that were least worn when first read."""
     return abs(float(np.quantile([run.limit - run.values[0] for run in runs], 0.95))) or 1.0
 

@@ -51,7 +51,7 @@ class Change:
 
 
 class CaseBase:
-    """Cases by the conditions that they met, the latest first. Each has the place of its asset in the company."""
+    """Cases by the conditions that they met, the latest first. Each has the place of its asset among the peers."""
 
     def __init__(self, cases: Iterable[tuple[int, Case]]) -> None:
         self._by_vector: dict[Vector, list[tuple[int, Case]]] = {}

@@ -55,7 +55,7 @@ class Review:
     """The scenarios of one series."""
 
     def __init__(self, series: Series, settings: ScenarioSettings, peers: PeerAssets) -> None:
-        self.series, self._settings, self._company = series, settings, peers
+        self.series, self._settings, self._peers = series, settings, peers
         self.spacing = usual_spacing(record_of(series).times) / series.orientation.time_scale
         # A few readings can lie on a line by luck, so they never count as free of noise.
         self.least_noise = max(0.5 / len(series.times) ** 1.5, 1e-5)
@@ -77,8 +77,8 @@ class Review:
     @cached_property
     def sisters(self) -> list[Series]:
         """As they stood at this asset's last reading."""
-        places, now = self._company.sisters_of(self.series, self._settings.sisters), record_of(self.series).times[-1]
-        return [sister for place in places if (sister := self._company.until(place, float(now)))]
+        places, now = self._peers.sisters_of(self.series, self._settings.sisters), record_of(self.series).times[-1]
+        return [sister for place in places if (sister := self._peers.until(place, float(now)))]
 
     def _decomposed(self, stretches: list[Stretch]) -> tuple[list[Shape], Seasons]:
         """Seasons hide steps and steps hide seasons, so each is looked for again once the other is known."""

@@ -10,7 +10,7 @@ from prognostics.models.similarity.cuts import Scale
 from prognostics.preprocessing.runs import Run
 
 NEAR_END = 0.05  # of a typical life; added before taking logarithms, so that the last moments do not dominate
-_LAST_SHARES = np.array([0.1, 0.35, 1.0, 0.03, 0.2, 0.6])  # of the run's age, in the order of the traits
+_LAST_SHARES = np.array([0.1, 0.35, 1.0, 0.03, 0.2, 0.6])  # of the run's age, in the order of the features
 _INFANCY = 0.1  # of a typical life
 _TYPICAL_PACE_WEIGHT = 0.3  # in lives
 _SOFT = 0.1  # slopes below this are noise, and above it their ratios matter
@@ -35,10 +35,8 @@ class Feature(IntEnum):
 
 
 def features_of(run: Run, scale: Scale) -> FloatArray:
-    t, y = (
-        run.times * run.time_unit / scale.life,
-        (run.values - run.threshold) * run.value_unit / scale.degradation_range,
-    )
+    t = run.times * run.time_unit / scale.life
+    y = (run.values - run.threshold) * run.value_unit / scale.degradation_range
     count, age = len(t), t[-1] + run.age_at_start * run.time_unit / scale.life
     firsts = np.minimum(np.searchsorted(t, t[-1] - age * (1e-9 + _LAST_SHARES)), count - 3)
     ends = np.maximum([int(np.searchsorted(t, _INFANCY + 1e-9)), count // 2, count // 20], [3, 3, 2])
@@ -67,11 +65,8 @@ def first_guess(features: FloatArray) -> FloatArray:
 def novelty(features: FloatArray, known: FloatArray) -> float:
     """How far a run is outside the known cuts: the log of the factor by which it is slower or faster than all."""
     ages, changes = known[:, Feature.AGE] + 0.1, known[:, Feature.CHANGE]
-    age, change, doubt = (
-        features[Feature.AGE] + 0.1,
-        features[Feature.CHANGE],
-        0.05 + 2 * np.exp(features[Feature.LOG_NOISE]),
-    )
+    age, change = features[Feature.AGE] + 0.1, features[Feature.CHANGE]
+    doubt = 0.05 + 2 * np.exp(features[Feature.LOG_NOISE])
     slower = np.log(age / ages[changes <= change + doubt].max(initial=0.1))
     faster = np.log(ages[changes >= min(change - doubt, changes.max())].min() / age)
     steepest = max(_slope(known, Feature.SLOPE_RECENT).max(), 1.0)

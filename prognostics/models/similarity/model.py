@@ -26,10 +26,8 @@ from prognostics.simulation.draws import sample_draws
 
 _MOST_CUTS, _MOST_KERNEL_CUTS = 1_000, 400  # training rows; a kernel costs their cube
 _LEAF_SIZES = (1, 6)  # small leaves suit a fleet of distinct kinds, large ones a noisy fleet
-_KERNEL_FEATURES = (
-    Feature.MORE_SLOPES,
-    Feature.START,
-)  # a kernel sees the traits before this; the rest mislead distances
+# Each kernel sees only the features before one of these; the rest mislead distances.
+_KERNEL_FEATURES = (Feature.MORE_SLOPES, Feature.START)
 _LEAST_GAP = 0.05  # of the typical way
 # So near the limit, as a share of the way, the regressions cannot tell a moment from none. A life is then at least
 # what today's rate allows, give or take this much of its logarithm.
@@ -223,12 +221,8 @@ def along_bent_paths(
         samples = np.maximum(samples, gap / rate * np.exp(_LAST_SPREAD * draws.timing_score))
     paths = BentPaths(current.state.level, np.sqrt(current.state.p11), current.state.rate, gap)
     # Past lives already hold the scatter of the levels at which they ended.
-    unseen_sd = np.sqrt(
-        max(
-            settings.threshold_sd**2 - (similarity.threshold_scatter / run.value_unit) ** 2,
-            settings.threshold_sd**2 / 25,
-        )
-    )
+    variance, seen_sd = settings.threshold_sd**2, similarity.threshold_scatter / run.value_unit
+    unseen_sd = np.sqrt(max(variance - seen_sd**2, variance / 25))
     return RulSamples(
         paths.ruls_to(samples, settings.threshold, unseen_sd, draws), lambda ahead: paths.fan(samples, ahead)
     )

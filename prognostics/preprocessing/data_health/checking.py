@@ -94,13 +94,8 @@ class _Check:
         overruled: Overrulings,
         log: Iterable[Event],
     ) -> None:
-        self.readings, self.codes, self.assets, self.watched, self.overruled = (
-            readings,
-            codes,
-            assets,
-            watched,
-            overruled,
-        )
+        self.readings, self.codes, self.assets = readings, codes, assets
+        self.watched, self.overruled = watched, overruled
         self.clock, self.written_times = clock_times(readings["time"], "readings")
         self.times = self.written_times
         self.written = {name: _as_numbers(readings[name]) for name in signals}

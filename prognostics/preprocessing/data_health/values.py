@@ -22,7 +22,7 @@ _OVERFLOW = 1e30  # instruments write 9.9e37, and the largest float is 3.4e38
 
 DROPPED_OUT = "what a dead sensor reads"
 
-_LEAP = 8.0  # times the usual step
+_LEAP = 8.0  # a step of this many times the usual one is a leap
 _FEWEST_SOUND = 5  # readings that show what is usual
 _ABSURD = 3_000  # times the size of all the other readings
 _STUCK_REPEATS = 3  # at the least; one more after a leap, which may be a real failure

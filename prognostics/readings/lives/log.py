@@ -67,7 +67,7 @@ def follow_log(
     known = [life for life in lives if life.ended >= life.born]
     born, ended = (np.array([getattr(life, name) for life in known], dtype=float) for name in ("born", "ended"))
     running = np.array([life.running for life in known], dtype=bool)
-    start = _start_of_the_watch(logs, born, ended, running) if is_calendar else -np.inf
+    start = _start_of_observation(logs, born, ended, running) if is_calendar else -np.inf
     columns = {
         "asset": [life.asset for life in known],
         "age": ended - born,
@@ -160,7 +160,7 @@ def _record(asset: str, log: Sequence[Event], lives: Sequence[_Life], attributes
     )
 
 
-def _start_of_the_watch(
+def _start_of_observation(
     logs: dict[str, list[Event]], born: FloatArray, ended: FloatArray, running: np.ndarray
 ) -> float:
     """Many exports begin on some day, with each asset's last fitting before it. The failures until then are missing.

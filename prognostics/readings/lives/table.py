@@ -80,9 +80,8 @@ def holds_lives(sheet: Sheet) -> bool:
     if used & {"s", "suspended", "suspension", "censored", "right censored"} and len(used) > 1:
         return True
     is_age = bool(columns.born) or speaks_of(columns.age or "", AGE_WORDS)
-    is_clear = used - {""} <= {"0", "1", "true", "false", "yes", "no", "y", "n", "x", *STATES} or bool(
-        columns.survivors
-    )
+    known_words = {"", "0", "1", "true", "false", "yes", "no", "y", "n", "x", *STATES}
+    is_clear = used <= known_words or bool(columns.survivors)
     sensors = [name for name in others if sheet.sample[name].nunique() > _FEW_LEVELS or not is_age]
     if sensors and is_age and columns.asset and sheet.cells[columns.asset].is_unique:
         sensors = []

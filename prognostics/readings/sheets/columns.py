@@ -161,9 +161,8 @@ class Evidence:
         score = named + {Kind.TEXT: 0.3, Kind.MISSING: 0.3, Kind.NUMBER: -0.5}.get(kind, -3)
         if codes.max() + 1 > len(codes) / 2:
             # A large fleet that is listed day by day has no repeats in its first rows; nor has one week's update.
-            recurs = np.count_nonzero(self._sheet.cells[name] == cells.iloc[0]) > 2 * len(self._sheet.cells) / len(
-                codes
-            )
+            whole = self._sheet.cells[name]
+            recurs = np.count_nonzero(whole == cells.iloc[0]) > 2 * len(whole) / len(codes)
             if not recurs and not named and (kind is not Kind.TEXT or self.distinct((), layout.time) > 0.9):
                 score -= 6
         if cells.iloc[0] == "":

@@ -124,7 +124,7 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: ReadingReport, *, fir
         for name, cells in said.items():
             signals = spoken_of(name, list(columns.signals))
             if said is flags or len(signals) == 1 or columns.layout != "long":
-                by_signal |= dict.fromkeys(signals, cells.loc[sheet.cells.index])
+                by_signal.update(dict.fromkeys(signals, cells.loc[sheet.cells.index]))
     if sheet.side_notes:
         report.notes.append(f"Not read, as they stand beside the table: {counted(sheet.side_notes, 'cell')}.")
     attributes: Attributes = {}

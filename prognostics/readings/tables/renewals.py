@@ -9,13 +9,13 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.clock import LAST_DAY, Clock
 from prognostics.core.data.records import Record
 
-_WITNESSES = 3  # readings that show what the worn part, or a new one, looks like
+_REFERENCE_READINGS = 3  # readings that show what the worn part, or a new one, looks like
 _CLEAR_STEP = 3.0  # in standard deviations of the noise; a smaller gap between worn and new tells nothing
-_HAIR = 1e-13  # of the time itself: enough to fall after a reading, and too little to show
+_JUST_AFTER = 1e-13  # of the time itself: enough to fall after a reading, and too little to show
 
 
 def restart_time(record: Record, logged: float, clock: Clock) -> float:
-    """The logged time, or a hair after the last reading at that moment which still looks worn.
+    """The logged time, or just after the last reading at that moment which still looks worn.
 
     A date with no time of day stands for that whole day.
     """
@@ -24,17 +24,17 @@ def restart_time(record: Record, logged: float, clock: Clock) -> float:
     first, stop = int(np.searchsorted(record.times, logged)), int(np.searchsorted(record.times, end, side="right"))
     if first in (0, stop):
         return logged
-    looks = _looks(record)
+    readings = _scaled_readings(record)
     worn = first
-    while worn < stop and _looks_worn(looks, worn, stop):
+    while worn < stop and _looks_worn(readings, worn, stop):
         worn += 1
     if worn == first:
         return logged
     time = float(record.times[worn - 1])
-    return time + _HAIR * max(abs(time), record.span)
+    return time + _JUST_AFTER * max(abs(time), record.span)
 
 
-def _looks(record: Record) -> FloatArray:
+def _scaled_readings(record: Record) -> FloatArray:
     """A row for each reading, in units of each column's noise. Raw samples give their mean and their spread."""
     rows = record.values[:, None]
     if signals := record.signals:
@@ -44,17 +44,20 @@ def _looks(record: Record) -> FloatArray:
             rows = np.hstack([rows, np.sqrt(np.maximum(squares - rows**2, 0))])
     columns = pd.DataFrame(rows).ffill().bfill().fillna(0.0).to_numpy()
     # The median step between readings is about the standard deviation of one. A few readings cannot show it.
-    noise = np.median(np.abs(np.diff(columns, axis=0)), axis=0) if len(columns) > 2 * _WITNESSES else 0.0
+    noise = np.median(np.abs(np.diff(columns, axis=0)), axis=0) if len(columns) > 2 * _REFERENCE_READINGS else 0.0
     scale = np.maximum(noise, 1e-3 * np.ptp(columns, axis=0))
     return np.asarray((columns - columns[0]) / np.where(scale > 0, scale, 1.0))
 
 
-def _looks_worn(looks: FloatArray, place: int, later: int) -> bool:
+def _looks_worn(readings: FloatArray, place: int, later: int) -> bool:
     """`later` is the first reading that is surely of the new part. With none, the record's start stands in."""
-    has_later = later < len(looks)
-    worn = np.median(looks[max(place - _WITNESSES, 0) : place], axis=0)
-    new = np.median(looks[later : later + _WITNESSES] if has_later else looks[: min(_WITNESSES, place)], axis=0)
+    has_later = later < len(readings)
+    worn = np.median(readings[max(place - _REFERENCE_READINGS, 0) : place], axis=0)
+    new = np.median(
+        readings[later : later + _REFERENCE_READINGS] if has_later else readings[: min(_REFERENCE_READINGS, place)],
+        axis=0,
+    )
     if (gap := float(np.linalg.norm(new - worn))) < _CLEAR_STEP:
         # Where the two look alike, a last reading stays with the old part, and so does one unlike either.
-        return not has_later or bool(np.linalg.norm(looks[place] - new) > 2 * _CLEAR_STEP * np.sqrt(len(new)))
-    return bool((looks[place] - worn) @ (new - worn) < gap**2 / 2)
+        return not has_later or bool(np.linalg.norm(readings[place] - new) > 2 * _CLEAR_STEP * np.sqrt(len(new)))
+    return bool((readings[place] - worn) @ (new - worn) < gap**2 / 2)

@@ -67,10 +67,8 @@ def measures(cells: pd.Series) -> pd.DataFrame:
     written = parts["unit"]
     parts["bound"] = parts["bound"].str.casefold().map(_BOUNDS).fillna("")
     parts["unit"] = written.map({text: unit_named(text) for text in written.unique()})
-    has_decimals, is_spaced = (
-        parts["number"].str.contains(r"[.,]\d"),
-        pd.Series(distinct, dtype="str").str.contains(" "),
-    )
+    has_decimals = parts["number"].str.contains(r"[.,]\d")
+    is_spaced = pd.Series(distinct, dtype="str").str.contains(" ")
     is_known = parts["unit"].isin(_KIND_OF) & ((written.str.len() > 1) | is_spaced | has_decimals)
     # An unknown unit must be the column's habit, or "4.2x" would pass for a reading.
     is_usual = written.map(written.value_counts()) > max(1, len(written) / 2)
