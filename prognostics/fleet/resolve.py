@@ -9,7 +9,13 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.records import Record
-from prognostics.core.data.threshold import Direction, infer_direction, start_and_end, threshold_from_failures
+from prognostics.core.data.threshold import (
+    OPPOSITES,
+    Direction,
+    infer_direction,
+    start_and_end,
+    threshold_from_failures,
+)
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
 from prognostics.core.wording import counted, listed, quoted
@@ -22,6 +28,7 @@ from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe, s
 from prognostics.models.forecasting import usable_series
 from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.preprocessing.data_health.times import NEWEST_FIRST
+from prognostics.preprocessing.series import Series
 from prognostics.readings.tables.merging import RAW_SAMPLES
 from prognostics.readings.tables.splitting import signal_columns
 from prognostics.readings.values.names import VALUE_WORDS, speaks_of
@@ -32,6 +39,7 @@ NO_THRESHOLD = (
 )
 READY_MADE = Suggestion(PlainRecipe(), "The readings already hold one indicator.")
 
+_CLEARLY_FALLING = 0.99  # the p-value of a rising trend, above which the readings fall
 _FEW_SIGNALS = 3  # among more, one that moves toward the threshold may do so by chance
 _MOST_RANGES_AWAY = 10  # a signal heads for a threshold that it has covered a tenth of the way to
 _PLAUSIBLE_SIZES = (1 / 20, 20)  # of a threshold, against the largest mean of raw samples
@@ -213,10 +221,21 @@ def _inferred_direction(records: FleetRecords, settings: FleetSettings) -> tuple
     series = (
         usable_series(record, direction, level) for record, level in with_thresholds(records.own.by_asset.values())
     )
-    improving = (each.overall_trend.p_value > 0.99 for each in series if each)
-    if next(improving, False) and all(improving):  # they look just like assets that began past the threshold
-        return (
-            direction,
-            f'Direction was inferred as "{direction}", and the readings move the other way: set it if that is wrong.',
+    read = [each for each in series if each]
+    falling = all(each.overall_trend.p_value > _CLEARLY_FALLING for each in read)
+    # Assets that improve look just like assets that began past the threshold.
+    if falling and 2 * sum(map(_improves_for_good, read)) > len(read):
+        return direction, (
+            f'The direction of wear was inferred as "{direction}", but the readings move away from the limit. '
+            f'If that is wear, set the direction to "{OPPOSITES[direction]}".'
         )
     return direction, ""
+
+
+def _improves_for_good(series: Series) -> bool:
+    """A season can tilt a straight line too. But it comes back, and it swings further than the line falls."""
+    values = max(np.split(series.values, series.starts[1:]), key=len)
+    start, end = start_and_end(values, parts=10)
+    low, high = np.quantile(values, [0.05, 0.95])
+    ends_at_a_new_low = end < np.quantile(values[: max(len(values) // 2, 1)], 0.05)
+    return bool(ends_at_a_new_low and start - end > (high - low) / 2)

@@ -111,3 +111,23 @@ def test_absurd_numbers_in_one_asset_stop_no_other():
 def test_bad_input_names_its_remedy(readings, options, words):
     with pytest.raises(InputError, match=words):
         forecast_fleet(readings, **{"threshold": 40, **options})
+
+
+def weekly(values):
+    noise = np.random.default_rng(0).normal(0, 0.2, len(values))
+    return pd.DataFrame({"asset": "A", "time": 7.0 * np.arange(len(values)), "value": values + noise})
+
+
+@pytest.mark.parametrize("years", [1, 1.5, 2, 3.25])
+def test_a_season_raises_no_doubt_about_the_direction(years):
+    weeks = np.arange(round(52 * years))
+    for phase in np.arange(8) / 8:
+        readings = weekly(20 + 4 * np.sin(2 * np.pi * (weeks / 52 + phase)))
+        assert "direction" not in forecast_fleet(readings, 30, model="kalman", samples=100).note[0]
+
+
+@pytest.mark.parametrize("power", [0.3, 1, 4])
+def test_readings_that_move_away_from_the_limit_for_good_raise_that_doubt(power):
+    weeks = np.arange(150)
+    readings = weekly(20 - 8 * (weeks / 150) ** power + 0.5 * np.sin(2 * np.pi * weeks / 52))
+    assert 'set the direction to "down"' in forecast_fleet(readings, 30, model="kalman", samples=100).note[0]
