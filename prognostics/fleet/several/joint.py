@@ -73,8 +73,9 @@ class JointForecaster:
         """A finding that every column shares, such as a mistyped time, is given once. Any other names its column."""
         by_column: dict[str, dict[Hashable, HealthFinding]] = {}
         for forecaster in self.forecasters.values():
-            found = {(each.key, each.what, each.times.tobytes()): each for each in forecaster.health()}
-            by_column.setdefault(forecaster.spec.name, {}).update(found)
+            own = by_column.setdefault(forecaster.spec.name, {})  # the two sides of a band share a column
+            for finding in forecaster.health():
+                own[finding.key, finding.what, finding.times.tobytes()] = finding
         findings: dict[Hashable, HealthFinding] = {}
         for column, own in by_column.items():
             for key, finding in own.items():
