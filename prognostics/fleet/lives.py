@@ -34,7 +34,7 @@ def lives_of_fleet(data: FleetData, spec: FleetSpec) -> Lives:
         # A leap in the readings that nobody logged may be a broken sensor.
         sudden = run.sudden_end if fleet.training.sudden_risk else None
         end, record = sudden.time if sudden else run.life, fleet.records.by_asset.get(run.asset)
-        in_place = record is not None and not (record.removed or record.logged_as_failed or record.replaced_at)
+        in_place = record is not None and record.replaced_at is None and not (record.removed or record.logged_as_failed)
         rows.append(
             {
                 "asset": run.asset,

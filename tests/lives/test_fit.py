@@ -193,3 +193,11 @@ def test_a_monitored_fleets_runs_are_lives():
     own = fit_lives(fit_fleet(pd.concat(runs), 1.0, model="brownian"))
     plain = fit_lives(watched(np.array(lives), 100))
     assert tuple(own.parameters.estimate) == pytest.approx(tuple(plain.parameters.estimate), rel=1e-3)
+
+
+def test_a_part_that_was_replaced_at_time_zero_is_no_longer_running():
+    times = np.arange(-20.0, 0)
+    readings = pd.concat(pd.DataFrame({"asset": asset, "time": times, "value": 1 + times / 40}) for asset in "AB")
+    events = pd.DataFrame({"asset": ["A"], "time": [0], "kind": ["replacement"]})
+    lives = fit_lives(fit_fleet(readings, 2.0, events=events, model="kalman"))
+    assert lives.forecast()["asset"].tolist() == ["B"]
