@@ -35,7 +35,7 @@ _SAMPLING = Simulation(samples=2_000, with_curves=False)  # enough for a mean ov
 _RUN_TO_FAILURE = 0.6  # the share of its runs that have failed, in such a fleet
 _MOST_ASSETS = 500  # that a past day's fit learns from
 _NO_AGES = "It needs another asset's failure to learn from."
-_TOO_LITTLE = "Too little came before to fit the indicator and its limit."
+_TOO_LITTLE = "There were too few earlier readings to fit the indicator and its limit."
 
 
 class Replay:
@@ -102,7 +102,7 @@ class Replay:
         """The model that `settings` names keeps its own; the others share its fault zone and tune themselves."""
         if not self.can_check:
             raise InputError(
-                "No asset has failed, and there is no other part, so there is nothing to replay. Add more assets."
+                "There is only one part and it has not failed, so there is nothing to replay. Add more assets."
             )
         calendar = _CalendarReplay(self.fleet, self._spec, self._cache) if self.by_calendar else None
         cases = calendar.cases if calendar else cases_by_age(self.training)

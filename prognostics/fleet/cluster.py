@@ -98,7 +98,7 @@ def _connected(address: str) -> Iterator[Any]:
     try:
         yield client
     except distributed.KilledWorker:
-        raise InputError("One batch lost several workers. Check their logs and their memory limit.") from None
+        raise InputError("Several workers died on the same assets. Check their logs and their memory limit.") from None
     except (CancelledError, OSError, distributed.client.ClosedClientError):
         raise InputError(
             f"The Dask scheduler at {quoted(address)} was lost. Start it again, and repeat the forecast."

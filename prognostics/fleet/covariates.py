@@ -30,7 +30,7 @@ def named_covariates(
     named = {_matched(name, known, "covariates"): law for name, law in given}
     for name, law in named.items():
         if law == "power" and known[name] < 0:
-            raise InputError(f'{quoted(name)} has negative values, so it can follow no power law. Use "linear".')
+            raise InputError(f'{quoted(name)} has negative values, so a power law does not apply. Use "linear".')
     return named
 
 
@@ -123,4 +123,4 @@ def _matched(name: str, known: Mapping[str, float], keyword: str) -> str:
     if name in known or alike:
         return name if name in known else alike[0]
     remedy = f"Use one of {listed(known)}." if known else 'Add it beside "value", or to the attributes.'
-    raise InputError(f"{keyword} names {quoted(name)}, which is no column or attribute of numbers. {remedy}")
+    raise InputError(f"{keyword} names {quoted(name)}, but no numeric column or attribute has that name. {remedy}")

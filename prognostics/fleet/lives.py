@@ -14,7 +14,7 @@ from prognostics.readings.tables.events import Event
 WEAR, SUDDEN = "Wear", "Sudden"  # the modes of failures for which the log names none
 
 _FROM_RUNS = "A life ends in failure when its readings reach the limit, or when a failure is logged."
-_REPLACED_EARLY = "Parts that were replaced because they showed wear count as sound, so true lives may be shorter."
+_REPLACED_EARLY = "A part that was replaced because it was worn does not count as failed, so lives may be overstated."
 
 
 def lives_of_fleet(data: FleetData, spec: FleetSpec) -> Lives:

@@ -85,7 +85,8 @@ def resolve(
     else:
         name, direction = f"the {indicator.recipe.kind} indicator", indicator.direction
         notes += indicator.notes
-        notes += [f"{quoted(column)} is left out, as it gives the answer away." for column in sorted(data.giveaways())]
+        giveaways = map(quoted, sorted(data.giveaways()))
+        notes += [f"{column} is left out, because it is only known once an asset has failed." for column in giveaways]
     return FleetSpec(indicator, recipe, name, direction, settings, tuple(filter(None, notes)))
 
 
@@ -139,7 +140,10 @@ def _suggested_with(settings: Mapping[str, object], records: list[Record]) -> Su
     """The likeliest kind that takes all these settings. A ready-made value keeps its unit, and so its threshold."""
     candidates = [READY_MADE] if is_ready_made(records) else []
     candidates.append(suggest_recipe(records))
-    candidates += [Suggestion(parse_recipe(kind), "The settings given are this kind's.") for kind in RECIPES]
+    candidates += [
+        Suggestion(parse_recipe(kind), "The settings that you gave belong to one kind of indicator.")
+        for kind in RECIPES
+    ]
     for recipe, reason in candidates:
         if settings.keys() <= recipe.controls().keys():
             return Suggestion(parse_recipe({**recipe.model_dump(), **settings}), reason)
@@ -161,10 +165,12 @@ def _could_be_a_mean(threshold: float, data: FleetData) -> bool:
 
 def _column_for(threshold: float, signals: list[str], data: FleetData) -> IndicatorChoice:
     if named := column_named_for_wear(signals):
-        return IndicatorChoice(named, reason=f"Of several signals, {quoted(named)} is forecast, for its name.")
+        return IndicatorChoice(
+            named, reason=f"Of several signals, {quoted(named)} is forecast, because its name suggests wear."
+        )
     heading = [name for name in signals if len(signals) <= _FEW_SIGNALS and _heads_for(threshold, name, data)]
     if len(heading) == 1:
-        reason = f"Of several signals, {quoted(heading[0])} is forecast, as only it heads for the limit."
+        reason = f"Of several signals, {quoted(heading[0])} is forecast, because only it moves toward the limit."
         return IndicatorChoice(heading[0], reason=reason)
     raise InputError(
         f"The readings have several signals: {listed(signals)}. Pick the one that the limit is for with value_column "
@@ -204,7 +210,7 @@ def _with_missing_thresholds(
             return replace(settings, learned=learned), [str(learned)]
     if len(lacking) == len(records.every):
         names = listed(record.asset for record in lacking)
-        mismatch = f"threshold names none of the assets. Key it by their names: {names}."
+        mismatch = f"threshold names none of the assets. Use their names as its keys: {names}."
         raise InputError(NO_THRESHOLD if request.may_learn_threshold else mismatch)
     if unused := [record for record in records.history if record.asset not in settings.named_thresholds]:
         return settings, [f"{counted(len(unused), 'asset')} of the history went unused: threshold does not name them."]

@@ -65,7 +65,8 @@ def forecast_record(
         )
     elif fit.sudden_risk and forecast.rul and forecast.status is not Status.FAILED:
         sudden = fit.sudden_risk.rul(_age(record, series), forecast.rul.horizon)
-        note = f"It includes the risk of a sudden failure, from {counted(fit.sudden_risk.failures, 'past one')}."
+        past = counted(fit.sudden_risk.failures, "such failure")
+        note = f"The forecast includes the risk of a sudden failure, estimated from {past}."
         forecast = replace(forecast, rul=forecast.rul.or_sooner(sudden), sudden=sudden, notes=(*forecast.notes, note))
     return replace(forecast, notes=(*forecast.notes, *record.notes), weibull_intervals=settings.intervals == "weibull")
 

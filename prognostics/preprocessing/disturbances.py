@@ -16,8 +16,8 @@ class Habit(StrEnum):
     """Something that an asset or its gauge does again and again, as the note that says so."""
 
     SWITCHED_OFF = "Readings taken while it was switched off are set aside."
-    CLEAN_UPS = "Regular clean-ups are taken to go on, so the level is the one just before each."
-    COARSE_GAUGE = "The gauge moves in coarse steps, so the level is read from when it steps."
+    CLEAN_UPS = "Regular clean-ups are assumed to continue. The forecast is for the level just before each one."
+    COARSE_GAUGE = "The gauge moves in coarse steps, so the level is estimated from the times of those steps."
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ class InputFiles:
             return self._recognised.parsed(self.name, options)
         parsed = parse_sheets(self.sheets(options), options)
         if self._sources.passed_over:
-            parsed.report.notes.append(f"Not read, as they are no tables: {listed(self._sources.passed_over)}.")
+            parsed.report.notes.append(f"Not read, because they are not tables: {listed(self._sources.passed_over)}.")
         return parsed
 
     def holding(self, options: ReadOptions) -> Holds:

@@ -87,7 +87,7 @@ def test_absurd_numbers_in_one_asset_stop_no_other():
     [
         (leak(), {"threshold": None}, "no threshold was given"),
         (leak(), {"threshold": np.nan}, "finite"),
-        (leak(), {"threshold": {"Z": 1}}, 'names: "A"'),
+        (leak(), {"threshold": {"Z": 1}}, 'as its keys: "A"'),
         (leak(), {"threshold_sd": -1}, "threshold_sd cannot be -1"),
         (leak(), {"direction": "sideways"}, '"up" or "down"'),
         (leak(), {"model": "oracle"}, '"kalman"'),

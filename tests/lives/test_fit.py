@@ -164,7 +164,7 @@ def test_groups_are_found_only_where_they_differ():
 
 def test_a_stress_with_failures_at_one_level_is_refused():
     table = pd.concat([sample().assign(load=2), pd.DataFrame({"age": [50.0] * 5, "failed": False, "load": 1})])
-    with pytest.raises(InputError, match="two levels or more"):
+    with pytest.raises(InputError, match="two or more levels"):
         fit_lives(table, covariates=["load"])
 
 

@@ -92,7 +92,7 @@ def test_stated_units_are_converted_or_asked_about(read):
         ("3 8 14 22 31 45 58 77 >100", 100, "failed", "past the limit"),
         ("3 8 14 22 31 45 58 >60 >60", 100, "degrading", "Sensor fault"),
         ("<1 <1 <1 2 4 7 9 12 16", 100, "degrading", '3 readings set aside: given as "<1"'),
-        ("<1 <1 <1 <1 <1 <1 <1 <1 <1", 100, "stable", "at most"),
+        ("<1 <1 <1 <1 <1 <1 <1 <1 <1", 100, "stable", "wear may be less"),
         ("19 17 14 12 9 7 5 3 ≤2", 2, "failed", "past the limit"),
     ],
 )

@@ -140,7 +140,7 @@ class FusionTransform:
         rows, labels = signals.columns(self.names), self._labels(signals)
         notes = blank_notes(self.names, rows, "estimated from the other sensors")
         settings = self.regimes.columns
-        notes += blank_notes(settings, signals.columns(settings), "the regime is told from the sensors")
+        notes += blank_notes(settings, signals.columns(settings), "the regime is inferred from the sensors")
         scores = self.standard.scores(rows, labels)
         if (stuck := self.baseline.stuck(rows, scores)).any():
             scores = np.where(stuck, np.nan, scores)
@@ -149,7 +149,7 @@ class FusionTransform:
         if unseen := int(np.sum(labels < 0)):
             notes = (*notes, f"Warning: {counted(unseen, 'reading')} in an unseen operating regime left out.")
         elif changed := names_where(self.quiet, self._changed(signals).any(axis=0)):
-            notes = (*notes, f"Warning: {listed(changed)} never moved so far before, so this may be an unseen regime.")
+            notes = (*notes, f"Warning: {listed(changed)} left its usual range, so this may be an unseen regime.")
         kept = (labels >= 0) & np.isfinite(scores).any(axis=1)
         scores, constants = self.filler.filled(scores[kept]), signals.columns(list(self.constants))[kept]
         constants = np.where(np.isnan(constants), list(self.constants.values()), constants)

@@ -117,7 +117,10 @@ class ResidualTransform:
         notes = blank_notes(self.names, columns, "those readings are skipped")
         outside = (np.abs(columns[:, 1:] - self.middles) > (0.5 + _FAR_OUTSIDE) * self.ranges).mean(axis=0) > 0.05
         if strange := [name for name, far in zip(self.names[1:], outside, strict=True) if far]:
-            notes = (*notes, f"Warning: {listed(strange)} went far outside the healthy range, where the model guesses.")
+            notes = (
+                *notes,
+                f"Warning: {listed(strange)} went far outside the healthy range, so the residual is unsure.",
+            )
         known = np.isfinite(residuals)
         return Measured(*_averaged(shown.times[known], residuals[known], self.recipe.average_over or 1), notes)
 
@@ -169,7 +172,7 @@ def _fitted(
     correlated = misses[1:] @ misses[:-1] > _CORRELATED / np.sqrt(len(misses)) * (misses @ misses)
     tolerance = float(correlated) if recipe.tolerance is None else recipe.tolerance
     if band := tolerance * float(misses.std()):
-        notes = (*notes, f"Slow drift within ±{rounded(band)} is put down to the healthy model, and is not shown.")
+        notes = (*notes, f"Slow drift within ±{rounded(band)} is treated as model error, not as wear.")
     if explained < _POOR_FIT:
         notes = (*notes, f"The healthy model explains only {explained:.0%} of {quoted(signal)}.")
     group = recipe.average_over or (group if correlated else 1)

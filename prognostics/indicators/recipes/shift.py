@@ -26,7 +26,11 @@ class ShiftRecipe(HealthyRecipe):
         training.require(self.signal)
         signal = self.signal or training.names[0]
         healthy = np.sort(self.healthy_rows(training, [signal])[:, 0])
-        notes = ("The signal is constant while healthy, so any change counts in full.",) if np.ptp(healthy) == 0 else ()
+        notes = (
+            ("The signal is constant while healthy, so even a tiny change gives a large shift.",)
+            if np.ptp(healthy) == 0
+            else ()
+        )
         chosen = self.model_copy(update={"signal": signal, "healthy_until": self.healthy_end(training)})
         return ShiftTransform(chosen, signal, healthy, notes)
 

@@ -29,7 +29,7 @@ _MIXES = ((0.5, 2.0), (0.5, 1.0), (1.0, 2.0), (0.0, 2.0))  # w and λ
 _BETAS, _REDUCTIONS = (2.0, 0.5, 1.0, 4.0), ("root", "mean")  # the rivals in the search; the first is the default
 _SEARCHED = ("share", "norm", "beta", "reduction", "weighting", "alpha")
 _FEWEST_FAILURES, _MOST_FAILURES, _MOST_SAMPLES = 3, 30, 2_000_000  # for that search
-_UNSEARCHED = "It takes 3 failures to choose how to accumulate, so the open settings have plain values."
+_UNSEARCHED = "Tuning the accumulation needs 3 failures, so the settings that you left open have their defaults."
 
 
 class VibrationRecipe(Recipe):

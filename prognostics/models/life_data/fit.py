@@ -187,9 +187,9 @@ def fit_life(
     if stresses:
         raise InputError(
             f"The failures cannot show the effect of {listed(each.name for each in stresses)}: that needs failures at "
-            "two levels or more of each stress, varied apart from the others. Leave a stress out."
+            "two or more levels of each stress, varied independently. Leave a stress out."
         )
-    raise InputError("Every part had failed by its first inspection, so no life can be told. Add parts seen working.")
+    raise InputError("Every part had failed by its first inspection, so lives cannot be estimated. Add working parts.")
 
 
 def _weibayes(likelihood: Likelihood, shape: float, level: float) -> FloatArray:

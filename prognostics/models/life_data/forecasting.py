@@ -53,4 +53,4 @@ class AgeForecaster:
         if not self.risk.failures:
             return ("None of its kind has failed yet, so this is a cautious guess from how long they have run.",)
         is_thin = self.risk.failures < _FEW_FAILURES
-        return (f"It rests on only {counted(self.risk.failures, 'failure')}.",) if is_thin else ()
+        return (f"The forecast is based on only {counted(self.risk.failures, 'failure')}.",) if is_thin else ()

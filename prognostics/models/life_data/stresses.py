@@ -30,7 +30,7 @@ class Stress:
         """With no law, a temperature follows Arrhenius, and any other stress a power law if it is above 0."""
         name = column_named(lives, wanted)
         if not pd.api.types.is_numeric_dtype(lives.table[name]):
-            raise InputError(f"Column {quoted(name)} is not all numbers, so it is no stress. Group by it instead (by).")
+            raise InputError(f"Column {quoted(name)} is not all numbers, so it cannot be a stress. Group by it (by).")
         levels = lives.numbers(name)
         if np.isnan(levels).any():
             raise InputError(f"Column {quoted(name)} has blanks. Give every life its stress, or leave the column out.")

@@ -147,7 +147,7 @@ class LifeStudy:
         """The stresses at which figures are given: those asked for, and else the median of the lives'."""
         asked = {column_named(self.lives, name): level for name, level in (*self.settings.at, *(at or {}).items())}
         if foreign := asked.keys() - {each.name for each in self.stresses}:
-            raise InputError(f"{listed(sorted(foreign))} is no stress of this fit. Name it among the covariates.")
+            raise InputError(f"{listed(sorted(foreign))} is not a stress in this fit. Name it among the covariates.")
         usual = {
             each.name: float(np.quantile(self.lives.numbers(each.name), 0.5, method="lower")) for each in self.stresses
         }

@@ -22,7 +22,7 @@ from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import Series
 
 NAME = "population"
-IDLE_SPELL = "An idle spell added no wear. The forecast assumes that it keeps running."
+IDLE_SPELL = "Wear paused for a time, as if it stood idle. The forecast assumes that it keeps running."
 _FUTURES = (500, 1_000)  # the range of their number, which is otherwise a quarter of the samples
 _FAN_FUTURES = 500  # that the fan is drawn from
 _SHOWN_CYCLES = 4  # a fan that spans more periods than this follows the cycle's peaks
@@ -149,7 +149,7 @@ def forecast_young_part(
     else:
         assert record.replaced_at is not None
         run = population.new_part(record, record.replaced_at, sign * threshold)
-        note = "A new part, with no reading yet, so its life is the fleet's."
+        note = "A new part, with no reading yet, so it is given the usual life of the fleet's parts."
     today, futures = run.born + run.age, _futures(population, run, simulation)
     ruls = _ruls(futures, sign * settings.threshold, settings.threshold_sd, horizon, cycle)
     rul, unit = RulDistribution.from_samples(ruls, horizon), max(record.span, population.fit.scale.age)
@@ -207,8 +207,9 @@ def _with_cycle(fan: Fan, cycle: Cycle, times: FloatArray, value_unit: float) ->
 
 
 def _cycle_note(cycle: Cycle) -> str:
-    cycles = counted(len(np.unique(cycle.periods)), "regular cycle")
-    return f"Beside their wear, the readings swing with {cycles}. The forecast carries that on."
+    count = len(np.unique(cycle.periods))
+    cycles = "a regular cycle" if count == 1 else f"{count} regular cycles"
+    return f"The readings rise and fall in {cycles}. The forecast assumes that this continues."
 
 
 def _covariate_notes(population: FleetWear, futures: RunForecast, simulation: Simulation) -> list[str]:
@@ -222,7 +223,7 @@ def _covariate_notes(population: FleetWear, futures: RunForecast, simulation: Si
         slack = 1e-6 * (covariate.high - covariate.low)
         if min(values) < covariate.low - slack or max(values) > covariate.high + slack:
             seen = f"{covariate.low:.4g} to {covariate.high:.4g}"
-            notes.append(f"The {covariate.name} ahead lies outside what was seen ({seen}), so its effect is a guess.")
+            notes.append(f"The future {covariate.name} is outside the range seen ({seen}), so its effect is a guess.")
     if given:
-        notes.append(f"No effect of {listed(given)} was found, so the future given for it changes nothing.")
+        notes.append(f"No effect of {listed(given)} was found, so its future values are not used.")
     return notes

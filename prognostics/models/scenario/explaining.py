@@ -68,7 +68,7 @@ def lack_notes(review: Review, settings: ScenarioSettings, *, has_cases: bool) -
         named = f"{', '.join(lacking[:-1])} and {lacking[-1]}" if len(lacking) > 1 else lacking[0]
         notes.append(f"It had {named} to go on.")
     if any(each.lacked_sister for each in review.candidates):
-        notes.append("Few readings came before a change, and no sister could stand in, so its test is weak.")
+        notes.append("A change in conditions had few readings before it and no sister asset, so its effect is unsure.")
     counts = [each.stretch.count for each in review.candidates]
     if len(counts) > FEWEST_TO_CONFIRM > np.median(counts):
         notes.append("The conditions change so often that most candidates are too short to show a difference.")

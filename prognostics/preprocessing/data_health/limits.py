@@ -33,7 +33,7 @@ def judged_fleet(
 
     def judge(record: Record) -> Record:
         if record.asset in contrary and not overruled.covers("direction", record.asset):
-            note = f"It {'rises' if other == 'up' else 'falls'} toward its own limit, unlike the fleet."
+            note = f"It {'rises' if other == 'up' else 'falls'} toward its own limit, unlike the rest of the fleet."
             record = replace(record, direction=other, notes=(*record.notes, note))
         if exact and record.asset in limits:
             reached = record.times[SIGNS[record.direction or direction] * (record.values - limits[record.asset]) >= 0]
@@ -90,9 +90,9 @@ def _judged(record: Record, direction: Direction, limit: float | None, clock: Cl
     if len(record.times):
         age = rounded(fault.until - last_sound)
         age = f"{age} {'day' if age == '1' else 'days'}" if clock.dates else age
-        warning = f"Sensor fault: the forecast is from the last sound reading, {age} before the latest."
+        warning = f"Sensor fault: the forecast is from the last good reading, {age} before the latest."
     else:
-        warning = "Sensor fault: it has given no sound reading."
+        warning = "Sensor fault: it has given no good reading."
     return replace(record, sensor_fault=fault, notes=(*record.notes, warning, *notes))
 
 
@@ -101,7 +101,7 @@ def _reconsidered(record: Record, aside: SetAside, sign: int, limit: float) -> R
     is_latest = not (record.times > aside.times.max()).any()
     if aside.rule == ("under" if sign > 0 else "over"):
         if is_latest or len(record.times) < _ENOUGH_READINGS:
-            return _restored(record, aside, f"Readings {aside.label} count at that value: wear is at most that.")
+            return _restored(record, aside, f"Readings {aside.label} are used at that value, though wear may be less.")
     elif aside.rule == "impossible":
         # With a limit at zero or beyond it, that side of zero is where the asset is expected to go.
         is_expected = aside.label.endswith("zero") and limit * aside.values[0] >= 0

@@ -48,7 +48,7 @@ class Sources:
 
     def add(self, name: str, content: bytes, depth: int = 0) -> None:
         if depth > _DEEPEST:
-            raise InputError(f"{name} is packed too many times over. Unpack it first.")
+            raise InputError(f"{name} has too many archives inside one another. Unpack it first.")
         if not content.startswith((_ZIP, _GZIP, b"PK\x05\x06")):
             return self._keep(name, content, len(content))
         try:

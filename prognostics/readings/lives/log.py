@@ -187,11 +187,11 @@ def _notes(
         notes = [f"Parts still in place count as working until {day(end)}, the last date in the log."]
     else:
         notes = [
-            "Each asset's counter is taken to start at 0, and to stand at its last entry in the log. "
+            "Each asset's counter is assumed to start at 0, and not to have moved since its last log entry. "
             "To say how far a part has run since, log an inspection."
         ]
     if np.isfinite(start):
-        notes.append(f"Before {day(start)} the log has only fittings, so older parts count from that day.")
+        notes.append(f"Before {day(start)} the log has only installations, so failures are counted from that day.")
     if renews:
         notes.append("The log lists failures without their repairs, so each failure is taken to start a new life.")
     if unknown := sum(life.failed and np.isnan(life.born) for life in lives):

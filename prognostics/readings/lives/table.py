@@ -121,7 +121,7 @@ def lives_in_sheet(sheet: Sheet, options: ReadOptions) -> tuple[Lives, dict[str,
     lives, files = _lives(source, columns), sheet.files if len(sheet.files) > 1 else ()
     # A part that is passed over changes every figure, so it is named.
     doubtful = [rows for reason, rows in sheet.skipped.items() if "words" in reason and len(rows)]
-    skipped = tuple(f"Left out, having words but no age: {places(rows, files)}." for rows in doubtful)
+    skipped = tuple(f"Left out, because there is text but no age: {places(rows, files)}." for rows in doubtful)
     return replace(lives, notes=(*lives.notes, *skipped)), mapping
 
 

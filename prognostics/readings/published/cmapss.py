@@ -32,7 +32,7 @@ def recognise(sources: Sequence[Source]) -> Recognised | None:
     trained = [stem for stem in named if "train" in stem.casefold()]
     notes = [f"The engines of {listed(trained)} are taken to fail at their last cycle."] if trained else []
     if answers:
-        notes.append(f"Not read, as no forecast may see the answers: {listed(answers)}.")
+        notes.append(f"Not read, because they hold the true remaining lives: {listed(answers)}.")
     failed = [asset for stem in trained for asset in named[stem]["asset"].unique()]
     return Recognised("NASA C-MAPSS", pd.concat(named.values(), ignore_index=True), "cycles", failed, notes)
 

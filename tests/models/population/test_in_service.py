@@ -96,7 +96,7 @@ def test_a_future_load_scales_the_life_by_its_law():
     plan = pd.DataFrame({"asset": "U000", "time": [0, 100, 300], "load": [1.0, 0.0, 1.0]})
     rested = fitted.forecast(future=plan, horizon=1e4)
     assert rested.rul_p50[0] == pytest.approx(usual[0] + 200, rel=0.02)
-    assert "outside what was seen" in rested.note[0]
+    assert "outside the range seen" in rested.note[0]
     assert rested.rul_p50[1:].tolist() == fitted.forecast(horizon=1e4).rul_p50[1:].tolist()
 
 
@@ -116,7 +116,7 @@ def test_an_accelerated_test_gives_its_activation_energy(column, convert):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"covariates": ["speed"]}, '"speed", which is no column.*load'),
+        ({"covariates": ["speed"]}, '"speed", but no numeric column.*load'),
         ({"covariates": {"load": "cubic"}}, "covariates cannot be"),
         ({"future": {"speed": 1}}, 'future names "speed"'),
         ({"future": {"load": "high"}}, "Give a number"),

@@ -181,7 +181,7 @@ def test_with_no_cases_events_or_sister_it_forecasts_and_says_what_it_lacked():
     alerted = forecast_of(table(values), alert=4, sisters="aircraft")
     assert (alerted.explanation.retrieval, alerted.explanation.candidates[1].verdict.sister) == (None, None)
     assert 'no stored case and no sister by "aircraft"' in alerted.notes[1]
-    assert "its test is weak" in alerted.notes[2]
+    assert "its effect is unsure" in alerted.notes[2]
 
 
 def test_only_an_asset_that_shares_the_attribute_is_a_sister():
