@@ -14,7 +14,7 @@ from prognostics.readings.tables.events import Event
 WEAR, SUDDEN = "Wear", "Sudden"  # the modes of failures for which the log names none
 
 _FROM_RUNS = "A life ends in failure when its readings reach the limit, or when a failure is logged."
-_REPLACED_EARLY = "Parts that were replaced because they showed wear count as sound, so true lives may be shorter."
+_REPLACED_EARLY = "A part that was replaced because it was worn does not count as failed, so lives may be overstated."
 
 
 def lives_of_fleet(data: FleetData, spec: FleetSpec) -> Lives:
@@ -34,7 +34,7 @@ def lives_of_fleet(data: FleetData, spec: FleetSpec) -> Lives:
         # A leap in the readings that nobody logged may be a broken sensor.
         sudden = run.sudden_end if fleet.training.sudden_risk else None
         end, record = sudden.time if sudden else run.life, fleet.records.by_asset.get(run.asset)
-        in_place = record is not None and not (record.removed or record.logged_as_failed or record.replaced_at)
+        in_place = record is not None and record.replaced_at is None and not (record.removed or record.logged_as_failed)
         rows.append(
             {
                 "asset": run.asset,

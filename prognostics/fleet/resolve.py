@@ -9,7 +9,13 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.records import Record
-from prognostics.core.data.threshold import Direction, infer_direction, threshold_from_failures
+from prognostics.core.data.threshold import (
+    OPPOSITES,
+    Direction,
+    infer_direction,
+    start_and_end,
+    threshold_from_failures,
+)
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
 from prognostics.core.wording import counted, listed, quoted
@@ -22,6 +28,7 @@ from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe, s
 from prognostics.models.forecasting import usable_series
 from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.preprocessing.data_health.times import NEWEST_FIRST
+from prognostics.preprocessing.series import Series
 from prognostics.readings.tables.merging import RAW_SAMPLES
 from prognostics.readings.tables.splitting import signal_columns
 from prognostics.readings.values.names import VALUE_WORDS, speaks_of
@@ -32,6 +39,7 @@ NO_THRESHOLD = (
 )
 READY_MADE = Suggestion(PlainRecipe(), "The readings already hold one indicator.")
 
+_CLEARLY_FALLING = 0.99  # the p-value of a rising trend, above which the readings fall
 _FEW_SIGNALS = 3  # among more, one that moves toward the threshold may do so by chance
 _MOST_RANGES_AWAY = 10  # a signal heads for a threshold that it has covered a tenth of the way to
 _PLAUSIBLE_SIZES = (1 / 20, 20)  # of a threshold, against the largest mean of raw samples
@@ -77,7 +85,8 @@ def resolve(
     else:
         name, direction = f"the {indicator.recipe.kind} indicator", indicator.direction
         notes += indicator.notes
-        notes += [f"{quoted(column)} is left out, as it gives the answer away." for column in sorted(data.giveaways())]
+        giveaways = map(quoted, sorted(data.giveaways()))
+        notes += [f"{column} is left out, because it is only known once an asset has failed." for column in giveaways]
     return FleetSpec(indicator, recipe, name, direction, settings, tuple(filter(None, notes)))
 
 
@@ -131,7 +140,10 @@ def _suggested_with(settings: Mapping[str, object], records: list[Record]) -> Su
     """The likeliest kind that takes all these settings. A ready-made value keeps its unit, and so its threshold."""
     candidates = [READY_MADE] if is_ready_made(records) else []
     candidates.append(suggest_recipe(records))
-    candidates += [Suggestion(parse_recipe(kind), "The settings given are this kind's.") for kind in RECIPES]
+    candidates += [
+        Suggestion(parse_recipe(kind), "The settings that you gave belong to one kind of indicator.")
+        for kind in RECIPES
+    ]
     for recipe, reason in candidates:
         if settings.keys() <= recipe.controls().keys():
             return Suggestion(parse_recipe({**recipe.model_dump(), **settings}), reason)
@@ -153,10 +165,12 @@ def _could_be_a_mean(threshold: float, data: FleetData) -> bool:
 
 def _column_for(threshold: float, signals: list[str], data: FleetData) -> IndicatorChoice:
     if named := column_named_for_wear(signals):
-        return IndicatorChoice(named, reason=f"Of several signals, {quoted(named)} is forecast, for its name.")
+        return IndicatorChoice(
+            named, reason=f"Of several signals, {quoted(named)} is forecast, because its name suggests wear."
+        )
     heading = [name for name in signals if len(signals) <= _FEW_SIGNALS and _heads_for(threshold, name, data)]
     if len(heading) == 1:
-        reason = f"Of several signals, {quoted(heading[0])} is forecast, as only it heads for the limit."
+        reason = f"Of several signals, {quoted(heading[0])} is forecast, because only it moves toward the limit."
         return IndicatorChoice(heading[0], reason=reason)
     raise InputError(
         f"The readings have several signals: {listed(signals)}. Pick the one that the limit is for with value_column "
@@ -166,8 +180,7 @@ def _column_for(threshold: float, signals: list[str], data: FleetData) -> Indica
 
 def _heads_for(threshold: float, column: str, data: FleetData) -> bool:
     def heads(values: FloatArray) -> bool:
-        few = 1 + len(values) // 5
-        start, end = np.median(values[:few]), np.median(values[-few:])
+        start, end = start_and_end(values, parts=5)
         return bool(_MOST_RANGES_AWAY * (end - start) * np.sign(threshold - start) > abs(threshold - start))
 
     votes = [heads(record.values) for record in data.sample.records(column).every if len(record.values)]
@@ -197,7 +210,7 @@ def _with_missing_thresholds(
             return replace(settings, learned=learned), [str(learned)]
     if len(lacking) == len(records.every):
         names = listed(record.asset for record in lacking)
-        mismatch = f"threshold names none of the assets. Key it by their names: {names}."
+        mismatch = f"threshold names none of the assets. Use their names as its keys: {names}."
         raise InputError(NO_THRESHOLD if request.may_learn_threshold else mismatch)
     if unused := [record for record in records.history if record.asset not in settings.named_thresholds]:
         return settings, [f"{counted(len(unused), 'asset')} of the history went unused: threshold does not name them."]
@@ -214,10 +227,21 @@ def _inferred_direction(records: FleetRecords, settings: FleetSettings) -> tuple
     series = (
         usable_series(record, direction, level) for record, level in with_thresholds(records.own.by_asset.values())
     )
-    improving = (each.overall_trend.p_value > 0.99 for each in series if each)
-    if next(improving, False) and all(improving):  # they look just like assets that began past the threshold
-        return (
-            direction,
-            f'Direction was inferred as "{direction}", and the readings move the other way: set it if that is wrong.',
+    read = [each for each in series if each]
+    falling = all(each.overall_trend.p_value > _CLEARLY_FALLING for each in read)
+    # Assets that improve look just like assets that began past the threshold.
+    if falling and 2 * sum(map(_improves_for_good, read)) > len(read):
+        return direction, (
+            f'The direction of wear was inferred as "{direction}", but the readings move away from the limit. '
+            f'If that is wear, set the direction to "{OPPOSITES[direction]}".'
         )
     return direction, ""
+
+
+def _improves_for_good(series: Series) -> bool:
+    """A season can tilt a straight line too. But it comes back, and it swings further than the line falls."""
+    values = max(np.split(series.values, series.starts[1:]), key=len)
+    start, end = start_and_end(values, parts=10)
+    low, high = np.quantile(values, [0.05, 0.95])
+    ends_at_a_new_low = end < np.quantile(values[: max(len(values) // 2, 1)], 0.05)
+    return bool(ends_at_a_new_low and start - end > (high - low) / 2)

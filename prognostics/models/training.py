@@ -12,8 +12,7 @@ from prognostics.core.data.threshold import Threshold
 from prognostics.core.hashing import fingerprint
 from prognostics.estimators.level_filter import Noise
 from prognostics.estimators.noise_tuning import pool_noise
-from prognostics.models.life_data.age_risk import AgeRisk
-from prognostics.models.life_data.sudden import fit_sudden_risk
+from prognostics.models.life_data.age_risk import AgeRisk, fit_sudden_risk
 from prognostics.models.peer_assets import PeerAssets
 from prognostics.models.population.covariates import Law
 from prognostics.models.population.fleet_wear import FleetWear, fit_fleet_wear
@@ -118,7 +117,7 @@ class FleetFit(Generic[Learned]):
             return threshold
         scale = self.population.fit.scale
         usual = self.population.sign * scale.usual_limit
-        return usual if abs(threshold - usual) < 1e-6 * scale.usual_way else threshold
+        return usual if abs(threshold - usual) < 1e-6 * scale.usual_range else threshold
 
     def horizon(self, span: float) -> float:
         """How far to look, by default, for a record of this length. In the user's units."""

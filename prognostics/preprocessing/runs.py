@@ -20,6 +20,7 @@ _SHORTFALL = 0.1  # a failure is sudden if wear leaves this share of the way une
 _LEAP = 0.35  # of the way: with no failure logged, the reading must also have jumped this far
 _QUICK_WEAR = 2.0  # times the run's rate: what wear may have done between the last reading and a failure
 _LAST_READINGS = 12  # that show a run's noise as it failed
+_MEDIAN_SECOND_DIFFERENCE = 1.65  # in size, of normal noise with a deviation of 1: 0.6745 × √6
 
 
 class SuddenEnd(NamedTuple):
@@ -158,30 +159,39 @@ def past_runs(
     for first, end in zip(series.starts.tolist(), ends, strict=True):
         run = _run(series, first, end, threshold)
         own = failures[(failures > run.start) & (failures <= (series.times[end] if end < ends[-1] else np.inf))]
-        life = float(own.min()) - run.start if len(own) else None if logged_only else _crossing(run)
+        life = float(own.min()) - run.start if len(own) else None
+        if life is None and not logged_only:
+            life = _crossing(run)
         if life is None:
             runs.append(run)
         elif life > 0:
             before = run.first(int(np.searchsorted(run.times, life * (1 - 1e-9))))
             whole, reach = run.first(len(before.times) + 1), _reach(before, life) + 2 * threshold_sd
-            way = threshold - min(run.values[0], series.values[0])
-            is_sudden = reach < threshold - _SHORTFALL * way and (len(own) or whole.values[-1] > reach + _LEAP * way)
+            degradation_range = threshold - min(run.values[0], series.values[0])
+            is_sudden = reach < threshold - _SHORTFALL * degradation_range and (
+                len(own) or whole.values[-1] > reach + _LEAP * degradation_range
+            )
             if is_sudden and not logged_only:
                 runs.append(replace(before, sudden_end=SuddenEnd(life, logged=bool(len(own)))))
             else:
                 # A wild last reading must not set the scale of the fleet.
-                highest = max(before.values.max(), threshold + abs(way) / 2)
+                highest = max(before.values.max(), threshold + abs(degradation_range) / 2)
                 runs.append(replace(whole, values=whole.values.clip(max=highest), life=life))
     return runs
+
+
+def noise_sd(values: FloatArray) -> float:
+    """From the second differences of three values or more, which a straight trend does not move."""
+    return float(np.median(np.abs(np.diff(values, 2)))) / _MEDIAN_SECOND_DIFFERENCE
 
 
 def _reach(before: Run, life: float) -> float:
     """The level to which quick wear since its last reading could have brought it by the end of its life."""
     times, values = before.times[-_LAST_READINGS:], before.values[-_LAST_READINGS:]
-    way = before.threshold - min(before.values[0], before.series.values[0])
-    rates = [way / (life + before.age_at_start), *(np.diff(values[-2:]) / np.diff(times[-2:]))]
+    degradation_range = before.threshold - min(before.values[0], before.series.values[0])
+    rates = [degradation_range / (life + before.age_at_start), *(np.diff(values[-2:]) / np.diff(times[-2:]))]
     gap = life - before.age
-    noise = float(np.median(np.abs(np.diff(values, 2)))) / 1.65 if len(values) > 2 else 0.0
+    noise = noise_sd(values) if len(values) > 2 else 0.0
     return float(values[-3:].max() + _QUICK_WEAR * max(rates) * gap + 2 * noise)
 
 

@@ -6,8 +6,8 @@ from scipy import optimize, stats
 from benchmarks.lives import coverage
 from prognostics import InputError, fit_fleet, fit_lives
 from prognostics.core.data.lives import Lives
+from prognostics.models.life_data.age_risk import fit_sudden_risk
 from prognostics.models.life_data.observed import observed_failures
-from prognostics.models.life_data.sudden import fit_sudden_risk
 
 
 def watched(lives, until):
@@ -164,7 +164,7 @@ def test_groups_are_found_only_where_they_differ():
 
 def test_a_stress_with_failures_at_one_level_is_refused():
     table = pd.concat([sample().assign(load=2), pd.DataFrame({"age": [50.0] * 5, "failed": False, "load": 1})])
-    with pytest.raises(InputError, match="two levels or more"):
+    with pytest.raises(InputError, match="two or more levels"):
         fit_lives(table, covariates=["load"])
 
 
@@ -193,3 +193,11 @@ def test_a_monitored_fleets_runs_are_lives():
     own = fit_lives(fit_fleet(pd.concat(runs), 1.0, model="brownian"))
     plain = fit_lives(watched(np.array(lives), 100))
     assert tuple(own.parameters.estimate) == pytest.approx(tuple(plain.parameters.estimate), rel=1e-3)
+
+
+def test_a_part_that_was_replaced_at_time_zero_is_no_longer_running():
+    times = np.arange(-20.0, 0)
+    readings = pd.concat(pd.DataFrame({"asset": asset, "time": times, "value": 1 + times / 40}) for asset in "AB")
+    events = pd.DataFrame({"asset": ["A"], "time": [0], "kind": ["replacement"]})
+    lives = fit_lives(fit_fleet(readings, 2.0, events=events, model="kalman"))
+    assert lives.forecast()["asset"].tolist() == ["B"]

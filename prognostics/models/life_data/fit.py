@@ -169,7 +169,7 @@ def fit_life(
     bounds: Bounds = "likelihood-ratio",
 ) -> LifeFit:
     """A given `shape` is taken as known. Raises InputError where the lives can show nothing."""
-    if not (lives.ages > lives.numbers("entry_age")).any():
+    if not lives.have_run:
         raise InputError("No part has run for any time yet, so there is nothing to fit. Add lives with an age above 0.")
     shape = distribution.fixed_shape or shape
     if not (lives.failed & (lives.ages > 0)).any():
@@ -187,9 +187,9 @@ def fit_life(
     if stresses:
         raise InputError(
             f"The failures cannot show the effect of {listed(each.name for each in stresses)}: that needs failures at "
-            "two levels or more of each stress, varied apart from the others. Leave a stress out."
+            "two or more levels of each stress, varied independently. Leave a stress out."
         )
-    raise InputError("Every part had failed by its first inspection, so no life can be told. Add parts seen working.")
+    raise InputError("Every part had failed by its first inspection, so lives cannot be estimated. Add working parts.")
 
 
 def _weibayes(likelihood: Likelihood, shape: float, level: float) -> FloatArray:

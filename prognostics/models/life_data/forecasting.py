@@ -15,7 +15,7 @@ from prognostics.models.life_data.study import Group
 AGE_MODEL = "age"
 
 _LIVES_AHEAD = 10  # a forecast looks as far as this many times the longest life seen
-_FEW_FAILURES = 10
+_FEW_FAILURES = 10  # with fewer, a note says so
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,4 +53,4 @@ class AgeForecaster:
         if not self.risk.failures:
             return ("None of its kind has failed yet, so this is a cautious guess from how long they have run.",)
         is_thin = self.risk.failures < _FEW_FAILURES
-        return (f"It rests on only {counted(self.risk.failures, 'failure')}.",) if is_thin else ()
+        return (f"The forecast is based on only {counted(self.risk.failures, 'failure')}.",) if is_thin else ()

@@ -15,7 +15,7 @@ Law = Literal["linear", "power", "arrhenius"]
 
 _TEMPERATURE = re.compile(r"temp|celsius|kelvin|fahrenheit|°\s*[cf]|deg_?\s*[cf]\b", re.IGNORECASE)
 _IDLE_LOAD = 1e-3  # of the usual load: a power law takes anything less as this
-_MOST_CANDIDATES = 12
+_MOST_CANDIDATES = 12  # columns and attributes that are tried
 _WINDOWS = (1, 3, 10, 30, 100, 1000)  # readings that may stand for "recent conditions"
 
 
@@ -45,9 +45,6 @@ class Covariate:
             zero, one = in_kelvin(self.name, np.array([0.0, 1.0]))
             return float((-1 / (BOLTZMANN * straight) - zero) / (one - zero))
         return float(np.exp(straight)) if self.law == "power" else straight
-
-    def values_in(self, run: WearRun) -> FloatArray:
-        return values_in(run, self.name)
 
     def _straightened(self, values: FloatArray) -> FloatArray:
         if self.law == "power":
@@ -95,7 +92,7 @@ def terms_of(run: WearRun, covariates: Sequence[Covariate]) -> FloatArray:
     """A row per reading, a column per covariate."""
     terms = np.empty((max(len(run.times), 1), len(covariates)))
     for k, covariate in enumerate(covariates):
-        terms[:, k] = covariate.term(covariate.values_in(run))
+        terms[:, k] = covariate.term(values_in(run, covariate.name))
     return terms
 
 

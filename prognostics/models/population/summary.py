@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import interval_quantiles
 from prognostics.models.population import bands
-from prognostics.models.population.covariates import Covariate, Law
+from prognostics.models.population.covariates import Covariate, Law, values_in
 from prognostics.models.population.fit import PopulationFit
 from prognostics.models.population.forecast import forecast_run, path_prior
 from prognostics.models.population.futures import unit_draws
@@ -101,7 +101,7 @@ class PopulationSummary:
 
     def typical_life(self, conditions: Mapping[str, float | str] | None = None, level: float = 90.0) -> TypicalLife:
         run = self._new_part(conditions or {})
-        values = np.array([covariate.values_in(run)[0] for covariate in self.fit.covariates])
+        values = np.array([values_in(run, covariate.name)[0] for covariate in self.fit.covariates])
         terms = np.array([covariate.term(value) for covariate, value in zip(self.fit.covariates, values, strict=True)])
         mean, doubt = path_prior(self.fit, run.attributes, terms)
         doubt += self.fit.unseen_doubt
@@ -123,7 +123,7 @@ class PopulationSummary:
         run, (_, median, late) = self._new_part(conditions or {}), self.typical_life(conditions, level).parts
         ages = np.linspace(0, min(late, 3 * median), _AGES)
         levels = np.quantile(self.sign * forecast_run(self.fit, run).wear_ahead(ages), _ends(level), axis=0)
-        reached = run.limit + (min(self.fit.furthest, 1.0) - 1) * self.fit.scale.way(run)
+        reached = run.limit + (min(self.fit.furthest, 1.0) - 1) * self.fit.scale.degradation_range(run)
         return TypicalPath(ages, levels[0], levels[1], levels[2], self.sign * run.limit, self.sign * reached)
 
     def _new_part(self, conditions: Mapping[str, float | str]) -> WearRun:

@@ -67,7 +67,7 @@ def follow_log(
     known = [life for life in lives if life.ended >= life.born]
     born, ended = (np.array([getattr(life, name) for life in known], dtype=float) for name in ("born", "ended"))
     running = np.array([life.running for life in known], dtype=bool)
-    start = _start_of_the_watch(logs, born, ended, running) if is_calendar else -np.inf
+    start = _start_of_observation(logs, born, ended, running) if is_calendar else -np.inf
     columns = {
         "asset": [life.asset for life in known],
         "age": ended - born,
@@ -160,7 +160,7 @@ def _record(asset: str, log: Sequence[Event], lives: Sequence[_Life], attributes
     )
 
 
-def _start_of_the_watch(
+def _start_of_observation(
     logs: dict[str, list[Event]], born: FloatArray, ended: FloatArray, running: np.ndarray
 ) -> float:
     """Many exports begin on some day, with each asset's last fitting before it. The failures until then are missing.
@@ -187,11 +187,11 @@ def _notes(
         notes = [f"Parts still in place count as working until {day(end)}, the last date in the log."]
     else:
         notes = [
-            "Each asset's counter is taken to start at 0, and to stand at its last entry in the log. "
+            "Each asset's counter is assumed to start at 0, and not to have moved since its last log entry. "
             "To say how far a part has run since, log an inspection."
         ]
     if np.isfinite(start):
-        notes.append(f"Before {day(start)} the log has only fittings, so older parts count from that day.")
+        notes.append(f"Before {day(start)} the log has only installations, so failures are counted from that day.")
     if renews:
         notes.append("The log lists failures without their repairs, so each failure is taken to start a new life.")
     if unknown := sum(life.failed and np.isnan(life.born) for life in lives):

@@ -80,9 +80,8 @@ def holds_lives(sheet: Sheet) -> bool:
     if used & {"s", "suspended", "suspension", "censored", "right censored"} and len(used) > 1:
         return True
     is_age = bool(columns.born) or speaks_of(columns.age or "", AGE_WORDS)
-    is_clear = used - {""} <= {"0", "1", "true", "false", "yes", "no", "y", "n", "x", *STATES} or bool(
-        columns.survivors
-    )
+    known_words = {"", "0", "1", "true", "false", "yes", "no", "y", "n", "x", *STATES}
+    is_clear = used <= known_words or bool(columns.survivors)
     sensors = [name for name in others if sheet.sample[name].nunique() > _FEW_LEVELS or not is_age]
     if sensors and is_age and columns.asset and sheet.cells[columns.asset].is_unique:
         sensors = []
@@ -122,7 +121,7 @@ def lives_in_sheet(sheet: Sheet, options: ReadOptions) -> tuple[Lives, dict[str,
     lives, files = _lives(source, columns), sheet.files if len(sheet.files) > 1 else ()
     # A part that is passed over changes every figure, so it is named.
     doubtful = [rows for reason, rows in sheet.skipped.items() if "words" in reason and len(rows)]
-    skipped = tuple(f"Left out, having words but no age: {places(rows, files)}." for rows in doubtful)
+    skipped = tuple(f"Left out, because there is text but no age: {places(rows, files)}." for rows in doubtful)
     return replace(lives, notes=(*lives.notes, *skipped)), mapping
 
 
