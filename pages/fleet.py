@@ -50,7 +50,10 @@ def _content(view: FleetView, query: Query) -> Content:
     address = {"fleet": str(stored.id), **own, "group": view.grouping(query.get("group")), **filters_of(view)}
     answer = fleet_answer(view.asset_risks, view.failures, view.level, units.duration(view.within, 6), view.calendar)
     horizon = text_box(in_address("within"), own["within"] or "", debounce=True, inputMode="decimal")
-    parts = [html.Div(_risk_cards(view, address), className="pair two"), _assets_card(view, address)]
+    risk_cards, changes = _risk_cards(view, address), _changes_card(view, address)
+    # With nothing to list, the changes are one line and need no half of the page.
+    above, beside = ([], [changes]) if view.comparison and view.comparison.changes else ([changes], [])
+    parts = [*above, html.Div([*beside, *risk_cards], className="pair two"), _assets_card(view, address)]
     return address, [
         heading(
             [*fleet_context(stored.name, stored.simulated), dcc.Link("Manage", href=href("/manage", fleet=stored.id))],
@@ -71,16 +74,20 @@ def _content(view: FleetView, query: Query) -> Content:
     ]
 
 
+def _changes_card(view: FleetView, address: dict[str, Any]) -> Component | None:
+    if view.comparison is None:
+        return None
+    seen = in_force(acknowledgements_of(workspace(), view.stored.id), view.asset_risks)
+    asset_link, export = partial(_asset_link, view), export_links(address, "changes")
+    return changes_card(view.comparison.changes, compared_with(view), seen, asset_link, export)
+
+
 def _risk_cards(view: FleetView, address: dict[str, Any]) -> list[Component | None]:
     time_format, export = view.time_format, partial(export_links, address)
     cards: list[Component | None] = [
         windows_card(view.asset_risks, view.level, time_format),
         coming_card(view.coming(address["by"]), address["by"], view.level, time_format, export("failures")),
     ]
-    if view.comparison:
-        seen = in_force(acknowledgements_of(workspace(), view.stored.id), view.asset_risks)
-        changes, asset_link = view.comparison.changes, partial(_asset_link, view)
-        cards.insert(0, changes_card(changes, compared_with(view), seen, asset_link, export("changes")))
     if name := address["group"]:
 
         def link(text: str) -> str:

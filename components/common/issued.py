@@ -30,7 +30,7 @@ def predictions_card(predictions: Sequence[Prediction], units: Units) -> Compone
 
     rows = [cells(each) for each in reversed(predictions)]
     table = plain_table(
-        ["Issued (UTC)", "Urgency", "Predicted failure", "Why it changed"], rows, "None was issued yet."
+        ["Issued (UTC)", "Urgency", "Predicted time of failure", "Why it changed"], rows, "None was issued yet."
     )
     return card(
         "What was predicted at the time",

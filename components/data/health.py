@@ -53,10 +53,10 @@ def health_card(
     ]
     parts = _findings(found, overruled, ON_THE_FLEET, named)
     if faults:
-        about = html.P("These are no failures. Each forecast is from the last sound reading.", className="hint")
-        table = plain_table(["Asset", "Latest readings", "Last sound reading", "Latest reading"], faults[:200])
+        about = html.P("The sensor is at fault, not the asset. Forecasts use the last good reading.", className="hint")
+        table = plain_table(["Asset", "Latest readings", "Last good reading", "Latest reading"], faults[:200])
         parts.insert(0, html.Div([_head(badge(counted(len(faults), "sensor fault"), "alert"), about), table]))
-    about_all = "What in the readings could not be taken as it stood. An overruling also holds for later files."
+    about_all = "Readings that look wrong, and what was done. If you overrule a finding, that holds for later files."
     return card("Data health", html.Div(parts, className="stack health"), about=about_all)
 
 

@@ -108,7 +108,7 @@ def effect(shifts: Sequence[Shift], units: Units) -> list[Child]:
         lives = (life_text(life, each.forecast, units) for life, each in zip(shift.medians, shift, strict=True))
         chances = (percent(each.chance) or "–" for each in shift)
         classes = html.Span([urgency(shift.before), " → ", urgency(shift.after)])
-        return [shift.after.asset, " → ".join(lives), " → ".join(chances), classes]
+        return [shift.after.asset, classes, " → ".join(lives), " → ".join(chances)]
 
     moved = [each for each in shifts if each.before.urgency != each.after.urgency]
     changed = [each for each in shifts if each.before.urgency != each.after.urgency or each.size > _NOTICEABLE]
@@ -120,9 +120,9 @@ def effect(shifts: Sequence[Shift], units: Units) -> list[Child]:
         answer += f" The {_MOST_LISTED} largest changes are listed."
     head = [
         "Asset",
+        "Urgency",
         "Median life left",
         f"Chance of failing within {units.duration(shifts[0].after.within, 6)}",
-        "Urgency",
     ]
     return [html.P(answer), plain_table(head, [cells(each) for each in changed[:_MOST_LISTED]])]
 

@@ -22,7 +22,10 @@ from prognostics.presentation.charts.fan import apart_from_cycle, fan_chart
 from prognostics.presentation.charts.figures import Figure
 from prognostics.presentation.units import typed_number
 from prognostics.presentation.words.population import life_sentence, outside_warning, path_chart, what_if_sentence
+from prognostics.readings.values.names import YEAR_WORDS, speaks_of
 from prognostics.workspace.open_fleet import OpenFleet
+
+_PAST_FACTS = YEAR_WORDS | {"built", "made", "installed"}  # may tell on life, but nobody can change them
 
 
 def chart_controls(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component:
@@ -31,7 +34,7 @@ def chart_controls(fleet: OpenFleet, asset: str, forecast: Forecast) -> Componen
     travels = {
         each.name: asdict(slider_travel(each, forecast.conditions[each.name]))
         for each in effects
-        if each.name in forecast.conditions
+        if each.name in forecast.conditions and not speaks_of(each.name, _PAST_FACTS)
     }
     usual = {name: float(f"{forecast.conditions[name]:.4g}") for name in travels}
     page = uuid4().hex

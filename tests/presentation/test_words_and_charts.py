@@ -98,4 +98,4 @@ def test_many_small_chances_are_not_passed_off_as_no_failure():
     asset_risks = [weibull_risk(45 + k / 100) for k in range(20)]  # each has about one chance in four
     calendar = Calendar(Clock(), 0.0, {}, {}, frozenset())
     answer, _ = fleet_answer(asset_risks, Count.within_horizon(asset_risks, 90), 90, "30 hours", calendar)
-    assert answer == "About 5 assets will fail within 30 hours, but none stands out"
+    assert answer == "Expect about 5 failures within 30 hours"

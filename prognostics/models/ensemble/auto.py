@@ -57,7 +57,7 @@ class Auto(WithCycles[OnsetSettings, AutoFit]):
 
     name = "auto"
     label = "Automatic"
-    caveat = "Blends the fleet's shape of wear, its past failures and the asset's own trend, by their record."
+    caveat = "Combines how the whole fleet wears, its past failures and this asset's own trend."
     settings = OnsetSettings
     forecasts_short_runs = True
 

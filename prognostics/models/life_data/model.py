@@ -50,7 +50,7 @@ class AgeModel(Model[ForecastSettings, FleetLives]):
     """It learns from lives and not from runs of readings, so `fleet/` calls `learn` and `forecast_part`."""
 
     settings = ForecastSettings
-    caveat = "It takes each part to be like the others of its kind, and sees nothing of its condition."
+    caveat = "Assumes that this part is like others of its kind and age. Its condition is not known."
 
     def __init__(self, name: str, label: str, asked: LifeSettings) -> None:
         self.name, self.label, self.asked = name, label, asked

@@ -103,19 +103,21 @@ def fleet_answer(
     counts, stale = Counter(each.urgency for each in asset_risks), sum(each.stale for each in asset_risks)
     alerted = sum(each.alerted and each.running for each in asset_risks)
     running = counts.total() - counts[Urgency.FAILED] - counts[Urgency.UNKNOWN] - counts[Urgency.REMOVED]
+    expected = f"Expect {count_text(failures, level)} in that time." if failures.expected >= 0.05 else ""
     if running == 0:
         answer = "No running asset has a forecast" if asset_risks else "No asset matches the filters"
     elif counts[Urgency.ACT]:
         verb = "is" if counts[Urgency.ACT] == 1 else "are"
         answer = f"{counts[Urgency.ACT]:,} of {counted(running, 'running asset')} {verb} likely to fail within {within}"
     elif failures.expected >= 1:  # small chances add up, and "none is likely to fail" would hide that
-        answer = f"About {counted(round(failures.expected), 'asset')} will fail within {within}, but none stands out"
+        answer = f"Expect about {counted(round(failures.expected), 'failure')} within {within}"
+        expected = f"No single asset is likely to fail, but their chances add up to {count_text(failures, level)}."
     else:
         answer = f"No running asset is likely to fail within {within}"
     failed, faults = counts[Urgency.FAILED], sum(Concern.SENSOR in concerns(each) for each in asset_risks)
     by_age = any(each.forecast.model in AGE_MODELS for each in asset_risks[:1])
     asides = [
-        f"Expect {count_text(failures, level)} in that time." if failures.expected >= 0.05 else "",
+        expected,
         f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",
         f"Apart from these, {failed:,} {'has' if failed == 1 else 'have'} already failed." if failed else "",
         f"{stale:,} {'has' if stale == 1 else 'have'} stopped sending readings." if stale else "",
