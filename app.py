@@ -5,6 +5,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
+if __name__ == "__main__":  # first, so that a wrong flag or a busy port need not wait for the imports below
+    from prognostics.cli.main import command
+
+    del __file__  # each worker process would run this file again, and load a dashboard that it never uses
+    command(["serve", *sys.argv[1:]], prog_name="python app.py")
+
 from dash import Dash, Input, dcc, html, page_container
 
 from components.common.ids import ShellIds
@@ -12,7 +18,6 @@ from pages._server import downloads, file_routes, monitoring, openapi, receiving
 from pages._server.access import guard
 from pages._server.listening import listen
 from pages._shared import address, context, logbook, overview, record, waiting
-from prognostics.cli.main import command
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.demos import add_demos
@@ -76,10 +81,7 @@ def start(folder: Path, access: Access, host: str, port: int) -> Any:
     """The server, ready to `run`, with its sources and alerts at work."""
     app = build_app(folder, access).server
     server = listen(app, access, host, port)
-    keep_running(app.extensions["wearline.workspace"], app.extensions["wearline.cache"])
-    keep_issued(app.extensions["wearline.workspace"], app.extensions["wearline.cache"])
+    workspace, cache = app.extensions["wearline.workspace"], app.extensions["wearline.cache"]
+    keep_running(workspace, cache)
+    keep_issued(workspace, cache)
     return server
-
-
-if __name__ == "__main__":
-    command(["serve", *sys.argv[1:]], prog_name="python app.py")

@@ -6,15 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 import typer
-from platformdirs import user_data_path
 
 from prognostics.cli.output import Format
-from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
 from prognostics.readings.options import ReadOptions
-from prognostics.workspace.db.store import DATABASE, Workspace, database_is_lost
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -54,6 +51,7 @@ MODEL_FLAGS = dict.fromkeys(["threshold", "threshold_sd", "alert", "intervals"],
     for model in MODELS.values()
     for name in model.settings.own_controls()
 }
+ZONE_FLAGS = {name: MODEL_FLAGS[name] for name in ("threshold", "threshold_sd")}
 
 File = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="Text, Excel or Parquet files, archives of them, or folders.")
@@ -66,29 +64,8 @@ DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The w
 Events = Annotated[Path | None, typer.Option(help="A maintenance log: asset, time, kind.")]
 Assets = Annotated[Path | None, typer.Option(help="A row per asset, with such as its site or its own limit.")]
 Output = Annotated[Format, typer.Option("--format", help="What to print.")]
-
-
-WorkspaceFlag = Annotated[
-    Path | None,
-    typer.Option(envvar="WEARLINE_WORKSPACE", help="Where fleets are kept.", show_default="your data folder"),
-]
 FleetFlag = Annotated[str, typer.Option(help="The fleet's name.")]
 HoldsFlag = Annotated[
     Literal["readings", "events", "assets", "lives"] | None,
     typer.Option(help="What the file holds: readings, a maintenance log, a row of attributes per asset, or lives."),
 ]
-
-
-def workspace_folder(given: Path | None) -> Path:
-    return given or user_data_path("wearline", appauthor=False)
-
-
-def existing_workspace(given: Path | None) -> Workspace:
-    """A slip in the path must not quietly start a new one."""
-    folder = workspace_folder(given)
-    if not (folder / DATABASE).is_file() and not database_is_lost(folder):
-        raise InputError(f"There is no workspace in {folder}. Check --workspace.")
-    return Workspace(folder)
-
-
-ZONE_FLAGS = {name: MODEL_FLAGS[name] for name in ("threshold", "threshold_sd")}

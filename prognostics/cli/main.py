@@ -1,31 +1,34 @@
-"""The `wearline` command. The subcommands are loaded only when one runs, so that `--help` is quick."""
+"""The `wearline` command. A subcommand is loaded only when it runs, so that `--help` is quick."""
 
+from pkgutil import resolve_name
 from typing import Any
 
 import typer
 from typer.core import TyperGroup
 
 from prognostics.core.errors import InputError
+from prognostics.workspace.quick_imports import quick_imports
 
+# Each one's module and function in `commands/`, and its summary.
 _SUBCOMMANDS = {
-    "forecast": "Forecast the remaining life of every asset in a file.",
-    "backtest": "Replay past failures, and rank the models.",
-    "indicator": "Turn raw signals into one health indicator.",
-    "lives": "Fit a Weibull or another distribution to lives, from a table of ages, a log or a fleet.",
-    "plan": "Say what to order and replace when, and how many spares to hold.",
-    "report": "Write a fleet's risk and plan as one HTML file.",
-    "inspect": "Show how a file is understood, and store nothing.",
-    "import": "Add a file to a fleet in the workspace.",
-    "imports": "List a fleet's imports, or undo one.",
-    "backup": "Write the workspace to one file.",
-    "restore": "Make a workspace from a backup.",
-    "check": "Verify a workspace or a backup, and say how to mend it.",
-    "sources": "List, add or remove the folders and databases that fleets are fed from.",
-    "sync": "Fetch from the sources, and send the alerts that are due.",
-    "tokens": "List, add or revoke the tokens with which other systems send data.",
-    "alerts": "List, add, try or remove the places that alerts go to.",
-    "users": "List, add or remove the people who may sign in.",
-    "serve": "Serve the dashboard.",
+    "forecast": ("forecast:forecast", "Forecast the remaining life of every asset in a file."),
+    "backtest": ("backtest:backtest", "Replay past failures, and rank the models."),
+    "indicator": ("indicator:indicator", "Turn raw signals into one health indicator."),
+    "lives": ("lives:lives", "Fit a Weibull or another distribution to lives, from a table of ages, a log or a fleet."),
+    "plan": ("plan:plan", "Say what to order and replace when, and how many spares to hold."),
+    "report": ("plan:report", "Write a fleet's risk and plan as one HTML file."),
+    "inspect": ("importing:inspect", "Show how a file is understood, and store nothing."),
+    "import": ("importing:import_file", "Add a file to a fleet in the workspace."),
+    "imports": ("importing:imports", "List a fleet's imports, or undo one."),
+    "backup": ("backup:backup", "Write the workspace to one file."),
+    "restore": ("backup:restore", "Make a workspace from a backup."),
+    "check": ("backup:check", "Verify a workspace or a backup, and say how to mend it."),
+    "sources": ("unattended:sources", "List, add or remove the folders and databases that fleets are fed from."),
+    "sync": ("unattended:sync", "Fetch from the sources, and send the alerts that are due."),
+    "tokens": ("unattended:tokens", "List, add or revoke the tokens with which other systems send data."),
+    "alerts": ("unattended:alerts", "List, add, try or remove the places that alerts go to."),
+    "users": ("users:users", "List, add or remove the people who may sign in."),
+    "serve": ("serve:serve", "Serve the dashboard."),
 }
 
 
@@ -41,10 +44,11 @@ class _LoadedOnUse(TyperGroup):
         name, placeholder, rest = super().resolve_command(ctx, args)
         if name not in _SUBCOMMANDS:
             return name, placeholder, rest
-        from prognostics.cli.commands.registry import COMMANDS
-
+        function, summary = _SUBCOMMANDS[name]
+        with quick_imports():
+            run = resolve_name(f"prognostics.cli.commands.{function}")
         lone = typer.Typer(add_completion=False)
-        lone.command(name, help=_SUBCOMMANDS[name])(COMMANDS[name])
+        lone.command(name, help=summary)(run)
         return name, typer.main.get_command(lone), rest
 
     def invoke(self, ctx: Any) -> Any:
@@ -62,5 +66,5 @@ command = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for _name, _summary in _SUBCOMMANDS.items():
+for _name, (_, _summary) in _SUBCOMMANDS.items():
     command.command(_name, help=_summary)(lambda: None)

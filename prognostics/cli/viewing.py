@@ -9,10 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from prognostics.cli.flags import FILE_FLAGS, ZONE_FLAGS, existing_workspace, given
+from prognostics.cli.flags import FILE_FLAGS, ZONE_FLAGS, given
 from prognostics.cli.inputs import read_draft, request_from
 from prognostics.cli.output import print_text
 from prognostics.cli.recipe import RECIPE_FLAGS
+from prognostics.cli.workspace_flag import existing_workspace
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
 from prognostics.core.wording import quoted

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
+from prognostics.workspace.quick_imports import quick_imports
 
 Result = TypeVar("Result")
 
@@ -61,7 +62,7 @@ class Workers:
         self._most_idle = max(2, (os.cpu_count() or 1) // 2)
 
     def start(self) -> None:
-        """The first worker loads the package while the server does."""
+        """The first worker loads the package at once, to be ready for the first task."""
         if not self.started:
             self.started = True
             self._idle.put(_Worker())
@@ -143,7 +144,8 @@ def _serve(pipe: Connection) -> None:
                 raise _StoppedError
             pipe.send(("progress", (share, stage)))
 
-    import prognostics.workspace.issuing.issuer  # noqa: F401 (loaded before the first task, which then need not wait)
+    with quick_imports():  # before the first task, which then need not wait
+        import prognostics.workspace.issuing.issuer  # noqa: F401
 
     with suppress(EOFError, ConnectionError):  # the server has gone
         while True:

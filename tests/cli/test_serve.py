@@ -40,29 +40,27 @@ def test_app_py_serves_the_demos_and_a_deleted_one_stays_deleted(tmp_path):
         assert ("Hydraulic reservoirs" in listing, "Pneumatic valves" in listing) == (True, False)
 
 
-def test_a_busy_port_is_explained():
+def test_a_busy_port_is_explained_before_anything_is_loaded_or_stored(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        command = [sys.executable, PROJECT / "app.py", "--port", str(taken.getsockname()[1])]
+        flags = ["--port", str(taken.getsockname()[1]), "--workspace", tmp_path / "new"]
+        command = [sys.executable, "-X", "importtime", PROJECT / "app.py", *flags]
         result = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert (result.returncode, "Pick another with --port" in result.stderr) == (2, True)
+    assert ("typer" in result.stderr, "pandas" in result.stderr, (tmp_path / "new").exists()) == (True, False, False)
 
 
-def test_the_wheel_has_one_top_level_name_and_serves_from_any_folder(tmp_path):
+def test_the_wheel_has_one_top_level_name_and_serves_its_pages_and_scripts_from_any_folder(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=PROJECT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name} == {"prognostics"}
         wheel.extractall(tmp_path / "site")
     # The clone is on the path of this environment too, and must not stand in for what the wheel lacks.
     code = f"import sys; sys.path = [p for p in sys.path if p != {str(PROJECT)!r}]; "
+    # As Windows may, which takes the types of files from its registry.
+    code += "import mimetypes; mimetypes.add_type('text/plain', '.js'); "
     code += "from prognostics.cli.main import command; command()"
     command = [sys.executable, "-c", code, "serve", "--workspace", "fleets"]
     with served(command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(tmp_path / "site")}) as address:
         assert "Hydraulic reservoirs" in page(address, "/data")
         assert urlopen(f"{address}/assets/icons/logo.svg").status == 200
-
-
-def test_scripts_are_served_as_scripts_whatever_the_system_calls_them(tmp_path):
-    code = "import mimetypes; mimetypes.add_type('text/plain', '.js'); "
-    code += "from prognostics.cli.main import command; command()"
-    with served([sys.executable, "-c", code, "serve", "--workspace", tmp_path]) as address:
         assert urlopen(f"{address}/assets/tune.js").headers.get_content_type() == "text/javascript"

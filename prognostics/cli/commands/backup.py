@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from prognostics.cli.flags import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.cli.output import print_text
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted
 from prognostics.workspace.db.backup import back_up, restore_backup, unpacked

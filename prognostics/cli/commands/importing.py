@@ -13,15 +13,13 @@ from prognostics.cli.flags import (
     HoldsFlag,
     LimitFlags,
     Output,
-    WorkspaceFlag,
-    existing_workspace,
     given,
     with_flags,
-    workspace_folder,
 )
 from prognostics.cli.inputs import limits_from, request_from
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.core.errors import InputError
 from prognostics.presentation.words.health import as_text
 from prognostics.readings.options import ReadOptions

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from prognostics.cli.flags import FILE_FLAGS, Assets, Output, WorkspaceFlag, existing_workspace, given, with_flags
+from prognostics.cli.flags import FILE_FLAGS, Assets, Output, given, with_flags
 from prognostics.cli.output import print_table, print_text
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.data.lives import Lives
 from prognostics.core.errors import InputError
 from prognostics.fleet.running_lives import running_table

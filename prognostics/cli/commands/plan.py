@@ -6,21 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from prognostics.cli.flags import (
-    FILE_FLAGS,
-    ZONE_FLAGS,
-    Assets,
-    DirectionFlag,
-    Events,
-    Output,
-    WorkspaceFlag,
-    existing_workspace,
-    given,
-    with_flags,
-)
+from prognostics.cli.flags import FILE_FLAGS, ZONE_FLAGS, Assets, DirectionFlag, Events, Output, given, with_flags
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.recipe import IndicatorFlag, with_recipe_flags
 from prognostics.cli.viewing import PLAN_FLAGS, Only, OptionalFile, OptionalFleet, Usage, viewed
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.errors import InputError
 from prognostics.planning.budget import budget_of
 from prognostics.planning.tables import budget_table, plan_table, policies_table

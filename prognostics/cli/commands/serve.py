@@ -1,19 +1,23 @@
-"""`wearline serve`."""
+"""`wearline serve`. Its flags and its port are checked before the dashboard is loaded, which takes seconds."""
 
 import ipaddress
 import logging
+import os
 import re
+import socket
 import sys
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from prognostics.cli.flags import WorkspaceFlag, existing_workspace, workspace_folder
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
-from prognostics.workspace.stored.accounts import Access, accounts_of
+from prognostics.workspace.quick_imports import quick_imports
 from prognostics.workspace.workers import WORKERS
 
 
@@ -37,27 +41,29 @@ def serve(
     folder, listening = workspace_folder(workspace), _ip("127.0.0.1" if host == "localhost" else host, "--host")
     shown = f"[{listening}]" if listening.version == 6 else str(listening)
     names = (*(each.casefold() for each in name or ()), *([] if listening.is_unspecified else [shown]))
-    access = Access(names, sign_in, proxy and str(_ip(proxy, "--proxy")), user_header, _path(path))
-    if (name or proxy or not listening.is_loopback) and not access.needs_user:
+    proxy, path = proxy and str(_ip(proxy, "--proxy")), _path(path)
+    if (name or proxy or not listening.is_loopback) and not (sign_in or user_header):
         raise InputError(
             "Other machines could reach this server, so it needs sign-in. Add accounts with `wearline users --add` "
             "and give --sign-in, or let a proxy name the user with --proxy and --user-header."
         )
     if listening.is_unspecified and not name:
         raise InputError("Say by which host name or address users reach this server, with --name.")
+    with _explaining_port(port, shown):
+        family = socket.AF_INET6 if listening.version == 6 else socket.AF_INET
+        socket.create_server((str(listening), port), family=family).close()
+    _find_the_dashboard()
+    with quick_imports():
+        from app import start
+        from prognostics.workspace.stored.accounts import Access, accounts_of
+
+    access = Access(names, sign_in, proxy, user_header, path)
     if sign_in and not any(each.password_hash for each in accounts_of(existing_workspace(workspace)).values()):
         raise InputError("Nobody could sign in. Add a user first: wearline users --add NAME --role editor")
-    WORKERS.start()
+    WORKERS.start()  # only now, so that on a small machine its loading does not slow the server's
     context.call_on_close(WORKERS.stop)
-    _find_the_dashboard()
-    from app import start
-
-    try:
+    with _explaining_port(port, shown):
         server = start(folder, access, str(listening), port)
-    except OSError as error:
-        raise InputError(
-            f"Port {port} on {shown} cannot be used: {error.strerror}. Pick another with --port."
-        ) from None
     address = f"http://{names[0] if listening.is_unspecified else shown}:{server.effective_port}{access.path}"
     typer.echo(f"Wearline is at {address}\nWorkspace: {folder}\nPress Ctrl+C to stop.", err=True)
     _start_logging(verbose)
@@ -66,6 +72,15 @@ def serve(
     if open_browser:
         webbrowser.open(address)
     server.run()
+
+
+@contextmanager
+def _explaining_port(port: int, host: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"Port {port} on {host} cannot be used: {reason}. Pick another with --port.") from None
 
 
 def _find_the_dashboard() -> None:

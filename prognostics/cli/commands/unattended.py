@@ -8,8 +8,9 @@ from typing import Annotated, Any
 import pandas as pd
 import typer
 
-from prognostics.cli.flags import FILE_FLAGS, HoldsFlag, Output, WorkspaceFlag, existing_workspace, given, with_flags
+from prognostics.cli.flags import FILE_FLAGS, HoldsFlag, Output, given, with_flags
 from prognostics.cli.output import Format, print_table, print_text
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, quoted
 from prognostics.readings.options import ReadOptions

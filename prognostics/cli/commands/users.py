@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from prognostics.cli.flags import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.cli.output import print_text
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.stored.accounts import accounts_of, remove_account, save_account
 
