@@ -36,6 +36,10 @@ def given(keywords: Mapping[str, Any], names: Mapping[str, object]) -> dict[str,
     return {name: keywords[name] for name in names if keywords[name] is not None}
 
 
+def read_options(keywords: Mapping[str, Any]) -> ReadOptions:
+    return ReadOptions.parse(given(keywords, FILE_FLAGS))
+
+
 def _flag(name: str, settings: type[Settings], panel: str) -> inspect.Parameter:
     control = settings.controls()[name]
     metavar = "|".join(settings.choices(name)) or None
@@ -58,11 +62,12 @@ File = Annotated[
 ]
 LimitFlags = Annotated[
     list[str] | None,
-    typer.Option("--limit", help='One of several indicators, as "rut_mm=10" or "offset=-3:3". Repeat it for each.'),
+    typer.Option("--limit", help='For several limits, in place of --threshold: "rut_mm=10", "offset=-3:3". Repeat it.'),
 ]
 DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The way that wear moves the value.")]
 Events = Annotated[Path | None, typer.Option(help="A maintenance log: asset, time, kind.")]
-Assets = Annotated[Path | None, typer.Option(help="A row per asset, with such as its site or its own limit.")]
+Assets = Annotated[Path | None, typer.Option(help="A row per asset, with columns such as its site or its own limit.")]
+EndsAtFailure = Annotated[bool, typer.Option("--ends-at-failure", help="Each record ends at failure.")]
 Output = Annotated[Format, typer.Option("--format", help="What to print.")]
 FleetFlag = Annotated[str, typer.Option(help="The fleet's name.")]
 HoldsFlag = Annotated[

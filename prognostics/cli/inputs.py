@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from prognostics.cli.flags import FILE_FLAGS, MODEL_FLAGS, given
+from prognostics.cli.flags import MODEL_FLAGS, read_options
 from prognostics.cli.output import print_text
 from prognostics.cli.recipe import recipe_choice
 from prognostics.core.data.threshold import Direction
@@ -18,7 +18,7 @@ from prognostics.fleet.spec import Request
 from prognostics.presentation.words.health import as_text
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles, read_events
-from prognostics.readings.tables.attributes import attributes_table
+from prognostics.readings.tables.attributes import Attributes, attributes_table
 from prognostics.readings.tables.merging import stack_tables
 from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.reading import make_draft
@@ -37,26 +37,43 @@ def read_draft(
     files: list[Path], flags: Mapping[str, Any], events: Path | None = None, assets: Path | None = None
 ) -> Draft:
     """With the failures that a known format implies, and the attributes that stand beside the readings."""
-    options = ReadOptions.parse(given(flags, FILE_FLAGS))
-    draft = make_draft(InputFiles.at(files), options, "readings")
+    options = read_options(flags)
+    opened = InputFiles.at(files)
+    if (holds := opened.holding(options)) in ("events", "lives"):
+        what = "a maintenance log" if holds == "events" else "a table of lives"
+        print_text(f"{opened.name} looks like {what}. For parts with no readings, use `wearline lives`.", error=True)
+    draft = make_draft(opened, options, "readings")
     for finding in draft.report.findings:
         if finding.doubtful:
             print_text(f"{draft.batch.source}: {finding}", error=True)
-    logs = [log for log in (draft.batch.events, read_events(events, options) if events else None) if log is not None]
-    described = dict(draft.batch.attributes)
-    for asset, own in (InputFiles.at(assets).attributes(ReadOptions()) if assets else {}).items():
-        described[asset] = described.get(asset, {}) | own
-    log = stack_tables(logs, "events") if logs else None
-    draft = replace(draft, batch=replace(draft.batch, events=log, attributes=described))
+    draft = with_log_and_attributes(draft, options, events, assets)
     if found := draft.health(draft.likely_column):
         print_text(as_text(found), error=True)
     return draft
 
 
+def with_log_and_attributes(draft: Draft, options: ReadOptions, events: Path | None, assets: Path | None) -> Draft:
+    """The files of --events and --assets join what the draft already holds."""
+    if events and draft.parsed is None:
+        raise InputError(f"--events goes with a file of readings, and {draft.batch.source} holds none. Leave it out.")
+    log, attributes = draft.batch.events, dict(draft.batch.attributes)
+    if events:
+        logged = read_events(events, options)
+        log = logged if log is None else stack_tables([log, logged], "events")
+    for asset, own in read_attributes(assets).items():
+        attributes[asset] = attributes.get(asset, {}) | own
+    return replace(draft, batch=replace(draft.batch, events=log, attributes=attributes))
+
+
+def read_attributes(assets: Path | None) -> Attributes:
+    return InputFiles.at(assets).attributes(ReadOptions()) if assets else {}
+
+
 def read_inputs(
     files: list[Path], flags: Mapping[str, Any], history: Path | None, events: Path | None, assets: Path | None = None
 ) -> Inputs:
-    own, past = read_draft(files, flags, events, assets), read_draft([history], flags).batch if history else None
+    own = read_draft(files, flags, events, assets)
+    past = read_draft([history], flags).batch if history else None
     readings = own.require_readings()
     if own.parsed:
         readings.attrs = own.parsed.attrs
@@ -87,5 +104,8 @@ def limits_from(texts: list[str] | None) -> Limits | None:
             column, levels = text.rsplit("=", 1)
             limits[column.strip()] = limit(levels)
         except ValueError:
-            raise InputError(f"--limit cannot be {quoted(text)}. Write it as rut_mm=10, or offset=-3:3.") from None
+            raise InputError(
+                f"--limit cannot be {quoted(text)}. For one limit, use --threshold. For several, name each one's "
+                "column, as in rut_mm=10 or offset=-3:3."
+            ) from None
     return limits or None

@@ -1,5 +1,6 @@
 """Results on standard output; notes and progress on standard error."""
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,27 +18,51 @@ from prognostics.presentation.export import as_csv, as_json
 
 Format = Literal["table", "csv", "json"]
 
+MOST_NOTES = 20  # more would push the table off the screen
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z0-9]\S* [^ .]+ )")  # two words, as in "Check it.", stay with the last
 
-def print_table(table: pd.DataFrame, output: Format) -> None:
+
+def print_table(table: pd.DataFrame, output: Format, if_empty: str = "There are no rows to show.") -> None:
     """CSV and JSON are UTF-8 everywhere. The readable table leaves its notes to standard error."""
     if output != "table":
         sys.stdout.buffer.write((as_csv if output == "csv" else as_json)(table).encode())
         return
-    shown = table.drop(columns="note", errors="ignore").map(_cell)
+    if table.empty:
+        print_text(if_empty)
+        return
+    shown = table.drop(columns="note", errors="ignore").astype(object).map(_cell)
+    if "last_time" in table and table["last_time"].dtype.kind == "f":  # it may be a year, which takes no comma
+        shown["last_time"] = ["" if np.isnan(time) else f"{time:.10g}" for time in table["last_time"]]
     print_text(shown.to_string(index=False))
-    by_note: dict[str, list[str]] = {}
-    for name, note in zip(shown.iloc[:, 0], table.get("note", []), strict=False):
-        by_note.setdefault(note, []).append(name)
-    for note, names in by_note.items():
-        if note:
-            others = f" and {len(names) - 1} more" if len(names) > 1 else ""
-            print_text(f"{names[0]}{others}: {note}", error=True)
+    if "note" in table:
+        _print_notes(list(zip(shown.iloc[:, 0], table["note"], strict=True)))
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return "" if np.isnan(value) else "inf" if np.isinf(value) else rounded(value, 4)
-    return "" if value is pd.NaT else str(value).replace("\n", " ")
+    return "" if value is pd.NaT or value is pd.NA else str(value).replace("\n", " ")
+
+
+def _print_notes(notes: list[tuple[str, str]]) -> None:
+    """Each once, after the first name that has it. A large fleet has hundreds, so it gets the commonest sentences."""
+    grouped = _names_by_note(notes)
+    too_many = len(grouped) > MOST_NOTES
+    if too_many:
+        sentences = _names_by_note([(name, part) for name, note in notes for part in _SENTENCE_END.split(note)])
+        grouped = dict(sorted(sentences.items(), key=lambda pair: -len(pair[1]))[:MOST_NOTES])
+    for note, (first, *rest) in grouped.items():
+        print_text(f"{first} and {len(rest):,} more: {note}" if rest else f"{first}: {note}", error=True)
+    if too_many:
+        print_text("These are the commonest notes. With --format csv, each row has its own.", error=True)
+
+
+def _names_by_note(notes: list[tuple[str, str]]) -> dict[str, list[str]]:
+    grouped: dict[str, list[str]] = {}
+    for name, note in notes:
+        if note:
+            grouped.setdefault(note, []).append(name)
+    return grouped
 
 
 def print_text(text: str, *, error: bool = False) -> None:

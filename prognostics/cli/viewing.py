@@ -5,24 +5,24 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from prognostics.cli.flags import FILE_FLAGS, ZONE_FLAGS, given
-from prognostics.cli.inputs import read_draft, request_from
+from prognostics.cli.flags import FILE_FLAGS, ZONE_FLAGS, given, read_options
+from prognostics.cli.inputs import read_draft, request_from, with_log_and_attributes
 from prognostics.cli.output import print_text
 from prognostics.cli.recipe import RECIPE_FLAGS
 from prognostics.cli.workspace_flag import existing_workspace
+from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
-from prognostics.core.wording import quoted
+from prognostics.core.wording import listed, quoted
 from prognostics.planning.plan import PlanSettings
-from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.readings.tables.attributes import attribute_name
 from prognostics.workspace.cache import open_cache
-from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.store import LONGEST_NAME, Workspace
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 from prognostics.workspace.importing.imports import add_fleet
 from prognostics.workspace.importing.reading import make_draft
@@ -38,6 +38,21 @@ Only = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Only
 Usage = Annotated[float | None, typer.Option(help="For a file: the hours or cycles run in a day.")]
 
 
+class FileFlags(NamedTuple):
+    """The flags that mean something only with a file, beside those of declared settings."""
+
+    events: Path | None
+    assets: Path | None
+    direction: Direction | None
+    indicator: str | None
+    usage_per_day: float | None
+
+
+def file_flags_given(flags: Mapping[str, Any], file_flags: FileFlags) -> list[str]:
+    values = given(flags, FILE_FLAGS | ZONE_FLAGS | RECIPE_FLAGS) | file_flags._asdict()
+    return [f"--{name.replace('_', '-')}" for name, value in values.items() if value is not None]
+
+
 @contextmanager
 def viewed(
     file: list[Path] | None,
@@ -45,43 +60,36 @@ def viewed(
     workspace: Path | None,
     only: list[str] | None,
     flags: Mapping[str, Any],
-    **for_a_file: Any,
+    file_flags: FileFlags,
 ) -> Iterator[FleetView]:
-    """`for_a_file` holds the flags `events`, `assets`, `direction`, `indicator` and `usage_per_day`."""
     if bool(file) == (fleet is not None):
         raise InputError("Name either a file of readings, or a fleet in the workspace with --fleet.")
-    misplaced = [
-        name
-        for name, value in (given(flags, FILE_FLAGS | ZONE_FLAGS | RECIPE_FLAGS) | for_a_file).items()
-        if value is not None
-    ]
-    if fleet is not None and misplaced:
-        raise InputError(f"--{misplaced[0].replace('_', '-')} is for a file. A fleet has its own saved settings.")
+    if fleet is not None and (misplaced := file_flags_given(flags, file_flags)):
+        raise InputError(f"{misplaced[0]} is for a file. A fleet has its own saved settings.")
     if faulty := [text for text in only or () if "=" not in text]:
         raise InputError(f"--only cannot be {quoted(faulty[0])}. Write it as site=North.")
     wanted = {attribute_name(name): value for name, _, value in (text.partition("=") for text in only or ())}
     with TemporaryDirectory() as scratch:
         store = existing_workspace(workspace) if fleet is not None else Workspace(Path(scratch))
-        stored = store.fleet_named(fleet) if fleet is not None else _imported(store, file or [], flags, for_a_file)
+        stored = store.fleet_named(fleet) if fleet is not None else _imported(store, file or [], flags, file_flags)
         view = replace(FleetView.current(store, open_cache(), stored.id), only=wanted)
         if wanted and not view.asset_risks:
-            raise InputError("No asset has those attributes. Check --only.")
+            known = "".join(f" For {name}, there are {listed(own)}." for name, own in view.issue.groupings.items())
+            raise InputError(f"No asset has those attributes. Check --only.{known}")
         print_text(view.issue.facts.used, error=True)
         yield view
 
 
-def _imported(
-    store: Workspace, file: list[Path], flags: Mapping[str, Any], for_a_file: Mapping[str, Any]
-) -> StoredFleet:
-    files, options = InputFiles.at(file), ReadOptions.parse(given(flags, FILE_FLAGS))
+def _imported(store: Workspace, file: list[Path], flags: Mapping[str, Any], file_flags: FileFlags) -> StoredFleet:
+    files, options = InputFiles.at(file), read_options(flags)
     if flags["threshold"] is None and (holds := files.holding(options)) in ("events", "lives"):
-        draft = make_draft(files, options, holds)
-        described = InputFiles.at(for_a_file["assets"]).attributes(ReadOptions()) if for_a_file["assets"] else {}
-        draft = replace(draft, batch=replace(draft.batch, attributes=draft.batch.attributes | described))
+        draft = with_log_and_attributes(
+            make_draft(files, options, holds), options, file_flags.events, file_flags.assets
+        )
     else:
-        draft = read_draft(file, flags, for_a_file["events"], for_a_file["assets"])
-    details, chosen, used = draft.new_fleet(request_from(flags, for_a_file["direction"], for_a_file["indicator"]))
+        draft = read_draft(file, flags, file_flags.events, file_flags.assets)
+    details, chosen, used = draft.new_fleet(request_from(flags, file_flags.direction, file_flags.indicator))
     for note in used[1:]:
         print_text(note, error=True)
-    details = FleetDetails.parse(details.model_dump() | {"usage_per_day": for_a_file["usage_per_day"]})
-    return add_fleet(store, draft.batch.source[:120], draft.batch, details, chosen)
+    details = FleetDetails.parse(details.model_dump() | {"usage_per_day": file_flags.usage_per_day})
+    return add_fleet(store, draft.batch.source[:LONGEST_NAME], draft.batch, details, chosen)

@@ -54,6 +54,7 @@ def test_an_assets_own_limit_overrules_the_threshold(forecast, write):
     ("flags", "words"),
     [
         ([], "--threshold"),
+        (["--limit=40"], "use --threshold"),
         (["--threshold=40", "--quantiles=half"], "fractions"),
         (["--threshold=40", "--r-wear=-1"], "r_wear"),
     ],

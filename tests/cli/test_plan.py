@@ -30,19 +30,7 @@ def test_the_plan_replaces_shortly_before_the_true_failure(write):
 
 
 def test_the_jobs_lead_with_the_failed_asset_and_the_budget_adds_up(file):
-    terms = [
-        file,
-        "--threshold",
-        40,
-        "--lead-time",
-        9,
-        "--planned-cost",
-        100,
-        "--failure-cost",
-        900,
-        "--format",
-        "json",
-    ]
+    terms = [file, "--threshold=40", "--lead-time=9", "--planned-cost=100", "--failure-cost=900", "--format=json"]
     jobs, budget = (json.loads(run("plan", *terms, table).stdout) for table in ("--jobs", "--budget"))
     assert [(job["asset"], job["replace_on"], job["part"]) for job in jobs] == [
         ("gone", 9, "to order"),
@@ -78,8 +66,19 @@ def test_the_plan_is_replayed_beside_two_other_policies(file):
 def test_a_stored_fleet_gets_a_report(file, tmp_path):
     store = ["--workspace", tmp_path / "store", "--fleet", "Pumps"]
     assert run("import", file, *store, "--new", "--threshold", 40).exit_code == 0
-    assert run("report", *store, "--output", tmp_path / "pumps.html").exit_code == 0
+    result = run("report", *store, "--output", tmp_path / "pumps.html")
+    assert (result.exit_code, "pumps.html" in result.stderr) == (0, True)
     assert all(word in (tmp_path / "pumps.html").read_text() for word in ("Pumps", "soon", "<svg", "@media print"))
+
+
+def test_a_filter_that_finds_nothing_lists_what_there_is(file, write):
+    assets = write("asset,site\nlater,North\nsoon,North\ngone,South\n", "assets.csv")
+    result = run("plan", file, "--threshold", 40, "--assets", assets, "--only", "site=north")
+    assert all(site in result.stderr for site in ('"North"', '"South"'))
+
+
+def test_the_report_of_all_fleets_refuses_a_limit_that_it_would_not_use():
+    assert "on its saved terms" in run("report", "--all", "--threshold", 40).stderr
 
 
 @pytest.mark.parametrize(

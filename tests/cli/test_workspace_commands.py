@@ -4,6 +4,8 @@ import pytest
 from typer.testing import CliRunner
 
 from prognostics.cli.main import command
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.loading import load_data
 
 FIRST = "Weekly export\n\nPump;Hours;Level (%)\nA;1;90,5\nA;2;89\nA;2;89\nA;3;\nA;4;87\n"
 
@@ -40,3 +42,30 @@ def test_a_slip_in_the_workspace_or_the_fleet_starts_nothing(wearline, write):
     wearline("import", write(FIRST), "--fleet=Pumps", "--new", "--threshold=40")
     result = wearline("import", write(FIRST), "--fleet=Pump")
     assert (result.exit_code, '"Pumps"' in result.stderr) == (2, True)
+    assert "add --new" in result.stderr
+
+
+def test_a_log_and_attributes_join_an_import(wearline, write, tmp_path):
+    for week, flags in ((1, ["--new", "--threshold=40"]), (2, [])):
+        log = write(f"asset,time,kind\nA,{week},inspection\n", "log.csv")
+        assets = write(f"asset,celsius\nA,6{week}\n", "assets.csv")
+        wearline("import", write(FIRST), "--fleet=Pumps", *flags, "--events", log, "--assets", assets)
+    workspace = Workspace(tmp_path / "fleets")
+    data = load_data(workspace, workspace.fleet_named("Pumps"))
+    assert ([event.time for event in data.events], data.attributes) == ([1, 2], {"A": {"celsius": "62"}})
+
+
+def test_attributes_that_pass_for_readings_get_the_flag_that_imports_them(wearline, write):
+    wearline("import", write("asset,time,value\nA,1,9\nA,2,8\nB,1,9\n"), "--fleet=Pumps", "--new", "--threshold=4")
+    assets = write("asset,celsius\nA,65\nB,65\n", "assets.csv")
+    assert "--holds assets" in wearline("import", assets, "--fleet=Pumps").stderr
+    assert "Attributes for 2 assets" in wearline("import", assets, "--fleet=Pumps", "--holds=assets").stdout
+
+
+def test_readings_and_lives_in_each_others_command_point_to_the_right_one(wearline, write):
+    lives = write("asset,age,failed\nA,10,1\nB,14,0\nC,19,1\nD,25,1\n", "lives.csv")
+    readings = write("asset,time,value\nA,1,9\nA,2,8\nA,3,7\nB,2,9\nB,5,7\n")
+    assert "use `wearline lives`" in wearline("forecast", lives).stderr
+    assert "use `wearline forecast`" in wearline("lives", readings).stderr
+    assert "looks like" not in wearline("lives", lives).stderr
+    assert "--events goes with a file of readings" in wearline("plan", lives, "--events", readings).stderr

@@ -11,6 +11,7 @@ from prognostics.cli.flags import (
     MODEL_FLAGS,
     Assets,
     DirectionFlag,
+    EndsAtFailure,
     Events,
     File,
     Output,
@@ -28,11 +29,15 @@ from prognostics.fleet.results import quantile_column
 from prognostics.models.registry import AUTO, find_model
 
 _FITS_KEPT = 96  # `auto` and its members share theirs, in every fold
+_RANKING_KEY = (
+    "The best model comes first. crps is its error and width that of its {level:g}% interval, both in percent of a "
+    "typical life. coverage is how often that interval held, in percent."
+)
 
 
-@with_flags("Reading the file", FILE_FLAGS)
-@with_flags("Fault zone and model", MODEL_FLAGS)
 @with_recipe_flags
+@with_flags("Reading the file", FILE_FLAGS)
+@with_flags("Limit and model", MODEL_FLAGS)
 def backtest(
     file: File,
     direction: DirectionFlag = None,
@@ -46,7 +51,7 @@ def backtest(
     leads: Annotated[
         str | None, typer.Option(help="Print the forecasts at these times before failure, not the ranking.")
     ] = None,
-    ends_at_failure: Annotated[bool, typer.Option("--ends-at-failure", help="Each record ends at failure.")] = False,
+    ends_at_failure: EndsAtFailure = False,
     output: Output = "table",
     **flags: Any,
 ) -> None:
@@ -62,6 +67,8 @@ def backtest(
     with showing_progress("Replaying") as progress:
         result = replay.backtest(settings, models, parse_leads(leads), progress)
     print_table(_at_leads(result, level) if leads else result.ranking(level), output)
+    if output == "table" and not leads:
+        print_text(_RANKING_KEY.format(level=level), error=True)
 
 
 def _at_leads(backtest: Backtest, level: float) -> pd.DataFrame:

@@ -30,9 +30,9 @@ from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 
 
-@with_flags("Reading the file", FILE_FLAGS)
-@with_flags("Fault zone and model", MODEL_FLAGS)
 @with_recipe_flags
+@with_flags("Reading the file", FILE_FLAGS)
+@with_flags("Limit and model", MODEL_FLAGS)
 def forecast(
     file: File,
     limit: LimitFlags = None,

@@ -9,10 +9,8 @@ import typer
 from prognostics.api import health_indicator
 from prognostics.cli.flags import FILE_FLAGS, DirectionFlag, Events, File, Output, with_flags
 from prognostics.cli.inputs import read_inputs
-from prognostics.cli.output import print_table, print_text, showing_progress
+from prognostics.cli.output import MOST_NOTES, print_table, print_text, showing_progress
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
-
-_MOST_NOTES = 20
 
 
 @with_flags("Reading the file", FILE_FLAGS)
@@ -39,8 +37,8 @@ def indicator(
     about, table.attrs = table.attrs, {}
     print_text(f"Recipe: {json.dumps(about['recipe'], ensure_ascii=False)}", error=True)
     print_text(f"Wear moves the indicator {about['direction']}.", error=True)
-    for note in about["notes"][:_MOST_NOTES]:
+    for note in about["notes"][:MOST_NOTES]:
         print_text(note, error=True)
-    if (more := len(about["notes"]) - _MOST_NOTES) > 0:
+    if (more := len(about["notes"]) - MOST_NOTES) > 0:
         print_text(f"And {more:,} more notes about single assets.", error=True)
     print_table(table, output)

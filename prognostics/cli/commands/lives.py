@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from prognostics.cli.flags import FILE_FLAGS, Assets, Output, given, with_flags
+from prognostics.cli.inputs import read_attributes
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.data.lives import Lives
@@ -75,16 +76,18 @@ def lives(
     else:
         wanted = {"figures": tables.figures, "distributions": tables.distributions, "modes": tables.modes}
         table = tables.by_group(study, wanted[show or "figures"]).reset_index()
-    if table.empty and output == "table":
-        print_text("These lives have no rows for that table.", error=True)
-    else:
-        print_table(table, output)
+    print_table(table, output, "These lives have no rows for that table.")
 
 
 def _read(paths: list[Path], assets: Path | None, options: ReadOptions) -> Lives:
     files = InputFiles.at(paths)
-    attributes = InputFiles.at(assets).attributes(ReadOptions()) if assets else {}
-    parts = read_parts(files.sheets(options), options, files.name, attributes)
+    parts = read_parts(files.sheets(options), options, files.name, read_attributes(assets))
     read_as = "; ".join(f'{label}: "{column}"' for label, column in parts.mapping.items())
     lives = parts.lives()
+    if files.holding(options) == "readings" and lives.table["asset"].duplicated().any():
+        print_text(
+            f"{files.name} looks like readings, but each row is taken here for one part's life. For readings, use "
+            "`wearline forecast`, or import them and give --fleet.",
+            error=True,
+        )
     return replace(lives, notes=(f"{read_as}.", *lives.notes) if read_as else lives.notes)

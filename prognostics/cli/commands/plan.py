@@ -4,12 +4,22 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from prognostics.cli.flags import FILE_FLAGS, ZONE_FLAGS, Assets, DirectionFlag, Events, Output, given, with_flags
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.recipe import IndicatorFlag, with_recipe_flags
-from prognostics.cli.viewing import PLAN_FLAGS, Only, OptionalFile, OptionalFleet, Usage, viewed
+from prognostics.cli.viewing import (
+    PLAN_FLAGS,
+    FileFlags,
+    Only,
+    OptionalFile,
+    OptionalFleet,
+    Usage,
+    file_flags_given,
+    viewed,
+)
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.errors import InputError
 from prognostics.planning.budget import budget_of
@@ -18,10 +28,12 @@ from prognostics.presentation.job_files import jobs_table
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.report import plan_in_words, report_of, report_of_all
 
+_TERMS = "Costs and terms (times are in days, or in the readings' unit if there are no dates)"
 
-@with_flags("Reading a file", FILE_FLAGS | ZONE_FLAGS)
-@with_flags("Costs and terms", PLAN_FLAGS)
+
 @with_recipe_flags
+@with_flags("Reading a file", ZONE_FLAGS | FILE_FLAGS)
+@with_flags(_TERMS, PLAN_FLAGS)
 def plan(
     file: OptionalFile = None,
     fleet: OptionalFleet = None,
@@ -40,30 +52,27 @@ def plan(
 ) -> None:
     if replay + jobs + budget > 1:
         raise InputError("--replay, --jobs and --budget each print a table of their own. Give one of them.")
-    for_a_file = {
-        "events": events,
-        "assets": assets,
-        "direction": direction,
-        "indicator": indicator,
-        "usage_per_day": usage_per_day,
-    }
-    with viewed(file, fleet, workspace, only, flags, **for_a_file) as view:
+    file_flags = FileFlags(events, assets, direction, indicator, usage_per_day)
+    with viewed(file, fleet, workspace, only, flags, file_flags) as view:
         terms = view.terms(given(flags, PLAN_FLAGS))
         if replay:
-            return print_table(policies_table(view.policies(terms)), output)
+            print_table(policies_table(view.policies(terms)), output)
+            return
         made = view.plan(terms)
         if jobs:
-            print_table(jobs_table(made, view.time_format, view.stored.name), output)
+            print_table(jobs_table(made, view.time_format, view.stored.name), output, "No job is firm yet.")
         elif budget:
             print_table(budget_table(budget_of(made, view.calendar), view.calendar), output)
         else:
-            print_table(plan_table(made, view.calendar), output)
-        return print_text(plan_in_words(view, terms), error=True)
+            table = plan_table(made, view.calendar)
+            # To a reader, a job with no day is a blank, as it is between dates.
+            print_table(table.replace(np.inf, np.nan) if output == "table" else table, output)
+        print_text(plan_in_words(view, terms), error=True)
 
 
-@with_flags("Reading a file", FILE_FLAGS | ZONE_FLAGS)
-@with_flags("Costs and terms", PLAN_FLAGS)
 @with_recipe_flags
+@with_flags("Reading a file", ZONE_FLAGS | FILE_FLAGS)
+@with_flags(_TERMS, PLAN_FLAGS)
 def report(
     file: OptionalFile = None,
     fleet: OptionalFleet = None,
@@ -81,22 +90,20 @@ def report(
 ) -> None:
     if output and output.suffix.lower() not in (".html", ".htm"):  # a slip must not overwrite the readings
         raise InputError(f"The report is an HTML file. Give --output a name that ends in .html, not {output.name}.")
-    for_a_file = {
-        "events": events,
-        "assets": assets,
-        "direction": direction,
-        "indicator": indicator,
-        "usage_per_day": usage_per_day,
-    }
+    file_flags = FileFlags(events, assets, direction, indicator, usage_per_day)
     if every:
-        if file or fleet or only or within or any(for_a_file.values()) or given(flags, PLAN_FLAGS):
+        if file or fleet or only or within or file_flags_given(flags, file_flags) or given(flags, PLAN_FLAGS):
             raise InputError("--all reports every fleet on its saved terms. Drop the file and the flags for one fleet.")
         text = report_of_all(existing_workspace(workspace), open_cache())
     else:
-        with viewed(file, fleet, workspace, only, flags, **for_a_file) as view:
+        with viewed(file, fleet, workspace, only, flags, file_flags) as view:
             view = view.over(within)
             text = report_of(view, view.terms(given(flags, PLAN_FLAGS)))
+    if output is None:
+        sys.stdout.buffer.write(text.encode())
+        return
     try:
-        output.write_bytes(text.encode()) if output else sys.stdout.buffer.write(text.encode())
+        output.write_bytes(text.encode())
     except OSError as error:
         raise InputError(f"{output} could not be written: {error.strerror}. Check the folder.") from None
+    print_text(f"The report is in {output}. Open it in a browser.", error=True)

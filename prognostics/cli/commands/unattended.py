@@ -1,6 +1,5 @@
 """`wearline sources`, `sync`, `tokens` and `alerts`: what an operator sets up once."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,12 +7,11 @@ from typing import Annotated, Any
 import pandas as pd
 import typer
 
-from prognostics.cli.flags import FILE_FLAGS, HoldsFlag, Output, given, with_flags
-from prognostics.cli.output import Format, print_table, print_text
+from prognostics.cli.flags import FILE_FLAGS, HoldsFlag, Output, read_options, with_flags
+from prognostics.cli.output import print_table, print_text
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, quoted
-from prognostics.readings.options import ReadOptions
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.stored.tokens import add_token, revoke_token, tokens_of
@@ -69,7 +67,7 @@ def sources(
             "folder": folder and str(folder.resolve()),
             "pattern": pattern,
             "query": query,
-            "reading": ReadOptions.parse(given(flags, FILE_FLAGS)),
+            "reading": read_options(flags),
         }
         settings = SourceSettings.parse({**where, "holds": holds, "every": every, "quiet_after": quiet_after})
         add_source(store, add, store.fleet_named(fleet).id, settings, database and _secret(database, "Database"))
@@ -87,7 +85,8 @@ def sources(
         )
         for each in sources_of(store)
     ]
-    _print(rows, ["source", "fleet", "reads", "state", "last_new_data", "note"], output, "No sources yet.")
+    columns = ["source", "fleet", "reads", "state", "last_new_data", "note"]
+    print_table(pd.DataFrame(rows, columns=columns), output, "No sources yet.")
 
 
 def sync(
@@ -127,12 +126,13 @@ def tokens(
     store = existing_workspace(workspace)
     if add is not None:
         print_text(add_token(store, add, store.fleet_named(fleet).id if fleet else None))
-        return print_text("Keep this token now. It cannot be shown again.", error=True)
+        print_text("Keep this token now. It cannot be shown again.", error=True)
+        return
     if revoke is not None:
         revoke_token(store, revoke)
     names = _fleet_names(store)
     rows = [(each.name, names[each.fleet_id], _minute(each.created_at)) for each in tokens_of(store)]
-    return _print(rows, ["token", "fleet", "created"], output, "No tokens yet.")
+    print_table(pd.DataFrame(rows, columns=["token", "fleet", "created"]), output, "No tokens yet.")
 
 
 def alerts(
@@ -149,9 +149,8 @@ def alerts(
 ) -> None:
     store = existing_workspace(workspace)
     if add is not None:
-        add_destination(
-            store, add, _secret(to or _ASK, "Address"), link, store.fleet_named(fleet).id if fleet else None
-        )
+        fleet_id = store.fleet_named(fleet).id if fleet else None
+        add_destination(store, add, _secret(to or _ASK, "Address"), link, fleet_id)
     if remove is not None:
         remove_destination(store, remove)
     with store.reading() as connection:
@@ -162,7 +161,8 @@ def alerts(
         send(store, test, Message("Wearline: a test", f"Alerts will arrive here.\n{tried.link}/"))
         print_text(f"A test was sent to {test}.", error=True)
     rows = [(d.name, names[d.fleet_id], d.service, d.state, d.waiting, _minute(d.last_sent_at)) for d in known]
-    _print(rows, ["destination", "fleet", "service", "state", "waiting", "last_sent"], output, "No destinations yet.")
+    columns = ["destination", "fleet", "service", "state", "waiting", "last_sent"]
+    print_table(pd.DataFrame(rows, columns=columns), output, "No destinations yet.")
 
 
 def _secret(given: str, label: str) -> str:
@@ -176,10 +176,3 @@ def _fleet_names(store: Workspace) -> dict[int | None, str]:
 
 def _minute(moment: datetime | None) -> str:
     return f"{moment:%Y-%m-%d %H:%M} UTC" if moment else ""
-
-
-def _print(rows: Sequence[tuple[object, ...]], columns: list[str], output: Format, if_empty: str) -> None:
-    if rows or output != "table":
-        print_table(pd.DataFrame(rows, columns=columns), output)
-    else:
-        print_text(if_empty)

@@ -21,7 +21,7 @@ from prognostics.workspace.db.schema import fleets, imports, readings_files, set
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 
 DATABASE = "wearline.sqlite"
-_LONGEST_NAME = 120
+LONGEST_NAME = 120
 
 
 def database_is_lost(folder: Path) -> bool:
@@ -192,8 +192,8 @@ def files_accounted_for(connection: Connection) -> set[str]:
 
 def short_name(name: str, of_what: str) -> str:
     name = " ".join(name.split())
-    if not 0 < len(name) <= _LONGEST_NAME:
-        raise InputError(f"Give the {of_what} a name of 1 to {_LONGEST_NAME} characters.")
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError(f"Give the {of_what} a name of 1 to {LONGEST_NAME} characters.")
     return name
 
 
