@@ -42,7 +42,7 @@ from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import joint_name
 from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.importing.draft import Draft
-from prognostics.workspace.importing.health import column_of, health_after, toggled
+from prognostics.workspace.importing.health import health_after, toggled
 from prognostics.workspace.importing.imports import add_fleet, add_import, preview_import
 from prognostics.workspace.importing.reading import first_look, fleet_named_in, in_worker, suggest_name
 
@@ -146,7 +146,7 @@ def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], u
             return [
                 questions_notice(list(draft.batch.questions.values())),
                 outcome_notice(merge.outcome, fleet.name),
-                *preview(draft, column_of(fleet), None, labels, health),
+                *preview(draft, fleet.column, None, labels, health),
             ]
         return _new_fleet_preview(form, draft)
     except InputError as error:

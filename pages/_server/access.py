@@ -30,13 +30,14 @@ LOOPBACK_NAMES = ("127.0.0.1", "localhost", "[::1]")
 OPEN_PATHS = {"/health", "/sign-in", "/assets/base.css", "/assets/widgets.css", "/assets/icons/logo.svg"}
 TAKES_TOKENS = "receiving"  # the name of the blueprint through which other systems send data
 _FORM = Path(__file__).with_name("sign_in.html")
-_MOST_MISSES, _MISS_KEPT = 10, 300  # for one name from one address, in so many seconds
+_MOST_FAILED_TRIES = 10  # for one name from one address
+_LOCKOUT = 300  # seconds for which a failed try counts
 _HEADERS = {"X-Frame-Options": "DENY", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
 
 _log = logging.getLogger("wearline")
 _routes = Blueprint("access", __name__)
-_misses: deque[tuple[float, str, str]] = deque(maxlen=10_000)
-_turns = [threading.Lock() for _ in range(64)]
+_failed_tries: deque[tuple[float, tuple[str, str]]] = deque(maxlen=10_000)  # when, and by which `_asker`
+_sign_in_locks = [threading.Lock() for _ in range(64)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,11 +159,11 @@ def _with_password() -> Account | None:
 
 
 def _verified(name: str, password: str) -> Account | None:
-    with _turns[hash(_asker(name)) % len(_turns)]:  # or tries made at once would all pass the count
+    with _sign_in_locks[hash(_asker(name)) % len(_sign_in_locks)]:  # or tries made at once would all pass the count
         if _locked_out(name):
             return None
         if (account := verified_account(whole_workspace(), name, password)) is None:
-            _misses.append((time.monotonic(), *_asker(name)))
+            _failed_tries.append((time.monotonic(), _asker(name)))
             _log.warning("A sign-in as %r from %s failed", name[:120], client_address())
         return account
 
@@ -172,8 +173,8 @@ def _asker(name: str) -> tuple[str, str]:
 
 
 def _locked_out(name: str) -> bool:
-    since, asker = time.monotonic() - _MISS_KEPT, _asker(name)
-    return sum(miss[0] > since and miss[1:] == asker for miss in list(_misses)) >= _MOST_MISSES
+    since, asker = time.monotonic() - _LOCKOUT, _asker(name)
+    return sum(when > since and who == asker for when, who in list(_failed_tries)) >= _MOST_FAILED_TRIES
 
 
 def _redirect(path: str) -> ResponseReturnValue:

@@ -15,8 +15,9 @@ from pages._shared.view import Asked, current_view, terms_at
 from prognostics.core.errors import InputError
 from prognostics.evaluation.backtest import parse_leads
 from prognostics.fleet import recipe_preview as recipe_tables
-from prognostics.planning import tables as summaries
+from prognostics.planning import tables as fleet_tables
 from prognostics.planning.budget import budget_of
+from prognostics.planning.plan import Plan
 from prognostics.presentation.export import as_csv, as_excel, as_json
 from prognostics.presentation.job_files import jobs_calendar, jobs_table
 from prognostics.presentation.life_data import tables as life_tables
@@ -28,6 +29,22 @@ from prognostics.workspace.view import FleetView
 routes = Blueprint("downloads", __name__)
 
 
+def _asked() -> dict[str, str]:
+    return {"fleet": "", **request.args.to_dict()}
+
+
+def _plan(view: FleetView, asked: Asked) -> Plan:
+    return view.plan(terms_at(view, asked))
+
+
+def _jobs(view: FleetView, asked: Asked) -> pd.DataFrame:
+    return jobs_table(_plan(view, asked), view.time_format, view.stored.name)
+
+
+def _budget(view: FleetView, asked: Asked) -> pd.DataFrame:
+    return fleet_tables.budget_table(budget_of(_plan(view, asked), view.calendar), view.calendar)
+
+
 def _ranking(view: FleetView, asked: Asked) -> pd.DataFrame:
     return view.fleet.backtest(parse_leads(asked.get("leads", ""))).outcome().ranking(view.level)
 
@@ -35,7 +52,7 @@ def _ranking(view: FleetView, asked: Asked) -> pd.DataFrame:
 def _candidates(view: FleetView, asked: Asked) -> pd.DataFrame:
     if (explanation := view.fleet.forecast(asked.get("asset", "")).explanation) is None:
         raise InputError("This asset has no scenarios. Pick the model “scenario” on the Tune page.")
-    return summaries.candidates_table(explanation.candidates, view.calendar)
+    return fleet_tables.candidates_table(explanation.candidates, view.calendar)
 
 
 def _lives(view: FleetView, asked: Asked) -> pd.DataFrame:
@@ -52,15 +69,13 @@ def _evidence(asked: Asked) -> object:
 
 _FORECAST_TABLES: dict[str, Callable[[FleetView, Asked], pd.DataFrame]] = {
     "forecast": lambda view, _: view.table(),
-    "failures": lambda view, asked: summaries.coming_table(view.coming(view.period(asked.get("by"))), view.calendar),
-    "groups": lambda view, asked: summaries.groups_table(view.groups(view.grouping(asked.get("group")) or "")),
-    "changes": lambda view, _: summaries.changes_table(view.comparison.changes if view.comparison else []),
-    "jobs": lambda view, asked: jobs_table(view.plan(terms_at(view, asked)), view.time_format, view.stored.name),
-    "budget": lambda view, asked: summaries.budget_table(
-        budget_of(view.plan(terms_at(view, asked)), view.calendar), view.calendar
-    ),
-    "plan": lambda view, asked: summaries.plan_table(view.plan(terms_at(view, asked)), view.calendar),
-    "policies": lambda view, asked: summaries.policies_table(view.policies(terms_at(view, asked))),
+    "failures": lambda view, asked: fleet_tables.coming_table(view.coming(view.period(asked.get("by"))), view.calendar),
+    "groups": lambda view, asked: fleet_tables.groups_table(view.groups(view.grouping(asked.get("group")) or "")),
+    "changes": lambda view, _: fleet_tables.changes_table(view.comparison.changes if view.comparison else []),
+    "jobs": _jobs,
+    "budget": _budget,
+    "plan": lambda view, asked: fleet_tables.plan_table(_plan(view, asked), view.calendar),
+    "policies": lambda view, asked: fleet_tables.policies_table(view.policies(terms_at(view, asked))),
     "backtest": _ranking,
     "scenarios": _candidates,
     "lives": _lives,
@@ -81,7 +96,7 @@ _RECIPE_TABLES = {
 
 @routes.get("/_wearline/table/<name>.<any(csv, xlsx):kind>")
 def table(name: str, kind: str) -> Response:
-    asked = {"fleet": "", **request.args.to_dict()}
+    asked = _asked()
     if name in _STORED_TABLES:
         rows = _STORED_TABLES[name](workspace(), stored_at(asked))
     elif name in _RECIPE_TABLES:
@@ -95,7 +110,7 @@ def table(name: str, kind: str) -> Response:
 
 @routes.get("/_wearline/report")
 def report() -> Response:
-    asked = {"fleet": "", **request.args.to_dict()}
+    asked = _asked()
     if asked["fleet"] == "all":
         text = report_of_all(whole_workspace(), cache())
         return send_file(io.BytesIO(text.encode()), download_name="all-fleets-report.html")
@@ -106,11 +121,10 @@ def report() -> Response:
 
 @routes.get("/_wearline/jobs.ics")
 def calendar_file() -> Response:
-    asked = {"fleet": "", **request.args.to_dict()}
+    asked = _asked()
     view = current_view(asked)
-    return _file(
-        jobs_calendar(view.plan(terms_at(view, asked)), view.time_format, view.stored.name).encode(), asked, "jobs.ics"
-    )
+    text = jobs_calendar(_plan(view, asked), view.time_format, view.stored.name)
+    return _file(text.encode(), asked, "jobs.ics")
 
 
 @routes.get("/api/fleets")
@@ -121,14 +135,14 @@ def fleets() -> Response:
 
 @routes.get("/api/fleets/<fleet_id>/forecasts")
 def forecasts(fleet_id: str) -> Response:
-    view = current_view({**request.args.to_dict(), "fleet": fleet_id})
+    view = current_view(_asked() | {"fleet": fleet_id})
     return Response(as_json(view.table()), mimetype="application/json")
 
 
 @routes.get("/api/fleets/<fleet_id>/jobs")
 def jobs(fleet_id: str) -> Response:
-    asked = {**request.args.to_dict(), "fleet": fleet_id}
-    return Response(as_json(_FORECAST_TABLES["jobs"](current_view(asked), asked)), mimetype="application/json")
+    asked = _asked() | {"fleet": fleet_id}
+    return Response(as_json(_jobs(current_view(asked), asked)), mimetype="application/json")
 
 
 @routes.errorhandler(InputError)

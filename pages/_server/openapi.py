@@ -4,6 +4,7 @@ from typing import Any
 
 from flask import Blueprint, request
 
+from pages._server.receiving import COUNTS
 from prognostics.core.data.forecast import Status
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.plan import Source
@@ -108,7 +109,7 @@ def _reading(summary: str, parameters: list[Schema], answer: Schema) -> Schema:
 
 def _receiving(what: str, **columns: Schema) -> Schema:
     rows = _list(_object(asset=_typed("string"), time=_TIME, **columns))
-    counts = {name: _typed("integer") for name in ("added", "changed", "repeated", "events", "new_assets")}
+    counts = {name: _typed("integer") for name in COUNTS}
     receipt = _object(
         **{"import": _typed(["integer", "null"], "Its number, by which it can be undone.")},
         outcome=_typed("string"),

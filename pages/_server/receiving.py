@@ -9,6 +9,7 @@ from flask import Blueprint, g, request
 from flask.typing import ResponseReturnValue
 
 from pages._server.access import TAKES_TOKENS, whole_workspace
+from pages._server.downloads import explain
 from pages._shared.context import stored_at
 from prognostics.core.errors import InputError
 from prognostics.readings.formats.sources import NamedPath
@@ -16,7 +17,9 @@ from prognostics.readings.reader import Holds
 from prognostics.workspace.unattended.receiving import receive_file, receive_rows
 
 routes = Blueprint(TAKES_TOKENS, __name__)
+routes.register_error_handler(InputError, explain)
 
+COUNTS = ("added", "changed", "repeated", "events", "new_assets")  # of an outcome, in the answer
 _LARGEST_JSON = 50 * 2**20  # bytes; as Python objects, rows take twenty times their size
 
 
@@ -34,13 +37,8 @@ def receive(fleet_id: int, holds: Holds) -> ResponseReturnValue:
                 shutil.copyfileobj(request.stream, file)
             receipt = receive_file(workspace, fleet.id, NamedPath(path, f"posted {holds}"), holds)
     outcome = receipt.outcome
-    counts = {name: getattr(outcome, name) for name in ("added", "changed", "repeated", "events", "new_assets")}
+    counts = {name: getattr(outcome, name) for name in COUNTS}
     return {"import": receipt.import_id, "outcome": str(outcome), **counts}, 200 if receipt.import_id is None else 201
-
-
-@routes.errorhandler(InputError)
-def explain(error: InputError) -> ResponseReturnValue:
-    return {"error": str(error)}, 400
 
 
 def _posted_rows() -> pd.DataFrame:

@@ -83,9 +83,8 @@ def viewed(
 def _imported(store: Workspace, file: list[Path], flags: Mapping[str, Any], file_flags: FileFlags) -> StoredFleet:
     files, options = InputFiles.at(file), read_options(flags)
     if flags["threshold"] is None and (holds := files.holding(options)) in ("events", "lives"):
-        draft = with_log_and_attributes(
-            make_draft(files, options, holds), options, file_flags.events, file_flags.assets
-        )
+        draft = make_draft(files, options, holds)
+        draft = with_log_and_attributes(draft, options, file_flags.events, file_flags.assets)
     else:
         draft = read_draft(file, flags, file_flags.events, file_flags.assets)
     details, chosen, used = draft.new_fleet(request_from(flags, file_flags.direction, file_flags.indicator))

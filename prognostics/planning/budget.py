@@ -7,10 +7,10 @@ import pandas as pd
 
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.plan import Plan
+from prognostics.planning.schedule import MOMENT
 
 _MOST_MONTHS = 36  # what lies beyond them is one last line
 _UNDATED_PERIODS = 3
-_MOMENT = 1e-6  # days; before a month ends
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,11 @@ def budget_of(plan: Plan, calendar: Calendar) -> list[BudgetLine]:
     if calendar.dated:
         firsts = pd.date_range(calendar.date_at(plan.start), periods=_MOST_MONTHS + 1, freq="MS")
         cuts = [ahead for first in firsts if plan.start < (ahead := calendar.ahead_of(first.date())) <= plan.end]
-        starts, ends = [plan.start, *cuts], np.array([*(cut - _MOMENT for cut in cuts), plan.end])
+        starts, ends = [plan.start, *cuts], np.array([*(cut - MOMENT for cut in cuts), plan.end])
     else:
         edges = np.linspace(plan.start, plan.end, _UNDATED_PERIODS + 1)
         starts, ends = edges[:-1].tolist(), edges[1:]
-    so_far = sum((np.array(job.outlook(ends)) for job in plan.jobs), np.zeros((2, len(ends))))
+    so_far = sum((np.array(job.outcome_chances(ends)) for job in plan.jobs), np.zeros((2, len(ends))))
     replacements, failures = np.diff(so_far, prepend=0.0).clip(min=0.0)
     costs = plan.settings.planned_cost * replacements + plan.settings.failure_cost * failures
     columns = (ends.tolist(), replacements.tolist(), failures.tolist(), costs.tolist())

@@ -15,7 +15,9 @@ from prognostics.core.data.clock import LAST_DAY, Clock
 from prognostics.core.data.records import Record, Records
 from prognostics.readings.tables.attributes import USAGE
 
-_USUAL_GAPS, _LONG_GAPS = 3, 1.5  # a silence is stale once it outlasts both
+# An asset is stale once no reading has come for longer than both of these.
+_USUAL_GAPS = 3  # times its median interval between readings
+_LONG_GAPS = 1.5  # times the 90th percentile of those intervals
 _LEAST_PATIENCE = 10.0  # days; files often come weekly, so a shorter silence of a whole fleet means nothing
 _FRESH_IMPORT = 31.0  # days; readings older than this when they were imported are a study of the past
 _FURTHEST_BACK = 500_000.0  # days; an absurd lead time must not run off the calendar
@@ -128,17 +130,19 @@ def make_calendar(records: Records, today: date | None, usage: float | None, arr
         return min(silences[record.asset], heard) > patience(record)
 
     # The fleet's data comes as often as its readings or its imports, whichever is rarer.
-    paces = [patience(record) for record in islice(read.values(), _SAMPLED)], [_patience(np.diff(np.unique(days)))]
-    known = [float(np.median(finite)) for each in paces if (finite := [pace for pace in each if pace < np.inf])]
-    whole = max(_LEAST_PATIENCE, *known) if known else _FRESH_IMPORT
-    in_service = today is None and bool(days) and days[-1] - newest <= max(whole, _FRESH_IMPORT)
+    of_assets = [own for record in islice(read.values(), _SAMPLED) if (own := patience(record)) < np.inf]
+    by_readings = float(np.median(of_assets)) if of_assets else np.inf
+    by_imports = _patience(np.diff(np.unique(days)))
+    known = [each for each in (by_readings, by_imports) if each < np.inf]
+    fleet_patience = max(_LEAST_PATIENCE, *known) if known else _FRESH_IMPORT
+    in_service = today is None and bool(days) and days[-1] - newest <= max(fleet_patience, _FRESH_IMPORT)
     stale = frozenset(asset for asset, record in read.items() if is_stale(record))
     unseen = {
         asset: max(record.sensor_fault.until - float(record.times[-1]), 0.0)
         for asset, record in read.items()
         if record.sensor_fault and not records.clock.dates and record.replaced_at is None
     }
-    return Calendar(records.clock, now, silences, rates, stale, newest, whole, in_service, unseen)
+    return Calendar(records.clock, now, silences, rates, stale, newest, fleet_patience, in_service, unseen)
 
 
 def _patience(gaps: FloatArray) -> float:

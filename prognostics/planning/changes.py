@@ -49,8 +49,8 @@ def in_force(
     acknowledgements: Mapping[str, Sequence[Acknowledgement]], asset_risks: Iterable[AssetRisk]
 ) -> dict[str, Acknowledgement]:
     """Each asset's newest, if it has not lapsed."""
-    newest = ((each, own[0]) for each in asset_risks if (own := acknowledgements.get(each.asset)))
-    return {each.asset: said for each, said in newest if said.covers(each)}
+    noted = ((each, own[0]) for each in asset_risks if (own := acknowledgements.get(each.asset)))
+    return {each.asset: newest for each, newest in noted if newest.covers(each)}
 
 
 class Cause(StrEnum):
@@ -78,17 +78,17 @@ class Change:
 
     @property
     def worse(self) -> bool:
-        return bool(self.concerns) or _GRAVITY.get(self.after, 0) > _GRAVITY.get(self.before or Urgency.LOW, 0)
+        return bool(self.concerns) or _SEVERITY.get(self.after, 0) > _SEVERITY.get(self.before or Urgency.LOW, 0)
 
 
-_GRAVITY = {Urgency.FAILED: 3, Urgency.ACT: 2, Urgency.WATCH: 1}
+_SEVERITY = {Urgency.FAILED: 3, Urgency.ACT: 2, Urgency.WATCH: 1}
 
 
 def change_of(before: AssetRisk | None, after: AssetRisk) -> Change | None:
     """None if there is nothing to tell. All of a new asset's concerns are new."""
     fresh = concerns(after) - (concerns(before) if before else frozenset())
     was = before.urgency if before else None
-    if not fresh and _GRAVITY.get(after.urgency, 0) == _GRAVITY.get(was or Urgency.LOW, 0):
+    if not fresh and _SEVERITY.get(after.urgency, 0) == _SEVERITY.get(was or Urgency.LOW, 0):
         return None
     return Change(after.asset, was, after.urgency, [concern for concern in Concern if concern in fresh])
 
@@ -107,4 +107,4 @@ class Shift(NamedTuple):
     def size(self) -> float:
         """The change in the median, as a share of the longer of the two."""
         shorter, longer = sorted(self.medians)
-        return 0.0 if shorter == longer or not shorter <= longer else 1 - shorter / longer
+        return 1 - shorter / longer if shorter < longer else 0.0  # 0 also where either is unknown

@@ -20,7 +20,8 @@ from prognostics.readings.tables.attributes import LIMIT, USAGE
 Period = Literal["day", "week", "month"]
 PERIODS: dict[Period, tuple[int, float]] = {"day": (14, 1), "week": (13, 7), "month": (12, 30.4)}  # how many, of days
 INDEPENDENCE = "This assumes that assets fail independently, and that none is replaced meanwhile."
-_UNDATED_PERIODS, _PER_HORIZON = 12, 4
+_UNDATED_PERIODS = 12
+_PERIODS_PER_HORIZON = 4  # for a fleet with no dates
 
 
 def count_distribution(chances: FloatArray) -> FloatArray:
@@ -70,8 +71,8 @@ class FailuresByPeriod:
 
 def coming_failures(asset_risks: Sequence[AssetRisk], ends: FloatArray, percent: float) -> FailuresByPeriod:
     by_end = np.array([each.chance_by(ends) for each in asset_risks if each.running]).reshape(-1, len(ends))
-    each, so_far = ([Count.of(p, percent) for p in chances.T] for chances in (np.diff(by_end, prepend=0), by_end))
-    return FailuresByPeriod(ends, each, so_far)
+    in_period = [Count.of(chances, percent) for chances in np.diff(by_end, prepend=0).T]
+    return FailuresByPeriod(ends, in_period, so_far=[Count.of(chances, percent) for chances in by_end.T])
 
 
 def usual_period(calendar: Calendar, within: float) -> Period | None:
@@ -84,7 +85,7 @@ def usual_period(calendar: Calendar, within: float) -> Period | None:
 
 def period_ends(calendar: Calendar, period: Period | None, within: float) -> FloatArray:
     if period is None:
-        return np.arange(1.0, _UNDATED_PERIODS + 1, dtype=np.float64) * (within / _PER_HORIZON)
+        return np.arange(1.0, _UNDATED_PERIODS + 1, dtype=np.float64) * (within / _PERIODS_PER_HORIZON)
     count, length = PERIODS[period]
     if period != "month":
         return np.arange(1.0, count + 1) * length
@@ -107,14 +108,14 @@ class Group:
 
 
 def groupings(records: Iterable[Record]) -> Groupings:
-    """The attributes that sort assets into groups. A serial number does not."""
+    """The attributes that sort assets into groups, the most useful first."""
     seen: dict[str, Counter[str]] = {}
     for record in records:
         for name, text in record.attributes.items():
             seen.setdefault(name, Counter())[text] += 1
-    shared = {n: c for n, c in seen.items() if n not in (LIMIT, USAGE) and len(c) <= _MOST_GROUPS}
-    best = sorted(shared, key=lambda name: len(shared[name]) == shared[name].total())[:_MOST_GROUPINGS]
-    return {name: sorted(shared[name], key=natural_order) for name in best}
+    usable = [name for name, values in seen.items() if name not in (LIMIT, USAGE) and len(values) <= _MOST_GROUPS]
+    usable.sort(key=lambda name: len(seen[name]) == seen[name].total())  # last, those on which no two assets agree
+    return {name: sorted(seen[name], key=natural_order) for name in usable[:_MOST_GROUPINGS]}
 
 
 def risk_by(attribute: str, asset_risks: Iterable[AssetRisk], percent: float) -> list[Group]:

@@ -87,5 +87,6 @@ def most_urgent(lines: Sequence[FleetLine]) -> list[tuple[FleetLine, UrgentAsset
 
     every = [(line, asset) for line in lines if line.digest for asset in line.digest.urgent]
     every.sort(key=lambda pair: rank(*pair))
-    crowd = set([k for k, (_, asset) in enumerate(every) if asset.urgency == Urgency.FAILED][MOST_FAILED:])
-    return [pair for k, pair in enumerate(every) if k not in crowd][:MOST_URGENT]
+    failed = [place for place, (_, asset) in enumerate(every) if asset.urgency == Urgency.FAILED]
+    left_out = set(failed[MOST_FAILED:])
+    return [pair for place, pair in enumerate(every) if place not in left_out][:MOST_URGENT]

@@ -29,9 +29,11 @@ class PlanSettings(Settings):
     lead_time: Annotated[
         float, Field(ge=0, le=1e15), Control("Lead time", "From ordering a part to its arrival.", "number")
     ] = 0.0
-    horizon: Annotated[float | None, Field(gt=0, le=1e15), Control("Horizon", "How far ahead to plan.", "number")] = (
-        None
-    )
+    horizon: Annotated[
+        float | None,
+        Field(gt=0, le=1e15),
+        Control("Horizon", "How far ahead to plan.", "number"),
+    ] = None
     service_level: Annotated[
         float,
         Field(ge=50, le=99.9),
@@ -91,7 +93,7 @@ class ReplacementJob:
         """The chance of a failure before then. NaN for an asset that does not run."""
         return float(self.asset_risk.chance_by(ahead)) if math.isfinite(ahead) and self.asset_risk.running else np.nan
 
-    def outlook(self, ends: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def outcome_chances(self, ends: FloatArray) -> tuple[FloatArray, FloatArray]:
         """By each of these times, the chances that it has been replaced in good time, and that it has failed."""
         if not self.asset_risk.running:
             return (ends >= self.booked_in).astype(float), np.zeros(len(ends))

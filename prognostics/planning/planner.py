@@ -14,7 +14,7 @@ from prognostics.planning.asset_risk import LIKELY, AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob, Source
 from prognostics.planning.replacement import CostCurve
-from prognostics.planning.schedule import WEEK, Wish, book
+from prognostics.planning.schedule import WEEK, SlotRequest, book
 from prognostics.planning.work import Part, Work, WorkOrder
 
 # A week spent failed, waiting for a slot, counts as this many failures. With none, a full week would give up on its
@@ -93,9 +93,8 @@ class _Planner:
             best = max(self._curve(asset_risk).best_time / asset_risk.pace, self.start)
         else:
             best = self.start if asset_risk.urgency is Urgency.FAILED else math.inf
-        job = ReplacementJob(
-            asset_risk, best, best, bool(order) or self.cannot_wait(best), self.new_part_in, order=order
-        )
+        firm = bool(order) or self.cannot_wait(best)
+        job = ReplacementJob(asset_risk, best, likely_in=best, firm=firm, part_in=self.new_part_in, order=order)
         if job.firm or math.isinf(best):
             return job
         # Today's safe time is a share of the median life. If that share holds as readings come in, the order is
@@ -136,18 +135,17 @@ class _Planner:
         free = sorted(filter(needs_a_day, jobs), key=lambda job: (not job.failed, job.wanted_in))
         days = [job.wanted_in for job in free]
         if limit := self.settings.jobs_per_week:
-            days = book(
-                list(map(self._wish, free)), [*done, *(job.booked_in for job in jobs if job.fixed)], monday, limit
-            )
+            taken = [*done, *(job.booked_in for job in jobs if job.fixed)]
+            days = book([self._slot_request(job) for job in free], taken, monday, limit)
         placed = [replace(job, booked_in=day) for job, day in zip(free, days, strict=True)]
         return placed + [job for job in jobs if not needs_a_day(job)]
 
-    def _wish(self, job: ReplacementJob) -> Wish:
+    def _slot_request(self, job: ReplacementJob) -> SlotRequest:
         asset_risk = job.asset_risk
         slipped = job.order is not None and job.order.booked_for is not None
         # One that has failed, or will most likely fail before its part is there, gains nothing by its cost curve.
         if not asset_risk.running or slipped or (job.firm and job.risk(job.part_in) >= LIKELY):
-            return Wish(job.wanted_in, job.wanted_in, None)
+            return SlotRequest(job.wanted_in, job.wanted_in, None)
         curve, credit = self._curve(asset_risk), job.likely_in - job.replace_in
 
         def regret(days: FloatArray) -> FloatArray:
@@ -155,7 +153,7 @@ class _Planner:
             weeks_down = curve.time_failed(times) / asset_risk.pace / WEEK
             return curve.regret(times) + _WEEK_DOWN * self.settings.failure_cost * weeks_down
 
-        return Wish(job.wanted_in, job.part_in, regret)
+        return SlotRequest(job.wanted_in, job.part_in, regret)
 
     def _curve(self, asset_risk: AssetRisk) -> CostCurve:
         assert asset_risk.forecast.rul is not None  # it runs

@@ -13,11 +13,11 @@ from prognostics.core.errors import InputError
 
 WEEK = 7.0
 _MOST_PAIRS = 30_000_000  # of a job and a slot
-_MOMENT = 1e-6  # days; before the end of a week
+MOMENT = 1e-6  # days; a week or a month ends this long before the next begins
 
 
 @dataclass(frozen=True)
-class Wish:
+class SlotRequest:
     """When a job would best be done, and what another day costs."""
 
     best: float  # no earlier than `earliest`
@@ -26,20 +26,20 @@ class Wish:
 
 
 def week_of(ahead: float, monday: float) -> int:
-    return int((ahead - monday + _MOMENT / 10) // WEEK)
+    return int((ahead - monday + MOMENT / 10) // WEEK)
 
 
-def book(wishes: Sequence[Wish], fixed: Iterable[float], monday: float, per_week: int) -> list[float]:
-    """A day for each wish, around the days that are `fixed`. Those with no regret are served first, in order."""
+def book(requests: Sequence[SlotRequest], fixed: Iterable[float], monday: float, per_week: int) -> list[float]:
+    """A day for each request, around the days that are `fixed`. Those with no regret are served first, in order."""
     taken = Counter(week_of(day, monday) for day in fixed)
-    days = [wish.best for wish in wishes]
-    for k, wish in enumerate(wishes):
-        if wish.regret is None:
-            week = next(week for week in count(week_of(wish.earliest, monday)) if taken[week] < per_week)
+    days = [request.best for request in requests]
+    for k, request in enumerate(requests):
+        if request.regret is None:
+            week = next(week for week in count(week_of(request.earliest, monday)) if taken[week] < per_week)
             taken[week] += 1
-            days[k] = max(wish.earliest, monday + WEEK * week)
-    movable = [(k, wish, wish.regret) for k, wish in enumerate(wishes) if wish.regret]
-    wanted = Counter(week_of(wish.best, monday) for _, wish, _ in movable)
+            days[k] = max(request.earliest, monday + WEEK * week)
+    movable = [(k, request, request.regret) for k, request in enumerate(requests) if request.regret]
+    wanted = Counter(week_of(request.best, monday) for _, request, _ in movable)
     if all(jobs + taken[week] <= per_week for week, jobs in wanted.items()):
         return days
     weeks = max(wanted) + 2 + (len(movable) + taken.total()) // per_week
@@ -49,14 +49,14 @@ def book(wishes: Sequence[Wish], fixed: Iterable[float], monday: float, per_week
             "Shorten the horizon, or plan one site at a time."
         )
     starts = monday + WEEK * np.arange(weeks)
-    nearest = [np.clip(wish.best, starts, starts + WEEK - _MOMENT) for _, wish, _ in movable]
+    nearest = [np.clip(request.best, starts, starts + WEEK - MOMENT) for _, request, _ in movable]
     regrets = [
-        np.where(np.arange(weeks) < week_of(wish.earliest, monday), np.inf, regret(own))
-        for (_, wish, regret), own in zip(movable, nearest, strict=True)
+        np.where(np.arange(weeks) < week_of(request.earliest, monday), np.inf, regret(own))
+        for (_, request, regret), own in zip(movable, nearest, strict=True)
     ]
     free = [max(per_week - taken[week], 0) for week in range(weeks)]
-    for (k, wish, _), own, week in zip(movable, nearest, assign_weeks(regrets, free), strict=True):
-        days[k] = max(float(own[week]), wish.earliest)
+    for (k, request, _), own, week in zip(movable, nearest, assign_weeks(regrets, free), strict=True):
+        days[k] = max(float(own[week]), request.earliest)
     return days
 
 

@@ -54,7 +54,9 @@ def _settings(lives: Lives, chosen: Mapping[str, str]) -> LifeSettings:
         by = telling_column(lives)
     if not (stress or by) and chosen["stress"] != NONE:
         stress = next((each.name for each in telling_stress(lives, by)), None)
-    stress, distribution = None if stress == by else stress, chosen["distribution"] or "weibull"
+    if stress == by:
+        stress = None
+    distribution = chosen["distribution"] or "weibull"
     has_shape = chosen["shape"] and distribution == "weibull"
     return LifeSettings.parse(
         {

@@ -12,6 +12,7 @@ from prognostics.fleet.prepared import prepare
 from prognostics.fleet.resolve import resolve
 from prognostics.fleet.several.limits import Band, IndicatorLimit, data_for, indicator_columns, parse_limits
 from prognostics.fleet.spec import FleetSpec
+from prognostics.preprocessing.data_health.findings import OVERRULE
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.stored.logbook import attributes_of, events_of
@@ -33,8 +34,8 @@ def load_data(workspace: Workspace, stored: StoredFleet, file: str | None = None
             table,
             events,
             attributes,
-            value_name=stored.mapping.get("value_column") or "value",
-            overruled=tuple(stored.mapping.get("overrule", ())),
+            value_name=stored.value_name,
+            overruled=tuple(stored.mapping.get(OVERRULE, ())),
             exact_levels=stored.mapping.get("layout") == "levels",
         )
 

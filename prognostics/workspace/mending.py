@@ -112,10 +112,8 @@ def _mend_from_other_files(workspace: Workspace, fleet: StoredFleet) -> list[str
     lost = [name for name in sources if name in broken]
     own = update(imports).filter_by(fleet_id=fleet.id)
     with importing(workspace, f"mended fleet {fleet.id}") as (connection, write):
-        counting = (
-            select(imports.c.id, imports.c.file).filter_by(fleet_id=fleet.id, undone=False).where(imports.c.file != "")
-        )
-        files = dict(connection.execute(counting.order_by(imports.c.id)).tuples().all())
+        in_force = select(imports.c.id, imports.c.file).filter_by(fleet_id=fleet.id, undone=False)
+        files = {row.id: row.file for row in connection.execute(in_force.order_by(imports.c.id)) if row.file}
         if fleet.file in broken and broken.keys() >= set(files.values()):
             return []
         connection.execute(own.where(imports.c.file.in_(lost)).values(file=""))

@@ -1,6 +1,5 @@
 """A stored fleet's raw signals, on which recipes are tried. It opens even where the fleet cannot be forecast yet."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -17,12 +16,12 @@ from prognostics.indicators.recipes.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
 from prognostics.readings.values.names import split_unit
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.db.stored_fleet import ZONE, StoredFleet
+from prognostics.workspace.db.stored_fleet import LONGEST_LABEL, ZONE, StoredFleet
 from prognostics.workspace.jobs import Job, Jobs
 from prognostics.workspace.loading import load_data
 from prognostics.workspace.stored.saved_settings import save_recipe
 
-_TRIALS = Jobs(at_once=2)
+_PREVIEWS = Jobs(at_once=2)
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,8 @@ class OpenSignals:
 
     def trying(self, recipe: Recipe, limit: float | None) -> Job[RecipePreview]:
         hint = direction_hint(recipe, limit)
-        return _TRIALS.get(
-            (_edition(self.stored), recipe, hint), partial(preview_recipe, self.records, recipe, hint, self.cache)
-        )
+        key = self.stored.file, self.stored.id, self.stored.edition, recipe, hint
+        return _PREVIEWS.get(key, partial(preview_recipe, self.records, recipe, hint, self.cache))
 
     def save(self, workspace: Workspace, revision: int, recipe: Recipe, zone: Chosen) -> None:
         """`revision` is the one that the user was looking at. A recipe that leaves no forecast is refused."""
@@ -99,7 +97,7 @@ class OpenSignals:
             return self.stored.details.model_dump(include={"value_label", "value_unit"})
         own = self.titles.get(recipe.signal or "value") if isinstance(recipe, PlainRecipe) else None
         label, unit = split_unit(own or "Health indicator")
-        return {"value_label": label[:120], "value_unit": unit[:120]}
+        return {"value_label": label[:LONGEST_LABEL], "value_unit": unit[:LONGEST_LABEL]}
 
     @property
     def _is_ready_made(self) -> bool:
@@ -116,7 +114,3 @@ def open_signals(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Ope
     return OpenSignals(
         stored, cache, records, data.cache.get("guess", lambda: suggest_recipe(records.by_asset.values()))
     )
-
-
-def _edition(stored: StoredFleet) -> Hashable:
-    return stored.file, stored.id, stored.edition

@@ -43,9 +43,8 @@ def stopped_warning(view: FleetView) -> str:
 def compared_with(view: FleetView) -> str:
     if (comparison := view.comparison) is None:
         return ""
-    readings = (
-        f"the {'log' if view.stored.by_age else 'readings'} up to {day_text(comparison.since_day, view.calendar)}"
-    )
+    source = "log" if view.stored.by_age else "readings"
+    readings = f"the {source} up to {day_text(comparison.since_day, view.calendar)}"
     if comparison.reconstructed:
         return f"This is against a forecast made afterwards from {readings}, since none was issued at the time."
     return f"This is against the forecast issued on {signed(comparison.since, '')} UTC, from {readings}."
@@ -106,7 +105,8 @@ def _chapter(
         _now(),
     ]
     answer, doubt = fleet_answer(view.asset_risks, view.failures, level, units.duration(view.within, 6), view.calendar)
-    model, (_, tone, record) = find_model(facts.model), check_record(view.workspace, view.cache, stored.id)
+    model = find_model(facts.model)
+    _, tone, record = check_record(view.workspace, view.cache, stored.id)
     failed = f"These forecasts fail their backtest. {record}" if tone == _FAILED_BACKTEST else ""
     lede = [doubt, facts.used, f"{'' if failed else record} Model: {model.label}. {model.caveat}"]
     warnings = [warning for warning in (failed, stopped_warning(view)) if warning]

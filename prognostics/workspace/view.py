@@ -151,7 +151,7 @@ class FleetView:
 
     def coming(self, period: Period | None) -> FailuresByPeriod:
         ends = period_ends(self.calendar, period, self.within)
-        return coming_failures(self._narrowed(self._looking(float(ends[-1]))), ends, self.level)
+        return coming_failures(self._narrowed(self._forecast_as_far_as(float(ends[-1]))), ends, self.level)
 
     def groups(self, attribute: str) -> list[Group]:
         return risk_by(attribute, self.asset_risks, self.level)
@@ -167,11 +167,9 @@ class FleetView:
 
     def plan(self, settings: PlanSettings, work: Work | None = None) -> Plan:
         """`work` stands in for what is stored, to try a change."""
-        horizon, work = (
-            settings.horizon or usual_plan_horizon(self.calendar, self.issue.facts.within),
-            work or self.work,
-        )
-        every = self._looking(horizon)
+        horizon = settings.horizon or usual_plan_horizon(self.calendar, self.issue.facts.within)
+        work = work or self.work
+        every = self._forecast_as_far_as(horizon)
         only = {each.asset for each in self._narrowed(every)}
         key = self.issue, settings, fingerprint(work), self.real_today, *self.only.items(), self.search
         return _PLANS.get(key, lambda: make_plan(every, self.calendar, settings, horizon, work, self.real_today, only))
@@ -188,7 +186,7 @@ class FleetView:
             raise InputError(NO_READINGS_TO_REPLAY if self.stored.by_age else NOTHING_TO_REPLAY)
         return compare_policies(self.wait(reviews), settings.costs, settings.lead_time * self.calendar.usual_pace)
 
-    def _looking(self, ahead: float) -> list[AssetRisk]:
+    def _forecast_as_far_as(self, ahead: float) -> list[AssetRisk]:
         """The whole fleet, with forecasts that reach this far ahead. Only a far horizon needs more than was issued."""
         if self.issue.looks_as_far_as(within := ahead * self.calendar.fastest_pace):
             return self.issue.asset_risks
@@ -197,4 +195,5 @@ class FleetView:
 
     def _narrowed(self, asset_risks: list[AssetRisk]) -> list[AssetRisk]:
         wanted, words = self.only.items(), self.search.casefold()
-        return [s for s in asset_risks if wanted <= s.record.attributes.items() and words in s.asset.casefold()]
+        matching = (each for each in asset_risks if wanted <= each.record.attributes.items())
+        return [each for each in matching if words in each.asset.casefold()]

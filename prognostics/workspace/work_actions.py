@@ -18,6 +18,7 @@ from prognostics.workspace.stored.work_orders import finish_order, save_orders
 from prognostics.workspace.view import FleetView
 
 _LAST_YEAR = 2200  # a later date is a slip of the hand
+_STILL_TODAY = 2  # days past the start of the server's day; the user's time zone may be ahead of it
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ class WorkActions:
                 raise InputError(f"A part has already been ordered for {order.asset}. Reload the page to see it.")
             asset_risk = self.view.issue.by_asset[order.asset]
             time = asset_risk.forecast.last_time + asset_risk.lag + self.terms.lead_time * asset_risk.pace
-            due = {"part_due": self.usual_arrival, "part_due_time": time if math.isfinite(time) else None}
-            orders.append(replace(order, part=Part.ORDERED, **due))  # type: ignore[arg-type]
+            due_time = time if math.isfinite(time) else None
+            orders.append(replace(order, part=Part.ORDERED, part_due=self.usual_arrival, part_due_time=due_time))
         self._save(orders)
 
     def receive_part(self, asset: str) -> None:
@@ -98,16 +99,17 @@ class WorkActions:
     def usual_done_time(self, asset: str) -> float:
         """Today; or, in hours or cycles, the last reading. Never before that reading, which was of the old part."""
         last, clock = self.view.issue.by_asset[asset].forecast.last_time, self.view.calendar.clock
-        today = clock.time_of(pd.Timestamp(self.view.working_day)) if clock.dates else 0.0
-        return (max(last, today) if clock.dates else last) if math.isfinite(last) else today
+        if not clock.dates:
+            return last if math.isfinite(last) else 0.0
+        today = clock.time_of(pd.Timestamp(self.view.working_day))
+        return max(last, today) if math.isfinite(last) else today
 
     def finish(self, order: WorkOrder, time: float | None = None) -> None:
         time, calendar = self.usual_done_time(order.asset) if time is None else time, self.view.calendar
-        if (
-            calendar.clock.dates
-            and time > max(calendar.today, calendar.clock.time_of(pd.Timestamp(self.view.real_today))) + 2
-        ):
-            raise InputError("That day is still to come. Book the job for it, and mark it as done afterwards.")
+        if calendar.clock.dates:
+            today = max(calendar.today, calendar.clock.time_of(pd.Timestamp(self.view.real_today)))
+            if time > today + _STILL_TODAY:
+                raise InputError("That day is still to come. Book the job for it, and mark it as done afterwards.")
         finish_order(self.workspace, self.view.stored.id, order, time)
 
     def _tried(self, orders: Sequence[WorkOrder]) -> Plan:

@@ -17,7 +17,7 @@ from prognostics.workspace.issuing.archive import (
     latest_issue,
     list_issues,
     load_issue,
-    standings,
+    newest_summaries,
     worth_keeping,
 )
 from prognostics.workspace.issuing.issue import Basis
@@ -86,5 +86,7 @@ def test_catching_up_issues_and_checks_every_fleet_and_passes_over_a_broken_one(
     workspace.files.remove_readings(broken.file)
     while job := catch_up(workspace, CACHE, workspace.fleets()):
         job.wait(30)
-    assert [(fleet, each.record[0]) for fleet, each in standings(workspace).items()] == [(good.id, "Barely checked")]
+    assert [(fleet, each.record[0]) for fleet, each in newest_summaries(workspace).items()] == [
+        (good.id, "Barely checked")
+    ]
     assert (bool(fault_of(workspace, broken)), fault_of(workspace, good)) == (True, "")

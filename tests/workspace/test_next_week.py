@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from prognostics import InputError
 from prognostics.cli.main import command
 from prognostics.workspace.importing.health import set_overruled
-from prognostics.workspace.importing.questions import ImportQuestionError
 from tests.data_health.pumps import pumps
 
 PUMPS = pumps().assign(value=lambda table: (10 * table.value).round(2))
@@ -75,7 +75,7 @@ def test_rows_with_no_time_follow_the_fleets(bring, opened):
 )
 def test_an_import_that_looks_like_a_mistake_asks_first(workspace, bring, write, table, words):
     fleet = bring(long(FIRST), name="pumps")
-    with pytest.raises(ImportQuestionError, match=words):
+    with pytest.raises(InputError, match=f"{words}.*--go-on"):
         bring(long(table), fleet)
     line = ["import", str(write(long(table))), "--fleet", "pumps", "--workspace", str(workspace.folder)]
     assert CliRunner().invoke(command, line).exit_code != 0

@@ -30,7 +30,7 @@ from prognostics.readings.reader import Holds, InputFiles
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.draft import Draft
-from prognostics.workspace.importing.health import column_of, health_after
+from prognostics.workspace.importing.health import health_after
 from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of, set_undone
 from prognostics.workspace.importing.next_file import for_the_log
 from prognostics.workspace.importing.reading import make_draft
@@ -75,7 +75,7 @@ def import_file(
         details, chosen, used = draft.new_fleet_with(limits, request) if limits else draft.new_fleet(request)
         store = Workspace(workspace_folder(workspace))
         stored = add_fleet(store, fleet, draft.batch, details, chosen)
-        done, health = imports_of(store, stored.id)[0], draft.health(column_of(stored))
+        done, health = imports_of(store, stored.id)[0], draft.health(stored.column)
     else:
         store = existing_workspace(workspace)
         stored = _fleet_to_add_to(store, fleet)
@@ -102,12 +102,8 @@ def _next_draft(
         return make_draft(files, options, holds, into, asset)
     except InputError as error:
         columns = files.names(options)
-        if (
-            holds
-            or not columns
-            or into[1].mapping.get("time_column") in columns
-            or files.holding(options) != "readings"
-        ):
+        lacks_times = columns and into[1].mapping.get("time_column") not in columns
+        if holds or not lacks_times or files.holding(options) != "readings":
             raise
         raise InputError(f"{error} If the file describes the assets, add --holds assets.") from None
 

@@ -1,6 +1,5 @@
-"""The whole workspace as one zip file, and back. Every readings file is verified on both ways."""
+"""The whole workspace as one zip file, and back. Every readings file is verified both ways."""
 
-import os
 import shutil
 import sqlite3
 import zipfile
@@ -12,7 +11,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 
 from prognostics.core.errors import InputError
-from prognostics.workspace.db.files import READINGS, DamagedReadingsError, is_readings_name
+from prognostics.workspace.db.files import READINGS, DamagedReadingsError, is_readings_name, write_privately
 from prognostics.workspace.db.store import DATABASE, Workspace, files_in_use
 
 
@@ -27,7 +26,7 @@ def back_up(workspace: Workspace, target: Path) -> None:
             with workspace.changing() as connection:  # the write lock keeps a fleet from being deleted halfway through
                 _pack(workspace, files_in_use(connection), packed)
             packed.seek(0)
-            _write_privately(packed, partial_copy)
+            write_privately(packed, partial_copy)
         partial_copy.replace(target)
     except DamagedReadingsError as error:
         raise InputError(f"No backup was written, and any earlier one is kept. {error}") from None
@@ -99,10 +98,3 @@ def _pack(workspace: Workspace, files: set[str], target: IO[bytes]) -> None:
         archive.writestr(DATABASE, database.serialize(), zipfile.ZIP_DEFLATED)
         for name in sorted(files):
             archive.writestr(f"{READINGS}/{name}", workspace.files.verified(name))
-
-
-def _write_privately(content: IO[bytes], path: Path) -> None:
-    with open(path, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-        shutil.copyfileobj(content, file)
-        file.flush()
-        os.fsync(file.fileno())

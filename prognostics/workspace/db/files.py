@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import time
 import zlib
 from collections.abc import Callable, Iterable
@@ -128,6 +129,14 @@ class StoredFiles:
                     and time.time() - path.stat().st_mtime > _ABANDONED_AFTER[path.suffix]
                 ):
                     path.unlink()
+
+
+def write_privately(content: IO[bytes], path: Path) -> None:
+    """Only its owner can read the file, and it is on the disk when this returns."""
+    with open(path, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        shutil.copyfileobj(content, file)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _sync_folder(folder: Path) -> None:

@@ -91,27 +91,33 @@ class StoredFleet:
         return found
 
     @property
+    def column(self) -> str | None:
+        """The stored column that is forecast. None where a recipe reads the signals."""
+        return None if self.recipe else self.details.value_column or "value"
+
+    @property
+    def value_name(self) -> str:
+        """What the user's file called the column that is stored as "value"."""
+        return str(self.mapping.get("value_column") or "value")
+
+    @property
     def indicator_name(self) -> str:
         """As `forecast_fleet` would name it."""
         if self.indicator or self.recipe:
             return self.indicator or "health indicator"
         column = self.details.value_column or "value"
-        name = str(self.mapping.get("value_column") or column) if column == "value" else column
+        name = self.value_name if column == "value" else column
         if any(own["details"]["value_column"] == column for own in self.others.values()):
             return side_name(name, self.details.direction)
         return name
 
     @property
     def limits(self) -> dict[str, IndicatorLimit]:
-        """Of every indicator of the whole fleet, the first first."""
+        """Of every indicator of the whole fleet, the leading one first."""
         if self.whole:
             return self.whole.limits
         return {
-            each.indicator_name: IndicatorLimit(
-                None if each.recipe else each.details.value_column or "value",
-                each.chosen.get("threshold"),
-                each.details.direction,
-            )
+            each.indicator_name: IndicatorLimit(each.column, each.chosen.get("threshold"), each.details.direction)
             for each in (self, *map(self.as_indicator, self.others))
         }
 
@@ -135,7 +141,7 @@ class StoredFleet:
     def request(self) -> Request:
         if self.recipe:
             return Request(self.settings, indicator=self.recipe)
-        return Request(self.settings, self.details.direction, column=self.details.value_column or "value")
+        return Request(self.settings, self.details.direction, column=self.column)
 
 
 def new_indicator(name: str, limit: IndicatorLimit, model: str) -> Chosen:

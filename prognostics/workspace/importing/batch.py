@@ -62,16 +62,12 @@ class Outcome:
 
     @property
     def details(self) -> list[str]:
-        more = (
-            [f"and {counted(self.changed - len(self.changes), 'more change')}"]
-            if self.changed > len(self.changes) > 0
-            else []
-        )
-        return [
-            *self.changes,
-            *more,
-            *([f"Named, but with no readings yet: {self.strangers}"] if self.strangers else []),
-        ]
+        lines = list(self.changes)
+        if self.changes and (unlisted := self.changed - len(self.changes)) > 0:
+            lines.append(f"and {counted(unlisted, 'more change')}")
+        if self.strangers:
+            lines.append(f"Named, but with no readings yet: {self.strangers}")
+        return lines
 
 
 @dataclass(frozen=True)
@@ -95,6 +91,10 @@ class MergeResult:
     events: list[Event]
     outcome: Outcome
     renewed: list[str]  # the assets with new readings
+
+
+def cannot_start_a_fleet(source: str) -> InputError:
+    return InputError(f"{source} holds no readings, lives or events, so it cannot start a fleet. Add it to one.")
 
 
 def apply(batch: ImportBatch, old: pd.DataFrame | None, log: Sequence[Event] = ()) -> MergeResult:
@@ -133,17 +133,13 @@ def _merged(
 ) -> tuple[pd.DataFrame, dict[str, object], list[str]]:
     if old is None or new is None:
         if (table := new if old is None else old) is None:
-            raise InputError(f"{source} holds no readings, lives or events, so it cannot start a fleet. Add it to one.")
+            raise cannot_start_a_fleet(source)
         return table, {"added": 0 if new is None else count_readings(new)}, []
     if SOURCE in old or SOURCE in new:
         return _merged_without_readings(old, new, source)
     merged = append_readings(old, new, source)
     fresh, changes = new[~merged.repeated], merged.changes
-    examples = [
-        f"{asset} at {time:{'.12g' if isinstance(time, float) else ''}}: "
-        f"{'' if signal == 'value' else f'{signal} '}{rounded(before, 9)} became {rounded(after, 9)}"
-        for asset, time, signal, before, after in changes.iloc[:_EXAMPLES].itertuples(index=False)
-    ]
+    examples = [_change_text(*change) for change in changes.iloc[:_EXAMPLES].itertuples(index=False)]
     counts = {
         "added": (added := count_readings(fresh)),
         "repeated": count_readings(new) - added,
@@ -151,6 +147,12 @@ def _merged(
         "changes": examples,
     }
     return merged.table, counts, list(map(str, fresh["asset"].unique()))
+
+
+def _change_text(asset: str, time: object, signal: str, before: float, after: float) -> str:
+    when = f"{time:.12g}" if isinstance(time, float) else time
+    name = "" if signal == "value" else f"{signal} "
+    return f"{asset} at {when}: {name}{rounded(before, 9)} became {rounded(after, 9)}"
 
 
 def _merged_without_readings(
@@ -163,6 +165,6 @@ def _merged_without_readings(
     table, renewed = stored.merged(old, new, source), list(map(str, new["asset"].unique()))
     if stored.is_from_a_log(table):
         return table, {}, renewed
-    before = set(old[["asset", "time", "failed", "running", "mode"]].itertuples(index=False))
-    after = set(new[["asset", "time", "failed", "running", "mode"]].itertuples(index=False))
+    compared = ["asset", "time", "failed", "running", "mode"]
+    before, after = (set(each[compared].itertuples(index=False)) for each in (old, new))
     return table, {"changed": len(after - before)}, renewed

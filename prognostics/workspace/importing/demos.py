@@ -3,7 +3,6 @@
 import tomllib
 from dataclasses import replace
 from datetime import date
-from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -26,29 +25,13 @@ _OUT_OF_DATE = pd.Timedelta(days=365)
 
 def add_demos(workspace: Workspace, folder: Path) -> None:
     """Add those that the folder's TOML files list and the workspace lacks."""
-    stored, options = workspace.fleets(), ReadOptions()
+    stored = workspace.fleets()
     names, sources = {fleet.name for fleet in stored}, {fleet.source for fleet in stored if fleet.simulated}
-    lists = [tomllib.loads(path.read_text(encoding="utf-8"))["fleet"] for path in sorted(folder.glob("*.toml"))]
-    for demo in chain(*lists):
-        if demo["name"] in names or demo["file"] in sources:
-            continue
-        if demo.get("holds") == "events":
-            _add_log(workspace, demo, folder)
-        else:
-            parsed = InputFiles.at(folder / demo["file"]).readings(options)
-            events = InputFiles.at(folder / demo["events"]).events(options) if "events" in demo else None
-            listed = InputFiles.at(folder / demo["assets"]).attributes(options) if "assets" in demo else {}
-            mapping = remembered(parsed, options, {})
-            readings, events = _ending_today(parsed.table, events)
-            batch = ImportBatch(demo["file"], readings, events, parsed.attributes | listed, mapping)
-            if "limits" in demo:
-                found, chosen, _ = Draft(batch, parsed.report, parsed).new_fleet_with(
-                    demo["limits"], Request.of(model=AUTO)
-                )
-                details = FleetDetails.parse(found.model_dump() | demo["details"])
-            else:
-                details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
-            _add(workspace, demo, batch, details, chosen)
+    for path in sorted(folder.glob("*.toml")):
+        for demo in tomllib.loads(path.read_text(encoding="utf-8"))["fleet"]:
+            if demo["name"] not in names and demo["file"] not in sources:
+                add = _add_log if demo.get("holds") == "events" else _add_readings
+                add(workspace, demo, folder)
 
 
 def remove_demos(workspace: Workspace) -> int:
@@ -57,6 +40,21 @@ def remove_demos(workspace: Workspace) -> int:
     for fleet in demos:
         workspace.delete_fleet(fleet.id)
     return len(demos)
+
+
+def _add_readings(workspace: Workspace, demo: Chosen, folder: Path) -> None:
+    options = ReadOptions()
+    parsed = InputFiles.at(folder / demo["file"]).readings(options)
+    events = InputFiles.at(folder / demo["events"]).events(options) if "events" in demo else None
+    listed = InputFiles.at(folder / demo["assets"]).attributes(options) if "assets" in demo else {}
+    readings, events = _ending_today(parsed.table, events)
+    batch = ImportBatch(demo["file"], readings, events, parsed.attributes | listed, remembered(parsed, options, {}))
+    if "limits" in demo:
+        found, chosen, _ = Draft(batch, parsed.report, parsed).new_fleet_with(demo["limits"], Request.of(model=AUTO))
+        details = FleetDetails.parse(found.model_dump() | demo["details"])
+    else:
+        details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
+    _add(workspace, demo, batch, details, chosen)
 
 
 def _add_log(workspace: Workspace, demo: Chosen, folder: Path) -> None:

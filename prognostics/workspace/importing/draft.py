@@ -1,5 +1,6 @@
 """Files on their way into the workspace: what was read, and what a new fleet would be. Nothing is stored here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, cast
@@ -23,7 +24,13 @@ from prognostics.readings.tables.merging import signals_of
 from prognostics.readings.tables.parsed_readings import ParsedReadings
 from prognostics.readings.values.names import split_unit
 from prognostics.workspace.db.stored_fleet import LONGEST_LABEL, OTHERS, RECIPE, FleetDetails, new_indicator
-from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.batch import ImportBatch, cannot_start_a_fleet
+
+
+def places_of_rows(parsed: ParsedReadings, rows: Sequence[np.ndarray]) -> str:
+    """Where those rows of the parsed table stand in the user's files."""
+    assert parsed.row_keys is not None
+    return places(parsed.row_keys[np.concatenate(rows)], parsed.files if len(parsed.files) > 1 else ())
 
 
 class NewFleet(NamedTuple):
@@ -50,9 +57,7 @@ class Draft:
 
     def require_readings(self) -> pd.DataFrame:
         if self.batch.readings is None:
-            raise InputError(
-                f"{self.batch.source} holds no readings, lives or events, so it cannot start a fleet. Add it to one."
-            )
+            raise cannot_start_a_fleet(self.batch.source)
         return self.batch.readings
 
     @cached_property
@@ -77,12 +82,9 @@ class Draft:
         """Of the files alone, with each finding's rows. `column` is None where a recipe reads every signal."""
         if (parsed := self.parsed) is None:
             return []
-        if (keys := parsed.row_keys) is None:
+        if parsed.row_keys is None:
             return sections(self.data.health(column), at_times(self.data.clock))
-        files = parsed.files if len(parsed.files) > 1 else ()
-        return sections(
-            self.data.health(column), lambda own: places(keys[np.concatenate([f.rows for f in own])], files)
-        )
+        return sections(self.data.health(column), lambda own: places_of_rows(parsed, [each.rows for each in own]))
 
     def confirmed(self, *, for_good: bool = False) -> "Draft":
         """Someone has seen its questions, and said to go on."""
@@ -121,7 +123,8 @@ class Draft:
         """With several indicators. The first that is named leads."""
         parsed = parse_limits(limits, self.data)
         specs = {name: resolve_indicator(name, parsed, self.data, request)[1] for name in parsed}
-        (_, first), *rest = ((name, parsed[name]._replace(direction=spec.direction)) for name, spec in specs.items())
+        directed = {name: parsed[name]._replace(direction=spec.direction) for name, spec in specs.items()}
+        (_, first), *rest = directed.items()
         picked = "" if first.column == "value" else first.column
         details = FleetDetails.parse(
             {**self.labels(first.column), "direction": first.direction, "value_column": picked}

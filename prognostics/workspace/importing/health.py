@@ -11,18 +11,13 @@ from prognostics.fleet.data import FleetData
 from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.limits import contrary_assets, judged_fleet
 from prognostics.presentation.words.health import Section, at_times, sections
-from prognostics.readings.report import places
 from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import MergeResult
-from prognostics.workspace.importing.draft import Draft
+from prognostics.workspace.importing.draft import Draft, places_of_rows
 from prognostics.workspace.importing.imports import preview_import
 from prognostics.workspace.loading import load_data
-from prognostics.workspace.stored.logbook import events_of
-
-
-def column_of(fleet: StoredFleet) -> str | None:
-    return None if fleet.recipe else fleet.details.value_column or "value"
+from prognostics.workspace.stored.logbook import log_of
 
 
 def health_after(
@@ -32,18 +27,14 @@ def health_after(
     if fleet.by_age:
         return []
     merge = merge or preview_import(workspace, fleet.id, draft.batch)
-    with workspace.reading() as connection:
-        log = [*events_of(connection, fleet.id), *merge.events]
+    log = [*log_of(workspace, fleet.id), *merge.events]
     overruled = tuple({*draft.overruled, *fleet.mapping.get(OVERRULE, ())})
-    name = fleet.mapping.get("value_column") or "value"
-    data = FleetData(merge.table, log, draft.batch.attributes, value_name=name, overruled=overruled)
+    data = FleetData(merge.table, log, draft.batch.attributes, value_name=fleet.value_name, overruled=overruled)
     named, parsed = {event.asset for event in merge.events} | draft.batch.attributes.keys(), draft.parsed
-    findings = data.health(column_of(fleet))
+    findings = data.health(fleet.column)
     if parsed is None:
-        return sections(
-            [each for each in findings if each.near or each.rule == "stranger" if each.subject in named],
-            at_times(data.clock),
-        )
+        about_names = [each for each in findings if each.near or each.rule == "stranger"]
+        return sections([each for each in about_names if each.subject in named], at_times(data.clock))
     times, rows_by_asset = clock_times(parsed.table["time"], "readings")[1], parsed.table.groupby("asset").indices
 
     def rows_of(finding: HealthFinding) -> np.ndarray:
@@ -53,8 +44,7 @@ def health_after(
     def where(own: Sequence[HealthFinding]) -> str:
         if parsed.row_keys is None:
             return at_times(data.clock)(own)
-        keys = parsed.row_keys[np.concatenate([rows_of(each) for each in own])]
-        return places(keys, parsed.files if len(parsed.files) > 1 else ())
+        return places_of_rows(parsed, [rows_of(each) for each in own])
 
     news = [each for each in findings if len(rows_of(each)) or each.rule in ("giveaway", "lookalike")]
     return sections(news, where)
@@ -62,7 +52,7 @@ def health_after(
 
 def stored_health(workspace: Workspace, fleet: StoredFleet) -> tuple[list[Section], Records]:
     """And the records, which know their sensor faults. Nothing is fitted for it."""
-    data, column = load_data(workspace, fleet), column_of(fleet)
+    data, column = load_data(workspace, fleet), fleet.column
 
     def judged() -> tuple[list[Section], Records]:
         own = (data.signals() if column is None else data.records(column)).own

@@ -15,7 +15,6 @@ from prognostics.workspace.db.schema import fleets, imports
 from prognostics.workspace.db.store import Workspace, free_name, load_fleet, new_edition
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 from prognostics.workspace.importing.batch import Import, ImportBatch, MergeResult, Outcome, apply
-from prognostics.workspace.importing.questions import ImportQuestionError
 from prognostics.workspace.stored.logbook import events_of, record_attributes, record_events
 from prognostics.workspace.stored.saved_settings import record_settings
 
@@ -51,7 +50,8 @@ def preview_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> M
 
 def add_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> Import:
     if batch.questions:
-        raise ImportQuestionError(batch.questions)
+        remedy = "Nothing was stored. If that is right, say so (--go-on)."
+        raise InputError(" ".join([*batch.questions.values(), remedy]))
     # Merged under the write lock, so that of two imports at once the second builds on the first.
     with importing(workspace, f"imported {batch.source!r} into fleet {fleet_id}") as (connection, write):
         fleet = load_fleet(connection, fleet_id)

@@ -67,7 +67,8 @@ def read_next(
 
     # The remembered layout comes first. Where it fails, or finds other assets, the file is read on its own merits.
     candidates, faults = [], []
-    for each in [known, habits] if _looks_alike(files, ReadOptions.parse(known | options.given()), known) else [habits]:
+    has_the_same_columns = _looks_alike(files, ReadOptions.parse(known | options.given()), known)
+    for each in [known, habits] if has_the_same_columns else [habits]:
         try:
             candidates.append(read(each))
         except InputError as fault:

@@ -1,25 +1,11 @@
 """An import that looks like a mistake asks first."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 
-from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, listed, natural_order, quoted
 from prognostics.preprocessing.data_health.findings import Overrulings
 from prognostics.preprocessing.data_health.names import near_match
 from prognostics.readings.tables.merging import assets_of
-
-
-class ImportQuestionError(InputError):
-    """Nothing was stored, and nothing will be until someone says to go on."""
-
-    def __init__(self, questions: Mapping[str, str]) -> None:
-        super().__init__(" ".join([*questions.values(), "Nothing was stored. If that is right, say so (--go-on)."]))
-        self.questions = dict(questions)  # by their rules
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.questions,)
 
 
 def questions_about(new: pd.DataFrame, old: pd.DataFrame, ended: set[str], overruled: Overrulings) -> dict[str, str]:

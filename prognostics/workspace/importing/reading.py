@@ -3,21 +3,26 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+import pandas as pd
+
+from prognostics.core.data.lives import SOURCE
 from prognostics.core.data.records import RESTARTS
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress
 from prognostics.fleet.resolve import column_named_for_wear
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.readings.formats.sources import NamedPath
-from prognostics.readings.options import ReadOptions
+from prognostics.readings.lives.files import read_parts
+from prognostics.readings.lives.stored import from_lives, from_log, is_from_a_log
+from prognostics.readings.options import ABOUT_TIMES, ReadOptions
 from prognostics.readings.reader import Holds, InputFiles
 from prognostics.readings.report import ReadingReport
 from prognostics.readings.sheets.opening import WhichSheetError
+from prognostics.readings.tables.attributes import Attributes
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
@@ -25,8 +30,7 @@ from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.imports import preview_import
 from prognostics.workspace.importing.next_file import for_the_log, read_next, remembered
 from prognostics.workspace.importing.questions import questions_about
-from prognostics.workspace.importing.without_readings import draft_of_parts
-from prognostics.workspace.stored.logbook import events_of
+from prognostics.workspace.stored.logbook import log_of
 from prognostics.workspace.workers import WORKERS
 
 Result = TypeVar("Result")
@@ -88,35 +92,38 @@ def make_draft(
 ) -> Draft:
     """`holds` is guessed if None. `asset` names the one that a file with no asset column is about."""
     holds = holds or files.holding(options)
+    workspace, fleet = into or (None, None)
     if holds == "assets":
         attributes = files.attributes(options)
-        names = ", ".join(dict.fromkeys(name for own in attributes.values() for name in own))
-        report = ReadingReport(
-            {"File": files.name, "Attributes": names}, len(attributes), len(attributes), len(attributes)
-        )
-        return Draft(ImportBatch(files.name, attributes=attributes), replace(report, noun="row"))
-    by_age = into is not None and into[1].by_age
-    if holds == "lives" or (holds == "events" and (into is None or by_age)):
-        stored = into[0].files.read_readings(into[1].file) if into else None
-        known = for_the_log(into[1], options) if into and holds == "events" else options
-        return draft_of_parts(files, known, stored, as_log=holds == "events")
+        count, read_as = len(attributes), {"File": files.name, "Attributes": _attribute_names(attributes)}
+        report = ReadingReport(read_as, count, count, count, noun="row")
+        return Draft(ImportBatch(files.name, attributes=attributes), report)
+    if fleet and holds == "events":
+        options = for_the_log(fleet, options)
+    by_age = fleet is not None and fleet.by_age
+    if holds == "lives" or (holds == "events" and (fleet is None or by_age)):
+        stored = workspace.files.read_readings(fleet.file) if workspace and fleet else None
+        return _draft_of_parts(files, options, stored, as_log=holds == "events")
     if by_age:
         raise InputError(
             f"This fleet has no readings, and {files.name} seems to hold some. Start a new fleet with it, "
             "or say what it holds (--holds)."
         )
     if holds == "events":
-        events = files.events(for_the_log(into[1], options) if into else options)
-        kinds = ", ".join(f"{count:,} {kind}" for kind, count in events["kind"].value_counts().items())
-        report = ReadingReport(
-            {"File": files.name, "Events": kinds}, len(events), len(events), events["asset"].nunique()
-        )
-        return Draft(ImportBatch(files.name, events=events), replace(report, noun="event"))
-    if into is None:
-        parsed = files.readings(options).about(asset)
-        batch = ImportBatch(files.name, parsed.table, parsed.events, parsed.attributes, remembered(parsed, options, {}))
-        return Draft(batch, parsed.report, parsed)
-    workspace, fleet = into
+        events = files.events(options)
+        count, read_as = len(events), {"File": files.name, "Events": _events_by_kind(events)}
+        report = ReadingReport(read_as, count, count, events["asset"].nunique(), noun="event")
+        return Draft(ImportBatch(files.name, events=events), report)
+    if into:
+        return _draft_of_next_readings(files, options, *into, asset)
+    parsed = files.readings(options).about(asset)
+    batch = ImportBatch(files.name, parsed.table, parsed.events, parsed.attributes, remembered(parsed, options, {}))
+    return Draft(batch, parsed.report, parsed)
+
+
+def _draft_of_next_readings(
+    files: InputFiles, options: ReadOptions, workspace: Workspace, fleet: StoredFleet, asset: str | None
+) -> Draft:
     old = workspace.files.read_readings(fleet.file)
     parsed = read_next(files, options, fleet, old, asset)
     mapping = remembered(parsed, options, fleet.mapping)
@@ -127,9 +134,38 @@ def make_draft(
     return Draft(batch, parsed.report, parsed)
 
 
+def _draft_of_parts(files: InputFiles, options: ReadOptions, old: pd.DataFrame | None, *, as_log: bool) -> Draft:
+    """For a fleet with no readings: a table of lives, or a log alone. `old` is its stored table, if it has one."""
+    if old is not None and SOURCE not in old:
+        raise InputError(f"{files.name} is a table of lives, and this fleet has readings. Start a new fleet with it.")
+    parts = read_parts(files.sheets(options), options, files.name, as_log=as_log)
+    read_as = {"File": files.name, **parts.mapping}
+    if parts.events is None:
+        assert parts.table
+        table, rows, notes, noun = from_lives(parts.table), len(parts.table.table), list(parts.table.notes), "row"
+    else:
+        read_as["Events"] = _events_by_kind(parts.events)
+        table, rows, notes, noun = from_log(parts.events), len(parts.events), [], "event"
+    if names := _attribute_names(parts.attributes):
+        read_as["Attributes"] = names
+    report = ReadingReport(read_as, rows, rows, table["asset"].nunique(), notes=notes, noun=noun)
+    beside_a_table = as_log and old is not None and not is_from_a_log(old)
+    mapping = options.model_dump(include=ABOUT_TIMES, exclude_none=True) if as_log else {}
+    batch = ImportBatch(files.name, None if beside_a_table else table, parts.events, parts.attributes, mapping)
+    return Draft(batch, report, time_unit=parts.unit)
+
+
+def _attribute_names(attributes: Attributes) -> str:
+    return ", ".join(dict.fromkeys(name for own in attributes.values() for name in own))
+
+
+def _events_by_kind(events: pd.DataFrame) -> str:
+    return ", ".join(f"{count:,} {kind}" for kind, count in events["kind"].value_counts().items())
+
+
 def _ended(workspace: Workspace, fleet: StoredFleet) -> set[str]:
-    with workspace.reading() as connection:
-        log = events_of(connection, fleet.id)
+    """The assets that have failed or were removed, and have not been restarted since."""
+    log = log_of(workspace, fleet.id)
     latest = {event.asset: event.kind for event in log if event.kind in (*RESTARTS, "failure", "removal")}
     return {asset for asset, kind in latest.items() if kind not in RESTARTS}
 
@@ -148,4 +184,5 @@ def suggest_name(workspace: Workspace, file_name: str) -> str:
     first = re.sub(r" and [\d,]+ more$", "", file_name)
     stem = Path(first.removesuffix(".gz")).stem[:100] or "Fleet"
     taken = {fleet.name for fleet in workspace.fleets()}
-    return next(name for k in range(1, len(taken) + 2) if (name := stem if k == 1 else f"{stem} {k}") not in taken)
+    numbered = (f"{stem} {number}" for number in range(2, len(taken) + 2))
+    return next(name for name in (stem, *numbered) if name not in taken)

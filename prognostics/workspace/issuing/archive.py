@@ -42,7 +42,7 @@ class IssueEntry(NamedTuple):
     reconstructed: bool
 
 
-class Standing(NamedTuple):
+class IssueSummary(NamedTuple):
     """A fleet's newest issue, in brief."""
 
     entry: IssueEntry
@@ -86,7 +86,7 @@ def load_issue(connection: Connection, issue_id: int, assets: Collection[str] | 
     )
 
 
-def standings(workspace: Workspace) -> dict[int, Standing]:
+def newest_summaries(workspace: Workspace) -> dict[int, IssueSummary]:
     """By fleet, for those that have ever been forecast."""
     newest = select(func.max(issues.c.id)).group_by(issues.c.fleet_id)
     wanted = [issues.c[name] for name in (*IssueEntry._fields, "fleet_id", "digest", "record")]
@@ -100,7 +100,7 @@ def standings(workspace: Workspace) -> dict[int, Standing]:
         return Digest(**{**stored, "urgent": [UrgentAsset(*each) for each in stored["urgent"]]})
 
     return {
-        row.fleet_id: Standing(_entry(row), digest(row.digest), records.get(row.fleet_id), row.record is not None)
+        row.fleet_id: IssueSummary(_entry(row), digest(row.digest), records.get(row.fleet_id), row.record is not None)
         for row in rows
     }
 
@@ -127,14 +127,13 @@ def store_issue(workspace: Workspace, issue: Issue) -> Issue:
         connection.execute(delete(issued_curves).where(issued_curves.c.issue_id.in_([each.id for each in earlier])))
         connection.execute(insert(issued_curves).values(issue_id=issue_id, knots=knots))
         entries = list_issues(connection, issue.fleet_id)
-        connection.execute(
-            delete(issues).where(issues.c.id.in_({each.id for each in entries} - worth_keeping(entries)))
-        )
+        thinned_out = {each.id for each in entries} - worth_keeping(entries)
+        connection.execute(delete(issues).where(issues.c.id.in_(thinned_out)))
     key = workspace.folder, issue_id, issue.issued_at.replace(tzinfo=None)
     return _ISSUES.get(key, lambda: replace(issue, id=issue_id))
 
 
-def store_record(workspace: Workspace, issue_id: int, words: Sequence[str]) -> None:
+def store_verdict(workspace: Workspace, issue_id: int, words: Sequence[str]) -> None:
     with workspace.changing() as connection:
         connection.execute(update(issues).filter_by(id=issue_id).values(record=list(words)))
 
@@ -224,14 +223,15 @@ def _calendar(facts: Mapping[str, Any], by_asset: Mapping[str, Mapping[str, Any]
     return Calendar(clock, facts["today"], known("silence"), known("usage"), stale, *freshness, known("unseen"))
 
 
-def _packed(lives: Sequence[RulDistribution | None]) -> bytes:
+def _packed(distributions: Sequence[RulDistribution | None]) -> bytes:
     """Most assets share one list of chances, which is then stored once."""
     empty = np.zeros(0)
     lists: dict[bytes, int] = {}
-    picks = [lists.setdefault((rul.chances if rul else empty).astype(float).tobytes(), len(lists)) for rul in lives]
+    chances = [(rul.chances if rul else empty).astype(float).tobytes() for rul in distributions]
+    picks = [lists.setdefault(each, len(lists)) for each in chances]
     np.savez(
         file := io.BytesIO(),
-        times=np.concatenate([rul.times if rul else empty for rul in lives]),
+        times=np.concatenate([rul.times if rul else empty for rul in distributions]),
         chances=np.frombuffer(b"".join(lists)),
         sizes=[len(each) // empty.itemsize for each in lists],
         picks=picks,

@@ -52,12 +52,11 @@ def compare(workspace: Workspace, issue: Issue, within: float) -> Comparison | N
         steps = [(each, at_horizon(each)) for each in (earlier, *between, issue)]
 
         def causes(asset: str) -> list[Cause]:
-            moves = [
-                (a, b)
-                for (a, was), (b, now) in pairwise(steps)
-                if asset in now and change_of(was.get(asset), now[asset])
-            ]
-            return list(dict.fromkeys(cause for a, b in moves for cause in causes_between(a, b, asset)))
+            found = []
+            for (older, was), (newer, became) in pairwise(steps):
+                if asset in became and change_of(was.get(asset), became[asset]):
+                    found += causes_between(older, newer, asset)
+            return list(dict.fromkeys(found))
 
         explained = sorted((replace(each, causes=causes(each.asset)) for each in changes), key=lambda c: not c.worse)
         return Comparison(first.issued_at, first.today, first.reconstructed, explained)
@@ -71,10 +70,9 @@ def causes_between(earlier: Issue, later: Issue, asset: str) -> list[Cause]:
     old, new = earlier.inputs[asset], later.inputs[asset]
     was, now = earlier.by_asset[asset], later.by_asset[asset]
     other_file = earlier.basis.file != later.basis.file
+    of_readings = Cause.WITHDRAWN if now.forecast.last_time < was.forecast.last_time else Cause.READINGS
     own = {
-        Cause.WITHDRAWN if now.forecast.last_time < was.forecast.last_time else Cause.READINGS: (
-            other_file and old.readings != new.readings
-        ),
+        of_readings: other_file and old.readings != new.readings,
         Cause.LOG: old.log != new.log,
         Cause.SETTING: old.settings != new.settings,
     }
@@ -97,14 +95,15 @@ def predictions_of(workspace: Workspace, fleet_id: int, asset: str) -> list[Pred
         issues = [load_issue(connection, each.id, [asset]) for each in list_issues(connection, fleet_id)]
     found: list[Prediction] = []
     last: Issue | None = None
-    said = ""
+    last_shown = ""
     for issue in (each for each in issues if asset in each.by_asset):
         asset_risk, level = issue.by_asset[asset], issue.facts.level
         figures = [f"{life:.2g}" for life in asset_risk.forecast.interval(level)]
-        if said != (said := repr((asset_risk.urgency, asset_risk.forecast.last_time, figures))):
+        shown = repr((asset_risk.urgency, asset_risk.forecast.last_time, figures))  # as text, so that NaN equals NaN
+        if shown != last_shown:
             causes = causes_between(last, issue, asset) if last else []
             found.append(Prediction(issue.issued_at, asset_risk, level, causes, issue.reconstructed))
-        last = issue
+        last, last_shown = issue, shown
     return found
 
 

@@ -17,11 +17,11 @@ from prognostics.planning.asset_risk import AssetRisk, by_urgency
 from prognostics.presentation.words.forecast import record_words
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.issuing.archive import latest_issue, standings, store_issue, store_record
+from prognostics.workspace.issuing.archive import latest_issue, newest_summaries, store_issue, store_verdict
 from prognostics.workspace.issuing.issue import Basis, Issue, log_hashes, make_issue
 from prognostics.workspace.jobs import Job, Jobs
 from prognostics.workspace.open_fleet import open_earlier, open_fleet, open_meanwhile
-from prognostics.workspace.stored.logbook import events_of
+from prognostics.workspace.stored.logbook import log_of
 
 _LOOK_EVERY = 2.0  # seconds between looks for a changed fleet, which another process may have changed
 _RETRY_AFTER = 600.0  # seconds before a fleet that could not be forecast is tried again unasked
@@ -31,13 +31,13 @@ _AWAITED = "Its log has changed, and a new forecast is being made."
 
 _AMENDED = Cache(8)
 _ISSUING, _CHECKING = Jobs(at_once=4), Jobs(at_once=1)
-_TURNS = Cache(256)  # a lock for each fleet, so that its issues are made in order
+_FLEET_LOCKS = Cache(256)  # so that each fleet's issues are made in order
 _faults: dict[tuple[object, ...], tuple[float, str]] = {}  # when and why a fleet's state could not be forecast
 
 
 def issue_forecasts(workspace: Workspace, cache: Cache, fleet_id: int, progress: Progress = no_progress) -> Issue:
     """The issue of the fleet as it now stands, made and stored first if need be."""
-    with _TURNS.get((workspace.folder, fleet_id), threading.Lock):
+    with _FLEET_LOCKS.get((workspace.folder, fleet_id), threading.Lock):
         stored, last = workspace.fleet(fleet_id), latest_issue(workspace, fleet_id)
         if last and last.is_current(stored):
             return last
@@ -67,8 +67,7 @@ def with_newest_log(issue: Issue, workspace: Workspace, cache: Cache, stored: St
     """An issue that is out of date, with the assets whose log has changed since then already put right."""
 
     def amended() -> Issue:
-        with workspace.reading() as connection:
-            logs = log_hashes(events_of(connection, stored.id))
+        logs = log_hashes(log_of(workspace, stored.id))
         if not (changed := {asset for asset, inputs in issue.inputs.items() if inputs.log != logs.get(asset, "")}):
             return issue
         fleet = open_meanwhile(workspace, cache, stored) if len(changed) <= _MOST_AT_ONCE else None
@@ -100,7 +99,7 @@ def check_record(workspace: Workspace, cache: Cache, fleet_id: int, progress: Pr
     except InputError as error:
         words = ("Unchecked", "unknown", str(error))
     with suppress(InputError):
-        store_record(workspace, issue.id, words)
+        store_verdict(workspace, issue.id, words)
     return words
 
 
@@ -111,7 +110,7 @@ def catch_up(
 
     One piece at a time, so that it leaves the server to its users. None when there is nothing to do.
     """
-    issued, sound = standings(workspace), [fleet for fleet in fleets if not fault_of(workspace, fleet)]
+    issued, sound = newest_summaries(workspace), [fleet for fleet in fleets if not fault_of(workspace, fleet)]
     for fleet in sound:
         if fleet.id not in issued or issued[fleet.id].entry.basis != Basis.of(fleet):
             job = issuing(workspace, cache, fleet)

@@ -13,10 +13,11 @@ from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
 from prognostics.core.wording import quoted
 from prognostics.workspace.db.schema import accounts, sessions
-from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.store import LONGEST_NAME, Workspace
 
 Role = Literal["viewer", "editor"]
-_SHORTEST_PASSWORD, _LONGEST_NAME, _KEY_BYTES = 10, 120, 32
+_SHORTEST_PASSWORD = 10
+_KEY_BYTES = 32
 _SESSION_LASTS = timedelta(days=30)
 
 
@@ -67,8 +68,8 @@ def account_name(typed: str) -> str:
 def save_account(workspace: Workspace, name: str, role: Role | None, password: str | None) -> None:
     """With no role or no password, an account keeps the one that it has. A new one is then a viewer."""
     name = account_name(name)
-    if not (0 < len(name) <= _LONGEST_NAME and name.isprintable() and ":" not in name):
-        raise InputError(f"A user's name has 1 to {_LONGEST_NAME} printable characters, and no colon.")
+    if not (0 < len(name) <= LONGEST_NAME and name.isprintable() and ":" not in name):
+        raise InputError(f"A user's name has 1 to {LONGEST_NAME} printable characters, and no colon.")
     if password is not None and len(password) < _SHORTEST_PASSWORD:
         raise InputError(f"A password needs at least {_SHORTEST_PASSWORD} characters. Pick a longer one.")
     changes: dict[str, str] = {"role": role} if role else {}

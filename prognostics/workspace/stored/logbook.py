@@ -45,6 +45,11 @@ def set_attributes(workspace: Workspace, fleet_id: int, by_asset: Attributes) ->
         new_edition(connection, fleet_id)
 
 
+def log_of(workspace: Workspace, fleet_id: int) -> list[Event]:
+    with workspace.reading() as connection:
+        return events_of(connection, fleet_id)
+
+
 def events_of(connection: Connection, fleet_id: int, before_import: int | None = None) -> list[Event]:
     """In order of time, each once."""
     identity = (events.c.asset, events.c.time, events.c.kind)

@@ -1,6 +1,6 @@
 """Saving a fleet's settings, and going back to earlier ones. No save is ever erased."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
@@ -34,15 +34,14 @@ def save_settings(
     `resolved` are the open fleet's settings. They tell which limits were only inherited, and so are not saved.
     """
     before = resolved or fleet.settings
-
-    def changes(_connection: Connection) -> Changes:
-        if not for_fleet:
-            return {asset: _own_part(before, asset, chosen)}
+    changes: dict[str | None, Chosen]
+    if for_fleet:
+        changes = {asset: {}} if asset in fleet.chosen_by_asset else {}
         kept = {name: fleet.chosen[name] for name in (RECIPE, OTHERS) if name in fleet.chosen}
-        cleared: dict[str | None, Chosen] = {asset: {}} if asset in fleet.chosen_by_asset else {}
-        return cleared | {None: shared_part(before, asset, chosen) | kept}
-
-    return _saving(workspace, fleet, lambda connection: _within_the_whole(fleet, changes(connection)))
+        changes[None] = shared_part(before, asset, chosen) | kept
+    else:
+        changes = {asset: _own_part(before, asset, chosen)}
+    return _save(workspace, fleet, _within_the_whole(fleet, changes))
 
 
 def save_limits(workspace: Workspace, fleet: StoredFleet, limits: Mapping[str, IndicatorLimit]) -> StoredFleet:
@@ -53,7 +52,7 @@ def save_limits(workspace: Workspace, fleet: StoredFleet, limits: Mapping[str, I
         others[name] = new_indicator(name, limit, fleet.chosen["model"])
         if (earlier := fleet.others.get(name)) and earlier["details"]["direction"] == limit.direction:
             others[name] = {**earlier, "chosen": {**earlier["chosen"], "threshold": limit.threshold}}
-    return _saving(workspace, fleet, lambda _: {None: chosen | ({OTHERS: others} if others else {})})
+    return _save(workspace, fleet, {None: chosen | ({OTHERS: others} if others else {})})
 
 
 def _within_the_whole(fleet: StoredFleet, changes: Changes) -> Changes:
@@ -82,17 +81,16 @@ def save_recipe(workspace: Workspace, fleet: StoredFleet, recipe: Chosen | None,
     }
     kept = {name: value for name, value in fleet.chosen.items() if name not in dropped}
     chosen = {**kept, **limit, **({RECIPE: fleet.recipe if same else recipe} if recipe else {})}
-    return _saving(workspace, fleet, lambda _: _for_the_fleet(fleet, chosen))
+    return _save(workspace, fleet, _for_the_fleet(fleet, chosen))
 
 
 def restore_settings(workspace: Workspace, fleet: StoredFleet, save_id: int) -> StoredFleet:
-    def changes(connection: Connection) -> Changes:
+    with workspace.reading() as connection:
         save = connection.execute(select(settings).filter_by(fleet_id=fleet.id, id=save_id)).first()
-        if save is None:
-            raise InputError("Those settings are not in this fleet's history. Reload the page.")
-        return _for_the_fleet(fleet, save.chosen) if save.asset is None else {save.asset: save.chosen}
-
-    return _saving(workspace, fleet, changes)
+    if save is None:
+        raise InputError("Those settings are not in this fleet's history. Reload the page.")
+    changes = _for_the_fleet(fleet, save.chosen) if save.asset is None else {save.asset: save.chosen}
+    return _save(workspace, fleet, changes)
 
 
 def settings_history(workspace: Workspace, fleet_id: int) -> list[Save]:
@@ -136,14 +134,14 @@ def _for_the_fleet(fleet: StoredFleet, chosen: Chosen) -> Changes:
     return {**{asset: {} for asset in outdated}, None: chosen}
 
 
-def _saving(workspace: Workspace, fleet: StoredFleet, changes: Callable[[Connection], Changes]) -> StoredFleet:
+def _save(workspace: Workspace, fleet: StoredFleet, changes: Changes) -> StoredFleet:
     with workspace.changing(f"saved settings for fleet {fleet.id}") as connection:
         if load_fleet(connection, fleet.id).revision != fleet.revision:
             raise InputError(
                 "Someone else saved settings for this fleet after you opened the page, so yours were not saved. "
                 "Note your values, reload the page to see theirs, then save again."
             )
-        record_settings(connection, fleet.id, changes(connection), workspace.user)
+        record_settings(connection, fleet.id, changes, workspace.user)
         change_fleet(connection, fleet.id, revision=fleet.revision + 1)
         saved = load_fleet(connection, fleet.id)
         return saved.as_indicator(fleet.indicator) if fleet.indicator else saved

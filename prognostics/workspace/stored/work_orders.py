@@ -11,11 +11,10 @@ from prognostics.core.errors import InputError
 from prognostics.planning.work import Delivery, OrderState, Part, Work, WorkOrder
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.schema import deliveries, events, stock_counts, work_orders
-from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
+from prognostics.workspace.db.store import LONGEST_NAME, Workspace, load_fleet, new_edition
 from prognostics.workspace.stored.logbook import in_force, record_events, require_short_note
 
 _MOST_PARTS = 1_000_000
-_LONGEST_NAME = 120
 _EDITED = ("asset", "state", "part", "part_due", "part_due_time", "booked_for", "due_on", "assignee", "note")
 _STALE = "Someone else changed this job after you opened the page. Reload the page to see it, then try again."
 
@@ -47,9 +46,9 @@ def save_orders(workspace: Workspace, fleet_id: int, orders: Sequence[WorkOrder]
         for order in orders:
             if order.state is not OrderState.OPEN and order.part is not Part.NONE:
                 if order.part is Part.ARRIVED:
-                    _count(connection, fleet_id, read_work(connection, fleet_id).on_hand + 1, workspace.user)
+                    _record_stock(connection, fleet_id, read_work(connection, fleet_id).on_hand + 1, workspace.user)
                 else:
-                    _deliver(connection, fleet_id, 1, order.part_due, workspace.user)
+                    _record_delivery(connection, fleet_id, 1, order.part_due, workspace.user)
                 order = replace(order, part=Part.NONE, part_due=None, part_due_time=None)
             _save(connection, fleet_id, work, order, workspace.user)
 
@@ -72,13 +71,13 @@ def finish_order(workspace: Workspace, fleet_id: int, order: WorkOrder, time: fl
 def count_stock(workspace: Workspace, fleet_id: int, on_hand: float) -> None:
     _require_count(on_hand, 0, "The stock")
     with workspace.changing(f"counted the stock of fleet {fleet_id}") as connection:
-        _count(connection, load_fleet(connection, fleet_id).id, int(on_hand), workspace.user)
+        _record_stock(connection, load_fleet(connection, fleet_id).id, int(on_hand), workspace.user)
 
 
 def order_spares(workspace: Workspace, fleet_id: int, quantity: float, due_on: date | None) -> None:
     _require_count(quantity, 1, "An order")
     with workspace.changing(f"ordered spares for fleet {fleet_id}") as connection:
-        _deliver(connection, load_fleet(connection, fleet_id).id, int(quantity), due_on, workspace.user)
+        _record_delivery(connection, load_fleet(connection, fleet_id).id, int(quantity), due_on, workspace.user)
 
 
 def close_delivery(workspace: Workspace, fleet_id: int, delivery_id: int, *, arrived: bool) -> None:
@@ -87,7 +86,7 @@ def close_delivery(workspace: Workspace, fleet_id: int, delivery_id: int, *, arr
         if (quantity := connection.scalar(gone)) is None:
             raise InputError("That delivery has already arrived or been cancelled. Reload the page.")
         if arrived:
-            _count(connection, fleet_id, read_work(connection, fleet_id).on_hand + quantity, workspace.user)
+            _record_stock(connection, fleet_id, read_work(connection, fleet_id).on_hand + quantity, workspace.user)
 
 
 def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
@@ -102,8 +101,8 @@ def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
     for row in rows:
         own = {name: getattr(row, name) for name in (*_EDITED, "id", "fitted_time", "revision", "changed_by")}
         own |= {"state": OrderState(row.state), "part": Part(row.part), "changed_at": row.changed_at}
-        since = (each for each in replacements.get(row.asset, ()) if each[1] > row.last_event_id)
-        closing = next((each for each in since if each[0] > row.fitted_time), None)
+        since = ((time, event) for time, event in replacements.get(row.asset, ()) if event > row.last_event_id)
+        closing = next(((time, event) for time, event in since if time > row.fitted_time), None)
         if closing and row.state == OrderState.DECLINED:
             continue
         if closing and row.state == OrderState.OPEN:
@@ -114,8 +113,8 @@ def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
 
 def _save(connection: Connection, fleet_id: int, work: Work, order: WorkOrder, by: str) -> int:
     require_short_note(order.note)
-    if len(order.assignee) > _LONGEST_NAME:
-        raise InputError(f"A name may have up to {_LONGEST_NAME} characters. Shorten it.")
+    if len(order.assignee) > LONGEST_NAME:
+        raise InputError(f"A name may have up to {LONGEST_NAME} characters. Shorten it.")
     row = {name: getattr(order, name) for name in _EDITED}
     row |= {"changed_by": by, "changed_at": datetime.now(UTC), "revision": order.revision + 1}
     if not order.id:
@@ -135,12 +134,12 @@ def _last_event(connection: Connection) -> int:
     return connection.scalar(select(func.max(events.c.id))) or 0
 
 
-def _count(connection: Connection, fleet_id: int, on_hand: int, by: str) -> None:
+def _record_stock(connection: Connection, fleet_id: int, on_hand: int, by: str) -> None:
     row = {"on_hand": on_hand, "last_event_id": _last_event(connection), "by": by, "at": datetime.now(UTC)}
     connection.execute(insert(stock_counts).values(fleet_id=fleet_id, **row))
 
 
-def _deliver(connection: Connection, fleet_id: int, quantity: int, due_on: date | None, by: str) -> None:
+def _record_delivery(connection: Connection, fleet_id: int, quantity: int, due_on: date | None, by: str) -> None:
     connection.execute(insert(deliveries).values(fleet_id=fleet_id, quantity=quantity, due_on=due_on, by=by))
 
 

@@ -1,12 +1,13 @@
 """The addresses of databases and destinations. They hold passwords, so they are in no backup, page or log."""
 
+import io
 import json
-import os
 import re
 from contextlib import suppress
 from urllib.parse import unquote, urlsplit
 
 from prognostics.core.errors import InputError
+from prognostics.workspace.db.files import write_privately
 from prognostics.workspace.db.store import Workspace
 
 FILE = "secrets.json"
@@ -27,10 +28,7 @@ def keep_address(workspace: Workspace, kind: str, name: str, address: str | None
     else:
         known.setdefault(kind, {})[name] = address
     draft = workspace.folder / f".{FILE}"
-    with open(draft, "w", encoding="utf-8", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
-        json.dump(known, file)
-        file.flush()
-        os.fsync(file.fileno())
+    write_privately(io.BytesIO(json.dumps(known).encode()), draft)
     draft.replace(workspace.folder / FILE)
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import urlencode
 
-from sqlalchemy import update
+from sqlalchemy import Connection, update
 
 from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
@@ -48,14 +48,14 @@ def queue_alerts(workspace: Workspace, cache: Cache, now: datetime) -> None:
         if not (own := [each for each in listening if each.covers(fleet)]):
             continue
         troubles, complete = _troubles(workspace, cache, fleet, now)
-        if any(_told_after(each, fleet, troubles, complete) != set(each.told.get(str(fleet.id), [])) for each in own):
+        if any(_told_after(each, fleet, troubles, complete) != each.told_about(fleet) for each in own):
             _tell(workspace, fleet, troubles, complete, now)
 
 
 def queue_digests(workspace: Workspace, now: datetime) -> None:
     """At the first round of each week, which begins on Monday at 00:00 UTC."""
 
-    def due(connection: Any) -> list[Destination]:
+    def due(connection: Connection) -> list[Destination]:
         return [
             each for each in destinations_of(connection) if each.digest_at.isocalendar()[:2] < now.isocalendar()[:2]
         ]
@@ -80,7 +80,7 @@ def _tell(workspace: Workspace, fleet: StoredFleet, troubles: Sequence[Trouble],
     """The message and the memory of it are one transaction, so that two processes never both send it."""
     with workspace.changing() as connection:
         for destination in (each for each in destinations_of(connection) if each.covers(fleet)):
-            before = set(destination.told.get(str(fleet.id), []))
+            before = destination.told_about(fleet)
             if news := [each for each in troubles if each.acute and not each.acknowledged and each.key not in before]:
                 queue(connection, destination, _message(fleet, news, destination.link), now)
             told = {**destination.told, str(fleet.id): sorted(_told_after(destination, fleet, troubles, complete))}
@@ -89,7 +89,7 @@ def _tell(workspace: Workspace, fleet: StoredFleet, troubles: Sequence[Trouble],
 
 def _told_after(destination: Destination, fleet: StoredFleet, troubles: Sequence[Trouble], complete: bool) -> set[str]:
     """While the fleet cannot be forecast, nothing is known to have passed."""
-    before = set(destination.told.get(str(fleet.id), []))
+    before = destination.told_about(fleet)
     return {each.key for each in troubles if each.acute or each.key in before} | (set() if complete else before)
 
 
@@ -135,16 +135,18 @@ def _of_asset(asset_risk: AssetRisk, issue: Issue, fleet: StoredFleet, acknowled
 def _of_orders(workspace: Workspace, cache: Cache, fleet: StoredFleet, issue: Issue) -> Iterator[Trouble]:
     """Only by terms that the team has saved. A part counts once, however often its order comes and goes."""
     view = FleetView.current(workspace, cache, fleet.id)
-    due = {job.asset for job in view.plan(view.terms({})).to_order} if fleet.details.plan else set()
-    for each in issue.asset_risks if fleet.details.plan else ():
-        words = f"The part for {each.asset} must be ordered now."
-        yield Trouble(f"order {_part(each)}", words, _page("/plan", fleet, job=each.asset), each.asset in due)
+    if fleet.details.plan:
+        due = {job.asset for job in view.plan(view.terms({})).to_order}
+        for each in issue.asset_risks:
+            words = f"The part for {each.asset} must be ordered now."
+            yield Trouble(f"order {_part(each)}", words, _page("/plan", fleet, job=each.asset), each.asset in due)
     for order in view.work.overdue(view.working_day):
         words = f"The job on {order.asset} is overdue."
         yield Trouble(f"overdue {order.asset} {order.booked_for}", words, _page("/plan", fleet, job=order.asset))
 
 
 def _part(asset_risk: AssetRisk) -> str:
+    """Names the part now fitted, so that the next one alerts afresh."""
     return f"{max(asset_risk.record.restarts, default=0):.12g} {asset_risk.asset}"
 
 
@@ -153,18 +155,17 @@ def _of_sources(workspace: Workspace, fleet: StoredFleet, now: datetime) -> Iter
     for source in sources_of(workspace, fleet.id):
         # A source that fails on and off is one trouble, until it has brought data again.
         since = f"{source.id} since {source.delivered_at}"
-        yield Trouble(
-            f"failing {since}", f"The source {quoted(source.name)} is failing. {source.error}", page, bool(source.error)
-        )
+        failing = f"The source {quoted(source.name)} is failing. {source.error}"
+        yield Trouble(f"failing {since}", failing, page, bool(source.error))
         days = f"{source.settings.quiet_after:g} days"
         quiet = f"The source {quoted(source.name)} has gone quiet. Nothing new has come for {days}."
         yield Trouble(f"quiet {since}", quiet, page, source.state(now) == "quiet")
 
 
 def _digest_lines(workspace: Workspace, fleet: StoredFleet, now: datetime) -> list[str]:
-    unwell = [trouble.words for trouble in _of_sources(workspace, fleet, now) if trouble.acute]
+    source_faults = [trouble.words for trouble in _of_sources(workspace, fleet, now) if trouble.acute]
     if (issue := latest_issue(workspace, fleet.id)) is None:
-        return ["It has no forecast yet.", *unwell]
+        return ["It has no forecast yet.", *source_faults]
     digest = issue.digest(fleet)
     counts = ", ".join(
         f"{label} {digest.counts[key]:,}" for key, (label, _) in URGENCY_LABELS.items() if digest.counts.get(key)
@@ -173,7 +174,7 @@ def _digest_lines(workspace: Workspace, fleet: StoredFleet, now: datetime) -> li
     urgent = [
         f"- {each.asset}: {URGENCY_LABELS[Urgency(each.urgency)][0]}, {percent(each.chance)}" for each in digest.urgent
     ]
-    return [f"{counts}.", outlook, f"The newest reading is from {digest.newest_reading}.", *urgent, *unwell]
+    return [f"{counts}.", outlook, f"The newest reading is from {digest.newest_reading}.", *urgent, *source_faults]
 
 
 def _page(path: str, fleet: StoredFleet, **query: str) -> str:

@@ -47,6 +47,10 @@ class Destination:
     def covers(self, fleet: StoredFleet) -> bool:
         return fleet.id == self.fleet_id or (self.fleet_id is None and not fleet.simulated)
 
+    def told_about(self, fleet: StoredFleet) -> set[str]:
+        """The keys of the troubles that it has heard of, and that have not yet passed."""
+        return set(self.told.get(str(fleet.id), []))
+
     @property
     def state(self) -> str:
         return "failing" if self.failed_tries else "working" if self.last_sent_at else "not yet used"

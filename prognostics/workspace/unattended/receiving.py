@@ -64,10 +64,8 @@ def _receive(workspace: Workspace, fleet_id: int, batch: ImportBatch, *, rereads
         if (wanted := _without_undone(workspace, fleet_id, batch.readings)).empty:
             return Receipt(None, Outcome())
         batch = replace(batch, readings=wanted)
-    outcome, known = (
-        preview_import(workspace, fleet_id, batch).outcome,
-        load_data(workspace, workspace.fleet(fleet_id)).attributes,
-    )
+    outcome = preview_import(workspace, fleet_id, batch).outcome
+    known = load_data(workspace, workspace.fleet(fleet_id)).attributes
     described = any(not own.items() <= known.get(asset, {}).items() for asset, own in batch.attributes.items())
     if not (outcome.added or outcome.changed or outcome.events or described):
         return Receipt(None, outcome)

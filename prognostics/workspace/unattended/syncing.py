@@ -63,8 +63,5 @@ def _from_database(
     rows, checkpoints = read_new_rows(address, settings.query or "", settings.reading.time_column, checkpoints)
     if rows.empty:
         return [], checkpoints, ""
-    return (
-        [receive_rows(workspace, source.fleet_id, source.name, rows, settings.holds, settings.reading)],
-        checkpoints,
-        "",
-    )
+    receipt = receive_rows(workspace, source.fleet_id, source.name, rows, settings.holds, settings.reading)
+    return [receipt], checkpoints, ""
