@@ -4,8 +4,9 @@ import os
 import signal
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing import get_context, parent_process
 from multiprocessing.connection import Connection
 from queue import Empty, LifoQueue
@@ -31,9 +32,9 @@ class _StoppedError(Exception):
 class _Worker:
     """A process that stays for the next task, since loading the package takes seconds."""
 
-    def __init__(self) -> None:
+    def __init__(self, preloaded: Sequence[str]) -> None:
         self.pipe, theirs = get_context("spawn").Pipe()
-        self.process = get_context("spawn").Process(target=_serve, args=(theirs,), daemon=True)
+        self.process = get_context("spawn").Process(target=_serve, args=(theirs, preloaded), daemon=True)
         self.process.start()
         theirs.close()
 
@@ -56,16 +57,16 @@ class _Worker:
 class Workers:
     """Until `start` is called, work is done in the caller's own thread: a command has no pages to hold up."""
 
-    def __init__(self) -> None:
-        self.started = False
+    def __init__(self, preloaded: Sequence[str] = ()) -> None:
+        """A new worker imports the `preloaded` modules at once, so that its first task need not wait for them."""
+        self.started, self._preloaded = False, preloaded
         self._idle: LifoQueue[_Worker] = LifoQueue()
         self._most_idle = max(2, (os.cpu_count() or 1) // 2)
 
     def start(self) -> None:
-        """The first worker loads the package at once, to be ready for the first task."""
         if not self.started:
             self.started = True
-            self._idle.put(_Worker())
+            self._idle.put(_Worker(self._preloaded))
 
     def stop(self) -> None:
         self.started = False
@@ -105,10 +106,10 @@ class Workers:
             while not (worker := self._idle.get_nowait()).process.is_alive():
                 worker.end()
             return worker
-        return _Worker()
+        return _Worker(self._preloaded)
 
 
-WORKERS = Workers()
+WORKERS = Workers(preloaded=["prognostics.workspace.issuing.issuer"])
 
 
 def _await(pipe: Connection, progress: Progress) -> tuple[str, Any]:
@@ -129,7 +130,7 @@ def _end_with_the_server() -> None:
         os._exit(0)
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, preloaded: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which then ends its workers
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
@@ -144,8 +145,9 @@ def _serve(pipe: Connection) -> None:
                 raise _StoppedError
             pipe.send(("progress", (share, stage)))
 
-    with quick_imports():  # before the first task, which then need not wait
-        import prognostics.workspace.issuing.issuer  # noqa: F401
+    with quick_imports():
+        for module in preloaded:
+            import_module(module)
 
     with suppress(EOFError, ConnectionError):  # the server has gone
         while True:

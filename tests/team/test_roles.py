@@ -44,13 +44,12 @@ LEFT_TO_THE_VIEWER = {"remove-demos"}
 
 
 def contents(workspace):
+    """Every row of the database but the issued forecasts, which are made in the background whoever looks."""
     with closing(sqlite3.connect(workspace.folder / DATABASE)) as database:
-        # Forecasts are issued in the background, whoever looks.
-        return [
-            line
-            for line in database.iterdump()
-            if not re.match(r"""INSERT INTO "(issue|\w+" VALUES\('issues')""", line)
-        ]
+        tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'issue%'")
+        rows = {name: database.execute(f'SELECT * FROM "{name}"').fetchall() for (name,) in tables.fetchall()}
+    rows["sqlite_sequence"] = [row for row in rows["sqlite_sequence"] if row[0] != "issues"]
+    return rows
 
 
 def open_work(workspace, fleet):
