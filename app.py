@@ -18,11 +18,11 @@ from pages._server import downloads, file_routes, monitoring, openapi, receiving
 from pages._server.access import guard
 from pages._server.listening import listen
 from pages._shared import address, context, logbook, overview, record, waiting
+from prognostics.workspace.access import Access
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.issuing.issuer import keep_issued
-from prognostics.workspace.stored.accounts import Access
 from prognostics.workspace.unattended.schedule import keep_running
 
 HERE = Path(__file__).resolve().parent

@@ -12,9 +12,9 @@ from flask import Blueprint, Flask, Response, current_app, g, redirect, render_t
 from flask.typing import ResponseReturnValue
 from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
 
+from prognostics.workspace.access import Access
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.stored.accounts import (
-    Access,
     Account,
     account_in_session,
     account_name,

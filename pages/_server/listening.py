@@ -14,7 +14,7 @@ from werkzeug.exceptions import HTTPException
 
 from pages._server.access import refusal_of_a_large_body
 from prognostics.readings.formats.limits import LARGEST_FILE
-from prognostics.workspace.stored.accounts import Access
+from prognostics.workspace.access import Access
 
 _THREADS = 16
 _SMALL_BODY = 500_000  # bytes; waitress holds as many in memory

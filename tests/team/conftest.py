@@ -4,10 +4,11 @@ import pandas as pd
 import pytest
 
 from pages._server.access import set_access
+from prognostics.workspace.access import Access
 from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.stored.accounts import Access, save_account
+from prognostics.workspace.stored.accounts import save_account
 from tests.simulated import leak
 
 

@@ -17,6 +17,7 @@ import typer
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
+from prognostics.workspace.access import Access
 from prognostics.workspace.quick_imports import quick_imports
 from prognostics.workspace.workers import WORKERS
 
@@ -41,25 +42,22 @@ def serve(
     folder, listening = workspace_folder(workspace), _ip("127.0.0.1" if host == "localhost" else host, "--host")
     shown = f"[{listening}]" if listening.version == 6 else str(listening)
     names = (*(each.casefold() for each in name or ()), *([] if listening.is_unspecified else [shown]))
-    proxy, path = proxy and str(_ip(proxy, "--proxy")), _path(path)
-    if (name or proxy or not listening.is_loopback) and not (sign_in or user_header):
+    access = Access(names, sign_in, proxy and str(_ip(proxy, "--proxy")), user_header, _path(path))
+    if (name or proxy or not listening.is_loopback) and not access.needs_user:
         raise InputError(
             "Other machines could reach this server, so it needs sign-in. Add accounts with `wearline users --add` "
             "and give --sign-in, or let a proxy name the user with --proxy and --user-header."
         )
     if listening.is_unspecified and not name:
         raise InputError("Say by which host name or address users reach this server, with --name.")
+    if sign_in:
+        _require_a_password(workspace)
     with _explaining_port(port, shown):
         family = socket.AF_INET6 if listening.version == 6 else socket.AF_INET
         socket.create_server((str(listening), port), family=family).close()
     _find_the_dashboard()
     with quick_imports():
         from app import start
-        from prognostics.workspace.stored.accounts import Access, accounts_of
-
-    access = Access(names, sign_in, proxy, user_header, path)
-    if sign_in and not any(each.password_hash for each in accounts_of(existing_workspace(workspace)).values()):
-        raise InputError("Nobody could sign in. Add a user first: wearline users --add NAME --role editor")
     WORKERS.start()  # only now, so that on a small machine its loading does not slow the server's
     context.call_on_close(WORKERS.stop)
     with _explaining_port(port, shown):
@@ -72,6 +70,13 @@ def serve(
     if open_browser:
         webbrowser.open(address)
     server.run()
+
+
+def _require_a_password(workspace: Path | None) -> None:
+    with quick_imports():
+        from prognostics.workspace.stored.accounts import accounts_of
+    if not any(each.password_hash for each in accounts_of(existing_workspace(workspace)).values()):
+        raise InputError("Nobody could sign in. Add a user first: wearline users --add NAME --role editor")
 
 
 @contextmanager

@@ -30,25 +30,6 @@ class Account:
     password_hash: str = ""
 
 
-@dataclass(frozen=True)
-class Access:
-    """How a server is reached. The default is this computer alone, with no sign-in."""
-
-    names: tuple[str, ...] = ()  # of its host, besides loopback's
-    passwords: bool = False
-    proxy: str | None = None  # its IP address
-    user_header: str | None = None
-    path: str = ""  # under which it is served, such as "/wearline"
-
-    def __post_init__(self) -> None:
-        if self.user_header and (self.passwords or not self.proxy):
-            raise InputError("--user-header needs --proxy, the one address that may send it, and no --sign-in.")
-
-    @property
-    def needs_user(self) -> bool:
-        return self.passwords or bool(self.user_header)
-
-
 def session_key(workspace: Workspace) -> bytes:
     """It signs the cookies. It is in no backup, and deleting its file signs everyone out at the next start."""
     path = workspace.folder / "session.key"
