@@ -1,4 +1,7 @@
-"""`python -m prognostics.cli.compiling` compiles the hot loops now, so that no forecast waits for that."""
+"""`python -m prognostics.cli.compiling` compiles the package and its hot loops now, so that no start waits for that."""
+
+import compileall
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,4 +23,6 @@ def compile_loops() -> None:
 
 
 if __name__ == "__main__":
+    # As pip does for a wheel. Where PYTHONDONTWRITEBYTECODE is set, a clone would be compiled again at every start.
+    compileall.compile_dir(Path(__file__).parents[1], quiet=1)
     compile_loops()
