@@ -6,15 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 import typer
-from platformdirs import user_data_path
 
 from prognostics.cli.output import Format
-from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
 from prognostics.readings.options import ReadOptions
-from prognostics.workspace.db.store import DATABASE, Workspace, database_is_lost
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -39,6 +36,10 @@ def given(keywords: Mapping[str, Any], names: Mapping[str, object]) -> dict[str,
     return {name: keywords[name] for name in names if keywords[name] is not None}
 
 
+def read_options(keywords: Mapping[str, Any]) -> ReadOptions:
+    return ReadOptions.parse(given(keywords, FILE_FLAGS))
+
+
 def _flag(name: str, settings: type[Settings], panel: str) -> inspect.Parameter:
     control = settings.controls()[name]
     metavar = "|".join(settings.choices(name)) or None
@@ -54,41 +55,22 @@ MODEL_FLAGS = dict.fromkeys(["threshold", "threshold_sd", "alert", "intervals"],
     for model in MODELS.values()
     for name in model.settings.own_controls()
 }
+ZONE_FLAGS = {name: MODEL_FLAGS[name] for name in ("threshold", "threshold_sd")}
 
 File = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="Text, Excel or Parquet files, archives of them, or folders.")
 ]
 LimitFlags = Annotated[
     list[str] | None,
-    typer.Option("--limit", help='One of several indicators, as "rut_mm=10" or "offset=-3:3". Repeat it for each.'),
+    typer.Option("--limit", help='For several limits, in place of --threshold: "rut_mm=10", "offset=-3:3". Repeat it.'),
 ]
 DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The way that wear moves the value.")]
 Events = Annotated[Path | None, typer.Option(help="A maintenance log: asset, time, kind.")]
-Assets = Annotated[Path | None, typer.Option(help="A row per asset, with such as its site or its own limit.")]
+Assets = Annotated[Path | None, typer.Option(help="A row per asset, with columns such as its site or its own limit.")]
+EndsAtFailure = Annotated[bool, typer.Option("--ends-at-failure", help="Each record ends at failure.")]
 Output = Annotated[Format, typer.Option("--format", help="What to print.")]
-
-
-WorkspaceFlag = Annotated[
-    Path | None,
-    typer.Option(envvar="WEARLINE_WORKSPACE", help="Where fleets are kept.", show_default="your data folder"),
-]
 FleetFlag = Annotated[str, typer.Option(help="The fleet's name.")]
 HoldsFlag = Annotated[
     Literal["readings", "events", "assets", "lives"] | None,
     typer.Option(help="What the file holds: readings, a maintenance log, a row of attributes per asset, or lives."),
 ]
-
-
-def workspace_folder(given: Path | None) -> Path:
-    return given or user_data_path("wearline", appauthor=False)
-
-
-def existing_workspace(given: Path | None) -> Workspace:
-    """A slip in the path must not quietly start a new one."""
-    folder = workspace_folder(given)
-    if not (folder / DATABASE).is_file() and not database_is_lost(folder):
-        raise InputError(f"There is no workspace in {folder}. Check --workspace.")
-    return Workspace(folder)
-
-
-ZONE_FLAGS = {name: MODEL_FLAGS[name] for name in ("threshold", "threshold_sd")}

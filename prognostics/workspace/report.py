@@ -97,7 +97,8 @@ def _chapter(
         _now(),
     ]
     answer, doubt = fleet_answer(view.asset_risks, view.failures, level, units.duration(view.within, 6), view.calendar)
-    model, (_, tone, record) = find_model(facts.model), check_record(view.workspace, view.cache, stored.id)
+    model = find_model(facts.model)
+    _, tone, record = check_record(view.workspace, view.cache, stored.id)
     failed = f"These forecasts fail their backtest. {record}" if tone == _FAILED_BACKTEST else ""
     lede = [doubt, facts.used, f"{'' if failed else record} Model: {model.label}. {model.caveat}"]
     warnings = [warning for warning in (failed, stopped_warning(view.calendar, view.real_today)) if warning]

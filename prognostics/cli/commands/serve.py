@@ -1,19 +1,24 @@
-"""`wearline serve`."""
+"""`wearline serve`. Its flags and its port are checked before the dashboard is loaded, which takes seconds."""
 
 import ipaddress
 import logging
+import os
 import re
+import socket
 import sys
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from prognostics.cli.flags import WorkspaceFlag, existing_workspace, workspace_folder
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
-from prognostics.workspace.stored.accounts import Access, accounts_of
+from prognostics.workspace.access import Access
+from prognostics.workspace.quick_imports import quick_imports
 from prognostics.workspace.workers import WORKERS
 
 
@@ -45,19 +50,18 @@ def serve(
         )
     if listening.is_unspecified and not name:
         raise InputError("Say by which host name or address users reach this server, with --name.")
-    if sign_in and not any(each.password_hash for each in accounts_of(existing_workspace(workspace)).values()):
-        raise InputError("Nobody could sign in. Add a user first: wearline users --add NAME --role editor")
-    WORKERS.start()
-    context.call_on_close(WORKERS.stop)
+    if sign_in:
+        _require_a_password(workspace)
+    with _explaining_port(port, shown):
+        family = socket.AF_INET6 if listening.version == 6 else socket.AF_INET
+        socket.create_server((str(listening), port), family=family).close()
     _find_the_dashboard()
-    from app import start
-
-    try:
+    with quick_imports():
+        from app import start
+    WORKERS.start()  # only now, so that on a small machine its loading does not slow the server's
+    context.call_on_close(WORKERS.stop)
+    with _explaining_port(port, shown):
         server = start(folder, access, str(listening), port)
-    except OSError as error:
-        raise InputError(
-            f"Port {port} on {shown} cannot be used: {error.strerror}. Pick another with --port."
-        ) from None
     address = f"http://{names[0] if listening.is_unspecified else shown}:{server.effective_port}{access.path}"
     typer.echo(f"Wearline is at {address}\nWorkspace: {folder}\nPress Ctrl+C to stop.", err=True)
     _start_logging(verbose)
@@ -66,6 +70,22 @@ def serve(
     if open_browser:
         webbrowser.open(address)
     server.run()
+
+
+def _require_a_password(workspace: Path | None) -> None:
+    with quick_imports():
+        from prognostics.workspace.stored.accounts import accounts_of
+    if not any(each.password_hash for each in accounts_of(existing_workspace(workspace)).values()):
+        raise InputError("Nobody could sign in. Add a user first: wearline users --add NAME --role editor")
+
+
+@contextmanager
+def _explaining_port(port: int, host: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"Port {port} on {host} cannot be used: {reason}. Pick another with --port.") from None
 
 
 def _find_the_dashboard() -> None:
