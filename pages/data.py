@@ -109,7 +109,8 @@ def _filled_in(values: dict[str, Any], upload: dict[str, Any]) -> Form:
 def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     try:
         paths, names = uploaded(upload), fleet_names()
-        look, name = in_worker(paths, first_look), joint_name(paths)
+        fleets = [each for each in workspace().fleets() if address.get("into") in (None, str(each.id))]
+        look, name = in_worker(paths, partial(first_look, fleets=fleets)), joint_name(paths)
     except InputError as error:
         return notice(str(error), "error")
     into = address.get("into")

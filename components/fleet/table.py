@@ -95,7 +95,7 @@ def fleet_table(
         _column("median", "Median life left", 165, type="rightAligned"),
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
         _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
-        *([] if by_age else [_column("status", "Trend", 110)]),
+        *([] if by_age else [_column("status", "Trend", 125)]),
         _column("limit", "Limited by", 195, cellRenderer="Flagged")
         if several
         else _column("level", "Age" if by_age else "Level", 130, type="rightAligned", cellRenderer="Flagged"),

@@ -33,6 +33,9 @@ def print_table(table: pd.DataFrame, output: Format, if_empty: str = "There are 
     shown = table.drop(columns="note", errors="ignore").astype(object).map(_cell)
     if "last_time" in table and table["last_time"].dtype.kind == "f":  # it may be a year, which takes no comma
         shown["last_time"] = ["" if np.isnan(time) else f"{time:.10g}" for time in table["last_time"]]
+    for name, times in table.select_dtypes(["datetime", "datetimetz"]).items():
+        if (times.dropna() == times.dropna().dt.normalize()).all():
+            shown[name] = times.dt.strftime("%Y-%m-%d").fillna("")
     print_text(shown.to_string(index=False))
     if "note" in table:
         _print_notes(list(zip(shown.iloc[:, 0], table["note"], strict=True)))

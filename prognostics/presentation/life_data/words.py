@@ -13,6 +13,7 @@ from prognostics.presentation.units import Units
 NAMES = {WEIBULL.name: "Weibull", LOGNORMAL.name: "Lognormal", EXPONENTIAL.name: "Exponential"}
 NONE = "-"  # in an address: no group or no stress, where a blank would leave it to be found
 FEW_FAILURES = 5
+_CLEAR_WEAR_OUT = 1.3  # a Weibull shape; below it, the best age saves only a few percent
 _FAR_BEYOND = 1.5  # times the oldest part's age
 
 
@@ -81,6 +82,8 @@ def _pattern(fit: LifeFit) -> tuple[str, str]:
         return _lognormal_pattern(fit)
     shape, low, high = fit.shape().one()
     figure = f"shape {shape:.2g}" + (", as given" if fit.shape_from == "given" else "")
+    if low > 1 and shape < _CLEAR_WEAR_OUT:
+        return "Slight wear-out", f"The risk rises only slowly with age ({figure}), so replacing on age gains little."
     if low > 1:
         return (
             "Wear-out",

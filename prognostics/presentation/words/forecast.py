@@ -19,7 +19,7 @@ from prognostics.presentation.units import Units, percent
 STATUS_LABELS = {
     Status.FAILED: "Failed",
     Status.DEGRADING: "Degrading",
-    Status.STABLE: "Stable",
+    Status.STABLE: "No clear trend",
     Status.UNKNOWN: "No forecast",
 }
 

@@ -73,13 +73,16 @@ def order_advice(plan: Plan) -> str:
 def assumptions(plan: Plan, typical_life: float, time_format: TimeFormat) -> str:
     """`typical_life` is in time ahead, and infinite if no asset has failed yet."""
     settings = plan.settings
-    renewals = " The horizon is longer than a typical life, so new parts may need replacing too: allow for more."
-    return (
+    renewals = "The horizon is longer than a typical life, so new parts may need replacing too: allow for more."
+    sentences = [
         f"A planned replacement costs {rounded(settings.planned_cost, 6)} and a failure "
-        f"{rounded(settings.failure_cost, 6)}. Parts take {time_format.span(settings.lead_time)} to arrive. "
-        f"The plan expects to be looked at again, with new data, every {time_format.span(plan.review)}. "
-        f"It counts at most one part for each asset.{renewals if plan.horizon > typical_life else ''}"
-    )
+        f"{rounded(settings.failure_cost, 6)}.",
+        f"Parts take {time_format.span(settings.lead_time)} to arrive." if settings.lead_time else "Parts come at once.",
+        f"The plan expects new data about every {time_format.units.duration(plan.review)}." if plan.review else "",
+        "It counts at most one part for each asset.",
+        renewals if plan.horizon > typical_life else "",
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def limit_cost(plan: Plan) -> str:

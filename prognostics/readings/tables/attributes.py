@@ -12,7 +12,7 @@ from prognostics.readings.sheets.sheet import Sheet
 from prognostics.readings.tables.parsing import Parser
 from prognostics.readings.tables.splitting import require_columns
 from prognostics.readings.values.cells import Kind
-from prognostics.readings.values.names import ASSET_WORDS, TIME_WORDS, speaks_of, split_unit, words
+from prognostics.readings.values.names import ASSET_WORDS, TIME_WORDS, VALUE_WORDS, speaks_of, speaks_of_dates, split_unit, words
 
 LIMIT, USAGE = "limit", "usage_per_day"  # the attributes that are numbers, and that forecasts use
 _SPELLINGS = {"limit": LIMIT, "threshold": LIMIT, "usage": USAGE, "usage rate": USAGE, "usage per day": USAGE}
@@ -100,6 +100,20 @@ def describes_assets(sheet: Sheet) -> bool:
     return (
         named and bool(others) and (not rest or (is_an_age and (len(others) > 1 or sheet.kinds[rest[0]] is Kind.DATE)))
     )
+
+
+def has_no_time(sheet: Sheet) -> bool:
+    """A row for each asset, whose numbers may be such as a length or a test's temperature: nothing names a time."""
+    first, *others = sheet.kinds
+    if sheet.header is None or len(sheet.cells) < 2 or not (speaks_of(first, ASSET_WORDS) and others):
+        return False
+    numbers = [name for name in others if not may_describe_assets(sheet, name)]
+    times_across = sum(any(map(str.isdigit, name)) for name in numbers) > 1
+    could_be_read = any(
+        sheet.kinds[name] is not Kind.NUMBER or speaks_of(name, TIME_WORDS | VALUE_WORDS) or speaks_of_dates(name)
+        for name in numbers
+    )
+    return sheet.cells[first].is_unique and not times_across and not could_be_read
 
 
 def asset_column_of(sheet: Sheet) -> str:

@@ -22,7 +22,7 @@ from prognostics.readings.options import ABOUT_TIMES, ReadOptions
 from prognostics.readings.reader import Holds, InputFiles
 from prognostics.readings.report import ReadingReport
 from prognostics.readings.sheets.opening import WhichSheetError
-from prognostics.readings.tables.attributes import Attributes
+from prognostics.readings.tables.attributes import Attributes, has_no_time
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
@@ -69,8 +69,21 @@ def _close(_progress: Progress) -> None:
     _opened.cache_clear()
 
 
-def first_look(files: InputFiles) -> FirstLook:
-    if (holds := files.holding(ReadOptions())) != "readings":
+def holding(files: InputFiles, options: ReadOptions, fleets: Sequence[StoredFleet]) -> Holds:
+    """For one of these fleets, a row of numbers per asset lists attributes, unless it has a column of its readings."""
+    holds = files.holding(options)
+    timed = [fleet for fleet in fleets if fleet.mapping.get("time_column") != ""]  # the others count rows as time
+    if holds != "readings" or not timed or options.time_column is not None:
+        return holds
+    theirs = {fleet.mapping.get(role) for fleet in timed for role in ("time_column", "value_column")}
+    with suppress(InputError):
+        if (names := files.names(options)) and theirs.isdisjoint(names) and all(map(has_no_time, files.sheets(options))):
+            return "assets"
+    return holds
+
+
+def first_look(files: InputFiles, fleets: Sequence[StoredFleet]) -> FirstLook:
+    if (holds := holding(files, ReadOptions(), fleets)) != "readings":
         return FirstLook(holds)
     try:
         parsed = files.readings(ReadOptions(bad_cells="skip"))
@@ -91,8 +104,8 @@ def make_draft(
     asset: str | None = None,
 ) -> Draft:
     """`holds` is guessed if None. `asset` names the one that a file with no asset column is about."""
-    holds = holds or files.holding(options)
     workspace, fleet = into or (None, None)
+    holds = holds or holding(files, options, [fleet] if fleet else [])
     if holds == "assets":
         attributes = files.attributes(options)
         count, read_as = len(attributes), {"File": files.name, "Attributes": _attribute_names(attributes)}
