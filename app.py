@@ -17,7 +17,7 @@ from components.common.ids import ShellIds
 from pages._server import downloads, file_routes, monitoring, openapi, receiving
 from pages._server.access import guard
 from pages._server.listening import listen
-from pages._shared import address, context, logbook, overview, record, waiting
+from pages._shared import address, context, live, logbook, overview, record, waiting
 from prognostics.workspace.access import Access
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
@@ -70,7 +70,7 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
     )
     context.attach(app.server, open_cache())
     guard(app.server, workspace, access)
-    for routed in (downloads, file_routes, monitoring, openapi, receiving):
+    for routed in (downloads, file_routes, live, monitoring, openapi, receiving):
         app.server.register_blueprint(routed.routes)
     for part in (address, logbook, overview, record, waiting):
         part.register_callbacks()

@@ -1,19 +1,15 @@
-// One request in flight, the newest value next. Dash drops an answer once a newer request exists, so a slider
-// wired straight to a callback would draw nothing until the hand stops.
+// One request in flight, and the newest values next. A drag then keeps pace with the server, however slow that is.
 
 class Gate {
   static FIRST_PATIENCE = 2000;
   static LAST_PATIENCE = 60000;
   static QUIET = 300;
-  static requests = 0; // shared, so that a late answer from another page is never taken for ours
 
-  // `send(number)` makes a request with the newest values, `settle()` runs once they have rested,
-  // `overdue()` when an answer is late, and `alive()` says whether the page is still there.
-  constructor(handlers) {
-    this.handlers = handlers;
-    this.patience = Gate.FIRST_PATIENCE;
-    this.awaited = null;
-    this.behind = false;
+  // `route` is a name of pages/_shared/live.py, and `question()` gives it the newest values.
+  // `answered(answer, upToDate)` gets each answer. `settle()` runs once the values have rested, and `overdue()` when
+  // an answer is late. `alive()` says whether the page is still there.
+  constructor(route, handlers) {
+    Object.assign(this, { route, handlers, patience: Gate.FIRST_PATIENCE, awaited: null, behind: false });
   }
 
   request() {
@@ -21,29 +17,26 @@ class Gate {
     if (this.awaited === null) this.#send();
   }
 
-  awaits(number) {
-    return number === this.awaited;
-  }
-
-  // Reopens the gate, and says whether that was the answer to the newest values.
-  answered() {
-    this.awaited = null;
-    const upToDate = !this.behind;
-    if (upToDate) this.#after(Gate.QUIET, this.handlers.settle);
-    else this.#send();
-    return upToDate;
-  }
-
-  #send() {
-    this.behind = false;
-    this.awaited = ++Gate.requests;
+  async #send() {
+    const question = this.handlers.question();
+    Object.assign(this, { behind: false, awaited: question });
     // A failed or lost request never answers. Waiting longer each time lets a merely slow server get through.
     this.#after(this.patience, () => {
       this.patience = Math.min(2 * this.patience, Gate.LAST_PATIENCE);
       this.handlers.overdue();
       this.#send();
     });
-    this.handlers.send(this.awaited);
+    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(question) };
+    const answer = await fetch(`_wearline/live/${this.route}`, options)
+      .then((response) => response.ok && response.json())
+      .catch(() => null);
+    if (!answer || this.awaited !== question || !this.handlers.alive()) return;
+
+    this.awaited = null;
+    const upToDate = !this.behind;
+    if (upToDate) this.#after(Gate.QUIET, this.handlers.settle);
+    else this.#send(); // first, so that the server works while the browser draws
+    this.handlers.answered({ ...answer, moving: question.moving }, upToDate);
   }
 
   #after(delay, action) {

@@ -102,9 +102,12 @@ window.dash_clientside = window.dash_clientside || {};
     redraw(moving);
   }
 
-  function draw(answer) {
+  function answered(answer, upToDate) {
     if (answer.figures) page.zoneDrag.holdStill(answer.figures["tune-fan"]);
     Live.draw(answer);
+    if (!upToDate || !answer.shown) return;
+    for (const [name, value] of Object.entries(answer.shown)) if (value !== page.shown[name]) show(name, value);
+    if (!answer.moving) remember();
   }
 
   function save(forFleet) {
@@ -132,9 +135,10 @@ window.dash_clientside = window.dash_clientside || {};
       const [draft, shown] = [{ ...setup.models[model].draft }, { ...setup.models.kalman.shown, ...setup.models[model].shown }];
       const query = String(new URLSearchParams(setup.address));
       const opened = (page = { ...setup, place, query, draft, shown, sliders: {}, whole: false, reviewing: false });
-      page.gate = new Gate({
+      page.gate = new Gate("tune", {
         alive: () => page === opened && document.getElementById("tune-state") !== null,
-        send: (number) => set("tune-request", { data: { number, moving: page.moving, whole: page.whole, draft: { ...page.draft } } }),
+        question: () => ({ address: place, moving: page.moving, whole: page.whole, draft: page.draft }),
+        answered,
         settle: () => page.moving && redraw(),
         overdue: () => Live.write("tune-state", "Waiting for the server. The charts are out of date."),
       });
@@ -174,15 +178,6 @@ window.dash_clientside = window.dash_clientside || {};
       const [qWear, rWear] = point.customdata ?? [point.x, point.y];
       // The map's filter has no third noise.
       for (const [name, value] of Object.entries({ q_wear: qWear, r_wear: rWear, q_level: 0 })) change(name, value, false);
-    },
-
-    answered(answer) {
-      if (!answer || !page.gate.awaits(answer.number)) return;
-      const upToDate = page.gate.answered();
-      // A moment later if another request is leaving, so that the server works while the browser draws.
-      setTimeout(draw, upToDate ? 0 : 12, answer);
-      if (upToDate) for (const [name, value] of Object.entries(answer.shown ?? {})) if (value !== page.shown[name]) show(name, value);
-      if (upToDate && !answer.moving && answer.shown) remember();
     },
 
     saved(saved) {

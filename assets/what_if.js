@@ -32,12 +32,13 @@ window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.whatIf = {
     open(setup) {
       const opened = (page = { ...setup, supposed: {}, sliders: {}, whole: false, apart: false });
-      page.gate = new Gate({
+      page.gate = new Gate("what-if", {
         alive: () => page === opened && document.getElementById("asset-fan") !== null,
-        send(number) {
-          const { moving, whole, apart, supposed } = page;
-          dash_clientside.set_props("what-if-request", { data: { number, moving, whole, apart, supposed: { ...supposed } } });
+        question() {
+          const { address, moving, whole, apart, supposed } = page;
+          return { address, moving, whole, apart, supposed };
         },
+        answered: Live.draw,
         settle: () => page.moving && redraw(),
         overdue: () => Live.write("what-if-outcome", "Waiting for the server. The chart is out of date."),
       });
@@ -54,12 +55,6 @@ window.dash_clientside = window.dash_clientside || {};
         reset();
       })();
       return dash_clientside.no_update;
-    },
-
-    answered(answer) {
-      if (!answer || !page.gate.awaits(answer.number)) return;
-      page.gate.answered();
-      Live.draw(answer);
     },
   };
 })();

@@ -18,11 +18,13 @@ DRAGS = {  # the sliders to drag, and the redraws a second to reach
     "auto": (("threshold",), 1),
 }
 _MOVES = 40
-# From the slider's event to the frame after the one in which Plotly changed the fan.
+# From the slider's event to the frame after the one in which the fan changed.
 _ONE_MOVE = """
 const [slider, step, done] = arguments, chart = document.querySelector('#tune-fan .js-plotly-plot');
 const started = performance.now();
-chart.once('plotly_afterplot', () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - started))));
+const drawn = () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - started)));
+chart.once('plotly_afterplot', drawn);
+chart.addEventListener('sketched', drawn, {once: true});
 slider.stepUp(step);
 slider.dispatchEvent(new Event('input', {bubbles: true}));
 """

@@ -43,16 +43,11 @@ def measure() -> list[Result]:
 
 def _redrawn(address: str, move: Move) -> tuple[Any, float]:
     """The request that the Tune page sends during a drag. The answer is None after an error."""
-    asked = {"number": 0, "moving": True, "draft": {"model": "kalman", "threshold": 40, "q_wear": move[1]}}
-    body = {
-        "output": "tune-answer.data",
-        "outputs": {"id": "tune-answer", "property": "data"},
-        "inputs": [{"id": "tune-request", "property": "data", "value": asked}],
-        "state": [{"id": "address", "property": "data", "value": {"fleet": "1", "asset": move[0]}}],
-    }
+    draft = {"model": "kalman", "threshold": 40, "q_wear": move[1]}
+    body = {"address": {"fleet": "1", "asset": move[0]}, "moving": True, "whole": False, "draft": draft}
     headers, started = {"Content-Type": "application/json"}, time.perf_counter()
     try:
-        text = urlopen(Request(f"{address}/_dash-update-component", json.dumps(body).encode(), headers)).read()
+        text = urlopen(Request(f"{address}/_wearline/live/tune", json.dumps(body).encode(), headers)).read()
     except OSError:
         text = b""
     return text if b'"figures"' in text else None, time.perf_counter() - started

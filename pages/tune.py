@@ -31,6 +31,7 @@ from pages._shared.context import (
     indicator_picker,
     workspace,
 )
+from pages._shared.live import Question, answers
 from pages._shared.record import track_record
 from pages._shared.tried import draft_at, tried_in
 from pages._shared.waiting import finished
@@ -89,10 +90,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         heading(context, [*live_headline(), track_record()], indicator_picker(stored), asset_picker(fleet, asset)),
         html.Div([panel, charts_column()], className="tune", **marker),
         dcc.Store(TuneIds.SETUP, data=setup),
-        *(
-            dcc.Store(store)
-            for store in (TuneIds.REQUEST, TuneIds.ANSWER, TuneIds.REVIEWED, TuneIds.SAVE, TuneIds.SAVED)
-        ),
+        *map(dcc.Store, (TuneIds.REVIEWED, TuneIds.SAVE, TuneIds.SAVED)),
     ]
 
 
@@ -101,25 +99,18 @@ def _saved(revision: int, settings: FleetSettings, asset: str) -> dict[str, Any]
     return {"revision": revision, "asset": asset_own, "fleet": shared}
 
 
-# One output, which the script deals out: a dozen would cost Dash a quarter of each frame in bookkeeping.
-@callback(
-    Output(TuneIds.ANSWER, "data"),
-    Input(TuneIds.REQUEST, "data"),
-    State(ShellIds.ADDRESS, "data"),
-    prevent_initial_call=True,
-)
-def redraw(request: dict[str, Any], address: dict[str, Any]) -> dict[str, Any]:
+@answers("tune")
+def redraw(question: Question) -> dict[str, Any]:
+    address, moving = question["address"], question["moving"]
     try:
         fleet = fleet_at(address)
-        if request["moving"]:
+        if moving:
             stop_tried_record(fleet, address["asset"])
-        preview = fleet.preview(address["asset"], settings_from(request["draft"]))
-        parts = live_parts(
-            preview, fleet.units, request["number"] if request["moving"] else None, whole=request.get("whole", False)
-        )
+        preview = fleet.preview(address["asset"], settings_from(question["draft"]))
+        parts = live_parts(preview, fleet.units, moving=moving, whole=question["whole"])
     except InputError as error:
-        return {**request, **refusal(str(error))}
-    return {**request, **parts, "shown": preview.tuned.model_dump()}
+        return refusal(str(error))
+    return {**parts, "shown": preview.tuned.model_dump()}
 
 
 @callback(
@@ -205,5 +196,4 @@ _in_browser("open", Output(TuneIds.MESSAGE, "className"), Input(TuneIds.SETUP, "
 _in_browser("choose", Input(member("choice", ALL), "value"))
 _in_browser("press", *(Input(each, "n_clicks") for each in _BUTTONS))
 _in_browser("pick", Input(TuneIds.MAP, "clickData"))
-_in_browser("answered", Input(TuneIds.ANSWER, "data"))
 _in_browser("saved", Input(TuneIds.SAVED, "data"))

@@ -18,7 +18,7 @@ class Trouble:
     failures: int = 0
 
     def interfere(self):
-        if request.path == "/_dash-update-component" and "tune-answer" in request.json["output"]:
+        if request.path == "/_wearline/live/tune":
             time.sleep(self.delay)
             if self.failures:
                 self.failures -= 1

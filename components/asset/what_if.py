@@ -28,8 +28,6 @@ class WhatIfIds(StrEnum):
     """The sliders, the chart's switches and the parts that follow them."""
 
     SETUP = "what-if-setup"
-    REQUEST = "what-if-request"
-    ANSWER = "what-if-answer"
     OUTCOME = "what-if-outcome"
     WARNING = "what-if-warning"
     LIFE = "what-if-life"

@@ -97,8 +97,6 @@ class TuneIds(StrEnum):
 
     SETUP = "tune-setup"
     SAVED = "tune-saved"
-    REQUEST = "tune-request"
-    ANSWER = "tune-answer"
     HEADLINE = "tune-headline"
     DOUBT = "tune-doubt"
     STATE = "tune-state"

@@ -47,21 +47,19 @@ def charts_column() -> Component:
     return html.Div(parts, className="stack")
 
 
-def live_parts(preview: SettingsPreview, units: Units, drag_frame: int | None, *, whole: bool) -> dict[str, object]:
-    """What to redraw, by id. During a drag the histogram gets every third frame, and the rest waits for the end."""
+def live_parts(preview: SettingsPreview, units: Units, *, moving: bool, whole: bool) -> dict[str, object]:
+    """What to redraw, by id. During a drag only the fan and the histogram are, and the rest waits for its end."""
     forecast, settings, level = preview.forecast, preview.settings, preview.settings.interval_level
     figures = {
-        TuneIds.FAN: fan_chart(preview.record, forecast, settings, units, saved=preview.saved, live=True, whole=whole)
+        TuneIds.FAN: fan_chart(preview.record, forecast, settings, units, saved=preview.saved, live=True, whole=whole),
+        TuneIds.LIVES: lives_chart(forecast, units, preview.saved),
     }
-    if drag_frame is None:
-        figures[TuneIds.RATE] = rate_chart(forecast, level, units)
-    if drag_frame is None or drag_frame % 3 == 0:
-        figures[TuneIds.LIVES] = lives_chart(forecast, units, preview.saved)
     answer, doubt = asset_answer(forecast, level, units)
     texts: dict[str, str] = {TuneIds.HEADLINE: answer, TuneIds.DOUBT: doubt, TuneIds.STATE: _state(preview, units)}
     texts[ScenarioIds.REASONING] = reasoning_text(forecast.explanation, units) if forecast.explanation else ""
     children: dict[str, list[Component]] = {}
-    if drag_frame is None:
+    if not moving:
+        figures[TuneIds.RATE] = rate_chart(forecast, level, units)
         children = {f"{chart}-legend": legend(figure) for chart, figure in figures.items()}
         children[TuneIds.SWEEPS] = [_sweep_card(preview, sweep, units) for sweep in preview.sweeps()]
     return {"figures": figures, "texts": texts, "children": children}

@@ -5,13 +5,14 @@ from dataclasses import asdict
 from typing import Any
 from uuid import uuid4
 
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
 from components.asset.what_if import WhatIfIds, as_it_runs, slider_travel, taught_card, what_if_sliders
 from components.common.graph import legend
-from components.common.ids import AssetIds, ShellIds
+from components.common.ids import AssetIds
 from pages._shared.context import fleet_at_once
+from pages._shared.live import Question, answers
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.core.errors import InputError
@@ -37,13 +38,11 @@ def chart_controls(fleet: OpenFleet, asset: str, forecast: Forecast) -> Componen
         if each.name in forecast.conditions and not speaks_of(each.name, _PAST_FACTS)
     }
     usual = {name: float(f"{forecast.conditions[name]:.4g}") for name in travels}
-    page = uuid4().hex
+    page, address = uuid4().hex, {"fleet": fleet.stored.id, "asset": asset}
     marker: dict[str, Any] = {"data-page": page}
     parts = [
         what_if_sliders(usual) if usual else None,
-        dcc.Store(WhatIfIds.SETUP, data={"page": page, "travels": travels, "usual": usual}),
-        dcc.Store(WhatIfIds.REQUEST),
-        dcc.Store(WhatIfIds.ANSWER),
+        dcc.Store(WhatIfIds.SETUP, data={"page": page, "address": address, "travels": travels, "usual": usual}),
     ]
     return html.Div(parts, key=page, **marker)
 
@@ -55,24 +54,20 @@ def lessons_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component 
     return taught_card(population, forecast.conditions, at, fleet.settings(asset).interval_level, fleet.units)
 
 
-def redraw(request: dict[str, Any], address: dict[str, Any]) -> dict[str, Any]:
+@answers("what-if")
+def redraw(question: Question) -> dict[str, Any]:
     try:
-        fleet = fleet_at_once(address)
-        supposed = {name: typed_number(value, name) for name, value in request["supposed"].items()}
-        return {**request, **_parts(fleet, address["asset"], supposed, request)}
+        fleet = fleet_at_once(question["address"])
+        supposed = {name: typed_number(value, name) for name, value in question["supposed"].items()}
+        return _parts(fleet, question["address"]["asset"], supposed, question)
     except InputError as error:
-        return {**request, "texts": {WhatIfIds.OUTCOME: str(error)}}
+        return {"texts": {WhatIfIds.OUTCOME: str(error)}}
 
 
 def register_callbacks() -> None:
-    links = Output(WhatIfIds.ANSWER, "data"), Input(WhatIfIds.REQUEST, "data"), State(ShellIds.ADDRESS, "data")
-    callback(*links, prevent_initial_call=True)(redraw)
     # Dash starts a callback on a new page only if it has an output there.
     clientside_callback(
         ClientsideFunction("whatIf", "open"), Output(WhatIfIds.SETUP, "clear_data"), Input(WhatIfIds.SETUP, "data")
-    )
-    clientside_callback(
-        ClientsideFunction("whatIf", "answered"), Input(WhatIfIds.ANSWER, "data"), prevent_initial_call=True
     )
 
 

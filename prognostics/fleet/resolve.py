@@ -35,7 +35,7 @@ from prognostics.readings.values.names import VALUE_WORDS, speaks_of
 
 NO_THRESHOLD = (
     "The limit is missing: no threshold was given, and no asset has failed. "
-    "Give threshold (--threshold) or past failures to learn it from."
+    "Give the limit as threshold (--threshold), or past failures to learn it from."
 )
 READY_MADE = Suggestion(PlainRecipe(), "The readings already hold one indicator.")
 

@@ -122,8 +122,18 @@ class Chromium:
             """
             window.redraws = 0;
             const chart = document.querySelector('#tune-fan .js-plotly-plot');
-            chart.removeAllListeners('plotly_afterplot');
-            chart.on('plotly_afterplot', () => window.redraws++);
+            // Two redraws before the screen is next painted count as one.
+            let painted = true;
+            const count = () => {
+                if (painted) requestAnimationFrame(() => { window.redraws++; painted = true; });
+                painted = false;
+            };
+            if (window.counting) {
+                chart.removeListener('plotly_afterplot', counting);
+                chart.removeEventListener('sketched', counting);
+            }
+            chart.on('plotly_afterplot', window.counting = count);
+            chart.addEventListener('sketched', count);
             """
         )
         x, y = self.run(

@@ -32,6 +32,20 @@ def test_the_chart_redraws_during_a_drag_with_a_slow_server(browser, dashboard, 
     browser.expect("#tune-headline", answer_for(threshold=float(browser.value(box("threshold")))))
 
 
+def test_a_frame_of_a_drag_lies_on_the_charts_axes_and_is_gone_once_the_hand_rests(browser, fleet):
+    slider = browser.find("#setting-threshold [type=range]")
+    browser.run("Gate.QUIET = 60000")  # so the hand never seems to rest
+    slider.send_keys(*[Keys.ARROW_RIGHT] * 20)
+    colour_at_42 = """
+        const chart = document.querySelector('#tune-fan .js-plotly-plot'), sketch = chart.querySelector('.sketch');
+        return sketch && [...sketch.getContext('2d').getImageData(150, chart._fullLayout.yaxis.d2p(42), 1, 1).data];
+    """
+    browser.wait(lambda: (colour := browser.run(colour_at_42)) and colour[0] > 200 > colour[1], "the limit's red line")
+    browser.run("Gate.QUIET = 300")
+    slider.send_keys(*[Keys.ARROW_LEFT] * 20)
+    browser.wait(lambda: "Limit 40" in browser.text("#tune-fan") and not browser.find_all(".sketch"), "Plotly's chart")
+
+
 def test_a_dragged_setting_is_saved_and_survives_a_reload(browser, fleet, workspace):
     tuned = float(browser.value(box("q_wear")))
     browser.drag("q_wear", 60, seconds=0.5)

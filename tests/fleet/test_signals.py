@@ -83,7 +83,7 @@ def test_a_learner_says_what_it_lacks():
 
 
 def test_with_no_threshold_and_no_failure_the_remedy_is_given():
-    with pytest.raises(InputError, match=r"Give threshold .* or past failures"):
+    with pytest.raises(InputError, match=r"Give the limit as threshold .* or past failures"):
         forecast(history=None)
 
 

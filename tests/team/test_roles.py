@@ -80,7 +80,7 @@ def page_state(workspace, fleet):
         | {"kind": "plain", "job": "B"},
         **work,
         "_pages_location": "/",
-        **dict.fromkeys(("tune-request", "tune-save", "tune-reviewed"), draft | {"number": 1, "moving": False}),
+        **dict.fromkeys(("tune-save", "tune-reviewed"), draft),
         **dict.fromkeys(("backtest-revision", "manage-revision", "indicator-revision"), fleet.revision),
         **{"data-upload": upload, "data-into": str(fleet.id), "data-holds": "readings"},
         **dict.fromkeys(("data-ends", "data-direction"), AUTOMATIC),
@@ -91,7 +91,6 @@ def page_state(workspace, fleet):
         **dict.fromkeys(("indicator-shown", "indicator-reading"), ""),
         "recipe": dict.fromkeys(("signal", "wear", "threshold_sd", "alert"), "")
         | {"smoothing": "power", "threshold": "40"},
-        "what-if-request": {"supposed": {}, "apart": False, "whole": True, "moving": False},
         "compare-assets": [],
         "adopt": {"brownian": 1},
         "seen": {"A": 1},
@@ -175,7 +174,8 @@ TAKES_A_TOKEN = "/api/fleets/<int:fleet_id>/<any(readings, events):holds>"
 
 def test_the_routes_that_store_anything_are_closed_to_viewers(server, signed_in_as):
     writing = {rule.rule for rule in server.url_map.iter_rules() if rule.methods - {"GET", "HEAD", "OPTIONS"}}
-    assert writing == {"/_dash-update-component", "/_wearline/upload", "/sign-in", "/sign-out", TAKES_A_TOKEN}
+    tried_by_viewers = {"/_dash-update-component", "/_wearline/live/<name>"}  # in the tests above and below
+    assert writing == {*tried_by_viewers, "/_wearline/upload", "/sign-in", "/sign-out", TAKES_A_TOKEN}
     assert signed_in_as("viewer").put("/_wearline/upload", data=FILE).status_code == 403
     assert signed_in_as("editor").post("/api/fleets/1/readings", data=FILE).status_code == 401
     assert "token" in signed_in_as("editor").put("/_wearline/upload", data=FILE).json
@@ -184,7 +184,12 @@ def test_the_routes_that_store_anything_are_closed_to_viewers(server, signed_in_
 def test_a_viewer_tries_sliders_and_a_save_names_its_editor(workspace, new_fleet, signed_in_as, callbacks):
     state = page_state(workspace, fleet := new_fleet())
     by_trigger = {each["inputs"][0]["id"]: (each, each["inputs"][0], state) for each in callbacks}
-    assert "reach the limit" in press(signed_in_as("viewer"), *by_trigger["tune-request"]).text
+    question = state["tune-save"] | {"address": state["address"], "supposed": {}}
+    question |= dict.fromkeys(("moving", "whole", "apart"), False)
+    before = contents(workspace)
+    assert "reach the limit" in signed_in_as("viewer").post("/_wearline/live/tune", json=question).text
+    assert "90% fan" in signed_in_as("viewer").post("/_wearline/live/what-if", json=question).text
+    assert contents(workspace) == before
     assert "Viewers cannot change" in press(signed_in_as("viewer"), *by_trigger["tune-save"]).text
     press(signed_in_as("editor"), *by_trigger["tune-save"])
     assert settings_history(workspace, fleet.id)[0].saved_by == "editor"

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise
 
 import numpy as np
-from scipy.stats import spearmanr
+import scipy  # loads `stats` only when it is used, which spares every start half a second
 
 from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.series import Series
@@ -76,7 +76,7 @@ def _correlation(one: FloatArray, other: FloatArray) -> float:
     count = int(np.count_nonzero(both))
     if count < 3 or np.ptp(one[both]) == 0 or np.ptp(other[both]) == 0:
         return 0.0
-    of_normals = 2 * np.sin(np.pi / 6 * spearmanr(one[both], other[both]).statistic)
+    of_normals = 2 * np.sin(np.pi / 6 * scipy.stats.spearmanr(one[both], other[both]).statistic)
     return float(of_normals * count / (count + _HALF_TRUSTED))
 
 

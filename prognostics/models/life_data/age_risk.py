@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # loads `stats` only when it is used, which spares every start half a second
 from scipy.special import softmax, stdtrit
-from scipy.stats import qmc
 
 from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.data.lives import Lives
@@ -151,7 +151,7 @@ def _nodes_at(likelihood: Likelihood, shape: float) -> tuple[FloatArray, FloatAr
     if (free := peak.root.shape[1]) == 1:
         shares = (np.arange(_NODES)[:, None] + 0.5) / _NODES
     else:
-        shares = qmc.Sobol(free, rng=0).random(4 * _NODES)
+        shares = scipy.stats.qmc.Sobol(free, rng=0).random(4 * _NODES)
     scores = stdtrit(_TAIL, shares)
     points = peak.point + scores @ peak.root.T
     log_density = -(_TAIL + 1) / 2 * np.log1p(scores**2 / _TAIL).sum(axis=1) - np.linalg.slogdet(peak.root[:-1])[1]

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
+import scipy  # loads `stats` only when it is used, which spares every start half a second
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
-from scipy.stats import qmc
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import normal_score
@@ -216,5 +216,5 @@ def _directions(dimensions: int) -> FloatArray:
     if dimensions == 2:
         angles = np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False)
         return np.column_stack([np.cos(angles), np.sin(angles)])
-    spread = ndtri(qmc.Sobol(dimensions, rng=0).random(8 * _DIRECTIONS))
+    spread = ndtri(scipy.stats.qmc.Sobol(dimensions, rng=0).random(8 * _DIRECTIONS))
     return np.asarray(spread / np.linalg.norm(spread, axis=1, keepdims=True))

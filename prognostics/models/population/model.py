@@ -219,11 +219,12 @@ def _covariate_notes(population: FleetWear, futures: RunForecast, simulation: Si
             notes.append(
                 f"As it runs now, {covariate.name} is taken to stay at {futures.conditions[covariate.name]:.3g}."
             )
+        whose = "The future" if covariate.name in given else "This asset's"
         values = given.pop(covariate.name, (futures.conditions[covariate.name],))
         slack = 1e-6 * (covariate.high - covariate.low)
         if min(values) < covariate.low - slack or max(values) > covariate.high + slack:
             seen = f"{covariate.low:.4g} to {covariate.high:.4g}"
-            notes.append(f"The future {covariate.name} is outside the range seen ({seen}), so its effect is a guess.")
+            notes.append(f"{whose} {covariate.name} is outside the range seen ({seen}), so its effect is a guess.")
     if given:
         notes.append(f"No effect of {listed(given)} was found, so its future values are not used.")
     return notes

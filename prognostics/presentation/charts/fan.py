@@ -20,7 +20,6 @@ from prognostics.presentation.charts.figures import (
     VIOLET,
     Figure,
     Trace,
-    as_one_shape,
     axis,
     band,
     dots,
@@ -52,7 +51,7 @@ def fan_chart(
     whole: bool = False,
     saved_as: str = "Saved forecast",
 ) -> Figure:
-    """A `live` chart is redrawn many times a second, so its readings are fewer and have no hover.
+    """A `live` chart is redrawn many times a second, so it has fewer readings, and no similar assets.
 
     Unless the `whole` record is wanted, the future gets at least a third of the chart.
     """
@@ -67,7 +66,7 @@ def fan_chart(
     extent = _levels(np.r_[in_view, estimates], settings, with_fan=forecast.fan is not None)
 
     readings = readings_dots(times, values, units, 300 if live else 1500, in_view=len(in_view))
-    traces = [] if live else [*(_similar_asset(similar, units) for similar in forecast.similar_assets), readings]
+    traces = [*(_similar_asset(similar, units) for similar in (() if live else forecast.similar_assets)), readings]
     if states:
         breaks = (
             np.union1d(states.reset_times, scenario_breaks(forecast.explanation))
@@ -98,8 +97,6 @@ def fan_chart(
     if forecast.explanation:
         spans = span_marks(forecast.explanation, end - start, units)
         marks = {kind: [*spans[kind], *own] for kind, own in marks.items()}
-    if live:
-        marks["shapes"].append(as_one_shape(readings))
     if forecast.fan:
         marks["shapes"].append(_upright(units.axis(record.times[-1:])[0], GREY))
     if not np.isnan(forecast.onset):
@@ -153,11 +150,12 @@ def _spikes(record: Record, states: StateHistory | None) -> BoolArray:
 
 
 def _fan(fan: Fan, level: float, units: Units) -> list[Trace]:
+    """The inner band lies on the outer one, so its swatch is as dark as both."""
     x = units.axis(fan.times)
     low, median, high, lower_quartile, upper_quartile = fan.at([*interval_quantiles(level), 0.25, 0.75])
     return [
         band(f"{level:g}% fan", x, low, high, tint(BLUE, 0.2)),
-        band("50% fan", x, lower_quartile, upper_quartile, tint(BLUE, 0.22)),
+        band("50% fan", x, lower_quartile, upper_quartile, tint(BLUE, 0.22), meta=["area", tint(BLUE, 0.4)]),
         line("Median", x, median, BLUE, dash="dash"),
     ]
 

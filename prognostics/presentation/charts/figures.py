@@ -105,21 +105,6 @@ def dots(name: str, x: list[Any], y: FloatArray, colour: str, size: float, symbo
     return {"mode": "markers", "name": plain(name), "x": x, "y": y.tolist(), "marker": style, "meta": [symbol, colour]}
 
 
-def as_one_shape(markers: Trace) -> dict[str, Any]:
-    """The same dots as a single path. It has no hover, but costs one element to redraw and not hundreds."""
-    places = zip((str(x).replace("T", "_") for x in markers["x"]), markers["y"], strict=True)
-    path = "".join(f"M{x},{y}H{x}" for x, y in places)  # assets/charts.css rounds each stroke of no length to a dot
-    style = {"color": markers["marker"]["color"], "width": markers["marker"]["size"]}
-    return {
-        "type": "path",
-        "path": path,
-        "line": style,
-        "layer": "between",
-        "name": markers["name"],
-        "meta": markers["meta"],
-    }
-
-
 def band(name: str, x: list[Any], low: FloatArray, high: FloatArray, fill: str, **more: Any) -> Trace:
     outline = line(name, x + x[::-1], np.r_[low, high[::-1]], _CLEAR, 0)
     return {**outline, "fill": "toself", "fillcolor": fill, "hoverinfo": "skip", "meta": ["area", fill], **more}

@@ -72,12 +72,14 @@ def order_advice(plan: Plan) -> str:
 
 def assumptions(plan: Plan, typical_life: float, time_format: TimeFormat) -> str:
     """`typical_life` is in time ahead, and infinite if no asset has failed yet."""
-    settings = plan.settings
+    settings, wait = plan.settings, time_format.span(plan.settings.lead_time)
     renewals = "The horizon is longer than a typical life, so new parts may need replacing too: allow for more."
     sentences = [
         f"A planned replacement costs {rounded(settings.planned_cost, 6)} and a failure "
         f"{rounded(settings.failure_cost, 6)}.",
-        f"Parts take {time_format.span(settings.lead_time)} to arrive." if settings.lead_time else "Parts come at once.",
+        f"Parts take {time_format.span(settings.lead_time)} to arrive."
+        if settings.lead_time
+        else "Parts come at once.",
         f"The plan expects new data about every {time_format.units.duration(plan.review)}." if plan.review else "",
         "It counts at most one part for each asset.",
         renewals if plan.horizon > typical_life else "",

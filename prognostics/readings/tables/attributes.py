@@ -12,7 +12,15 @@ from prognostics.readings.sheets.sheet import Sheet
 from prognostics.readings.tables.parsing import Parser
 from prognostics.readings.tables.splitting import require_columns
 from prognostics.readings.values.cells import Kind
-from prognostics.readings.values.names import ASSET_WORDS, TIME_WORDS, VALUE_WORDS, speaks_of, speaks_of_dates, split_unit, words
+from prognostics.readings.values.names import (
+    ASSET_WORDS,
+    TIME_WORDS,
+    VALUE_WORDS,
+    speaks_of,
+    speaks_of_dates,
+    split_unit,
+    words,
+)
 
 LIMIT, USAGE = "limit", "usage_per_day"  # the attributes that are numbers, and that forecasts use
 _SPELLINGS = {"limit": LIMIT, "threshold": LIMIT, "usage": USAGE, "usage rate": USAGE, "usage per day": USAGE}

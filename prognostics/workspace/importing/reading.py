@@ -77,7 +77,11 @@ def holding(files: InputFiles, options: ReadOptions, fleets: Sequence[StoredFlee
         return holds
     theirs = {fleet.mapping.get(role) for fleet in timed for role in ("time_column", "value_column")}
     with suppress(InputError):
-        if (names := files.names(options)) and theirs.isdisjoint(names) and all(map(has_no_time, files.sheets(options))):
+        if (
+            (names := files.names(options))
+            and theirs.isdisjoint(names)
+            and all(map(has_no_time, files.sheets(options)))
+        ):
             return "assets"
     return holds
 
