@@ -11,7 +11,7 @@ from prognostics.models.registry import MODELS
 
 
 def compile_loops() -> None:
-    """By forecasting a small made-up fleet with every model. numba keeps what it compiles."""
+    """By forecasting a small made-up fleet with every model, and a smoothed one. numba keeps what it compiles."""
     rng, times = np.random.default_rng(0), np.arange(60.0)
     records = [
         pd.DataFrame({"asset": f"{pace:g}", "time": times, "value": 1 + pace * times + rng.normal(0, 0.3, len(times))})
@@ -20,6 +20,7 @@ def compile_loops() -> None:
     for name, model in MODELS.items():
         if not model.needs_sensors:
             forecast_fleet(pd.concat(records), 30, model=name, samples=200)
+    forecast_fleet(records[0], 30, model="kalman", indicator={"kind": "plain", "smoothing": "power"}, samples=200)
 
 
 if __name__ == "__main__":

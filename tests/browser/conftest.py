@@ -44,7 +44,7 @@ def browser(chromium, dashboard):
     yield chromium
     fetched = chromium.run("return performance.getEntriesByType('resource').map((entry) => entry.name)")
     errors = chromium.console_errors()
-    chromium.driver.get("about:blank")
+    chromium.driver.get(f"{dashboard.address}/health")  # about:blank would end the process that holds the scripts
     assert [url for url in fetched if not url.startswith(dashboard.address)] == []
     assert errors == []
 

@@ -55,9 +55,11 @@ def test_a_log_and_attributes_join_an_import(wearline, write, tmp_path):
     assert ([event.time for event in data.events], data.attributes) == ([1, 2], {"A": {"celsius": "62"}})
 
 
-def test_attributes_that_pass_for_readings_get_the_flag_that_imports_them(wearline, write):
+def test_attributes_are_recognised_or_else_get_the_flag_that_imports_them(wearline, write):
     wearline("import", write("asset,time,value\nA,1,9\nA,2,8\nB,1,9\n"), "--fleet=Pumps", "--new", "--threshold=4")
-    assets = write("asset,celsius\nA,65\nB,65\n", "assets.csv")
+    plain = write("asset,celsius\nA,65\nB,65\n", "ovens.csv")
+    assert "Attributes for 2 assets" in wearline("import", plain, "--fleet=Pumps").stdout
+    assets = write("asset,year,spans,length\nA,1990,2,70\nB,1985,3,90\n", "assets.csv")
     assert "--holds assets" in wearline("import", assets, "--fleet=Pumps").stderr
     assert "Attributes for 2 assets" in wearline("import", assets, "--fleet=Pumps", "--holds=assets").stdout
 

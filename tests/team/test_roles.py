@@ -186,9 +186,9 @@ def test_a_viewer_tries_sliders_and_a_save_names_its_editor(workspace, new_fleet
     by_trigger = {each["inputs"][0]["id"]: (each, each["inputs"][0], state) for each in callbacks}
     question = state["tune-save"] | {"address": state["address"], "supposed": {}}
     question |= dict.fromkeys(("moving", "whole", "apart"), False)
-    before = contents(workspace)
-    assert "reach the limit" in signed_in_as("viewer").post("/_wearline/live/tune", json=question).text
-    assert "90% fan" in signed_in_as("viewer").post("/_wearline/live/what-if", json=question).text
+    viewer, before = signed_in_as("viewer"), contents(workspace)
+    assert "reach the limit" in viewer.post("/_wearline/live/tune", json=question).text
+    assert "90% fan" in viewer.post("/_wearline/live/what-if", json=question).text
     assert contents(workspace) == before
     assert "Viewers cannot change" in press(signed_in_as("viewer"), *by_trigger["tune-save"]).text
     press(signed_in_as("editor"), *by_trigger["tune-save"])

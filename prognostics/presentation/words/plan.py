@@ -77,9 +77,7 @@ def assumptions(plan: Plan, typical_life: float, time_format: TimeFormat) -> str
     sentences = [
         f"A planned replacement costs {rounded(settings.planned_cost, 6)} and a failure "
         f"{rounded(settings.failure_cost, 6)}.",
-        f"Parts take {time_format.span(settings.lead_time)} to arrive."
-        if settings.lead_time
-        else "Parts come at once.",
+        f"Parts take {wait} to arrive." if settings.lead_time else "Parts are taken to arrive at once.",
         f"The plan expects new data about every {time_format.units.duration(plan.review)}." if plan.review else "",
         "It counts at most one part for each asset.",
         renewals if plan.horizon > typical_life else "",

@@ -121,8 +121,8 @@ def test_a_new_part_at_a_tested_temperature_lasts_as_those_that_were_tested_ther
         table((hours / lives[c] * rng.lognormal(0, 0.1)) ** powers[c] + rng.normal(0, 0.005, 21), hours, asset=k)
         for k, c in enumerate(celsius)
     )
-    fitted = fit_fleet(readings, 1, attributes=pd.DataFrame({"asset": range(24), "celsius": celsius}))
-    summary = fitted._model.fits["auto"].population.summary
+    ovens = {str(k): {"celsius": str(c)} for k, c in enumerate(celsius)}
+    summary = forecaster_for(readings, 1, attributes=ovens).model.fits["auto"].population.summary
     for near in (110.0, 109.0):
         early, median, late = summary.typical_life({"celsius": near}).parts
         assert median == pytest.approx(1500, rel=0.15)
