@@ -36,7 +36,7 @@ _WORDS = {
 }
 _RARE = [("date_order", "decimal"), ("time_as", "bad_cells"), ("layout", "tag_column"), ("separator", "encoding")]
 _FLAG = re.compile(r"\(--([a-z-]+)[^)]*\)")
-_IN_SIGHT = ("sheet", "asset-column", "time-column", "value-column", "condition-column")
+_IN_SIGHT = ("holds", "sheet", "asset-column", "time-column", "value-column", "condition-column")
 _WITHOUT = {"asset_column": "None: one asset a file", "time_column": "None: the order of the rows"}
 _NAME_BOX = "Asset, if the file names none"
 
@@ -106,6 +106,7 @@ def in_the_forms_words(message: str) -> str:
     """An error names the flag that would put it right. Here it names the form's field."""
     labels = {name: control.label for name, control in ReadOptions.controls().items()} | {
         "asset": _NAME_BOX,
+        "holds": "The file holds",
         "threshold": "Limit",
         "go_on": "That is right",
     }

@@ -25,11 +25,9 @@ from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_fla
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.core.errors import InputError
 from prognostics.presentation.words.health import as_text
-from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import Holds, InputFiles
+from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.health import health_after
 from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of, set_undone
 from prognostics.workspace.importing.next_file import for_the_log
@@ -79,7 +77,7 @@ def import_file(
     else:
         store = existing_workspace(workspace)
         stored = _fleet_to_add_to(store, fleet)
-        draft = _next_draft(files, options, holds, (store, stored), asset).ending(at_failure)
+        draft = make_draft(files, options, holds, (store, stored), asset).ending(at_failure)
         draft = with_log_and_attributes(draft, for_the_log(stored, options), events, assets)
         health = health_after(store, stored, draft)
         done, used = add_import(store, stored.id, (draft.confirmed() if go_on else draft).batch), []
@@ -92,20 +90,6 @@ def _fleet_to_add_to(store: Workspace, name: str) -> StoredFleet:
         return store.fleet_named(name)
     except InputError as error:
         raise InputError(f"{error} To start that fleet, add --new.") from None
-
-
-def _next_draft(
-    files: InputFiles, options: ReadOptions, holds: Holds | None, into: tuple[Workspace, StoredFleet], asset: str | None
-) -> Draft:
-    """A list of assets with numbers in it, such as temperatures, passes for readings until it is read."""
-    try:
-        return make_draft(files, options, holds, into, asset)
-    except InputError as error:
-        columns = files.names(options)
-        lacks_times = columns and into[1].mapping.get("time_column") not in columns
-        if holds or not lacks_times or files.holding(options) != "readings":
-            raise
-        raise InputError(f"{error} If the file describes the assets, add --holds assets.") from None
 
 
 def imports(

@@ -140,6 +140,8 @@ def append_readings(old: pd.DataFrame, new: pd.DataFrame, name: str) -> MergedTa
     """`repeated` is for the new rows only."""
     if set(signals_of(old)).isdisjoint(signals_of(new)):
         remedy = "Pick one of them (--value-column)." if signals_of(old) == ["value"] else "Name them as before."
+        if new["asset"].is_unique:
+            remedy += " If the file describes the assets, say so (--holds assets)."
         raise InputError(
             f"{name} has the signals {listed(signals_of(new))}, and the fleet has {listed(signals_of(old))}. {remedy}"
         )
