@@ -21,7 +21,7 @@ from components.common.headlines import headline, risk_notices, urgency_badge, u
 from components.common.ids import AssetIds, ShellIds
 from components.common.issued import predictions_card
 from components.common.shell import export_links, fleet_context, heading, href
-from components.common.widgets import badge, card, folded, link_button, notice
+from components.common.widgets import Child, badge, card, folded, link_button, notice
 from pages._server.access import whole_workspace
 from pages._shared import scenario, what_if
 from pages._shared.context import (
@@ -74,10 +74,9 @@ def _meanwhile(stored: StoredFleet, query: Query, fitting: Job[Any]) -> Content 
         return None
     asset_risk = with_newest_log(last, whole_workspace(), cache(), stored).by_asset[query["asset"]]
     units = last.units(stored)
-    context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset_risk.asset), urgency_badge(asset_risk)]
     answer = asset_answer(asset_risk.forecast, last.facts.level, units, asset_risk.lag)
     return {"asset": asset_risk.asset}, [
-        heading([*context, urgency_reason(asset_risk, units)], headline(*answer)),
+        heading(_context(stored, asset_risk, units), headline(*answer)),
         updating(fitting, f"This was issued on {signed(last.issued_at, '')} UTC. The charts are on their way."),
         predictions_card(predictions_of(workspace(), stored.id, asset_risk.asset), units),
     ]
@@ -89,13 +88,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     stored, units, asset = fleet.stored, fleet.units, chosen_asset(fleet, query)
     asset_risk, settings = fleet.asset_risk(asset, _horizon(query)), fleet.settings(asset)
     forecasts = fleet.forecasts(asset, asset_risk.lag + asset_risk.within)
-    first, level = forecasts[stored.indicator_name], settings.interval_level
-    badges = [
-        urgency_badge(asset_risk),
-        urgency_reason(asset_risk, units),
-        badge("Past the alert", "alert") if asset_risk.running and asset_risk.alerted else None,
-    ]
-    order = work_of(workspace(), stored.id).open.get(asset)
+    first = forecasts[stored.indicator_name]
     log, notes, attributes = logbook_cards(fleet, asset_risk, first)
     cards = [
         _risk_card(fleet, asset_risk, list(forecasts.values())),
@@ -104,24 +97,43 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         notes,
     ]
     return {"asset": asset, "within": query.get("within")}, [
-        heading(
-            [*fleet_context(stored.name, stored.simulated), html.Strong(asset), *badges],
-            [
-                *headline(*asset_answer(asset_risk.forecast, level, units, asset_risk.lag)),
-                finding_line(first.explanation, units) if first.explanation else None,
-                track_record(),
-            ],
-            asset_picker(fleet, asset),
-            link_button("Open its job" if order else "Plan a job", href("/plan", fleet=stored.id, job=asset), "edits"),
-            link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
-        ),
-        notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
-        *risk_notices(asset_risk, fleet.calendar, level, units),
+        *_answer(fleet, asset_risk, first),
         *(_indicator_card(fleet, name, asset_risk, forecast) for name, forecast in forecasts.items()),
         asset_facts(asset_risk, settings, units) if asset in fleet.forecaster.fleet.thresholds else None,
         html.Div([each for each in cards if each], className="pair two"),
         folded("How this forecast was made", *_workings(fleet, asset, first), id=AssetIds.WORKINGS),
         folded("Attributes", attributes),
+    ]
+
+
+def _answer(fleet: OpenFleet, asset_risk: AssetRisk, forecast: Forecast) -> list[Component | None]:
+    """The heading, and the notices under it."""
+    stored, units, asset = fleet.stored, fleet.units, asset_risk.asset
+    level, order = fleet.settings(asset).interval_level, work_of(workspace(), stored.id).open.get(asset)
+    return [
+        heading(
+            _context(stored, asset_risk, units),
+            [
+                *headline(*asset_answer(asset_risk.forecast, level, units, asset_risk.lag)),
+                finding_line(forecast.explanation, units) if forecast.explanation else None,
+                track_record(),
+            ],
+            asset_picker(fleet, asset),
+            link_button("Open its job" if order else "Plan a job", href("/plan", fleet=stored.id, job=asset), "edits"),
+            None if stored.by_age else link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
+        ),
+        notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
+        *risk_notices(asset_risk, fleet.calendar, level, units),
+    ]
+
+
+def _context(stored: StoredFleet, asset_risk: AssetRisk, units: Units) -> list[Child]:
+    return [
+        *fleet_context(stored.name, stored.simulated),
+        html.Strong(asset_risk.asset),
+        urgency_badge(asset_risk),
+        urgency_reason(asset_risk, units),
+        badge("Past the alert", "alert") if asset_risk.running and asset_risk.alerted else None,
     ]
 
 
@@ -169,8 +181,6 @@ def _by_age(fleet: OpenFleet, query: Query) -> Content:
     stored, units, asset = fleet.stored, fleet.units, chosen_asset(fleet, query)
     asset_risk, level = fleet.asset_risk(asset, _horizon(query)), fleet.settings().interval_level
     forecast = fleet.forecast(asset, asset_risk.lag + asset_risk.within)
-    order = work_of(workspace(), stored.id).open.get(asset)
-    context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset), urgency_badge(asset_risk)]
     median, late = forecast.quantiles([0.5, 0.98]).tolist()
     risk = graph(
         risk_chart(forecast, units, min(late, 3 * median)), "The chance of failure over time", 320, AssetIds.FAN
@@ -178,14 +188,7 @@ def _by_age(fleet: OpenFleet, query: Query) -> Content:
     deadline = deadline_box(forecast, fleet.usual_horizon, units) if asset_risk.running else None
     log, notes, attributes = logbook_cards(fleet, asset_risk, forecast)
     return {"asset": asset, "within": query.get("within")}, [
-        heading(
-            [*context, urgency_reason(asset_risk, units)],
-            [*headline(*asset_answer(forecast, level, units, asset_risk.lag)), track_record()],
-            asset_picker(fleet, asset),
-            link_button("Open its job" if order else "Plan a job", href("/plan", fleet=stored.id, job=asset), "edits"),
-        ),
-        notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
-        *risk_notices(asset_risk, fleet.calendar, level, units),
+        *_answer(fleet, asset_risk, forecast),
         card("Chance of failure", risk, notes_list(forecast), about=find_model(forecast.model).caveat, aside=deadline),
         age_facts(asset_risk, level, units),
         html.Div([log, notes], className="pair two"),

@@ -16,7 +16,7 @@ from components.fleet.cards import changes_card, coming_card, groups_card, windo
 from components.fleet.filters import filter_bar
 from components.fleet.table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
 from pages._shared import health
-from pages._shared.actions import action, pressed_name
+from pages._shared.actions import action, on_press, pressed_name
 from pages._shared.context import Content, Query, fleet_names, workspace
 from pages._shared.overview import overview_page
 from pages._shared.record import track_record
@@ -154,7 +154,7 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
     return {"rowData": rows, "rowCount": len(asset_risks)}
 
 
-@callback(Input(member("seen", ALL), "n_clicks"), State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)
+@on_press(member("seen", ALL))
 @action
 def acknowledge_change(_clicks: list[int | None], address: dict[str, Any]) -> str:
     view = view_at(address)

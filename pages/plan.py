@@ -16,7 +16,7 @@ from components.fleet.filters import filter_bar
 from components.plan.cards import budget_card, policy_card, policy_result, reviews_card, terms_card, timing_cards
 from components.plan.work import closed_card, job_form, jobs_card, parts_card
 from pages._shared import work
-from pages._shared.actions import action
+from pages._shared.actions import action, on_press
 from pages._shared.context import Content, Query, workspace
 from pages._shared.record import track_record
 from pages._shared.view import as_asked, filters_of, issued_page, terms_at, view_at
@@ -117,7 +117,7 @@ def show_policies(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, boo
         return notice(str(error), "error"), True
 
 
-@callback(Input(PlanningIds.SAVE, "n_clicks"), State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)
+@on_press(PlanningIds.SAVE)
 @action
 def save_terms(_clicks: int, address: dict[str, Any]) -> str:
     view = view_at(address)

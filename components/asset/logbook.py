@@ -78,7 +78,7 @@ def attributes_card(record: Record, export: Component) -> Component:
         button("Set", LogIds.SET),
         style="editor edits",
     )
-    about = "“limit” and “usage per day” are this asset's own. An empty value removes an attribute."
+    about = "Set “limit” or “usage per day” to give this asset its own. An empty value removes an attribute."
     return card("Attributes", plain_table(["Attribute", "Value"], rows, "None yet."), form, about=about, aside=export)
 
 

@@ -18,6 +18,7 @@ ON_THE_FLEET, ON_THE_DRAFT = "overrule", "overrule-draft"
 OVERRULE_SIGN, TAKE_BACK_SIGN = "+", "-"
 OVERRULED, GO_ON, QUESTIONS = member("health", "overruled"), member("health", "go-on"), member("health", "questions")
 THIS_TIME, ALWAYS = "once", "always"
+_MOST_FAULTS = 200
 _SUBJECTS = {"giveaway": "Column", "name": "Name", "stranger": "Name"}
 
 
@@ -54,8 +55,9 @@ def health_card(
     parts = _findings(found, overruled, ON_THE_FLEET, named)
     if faults:
         about = html.P("The sensor is at fault, not the asset. Forecasts use the last good reading.", className="hint")
-        table = plain_table(["Asset", "Latest readings", "Last good reading", "Latest reading"], faults[:200])
-        parts.insert(0, html.Div([_head(badge(counted(len(faults), "sensor fault"), "alert"), about), table]))
+        table = plain_table(["Asset", "Latest readings", "Last good reading", "Latest reading"], faults[:_MOST_FAULTS])
+        title = _head(badge(counted(len(faults), "sensor fault"), "alert"), about)
+        parts.insert(0, html.Div([title, table, _rest(len(faults) - _MOST_FAULTS)]))
     about_all = "Readings that look wrong, and what was done. If you overrule a finding, that holds for later files."
     return card("Data health", html.Div(parts, className="stack health"), about=about_all)
 
@@ -100,8 +102,7 @@ def _findings(
             html.P(rule.action if stands else "Overruled.", className="hint"),
             act(f"{rule.instead}, for all", OVERRULE_SIGN + key) if for_all else None,
         )
-        rest = html.P(f"And {more:,} more.", className="hint") if more else None
-        parts.append(html.Div([title, plain_table(head, rows), rest]))
+        parts.append(html.Div([title, plain_table(head, rows), _rest(more)]))
     if overruled:
         rows = [
             [
@@ -113,6 +114,10 @@ def _findings(
         ]
         parts.append(html.Div([_head(html.Strong("Overruled")), plain_table(["Rule", "For", ""], rows)]))
     return parts
+
+
+def _rest(unlisted: int) -> Component | None:
+    return html.P(f"And {unlisted:,} more.", className="hint") if unlisted > 0 else None
 
 
 def _head(*parts: Child) -> Component:

@@ -172,7 +172,7 @@ def _modes_card(group: Group, at: Levels, unit: str) -> Component:
         "What removing a failure mode would gain",
         html.P(words.modes_answer(group, at, unit), className="verdict"),
         plain_table(head, rows, style="figures"),
-        about="It takes the modes to be independent. A mode with few failures gives only a rough figure.",
+        about="This assumes that the modes are independent. A mode with few failures gives only a rough figure.",
     )
 
 
@@ -192,5 +192,5 @@ def _distributions_card(group: Group, at: Levels, unit: str) -> Component:
         "Which distribution fits",
         html.P(words.comparison(group), className="verdict"),
         plain_table(["Distribution", "AIC", "Behind the best", "B10", "Mean life"], rows, style="figures"),
-        about="A lower AIC is a better fit. A gap under 4 may be chance.",
+        about="AIC scores how well a distribution fits. Lower is better, and a gap under 4 may be chance.",
     )

@@ -127,26 +127,18 @@ def parts_card(plan: Plan, work: Work) -> Component:
 
 def closed_card(work: Work, units: Units, asset_link: Link) -> Component | None:
     def cells(order: WorkOrder) -> list[Child]:
+        outcome, step = "Cancelled", None
         if order.done_time is not None:
             outcome = f"Done {'on' if units.clock.dates else 'at'} {units.moment(order.done_time)}"
             step = button("Undo", member("job-undo", order.done_event), "quiet edits")
         elif order.state is OrderState.DECLINED:
             outcome, step = "Not to be replaced", button("Plan it", member("job-again", order.id), "quiet edits")
-        else:
-            return [
-                str(order.id),
-                dcc.Link(order.asset, href=asset_link(order.asset)),
-                "Cancelled",
-                order.assignee,
-                None,
-            ]
         return [str(order.id), dcc.Link(order.asset, href=asset_link(order.asset)), outcome, order.assignee, step]
 
     if not (closed := work.closed):
         return None
-    about = counted(len(closed), "job") + (
-        f"; the newest {_MOST_CLOSED} are listed." if len(closed) > _MOST_CLOSED else "."
-    )
+    cut_short = f" The newest {_MOST_CLOSED} are listed." if len(closed) > _MOST_CLOSED else ""
+    about = f"{counted(len(closed), 'job')}.{cut_short}"
     table = plain_table(["Job", "Asset", "Outcome", "Given to", ""], list(map(cells, closed[:_MOST_CLOSED])))
     return card("Closed jobs", table, about=about, style="closed")
 

@@ -5,10 +5,10 @@ from functools import wraps
 from typing import Literal, ParamSpec
 from uuid import uuid4
 
-from dash import ctx, html, set_props
+from dash import Input, State, callback, ctx, html, set_props
 
 from components.common.ids import ShellIds
-from components.common.widgets import notice
+from components.common.widgets import Id, notice
 from prognostics.core.errors import InputError
 
 Arguments = ParamSpec("Arguments")
@@ -24,6 +24,11 @@ def go_to(link: str) -> None:
 
 def toast(text: str, tone: Literal["error", "done"]) -> None:
     set_props(ShellIds.TOAST, {"children": html.Div(notice(text, tone), key=uuid4().hex, className=f"toast-{tone}")})
+
+
+def on_press(button: Id, *states: State) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Registers an `action`. It gets the clicks, the states, and last the page's address."""
+    return callback(Input(button, "n_clicks"), *states, State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)
 
 
 def action(change: Callable[Arguments, str]) -> Callable[Arguments, None]:

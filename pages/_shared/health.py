@@ -8,11 +8,10 @@ from dash.development.base_component import Component
 from components.common.ids import ShellIds, member
 from components.common.shell import href
 from components.data.health import ON_THE_FLEET, OVERRULE_SIGN, health_card
-from pages._shared.actions import action, pressed_name
+from pages._shared.actions import action, on_press, pressed_name
 from pages._shared.context import stored_at, workspace
 from prognostics.core.errors import InputError
 from prognostics.preprocessing.data_health.findings import OVERRULE
-from prognostics.presentation.units import Units
 from prognostics.workspace.importing.health import set_overruled, stored_health
 
 _CARD = member("health", "card")
@@ -24,9 +23,8 @@ def health_slot() -> Component:
 
 
 def register_callbacks() -> None:
-    address = State(ShellIds.ADDRESS, "data")
-    callback(Output(_CARD, "children"), Input(_CARD, "id"), address)(show_health)
-    callback(Input(member(ON_THE_FLEET, ALL), "n_clicks"), address, prevent_initial_call=True)(overrule)
+    callback(Output(_CARD, "children"), Input(_CARD, "id"), State(ShellIds.ADDRESS, "data"))(show_health)
+    on_press(member(ON_THE_FLEET, ALL))(overrule)
 
 
 def show_health(_id: object, address: dict[str, Any]) -> Component | None:
@@ -35,13 +33,11 @@ def show_health(_id: object, address: dict[str, Any]) -> Component | None:
         found, records = stored_health(workspace(), fleet)
     except InputError:  # the page itself says what is wrong
         return None
-    details = fleet.details
-    units = Units(records.clock, details.value_label, details.value_unit, details.time_unit)
 
     def link(asset: str) -> str:
         return href("/asset", fleet=fleet.id, asset=asset)
 
-    return health_card(found, fleet.mapping.get(OVERRULE, ()), records.by_asset, units, link)
+    return health_card(found, fleet.mapping.get(OVERRULE, ()), records.by_asset, fleet.units(records.clock), link)
 
 
 @action

@@ -7,9 +7,9 @@ from dash import ALL, Input, Output, State, callback, no_update
 from dash.development.base_component import Component
 
 from components.asset.logbook import attributes_card, log_card, notes_card
-from components.common.ids import AssetIds, LogIds, ShellIds, member
+from components.common.ids import AssetIds, LogIds, member
 from components.common.shell import export_links
-from pages._shared.actions import action, pressed_name
+from pages._shared.actions import action, on_press, pressed_name
 from pages._shared.context import fleet_at_once, stored_at, workspace
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
@@ -35,16 +35,12 @@ def logbook_cards(fleet: OpenFleet, asset_risk: AssetRisk, forecast: Forecast) -
 
 
 def register_callbacks() -> None:
-    address = State(ShellIds.ADDRESS, "data")
     event = (State(box, "value") for box in (LogIds.KIND, LogIds.TIME, LogIds.MODE, LogIds.NOTE))
-    attribute = (State(box, "value") for box in (LogIds.NAME, LogIds.TEXT))
-    callback(Input(LogIds.ADD, "n_clicks"), *event, address, prevent_initial_call=True)(add_event)
-    callback(Input(LogIds.SET, "n_clicks"), *attribute, address, prevent_initial_call=True)(set_attribute)
-    callback(Input(LogIds.ACKNOWLEDGE, "n_clicks"), State(LogIds.REMARK, "value"), address, prevent_initial_call=True)(
-        note
-    )
-    callback(Input(member("no-reset", ALL), "n_clicks"), address, prevent_initial_call=True)(dismiss_reset)
-    callback(Input(member("unlog", ALL), "n_clicks"), address, prevent_initial_call=True)(take_back)
+    on_press(LogIds.ADD, *event)(add_event)
+    on_press(LogIds.SET, State(LogIds.NAME, "value"), State(LogIds.TEXT, "value"))(set_attribute)
+    on_press(LogIds.ACKNOWLEDGE, State(LogIds.REMARK, "value"))(note)
+    on_press(member("no-reset", ALL))(dismiss_reset)
+    on_press(member("unlog", ALL))(take_back)
     callback(Output(LogIds.TIME, "value"), Input(AssetIds.FAN, "clickData"), prevent_initial_call=True)(clicked_time)
 
 

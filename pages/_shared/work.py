@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from dash import ALL, Input, State, callback, ctx
+from dash import ALL, State, ctx
 
-from components.common.ids import ShellIds, WorkIds, member
+from components.common.ids import WorkIds, member
 from components.common.shell import href
-from pages._shared.actions import action, go_to, pressed_name
+from pages._shared.actions import action, go_to, on_press, pressed_name
 from pages._shared.context import stored_at, workspace
 from pages._shared.view import terms_at, view_at
 from prognostics.core.errors import InputError
@@ -25,25 +25,22 @@ Clicks = list[int | None]
 
 
 def register_callbacks() -> None:
-    def on(pressed: Any, *states: State) -> Any:
-        return callback(Input(pressed, "n_clicks"), *states, State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)
-
     form = State(member("job", ALL), "value"), State(WorkIds.SEEN, "data")
-    on(member("order-part", ALL))(order_part)
-    on(member("part-arrived", ALL))(receive_part)
-    on(member("job-done", ALL))(finish_today)
-    on(member("job-undo", ALL))(undo_done)
-    on(member("job-again", ALL))(plan_again)
-    on(member("delivery-arrived", ALL))(end_delivery)
-    on(member("delivery-cancel", ALL))(end_delivery)
-    on(WorkIds.ORDER_ALL)(order_all)
-    on(WorkIds.DECLINE_ALL)(decline_all)
-    on(WorkIds.SAVE, *form)(save_job)
-    on(WorkIds.DONE, *form)(finish_job)
-    on(WorkIds.CANCEL, *form)(cancel_job)
-    on(WorkIds.DECLINE)(decline_job)
-    on(WorkIds.COUNT, State(WorkIds.ON_HAND, "value"))(save_stock)
-    on(WorkIds.ORDER_SPARES, State(WorkIds.SPARES, "value"))(add_delivery)
+    on_press(member("order-part", ALL))(order_part)
+    on_press(member("part-arrived", ALL))(receive_part)
+    on_press(member("job-done", ALL))(finish_today)
+    on_press(member("job-undo", ALL))(undo_done)
+    on_press(member("job-again", ALL))(plan_again)
+    on_press(member("delivery-arrived", ALL))(end_delivery)
+    on_press(member("delivery-cancel", ALL))(end_delivery)
+    on_press(WorkIds.ORDER_ALL)(order_all)
+    on_press(WorkIds.DECLINE_ALL)(decline_all)
+    on_press(WorkIds.SAVE, *form)(save_job)
+    on_press(WorkIds.DONE, *form)(finish_job)
+    on_press(WorkIds.CANCEL, *form)(cancel_job)
+    on_press(WorkIds.DECLINE)(decline_job)
+    on_press(WorkIds.COUNT, State(WorkIds.ON_HAND, "value"))(save_stock)
+    on_press(WorkIds.ORDER_SPARES, State(WorkIds.SPARES, "value"))(add_delivery)
 
 
 @action

@@ -64,9 +64,8 @@ class OpenFleet:
     fitted_on: FleetData  # the same, or an earlier state of the readings
     model: FleetModel
     arrivals: Sequence[tuple[datetime, list[str]]]
-    others: Sequence[
-        "OpenFleet"
-    ] = ()  # its further indicators; `forecast`, `settings` and the backtest are the first's
+    # Its further indicators. `forecast`, `settings` and the backtest are those of the first.
+    others: Sequence["OpenFleet"] = ()
 
     def __reduce__(self) -> tuple[type["OpenFleet"], tuple[object, ...]]:
         return OpenFleet, tuple(getattr(self, each.name) for each in fields(self))
@@ -119,9 +118,7 @@ class OpenFleet:
 
     @cached_property
     def units(self) -> Units:
-        details = self.stored.details
-        units = Units(self.records.clock, details.value_label, details.value_unit, details.time_unit)
-        return units.read_every(map(_usual_gap, self.assets.by_asset.values()))
+        return self.stored.units(self.records.clock).read_every(map(_usual_gap, self.assets.by_asset.values()))
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -319,9 +316,8 @@ def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress
         return _LAST_OPEN.update((cache, workspace.folder, stored.id, stored.indicator), lambda _: fleet)
 
     fleet = _OPEN.get(_state(cache, stored), opened)
-    return _OPEN.get(
-        _state(cache, fleet.stored), lambda: fleet
-    )  # if it was just refitted, it will be asked for as such
+    # If it was just refitted, it will be asked for as such.
+    return _OPEN.get(_state(cache, fleet.stored), lambda: fleet)
 
 
 def open_meanwhile(workspace: Workspace, cache: Cache, stored: StoredFleet) -> OpenFleet | None:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints
 
+from prognostics.core.data.clock import Clock
 from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
@@ -15,6 +16,7 @@ from prognostics.fleet.several.limits import IndicatorLimit, side_name
 from prognostics.fleet.spec import Chosen, FleetSettings, Request
 from prognostics.models.registry import AUTO, find_model
 from prognostics.planning.plan import PlanSettings
+from prognostics.presentation.units import Units
 from prognostics.readings.values.names import split_unit
 
 LONGEST_LABEL = 120
@@ -73,6 +75,9 @@ class StoredFleet:
     chosen_by_asset: Mapping[str, Chosen]  # only what differs from the fleet's, so that the rest follows it
     whole: "StoredFleet | None" = None  # where this stands for one of a fleet's further indicators
     indicator: str = ""  # and that one's name
+
+    def units(self, clock: Clock) -> Units:
+        return Units(clock, self.details.value_label, self.details.value_unit, self.details.time_unit)
 
     def as_indicator(self, name: str) -> "StoredFleet":
         """The fleet with the column and the settings of this indicator. The first is the fleet itself."""

@@ -86,9 +86,7 @@ class Issue:
         return groupings(each.record for each in self.asset_risks)
 
     def units(self, stored: StoredFleet) -> Units:
-        details = stored.details
-        units = Units(self.calendar.clock, details.value_label, details.value_unit, details.time_unit)
-        return units.read_every(each.gap for each in self.asset_risks)
+        return stored.units(self.calendar.clock).read_every(each.gap for each in self.asset_risks)
 
     def looks_as_far_as(self, within: float) -> bool:
         lives = ((each.forecast.rul, each.lag) for each in self.asset_risks if each.running)
