@@ -15,7 +15,7 @@ class Sketch {
       Sketch.#suits(xaxis, layout.xaxis.range) &&
       Sketch.#suits(yaxis, layout.yaxis.range ?? [0, peak()]) &&
       limits.every((level) => yaxis.r2fraction(level) > 0 && yaxis.r2fraction(level) < 1);
-    if (!fits && !(performance.now() - chart.axesMovedAt < Sketch.PAUSE)) {
+    if (!fits && !chart.zoomed && !(performance.now() - chart.axesMovedAt < Sketch.PAUSE)) {
       chart.axesMovedAt = performance.now();
       return false;
     }

@@ -216,7 +216,7 @@ def _risk_card(fleet: OpenFleet, asset_risk: AssetRisk, forecasts: list[Forecast
             )
         ]
     deadline = deadline_box(asset_risk.forecast, fleet.usual_horizon, units) if asset_risk.running else None
-    return card("Chance of failure", *risk, about="By each time ahead, if nothing is done.", aside=deadline)
+    return card("Chance of failure", *risk, about="How the chance grows if nothing is done.", aside=deadline)
 
 
 def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Component | None]:

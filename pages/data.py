@@ -119,7 +119,7 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
         named = in_worker(
             paths, partial(fleet_named_in, holds=look.holds, workspace=workspace(), likeliest=address.get("fleet"))
         )
-        fallback = address.get("fleet") or next(iter(names), None) if look.holds == "assets" else None
+        fallback = address.get("fleet") if look.holds == "assets" else None
         into = str(named.id) if named else fallback
     value = None if into in names else look.value
     form = import_form(

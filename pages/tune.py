@@ -28,6 +28,7 @@ from pages._shared.context import (
     chosen_asset,
     fleet_at,
     fleet_page,
+    indicator_in_address,
     indicator_picker,
     workspace,
 )
@@ -72,10 +73,9 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         "fleet": str(stored.id),
         "asset": asset,
         "model": draft.model,
+        **indicator_in_address(stored),
         **tried_in(query),
     }
-    if stored.indicator:
-        address["indicator"] = stored.indicator
     setup = {
         "page": uuid4().hex,
         "address": address,

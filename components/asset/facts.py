@@ -38,7 +38,7 @@ def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units)
         fact(
             "Last reading",
             units.moment(record.times[-1]) if len(record.times) else "None yet",
-            f"{counted(len(record.times), 'reading')} in {units.duration(record.span, digits=3)}",
+            f"{counted(len(record.times), 'reading')} in {units.duration(record.span, digits=4)}",
         ),
         fact("Model", MODELS[forecast.model].label, tuning),
     ]

@@ -103,6 +103,7 @@ class TuneIds(StrEnum):
     FAN = "tune-fan"
     RATE = "tune-rate"
     LIVES = "tune-lives"
+    LIVES_CAPTION = "tune-lives-caption"
     SWEEPS = "tune-sweeps"
     MORE = "tune-more"
     WHOLE = "tune-whole"

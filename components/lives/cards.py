@@ -118,7 +118,7 @@ def _replacement(group: Group, at: Levels, unit: str, costs: Costs) -> tuple[str
     ratio = f"a failure costs {costs.failure / costs.planned:.3g} planned jobs"
     if np.isinf(age):
         return "On failure", f"No age pays, if {ratio}"
-    return age_text(age, unit), f"Saves {saving:.0%}, if {ratio}"
+    return age_text(age, unit), f"{saving:.0%} cheaper than running to failure, if {ratio}"
 
 
 def _costs_text(costs: Costs) -> str:

@@ -43,7 +43,7 @@ def urgent_card(lines: Sequence[FleetLine]) -> Component:
     return card(
         "The most urgent assets",
         table,
-        about=f"From all fleets. Up to {MOST_FAILED} come first because they have failed and nobody has logged it.",
+        about=f"From all fleets. New failures come first, up to {MOST_FAILED} of them.",
         style="urgent-lines",
     )
 

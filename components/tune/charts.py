@@ -4,11 +4,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.asset.scenario_cards import ScenarioIds
-from components.charts.lives import lives_chart
+from components.charts.lives import lives_caption, lives_chart
 from components.common.graph import graph, legend
 from components.common.ids import TuneIds
 from components.common.widgets import card, toggle
 from components.tune.evidence import map_card, review_card
+from prognostics.core.data.forecast import Status
 from prognostics.fleet.settings_preview import SettingsPreview, Sweep
 from prognostics.models.registry import find_model
 from prognostics.presentation.charts.estimates import rate_chart, sweep_chart
@@ -28,6 +29,7 @@ def charts_column() -> Component:
     fan = graph(blank, "Readings, estimated level and forecast", 330, TuneIds.FAN)
     lives = graph(blank, "Simulated remaining lives and their Weibull", 330, TuneIds.LIVES)
     rate = graph(blank, "The estimated rate over time", 300, TuneIds.RATE)
+    caption = html.P(id=TuneIds.LIVES_CAPTION, className="hint state")
     forecast = card(
         "Forecast",
         fan,
@@ -37,7 +39,7 @@ def charts_column() -> Component:
     )
     parts = [
         review_card(),
-        html.Div([forecast, card("Remaining life", lives)], className="live"),
+        html.Div([forecast, card("Remaining life", lives, caption)], className="live"),
         html.Div(
             [map_card(), card("Estimated rate", rate, about="How fast the level was changing at each reading.")],
             className="pair",
@@ -55,7 +57,10 @@ def live_parts(preview: SettingsPreview, units: Units, *, moving: bool, whole: b
         TuneIds.LIVES: lives_chart(forecast, units, preview.saved),
     }
     answer, doubt = asset_answer(forecast, level, units)
+    if forecast.status is Status.FAILED and preview.saved and preview.saved.status is not Status.FAILED:
+        answer = "With these settings, this asset counts as failed"
     texts: dict[str, str] = {TuneIds.HEADLINE: answer, TuneIds.DOUBT: doubt, TuneIds.STATE: _state(preview, units)}
+    texts[TuneIds.LIVES_CAPTION] = lives_caption(forecast, units, preview.saved)
     texts[ScenarioIds.REASONING] = reasoning_text(forecast.explanation, units) if forecast.explanation else ""
     children: dict[str, list[Component]] = {}
     if not moving:

@@ -94,14 +94,16 @@ def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet
     path, names, query = page_registry[module]["path"], fleet_names(), single_valued(raw_query)
     if not names:
         return no_fleets(path)
+    picks_indicator = page_registry[module].get("picks_indicator")
     address = {"fleet": query.get("fleet", next(iter(names)))}
-    if "indicator" in query and page_registry[module].get("picks_indicator"):
+    if "indicator" in query and picks_indicator:
         address["indicator"] = query["indicator"]
     try:
         if (stored := stored_at(address)).by_age and path in FOR_READINGS:
             text = "It is forecast from the ages of its parts, so this page has nothing to show."
             way_on = "Open its life data", href("/lives", **address)
             return framed(path, address, names, empty_state("This fleet has no readings", text, *way_on))
+        address |= indicator_in_address(stored) if picks_indicator else {}
         own, children = content(stored, query)
     except NotReadyError as wait:
         return framed(path, {**address, "asset": query.get("asset")}, names, waiting(wait.job))
@@ -148,6 +150,11 @@ def chosen_asset(fleet: OpenFleet, query: Query) -> str:
 
 def asset_picker(fleet: OpenFleet, asset: str) -> Component:
     return field("Asset", picker(in_address("asset"), list(fleet.records.by_asset), asset))
+
+
+def indicator_in_address(stored: StoredFleet) -> dict[str, str]:
+    """Also the first, wherever it has a picker: a control that differs from the address counts as just changed."""
+    return {"indicator": stored.indicator_name} if len(stored.limits) > 1 else {}
 
 
 def indicator_picker(stored: StoredFleet) -> Component | None:

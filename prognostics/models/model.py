@@ -50,7 +50,7 @@ class DisplayOptions(Settings):
     interval_level: Annotated[
         float,
         Field(ge=50, le=99.9),
-        Control("Level", "The share of simulated futures that the interval and the fan hold.", "percent"),
+        Control("Interval", "The share of simulated futures that the interval and the fan hold.", "percent"),
     ] = 90.0
     intervals: Annotated[
         Literal["samples", "weibull"],

@@ -82,7 +82,8 @@ class Units:
         if control.value_power == 1 and not control.time_power:
             return self.value_unit
         per = f"/{self._one_time}{_POWERS[-control.time_power]}" if control.time_power else ""
-        return f"{self.value_unit or 'value'}{_POWERS[control.value_power]}{per}"
+        value = f"({self.value_unit})" if "/" in self.value_unit else self.value_unit or "value"
+        return f"{value}{_POWERS[control.value_power]}{per}"
 
     def level(self, value: float, digits: int = 6) -> str:
         return f"{rounded(value, digits)}{'' if self.value_unit == '%' else ' '}{self.value_unit}".strip()

@@ -39,7 +39,8 @@ def compared_with(view: FleetView) -> str:
     day = day_text(comparison.since_day, view.calendar)
     if comparison.reconstructed:
         return f"Compared with what the data up to {day} would have shown."
-    return f"Compared with the forecast of {signed(comparison.since, '')} UTC, which had the data up to {day}."
+    had = f", which had the data up to {day}" if view.calendar.clock.dates else ""
+    return f"Compared with the forecast of {signed(comparison.since, '')} UTC{had}."
 
 
 def plan_in_words(view: FleetView, terms: PlanSettings) -> str:

@@ -8,7 +8,7 @@ from tests.simulated import leak
 
 
 def days_left(browser):
-    return int(re.search(r"has (\d+) days left", browser.text("#what-if-outcome"))[1])
+    return int(re.search(r"have (\d+) days left", browser.text("#what-if-outcome"))[1])
 
 
 def test_less_load_gives_more_life_and_an_unseen_load_is_warned_of(browser, workspace):
@@ -16,11 +16,11 @@ def test_less_load_gives_more_life_and_an_unseen_load_is_warned_of(browser, work
     browser.expect(".lessons", "shortens life by", seconds=120)
     browser.expect(".lessons", "yearly cycle")
     browser.type(".supposing .box", "70")
-    browser.expect("#what-if-outcome", "more than as it runs now")
+    browser.expect("#what-if-outcome", "more than at its present")
     browser.expect("#asset-fan-legend", "As it runs now")
     lighter = days_left(browser)
     browser.type(".supposing .box", "150")
-    browser.expect("#what-if-outcome", "less than as it runs now")
+    browser.expect("#what-if-outcome", "less than at its present")
     browser.expect("#what-if-warning", "Load")
     assert days_left(browser) < lighter / 2
     browser.click("[data-switch=reset]")
@@ -65,6 +65,13 @@ def test_a_second_limit_is_set_on_manage_and_then_limits_an_asset(browser, add_f
     assert (stored.settings.of("B").threshold, stored.as_indicator("heat").settings.of("B").threshold) == (40, 500)
     browser.open(f"/asset?fleet={fleet}&asset=B")
     browser.expect(".facts", "value")
+
+    browser.open(f"/tune?fleet={fleet}&asset=B")  # the first indicator, which the address need not name
+    browser.type("#setting-threshold .box", "45")
+    browser.expect("#tune-state", "Not saved")
+    browser.wait(lambda: "set.threshold=45" in browser.driver.current_url, "the address")
+    browser.expect("#record", "check")
+    assert (browser.value("#setting-threshold .box"), "set.threshold=45" in browser.driver.current_url) == ("45", True)
 
 
 def test_several_assets_are_compared_by_date_or_by_age(browser, add_fleet):

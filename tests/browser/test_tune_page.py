@@ -46,6 +46,22 @@ def test_a_frame_of_a_drag_lies_on_the_charts_axes_and_is_gone_once_the_hand_res
     browser.wait(lambda: "Limit 40" in browser.text("#tune-fan") and not browser.find_all(".sketch"), "Plotly's chart")
 
 
+def test_a_zoom_stays_while_the_sliders_move_until_the_whole_record_is_asked_for(browser, fleet):
+    ranges = "const { xaxis, yaxis } = document.querySelector('#tune-fan .js-plotly-plot').layout;"
+    ranges += "return [xaxis.range, yaxis.range]"
+    before, area = browser.run(ranges), browser.find("#tune-fan .nsewdrag")
+    moves = ActionChains(browser.driver).move_to_element_with_offset(area, -40, -40).click_and_hold()
+    moves.move_by_offset(60, 50).move_by_offset(60, 50).release().perform()
+    zoomed = browser.wait(lambda: (now := browser.run(ranges)) != before and now, "the zoom")
+    for name, value in (("r_wear", "50"), ("threshold", "45")):
+        browser.type(box(name), value)
+        browser.wait(lambda name=name: f"set.{name}" in browser.driver.current_url, "the answer")
+    browser.expect("#tune-fan-legend", "Saved forecast")
+    assert browser.run(ranges) == zoomed
+    browser.click("#tune-whole")
+    browser.wait(lambda: browser.run(ranges)[0][0] < 1, "the first reading")
+
+
 def test_a_dragged_setting_is_saved_and_survives_a_reload(browser, fleet, workspace):
     tuned = float(browser.value(box("q_wear")))
     browser.drag("q_wear", 60, seconds=0.5)
@@ -115,7 +131,7 @@ def test_the_gate_reopens_after_a_bad_value_a_failed_request_and_a_page_change(b
     browser.pick(".heading-controls button", "B")
     browser.wait(lambda: browser.value(box("threshold")) == "40", "the other asset's page")
     browser.type(box("threshold"), "70")
-    browser.expect("#tune-headline", "has failed")
+    browser.expect("#tune-headline", "With these settings, this asset counts as failed")
 
 
 def test_two_tabs_on_two_fleets_never_mix(browser, fleet, add_fleet):

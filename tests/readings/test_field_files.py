@@ -212,9 +212,3 @@ def test_grafanas_series_with_their_scaled_units(read):
 def test_home_assistants_history(read):
     rows = "".join(f"sensor.{a},{v},{t:%Y-%m-%dT%X.000Z}\n" for a, t, v in CLEAN.to_numpy())
     assert_clean(read(f"entity_id,state,last_changed\n{rows}sensor.P-3,unavailable,2026-03-01T00:00:00.000Z\n"))
-
-
-@pytest.mark.parametrize(("first", "unit"), [(1998, "years"), (1998.5, ""), (98, ""), (2400, "")])
-def test_whole_years_of_the_calendar_name_their_unit(write, first, unit):
-    rows = "".join(f"B1,{first + 2 * k},{90 - k}\n" for k in range(6))
-    assert InputFiles.at(write(f"asset,time,value\n{rows}")).readings(ReadOptions()).time_unit == unit

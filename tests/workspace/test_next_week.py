@@ -116,3 +116,9 @@ def test_a_list_of_assets_may_hold_numbers_but_a_weeks_readings_are_never_taken_
     week = NEXT[NEXT.time == NEXT.time.min()]
     bring(week.rename(columns={"time": "Betrieb", "value": "Dicke"}).to_csv(index=False), into=fleet)
     assert values(opened(fleet))[-1] == week.value.iloc[-1]
+
+
+@pytest.mark.parametrize(("first", "unit"), [(1998, "years"), (1998.5, ""), (98, ""), (2400, "")])
+def test_whole_years_of_the_calendar_name_a_new_fleets_unit(bring, first, unit):
+    rows = "".join(f"B1,{first + 2 * k},{90 - k}\n" for k in range(6))
+    assert bring(f"asset,time,value\n{rows}").details.time_unit == unit

@@ -33,7 +33,7 @@ class KalmanSettings(OnsetSettings):
         Variance,
         Control(
             "q_wear",
-            "How fast the rate may change. Higher follows a new leak sooner and widens the fan.",
+            "How fast the rate of wear may change. Higher reacts sooner, and widens the fan.",
             "log",
             2,
             -3,

@@ -57,7 +57,7 @@ class Auto(WithCycles[OnsetSettings, AutoFit]):
 
     name = "auto"
     label = "Automatic"
-    caveat = "Combines how the whole fleet wears, its past failures and this asset's own trend."
+    caveat = "Combines how the whole fleet wears, any past failures, and this asset's own trend."
     settings = OnsetSettings
     forecasts_short_runs = True
 

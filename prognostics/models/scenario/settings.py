@@ -17,7 +17,7 @@ class ScenarioSettings(ForecastSettings):
         Field(ge=0, le=1e100),
         Control(
             "λ",
-            "How fast the retrieved case gives way to the scenario's own readings: its weight is e^(−λt).",
+            "How fast a similar past case loses weight as this asset's own readings come in.",
             "log",
             0,
             -1,

@@ -106,7 +106,9 @@ def fan_chart(
         )
     if states:
         marks["shapes"] += [_upright(time, tint(TEAL, 0.55)) for time in units.axis(states.reset_times[-30:])]
-    return figure(traces, time_axis(units, start, end), axis(units.value_title, extent), **marks)
+    return figure(
+        traces, time_axis(units, start, end), axis(units.value_title, extent), uirevision=f"{whole=}", **marks
+    )
 
 
 def apart_from_cycle(record: Record, forecast: Forecast) -> tuple[Record, Forecast]:

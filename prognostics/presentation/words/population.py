@@ -86,12 +86,13 @@ def what_if_sentence(
     usual: ForecastSummary, supposed: ForecastSummary, conditions: Mapping[str, float], units: Units
 ) -> str:
     before, after = (float(each.quantiles(0.5)) for each in (usual, supposed))
-    left = life_text(after, supposed, units)
+    answer = f"At {conditions_text(conditions)}, it would have {life_text(after, supposed, units)} left."
     if not math.isfinite(before) or not math.isfinite(after):
-        now = life_text(before, usual, units)
-        return f"At {conditions_text(conditions)}, it has {left} left, against {now} as it runs now."
+        return f"{answer} At its present conditions it has {life_text(before, usual, units)}."
+    if math.isclose(before, after, rel_tol=0.01):
+        return f"{answer} That is about the same as now."
     change = f"{units.duration(abs(after - before))} {'more' if after > before else 'less'}"
-    return f"At {conditions_text(conditions)}, it has {left} left: {change} than as it runs now."
+    return f"{answer} That is {change} than at its present conditions."
 
 
 def path_chart(path: TypicalPath, level: float, units: Units) -> Figure:

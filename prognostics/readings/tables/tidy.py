@@ -1,7 +1,6 @@
 """A sheet and the roles of its columns become rows of asset, time and signals. Each row is accounted for."""
 
 from dataclasses import dataclass, field, replace
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,6 @@ from prognostics.readings.values.cells import Kind
 from prognostics.readings.values.local_time import in_zone, unfolded
 from prognostics.readings.values.names import split_unit, time_unit
 
-_FIRST_YEAR = 1900
 _TAG = ""  # the tags' column, until they become columns themselves; no signal has this name
 
 
@@ -57,14 +55,7 @@ def tidy(parser: Parser, columns: Columns, report: ReadingReport) -> Tidy:
     units = {}
     for signal in signals_of(table):
         table, units[signal] = in_one_unit(table, signal, split_unit(signal)[1], sheet.name)
-    return Tidy(table, unit or ("years" if _are_years(table["time"]) else ""), tags, units)
-
-
-def _are_years(times: pd.Series) -> bool:
-    """Whole numbers, all of them years of the calendar that have begun."""
-    if not pd.api.types.is_numeric_dtype(times) or times.empty:
-        return False
-    return bool(times.min() >= _FIRST_YEAR and times.max() <= date.today().year and (times % 1 == 0).all())
+    return Tidy(table, unit, tags, units)
 
 
 def _signal(name: str, values: FloatArray, remarks: pd.Series | None) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple, cast
 
@@ -30,6 +31,9 @@ def places_of_rows(parsed: ParsedReadings, rows: Sequence[np.ndarray]) -> str:
     """Where those rows of the parsed table stand in the user's files."""
     assert parsed.row_keys is not None
     return places(parsed.row_keys[np.concatenate(rows)], parsed.files if len(parsed.files) > 1 else ())
+
+
+_FIRST_YEAR = 1900
 
 
 class NewFleet(NamedTuple):
@@ -154,6 +158,13 @@ class Draft:
         """From the file's own column names. A recipe has no `column`."""
         label, unit = split_unit((self.data.value_name if column == "value" else column) or "Health indicator")
         unit = unit or (self.parsed.units.get(column or "", "") if self.parsed else "")
-        time_unit = self.parsed.time_unit if self.parsed else ""
+        time_unit = (self.parsed.time_unit or _calendar_years(self.parsed.table["time"])) if self.parsed else ""
         names = {"value_label": label[0].upper() + label[1:], "value_unit": unit, "time_unit": time_unit}
         return {name: text[:LONGEST_LABEL] for name, text in names.items()}
+
+
+def _calendar_years(times: pd.Series) -> str:
+    """The unit to suggest for whole numbers that could all be years of the calendar, and nothing for any others."""
+    if not pd.api.types.is_numeric_dtype(times) or times.empty:
+        return ""
+    return "years" if _FIRST_YEAR <= times.min() <= times.max() <= date.today().year and (times % 1 == 0).all() else ""
