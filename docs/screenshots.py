@@ -1,17 +1,14 @@
 """Remakes the manual's pictures from the simulated demos, in a temporary workspace: `make screenshots`."""
 
-import re
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.demos import add_demos
 from tests.browser.chromium import HOW_TO_INSTALL, Chromium, find_programs
+from tests.serving import served
 
 PROJECT = Path(__file__).parents[1]
 PICTURES = PROJECT / "docs" / "pictures"
@@ -31,23 +28,6 @@ def keep_demos(folder: Path, *names: str) -> dict[str, int]:
         if fleet.name not in names:
             workspace.delete_fleet(fleet.id)
     return {fleet.name: fleet.id for fleet in workspace.fleets()}
-
-
-@contextmanager
-def serving(folder: Path) -> Iterator[str]:
-    """The dashboard's address, while it runs."""
-    command = [sys.executable, str(PROJECT / "app.py"), "--port", "0", "--workspace", str(folder)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            said = ""
-            for line in server.stderr or ():
-                if address := re.search(r"Wearline is at (\S+)", line):
-                    yield address[1]
-                    return
-                said += line
-            sys.exit(f"The dashboard did not start.\n{said}")
-        finally:
-            server.terminate()
 
 
 def take(browser: Chromium, name: str, chart: str = "main") -> None:
@@ -91,7 +71,7 @@ def main() -> None:
     PICTURES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         ids = keep_demos(Path(folder), RESERVOIRS, PUMPS)
-        with serving(Path(folder)) as address:
+        with served([sys.executable, PROJECT / "app.py", "--workspace", folder]) as address:
             browser = Chromium(address)
             try:
                 browser.use_theme("light")

@@ -118,6 +118,7 @@ class Chromium:
     def drag(self, setting, pixels, seconds):
         """Move a slider at a steady pace. Returns how often the fan was redrawn before the button came up, and the
         seconds that the button was down."""
+        self.find("#tune-fan .js-line")
         self.run(
             """
             window.redraws = 0;

@@ -212,3 +212,8 @@ def test_grafanas_series_with_their_scaled_units(read):
 def test_home_assistants_history(read):
     rows = "".join(f"sensor.{a},{v},{t:%Y-%m-%dT%X.000Z}\n" for a, t, v in CLEAN.to_numpy())
     assert_clean(read(f"entity_id,state,last_changed\n{rows}sensor.P-3,unavailable,2026-03-01T00:00:00.000Z\n"))
+
+
+def test_an_attribute_with_a_decimal_comma_is_a_number_and_a_code_keeps_its_zeros(write):
+    listed = InputFiles.at(write("celsius;asset;bay\n65,5;A;007\n80,25;B;012\n")).attributes(ReadOptions())
+    assert listed == {"A": {"celsius": "65.5", "bay": "007"}, "B": {"celsius": "80.25", "bay": "012"}}

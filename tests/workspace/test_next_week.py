@@ -111,7 +111,7 @@ def test_inspect_and_import_name_each_finding_with_its_rows(workspace, bring, wr
 
 def test_a_list_of_assets_may_hold_numbers_but_a_weeks_readings_are_never_taken_for_one(bring, opened):
     fleet = bring(FIRST.rename(columns={"time": "Betrieb", "value": "Dicke"}).to_csv(index=False))
-    bring("asset,built,deck_m\nP-1,1965,65\nP-2,1963,61\nP-3,1990,40\n", into=fleet)
+    bring("built,asset,deck_m,spare\n1965,P-1,65,\n1963,P-2,61,\n1990,P-3,40,\n", into=fleet)
     assert opened(fleet).record("P-3").attributes == {"built": "1990", "deck_m": "40"}
     week = NEXT[NEXT.time == NEXT.time.min()]
     bring(week.rename(columns={"time": "Betrieb", "value": "Dicke"}).to_csv(index=False), into=fleet)

@@ -21,6 +21,7 @@ from prognostics.readings.values.names import (
     split_unit,
     words,
 )
+from prognostics.readings.values.numbers import decimal_shown, parse_numbers
 
 LIMIT, USAGE = "limit", "usage_per_day"  # the attributes that are numbers, and that forecasts use
 _SPELLINGS = {"limit": LIMIT, "threshold": LIMIT, "usage": USAGE, "usage rate": USAGE, "usage per day": USAGE}
@@ -112,8 +113,9 @@ def describes_assets(sheet: Sheet) -> bool:
 
 def has_no_time(sheet: Sheet) -> bool:
     """A row for each asset, whose numbers may be such as a length or a test's temperature: nothing names a time."""
-    first, *others = sheet.kinds
-    if sheet.header is None or len(sheet.cells) < 2 or not (speaks_of(first, ASSET_WORDS) and others):
+    asset = asset_column_of(sheet)
+    others = [name for name, kind in sheet.kinds.items() if name != asset and kind is not Kind.EMPTY]
+    if sheet.header is None or len(sheet.cells) < 2 or not (speaks_of(asset, ASSET_WORDS) and others):
         return False
     numbers = [name for name in others if not may_describe_assets(sheet, name)]
     times_across = sum(any(map(str.isdigit, name)) for name in numbers) > 1
@@ -121,7 +123,7 @@ def has_no_time(sheet: Sheet) -> bool:
         sheet.kinds[name] is not Kind.NUMBER or speaks_of(name, TIME_WORDS | VALUE_WORDS) or speaks_of_dates(name)
         for name in numbers
     )
-    return sheet.cells[first].is_unique and not times_across and not could_be_read
+    return sheet.cells[asset].is_unique and not times_across and not could_be_read
 
 
 def asset_column_of(sheet: Sheet) -> str:
@@ -134,11 +136,21 @@ def may_describe_assets(sheet: Sheet, column: str) -> bool:
 
 def _texts(parser: Parser, column: str) -> pd.Series:
     if (name := attribute_name(column)) not in (LIMIT, USAGE):
-        return parser.sheet.cells[column]
+        return _with_plain_numbers(parser, column)
     numbers = pd.Series(parser.numbers(column), parser.sheet.cells.index)
     if name == USAGE and (numbers <= 0).any():
         raise InputError(f"{parser.sheet.place(numbers.index[numbers <= 0][0])}: a usage rate must be above 0.")
     return numbers.astype("str").str.removesuffix(".0").fillna("")
+
+
+def _with_plain_numbers(parser: Parser, column: str) -> pd.Series:
+    """65,5 becomes 65.5, so that it can serve as a covariate. 007, 50% and a doubtful 1,234 stay as written."""
+    cells = parser.sheet.cells[column]
+    if parser.sheet.kinds[column] is not Kind.NUMBER or (decimal := decimal_shown(parser.sheet.sample[column])) is None:
+        return cells
+    numbers = pd.Series(parse_numbers(cells, decimal), cells.index)
+    misread = numbers.notna() & ~cells.str.endswith("%") & (pd.to_numeric(cells, errors="coerce") != numbers)
+    return cells.mask(misread, numbers.astype("str").str.removesuffix(".0"))
 
 
 def _pairs(rows: pd.DataFrame) -> pd.DataFrame:
