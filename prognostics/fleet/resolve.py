@@ -154,6 +154,8 @@ def _suggested_with(settings: Mapping[str, object], records: list[Record]) -> Su
 
 def _are_raw_samples(data: FleetData) -> bool:
     rows = data.sample.readings
+    if RAW_SAMPLES * len(rows["time"].unique()) > len(rows):  # the usual answer, and far quicker
+        return False
     return RAW_SAMPLES * len(rows.filter(["asset", "time"]).drop_duplicates()) <= len(rows)
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from prognostics.core.data.forecast import ForecastSummary
@@ -17,7 +18,14 @@ from prognostics.models.model import Simulation
 from prognostics.models.registry import find_model
 from prognostics.models.training import TrainingSet
 
-Row = tuple[str | float, ...]
+
+class Row(NamedTuple):
+    """All that the table takes from a forecast, so that a large fleet's distributions need not be held."""
+
+    status: str
+    model: str
+    figures: list[float]
+    note: str
 
 
 def quantile_column(level: float) -> str:
@@ -36,19 +44,28 @@ def figures_of(forecast: ForecastSummary, quantiles: Sequence[float], within: fl
 
 
 def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: float | None) -> Row:
-    """All that the table takes from a forecast, so that a large fleet's distributions need not be held."""
-    return forecast.status.value, forecast.model, *figures_of(forecast, quantiles, within), " ".join(forecast.notes)
+    return Row(forecast.status.value, forecast.model, figures_of(forecast, quantiles, within), " ".join(forecast.notes))
 
 
 def result_table(
-    records: Sequence[Record], rows: Sequence[Row], last_times: Any, quantiles: Sequence[float], within: float | None
+    records: Sequence[Record],
+    rows: Sequence[Row],
+    last_times: Any,
+    quantiles: Sequence[float],
+    within: float | None,
+    fleet_notes: Sequence[str] = (),
 ) -> pd.DataFrame:
-    figures = figure_columns(quantiles, within)
-    table = pd.DataFrame(rows, columns=["status", "model", *figures, "note"])
-    table = table.loc[:, ~table.columns.duplicated()].astype(dict.fromkeys(figures, float))
-    table.insert(0, "asset", [record.label for record in records])
-    table.insert(3, "last_time", last_times)
-    return table
+    """`fleet_notes` follow each asset's own."""
+    columns = {
+        "asset": [record.label for record in records],
+        "status": [row.status for row in rows],
+        "model": [row.model for row in rows],
+        "last_time": last_times,
+    }
+    for place, name in enumerate(figure_columns(quantiles, within)):
+        columns[name] = np.array([row.figures[place] for row in rows], dtype=float)
+    columns["note"] = [" ".join([row.note, *fleet_notes]).strip() for row in rows]
+    return pd.DataFrame(columns)
 
 
 def fleet_table(
@@ -65,10 +82,11 @@ def fleet_table(
             forecast = forecaster.forecast(asset, future.simulation_for(asset, simulation))
             rows[asset], limited_by[asset] = result_row(forecast, quantiles, simulation.within), forecast.limited_by
     ordered = [rows[asset] for asset in records]
-    table = result_table(list(records.values()), ordered, forecaster.last_times(), quantiles, simulation.within)
+    table = result_table(
+        list(records.values()), ordered, forecaster.last_times(), quantiles, simulation.within, forecaster.notes
+    )
     if isinstance(forecaster, JointForecaster):
         table.insert(len(table.columns) - 1, "limited_by", [limited_by[asset] for asset in records])
-    table["note"] = (table["note"] + " " + " ".join(forecaster.notes)).str.strip()
     return table
 
 

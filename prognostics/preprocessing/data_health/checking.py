@@ -165,7 +165,9 @@ class _Check:
         return dropped
 
     def result(self, dropped: list[Hashable]) -> CheckedTable:
-        table = self.readings.drop(columns=[*dropped, *filter(is_remark, self.readings)])
+        table = self.readings.copy(deep=False)
+        for name in [*dropped, *filter(is_remark, self.readings)]:
+            del table[name]
         changed = [name for name in self.values if self.values[name] is not self.written[name] and name not in dropped]
         for name in changed:
             table[name] = self.values[name]

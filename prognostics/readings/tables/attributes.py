@@ -102,13 +102,13 @@ def from_own_sheet(parser: Parser) -> Attributes:
 def describes_assets(sheet: Sheet) -> bool:
     """A row for each asset, headed as such, with no time and with no number that could be a reading."""
     first, *others = sheet.kinds
-    named = sheet.header is not None and speaks_of(first, ASSET_WORDS) and sheet.cells[first].is_unique
+    if sheet.header is None or not others or not speaks_of(first, ASSET_WORDS):
+        return False
     rest = [name for name in others if not may_describe_assets(sheet, name)]
     # Beside words, a lone age or date of fitting describes the asset too: there is no reading for it to be the time of.
     is_an_age = len(rest) == 1 and (sheet.kinds[rest[0]] is Kind.DATE or speaks_of(rest[0], TIME_WORDS))
-    return (
-        named and bool(others) and (not rest or (is_an_age and (len(others) > 1 or sheet.kinds[rest[0]] is Kind.DATE)))
-    )
+    has_no_reading = not rest or (is_an_age and (len(others) > 1 or sheet.kinds[rest[0]] is Kind.DATE))
+    return has_no_reading and sheet.cells[first].is_unique
 
 
 def has_no_time(sheet: Sheet) -> bool:

@@ -41,8 +41,8 @@ def remarks_in(table: pd.DataFrame, signal: Hashable) -> pd.Series | None:
     """A caller's own table may have a column of quality flags instead."""
     if remark_column(signal) in table:
         return table[remark_column(signal)]
-    for name in table.columns.difference(["asset", "time", signal], sort=False):
-        if (flags := bad_quality(str(name), table[name])) is not None:
+    for name in table.columns:
+        if name not in ("asset", "time", signal) and (flags := bad_quality(str(name), table[name])) is not None:
             return (_FLAGGED + flags).where(flags != "")
     return None
 
