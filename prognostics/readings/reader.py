@@ -18,7 +18,13 @@ from prognostics.readings.published import cmapss, pronostia
 from prognostics.readings.published.known_format import OVERRULING_OPTIONS, Recognised
 from prognostics.readings.sheets.opening import OPENING_OPTIONS, open_sheets
 from prognostics.readings.sheets.sheet import Sheet
-from prognostics.readings.tables.attributes import Attributes, add_attributes, describes_assets, from_own_sheet
+from prognostics.readings.tables.attributes import (
+    Attributes,
+    add_attributes,
+    describes_assets,
+    from_own_sheet,
+    has_no_time,
+)
 from prognostics.readings.tables.logs import events_in, has_measurements, kind_column
 from prognostics.readings.tables.merging import stack_tables
 from prognostics.readings.tables.parsed_readings import ParsedReadings, parse_sheets
@@ -37,6 +43,25 @@ def joint_name(files: Sequence[NamedPath]) -> str:
     if len(files) > 1:
         return f"{files[0].name} and {len(files) - 1:,} more"
     return files[0].name if files else ""
+
+
+def _is_a_log(sheet: Sheet) -> bool:
+    return bool(kind_column(sheet)) and not has_measurements(sheet)
+
+
+def _refuse_companions(sheets: Sequence[Sheet]) -> None:
+    """The numbers in a log or in a list of assets would pass for more readings."""
+    logs = [sheet.name for sheet in sheets if _is_a_log(sheet)]
+    lists = [
+        sheet.name for sheet in sheets if sheet.name not in logs and (describes_assets(sheet) or has_no_time(sheet))
+    ]
+    if 0 < len(logs) + len(lists) < len(sheets):
+        kinds = [(logs, "a maintenance log (--events)"), (lists, "a list of assets (--assets)")]
+        found = " ".join(f"{name} looks like {kind}." for names, kind in kinds for name in names[:1])
+        raise InputError(
+            f"Not all of these files hold readings. {found} Add the readings apart from the others. "
+            "If they all do hold readings, name the column of times (--time-column)."
+        )
 
 
 class InputFiles:
@@ -67,7 +92,10 @@ class InputFiles:
     def readings(self, options: ReadOptions) -> ParsedReadings:
         if OVERRULING_OPTIONS.isdisjoint(options.given()) and self._recognised:
             return self._recognised.parsed(self.name, options)
-        parsed = parse_sheets(self.sheets(options), options)
+        sheets = self.sheets(options)
+        if len(sheets) > 1 and options.time_column is None and options.value_column is None:
+            _refuse_companions(sheets)
+        parsed = parse_sheets(sheets, options)
         if self._sources.passed_over:
             parsed.report.notes.append(f"Not read, because they are not tables: {listed(self._sources.passed_over)}.")
         return parsed
@@ -87,7 +115,7 @@ class InputFiles:
         own = [sheet for sheet in sheets if holds_lives(sheet) or kind_column(sheet) or not describes_assets(sheet)]
         if own and all(map(holds_lives, own)):
             return "lives"
-        if own and all(kind_column(sheet) and not has_measurements(sheet) for sheet in own):
+        if own and all(map(_is_a_log, own)):
             return "events"
         return "assets" if all(describes_assets(sheet) for sheet in sheets) else "readings"
 

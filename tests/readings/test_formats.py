@@ -66,6 +66,24 @@ def test_a_file_per_asset_is_named_after_its_file_or_its_folder(write, tmp_path)
     assert not (tmp_path.parent / "A").exists()
 
 
+@pytest.mark.parametrize(
+    ("content", "remedy"),
+    [
+        ("asset,highway,built,spans\nA,403,1965,4\nB,401,1963,2\n", "other.csv looks like a list of assets"),
+        ("asset,time,kind,cost\nA,1,repair,300\nB,2,failure,900\n", "other.csv looks like a maintenance log"),
+    ],
+)
+def test_a_log_or_a_list_of_assets_beside_the_readings_is_not_taken_for_more_of_them(write, content, remedy):
+    with pytest.raises(InputError, match=remedy):
+        read_readings([write(content, "other.csv"), write(text(TABLE), "readings.csv")])
+
+
+def test_a_file_with_one_reading_of_each_asset_joins_the_others(write):
+    newest = write("pump,hours,level\nA,3,6\nB,3,3\n", "newest.csv")
+    read = read_readings([write(text(TABLE), "readings.csv"), newest])
+    assert read["value"].tolist() == [*TABLE["value"], 6, 3]
+
+
 def test_files_that_overlap_are_merged_and_a_changed_value_is_reported(write):
     later = TABLE.iloc[[1, 2]].assign(value=[8, 7.5]).set_axis(["Pumpe", "Zeit", "value"], axis=1)
     result = InputFiles.at([write(text(TABLE), "1.csv"), write(workbook({"S": later}), "2.xlsx")]).readings(
