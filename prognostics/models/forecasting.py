@@ -16,10 +16,12 @@ from prognostics.models.population.model import forecast_young_part
 from prognostics.models.registry import find_model, for_model
 from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE
 from prognostics.models.training import FleetFit
+from prognostics.preprocessing.data_health.values import usual_step
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series, prepare_series
 
 _GAUGE_REACH = 3.0  # times the life at its mean rate: how far a coarse gauge's forecast looks
+NEAR_THE_LIMIT = "It has no clear trend, but is so near the limit that an ordinary change of reading would reach it."
 _UNREAD_PART = "A new part, with no reading yet and no other part to learn from."
 _OUT_OF_RANGE = "The readings, the limit and the settings are too far apart in size to compute with. Check their units."
 
@@ -181,10 +183,12 @@ def _zone_notes(series: Series, forecast: Forecast, settings: ForecastSettings) 
         return ["The estimated level is past the limit.", *sudden]
     if settings.threshold_sd > 0 and forecast.level > settings.threshold - 2 * settings.threshold_sd:
         return ["Inside the fault zone."]
-    states = forecast.states
+    states, notes = forecast.states, []
     if states and (states.level[states.times >= states.reset_times.max(initial=0)] > settings.failed_level).any():
-        return ["The level passed the limit earlier and came back."]
-    return []
+        notes.append("The level passed the limit earlier and came back.")
+    if forecast.status is Status.STABLE and settings.threshold - forecast.level < usual_step(series.values):
+        notes.append(NEAR_THE_LIMIT)
+    return notes
 
 
 def past_alert(forecast: ForecastSummary, settings: ForecastSettings, direction: Direction) -> bool:

@@ -139,6 +139,13 @@ def test_an_asset_past_the_limit_has_failed(forecast):
     assert (row.status, row.p_fail, *lives(row)) == ("failed", 1, 0, 0, 0)
 
 
+@pytest.mark.parametrize(("level", "is_near"), [(40.8, True), (60, False)])
+def test_an_asset_with_no_trend_says_when_it_stands_near_the_limit(level, is_near):
+    values = level + np.random.default_rng(0).uniform(-0.7, 0.7, 60)
+    row = one(pd.DataFrame({"asset": "A", "time": np.arange(60), "value": values}), 40)
+    assert (row.status, "near the limit" in row.note) == ("stable", is_near)
+
+
 def test_inside_the_fault_zone_an_asset_still_runs_at_high_risk(forecast):
     row = forecast(leak(105), threshold_sd=2, within=10)
     assert (row.status, "fault zone" in row.note) == ("degrading", True)
