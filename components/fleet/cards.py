@@ -69,7 +69,7 @@ def changes_card(
     export: Component,
 ) -> Component:
     def response(change: Change) -> Child:
-        if not change.worse:
+        if not change.needs_a_look:
             return None
         if (said := seen.get(change.asset)) is None:
             return button("Acknowledge", member("seen", change.asset), "quiet edits")

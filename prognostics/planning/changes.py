@@ -77,7 +77,8 @@ class Change:
     causes: Sequence[Cause] = ()
 
     @property
-    def worse(self) -> bool:
+    def needs_a_look(self) -> bool:
+        """It got worse, or raised a new concern."""
         return bool(self.concerns) or _SEVERITY.get(self.after, 0) > _SEVERITY.get(self.before or Urgency.LOW, 0)
 
 

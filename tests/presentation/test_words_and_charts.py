@@ -5,11 +5,13 @@ from prognostics import InputError
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import Forecast, Status
 from prognostics.core.data.rul_distribution import RulDistribution
+from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.calendar import Calendar
+from prognostics.planning.changes import Change, Concern
 from prognostics.planning.counts import Count
 from prognostics.presentation.charts.figures import thinned
 from prognostics.presentation.units import Units, percent, typed_number
-from prognostics.presentation.words.forecast import asset_answer, fleet_answer, interval_text
+from prognostics.presentation.words.forecast import asset_answer, changes_summary, fleet_answer, interval_text
 from tests.planning.asset_risks import weibull_risk
 
 HOURS, DATES = Units(Clock(), time_unit="hours"), Units(Clock(dates=True))
@@ -99,3 +101,10 @@ def test_many_small_chances_are_not_passed_off_as_no_failure():
     calendar = Calendar(Clock(), 0.0, {}, {}, frozenset())
     answer, _ = fleet_answer(asset_risks, Count.within_horizon(asset_risks, 90), 90, "30 hours", calendar)
     assert answer == "Expect about 5 failures within 30 hours"
+
+
+def test_an_urgent_asset_that_had_failed_has_not_got_worse():
+    again = Change("A", Urgency.FAILED, Urgency.ACT, [Concern.URGENT])
+    worse, better = Change("B", Urgency.LOW, Urgency.WATCH, []), Change("C", Urgency.FAILED, Urgency.LOW, [])
+    assert changes_summary([again]) == "Nothing has got worse. 1 asset that had failed needs another look."
+    assert changes_summary([worse, better]) == "1 asset got worse, and 1 got better."

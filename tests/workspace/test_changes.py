@@ -66,8 +66,8 @@ def test_a_change_names_the_step_that_made_it_and_outlasts_later_log_entries(wor
     log_event(workspace, fleet.id, Event("failed", 20_089 + 95, "replacement"))
     found = changes(fleet, 7)
     assert (found["urgent"].before, found["urgent"].after, found["urgent"].causes[0]) == ("low", "act", "new readings")
-    assert (found["onset"].causes, found["onset"].worse) == (["a setting or attribute"], True)
-    assert (found["failed"].causes, found["failed"].worse) == (["a log entry"], False)
+    assert (found["onset"].causes, found["onset"].needs_a_look) == (["a setting or attribute"], True)
+    assert (found["failed"].causes, found["failed"].needs_a_look) == (["a log entry"], False)
 
 
 def test_watch_to_act_is_listed_even_where_the_longer_record_brings_a_longer_horizon(workspace, add, changes):

@@ -197,9 +197,18 @@ CONCERNS = {
 
 
 def changes_summary(changes: Sequence[Change]) -> str:
-    worse = sum(change.worse for change in changes)
-    first = f"{counted(worse, 'asset')} got worse" if worse else "Nothing has got worse"
-    return f"{first}, and {len(changes) - worse:,} got better." if len(changes) > worse else f"{first}."
+    recovered = sum(
+        each.needs_a_look and each.before is Urgency.FAILED and each.after is not Urgency.FAILED for each in changes
+    )
+    better = sum(not each.needs_a_look for each in changes)
+    worse = len(changes) - better - recovered
+    summary = f"{counted(worse, 'asset')} got worse" if worse else "Nothing has got worse"
+    summary += f", and {better:,} got better." if better else "."
+    if recovered:
+        summary += (
+            f" {counted(recovered, 'asset')} that had failed {'needs' if recovered == 1 else 'need'} another look."
+        )
+    return summary
 
 
 def move_text(change: Change) -> str:

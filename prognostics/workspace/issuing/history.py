@@ -58,7 +58,8 @@ def compare(workspace: Workspace, issue: Issue, within: float) -> Comparison | N
                     found += causes_between(older, newer, asset)
             return list(dict.fromkeys(found))
 
-        explained = sorted((replace(each, causes=causes(each.asset)) for each in changes), key=lambda c: not c.worse)
+        explained = [replace(each, causes=causes(each.asset)) for each in changes]
+        explained.sort(key=lambda each: not each.needs_a_look)
         return Comparison(first.issued_at, first.today, first.reconstructed, explained)
 
     return _COMPARISONS.get((workspace.folder, issue.id, issue.issued_at, within), compared)
