@@ -1,19 +1,25 @@
 import re
+import threading
 
 import pandas as pd
 
+from prognostics.workspace.workers import WORKERS
 from tests.simulated import cracks, leak
 
 
-def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser, add_fleet, workspace):
+def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser, add_fleet, workspace, monkeypatch):
     running = cracks(1, seed=5, name="running")[0].query("time <= 60")
     fleet = add_fleet(pd.concat([cracks(8)[0], running]), direction="up", threshold=1, model="kalman")
     browser.open(f"/?fleet={fleet}")
     browser.expect("#record", "Fails its backtest")
+    # So small a backtest could end before a busy browser reaches Cancel.
+    may_run, run = threading.Event(), WORKERS.run
+    monkeypatch.setattr(WORKERS, "run", lambda *arguments: may_run.wait(90) and run(*arguments))
     browser.click("#record a")
     browser.wait(lambda: browser.find("#backtest-cancel").is_displayed(), "the run")
     browser.click("#backtest-cancel")
     browser.expect("h1", "stopped")
+    may_run.set()
     browser.click("#backtest-again")
     browser.wait(lambda: browser.find_all("#backtest-accuracy .point"), "the report", seconds=180)
     assert "fails its own backtest" in browser.text(".lede")
