@@ -1,7 +1,6 @@
 """How soon the fan follows a slider, and how often it is redrawn during a drag, in headless Chromium."""
 
 import json
-import os
 import sys
 import time
 from statistics import median
@@ -33,7 +32,7 @@ slider.dispatchEvent(new Event('input', {bubbles: true}));
 def measure() -> list[Result]:
     with TemporaryDirectory() as folder:
         command = [sys.executable, "app.py", "--workspace", f"{folder}/workspace"]
-        with served(command, env=os.environ | {"XDG_CACHE_HOME": folder}) as address:
+        with served(command) as address:
             fleets = {fleet["name"]: fleet["id"] for fleet in json.load(urlopen(f"{address}/api/fleets"))}
             for fleet in fleets.values():  # so that the server is idle
                 urlopen(f"{address}/api/fleets/{fleet}/forecasts").read()

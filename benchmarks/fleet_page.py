@@ -39,7 +39,8 @@ def _opened(browser: Chromium, large: int, small: int) -> list[Result]:
     def open_page(fleet: int) -> float:
         started = time.perf_counter()
         browser.open(f"/?fleet={fleet}")
-        browser.wait(lambda: browser.find_all(".asset-link") and browser.find_all("#fleet-coming .bars"), seconds=_LONG)
+        # Not a long wait, which looks only twice a second and would add that to the time.
+        browser.wait(lambda: browser.find_all(".asset-link") and browser.find_all("#fleet-coming .bars"))
         return time.perf_counter() - started
 
     open_page(small)
@@ -47,7 +48,8 @@ def _opened(browser: Chromium, large: int, small: int) -> list[Result]:
     browser.open(f"/?fleet={large}")
     browser.expect(".waiting", "Forecasting asset", _LONG)
     meanwhile = median(open_page(small) for _ in range(3))
-    open_page(large)
+    browser.open(f"/?fleet={large}")
+    browser.wait(lambda: browser.find_all(".asset-link"), seconds=_LONG)
     recompute = time.perf_counter() - started
     many, few = side_by_side(lambda: open_page(large), lambda: open_page(small), rounds=5)
     return [
