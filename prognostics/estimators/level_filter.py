@@ -39,6 +39,9 @@ class State(NamedTuple):
     p22: float
 
 
+NO_STATE = State(0.0, 0.0, 0.0, 0.0, 0.0)  # a series begins with a restart, so it needs none
+
+
 class Beliefs(NamedTuple):
     """What is assumed before the innovations are seen."""
 
@@ -70,6 +73,13 @@ def _correct(state: _Full, value: float, r_wear: float) -> _Full:
     return level + p11 * surprise, rate + p12 * surprise, p11 * kept, p12 * kept, p22 * kept + det * inverse, det * kept
 
 
+@njit(cache=True, nogil=True, inline="always", error_model="numpy")
+def _restart(state: _Full, value: float, r_wear: float, added: float, carried: float, drift: float) -> _Full:
+    """The level is read afresh. A rate that is carried keeps its estimate, and its variance with the gap's `drift`."""
+    rate, p22 = (state[1], state[4] + drift + added) if carried > 0 else (0.0, added)
+    return value, rate, r_wear, 0.0, p22, r_wear * p22
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
 def run_filter(track: Track, noise: Noise, exact: bool, start: State) -> FloatArray:
     """A row for each field of `State`, a column for each reading. `start` holds one gap before the first."""
@@ -78,7 +88,7 @@ def run_filter(track: Track, noise: Noise, exact: bool, start: State) -> FloatAr
     for i, value in enumerate(track.values):
         r_wear = noise.r_wear / track.counts[i]
         if track.restarts[i] > 0:
-            state = (value, 0.0, r_wear, 0.0, track.restarts[i], r_wear * track.restarts[i])
+            state = _restart(state, value, r_wear, track.restarts[i], track.carried[i], noise.q_wear * track.gaps[i])
         else:
             state = _correct(_advance(state, track.gaps[i], noise, 1.0 if exact else 0.0), value, r_wear)
         states[0, i], states[1, i], states[2, i], states[3, i], states[4, i], _ = state
@@ -104,8 +114,8 @@ def filter_candidates(track: Track, noises: FloatArray, exact: bool) -> tuple[Fl
             gap, restart, share = track.gaps[i], track.restarts[i], 1 / track.counts[i]
             if restart > 0:
                 for k in range(_LANES):
-                    r_wear = lanes[_R_WEAR + k] * share
-                    _put(lanes, k, (value, 0.0, r_wear, 0.0, restart, r_wear * restart))
+                    r_wear, drift = lanes[_R_WEAR + k] * share, lanes[_Q_WEAR + k] * gap
+                    _put(lanes, k, _restart(_take(lanes, k), value, r_wear, restart, track.carried[i], drift))
             else:
                 for k in range(_LANES):
                     r_wear = lanes[_R_WEAR + k] * share

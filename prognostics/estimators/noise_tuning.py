@@ -21,7 +21,7 @@ _DIMENSIONS = ((2, -3), (2, 0), (2, -1))  # powers of value and time, for each f
 Given = tuple[float | None, float | None, float | None]
 
 
-def tune_noise(series: Series, given: Given, exact: bool, fleet_noise: Noise | None) -> Noise:
+def tune_noise(series: Series, track: Track, given: Given, exact: bool, fleet_noise: Noise | None) -> Noise:
     """The noise that fits best, keeping what is given. `fleet_noise` is in the user's units."""
     beliefs = _beliefs(series)
     if len(series.times) < FEW_READINGS and fleet_noise:
@@ -30,7 +30,7 @@ def tune_noise(series: Series, given: Given, exact: bool, fleet_noise: Noise | N
         )
         drifts = beliefs.level_drifts or fleet.q_level > 0
         beliefs = Beliefs(beliefs.rate_variance, min(beliefs.reading_variance, fleet.r_wear), drifts, fleet)
-    return _fit(series_track(series), given, exact, beliefs)
+    return _fit(track, given, exact, beliefs)
 
 
 def pool_noise(fleet: Sequence[Series]) -> Noise | None:

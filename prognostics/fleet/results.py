@@ -9,6 +9,7 @@ import pandas as pd
 
 from prognostics.core.data.forecast import ForecastSummary
 from prognostics.core.data.records import Record
+from prognostics.core.data.threshold import SIGNS
 from prognostics.evaluation.cases import typical_life
 from prognostics.fleet.covariates import Future
 from prognostics.fleet.fitting import FleetModel
@@ -114,6 +115,9 @@ def summary_table(model: FleetModel, training: TrainingSet) -> pd.DataFrame:
         facts["sudden_failures"] = fit.sudden_risk.failures
     if fit.population and chosen.uses_covariates:
         facts |= fit.population.summary.facts()
-        periods = sorted({wave.period for wave in fit.population.cycles.waves})
+    if fit.corrections:
+        sign = SIGNS[spec.direction]
+        facts |= {f"{effect.name}_reading_effect": sign * effect.slope for effect in fit.corrections.effects}
+        periods = sorted({wave.period for wave in fit.corrections.cycles.waves})
         facts |= {f"cycle_{number}_period": period for number, period in enumerate(periods, start=1)}
     return pd.DataFrame(facts.items(), columns=["name", "value"])

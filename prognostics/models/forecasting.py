@@ -1,18 +1,20 @@
 """One record becomes one forecast, in the user's units. Live forecasts and backtests both come through here."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
-from prognostics.core.data.records import Record
+from prognostics.core.data.records import NEW_PARTS, Record
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.data.threshold import SIGNS, Direction
 from prognostics.core.wording import counted
 from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
-from prognostics.models.population.model import forecast_young_part
+from prognostics.models.peer_assets import record_of
+from prognostics.models.population.model import Population, forecast_new_part
 from prognostics.models.registry import find_model, for_model
 from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE
 from prognostics.models.training import FleetFit
@@ -47,18 +49,18 @@ def forecast_record(
     model: Model[Any, Any] | None = None,
 ) -> Forecast:
     """`model` stands in for the one that the settings name."""
-    forecast = _of_a_young_part(record, series, direction, settings, fit, horizon, simulation)
-    if forecast is None and record.replaced_at is not None:
-        forecast = Forecast(Status.UNKNOWN, settings.model, record.replaced_at, notes=(_UNREAD_PART,))
-    elif forecast is None and series is None:
+    model = model or find_model(settings.model)
+    if record.replaced_at is not None:
+        forecast = _of_a_new_part(record, direction, settings, fit, horizon, simulation)
+    elif fit.population and (young := _with_a_young_part(record, series, direction, settings.threshold)):
+        forecast = _of_a_young_part(model, young, settings, fit, horizon, simulation)
+    elif series is None:
         forecast = Forecast(Status.UNKNOWN, settings.model, record.last_time, notes=(_why_unprepared(record),))
-    elif forecast is None:
-        assert series
+    else:
         if series.gauge_step and not simulation.horizon:  # a few ticks may be all that years of wear have shown
             to_go = series.orientation.scaled_level(settings.threshold) - series.values[-1]
             horizon = max(horizon, _GAUGE_REACH * to_go * record.span)
-        forecast = _modelled(model or find_model(settings.model), series, settings, fit, horizon, simulation)
-        forecast = replace(forecast, last_time=record.last_time)
+        forecast = _modelled(model, series, settings, fit, horizon, simulation)
     if record.logged_as_failed:
         over = RulDistribution.over(horizon)
         notes = ("A failure was logged.",) if any(kind == "failure" for _, kind in record.log) else ()
@@ -87,38 +89,60 @@ def _last_restart(record: Record, default: float) -> float:
     return max((time for time in record.restarts if (time <= record.times[-1:]).any()), default=default)
 
 
-def _of_a_young_part(
+def _of_a_new_part(
     record: Record,
-    series: Series | None,
     direction: Direction,
     settings: ForecastSettings,
     fit: FleetFit[Any],
     horizon: float,
     simulation: Simulation,
-) -> Forecast | None:
-    """None for a part with readings enough of its own, and where there is no population to go by."""
-    is_new = record.replaced_at is not None
-    count = 0 if is_new else len(record.times) - int(np.searchsorted(record.times, _last_restart(record, -np.inf)))
-    if count >= FEWEST_READINGS or not (count or is_new) or fit.population is None or _out_of_range(record):
-        return None
-    if not simulation.horizon:
-        horizon = max(horizon, fit.horizon(fit.population.fit.scale.age))
-    sign = SIGNS[record.direction or direction]
-    own = (series or brief_series(record, direction, settings.threshold)) if count else None
-    try:
-        with np.errstate(over="raise", invalid="raise", divide="raise"):
-            if count and sign * (record.values[-1] - settings.threshold) >= 3 * settings.threshold_sd:
-                over, notes = RulDistribution.over(horizon), ("The last reading is past the limit.",)
-                return Forecast(Status.FAILED, settings.model, record.times[-1], record.values[-1], over, notes)
-            forecast = forecast_young_part(record, own, sign, settings, fit, horizon, simulation)
-    except (ArithmeticError, np.linalg.LinAlgError):
-        return None
-    if series and simulation.with_curves:  # the earlier parts' levels, for the chart
-        states = _modelled(
-            Kalman(), series, for_model(settings, Kalman.name), fit, horizon, Simulation(samples=10)
-        ).states
-        forecast = replace(forecast, states=states)
-    return forecast
+) -> Forecast:
+    """One with no reading yet."""
+    assert record.replaced_at is not None
+    with suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(over="raise", invalid="raise", divide="raise"):
+        if fit.population and not _out_of_range(record):
+            horizon, sign = _fleets_horizon(fit, horizon, simulation), SIGNS[record.direction or direction]
+            forecast = forecast_new_part(record, sign, settings, fit, horizon, simulation)
+            series = usable_series(record, direction, settings.threshold) if simulation.with_curves else None
+            if series:  # the earlier parts' levels, for the chart
+                kalman, few = for_model(settings, Kalman.name), Simulation(samples=10)
+                forecast = replace(forecast, states=_modelled(Kalman(), series, kalman, fit, horizon, few).states)
+            return forecast
+    return Forecast(Status.UNKNOWN, settings.model, record.replaced_at, notes=(_UNREAD_PART,))
+
+
+def _with_a_young_part(record: Record, series: Series | None, direction: Direction, threshold: float) -> Series | None:
+    """The record's series, if the part in place has too few readings for a trend of its own. A refill is no new part."""
+    if series is None:
+        return brief_series(record, direction, threshold)
+    is_young = len(series.starts) > 1 and series.run_length < FEWEST_READINGS
+    return series if is_young and series.run_services[-1].kind in NEW_PARTS else None
+
+
+def _of_a_young_part(
+    model: Model[Any, Any],
+    series: Series,
+    settings: ForecastSettings,
+    fit: FleetFit[Any],
+    horizon: float,
+    simulation: Simulation,
+) -> Forecast:
+    """A model that reads only the part's own readings has too little to go on, so the population stands in."""
+    assert fit.population
+    if not model.uses_covariates:
+        model, settings = Population(), for_model(settings, Population.name).model_copy(update={"model": model.name})
+    forecast = _modelled(model, series, settings, fit, _fleets_horizon(fit, horizon, simulation), simulation)
+    is_alone = not fit.population.experience_beside(fit.population.wear_run(current_run(series, 0), 0.0))
+    note = f"Only {counted(series.run_length, 'reading')} of this part, so the forecast "
+    note += "is rough." if is_alone else "leans on the fleet."
+    notes = (note, *(each for each in forecast.notes if each != series.shortness_note()))
+    return replace(forecast, model=settings.model, notes=forecast.notes if forecast.status is Status.FAILED else notes)
+
+
+def _fleets_horizon(fit: FleetFit[Any], horizon: float, simulation: Simulation) -> float:
+    """A short record sets no scale of its own."""
+    assert fit.population
+    return horizon if simulation.horizon else max(horizon, fit.horizon(fit.population.fit.scale.age))
 
 
 def _modelled(
@@ -129,7 +153,7 @@ def _modelled(
     horizon: float,
     simulation: Simulation,
 ) -> Forecast:
-    orientation = series.orientation
+    orientation, last_time = series.orientation, record_of(series).last_time
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             scaled = orientation.scaled_settings(settings)
@@ -146,11 +170,12 @@ def _modelled(
             )
             onset = run.onset(getattr(scaled, "onset", None))
             onset_time = run.start + float(run.times[onset]) if onset else np.nan
-            return orientation.user_forecast(replace(forecast, notes=notes, onset=onset_time))
+            forecast = orientation.user_forecast(replace(forecast, notes=notes, onset=onset_time))
+            return replace(forecast, last_time=last_time)
     except CannotFitError as reason:
-        return Forecast(Status.UNKNOWN, model.name, notes=(f"The model {model.name} declines: {reason}.",))
+        return Forecast(Status.UNKNOWN, model.name, last_time, notes=(f"The model {model.name} declines: {reason}.",))
     except (ArithmeticError, np.linalg.LinAlgError):  # one bad asset never stops the others
-        return Forecast(Status.UNKNOWN, model.name, notes=(_OUT_OF_RANGE,))
+        return Forecast(Status.UNKNOWN, model.name, last_time, notes=(_OUT_OF_RANGE,))
 
 
 def _why_unprepared(record: Record) -> str:

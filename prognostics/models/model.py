@@ -1,7 +1,8 @@
 """What a model is given, and what it must provide."""
 
 from abc import ABC, abstractmethod
-from typing import Annotated, Generic, Literal, NamedTuple, Self, TypeVar, cast
+from dataclasses import replace
+from typing import Annotated, Any, Generic, Literal, NamedTuple, Self, TypeVar, cast
 
 from pydantic import Field, field_validator
 
@@ -149,7 +150,8 @@ class Model(ABC, Generic[S, Learned]):
     caveat: str  # what the forecast assumes, in a sentence
     settings: type[S]
     needs_sensors = False  # as a recipe prepares them
-    uses_covariates = False
+    uses_covariates = False  # and then also corrects the readings for cycles and offsets
+    follows_trend = False  # its state is that of the bank of filters
     # Such a model gets the other assets' newest readings. It compares assets in the user's units, and so its
     # settings stay in those.
     reads_other_assets = False
@@ -162,19 +164,20 @@ class Model(ABC, Generic[S, Learned]):
         return cache.get(("fit", self.name, training.version), lambda: self.fit(training, cache, progress))
 
     def fleet_fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> FleetFit[Learned]:
-        learned = self.cached_fit(training, cache, progress)
+        return replace(self.shared_fit(training, cache), learned=self.cached_fit(training, cache, progress))
+
+    def shared_fit(self, training: TrainingSet, cache: Cache) -> FleetFit[Any]:
+        """All but the model's own part."""
         # Any model falls back on the population for a part with too few readings. One unbroken run has no such part.
         records = (series.record for series in training.series)
         has_parts = len(training.every_run) != 1 or not training.runs or any(each and each.restarts for each in records)
-        return FleetFit(
-            learned,
-            training.noise,
-            training.longest_life,
-            training.thresholds,
-            training.learned_threshold,
-            training.population(cache) if self.uses_covariates or has_parts else None,
-            training.sudden_risk,
-        )
+        corrections, cleared = training.corrected(cache) if self.uses_covariates else (None, training)
+        population = cleared.population(cache) if self.uses_covariates or has_parts else None
+        trend = None
+        if self.follows_trend or has_parts:
+            trend = cleared.trend(cache, population if self.uses_covariates else None, searching=self.follows_trend)
+        shared = training.noise, training.longest_life, training.thresholds, training.learned_threshold
+        return FleetFit(None, *shared, population, training.sudden_risk, trend, corrections)
 
     def describe(self, learned: Learned) -> dict[str, object]:
         """What it learned, by name, for the fleet model's summary."""

@@ -7,15 +7,18 @@ from typing import Generic, Self, TypeVar
 
 import numpy as np
 
+from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.threshold import Threshold
 from prognostics.core.hashing import fingerprint
 from prognostics.estimators.level_filter import Noise
 from prognostics.estimators.noise_tuning import pool_noise
+from prognostics.models.corrections import Corrections
 from prognostics.models.life_data.age_risk import AgeRisk, fit_sudden_risk
 from prognostics.models.peer_assets import PeerAssets
 from prognostics.models.population.covariates import Law
 from prognostics.models.population.fleet_wear import FleetWear, fit_fleet_wear
+from prognostics.models.trend.fleet_trend import FleetTrend, PacesOf, fit_trend
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series
 
@@ -23,6 +26,7 @@ Learned = TypeVar("Learned")
 
 # By default a forecast looks as far as this many times the asset's record, or the longest past life.
 _RECORDS_AHEAD, _PAST_LIVES_AHEAD = 10, 2
+_MOSTLY = 0.55
 _FEWEST_LEAPS = 3  # assets that ended suddenly, before a leap past the limit that nobody logged counts as a failure
 
 
@@ -51,6 +55,11 @@ class TrainingSet:
     def failures(self) -> list[Run]:
         """By wear."""
         return [run for run in self.runs if run.life is not None]
+
+    @property
+    def is_run_to_failure(self) -> bool:
+        """Otherwise its failures are only the weakest parts."""
+        return len(self.failures) > _MOSTLY * len(self.runs)
 
     @cached_property
     def longest_life(self) -> float:
@@ -81,11 +90,37 @@ class TrainingSet:
         """Of all that `Model.fit` may read."""
         return fingerprint(self.learned_threshold, self.covariates, self.dated, [*map(_contents, self.every_run)])
 
+    def corrected(self, cache: Cache) -> tuple[Corrections, Self]:
+        """And the same runs, cleared of them."""
+
+        def found() -> tuple[Corrections]:
+            try:
+                with np.errstate(over="raise", invalid="raise", divide="raise"):
+                    return (Corrections.of(self.every_run, self.covariates, dated=self.dated),)
+            except (ArithmeticError, np.linalg.LinAlgError):
+                return (Corrections(),)
+
+        corrections = cache.get(("corrections", self.version), found)[0]
+        return corrections, replace(self, every_run=corrections.cleared_runs(self.every_run)) if corrections else self
+
     def population(self, cache: Cache) -> FleetWear | None:
         def fitted() -> tuple[FleetWear | None]:
-            return (fit_fleet_wear(self.every_run, self.thresholds, self.covariates, dated=self.dated),)
+            return (fit_fleet_wear(self.every_run, self.thresholds, self.covariates),)
 
         return cache.get(("population", self.version), fitted)[0]
+
+    def trend(self, cache: Cache, clock: FleetWear | None, *, searching: bool) -> FleetTrend | None:
+        """`clock` is the population whose covariates and idle spells set the usage."""
+
+        def fitted() -> tuple[FleetTrend | None]:
+            try:
+                with np.errstate(over="raise", invalid="raise", divide="raise"):
+                    return (fit_trend(self.every_run, paces_by(clock), searching=searching) if self.every_run else None,)
+            except ArithmeticError:
+                return (None,)
+
+        is_clocked = clock is not None and bool(clock.fit.covariates or clock.idles)
+        return cache.get(("trend", self.version, is_clocked, searching), fitted)[0]
 
     def without(self, assets: set[str]) -> Self:
         runs = [run for run in self.every_run if run.asset not in assets]
@@ -109,6 +144,8 @@ class FleetFit(Generic[Learned]):
     learned_threshold: Threshold | None
     population: FleetWear | None = None
     sudden_risk: AgeRisk | None = None
+    trend: FleetTrend | None = None
+    corrections: Corrections | None = None  # for a model that uses covariates
     peers: PeerAssets = field(default_factory=PeerAssets)  # given at each forecast, for a model that reads them
 
     def usual_threshold(self, threshold: float) -> float:
@@ -124,8 +161,17 @@ class FleetFit(Generic[Learned]):
         return max(_RECORDS_AHEAD * span, _PAST_LIVES_AHEAD * self.longest_life)
 
 
+def paces_by(population: FleetWear | None) -> PacesOf:
+    def paces(series: Series) -> FloatArray | None:
+        clock = population.usage_clock(series) if population else None
+        return clock.past if clock else None
+
+    return paces
+
+
 def _contents(run: Run) -> tuple[object, ...]:
     placing = [run.start, run.age_at_start, run.threshold, run.life or -1, *vars(run.orientation).values()]
     record = run.series.record
-    around = record and (sorted(record.attributes.items()), record.covariates)
+    kinds = [service.kind for service in run.series.services if service.time <= run.start][-3:]
+    around = record and (sorted(record.attributes.items()), record.covariates, kinds, run.series.least_noise)
     return run.asset, np.concatenate([placing, run.times, run.values]), run.sudden_end, run.series.sensors, around

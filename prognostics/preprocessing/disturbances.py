@@ -11,6 +11,8 @@ from prognostics.preprocessing.patterns import before_clean_ups, between_ticks, 
 from prognostics.preprocessing.resets import find_resets
 from prognostics.preprocessing.spikes import find_spikes
 
+_RATED_REPAIR = 1.5  # steps: two inspectors may differ by one, so it takes a larger gain to show a repair
+
 
 class Habit(StrEnum):
     """Something that an asset or its gauge does again and again, as the note that says so."""
@@ -18,6 +20,7 @@ class Habit(StrEnum):
     SWITCHED_OFF = "Readings taken while it was switched off are set aside."
     CLEAN_UPS = "Regular clean-ups are assumed to continue. The forecast is for the level just before each one."
     COARSE_GAUGE = "The gauge moves in coarse steps, so the level is estimated from the times of those steps."
+    RATINGS = "The readings are ratings, so the level is estimated between them. A rating at the limit has reached it."
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,10 @@ class Disturbances:
     gauge_step: float = 0.0
 
 
-def find_disturbances(times: FloatArray, values: FloatArray, threshold: float) -> Disturbances:
+def find_disturbances(times: FloatArray, values: FloatArray, threshold: float, rating_step: float = 0.0) -> Disturbances:
     """`values` rise toward `threshold`."""
+    if rating_step:
+        return _of_ratings(times, values, threshold, rating_step)
     jumps, none = find_jumps(times, values), np.zeros(len(times), dtype=bool)
     if step := gauge_step(values):
         wear = between_ticks(times, values, step)
@@ -49,6 +54,13 @@ def find_disturbances(times: FloatArray, values: FloatArray, threshold: float) -
     if (peaks := before_clean_ups(times, values, found[jumps.size[found] < 0])) is not None:
         return replace(_spikes_and_steps(times, peaks, find_jumps(times, peaks), threshold), habit=Habit.CLEAN_UPS)
     return _spikes_and_steps(times, values, jumps, threshold)
+
+
+def _of_ratings(times: FloatArray, ratings: FloatArray, threshold: float, step: float) -> Disturbances:
+    """No rating is a spike. The level is shifted so that it meets the limit where the rating changes to the limit's."""
+    none, better = np.zeros(len(times), dtype=bool), np.diff(ratings, prepend=ratings[0]) / -step
+    shift = step / 2 - (ratings[0] - threshold + 1e-9 * step) % step
+    return Disturbances(none, times[better > _RATED_REPAIR], times[:0], ratings + shift, none, Habit.RATINGS, step)
 
 
 def _spikes_and_steps(times: FloatArray, values: FloatArray, jumps: Jumps, threshold: float) -> Disturbances:

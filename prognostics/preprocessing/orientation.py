@@ -50,6 +50,8 @@ class Orientation:
             forecast,
             last_time=self.user_time(forecast.last_time),
             level=self.user_level(forecast.level),
+            rate=self.sign * forecast.rate * self.unit(1, -1),
+            members=tuple(member.scaled(self.time_scale) for member in forecast.members),
             rul=rul and RulDistribution(rul.times * self.time_scale, rul.chances, rul.horizon * self.time_scale),
             fan=self._user_fan(forecast.fan),
             wear_fan=self._user_fan(forecast.wear_fan),

@@ -1,14 +1,19 @@
 """Habits of an asset or its gauge that look like resets, or like no wear, and are neither. Values rise with wear."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numba import njit
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
+from prognostics.core.data.records import Record
 
 _FEWEST_SPELLS = 3  # of being switched off, or between clean-ups, before they count as a habit
 _OFF_APART = 6.0  # the gap between off and on, in the scatter of the readings while off
 _REGULAR = 0.25  # the usual departure of the time between clean-ups from its median, as a share of that
 _STILL_SHARE = 0.7  # of the steps between readings that are zero, where a gauge is coarse
+_MOST_GRADES, _READINGS_A_GRADE = 11, 3  # of a scale of ratings, and how often the fleet must have used each on average
+_MOST_INSPECTIONS = 40  # of a usual record; a longer one shows when its gauge ticks
 _IDLE_BINS = 60
 _FEWEST_TO_SEE_IDLING = 20  # readings
 _IDLE_RATE, _IDLE_SHARE = 0.08, 0.1  # an idle spell's most rate and least length, as shares of the run's
@@ -61,6 +66,20 @@ def gauge_step(values: FloatArray) -> float:
     least = float(np.abs(ticks).min())
     is_ticking = np.abs(ticks).max() < 2.5 * least and ticks.sum() > max(1.5 * least, np.abs(ticks).sum() / 2)
     return least if is_ticking else 0.0
+
+
+def rating_step(records: Sequence[Record]) -> float:
+    """The step of a short scale on which a whole fleet is rated now and then, such as 1 to 9; else 0."""
+    if not records or any(record.signals is not None for record in records[:1]):
+        return 0.0
+    counts = [len(record.values) for record in records]
+    if np.median(counts) > _MOST_INSPECTIONS:
+        return 0.0
+    grades = np.unique(np.concatenate([record.values for record in records]))
+    if not 1 < len(grades) <= min(_MOST_GRADES, sum(counts) / _READINGS_A_GRADE) or (grades % 0.5).any():
+        return 0.0
+    steps = np.diff(grades) / np.diff(grades).min()
+    return float(np.diff(grades).min()) if steps.sum() < _MOST_GRADES and not (steps % 1).any() else 0.0
 
 
 def between_ticks(times: FloatArray, values: FloatArray, step: float) -> FloatArray:

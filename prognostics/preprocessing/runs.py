@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -54,15 +55,25 @@ class Run:
     def age(self) -> float:
         return float(self.times[-1])
 
+    @property
+    def places(self) -> slice:
+        """Of its readings in its series."""
+        first = int(self.series.times.searchsorted(self.start - 1e-12))
+        return slice(first, first + len(self.times))
+
+    @property
+    def user_times(self) -> FloatArray:
+        """Exactly as its record has them."""
+        assert self.series.record and self.series.rows is not None
+        return self.series.record.times[self.series.rows[self.places]]
+
     @cached_property
     def age_at_start(self) -> float:
         """How long before its first reading the run was logged to have begun."""
-        earlier = (
-            self.series.times[self.series.times < self.start].max(initial=-np.inf) if self.series.logged_starts else 0
-        )
-        return min(
-            (self.start - time for time in self.series.logged_starts if earlier < time <= self.start), default=0.0
-        )
+        if not (known := self.series.known_starts):
+            return 0.0
+        earlier = self.series.times[self.series.times < self.start].max(initial=-np.inf)
+        return min((self.start - time for time in known if earlier < time <= self.start), default=0.0)
 
     @property
     def lasted(self) -> float:
@@ -89,7 +100,7 @@ class Run:
     def roughness(self) -> float:
         """Measured on the whole record so far, so that a short run need not guess its own noise."""
         seen = int(np.searchsorted(self.series.times, self.start + self.age + 1e-12))
-        gaps, values, restarts, _ = (part[:seen] for part in series_track(self.series))
+        gaps, values, restarts = (part[:seen] for part in series_track(self.series)[:3])
         restarts[np.isin(self.series.times[:seen], self.series.step_times)] = 1.0
         return roughness(gaps, values, restarts)
 
@@ -124,7 +135,7 @@ class Run:
         counts = np.diff(edges, append=len(self.times)).astype(float)
         times, values = (np.add.reduceat(numbers, edges) / counts for numbers in (self.times, self.values))
         restarts = np.r_[UNKNOWN_RATE, np.zeros(len(edges) - 1)]
-        return times, Track(np.diff(times, prepend=times[0]), values, restarts, counts)
+        return times, Track(np.diff(times, prepend=times[0]), values, restarts, counts, np.zeros(len(edges)))
 
     def as_series(self, most: int) -> Series:
         """At most this many readings, evenly picked, on the run's own time axis."""
@@ -138,6 +149,11 @@ class Run:
 def current_run(series: Series, threshold: float) -> Run:
     """The readings since the last reset. `threshold` is scaled."""
     return _run(series, int(series.starts[-1]), len(series.times), threshold)
+
+
+def all_runs(series: Series, threshold: float) -> list[Run]:
+    """Each of them whole. `threshold` is scaled."""
+    return [_run(series, first, end, threshold) for first, end in pairwise([*series.starts.tolist(), len(series.times)])]
 
 
 def past_runs(
@@ -154,11 +170,9 @@ def past_runs(
     """
     threshold, threshold_sd = series.orientation.scaled_level(threshold), threshold_sd / series.orientation.value_scale
     failures = series.orientation.scaled_time(np.array(failure_times))
-    ends = [*series.starts[1:].tolist(), len(series.times)]
     runs = []
-    for first, end in zip(series.starts.tolist(), ends, strict=True):
-        run = _run(series, first, end, threshold)
-        own = failures[(failures > run.start) & (failures <= (series.times[end] if end < ends[-1] else np.inf))]
+    for run, following in zip(all_runs(series, threshold), [*series.times[series.starts[1:]], np.inf], strict=True):
+        own = failures[(failures > run.start) & (failures <= following)]
         life = float(own.min()) - run.start if len(own) else None
         if life is None and not logged_only:
             life = _crossing(run)

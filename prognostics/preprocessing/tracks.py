@@ -7,9 +7,13 @@ import numpy as np
 from numba import njit
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.records import NEW_PARTS, Service
 from prognostics.preprocessing.series import Series
 
 UNKNOWN_RATE = 1e8  # variance at the first reading, when nothing is known
+# How far a service may have moved the rate that is carried through it, as a share of the pace before.
+# A refill mends nothing. Most resets that nobody logs are refills.
+_REFILL_CHANGE, _FOUND_CHANGE, _REPAIR_CHANGE = 1e-6, 0.25, 0.7
 
 
 class Track(NamedTuple):
@@ -17,17 +21,22 @@ class Track(NamedTuple):
 
     gaps: FloatArray  # time since the reading before
     values: FloatArray
-    restarts: FloatArray  # where above 0, the filter restarts at the reading, with this variance of the rate
+    restarts: FloatArray  # where above 0, the level restarts at the reading, and the rate's variance gains this
     counts: FloatArray  # how many readings each value is the mean of
+    carried: FloatArray  # at a restart: 1 if the rate carries on, and 0 if it starts again from 0
 
 
-def series_track(series: Series) -> Track:
-    restarts = np.zeros(len(series.times))
+def series_track(series: Series, *, keeps_rate: bool = True) -> Track:
+    """With `keeps_rate`, only a new part restarts the rate."""
+    restarts, carried = np.zeros((2, len(series.times)))
     if len(series.starts) > 1:
-        restarts[series.starts] = _restart_rate(series) ** 2
+        afresh, paces = _restart_rate(series), _paces_before(series)
+        for start, service, pace in zip(series.starts[1:].tolist(), series.run_services, paces, strict=True):
+            carried[start] = keeps_rate and service.kind not in NEW_PARTS
+            restarts[start] = (_change_at(service) * max(pace, afresh / 20) if carried[start] else afresh) ** 2
     restarts[0] = UNKNOWN_RATE
     gaps = np.concatenate([[0.0], series.times[1:] - series.times[:-1]])
-    return Track(gaps, series.values, restarts, np.ones(len(restarts)))
+    return Track(gaps, series.values, restarts, np.ones(len(restarts)), carried)
 
 
 def pooled_track(fleet: Sequence[Series], value_scale: float, time_scale: float) -> Track:
@@ -36,12 +45,25 @@ def pooled_track(fleet: Sequence[Series], value_scale: float, time_scale: float)
     for series in fleet:
         values, times = series.orientation.value_scale / value_scale, series.orientation.time_scale / time_scale
         track = series_track(series)
-        parts.append((track.gaps * times, track.values * values, track.restarts * (values / times) ** 2, track.counts))
+        parts.append((track.gaps * times, track.values * values, track.restarts * (values / times) ** 2, *track[3:]))
     return Track(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
+def _change_at(service: Service) -> float:
+    if service.kind == "refill":
+        return _REFILL_CHANGE
+    return _FOUND_CHANGE if service.logged_at is None else _REPAIR_CHANGE
+
+
+def _paces_before(series: Series) -> FloatArray:
+    """The mean rate of each run but the last, in size."""
+    firsts, lasts = series.starts[:-1], series.starts[1:] - 1
+    taken = series.times[lasts] - series.times[firsts]
+    return np.asarray(np.abs(series.values[lasts] - series.values[firsts]) / np.where(taken > 0, taken, np.inf))
+
+
 def _restart_rate(series: Series) -> float:
-    """Deviation of the rate after a reset: twice the pace that this asset has shown, so wide but not absurd."""
+    """Deviation of a rate that starts again: twice the pace that this asset has shown, so wide but not absurd."""
     covered = np.maximum.reduceat(series.values, series.starts) - np.minimum.reduceat(series.values, series.starts)
     taken = np.maximum.reduceat(series.times, series.starts) - series.times[series.starts]
     return max(2 * float(covered.sum() / taken.sum()), 1e-6) if taken.any() else 2.0

@@ -44,7 +44,7 @@ def test_intervals_still_cover_when_the_noise_is_tuned(count):
 def test_tuning_finds_the_likelihoods_maximum_and_the_true_noise():
     rng = np.random.default_rng(0)
     values = wandering(rng, 3000, 0.5, 1e-3) + rng.normal(0, 0.5, 3000)
-    track = Track(np.ones(3000), values, np.r_[1e4, np.zeros(2999)], np.ones(3000))
+    track = Track(np.ones(3000), values, np.r_[1e4, np.zeros(2999)], np.ones(3000), np.zeros(3000))
     best = minimize(
         lambda x: -filter_candidates(track, np.r_[np.exp(x), 0][:, None], True)[0][0], [-5, 0], method="Powell"
     )

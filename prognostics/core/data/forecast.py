@@ -75,6 +75,23 @@ class SimilarAsset:
 
 
 @dataclass(frozen=True)
+class Member:
+    """One row of a table of weights: a view of the future, and the life that it alone would give."""
+
+    name: str
+    weight: float
+    reason: str
+    early: float  # its 5% quantile
+    median: float
+    late: float
+
+    def scaled(self, unit: float, spent: float = 0.0, horizon: float = np.inf) -> "Member":
+        """With `spent` of each life gone, and infinite beyond the horizon."""
+        lives = (max(life - spent, 0.0) for life in (self.early, self.median, self.late))
+        return Member(self.name, self.weight, self.reason, *(unit * x if x <= horizon else np.inf for x in lives))
+
+
+@dataclass(frozen=True)
 class ForecastSummary:
     """A forecast without its curves, small enough to keep for every asset of a fleet.
 
@@ -94,6 +111,7 @@ class ForecastSummary:
     sudden: RulDistribution | None = None  # of a sudden failure, were there no wear; `rul` includes this risk
     conditions: Mapping[str, float] = field(default_factory=dict)  # the covariates' values that it assumes next
     shares: Mapping[str, float] = field(default_factory=dict)  # of several indicators: that each is the one to fail
+    rate: float = np.nan  # of the level, in a unit of time
 
     @property
     def limited_by(self) -> str:
@@ -136,6 +154,7 @@ class Forecast(ForecastSummary):
     fan: Fan | None = None
     states: StateHistory | None = None
     similar_assets: tuple[SimilarAsset, ...] = ()
+    members: tuple[Member, ...] = ()
     cycle: Cycle | None = None  # in the user's units; `level`, `states` and `fan` include it
     wear_fan: Fan | None = None  # the fan apart from that cycle
     explanation: Explanation | None = None  # how `scenario` reasoned; always in the user's units

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -11,6 +11,14 @@ from prognostics.core.data.clock import Clock
 
 NEW_PARTS = ("installed", "replacement")  # the kinds of event after which an asset is as new
 RESTARTS = ("installed", "refill", "repair", "replacement")
+
+
+class Service(NamedTuple):
+    """Work that moved an asset's level back. Readings from `time` on were taken after it."""
+
+    time: float
+    kind: str  # one of RESTARTS
+    logged_at: float | None = None  # as the log has it; None if it was found in the readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +85,7 @@ class Record:
     values: FloatArray
     last_row: int  # of the last reading in the caller's table; -1 if there is none
     notes: tuple[str, ...] = ()
-    restarts: tuple[float, ...] = ()  # times of logged refills, repairs and replacements
+    services: tuple[Service, ...] = ()  # in order: those in the log, and new parts that a counter shows
     failures: tuple[float, ...] = ()  # times of logged failures
     removed: bool = False  # logged as taken out in working order
     dismissed: tuple[float, ...] = ()  # times of readings that look like a reset, and that the user says are none
@@ -89,10 +97,15 @@ class Record:
     set_aside: tuple[SetAside, ...] = ()
     sensor_fault: SensorFault | None = None
     direction: Literal["up", "down"] | None = None  # where its own limit lies the other way from the fleet's
+    rating_step: float = 0.0  # where the readings are ratings on a short scale
 
     @property
     def asset(self) -> str:
         return str(self.label)
+
+    @property
+    def restarts(self) -> tuple[float, ...]:
+        return tuple(service.time for service in self.services)
 
     @property
     def logged_as_failed(self) -> bool:
@@ -102,12 +115,10 @@ class Record:
     @property
     def replaced_at(self) -> float | None:
         """When the part that is now fitted went in, if no reading of it has come yet."""
-        # `restarts` has settled which part a reading at the very moment of a replacement belongs to.
-        logged = [(time, kind) for time, kind in self.log if kind in RESTARTS]
         fitted = [
-            max([time, *self.times[-1:].tolist()])
-            for (time, kind), restart in zip(logged, self.restarts, strict=False)
-            if kind in NEW_PARTS and (self.times[-1:] < restart).all()
+            max([logged_at, *self.times[-1:].tolist()])
+            for time, kind, logged_at in self.services
+            if kind in NEW_PARTS and logged_at is not None and (self.times[-1:] < time).all()
         ]
         return fitted[-1] if fitted and not self.logged_as_failed else None
 
@@ -141,7 +152,7 @@ class Record:
             times=self.times[:count],
             values=self.values[:count],
             notes=(),
-            restarts=tuple(restart for restart in self.restarts if restart <= time),
+            services=tuple(service for service in self.services if service.time <= time),
             failures=(),
             set_aside=(),
             sensor_fault=None,

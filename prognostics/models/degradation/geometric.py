@@ -10,11 +10,11 @@ from prognostics.core.cache import Cache
 from prognostics.core.progress import Progress
 from prognostics.core.settings import Control
 from prognostics.estimators.clock_fit import past_paces
+from prognostics.models.current_state import CurrentState
 from prognostics.models.degradation.brownian import Brownian
 from prognostics.models.degradation.process import Paces, ProcessSettings, usable_paces
 from prognostics.models.model import CannotFitError, Simulation, Variance
 from prognostics.models.rul_samples import RulSamples
-from prognostics.models.run_model import CurrentState
 from prognostics.models.training import FleetFit, TrainingSet
 from prognostics.preprocessing.runs import Run
 
@@ -66,6 +66,7 @@ class Geometric(Brownian):
         return RulSamples(
             in_logs.ruls,
             lambda ahead: orientation.scaled_level(np.exp((orientation.sign * in_logs.fan(ahead)).clip(-100, 100))),
+            rates=None if in_logs.rates is None else in_logs.rates * orientation.user_level(current.state.level) / orientation.value_scale,
         )
 
 

@@ -3,27 +3,26 @@
 from typing import Annotated, Literal
 
 import numpy as np
+from scipy.special import ndtr
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import FAN_SCORES, Forecast, StateHistory, Status
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.settings import Control
-from prognostics.estimators.level_filter import LEAST_NOISE, Noise, State, run_filter
+from prognostics.estimators.failure import has_failed
+from prognostics.estimators.level_filter import LEAST_NOISE, NO_STATE, Noise, State, run_filter
 from prognostics.estimators.noise_tuning import tune_noise
 from prognostics.models.model import Model, OnsetSettings, Simulation, Variance
 from prognostics.models.rul_samples import RulSamples
+from prognostics.models.status import status_of
 from prognostics.models.training import FleetFit
 from prognostics.preprocessing.onset import healthy_noise
 from prognostics.preprocessing.runs import current_run
-from prognostics.preprocessing.series import SETTLED_RUN, Series
-from prognostics.preprocessing.tracks import series_track
+from prognostics.preprocessing.series import Series
+from prognostics.preprocessing.tracks import Track, series_track
 from prognostics.simulation.first_passage import sample_ruls
 
-_CLEAR_RATE = 2.33  # standard deviations: noise alone gets there 1% of the time
-_CLEAR_TREND = 0.005  # a straight line with a lower p-value counts as wear
-_CLEAR_LOSS = 0.15  # of the way to the limit: a few inspections that lose this much, step by step, show wear
 _NO_HEALTHY_STRETCH = "Too few readings before the onset to measure r_wear, so all readings were used."
-_NO_STATE = State(0.0, 0.0, 0.0, 0.0, 0.0)  # a series begins with a restart, so it needs none
 
 
 class KalmanSettings(OnsetSettings):
@@ -75,6 +74,15 @@ class KalmanSettings(OnsetSettings):
             "choice",
         ),
     ] = "all"
+    rate_at_reset: Annotated[
+        Literal["kept", "zero"],
+        Control(
+            "Rate at a reset", "Keep the rate through a refill or a repair, or start it again from zero.", "choice"
+        ),
+    ] = "kept"
+
+    def track(self, series: Series) -> Track:
+        return series_track(series, keeps_rate=self.rate_at_reset == "kept")
 
     @property
     def noise(self) -> Noise:
@@ -102,7 +110,7 @@ class Kalman(Model[KalmanSettings, None]):
         lacks_healthy_readings = settings.r_wear_from == "healthy" and _healthy_noise(series, settings) is None
         notes = (_NO_HEALTHY_STRETCH,) if lacks_healthy_readings else ()
         samples = filter_samples(state, tuned, horizon + 1, simulation, notes)
-        return samples.completing(estimate, series, horizon, with_curves=simulation.with_curves)
+        return samples.completing(estimate, series, settings.threshold, horizon, with_curves=simulation.with_curves)
 
 
 def tune_filter(series: Series, settings: KalmanSettings, fleet_noise: Noise | None) -> KalmanSettings:
@@ -117,13 +125,13 @@ def tune_filter(series: Series, settings: KalmanSettings, fleet_noise: Noise | N
         r_wear = max(r_wear, LEAST_NOISE)
     if q_wear is None or r_wear is None or q_level is None:
         given, exact = (q_wear, r_wear, q_level), settings.noise_form == "exact"
-        q_wear, r_wear, q_level = tune_noise(series, given, exact, fleet_noise)
+        q_wear, r_wear, q_level = tune_noise(series, settings.track(series), given, exact, fleet_noise)
     return settings.model_copy(update={"q_wear": q_wear, "r_wear": r_wear, "q_level": q_level})
 
 
 def estimate_state(series: Series, tuned: KalmanSettings, horizon: float) -> tuple[Forecast, State]:
     """The status and the past. It has a life only if the asset has failed."""
-    filtered = run_filter(series_track(series), tuned.noise, tuned.noise_form == "exact", _NO_STATE)
+    filtered = run_filter(tuned.track(series), tuned.noise, tuned.noise_form == "exact", NO_STATE)
     state = State(*filtered[:, -1].tolist())
     states = StateHistory(
         series.times,
@@ -133,10 +141,11 @@ def estimate_state(series: Series, tuned: KalmanSettings, horizon: float) -> tup
         series.times[series.starts[1:]],
         series.spike_times,
     )
-    if state.level >= tuned.failed_level - 1e-9:
-        over = RulDistribution.over(horizon)
-        return Forecast(Status.FAILED, Kalman.name, 1.0, state.level, over, states=states), state
-    return Forecast(_status(series, state, tuned.threshold), Kalman.name, 1.0, state.level, states=states), state
+    if has_failed(series, tuned.failed_level):
+        status, rul = Status.FAILED, RulDistribution.over(horizon)
+    else:
+        status, rul = status_of(series, tuned.threshold, float(ndtr(-state.rate / np.sqrt(state.p22)))), None
+    return Forecast(status, Kalman.name, 1.0, state.level, rul, rate=state.rate, states=states), state
 
 
 def filter_samples(
@@ -160,11 +169,3 @@ def _healthy_noise(series: Series, settings: KalmanSettings) -> float | None:
     return healthy_noise(run.values, run.onset(settings.onset))
 
 
-def _status(series: Series, state: State, threshold: float) -> Status:
-    """A jumpy filter is never sure of today's rate, so a clear trend since the last reset also counts as wear."""
-    few = series.values[series.starts[-1] :][:SETTLED_RUN]
-    if 1 < len(few) < SETTLED_RUN and (np.diff(few) > 0).all() and np.ptp(few) > _CLEAR_LOSS * (threshold - few[0]):
-        return Status.DEGRADING
-    score = state.rate / np.sqrt(state.p22)
-    trending = series.recent_trend.p_value < _CLEAR_TREND and score > -_CLEAR_RATE
-    return Status.DEGRADING if score > _CLEAR_RATE or trending else Status.STABLE

@@ -16,10 +16,11 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import FAN_SCORES, score_quantiles
 from prognostics.core.settings import Control
 from prognostics.estimators.level_filter import LEAST_NOISE
+from prognostics.models.current_state import CurrentState
 from prognostics.models.degradation.process import FAN_PATHS
 from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.models.rul_samples import RulSamples
-from prognostics.models.run_model import CurrentState, RunModel
+from prognostics.models.run_model import RunModel
 from prognostics.models.training import FleetFit
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import Series
@@ -96,7 +97,7 @@ class Particle(RunModel[ParticleSettings, None]):
             growth = rates[few, None] * np.expm1((bend * t).clip(max=30)) / bend
             return score_quantiles(picked[_LEVEL, few, None] + growth - sd * draws.timing_score[few, None], FAN_SCORES)
 
-        return RulSamples(ruls, fan)
+        return RulSamples(ruls, fan, rates=rates[:FAN_PATHS] / run.age)
 
 
 def _with_defaults(settings: ParticleSettings) -> ParticleSettings:

@@ -13,9 +13,10 @@ from prognostics.core.data.forecast import FAN_SCORES, score_quantiles
 from prognostics.core.progress import Progress
 from prognostics.core.settings import Control
 from prognostics.estimators.clock_fit import Fixed, PastPace, Posterior, fit_clock, past_paces
+from prognostics.models.current_state import CurrentState
 from prognostics.models.model import OnsetSettings, Simulation, Variance
 from prognostics.models.rul_samples import RulSamples
-from prognostics.models.run_model import CurrentState, RunModel
+from prognostics.models.run_model import RunModel
 from prognostics.models.training import FleetFit, TrainingSet
 from prognostics.preprocessing.runs import Run, current_run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series
@@ -110,7 +111,7 @@ class Process(RunModel[ProcessSettings, Paces]):
                 level[:, None] + self.wear(rates[few, None] * clock, diffusion[few, None] * clock, rng), FAN_SCORES
             )
 
-        return RulSamples(ruls, fan)
+        return RulSamples(ruls, fan, rates=(rates * power)[:FAN_PATHS] / age)
 
     def _posterior(self, whole: Run, settings: ProcessSettings, paces: Paces) -> tuple[Posterior, float]:
         whole = whole.without_lone_steps()

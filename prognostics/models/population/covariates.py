@@ -10,6 +10,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.models.population.wear_runs import WearRun
 from prognostics.models.temperature import BOLTZMANN, in_kelvin
+from prognostics.preprocessing.offsets import is_a_count
 
 Law = Literal["linear", "power", "arrhenius"]
 
@@ -74,7 +75,7 @@ def candidate_covariates(runs: Sequence[WearRun], asked: Mapping[str, Law | None
         values = np.concatenate([column[np.linspace(0, len(column) - 1, 20).astype(np.intp)] for column in known])
         low, high = min(column.min() for column in known), max(column.max() for column in known)
         steady = all(np.ptp(column) == 0 for column in known)
-        if np.ptp(values) == 0 or (asked is None and not steady and _is_a_count(known)):
+        if np.ptp(values) == 0 or (asked is None and not steady and is_a_count(known)):
             continue
         for each in [law] if law else _laws_for(name, low):
             usual = float(np.median(values[values > 0] if each == "power" and high > 0 else values))
@@ -112,13 +113,6 @@ def _number(text: str) -> float:
         return float(text)
     except ValueError:
         return np.nan
-
-
-def _is_a_count(columns: Sequence[FloatArray]) -> bool:
-    """A meter or another sign of wear moves one way as the part ages. It will not stay as it is, so it is no load."""
-    moving = [column for column in columns if len(column) > 3 and np.ptp(column) > 0]
-    ranks = [np.corrcoef(np.arange(len(column)), column)[0, 1] for column in moving[:50]]
-    return bool(ranks) and abs(float(np.mean(ranks))) > 0.7
 
 
 def _best_window(columns: Sequence[FloatArray]) -> int:

@@ -34,6 +34,7 @@ _WANDERING = 0.025  # of the way, over a typical age: with more, simpler shapes 
 _SIMPLER_SHAPES: dict[Shape, float] = {"law": 0.0, "straight": 3.0}  # and the log evidence that each may give up
 _RULED_OUT = -14.0  # the log of a variance
 _BARELY_SEEN = 0.05  # of the way: the last stretch that the furthest runs have reached tells little of its rate
+_UNSEEN_LAW = 0.4  # beyond the conditions seen, a law may be wrong by this share of what it adds there
 _NOISE_DOUBT = 3.5  # in a log variance
 _FEWEST_SCATTERED, _SCATTERED = 8, 0.25  # runs, and the range of their first levels as a share of the way
 
@@ -62,6 +63,18 @@ class PopulationFit:
     @property
     def coefficients(self) -> FloatArray:
         return self.estimates[len(self.effects.groups) :]
+
+    def unseen_law(self, terms: FloatArray) -> float:
+        """The variance of the log pace under conditions beyond those seen, where no law has been put to the test."""
+        seen = np.array([each.term(np.array([each.low, each.high])) for each in self.covariates]).reshape(-1, 2)
+        beyond = np.maximum(seen.min(axis=1) - terms, terms - seen.max(axis=1)).clip(0)
+        return float(np.sum((_UNSEEN_LAW * self.coefficients * beyond) ** 2))
+
+    def pace_doubt(self, past: FloatArray, ahead: FloatArray) -> float:
+        """The variance of the log pace under the terms `ahead`, a row for each spell, given the pace under the `past`."""
+        shared, change = len(self.effects.groups), ahead.mean(axis=0) - past
+        unseen = (np.sqrt(self.unseen_law(ahead.mean(axis=0))) - np.sqrt(self.unseen_law(past))) ** 2
+        return float(max(change @ self.doubt[shared:, shared:] @ change, 0.0) + unseen)
 
 
 def fit_population(all_runs: Sequence[WearRun], asked: Mapping[str, Law | None] | None = None) -> PopulationFit | None:

@@ -2,21 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
-from prognostics.core.data.cycle import Cycle
 from prognostics.core.data.records import Record
 from prognostics.models.peer_assets import record_of
-from prognostics.models.population.covariates import Law
+from prognostics.models.population.covariates import Law, paces, terms_of
 from prognostics.models.population.fit import MOST_RUNS, PopulationFit, fit_population
+from prognostics.models.population.forecast import Future, future_terms, schedule_of
 from prognostics.models.population.summary import PopulationSummary
 from prognostics.models.population.wear_runs import WearRun
-from prognostics.preprocessing.cycles import FleetCycles, find_cycles
 from prognostics.preprocessing.patterns import idle_spells
-from prognostics.preprocessing.runs import Run
+from prognostics.preprocessing.runs import Run, all_runs
 from prognostics.preprocessing.series import Series
 
 _UNSEEN_END = 0.05  # of a life: a failure this long after the last reading counts as a reading at the limit
@@ -25,12 +23,25 @@ _PLATEAU_RUNS, _PLATEAU_SHARE = 3, 0.3  # a pause in this many runs, and this sh
 _PACE_EXPERIENCE, _SHAPE_EXPERIENCE = 0.1, 2.0
 
 
+@dataclass(frozen=True)
+class UsageClock:
+    """How fast usage mounts for one asset, where its conditions or its idle spells set that. In the user's units."""
+
+    past: FloatArray  # usage per unit of time, up to each reading of its series
+    starts: FloatArray  # of the spells of steady conditions ahead, from its last reading
+    paces: FloatArray  # in each
+    pace_sd: float  # the doubt in their logarithm
+
+    def usage(self, ahead: FloatArray) -> FloatArray:
+        ends = np.append(self.starts[1:], np.inf)
+        return np.asarray((np.minimum(ahead[:, None], ends) - self.starts).clip(0) @ self.paces)
+
+
 @dataclass(frozen=True, eq=False)
 class FleetWear:
-    """A fitted population with its cycles. Values are in the user's units, mirrored to rise."""
+    """A fitted population. Values are in the user's units, mirrored to rise."""
 
     fit: PopulationFit
-    cycles: FleetCycles
     sign: int  # of most assets: 1 if the indicator rises with wear
     idles: bool  # whether idle spells were seen
     experience: Mapping[tuple[str, float], float]  # what each run has added
@@ -48,8 +59,18 @@ class FleetWear:
         """What the other runs have shown: about 2 for each whole life."""
         return max(self.total_experience - self.experience.get(run.key, 0.0), 0.0)
 
-    def cycle_of(self, series: Series) -> Cycle | None:
-        return _cycle_of(self.cycles, series)
+    def usage_clock(self, series: Series, future: Future = ()) -> UsageClock | None:
+        """None where usage is time."""
+        if not (self.fit.covariates or self.idles):
+            return None
+        runs = [self.wear_run(run, 0.0) for run in all_runs(series, 0.0)]
+        terms = [terms_of(run, self.fit.covariates) for run in runs]
+        running = np.concatenate([np.ones(len(run.times)) if run.running is None else run.running for run in runs])
+        if not self.fit.covariates and running.all():
+            return None
+        starts, ahead = future_terms(self.fit, terms[-1], schedule_of(future, runs[-1]))
+        past, doubt = running * paces(np.vstack(terms), self.fit.coefficients), self.fit.pace_doubt(terms[-1].mean(axis=0), ahead)
+        return UsageClock(past, starts, paces(ahead, self.fit.coefficients), float(np.sqrt(doubt)))
 
     def wear_run(self, run: Run, threshold: float) -> WearRun:
         """`threshold` is the one that the fleet was fitted for, in the user's units. The run is clear of its cycle."""
@@ -64,27 +85,20 @@ class FleetWear:
 
 
 def fit_fleet_wear(
-    every_run: Sequence[Run], thresholds: Mapping[str, float], asked: Mapping[str, Law | None] | None, *, dated: bool
+    every_run: Sequence[Run], thresholds: Mapping[str, float], asked: Mapping[str, Law | None] | None
 ) -> FleetWear | None:
     """None if no run shows its level at an age above 0, or the numbers are too far apart to compute with."""
     picks = np.sort(np.random.default_rng(0).permutation(len(every_run))[:MOST_RUNS])
     runs = [every_run[k] for k in picks]
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            return _fit(runs, thresholds, asked, dated=dated) if runs else None
+            return _fit(runs, thresholds, asked) if runs else None
     except (ArithmeticError, np.linalg.LinAlgError):
         return None
 
 
-def _fit(
-    runs: Sequence[Run], thresholds: Mapping[str, float], asked: Mapping[str, Law | None] | None, *, dated: bool
-) -> FleetWear | None:
+def _fit(runs: Sequence[Run], thresholds: Mapping[str, float], asked: Mapping[str, Law | None] | None) -> FleetWear | None:
     plain = [_wear_run(run, thresholds[run.asset], None if asked is None else list(asked)) for run in runs]
-    degradation_range = float(np.median([abs(run.limit - run.values[0]) for run in plain]))
-    cycles = find_cycles([(run.times, run.values) for run in plain], degradation_range, dated=dated)
-    for k, run in enumerate(plain):
-        if cycle := _cycle_of(cycles, runs[k].series):
-            plain[k] = replace(run, values=run.values - cycle.at(run.times))
     resting = [_with_idle_spells(run) for run in plain]
     paused = sum(run.running is not None for run in resting)
     idles = 0 < paused < max(_PLATEAU_RUNS, _PLATEAU_SHARE * len(runs))
@@ -96,22 +110,13 @@ def _fit(
     }
     experience = {key: _PACE_EXPERIENCE + _SHAPE_EXPERIENCE * float(wear) ** 2 for key, wear in worn.items()}
     sign = 1 if sum(run.orientation.sign for run in runs) >= 0 else -1
-    return FleetWear(fit, cycles, sign, idles, experience, sum(experience.values()))
-
-
-def _cycle_of(cycles: FleetCycles, series: Series) -> Cycle | None:
-    if not cycles.waves:
-        return None
-    times, values = series.orientation.user_time(series.times), series.values * series.orientation.value_scale
-    return cycles.of([(times[a:b], values[a:b]) for a, b in pairwise([*series.starts.tolist(), len(times)])])
+    return FleetWear(fit, sign, idles, experience, sum(experience.values()))
 
 
 def _wear_run(run: Run, threshold: float, names: Sequence[str] | None) -> WearRun:
     """With these covariates; for None, with every column beside the value."""
     series, record, orientation = run.series, record_of(run.series), run.orientation
-    assert series.rows is not None
-    first, limit = int(np.searchsorted(series.times, run.start)), orientation.sign * threshold
-    times = record.times[series.rows[first : first + len(run.times)]]
+    times, limit = run.user_times, orientation.sign * threshold
     values = limit + (run.values - orientation.scaled_level(threshold)) * run.value_unit
     logged = [restart for restart in record.restarts if restart <= times[0]]
     born = max(logged) if logged and run.age_at_start > 0 else float(times[0])
@@ -119,8 +124,8 @@ def _wear_run(run: Run, threshold: float, names: Sequence[str] | None) -> WearRu
         # Without it, the fastest parts would be the ones whose last readings are missing.
         times, values = np.append(times, born + run.lasted), np.append(values, limit)
     covariates = _covariates_at(record, times, names)
-    step = series.gauge_step * run.value_unit
-    return WearRun(run.asset, born, times, values, limit, record.attributes, covariates, None, step)
+    least_noise = series.least_noise * run.value_unit**2
+    return WearRun(run.asset, born, times, values, limit, record.attributes, covariates, None, least_noise)
 
 
 def _with_idle_spells(run: WearRun) -> WearRun:

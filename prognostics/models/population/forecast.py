@@ -1,6 +1,6 @@
 """One run's forecast from a fitted population."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +33,7 @@ _UNREAD = np.array([[0.0], [0.0], [1.0], [0.0], [1e4]])  # a part with no readin
 
 # For each covariate: the times from which its values hold, counted from the last reading, and those values.
 Schedule = Mapping[str, tuple[FloatArray, FloatArray]]
+Future = Sequence[tuple[str, tuple[float, ...], tuple[float, ...]]]  # the same by name, on the record's own clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,12 @@ class RunForecast:
         )
         return np.sort(lives) * self.time_unit
 
+    def rates(self) -> FloatArray:
+        """Each future's today, in a unit of time at a pace of 1."""
+        entered = np.cumsum(self.slowness * np.diff(self.edges), axis=1)[:, :-1]
+        slowness = np.take_along_axis(self.slowness, (entered <= self.usage).sum(axis=1, keepdims=True), axis=1)
+        return np.asarray(self.degradation_range / self.time_unit / slowness[:, 0])
+
     def wear_ahead(self, ahead: FloatArray, every: int = 1) -> FloatArray:
         """The level apart from any cycle: a row for one future in `every`, and a column per time."""
         starts = np.r_[0.0, self.pace_ends[:-1]]
@@ -125,9 +132,8 @@ def forecast_run(
         departures,
         posterior.level_slopes,
     )
-    starts, ahead = _future_terms(fit, terms, future or {})
-    change, shared = ahead.mean(axis=0) - past_terms, len(fit.effects.groups)
-    pace_sd = np.sqrt(max(change @ fit.doubt[shared:, shared:] @ change, 0.0) + _UNSEEN_CHANGE**2 / len(fit.own_parts))
+    starts, ahead = future_terms(fit, terms, future or {})
+    pace_sd = np.sqrt(fit.pace_doubt(past_terms, ahead) + _UNSEEN_CHANGE**2 / len(fit.own_parts))
     noise_sd = np.sqrt(2 / max(fit.variances.noise_freedom + posterior.freedom - 1, 1))
     return RunForecast(
         run=run,
@@ -183,7 +189,7 @@ def path_prior(fit: PopulationFit, attributes: Mapping[str, str], terms: FloatAr
     design = effects.columns * effects.applying_to(attributes)
     mean = fit.base + design @ fit.estimates[: len(effects.groups)]
     design = np.hstack([design, -bands.PACE * terms])
-    doubt = design @ fit.doubt @ design.T
+    doubt = design @ fit.doubt @ design.T + fit.unseen_law(terms) * bands.PACE @ bands.PACE.T
     if unknown := effects.unknown_for(attributes):
         doubt += (effects.columns[:, unknown] * fit.effect_variances[unknown]) @ effects.columns[:, unknown].T
     return mean, doubt
@@ -203,7 +209,11 @@ def _without_own_part(
     return mean - doubt @ pull, doubt
 
 
-def _future_terms(fit: PopulationFit, terms: FloatArray, future: Schedule) -> tuple[FloatArray, FloatArray]:
+def schedule_of(future: Future, run: WearRun) -> Schedule:
+    return {name: (np.subtract(times, run.born + run.age), np.array(values)) for name, times, values in future}
+
+
+def future_terms(fit: PopulationFit, terms: FloatArray, future: Schedule) -> tuple[FloatArray, FloatArray]:
     """When each spell of steady conditions starts, and a row of the covariates' terms for each."""
     if not fit.covariates:
         return np.zeros(1), np.zeros((1, 0))

@@ -26,7 +26,7 @@ class WearRun:
     attributes: Mapping[str, str] = field(default_factory=dict)
     covariates: Mapping[str, FloatArray] = field(default_factory=dict)  # over the time up to each reading; NaN if blank
     running: FloatArray | None = None  # the share of the time up to each reading that was no idle spell
-    resolution: float = 0.0  # the step of a coarse gauge
+    least_noise: float = 0.0  # the variance of a reading that a coarse gauge or a survey leaves
 
     @property
     def key(self) -> tuple[str, float]:
@@ -89,7 +89,7 @@ class Scale:
         ages = (np.add.reduceat(run.times - self.born(run), bins) / counts) / self.age
         levels = 1 + np.add.reduceat(run.values - run.limit, bins) / counts / degradation_range
         widths = (run.times[ends - 1] - run.times[bins]) / self.age
-        least = np.full(len(bins), _LEAST_NOISE**2 + (run.resolution / degradation_range) ** 2 / 12)
+        least = np.full(len(bins), _LEAST_NOISE**2 + run.least_noise / degradation_range**2)
         # Rounded, so that the last bits, which depend on the user's units, decide nothing.
         return np.array([ages.round(9), levels.round(7), counts, widths.round(9), least])
 

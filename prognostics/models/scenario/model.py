@@ -63,9 +63,9 @@ class Scenario(Model[ScenarioSettings, None]):
             trend = now = Change(case.vector, vector, now, series.orientation).reusing(case)
             retrieval = Retrieval(case, True, user_symptom(now, series.orientation), 1.0)
         level = float(now.symptom[0] + review.seasons.at(np.ones(1))[0])
-        explanation = explain(review, settings, retrieval, trend)
+        explanation, states = explain(review, settings, retrieval, trend), states_of(review)
         estimate = Forecast(
-            _status(review, now), self.name, 1.0, level, states=states_of(review), explanation=explanation
+            _status(review, now), self.name, 1.0, level, rate=float(states.rate[-1]), states=states, explanation=explanation
         )
         zone, highest = series.orientation.scaled_settings(settings), _highest_reading(series)
         if highest >= zone.failed_level - 1e-9:

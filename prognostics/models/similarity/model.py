@@ -12,9 +12,10 @@ from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import LIFE_SCORES, Status
 from prognostics.core.progress import Progress
+from prognostics.models.current_state import CurrentState
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
 from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
-from prognostics.models.run_model import CurrentState, RunModel
+from prognostics.models.run_model import RunModel
 from prognostics.models.similarity.cuts import Scale, fleet_scale, make_cuts
 from prognostics.models.similarity.features import NEAR_END, Feature, displacement, features_of, first_guess, novelty
 from prognostics.models.similarity.regression import Forest, KernelRidge, by_merit, fit_forest, fit_ridge
@@ -129,13 +130,12 @@ class Similarity(RunModel[ForecastSettings, SimilarityFit | None]):
             raise CannotFitError("it learns from past failures, and there are none. Add history, or use auto")
         run = learned_run(current, similarity, fit.thresholds)
         novelty_share = similarity.novelty_share(run, current.status)
-        if novelty_share == 1:
-            return replace(current.filter_samples(simulation), notes=(OUTSIDE_EXPERIENCE,))
         samples = along_bent_paths(current, run, similarity.ruls(run), similarity, settings, simulation)
         return replace(
             samples,
             notes=(OUTSIDE_EXPERIENCE,) if novelty_share > 0 else (),
             similar_assets=partial(similarity.curves.most_like, run),
+            support=1 - novelty_share,
         )
 
 

@@ -14,9 +14,10 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import LIFE_SCORES, Forecast, Status
 from prognostics.core.progress import Progress
+from prognostics.models.current_state import CurrentState
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
 from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
-from prognostics.models.run_model import CurrentState, RunModel
+from prognostics.models.run_model import RunModel
 from prognostics.models.similarity.similar_assets import FailureCurves
 from prognostics.models.supervised.calibration import Truths, calibrated_ruls
 from prognostics.models.supervised.examples import SIGHT, Examples, make_examples
@@ -88,7 +89,7 @@ class LearnerFit:
         ruls = calibrated_ruls(self.truths, self.guesses, float(guesses[0]), age / life) * life
         beyond = max(age / fit.longest_life, 1.0)
         if beyond > 1 and current.status is Status.STABLE:  # age alone is no sign of wear
-            return replace(current.filter_samples(simulation), notes=(OUTSIDE_EXPERIENCE,))
+            return replace(current.own_trend(simulation), notes=(OUTSIDE_EXPERIENCE,))
         ruls = ruls * beyond ** (LIFE_SCORES / 2) / run.time_unit
         effects = (guesses[1:] - guesses[0]) / max(float(np.abs(guesses[1:] - guesses[0]).sum()), _FAINT)
         drivers = sorted(zip(track.names[1:], effects.round(4).tolist(), strict=True), key=lambda pair: -abs(pair[1]))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.core.data.clock import clock_times
-from prognostics.core.data.records import RESTARTS, Record, Records, SetAside
+from prognostics.core.data.records import RESTARTS, Record, Records, Service, SetAside
 from prognostics.core.wording import counted, quoted, rounded
 from prognostics.preprocessing.data_health import times as time_rules
 from prognostics.preprocessing.data_health import values as value_rules
@@ -53,9 +53,14 @@ class CheckedTable:
         return replace(records, by_asset=records.by_asset | {a: mark(records.by_asset[a]) for a in changed})
 
     def restarted(self, records: Records) -> Records:
-        """After the log is attached: with a restart wherever a counter began again."""
+        """After the log is attached: with a new part wherever a counter began again."""
+
+        def with_new_parts(record: Record, times: list[float]) -> Record:
+            found = [Service(time, "replacement") for time in times if time not in record.restarts]
+            return replace(record, services=tuple(sorted([*record.services, *found], key=lambda each: each.time)))
+
         changed = {
-            asset: replace(record, restarts=tuple(sorted({*record.restarts, *times})))
+            asset: with_new_parts(record, times)
             for asset, times in self.restarts.items()
             if (record := records.by_asset.get(asset))
         }

@@ -12,6 +12,7 @@ from prognostics.core.data.threshold import OPPOSITES, SIGNS, Direction, start_a
 from prognostics.core.wording import counted, rounded
 from prognostics.preprocessing.data_health.findings import HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.values import DROPPED_OUT, usual_step
+from prognostics.preprocessing.patterns import rating_step
 
 _ENOUGH_READINGS = 5  # with fewer, even "<1" adds to what is known
 _FAR_FROM_LIMIT = 0.3  # of the level; an asset that starts just past its limit and stays there has failed
@@ -30,11 +31,14 @@ def judged_fleet(
     """The records as the models are to see them. Where levels are `exact`, one at the limit is a failure."""
     contrary = _heading_the_other_way([*own.by_asset.values(), *history], direction, limits, with_own_limit)
     overruled, other = Overrulings(overruled), OPPOSITES[direction]
+    step = 0.0 if exact else rating_step([*own.by_asset.values(), *history])
 
     def judge(record: Record) -> Record:
         if record.asset in contrary and not overruled.covers("direction", record.asset):
             note = f"It {'rises' if other == 'up' else 'falls'} toward its own limit, unlike the rest of the fleet."
             record = replace(record, direction=other, notes=(*record.notes, note))
+        if step:
+            record = replace(record, rating_step=step)
         if exact and record.asset in limits:
             reached = record.times[SIGNS[record.direction or direction] * (record.values - limits[record.asset]) >= 0]
             record = replace(record, failures=(*record.failures, *reached[:1].tolist()))

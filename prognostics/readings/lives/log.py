@@ -12,7 +12,7 @@ import pandas as pd
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.lives import OWN_COLUMNS, Lives
-from prognostics.core.data.records import RESTARTS, Record, Records
+from prognostics.core.data.records import RESTARTS, Record, Records, Service
 from prognostics.core.wording import counted, natural_order
 from prognostics.readings.tables.attributes import LIMIT, USAGE, Attributes, attribute_name
 from prognostics.readings.tables.events import KINDS, Event
@@ -152,7 +152,7 @@ def _record(asset: str, log: Sequence[Event], lives: Sequence[_Life], attributes
         np.array([latest.ended - latest.born] if latest else []),
         last_row=-1,
         notes=() if is_known or (latest and not latest.running) else (NO_AGE,),
-        restarts=tuple(life.born for life in lives if not np.isnan(life.born)),
+        services=tuple(Service(life.born, "replacement") for life in lives if not np.isnan(life.born)),
         failures=tuple(life.ended for life in lives if life.failed),
         removed=latest is not None and not (latest.running or latest.failed),
         log=tuple((event.time, event.kind) for event in log),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from prognostics.core.data.clock import Clock, clock_times
-from prognostics.core.data.records import RESTARTS, Record, Records
+from prognostics.core.data.records import RESTARTS, Record, Records, Service
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
 from prognostics.readings.tables.renewals import restart_time
@@ -48,7 +48,7 @@ def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> l
 
 
 def with_log(records: Records, events: Iterable[Event]) -> Records:
-    """The same records, knowing their logged restarts and failures. Events of other assets are left out."""
+    """The same records, knowing their logged services and failures. Events of other assets are left out."""
     logs: dict[str, set[tuple[float, str]]] = {}
     for event in events:
         logs.setdefault(event.asset, set()).add((event.time, event.kind))
@@ -57,11 +57,11 @@ def with_log(records: Records, events: Iterable[Event]) -> Records:
 
 
 def _logged(record: Record, log: list[tuple[float, str]], clock: Clock) -> Record:
-    restarts = tuple(restart_time(record, time, clock) for time, kind in log if kind in RESTARTS)
-    since = max(restarts, default=-np.inf)
+    services = sorted(Service(restart_time(record, time, clock), kind, time) for time, kind in log if kind in RESTARTS)
+    since = services[-1].time if services else -np.inf
     # A failure before the first reading was of an earlier part with this name.
     failures = tuple(time for time, kind in log if kind == "failure" and (record.times[:1] <= time).all())
-    record = replace(record, restarts=restarts, failures=failures, log=tuple(log))
+    record = replace(record, services=tuple(services), failures=failures, log=tuple(log))
     notes = list(record.notes)
     if len(record.times) and since > record.times[-1] and record.replaced_at is None:
         notes.append("Maintenance was logged after the last reading: the forecast is from before it.")

@@ -11,6 +11,7 @@ from prognostics.core.data.records import Record
 
 _REFERENCE_READINGS = 3  # readings that show what the worn part, or a new one, looks like
 _CLEAR_STEP = 3.0  # in standard deviations of the noise; a smaller gap between worn and new tells nothing
+_HINT = 1.0  # with a gap of this size, a reading that is far nearer to the worn ones still counts as worn
 _JUST_AFTER = 1e-13  # of the time itself: enough to fall after a reading, and too little to show
 
 
@@ -58,6 +59,8 @@ def _looks_worn(readings: FloatArray, place: int, later: int) -> bool:
         axis=0,
     )
     if (gap := float(np.linalg.norm(new - worn))) < _CLEAR_STEP:
+        if np.linalg.norm(readings[place] - new) - np.linalg.norm(readings[place] - worn) > gap / 2 > _HINT / 2:
+            return True
         # Where the two look alike, a last reading stays with the old part, and so does one unlike either.
         return not has_later or bool(np.linalg.norm(readings[place] - new) > 2 * _CLEAR_STEP * np.sqrt(len(new)))
     return bool((readings[place] - worn) @ (new - worn) < gap**2 / 2)

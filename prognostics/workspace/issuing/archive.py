@@ -13,7 +13,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 from prognostics.core.cache import Cache
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
-from prognostics.core.data.records import Record, SensorFault
+from prognostics.core.data.records import Record, SensorFault, Service
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
@@ -199,7 +199,7 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
         np.zeros(0),
         np.zeros(0),
         last_row=-1,
-        restarts=tuple(figures["restarts"]),
+        services=tuple(Service(time, "repair") for time in figures["restarts"]),  # only their times are read
         failures=tuple(figures["failures"]),
         removed=figures["removed"],
         sensor_fault=SensorFault(**fault) if (fault := figures.get("sensor_fault")) else None,

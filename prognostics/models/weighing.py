@@ -1,0 +1,105 @@
+"""The table of weights: which view of an asset's future counts for how much, and why."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from prognostics.core.arrays import FloatArray
+from prognostics.core.data.forecast import FAN_SCORES, Member, score_quantiles
+from prognostics.models.current_state import CurrentState
+from prognostics.models.rul_samples import RulSamples
+
+OWN_TREND = "trend"
+LEAST_WEIGHT = 0.03  # a member with less is left out of the forecast
+
+_NEAR = 1.5  # a rate within this factor of a member's own range does not contradict it
+_SURPRISED, _CONTRADICTED = 0.5, 0.05  # Bayes factors, between which a member goes from all of its weight to none
+_SMALL_RANGE = 0.2  # a range of rates counts as at least this likely beforehand, or no evidence could tell against it
+_MIXED = 4_000  # futures in a mixture
+_SHOWN = np.array([-1.645, 0.0, 1.645])  # the normal scores of each member's life on the page
+
+
+class Share(NamedTuple):
+    """A member's weight, and the reason for it."""
+
+    weight: float
+    reason: str
+
+
+def weigh(earned: Mapping[str, Share], support: Mapping[str, float]) -> dict[str, Share]:
+    """The table for one asset. Each member keeps the `support` of its weight in the fleet, and the own trend gets the rest.
+
+    A member that `support` does not name has nothing to say about this asset.
+    """
+    able = {name: share for name, share in earned.items() if name in support}
+    total = sum(share.weight for share in able.values())
+    table = {OWN_TREND: earned.get(OWN_TREND, Share(0.0, ""))}
+    for name, (weight, reason) in able.items():
+        if support[name] < 0.9:
+            reason = f"This asset's readings contradict it, so it keeps {support[name]:.0%} of its weight in the fleet."
+        kept = support[name] * weight / total if total else 0.0
+        table[name] = Share(kept if kept >= LEAST_WEIGHT else 0.0, reason)
+    rest = 1 - sum(share.weight for name, share in table.items() if name != OWN_TREND)
+    reason = table[OWN_TREND].reason
+    if any(support[name] < 0.9 and share.weight for name, share in able.items()):
+        reason = "It takes the weight of the members that this asset's readings contradict."
+    table[OWN_TREND] = Share(rest if rest > 1e-9 else 0.0, reason or "No other view can forecast this asset yet.")
+    return table
+
+
+def support_for(samples: RulSamples, current: CurrentState) -> float:
+    """From 1 where the asset's readings bear out a member's idea of today's rate, to 0 where they rule it out.
+
+    It follows the Bayes factor P(rate in R | readings) / P(rate in R), where R is the member's 90% range, widened.
+    """
+    if samples.rates is None or not current.rate_unit:
+        return samples.support
+    low, high = score_quantiles(samples.rates, _SHOWN[::2]) / current.rate_unit
+    # A difference that could not wear a part out in many records is no difference.
+    slight = abs(current.run.threshold - current.state.level) / current.value_unit / 20
+    known, usual = current.followed.chance_between(min(low / _NEAR, low * _NEAR) - slight, max(high * _NEAR, high / _NEAR) + slight)
+    factor = max(known, 1e-12) / max(usual, _SMALL_RANGE if len(current.run.times) > 1 else 1e-12)
+    return samples.support * float(np.interp(np.log(factor), np.log([_CONTRADICTED, _SURPRISED]), [0.0, 1.0]))
+
+
+def mixture(table: Mapping[str, Share], views: Mapping[str, RulSamples]) -> RulSamples:
+    """Each member gives its share of the futures, evenly from among its own."""
+    lives = {name: np.sort(samples.ruls) for name, samples in views.items()}
+    members = tuple(
+        Member(name, *table[name], *own[(ndtr(_SHOWN) * len(own)).astype(np.intp)].tolist()) for name, own in lives.items()
+    )
+    weights = {name: table[name].weight for name in views if table[name].weight}
+    used = [views[name] for name in weights]
+    whole = replace(
+        max(used, key=lambda samples: len(samples.conditions)),
+        notes=tuple(dict.fromkeys(note for samples in views.values() for note in samples.notes)),
+        weights=weights,
+        members=members,
+    )
+    if len(used) == 1:
+        return replace(whole, weights=used[0].weights or weights)
+
+    def fan(ahead: FloatArray) -> FloatArray:
+        return _mixed_fan([samples.fan(ahead) for samples in used], list(weights.values()))
+
+    ruls = [lives[name][(_evenly(weight * _MIXED) * len(lives[name])).astype(np.intp)] for name, weight in weights.items()]
+    return replace(whole, ruls=np.concatenate(ruls), fan=fan)
+
+
+def _evenly(count: float) -> FloatArray:
+    whole = max(round(count), 1)
+    return (np.arange(whole) + 0.5) / whole
+
+
+def _mixed_fan(fans: list[FloatArray], weights: list[float]) -> FloatArray:
+    """The quantiles of F = Σ wₘ Fₘ, at each time."""
+    mixed = np.empty_like(fans[0])
+    for k in range(mixed.shape[1]):
+        knots = np.sort(np.concatenate([fan[:, k] for fan in fans]))
+        levels = np.interp(np.arange(0, len(knots) - 0.9, 0.25), np.arange(len(knots)), knots)
+        scores = [np.interp(levels, fan[:, k], FAN_SCORES, -np.inf, np.inf) for fan in fans]
+        mixed[:, k] = np.interp(ndtr(FAN_SCORES), weights @ ndtr(scores), levels)
+    return mixed
