@@ -15,7 +15,7 @@ from components.asset.what_if import causes_text, chart_switches
 from components.charts.checks import trail_chart
 from components.charts.lives import fan_reach, risk_chart
 from components.charts.preview import preview_chart
-from components.common.evidence import model_shares, sensor_shares
+from components.common.evidence import members_card, sensor_shares
 from components.common.graph import graph
 from components.common.headlines import headline, risk_notices, urgency_badge, urgency_reason
 from components.common.ids import AssetIds, ShellIds
@@ -46,6 +46,7 @@ from prognostics.presentation.charts.estimates import rate_chart
 from prognostics.presentation.charts.fan import fan_chart
 from prognostics.presentation.units import Units, percent, typed_number
 from prognostics.presentation.words.forecast import asset_answer, share_sentence, signed
+from prognostics.presentation.words.members import disagreement
 from prognostics.presentation.words.plan import order_text
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
@@ -100,6 +101,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         *_answer(fleet, asset_risk, first),
         *(_indicator_card(fleet, name, asset_risk, forecast) for name, forecast in forecasts.items()),
         asset_facts(asset_risk, settings, units) if asset in fleet.forecaster.fleet.thresholds else None,
+        members_card(first, units, _lag(asset_risk, first)) if not fleet.others else None,
         html.Div([each for each in cards if each], className="pair two"),
         folded("How this forecast was made", *_workings(fleet, asset, first), id=AssetIds.WORKINGS),
         folded("Attributes", attributes),
@@ -147,14 +149,22 @@ def _indicator_card(fleet: OpenFleet, name: str, asset_risk: AssetRisk, forecast
         chart = preview_chart(replace(own.records, by_asset={asset: record}), None, own.units)
     if fleet.others:
         title, about = name, share_sentence(name, asset_risk, forecast, own.settings(asset).interval_level, own.units)
+    lag = _lag(asset_risk, forecast)
+    warning = notice(apart, "warning") if (apart := disagreement(forecast, own.units, lag)) else None
+    members = folded("Its views", each) if fleet.others and (each := members_card(forecast, own.units, lag)) else None
     if own is not fleet:
         tune = link_button("Tune", href("/tune", fleet=own.stored.id, asset=asset, indicator=name), "small")
-        return card(
-            title, graph(chart, f"{name}: readings and forecast", 260), notes_list(forecast), about=about, aside=tune
-        )
+        fan = graph(chart, f"{name}: readings and forecast", 260)
+        return card(title, warning, fan, notes_list(forecast), members, about=about, aside=tune)
     fan = graph(chart, "Readings, estimated level and forecast", 260 if fleet.others else 430, AssetIds.FAN)
     controls = what_if.chart_controls(fleet, asset, forecast) if has_threshold else None
-    return card(title, fan, controls, notes_list(forecast), about=about, aside=controls and chart_switches(forecast))
+    switches = controls and chart_switches(forecast)
+    return card(title, warning, fan, controls, notes_list(forecast), members, about=about, aside=switches)
+
+
+def _lag(asset_risk: AssetRisk, forecast: Forecast) -> float:
+    """From one indicator's last reading to the fleet's today."""
+    return asset_risk.lag + asset_risk.forecast.last_time - forecast.last_time
 
 
 def _workings(fleet: OpenFleet, asset: str, forecast: Forecast) -> list[Component | None]:
@@ -227,9 +237,6 @@ def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Comp
         if forecast.drivers and forecast.fan
         else None,
         card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
-        card("Models that it blends", model_shares(forecast), about="Each model's share in this forecast.")
-        if forecast.fan and (forecast.weights or forecast.similar_assets)
-        else None,
     ]
 
 

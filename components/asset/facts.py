@@ -35,6 +35,9 @@ def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units)
             units.level(forecast.level, digits=3),
             f"The limit is {units.limit(settings.threshold, settings.threshold_sd)}",
         ),
+        None
+        if forecast.shares or math.isnan(forecast.rate)
+        else fact("Estimated rate", units.rate(forecast.rate), "At the last reading"),
         fact(
             "Last reading",
             units.moment(record.times[-1]) if len(record.times) else "None yet",

@@ -14,6 +14,7 @@ from components.tune.sliders import Travel
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.population.summary import CovariateEffect
+from prognostics.models.training import FleetFit
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.population import (
     cycle_sentence,
@@ -70,14 +71,15 @@ def as_it_runs(conditions: Mapping[str, float]) -> str:
 
 
 def taught_card(
-    population: FleetWear, conditions: Mapping[str, float], at: Mapping[str, float | str], level: float, units: Units
+    fit: FleetFit[Any], conditions: Mapping[str, float], at: Mapping[str, float | str], level: float, units: Units
 ) -> Component:
     """`at` holds the conditions and the asset's kind."""
-    summary = population.summary
+    assert fit.population
+    summary, waves = fit.population.summary, fit.corrections.cycles.waves if fit.corrections else ()
     lessons = [
         *(effect_sentence(effect, level) for effect in summary.effects(level)),
         *kind_sentences(summary, units),
-        cycle_sentence((wave.period for wave in population.cycles.waves), units),
+        cycle_sentence((wave.period for wave in waves), units),
     ]
     life = html.Li(life_sentence(summary.typical_life(at, level), conditions, level, units), id=WhatIfIds.LIFE)
     chart = graph(

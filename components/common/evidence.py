@@ -1,16 +1,15 @@
 """Why a forecast deserves belief: its record on past failures, and the models that it rests on."""
 
-from collections.abc import Mapping
-
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.common.widgets import badge
+from components.common.widgets import Child, badge, card, plain_table
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.wording import counted
 from prognostics.evaluation.outcomes import TrackRecord
-from prognostics.models.registry import MODELS
+from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import record_words
+from prognostics.presentation.words.members import member_lives, view_label
 
 _WORTH_NAMING = 0.005
 _MOST_DRIVERS = 7
@@ -47,23 +46,23 @@ def sensor_shares(forecast: Forecast) -> Component:
     return html.Div([html.Ul(rows, className="shares drivers"), html.P(others, className="hint") if others else None])
 
 
-def model_shares(forecast: Forecast) -> Component:
-    weights: Mapping[str, float] = forecast.weights or {forecast.model: 1.0}
-    rows = [
-        html.Li(
-            [
-                html.Span(MODELS[name].label),
-                html.Progress(value=f"{weight:.3f}", max=1, title=MODELS[name].label),
-                html.Span(f"{weight:.0%}"),
-            ]
-        )
-        for name, weight in sorted(weights.items(), key=lambda item: -item[1])
-        if weight >= _WORTH_NAMING
+def members_card(forecast: Forecast, units: Units, lag: float) -> Component | None:
+    """The heaviest first. Lives count from `lag` after the last reading."""
+    if not forecast.fan or not (forecast.members or forecast.weights or forecast.similar_assets):
+        return None
+    rows: list[list[Child]] = [
+        [view_label(each.name), _weight(each.name, each.weight), *member_lives(each, forecast, units, lag), each.reason]
+        for each in sorted(forecast.members, key=lambda each: -each.weight)
     ]
-    similar_assets = ", ".join(peer.asset for peer in forecast.similar_assets)
-    similar = (
-        html.P(f"Most similar past assets, drawn behind the forecast: {similar_assets}.", className="hint")
-        if similar_assets
-        else None
-    )
-    return html.Div([html.Ul(rows, className="shares"), similar])
+    parts = [plain_table(["View", "Weight", "Life left", "90% between", "Why"], rows, style="stacks members")]
+    if not rows:  # the learners of sensors give one life together
+        weights = sorted((forecast.weights or {forecast.model: 1.0}).items(), key=lambda item: -item[1])
+        rows = [[view_label(name), _weight(name, weight)] for name, weight in weights if weight >= _WORTH_NAMING]
+        parts = [plain_table(["View", "Weight"], rows, style="members")]
+    if similar := ", ".join(peer.asset for peer in forecast.similar_assets):
+        parts.append(html.P(f"Most similar past assets, drawn behind the forecast: {similar}.", className="hint"))
+    return card("What the forecast rests on", *parts, about="Each view of the future, and its share in the forecast.")
+
+
+def _weight(name: str, weight: float) -> Component:
+    return html.Span([html.Progress(value=f"{weight:.3f}", max=1, title=view_label(name)), f"{weight:.0%}"])

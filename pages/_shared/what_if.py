@@ -51,7 +51,8 @@ def lessons_card(fleet: OpenFleet, asset: str, forecast: Forecast) -> Component 
     if (population := fleet.fleet_wear(asset)) is None:
         return None
     at = _at(population, fleet.record(asset), forecast.conditions)
-    return taught_card(population, forecast.conditions, at, fleet.settings(asset).interval_level, fleet.units)
+    settings = fleet.settings(asset)
+    return taught_card(fleet.model.fits[settings.model], forecast.conditions, at, settings.interval_level, fleet.units)
 
 
 @answers("what-if")

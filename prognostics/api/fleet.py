@@ -15,7 +15,7 @@ from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress, step_of
 from prognostics.core.wording import listed, quoted
-from prognostics.fleet.backtesting import Replay
+from prognostics.fleet.backtesting import Replay, backtest_warning
 from prognostics.fleet.cluster import forecast_on_cluster
 from prognostics.fleet.covariates import Covariates, Future, GivenFuture, require_covariate_model
 from prognostics.fleet.data import FleetData
@@ -57,6 +57,7 @@ def forecast_fleet(
     covariates: Covariates = None,
     future: GivenFuture = None,
     overrule: Iterable[str] | None = None,
+    check: bool = True,
     samples: int = 20_000,
     seed: int = 0,
     progress: Progress | None = None,
@@ -87,6 +88,7 @@ def forecast_fleet(
         future: Their values from the last reading on, or a table of `asset`, `time` and their columns. By default each
             asset's recent conditions go on.
         overrule: Rules of data health to leave out: such as "stuck", or "stuck:P-3" for one asset.
+        check: Whether to replay the fleet's past, and say in each `note` if the model fails that backtest.
         samples: Monte Carlo paths per asset.
         seed: The same seed gives the same figures.
         progress: Called during training, with the share done and what is at work.
@@ -94,7 +96,8 @@ def forecast_fleet(
         **settings: The model's own, such as `q_wear` and `r_wear`, and `intervals`.
 
     Returns:
-        A row per asset: `asset`, `status`, `model`, `last_time`, the quantiles, `p_fail` if asked for, and `note`.
+        A row per asset: `asset`, `status`, `model`, `last_time`, the quantiles, `p_fail` if asked for, `note`, and
+        the estimated `level` and its `rate` at the last reading.
         Lives are in the unit of `time`, or in days for dates. One that lies beyond the horizon is `inf`.
         `attrs["used"]` says which column, limit and direction were used, and `attrs["data_health"]` what the rules
         of data health found.
@@ -120,6 +123,7 @@ def forecast_fleet(
         attributes=attributes,
         covariates=covariates,
         overrule=overrule,
+        check=check,
         progress=progress,
         **settings,
     )
@@ -141,6 +145,7 @@ def fit_fleet(
     attributes: pd.DataFrame | None = None,
     covariates: Covariates = None,
     overrule: Iterable[str] | None = None,
+    check: bool = True,
     progress: Progress | None = None,
     **settings: object,
 ) -> "FittedFleet":
@@ -159,13 +164,14 @@ def fit_fleet(
     if limits is None:
         data = replace(data, history_ends_at_failure=threshold is None and not data.own_thresholds)
         spec = resolve(data, request, _RECENT_FITS, progress)
-        return FittedFleet(data, {spec.name: _Fitted(fit_models(data, spec, _RECENT_FITS, progress), data)})
+        only = _Fitted(fit_models(data, spec, _RECENT_FITS, progress), data)
+        return FittedFleet(data, {spec.name: only}, _warnings=_warnings({"": only}, progress) if check else ())
     parsed, indicators = parse_limits(limits, data), {}
     for step, name in enumerate(parsed):
         own, spec = resolve_indicator(name, parsed, data, request)
         indicators[name] = _Fitted(fit_models(own, spec, _RECENT_FITS, step_of(progress, step, len(parsed))), own)
     correlation = JointForecaster({name: Forecaster(*each) for name, each in indicators.items()}).correlation
-    return FittedFleet(data, indicators, parsed, correlation)
+    return FittedFleet(data, indicators, parsed, correlation, _warnings(indicators, progress) if check else ())
 
 
 class _Fitted(NamedTuple):
@@ -186,6 +192,7 @@ class FittedFleet:
     _indicators: Mapping[str, _Fitted]
     _limits: Mapping[str, IndicatorLimit] | None = None  # None for a fit to a threshold
     _correlation: FloatArray | None = None  # between the indicators of those limits
+    _warnings: tuple[str, ...] = ()  # about a model that failed its backtest
 
     def __repr__(self) -> str:
         return f"<FittedFleet: {' '.join(str(each.model.spec) for each in self._indicators.values())}>"
@@ -218,7 +225,7 @@ class FittedFleet:
             _refuse_beside_limits(scheduler=scheduler)
         elif scheduler is not None:
             rows = forecast_on_cluster(scheduler, first, simulation, ahead, levels, progress or no_progress)
-        table = fleet_table(forecaster, simulation, ahead, levels, rows)
+        table = fleet_table(forecaster, simulation, ahead, levels, rows, self._warnings)
         table.attrs["used"] = str(forecaster)
         table.attrs["data_health"] = as_text(sections(forecaster.health(), at_times(forecaster.records.clock)))
         return table
@@ -317,6 +324,11 @@ class FittedFleet:
             attributes=fitted.attributes | given.attributes,
             overruled=(*fitted.overruled, *given.overruled),
         )
+
+
+def _warnings(indicators: Mapping[str, _Fitted], progress: Progress) -> tuple[str, ...]:
+    found = {name: backtest_warning(data, model, _RECENT_FITS, progress) for name, (model, data) in indicators.items()}
+    return tuple(f"{name}: {text}" if name else text for name, text in found.items() if text)
 
 
 def _request(

@@ -15,7 +15,7 @@ def compile_loops() -> None:
     rng, times = np.random.default_rng(0), np.arange(60.0)
     records = [
         pd.DataFrame({"asset": f"{pace:g}", "time": times, "value": 1 + pace * times + rng.normal(0, 0.3, len(times))})
-        for pace in (0.2, 0.3, 0.4, 0.6, 0.7, 0.8)
+        for pace in (0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.6, 0.7, 0.8)
     ]
     for name, model in MODELS.items():
         if not model.needs_sensors:

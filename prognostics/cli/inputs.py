@@ -58,7 +58,9 @@ def with_log_and_attributes(draft: Draft, options: ReadOptions, events: Path | N
         raise InputError(f"--events goes with a file of readings, and {draft.batch.source} holds none. Leave it out.")
     log, attributes = draft.batch.events, dict(draft.batch.attributes)
     if events:
-        logged = read_events(events, options)
+        assert draft.parsed
+        named_by = options.asset_column or draft.parsed.found.asset_column
+        logged = read_events(events, options.model_copy(update={"asset_column": named_by}))
         log = logged if log is None else stack_tables([log, logged], "events")
     for asset, own in read_attributes(assets).items():
         attributes[asset] = attributes.get(asset, {}) | own

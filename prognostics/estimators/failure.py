@@ -9,6 +9,7 @@ from prognostics.preprocessing.tracks import series_track
 
 _LATEST = 5  # readings, of which one at least must be at the limit
 _DOUBT = 2.0  # deviations of the estimated level: a last reading at the limit is believed within this
+_MOST_DOUBT = 0.03  # and within this share of the way to the limit
 
 
 def has_failed(series: Series, failed_level: float) -> bool:
@@ -20,4 +21,5 @@ def has_failed(series: Series, failed_level: float) -> bool:
         return bool(latest[-1] >= limit)
     track = series_track(series)
     level, _, variance, _, _ = run_filter(track, tune_noise(series, track, (None, None, None), True, None), True, NO_STATE)[:, -1]
-    return bool(level + _DOUBT * np.sqrt(variance) * (latest[-1] >= limit) >= limit)
+    doubt = min(_DOUBT * np.sqrt(variance), _MOST_DOUBT * (limit - series.values.min()))
+    return bool(level + doubt * (latest[-1] >= limit) >= limit)

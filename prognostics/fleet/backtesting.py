@@ -20,6 +20,7 @@ from prognostics.evaluation.calendar import cases_on_days, replay_days
 from prognostics.evaluation.cases import ReplayCase, cases_by_age, cases_by_lead, cases_to_the_end, typical_life
 from prognostics.evaluation.outcomes import LEVELS, Outcomes
 from prognostics.fleet.data import FleetData
+from prognostics.fleet.fitting import FleetModel
 from prognostics.fleet.prepared import PreparedFleet, prepare
 from prognostics.fleet.resolve import resolve
 from prognostics.fleet.spec import FleetSpec
@@ -179,6 +180,24 @@ class Replay:
         chosen = settings.model_dump(exclude={"interval_level", "fan"}), self._spec.recipe
         ages = np.array([case.age for case in cases])
         return "backtest", fingerprint(self.training.version, self.fleet.peers.version, chosen, ages)
+
+
+def backtest_warning(data: FleetData, model: FleetModel, cache: Cache, progress: Progress) -> str:
+    """The verdict of the model's backtest, if it fails.
+
+    An indicator or a limit that was learned would be learned again for each fold, so theirs must be asked for.
+    """
+    spec, settings = model.spec, model.spec.settings.of()
+    if data.by_age or spec.recipe is not None or spec.settings.learned is not None:
+        return ""
+    if not find_model(settings.model).is_in_doubt(model.fits[settings.model].learned):
+        return ""
+    if not (replay := Replay(data, spec, cache)).can_check:
+        return ""
+    record = replay.backtest(settings, [settings.model], [], progress).record(settings.model, settings.interval_level)
+    if not record.fails:
+        return ""
+    return f"The model {settings.model} fails this fleet's backtest: its {record}. Do not rely on these intervals."
 
 
 class _CalendarReplay:

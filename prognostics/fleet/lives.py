@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from prognostics.core.data.lives import Lives
 from prognostics.core.errors import InputError
+from prognostics.estimators.failure import has_failed
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.prepared import prepare
 from prognostics.fleet.spec import FleetSpec
@@ -35,6 +36,10 @@ def lives_of_fleet(data: FleetData, spec: FleetSpec) -> Lives:
         sudden = run.sudden_end if fleet.training.sudden_risk else None
         end, record = sudden.time if sudden else run.life, fleet.records.by_asset.get(run.asset)
         in_place = record is not None and record.replaced_at is None and not (record.removed or record.logged_as_failed)
+        if in_place and latest[run.asset] is run and run.series is fleet.series.get(run.asset, run.series):
+            # As its forecast has it. Only when it failed is the run's to say.
+            limit = run.orientation.scaled_settings(spec.settings.of(run.asset)).failed_level
+            end = (end or run.age or None) if has_failed(run.series, limit) else None
         rows.append(
             {
                 "asset": run.asset,

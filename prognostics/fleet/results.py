@@ -15,6 +15,7 @@ from prognostics.fleet.covariates import Future
 from prognostics.fleet.fitting import FleetModel
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.several.joint import JointForecaster
+from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.models.model import Simulation
 from prognostics.models.registry import find_model
 from prognostics.models.training import TrainingSet
@@ -27,6 +28,8 @@ class Row(NamedTuple):
     model: str
     figures: list[float]
     note: str
+    level: float
+    rate: float
 
 
 def quantile_column(level: float) -> str:
@@ -45,7 +48,9 @@ def figures_of(forecast: ForecastSummary, quantiles: Sequence[float], within: fl
 
 
 def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: float | None) -> Row:
-    return Row(forecast.status.value, forecast.model, figures_of(forecast, quantiles, within), " ".join(forecast.notes))
+    figures, note = figures_of(forecast, quantiles, within), " ".join(forecast.notes)
+    level = np.nan if forecast.model in AGE_MODELS else forecast.level  # an age is no reading
+    return Row(forecast.status.value, forecast.model, figures, note, level, forecast.rate)
 
 
 def result_table(
@@ -66,6 +71,8 @@ def result_table(
     for place, name in enumerate(figure_columns(quantiles, within)):
         columns[name] = np.array([row.figures[place] for row in rows], dtype=float)
     columns["note"] = [" ".join([row.note, *fleet_notes]).strip() for row in rows]
+    for name in ("level", "rate"):
+        columns[name] = np.array([getattr(row, name) for row in rows], dtype=float)
     return pd.DataFrame(columns)
 
 
@@ -75,19 +82,19 @@ def fleet_table(
     future: Future,
     quantiles: Sequence[float],
     from_cluster: Mapping[str, Row],
+    warnings: Sequence[str],
 ) -> pd.DataFrame:
-    """Forecasts every asset that a cluster has not."""
+    """Forecasts every asset that a cluster has not. `warnings` hold for all of them."""
     records, rows, limited_by = forecaster.records.by_asset, dict(from_cluster), {}
     for asset in records:
         if asset not in rows:
             forecast = forecaster.forecast(asset, future.simulation_for(asset, simulation))
             rows[asset], limited_by[asset] = result_row(forecast, quantiles, simulation.within), forecast.limited_by
     ordered = [rows[asset] for asset in records]
-    table = result_table(
-        list(records.values()), ordered, forecaster.last_times(), quantiles, simulation.within, forecaster.notes
-    )
+    notes = [*warnings, *forecaster.notes]
+    table = result_table(list(records.values()), ordered, forecaster.last_times(), quantiles, simulation.within, notes)
     if isinstance(forecaster, JointForecaster):
-        table.insert(len(table.columns) - 1, "limited_by", [limited_by[asset] for asset in records])
+        table.insert(list(table).index("note"), "limited_by", [limited_by[asset] for asset in records])
     return table
 
 

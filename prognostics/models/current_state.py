@@ -86,6 +86,15 @@ class CurrentState:
         low, usual = self.followed.chance_between(-np.inf, 0.0)[0], self.followed.history[1, -1]
         return status_of(self.series, self.run.threshold, low if usual > 0 else 1.0)
 
+    @cached_property
+    def leap(self) -> float:
+        """How far a last reading that was set aside lies above the trend."""
+        series = self.series
+        if series.record is None or not (series.spike_times[-1:] > series.times[-1]).any():
+            return 0.0
+        level = self.state.level + self.state.rate * (series.end - series.times[-1]) + swings(series, np.ones(1))[0]
+        return float(series.orientation.scaled_level(series.record.values[-1]) - level)
+
     def estimate(self, model: str, *, with_curves: bool) -> Forecast:
         """The status and the past, with no life yet."""
         series, states = self.series, None
@@ -100,8 +109,8 @@ class CurrentState:
             )
         return Forecast(self.status, model, series.end, self.state.level, rate=self.state.rate, states=states)
 
-    def own_trend(self, simulation: Simulation) -> RulSamples:
-        """Futures in which its rate goes on changing as the fleet's rates do."""
+    def own_trend(self, simulation: Simulation, step: float = 0.0) -> RulSamples:
+        """Futures in which its rate goes on changing as the fleet's rates do, from a level that is `step` higher."""
         count, bank = futures_for(simulation), self.followed.bank
         draws = sample_draws(count, simulation.seed)
         picks = np.cumsum(bank[WEIGHT])[:-1].searchsorted(draws.pick_share)
@@ -114,7 +123,7 @@ class CurrentState:
         def paths(usage: FloatArray) -> FloatArray:
             return changing_paths(rates * paces, ramping, usage, self.followed.laws, steps)
 
-        return self.along(paths, levels, margins, rates)
+        return self.along(paths, levels + step / self.value_unit, margins - step / self.value_unit, rates)
 
     def along(
         self, paths: Callable[[FloatArray], FloatArray], levels: FloatArray, margins: FloatArray, rates: FloatArray

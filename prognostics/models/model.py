@@ -183,6 +183,10 @@ class Model(ABC, Generic[S, Learned]):
         """What it learned, by name, for the fleet model's summary."""
         return {}
 
+    def is_in_doubt(self, learned: Learned) -> bool:
+        """Whether it is worth a backtest before its figures are given. Its fit may have found that it is not."""
+        return True
+
     def tune(self, series: Series, settings: S, fit: FleetFit[Learned]) -> S:
         """The settings with the values that the model would use for its open ones."""
         return settings

@@ -29,7 +29,7 @@ class RulSamples:
     members: tuple[Member, ...] = ()
 
     def completing(
-        self, estimate: Forecast, series: Series, threshold: float, horizon: float, *, with_curves: bool
+        self, estimate: Forecast, series: Series, horizon: float, *, with_curves: bool
     ) -> Forecast:
         lag = series.end - float(series.times[-1])  # if the last reading was set aside, life still counts from it
         rul = RulDistribution.from_samples(np.maximum(self.ruls - lag, 0), horizon)

@@ -1,6 +1,7 @@
 """What the models that forecast from an asset's current state have in common."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import replace
 
 from prognostics.core.data.forecast import Forecast, Status
@@ -11,8 +12,10 @@ from prognostics.models.current_state import CurrentState
 from prognostics.models.model import Model, S, Simulation
 from prognostics.models.rul_samples import RulSamples
 from prognostics.models.training import FleetFit, Learned
-from prognostics.models.weighing import OWN_TREND, Share, mixture, support_for, weigh
+from prognostics.models.weighing import LAST_READING, OWN_TREND, Share, mixture, support_for, weigh
 from prognostics.preprocessing.series import Series
+
+Views = tuple[dict[str, RulSamples], Mapping[str, Share]]
 
 
 class RunModel(Model[S, Learned]):
@@ -39,16 +42,25 @@ class RunModel(Model[S, Learned]):
             forecast = replace(forecast, status=Status.FAILED, rul=RulDistribution.over(horizon))
         elif not (series.record and series.record.logged_as_failed):
             samples = self.weighed(current, settings, fit, simulation)
-            forecast = samples.completing(forecast, series, settings.threshold, horizon, with_curves=simulation.with_curves)
+            forecast = samples.completing(forecast, series, horizon, with_curves=simulation.with_curves)
         notes = fit.corrections.notes(cleared) if fit.corrections else []
         return with_cycle(replace(forecast, notes=(*forecast.notes, *notes)), cleared)
 
+    def views(self, current: CurrentState, settings: S, fit: FleetFit[Learned], simulation: Simulation) -> Views:
+        """Those beside the own trend that have something to say about this asset, and each one's weight in the fleet."""
+        if current.is_short and not self.forecasts_short_runs:
+            return {}, {}
+        samples = self.sample_rul(current, settings, fit, simulation)
+        if settings.fixed_by_hand:  # the user has said how it wears
+            samples = replace(samples, rates=None, support=1.0)
+        return {self.name: samples}, {self.name: Share(1.0, "It is the model that was asked for.")}
+
     def weighed(self, current: CurrentState, settings: S, fit: FleetFit[Learned], simulation: Simulation) -> RulSamples:
-        views, support = {}, {OWN_TREND: 1.0}
-        if self.forecasts_short_runs or not current.is_short:
-            views[self.name] = self.sample_rul(current, settings, fit, simulation)
-            support[self.name] = 1.0 if settings.fixed_by_hand else support_for(views[self.name], current)
-            if support[self.name] == 1:
-                return views[self.name]
-        table = weigh({self.name: Share(1.0, "It is the model that was asked for.")}, support)
-        return mixture(table, views | {OWN_TREND: current.own_trend(simulation)})
+        views, earned = self.views(current, settings, fit, simulation)
+        support = {name: support_for(view, current) for name, view in views.items()}
+        table = weigh(earned, support, has_leapt=current.leap > 0)
+        if table[OWN_TREND].weight or (OWN_TREND in earned and simulation.with_curves):
+            views[OWN_TREND] = current.own_trend(simulation)
+        if LAST_READING in table:
+            views[LAST_READING] = current.own_trend(simulation, current.leap)
+        return mixture(table, views) if views.keys() - {self.name} else views[self.name]

@@ -12,9 +12,11 @@ from prognostics.core.data.forecast import FAN_SCORES, Member, score_quantiles
 from prognostics.models.current_state import CurrentState
 from prognostics.models.rul_samples import RulSamples
 
-OWN_TREND = "trend"
-LEAST_WEIGHT = 0.03  # a member with less is left out of the forecast
+OWN_TREND, LAST_READING = "trend", "last reading"
 
+_LEAST_WEIGHT = 0.05  # a member with less is left out of the forecast
+_LEAP_LASTS = 0.1  # the chance that one leap toward the limit is real
+_BORNE_OUT = 0.9  # less support than this is worth telling
 _NEAR = 1.5  # a rate within this factor of a member's own range does not contradict it
 _SURPRISED, _CONTRADICTED = 0.5, 0.05  # Bayes factors, between which a member goes from all of its weight to none
 _SMALL_RANGE = 0.2  # a range of rates counts as at least this likely beforehand, or no evidence could tell against it
@@ -27,26 +29,26 @@ class Share(NamedTuple):
 
     weight: float
     reason: str
+    overruled: bool = False  # by the asset's own readings
 
 
-def weigh(earned: Mapping[str, Share], support: Mapping[str, float]) -> dict[str, Share]:
-    """The table for one asset. Each member keeps the `support` of its weight in the fleet, and the own trend gets the rest.
+def weigh(earned: Mapping[str, Share], support: Mapping[str, float], *, has_leapt: bool = False) -> dict[str, Share]:
+    """The table for one asset. Each member keeps the `support` of its weight in the fleet. The own trend gets the rest.
 
     A member that `support` does not name has nothing to say about this asset.
     """
-    able = {name: share for name, share in earned.items() if name in support}
-    total = sum(share.weight for share in able.values())
-    table = {OWN_TREND: earned.get(OWN_TREND, Share(0.0, ""))}
-    for name, (weight, reason) in able.items():
-        if support[name] < 0.9:
-            reason = f"This asset's readings contradict it, so it keeps {support[name]:.0%} of its weight in the fleet."
-        kept = support[name] * weight / total if total else 0.0
-        table[name] = Share(kept if kept >= LEAST_WEIGHT else 0.0, reason)
-    rest = 1 - sum(share.weight for name, share in table.items() if name != OWN_TREND)
-    reason = table[OWN_TREND].reason
-    if any(support[name] < 0.9 and share.weight for name, share in able.items()):
-        reason = "It takes the weight of the members that this asset's readings contradict."
-    table[OWN_TREND] = Share(rest if rest > 1e-9 else 0.0, reason or "No other view can forecast this asset yet.")
+    own = earned.get(OWN_TREND, Share(0.0, "No other view can forecast this asset yet."))
+    total, table = own.weight + sum(earned[name].weight for name in support), {}
+    for name, kept in support.items():
+        weight, reason = earned[name].weight and earned[name].weight / total, earned[name].reason
+        if overruled := bool(weight) and kept < _BORNE_OUT:
+            reason = f"This asset's readings contradict it. Otherwise it would have {weight:.0%}."
+            own = own._replace(reason="It takes the weight of the views that this asset's readings contradict.")
+        table[name] = Share(kept * weight if kept * weight >= _LEAST_WEIGHT else 0.0, reason, overruled)
+    table[OWN_TREND] = own._replace(weight=round(1 - sum(share.weight for share in table.values()), 12))
+    if has_leapt:
+        table = {name: share._replace(weight=share.weight * (1 - _LEAP_LASTS)) for name, share in table.items()}
+        table[LAST_READING] = Share(_LEAP_LASTS, "The last reading leapt toward the limit. Measure again.")
     return table
 
 

@@ -89,7 +89,7 @@ def asset_risks_table(
     table = result_table([each.record for each in asset_risks], rows, last_times, levels, within)
     table.insert(1, "urgency", [each.urgency.value for each in asset_risks])
     if any(limits := [each.forecast.limited_by for each in asset_risks]):
-        table.insert(len(table.columns) - 1, "limited_by", limits)
+        table.insert(list(table).index("note"), "limited_by", limits)
     today: dict[str, Any] = {
         "p_fail_from_today": [each.chance for each in asset_risks],
         "stale": [each.stale for each in asset_risks],

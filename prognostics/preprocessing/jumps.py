@@ -10,6 +10,7 @@ from prognostics.core.arrays import FloatArray, IntArray
 FEWEST_READINGS = 5  # to tell a jump from noise
 _TREND_WINDOW = 9  # steps whose median is the local slope
 _NOISE_WINDOW = 21  # steps whose median is the local noise
+_FEWEST_TEETH, _TOOTH = 3, 1.25  # a sawtooth has so many drops, each of so many times its largest rise
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,21 @@ def find_jumps(times: FloatArray, values: FloatArray) -> Jumps:
     count = len(values)
     if count < FEWEST_READINGS:
         return Jumps(np.zeros(count), np.full(count, np.inf), np.zeros(count))
-    steps = values[1:] - values[:-1]
-    sizes, slopes, misses = _unexplained(times, steps)
+    steps, extent = values[1:] - values[:-1], values.max() - values.min()
+    teeth = _sawtooth_drops(steps, extent)
+    wear = steps.copy()
+    wear[teeth] = steps[teeth - 1]
+    sizes, slopes, misses = _unexplained(times, wear)
+    sizes[teeth + 1] = steps[teeth]
     # Few readings measure the noise badly, so they need a wider margin.
-    bounds = (4 + 40 / (count - FEWEST_READINGS + 1)) * _step_noise(misses, steps, values.max() - values.min())
+    bounds = (4 + 40 / (count - FEWEST_READINGS + 1)) * _step_noise(misses, steps, extent)
     return Jumps(sizes, np.concatenate([[np.inf], bounds]), slopes)
+
+
+def _sawtooth_drops(steps: FloatArray, extent: float) -> IntArray:
+    """Refills so frequent that they would pass for the noise. Unlike noise, they are all larger than any rise."""
+    drops = np.flatnonzero(steps[1:] < -max(extent / 3, _TOOTH * steps.max())) + 1
+    return drops[steps[drops - 1] > 0] if len(drops) >= _FEWEST_TEETH else drops[:0]
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -200,8 +200,8 @@ class _Sharing:
                     system = eye + information @ covariance
                     solved = np.linalg.solve(system, pulls[..., None])[..., 0]
                     fit = np.sum((pulls @ covariance) * solved) - np.linalg.slogdet(system)[1].sum()
-                    # Beforehand, no bias at all is as likely as all the sizes together.
-                    evidence.append(fit / 2 + (np.log(len(_SIZES) - 1) if bias == 0 else 0.0))
+                    # Beforehand, none at all of either is as likely as all its sizes together.
+                    evidence.append(fit / 2 + np.log(len(_SIZES) - 1) * [wear, bias].count(0))
                     biases.append(bias * solved)
                     variances.append(bias)
         weights = softmax(evidence)

@@ -17,6 +17,7 @@ from prognostics.core.wording import quoted, rounded
 _COUNTED = ("flights", "cycles", "samples", "runs", "starts", "landings")
 _FIRST_YEAR = 1800  # a time in years from here on is a year of the calendar, and no age
 _HOUR = 1 / 24  # days
+_SLOW, _YEAR = 0.01, 365.25
 _POWERS = {0: "", 1: "", 2: "²", 3: "³"}
 
 
@@ -87,6 +88,12 @@ class Units:
 
     def level(self, value: float, digits: int = 6) -> str:
         return f"{rounded(value, digits)}{'' if self.value_unit == '%' else ' '}{self.value_unit}".strip()
+
+    def rate(self, rate: float) -> str:
+        """Slow wear on dated readings is given by the year."""
+        if self.clock.dates and abs(rate) < _SLOW:
+            return f"{self.level(rate * _YEAR, 2)} per year"
+        return f"{self.level(rate, 2)} per {self._one_time}"
 
     def limit(self, mean: float, sd: float) -> str:
         """A learned one has more digits than its spread justifies."""

@@ -52,6 +52,7 @@ def forecast(
     future: Annotated[
         str | None, typer.Option(help='Their values ahead, as "load=1.2", or a file of asset, time and their columns.')
     ] = None,
+    check: Annotated[bool, typer.Option(help="Say if the model fails this fleet's backtest.")] = True,
     samples: Annotated[int, typer.Option(help="Monte Carlo paths per asset.")] = 20_000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -73,6 +74,7 @@ def forecast(
         "indicator": recipe_choice(indicator, flags),
         "model": model,
         "covariates": covariates,
+        "check": check,
         **given(flags, MODEL_FLAGS),
     }
     forecasting: dict[str, Any] = {

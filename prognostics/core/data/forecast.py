@@ -1,7 +1,7 @@
 """The one result that every model returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -81,6 +81,7 @@ class Member:
     name: str
     weight: float
     reason: str
+    overruled: bool  # the asset's own readings took weight from it
     early: float  # its 5% quantile
     median: float
     late: float
@@ -88,7 +89,8 @@ class Member:
     def scaled(self, unit: float, spent: float = 0.0, horizon: float = np.inf) -> "Member":
         """With `spent` of each life gone, and infinite beyond the horizon."""
         lives = (max(life - spent, 0.0) for life in (self.early, self.median, self.late))
-        return Member(self.name, self.weight, self.reason, *(unit * x if x <= horizon else np.inf for x in lives))
+        early, median, late = (unit * life if life <= horizon else np.inf for life in lives)
+        return replace(self, early=early, median=median, late=late)
 
 
 @dataclass(frozen=True)

@@ -4,22 +4,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+
 from prognostics.core.cache import Cache
 from prognostics.core.progress import Progress
 from prognostics.models.current_state import CurrentState
-from prognostics.models.ensemble.earning import earned_weights, prior_weights
+from prognostics.models.ensemble.earning import earned_weights, inexperience, prior_weights
 from prognostics.models.ensemble.learners import fit_learner_ensemble
 from prognostics.models.ensemble.members import Members
-from prognostics.models.ensemble.replay import Replay
+from prognostics.models.ensemble.replay import MemberScores
 from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.models.rul_samples import RulSamples
-from prognostics.models.run_model import RunModel
+from prognostics.models.run_model import RunModel, Views
 from prognostics.models.similarity.similar_assets import FailureCurves
 from prognostics.models.supervised.learner import LearnerFit
 from prognostics.models.training import FleetFit, TrainingSet
-from prognostics.models.weighing import OWN_TREND, Share, mixture, support_for, weigh
+from prognostics.models.weighing import OWN_TREND, Share
 
 UNCHECKED = "The interval is unchecked: there are no past failures, and few other assets to learn from."
+_DOUBTFUL = 0.8
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,8 @@ class AutoFit:
 
     members: Members = field(default_factory=Members)
     earned: Mapping[str, Share] = field(default_factory=dict)
-    is_checked: bool = True
+    held: float | None = None  # the share of later readings that their 90% fan held, in the replay
+    is_unchecked: bool = False
     curves: FailureCurves | None = None  # for the chart
     learners: LearnerFit | None = None
 
@@ -48,32 +52,46 @@ class Auto(RunModel[OnsetSettings, AutoFit]):
             return AutoFit(learners=learners)
         fit = self.shared_fit(training, cache)
         prior = prior_weights(training, fit.population)
-        replay = Replay.of(training, list(prior), partial(self.shared_fit, cache=cache), cache, progress)
+        replay = MemberScores.of(training, list(prior), partial(self.shared_fit, cache=cache), cache, progress)
         earned = earned_weights(prior, replay)
         curves = FailureCurves.of(training.failures) if training.failures else None
-        return AutoFit(Members.of(training, fit, list(earned), cache), earned, bool(replay or curves), curves)
+        held = replay and replay.held(np.array([share.weight for share in earned.values()]))
+        is_unchecked = not training.failures and inexperience(fit.population) > 0.5
+        return AutoFit(Members.of(training, fit, list(earned), cache), earned, held, is_unchecked, curves)
 
     def describe(self, learned: AutoFit) -> dict[str, object]:
         weights = {name: share.weight for name, share in learned.earned.items()}
         return {f"weight_{name}": each for name, each in (learned.learners.shares if learned.learners else weights).items()}
 
-    def weighed(
+    def is_in_doubt(self, learned: AutoFit) -> bool:
+        return learned.held is not None and learned.held < _DOUBTFUL
+
+    def sample_rul(
         self, current: CurrentState, settings: OnsetSettings, fit: FleetFit[AutoFit], simulation: Simulation
     ) -> RulSamples:
-        learned = fit.learned
+        assert fit.learned.learners
+        return fit.learned.learners.sample_rul(current, settings, fit, simulation)
+
+    def views(
+        self, current: CurrentState, settings: OnsetSettings, fit: FleetFit[AutoFit], simulation: Simulation
+    ) -> Views:
+        learned, views = fit.learned, {}
         if learned.learners and not current.is_short:
-            return learned.learners.sample_rul(current, settings, fit, simulation)
-        views = {OWN_TREND: current.own_trend(simulation)}
+            return super().views(current, settings, fit, simulation)
+        if settings.onset is not None:
+            return {}, {OWN_TREND: Share(1.0, "No other view can start from an onset that is set by hand.")}
         for name, share in learned.earned.items():
             is_wanted = name != OWN_TREND and (share.weight or simulation.with_curves)
             if is_wanted and (view := learned.members.view(name, current, settings, fit, simulation)):
                 views[name] = view
-        support = {name: support_for(view, current) if name != OWN_TREND else 1.0 for name, view in views.items()}
-        mixed = mixture(weigh(learned.earned, support), views)
-        if not learned.is_checked:
+        return views, learned.earned
+
+    def weighed(
+        self, current: CurrentState, settings: OnsetSettings, fit: FleetFit[AutoFit], simulation: Simulation
+    ) -> RulSamples:
+        learned, mixed = fit.learned, super().weighed(current, settings, fit, simulation)
+        if learned.is_unchecked:
             mixed = replace(mixed, notes=(UNCHECKED, *mixed.notes))
         if learned.curves is None or current.is_short:
             return mixed
         return replace(mixed, similar_assets=partial(learned.curves.most_like, current.run))
-
-    sample_rul = weighed

@@ -46,11 +46,12 @@ class _Case(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Replay:
+class MemberScores:
     """The CRPS of a mixture with weights w is  w·misses - w·spreads·w / 2,  summed over the cases."""
 
     misses: FloatArray  # E|Xₘ - y|, a row for each case
     spreads: FloatArray  # E|Xₘ - Xₙ|
+    ranks: FloatArray  # of each later reading in each member's fan, from 0 to 1; a column for each reading
     assets: int
     days: int  # 0 where whole assets were left out instead
 
@@ -70,13 +71,17 @@ class Replay:
                     assets.add(case.run.asset)
         if not scored:
             return None
-        misses, spreads = (np.array(part) for part in zip(*scored, strict=True))
-        return cls(misses, spreads, len(assets), len(rounds) if by_day else 0)
+        misses, spreads, ranks = zip(*scored, strict=True)
+        return cls(np.array(misses), np.array(spreads), np.hstack(ranks), len(assets), len(rounds) if by_day else 0)
 
     def errors(self, weights: FloatArray) -> FloatArray:
         """For each row of weights."""
         spread = np.einsum("km,mn,kn->k", weights, self.spreads.mean(axis=0), weights)
         return np.asarray(weights @ self.misses.mean(axis=0) - spread / 2 + 1e-12)
+
+    def held(self, weights: FloatArray) -> float:
+        """The share of the later readings that lay in the mixture's 90% fan."""
+        return float(np.mean(np.abs(weights @ self.ranks - 0.5) <= 0.45))
 
 
 def _stopped_on_days(training: TrainingSet) -> Iterator[tuple[TrainingSet, list[_Case]]]:
@@ -111,7 +116,7 @@ def _left_out(training: TrainingSet) -> Iterator[tuple[TrainingSet, list[_Case]]
         yield replace(training.without(fold), series=()), cases
 
 
-def _scored(case: _Case, names: Sequence[str], members: Members, fit: FleetFit[Any]) -> tuple[FloatArray, FloatArray]:
+def _scored(case: _Case, names: Sequence[str], members: Members, fit: FleetFit[Any]) -> tuple[FloatArray, ...]:
     """Each member as it would have counted: what it would have lost to the own trend is scored as the own trend."""
     run, whole = case.run, case.run.series
     series = whole.first(run.places.start + case.seen)
@@ -138,7 +143,7 @@ def _scored(case: _Case, names: Sequence[str], members: Members, fit: FleetFit[A
     spreads = np.abs(points[:, None, :, None] - points[None, :, None, :]).mean(axis=(2, 3, 4))
     counted = np.diag(kept)
     counted[:, names.index(OWN_TREND)] += 1 - kept
-    return counted @ misses, counted @ spreads @ counted.T
+    return counted @ misses, counted @ spreads @ counted.T, counted @ (np.sign(truths - points).mean(axis=1) + 1) / 2
 
 
 def _what_followed(case: _Case) -> tuple[FloatArray, FloatArray]:

@@ -170,7 +170,7 @@ def _entry(row: Any) -> IssueEntry:
 def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
     record, forecast, calendar = asset_risk.record, asset_risk.forecast, issue.calendar
     return {
-        **{name: getattr(forecast, name) for name in (*_FORECAST_FIELDS, "status", "notes")},
+        **{name: getattr(forecast, name) for name in (*_FORECAST_FIELDS, "status", "notes", "rate")},
         **{name: getattr(asset_risk, name) for name in _RISK_FIELDS},
         "horizon": forecast.rul and forecast.rul.horizon,
         "quantiles": forecast.rul and forecast.rul.quantiles(_KEPT_QUANTILES).tolist(),
@@ -192,7 +192,7 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
         if knots is None:
             knots = np.array([figures["quantiles"], _KEPT_QUANTILES])[:, np.isfinite(figures["quantiles"])]
         rul = RulDistribution(knots[0], knots[1], figures["horizon"])
-    own = {name: figures[name] for name in _FORECAST_FIELDS}
+    own = {name: figures[name] for name in _FORECAST_FIELDS} | {"rate": figures.get("rate", np.nan)}
     forecast = ForecastSummary(Status(figures["status"]), rul=rul, notes=tuple(figures["notes"]), **own)
     record = Record(
         asset,
