@@ -12,7 +12,6 @@ from components.common.graph import graph
 from components.common.widgets import card, row, toggle
 from components.tune.sliders import Travel
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
-from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.population.summary import CovariateEffect
 from prognostics.models.training import FleetFit
 from prognostics.presentation.units import Units, percent

@@ -20,6 +20,8 @@ def has_failed(series: Series, failed_level: float) -> bool:
     if len(latest) < FEWEST_READINGS or series.is_rated:
         return bool(latest[-1] >= limit)
     track = series_track(series)
-    level, _, variance, _, _ = run_filter(track, tune_noise(series, track, (None, None, None), True, None), True, NO_STATE)[:, -1]
+    level, _, variance, _, _ = run_filter(
+        track, tune_noise(series, track, (None, None, None), True, None), True, NO_STATE
+    )[:, -1]
     doubt = min(_DOUBT * np.sqrt(variance), _MOST_DOUBT * (limit - series.values.min()))
     return bool(level + doubt * (latest[-1] >= limit) >= limit)

@@ -69,7 +69,9 @@ class RateLaws(NamedTuple):
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
-def filter_bank(story: Story, ladder: Ladder, laws: RateLaws, moves: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+def filter_bank(
+    story: Story, ladder: Ladder, laws: RateLaws, moves: FloatArray
+) -> tuple[float, FloatArray, FloatArray]:
     """The log likelihood, the last bank, and the level, the rate and its variance at each reading.
 
     `moves` is `jump_chances(ladder, laws)`.
@@ -279,7 +281,10 @@ def _restart(
     ramping = laws.ramps / (laws.ramps + laws.ramp_ends)
     for j in range(2 * cells):
         cell = j % cells
-        kept, fresh = keeps * bank[WEIGHT, j], (1 - keeps) * ladder.chances[cell] * (ramping if j >= cells else 1 - ramping)
+        kept, fresh = (
+            keeps * bank[WEIGHT, j],
+            (1 - keeps) * ladder.chances[cell] * (ramping if j >= cells else 1 - ramping),
+        )
         share, apart = fresh / (kept + fresh + 1e-300), ladder.rates[cell] - bank[RATE, j]
         bank[WEIGHT, j], bank[LEVEL, j], bank[P11, j], bank[P12, j] = kept + fresh, value, noise, 0.0
         bank[RATE, j] += share * apart

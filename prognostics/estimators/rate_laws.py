@@ -1,6 +1,6 @@
 """The laws of a fleet's rates, chosen by the bank's likelihood under weak priors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +56,12 @@ _PRIORS = {
     "position_keeps": _Prior(0.4, 1.5, "logit"),
     "position_spread": _Prior(0.25, 0.7),
 }
-_SCALES = {"log": (np.log, np.exp), "logit": (logit, expit), "asinh": (np.arcsinh, np.sinh), "plain": (float, float)}
+_SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]] = {
+    "log": (np.log, np.exp),
+    "logit": (logit, expit),
+    "asinh": (np.arcsinh, np.sinh),
+    "plain": (float, float),
+}
 
 
 def usual_laws(roughness: float, gap: float) -> RateLaws:

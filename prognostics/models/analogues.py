@@ -67,7 +67,20 @@ class Analogues:
         spreads = _spreads(features[followed])
         tree = KDTree(features[followed] / spreads)
         nearest = tree.query(features[lasts] / spreads, min(_SUCCESSORS, _count(len(followed))))[1]
-        return cls(assets, owners, ages, values, levels, rates, lasts[run_of], spreads, followed, tree, followed[nearest], run_of)
+        return cls(
+            assets,
+            owners,
+            ages,
+            values,
+            levels,
+            rates,
+            lasts[run_of],
+            spreads,
+            followed,
+            tree,
+            followed[nearest],
+            run_of,
+        )
 
     def nearest(self, asset: str, own: Followed) -> IntArray:
         """The moments of other assets that are most like this asset's today."""
@@ -79,7 +92,9 @@ class Analogues:
 
     def paths(self, moments: IntArray, usage: FloatArray, draws: NDArray[np.float32]) -> FloatArray:
         """The wear added by each usage, for a future that starts from each of these moments."""
-        return _follow(moments, usage, self.ages, self.values, self.levels, self.ends, self.runs, self.successors, draws)
+        return _follow(
+            moments, usage, self.ages, self.values, self.levels, self.ends, self.runs, self.successors, draws
+        )
 
 
 def _count(moments: int) -> int:

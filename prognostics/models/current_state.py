@@ -47,7 +47,9 @@ class CurrentState:
     ) -> Self:
         """`series` is cleared of the fleet's corrections."""
         runs = all_runs(series, settings.threshold - swings(series, series.times[-1:])[0])
-        usual = series.orientation.scaled_level(fit.thresholds[series.asset]) if series.asset in fit.thresholds else None
+        usual = (
+            series.orientation.scaled_level(fit.thresholds[series.asset]) if series.asset in fit.thresholds else None
+        )
         # A limit that is only being tried must not change the estimate.
         told = runs if usual is None else all_runs(series, usual)
         if (onset := getattr(settings, "onset", None)) is not None:
@@ -55,8 +57,12 @@ class CurrentState:
         # Settings fixed by hand give the same forecast alone and among other running assets.
         is_alone = fit.trend is None or (settings.fixed_by_hand and not fit.longest_life)
         trend = fit_trend(told, searching=False) if is_alone or not fit.trend else fit.trend
-        clock = fit.population.usage_clock(series, simulation.future) if fit.corrections is not None and fit.population else None
-        followed = trend.follow(told, clock and clock.past)
+        clock = (
+            fit.population.usage_clock(series, simulation.future)
+            if fit.corrections is not None and fit.population
+            else None
+        )
+        followed = trend.follow(told, clock.past if clock else None)
         return cls(series, runs[-1], settings.threshold_sd, horizon, trend, followed, clock)
 
     @property
@@ -102,7 +108,9 @@ class CurrentState:
             told, history = self.followed.told, self.followed.history
             level, rate, variance = (np.interp(series.times, told.times, row) for row in history)
             level = np.where(series.times < told.times[0], series.values / self.value_unit, level)
-            unit = self.value_unit * self.run.time_unit / self.trend.units.span * (self.clock.past if self.clock else 1.0)
+            unit = (
+                self.value_unit * self.run.time_unit / self.trend.units.span * (self.clock.past if self.clock else 1.0)
+            )
             resets = series.times[series.starts[1:]]
             states = StateHistory(
                 series.times, level * self.value_unit, rate * unit, np.sqrt(variance) * unit, resets, series.spike_times

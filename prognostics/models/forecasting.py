@@ -112,7 +112,7 @@ def _of_a_new_part(
 
 
 def _with_a_young_part(record: Record, series: Series | None, direction: Direction, threshold: float) -> Series | None:
-    """The record's series, if the part in place has too few readings for a trend of its own. A refill is no new part."""
+    """The record's series, if the part in place has too few readings for a trend. A refill is no new part."""
     if series is None:
         return brief_series(record, direction, threshold)
     is_young = len(series.starts) > 1 and series.run_length < FEWEST_READINGS

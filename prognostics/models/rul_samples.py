@@ -28,9 +28,7 @@ class RulSamples:
     support: float = 1.0  # below 1 where the model itself finds the asset unlike all that it has learned from
     members: tuple[Member, ...] = ()
 
-    def completing(
-        self, estimate: Forecast, series: Series, horizon: float, *, with_curves: bool
-    ) -> Forecast:
+    def completing(self, estimate: Forecast, series: Series, horizon: float, *, with_curves: bool) -> Forecast:
         lag = series.end - float(series.times[-1])  # if the last reading was set aside, life still counts from it
         rul = RulDistribution.from_samples(np.maximum(self.ruls - lag, 0), horizon)
         fan = None

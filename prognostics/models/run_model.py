@@ -47,7 +47,7 @@ class RunModel(Model[S, Learned]):
         return with_cycle(replace(forecast, notes=(*forecast.notes, *notes)), cleared)
 
     def views(self, current: CurrentState, settings: S, fit: FleetFit[Learned], simulation: Simulation) -> Views:
-        """Those beside the own trend that have something to say about this asset, and each one's weight in the fleet."""
+        """Those beside the own trend that have something to say about this asset, and their weights in the fleet."""
         if current.is_short and not self.forecasts_short_runs:
             return {}, {}
         samples = self.sample_rul(current, settings, fit, simulation)

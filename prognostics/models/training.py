@@ -115,7 +115,9 @@ class TrainingSet:
         def fitted() -> tuple[FleetTrend | None]:
             try:
                 with np.errstate(over="raise", invalid="raise", divide="raise"):
-                    return (fit_trend(self.every_run, paces_by(clock), searching=searching) if self.every_run else None,)
+                    return (
+                        fit_trend(self.every_run, paces_by(clock), searching=searching) if self.every_run else None,
+                    )
             except ArithmeticError:
                 return (None,)
 

@@ -62,7 +62,9 @@ def support_for(samples: RulSamples, current: CurrentState) -> float:
     low, high = score_quantiles(samples.rates, _SHOWN[::2]) / current.rate_unit
     # A difference that could not wear a part out in many records is no difference.
     slight = abs(current.run.threshold - current.state.level) / current.value_unit / 20
-    known, usual = current.followed.chance_between(min(low / _NEAR, low * _NEAR) - slight, max(high * _NEAR, high / _NEAR) + slight)
+    known, usual = current.followed.chance_between(
+        min(low / _NEAR, low * _NEAR) - slight, max(high * _NEAR, high / _NEAR) + slight
+    )
     factor = max(known, 1e-12) / max(usual, _SMALL_RANGE if len(current.run.times) > 1 else 1e-12)
     return samples.support * float(np.interp(np.log(factor), np.log([_CONTRADICTED, _SURPRISED]), [0.0, 1.0]))
 
@@ -71,7 +73,8 @@ def mixture(table: Mapping[str, Share], views: Mapping[str, RulSamples]) -> RulS
     """Each member gives its share of the futures, evenly from among its own."""
     lives = {name: np.sort(samples.ruls) for name, samples in views.items()}
     members = tuple(
-        Member(name, *table[name], *own[(ndtr(_SHOWN) * len(own)).astype(np.intp)].tolist()) for name, own in lives.items()
+        Member(name, *table[name], *own[(ndtr(_SHOWN) * len(own)).astype(np.intp)].tolist())
+        for name, own in lives.items()
     )
     weights = {name: table[name].weight for name in views if table[name].weight}
     used = [views[name] for name in weights]
@@ -87,7 +90,9 @@ def mixture(table: Mapping[str, Share], views: Mapping[str, RulSamples]) -> RulS
     def fan(ahead: FloatArray) -> FloatArray:
         return _mixed_fan([samples.fan(ahead) for samples in used], list(weights.values()))
 
-    ruls = [lives[name][(_evenly(weight * _MIXED) * len(lives[name])).astype(np.intp)] for name, weight in weights.items()]
+    ruls = [
+        lives[name][(_evenly(weight * _MIXED) * len(lives[name])).astype(np.intp)] for name, weight in weights.items()
+    ]
     return replace(whole, ruls=np.concatenate(ruls), fan=fan)
 
 

@@ -36,7 +36,9 @@ class Disturbances:
     gauge_step: float = 0.0
 
 
-def find_disturbances(times: FloatArray, values: FloatArray, threshold: float, rating_step: float = 0.0) -> Disturbances:
+def find_disturbances(
+    times: FloatArray, values: FloatArray, threshold: float, rating_step: float = 0.0
+) -> Disturbances:
     """`values` rise toward `threshold`."""
     if rating_step:
         return _of_ratings(times, values, threshold, rating_step)

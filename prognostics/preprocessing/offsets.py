@@ -44,7 +44,7 @@ class _Bends(NamedTuple):
     def of(cls, runs: Sequence[Stretch]) -> "_Bends":
         times = np.concatenate([run.times for run in runs])
         inner = np.concatenate([np.arange(len(run.times)) % max(len(run.times) - 1, 1) > 0 for run in runs])
-        places = np.flatnonzero(inner)[:, None] + [-1, 0, 1]
+        places = np.flatnonzero(inner)[:, None] + np.arange(-1, 2)
         share = (times[places[:, 1]] - times[places[:, 0]]) / (times[places[:, 2]] - times[places[:, 0]])
         weights = np.column_stack([share - 1, np.ones(len(share)), -share])
         return cls(places, weights / np.linalg.norm(weights, axis=1, keepdims=True))
@@ -211,7 +211,7 @@ class _Sharing:
 
 
 def _ways_of_wear(times: FloatArray) -> list[FloatArray]:
-    """Covariances of what true wear may share: a rate that wanders, one that settles after a start, and a level that does."""
+    """Covariances of what true wear may share: a rate that wanders, and a rate or a level that settles at first."""
 
     def smooth(clock: FloatArray) -> FloatArray:
         early, late = np.minimum.outer(clock, clock), np.maximum.outer(clock, clock)

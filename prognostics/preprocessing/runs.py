@@ -64,7 +64,8 @@ class Run:
     @property
     def user_times(self) -> FloatArray:
         """Exactly as its record has them."""
-        assert self.series.record and self.series.rows is not None
+        assert self.series.record
+        assert self.series.rows is not None
         return self.series.record.times[self.series.rows[self.places]]
 
     @cached_property
@@ -153,7 +154,9 @@ def current_run(series: Series, threshold: float) -> Run:
 
 def all_runs(series: Series, threshold: float) -> list[Run]:
     """Each of them whole. `threshold` is scaled."""
-    return [_run(series, first, end, threshold) for first, end in pairwise([*series.starts.tolist(), len(series.times)])]
+    return [
+        _run(series, first, end, threshold) for first, end in pairwise([*series.starts.tolist(), len(series.times)])
+    ]
 
 
 def past_runs(

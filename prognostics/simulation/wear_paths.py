@@ -32,7 +32,11 @@ def changing_paths(
     """
     paths = np.zeros((len(rates), len(usage)))
     steps = usage[1:] - usage[:-1]
-    jumps, begins, ends = -np.expm1(-laws.jumps * steps), -np.expm1(-laws.ramps * steps), -np.expm1(-laws.ramp_ends * steps)
+    jumps, begins, ends = (
+        -np.expm1(-laws.jumps * steps),
+        -np.expm1(-laws.ramps * steps),
+        -np.expm1(-laws.ramp_ends * steps),
+    )
     wobbles, drifts = np.sqrt(laws.wander * steps), np.sqrt(laws.drift * steps)
     for i in range(len(rates)):
         rate, ramps = rates[i], ramping[i]

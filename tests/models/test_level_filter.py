@@ -58,7 +58,9 @@ def test_states_and_likelihood_match_filterpy_over_uneven_steps_and_restarts(see
 
 
 def test_variances_stay_positive_on_clean_readings_with_almost_no_noise():
-    track = Track(np.full(5000, 2e-4), np.linspace(0, 1, 5000), np.r_[1e8, np.zeros(4999)], np.ones(5000), np.zeros(5000))
+    track = Track(
+        np.full(5000, 2e-4), np.linspace(0, 1, 5000), np.r_[1e8, np.zeros(4999)], np.ones(5000), np.zeros(5000)
+    )
     states = run_filter(track, Noise(0.0, 1e-18), True, START)
     assert (states[[2, 4]] > 0).all()
     assert states[1, -1] == pytest.approx(5000 / 4999)

@@ -100,7 +100,9 @@ class JointForecaster:
     def combine(self, forecasts: Mapping[str, ForecastSummary]) -> ForecastSummary:
         first = next(iter(forecasts.values()))
         last_time = max((each.last_time for each in forecasts.values() if np.isfinite(each.last_time)), default=np.nan)
-        whole = ForecastSummary(Status.UNKNOWN, first.model, last_time, first.level, notes=_notes(forecasts), rate=first.rate)
+        whole = ForecastSummary(
+            Status.UNKNOWN, first.model, last_time, first.level, notes=_notes(forecasts), rate=first.rate
+        )
         if failed := [name for name, each in forecasts.items() if each.status is Status.FAILED]:
             shares = dict.fromkeys(failed, 1 / len(failed))
             return replace(whole, status=Status.FAILED, rul=forecasts[failed[0]].rul, shares=shares)

@@ -66,7 +66,9 @@ class Geometric(Brownian):
         return RulSamples(
             in_logs.ruls,
             lambda ahead: orientation.scaled_level(np.exp((orientation.sign * in_logs.fan(ahead)).clip(-100, 100))),
-            rates=None if in_logs.rates is None else in_logs.rates * orientation.user_level(current.state.level) / orientation.value_scale,
+            rates=None
+            if in_logs.rates is None
+            else in_logs.rates * orientation.user_level(current.state.level) / orientation.value_scale,
         )
 
 

@@ -110,7 +110,7 @@ class Kalman(Model[KalmanSettings, None]):
         lacks_healthy_readings = settings.r_wear_from == "healthy" and _healthy_noise(series, settings) is None
         notes = (_NO_HEALTHY_STRETCH,) if lacks_healthy_readings else ()
         samples = filter_samples(state, tuned, horizon + 1, simulation, notes)
-        return samples.completing(estimate, series, settings.threshold, horizon, with_curves=simulation.with_curves)
+        return samples.completing(estimate, series, horizon, with_curves=simulation.with_curves)
 
 
 def tune_filter(series: Series, settings: KalmanSettings, fleet_noise: Noise | None) -> KalmanSettings:
@@ -167,5 +167,3 @@ def _healthy_noise(series: Series, settings: KalmanSettings) -> float | None:
         return None
     run = current_run(series, settings.threshold)
     return healthy_noise(run.values, run.onset(settings.onset))
-
-

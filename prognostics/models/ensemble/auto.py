@@ -61,7 +61,9 @@ class Auto(RunModel[OnsetSettings, AutoFit]):
 
     def describe(self, learned: AutoFit) -> dict[str, object]:
         weights = {name: share.weight for name, share in learned.earned.items()}
-        return {f"weight_{name}": each for name, each in (learned.learners.shares if learned.learners else weights).items()}
+        return {
+            f"weight_{name}": each for name, each in (learned.learners.shares if learned.learners else weights).items()
+        }
 
     def is_in_doubt(self, learned: AutoFit) -> bool:
         return learned.held is not None and learned.held < _DOUBTFUL

@@ -39,7 +39,9 @@ class Members:
             analogues = Analogues.of(cleared.every_run, fit.trend, paces_by(fit.population))
         if Similarity.name in names:
             similarity = Similarity().cached_fit(cleared, cache, no_progress)
-        return cls(analogues, similarity, Brownian().cached_fit(cleared, cache, no_progress) if Brownian.name in names else ())
+        return cls(
+            analogues, similarity, Brownian().cached_fit(cleared, cache, no_progress) if Brownian.name in names else ()
+        )
 
     def view(
         self, name: str, current: CurrentState, settings: ForecastSettings, fit: FleetFit[Any], simulation: Simulation
@@ -67,4 +69,6 @@ def _by_analogues(analogues: Analogues, current: CurrentState, simulation: Simul
     count = futures_for(simulation)
     moments, draws = np.resize(nearest, count), step_draws(count, simulation.seed)
     levels, margins = current.starts(simulation)
-    return current.along(lambda usage: analogues.paths(moments, usage, draws), levels, margins, analogues.rates[moments])
+    return current.along(
+        lambda usage: analogues.paths(moments, usage, draws), levels, margins, analogues.rates[moments]
+    )

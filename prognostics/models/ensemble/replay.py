@@ -56,7 +56,9 @@ class MemberScores:
     days: int  # 0 where whole assets were left out instead
 
     @classmethod
-    def of(cls, training: TrainingSet, names: list[str], fit_of: FitOf, cache: Cache, progress: Progress) -> Self | None:
+    def of(
+        cls, training: TrainingSet, names: list[str], fit_of: FitOf, cache: Cache, progress: Progress
+    ) -> Self | None:
         """None if there is nothing to replay."""
         by_day = not training.is_run_to_failure
         rounds = list(_stopped_on_days(training) if by_day else _left_out(training))
@@ -66,7 +68,10 @@ class MemberScores:
             fit = fit_of(earlier)
             members = Members.of(earlier, fit, names, cache)
             for case in cases[:: 1 + len(cases) // (_MOST_CASES + 1)]:
-                with suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(over="raise", invalid="raise", divide="raise"):
+                with (
+                    suppress(ArithmeticError, np.linalg.LinAlgError),
+                    np.errstate(over="raise", invalid="raise", divide="raise"),
+                ):
                     scored.append(_scored(case, names, members, fit))
                     assets.add(case.run.asset)
         if not scored:
@@ -95,7 +100,9 @@ def _stopped_on_days(training: TrainingSet) -> Iterator[tuple[TrainingSet, list[
             if begun := [run for run in runs if run.user_times[0] <= day]:
                 last, seen = begun[-1], int(begun[-1].user_times.searchsorted(day, side="right"))
                 series = last.series.first(last.places.start + seen)
-                is_over = seen == len(last.times) and last.orientation.user_time(last.start + (last.failed_after or 0)) <= day
+                is_over = (
+                    seen == len(last.times) and last.orientation.user_time(last.start + (last.failed_after or 0)) <= day
+                )
                 known += [replace(run, series=series) for run in [*begun[:-1], last if is_over else last.first(seen)]]
                 cases += [_Case(last, seen)] if seen < len(last.times) else []
         if cases and any(len(run.times) > 1 for run in known):
@@ -110,7 +117,9 @@ def _left_out(training: TrainingSet) -> Iterator[tuple[TrainingSet, list[_Case]]
             _Case(run, seen)
             for run in training.runs
             if run.asset in fold
-            for seen in np.unique(run.times.searchsorted(np.multiply(_AGES, life / run.time_unit), side="right")).tolist()
+            for seen in np.unique(
+                run.times.searchsorted(np.multiply(_AGES, life / run.time_unit), side="right")
+            ).tolist()
             if seen < len(run.times)
         ]
         yield replace(training.without(fold), series=()), cases

@@ -71,7 +71,7 @@ class PopulationFit:
         return float(np.sum((_UNSEEN_LAW * self.coefficients * beyond) ** 2))
 
     def pace_doubt(self, past: FloatArray, ahead: FloatArray) -> float:
-        """The variance of the log pace under the terms `ahead`, a row for each spell, given the pace under the `past`."""
+        """The variance of the log pace under the terms `ahead`, a row for each spell, given that under the `past`."""
         shared, change = len(self.effects.groups), ahead.mean(axis=0) - past
         unseen = (np.sqrt(self.unseen_law(ahead.mean(axis=0))) - np.sqrt(self.unseen_law(past))) ** 2
         return float(max(change @ self.doubt[shared:, shared:] @ change, 0.0) + unseen)

@@ -69,7 +69,10 @@ class FleetWear:
         if not self.fit.covariates and running.all():
             return None
         starts, ahead = future_terms(self.fit, terms[-1], schedule_of(future, runs[-1]))
-        past, doubt = running * paces(np.vstack(terms), self.fit.coefficients), self.fit.pace_doubt(terms[-1].mean(axis=0), ahead)
+        past, doubt = (
+            running * paces(np.vstack(terms), self.fit.coefficients),
+            self.fit.pace_doubt(terms[-1].mean(axis=0), ahead),
+        )
         return UsageClock(past, starts, paces(ahead, self.fit.coefficients), float(np.sqrt(doubt)))
 
     def wear_run(self, run: Run, threshold: float) -> WearRun:
@@ -97,7 +100,9 @@ def fit_fleet_wear(
         return None
 
 
-def _fit(runs: Sequence[Run], thresholds: Mapping[str, float], asked: Mapping[str, Law | None] | None) -> FleetWear | None:
+def _fit(
+    runs: Sequence[Run], thresholds: Mapping[str, float], asked: Mapping[str, Law | None] | None
+) -> FleetWear | None:
     plain = [_wear_run(run, thresholds[run.asset], None if asked is None else list(asked)) for run in runs]
     resting = [_with_idle_spells(run) for run in plain]
     paused = sum(run.running is not None for run in resting)

@@ -74,7 +74,8 @@ def forecast_new_part(
 ) -> Forecast:
     """For a part that has no reading yet. All is in the user's units."""
     population, today = fit.population, record.replaced_at
-    assert population and today is not None
+    assert population
+    assert today is not None
     cycle = fit.corrections.cycles.of([]) if fit.corrections else None
     run = population.new_part(record, today, sign * fit.thresholds.get(record.asset, settings.threshold))
     futures = _futures(population, run, simulation)

@@ -65,7 +65,13 @@ class Scenario(Model[ScenarioSettings, None]):
         level = float(now.symptom[0] + review.seasons.at(np.ones(1))[0])
         explanation, states = explain(review, settings, retrieval, trend), states_of(review)
         estimate = Forecast(
-            _status(review, now), self.name, 1.0, level, rate=float(states.rate[-1]), states=states, explanation=explanation
+            _status(review, now),
+            self.name,
+            1.0,
+            level,
+            rate=float(states.rate[-1]),
+            states=states,
+            explanation=explanation,
         )
         zone, highest = series.orientation.scaled_settings(settings), _highest_reading(series)
         if highest >= zone.failed_level - 1e-9:

@@ -81,7 +81,10 @@ def fit_trend(runs: Sequence[Run], paces_of: PacesOf = lambda _: None, *, search
     gap = sum(story.gaps.sum() for story in stories) / max(readings, 1) or 1.0
     # A few readings may lie on a line by luck, so their noise is at least a share of their usual step.
     least = (gap / 3) ** 2 / (1 + sum(each.freedom for each in told))
-    least = max(least, np.median([own[0].series.least_noise / each.value_unit**2 for own, each in zip(assets, told, strict=True)]))
+    least = max(
+        least,
+        np.median([own[0].series.least_noise / each.value_unit**2 for own, each in zip(assets, told, strict=True)]),
+    )
     laws = usual_laws(roughness.usual + least, gap)
     if searching:
         return FleetTrend(units, roughness, *fit_laws(stories, laws, float(least)))

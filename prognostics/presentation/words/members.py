@@ -7,7 +7,11 @@ from prognostics.models.weighing import LAST_READING, OWN_TREND
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import life_text
 
-_LABELS = {OWN_TREND: "Its own trend", ANALOGUES: "Assets that were like it", LAST_READING: "If the last reading is right"}
+_LABELS = {
+    OWN_TREND: "Its own trend",
+    ANALOGUES: "Assets that were like it",
+    LAST_READING: "If the last reading is right",
+}
 _WIDELY = 2.0  # one life over another
 
 
