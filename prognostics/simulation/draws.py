@@ -30,9 +30,6 @@ class SampleDraws(NamedTuple):
     timing_share: FloatArray
     pick_share: FloatArray
     shape_score: FloatArray
-    blend_share: FloatArray
-    knee_share: FloatArray
-    knee_score: FloatArray
 
 
 @lru_cache(maxsize=4)

@@ -22,7 +22,7 @@ from prognostics.models.training import FleetFit, TrainingSet
 from prognostics.models.weighing import OWN_TREND, Share
 
 UNCHECKED = "The interval is unchecked: there are no past failures, and few other assets to learn from."
-_DOUBTFUL = 0.8
+_DOUBTFUL = 0.8  # a 90% fan that held less than this of the replayed readings calls for a backtest
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class Auto(RunModel[OnsetSettings, AutoFit]):
         if learners := fit_learner_ensemble(training, cache, progress):
             return AutoFit(learners=learners)
         fit = self.shared_fit(training, cache)
-        prior = prior_weights(training, fit.population)
+        prior = prior_weights(training, fit)
         replay = MemberScores.of(training, list(prior), partial(self.shared_fit, cache=cache), cache, progress)
         earned = earned_weights(prior, replay)
         curves = FailureCurves.of(training.failures) if training.failures else None
-        held = replay and replay.held(np.array([share.weight for share in earned.values()]))
+        held = replay.held(np.array([share.weight for share in earned.values()])) if replay else None
         is_unchecked = not training.failures and inexperience(fit.population) > 0.5
         return AutoFit(Members.of(training, fit, list(earned), cache), earned, held, is_unchecked, curves)
 

@@ -1,38 +1,68 @@
 """The weights that the members of `auto` have in a fleet: a prior, and what a replay of its past makes of that."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy.special import softmax
 
 from prognostics.core.wording import counted
-from prognostics.models.ensemble.members import ANALOGUES
+from prognostics.models.ensemble.members import ANALOGUES, PAST_LIVES, POPULATION
 from prognostics.models.ensemble.replay import MemberScores
 from prognostics.models.population.fleet_wear import FleetWear
-from prognostics.models.population.model import Population
-from prognostics.models.similarity.model import Similarity
-from prognostics.models.training import TrainingSet
+from prognostics.models.training import FleetFit, TrainingSet
 from prognostics.models.weighing import OWN_TREND, Share
 
+# The priors are round figures. Every member keeps enough for a replay to raise it.
+_AGES_UNKNOWN = {OWN_TREND: 1 / 3, POPULATION: 1 / 3, ANALOGUES: 1 / 3}
+_SEEN_FROM_NEW = {OWN_TREND: 0.15, POPULATION: 0.75, ANALOGUES: 0.1}
+_RUN_TO_FAILURE = {OWN_TREND: 0.05, POPULATION: 0.15, ANALOGUES: 0.1, PAST_LIVES: 0.7}
+_ALONE = {OWN_TREND: 0.7, POPULATION: 0.3}
 _EXPERIENCE = 2.5  # of other runs, at which inexperience has fallen to 1/e: a little over one whole life
-_PRIOR_STRENGTH = 3.0
-_EVIDENCE, _MOST_EVIDENCE = 0.6, 60
-_TRIED = 4_000  # sets of weights
+
+_PRIOR_STRENGTH = 3.0  # the sum of the Dirichlet's parameters: with three equal members, every mix is as likely
+_EVIDENCE = 0.6  # independent cases that one replayed asset is worth, since assets share their weather and surveys
+_MOST_EVIDENCE = 60.0  # no replay counts for more: it covers only a few days
+_TRIED = 4_000  # sets of weights, drawn from the prior
+_AS_GOOD = 1.05  # an error within this factor of the least is told as equal to it
 
 
 def inexperience(population: FleetWear | None) -> float:
+    """From 1 for a lone asset to 0 where others have shown the whole way to the limit."""
     return float(np.exp(-population.least_experience / _EXPERIENCE)) if population else 1.0
 
 
-def prior_weights(training: TrainingSet, population: FleetWear | None) -> dict[str, float]:
-    if population and not population.fit.scale.by_level:
-        return {OWN_TREND: 0.15, Population.name: 0.75, ANALOGUES: 0.1}
-    return dict.fromkeys([OWN_TREND, Population.name, ANALOGUES], 1 / 3)
+def prior_weights(training: TrainingSet, fit: FleetFit[Any]) -> dict[str, float]:
+    """By the kind of fleet, moved toward a lone asset's as far as the fleet lacks experience."""
+    population = fit.population
+    # Past lives say nothing of another load, or of the season in which the limit is met.
+    is_plain = not (population and population.fit.covariates) and not (fit.corrections and fit.corrections.cycles.waves)
+    if training.is_run_to_failure and is_plain:
+        return _RUN_TO_FAILURE
+    usual = _SEEN_FROM_NEW if population and not population.fit.scale.by_level else _AGES_UNKNOWN
+    alone = min(inexperience(population), 0.99)
+    return {name: (1 - alone) * weight + alone * _ALONE.get(name, 0.0) for name, weight in usual.items()}
 
 
 def earned_weights(prior: Mapping[str, float], scores: MemberScores | None) -> dict[str, Share]:
+    """The mean of all sets of weights w, each counted by  Dirichlet(w; prior) · error(w)^(-n).
+
+    The error is the CRPS that the mixture had in the replay, and n is the number of cases that the replay is worth.
+    """
     if scores is None:
-        return {name: Share(weight, "") for name, weight in prior.items()}
+        reason = "There is too little past to replay, so it has its usual weight in such a fleet."
+        return {name: Share(weight, reason) for name, weight in prior.items()}
     tried = np.random.default_rng(0).dirichlet(_PRIOR_STRENGTH * np.array(list(prior.values())), _TRIED)
     weights = softmax(-min(_EVIDENCE * scores.assets, _MOST_EVIDENCE) * np.log(scores.errors(tried))) @ tried
-    return {name: Share(float(weight), "") for name, weight in zip(prior, weights, strict=True)}
+    errors = scores.errors(np.eye(len(prior)))
+    return {
+        name: Share(float(weight), _record(float(error / errors.min()), scores.assets))
+        for name, weight, error in zip(prior, weights, errors, strict=True)
+    }
+
+
+def _record(times_the_least: float, assets: int) -> str:
+    replayed = f"In a replay of the past of {counted(assets, 'asset')}"
+    if times_the_least < _AS_GOOD:
+        return f"{replayed}, no other view did clearly better."
+    return f"{replayed}, its error was {times_the_least:.1f} times the best view's."

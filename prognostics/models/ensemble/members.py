@@ -9,9 +9,6 @@ from prognostics.core.cache import Cache
 from prognostics.core.progress import no_progress
 from prognostics.models.analogues import Analogues
 from prognostics.models.current_state import CurrentState, futures_for
-from prognostics.models.degradation.brownian import Brownian
-from prognostics.models.degradation.particle import Particle, ParticleSettings
-from prognostics.models.degradation.process import Paces, ProcessSettings
 from prognostics.models.model import ForecastSettings, Simulation
 from prognostics.models.population.model import Population
 from prognostics.models.rul_samples import RulSamples
@@ -20,7 +17,7 @@ from prognostics.models.training import FleetFit, TrainingSet, paces_by
 from prognostics.models.weighing import OWN_TREND
 from prognostics.simulation.wear_paths import step_draws
 
-ANALOGUES = "analogues"
+POPULATION, ANALOGUES, PAST_LIVES = Population.name, "analogues", Similarity.name
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,6 @@ class Members:
 
     analogues: Analogues | None = None
     similarity: SimilarityFit | None = None
-    paces: Paces = ()
 
     @classmethod
     def of(cls, training: TrainingSet, fit: FleetFit[Any], names: list[str], cache: Cache) -> Self:
@@ -37,30 +33,22 @@ class Members:
         analogues = similarity = None
         if ANALOGUES in names and fit.trend:
             analogues = Analogues.of(cleared.every_run, fit.trend, paces_by(fit.population))
-        if Similarity.name in names:
+        if PAST_LIVES in names:
             similarity = Similarity().cached_fit(cleared, cache, no_progress)
-        return cls(
-            analogues, similarity, Brownian().cached_fit(cleared, cache, no_progress) if Brownian.name in names else ()
-        )
+        return cls(analogues, similarity)
 
     def view(
         self, name: str, current: CurrentState, settings: ForecastSettings, fit: FleetFit[Any], simulation: Simulation
     ) -> RulSamples | None:
         if name == OWN_TREND:
             return current.own_trend(simulation)
-        if name == Population.name:
+        if name == POPULATION:
             return Population().sample_rul(current, settings, fit, simulation) if fit.population else None
         if name == ANALOGUES:
             return _by_analogues(self.analogues, current, simulation) if self.analogues else None
-        if current.is_short or current.clock or current.series.cycle:
+        if self.similarity is None or current.is_short or current.clock or current.series.cycle:
             return None
-        if name == Similarity.name:
-            own = replace(fit, learned=self.similarity)
-            return Similarity().sample_rul(current, settings, own, simulation) if self.similarity else None
-        zone = {"threshold": settings.threshold, "threshold_sd": settings.threshold_sd}
-        if name == Brownian.name:
-            return Brownian().sample_run(current.run, ProcessSettings(**zone), self.paces, simulation)
-        return Particle().sample_run(current.run, ParticleSettings(**zone), simulation)
+        return Similarity().sample_rul(current, settings, replace(fit, learned=self.similarity), simulation)
 
 
 def _by_analogues(analogues: Analogues, current: CurrentState, simulation: Simulation) -> RulSamples | None:

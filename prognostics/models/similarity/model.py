@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -39,17 +38,6 @@ _MOST_DISPLACED = 0.5  # an asset that merely started elsewhere still shares the
 _NEIGHBOURS = 0.15  # the share of cuts whose errors give the local spread
 
 
-class PastCase(NamedTuple):
-    """A moment of a run that went on to fail, and the guess for it by a fit that left its asset out."""
-
-    asset: str
-    start: float
-    readings: int
-    remaining: float  # in typical lives
-    log_age: float
-    guess: float
-
-
 @dataclass(frozen=True)
 class SimilarityFit:
     """Regressions of the life left on a run's features, and their errors on assets that they never saw."""
@@ -63,17 +51,12 @@ class SimilarityFit:
     failures: int
     curves: FailureCurves
     threshold_scatter: float  # of the levels at which assets failed, in the user's units
-    record: Sequence[PastCase]
 
     def log_ruls(self, features: FloatArray) -> FloatArray:
         """Log life left, in typical lives and with NEAR_END added, at each of LIFE_SCORES."""
         guess = first_guess(features) + self.weights @ [learner.predict(features) for learner in self.learners]
         novel = (novelty(features, self.features) + displacement(features, self.features)) / 3
         return self._around(float(guess), features[Feature.LOG_AGE], novel)
-
-    def unseen_ruls(self, case: PastCase) -> FloatArray:
-        """In typical lives, at each of LIFE_SCORES."""
-        return _less_near_end(self._around(case.guess, case.log_age, 0.0))
 
     def _around(self, guess: float, log_age: float, novel: float) -> FloatArray:
         log_ages, guesses, misses = self.unseen
@@ -165,20 +148,13 @@ def fit_similarity(training: TrainingSet) -> SimilarityFit | None:
         failures,
         FailureCurves.of(training.failures),
         float(np.std(ends)),
-        [
-            PastCase(
-                cut.seen.asset, cut.seen.start, len(cut.seen.times), float(np.exp(truth)) - NEAR_END, log_age, guess
-            )
-            for cut, truth, log_age, guess in zip([cuts[k] for k in few], truths[few], *unseen[:2], strict=True)
-            if cut.failed
-        ],
     )
 
 
 def _fit_learners(
     features: FloatArray, targets: FloatArray, groups: IntArray, stakes: FloatArray, few: IntArray
 ) -> tuple[list[Forest | KernelRidge], FloatArray, FloatArray]:
-    """The kernels, and the record, take only the rows `few`."""
+    """The kernels, and the record of misses, take only the rows `few`."""
     forests = [fit_forest(features, targets, groups, leaf) for leaf in _LEAF_SIZES]
     ridges = [fit_ridge(features[few, :count], targets[few], groups[few], stakes[few]) for count in _KERNEL_FEATURES]
     unseen = np.array([*(guesses[few] for _, guesses in forests), *(guesses for _, guesses in ridges)])
