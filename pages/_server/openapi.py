@@ -75,6 +75,8 @@ def _forecasts() -> Schema:
         stale=_typed("boolean"),
         past_alert=_typed("boolean"),
         note=_typed("string"),
+        level=_typed(["number", "null"], "The estimated level at the last reading."),
+        rate=_typed(["number", "null"], "Its change in a unit of time, or in a day where times are dates."),
     )
     parameters: list[Schema] = [
         _FLEET_ID,

@@ -25,6 +25,7 @@ _RUNG = 1.6  # each rate of the ladder over the one below
 _SLOWEST, _FASTEST = 0.01, 1000.0  # the ladder's ends, as multiples of the usual rate
 _RECOVERIES = np.array([-8.0, -2.0, -0.5, -0.12, -0.03])  # the rates below zero, likewise
 _RECOVERING = 0.3  # the prior chance of such a cell, beside 1 for the others
+_ORDINARY = 2.0  # beyond this multiple of the usual rate, the prior chance falls as 1 / rate, like a Cauchy tail
 _LEAST_UNUSUAL = 0.01  # the least chance that a part's rate has nothing to do with the fleet's
 _MOST_READINGS = 2_500  # a larger fleet is sampled
 _STEPS = (1.0, 0.5, 0.25)  # of the search, in prior deviations
@@ -125,7 +126,7 @@ def first_slopes(stories: Sequence[Story]) -> FloatArray:
 
 
 def make_ladder(slopes: FloatArray, laws: RateLaws, assets: int) -> Ladder:
-    """Its chances are the fleet's slopes freed of their noise, by smoothed EM, mixed with a flat tail."""
+    """Its chances are the fleet's slopes freed of their noise, by smoothed EM, mixed with a broad prior."""
     usual = float(np.clip(np.quantile(np.abs(slopes[0]), 0.75), 0.02, 1e3)) if slopes.size else 1.0
     lowest, highest = _SLOWEST * min(usual, 1), _FASTEST * max(usual, 1)
     wearing = lowest * _RUNG ** np.arange(np.log(highest / lowest) / np.log(_RUNG))
@@ -133,12 +134,12 @@ def make_ladder(slopes: FloatArray, laws: RateLaws, assets: int) -> Ladder:
     rates = np.concatenate([recovering, [0.0], wearing])
     widths = np.concatenate([-recovering / 2.5, [lowest / 2], wearing * np.log(_RUNG) / 2])
     edges = np.concatenate([recovering / 2, wearing / np.sqrt(_RUNG)])
-    flat = np.where(rates < 0, _RECOVERING, 1.0) / np.where(rates < 0, _RECOVERING, 1.0).sum()
-    chances = flat
+    broad = np.where(rates < 0, _RECOVERING, 1.0) / np.maximum(rates / (_ORDINARY * usual), 1.0)
+    chances = broad = broad / broad.sum()
     if slopes.size:
         variances = (laws.noise * slopes[1] + laws.wander * slopes[2])[:, None] + widths**2
         fits = np.exp(-0.5 * (slopes[0][:, None] - rates) ** 2 / variances) / np.sqrt(variances) + 1e-200
         for _ in range(25):
             chances = gaussian_filter1d(chances * (fits.T @ (1 / (fits @ chances))) / len(fits), 0.45)
     share = min((assets - 1) / (assets + 1), 1 - _LEAST_UNUSUAL)
-    return Ladder(rates, widths, edges, share * chances / chances.sum() + (1 - share) * flat)
+    return Ladder(rates, widths, edges, share * chances / chances.sum() + (1 - share) * broad)

@@ -55,8 +55,10 @@ class CurrentState:
         if (onset := getattr(settings, "onset", None)) is not None:
             told = [told[-1].since(told[-1].onset(onset) or 0)]
         # Settings fixed by hand give the same forecast alone and among other running assets.
-        is_alone = fit.trend is None or (settings.fixed_by_hand and not fit.longest_life)
-        trend = fit_trend(told, searching=False) if is_alone or not fit.trend else fit.trend
+        if fit.trend is None or (settings.fixed_by_hand and not fit.longest_life):
+            trend = fit_trend(told, searching=False)
+        else:
+            trend = fit.trend if fit.trend.covers(series) else fit_trend(told)
         clock = (
             fit.population.usage_clock(series, simulation.future)
             if fit.corrections is not None and fit.population

@@ -12,7 +12,7 @@ from prognostics.models.current_state import CurrentState
 from prognostics.models.model import Model, S, Simulation
 from prognostics.models.rul_samples import RulSamples
 from prognostics.models.training import FleetFit, Learned
-from prognostics.models.weighing import LAST_READING, OWN_TREND, Share, mixture, support_for, weigh
+from prognostics.models.weighing import OWN_TREND, Share, mixture, support_for, weigh, with_leap
 from prognostics.preprocessing.series import Series
 
 Views = tuple[dict[str, RulSamples], Mapping[str, Share]]
@@ -58,9 +58,9 @@ class RunModel(Model[S, Learned]):
     def weighed(self, current: CurrentState, settings: S, fit: FleetFit[Learned], simulation: Simulation) -> RulSamples:
         views, earned = self.views(current, settings, fit, simulation)
         support = {name: support_for(view, current) for name, view in views.items()}
-        table = weigh(earned, support, has_leapt=current.leap > 0)
+        table = weigh(earned, support)
         if table[OWN_TREND].weight or (OWN_TREND in earned and simulation.with_curves):
             views[OWN_TREND] = current.own_trend(simulation)
-        if LAST_READING in table:
-            views[LAST_READING] = current.own_trend(simulation, current.leap)
+        if current.leap > 0:
+            return with_leap(mixture(table, views), current.own_trend(simulation, current.leap))
         return mixture(table, views) if views.keys() - {self.name} else views[self.name]

@@ -16,7 +16,7 @@ OWN_TREND, LAST_READING = "trend", "last reading"
 
 _LEAST_WEIGHT = 0.05  # a member with less is left out of the forecast
 _LEAP_LASTS = 0.1  # the chance that one leap toward the limit is real
-_BORNE_OUT = 0.9  # less support than this is worth telling
+_BORNE_OUT = 0.9  # a member with this much support keeps all its weight
 _NEAR = 1.5  # a rate within this factor of a member's own range does not contradict it
 _SURPRISED, _CONTRADICTED = 0.5, 0.05  # Bayes factors, between which a member goes from all of its weight to none
 _SMALL_RANGE = 0.2  # a range of rates counts as at least this likely beforehand, or no evidence could tell against it
@@ -32,23 +32,21 @@ class Share(NamedTuple):
     overruled: bool = False  # by the asset's own readings
 
 
-def weigh(earned: Mapping[str, Share], support: Mapping[str, float], *, has_leapt: bool = False) -> dict[str, Share]:
+def weigh(earned: Mapping[str, Share], support: Mapping[str, float]) -> dict[str, Share]:
     """The table for one asset. Each member keeps the `support` of its weight in the fleet. The own trend gets the rest.
 
     A member that `support` does not name has nothing to say about this asset.
     """
     own = earned.get(OWN_TREND, Share(0.0, "No other view can forecast this asset yet."))
     total, table = own.weight + sum(earned[name].weight for name in support), {}
-    for name, kept in support.items():
+    for name, borne in support.items():
+        kept = borne if borne < _BORNE_OUT else 1.0
         weight, reason = earned[name].weight and earned[name].weight / total, earned[name].reason
-        if overruled := bool(weight) and kept < _BORNE_OUT:
+        if overruled := bool(weight) and kept < 1:
             reason = f"This asset's readings contradict it. Otherwise it would have {weight:.0%}."
             own = own._replace(reason="It takes the weight of the views that this asset's readings contradict.")
         table[name] = Share(kept * weight if kept * weight >= _LEAST_WEIGHT else 0.0, reason, overruled)
     table[OWN_TREND] = own._replace(weight=round(1 - sum(share.weight for share in table.values()), 12))
-    if has_leapt:
-        table = {name: share._replace(weight=share.weight * (1 - _LEAP_LASTS)) for name, share in table.items()}
-        table[LAST_READING] = Share(_LEAP_LASTS, "The last reading leapt toward the limit. Measure again.")
     return table
 
 
@@ -72,10 +70,7 @@ def support_for(samples: RulSamples, current: CurrentState) -> float:
 def mixture(table: Mapping[str, Share], views: Mapping[str, RulSamples]) -> RulSamples:
     """Each member gives its share of the futures, evenly from among its own."""
     lives = {name: np.sort(samples.ruls) for name, samples in views.items()}
-    members = tuple(
-        Member(name, *table[name], *own[(ndtr(_SHOWN) * len(own)).astype(np.intp)].tolist())
-        for name, own in lives.items()
-    )
+    members = tuple(_member(name, table[name], own) for name, own in lives.items())
     weights = {name: table[name].weight for name in views if table[name].weight}
     used = [views[name] for name in weights]
     whole = replace(
@@ -94,6 +89,29 @@ def mixture(table: Mapping[str, Share], views: Mapping[str, RulSamples]) -> RulS
         lives[name][(_evenly(weight * _MIXED) * len(lives[name])).astype(np.intp)] for name, weight in weights.items()
     ]
     return replace(whole, ruls=np.concatenate(ruls), fan=fan)
+
+
+def with_leap(usual: RulSamples, leapt: RulSamples) -> RulSamples:
+    """The soonest tenth of the futures gives way to those in which a last reading that was set aside is right.
+
+    So one odd reading widens the forecast toward the danger, and leaves its median alone.
+    """
+    ruls, own = np.sort(usual.ruls), np.sort(leapt.ruls)
+    soonest = own[(_evenly(_LEAP_LASTS * len(ruls)) * len(own)).astype(np.intp)]
+    ruls[: len(soonest)] = np.minimum(ruls[: len(soonest)], soonest)
+
+    def fan(ahead: FloatArray) -> FloatArray:
+        levels, highest = usual.fan(ahead).copy(), ndtr(FAN_SCORES) > 1 - _LEAP_LASTS
+        levels[highest] = np.maximum(levels[highest], leapt.fan(ahead)[len(FAN_SCORES) // 2])
+        return levels
+
+    share = Share(_LEAP_LASTS, "The last reading leapt toward the limit. Measure again.")
+    others = [replace(member, weight=member.weight * (1 - _LEAP_LASTS)) for member in usual.members]
+    return replace(usual, ruls=ruls, fan=fan, members=(*others, _member(LAST_READING, share, own)))
+
+
+def _member(name: str, share: Share, sorted_lives: FloatArray) -> Member:
+    return Member(name, *share, *sorted_lives[(ndtr(_SHOWN) * len(sorted_lives)).astype(np.intp)].tolist())
 
 
 def _evenly(count: float) -> FloatArray:

@@ -29,15 +29,18 @@ def changing_paths(
     """The wear added by each usage, a row per future, where the rate goes on changing as `RateLaws` say.
 
     `usage` rises from 0. A step has one event at most, and the level follows the mean of the rates at its two ends.
+
+    Changes come as often as the laws say for one usual record, which is all that they were learned from, and then
+    as often in each e-fold of usage.
     """
     paths = np.zeros((len(rates), len(usage)))
-    steps = usage[1:] - usage[:-1]
+    steps, exposures = np.diff(usage), np.diff(np.minimum(usage, 1.0) + np.log(np.maximum(usage, 1.0)))
     jumps, begins, ends = (
-        -np.expm1(-laws.jumps * steps),
-        -np.expm1(-laws.ramps * steps),
+        -np.expm1(-laws.jumps * exposures),
+        -np.expm1(-laws.ramps * exposures),
         -np.expm1(-laws.ramp_ends * steps),
     )
-    wobbles, drifts = np.sqrt(laws.wander * steps), np.sqrt(laws.drift * steps)
+    wobbles, drifts = np.sqrt(laws.wander * steps), np.sqrt(laws.drift * exposures)
     for i in range(len(rates)):
         rate, ramps = rates[i], ramping[i]
         for k, step in enumerate(steps):

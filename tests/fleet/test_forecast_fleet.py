@@ -27,7 +27,17 @@ def test_the_package_exports_six_names():
 def test_the_result_has_the_documented_columns():
     result = forecast_fleet(leak(), threshold=40, quantiles=(0.005, 0.07, 0.5, 0.975), within=30)
     lives = ["rul_p00_5", "rul_p07", "rul_p50", "rul_p97_5"]
-    assert result.columns.tolist() == ["asset", "status", "model", "last_time", *lives, "p_fail", "note"]
+    assert result.columns.tolist() == [
+        "asset",
+        "status",
+        "model",
+        "last_time",
+        *lives,
+        "p_fail",
+        "note",
+        "level",
+        "rate",
+    ]
 
 
 def test_assets_keep_their_labels_and_come_in_natural_order():

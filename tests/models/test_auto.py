@@ -42,7 +42,7 @@ def test_failed_assets_among_the_readings_are_history_for_the_others():
 
 def test_new_readings_reuse_the_fit(monkeypatch):
     one(running(1, 50)[0], 1, history=HISTORY)
-    monkeypatch.delattr(auto, "earned_share")
+    monkeypatch.delattr(auto, "earned_weights")
     assert one(running(1, 60)[0], 1, history=HISTORY).status == "degrading"
 
 

@@ -72,10 +72,7 @@ class Particle(RunModel[ParticleSettings, None]):
     def sample_rul(
         self, current: CurrentState, settings: ParticleSettings, fit: FleetFit[None], simulation: Simulation
     ) -> RulSamples:
-        return self.sample_run(current.run, settings, simulation)
-
-    def sample_run(self, whole: Run, settings: ParticleSettings, simulation: Simulation) -> RulSamples:
-        whole = whole.without_lone_steps()
+        whole = current.run.without_lone_steps()
         onset = whole.onset(settings.onset)
         run, draws = whole.since(onset or 0), sample_draws(simulation.samples, simulation.seed)
         particles, weights = _particles(run, _with_defaults(settings), wearing=onset is not None)

@@ -40,7 +40,8 @@ def prior_weights(training: TrainingSet, fit: FleetFit[Any]) -> dict[str, float]
     if training.is_run_to_failure and is_plain:
         return _RUN_TO_FAILURE
     usual = _SEEN_FROM_NEW if population and not population.fit.scale.by_level else _AGES_UNKNOWN
-    alone = min(inexperience(population), 0.99)
+    # The few ticks of a coarse gauge cannot show a change of rate, which is what the own trend adds.
+    alone = 0.0 if all(run.series.gauge_step for run in training.every_run) else min(inexperience(population), 0.99)
     return {name: (1 - alone) * weight + alone * _ALONE.get(name, 0.0) for name, weight in usual.items()}
 
 

@@ -91,7 +91,8 @@ class MemberScores:
 
 def _stopped_on_days(training: TrainingSet) -> Iterator[tuple[TrainingSet, list[_Case]]]:
     """Dates are one clock for all. Hours or cycles are each asset's own, so all are stopped at the same count."""
-    fleet = by_asset(training.every_run)
+    if not (fleet := by_asset(training.every_run)):
+        return
     fleet = [fleet[k] for k in np.sort(np.random.default_rng(0).permutation(len(fleet))[:_MOST_ASSETS])]
     times = np.concatenate([run.user_times for runs in fleet for run in runs])
     for day in np.unique(np.quantile(times, _DAYS, method="lower")):

@@ -15,6 +15,7 @@ from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import Series
 
 _MOST_ASSETS = 600  # a larger fleet is sampled
+_FAR_LONGER, _WELL_FILLED = 10, 100  # usual records, and readings
 _UNSEEN_NOISE = 1 / 5  # of the usual range of readings: their noise, where no run has three to show it
 
 # Usage per unit of time up to each reading of a series, or None where usage is time.
@@ -33,6 +34,10 @@ class FleetTrend:
     @cached_property
     def moves(self) -> FloatArray:
         return jump_chances(self.ladder, self.laws)
+
+    def covers(self, series: Series) -> bool:
+        """A record that is far longer than the fleet's, and well filled, is a better guide to its own changes."""
+        return len(series.times) < _WELL_FILLED or series.orientation.time_scale < _FAR_LONGER * self.units.span
 
     def follow(self, runs: Sequence[Run], paces: FloatArray | None = None) -> "Followed":
         """One asset, through these runs."""
@@ -80,7 +85,8 @@ def fit_trend(runs: Sequence[Run], paces_of: PacesOf = lambda _: None, *, search
     readings = sum(story.counts.sum() - 1 for story in stories)
     gap = sum(story.gaps.sum() for story in stories) / max(readings, 1) or 1.0
     # A few readings may lie on a line by luck, so their noise is at least a share of their usual step.
-    least = (gap / 3) ** 2 / (1 + sum(each.freedom for each in told))
+    freedom = sum(each.freedom for each in told)
+    least = (gap / 3) ** 2 / (1 + freedom) if freedom else 0.0
     least = max(
         least,
         np.median([own[0].series.least_noise / each.value_unit**2 for own, each in zip(assets, told, strict=True)]),

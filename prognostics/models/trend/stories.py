@@ -35,9 +35,9 @@ class StoryUnits:
         spans = np.array([(runs[-1].start + runs[-1].age - runs[0].start) * runs[0].time_unit for runs in fleet])
         extents = np.array([max(np.ptp(run.values) for run in runs) * runs[0].value_unit for runs in fleet])
         way = float(np.median([_way(runs[0]) for runs in fleet]))
-        span = float(np.quantile(spans[spans > 0], 0.75, method="lower")) if spans.any() else 1.0
-        extent = float(np.quantile(extents[extents > 0], 0.75, method="lower")) if extents.any() else 1e-3 * way
-        return cls(span, extent or 1.0, way)
+        # A few parts that were only just fitted must not set the scale.
+        weights = np.sqrt([sum(len(run.times) for run in runs) for runs in fleet])
+        return cls(_usual(spans, weights) or 1.0, _usual(extents, weights) or 1e-3 * way or 1.0, way)
 
     def value_unit(self, first: Run) -> float:
         """For the asset with this first run."""
@@ -122,6 +122,12 @@ def by_asset(runs: Sequence[Run]) -> list[list[Run]]:
     for run in runs:
         found[id(run.series)].append(run)
     return list(found.values())
+
+
+def _usual(sizes: FloatArray, weights: FloatArray) -> float:
+    """The upper quartile of those above 0, if any."""
+    known = sizes > 0
+    return float(np.quantile(sizes[known], 0.75, method="inverted_cdf", weights=weights[known])) if known.any() else 0.0
 
 
 def _way(first: Run) -> float:

@@ -17,7 +17,7 @@ def run_in_then_runaway(share):
 
 
 def s_curve(share):
-    return 0.6 * share + 0.4 * np.sin(np.pi / 2 * (share / 0.7).clip(max=1)) ** 4
+    return 0.4 * share + 0.6 * np.sin(np.pi / 2 * share.clip(max=1)) ** 4
 
 
 class Fleet(NamedTuple):

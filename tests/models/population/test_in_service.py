@@ -164,8 +164,7 @@ BROKE = pd.DataFrame({"asset": [19], "time": [59], "kind": ["failure"]})
 @pytest.mark.parametrize("model", ["auto", "population", "kalman", "brownian"])
 def test_one_failure_of_another_cause_is_a_small_risk_to_the_others(model):
     before, after = (forecast_fleet(TWENTY, 40, events=log, model=model, within=20)[:19] for log in (None, BROKE))
-    assert (after.rul_p50 / before.rul_p50).between(0.8, 1.01).all()
-    assert after.rul_p50.median() == pytest.approx(before.rul_p50.median(), rel=0.1)
+    assert after.rul_p50.tolist() == pytest.approx(before.rul_p50.tolist(), rel=0.1)
     assert after.p_fail.between(0.01, 0.1).all()
     assert after.note.str.contains("sudden failure").all()
 

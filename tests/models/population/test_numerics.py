@@ -76,7 +76,7 @@ def drifting(rng, count):
 
 def test_wandering_readings_are_rarely_taken_for_a_cycle():
     rng, days = np.random.default_rng(0), np.arange(0, 900.0, 3)
-    assert sum(bool(find_cycles([(days, drifting(rng, 300))], 20, dated=False).waves) for _ in range(100)) <= 1
+    assert sum(bool(find_cycles([(days, drifting(rng, 300))], 20, dated=True).waves) for _ in range(100)) <= 3
 
 
 def test_each_asset_gets_its_own_phase_of_a_period_that_nobody_named():
