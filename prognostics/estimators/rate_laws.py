@@ -52,7 +52,7 @@ _PRIORS = {
     "ramp_ends": _Prior(1.0, 1.5),
     "growth": _Prior(1.5, 1.0, "asinh"),
     "odd": _Prior(0.005, 1.2, "logit"),
-    "repair_keeps": _Prior(0.7, 1.5, "logit"),
+    "repair_keeps": _Prior(0.85, 1.5, "logit"),  # most resets that nobody logs are refills
     "repair_spread": _Prior(0.2, 1.0),
     "position_keeps": _Prior(0.4, 1.5, "logit"),
     "position_spread": _Prior(0.25, 0.7),
@@ -141,5 +141,5 @@ def make_ladder(slopes: FloatArray, laws: RateLaws, assets: int) -> Ladder:
         fits = np.exp(-0.5 * (slopes[0][:, None] - rates) ** 2 / variances) / np.sqrt(variances) + 1e-200
         for _ in range(25):
             chances = gaussian_filter1d(chances * (fits.T @ (1 / (fits @ chances))) / len(fits), 0.45)
-    share = min((assets - 1) / (assets + 1), 1 - _LEAST_UNUSUAL)
+    share = min(1 - 1 / assets, 1 - _LEAST_UNUSUAL)
     return Ladder(rates, widths, edges, share * chances / chances.sum() + (1 - share) * broad)

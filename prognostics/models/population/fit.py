@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.special import softmax
 
 from prognostics.core.arrays import FloatArray
 from prognostics.models.population import bands
@@ -72,8 +73,9 @@ class PopulationFit:
 
     def pace_doubt(self, past: FloatArray, ahead: FloatArray) -> float:
         """The variance of the log pace under the terms `ahead`, a row for each spell, given that under the `past`."""
-        shared, change = len(self.effects.groups), ahead.mean(axis=0) - past
-        unseen = (np.sqrt(self.unseen_law(ahead.mean(axis=0))) - np.sqrt(self.unseen_law(past))) ** 2
+        usual = softmax(ahead @ self.coefficients) @ ahead  # a spell at rest adds no wear, and so no doubt
+        shared, change = len(self.effects.groups), usual - past
+        unseen = (np.sqrt(self.unseen_law(usual)) - np.sqrt(self.unseen_law(past))) ** 2
         return float(max(change @ self.doubt[shared:, shared:] @ change, 0.0) + unseen)
 
 

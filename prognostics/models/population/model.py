@@ -25,6 +25,8 @@ NAME = "population"
 IDLE_SPELL = "Wear paused for a time, as if it stood idle. The forecast assumes that it keeps running."
 _UNREAD = "A new part, with no reading yet, so it is given the usual life of the fleet's parts."
 _FAN_FUTURES = 500  # that the fan is drawn from
+_LITTLE_EXPERIENCE = 1.0  # other runs worth less than this, half a life, cannot have shown that a climb will end
+_SLOWED = 1.3  # times the life at today's rate
 _NOVEL_DEPARTURES = (3.5, 6.0)  # about 5 and 7 standard deviations from its kind: partly novel, and wholly
 
 
@@ -58,6 +60,7 @@ class Population(RunModel[ForecastSettings, None]):
         if run.running is not None:
             notes.append(IDLE_SPELL)
         notes += _covariate_notes(population, futures, simulation)
+        is_guessing = population.experience_beside(run) < _LITTLE_EXPERIENCE
         pace = float(current.clock.past[-1]) if current.clock else 1.0
         return RulSamples(
             ruls / orientation.time_scale,
@@ -65,7 +68,7 @@ class Population(RunModel[ForecastSettings, None]):
             tuple(notes),
             conditions=futures.conditions,
             rates=futures.rates() * pace / orientation.unit(1, -1),
-            support=1 - novelty,
+            support=0.0 if is_guessing and _calls_a_climb_off(current, ruls / orientation.time_scale) else 1 - novelty,
         )
 
 
@@ -106,6 +109,13 @@ def _novelty(futures: RunForecast, current: CurrentState) -> float:
     has_stepped = (current.series.step_times > current.run.start).any()
     departure = max(futures.path_departure, futures.noise_departure if has_stepped else 0.0)
     return float(np.interp(departure, _NOVEL_DEPARTURES, [0.0, 1.0]))
+
+
+def _calls_a_climb_off(current: CurrentState, ruls: FloatArray) -> bool:
+    """Whether its wear has sped up, and these lives need it to slow down again."""
+    run, rate, level = current.run, current.state.rate, current.state.level
+    has_sped_up = rate * run.age > 2 * abs(level - run.values[0])
+    return bool(has_sped_up and np.median(ruls) * rate > _SLOWED * (run.threshold - level) > 0)
 
 
 def _futures(population: FleetWear, run: WearRun, simulation: Simulation) -> RunForecast:

@@ -13,6 +13,7 @@ NEAR_END = 0.05  # of a typical life; added before taking logarithms, so that th
 _LAST_SHARES = np.array([0.1, 0.35, 1.0, 0.03, 0.2, 0.6])  # of the run's age, in the order of the features
 _INFANCY = 0.1  # of a typical life
 _TYPICAL_PACE_WEIGHT = 0.3  # in lives
+_SAME_STAGE = 0.15  # of the degradation range, or of the known cuts if that takes in more
 _SOFT = 0.1  # slopes below this are noise, and above it their ratios matter
 _LEAST_DISTANCE = 0.01  # of the degradation range, so that its logarithm is finite
 
@@ -81,6 +82,12 @@ def displacement(features: FloatArray, known: FloatArray) -> float:
     return float(
         max(2 * (max(start - starts.max(), starts.min() - start) - 0.05 - 2 * np.exp(features[Feature.LOG_NOISE])), 0)
     )
+
+
+def slopes_at_stage(features: FloatArray, known: FloatArray) -> FloatArray:
+    """The latest slopes of the known cuts that were about as far from the limit."""
+    apart = np.abs(known[:, Feature.DISTANCE] - features[Feature.DISTANCE])
+    return _slope(known[apart <= max(_SAME_STAGE, np.quantile(apart, _SAME_STAGE))], Feature.SLOPE_NOW)
 
 
 def _slope(features: FloatArray, feature: Feature) -> FloatArray:

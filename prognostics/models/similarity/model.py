@@ -16,7 +16,15 @@ from prognostics.models.model import CannotFitError, ForecastSettings, Simulatio
 from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
 from prognostics.models.run_model import RunModel
 from prognostics.models.similarity.cuts import Scale, fleet_scale, make_cuts
-from prognostics.models.similarity.features import NEAR_END, Feature, displacement, features_of, first_guess, novelty
+from prognostics.models.similarity.features import (
+    NEAR_END,
+    Feature,
+    displacement,
+    features_of,
+    first_guess,
+    novelty,
+    slopes_at_stage,
+)
 from prognostics.models.similarity.regression import Forest, KernelRidge, by_merit, fit_forest, fit_ridge
 from prognostics.models.similarity.similar_assets import FailureCurves
 from prognostics.models.training import FleetFit, TrainingSet
@@ -77,6 +85,11 @@ class SimilarityFit:
         logs, unrecorded = self.log_ruls(features_of(run, self.scale)), run.age_at_start / (run.age_at_start + run.age)
         return _less_near_end(logs + unrecorded * (logs - logs[len(logs) // 2])) * self.scale.life / run.time_unit
 
+    def rates(self, run: Run) -> FloatArray:
+        """Those that past assets had at this stage, in the run's units."""
+        unit = self.scale.degradation_range / run.value_unit * run.time_unit / self.scale.life
+        return slopes_at_stage(features_of(run, self.scale), self.features) * unit
+
     def novelty_share(self, run: Run, status: Status) -> float:
         """From 0 for a run like past ones to 1 for one that they say nothing about."""
         # Age alone is no sign of wear: a stable asset soon outgrows what the failures can say.
@@ -118,6 +131,7 @@ class Similarity(RunModel[ForecastSettings, SimilarityFit | None]):
             samples,
             notes=(OUTSIDE_EXPERIENCE,) if novelty_share > 0 else (),
             similar_assets=partial(similarity.curves.most_like, run),
+            rates=similarity.rates(run),
             support=1 - novelty_share,
         )
 
