@@ -91,3 +91,11 @@ def test_a_long_pause_is_no_typo():
 
 def test_an_unnamed_countdown_is_suggested_where_the_readings_then_improve():
     assert "--time-as countdown" in forecast(pumps().assign(time=lambda table: 400 - table.time)).note["P-1"]
+
+
+def test_a_replacement_logged_after_a_counter_has_restarted_makes_a_new_part():
+    hours = np.r_[np.arange(0, 290, 10), np.arange(5, 246, 10)]
+    log = pd.DataFrame({"asset": ["A"], "time": [280 + 250], "kind": ["replacement"]})  # the running total
+    result = forecast(one(wear(hours), hours), 0.3, events=log).loc["A"]
+    assert "new part, with no reading" in result.note
+    assert result.rul_p50 == pytest.approx(280, rel=0.15)

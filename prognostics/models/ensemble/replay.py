@@ -53,15 +53,13 @@ class MemberScores:
     spreads: FloatArray  # E|Xₘ - Xₙ|
     ranks: FloatArray  # of each later reading in each member's fan, from 0 to 1; a column for each reading
     assets: int
-    days: int  # 0 where whole assets were left out instead
 
     @classmethod
     def of(
         cls, training: TrainingSet, names: list[str], fit_of: FitOf, cache: Cache, progress: Progress
     ) -> Self | None:
         """None if there is nothing to replay."""
-        by_day = not training.is_run_to_failure
-        rounds = list(_stopped_on_days(training) if by_day else _left_out(training))
+        rounds = list(_left_out(training) if training.is_run_to_failure else _stopped_on_days(training))
         scored, assets = [], set()
         for done, (earlier, cases) in enumerate(rounds):
             progress(done / len(rounds), "auto")
@@ -77,7 +75,7 @@ class MemberScores:
         if not scored:
             return None
         misses, spreads, ranks = zip(*scored, strict=True)
-        return cls(np.array(misses), np.array(spreads), np.hstack(ranks), len(assets), len(rounds) if by_day else 0)
+        return cls(np.array(misses), np.array(spreads), np.hstack(ranks), len(assets))
 
     def errors(self, weights: FloatArray) -> FloatArray:
         """For each row of weights."""

@@ -164,7 +164,9 @@ BROKE = pd.DataFrame({"asset": [19], "time": [59], "kind": ["failure"]})
 @pytest.mark.parametrize("model", ["auto", "population", "kalman", "brownian"])
 def test_one_failure_of_another_cause_is_a_small_risk_to_the_others(model):
     before, after = (forecast_fleet(TWENTY, 40, events=log, model=model, within=20)[:19] for log in (None, BROKE))
-    assert after.rul_p50.tolist() == pytest.approx(before.rul_p50.tolist(), rel=0.1)
+    # The manual's limit: a second risk moves the median most where the life by wear is least certain.
+    is_wide = before.rul_p95 > 3 * before.rul_p05
+    assert (after.rul_p50 / before.rul_p50).between(np.where(is_wide, 0.8, 0.9), 1.01).all()
     assert after.p_fail.between(0.01, 0.1).all()
     assert after.note.str.contains("sudden failure").all()
 

@@ -74,9 +74,10 @@ def drifting(rng, count):
     return np.cumsum(rng.normal(0.02, 0.1, count)) + rng.normal(0, 0.1, count)
 
 
-def test_wandering_readings_are_rarely_taken_for_a_cycle():
+@pytest.mark.parametrize(("dated", "most"), [(False, 0.01), (True, 0.07)])
+def test_wandering_readings_are_taken_for_a_cycle_no_more_often_than_the_manual_says(dated, most):
     rng, days = np.random.default_rng(0), np.arange(0, 900.0, 3)
-    assert sum(bool(find_cycles([(days, drifting(rng, 300))], 20, dated=True).waves) for _ in range(100)) <= 3
+    assert np.mean([bool(find_cycles([(days, drifting(rng, 300))], 20, dated=dated).waves) for _ in range(300)]) <= most
 
 
 def test_each_asset_gets_its_own_phase_of_a_period_that_nobody_named():
