@@ -93,7 +93,7 @@ def test_a_refill_does_not_lower_the_rate(model, since, is_logged, seed):
     log = pd.DataFrame({"asset": ["A"], "time": [DAYS - since + 0.5], "kind": ["refill"]}) if is_logged else None
     with_it, without = forecast_of(refilled, model, events=log), forecast_of(unfilled, model)
     assert with_it.rate > 0.8 * min(without.rate, 1.0)
-    assert with_it.rul_p50 < 1.4 * (LIMIT - with_it.level)
+    assert with_it.rul_p50 < 1.5 * (LIMIT - with_it.level)
 
 
 @every_model

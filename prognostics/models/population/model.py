@@ -8,7 +8,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.cycle import Cycle
 from prognostics.core.data.forecast import FAN_SCORES, Fan, Forecast, Status, score_quantiles
-from prognostics.core.data.records import Record
+from prognostics.core.data.records import NEW_PARTS, Record
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.wording import listed
 from prognostics.models.corrections import fan_with_cycle
@@ -60,7 +60,7 @@ class Population(RunModel[ForecastSettings, None]):
         if run.running is not None:
             notes.append(IDLE_SPELL)
         notes += _covariate_notes(population, futures, simulation)
-        is_guessing = population.experience_beside(run) < _LITTLE_EXPERIENCE
+        is_guess = _slows_on_a_guess(current, ruls / orientation.time_scale, population.experience_beside(run))
         pace = float(current.clock.past[-1]) if current.clock else 1.0
         return RulSamples(
             ruls / orientation.time_scale,
@@ -68,7 +68,7 @@ class Population(RunModel[ForecastSettings, None]):
             tuple(notes),
             conditions=futures.conditions,
             rates=futures.rates() * pace / orientation.unit(1, -1),
-            support=0.0 if is_guessing and _calls_a_climb_off(current, ruls / orientation.time_scale) else 1 - novelty,
+            support=0.0 if is_guess else 1 - novelty,
         )
 
 
@@ -111,11 +111,16 @@ def _novelty(futures: RunForecast, current: CurrentState) -> float:
     return float(np.interp(departure, _NOVEL_DEPARTURES, [0.0, 1.0]))
 
 
-def _calls_a_climb_off(current: CurrentState, ruls: FloatArray) -> bool:
-    """Whether its wear has sped up, and these lives need it to slow down again."""
-    run, rate, level = current.run, current.state.rate, current.state.level
-    has_sped_up = rate * run.age > 2 * abs(level - run.values[0])
-    return bool(has_sped_up and np.median(ruls) * rate > _SLOWED * (run.threshold - level) > 0)
+def _slows_on_a_guess(current: CurrentState, ruls: FloatArray, experience: float) -> bool:
+    """Whether these lives need the wear to slow down, where the population has no ground to expect that.
+
+    It has none for a climb that no other part has made, nor just after a refill or a repair, which it takes for a new
+    part.
+    """
+    series, run, rate, level = current.series, current.run, current.state.rate, current.state.level
+    is_first_climb = experience < _LITTLE_EXPERIENCE and rate * run.age > 2 * abs(level - run.values[0])
+    is_same_part = series.just_reset and series.run_services[-1].kind not in NEW_PARTS
+    return bool((is_first_climb or is_same_part) and np.median(ruls) * rate > _SLOWED * (run.threshold - level) > 0)
 
 
 def _futures(population: FleetWear, run: WearRun, simulation: Simulation) -> RunForecast:
