@@ -127,6 +127,10 @@ class SurveyBiases:
     @classmethod
     def of(cls, runs: Sequence[Stretch], *, dated: bool) -> Self | None:
         """None unless assets that were read together bend together, and more roughly than wear would."""
+        if len({run.values[0] for run in runs}) == 1:  # a zero point that was set and not measured has no error
+            runs = [Stretch(run.times[1:], run.values[1:], run.record) for run in runs if len(run.times) > 1]
+        if not runs:
+            return None
         days = _survey_times(np.concatenate([run.times for run in runs]), dated)
         surveys, survey_of = np.unique(days, return_inverse=True)
         if not 3 <= len(surveys) <= min(_MOST_SURVEYS, len(days) / _FEWEST_TOGETHER):

@@ -185,9 +185,9 @@ def past_runs(
             before = run.first(int(np.searchsorted(run.times, life * (1 - 1e-9))))
             whole, reach = run.first(len(before.times) + 1), _reach(before, life) + 2 * threshold_sd
             degradation_range = threshold - min(run.values[0], series.values[0])
-            is_sudden = reach < threshold - _SHORTFALL * degradation_range and (
-                len(own) or whole.values[-1] > reach + _LEAP * degradation_range
-            )
+            # Between a few inspections, a leap is no more than quick wear or a rough reading.
+            has_leapt = len(before.times) >= _LAST_READINGS and whole.values[-1] > reach + _LEAP * degradation_range
+            is_sudden = reach < threshold - _SHORTFALL * degradation_range and (len(own) or has_leapt)
             if is_sudden and not logged_only:
                 runs.append(replace(before, sudden_end=SuddenEnd(life, logged=bool(len(own)))))
             else:

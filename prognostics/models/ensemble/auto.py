@@ -53,7 +53,7 @@ class Auto(RunModel[OnsetSettings, AutoFit]):
         fit = self.shared_fit(training, cache)
         prior = prior_weights(training, fit)
         replay = MemberScores.of(training, list(prior), partial(self.shared_fit, cache=cache), cache, progress)
-        earned = earned_weights(prior, replay)
+        earned = earned_weights(prior, replay, shares_errors=bool(fit.corrections and fit.corrections.surveys))
         curves = FailureCurves.of(training.failures) if training.failures else None
         held = replay.held(np.array([share.weight for share in earned.values()])) if replay else None
         is_unchecked = not training.failures and inexperience(fit.population) > 0.5
