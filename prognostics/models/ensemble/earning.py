@@ -22,9 +22,8 @@ _OWN_PAST_FIRST = {OWN_TREND: 0.6, POPULATION: 0.2, ANALOGUES: 0.2}
 _ALONE = {OWN_TREND: 0.7, POPULATION: 0.3}
 _EXPERIENCE = 2.5  # of other runs, at which inexperience has fallen to 1/e: a little over one whole life
 
-_PRIOR_STRENGTH = 3.0  # the sum of the Dirichlet's parameters: with three equal members, every mix is as likely
-_EVIDENCE = 0.6  # independent cases that one replayed asset is worth, since assets share their weather and surveys
-_MOST_EVIDENCE = 60.0  # no replay counts for more: it covers only a few days
+_PRIOR_STRENGTH = 2.0  # the sum of the Dirichlet's parameters. It is low, since one view is often best by itself.
+_MOST_EVIDENCE = 100.0  # a replay counts as a case for each asset, but no more than this: it covers only a few days
 _SURVEYED_EVIDENCE = 5.0  # where each survey has one error for all assets, it is the few surveys that count
 _TRIED = 4_000  # sets of weights, drawn from the prior
 _AS_GOOD = 1.05  # an error within this factor of the least is told as equal to it
@@ -69,7 +68,7 @@ def earned_weights(
         reason = "There is too little past to replay, so it has its usual weight in such a fleet."
         return {name: Share(weight, reason) for name, weight in prior.items()}
     tried = np.random.default_rng(0).dirichlet(_PRIOR_STRENGTH * np.array(list(prior.values())), _TRIED)
-    cases = min(_EVIDENCE * scores.assets, _SURVEYED_EVIDENCE if shares_errors else _MOST_EVIDENCE)
+    cases = min(scores.assets, _SURVEYED_EVIDENCE if shares_errors else _MOST_EVIDENCE)
     weights = softmax(-cases * np.log(scores.errors(tried))) @ tried
     errors = scores.errors(np.eye(len(prior)))
     return {
