@@ -23,6 +23,8 @@ _MOST_POINTS = 20_000  # a larger fleet is sampled
 _NEAREST = 1.5  # times the square root of the number of past moments
 _SUCCESSORS = 32  # moments like the last of a run, with one of which a future goes on
 _MOST_RUNS = 30  # that one future follows; it then keeps its mean rate
+_SLOW = 0.3  # of a usual rate: slower ones are too noisy to compare
+_MOST_HASTE = 1.5  # beyond this factor they are no analogues, and the asset's own evidence overrules them
 _YOUNG = 0.05  # of a usual record: younger ages count as alike
 
 
@@ -89,6 +91,11 @@ class Analogues:
         found = self.tree.query(_features(own)[-1] / self.spreads, min(count + spare, len(self.followed)))[1]
         moments = self.followed[found]
         return np.asarray(moments[self.owners[moments] != number][:count])
+
+    def haste(self, moments: IntArray, own: Followed) -> float:
+        """How far this asset outruns the quicker of its analogues. A fleet's fastest has only slower ones to follow."""
+        quicker = max(float(np.quantile(self.rates[moments], 0.75)), 0.0)
+        return float(np.clip((own.history[1, -1] + _SLOW) / (quicker + _SLOW), 1.0, _MOST_HASTE))
 
     def paths(self, moments: IntArray, usage: FloatArray, draws: NDArray[np.float32]) -> FloatArray:
         """The wear added by each usage, for a future that starts from each of these moments."""

@@ -127,7 +127,7 @@ class SurveyBiases:
     @classmethod
     def of(cls, runs: Sequence[Stretch], *, dated: bool) -> Self | None:
         """None unless assets that were read together bend together, and more roughly than wear would."""
-        if len({run.values[0] for run in runs}) == 1:  # a zero point that was set and not measured has no error
+        if len({run.record.values[0] for run in runs}) == 1:  # a zero point that was set and not measured has no error
             runs = [Stretch(run.times[1:], run.values[1:], run.record) for run in runs if len(run.times) > 1]
         if not runs:
             return None

@@ -35,8 +35,8 @@ def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser
     browser.open(f"/asset?fleet={fleet}&asset=running+0")
     browser.expect("#record", "past cases, from 8 assets")
     browser.expect("#asset-fan-legend", "Similar past assets")
+    browser.expect(".members", "Past assets")
     browser.click("#asset-workings")
-    browser.expect(".shares", "Past assets")
     browser.find("#asset-trail .point")
 
 

@@ -88,3 +88,16 @@ def test_several_assets_are_compared_by_date_or_by_age(browser, add_fleet):
     browser.wait(lambda: browser.run(starts) == [0, 0], "the parts from new")
     browser.pick("#compare-assets", "B, spare")
     browser.wait(lambda: browser.run(starts) == [0], "one asset")
+
+
+def test_an_asset_that_contradicts_its_fleet_shows_each_view_and_the_sooner_life(browser, add_fleet):
+    sound = [leak(rate=0.1 + k / 100, seed=k + 1, asset=f"sound {k}") for k in range(12)]
+    runaway = leak(rate=0.1).assign(value=lambda t: t.value - 2.5 * (t.time - 51).clip(lower=0))
+    fleet = add_fleet(pd.concat([runaway, *sound], ignore_index=True))
+    browser.open(f"/asset?fleet={fleet}&asset=A")
+    browser.expect(".members", "This asset's readings contradict it", seconds=120)
+    assert re.search(r"Its own trend\s+\d+%\s+\d", browser.text(".members"))
+    browser.expect("main", "The views disagree widely. “Its own trend”")
+    browser.open(f"/asset?fleet={fleet}&asset=sound+3")
+    browser.expect(".members", "In a replay of the past")
+    assert "disagree" not in browser.text("main")

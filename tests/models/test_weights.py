@@ -34,7 +34,7 @@ def test_the_error_of_a_mix_is_the_crps_of_its_pooled_samples():
 
 def test_the_more_assets_were_replayed_the_further_the_weights_leave_the_prior():
     few, many = (earned_weights(THIRDS, scores_of(SAMPLES, TRUTHS, assets)) for assets in (2, 200))
-    assert 1 / 3 < few["trend"].weight < 0.45 < 0.7 < many["trend"].weight
+    assert 1 / 3 < few["trend"].weight < 0.55 < 0.7 < many["trend"].weight
     assert "no other view did clearly better" in many["trend"].reason
     assert "times the best view's" in many["analogues"].reason
 

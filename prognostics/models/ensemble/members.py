@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.progress import no_progress
 from prognostics.models.analogues import Analogues
@@ -57,6 +58,9 @@ def _by_analogues(analogues: Analogues, current: CurrentState, simulation: Simul
     count = futures_for(simulation)
     moments, draws = np.resize(nearest, count), step_draws(count, simulation.seed)
     levels, margins = current.starts(simulation)
-    return current.along(
-        lambda usage: analogues.paths(moments, usage, draws), levels, margins, analogues.rates[moments]
-    )
+    haste = analogues.haste(nearest, current.followed)
+
+    def paths(usage: FloatArray) -> FloatArray:
+        return analogues.paths(moments, haste * usage, draws)
+
+    return current.along(paths, levels, margins, haste * analogues.rates[moments])

@@ -17,6 +17,7 @@ Law = Literal["linear", "power", "arrhenius"]
 _TEMPERATURE = re.compile(r"temp|celsius|kelvin|fahrenheit|°\s*[cf]|deg_?\s*[cf]\b", re.IGNORECASE)
 _IDLE_LOAD = 1e-3  # of the usual load: a power law takes anything less as this
 _MOST_CANDIDATES = 12  # columns and attributes that are tried
+_TRIED_SHARE = 0.1  # of a usual record's span
 _WINDOWS = (1, 3, 10, 30, 100, 1000)  # readings that may stand for "recent conditions"
 
 
@@ -27,7 +28,7 @@ class Covariate:
     name: str
     law: Law
     usual: float
-    low: float  # of the values seen
+    low: float  # of the values under which wear was watched
     high: float
     steady: bool  # within every run
     named: bool  # by the user, and so kept whatever the evidence
@@ -73,13 +74,15 @@ def candidate_covariates(runs: Sequence[WearRun], asked: Mapping[str, Law | None
         if not known or (asked is None and len(known) < len(runs) / 2):
             continue
         values = np.concatenate([column[np.linspace(0, len(column) - 1, 20).astype(np.intp)] for column in known])
-        low, high = min(column.min() for column in known), max(column.max() for column in known)
+        low, high = float(min(column.min() for column in known)), float(max(column.max() for column in known))
         steady = all(np.ptp(column) == 0 for column in known)
         if np.ptp(values) == 0 or (asked is None and not steady and is_a_count(known)):
             continue
         for each in [law] if law else _laws_for(name, low):
             usual = float(np.median(values[values > 0] if each == "power" and high > 0 else values))
-            covariate = Covariate(name, each, usual, float(low), float(high), steady, asked is not None)
+            covariate = Covariate(
+                name, each, usual, *_range_tried(runs, columns) or (low, high), steady, asked is not None
+            )
             # Idle readings would swamp the spread of the loads at work.
             terms = covariate.term(values)
             spread = float(np.std(terms.clip(-2) if each == "power" else terms))
@@ -87,6 +90,16 @@ def candidate_covariates(runs: Sequence[WearRun], asked: Mapping[str, Law | None
                 found.append(replace(covariate, spread=spread, window=1 if steady else _best_window(known)))
     kept = list(dict.fromkeys(covariate.name for covariate in found))[:_MOST_CANDIDATES]
     return [covariate for covariate in found if covariate.name in kept]
+
+
+def _range_tried(runs: Sequence[WearRun], columns: Sequence[FloatArray]) -> tuple[float, float] | None:
+    """A part that has only just begun has put its conditions to no test. None if the others all had the same."""
+    spans = np.array([np.ptp(run.times) for run in runs])
+    is_tried = spans >= _TRIED_SHARE * np.quantile(spans, 0.75)
+    values = np.concatenate(
+        [column[np.isfinite(column)] for column, tried in zip(columns, is_tried, strict=True) if tried]
+    )
+    return (float(values.min()), float(values.max())) if len(values) and np.ptp(values) else None
 
 
 def terms_of(run: WearRun, covariates: Sequence[Covariate]) -> FloatArray:

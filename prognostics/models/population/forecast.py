@@ -169,7 +169,7 @@ def _placed(
         readings, usage, past_terms = _UNREAD, np.zeros(1), terms[-1]
     ages, levels, counts, widths, least = readings
     variances, edges = fit.variances, scale.edges(run)
-    mean, doubt = _without_own_part(fit, run, *path_prior(fit, run.attributes, past_terms))
+    mean, doubt = path_prior(fit, run.attributes, past_terms, run)
     covariance = variances.part * (1 + _FEW_RUNS / (len(fit.own_parts) + _FEW_RUNS)) + doubt + fit.unseen_doubt
     kernels = noise_kernels(ages, usage, levels, counts, widths)
     noise = total_noise(kernels, variances.noise, least)
@@ -183,16 +183,20 @@ def _placed(
     return posterior, edges, float(usage[-1]), past_terms
 
 
-def path_prior(fit: PopulationFit, attributes: Mapping[str, str], terms: FloatArray) -> tuple[FloatArray, FloatArray]:
+def path_prior(
+    fit: PopulationFit, attributes: Mapping[str, str], terms: FloatArray, without: WearRun | None = None
+) -> tuple[FloatArray, FloatArray]:
     """The mean path of this kind of asset, in usage, and the doubt in it under these conditions."""
     effects = fit.effects
     design = effects.columns * effects.applying_to(attributes)
     mean = fit.base + design @ fit.estimates[: len(effects.groups)]
     design = np.hstack([design, -bands.PACE * terms])
-    doubt = design @ fit.doubt @ design.T + fit.unseen_law(terms) * bands.PACE @ bands.PACE.T
+    doubt = design @ fit.doubt @ design.T
     if unknown := effects.unknown_for(attributes):
         doubt += (effects.columns[:, unknown] * fit.effect_variances[unknown]) @ effects.columns[:, unknown].T
-    return mean, doubt
+    if without:
+        mean, doubt = _without_own_part(fit, without, mean, doubt)
+    return mean, doubt + fit.unseen_law(terms) * bands.PACE @ bands.PACE.T
 
 
 def _without_own_part(

@@ -26,6 +26,7 @@ IDLE_SPELL = "Wear paused for a time, as if it stood idle. The forecast assumes 
 _UNREAD = "A new part, with no reading yet, so it is given the usual life of the fleet's parts."
 _FAN_FUTURES = 500  # that the fan is drawn from
 _LITTLE_EXPERIENCE = 1.0  # other runs worth less than this, half a life, cannot have shown that a climb will end
+_GUESS_COUNTS = 0.3  # of its weight: too little to set the median, and enough to keep the late end open
 _SLOWED = 1.3  # times the life at today's rate
 _NOVEL_DEPARTURES = (3.5, 6.0)  # about 5 and 7 standard deviations from its kind: partly novel, and wholly
 
@@ -68,7 +69,7 @@ class Population(RunModel[ForecastSettings, None]):
             tuple(notes),
             conditions=futures.conditions,
             rates=futures.rates() * pace / orientation.unit(1, -1),
-            support=0.0 if is_guess else 1 - novelty,
+            support=(1 - novelty) * (_GUESS_COUNTS if is_guess else 1.0),
         )
 
 

@@ -86,9 +86,9 @@ class SimilarityFit:
         return _less_near_end(logs + unrecorded * (logs - logs[len(logs) // 2])) * self.scale.life / run.time_unit
 
     def rates(self, run: Run) -> FloatArray:
-        """Those that past assets had at this stage, in the run's units."""
+        """From none to the fastest that was usual at this stage, in the run's units. Being slow is no sign of safety."""
         unit = self.scale.degradation_range / run.value_unit * run.time_unit / self.scale.life
-        return slopes_at_stage(features_of(run, self.scale), self.features) * unit
+        return np.array([0.0, np.quantile(slopes_at_stage(features_of(run, self.scale), self.features), 0.95) * unit])
 
     def novelty_share(self, run: Run, status: Status) -> float:
         """From 0 for a run like past ones to 1 for one that they say nothing about."""

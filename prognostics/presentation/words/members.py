@@ -36,7 +36,7 @@ def disagreement(forecast: Forecast, units: Units, lag: float) -> str:
     if not (late.median > max(_WIDELY * soon.median, soon.late) and soon.median < late.early):
         return ""
     if units.clock.dates:
-        sooner = f"around {units.moment(forecast.last_time + soon.median, with_year=True)}"
+        sooner = f"around {units.moment(forecast.last_time + soon.median, seen_from=forecast.last_time + lag)}"
     else:
         sooner = f"in {member_lives(soon, forecast, units, lag)[0]}"
     return (

@@ -129,6 +129,25 @@ def test_a_new_part_at_a_tested_temperature_lasts_as_those_that_were_tested_ther
         assert 800 < early < late < 2800
 
 
+def test_doubt_grows_with_the_distance_from_the_temperatures_that_were_tested():
+    def life_at(celsius):  # below the ovens' range, another mechanism with less activation energy takes over
+        return 1e4 * np.exp(np.where(celsius < 70, 0.45, 0.7) / 8.617e-5 * (1 / (celsius + 273.15) - 1 / 343.15))
+
+    rng, hours, celsius = np.random.default_rng(0), np.arange(0, 2001, 100), np.repeat([70, 90, 110], 8)
+    readings = pd.concat(
+        table(hours / life * rng.lognormal(0, 0.1) + rng.normal(0, 0.005, 21), hours, asset=k)
+        for k, life in enumerate(life_at(celsius))
+    )
+    new = pd.concat(table([0.0], asset=f"at {c}") for c in (70, 45, 20))
+    ovens = pd.DataFrame({"asset": [*range(24), *new.asset], "celsius": [*celsius, 70, 45, 20]})
+    result = forecast_fleet(
+        pd.concat([readings, new]), 1, attributes=ovens, covariates={"celsius": "arrhenius"}, horizon=1e9
+    ).set_index("asset")
+    early, late = (result.loc[new.asset, end].to_numpy() for end in ("rul_p05", "rul_p95"))
+    assert (np.diff(late / early) > 0).all()
+    assert ((early < life_at(np.array([70, 45, 20]))) & (life_at(np.array([70, 45, 20])) < late)).all()
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
