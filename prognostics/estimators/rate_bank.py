@@ -77,7 +77,7 @@ def filter_bank(
     `moves` is `jump_chances(ladder, laws)`.
     """
     cells, history = len(ladder.rates), np.empty((3, len(story.values)))
-    bank, tried, sums = np.zeros((6, 2 * cells)), np.zeros((6, 3 * cells)), np.empty((4, cells))
+    bank, tried, sums = np.zeros((6, 2 * cells)), np.zeros((6, 3 * cells)), np.empty((2, 4, cells))
     log_likelihood = 0.0
     for i, value in enumerate(story.values):
         noise = laws.noise * story.noisiness[i] / story.counts[i]
@@ -114,7 +114,7 @@ def jump_chances(ladder: Ladder, laws: RateLaws) -> FloatArray:
     """Row j holds the chance that a jump from cell j ends in each cell. Only a rate above zero has a factor."""
     wearing = ladder.rates > 0
     logs, moves = np.log(ladder.rates[wearing]), np.eye(len(wearing))
-    chances = np.exp(-0.5 * ((logs - logs[:, None] - laws.jump_mean) / laws.jump_sd) ** 2) + 1e-300
+    chances = np.exp(-0.5 * ((logs - logs[:, None] - laws.jump_mean) / laws.jump_sd) ** 2) + 1e-100
     moves[np.ix_(wearing, wearing)] = chances / chances.sum(axis=1, keepdims=True)
     return moves
 
@@ -141,6 +141,7 @@ def _advance(
     grown = min(max(laws.growth * gap, -_MOST_GROWTH), _MOST_GROWTH)
     ramp_a, ramp_b = gap * (np.expm1(grown) / grown if abs(grown) > 1e-9 else 1.0), np.exp(grown)
     sums[:] = 0.0
+    leaving, arriving = sums[0], sums[1]  # the weighted moments of those that jump, by cell
     anchor = bank[LEVEL, bank[WEIGHT].argmax()]  # the moments are taken about it, lest they cancel
     for k in range(2 * cells):
         weight = bank[WEIGHT, k]
@@ -156,18 +157,21 @@ def _advance(
 
         midway = level - anchor + rate * gap / 2
         square = midway**2 + p11 + gap * (p12 + gap * p22 / 4)
-        row = moves[k % cells]
-        for j in range(cells):
-            share = weight * (jumped * row[j] + surprised)
-            sums[0, j] += share
-            sums[1, j] += share * midway
-            sums[2, j] += share * square
-            sums[3, j] += share * rate
+        for row, moment in enumerate((1.0, midway, square, rate)):
+            leaving[row, k % cells] += weight * moment
+    for cell in range(cells):
+        weight, midway, square, rate = leaving[0, cell], leaving[1, cell], leaving[2, cell], leaving[3, cell]
+        for j in range(cells if weight else 0):
+            chance = jumped * moves[cell, j] + surprised
+            arriving[0, j] += chance * weight
+            arriving[1, j] += chance * midway
+            arriving[2, j] += chance * square
+            arriving[3, j] += chance * rate
     for j in range(cells):
-        k, weight, rate, p22 = 2 * cells + j, sums[0, j] + 1e-300, ladder.rates[j], ladder.widths[j] ** 2
-        midway, change = sums[1, j] / weight, rate - sums[3, j] / weight
-        spread = max(sums[2, j] / weight - midway**2, 0.0)
-        tried[WEIGHT, k], tried[LEVEL, k], tried[RATE, k] = sums[0, j], anchor + midway + rate * gap / 2, rate
+        k, weight, rate, p22 = 2 * cells + j, arriving[0, j] + 1e-300, ladder.rates[j], ladder.widths[j] ** 2
+        midway, change = arriving[1, j] / weight, rate - arriving[3, j] / weight
+        spread = max(arriving[2, j] / weight - midway**2, 0.0)
+        tried[WEIGHT, k], tried[LEVEL, k], tried[RATE, k] = arriving[0, j], anchor + midway + rate * gap / 2, rate
         tried[P11, k] = spread + wander * gap + gap * gap * (change**2 / 12 + p22 / 3)
         tried[P12, k], tried[P22, k] = p22 * gap / 2, p22
 
@@ -213,7 +217,7 @@ def _correct(tried: FloatArray, value: float, noise: float, scatter: float, odd:
         p11, p12, miss = tried[P11, k], tried[P12, k], value - tried[LEVEL, k]
         inverse = 1 / (p11 + noise)
         score = miss * miss * inverse
-        as_usual = (1 - odd) * np.exp(-score / 2) * np.sqrt(inverse / (2 * np.pi)) if score < 200 else 0.0
+        as_usual = (1 - odd) * np.exp(-score / 2) * np.sqrt(inverse / (2 * np.pi)) if score < 80 else 0.0
         density = as_usual + odd * reach / (np.pi * (reach * reach + miss * miss + p11)) + 1e-200
         usual = as_usual / density
         level_move, rate_move = p11 * inverse * miss, p12 * inverse * miss

@@ -94,13 +94,13 @@ class Analogues:
 
     def haste(self, moments: IntArray, own: Followed) -> float:
         """How far this asset outruns the quicker of its analogues. A fleet's fastest has only slower ones to follow."""
-        quicker = max(float(np.quantile(self.rates[moments], 0.75)), 0.0)
+        quicker = max(float(np.sort(self.rates[moments])[3 * len(moments) // 4]), 0.0)
         return float(np.clip((own.history[1, -1] + _SLOW) / (quicker + _SLOW), 1.0, _MOST_HASTE))
 
-    def paths(self, moments: IntArray, usage: FloatArray, draws: NDArray[np.float32]) -> FloatArray:
-        """The wear added by each usage, for a future that starts from each of these moments."""
+    def paths(self, moments: IntArray, usage: FloatArray, enough: FloatArray, draws: NDArray[np.float32]) -> FloatArray:
+        """The wear added by each usage, for a future that starts from each of these moments, until `enough`."""
         return _follow(
-            moments, usage, self.ages, self.values, self.levels, self.ends, self.runs, self.successors, draws
+            moments, usage, enough, self.ages, self.values, self.levels, self.ends, self.runs, self.successors, draws
         )
 
 
@@ -127,6 +127,7 @@ def _spreads(features: FloatArray) -> FloatArray:
 def _follow(
     moments: IntArray,
     usage: FloatArray,
+    enough: FloatArray,
     ages: FloatArray,
     values: FloatArray,
     levels: FloatArray,
@@ -145,8 +146,10 @@ def _follow(
                 at, wear = spent + ages[later] - ages[moment], worn + values[later] - levels[moment]
                 while k < len(usage) and usage[k] < at:
                     paths[i, k] = last_wear + (wear - last_wear) * (usage[k] - last_usage) / (at - last_usage)
-                    k += 1
+                    k = len(usage) if paths[i, k] >= enough[i] else k + 1
                 last_usage, last_wear = at, wear
+                if k == len(usage):
+                    break
             spent, worn = last_usage, worn + levels[end] - levels[moment]
             if k == len(usage):
                 break

@@ -51,7 +51,7 @@ class CurrentState:
             series.orientation.scaled_level(fit.thresholds[series.asset]) if series.asset in fit.thresholds else None
         )
         # A limit that is only being tried must not change the estimate.
-        told = runs if usual is None else all_runs(series, usual)
+        told = runs if usual in (None, runs[-1].threshold) else all_runs(series, usual)
         if (onset := getattr(settings, "onset", None)) is not None:
             told = [told[-1].since(told[-1].onset(onset) or 0)]
         # Settings fixed by hand give the same forecast alone and among other running assets.
@@ -130,28 +130,38 @@ class CurrentState:
         ramping, steps = picks >= len(self.trend.ladder.rates), step_draws(count, simulation.seed)
         paces = np.exp(self.clock.pace_sd * draws.shape_score) if self.clock else 1.0
 
-        def paths(usage: FloatArray) -> FloatArray:
-            return changing_paths(rates * paces, ramping, usage, self.followed.laws, steps)
+        def paths(usage: FloatArray, enough: FloatArray) -> FloatArray:
+            return changing_paths(rates * paces, ramping, usage, enough, self.followed.laws, steps)
 
         return self.along(paths, levels + step / self.value_unit, margins - step / self.value_unit, rates)
 
     def along(
-        self, paths: Callable[[FloatArray], FloatArray], levels: FloatArray, margins: FloatArray, rates: FloatArray
+        self,
+        paths: Callable[[FloatArray, FloatArray], FloatArray],
+        levels: FloatArray,
+        margins: FloatArray,
+        rates: FloatArray,
     ) -> RulSamples:
-        """`paths` gives the wear that each future adds by given usages. All four are in its story's units."""
+        """`paths` gives the wear that each future adds by given usages, and may stop where it has added enough.
+
+        All four are in its story's units.
+        """
         times, cycle = self._times_ahead
-        ruls = first_crossings(paths(self._usage(times)), times, margins, cycle / self.value_unit)
+        cycle = cycle / self.value_unit
+        ruls = first_crossings(paths(self._usage(times), margins - cycle.min()), times, margins, cycle)
 
         def fan(ahead: FloatArray) -> FloatArray:
             steps = np.union1d(times[times < ahead[-1]], ahead)
-            later = levels[:, None] + paths(self._usage(steps))[:, steps.searchsorted(ahead)]
+            later = (
+                levels[:, None] + paths(self._usage(steps), np.full(len(levels), np.inf))[:, steps.searchsorted(ahead)]
+            )
             return score_quantiles(later, FAN_SCORES) * self.value_unit
 
         return RulSamples(ruls, fan, rates=rates * self.rate_unit)
 
-    def starts(self, simulation: Simulation) -> tuple[FloatArray, FloatArray]:
+    def starts(self, count: int, seed: int) -> tuple[FloatArray, FloatArray]:
         """Today's level for each future, and its margin to its own draw of the limit. In its story's units."""
-        draws = sample_draws(futures_for(simulation), simulation.seed)
+        draws = sample_draws(count, seed)
         state = np.array([[self.followed.history[0, -1]], [0.0], [self.followed.level_variance], [0.0], [0.0]])
         zone = self.run.threshold / self.value_unit, self.threshold_sd / self.value_unit
         margins = starting_points(state, *zone, draws)[0]

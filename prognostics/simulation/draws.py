@@ -32,7 +32,7 @@ class SampleDraws(NamedTuple):
     shape_score: FloatArray
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def sample_draws(samples: int, seed: int) -> SampleDraws:
     rng = np.random.default_rng([seed, 0])
     # One draw from each equal slice of probability: the tails are then as full as they should be.

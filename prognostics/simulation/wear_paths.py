@@ -24,11 +24,17 @@ def step_draws(count: int, seed: int) -> NDArray[np.float32]:
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
 def changing_paths(
-    rates: FloatArray, ramping: BoolArray, usage: FloatArray, laws: RateLaws, draws: NDArray[np.float32]
+    rates: FloatArray,
+    ramping: BoolArray,
+    usage: FloatArray,
+    enough: FloatArray,
+    laws: RateLaws,
+    draws: NDArray[np.float32],
 ) -> FloatArray:
     """The wear added by each usage, a row per future, where the rate goes on changing as `RateLaws` say.
 
-    `usage` rises from 0. A step has one event at most, and the level follows the mean of the rates at its two ends.
+    A future is followed until it has added `enough`, and is 0 from then on. `usage` rises from 0.
+    A step has one event at most, and the level follows the mean of the rates at its two ends.
 
     Changes come as often as the laws say for one usual record, which is all that they were learned from, and then
     as often in each e-fold of usage.
@@ -53,6 +59,8 @@ def changing_paths(
             later = min(max(rate * np.exp(min(change, 20.0)), -_FASTEST), _FASTEST)
             paths[i, k + 1] = paths[i, k] + (rate + later) / 2 * step + wobbles[k] * wobble
             rate = later
+            if paths[i, k + 1] >= enough[i]:
+                break
     return paths
 
 

@@ -25,6 +25,7 @@ _EXPERIENCE = 2.5  # of other runs, at which inexperience has fallen to 1/e: a l
 _PRIOR_STRENGTH = 2.0  # the sum of the Dirichlet's parameters. It is low, since one view is often best by itself.
 _MOST_EVIDENCE = 100.0  # a replay counts as a case for each asset, but no more than this: it covers only a few days
 _SURVEYED_EVIDENCE = 5.0  # where each survey has one error for all assets, it is the few surveys that count
+_WORTH_ASKING = 0.1  # a member that earns less is left out: it would cost as much time as any other
 _TRIED = 4_000  # sets of weights, drawn from the prior
 _AS_GOOD = 1.05  # an error within this factor of the least is told as equal to it
 
@@ -70,9 +71,10 @@ def earned_weights(
     tried = np.random.default_rng(0).dirichlet(_PRIOR_STRENGTH * np.array(list(prior.values())), _TRIED)
     cases = min(scores.assets, _SURVEYED_EVIDENCE if shares_errors else _MOST_EVIDENCE)
     weights = softmax(-cases * np.log(scores.errors(tried))) @ tried
+    weights *= (weights >= _WORTH_ASKING) | [name == OWN_TREND for name in prior]
     errors = scores.errors(np.eye(len(prior)))
     return {
-        name: Share(float(weight), _record(float(error / errors.min()), scores.assets))
+        name: Share(float(weight / weights.sum()), _record(float(error / errors.min()), scores.assets))
         for name, weight, error in zip(prior, weights, errors, strict=True)
     }
 

@@ -55,12 +55,12 @@ class Members:
 def _by_analogues(analogues: Analogues, current: CurrentState, simulation: Simulation) -> RulSamples | None:
     if not len(nearest := analogues.nearest(current.series.asset, current.followed)):
         return None
-    count = futures_for(simulation)
+    count = futures_for(simulation) // 2  # there are only so many records to follow
     moments, draws = np.resize(nearest, count), step_draws(count, simulation.seed)
-    levels, margins = current.starts(simulation)
+    levels, margins = current.starts(count, simulation.seed)
     haste = analogues.haste(nearest, current.followed)
 
-    def paths(usage: FloatArray) -> FloatArray:
-        return analogues.paths(moments, haste * usage, draws)
+    def paths(usage: FloatArray, enough: FloatArray) -> FloatArray:
+        return analogues.paths(moments, haste * usage, enough, draws)
 
     return current.along(paths, levels, margins, haste * analogues.rates[moments])

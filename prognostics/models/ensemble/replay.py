@@ -28,6 +28,7 @@ from prognostics.preprocessing.runs import Run
 _DAYS = (0.45, 0.7)  # the share of all readings that had been taken by each day
 _FOLDS, _AGES = 3, (0.2, 0.45, 0.7)  # for a fleet that was run to failure; ages are shares of its median life
 _MOST_ASSETS, _MOST_CASES = 400, 100  # that one replay learns from, and that it forecasts
+_ENOUGH_READINGS = 30_000  # long records teach as much with fewer assets
 _CHECKS = 5  # times ahead, for each case
 _SAMPLING = Simulation(samples=500, with_curves=False)
 _POINTS = 16  # that stand for a member's distribution
@@ -92,6 +93,12 @@ def _stopped_on_days(training: TrainingSet) -> Iterator[tuple[TrainingSet, list[
     if not (fleet := by_asset(training.every_run)):
         return
     fleet = [fleet[k] for k in np.sort(np.random.default_rng(0).permutation(len(fleet))[:_MOST_ASSETS])]
+    fleet = fleet[
+        : max(
+            int(np.searchsorted(np.cumsum([len(runs[0].series.times) for runs in fleet]), _ENOUGH_READINGS)),
+            _MOST_CASES,
+        )
+    ]
     times = np.concatenate([run.user_times for runs in fleet for run in runs])
     for day in np.unique(np.quantile(times, _DAYS, method="lower")):
         known, cases = [], []

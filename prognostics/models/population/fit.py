@@ -67,12 +67,16 @@ class PopulationFit:
 
     def unseen_law(self, terms: FloatArray) -> float:
         """The variance of the log pace under conditions beyond those seen, where no law has been put to the test."""
+        if not self.covariates:
+            return 0.0
         seen = np.array([each.term(np.array([each.low, each.high])) for each in self.covariates]).reshape(-1, 2)
         beyond = np.maximum(seen.min(axis=1) - terms, terms - seen.max(axis=1)).clip(0)
         return float(np.sum((_UNSEEN_LAW * self.coefficients * beyond) ** 2))
 
     def pace_doubt(self, past: FloatArray, ahead: FloatArray) -> float:
         """The variance of the log pace under the terms `ahead`, a row for each spell, given that under the `past`."""
+        if not self.covariates:
+            return 0.0
         usual = softmax(ahead @ self.coefficients) @ ahead  # a spell at rest adds no wear, and so no doubt
         shared, change = len(self.effects.groups), usual - past
         unseen = (np.sqrt(self.unseen_law(usual)) - np.sqrt(self.unseen_law(past))) ** 2

@@ -23,6 +23,7 @@ from prognostics.models.population.posterior import (
 from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
 
 FUTURES = 1_000  # sampled for one forecast
+_BEFORE = np.triu(np.ones((bands.BANDS, bands.BANDS - 1)))  # sums the bands before each inner edge
 _BINS = 30  # of the run's readings
 _FEW_RUNS = 5.0  # the scatter between parts is itself in doubt: with this many, its variance is widened by half
 _UNSEEN_CHANGE = 0.12  # of the log pace ahead: what a single run could not have shown. More runs leave less.
@@ -85,9 +86,10 @@ class RunForecast:
 
     def rates(self) -> FloatArray:
         """Each future's today, in a unit of time at a pace of 1."""
-        entered = np.cumsum(self.slowness * np.diff(self.edges), axis=1)[:, :-1]
-        slowness = np.take_along_axis(self.slowness, (entered <= self.usage).sum(axis=1, keepdims=True), axis=1)
-        return np.asarray(self.degradation_range / self.time_unit / slowness[:, 0])
+        widths = self.edges[1:] - self.edges[:-1]
+        entered = self.slowness @ (widths[:, None] * _BEFORE)
+        slowness = self.slowness[np.arange(len(entered)), np.count_nonzero(entered <= self.usage, axis=1)]
+        return np.asarray(self.degradation_range / self.time_unit / slowness)
 
     def wear_ahead(self, ahead: FloatArray, every: int = 1) -> FloatArray:
         """The level apart from any cycle: a row for one future in `every`, and a column per time."""

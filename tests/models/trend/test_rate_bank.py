@@ -81,7 +81,9 @@ def test_the_fleet_teaches_the_noise_and_how_often_rates_jump(share_that_jump):
 def test_futures_of_a_level_that_wanders_cross_as_the_inverse_gaussian_says():
     count, times, wander = 4000, np.linspace(0, 3, 120), 0.02
     draws = step_draws(count, 0)
-    paths = changing_paths(np.ones(count), np.zeros(count, bool), times, STEADY._replace(wander=wander), draws)
+    paths = changing_paths(
+        np.ones(count), np.zeros(count, bool), times, np.ones(count), STEADY._replace(wander=wander), draws
+    )
     lives = first_crossings(paths, times, np.ones(count), np.zeros(len(times)))
     levels = [0.05, 0.5, 0.95]
     assert np.quantile(lives, levels) == pytest.approx(invgauss.ppf(levels, wander, scale=1 / wander), rel=0.03)
@@ -89,5 +91,5 @@ def test_futures_of_a_level_that_wanders_cross_as_the_inverse_gaussian_says():
 
 def test_a_ramp_that_never_ends_is_an_exponential():
     times, laws = np.linspace(0, 1, 101), STEADY._replace(growth=2.0, ramp_ends=0.0)
-    path = changing_paths(np.ones(1), np.ones(1, bool), times, laws, step_draws(2, 0))[0]
+    path = changing_paths(np.ones(1), np.ones(1, bool), times, np.full(1, np.inf), laws, step_draws(2, 0))[0]
     assert path == pytest.approx(np.expm1(2 * times) / 2, rel=1e-3)
