@@ -27,9 +27,17 @@ _RECOVERIES = np.array([-8.0, -2.0, -0.5, -0.12, -0.03])  # the rates below zero
 _RECOVERING = 0.3  # the prior chance of such a cell, beside 1 for the others
 _ORDINARY = 2.0  # beyond this multiple of the usual rate, the prior chance falls as 1 / rate, like a Cauchy tail
 _LEAST_UNUSUAL = 0.01  # the least chance that a part's rate has nothing to do with the fleet's
-_MOST_READINGS = 2_500  # a larger fleet is sampled
-_STEPS = (1.0, 0.5, 0.25)  # of the search, in prior deviations
 _WORTH_A_MOVE = 0.05  # in log likelihood
+
+
+class Search(NamedTuple):
+    """How closely the laws are searched for."""
+
+    steps: tuple[float, ...]  # in prior deviations
+    most_readings: int  # a larger fleet is sampled
+
+
+THOROUGH, ROUGH = Search((1.0, 0.5, 0.25), 2_500), Search((1.0,), 1_000)
 
 
 class _Prior(NamedTuple):
@@ -71,11 +79,13 @@ def usual_laws(roughness: float, gap: float) -> RateLaws:
     return laws._replace(noise=laws.noise * roughness + LEAST_NOISE, wander=laws.wander * roughness / gap)
 
 
-def fit_laws(stories: Sequence[Story], start: RateLaws, least_noise: float) -> tuple[Ladder, RateLaws]:
+def fit_laws(
+    stories: Sequence[Story], start: RateLaws, least_noise: float, search: Search = THOROUGH
+) -> tuple[Ladder, RateLaws]:
     """One law at a time is moved for as long as that gains, in ever smaller steps."""
     slopes = first_slopes(stories)
     order = np.random.default_rng(0).permutation(len(stories))
-    count = 1 + int(np.searchsorted(np.cumsum([len(stories[k].values) for k in order]), _MOST_READINGS))
+    count = 1 + int(np.searchsorted(np.cumsum([len(stories[k].values) for k in order]), search.most_readings))
     pool = Story(*(np.concatenate(parts) for parts in zip(*(stories[k] for k in order[:count]), strict=True)))
     seen = {"repair": REPAIR in pool.before, "position": NEW_PART in pool.before}
     free = [name for name in _PRIORS if seen.get(name.partition("_")[0], True)]
@@ -93,7 +103,7 @@ def fit_laws(stories: Sequence[Story], start: RateLaws, least_noise: float) -> t
         likelihood: float = filter_bank(pool, ladder, tried, jump_chances(ladder, tried))[0]
         return likelihood - sum(place**2 for place in places.values()) / 2
 
-    for step in _STEPS:
+    for step in search.steps:
         ladder = make_ladder(slopes, laws, len(stories))
         best = score(places)
         for name in free:

@@ -56,7 +56,7 @@ class CurrentState:
             told = [told[-1].since(told[-1].onset(onset) or 0)]
         # Settings fixed by hand give the same forecast alone and among other running assets.
         if fit.trend is None or (settings.fixed_by_hand and not fit.longest_life):
-            trend = fit_trend(told, searching=False)
+            trend = fit_trend(told, search=None)
         else:
             trend = fit.trend if fit.trend.covers(series) else fit_trend(told)
         clock = (

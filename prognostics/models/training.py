@@ -13,6 +13,7 @@ from prognostics.core.data.threshold import Threshold
 from prognostics.core.hashing import fingerprint
 from prognostics.estimators.level_filter import Noise
 from prognostics.estimators.noise_tuning import pool_noise
+from prognostics.estimators.rate_laws import THOROUGH, Search
 from prognostics.models.corrections import Corrections
 from prognostics.models.life_data.age_risk import AgeRisk, fit_sudden_risk
 from prognostics.models.peer_assets import PeerAssets
@@ -40,6 +41,7 @@ class TrainingSet:
     learned_threshold: Threshold | None = None  # where none was given
     covariates: Mapping[str, Law | None] | None = None  # that the user named; with None they are found
     dated: bool = False
+    search: Search = THOROUGH  # for the laws of its rates
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -111,18 +113,17 @@ class TrainingSet:
 
     def trend(self, cache: Cache, clock: FleetWear | None, *, searching: bool) -> FleetTrend | None:
         """`clock` is the population whose covariates and idle spells set the usage."""
+        search = self.search if searching else None
 
         def fitted() -> tuple[FleetTrend | None]:
             try:
                 with np.errstate(over="raise", invalid="raise", divide="raise"):
-                    return (
-                        fit_trend(self.every_run, paces_by(clock), searching=searching) if self.every_run else None,
-                    )
+                    return (fit_trend(self.every_run, paces_by(clock), search=search) if self.every_run else None,)
             except ArithmeticError:
                 return (None,)
 
         is_clocked = clock is not None and bool(clock.fit.covariates or clock.idles)
-        return cache.get(("trend", self.version, is_clocked, searching), fitted)[0]
+        return cache.get(("trend", self.version, is_clocked, search), fitted)[0]
 
     def without(self, assets: set[str]) -> Self:
         runs = [run for run in self.every_run if run.asset not in assets]

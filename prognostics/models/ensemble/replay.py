@@ -16,6 +16,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import FAN_SCORES
 from prognostics.core.progress import Progress
+from prognostics.estimators.rate_laws import ROUGH
 from prognostics.models.corrections import swings
 from prognostics.models.current_state import CurrentState
 from prognostics.models.ensemble.members import ANALOGUES, Members
@@ -64,7 +65,7 @@ class MemberScores:
         scored, assets = [], set()
         for done, (earlier, cases) in enumerate(rounds):
             progress(done / len(rounds), "auto")
-            fit = fit_of(earlier)
+            fit = fit_of(replace(earlier, search=ROUGH))  # close enough to rank the members
             members = Members.of(earlier, fit, names, cache)
             for case in cases[:: 1 + len(cases) // (_MOST_CASES + 1)]:
                 with (

@@ -86,7 +86,7 @@ class SimilarityFit:
         return _less_near_end(logs + unrecorded * (logs - logs[len(logs) // 2])) * self.scale.life / run.time_unit
 
     def rates(self, run: Run) -> FloatArray:
-        """From none to the fastest that was usual at this stage, in the run's units. Being slow is no sign of safety."""
+        """From none to the fastest that was usual at this stage, in the run's units. Slow is not yet safe."""
         unit = self.scale.degradation_range / run.value_unit * run.time_unit / self.scale.life
         return np.array([0.0, np.quantile(slopes_at_stage(features_of(run, self.scale), self.features), 0.95) * unit])
 

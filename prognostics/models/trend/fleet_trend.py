@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from prognostics.core.arrays import FloatArray
 from prognostics.estimators.rate_bank import LEVEL, P11, P22, RATE, WEIGHT, Ladder, RateLaws, filter_bank, jump_chances
-from prognostics.estimators.rate_laws import first_slopes, fit_laws, make_ladder, usual_laws
+from prognostics.estimators.rate_laws import THOROUGH, Search, first_slopes, fit_laws, make_ladder, usual_laws
 from prognostics.models.trend.stories import FleetRoughness, StoryUnits, Told, by_asset, tell
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import Series
@@ -74,8 +74,10 @@ class Followed:
         return float(self.bank[WEIGHT] @ known), float(ladder.chances @ usual)
 
 
-def fit_trend(runs: Sequence[Run], paces_of: PacesOf = lambda _: None, *, searching: bool = True) -> FleetTrend:
-    """Without `searching`, the laws are the usual ones, and only the noise and the rates of new parts are learned."""
+def fit_trend(
+    runs: Sequence[Run], paces_of: PacesOf = lambda _: None, *, search: Search | None = THOROUGH
+) -> FleetTrend:
+    """Without a `search`, the laws are the usual ones, and only the noise and the rates of new parts are learned."""
     assets = by_asset(runs)
     assets = [assets[k] for k in np.sort(np.random.default_rng(0).permutation(len(assets))[:_MOST_ASSETS])]
     units = StoryUnits.of(assets)
@@ -92,6 +94,6 @@ def fit_trend(runs: Sequence[Run], paces_of: PacesOf = lambda _: None, *, search
         np.median([own[0].series.least_noise / each.value_unit**2 for own, each in zip(assets, told, strict=True)]),
     )
     laws = usual_laws(roughness.usual + least, gap)
-    if searching:
-        return FleetTrend(units, roughness, *fit_laws(stories, laws, float(least)))
+    if search:
+        return FleetTrend(units, roughness, *fit_laws(stories, laws, float(least), search))
     return FleetTrend(units, roughness, make_ladder(first_slopes(stories), laws, len(stories)), laws)
