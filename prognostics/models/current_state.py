@@ -91,8 +91,11 @@ class CurrentState:
 
     @cached_property
     def status(self) -> Status:
-        low, usual = self.followed.chance_between(-np.inf, 0.0)[0], self.followed.history[1, -1]
-        return status_of(self.series, self.run.threshold, low if usual > 0 else 1.0)
+        """By its own readings: in a fleet where all parts wear, it starts from even odds all the same."""
+        low, beforehand = self.followed.chance_between(-np.inf, 0.0)
+        against = low * max((1 - beforehand) / beforehand, 1.0)
+        chance_of_no_wear = against / (against + 1 - low) if self.state.rate > 0 else 1.0
+        return status_of(self.series, self.run.threshold, chance_of_no_wear)
 
     @cached_property
     def leap(self) -> float:

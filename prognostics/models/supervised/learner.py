@@ -29,6 +29,7 @@ from prognostics.simulation.draws import sample_draws
 
 FEWEST_FAILURES = 3  # so that every fold still trains on two
 _ENOUGH_TO_CHOOSE = 40  # failures held out, before the other folds are spared the rival settings
+_FAR_OLDER = 1.25  # times the longest past life: by then a stable asset follows its own trend alone
 _FAINT = 0.05  # of a typical life: sensors that move the guess less than this together are not said to drive all of it
 _SANE = (-0.05, 1.1)  # targets run from 0 to 1, and a learner far from its examples can say anything
 _LEAST_GAP = 0.05  # of the asset's own range
@@ -88,14 +89,15 @@ class LearnerFit:
         guesses, age = self.guess(self.features.with_and_without(track)), float(track.ages[-1])
         ruls = calibrated_ruls(self.truths, self.guesses, float(guesses[0]), age / life) * life
         beyond = max(age / fit.longest_life, 1.0)
-        if beyond > 1 and current.status is Status.STABLE:  # age alone is no sign of wear
-            return replace(current.own_trend(simulation), notes=(OUTSIDE_EXPERIENCE,))
+        has_outlived = beyond > 1 and current.status is Status.STABLE  # and age alone is no sign of wear
         ruls = ruls * beyond ** (LIFE_SCORES / 2) / run.time_unit
         effects = (guesses[1:] - guesses[0]) / max(float(np.abs(guesses[1:] - guesses[0]).sum()), _FAINT)
         drivers = sorted(zip(track.names[1:], effects.round(4).tolist(), strict=True), key=lambda pair: -abs(pair[1]))
         return replace(
             _for_the_zone(current, ruls, settings, fit, simulation),
             weights=self.shares,
+            notes=(OUTSIDE_EXPERIENCE,) if has_outlived else (),
+            support=float(np.interp(beyond, [1.0, _FAR_OLDER], [1.0, 0.0])) if has_outlived else 1.0,
             similar_assets=partial(self.curves.most_like, run),
             drivers={name: share for name, share in drivers if share},
         )
