@@ -11,15 +11,21 @@ import dash
 from typer.main import get_command
 
 import prognostics
+from prognostics.api.fleet import FittedFleet
+from prognostics.api.lives import FittedLives
 from prognostics.cli.main import command
 
 RECORD = Path(__file__).with_name("interface.txt")
 
 
 def python_names():
-    for name in prognostics.__all__:
+    offered = {name: getattr(prognostics, name) for name in prognostics.__all__}
+    for returned in (FittedFleet, FittedLives):
+        public = {name: member for name, member in vars(returned).items() if not name.startswith("_")}
+        offered |= {f"{returned.__name__}.{name}": member for name, member in public.items()}
+    for name, function in offered.items():
         yield f"python {name}"
-        if inspect.isfunction(function := getattr(prognostics, name)):
+        if inspect.isfunction(function):
             for place, keyword in enumerate(inspect.signature(function).parameters.values()):
                 if keyword.kind is not keyword.VAR_KEYWORD:
                     yield f"python {name} keyword {keyword.name}"
@@ -54,6 +60,9 @@ def route_names(server):
     yield from (f"json /api/fleets {key}" for key in fleets[0])
     dated = next(fleet["id"] for fleet in fleets if fleet["name"] == "Four kinds of leak")
     yield from (f"json /api/fleets/ID/forecasts {key}" for key in client.get(f"/api/fleets/{dated}/forecasts").json[0])
+    yield from (f"json /api/fleets/ID/jobs {key}" for key in client.get(f"/api/fleets/{dated}/jobs").json[0])
+    for route, methods in client.get("/api/openapi.json").json["paths"].items():
+        yield from (f"route {method} {route}" for method in methods)
     yield from (f"json /health {key}" for key in client.get("/health").json)
     yield from (f"json bad request {key}" for key in client.get("/api/fleets/0/forecasts").json)
 
