@@ -16,6 +16,7 @@ from prognostics.models.registry import MODELS
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.units import Units, typed_number
 from prognostics.presentation.words.forecast import interval_text, life_text
+from prognostics.presentation.words.notes import note_text
 
 
 def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units) -> Component | None:
@@ -49,7 +50,7 @@ def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units)
 
 
 def notes_list(forecast: Forecast) -> Component | None:
-    return html.Ul([html.Li(note) for note in forecast.notes], className="notes") if forecast.notes else None
+    return html.Ul([html.Li(note_text(note)) for note in forecast.notes], className="notes") if forecast.notes else None
 
 
 def deadline_box(forecast: ForecastSummary, usual_wait: float, units: Units) -> Component:

@@ -15,7 +15,9 @@ from prognostics.core.wording import listed
 from prognostics.evaluation.backtest import AGE_ONLY, Backtest
 from prognostics.evaluation.outcomes import TrackRecord
 from prognostics.models.registry import find_model
+from prognostics.presentation.result_tables import ranking_table
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.notes import note_text
 
 _COLUMNS = {
     "Model": "",
@@ -33,9 +35,10 @@ def model_label(name: str) -> str:
 
 def verdict(backtest: Backtest, adopted: str, level: float, changing: Sequence[str]) -> tuple[str, str]:
     """`changing` are the conditions that the model goes by, and that change in service."""
-    record, best = backtest.record(adopted, level), backtest.ranking(level).iloc[0]
+    record, best = backtest.record(adopted, level), ranking_table(backtest, level).iloc[0]
     if not record.cases:
-        return str(record), backtest.by_age[adopted].refusal
+        refusal = backtest.by_age[adopted].refusal
+        return str(record), note_text(refusal) if refusal else ""
     state = "fails its own backtest: do not rely on its intervals" if record.fails else "is in use"
     state += f". {record.defeat.removesuffix('.')}" if record.defeat else ""
     leader = "It" if best["model"] == adopted else f"“{model_label(best['model'])}”"
@@ -72,7 +75,7 @@ def report(
     link: Callable[[str], str],
     export: Component,
 ) -> list[Component]:
-    rows = [_row(row, adopted, shown, units, link) for row in backtest.ranking(level).to_dict("records")]
+    rows = [_row(row, adopted, shown, units, link) for row in ranking_table(backtest, level).to_dict("records")]
     head = html.Thead(
         html.Tr([*(html.Th(name, title=about, scope="col") for name, about in _COLUMNS.items()), html.Td()])
     )

@@ -9,10 +9,12 @@ from dash.development.base_component import Component
 from components.charts.preview import MOST_ASSETS, preview_chart
 from components.common.graph import graph
 from components.common.widgets import Child, notice, plain_table
+from prognostics.core.data.notes import Note
 from prognostics.core.data.records import Record, Records
 from prognostics.fleet.spec import FleetSpec
 from prognostics.presentation.life_data.words import count_text
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.notes import note_text, notes_text
 from prognostics.readings.report import ReadingReport
 from prognostics.workspace.importing.batch import Outcome
 from prognostics.workspace.importing.draft import Draft
@@ -32,7 +34,7 @@ def preview(
     spec: FleetSpec | None,
     labels: dict[str, str],
     health: Component,
-    reason: str = "",
+    reason: Note | None = None,
 ) -> list[Child]:
     """`column` is None where a recipe makes the indicator. There is a `spec` once a new fleet's column has a limit."""
     report = draft.report
@@ -41,7 +43,8 @@ def preview(
         return [*head, *_lives(draft), _account(report)]
     if draft.batch.readings is None:
         return [*head, _first_rows(draft), health, _account(report)]
-    sample, remarks = draft.data.sample, [str(spec), *spec.notes] if spec else [reason]
+    sample = draft.data.sample
+    remarks = [str(spec), notes_text(spec.notes)] if spec else [note_text(reason)] if reason else []
     units, threshold, doubt = Units.labelled(sample.clock, labels), None, None
     if column is None:
         records, name = _first_signal(sample.signals().own)

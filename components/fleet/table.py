@@ -24,6 +24,7 @@ from prognostics.presentation.words.forecast import (
     life_text,
     signed,
 )
+from prognostics.presentation.words.notes import notes_text
 
 STALE = "stale"
 TILES = {urgency.value: words for urgency, words in URGENCY_LABELS.items()} | {
@@ -140,7 +141,7 @@ def table_row(
         "tone": asset_risk.urgency.value,
         "rank": URGENCY_LABELS[asset_risk.urgency][0],
         "seen": seen and f"Acknowledged {signed(seen.at, seen.by)}. {seen.note}".strip(),
-        "early": "Removed in working order." if asset_risk.removed else " ".join(forecast.notes[:1]),
+        "early": "Removed in working order." if asset_risk.removed else notes_text(forecast.notes[:1]),
         "level": "–" if math.isnan(forecast.level) else units.level(forecast.level, digits=3),
         "last": "–" if math.isnan(forecast.last_time) else units.moment(forecast.last_time),
         "limit": forecast.limited_by or "–",

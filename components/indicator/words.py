@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from components.common.widgets import fact, notice
 from components.indicator.panel import Titles
+from prognostics.core.data.notes import Code, Note, Severity, by_severity
 from prognostics.core.wording import counted, quoted, rounded
 from prognostics.fleet.recipe_preview import RecipePreview
 from prognostics.indicators.recipe import Recipe
@@ -15,6 +16,7 @@ from prognostics.indicators.recipes.residual import ResidualRecipe
 from prognostics.indicators.recipes.shift import ShiftRecipe
 from prognostics.indicators.recipes.vibration import VibrationRecipe
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.notes import note_text
 
 
 def recipe_answer(recipe: Recipe, signals: Titles) -> str:
@@ -93,7 +95,7 @@ def merit_facts(preview: RecipePreview) -> Component | None:
 def recipe_notes(preview: RecipePreview, asset: str) -> list[Component]:
     notes = [*preview.indicator.notes, *preview.records.by_asset[asset].notes]
     if preview.recipe.smoothing != "none":
-        notes.append("Smoothing begins again only at a logged refill, repair or replacement, so log each one.")
-    warnings = [notice(note, "warning") for note in notes if note.startswith("Warning")]
-    others = [html.Li(note) for note in notes if not note.startswith("Warning")]
+        notes.append(Note(Code.SMOOTHING_NEEDS_LOG))
+    warnings = [notice(note_text(note), "warning") for note in by_severity(notes) if note.severity <= Severity.WARNING]
+    others = [html.Li(note_text(note)) for note in by_severity(notes) if note.severity > Severity.WARNING]
     return [*warnings, *([html.Ul(others, className="notes")] if others else [])]

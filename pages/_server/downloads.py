@@ -21,6 +21,7 @@ from prognostics.planning.plan import Plan
 from prognostics.presentation.export import as_csv, as_excel, as_json
 from prognostics.presentation.job_files import jobs_calendar, jobs_table
 from prognostics.presentation.life_data import tables as life_tables
+from prognostics.presentation.result_tables import ranking_table
 from prognostics.workspace.life_data import studying
 from prognostics.workspace.report import report_of, report_of_all
 from prognostics.workspace.stored import listings
@@ -46,7 +47,7 @@ def _budget(view: FleetView, asked: Asked) -> pd.DataFrame:
 
 
 def _ranking(view: FleetView, asked: Asked) -> pd.DataFrame:
-    return view.fleet.backtest(parse_leads(asked.get("leads", ""))).outcome().ranking(view.level)
+    return ranking_table(view.fleet.backtest(parse_leads(asked.get("leads", ""))).outcome(), view.level)
 
 
 def _candidates(view: FleetView, asked: Asked) -> pd.DataFrame:

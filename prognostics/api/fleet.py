@@ -11,6 +11,7 @@ from prognostics.api.arguments import USUAL_QUANTILES, parse_quantiles, parse_si
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.lives import Lives
+from prognostics.core.data.notes import Note
 from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress, step_of
@@ -24,7 +25,7 @@ from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.lives import lives_of_fleet
 from prognostics.fleet.prepared import prepare
 from prognostics.fleet.resolve import resolve
-from prognostics.fleet.results import fleet_table, summary_table
+from prognostics.fleet.results import summary_table
 from prognostics.fleet.several.joint import JointForecaster
 from prognostics.fleet.several.limits import IndicatorLimit, Limits, data_for, parse_limits, resolve_indicator
 from prognostics.fleet.spec import RecipeChoice, Request, Thresholds
@@ -32,6 +33,7 @@ from prognostics.models.model import DisplayOptions, Simulation
 from prognostics.models.registry import find_model
 from prognostics.presentation.charts.fan import fan_chart
 from prognostics.presentation.charts.figures import standalone
+from prognostics.presentation.result_tables import fleet_table, ranking_table
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.health import as_text, at_times, sections
 from prognostics.readings.values.names import split_unit
@@ -192,7 +194,7 @@ class FittedFleet:
     _indicators: Mapping[str, _Fitted]
     _limits: Mapping[str, IndicatorLimit] | None = None  # None for a fit to a threshold
     _correlation: FloatArray | None = None  # between the indicators of those limits
-    _warnings: tuple[str, ...] = ()  # about a model that failed its backtest
+    _warnings: tuple[Note, ...] = ()  # about a model that failed its backtest
 
     def __repr__(self) -> str:
         return f"<FittedFleet: {' '.join(str(each.model.spec) for each in self._indicators.values())}>"
@@ -272,7 +274,7 @@ class FittedFleet:
         replay = Replay(data, spec, _RECENT_FITS)
         wanted = [models] if isinstance(models, str) else list(models or replay.fleet.models())
         names = [find_model(name).name for name in wanted]
-        ranking = replay.backtest(spec.settings.of(), names, [], progress or no_progress).ranking(level)
+        ranking = ranking_table(replay.backtest(spec.settings.of(), names, [], progress or no_progress), level)
         ranking.attrs["used"] = str(spec)
         return ranking
 
@@ -326,9 +328,9 @@ class FittedFleet:
         )
 
 
-def _warnings(indicators: Mapping[str, _Fitted], progress: Progress) -> tuple[str, ...]:
+def _warnings(indicators: Mapping[str, _Fitted], progress: Progress) -> tuple[Note, ...]:
     found = {name: backtest_warning(data, model, _RECENT_FITS, progress) for name, (model, data) in indicators.items()}
-    return tuple(f"{name}: {text}" if name else text for name, text in found.items() if text)
+    return tuple(note._replace(mode=name) for name, note in found.items() if note)
 
 
 def _request(

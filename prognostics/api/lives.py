@@ -10,12 +10,12 @@ import plotly.graph_objects as go
 from prognostics.api.arguments import USUAL_QUANTILES, parse_quantiles, parse_simulation
 from prognostics.api.fleet import FittedFleet
 from prognostics.core.errors import InputError
-from prognostics.fleet.running_lives import running_table
 from prognostics.models.life_data.fit import Bounds, Estimate, LifeFit
 from prognostics.models.life_data.study import LifeSettings, LifeStudy, study_lives
 from prognostics.presentation.charts.figures import standalone
 from prognostics.presentation.life_data import tables as life_tables
 from prognostics.presentation.life_data.charts import study_plot
+from prognostics.presentation.life_data.running import running_table
 from prognostics.presentation.life_data.words import summary
 from prognostics.readings.lives.files import lives_in_table, read_parts
 from prognostics.readings.options import ReadOptions

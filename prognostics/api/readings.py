@@ -13,6 +13,7 @@ from prognostics.fleet.data import FleetData
 from prognostics.fleet.resolve import choose_recipe
 from prognostics.fleet.spec import RecipeChoice
 from prognostics.indicators.fitted import as_table, fit_recipe
+from prognostics.presentation.words.notes import note_text
 from prognostics.readings.options import Layout, ReadOptions
 from prognostics.readings.reader import FilePath, InputFiles
 
@@ -105,11 +106,11 @@ def health_indicator(
     assert recipe
     fitted = fit_recipe(recipe, data.signals().for_a_recipe, progress=progress or no_progress)
     records = fitted.records(data.signals().own)
-    own = [f"{record.asset}: {note}" for record in records.by_asset.values() for note in record.notes]
+    own = [f"{record.asset}: {note_text(note)}" for record in records.by_asset.values() for note in record.notes]
     table = as_table(records, readings)
     table.attrs = {
         "recipe": fitted.recipe.model_dump(mode="json"),
         "direction": fitted.direction,
-        "notes": list(filter(None, [reason, *fitted.notes, *own])),
+        "notes": [*map(note_text, filter(None, [reason, *fitted.notes])), *own],
     }
     return table

@@ -38,7 +38,11 @@ def print_table(table: pd.DataFrame, output: Format, if_empty: str = "There are 
             shown[name] = times.dt.strftime("%Y-%m-%d").fillna("")
     print_text(shown.to_string(index=False))
     if "note" in table:
-        _print_notes(list(zip(shown.iloc[:, 0], table["note"], strict=True)))
+        notes = table["note"]
+        for sentence in table.attrs.get("notes", ()):  # these hold for the whole fleet
+            print_text(sentence, error=True)
+            notes = (" " + notes).str.replace(f" {sentence}", "", n=1, regex=False).str.strip()
+        _print_notes(list(zip(shown.iloc[:, 0], notes, strict=True)))
 
 
 def _cell(value: object) -> str:

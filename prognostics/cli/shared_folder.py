@@ -57,6 +57,7 @@ def forecast_files(
             "Split the files by asset, or leave out --shared-folder."
         )
     table.attrs["used"] = tables[0].attrs["used"]
+    table.attrs["notes"] = [note for note in tables[0].attrs["notes"] if all(note in t.attrs["notes"] for t in tables)]
     return table
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
@@ -32,27 +31,6 @@ class Backtest:
         ratios = {name: own.error_against(baseline, cap) for name, baseline in baselines.items()}
         beaten_by = tuple(name for name, ratio in ratios.items() if ratio > _CLEARLY and model != AGE_ONLY)
         return replace(own.record(level), beaten_by=beaten_by)
-
-    def ranking(self, level: float) -> pd.DataFrame:
-        """Best first. CRPS and width are in percent of the typical life; a model that declined comes last."""
-        cap, percent, rows = 2 * self.longest_life, 100 / self.typical_life, []
-        for model, outcomes in self.by_age.items():
-            record = self.record(model, level)
-            notes = ["Fails its own backtest." if record.fails else "", record.defeat, outcomes.refusal]
-            rows.append(
-                {
-                    "model": model,
-                    "crps": percent * outcomes.crps(cap),
-                    "coverage": record.coverage,
-                    "width": percent * outcomes.width(level, cap),
-                    "relative_accuracy": 100 * outcomes.relative_accuracy(),
-                    "prognostic_horizon": outcomes.prognostic_horizon(),
-                    "cases": record.cases,
-                    "assets": record.assets,
-                    "note": " ".join(filter(None, notes)),
-                }
-            )
-        return pd.DataFrame(rows).sort_values("crps", ignore_index=True, kind="stable")
 
 
 def usual_leads(typical_life: float) -> list[float]:

@@ -9,6 +9,7 @@ from scipy.special import bdtr
 
 from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.data.forecast import interval_quantiles
+from prognostics.core.data.notes import Note
 from prognostics.core.scoring import CRPS_LEVELS, crps
 from prognostics.core.wording import counted
 from prognostics.evaluation.cases import ReplayCase
@@ -69,14 +70,14 @@ class Outcomes:
     truths: FloatArray
     failed: BoolArray  # a survivor's truth is only a lower bound
     quantiles: FloatArray  # a row per case, a column for each of LEVELS
-    refusal: str  # why cases are missing, if any are
+    refusal: Note | None  # why cases are missing, if any are
     # In a replay by calendar most parts survive, so each forecast is judged as far as its part was watched.
     watched: FloatArray | None = None
     to_nearer_levels: bool = False
 
     @classmethod
     def of(
-        cls, answers: Sequence[tuple[ReplayCase, FloatArray]], refusal: str = "", *, by_calendar: bool = False
+        cls, answers: Sequence[tuple[ReplayCase, FloatArray]], refusal: Note | None = None, *, by_calendar: bool = False
     ) -> Self:
         cases = [case for case, _ in answers]
         lives, truths = np.array([case.life for case in cases]), np.array([case.remaining for case in cases])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.core.cache import Cache
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress
@@ -28,7 +29,6 @@ _FOLDS = 5
 _CUTS_PER_LIFE = 4  # in a typical life
 _MOST_CUTS, _MOST_AT_LEADS = 1_000, 200  # to bound the time
 _BASELINE = AgeModel(AGE_ONLY, "", LifeSettings())
-_BASELINE_IS = "One Weibull for all parts."
 
 Cuts = tuple[IntArray, FloatArray]  # rows of the lives, and the age of each at its cut
 
@@ -65,7 +65,7 @@ class AgeReplay(Replay):
         for step, model in enumerate([_BASELINE, *(AGE_MODELS[name] for name in models)]):
             progress(step / (1 + len(models)), model.name)
             evenly, at_leads = self._replayed(model, cuts)
-            by_age[model.name] = CensoredOutcomes.of(evenly, _BASELINE_IS if model is _BASELINE else "")
+            by_age[model.name] = CensoredOutcomes.of(evenly, Note(Code.ONE_WEIBULL) if model is _BASELINE else None)
             by_lead[model.name] = Outcomes.of(at_leads)
         return Backtest(by_age, by_lead if leads else {}, self.typical_life, self._lives.longest, Outcomes.of([]))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record
 from prognostics.core.data.threshold import SIGNS
 from prognostics.core.errors import InputError
@@ -35,8 +36,7 @@ _FOLDS = 5
 _SAMPLING = Simulation(samples=2_000, with_curves=False)  # enough for a mean over hundreds of cases
 _RUN_TO_FAILURE = 0.6  # the share of its runs that have failed, in such a fleet
 _MOST_ASSETS = 500  # that a past day's fit learns from
-_NO_AGES = "It needs another asset's failure to learn from."
-_TOO_LITTLE = "There were too few earlier readings to fit the indicator and its limit."
+_NO_AGES = Note(Code.NO_OTHER_FAILURE)
 
 
 class Replay:
@@ -81,7 +81,7 @@ class Replay:
         # A lone asset has only its own readings up to the cut to learn from.
         spec = self._without(fold)[0] or self._resolved(self._data.alone_until(record.asset, cut))
         if spec is None or (threshold := spec.settings.threshold_of(record.asset)) is None:
-            return ForecastSummary(Status.UNKNOWN, settings.model, notes=(_TOO_LITTLE,))
+            return ForecastSummary(Status.UNKNOWN, settings.model, notes=(Note(Code.TOO_LITTLE_TO_REPLAY),))
         zone = {"threshold": threshold}
         if spec.settings.learned and self._spec.settings.learned:  # what the user has added to the σ stays added
             added = settings.threshold_sd - self._spec.settings.learned.sd
@@ -130,7 +130,7 @@ class Replay:
         return Backtest(by_age, by_lead, float(np.median(lives)), max(lives), line)
 
     def _outcomes(self, cases: Sequence[ReplayCase], settings: ForecastSettings, progress: Progress) -> Outcomes:
-        answers, refusal = [], ""
+        answers, refusal = [], None
         for fold in range(len(self.folds)):
             if not (own := self._cases_in(fold, cases)):
                 continue
@@ -149,7 +149,7 @@ class Replay:
         answers = []
         for fold in range(len(self.folds)):
             answers += by_age_alone(self._without(fold)[1], self._cases_in(fold, cases))
-        return Outcomes.of(answers, "" if len(answers) == len(cases) else _NO_AGES)
+        return Outcomes.of(answers, None if len(answers) == len(cases) else _NO_AGES)
 
     def _cases_in(self, fold: int, cases: Sequence[ReplayCase]) -> list[ReplayCase]:
         return [case for case in cases if case.record.asset in self.folds[fold]]
@@ -182,22 +182,23 @@ class Replay:
         return "backtest", fingerprint(self.training.version, self.fleet.peers.version, chosen, ages)
 
 
-def backtest_warning(data: FleetData, model: FleetModel, cache: Cache, progress: Progress) -> str:
+def backtest_warning(data: FleetData, model: FleetModel, cache: Cache, progress: Progress) -> Note | None:
     """The verdict of the model's backtest, if it fails.
 
     An indicator or a limit that was learned would be learned again for each fold, so theirs must be asked for.
     """
     spec, settings = model.spec, model.spec.settings.of()
     if data.by_age or spec.recipe is not None or spec.settings.learned is not None:
-        return ""
+        return None
     if not find_model(settings.model).is_in_doubt(model.fits[settings.model].learned):
-        return ""
+        return None
     if not (replay := Replay(data, spec, cache)).can_check:
-        return ""
+        return None
     record = replay.backtest(settings, [settings.model], [], progress).record(settings.model, settings.interval_level)
     if not record.fails:
-        return ""
-    return f"The model {settings.model} fails this fleet's backtest: its {record}. Do not rely on these intervals."
+        return None
+    counts = {"cases": record.cases, "assets": record.assets}
+    return Note.of(Code.FAILS_BACKTEST, model=settings.model, level=record.level, coverage=record.coverage, **counts)
 
 
 class _CalendarReplay:
@@ -212,7 +213,7 @@ class _CalendarReplay:
         self._trainings = [self._until(day) for day in self._days]
 
     def outcomes(self, settings: ForecastSettings, progress: Progress) -> Outcomes:
-        answers, refusal = [], ""
+        answers, refusal = [], None
         by_day = zip(self._days, self._trainings, self._cases_by_day, strict=True)
         for step, (day, training, cases) in enumerate(by_day):
             if not cases:
@@ -231,7 +232,7 @@ class _CalendarReplay:
     def by_age_alone(self) -> Outcomes:
         by_day = zip(self._trainings, self._cases_by_day, strict=True)
         answers = [answer for training, cases in by_day for answer in by_age_alone(training, cases)]
-        return Outcomes.of(answers, "" if len(answers) == len(self.cases) else _NO_AGES, by_calendar=True)
+        return Outcomes.of(answers, None if len(answers) == len(self.cases) else _NO_AGES, by_calendar=True)
 
     def _forecast(self, case: ReplayCase, settings: ForecastSettings, fit: FleetFit[Any]) -> ForecastSummary:
         record, threshold = case.record, self._fleet.thresholds[case.record.asset]

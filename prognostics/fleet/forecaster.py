@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel
@@ -23,8 +24,6 @@ from prognostics.preprocessing.data_health.findings import HealthFinding
 from prognostics.preprocessing.data_health.limits import contrary_assets
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import Series
-
-NO_OWN_THRESHOLD = "No threshold was given for this asset."
 
 
 class Forecaster:
@@ -42,7 +41,7 @@ class Forecaster:
         return self.fleet.records
 
     @property
-    def notes(self) -> Sequence[str]:
+    def notes(self) -> Sequence[Note]:
         """One for each guess about the whole fleet."""
         return self.spec.notes
 
@@ -79,7 +78,7 @@ class Forecaster:
         if settings is None:
             settings = self.spec.settings.of(asset)
             if asset not in self.fleet.thresholds:
-                return Forecast(Status.UNKNOWN, settings.model, record.last_time, notes=(NO_OWN_THRESHOLD,))
+                return Forecast(Status.UNKNOWN, settings.model, record.last_time, notes=(Note(Code.NO_THRESHOLD),))
         series, horizon = self._series(asset, settings.threshold), self.model.horizon(record, simulation)
         fit = self.fit_for(settings)
         return forecast_record(record, series, self.spec.direction, settings, fit, horizon, simulation, by)

@@ -121,9 +121,6 @@ def preview_recipe(
     for done, (asset, record) in enumerate(signals.by_asset.items()):
         progress(done / len(signals.by_asset), "Measuring each asset")
         measured[asset] = replace(indicator.record(record), sensors=None)  # only the learners need those
-    if not any(len(record.times) for record in measured.values()):
-        reasons = " ".join(next(iter(measured.values())).notes)
-        raise InputError(f"No reading gives a value. {reasons} Change the settings, or use another kind of indicator.")
     return RecipePreview(indicator, replace(signals, by_asset=measured), threshold_from_failures(measured.values()))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record
 from prognostics.core.data.threshold import (
     OPPOSITES,
@@ -18,7 +19,7 @@ from prognostics.core.data.threshold import (
 )
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
-from prognostics.core.wording import counted, listed, quoted
+from prognostics.core.wording import listed, quoted
 from prognostics.fleet.data import FleetData, FleetRecords
 from prognostics.fleet.spec import FleetSettings, FleetSpec, RecipeChoice, Request
 from prognostics.indicators.fitted import Indicator, fit_recipe
@@ -46,11 +47,11 @@ _PLAUSIBLE_SIZES = (1 / 20, 20)  # of a threshold, against the largest mean of r
 
 
 class IndicatorChoice(NamedTuple):
-    """A column to take as it is, or else a recipe. `reason` is empty unless that was a guess."""
+    """A column to take as it is, or else a recipe. It has a `reason` if that was a guess."""
 
     column: str | None = None
     recipe: Recipe | None = None
-    reason: str = ""
+    reason: Note | None = None
 
 
 def resolve(
@@ -68,25 +69,25 @@ def resolve(
     indicator: str | Indicator = column or "value"
     if recipe is not None:
         indicator = fit_recipe(recipe, data.signals().for_a_recipe, settings.typical_threshold, cache, progress)
-    notes: list[str] = []
+    notes: list[Note | None] = []
     if "threshold" not in settings.shared:
-        settings, notes = _with_missing_thresholds(settings, data.records(indicator), request)
+        settings, note = _with_missing_thresholds(settings, data.records(indicator), request)
+        notes.append(note)
     notes.append(reason)
     if isinstance(indicator, str):
         name = quoted(data.value_name if indicator == "value" else indicator)
-        direction, doubt = request.direction, ""
+        direction, doubt = request.direction, None
         if data.times_across and settings.typical_threshold is not None:
             _refuse_levels_as_times(data.sample.records(indicator).every, settings.typical_threshold)
         if direction is None:
             direction, doubt = _inferred_direction(data.sample.records(indicator), settings)
         notes.append(doubt)
         if doubt and not data.clock.dates and any(each.what == NEWEST_FIRST for each in data.sample.health(indicator)):
-            notes.append("Time falls from row to row. If it is a countdown, read it as one (--time-as countdown).")
+            notes.append(Note(Code.MAYBE_A_COUNTDOWN))
     else:
         name, direction = f"the {indicator.recipe.kind} indicator", indicator.direction
         notes += indicator.notes
-        giveaways = map(quoted, sorted(data.giveaways()))
-        notes += [f"{column} is left out, because it is only known once an asset has failed." for column in giveaways]
+        notes += [Note.of(Code.GIVEAWAY, name=column) for column in sorted(data.giveaways())]
     return FleetSpec(indicator, recipe, name, direction, settings, tuple(filter(None, notes)))
 
 
@@ -127,7 +128,9 @@ def choose_recipe(data: FleetData, choice: RecipeChoice, direction: Direction | 
         recipe = parse_recipe({**recipe.model_dump(), "wear": direction})
     elif direction == "down":
         raise InputError(f'A {recipe.kind} indicator always rises with wear. Leave direction out, or use "up".')
-    return IndicatorChoice(recipe=recipe, reason=reason and f'{reason} So the indicator is "{recipe.kind}".')
+    return IndicatorChoice(
+        None, recipe, Note.of(Code.SUGGESTED_RECIPE, reason=reason, kind=recipe.kind) if reason else None
+    )
 
 
 def column_named_for_wear(signals: Sequence[str]) -> str | None:
@@ -167,13 +170,10 @@ def _could_be_a_mean(threshold: float, data: FleetData) -> bool:
 
 def _column_for(threshold: float, signals: list[str], data: FleetData) -> IndicatorChoice:
     if named := column_named_for_wear(signals):
-        return IndicatorChoice(
-            named, reason=f"Of several signals, {quoted(named)} is forecast, because its name suggests wear."
-        )
+        return IndicatorChoice(named, reason=Note.of(Code.COLUMN_BY_NAME, name=named))
     heading = [name for name in signals if len(signals) <= _FEW_SIGNALS and _heads_for(threshold, name, data)]
     if len(heading) == 1:
-        reason = f"Of several signals, {quoted(heading[0])} is forecast, because only it moves toward the limit."
-        return IndicatorChoice(heading[0], reason=reason)
+        return IndicatorChoice(heading[0], reason=Note.of(Code.COLUMN_BY_TREND, name=heading[0]))
     raise InputError(
         f"The readings have several signals: {listed(signals)}. Pick the one that the limit is for with value_column "
         '(--value-column), or name it "value". To combine them, leave the limit out or give indicator (--indicator).'
@@ -203,23 +203,23 @@ def _refuse_levels_as_times(records: list[Record], threshold: float) -> None:
 
 def _with_missing_thresholds(
     settings: FleetSettings, records: FleetRecords, request: Request
-) -> tuple[FleetSettings, list[str]]:
+) -> tuple[FleetSettings, Note | None]:
     """An asset with no threshold gets the zone of the logged failures. It never borrows another asset's limit."""
     lacking = [record for record in records.every if record.asset not in settings.named_thresholds]
     if lacking and request.may_learn_threshold:
         alike = (record for record in records.every if record.asset not in settings.own_thresholds)
         if learned := threshold_from_failures(alike):
-            return replace(settings, learned=learned), [str(learned)]
+            return replace(settings, learned=learned), learned.note
     if len(lacking) == len(records.every):
         names = listed(record.asset for record in lacking)
         mismatch = f"threshold names none of the assets. Use their names as its keys: {names}."
         raise InputError(NO_THRESHOLD if request.may_learn_threshold else mismatch)
     if unused := [record for record in records.history if record.asset not in settings.named_thresholds]:
-        return settings, [f"{counted(len(unused), 'asset')} of the history went unused: threshold does not name them."]
-    return settings, []
+        return settings, Note.of(Code.HISTORY_UNUSED, count=len(unused))
+    return settings, None
 
 
-def _inferred_direction(records: FleetRecords, settings: FleetSettings) -> tuple[Direction, str]:
+def _inferred_direction(records: FleetRecords, settings: FleetSettings) -> tuple[Direction, Note | None]:
     """And a note, if the readings speak against it."""
 
     def with_thresholds(some: Iterable[Record]) -> list[tuple[Record, float]]:
@@ -233,11 +233,8 @@ def _inferred_direction(records: FleetRecords, settings: FleetSettings) -> tuple
     falling = all(each.overall_trend.p_value > _CLEARLY_FALLING for each in read)
     # Assets that improve look just like assets that began past the threshold.
     if falling and 2 * sum(map(_improves_for_good, read)) > len(read):
-        return direction, (
-            f'The direction of wear was inferred as "{direction}", but the readings move away from the limit. '
-            f'If that is wear, set the direction to "{OPPOSITES[direction]}".'
-        )
-    return direction, ""
+        return direction, Note.of(Code.MOVES_AWAY, inferred=direction, opposite=OPPOSITES[direction])
+    return direction, None
 
 
 def _improves_for_good(series: Series) -> bool:

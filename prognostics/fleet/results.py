@@ -1,22 +1,18 @@
 """Forecasts as the result table: a row per asset."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from prognostics.core.data.forecast import ForecastSummary
-from prognostics.core.data.records import Record
+from prognostics.core.data.notes import Note
 from prognostics.core.data.threshold import SIGNS
 from prognostics.evaluation.cases import typical_life
-from prognostics.fleet.covariates import Future
 from prognostics.fleet.fitting import FleetModel
-from prognostics.fleet.forecaster import Forecaster
-from prognostics.fleet.several.joint import JointForecaster
 from prognostics.models.life_data.model import AGE_MODELS
-from prognostics.models.model import Simulation
 from prognostics.models.registry import find_model
 from prognostics.models.training import TrainingSet
 
@@ -27,9 +23,10 @@ class Row(NamedTuple):
     status: str
     model: str
     figures: list[float]
-    note: str
+    notes: tuple[Note, ...]
     level: float
     rate: float
+    limited_by: str
 
 
 def quantile_column(level: float) -> str:
@@ -48,54 +45,11 @@ def figures_of(forecast: ForecastSummary, quantiles: Sequence[float], within: fl
 
 
 def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: float | None) -> Row:
-    figures, note = figures_of(forecast, quantiles, within), " ".join(forecast.notes)
+    figures = figures_of(forecast, quantiles, within)
     level = np.nan if forecast.model in AGE_MODELS else forecast.level  # an age is no reading
-    return Row(forecast.status.value, forecast.model, figures, note, level, forecast.rate)
-
-
-def result_table(
-    records: Sequence[Record],
-    rows: Sequence[Row],
-    last_times: Any,
-    quantiles: Sequence[float],
-    within: float | None,
-    fleet_notes: Sequence[str] = (),
-) -> pd.DataFrame:
-    """`fleet_notes` follow each asset's own."""
-    columns = {
-        "asset": [record.label for record in records],
-        "status": [row.status for row in rows],
-        "model": [row.model for row in rows],
-        "last_time": last_times,
-    }
-    for place, name in enumerate(figure_columns(quantiles, within)):
-        columns[name] = np.array([row.figures[place] for row in rows], dtype=float)
-    columns["note"] = [" ".join([row.note, *fleet_notes]).strip() for row in rows]
-    for name in ("level", "rate"):
-        columns[name] = np.array([getattr(row, name) for row in rows], dtype=float)
-    return pd.DataFrame(columns)
-
-
-def fleet_table(
-    forecaster: Forecaster | JointForecaster,
-    simulation: Simulation,
-    future: Future,
-    quantiles: Sequence[float],
-    from_cluster: Mapping[str, Row],
-    warnings: Sequence[str],
-) -> pd.DataFrame:
-    """Forecasts every asset that a cluster has not. `warnings` hold for all of them."""
-    records, rows, limited_by = forecaster.records.by_asset, dict(from_cluster), {}
-    for asset in records:
-        if asset not in rows:
-            forecast = forecaster.forecast(asset, future.simulation_for(asset, simulation))
-            rows[asset], limited_by[asset] = result_row(forecast, quantiles, simulation.within), forecast.limited_by
-    ordered = [rows[asset] for asset in records]
-    notes = [*warnings, *forecaster.notes]
-    table = result_table(list(records.values()), ordered, forecaster.last_times(), quantiles, simulation.within, notes)
-    if isinstance(forecaster, JointForecaster):
-        table.insert(list(table).index("note"), "limited_by", [limited_by[asset] for asset in records])
-    return table
+    return Row(
+        forecast.status.value, forecast.model, figures, forecast.notes, level, forecast.rate, forecast.limited_by
+    )
 
 
 def summary_table(model: FleetModel, training: TrainingSet) -> pd.DataFrame:

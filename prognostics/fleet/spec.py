@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from prognostics.core.data.notes import Note
 from prognostics.core.data.threshold import SIGNS, Direction, Threshold
 from prognostics.core.errors import InputError
 from prognostics.core.wording import rounded
@@ -124,7 +125,7 @@ class FleetSpec:
     name: str  # of the indicator, in words
     direction: Direction
     settings: FleetSettings
-    notes: tuple[str, ...] = ()  # one for each guess
+    notes: tuple[Note, ...] = ()  # one for each guess
 
     def as_request(self) -> Request:
         """The same choices, for other data: only what is learned from the readings is left open."""

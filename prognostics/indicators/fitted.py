@@ -8,6 +8,7 @@ import pandas as pd
 
 from prognostics.core.cache import Cache
 from prognostics.core.data.clock import clock_times
+from prognostics.core.data.notes import Note
 from prognostics.core.data.records import Record, Records, Signals
 from prognostics.core.data.threshold import SIGNS, Direction, start_and_end
 from prognostics.core.hashing import fingerprint
@@ -33,7 +34,7 @@ class Indicator:
         return self.transform.recipe
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """About the whole fleet. Each asset's own are in its record."""
         return self.transform.notes
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from prognostics.core.arrays import BoolArray, FloatArray
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Signals
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
@@ -32,7 +33,7 @@ class Measured:
 
     times: FloatArray
     values: FloatArray
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     sensors: Signals | None = None  # what else the learners should see, at the same times
 
 
@@ -44,7 +45,7 @@ class IndicatorTransform(Protocol):
         """With the open settings filled in."""
 
     @property
-    def notes(self) -> tuple[str, ...]: ...
+    def notes(self) -> tuple[Note, ...]: ...
 
     def measure(self, signals: Signals) -> Measured: ...
 
@@ -169,10 +170,10 @@ def names_where(names: Iterable[str], marks: ArrayLike) -> list[str]:
     return [name for name, marked in zip(names, np.asarray(marks), strict=True) if marked]
 
 
-def blank_notes(names: Sequence[str], columns: FloatArray, remedy: str) -> tuple[str, ...]:
+def blank_notes(names: Sequence[str], columns: FloatArray, remedy: str) -> tuple[Note, ...]:
     """`remedy` says what was done about the blanks."""
     blanks = np.isnan(columns)
     missing = names_where(names, blanks.all(axis=0))
     gappy = names_where(names, blanks.any(axis=0) & ~blanks.all(axis=0))
-    found = {"Missing for this asset": missing, "Gaps in": gappy}
-    return tuple(f"{what}: {listed(which)}; {remedy}." for what, which in found.items() if which)
+    found = {Code.MISSING_SIGNALS: missing, Code.GAPPY_SIGNALS: gappy}
+    return tuple(Note.of(code, names=tuple(which), remedy=remedy) for code, which in found.items() if which)

@@ -10,7 +10,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.cycle import Cycle
 from prognostics.core.data.forecast import Fan, Forecast
-from prognostics.core.wording import rounded
+from prognostics.core.data.notes import Code, Note
 from prognostics.models.peer_assets import record_of
 from prognostics.preprocessing.cycles import FleetCycles, find_cycles
 from prognostics.preprocessing.offsets import ReadingEffect, Stretch, SurveyBiases, find_reading_effects
@@ -68,20 +68,16 @@ class Corrections:
 
         return [cleared(run) for run in runs] if self else list(runs)
 
-    def notes(self, series: Series) -> list[str]:
+    def notes(self, series: Series) -> list[Note]:
         """`series` is a cleared one."""
         notes = [
-            f"{name} moves the reading by {rounded(series.orientation.sign * slope, 2)} a unit. "
-            f"The level is given at its usual value, {rounded(usual)}."
+            Note.of(Code.READING_EFFECT, name=name, slope=series.orientation.sign * slope, usual=usual)
             for name, slope, usual in self.effects
         ]
         if series.cycle:
-            count = len(np.unique(series.cycle.periods))
-            cycles = "a regular cycle" if count == 1 else f"{count} regular cycles"
-            notes.append(f"The readings rise and fall in {cycles}. The forecast assumes that this continues.")
+            notes.append(Note.of(Code.CYCLES, count=len(np.unique(series.cycle.periods))))
         if self.surveys:
-            group = f" of one {self.surveys.attribute}" if self.surveys.attribute else ""
-            notes.append(f"Readings{group} that were taken together share an error. The level is corrected for it.")
+            notes.append(Note.of(Code.SURVEY_ERROR, group=self.surveys.attribute or ""))
         return notes
 
 

@@ -7,25 +7,22 @@ from typing import Any
 import numpy as np
 
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
+from prognostics.core.data.notes import Code, Note, by_severity
 from prognostics.core.data.records import NEW_PARTS, Record
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.data.threshold import SIGNS, Direction
-from prognostics.core.wording import counted
 from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
 from prognostics.models.peer_assets import record_of
 from prognostics.models.population.model import Population, forecast_new_part
 from prognostics.models.registry import find_model, for_model
-from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE
 from prognostics.models.training import FleetFit
 from prognostics.preprocessing.data_health.values import usual_step
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series, prepare_series
 
 _GAUGE_REACH = 3.0  # times the life at its mean rate: how far a coarse gauge's forecast looks
-NEAR_THE_LIMIT = "It has no clear trend, but is so near the limit that an ordinary change of reading would reach it."
-_UNREAD_PART = "A new part, with no reading yet and no other part to learn from."
-_OUT_OF_RANGE = "The readings, the limit and the settings are too far apart in size to compute with. Check their units."
+_SHORTNESS = (Code.FEW_READINGS, Code.FEW_SINCE_RESET)
 
 
 def usable_series(record: Record, direction: Direction, threshold: float) -> Series | None:
@@ -55,24 +52,24 @@ def forecast_record(
     elif fit.population and (young := _with_a_young_part(record, series, direction, settings.threshold)):
         forecast = _of_a_young_part(model, young, settings, fit, horizon, simulation)
     elif series is None:
-        forecast = Forecast(Status.UNKNOWN, settings.model, record.last_time, notes=(_why_unprepared(record),))
+        forecast = Forecast(Status.UNKNOWN, settings.model, record.last_time, notes=_why_unprepared(record))
     else:
         if series.gauge_step and not simulation.horizon:  # a few ticks may be all that years of wear have shown
             to_go = series.orientation.scaled_level(settings.threshold) - series.values[-1]
             horizon = max(horizon, _GAUGE_REACH * to_go * record.span)
         forecast = _modelled(model, series, settings, fit, horizon, simulation)
     if record.logged_as_failed:
-        over = RulDistribution.over(horizon)
-        notes = ("A failure was logged.",) if any(kind == "failure" for _, kind in record.log) else ()
+        over, is_logged = RulDistribution.over(horizon), any(kind == "failure" for _, kind in record.log)
+        notes = (Note(Code.FAILURE_LOGGED if is_logged else Code.LIFE_ENDED),)
         forecast = replace(
             forecast, status=Status.FAILED, rul=over, notes=notes, fan=None, wear_fan=None, similar_assets=()
         )
     elif fit.sudden_risk and forecast.rul and forecast.status is not Status.FAILED:
         sudden = fit.sudden_risk.rul(_age(record, series), forecast.rul.horizon)
-        past = counted(fit.sudden_risk.failures, "such failure")
-        note = f"The forecast includes the risk of a sudden failure, estimated from {past}."
+        note = Note.of(Code.SUDDEN_RISK, count=fit.sudden_risk.failures)
         forecast = replace(forecast, rul=forecast.rul.or_sooner(sudden), sudden=sudden, notes=(*forecast.notes, note))
-    return replace(forecast, notes=(*forecast.notes, *record.notes), weibull_intervals=settings.intervals == "weibull")
+    ranked = by_severity([*forecast.notes, *record.notes])
+    return replace(forecast, notes=ranked, weibull_intervals=settings.intervals == "weibull")
 
 
 def _age(record: Record, series: Series | None) -> float:
@@ -108,7 +105,7 @@ def _of_a_new_part(
                 kalman, few = for_model(settings, Kalman.name), Simulation(samples=10)
                 forecast = replace(forecast, states=_modelled(Kalman(), series, kalman, fit, horizon, few).states)
             return forecast
-    return Forecast(Status.UNKNOWN, settings.model, record.replaced_at, notes=(_UNREAD_PART,))
+    return Forecast(Status.UNKNOWN, settings.model, record.replaced_at, notes=(Note(Code.LONE_UNREAD_PART),))
 
 
 def _with_a_young_part(record: Record, series: Series | None, direction: Direction, threshold: float) -> Series | None:
@@ -133,9 +130,8 @@ def _of_a_young_part(
         model, settings = Population(), for_model(settings, Population.name).model_copy(update={"model": model.name})
     forecast = _modelled(model, series, settings, fit, _fleets_horizon(fit, horizon, simulation), simulation)
     is_alone = not fit.population.experience_beside(fit.population.wear_run(current_run(series, 0), 0.0))
-    note = f"Only {counted(series.run_length, 'reading')} of this part, so the forecast "
-    note += "is rough." if is_alone else "leans on the fleet."
-    notes = (note, *(each for each in forecast.notes if each != series.shortness_note()))
+    note = Note.of(Code.LONE_YOUNG_PART if is_alone else Code.YOUNG_PART, count=series.run_length)
+    notes = (note, *(each for each in forecast.notes if each.code not in _SHORTNESS))
     return replace(forecast, model=settings.model, notes=forecast.notes if forecast.status is Status.FAILED else notes)
 
 
@@ -161,29 +157,26 @@ def _modelled(
             forecast = model.forecast(series, given, fit, horizon / orientation.time_scale, simulation)
             run = current_run(series, scaled.threshold)
             outlived = forecast.status is not Status.FAILED and 0 < fit.longest_life < run.lasted
-            own_notes = dict.fromkeys([*forecast.notes, OUTSIDE_EXPERIENCE] if outlived else forecast.notes)
-            notes = (
-                *_zone_notes(series, forecast, scaled),
-                *_alert_notes(forecast, scaled),
-                *own_notes,
-                *series.notes(),
-            )
+            notes = [*_zone_notes(series, forecast, scaled), *_alert_notes(forecast, scaled), *forecast.notes]
+            notes += [Note(Code.OUTSIDE_EXPERIENCE)] if outlived else []
+            notes += series.notes()
+            if fit.is_of_one_asset:  # there is no fleet to be unlike
+                notes = [note for note in notes if note.code is not Code.OUTSIDE_EXPERIENCE]
             onset = run.onset(getattr(scaled, "onset", None))
             onset_time = run.start + float(run.times[onset]) if onset else np.nan
-            forecast = orientation.user_forecast(replace(forecast, notes=notes, onset=onset_time))
+            forecast = orientation.user_forecast(replace(forecast, notes=tuple(notes), onset=onset_time))
             return replace(forecast, last_time=last_time)
     except CannotFitError as reason:
-        return Forecast(Status.UNKNOWN, model.name, last_time, notes=(f"The model {model.name} declines: {reason}.",))
+        declined = Note.of(Code.MODEL_DECLINES, model=model.name, reason=str(reason))
+        return Forecast(Status.UNKNOWN, model.name, last_time, notes=(declined,))
     except (ArithmeticError, np.linalg.LinAlgError):  # one bad asset never stops the others
-        return Forecast(Status.UNKNOWN, model.name, last_time, notes=(_OUT_OF_RANGE,))
+        return Forecast(Status.UNKNOWN, model.name, last_time, notes=(Note(Code.SIZES_APART),))
 
 
-def _why_unprepared(record: Record) -> str:
+def _why_unprepared(record: Record) -> tuple[Note, ...]:
     if len(record.times) < FEWEST_READINGS:
-        return f"No forecast from {counted(len(record.times), 'reading')}, with no other part to learn from."
-    if _out_of_range(record):
-        return "No forecast from numbers beyond 1e40 or all below 1e-40. Remove the faulty ones, or change the unit."
-    return ""
+        return (Note.of(Code.TOO_FEW_READINGS, count=len(record.times)),)
+    return (Note(Code.EXTREME_NUMBERS),) if _out_of_range(record) else ()
 
 
 def _out_of_range(record: Record) -> bool:
@@ -191,28 +184,28 @@ def _out_of_range(record: Record) -> bool:
     return any(size > 1e40 or 0 < size < 1e-40 for size in sizes)
 
 
-def _alert_notes(forecast: Forecast, settings: ForecastSettings) -> list[str]:
+def _alert_notes(forecast: Forecast, settings: ForecastSettings) -> list[Note]:
     if settings.alert is None or forecast.status is Status.FAILED:
         return []
     if settings.alert > settings.failed_level:
-        return ["The alert lies beyond the limit, so it can give no warning."]
-    return ["The estimated level is past the alert."] if past_alert(forecast, settings, "up") else []
+        return [Note(Code.USELESS_ALERT)]
+    return [Note(Code.PAST_THE_ALERT)] if past_alert(forecast, settings, "up") else []
 
 
-def _zone_notes(series: Series, forecast: Forecast, settings: ForecastSettings) -> list[str]:
+def _zone_notes(series: Series, forecast: Forecast, settings: ForecastSettings) -> list[Note]:
     if forecast.status is Status.FAILED:
         if forecast.explanation:  # a reading failed it, not the level, and the model says so
             return []
         reached = series.times[np.argmax(series.values >= settings.failed_level)]
-        sudden = ["It got there in one jump: check the sensor."] if reached in series.step_times else []
-        return ["The estimated level is past the limit.", *sudden]
+        sudden = [Note(Code.FAILED_IN_ONE_JUMP)] if reached in series.step_times else []
+        return [Note(Code.PAST_THE_LIMIT), *sudden]
     if settings.threshold_sd > 0 and forecast.level > settings.threshold - 2 * settings.threshold_sd:
-        return ["Inside the fault zone."]
+        return [Note(Code.IN_THE_ZONE)]
     states, notes = forecast.states, []
     if states and (states.level[states.times >= states.reset_times.max(initial=0)] > settings.failed_level).any():
-        notes.append("The level passed the limit earlier and came back.")
+        notes.append(Note(Code.CAME_BACK))
     if forecast.status is Status.STABLE and settings.threshold - forecast.level < usual_step(series.values):
-        notes.append(NEAR_THE_LIMIT)
+        notes.append(Note(Code.NEAR_THE_LIMIT))
     return notes
 
 

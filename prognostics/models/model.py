@@ -177,7 +177,8 @@ class Model(ABC, Generic[S, Learned]):
         if self.follows_trend or has_parts:
             trend = cleared.trend(cache, population if self.uses_covariates else None, searching=self.follows_trend)
         shared = training.noise, training.longest_life, training.thresholds, training.learned_threshold
-        return FleetFit(None, *shared, population, training.sudden_risk, trend, corrections)
+        assets = {id(series) for series in (*training.series, *(run.series for run in training.every_run))}
+        return FleetFit(None, *shared, population, training.sudden_risk, trend, corrections, len(assets) <= 1)
 
     def describe(self, learned: Learned) -> dict[str, object]:
         """What it learned, by name, for the fleet model's summary."""

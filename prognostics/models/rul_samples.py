@@ -7,10 +7,9 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import FAN_SCORES, Fan, Forecast, Member, SimilarAsset
+from prognostics.core.data.notes import Note
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.preprocessing.series import Series
-
-OUTSIDE_EXPERIENCE = "This asset is outside the fleet's experience: no other part was like it at this age."
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class RulSamples:
 
     ruls: FloatArray
     fan: Callable[[FloatArray], FloatArray]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     weights: Mapping[str, float] = field(default_factory=dict)
     similar_assets: Callable[[], tuple[SimilarAsset, ...]] = tuple
     drivers: Mapping[str, float] = field(default_factory=dict)

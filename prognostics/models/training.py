@@ -149,6 +149,7 @@ class FleetFit(Generic[Learned]):
     sudden_risk: AgeRisk | None = None
     trend: FleetTrend | None = None
     corrections: Corrections | None = None  # for a model that uses covariates
+    is_of_one_asset: bool = False
     peers: PeerAssets = field(default_factory=PeerAssets)  # given at each forecast, for a model that reads them
 
     def usual_threshold(self, threshold: float) -> float:

@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 from prognostics.core.data.explanation import Candidate
-from prognostics.core.data.forecast import interval_quantiles
-from prognostics.fleet.results import result_row, result_table
-from prognostics.planning.asset_risk import AssetRisk, Urgency
+from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.budget import BudgetLine
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.changes import Change
@@ -77,29 +75,3 @@ def candidates_table(candidates: Sequence[Candidate], calendar: Calendar) -> pd.
 
 def policies_table(policies: Sequence[Policy]) -> pd.DataFrame:
     return pd.DataFrame(map(asdict, policies)).rename(columns={"name": "policy"})
-
-
-def asset_risks_table(
-    asset_risks: Sequence[AssetRisk], calendar: Calendar, level: float, within: float
-) -> pd.DataFrame:
-    """What `forecast_fleet` would return, with what the fleet's today and its attributes add."""
-    last_times = calendar.clock.written(np.array([each.forecast.last_time for each in asset_risks]))
-    levels = interval_quantiles(level)
-    rows = [result_row(each.forecast, levels, within) for each in asset_risks]
-    table = result_table([each.record for each in asset_risks], rows, last_times, levels, within)
-    table.insert(1, "urgency", [each.urgency.value for each in asset_risks])
-    if any(limits := [each.forecast.limited_by for each in asset_risks]):
-        table.insert(list(table).index("note"), "limited_by", limits)
-    today: dict[str, Any] = {
-        "p_fail_from_today": [each.chance for each in asset_risks],
-        "stale": [each.stale for each in asset_risks],
-        "past_alert": [each.alerted for each in asset_risks],
-    }
-    for name in table.filter(like="rul_") if calendar.usage else ():
-        days = [
-            calendar.day_of(s.asset, life) if s.running else np.nan
-            for s, life in zip(asset_risks, table[name], strict=True)
-        ]
-        today[f"date{str(name).removeprefix('rul')}"] = calendar.days.written(np.array(days)).strftime("%Y-%m-%d")
-    described = pd.DataFrame([dict(each.record.attributes) for each in asset_risks], index=table.index)
-    return table.assign(**today).join(described, suffixes=("", " (attribute)"))

@@ -1,26 +1,17 @@
 """Everything in a record that is not gradual wear."""
 
 from dataclasses import dataclass, replace
-from enum import StrEnum
 
 import numpy as np
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
+from prognostics.core.data.notes import Code
 from prognostics.preprocessing.jumps import Jumps, find_jumps
 from prognostics.preprocessing.patterns import before_clean_ups, between_ticks, gauge_step, switched_off
 from prognostics.preprocessing.resets import find_resets
 from prognostics.preprocessing.spikes import find_spikes
 
 _RATED_REPAIR = 1.5  # steps: two inspectors may differ by one, so it takes a larger gain to show a repair
-
-
-class Habit(StrEnum):
-    """Something that an asset or its gauge does again and again, as the note that says so."""
-
-    SWITCHED_OFF = "Readings taken while it was switched off are set aside."
-    CLEAN_UPS = "Regular clean-ups are assumed to continue. The forecast is for the level just before each one."
-    COARSE_GAUGE = "The gauge moves in coarse steps, so the level is estimated from the times of those steps."
-    RATINGS = "The readings are ratings, so the level is estimated between them. A rating at the limit has reached it."
 
 
 @dataclass(frozen=True)
@@ -32,7 +23,7 @@ class Disturbances:
     step_times: FloatArray  # lasting jumps that are no reset: sudden wear, or a small recovery
     wear: FloatArray  # the values, cleared of any habit
     switched_off: BoolArray
-    habit: Habit | None = None
+    habit: Code | None = None  # what the asset or its gauge does again and again
     gauge_step: float = 0.0
 
 
@@ -45,16 +36,16 @@ def find_disturbances(
     jumps, none = find_jumps(times, values), np.zeros(len(times), dtype=bool)
     if step := gauge_step(values):
         wear = between_ticks(times, values, step)
-        return Disturbances(none, times[:0], times[:0], wear, none, Habit.COARSE_GAUGE, step)
+        return Disturbances(none, times[:0], times[:0], wear, none, Code.COARSE_GAUGE, step)
     if len(found := jumps.found()) == 0:
         return Disturbances(none, times[:0], times[:0], values, none)
     if (off := switched_off(values)).any():
         at_work = _spikes_and_steps(times[~off], values[~off], find_jumps(times[~off], values[~off]), threshold)
         spikes = np.zeros(len(times), dtype=bool)
         spikes[~off] = at_work.spikes
-        return replace(at_work, spikes=spikes, wear=values, switched_off=off, habit=Habit.SWITCHED_OFF)
+        return replace(at_work, spikes=spikes, wear=values, switched_off=off, habit=Code.SWITCHED_OFF)
     if (peaks := before_clean_ups(times, values, found[jumps.size[found] < 0])) is not None:
-        return replace(_spikes_and_steps(times, peaks, find_jumps(times, peaks), threshold), habit=Habit.CLEAN_UPS)
+        return replace(_spikes_and_steps(times, peaks, find_jumps(times, peaks), threshold), habit=Code.CLEAN_UPS)
     return _spikes_and_steps(times, values, jumps, threshold)
 
 
@@ -62,7 +53,7 @@ def _of_ratings(times: FloatArray, ratings: FloatArray, threshold: float, step: 
     """No rating is a spike. The level is shifted so that it meets the limit where the rating changes to the limit's."""
     none, better = np.zeros(len(times), dtype=bool), np.diff(ratings, prepend=ratings[0]) / -step
     shift = step / 2 - (ratings[0] - threshold + 1e-9 * step) % step
-    return Disturbances(none, times[better > _RATED_REPAIR], times[:0], ratings + shift, none, Habit.RATINGS, step)
+    return Disturbances(none, times[better > _RATED_REPAIR], times[:0], ratings + shift, none, Code.RATINGS, step)
 
 
 def _spikes_and_steps(times: FloatArray, values: FloatArray, jumps: Jumps, threshold: float) -> Disturbances:

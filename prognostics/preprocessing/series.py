@@ -9,10 +9,10 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.core.data.cycle import Cycle
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import NEW_PARTS, Record, Service, Signals
 from prognostics.core.data.threshold import SIGNS, Direction
-from prognostics.core.wording import counted
-from prognostics.preprocessing.disturbances import Habit, find_disturbances
+from prognostics.preprocessing.disturbances import find_disturbances
 from prognostics.preprocessing.orientation import Orientation
 from prognostics.preprocessing.trend import LinearTrend, fit_trend
 
@@ -36,7 +36,7 @@ class Series:
     sensors: Signals | None = None  # what a recipe prepared for the learners, at the user's times
     record: Record | None = None  # what it was made from, with its log, conditions and attributes
     rows: IntArray | None = None  # of that record, for each reading
-    habit: Habit | None = None  # of the asset or its gauge, which `values` have been cleared of
+    habit: Code | None = None  # of the asset or its gauge, which `values` have been cleared of
     gauge_step: float = 0.0  # of a coarse gauge
     survey_scatter: float = 0.0  # of a reading, where `values` have been cleared of the surveys' biases
     cycle: Cycle | None = None  # that `values` have been cleared of too, in the user's units but mirrored to rise
@@ -101,22 +101,20 @@ class Series:
             return self.overall_trend
         return fit_trend(self.times, self.values, self.starts[-2 if self.just_reset else -1 :])
 
-    def notes(self) -> list[str]:
-        notes = [str(self.habit)] if self.habit else []
-        if len(self.spike_times) and self.spike_times[-1] > self.times[-1]:
-            notes.append("The last reading jumped, and is set aside until another confirms it. Check it.")
-        if spikes := int(np.count_nonzero(self.spike_times < self.times[-1])):
-            notes.append(f"{counted(spikes, 'spike')} set aside.")
+    def notes(self) -> list[Note]:
+        notes = [Note(self.habit)] if self.habit else []
+        if len(self.spike_times):
+            if self.spike_times[-1] > self.times[-1]:
+                notes.append(Note(Code.LAST_READING_JUMPED))
+            if spikes := int(np.count_nonzero(self.spike_times < self.times[-1])):
+                notes.append(Note.of(Code.SPIKES, count=spikes))
         if resets := len(self.starts) - 1:
-            notes.append(f"{counted(resets, 'reset')}; the forecast assumes no further one.")
-        return [*notes, short] if (short := self.shortness_note()) else notes
-
-    def shortness_note(self) -> str:
+            notes.append(Note.of(Code.RESETS, count=resets))
         if self.just_reset and self.run_services[-1].kind != "refill":
-            return f"Only {counted(self.run_length, 'reading')} since the last reset, so the rate is in doubt."
-        if len(self.times) < SETTLED_RUN:
-            return f"Only {counted(len(self.times), 'reading')}, so the forecast is rough."
-        return ""
+            notes.append(Note.of(Code.FEW_SINCE_RESET, count=self.run_length))
+        elif len(self.times) < SETTLED_RUN:
+            notes.append(Note.of(Code.FEW_READINGS, count=len(self.times)))
+        return notes
 
 
 def prepare_series(record: Record, direction: Direction, threshold: float) -> Series:

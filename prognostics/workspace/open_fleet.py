@@ -34,7 +34,7 @@ from prognostics.planning.asset_risk import AssetRisk, by_urgency, round_horizon
 from prognostics.planning.calendar import Calendar, make_calendar
 from prognostics.planning.counts import Groupings, groupings, period_ends, usual_period
 from prognostics.planning.plan import usual_plan_horizon
-from prognostics.planning.tables import asset_risks_table
+from prognostics.presentation.result_tables import asset_risks_table
 from prognostics.presentation.units import Units
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import Workspace

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from prognostics.core.cache import Cache
 from prognostics.core.data.records import Record, Records
 from prognostics.core.errors import InputError
+from prognostics.core.progress import Progress
 from prognostics.core.wording import quoted
 from prognostics.fleet.recipe_preview import RecipePreview, preview_recipe
 from prognostics.fleet.resolve import READY_MADE
@@ -14,6 +15,7 @@ from prognostics.indicators.fitted import direction_hint
 from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.recipes.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.registry import Suggestion, parse_recipe, suggest_recipe
+from prognostics.presentation.words.notes import notes_text
 from prognostics.readings.values.names import split_unit
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import LONGEST_LABEL, ZONE, StoredFleet
@@ -70,7 +72,7 @@ class OpenSignals:
     def trying(self, recipe: Recipe, limit: float | None) -> Job[RecipePreview]:
         hint = direction_hint(recipe, limit)
         key = self.stored.file, self.stored.id, self.stored.edition, recipe, hint
-        return _PREVIEWS.get(key, partial(preview_recipe, self.records, recipe, hint, self.cache))
+        return _PREVIEWS.get(key, partial(_preview, self.records, recipe, hint, self.cache))
 
     def save(self, workspace: Workspace, revision: int, recipe: Recipe, zone: Chosen) -> None:
         """`revision` is the one that the user was looking at. A recipe that leaves no forecast is refused."""
@@ -106,6 +108,14 @@ class OpenSignals:
     @property
     def _as_read(self) -> Recipe:
         return PlainRecipe(wear=self.stored.details.direction, signal=self.stored.details.value_column or None)
+
+
+def _preview(signals: Records, recipe: Recipe, hint: float | None, cache: Cache, progress: Progress) -> RecipePreview:
+    preview = preview_recipe(signals, recipe, hint, cache, progress)
+    if not any(len(record.times) for record in preview.records.by_asset.values()):
+        reasons = notes_text(next(iter(preview.records.by_asset.values())).notes)
+        raise InputError(f"No reading gives a value. {reasons} Change the settings, or use another kind of indicator.")
+    return preview
 
 
 def open_signals(workspace: Workspace, cache: Cache, stored: StoredFleet) -> OpenSignals:

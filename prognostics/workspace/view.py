@@ -28,8 +28,8 @@ from prognostics.planning.counts import (
 from prognostics.planning.plan import Plan, PlanSettings, usual_plan_horizon
 from prognostics.planning.planner import make_plan
 from prognostics.planning.policy import Policy, ReviewedRun, compare_policies, replay_reviews
-from prognostics.planning.tables import asset_risks_table
 from prognostics.planning.work import Work
+from prognostics.presentation.result_tables import asset_risks_table
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units
 from prognostics.workspace.db.store import Workspace

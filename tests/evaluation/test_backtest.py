@@ -12,6 +12,7 @@ from prognostics.core.scoring import crps
 from prognostics.evaluation.cases import cases_at
 from prognostics.evaluation.outcomes import LEVELS, Outcomes, TrackRecord
 from prognostics.models.registry import MODELS
+from prognostics.presentation.result_tables import ranking_table
 from tests.simulated import cracks, leak, replay_of
 
 FLEET = cracks(6)[0]
@@ -57,7 +58,7 @@ def test_a_model_fails_only_when_the_shortfall_is_clear():
 
 
 def test_every_model_is_ranked_and_one_that_declines_says_why():
-    ranking = backtest(FLEET, list(MODELS)).ranking(90).set_index("model")
+    ranking = ranking_table(backtest(FLEET, list(MODELS)), 90).set_index("model")
     assert set(ranking.index) == {*MODELS, "age-only"}
     assert ranking.crps["auto"] < ranking.crps["age-only"] < ranking.crps["kalman"]
     assert "Fails its own backtest" in ranking.note["kalman"]
@@ -94,7 +95,9 @@ def test_the_command_prints_the_ranking_or_the_forecasts_at_lead_times(write):
         arguments = ["backtest", str(write(FLEET.to_csv(index=False))), "--model=fleet", "--format=csv", *flags]
         return pd.read_csv(io.StringIO(CliRunner().invoke(command, arguments).stdout))
 
-    assert printed("--threshold=1").crps.tolist() == pytest.approx(backtest(FLEET, ["fleet"]).ranking(90).crps.tolist())
+    assert printed("--threshold=1").crps.tolist() == pytest.approx(
+        ranking_table(backtest(FLEET, ["fleet"]), 90).crps.tolist()
+    )
     assert printed("--threshold=1", "--ends-at-failure", "--leads=20").groupby("model").size().to_dict() == {
         "age-only": 6,
         "fleet": 6,

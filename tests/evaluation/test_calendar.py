@@ -6,6 +6,7 @@ import pytest
 
 from prognostics import fit_fleet
 from prognostics.evaluation.outcomes import TrackRecord
+from prognostics.presentation.result_tables import ranking_table
 from prognostics.presentation.words.forecast import record_words
 from tests.models.population.fleets import in_service, run_in_then_runaway
 from tests.simulated import leak, replay_of
@@ -52,5 +53,5 @@ def test_a_model_that_a_straight_line_beats_gets_no_green_badge():
     fleet = in_service(assets=30, noise=0.005)
     result = backtest(fleet.readings.assign(value=fleet.readings.value + 0.1), ["geometric"], 1.1, fleet.events)
     assert "a straight line" in result.record("geometric", 90).beaten_by
-    assert "Beaten by" in result.ranking(90).set_index("model").note["geometric"]
+    assert "Beaten by" in ranking_table(result, 90).set_index("model").note["geometric"]
     assert record_words(TrackRecord(90, 90, 100, 50, ("age alone",)))[1] != "low"

@@ -12,6 +12,7 @@ from prognostics.fleet.fitting import fit_models
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.ensemble.learners import LEARNERS
 from prognostics.models.model import Simulation
+from prognostics.presentation.result_tables import ranking_table
 from tests.indicators.sensor_fleets import failed_machines, failure_log, machine, running_machines
 from tests.simulated import FITS, LIVES, leak, replay_of, resolved
 
@@ -117,7 +118,7 @@ def test_a_backtest_beats_age_alone_and_reports_its_training():
     shares = []
     replay, settings = logged_fleet(failed_machines(seed=7))
     result = replay.backtest(settings, ["svr"], [], lambda share, stage: shares.append(share))
-    ranking = result.ranking(90).set_index("model")
+    ranking = ranking_table(result, 90).set_index("model")
     assert ranking.crps["svr"] < 0.7 * ranking.crps["age-only"]
     assert shares == sorted(shares)
     assert shares[-1] == 1

@@ -9,6 +9,7 @@ from prognostics.core.cache import Cache
 from prognostics.fleet.spec import Request
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.plan import PlanSettings
+from prognostics.presentation.result_tables import ranking_table
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
@@ -130,7 +131,7 @@ def test_the_backtest_is_fair_where_most_parts_never_fail(start, write):
     table = pd.DataFrame({"age": np.minimum(lives, seen), "failed": (lives < seen).astype(int)})
     fleet = start(write(table.to_csv(index=False))).view().fleet
     backtest = fleet.replay.backtest(fleet.settings(), ["age-weibull", "age-exponential"], [], lambda *_: None)
-    ranking = backtest.ranking(90).set_index("model")
+    ranking = ranking_table(backtest, 90).set_index("model")
     assert ranking.coverage["age-weibull"] == pytest.approx(90, abs=4)
     assert ranking.crps["age-exponential"] > 1.3 * ranking.crps["age-weibull"]
 

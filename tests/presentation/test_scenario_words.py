@@ -7,6 +7,7 @@ from prognostics.models.registry import parse_settings
 from prognostics.presentation.charts.fan import fan_chart
 from prognostics.presentation.charts.scenario import parts_chart
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.notes import notes_text
 from prognostics.presentation.words.scenario import finding, symptom_text
 from tests.models.scenario.fleets import forecast_of, forecaster_of, log, noise, settings_with
 from tests.simulated import table
@@ -68,4 +69,4 @@ def test_the_alert_is_drawn_and_in_view_for_another_model():
     layout = fan_chart(fleet.fleet.records.by_asset["A"], forecast, settings, UNITS)["layout"]
     assert ("Alert 45 mm", 45) in [(label["text"], label["y"]) for label in layout["annotations"]]
     assert layout["yaxis"]["range"][1] > 45
-    assert "The alert lies beyond the limit, so it can give no warning." in forecast.notes
+    assert "The alert lies beyond the limit, so it can give no warning." in notes_text(forecast.notes)

@@ -7,7 +7,7 @@ import pytest
 
 from prognostics import forecast_fleet
 from prognostics.core.cache import Cache
-from prognostics.planning.tables import asset_risks_table
+from prognostics.presentation.result_tables import asset_risks_table
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.batch import ImportBatch

@@ -27,6 +27,8 @@ from prognostics.fleet.backtesting import Replay
 from prognostics.fleet.resolve import resolve
 from prognostics.fleet.results import quantile_column
 from prognostics.models.registry import AUTO, find_model
+from prognostics.presentation.result_tables import ranking_table
+from prognostics.presentation.words.notes import note_text
 
 _FITS_KEPT = 96  # `auto` and its members share theirs, in every fold
 _RANKING_KEY = (
@@ -61,12 +63,12 @@ def backtest(
     cache = Cache(_FITS_KEPT)
     with showing_progress("Fitting") as progress:
         spec = resolve(data, request, cache, progress)
-    print_text("\n".join([str(spec), *spec.notes]), error=True)
+    print_text("\n".join([str(spec), *map(note_text, spec.notes)]), error=True)
     replay, settings = Replay(data, spec, cache), spec.settings.of()
     models = list(dict.fromkeys([*(models or replay.fleet.models()), settings.model]))
     with showing_progress("Replaying") as progress:
         result = replay.backtest(settings, models, parse_leads(leads), progress)
-    print_table(_at_leads(result, level) if leads else result.ranking(level), output)
+    print_table(_at_leads(result, level) if leads else ranking_table(result, level), output)
     if output == "table" and not leads:
         print_text(_RANKING_KEY.format(level=level), error=True)
 

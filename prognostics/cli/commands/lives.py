@@ -12,11 +12,11 @@ from prognostics.cli.output import print_table, print_text
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.data.lives import Lives
 from prognostics.core.errors import InputError
-from prognostics.fleet.running_lives import running_table
 from prognostics.models.life_data.fit import Bounds
 from prognostics.models.life_data.study import LifeSettings, study_lives
 from prognostics.models.model import Simulation
 from prognostics.presentation.life_data import tables
+from prognostics.presentation.life_data.running import running_table
 from prognostics.presentation.life_data.words import summary
 from prognostics.readings.lives.files import read_parts
 from prognostics.readings.options import ReadOptions

@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.cycle import Cycle
 from prognostics.core.data.explanation import Explanation
+from prognostics.core.data.notes import Note
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.data.weibull import Weibull, fit_weibull
 
@@ -105,7 +106,7 @@ class ForecastSummary:
     last_time: float = np.nan
     level: float = np.nan
     rul: RulDistribution | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()  # the most severe first
     weibull_intervals: bool = False
     onset: float = np.nan  # when wear began, if not with the run
     weights: Mapping[str, float] = field(default_factory=dict)  # of the models in a blend

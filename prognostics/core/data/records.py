@@ -8,6 +8,7 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.core.data.clock import Clock
+from prognostics.core.data.notes import Note
 
 NEW_PARTS = ("installed", "replacement")  # the kinds of event after which an asset is as new
 RESTARTS = ("installed", "refill", "repair", "replacement")
@@ -84,7 +85,7 @@ class Record:
     times: FloatArray
     values: FloatArray
     last_row: int  # of the last reading in the caller's table; -1 if there is none
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     services: tuple[Service, ...] = ()  # in order: those in the log, and new parts that a counter shows
     failures: tuple[float, ...] = ()  # times of logged failures
     removed: bool = False  # logged as taken out in working order

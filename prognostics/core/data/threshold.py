@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record
-from prognostics.core.wording import counted, rounded
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class Threshold:
     sd: float
     failures: int
 
-    def __str__(self) -> str:
-        source = counted(self.failures, "failure")
-        return f"The fault zone, {rounded(self.mean, 4)} with σ {rounded(self.sd)}, is from {source}."
+    @property
+    def note(self) -> Note:
+        return Note.of(Code.LEARNED_ZONE, mean=self.mean, sd=self.sd, count=self.failures)
 
 
 def threshold_from_failures(records: Iterable[Record]) -> Threshold | None:

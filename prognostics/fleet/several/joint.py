@@ -10,6 +10,7 @@ import pandas as pd
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.notes import Code, Note, by_severity, shared_notes
 from prognostics.core.data.records import Record, Records
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.several.dependence import measure_dependence
@@ -61,9 +62,9 @@ class JointForecaster:
         return Records(clock, {asset: whole(asset, latest) for asset, latest in self.latest.items()})
 
     @property
-    def notes(self) -> Sequence[str]:
+    def notes(self) -> Sequence[Note]:
         """One for each guess about the whole fleet."""
-        return [f"{name}: {note}" for name, each in self.forecasters.items() for note in each.notes]
+        return [note._replace(mode=name) for name, each in self.forecasters.items() for note in each.notes]
 
     def last_times(self) -> Any:
         by_indicator = {name: each.last_times() for name, each in self.forecasters.items()}
@@ -125,11 +126,11 @@ def _last_time(record: Record) -> float:
     return float(record.times[-1]) if len(record.times) else -np.inf
 
 
-def _notes(forecasts: Mapping[str, ForecastSummary]) -> tuple[str, ...]:
-    """Each under its indicator's name, unless all say it."""
-    shared = [note for note in next(iter(forecasts.values())).notes if all(note in f.notes for f in forecasts.values())]
-    own = [f"{name}: {note}" for name, each in forecasts.items() for note in each.notes if note not in shared]
-    unknown = [name for name, each in forecasts.items() if each.rul is None]
+def _notes(forecasts: Mapping[str, ForecastSummary]) -> tuple[Note, ...]:
+    """Each under its mode's name, unless all say it."""
+    shared = shared_notes(each.notes for each in forecasts.values())
+    own = [note._replace(mode=name) for name, each in forecasts.items() for note in each.notes if note not in shared]
+    unknown = tuple(name for name, each in forecasts.items() if each.rul is None)
     if 0 < len(unknown) < len(forecasts):
-        own.insert(0, f"There is no forecast for {', '.join(unknown)}, so the risk may be higher.")
-    return (*shared, *own)
+        own.insert(0, Note.of(Code.MODES_UNKNOWN, modes=unknown))
+    return by_severity([*shared, *own])

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Signals
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
-from prognostics.core.wording import counted, listed
 from prognostics.indicators.recipe import (
     HealthyRecipe,
     Measured,
@@ -100,7 +100,7 @@ class FusionRecipe(HealthyRecipe):
             quiet={name: _bounds(rows[:, training.names.index(name)]) for name in quiet if not regimes.columns},
             constants={name: float(np.nanmean(rows[:, training.names.index(name)])) for name in constants},
             notes=tuple(
-                f"Left out as {reason}: {listed(found)}."
+                Note.of(Code.UNUSED_SENSORS, reason=reason, names=tuple(found))
                 for reason in ("constant", "empty")
                 if (found := [name for name in unused if unused[name] == reason])
             ),
@@ -133,7 +133,7 @@ class FusionTransform:
     baseline: SensorBaseline
     quiet: dict[str, tuple[float, float]]  # with a single regime, to leave these bounds is the sign of another
     constants: dict[str, float]  # the columns that are fixed for each asset, with their usual values
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def measure(self, signals: Signals) -> Measured:
         signals = signals.averaged()
@@ -144,12 +144,12 @@ class FusionTransform:
         scores = self.standard.scores(rows, labels)
         if (stuck := self.baseline.stuck(rows, scores)).any():
             scores = np.where(stuck, np.nan, scores)
-            names = listed(names_where(self.names, stuck.any(axis=0)))
-            notes = (*notes, f"Constant, as if stuck: {names}; estimated from the other sensors.")
+            names = tuple(names_where(self.names, stuck.any(axis=0)))
+            notes = (*notes, Note.of(Code.STUCK_SENSORS, names=names))
         if unseen := int(np.sum(labels < 0)):
-            notes = (*notes, f"Warning: {counted(unseen, 'reading')} in an unseen operating regime left out.")
+            notes = (*notes, Note.of(Code.UNSEEN_REGIME, count=unseen))
         elif changed := names_where(self.quiet, self._changed(signals).any(axis=0)):
-            notes = (*notes, f"Warning: {listed(changed)} left its usual range, so this may be an unseen regime.")
+            notes = (*notes, Note.of(Code.MAYBE_UNSEEN_REGIME, names=tuple(changed)))
         kept = (labels >= 0) & np.isfinite(scores).any(axis=1)
         scores, constants = self.filler.filled(scores[kept]), signals.columns(list(self.constants))[kept]
         constants = np.where(np.isnan(constants), list(self.constants.values()), constants)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
+from prognostics.core.data.notes import Note
 from prognostics.core.data.records import Record, Signals
 from prognostics.core.settings import Control
 from prognostics.indicators.recipe import Measured, Recipe, TrainingSignals, Wear, blank_notes
@@ -33,7 +34,7 @@ class PlainTransform:
 
     recipe: PlainRecipe
     signal: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def measure(self, signals: Signals) -> Measured:
         readings = signals.averaged()

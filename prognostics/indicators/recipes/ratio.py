@@ -8,10 +8,10 @@ from pydantic import Field
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from prognostics.core.arrays import BoolArray, FloatArray
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Signals
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
-from prognostics.core.wording import counted
 from prognostics.indicators.recipe import Measured, Recipe, TrainingSignals, Wear, blank_notes, reading_at
 
 
@@ -60,7 +60,7 @@ class RatioTransform:
 
     recipe: RatioRecipe
     names: tuple[str, str]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def measure(self, signals: Signals) -> Measured:
         pair, firsts = signals.columns(self.names), signals.firsts
@@ -68,7 +68,7 @@ class RatioTransform:
         found = np.isfinite(largest)
         notes = blank_notes(self.names, pair, "blank samples are never steady")
         if not found.all():
-            notes = (*notes, f"{counted(int((~found).sum()), 'reading')} with no steady stretch skipped.")
+            notes = (*notes, Note.of(Code.NEVER_STEADY, count=int((~found).sum())))
         return Measured(signals.times[firsts][found], largest[found], notes)
 
     def evidence(self, signals: Signals, time: float) -> RatioEvidence:

@@ -8,10 +8,11 @@ import scipy  # `scipy.signal` takes half a second, and this way is loaded on fi
 from pydantic import Field
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Signals
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
-from prognostics.core.wording import listed, quoted, rounded
+from prognostics.core.wording import quoted
 from prognostics.indicators.recipe import HealthyRecipe, Measured, TrainingSignals, Wear, blank_notes
 
 _PENALTY = 1e-4  # per row; it only steadies inputs that move together
@@ -71,7 +72,7 @@ class ResidualRecipe(HealthyRecipe):
         if self.signal and self.signal not in names:
             raise InputError(f"{quoted(self.signal)} is constant while healthy. Pick another signal to predict.")
         idle = [name for name in offered if name not in names]
-        notes = (f"Left out as constant or empty: {listed(idle)}.",) if idle else ()
+        notes = (Note.of(Code.UNUSED_SENSORS, reason="constant or empty", names=tuple(idle)),) if idle else ()
         chosen = self.model_copy(update={"healthy_until": self.healthy_end(training)})
         readings = np.median(
             [self.healthy(np.unique(each.ages), self.healthy_end(training)).sum() for each in training.runs]
@@ -109,7 +110,7 @@ class ResidualTransform:
     coefficients: FloatArray
     explained: float
     band: float  # the tolerance, in the signal's unit
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def measure(self, signals: Signals) -> Measured:
         shown, columns = self.evidence(signals, np.nan), signals.columns(self.names)
@@ -117,10 +118,7 @@ class ResidualTransform:
         notes = blank_notes(self.names, columns, "those readings are skipped")
         outside = (np.abs(columns[:, 1:] - self.middles) > (0.5 + _FAR_OUTSIDE) * self.ranges).mean(axis=0) > 0.05
         if strange := [name for name, far in zip(self.names[1:], outside, strict=True) if far]:
-            notes = (
-                *notes,
-                f"Warning: {listed(strange)} went far outside the healthy range, so the residual is unsure.",
-            )
+            notes = (*notes, Note.of(Code.INPUTS_OUT_OF_RANGE, names=tuple(strange)))
         known = np.isfinite(residuals)
         return Measured(*_averaged(shown.times[known], residuals[known], self.recipe.average_over or 1), notes)
 
@@ -160,7 +158,7 @@ def _excused(residuals: FloatArray, band: float) -> FloatArray:
 
 
 def _fitted(
-    recipe: ResidualRecipe, signal: str, inputs: tuple[str, ...], rows: FloatArray, group: int, notes: tuple[str, ...]
+    recipe: ResidualRecipe, signal: str, inputs: tuple[str, ...], rows: FloatArray, group: int, notes: tuple[Note, ...]
 ) -> ResidualTransform:
     target, ranges = rows[:, 0], np.ptp(rows[:, 1:], axis=0)
     middles = rows[:, 1:].min(axis=0) + ranges / 2
@@ -172,9 +170,9 @@ def _fitted(
     correlated = misses[1:] @ misses[:-1] > _CORRELATED / np.sqrt(len(misses)) * (misses @ misses)
     tolerance = float(correlated) if recipe.tolerance is None else recipe.tolerance
     if band := tolerance * float(misses.std()):
-        notes = (*notes, f"Slow drift within ±{rounded(band)} is treated as model error, not as wear.")
+        notes = (*notes, Note.of(Code.DRIFT_EXCUSED, band=band))
     if explained < _POOR_FIT:
-        notes = (*notes, f"The healthy model explains only {explained:.0%} of {quoted(signal)}.")
+        notes = (*notes, Note.of(Code.POOR_HEALTHY_MODEL, share=explained, signal=signal))
     group = recipe.average_over or (group if correlated else 1)
     chosen = recipe.model_copy(
         update={"signal": signal, "inputs": inputs, "tolerance": tolerance, "average_over": group}

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Signals
 from prognostics.core.settings import Control
 from prognostics.indicators.recipe import HealthyRecipe, Measured, TrainingSignals, blank_notes, reading_at
@@ -26,11 +27,7 @@ class ShiftRecipe(HealthyRecipe):
         training.require(self.signal)
         signal = self.signal or training.names[0]
         healthy = np.sort(self.healthy_rows(training, [signal])[:, 0])
-        notes = (
-            ("The signal is constant while healthy, so even a tiny change gives a large shift.",)
-            if np.ptp(healthy) == 0
-            else ()
-        )
+        notes = (Note(Code.CONSTANT_WHILE_HEALTHY),) if np.ptp(healthy) == 0 else ()
         chosen = self.model_copy(update={"signal": signal, "healthy_until": self.healthy_end(training)})
         return ShiftTransform(chosen, signal, healthy, notes)
 
@@ -54,7 +51,7 @@ class ShiftTransform:
     recipe: ShiftRecipe
     signal: str
     healthy: FloatArray  # sorted
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def measure(self, signals: Signals) -> Measured:
         column = signals.columns([self.signal])

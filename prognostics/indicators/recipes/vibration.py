@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import Field
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Signals
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
@@ -29,7 +30,6 @@ _MIXES = ((0.5, 2.0), (0.5, 1.0), (1.0, 2.0), (0.0, 2.0))  # w and λ
 _BETAS, _REDUCTIONS = (2.0, 0.5, 1.0, 4.0), ("root", "mean")  # the rivals in the search; the first is the default
 _SEARCHED = ("share", "norm", "beta", "reduction", "weighting", "alpha")
 _FEWEST_FAILURES, _MOST_FAILURES, _MOST_SAMPLES = 3, 30, 2_000_000  # for that search
-_UNSEARCHED = "Tuning the accumulation needs 3 failures, so the settings that you left open have their defaults."
 
 
 class VibrationRecipe(Recipe):
@@ -77,7 +77,13 @@ class VibrationRecipe(Recipe):
         trials = [(*size, *weights) for size in self._sizes() for weights in self._weightings()]
         if len(trials) == 1 or len(failures) < _FEWEST_FAILURES:
             plain = named.model_copy(update=dict(zip(_SEARCHED, trials[0], strict=True)))
-            return VibrationTransform(plain, axes, trials[0], _ranked([]), ((_UNSEARCHED,) if len(trials) > 1 else ()))
+            return VibrationTransform(
+                plain,
+                axes,
+                trials[0],
+                _ranked([]),
+                ((Note.of(Code.UNSEARCHED, needed=_FEWEST_FAILURES),) if len(trials) > 1 else ()),
+            )
         scored = self._search(failures, training)
         best = min(scored, key=lambda row: round(row[-1], 9))[:-1]
         transform = VibrationTransform(
@@ -85,9 +91,7 @@ class VibrationRecipe(Recipe):
         )
         # Another search may choose another F, in another unit. On this scale a limit keeps its meaning.
         usual = float(np.median([transform.measure(each).values[-1] for each in failures])) or 1.0
-        return replace(
-            transform, unit=usual, notes=("The indicator is scaled so that 1 is the median level at failure.",)
-        )
+        return replace(transform, unit=usual, notes=(Note(Code.SCALED_TO_FAILURE),))
 
     def _sizes(self) -> list[tuple[float, float, float, str]]:
         mixes = [(share if self.share is None else self.share, self.norm or norm) for share, norm in _MIXES]
@@ -131,7 +135,7 @@ class VibrationTransform:
     axes: tuple[str, str]
     chosen: tuple[Any, ...]  # a value for each of _SEARCHED
     search: pd.DataFrame
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     unit: float = 1.0
 
     def measure(self, signals: Signals) -> Measured:

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import FAN_SCORES, Forecast, StateHistory, Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.settings import Control
 from prognostics.estimators.failure import has_failed
@@ -21,8 +22,6 @@ from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import Series
 from prognostics.preprocessing.tracks import Track, series_track
 from prognostics.simulation.first_passage import sample_ruls
-
-_NO_HEALTHY_STRETCH = "Too few readings before the onset to measure r_wear, so all readings were used."
 
 
 class KalmanSettings(OnsetSettings):
@@ -108,7 +107,7 @@ class Kalman(Model[KalmanSettings, None]):
         if estimate.status is Status.FAILED:
             return estimate
         lacks_healthy_readings = settings.r_wear_from == "healthy" and _healthy_noise(series, settings) is None
-        notes = (_NO_HEALTHY_STRETCH,) if lacks_healthy_readings else ()
+        notes = (Note(Code.NO_HEALTHY_STRETCH),) if lacks_healthy_readings else ()
         samples = filter_samples(state, tuned, horizon + 1, simulation, notes)
         return samples.completing(estimate, series, horizon, with_curves=simulation.with_curves)
 
@@ -149,7 +148,7 @@ def estimate_state(series: Series, tuned: KalmanSettings, horizon: float) -> tup
 
 
 def filter_samples(
-    state: State, tuned: KalmanSettings, horizon: float, simulation: Simulation, notes: tuple[str, ...] = ()
+    state: State, tuned: KalmanSettings, horizon: float, simulation: Simulation, notes: tuple[Note, ...] = ()
 ) -> RulSamples:
     noise = tuned.noise
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from prognostics.core.cache import Cache
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.progress import Progress
 from prognostics.models.current_state import CurrentState
 from prognostics.models.ensemble.earning import earned_weights, inexperience, prior_weights
@@ -21,7 +22,6 @@ from prognostics.models.supervised.learner import LearnerFit
 from prognostics.models.training import FleetFit, TrainingSet
 from prognostics.models.weighing import OWN_TREND, Share
 
-UNCHECKED = "The interval is unchecked: there are no past failures, and few other assets to learn from."
 _DOUBTFUL = 0.8  # a 90% fan that held less than this of the replayed readings calls for a backtest
 
 
@@ -93,7 +93,7 @@ class Auto(RunModel[OnsetSettings, AutoFit]):
     ) -> RulSamples:
         learned, mixed = fit.learned, super().weighed(current, settings, fit, simulation)
         if learned.is_unchecked:
-            mixed = replace(mixed, notes=(UNCHECKED, *mixed.notes))
+            mixed = replace(mixed, notes=(Note(Code.UNCHECKED), *mixed.notes))
         if learned.curves is None or current.is_short:
             return mixed
         return replace(mixed, similar_assets=partial(learned.curves.most_like, current.run))

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from prognostics.core.data.forecast import Forecast, Status
-from prognostics.core.wording import counted
+from prognostics.core.data.notes import Code, Note
 from prognostics.models.life_data.age_risk import AgeRisk
 from prognostics.models.life_data.stresses import Stress, stress_terms
 from prognostics.models.life_data.study import Group
@@ -49,8 +49,8 @@ class AgeForecaster:
         return Status.DEGRADING if self.wears_out else Status.STABLE
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         if not self.risk.failures:
-            return ("None of its kind has failed yet, so this is a cautious guess from how long they have run.",)
+            return (Note(Code.NO_FAILURE_YET),)
         is_thin = self.risk.failures < _FEW_FAILURES
-        return (f"The forecast is based on only {counted(self.risk.failures, 'failure')}.",) if is_thin else ()
+        return (Note.of(Code.FEW_FAILURES, count=self.risk.failures),) if is_thin else ()

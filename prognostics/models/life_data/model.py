@@ -8,6 +8,7 @@ import pandas as pd
 
 from prognostics.core.data.forecast import Forecast, Status
 from prognostics.core.data.lives import Lives
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.models.life_data.forecasting import AGE_MODEL, AgeForecaster
@@ -15,8 +16,6 @@ from prognostics.models.life_data.study import ALL_PARTS, BEST_FIT, LifeSettings
 from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
 from prognostics.models.training import FleetFit
 from prognostics.preprocessing.series import Series
-
-_NOTHING_ALIKE = "No part of its kind has run for any time yet, so there is nothing to go by."
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +73,11 @@ class AgeModel(Model[ForecastSettings, FleetLives]):
         """The record's one "reading" is its part's age."""
         time, age = record.last_time, float(record.values[-1]) if len(record.values) else np.nan
         if record.logged_as_failed:
-            return Forecast(Status.FAILED, self.name, time, age, RulDistribution.over(horizon), ("It has failed.",))
+            return Forecast(
+                Status.FAILED, self.name, time, age, RulDistribution.over(horizon), (Note(Code.LIFE_ENDED),)
+            )
         if np.isnan(age) or forecaster is None:
-            return Forecast(Status.UNKNOWN, self.name, time, age, notes=record.notes or (_NOTHING_ALIKE,))
+            return Forecast(Status.UNKNOWN, self.name, time, age, notes=record.notes or (Note(Code.NOTHING_ALIKE),))
         forecast = forecaster.forecast(age, levels, max(horizon, forecaster.usual_horizon))
         return replace(forecast, model=self.name, last_time=time)
 

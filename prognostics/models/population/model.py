@@ -8,22 +8,20 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.cycle import Cycle
 from prognostics.core.data.forecast import FAN_SCORES, Fan, Forecast, Status, score_quantiles
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import NEW_PARTS, Record
 from prognostics.core.data.rul_distribution import RulDistribution
-from prognostics.core.wording import listed
 from prognostics.models.corrections import fan_with_cycle
 from prognostics.models.current_state import CurrentState, futures_for
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
 from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.population.forecast import RunForecast, forecast_run, schedule_of
 from prognostics.models.population.wear_runs import WearRun
-from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
+from prognostics.models.rul_samples import RulSamples
 from prognostics.models.run_model import RunModel
 from prognostics.models.training import FleetFit
 
 NAME = "population"
-IDLE_SPELL = "Wear paused for a time, as if it stood idle. The forecast assumes that it keeps running."
-_UNREAD = "A new part, with no reading yet, so it is given the usual life of the fleet's parts."
 _FAN_FUTURES = 500  # that the fan is drawn from
 _LITTLE_EXPERIENCE = 1.0  # other runs worth less than this, half a life, cannot have shown that a climb will end
 _GUESS_COUNTS = 0.3  # of its weight: too little to set the median, and enough to keep the late end open
@@ -57,9 +55,9 @@ class Population(RunModel[ForecastSettings, None]):
             return orientation.scaled_level(orientation.sign * _levels(futures, ahead * orientation.time_scale))
 
         novelty = _novelty(futures, current)
-        notes = [OUTSIDE_EXPERIENCE] if novelty > 0 else []
+        notes = [Note(Code.OUTSIDE_EXPERIENCE)] if novelty > 0 else []
         if run.running is not None:
-            notes.append(IDLE_SPELL)
+            notes.append(Note(Code.IDLE_SPELL))
         notes += _covariate_notes(population, futures, simulation)
         is_guess = _slows_on_a_guess(current, ruls / orientation.time_scale, population.experience_beside(run))
         pace = float(current.clock.past[-1]) if current.clock else 1.0
@@ -94,7 +92,7 @@ def forecast_new_part(
         today,
         sign * float(fan.levels[len(FAN_SCORES) // 2, 0]),
         rul,
-        (_UNREAD, *_covariate_notes(population, futures, simulation)),
+        (Note(Code.UNREAD_PART), *_covariate_notes(population, futures, simulation)),
         rate=sign * float(np.median(futures.rates()) * futures.paces[0]),
         weights={NAME: 1.0},
         conditions=futures.conditions,
@@ -141,19 +139,16 @@ def _levels(futures: RunForecast, ahead: FloatArray) -> FloatArray:
     return score_quantiles(futures.wear_ahead(ahead, every=len(futures.levels) // _FAN_FUTURES), FAN_SCORES)
 
 
-def _covariate_notes(population: FleetWear, futures: RunForecast, simulation: Simulation) -> list[str]:
+def _covariate_notes(population: FleetWear, futures: RunForecast, simulation: Simulation) -> list[Note]:
     given, notes = {name: values for name, _, values in simulation.future}, []
     for covariate in population.fit.covariates:
-        if covariate.name not in given and not covariate.steady:
-            notes.append(
-                f"As it runs now, {covariate.name} is taken to stay at {futures.conditions[covariate.name]:.3g}."
-            )
-        whose = "The future" if covariate.name in given else "This asset's"
-        values = given.pop(covariate.name, (futures.conditions[covariate.name],))
-        slack = 1e-6 * (covariate.high - covariate.low)
-        if min(values) < covariate.low - slack or max(values) > covariate.high + slack:
-            seen = f"{covariate.low:.4g} to {covariate.high:.4g}"
-            notes.append(f"{whose} {covariate.name} is outside the range seen ({seen}), so its effect is a guess.")
+        name, low, high = covariate.name, covariate.low, covariate.high
+        if name not in given and not covariate.steady:
+            notes.append(Note.of(Code.COVARIATE_STAYS, name=name, value=futures.conditions[name]))
+        outside = Code.FUTURE_OUT_OF_RANGE if name in given else Code.COVARIATE_OUT_OF_RANGE
+        values, slack = given.pop(name, (futures.conditions[name],)), 1e-6 * (high - low)
+        if min(values) < low - slack or max(values) > high + slack:
+            notes.append(Note.of(outside, name=name, low=low, high=high))
     if given:
-        notes.append(f"No effect of {listed(given)} was found, so its future values are not used.")
+        notes.append(Note.of(Code.FUTURE_UNUSED, names=tuple(given)))
     return notes

@@ -6,6 +6,7 @@ import numpy as np
 
 from prognostics.core.data.explanation import Candidate, Explanation, Parts, Retrieval
 from prognostics.core.data.forecast import StateHistory
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.wording import quoted
 from prognostics.models.peer_assets import record_of
 from prognostics.models.scenario.cases import user_symptom
@@ -52,7 +53,7 @@ def states_of(review: Review) -> StateHistory:
     return StateHistory(series.times, series.values - review.noise, rates[0], rates[1], resets, series.spike_times)
 
 
-def lack_notes(review: Review, settings: ScenarioSettings, *, has_cases: bool) -> list[str]:
+def lack_notes(review: Review, settings: ScenarioSettings, *, has_cases: bool) -> list[Note]:
     logged, notes = {kind for _, kind in record_of(review.series).log}, []
     lacks = {
         "logged inspection": INSPECTION not in logged,
@@ -64,16 +65,15 @@ def lack_notes(review: Review, settings: ScenarioSettings, *, has_cases: bool) -
         "stored case": not has_cases,
         f"sister by {quoted(settings.sisters)}" if settings.sisters else "sister": not review.sisters,
     }
-    if lacking := [f"no {what}" for what, lacked in lacks.items() if lacked]:
-        named = f"{', '.join(lacking[:-1])} and {lacking[-1]}" if len(lacking) > 1 else lacking[0]
-        notes.append(f"It had {named} to go on.")
+    if lacking := tuple(what for what, lacked in lacks.items() if lacked):
+        notes.append(Note.of(Code.LACKED, what=lacking))
     if any(each.lacked_sister for each in review.candidates):
-        notes.append("A change in conditions had few readings before it and no sister asset, so its effect is unsure.")
+        notes.append(Note(Code.NO_SISTER))
     counts = [each.stretch.count for each in review.candidates]
     if len(counts) > FEWEST_TO_CONFIRM > np.median(counts):
-        notes.append("The conditions change so often that most candidates are too short to show a difference.")
+        notes.append(Note(Code.SHORT_CANDIDATES))
     if settings.period and not review.seasons.period:
-        notes.append("The readings are too few or too far apart for that period, so no seasons were fitted.")
+        notes.append(Note(Code.NO_SEASONS))
     return notes
 
 

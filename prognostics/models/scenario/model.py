@@ -6,6 +6,7 @@ import numpy as np
 
 from prognostics.core.data.explanation import Case, Retrieval
 from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.models.model import CannotFitError, Model, Simulation
 from prognostics.models.peer_assets import PeerAssets, record_of
@@ -21,7 +22,6 @@ from prognostics.preprocessing.series import Series
 ONE_READING_FAILS = "In this model, one noisy reading past the limit is a failure."
 _HALF_LIFE = 5  # readings, after which the retrieved case and the scenario's own readings weigh the same
 _WORTH_NOTING = 0.1  # the weight above which an inexact case gets a note
-_INEXACT = "No stored case met today's conditions, so the forecast leans on the nearest one."
 _UNSOLVABLE = "its readings are too unevenly spaced or sized to fit a trend to"
 
 
@@ -75,7 +75,7 @@ class Scenario(Model[ScenarioSettings, None]):
         )
         zone, highest = series.orientation.scaled_settings(settings), _highest_reading(series)
         if highest >= zone.failed_level - 1e-9:
-            note = "A reading passed the limit, which in this model is a failure even if it was only noise."
+            note = Note(Code.READING_PAST_THE_LIMIT)
             return replace(estimate, status=Status.FAILED, rul=RulDistribution.over(horizon), notes=(note,))
         last_noise = 0.0 if self._supposed else float(review.noise[-1])
         noise = current.noise_sd, current.correlation, current.freedom, current.noise_freedom, last_noise
@@ -83,7 +83,7 @@ class Scenario(Model[ScenarioSettings, None]):
         rul = risk.rul(zone.threshold, zone.threshold_sd, highest, horizon)
         has_cases = retrieval is not None or (change is None and len(peers.members) > 1)
         inexact = retrieval is not None and not retrieval.exact and retrieval.weight > _WORTH_NOTING
-        notes = (*lack_notes(review, settings, has_cases=has_cases), *([_INEXACT] if inexact else []))
+        notes = (*lack_notes(review, settings, has_cases=has_cases), *([Note(Code.INEXACT_CASE)] if inexact else []))
         return replace(estimate, rul=rul, fan=risk.fan(rul), notes=notes, weights={self.name: 1.0})
 
 

@@ -10,10 +10,11 @@ from scipy.special import ndtr, stdtrit
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import LIFE_SCORES, Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.progress import Progress
 from prognostics.models.current_state import CurrentState
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
-from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
+from prognostics.models.rul_samples import RulSamples
 from prognostics.models.run_model import RunModel
 from prognostics.models.similarity.cuts import Scale, fleet_scale, make_cuts
 from prognostics.models.similarity.features import (
@@ -129,7 +130,7 @@ class Similarity(RunModel[ForecastSettings, SimilarityFit | None]):
         samples = along_bent_paths(current, run, similarity.ruls(run), similarity, settings, simulation)
         return replace(
             samples,
-            notes=(OUTSIDE_EXPERIENCE,) if novelty_share > 0 else (),
+            notes=(Note(Code.OUTSIDE_EXPERIENCE),) if novelty_share > 0 else (),
             similar_assets=partial(similarity.curves.most_like, run),
             rates=similarity.rates(run),
             support=1 - novelty_share,

@@ -13,10 +13,11 @@ from threadpoolctl import ThreadpoolController
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import LIFE_SCORES, Forecast, Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.progress import Progress
 from prognostics.models.current_state import CurrentState
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
-from prognostics.models.rul_samples import OUTSIDE_EXPERIENCE, RulSamples
+from prognostics.models.rul_samples import RulSamples
 from prognostics.models.run_model import RunModel
 from prognostics.models.similarity.similar_assets import FailureCurves
 from prognostics.models.supervised.calibration import Truths, calibrated_ruls
@@ -96,7 +97,7 @@ class LearnerFit:
         return replace(
             _for_the_zone(current, ruls, settings, fit, simulation),
             weights=self.shares,
-            notes=(OUTSIDE_EXPERIENCE,) if has_outlived else (),
+            notes=(Note(Code.OUTSIDE_EXPERIENCE),) if has_outlived else (),
             support=float(np.interp(beyond, [1.0, _FAR_OLDER], [1.0, 0.0])) if has_outlived else 1.0,
             similar_assets=partial(self.curves.most_like, run),
             drivers={name: share for name, share in drivers if share},

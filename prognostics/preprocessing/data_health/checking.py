@@ -10,8 +10,9 @@ import pandas as pd
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.core.data.clock import clock_times
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import RESTARTS, Record, Records, Service, SetAside
-from prognostics.core.wording import counted, quoted, rounded
+from prognostics.core.wording import quoted, rounded
 from prognostics.preprocessing.data_health import times as time_rules
 from prognostics.preprocessing.data_health import values as value_rules
 from prognostics.preprocessing.data_health.findings import HealthFinding, Overrulings
@@ -37,7 +38,7 @@ class CheckedTable:
     assets: Sequence[str] = ()
     set_aside: Mapping[str, list[SetAside]] = field(default_factory=dict)
     restarts: Mapping[str, list[float]] = field(default_factory=dict)
-    notes: Mapping[str, list[str]] = field(default_factory=dict)
+    notes: Mapping[str, list[Note]] = field(default_factory=dict)
 
     def marked(self, records: Records) -> Records:
         """The records of `table`, each knowing what was done to it."""
@@ -108,7 +109,7 @@ class _Check:
         self.mistyped, self.disordered = np.zeros(len(codes), dtype=bool), np.zeros(len(assets), dtype=bool)
         self.findings: list[HealthFinding] = []
         self.set_aside: dict[str, list[SetAside]] = defaultdict(list)
-        self.notes: dict[str, list[str]] = defaultdict(list)
+        self.notes: dict[str, list[Note]] = defaultdict(list)
         self.restarts: dict[str, list[float]] = defaultdict(list)
         self.logged: dict[str, list[float]] = defaultdict(list)
         for event in log:
@@ -201,11 +202,11 @@ class _Check:
             return
         if bad.rule == "restart":
             self.restarts[asset].append(float(self.times[rows[0]]))
-            self.notes[asset].append(f"{bad.what.capitalize()}: taken as a new part.")
+            self.notes[asset].append(Note.of(Code.COUNTER_RESTARTED, what=bad.what))
         elif bad.rule == "meter":
-            self.notes[asset].append(f"{bad.what.capitalize()}: taken as the same part, running on.")
+            self.notes[asset].append(Note.of(Code.METER_CHANGED, what=bad.what))
         elif bad.what not in (time_rules.NEWEST_FIRST, time_rules.SHUFFLED) and not self.notes[asset]:
-            self.notes[asset].append(f"Time steps back ({bad.what}), and the rows were sorted.")
+            self.notes[asset].append(Note.of(Code.ROWS_SORTED, what=bad.what))
 
     def _follow_remarks(self, signal: Hashable) -> None:
         """What the file itself says about its values."""
@@ -246,7 +247,7 @@ class _Check:
             self.values[signal] = self.values[signal].copy()
         values = self.values[signal]
         if bad.converted is not None:
-            self.notes[asset].append(f"{counted(len(rows), 'reading')} converted: {what}.")
+            self.notes[asset].append(Note.of(Code.CONVERTED, count=len(rows), what=what))
         elif self.watched is None or signal == self.watched:
             self.set_aside[asset].append(SetAside(bad.rule, what, self.times[rows], values[rows], rows))
         values[rows] = np.nan if bad.converted is None else bad.converted

@@ -7,9 +7,10 @@ from statistics import median
 import numpy as np
 
 from prognostics.core.data.clock import Clock
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records, SensorFault, SetAside
 from prognostics.core.data.threshold import OPPOSITES, SIGNS, Direction, start_and_end
-from prognostics.core.wording import counted, rounded
+from prognostics.core.wording import rounded
 from prognostics.preprocessing.data_health.findings import HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.values import DROPPED_OUT, usual_step
 from prognostics.preprocessing.patterns import rating_step
@@ -35,7 +36,7 @@ def judged_fleet(
 
     def judge(record: Record) -> Record:
         if record.asset in contrary and not overruled.covers("direction", record.asset):
-            note = f"It {'rises' if other == 'up' else 'falls'} toward its own limit, unlike the rest of the fleet."
+            note = Note.of(Code.OWN_DIRECTION, direction=other)
             record = replace(record, direction=other, notes=(*record.notes, note))
         if step:
             record = replace(record, rating_step=step)
@@ -84,7 +85,7 @@ def _judged(record: Record, direction: Direction, limit: float | None, clock: Cl
     if limit is not None and record.signals is None:
         for aside in record.set_aside:
             record = _reconsidered(record, aside, SIGNS[record.direction or direction], limit)
-    notes = [f"{counted(len(aside.times), 'reading')} set aside: {aside.label}." for aside in record.set_aside]
+    notes = [Note.of(Code.SET_ASIDE, count=len(aside.times), label=aside.label) for aside in record.set_aside]
     last_sound = record.times[-1] if len(record.times) else -np.inf
     later = [aside for aside in record.set_aside if aside.rule != "typo" and aside.times.max() > last_sound]
     if not later:
@@ -94,9 +95,9 @@ def _judged(record: Record, direction: Direction, limit: float | None, clock: Cl
     if len(record.times):
         age = rounded(fault.until - last_sound)
         age = f"{age} {'day' if age == '1' else 'days'}" if clock.dates else age
-        warning = f"Sensor fault: the forecast is from the last good reading, {age} before the latest."
+        warning = Note.of(Code.SENSOR_FAULT, lag=age)
     else:
-        warning = "Sensor fault: it has given no good reading."
+        warning = Note(Code.NO_GOOD_READING)
     return replace(record, sensor_fault=fault, notes=(*record.notes, warning, *notes))
 
 
@@ -105,26 +106,26 @@ def _reconsidered(record: Record, aside: SetAside, sign: int, limit: float) -> R
     is_latest = not (record.times > aside.times.max()).any()
     if aside.rule == ("under" if sign > 0 else "over"):
         if is_latest or len(record.times) < _ENOUGH_READINGS:
-            return _restored(record, aside, f"Readings {aside.label} are used at that value, though wear may be less.")
+            return _restored(record, aside, Code.BOUND_AS_READING)
     elif aside.rule == "impossible":
         # With a limit at zero or beyond it, that side of zero is where the asset is expected to go.
         is_expected = aside.label.endswith("zero") and limit * aside.values[0] >= 0
         if is_expected or (aside.label.endswith(DROPPED_OUT) and past.all()):
-            return _restored(record, aside, "")
+            return _restored(record, aside, None)
     elif aside.rule == "scale" and past.all():
-        return _restored(record, aside, f"There is {aside.label}. If the unit changed, convert the readings.")
+        return _restored(record, aside, Code.CHANGE_OF_SCALE)
     elif past.all() and (
         aside.rule in ("under", "over") or (aside.rule == "stuck" and aside.values[0] in record.values)
     ):
         was_past = (sign * (record.values - limit) > 0).any()
-        record = _restored(record, aside, f"Readings {aside.label} are past the limit.")
+        record = _restored(record, aside, Code.DOUBTED_PAST_THE_LIMIT)
         # They show only the least that it has worn, so the estimated level may fall just short.
         if is_latest and not was_past:
             return replace(record, failures=(*record.failures, float(aside.times.min())))
     return record
 
 
-def _restored(record: Record, aside: SetAside, note: str) -> Record:
+def _restored(record: Record, aside: SetAside, why: Code | None) -> Record:
     times, firsts = np.unique(np.r_[record.times, aside.times], return_index=True)
     is_last = len(record.times) == 0 or times[-1] > record.times[-1]
     return replace(
@@ -133,5 +134,5 @@ def _restored(record: Record, aside: SetAside, note: str) -> Record:
         values=np.r_[record.values, aside.values][firsts],
         last_row=int(aside.rows[np.argmax(aside.times)]) if is_last else record.last_row,
         set_aside=tuple(each for each in record.set_aside if each is not aside),
-        notes=(*record.notes, note) if note else record.notes,
+        notes=(*record.notes, Note.of(why, label=aside.label)) if why else record.notes,
     )

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Records
 from prognostics.core.wording import natural_order, quoted
 from prognostics.preprocessing.data_health.findings import HealthFinding, Overrulings
@@ -42,9 +43,9 @@ def with_name_notes(records: Records, findings: Iterable[HealthFinding]) -> Reco
         if finding.overruled or not (record := by_asset.get(finding.near or "")):
             continue
         if finding.rule == "name":
-            note = f"{quoted(finding.subject)} in the log or the attributes is taken to be this asset."
+            note = Note.of(Code.OTHER_SPELLING, name=finding.subject)
         elif _digits(finding.subject) == _digits(record.asset):  # "P-4" is simply another pump than "P-3"
-            note = f"{quoted(finding.subject)} in the log or the attributes matches no asset. Is it this one?"
+            note = Note.of(Code.NEAR_NAME, name=finding.subject)
         else:
             continue
         by_asset[record.asset] = replace(record, notes=(*record.notes, note))

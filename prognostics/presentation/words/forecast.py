@@ -15,6 +15,7 @@ from prognostics.planning.calendar import Calendar
 from prognostics.planning.changes import Change, Concern, concerns
 from prognostics.planning.counts import Count
 from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words.notes import notes_text
 
 STATUS_LABELS = {
     Status.FAILED: "Failed",
@@ -51,9 +52,9 @@ def interval_text(forecast: ForecastSummary, level: float, units: Units, lag: fl
 def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: float = 0.0) -> tuple[str, str]:
     """The answer, and the doubt that goes with it. Spans count from today, `lag` after the last reading."""
     if forecast.rul is None:
-        return "No forecast for this asset", " ".join(forecast.notes)
+        return "No forecast for this asset", notes_text(forecast.notes)
     if forecast.status is Status.FAILED:
-        return "This asset has failed", forecast.notes[0]
+        return "This asset has failed", notes_text(forecast.notes[:1])
     early, median, late = forecast.interval(level)
     horizon, tail = units.duration(forecast.rul.horizon - lag), f"{(100 - level) / 2:g}%"
 

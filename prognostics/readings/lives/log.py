@@ -12,13 +12,12 @@ import pandas as pd
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.lives import OWN_COLUMNS, Lives
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import RESTARTS, Record, Records, Service
 from prognostics.core.wording import counted, natural_order
 from prognostics.readings.tables.attributes import LIMIT, USAGE, Attributes, attribute_name
 from prognostics.readings.tables.events import KINDS, Event
 from prognostics.readings.values.names import speaks_of
-
-NO_AGE = "The log does not say when this part was fitted. Log an installation or a replacement."
 
 _ORDER = {"inspection": 0, "failure": 1, "removal": 2}  # at one moment, a life ends before the next begins
 _FITTED_WORDS = {"installed", "install", "installation", "fitted", "commissioned"}  # an attribute that holds a date
@@ -151,7 +150,7 @@ def _record(asset: str, log: Sequence[Event], lives: Sequence[_Life], attributes
         np.array([latest.ended] if latest else []),
         np.array([latest.ended - latest.born] if latest else []),
         last_row=-1,
-        notes=() if is_known or (latest and not latest.running) else (NO_AGE,),
+        notes=() if is_known or (latest and not latest.running) else (Note(Code.NO_AGE),),
         services=tuple(Service(life.born, "replacement") for life in lives if not np.isnan(life.born)),
         failures=tuple(life.ended for life in lives if life.failed),
         removed=latest is not None and not (latest.running or latest.failed),

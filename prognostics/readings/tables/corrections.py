@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records
-from prognostics.core.wording import counted
 from prognostics.readings.tables.events import Event
 
 EXCLUDED, NO_RESET = "excluded", "no reset"
@@ -35,5 +35,5 @@ def _corrected(record: Record, events: list[Event]) -> Record:
     if signals := record.signals:
         rows = ~np.isin(signals.times, excluded)
         signals = replace(signals, times=signals.times[rows], rows=signals.rows[rows])
-    notes = (*record.notes, f"{counted(int(np.count_nonzero(~kept)), 'reading')} excluded by hand.")
+    notes = (*record.notes, Note.of(Code.EXCLUDED, count=int(np.count_nonzero(~kept))))
     return replace(record, times=record.times[kept], values=record.values[kept], signals=signals, notes=notes)

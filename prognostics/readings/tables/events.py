@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from prognostics.core.data.clock import Clock, clock_times
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import RESTARTS, Record, Records, Service
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
@@ -64,9 +65,9 @@ def _logged(record: Record, log: list[tuple[float, str]], clock: Clock) -> Recor
     record = replace(record, services=tuple(services), failures=failures, log=tuple(log))
     notes = list(record.notes)
     if len(record.times) and since > record.times[-1] and record.replaced_at is None:
-        notes.append("Maintenance was logged after the last reading: the forecast is from before it.")
+        notes.append(Note(Code.SERVICED_SINCE))
     if removed := any(kind == "removal" and time > since for time, kind in log):
-        notes.append("Logged as removed in working order.")
+        notes.append(Note(Code.REMOVED))
     return replace(record, removed=removed, notes=tuple(notes))
 
 

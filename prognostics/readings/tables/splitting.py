@@ -8,9 +8,10 @@ import pandas as pd
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.core.data.clock import Clock, clock_times
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records, Signals
 from prognostics.core.errors import InputError
-from prognostics.core.wording import counted, listed, natural_order, quoted
+from prognostics.core.wording import listed, natural_order, quoted
 from prognostics.readings.tables.merging import numbered
 
 LONE_ASSET = "asset"
@@ -61,7 +62,7 @@ def split_signals(readings: pd.DataFrame, table: str = "readings", ignored: Bool
     for label, every in zip(labels, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
         wanted = every if ignored is None else every[~ignored[every]]
         rows = wanted[usable[wanted]]
-        notes = (f"{counted(len(wanted) - len(rows), 'blank row')} skipped.",) if len(rows) < len(wanted) else ()
+        notes = (Note.of(Code.BLANK_ROWS, count=len(wanted) - len(rows)),) if len(rows) < len(wanted) else ()
         apart = _apart(times[rows])
         moments = times[rows][apart]
         signals = Signals(tuple(map(str, columns)), moments[np.cumsum(apart) - 1], numbers[rows])
@@ -164,11 +165,11 @@ def _record(label: Hashable, rows: IntArray, every_time: FloatArray, every_value
     notes = []
     usable = rows[np.isfinite(every_time[rows]) & np.isfinite(every_value[rows])]
     if len(usable) < len(rows):
-        notes.append(f"{counted(len(rows) - len(usable), 'blank reading')} skipped.")
+        notes.append(Note.of(Code.BLANK_READINGS, count=len(rows) - len(usable)))
     times, values = every_time[usable], every_value[usable]
     firsts = np.flatnonzero(_apart(times))
     if len(firsts) < len(times):
-        notes.append(f"{counted(len(times) - len(firsts), 'reading')} at a repeated time merged by averaging.")
+        notes.append(Note.of(Code.MERGED_READINGS, count=len(times) - len(firsts)))
         times, values = times[firsts], np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values))
     return Record(label, times, values, int(usable[-1]) if len(usable) else -1, tuple(notes))
 

@@ -18,6 +18,7 @@ from prognostics.fleet.spec import Chosen, Request
 from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.presentation.words.health import Section, at_times, sections
+from prognostics.presentation.words.notes import note_text
 from prognostics.readings.report import ReadingReport, places
 from prognostics.readings.tables.logs import final_failures
 from prognostics.readings.tables.merging import signals_of
@@ -113,14 +114,14 @@ class Draft:
             limit = f"a limit of {chosen['threshold']:g}" if "threshold" in chosen else "the level of the failures"
             used = [
                 f"Forecasting the {recipe.kind} indicator, in the direction that its fit finds, to {limit}.",
-                reason,
+                note_text(reason) if reason else "",
             ]
             details = FleetDetails.parse({**described, "direction": request.direction or "up"})
             return NewFleet(details, chosen | {RECIPE: recipe.model_dump(mode="json")}, list(filter(None, used)))
         spec = resolve(self.data, request)
         picked = "" if column == "value" else column
         details = FleetDetails.parse({**described, "direction": spec.direction, "value_column": picked})
-        return NewFleet(details, chosen, [str(spec), *spec.notes])
+        return NewFleet(details, chosen, [str(spec), *map(note_text, spec.notes)])
 
     def new_fleet_with(self, limits: Limits, request: Request) -> NewFleet:
         """With several indicators. The first that is named leads."""
@@ -135,7 +136,9 @@ class Draft:
         chosen = {**request.settings.shared, "threshold": first.threshold}
         if rest:
             chosen[OTHERS] = {name: new_indicator(name, limit, chosen["model"]) for name, limit in rest}
-        return NewFleet(details, chosen, [line for spec in specs.values() for line in (str(spec), *spec.notes)])
+        return NewFleet(
+            details, chosen, [line for spec in specs.values() for line in (str(spec), *map(note_text, spec.notes))]
+        )
 
     def _new_fleet_by_age(self, time_unit: str) -> NewFleet:
         lives = self.data.parts.lives

@@ -13,6 +13,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 from prognostics.core.cache import Cache
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, SensorFault, Service
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.planning.asset_risk import AssetRisk
@@ -170,7 +171,8 @@ def _entry(row: Any) -> IssueEntry:
 def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
     record, forecast, calendar = asset_risk.record, asset_risk.forecast, issue.calendar
     return {
-        **{name: getattr(forecast, name) for name in (*_FORECAST_FIELDS, "status", "notes", "rate")},
+        **{name: getattr(forecast, name) for name in (*_FORECAST_FIELDS, "status", "rate")},
+        "notes": [[note.code.name, note.figures, note.mode] for note in forecast.notes],
         **{name: getattr(asset_risk, name) for name in _RISK_FIELDS},
         "horizon": forecast.rul and forecast.rul.horizon,
         "quantiles": forecast.rul and forecast.rul.quantiles(_KEPT_QUANTILES).tolist(),
@@ -193,7 +195,7 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
             knots = np.array([figures["quantiles"], _KEPT_QUANTILES])[:, np.isfinite(figures["quantiles"])]
         rul = RulDistribution(knots[0], knots[1], figures["horizon"])
     own = {name: figures[name] for name in _FORECAST_FIELDS} | {"rate": figures.get("rate", np.nan)}
-    forecast = ForecastSummary(Status(figures["status"]), rul=rul, notes=tuple(figures["notes"]), **own)
+    forecast = ForecastSummary(Status(figures["status"]), rul=rul, notes=tuple(map(_note, figures["notes"])), **own)
     record = Record(
         asset,
         np.zeros(0),
@@ -206,6 +208,15 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
         attributes=figures["attributes"],
     )
     return AssetRisk(record, forecast, within, **{name: figures[name] for name in _RISK_FIELDS})
+
+
+def _note(stored: str | list[Any]) -> Note:
+    if isinstance(stored, str):  # up to format 5
+        return Note.of(Code.AS_ISSUED, text=stored)
+    code, figures, mode = stored
+    return Note(
+        Code[code], tuple((name, tuple(each) if isinstance(each, list) else each) for name, each in figures), mode
+    )
 
 
 def _calendar_facts(calendar: Calendar) -> dict[str, Any]:

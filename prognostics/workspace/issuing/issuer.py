@@ -11,6 +11,7 @@ from typing import Any
 
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
 from prognostics.planning.asset_risk import AssetRisk, by_urgency
@@ -27,7 +28,6 @@ _LOOK_EVERY = 2.0  # seconds between looks for a changed fleet, which another pr
 _RETRY_AFTER = 600.0  # seconds before a fleet that could not be forecast is tried again unasked
 
 _MOST_AT_ONCE = 10  # assets with new log entries that a page forecasts itself, while the next issue is being made
-_AWAITED = "Its log has changed, and a new forecast is being made."
 
 _AMENDED = Cache(8)
 _ISSUING, _CHECKING = Jobs(at_once=4), Jobs(at_once=1)
@@ -75,7 +75,9 @@ def with_newest_log(issue: Issue, workspace: Workspace, cache: Cache, stored: St
         def newest(each: AssetRisk) -> AssetRisk:
             if fleet and each.asset in fleet.records.by_asset:
                 return fleet.asset_risk(each.asset, each.within)
-            return replace(each, forecast=ForecastSummary(Status.UNKNOWN, each.forecast.model, notes=(_AWAITED,)))
+            return replace(
+                each, forecast=ForecastSummary(Status.UNKNOWN, each.forecast.model, notes=(Note(Code.AWAITED),))
+            )
 
         asset_risks = by_urgency(newest(each) if each.asset in changed else each for each in issue.asset_risks)
         return replace(issue, asset_risks=asset_risks)

@@ -19,6 +19,7 @@ from prognostics.models.model import Simulation
 from prognostics.models.registry import for_model, parse_settings
 from prognostics.models.scenario.cases import fleet_cases
 from prognostics.models.scenario.model import Scenario
+from prognostics.presentation.words.notes import note_text, notes_text
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import read_events
 from tests.models.scenario.fleets import LIMIT, forecast_of, forecaster_of, inspected_fleet, log, noise, settings_with
@@ -149,7 +150,7 @@ def test_regular_refills_are_no_season_and_a_case_lends_no_level_across_one():
 
 def test_a_condition_that_flickers_is_called_out():
     readings = table(noise(np.random.default_rng(3), 24)).assign(mode=np.arange(24) // 2 % 2)
-    assert "most candidates are too short" in " ".join(forecast_of(readings, condition="mode").notes)
+    assert "most candidates are too short" in notes_text(forecast_of(readings, condition="mode").notes)
 
 
 def test_the_commands_flags_give_pythons_figures(write):
@@ -175,13 +176,13 @@ def test_with_no_cases_events_or_sister_it_forecasts_and_says_what_it_lacked():
     values = noise(np.random.default_rng(4), 40) + 8 * (np.arange(40) >= 3)
     bare = forecast_of(table(values[3:]), condition="load")
     assert bare.rul is not None
-    assert bare.notes == (
-        'It had no logged inspection, no alert threshold, no column "load", no stored case and no sister to go on.',
+    assert notes_text(bare.notes) == (
+        'It had no logged inspection, no alert threshold, no column "load", no stored case and no sister to go on.'
     )
     alerted = forecast_of(table(values), alert=4, sisters="aircraft")
     assert (alerted.explanation.retrieval, alerted.explanation.candidates[1].verdict.sister) == (None, None)
-    assert 'no stored case and no sister by "aircraft"' in alerted.notes[1]
-    assert "its effect is unsure" in alerted.notes[2]
+    assert 'no stored case and no sister by "aircraft"' in note_text(alerted.notes[2])
+    assert "its effect is unsure" in note_text(alerted.notes[1])
 
 
 def test_only_an_asset_that_shares_the_attribute_is_a_sister():
@@ -275,4 +276,4 @@ def test_an_asset_is_past_its_alert_by_its_estimated_level(alert, past):
     settings = parse_settings({"threshold": 30, "model": "kalman", "alert": alert})
     forecast = forecaster_of(table(values), model="kalman").forecast("A", Simulation(), settings).summary()
     assert past_alert(forecast, settings, "up") is past
-    assert ("The estimated level is past the alert." in forecast.notes) is past
+    assert ("The estimated level is past the alert." in notes_text(forecast.notes)) is past

@@ -13,6 +13,7 @@ from prognostics.models.scenario.review import Review, usual_spacing
 from prognostics.models.scenario.risk import ExceedanceRisk, failure_probability, first_exceedance
 from prognostics.models.scenario.seasons import Seasons
 from prognostics.preprocessing.series import prepare_series
+from prognostics.presentation.words.notes import notes_text
 from tests.models.scenario.fleets import LIMIT, forecast_of, log, noise, settings_with
 from tests.simulated import one, table
 
@@ -79,7 +80,7 @@ def test_a_known_trend_season_and_step_are_recovered(period):
 def test_seasons_can_be_turned_off_and_a_period_that_cannot_be_fitted_is_noted():
     readings = table(2 * np.sin(np.arange(100.0)) + noise(np.random.default_rng(0), 100))
     assert forecast_of(readings, period=0).explanation.period is None
-    assert "no seasons were fitted" in " ".join(forecast_of(readings, period=365).notes)
+    assert "no seasons were fitted" in notes_text(forecast_of(readings, period=365).notes)
 
 
 @pytest.mark.parametrize("correlation", [0.0, 0.5, 0.8])

@@ -10,6 +10,7 @@ from prognostics.core.data.forecast import Status
 from prognostics.fleet.results import figure_columns, figures_of
 from prognostics.models.life_data.forecasting import AGE_MODEL, AgeForecaster
 from prognostics.models.life_data.study import LifeStudy
+from prognostics.presentation.words.notes import notes_text
 
 _MOST_AGES = 400  # that are worked out for one kind of part; the figures of any others lie between theirs
 
@@ -29,7 +30,7 @@ def running_table(study: LifeStudy, quantiles: Sequence[float], within: float | 
         if forecaster := forecasters.get(str(name)):
             own = dict(zip(stresses, map(float, levels), strict=True))
             figures[rows] = _figures(forecaster, running.ages[rows], own, quantiles, within)
-            statuses[rows], notes[rows] = forecaster.status.value, " ".join(forecaster.notes)
+            statuses[rows], notes[rows] = forecaster.status.value, notes_text(forecaster.notes)
     head = {
         "asset": running.table["asset"].to_numpy(),
         "status": statuses,
