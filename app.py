@@ -14,10 +14,12 @@ if __name__ == "__main__":  # first, so that a wrong flag or a busy port need no
 from dash import Dash, Input, dcc, html, page_container
 
 from components.common.ids import ShellIds
+from pages._asset import logbook
+from pages._fleet import overview
 from pages._server import downloads, file_routes, monitoring, openapi, receiving
 from pages._server.access import guard
 from pages._server.listening import listen
-from pages._shared import address, context, live, logbook, overview, record, waiting
+from pages._shared import address, context, live, record, waiting
 from prognostics.workspace.access import Access
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace

@@ -33,13 +33,13 @@ def replayed_counts(readings: pd.DataFrame, limit: float, model: str) -> list[tu
 
     Counts with less than one failure expected and none seen would flatter the result, and are left out.
     """
-    replay, settings = replay_of(readings, limit, model=model)
+    replay = replay_of(readings, limit, model=model)
     replayed, typical = [], typical_life(replay.training)
     for age in _AGES * typical:
         windows, chances, failed = _WINDOWS * typical, [], []
         running = [run for run in replay.training.failures if run.lasted > age]
         for case in [case for run in running for case in cases_along(run, age)[:1]]:
-            if life := replay.forecast(case.record, settings).rul:
+            if life := replay.forecast(case.record, replay.settings).rul:
                 since, by_end = life.chance_within(age - case.age), life.chance_within(age - case.age + windows)
                 chances.append((by_end - since) / np.maximum(1 - since, 1e-9))  # it was seen running at this age
                 failed.append(case.life <= age + windows)

@@ -9,11 +9,11 @@ from tempfile import TemporaryDirectory
 from benchmarks.fleet import ASSETS, THRESHOLD, wearing_fleet
 from benchmarks.timing import Result, side_by_side
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_fleet
 from tests.browser.chromium import Chromium
 from tests.serving import served
+from tests.simulated import one_limit
 
 _LONG = 1_800  # seconds
 
@@ -31,8 +31,8 @@ def measure() -> list[Result]:
 
 def _stored(workspace: Workspace, assets: int) -> int:
     sites = {f"pump-{k}": {"site": f"Site {k % 8}"} for k in range(assets)}
-    batch, details = ImportBatch("pumps", wearing_fleet(assets), None, sites), FleetDetails(direction="up")
-    return add_fleet(workspace, f"{assets} pumps", batch, details, {"model": "kalman", "threshold": THRESHOLD}).id
+    batch = ImportBatch("pumps", wearing_fleet(assets), None, sites)
+    return add_fleet(workspace, f"{assets} pumps", batch, one_limit("up", model="kalman", threshold=THRESHOLD)).id
 
 
 def _opened(browser: Chromium, large: int, small: int) -> list[Result]:

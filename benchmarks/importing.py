@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import Result, in_own_process, side_by_side
-from prognostics.fleet.spec import Request
+from prognostics.fleet.request import Request
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
@@ -47,9 +47,9 @@ def _write(path: Path, rows: int, kind: str) -> Path:
 def _import(path: Path) -> None:
     """As `wearline import --new` does it."""
     draft = make_draft(InputFiles.at(path), ReadOptions())
-    details, chosen, _ = draft.new_fleet(Request.of(40))
+    modes, details, _ = draft.new_fleet(Request.of(40))
     draft.health("value")
-    add_fleet(Workspace(path.parent / "workspace"), uuid4().hex, draft.batch, details, chosen)
+    add_fleet(Workspace(path.parent / "workspace"), uuid4().hex, draft.batch, modes, details)
 
 
 def _plain(path: Path) -> None:

@@ -9,13 +9,13 @@ from benchmarks.timing import Result, side_by_side
 from prognostics.core.cache import Cache
 from prognostics.planning.work import Part, WorkOrder
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_fleet
 from prognostics.workspace.issuing.issuer import check_record
 from prognostics.workspace.stored.work_orders import save_orders
 from tests.browser.chromium import Chromium
 from tests.serving import served
+from tests.simulated import one_limit
 
 _FLEETS, _ASSETS, _JOBS = 50, 200, 20
 
@@ -33,9 +33,9 @@ def measure() -> list[Result]:
 
 def _fill(workspace: Workspace) -> None:
     """The fleets share their readings, so that they are fitted and forecast only once."""
-    batch, details, cache = ImportBatch("pumps", wearing_fleet(_ASSETS)), FleetDetails(direction="up"), Cache(64)
+    batch, cache = ImportBatch("pumps", wearing_fleet(_ASSETS)), Cache(64)
     for k in range(_FLEETS):
-        fleet = add_fleet(workspace, f"Plant {k + 1}", batch, details, {"model": "kalman", "threshold": THRESHOLD})
+        fleet = add_fleet(workspace, f"Plant {k + 1}", batch, one_limit("up", model="kalman", threshold=THRESHOLD))
         check_record(workspace, cache, fleet.id)
         save_orders(workspace, fleet.id, [WorkOrder(f"pump-{job}", part=Part.ORDERED) for job in range(_JOBS)])
 

@@ -1,5 +1,6 @@
 """Asset: what has it done, when will it fail, and why do we think so?"""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -18,29 +19,30 @@ from components.charts.preview import preview_chart
 from components.common.evidence import members_card, sensor_shares
 from components.common.graph import graph
 from components.common.headlines import headline, risk_notices, urgency_badge, urgency_reason
-from components.common.ids import AssetIds, ShellIds
+from components.common.ids import AssetIds, ShellIds, member
 from components.common.issued import predictions_card
 from components.common.shell import export_links, fleet_context, heading, href
 from components.common.widgets import Child, badge, card, folded, link_button, notice
+from pages._asset import scenario, what_if
+from pages._asset.logbook import logbook_cards
 from pages._server.access import whole_workspace
-from pages._shared import scenario, what_if
 from pages._shared.context import (
     Content,
     Query,
     asset_picker,
     cache,
     chosen_asset,
-    fleet_at,
     fleet_at_once,
     fleet_page,
+    mode_at,
     workspace,
 )
-from pages._shared.logbook import logbook_cards
 from pages._shared.record import track_record
 from pages._shared.waiting import updating
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.errors import InputError
-from prognostics.models.registry import find_model
+from prognostics.fleet.fitting import STANDING_IN
+from prognostics.models.registry import any_model
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.charts.estimates import rate_chart
 from prognostics.presentation.charts.fan import fan_chart
@@ -48,12 +50,14 @@ from prognostics.presentation.units import Units, percent, typed_number
 from prognostics.presentation.words.forecast import asset_answer, share_sentence, signed
 from prognostics.presentation.words.members import disagreement
 from prognostics.presentation.words.plan import order_text
+from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.issuing.history import predictions_of
 from prognostics.workspace.issuing.issuer import with_newest_log
-from prognostics.workspace.jobs import Job
-from prognostics.workspace.open_fleet import OpenFleet, open_meanwhile
+from prognostics.workspace.opened.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_mode import OpenMode
+from prognostics.workspace.opened.opening import open_meanwhile
 from prognostics.workspace.stored.work_orders import work_of
 
 dash.register_page(__name__, path="/asset", name="Asset", title="Asset · Wearline", order=1)
@@ -84,34 +88,58 @@ def _meanwhile(stored: StoredFleet, query: Query, fitting: Job[Any]) -> Content 
 
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
-    if fleet.stored.by_age:
-        return _by_age(fleet, query)
-    stored, units, asset = fleet.stored, fleet.units, chosen_asset(fleet, query)
-    asset_risk, settings = fleet.asset_risk(asset, _horizon(query)), fleet.settings(asset)
+    asset = chosen_asset(fleet, query)
+    asset_risk = fleet.asset_risk(asset, _horizon(query))
     forecasts = fleet.forecasts(asset, asset_risk.lag + asset_risk.within)
-    first = forecasts[stored.indicator_name]
-    log, notes, attributes = logbook_cards(fleet, asset_risk, first)
-    cards = [
-        _risk_card(fleet, asset_risk, list(forecasts.values())),
-        what_if.lessons_card(fleet, asset, first),
-        log,
-        notes,
-    ]
+    name, first = next(iter(forecasts.items()))
+    mode, (log, notes, attributes) = OpenMode(fleet, name), logbook_cards(fleet, asset_risk, forecasts)
+    cards = _measured_cards if name in fleet.stored.limits else _unmeasured_cards
     return {"asset": asset, "within": query.get("within")}, [
-        *_answer(fleet, asset_risk, first),
-        *(_indicator_card(fleet, name, asset_risk, forecast) for name, forecast in forecasts.items()),
-        asset_facts(asset_risk, settings, units) if asset in fleet.forecaster.fleet.thresholds else None,
-        members_card(first, units, _lag(asset_risk, first)) if not fleet.others else None,
-        html.Div([each for each in cards if each], className="pair two"),
-        folded("How this forecast was made", *_workings(fleet, asset, first), id=AssetIds.WORKINGS),
+        *_answer(mode, asset_risk, first),
+        *cards(mode, asset_risk, forecasts, [log, notes]),
         folded("Attributes", attributes),
     ]
 
 
-def _answer(fleet: OpenFleet, asset_risk: AssetRisk, forecast: Forecast) -> list[Component | None]:
+def _measured_cards(
+    mode: OpenMode, asset_risk: AssetRisk, forecasts: Mapping[str, Forecast], logbook: list[Component]
+) -> list[Component | None]:
+    """`mode` is the first of those that have `forecasts`."""
+    fleet, asset, first = mode.fleet, asset_risk.asset, forecasts[mode.name]
+    cards = [_risk_card(mode, asset_risk, list(forecasts.values())), what_if.lessons_card(mode, asset, first), *logbook]
+    return [
+        *(_indicator_card(OpenMode(fleet, name), asset_risk, forecast) for name, forecast in forecasts.items()),
+        asset_facts(asset_risk, mode.settings(asset), mode.units) if asset in mode.prepared.thresholds else None,
+        None if fleet.spec.several else members_card(first, mode.units, _lag(asset_risk, first)),
+        html.Div([each for each in cards if each], className="pair two"),
+        folded("How this forecast was made", *_workings(mode, asset, first), id=AssetIds.WORKINGS),
+    ]
+
+
+def _unmeasured_cards(
+    mode: OpenMode, asset_risk: AssetRisk, forecasts: Mapping[str, Forecast], logbook: list[Component]
+) -> list[Component | None]:
+    """With no readings, the picture is the chance of failure."""
+    fleet, forecast, units = mode.fleet, forecasts[mode.name], mode.units
+    median, late = forecast.quantiles([0.5, 0.98]).tolist()
+    chart = risk_chart(forecast, units, min(late, 3 * median))
+    risk = graph(chart, "The chance of failure over time", 320, AssetIds.FAN)
+    deadline = deadline_box(forecast, fleet.usual_horizon, units) if asset_risk.running else None
+    earlier = predictions_of(workspace(), fleet.stored.id, asset_risk.asset)
+    return [
+        notice(STANDING_IN) if fleet.stored.readings else None,
+        card("Chance of failure", risk, notes_list(forecast), about=any_model(forecast.model).caveat, aside=deadline),
+        age_facts(asset_risk, fleet.level, units),
+        html.Div(logbook, className="pair two"),
+        folded("Earlier forecasts", predictions_card(earlier, units)),
+    ]
+
+
+def _answer(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -> list[Component | None]:
     """The heading, and the notices under it."""
-    stored, units, asset = fleet.stored, fleet.units, asset_risk.asset
-    level, order = fleet.settings(asset).interval_level, work_of(workspace(), stored.id).open.get(asset)
+    fleet, stored, units, asset = mode.fleet, mode.fleet.stored, mode.units, asset_risk.asset
+    tune = link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset))
+    level, order = mode.settings(asset).interval_level, work_of(workspace(), stored.id).open.get(asset)
     return [
         heading(
             _context(stored, asset_risk, units),
@@ -120,9 +148,9 @@ def _answer(fleet: OpenFleet, asset_risk: AssetRisk, forecast: Forecast) -> list
                 finding_line(forecast.explanation, units) if forecast.explanation else None,
                 track_record(),
             ],
-            asset_picker(fleet, asset),
+            asset_picker(fleet.records, asset),
             link_button("Open its job" if order else "Plan a job", href("/plan", fleet=stored.id, job=asset), "edits"),
-            None if stored.by_age else link_button("Tune this forecast", href("/tune", fleet=stored.id, asset=asset)),
+            tune if mode.name in stored.limits else None,
         ),
         notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
         *risk_notices(asset_risk, fleet.calendar, level, units),
@@ -139,25 +167,26 @@ def _context(stored: StoredFleet, asset_risk: AssetRisk, units: Units) -> list[C
     ]
 
 
-def _indicator_card(fleet: OpenFleet, name: str, asset_risk: AssetRisk, forecast: Forecast) -> Component:
+def _indicator_card(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -> Component:
     """The first indicator's has the switches and the what-if sliders."""
-    own, asset, title = fleet.indicators[name], asset_risk.asset, "Readings and forecast"
-    record, about = own.record(asset), find_model(forecast.model).caveat
-    if has_threshold := asset in own.forecaster.fleet.thresholds:
-        chart = fan_chart(record, forecast, own.settings(asset), own.units)
+    stored, several, asset, units = mode.fleet.stored, mode.fleet.spec.several, asset_risk.asset, mode.units
+    record, settings = mode.record(asset), mode.settings(asset)
+    if has_threshold := asset in mode.prepared.thresholds:
+        chart = fan_chart(record, forecast, settings, units)
     else:
-        chart = preview_chart(replace(own.records, by_asset={asset: record}), None, own.units)
-    if fleet.others:
-        title, about = name, share_sentence(name, asset_risk, forecast, own.settings(asset).interval_level, own.units)
+        chart = preview_chart(replace(mode.records, by_asset={asset: record}), None, units)
+    title, about = "Readings and forecast", any_model(forecast.model).caveat
+    if several:
+        title, about = mode.name, share_sentence(mode.name, asset_risk, forecast, settings.interval_level, units)
     lag = _lag(asset_risk, forecast)
-    warning = notice(apart, "warning") if (apart := disagreement(forecast, own.units, lag)) else None
-    members = folded("Its views", each) if fleet.others and (each := members_card(forecast, own.units, lag)) else None
-    if own is not fleet:
-        tune = link_button("Tune", href("/tune", fleet=own.stored.id, asset=asset, indicator=name), "small")
-        fan = graph(chart, f"{name}: readings and forecast", 260)
+    warning = notice(apart, "warning") if (apart := disagreement(forecast, units, lag)) else None
+    members = folded("Its views", each) if several and (each := members_card(forecast, units, lag)) else None
+    if mode.name != stored.leading.name:
+        tune = link_button("Tune", href("/tune", fleet=stored.id, asset=asset, indicator=mode.name), "small")
+        fan = graph(chart, f"{mode.name}: readings and forecast", 260, member("further-fan", mode.name))
         return card(title, warning, fan, notes_list(forecast), members, about=about, aside=tune)
-    fan = graph(chart, "Readings, estimated level and forecast", 260 if fleet.others else 430, AssetIds.FAN)
-    controls = what_if.chart_controls(fleet, asset, forecast) if has_threshold else None
+    fan = graph(chart, "Readings, estimated level and forecast", 260 if several else 430, AssetIds.FAN)
+    controls = what_if.chart_controls(mode, asset, forecast) if has_threshold else None
     switches = controls and chart_switches(forecast)
     return card(title, warning, fan, controls, notes_list(forecast), members, about=about, aside=switches)
 
@@ -167,8 +196,8 @@ def _lag(asset_risk: AssetRisk, forecast: Forecast) -> float:
     return asset_risk.lag + asset_risk.forecast.last_time - forecast.last_time
 
 
-def _workings(fleet: OpenFleet, asset: str, forecast: Forecast) -> list[Component | None]:
-    stored, units, explanation = fleet.stored, fleet.units, forecast.explanation
+def _workings(mode: OpenMode, asset: str, forecast: Forecast) -> list[Component | None]:
+    stored, units, explanation = mode.fleet.stored, mode.units, forecast.explanation
     trail = card(
         "How the forecast has moved",
         html.Div(html.P("Replaying…", className="hint"), id=AssetIds.TRAIL, className="awaited"),
@@ -177,34 +206,13 @@ def _workings(fleet: OpenFleet, asset: str, forecast: Forecast) -> list[Componen
     )
     history = [predictions_card(predictions_of(workspace(), stored.id, asset), units), trail]
     if explanation is None:
-        estimates = _estimate_cards(forecast, fleet.settings(asset).interval_level, units)
+        estimates = _estimate_cards(forecast, mode.settings(asset).interval_level, units)
         return [html.Div([*estimates, *history], className="pair two")]
     cards = [parts_card(explanation, units), retrieval_card(explanation, stored.id, units), *history]
     if forecast.fan:
-        cards.append(scenario.what_if(fleet, asset, explanation))
+        cards.append(scenario.what_if(mode, asset, explanation))
     export = export_links({"fleet": stored.id, "asset": asset}, "scenarios")
     return [candidates_card(explanation, units, export), html.Div(cards, className="pair two")]
-
-
-def _by_age(fleet: OpenFleet, query: Query) -> Content:
-    """With no readings, the picture is the chance of failure."""
-    stored, units, asset = fleet.stored, fleet.units, chosen_asset(fleet, query)
-    asset_risk, level = fleet.asset_risk(asset, _horizon(query)), fleet.settings().interval_level
-    forecast = fleet.forecast(asset, asset_risk.lag + asset_risk.within)
-    median, late = forecast.quantiles([0.5, 0.98]).tolist()
-    risk = graph(
-        risk_chart(forecast, units, min(late, 3 * median)), "The chance of failure over time", 320, AssetIds.FAN
-    )
-    deadline = deadline_box(forecast, fleet.usual_horizon, units) if asset_risk.running else None
-    log, notes, attributes = logbook_cards(fleet, asset_risk, forecast)
-    return {"asset": asset, "within": query.get("within")}, [
-        *_answer(fleet, asset_risk, forecast),
-        card("Chance of failure", risk, notes_list(forecast), about=find_model(forecast.model).caveat, aside=deadline),
-        age_facts(asset_risk, level, units),
-        html.Div([log, notes], className="pair two"),
-        folded("Earlier forecasts", predictions_card(predictions_of(workspace(), stored.id, asset), units)),
-        folded("Attributes", attributes),
-    ]
 
 
 def _horizon(query: Query) -> float | None:
@@ -212,10 +220,10 @@ def _horizon(query: Query) -> float | None:
     return typed_number(query["within"], "The horizon") if query.get("within") else None
 
 
-def _risk_card(fleet: OpenFleet, asset_risk: AssetRisk, forecasts: list[Forecast]) -> Component:
-    units, asset, forecast = fleet.units, asset_risk.asset, forecasts[0]
-    if forecast.explanation and forecast.fan and not fleet.others:
-        risk = family_risk(scenario.with_sisters(fleet, asset, forecast.explanation), forecast.explanation, units)
+def _risk_card(mode: OpenMode, asset_risk: AssetRisk, forecasts: list[Forecast]) -> Component:
+    fleet, units, asset, forecast = mode.fleet, mode.units, asset_risk.asset, forecasts[0]
+    if forecast.explanation and forecast.fan and not fleet.spec.several:
+        risk = family_risk(scenario.with_sisters(mode, asset, forecast.explanation), forecast.explanation, units)
     else:
         risk = [
             graph(
@@ -261,12 +269,12 @@ def show_chance(deadline: str | None, address: dict[str, Any]) -> Component:
 )
 def show_trail(_opened: int, _ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
     try:
-        fleet, asset = fleet_at(address), address["asset"]
-        job = fleet.trail(asset)
+        mode, asset = mode_at(address), address["asset"]
+        job = mode.trail(asset)
         job.wait(0.3)
         if job.running:
             return no_update, False
-        chart = trail_chart(job.outcome(), fleet.settings(asset).interval_level, fleet.units)
+        chart = trail_chart(job.outcome(), mode.settings(asset).interval_level, mode.units)
     except InputError as error:
         return html.Span(str(error), className="hint"), True
     return graph(chart, "The predicted time of failure, by when it was predicted", 250), True

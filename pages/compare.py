@@ -14,13 +14,14 @@ from components.common.ids import ShellIds
 from components.common.shell import fleet_context, heading, href, in_address
 from components.common.widgets import Child, card, field, picker, plain_table, switch
 from pages._shared.actions import go_to
-from pages._shared.context import Content, Query, chosen_asset, fleet_page, indicator_picker
+from pages._shared.context import Content, Query, chosen_asset, fleet_page, indicator_in_address, indicator_picker
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.words.forecast import interval_text, life_text
 from prognostics.workspace.issuing.archive import latest_issue
-from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_mode import OpenMode
 
-dash.register_page(__name__, path="/compare", name="Compare", title="Compare · Wearline", order=8, picks_indicator=True)
+dash.register_page(__name__, path="/compare", name="Compare", title="Compare · Wearline", order=8)
 
 _ASSETS = "compare-assets"
 _BETWEEN = "\t"  # the names in an address; a name may hold a comma
@@ -32,12 +33,13 @@ def layout(**query: str) -> Component:
 
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
-    stored, units, level = fleet.stored, fleet.units, fleet.settings().interval_level
-    wanted = query["assets"].split(_BETWEEN) if query.get("assets") else _most_urgent(fleet, query)
-    records = [fleet.record(asset) for asset in wanted[:MOST_COMPARED]]
+    mode = OpenMode.of(fleet, query.get("indicator"))
+    stored, units, level = fleet.stored, mode.units, fleet.level
+    wanted = query["assets"].split(_BETWEEN) if query.get("assets") else _most_urgent(mode, query)
+    records = [mode.record(asset) for asset in wanted[:MOST_COMPARED]]
     assets, by = [record.asset for record in records], "age" if query.get("by") == "age" else "time"
-    ages = {asset: fleet.forecaster.fleet.age(asset) for asset in assets} if by == "age" else None
-    chart = compare_chart(records, {asset: fleet.forecast(asset) for asset in assets}, ages, fleet.settings(), units)
+    ages = {asset: mode.spec.age(fleet.data, asset) for asset in assets} if by == "age" else None
+    chart = compare_chart(records, {asset: mode.forecast(asset) for asset in assets}, ages, mode.settings(), units)
     asset_risks = [fleet.asset_risk(asset) for asset in assets]
 
     def cells(each: AssetRisk) -> list[Child]:
@@ -52,12 +54,12 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     answer = f"Of these, {first} is likely to fail first" if first and math.isfinite(lives[first]) else "Side by side"
     ways = {"time": "Date" if units.clock.dates else "Time", "age": "Age of the part"}
     cut_short = f" Only the first {MOST_COMPARED} assets are shown." if len(wanted) > MOST_COMPARED else ""
-    return {"asset": query.get("asset"), "assets": _BETWEEN.join(wanted), "by": by}, [
+    return {"asset": query.get("asset"), "assets": _BETWEEN.join(wanted), "by": by, **indicator_in_address(mode)}, [
         heading(
             fleet_context(stored.name, stored.simulated),
             headline(answer, f"Pick up to {MOST_COMPARED} assets."),
-            indicator_picker(stored),
-            field("Assets", picker(_ASSETS, list(fleet.records.by_asset), wanted, multi=True)),
+            indicator_picker(mode),
+            field("Assets", picker(_ASSETS, list(mode.records.by_asset), wanted, multi=True)),
         ),
         card(
             "Readings and forecasts",
@@ -72,12 +74,12 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     ]
 
 
-def _most_urgent(fleet: OpenFleet, query: Query) -> list[str]:
+def _most_urgent(mode: OpenMode, query: Query) -> list[str]:
     """After the asset that the user came from."""
-    issue = latest_issue(fleet.workspace, fleet.stored.id)
-    running = (each.asset for each in issue.asset_risks if each.running) if issue else fleet.records.by_asset
-    known = (asset for asset in running if asset in fleet.records.by_asset)
-    return list(dict.fromkeys([chosen_asset(fleet, query), *known]))[:_AT_FIRST]
+    issue = latest_issue(mode.fleet.workspace, mode.fleet.stored.id)
+    running = (each.asset for each in issue.asset_risks if each.running) if issue else mode.records.by_asset
+    wanted = dict.fromkeys([chosen_asset(mode.fleet, query, mode.records), *running])
+    return [asset for asset in wanted if asset in mode.records.by_asset][:_AT_FIRST]
 
 
 @callback(Input(_ASSETS, "value"), State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)

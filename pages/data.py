@@ -32,12 +32,15 @@ from components.data.import_form import (
     in_the_forms_words,
 )
 from components.data.import_preview import outcome_notice, preview
+from components.data.limits import SIDES, limit_box, limits_table, typed_texts
+from pages._data.upload import Form, forget_uploads, uploaded
 from pages._shared.actions import action, go_to, pressed_name, toast
 from pages._shared.context import DEMOS, fleet_names, framed, single_valued, workspace
 from pages._shared.newest import changes_output, set_if_newest, with_changes
-from pages._shared.upload import Form, forget_uploads, uploaded
 from prognostics.core.errors import InputError
-from prognostics.fleet.resolve import choose_indicator, resolve
+from prognostics.fleet.modes.choosing import choose_indicator
+from prognostics.fleet.modes.limits import indicator_columns, limit_requests
+from prognostics.fleet.spec import resolve
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import joint_name
 from prognostics.workspace.importing.demos import add_demos
@@ -85,6 +88,7 @@ def _form(trigger: type[Input] | type[State]) -> dict[str, Any]:
     return {
         "_picks": trigger(member("option", ALL), "value"),
         "_boxes": trigger(member("new", ALL), "value"),
+        "_limits": [trigger(member(f"limit-{side}", ALL), "value") for side in SIDES],
         "values": {
             **{box.name.lower(): trigger(box, "value") for box in choices},
             "overruled": trigger(OVERRULED, "data"),
@@ -97,7 +101,7 @@ def _filled_in(values: dict[str, Any], upload: dict[str, Any]) -> Form:
     picks, boxes = (
         {box["id"]["name"]: box.get("value") for box in ctx.args_grouping[key]} for key in ("_picks", "_boxes")
     )
-    return Form(upload, picks, boxes, **values)
+    return Form(upload, picks, boxes, *ctx.args_grouping["_limits"], **values)
 
 
 @callback(
@@ -136,18 +140,23 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
 
 @callback(Output(DataIds.PREVIEW, "children"), changes_output(DataIds.CHANGES), inputs=_form(Input))
 @with_changes
-def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], upload: dict[str, Any]) -> Any:
+def show_preview(
+    _picks: list[str], _boxes: list[str], _limits: object, values: dict[str, str], upload: dict[str, Any]
+) -> Any:
     form, draft = _filled_in(values, upload), None
     try:
         draft = form.draft()
         if fleet := form.fleet():
-            labels = fleet.details.model_dump(include={"value_label", "value_unit", "time_unit"})
+            labels = fleet.leading.details.model_dump(include={"value_label", "value_unit"})
+            labels["time_unit"] = fleet.details.time_unit
             merge = preview_import(workspace(), fleet.id, draft.batch)
+            if draft.brings_first_readings(fleet):
+                return [outcome_notice(merge.outcome, fleet.name), *_new_fleet_preview(form, draft)]
             health = draft_health(health_after(workspace(), fleet, draft, merge), form.overruled)
             return [
                 questions_notice(list(draft.batch.questions.values())),
                 outcome_notice(merge.outcome, fleet.name),
-                *preview(draft, fleet.column, None, labels, health),
+                *preview(draft, fleet.leading.column, None, labels, health),
             ]
         return _new_fleet_preview(form, draft)
     except InputError as error:
@@ -159,18 +168,21 @@ def show_preview(_picks: list[str], _boxes: list[str], values: dict[str, str], u
 
 
 def _new_fleet_preview(form: Form, draft: Draft) -> list[Child]:
-    if draft.by_age:
+    if draft.holds_lives:
         set_if_newest(member("new", "time_unit"), {"placeholder": draft.time_unit or draft.data.parts.lives.unit})
         return preview(draft, None, None, {}, html.Div())
     request, spec = form.request_so_far(), None
     column, _, reason = choose_indicator(draft.data, request)
-    if column:
+    if limits := form.limits_so_far():
+        spec = resolve(draft.data, limit_requests(limits, draft.data, request))
+        column = spec.wear().column
+    elif column:
         try:
-            spec = resolve(draft.data, request)
+            spec = resolve(draft.data, [request])
         except InputError:
             if "threshold" in request.settings.shared:  # else there is just no limit yet
                 raise
-    learned = spec.settings.learned if spec else None
+    learned = spec.leading.settings.learned if spec else None
     hints = {"limit": f"{learned.mean:.6g}" if learned else "", "spread": f"{learned.sd:.3g}" if learned else "0"}
     for name, hint in (hints | draft.labels(column)).items():
         set_if_newest(member("new", name), {"placeholder": hint})
@@ -186,12 +198,14 @@ def _adapt(form: Form, draft: Draft | None) -> None:
     shown = {
         DataIds.FOR_READINGS: readings,
         DataIds.FOR_NEW: new,
-        DataIds.FOR_LIMIT: readings,
+        DataIds.FOR_LIMIT: readings and (form.sets_limits(draft) if draft else new),
         DataIds.FOR_COUNTED_TIME: counted_time,
     }
     for part, visible in shown.items():
         set_if_newest(part, {"className": "stack" if visible else "absent"})
     set_if_newest(QUESTIONS, {"className": "notice notice-warning" if draft and draft.batch.questions else "absent"})
+    if draft and parsed:
+        set_if_newest(DataIds.SIGNALS, {"data": list(indicator_columns(draft.data))})
     set_if_newest(GO_ON, {"value": None})  # an answer is to one question only
     set_if_newest(DataIds.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
     columns, found = form.columns(), parsed.found.given() if parsed else {}
@@ -207,6 +221,20 @@ def _adapt(form: Form, draft: Draft | None) -> None:
             str(found.get(name) or "") if pick == AUTOMATIC else None,
         )
         set_if_newest(member("option", name), {"options": choices})
+
+
+@callback(
+    Output(DataIds.LIMITS, "children"),
+    Input(DataIds.SIGNALS, "data"),
+    *(State(member(f"limit-{side}", ALL), "value") for side in SIDES),
+    prevent_initial_call=True,
+)
+def show_limits(columns: list[str] | None, *_typed: list[str]) -> Any:
+    """Only when the columns change, and with what was typed, so that no box is redrawn under the user's hand."""
+    typed = {side: typed_texts(boxes) for side, boxes in zip(SIDES, ctx.states_list, strict=True)}
+    if not columns or columns == list(typed["up"]):
+        return no_update
+    return limits_table(columns, lambda name, side: limit_box(name, side, typed[side].get(name, "")))
 
 
 @callback(
@@ -238,6 +266,7 @@ def add(
     go_on: str | None,
     _picks: list[str],
     _boxes: list[str],
+    _limits: object,
     values: dict[str, str],
     upload: dict[str, Any],
 ) -> Any:
@@ -249,17 +278,19 @@ def add(
         if go_on:
             draft = draft.confirmed(for_good=go_on == ALWAYS)
         if fleet := form.fleet():
-            toast(f"{add_import(workspace(), fleet.id, draft.batch).outcome}.", "done")
+            modes = form.new_fleet(draft).modes if draft.brings_first_readings(fleet) else []
+            toast(f"{add_import(workspace(), fleet.id, draft.batch, modes).outcome}.", "done")
+            fleet = workspace().fleet(fleet.id)
         else:
-            details, chosen, _ = draft.new_fleet(form.request(), **form.labels())
-            fleet = add_fleet(workspace(), name or "", draft.batch, details, chosen)
+            modes, details, _ = form.new_fleet(draft)
+            fleet = add_fleet(workspace(), name or "", draft.batch, modes, details)
     except InputError as error:
         return notice(in_the_forms_words(str(error)), "error")
     forget_uploads()
     waits_for_limit = (
-        fleet.recipe and "threshold" not in fleet.chosen and draft.batch.events is None and not form.fleet()
+        modes and fleet.leading.recipe and "threshold" not in fleet.leading.chosen and draft.batch.events is None
     )
-    if fleet.by_age and (not form.fleet() or form.holds == "assets"):
+    if not fleet.readings and (not form.fleet() or form.holds == "assets"):
         go_to(href("/lives", fleet=fleet.id))
         return None
     go_to(href("/indicator" if waits_for_limit else "/asset" if fleet.assets == 1 else "/", fleet=fleet.id))

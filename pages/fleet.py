@@ -15,19 +15,21 @@ from components.common.widgets import card, field, link_button, notice, text_box
 from components.fleet.cards import changes_card, coming_card, groups_card, windows_card
 from components.fleet.filters import filter_bar
 from components.fleet.table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
-from pages._shared import health
+from pages._fleet import health
+from pages._fleet.overview import overview_page
 from pages._shared.actions import action, on_press, pressed_name
 from pages._shared.context import Content, Query, fleet_names, workspace
-from pages._shared.overview import overview_page
 from pages._shared.record import track_record
 from pages._shared.view import as_asked, filters_of, issued_page, view_at
+from prognostics.core.data.notes import shared_notes
 from prognostics.core.errors import InputError
-from prognostics.models.registry import find_model
+from prognostics.models.registry import any_model
 from prognostics.planning.changes import in_force
 from prognostics.presentation.words.forecast import fleet_answer
-from prognostics.workspace.report import compared_with
+from prognostics.presentation.words.notes import notes_text
+from prognostics.workspace.managing.report import compared_with
+from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
-from prognostics.workspace.view import FleetView
 
 dash.register_page(__name__, path="/", name="Fleet", title="Fleet · Wearline", order=0)
 health.register_callbacks()
@@ -61,7 +63,7 @@ def _content(view: FleetView, query: Query) -> Content:
             field(f"Horizon ({units.times})", horizon),
             report_link(address),
             link_button(
-                "Add a file" if stored.by_age else "Add readings",
+                "Add readings" if stored.readings else "Add a file",
                 href("/data", fleet=stored.id, into=stored.id),
                 "edits",
             ),
@@ -99,8 +101,10 @@ def _risk_cards(view: FleetView, address: dict[str, Any]) -> list[Component | No
 
 def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
     facts, shown = view.issue.facts, address["show"]
-    model, count = find_model(facts.model), len(in_tile(view.asset_risks, shown))
+    model, count = any_model(facts.model), len(in_tile(view.asset_risks, shown))
     faults = any(each.record.sensor_fault for each in view.asset_risks)
+    every = [each.forecast.notes for each in view.issue.asset_risks if each.running]
+    shared = shared_notes(every) if len(every) > 1 else ()
     return card(
         f"{TILES[shown][0]}: {count:,} of {len(view.asset_risks):,} assets" if shown else "All assets",
         # A new key, or the grid would keep the rows that it has fetched.
@@ -112,11 +116,12 @@ def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
                 view.units,
                 view.calendar,
                 faults=faults,
-                several=bool(view.stored.others),
-                by_age=view.stored.by_age,
+                several=len(view.stored.limits) > 1,
+                measured=bool(view.stored.readings),
             ),
             key=uuid4().hex,
         ),
+        html.P(f"For every asset: {notes_text(shared)}", className="hint footnote") if shared else None,
         html.P(f"{facts.used} Model: {model.label}. {model.caveat}", className="hint footnote"),
         about="Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",
         aside=export_links(address, "forecast"),

@@ -15,18 +15,18 @@ from components.common.shell import Address, empty_state, fleet_context, heading
 from components.common.widgets import badge, field, picker, progress
 from components.indicator.panel import HEALTHY, Typed, as_typed, control_id, found_values, recipe_from, recipe_panel
 from components.indicator.result import RecipeView, result_column, trial_result
+from pages._data.recipe import as_draft, recipe_at, signals_at, signals_of
 from pages._shared.actions import action, go_to, refresh, toast
 from pages._shared.context import Content, Query, stored_page, workspace
 from pages._shared.newest import changes_output, set_if_newest, with_changes
-from pages._shared.recipe import as_draft, recipe_at, signals_at, signals_of
 from prognostics.core.errors import InputError
-from prognostics.fleet.recipe_preview import RecipePreview, ages_between
-from prognostics.fleet.spec import Chosen
+from prognostics.fleet.previews.recipe import RecipePreview, ages_between
+from prognostics.fleet.request import Chosen
 from prognostics.indicators.recipe import Recipe
 from prognostics.presentation.units import Units
+from prognostics.workspace.background.jobs import Job, find_job
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.jobs import Job, find_job
-from prognostics.workspace.open_signals import OpenSignals
+from prognostics.workspace.opened.open_signals import OpenSignals
 
 dash.register_page(__name__, path="/indicator", name="Indicator", title="Indicator · Wearline", order=4)
 
@@ -39,7 +39,7 @@ def layout(**query: str) -> Component:
 
 
 def _content(stored: StoredFleet, query: Query) -> Content:
-    if not stored.recipe and "kind" not in query:
+    if not stored.leading.recipe and "kind" not in query:
         text = (
             "Its readings are forecast as they are, so there is nothing to build. "
             "Monotone smoothing can still keep the remaining life from jumping up between readings."

@@ -12,12 +12,12 @@ from pages._shared.context import Content, Query, fleet_page
 from pages._shared.waiting import finished
 from prognostics.core.errors import InputError
 from prognostics.models.life_data.study import LifeStudy
-from prognostics.models.registry import find_model
+from prognostics.models.registry import any_model
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation.life_data import words
 from prognostics.presentation.life_data.words import NONE
-from prognostics.workspace.life_data import studying
-from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.opened.life_data import studying
+from prognostics.workspace.opened.open_fleet import OpenFleet
 
 dash.register_page(__name__, path="/lives", name="Life data", title="Life data · Wearline", order=2.5)
 
@@ -45,14 +45,9 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         answer = words.answer(group.fit, at, unit), f"{words.count_text(group.lives)}. {' '.join(lede)}"
         cards = group_cards(group, at, unit, costs, export)
     context += [f"· {part}" for part in (address["group"], address["mode"], words.levels_text(at)) if part]
-    notes = [
-        *study.notes,
-        *(
-            [f"Fleet and Plan use the model “{find_model(fleet.settings().model).label}”. {fleet.used}"]
-            if stored.by_age
-            else []
-        ),
-    ]
+    notes = list(study.notes)
+    if not stored.readings:
+        notes.append(f"Fleet and Plan use the model “{any_model(stored.leading.chosen['model']).label}”. {fleet.model}")
     return address, [
         heading(context, headline(*answer), link_button("See what is due", href("/plan", fleet=stored.id))),
         complaint,

@@ -11,17 +11,18 @@ from components.common.headlines import headline
 from components.common.ids import ManageIds, ShellIds, member
 from components.common.shell import export_links, fleet_context, heading, href
 from components.common.widgets import button, link_button, notice
+from components.data.limits import typed_bands
 from components.data.manage import details_card, history_card, imports_card, limits_card, model_card
 from components.data.unattended import Connection, connections_card
 from pages._shared.actions import action, go_to, pressed_name
 from pages._shared.context import Content, Query, stored_at, stored_page, workspace
 from prognostics.core.wording import counted, quoted
-from prognostics.fleet.several.limits import indicator_columns
+from prognostics.fleet.modes.limits import indicator_columns
 from prognostics.presentation.units import typed_number
 from prognostics.workspace.db.files import DamagedReadingsError
-from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
+from prognostics.workspace.db.stored_fleet import FleetDetails, ModeDetails, StoredFleet
 from prognostics.workspace.importing.imports import imports_of, set_undone
-from prognostics.workspace.loading import further_limits, load_data
+from prognostics.workspace.opened.loading import further_limits, load_data
 from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, settings_history
 from prognostics.workspace.stored.tokens import tokens_of
 from prognostics.workspace.unattended.destinations import destinations_of
@@ -36,7 +37,7 @@ def layout(**query: str) -> Component:
 
 def _content(stored: StoredFleet, _query: Query) -> Content:
     imports = imports_of(workspace(), stored.id)
-    readings = "no readings" if stored.by_age else counted(stored.readings, "reading")
+    readings = counted(stored.readings, "reading") if stored.readings else "no readings"
     size = f"{counted(stored.assets, 'asset')} and {readings}"
     try:
         data = load_data(workspace(), stored)
@@ -57,9 +58,9 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         damage,
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
         html.Div(
-            [details_card(stored, dated=dated), None if stored.by_age else model_card(stored)], className="pair two"
+            [details_card(stored, dated=dated), model_card(stored) if stored.readings else None], className="pair two"
         ),
-        limits_card(stored, columns) if columns and not stored.by_age else None,
+        limits_card(stored, columns) if columns else None,
         connections_card(_connections(stored)),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
         dcc.Store(ManageIds.REVISION, data=stored.revision),
@@ -93,7 +94,9 @@ def describe(_clicks: int, _values: list[str], address: dict[str, Any]) -> str:
     edits = {box["id"]["name"]: box.get("value") or "" for box in ctx.states_list[0]}
     name, usage = edits.pop("name"), edits.get("usage_per_day", "").strip()
     edits |= {"today": edits["today"] or None, "usage_per_day": typed_number(usage, "The usage") if usage else None}
-    workspace().describe_fleet(stored.id, name, FleetDetails.parse(stored.details.model_dump() | edits))
+    of_the_mode = {key: edits.pop(key) for key in ModeDetails.model_fields if key in edits}
+    mode = replace(stored.leading, details=ModeDetails.parse(stored.leading.details.model_dump() | of_the_mode))
+    workspace().describe_fleet(stored.id, name, FleetDetails.parse(stored.details.model_dump() | edits), mode)
     return "Saved."
 
 
@@ -125,12 +128,7 @@ def restore(_clicks: list[int | None], revision: int, address: dict[str, Any]) -
 )
 @action
 def set_limits(_clicks: int, _lows: list[str], _highs: list[str], revision: int, address: dict[str, Any]) -> str:
-    lows, highs = (
-        {box["id"]["name"]: typed_number(box["value"], "A limit") for box in boxes if (box.get("value") or "").strip()}
-        for boxes in ctx.states_list[:2]
-    )
-    stored = replace(stored_at(address), revision=revision)
-    bands = {name: (lows.get(name), highs.get(name)) for name in lows | highs}
+    stored, bands = replace(stored_at(address), revision=revision), typed_bands(*ctx.states_list[:2])
     save_limits(workspace(), stored, further_limits(workspace(), stored, bands))
     return "The limits are saved."
 

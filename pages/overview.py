@@ -3,7 +3,7 @@
 import dash
 from dash.development.base_component import Component
 
-from pages._shared.overview import overview_page
+from pages._fleet.overview import overview_page
 
 dash.register_page(__name__, path="/overview", name="Overview", title="Overview · Wearline", order=-1)
 

@@ -15,7 +15,7 @@ from components.common.widgets import notice, progress
 from components.fleet.filters import filter_bar
 from components.plan.cards import budget_card, policy_card, policy_result, reviews_card, terms_card, timing_cards
 from components.plan.work import closed_card, job_form, jobs_card, parts_card
-from pages._shared import work
+from pages._fleet import work
 from pages._shared.actions import action, on_press
 from pages._shared.context import Content, Query, workspace
 from pages._shared.record import track_record
@@ -23,9 +23,9 @@ from pages._shared.view import as_asked, filters_of, issued_page, terms_at, view
 from prognostics.core.errors import InputError
 from prognostics.planning.plan import Plan
 from prognostics.presentation.words.plan import assumptions, plan_answer, plan_warnings
-from prognostics.workspace.report import ASSUMED_COSTS, costs_are_assumed
-from prognostics.workspace.view import NOTHING_TO_REPLAY, FleetView
-from prognostics.workspace.work_actions import WorkActions
+from prognostics.workspace.managing.report import ASSUMED_COSTS, costs_are_assumed
+from prognostics.workspace.managing.view import NOTHING_TO_REPLAY, FleetView
+from prognostics.workspace.managing.work_actions import WorkActions
 
 dash.register_page(__name__, path="/plan", name="Plan", title="Plan · Wearline", order=0.5)
 work.register_callbacks()
@@ -76,7 +76,7 @@ def _content(view: FleetView, query: Query) -> Content:
         html.Div(timing_cards(plan, view.level, time_format), className="pair two"),
         closed_card(view.work, view.units, asset_link),
         reviews_card(plan, time_format, asset_link, form_link, export("plan")),
-        None if view.stored.by_age else policy_card(export("policies") if view.has_failures else html.Span()),
+        policy_card(export("policies") if view.has_failures else html.Span()) if view.stored.readings else None,
         html.P(assumptions(plan, view.typical_life, time_format), className="hint"),
     ]
 

@@ -5,6 +5,7 @@ during a drag. assets/tune.js sends one request at a time, always with the newes
 """
 
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -26,10 +27,10 @@ from pages._shared.context import (
     Query,
     asset_picker,
     chosen_asset,
-    fleet_at,
     fleet_page,
     indicator_in_address,
     indicator_picker,
+    mode_at,
     workspace,
 )
 from pages._shared.live import Question, answers
@@ -37,15 +38,17 @@ from pages._shared.record import track_record
 from pages._shared.tried import draft_at, tried_in
 from pages._shared.waiting import finished
 from prognostics.core.errors import InputError
-from prognostics.fleet.spec import FleetSettings
+from prognostics.fleet.previews.settings import tuned_settings
+from prognostics.fleet.request import FleetSettings
 from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.registry import for_model, parse_settings
 from prognostics.presentation.charts.figures import nothing_to_show
-from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_mode import OpenMode
+from prognostics.workspace.opened.tuning import effect_of_saving, noise_map, stop_tried_record
 from prognostics.workspace.stored.saved_settings import save_settings
-from prognostics.workspace.tuning import effect_of_saving, noise_map, stop_tried_record
 
-dash.register_page(__name__, path="/tune", name="Tune", title="Tune · Wearline", order=2, picks_indicator=True)
+dash.register_page(__name__, path="/tune", name="Tune", title="Tune · Wearline", order=2)
 
 
 def layout(**query: str) -> Component:
@@ -53,17 +56,18 @@ def layout(**query: str) -> Component:
 
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
-    stored, asset = fleet.stored, chosen_asset(fleet, query)
-    draft = draft_at(fleet, asset, query)
+    stored, mode = fleet.stored, OpenMode.of(fleet, query.get("indicator"))
+    asset = mode.record(chosen_asset(fleet, query, mode.prepared.records)).asset
+    draft = draft_at(mode, asset, query)
     drafts = {each.model: each for each in (for_model(draft, Kalman.name), draft)}
     travels: dict[str, Travel] = {}
     models = {}
     for name, own in drafts.items():
-        forecaster = finished(fleet.fitting(name))
-        travels |= slider_travels(fleet.record(asset), own, forecaster.tuned(asset, own.auto_tuned()))
+        tuned = partial(tuned_settings, finished(mode.fitting(name)), mode.name, asset)
+        travels |= slider_travels(mode.record(asset), own, tuned(own.auto_tuned()))
         models[name] = {
             "draft": own.model_dump(),
-            "shown": forecaster.tuned(asset, own).model_dump(),
+            "shown": tuned(own).model_dump(),
             "defaults": parse_settings({"model": name, "threshold": own.threshold}).model_dump(),
             "tunable": own.tunable(),
             "automatic": dict.fromkeys(own.automatic()),
@@ -73,7 +77,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         "fleet": str(stored.id),
         "asset": asset,
         "model": draft.model,
-        **indicator_in_address(stored),
+        **indicator_in_address(mode),
         **tried_in(query),
     }
     setup = {
@@ -81,13 +85,13 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         "address": address,
         "travels": {name: asdict(travel) for name, travel in travels.items()},
         "models": models,
-        "saved": _saved(stored.revision, fleet.spec.settings, asset),
+        "saved": _saved(stored.revision, mode.spec.settings, asset),
     }
     marker: dict[str, Any] = {"data-page": setup["page"]}
     context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset)]
-    panel = settings_panel(draft, fleet.forecaster.fleet, fleet.units)
+    panel = settings_panel(draft, mode.prepared, mode.units)
     return address, [
-        heading(context, [*live_headline(), track_record()], indicator_picker(stored), asset_picker(fleet, asset)),
+        heading(context, [*live_headline(), track_record()], indicator_picker(mode), asset_picker(mode.records, asset)),
         html.Div([panel, charts_column()], className="tune", **marker),
         dcc.Store(TuneIds.SETUP, data=setup),
         *map(dcc.Store, (TuneIds.REVIEWED, TuneIds.SAVE, TuneIds.SAVED)),
@@ -103,11 +107,11 @@ def _saved(revision: int, settings: FleetSettings, asset: str) -> dict[str, Any]
 def redraw(question: Question) -> dict[str, Any]:
     address, moving = question["address"], question["moving"]
     try:
-        fleet = fleet_at(address)
+        mode = mode_at(address)
         if moving:
-            stop_tried_record(fleet, address["asset"])
-        preview = fleet.preview(address["asset"], settings_from(question["draft"]))
-        parts = live_parts(preview, fleet.units, moving=moving, whole=question["whole"])
+            stop_tried_record(mode, address["asset"])
+        preview = mode.preview(address["asset"], settings_from(question["draft"]))
+        parts = live_parts(preview, mode.units, moving=moving, whole=question["whole"])
     except InputError as error:
         return refusal(str(error))
     return {**parts, "shown": preview.tuned.model_dump()}
@@ -124,13 +128,14 @@ def save(request: dict[str, Any], address: dict[str, Any]) -> tuple[Any, Compone
     asset, for_fleet = address["asset"], request["for_fleet"]
     try:
         settings = settings_from(request["draft"])
-        fleet = fleet_at(address)
-        seen, before = replace(fleet.stored, revision=request["revision"]), fleet.spec.settings
-        stored = save_settings(workspace(), seen, asset, settings, for_fleet=for_fleet, resolved=before)
+        mode = mode_at(address)
+        seen, before = replace(mode.fleet.stored, revision=request["revision"]), mode.spec.settings
+        stored = save_settings(workspace(), seen, asset, settings, for_fleet=for_fleet, mode=mode.name, resolved=before)
     except InputError as error:
         return no_update, notice(str(error), "error")
-    after = replace(before, shared=stored.settings.shared, by_asset=stored.settings.by_asset)
-    return _saved(stored.revision, after, asset), saved_message(asset, for_fleet, len(stored.chosen_by_asset))
+    saved = stored.mode(mode.name).settings
+    after = replace(before, shared=saved.shared, by_asset=saved.by_asset)
+    return _saved(stored.revision, after, asset), saved_message(asset, for_fleet, len(saved.by_asset))
 
 
 @callback(
@@ -143,17 +148,17 @@ def save(request: dict[str, Any], address: dict[str, Any]) -> tuple[Any, Compone
 )
 def show_map(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, ...]:
     try:
-        fleet, asset = fleet_at(address), address["asset"]
-        (job := noise_map(fleet)).wait(0.2)
+        mode, asset = mode_at(address), address["asset"]
+        (job := noise_map(mode)).wait(0.2)
         if job.running:
             return nothing_to_show(f"Replaying the fleet's past… {job.share:.0%}"), [], "", False
         if (found := job.outcome()[0]) is None:
             return nothing_to_show("No asset has worn enough to replay"), [], "", True
-        draft = for_model(draft_at(fleet, asset, address), Kalman.name)
-        now, likeliest = (fleet.preview(asset, each).tuned.model_dump() for each in (draft, draft.auto_tuned()))
+        draft = for_model(draft_at(mode, asset, address), Kalman.name)
+        now, likeliest = (mode.preview(asset, each).tuned.model_dump() for each in (draft, draft.auto_tuned()))
     except InputError as error:
         return nothing_to_show(""), [], str(error), True
-    chart = map_chart(found, (now["q_wear"], now["r_wear"]), (likeliest["q_wear"], likeliest["r_wear"]), fleet.units)
+    chart = map_chart(found, (now["q_wear"], now["r_wear"]), (likeliest["q_wear"], likeliest["r_wear"]), mode.units)
     return chart, legend(chart), map_note(found), True
 
 
@@ -167,11 +172,11 @@ def show_map(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, ...]:
 )
 def show_effect(request: dict[str, Any], _ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
     try:
-        fleet = fleet_at(address)
-        (job := effect_of_saving(fleet, address["asset"], settings_from(request["draft"]))).wait(0.5)
+        mode = mode_at(address)
+        (job := effect_of_saving(mode, address["asset"], settings_from(request["draft"]))).wait(0.5)
         if job.running:
             return progress(job.share, stage_words(job.stage) or "Forecasting the fleet with these settings"), False
-        return effect(job.outcome(), fleet.units), True
+        return effect(job.outcome(), mode.units), True
     except InputError as error:
         return notice(str(error), "error"), True
 

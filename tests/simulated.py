@@ -7,14 +7,15 @@ import pandas as pd
 
 from prognostics import forecast_fleet
 from prognostics.core.cache import Cache
-from prognostics.fleet.backtesting import Replay
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import fit_models
 from prognostics.fleet.forecaster import Forecaster
-from prognostics.fleet.resolve import resolve
-from prognostics.fleet.spec import Request
+from prognostics.fleet.previews import settings as settings_preview
+from prognostics.fleet.request import Request
+from prognostics.fleet.spec import resolve
 from prognostics.preprocessing.series import prepare_series
 from prognostics.readings.tables.splitting import split_records
+from prognostics.workspace.db.stored_fleet import ModeDetails, NewMode
 
 LIVES = ["rul_p05", "rul_p50", "rul_p95"]
 
@@ -55,7 +56,7 @@ FITS = Cache(64)
 def resolved(readings, threshold=None, events=None, history=None, attributes=None, **options):
     data = replace(FleetData.of(readings, events, history=history), history_ends_at_failure=threshold is None)
     data = replace(data, attributes=attributes or {})
-    return data, resolve(data, Request.of(threshold, **options), FITS)
+    return data, resolve(data, [Request.of(threshold, **options)], FITS)
 
 
 def forecaster_for(*given, **options):
@@ -65,14 +66,19 @@ def forecaster_for(*given, **options):
 
 
 def replay_of(*given, **options):
-    """And the fleet's settings."""
     data, spec = resolved(*given, **options)
-    return Replay(data, spec, Cache(64)), spec.settings.of()
+    return spec.leading.replay(data, Cache(64))
 
 
 def tuned_settings(readings, limit, **given):
     forecaster = forecaster_for(readings, limit, **given)
-    return forecaster.tuned("A", forecaster.spec.settings.of("A"))
+    mode = forecaster.spec.leading
+    return settings_preview.tuned_settings(forecaster, mode.name, "A", mode.settings.of("A"))
+
+
+def one_limit(direction, value_unit="", **chosen):
+    """The modes of a fleet that is to be stored."""
+    return [NewMode(ModeDetails(direction=direction, value_unit=value_unit), chosen)]
 
 
 def cracks(count, seed=0, noise=0.01, name="past"):

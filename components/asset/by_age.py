@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components.common.widgets import fact
 from prognostics.core.wording import counted
-from prognostics.models.registry import find_model
+from prognostics.models.registry import any_model
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import interval_text, life_text
@@ -15,7 +15,7 @@ from prognostics.presentation.words.forecast import interval_text, life_text
 
 def age_facts(asset_risk: AssetRisk, level: float, units: Units) -> Component | None:
     record, forecast, lag = asset_risk.record, asset_risk.forecast, asset_risk.lag
-    if math.isnan(forecast.level):
+    if math.isnan(record.age):
         return None
     left = life_text(asset_risk.interval(level)[1], forecast, units, lag)
     as_of = units.moment(forecast.last_time) if units.clock.dates else "its last entry"
@@ -23,8 +23,8 @@ def age_facts(asset_risk: AssetRisk, level: float, units: Units) -> Component | 
         fact("Median life left", left, f"{level:g}%: {interval_text(forecast, level, units, lag)}")
         if asset_risk.running
         else None,
-        fact("Age of the part", units.duration(forecast.level, 3), f"As of {as_of}"),
+        fact("Age of the part", units.duration(record.age, 3), f"As of {as_of}"),
         fact("Its record", counted(len(record.failures), "failure"), "In this asset's log"),
-        fact("Model", find_model(forecast.model).label, "Learned from the fleet's lives"),
+        fact("Model", any_model(forecast.model).label, "Learned from the fleet's lives"),
     ]
     return html.Div(facts, className="facts")

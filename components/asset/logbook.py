@@ -1,20 +1,21 @@
 """The Asset page's log and attributes, with their forms."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from dash import html
 from dash.development.base_component import Component
 
 from components.common.ids import LogIds, member
 from components.common.widgets import Child, button, card, field, notice, picker, plain_table, row, text_box
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
-from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.changes import Acknowledgement
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import signed
-from prognostics.readings.tables.corrections import EXCLUDED, NO_RESET
+from prognostics.readings.tables.corrections import CORRECTIONS, EXCLUDED, NO_RESET
 from prognostics.readings.tables.events import KINDS, Event
 
 _ENTERED = {kind: kind.capitalize() for kind in KINDS} | {
@@ -24,30 +25,47 @@ _ENTERED = {kind: kind.capitalize() for kind in KINDS} | {
 _SHOWN = _ENTERED | {EXCLUDED: "Reading excluded", NO_RESET: "Marked as no reset"}
 
 
-def log_card(record: Record, forecast: Forecast, events: Sequence[Event], units: Units, export: Component) -> Component:
-    entries: list[tuple[float, str, str, Component]] = [
-        (
-            e.time,
-            _SHOWN[e.kind] + (f": {e.mode}" if e.mode else ""),
-            e.note,
-            button("Remove", member("unlog", e.id), "quiet edits"),
-        )
-        for e in events
-    ]
+class Charted(NamedTuple):
+    """One of an asset's indicators."""
+
+    name: str
+    column: str | None
+    record: Record
+    forecast: Forecast
+
+
+def log_card(
+    record: Record, indicators: Sequence[Charted], events: Sequence[Event], units: Units, export: Component
+) -> Component:
+    def what(event: Event) -> str:
+        about = event.mode
+        if event.kind in CORRECTIONS:  # its mode is a stored column, which the user knows by another name
+            about = next((each.name for each in indicators if each.column == about), about)
+        return _SHOWN[event.kind] + (f": {about}" if about else "")
+
+    entries = [(e.time, what(e), e.note, button("Remove", member("unlog", e.id), "quiet edits")) for e in events]
     entries += [
-        (time, "Reset, detected", "", button("Not a reset", member("no-reset", repr(time)), "quiet edits"))
-        for time in _detected_resets(record, forecast)
+        (
+            time,
+            "Reset, detected" + (f": {each.name}" if len(indicators) > 1 else ""),
+            "",
+            button("Not a reset", member("no-reset", f"{time!r} {each.name}"), "quiet edits"),
+        )
+        for each in indicators
+        for time in _detected_resets(each.record, each.forecast)
     ]
     rows: list[list[Child]] = [[units.moment(e[0]), *e[1:]] for e in sorted(entries, key=lambda e: -e[0])]
-    now = units.as_typed(record.times[-1]) if len(record.times) else ""
-    by_age = forecast.model in AGE_MODELS
-    kinds = {kind: label for kind, label in _ENTERED.items() if not (by_age and kind == EXCLUDED)}
+    now = "" if np.isnan(record.last_time) else units.as_typed(record.last_time)
+    kinds = {kind: label for kind, label in _ENTERED.items() if indicators or kind != EXCLUDED}
     about = (
-        "After a failure, log the replacement too." if by_age else "Click a reading on the chart to fill in its time."
+        "Click a reading on a chart to fill in its time." if indicators else "After a failure, log the replacement too."
     )
+    names = [each.name for each in indicators]
+    reading_of = field("Reading of", picker(LogIds.INDICATOR, names, next(iter(names), None)))
     form = row(
         field("Event", picker(LogIds.KIND, kinds, "inspection")),
         field("When" if units.clock.dates else f"At ({units.times})", text_box(LogIds.TIME, now)),
+        reading_of if len(names) > 1 else html.Div(reading_of, hidden=True),
         field("Failure mode", text_box(LogIds.MODE, placeholder="If it failed")),
         field("Note", text_box(LogIds.NOTE)),
         button("Add", LogIds.ADD),

@@ -14,7 +14,8 @@ from components.common.widgets import badge, button, card, notice
 from prognostics.core.wording import listed
 from prognostics.evaluation.backtest import AGE_ONLY, Backtest
 from prognostics.evaluation.outcomes import TrackRecord
-from prognostics.models.registry import find_model
+from prognostics.fleet.replay.combined import COMBINED
+from prognostics.models.registry import any_model
 from prognostics.presentation.result_tables import ranking_table
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.notes import note_text
@@ -30,7 +31,7 @@ _COLUMNS = {
 
 
 def model_label(name: str) -> str:
-    return "Age alone" if name == AGE_ONLY else find_model(name).label
+    return {AGE_ONLY: "Age alone", COMBINED: "All limits together"}.get(name) or any_model(name).label
 
 
 def verdict(backtest: Backtest, adopted: str, level: float, changing: Sequence[str]) -> tuple[str, str]:
@@ -44,10 +45,13 @@ def verdict(backtest: Backtest, adopted: str, level: float, changing: Sequence[s
     leader = "It" if best["model"] == adopted else f"“{model_label(best['model'])}”"
     excuse = f"A forecast assumes that {listed(changing)} will stay as it is, so a later change counts as a miss."
     sentences = [
-        f"The model “{model_label(adopted)}” {state}.",
+        f"The forecast of the first limit {state}."
+        if adopted == COMBINED
+        else f"The model “{model_label(adopted)}” {state}.",
         excuse if record.fails and changing else "",
         f"{leader} has the lowest error.",
         record.caveat,
+        "To compare models, pick one indicator." if adopted == COMBINED else "",
     ]
     return str(record), " ".join(filter(None, sentences))
 

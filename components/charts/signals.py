@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
-from prognostics.fleet.recipe_preview import RecipePreview, Spread, life_starts, signal_spread
+from prognostics.fleet.previews.recipe import RecipePreview, Spread, life_starts, signal_spread
 from prognostics.indicators.recipes.fusion import FusionEvidence
 from prognostics.models.model import ForecastSettings
 from prognostics.presentation.charts.fan import zone_marks

@@ -6,10 +6,11 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from components.common.widgets import Id
 from prognostics.presentation.charts.figures import Figure
 
 
-def graph(figure: Figure, description: str, height: int, id: str | None = None) -> Component:
+def graph(figure: Figure, description: str, height: int, id: Id | None = None) -> Component:
     selecting = ["select2d"] if figure["layout"].get("dragmode") == "select" else []
     config: Any = {
         "showSendToCloud": False,  # the button would send readings to another host
@@ -17,7 +18,7 @@ def graph(figure: Figure, description: str, height: int, id: str | None = None) 
         "modeBarButtons": [[*selecting, "zoom2d", "pan2d", "resetScale2d", "toImage"]],
     }
     named: dict[str, Any] = {"id": id} if id else {}
-    key: dict[str, Any] = {"className": "legend", **({"id": f"{id}-legend"} if id else {})}
+    key: dict[str, Any] = {"className": "legend", **({"id": f"{id}-legend"} if isinstance(id, str) else {})}
     chart = dcc.Graph(figure=figure, config=config, responsive=True, style={"height": height}, **named)
     caption = html.Figcaption(description, className="unseen")
     return html.Figure([html.Div(legend(figure), **key), chart, caption], className="chart")

@@ -82,6 +82,7 @@ class LogIds(StrEnum):
 
     KIND = "log-kind"
     MODE = "log-mode"
+    INDICATOR = "log-indicator"
     TIME = "log-time"
     NOTE = "log-note"
     ADD = "log-add"
@@ -177,6 +178,9 @@ class DataIds(StrEnum):
     DIRECTION = "data-direction"
     NAME = "data-name"
     FOR_READINGS = "data-for-readings"
+    SIGNALS = "data-signals"
+    SEVERAL = "data-several"
+    LIMITS = "data-limits"
     FOR_LIMIT = "data-for-limit"
     FOR_COUNTED_TIME = "data-for-counted-time"
     FOR_NEW = "data-for-new"

@@ -35,9 +35,9 @@ def frame(
     fleet_names: Mapping[str, str],
     *content: Child,
     user: Child = None,
-    by_age: bool = False,
+    has_readings: bool = True,
 ) -> Component:
-    """`address` holds the page's query, with every default filled in. `by_age` is for a fleet with no readings."""
+    """`address` holds the page's query, with every default filled in."""
     carried = {name: text for name, text in address.items() if name in ("fleet", "asset")}
     filters = {name: text for name, text in address.items() if name.startswith(FILTER) or name == SEARCH}
     if "fleet" not in carried and fleet_names:
@@ -52,8 +52,8 @@ def frame(
 
     pages = [page for page in page_registry.values() if page.get("in_menu", True)]
     pages = [page for page in pages if page["path"] != _OVERVIEW or len(fleet_names) > 1 or path == _OVERVIEW]
-    pages = [page for page in pages if not (by_age and page["path"] in FOR_READINGS)]
-    in_view = (_OVERVIEW, _DATA) if path == _OVERVIEW else (*_IN_THE_BAR, "/lives" if by_age else path, path)
+    pages = [page for page in pages if has_readings or page["path"] not in FOR_READINGS]
+    in_view = (_OVERVIEW, _DATA) if path == _OVERVIEW else (*_IN_THE_BAR, path if has_readings else "/lives", path)
     links = [link(page) for page in pages if page["path"] in in_view]
     if (more := [link(page) for page in pages if page["path"] not in in_view]) and path != _OVERVIEW:
         links.append(html.Details([html.Summary("More"), html.Div(more)], className="more", key=path))

@@ -23,7 +23,7 @@ def _entry(fleet: StoredFleet) -> Component:
         badge("Simulated data", "simulated") if fleet.simulated else None,
     ]
     size = (
-        f"{counted(fleet.assets, 'asset')}, {'no readings' if fleet.by_age else counted(fleet.readings, 'reading')}. "
+        f"{counted(fleet.assets, 'asset')}, {counted(fleet.readings, 'reading') if fleet.readings else 'no readings'}. "
     )
     about = html.P(size + (fleet.details.description or f"From {fleet.source}."), className="hint")
     manage = link_button("Manage", href("/manage", fleet=fleet.id), "small")

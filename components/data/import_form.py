@@ -78,6 +78,7 @@ def import_form(
         row(_option("value_column", {value: value} if value else {}, value), _option("condition_column", {})),
         _rare_options(),
         html.Div(_failure(), id=DataIds.FOR_READINGS, className="stack"),
+        html.Div(_limits(), id=DataIds.FOR_LIMIT, className="stack"),
         html.Div(_new_fleet(fleet_name), id=DataIds.FOR_NEW, className="stack"),
         go_on_box(),
         dcc.Store(OVERRULED, data=[]),
@@ -145,21 +146,33 @@ def _failure() -> list[Component]:
     return [html.H3("Failure"), switch(DataIds.ENDS, "The records end", ends, AUTOMATIC, hint)]
 
 
-def _new_fleet(name: str) -> list[Component]:
-    def box(label: str, key: str, hint: str = "") -> Component:
-        return field(label, text_box(member("new", key)), hint)
-
-    limit = [
+def _limits() -> list[Component]:
+    several = [
+        html.P("In place of the one limit above. An asset fails at the first limit that it reaches.", className="hint"),
+        html.Div(id=DataIds.LIMITS),
+    ]
+    return [
         row(
-            box("Limit", "limit", "The level at which an asset fails."),
-            box("Spread σ", "spread", "0 makes it a hard line."),
+            _box("Limit", "limit", "The level at which an asset fails."),
+            _box("Spread σ", "spread", "0 makes it a hard line."),
         ),
         switch(DataIds.DIRECTION, "With wear, the value", {AUTOMATIC: "Heads for the limit", **DIRECTIONS}, AUTOMATIC),
+        html.Details(
+            [html.Summary("Several limits, or a band"), html.Div(several, className="stack")], id=DataIds.SEVERAL
+        ),
+        dcc.Store(DataIds.SIGNALS),
+        html.H3("Names"),
+        row(_box("What is measured", "value_label"), _box("Its unit", "value_unit")),
     ]
-    names = row(box("What is measured", "value_label"), box("Its unit", "value_unit"))
-    time_unit = box("Unit of time", "time_unit", "Such as hours, km or flights. Every forecast is given in it.")
+
+
+def _new_fleet(name: str) -> list[Component]:
+    time_unit = _box("Unit of time", "time_unit", "Such as hours, km or flights. Every forecast is given in it.")
     return [
-        html.Div([*limit, html.H3("Names"), names], id=DataIds.FOR_LIMIT, className="stack"),
         html.Div(time_unit, id=DataIds.FOR_COUNTED_TIME, className="absent"),
         field("Fleet name", text_box(DataIds.NAME, name)),
     ]
+
+
+def _box(label: str, key: str, hint: str = "") -> Component:
+    return field(label, text_box(member("new", key)), hint)

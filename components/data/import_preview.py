@@ -39,7 +39,7 @@ def preview(
     """`column` is None where a recipe makes the indicator. There is a `spec` once a new fleet's column has a limit."""
     report = draft.report
     head = [html.H3(report.summary), html.P(report.counts, className="hint")]
-    if draft.by_age:
+    if draft.holds_lives:
         return [*head, *_lives(draft), _account(report)]
     if draft.batch.readings is None:
         return [*head, _first_rows(draft), health, _account(report)]
@@ -52,8 +52,8 @@ def preview(
         remarks.append("They become one health indicator, unless you pick a value column or give a limit.")
     else:
         records = sample.records(column).own
-        if spec and ("threshold" in spec.settings.shared or spec.settings.learned):
-            threshold = spec.settings.of().threshold
+        if spec and ("threshold" in (settings := spec.leading.settings).shared or settings.learned):
+            threshold = settings.of().threshold
             doubt = notice(_AT_THE_LIMIT, "warning") if draft.seems_to_end_at(column, threshold) else None
     if len(records.by_asset) > MOST_ASSETS:
         remarks.append(f"The chart shows {MOST_ASSETS} of the assets.")

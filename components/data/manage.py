@@ -8,29 +8,30 @@ from dash.development.base_component import Component
 from components.common.ids import ManageIds, member
 from components.common.widgets import Child, badge, button, card, field, plain_table, row, switch, text_box
 from components.data.import_form import DIRECTIONS
+from components.data.limits import limit_box, limits_table
 from prognostics.core.data.threshold import Direction
 from prognostics.core.wording import rounded
-from prognostics.fleet.spec import Chosen
-from prognostics.models.registry import MODELS
+from prognostics.fleet.request import Chosen
+from prognostics.models.registry import MODELS, any_model
 from prognostics.presentation.words.forecast import signed
-from prognostics.workspace.db.stored_fleet import OTHERS, RECIPE, Save, StoredFleet
+from prognostics.workspace.db.stored_fleet import RECIPE, Save, StoredFleet
 from prognostics.workspace.importing.batch import Import
 
 _MOST_LISTED = 200
 
 
 def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
-    details = fleet.details
+    details, mode = fleet.details, fleet.leading
 
     def box(label: str, name: str, value: object, hint: str = "", **options: str) -> Component:
         return field(label, text_box(member("detail", name), str(value or ""), **options), hint)
 
-    direction = switch(member("detail", "direction"), "With wear, the value", DIRECTIONS, details.direction)
+    direction = switch(member("detail", "direction"), "With wear, the value", DIRECTIONS, mode.details.direction)
     form = [
-        row(box("Name", "name", fleet.name), None if fleet.recipe or fleet.by_age else direction),
+        row(box("Name", "name", fleet.name), direction if fleet.readings and not mode.recipe else None),
         row(
-            box("What is measured", "value_label", details.value_label),
-            box("Its unit", "value_unit", details.value_unit),
+            box("What is measured", "value_label", mode.details.value_label),
+            box("Its unit", "value_unit", mode.details.value_unit),
             None if dated else box("Unit of time", "time_unit", details.time_unit),
         ),
         row(
@@ -59,12 +60,9 @@ def limits_card(fleet: StoredFleet, columns: Mapping[str, str]) -> Component:
         if (columns[name], side) == (first.column, first.direction):
             return "Learned" if first.threshold is None else f"{first.threshold:g} (set on Tune)"
         level = levels.get((columns[name], side))
-        own = text_box(member(f"limit-{side}", name), "" if level is None else f"{level:.12g}", inputMode="decimal")
-        return html.Label([html.Span(f"{name}: {'upper' if side == 'up' else 'lower'} limit", className="unseen"), own])
+        return limit_box(name, side, "" if level is None else f"{level:.12g}")
 
-    table = plain_table(
-        ["Column", "Fails below", "Fails above"], [[name, box(name, "down"), box(name, "up")] for name in columns]
-    )
+    table = limits_table(columns, box)
     return card(
         "Limits",
         html.Div([table, row(button("Save the limits", ManageIds.SAVE_LIMITS, "primary edits"))], className="stack"),
@@ -110,11 +108,12 @@ def imports_card(imports: Sequence[Import], export: Component) -> Component:
 
 
 def history_card(saves: Sequence[Save], export: Component) -> Component:
+    several = len({save.mode.id for save in saves}) > 1
     rows: list[list[Child]] = [
         [
             signed(save.saved_at, save.saved_by),
-            "The fleet" if save.asset is None else save.asset,
-            _in_words(save.chosen),
+            (save.asset or "The fleet") + (f": {save.mode.name}" if several else ""),
+            _in_words(save.chosen) or ("Those of the fleet" if save.asset else "This limit is dropped"),
             badge("In force", "low") if save.in_force else button("Restore", member("restore", save.id), "quiet edits"),
         ]
         for save in saves[:_MOST_LISTED]
@@ -129,7 +128,7 @@ def _cut_short(entries: Sequence[object]) -> str:
 
 def _in_words(chosen: Chosen) -> str:
     """Leaving out what is at its default."""
-    model = MODELS.get(chosen.get("model", ""))
+    model = any_model(chosen["model"]) if "model" in chosen else None
     declared = (model or next(iter(MODELS.values()))).settings
     parts = [model.label] if model else []
     if RECIPE in chosen:
@@ -137,7 +136,4 @@ def _in_words(chosen: Chosen) -> str:
     for name, control in declared.controls().items():
         if (value := chosen.get(name)) not in (None, declared.model_fields[name].default):
             parts.append(f"{control.label} {rounded(value, 4) if isinstance(value, float | int) else value}")
-    parts += [
-        f"{name}: limit {own['chosen'].get('threshold', 'learned')}" for name, own in chosen.get(OTHERS, {}).items()
-    ]
-    return "; ".join(parts) or "Those of the fleet"
+    return "; ".join(parts)

@@ -66,7 +66,7 @@ def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], 
         "day": lambda each: _sortable(each.interval(level)[1] / each.pace),
         "early": lambda each: _sortable(each.interval(level)[0]),
         "status": lambda each: each.forecast.status,
-        "level": lambda each: _sortable(each.forecast.level),
+        "level": lambda each: _sortable(each.forecast.level if each.forecast.is_measured else each.age),
         "limit": lambda each: each.forecast.limited_by,
         "last": lambda each: _sortable(each.forecast.last_time),
     }
@@ -85,7 +85,7 @@ def fleet_table(
     *,
     faults: bool,
     several: bool,
-    by_age: bool,
+    measured: bool,
 ) -> Component:
     """It asks for its rows a page at a time."""
     dated = bool(calendar.usage) and not calendar.clock.dates
@@ -96,13 +96,13 @@ def fleet_table(
         _column("median", "Median life left", 165, type="rightAligned"),
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
         _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
-        *([] if by_age else [_column("status", "Trend", 125)]),
+        *([_column("status", "Trend", 125)] if measured else []),
         _column("limit", "Limited by", 195, cellRenderer="Flagged")
         if several
-        else _column("level", "Age" if by_age else "Level", 130, type="rightAligned", cellRenderer="Flagged"),
+        else _column("level", "Level" if measured else "Age", 130, type="rightAligned", cellRenderer="Flagged"),
     ]
-    if not by_age or calendar.clock.dates:  # or it would repeat the age
-        title = "As of" if by_age else "Last reading"
+    if measured or calendar.clock.dates:  # or it would repeat the age
+        title = "Last reading" if measured else "As of"
         columns.append(_column("last", title, 165, type="rightAligned", cellRenderer="Flagged"))
     return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]
         id=FleetIds.TABLE,
@@ -142,7 +142,7 @@ def table_row(
         "rank": URGENCY_LABELS[asset_risk.urgency][0],
         "seen": seen and f"Acknowledged {signed(seen.at, seen.by)}. {seen.note}".strip(),
         "early": "Removed in working order." if asset_risk.removed else notes_text(forecast.notes[:1]),
-        "level": "–" if math.isnan(forecast.level) else units.level(forecast.level, digits=3),
+        "level": units.level(forecast.level, digits=3) if forecast.is_measured else _age_text(asset_risk, units),
         "last": "–" if math.isnan(forecast.last_time) else units.moment(forecast.last_time),
         "limit": forecast.limited_by or "–",
         "last_flag": STALE if asset_risk.stale else None,
@@ -160,6 +160,11 @@ def table_row(
         "status": STATUS_LABELS[forecast.status],
         **dict.fromkeys(("level_flag", "limit_flag"), "alert" if asset_risk.alerted else None),
     }
+
+
+def _age_text(asset_risk: AssetRisk, units: Units) -> str:
+    """It stands in for the level of an asset that has no readings."""
+    return "–" if math.isnan(asset_risk.record.age) else f"{units.duration(asset_risk.record.age, 3)} old"
 
 
 def _sortable(number: float) -> tuple[bool, float]:

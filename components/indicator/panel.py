@@ -11,8 +11,8 @@ from components.common.shell import in_address
 from components.common.widgets import button, card, field, picker, row, text_box
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
-from prognostics.fleet.recipe_preview import RecipePreview
-from prognostics.fleet.spec import Chosen
+from prognostics.fleet.previews.recipe import RecipePreview
+from prognostics.fleet.request import Chosen
 from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe
 from prognostics.models.model import ForecastSettings

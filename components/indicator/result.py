@@ -14,8 +14,8 @@ from components.common.widgets import Child, card, field, picker, text_box
 from components.indicator.cards import evidence_cards
 from components.indicator.panel import Titles
 from components.indicator.words import indicator_title, merit_facts, recipe_answer, recipe_notes, zone_words
-from prognostics.fleet.recipe_preview import RecipePreview
-from prognostics.fleet.spec import Chosen
+from prognostics.fleet.previews.recipe import RecipePreview
+from prognostics.fleet.request import Chosen
 from prognostics.indicators.recipe import Recipe
 from prognostics.models.model import ForecastSettings
 from prognostics.presentation.charts.figures import Figure, nothing_to_show

@@ -7,7 +7,7 @@ from components.common.widgets import fact, notice
 from components.indicator.panel import Titles
 from prognostics.core.data.notes import Code, Note, Severity, by_severity
 from prognostics.core.wording import counted, quoted, rounded
-from prognostics.fleet.recipe_preview import RecipePreview
+from prognostics.fleet.previews.recipe import RecipePreview
 from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.recipes.fusion import FusionRecipe
 from prognostics.indicators.recipes.plain import PlainRecipe

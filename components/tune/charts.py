@@ -10,7 +10,7 @@ from components.common.ids import TuneIds
 from components.common.widgets import card, toggle
 from components.tune.evidence import map_card, review_card
 from prognostics.core.data.forecast import Status
-from prognostics.fleet.settings_preview import SettingsPreview, Sweep
+from prognostics.fleet.previews.settings import SettingsPreview, Sweep
 from prognostics.models.registry import find_model
 from prognostics.presentation.charts.estimates import rate_chart, sweep_chart
 from prognostics.presentation.charts.fan import fan_chart

@@ -10,7 +10,7 @@ from components.common.shell import in_address
 from components.common.widgets import button, card, field, notice, picker, row
 from components.tune.sliders import setting_controls
 from prognostics.core.wording import counted
-from prognostics.fleet.prepared import PreparedFleet
+from prognostics.fleet.modes.prepared import PreparedFleet
 from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS, find_model, for_model

@@ -8,13 +8,13 @@ import pandas as pd
 from flask import Blueprint, Response, abort, jsonify, request, send_file
 from flask.typing import ResponseReturnValue
 
+from pages._data.recipe import recipe_at, signals_at
 from pages._server.access import whole_workspace
 from pages._shared.context import cache, stored_at, workspace
-from pages._shared.recipe import recipe_at, signals_at
 from pages._shared.view import Asked, current_view, terms_at
 from prognostics.core.errors import InputError
 from prognostics.evaluation.backtest import parse_leads
-from prognostics.fleet import recipe_preview as recipe_tables
+from prognostics.fleet.previews import recipe as recipe_tables
 from prognostics.planning import tables as fleet_tables
 from prognostics.planning.budget import budget_of
 from prognostics.planning.plan import Plan
@@ -22,10 +22,11 @@ from prognostics.presentation.export import as_csv, as_excel, as_json
 from prognostics.presentation.job_files import jobs_calendar, jobs_table
 from prognostics.presentation.life_data import tables as life_tables
 from prognostics.presentation.result_tables import ranking_table
-from prognostics.workspace.life_data import studying
-from prognostics.workspace.report import report_of, report_of_all
+from prognostics.workspace.managing.report import report_of, report_of_all
+from prognostics.workspace.managing.view import FleetView
+from prognostics.workspace.opened.life_data import studying
+from prognostics.workspace.opened.open_mode import OpenMode
 from prognostics.workspace.stored import listings
-from prognostics.workspace.view import FleetView
 
 routes = Blueprint("downloads", __name__)
 
@@ -47,11 +48,14 @@ def _budget(view: FleetView, asked: Asked) -> pd.DataFrame:
 
 
 def _ranking(view: FleetView, asked: Asked) -> pd.DataFrame:
-    return ranking_table(view.fleet.backtest(parse_leads(asked.get("leads", ""))).outcome(), view.level)
+    replay, leads = view.fleet.replay(asked.get("indicator")), parse_leads(asked.get("leads", ""))
+    return ranking_table(view.fleet.backtest(replay, leads).outcome(), view.level)
 
 
 def _candidates(view: FleetView, asked: Asked) -> pd.DataFrame:
-    if (explanation := view.fleet.forecast(asked.get("asset", "")).explanation) is None:
+    if (
+        explanation := OpenMode.of(view.fleet, asked.get("indicator")).forecast(asked.get("asset", "")).explanation
+    ) is None:
         raise InputError("This asset has no scenarios. Pick the model “scenario” on the Tune page.")
     return fleet_tables.candidates_table(explanation.candidates, view.calendar)
 

@@ -14,12 +14,15 @@ from components.common.widgets import Child, field, picker
 from pages._server.access import can_sign_out, signed_in, whole_workspace
 from pages._shared.waiting import NotReadyError, finished, waiting
 from prognostics.core.cache import Cache
+from prognostics.core.data.records import Records
 from prognostics.core.errors import InputError
+from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
-from prognostics.workspace.jobs import Job
-from prognostics.workspace.open_fleet import OpenFleet, forecasting, open_fleet, open_meanwhile, opening
+from prognostics.workspace.opened.open_fleet import OpenFleet, forecasting
+from prognostics.workspace.opened.open_mode import OpenMode
+from prognostics.workspace.opened.opening import open_fleet, open_meanwhile, opening
 
 DEMOS = Path(__file__).resolve().parents[2] / "data"
 
@@ -47,19 +50,22 @@ def framed(path: str, address: Address, names: Mapping[str, str], *content: Chil
     account = signed_in()
     user = user_menu(account.name, account.role, can_sign_out=can_sign_out()) if account else None
     shown = str(address.get("fleet") or next(iter(names), ""))
-    by_age = any(fleet.by_age and str(fleet.id) == shown for fleet in workspace().fleets())
-    return frame(path, address, names, *content, user=user, by_age=by_age)
+    unread = any(str(fleet.id) == shown and not fleet.readings for fleet in workspace().fleets())
+    return frame(path, address, names, *content, user=user, has_readings=not unread)
 
 
 def stored_at(address: Mapping[str, Any]) -> StoredFleet:
     """The fleet is named by each request, so two tabs on two fleets never mix."""
     text = str(address["fleet"])
-    stored = workspace().fleet(int(text) if text.isdecimal() and len(text) < 18 else 0)
-    return stored.as_indicator(address["indicator"]) if address.get("indicator") else stored
+    return workspace().fleet(int(text) if text.isdecimal() and len(text) < 18 else 0)
 
 
 def fleet_at(address: Mapping[str, Any]) -> OpenFleet:
     return open_fleet(whole_workspace(), cache(), stored_at(address))
+
+
+def mode_at(address: Mapping[str, Any]) -> OpenMode:
+    return OpenMode.of(fleet_at(address), address.get("indicator"))
 
 
 def fleet_at_once(address: Mapping[str, Any]) -> OpenFleet:
@@ -83,7 +89,7 @@ def no_fleets(path: str) -> Component:
 
 def not_set_up(stored: StoredFleet, error: InputError) -> Content:
     """For a fleet that lacks a limit or a working recipe. Any other error is raised again."""
-    if stored.by_age or (not stored.recipe and "threshold" in stored.chosen):
+    if not stored.readings or (not stored.leading.recipe and "threshold" in stored.leading.chosen):
         raise error
     link = href("/indicator", fleet=stored.id)
     return {}, [empty_state("This fleet cannot be forecast yet", str(error), "Set up its indicator", link)]
@@ -94,19 +100,20 @@ def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet
     path, names, query = page_registry[module]["path"], fleet_names(), single_valued(raw_query)
     if not names:
         return no_fleets(path)
-    picks_indicator = page_registry[module].get("picks_indicator")
     address = {"fleet": query.get("fleet", next(iter(names)))}
-    if "indicator" in query and picks_indicator:
-        address["indicator"] = query["indicator"]
     try:
-        if (stored := stored_at(address)).by_age and path in FOR_READINGS:
+        if not (stored := stored_at(address)).readings and path in FOR_READINGS:
             text = "It is forecast from the ages of its parts, so this page has nothing to show."
             way_on = "Open its life data", href("/lives", **address)
             return framed(path, address, names, empty_state("This fleet has no readings", text, *way_on))
-        address |= indicator_in_address(stored) if picks_indicator else {}
         own, children = content(stored, query)
     except NotReadyError as wait:
-        return framed(path, {**address, "asset": query.get("asset")}, names, waiting(wait.job))
+        return framed(
+            path,
+            {**address, "asset": query.get("asset"), "indicator": query.get("indicator")},
+            names,
+            waiting(wait.job),
+        )
     except InputError as error:
         known = {"fleet": address["fleet"]} if address["fleet"] in names else {}
         way_out = ("Manage this fleet", href("/manage", **known)) if path == "/" and known else None
@@ -139,25 +146,25 @@ def fleet_page(
     return stored_page(module, raw_query, opened)
 
 
-def chosen_asset(fleet: OpenFleet, query: Query) -> str:
+def chosen_asset(fleet: OpenFleet, query: Query, among: Records | None = None) -> str:
     """The one in the address, or else the most urgent that still runs."""
     if "asset" in query:
         return fleet.record(query["asset"]).asset
-    issue = latest_issue(fleet.workspace, fleet.stored.id)
-    issued = [each for each in issue.asset_risks if each.asset in fleet.records.by_asset] if issue else []
-    return min(issued or finished(forecasting(fleet, fleet.usual_horizon)), key=lambda each: not each.running).asset
+    issue, known = latest_issue(fleet.workspace, fleet.stored.id), (among or fleet.records).by_asset
+    ranked = [each for each in issue.asset_risks if each.asset in known] if issue else []
+    ranked = ranked or [each for each in finished(forecasting(fleet, fleet.usual_horizon)) if each.asset in known]
+    return min(ranked, key=lambda each: not each.running).asset
 
 
-def asset_picker(fleet: OpenFleet, asset: str) -> Component:
-    return field("Asset", picker(in_address("asset"), list(fleet.records.by_asset), asset))
+def asset_picker(records: Records, asset: str) -> Component:
+    return field("Asset", picker(in_address("asset"), list(records.by_asset), asset))
 
 
-def indicator_in_address(stored: StoredFleet) -> dict[str, str]:
+def indicator_in_address(mode: OpenMode) -> dict[str, str]:
     """Also the first, wherever it has a picker: a control that differs from the address counts as just changed."""
-    return {"indicator": stored.indicator_name} if len(stored.limits) > 1 else {}
+    return {"indicator": mode.name} if len(mode.fleet.stored.limits) > 1 else {}
 
 
-def indicator_picker(stored: StoredFleet) -> Component | None:
-    """For a page that is registered with `picks_indicator`."""
-    names = list(stored.limits)
-    return field("Indicator", picker(in_address("indicator"), names, stored.indicator_name)) if len(names) > 1 else None
+def indicator_picker(mode: OpenMode) -> Component | None:
+    names = list(mode.fleet.stored.limits)
+    return field("Indicator", picker(in_address("indicator"), names, mode.name)) if len(names) > 1 else None

@@ -1,5 +1,6 @@
 """The line beside every forecast that gives its model's record. It fills in once the check has run."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from dash import Input, Output, callback, dcc, html
@@ -12,7 +13,10 @@ from components.common.widgets import notice
 from pages._shared.context import fleet_at
 from pages._shared.tried import draft_at, tried_in
 from prognostics.core.errors import InputError
-from prognostics.workspace.tuning import tried_record
+from prognostics.evaluation.outcomes import TrackRecord
+from prognostics.workspace.background.jobs import Job
+from prognostics.workspace.opened.open_mode import OpenMode
+from prognostics.workspace.opened.tuning import tried_record
 
 
 def track_record() -> Component:
@@ -30,12 +34,9 @@ def register_callbacks() -> None:
     )
     def show_record(_ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
         try:
-            fleet, asset = fleet_at(address), address.get("asset")
-            settings = draft_at(fleet, asset, address)
-            job = tried_record(fleet, asset, settings) if asset and tried_in(address) else fleet.track_record(settings)
+            job, link = _check_at(address)
         except InputError as error:
             return notice(str(error), "error"), True
-        link = href("/backtest", fleet=fleet.stored.id, indicator=address.get("indicator"), chart=settings.model)
         if job is None:
             return record_line(None, link), True
         job.wait(0.2)
@@ -44,3 +45,21 @@ def register_callbacks() -> None:
         if job.running or job.abandoned:  # a drag stopped it, and the next look starts it again
             return checking_line(job.share), False
         return notice(job.error, "error"), True
+
+
+def _check_at(address: Mapping[str, Any]) -> tuple[Job[TrackRecord] | None, str]:
+    """Of the forecast that the page shows, and the link to its backtest."""
+    fleet, asset, name = fleet_at(address), address.get("asset"), address.get("indicator")
+    modes = fleet.forecaster.modes_of(fleet.record(asset).asset) if asset else fleet.spec.competing
+    is_tuning = "model" in address
+    if len(modes) > 1 and not is_tuning:
+        return fleet.track_record(fleet.replay()), href("/backtest", fleet=fleet.stored.id)
+    mode = OpenMode.of(fleet, name if is_tuning else modes[0].name)
+    settings = draft_at(mode, asset, address)
+    job = (
+        tried_record(mode, asset, settings)
+        if asset and tried_in(address)
+        else fleet.track_record(mode.replay(settings))
+    )
+    named = mode.name if len(fleet.spec.modes) > 1 else None
+    return job, href("/backtest", fleet=fleet.stored.id, indicator=named, chart=settings.model)

@@ -15,11 +15,11 @@ from prognostics.core.errors import InputError
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation.units import typed_number
 from prognostics.presentation.words.forecast import signed, stopped_warning
+from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.issuing.issuer import issuing, with_newest_log
-from prognostics.workspace.jobs import Job
-from prognostics.workspace.view import FleetView, Wait
+from prognostics.workspace.managing.view import FleetView, Wait
 
 Asked = Mapping[str, Any]
 

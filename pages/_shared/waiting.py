@@ -9,7 +9,7 @@ from components.common.headlines import stage_words
 from components.common.ids import ShellIds
 from components.common.widgets import progress
 from prognostics.core.errors import InputError
-from prognostics.workspace.jobs import Job, find_job
+from prognostics.workspace.background.jobs import Job, find_job
 
 Result = TypeVar("Result")
 

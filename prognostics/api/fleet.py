@@ -1,39 +1,36 @@
 """`forecast_fleet`, and its two halves: `fit_fleet` and what that returns."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from prognostics.api.arguments import USUAL_QUANTILES, parse_quantiles, parse_simulation
-from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.lives import Lives
 from prognostics.core.data.notes import Note
 from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
-from prognostics.core.progress import Progress, no_progress, step_of
+from prognostics.core.progress import Progress, no_progress
 from prognostics.core.wording import listed, quoted
-from prognostics.fleet.backtesting import Replay, backtest_warning
-from prognostics.fleet.cluster import forecast_on_cluster
+from prognostics.fleet.batches import forecast_assets
 from prognostics.fleet.covariates import Covariates, Future, GivenFuture, require_covariate_model
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
-from prognostics.fleet.lives import lives_of_fleet
-from prognostics.fleet.prepared import prepare
-from prognostics.fleet.resolve import resolve
-from prognostics.fleet.results import summary_table
-from prognostics.fleet.several.joint import JointForecaster
-from prognostics.fleet.several.limits import IndicatorLimit, Limits, data_for, parse_limits, resolve_indicator
-from prognostics.fleet.spec import RecipeChoice, Request, Thresholds
+from prognostics.fleet.modes.limits import Limits, limit_requests
+from prognostics.fleet.modes.wear import WearMode
+from prognostics.fleet.replay.combined import backtest_warning, replay_of
+from prognostics.fleet.request import RecipeChoice, Request, Thresholds
+from prognostics.fleet.results import result_row, summary_table
+from prognostics.fleet.spec import FleetSpec, resolve
 from prognostics.models.model import DisplayOptions, Simulation
 from prognostics.models.registry import find_model
 from prognostics.presentation.charts.fan import fan_chart
 from prognostics.presentation.charts.figures import standalone
-from prognostics.presentation.result_tables import fleet_table, ranking_table
+from prognostics.presentation.result_tables import ranking_table, result_table
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.health import as_text, at_times, sections
 from prognostics.readings.values.names import split_unit
@@ -110,8 +107,6 @@ def forecast_fleet(
     # Checked first, so that a slip is not found after a long fit.
     levels = parse_quantiles(quantiles)
     simulation = parse_simulation(samples=samples, seed=seed, within=within, horizon=horizon)
-    if limits is not None:
-        _refuse_beside_limits(scheduler=scheduler)
     fitted = fit_fleet(
         readings,
         threshold,
@@ -165,22 +160,9 @@ def fit_fleet(
     data = FleetData.of(readings, events, attributes, history, overrule)
     if limits is None:
         data = replace(data, history_ends_at_failure=threshold is None and not data.own_thresholds)
-        spec = resolve(data, request, _RECENT_FITS, progress)
-        only = _Fitted(fit_models(data, spec, _RECENT_FITS, progress), data)
-        return FittedFleet(data, {spec.name: only}, _warnings=_warnings({"": only}, progress) if check else ())
-    parsed, indicators = parse_limits(limits, data), {}
-    for step, name in enumerate(parsed):
-        own, spec = resolve_indicator(name, parsed, data, request)
-        indicators[name] = _Fitted(fit_models(own, spec, _RECENT_FITS, step_of(progress, step, len(parsed))), own)
-    correlation = JointForecaster({name: Forecaster(*each) for name, each in indicators.items()}).correlation
-    return FittedFleet(data, indicators, parsed, correlation, _warnings(indicators, progress) if check else ())
-
-
-class _Fitted(NamedTuple):
-    """One indicator's model, and the data that it was fitted on."""
-
-    model: FleetModel
-    data: FleetData
+    spec = resolve(data, [request] if limits is None else limit_requests(limits, data, request), _RECENT_FITS, progress)
+    fitted = fit_models(data, spec, _RECENT_FITS, progress)
+    return FittedFleet(data, fitted, backtest_warning(data, fitted, _RECENT_FITS, progress) if check else ())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -191,13 +173,11 @@ class FittedFleet:
     """
 
     _data: FleetData
-    _indicators: Mapping[str, _Fitted]
-    _limits: Mapping[str, IndicatorLimit] | None = None  # None for a fit to a threshold
-    _correlation: FloatArray | None = None  # between the indicators of those limits
-    _warnings: tuple[Note, ...] = ()  # about a model that failed its backtest
+    _model: FleetModel
+    _warnings: tuple[Note, ...]  # that the model failed its backtest
 
     def __repr__(self) -> str:
-        return f"<FittedFleet: {' '.join(str(each.model.spec) for each in self._indicators.values())}>"
+        return f"<FittedFleet: {self._model}>"
 
     def forecast(
         self,
@@ -217,19 +197,21 @@ class FittedFleet:
         """The table of `forecast_fleet`, for these or newer readings. Nothing is learned from them."""
         levels = parse_quantiles(quantiles)
         simulation = parse_simulation(samples=samples, seed=seed, within=within, horizon=horizon)
-        forecasters = self._forecasters(readings, events, attributes)
-        first = next(iter(forecasters.values()))
-        forecaster = JointForecaster(forecasters, self._correlation) if self._limits else first
-        if ahead := Future.of(future, forecaster.records):
-            require_covariate_model(first.spec.settings.of().model, "future")
-        rows = {}
-        if self._limits:
-            _refuse_beside_limits(scheduler=scheduler)
-        elif scheduler is not None:
-            rows = forecast_on_cluster(scheduler, first, simulation, ahead, levels, progress or no_progress)
-        table = fleet_table(forecaster, simulation, ahead, levels, rows, self._warnings)
-        table.attrs["used"] = str(forecaster)
-        table.attrs["data_health"] = as_text(sections(forecaster.health(), at_times(forecaster.records.clock)))
+        forecaster = self._forecaster(readings, events, attributes)
+        spec, records = forecaster.spec, forecaster.records
+        if ahead := Future.of(future, records):
+            require_covariate_model(spec.leading.settings.of().model, "future")
+        simulations = {asset: ahead.simulation_for(asset, simulation) for asset in records.by_asset}
+        as_row = partial(result_row, quantiles=levels, within=simulation.within)
+        rows = forecast_assets(
+            forecaster, simulations, as_row, progress if progress and scheduler else no_progress, scheduler
+        )
+        listed_assets, notes = list(records.by_asset.values()), [*self._warnings, *spec.notes]
+        table = result_table(
+            listed_assets, rows, forecaster.last_times(), levels, simulation.within, notes, several=spec.several
+        )
+        table.attrs["used"] = str(self._model)
+        table.attrs["data_health"] = as_text(sections(forecaster.health(), at_times(records.clock)))
         return table
 
     def figure(
@@ -245,17 +227,17 @@ class FittedFleet:
 
         With several limits, `indicator` names the one to show. The default is the first.
         """
-        forecaster, name = self._forecasters(readings, events, attributes)[self._chosen(indicator)], str(asset)
-        records = forecaster.records
-        if name not in records.by_asset:
-            raise InputError(f"The readings have no asset {quoted(name)}. Use one of {listed(records.by_asset)}.")
-        if name not in forecaster.fleet.thresholds:
+        forecaster, name = self._forecaster(readings, events, attributes), str(asset)
+        mode = forecaster.spec.wear(self._mode(indicator).name)
+        fleet = mode.prepared(forecaster.data)
+        if name not in (records := fleet.records.by_asset):
+            raise InputError(f"The readings have no asset {quoted(name)}. Use one of {listed(records)}.")
+        if name not in fleet.thresholds:
             raise InputError(f"{quoted(name)} has no threshold. Give it one, in attributes or to fit_fleet.")
-        column = forecaster.spec.indicator
-        label = column if isinstance(column, str) else "Health indicator"
-        units = Units(records.clock, *split_unit(self._data.value_name if label == "value" else label))
-        forecast, settings = forecaster.forecast(name, Simulation()), forecaster.spec.settings.of(name)
-        return standalone(fan_chart(records.by_asset[name], forecast, settings, units), name)
+        label = mode.column or "Health indicator"
+        units = Units(fleet.records.clock, *split_unit(self._data.value_name if label == "value" else label))
+        forecast = forecaster.forecast(name, Simulation(), mode=mode.name)
+        return standalone(fan_chart(records[name], forecast, mode.settings.of(name), units), name)
 
     def backtest(
         self,
@@ -264,52 +246,49 @@ class FittedFleet:
         level: float = 90,
         progress: Progress | None = None,
         indicator: str | None = None,
+        combined: bool = False,
     ) -> pd.DataFrame:
         """The Backtest page's ranking, best first: these models or all, replayed on assets that their fit never saw.
 
-        `level` is the interval's, in percent. `indicator` is as in `figure`.
+        `level` is the interval's, in percent. `indicator` is as in `figure`. With several limits, `combined` replays
+        the forecast of the first failure instead: by the fitted model, unless `models` names others.
         """
-        model, data = self._indicators[self._chosen(indicator)]
-        spec, level = model.spec, DisplayOptions.parse({"interval_level": level}).interval_level
-        replay = Replay(data, spec, _RECENT_FITS)
-        wanted = [models] if isinstance(models, str) else list(models or replay.fleet.models())
-        names = [find_model(name).name for name in wanted]
-        ranking = ranking_table(replay.backtest(spec.settings.of(), names, [], progress or no_progress), level)
+        if combined and indicator is not None:
+            raise InputError("combined is for all the limits, so it cannot go with indicator. Leave one of them out.")
+        mode, level = self._mode(indicator), DisplayOptions.parse({"interval_level": level}).interval_level
+        spec = self._model.spec if combined else FleetSpec({mode.name: mode})
+        replay, wanted = replay_of(spec, self._data, _RECENT_FITS), [models] if isinstance(models, str) else models
+        names = [find_model(name).name for name in wanted or ()] or replay.models()
+        ranking = ranking_table(replay.backtest(names, (), progress or no_progress), level)
         ranking.attrs["used"] = str(spec)
         return ranking
 
     def summary(self, *, indicator: str | None = None) -> pd.DataFrame:
         """What was decided and learned: a row for each `name`, with its `value`. `indicator` is as in `figure`."""
-        model, data = self._indicators[self._chosen(indicator)]
-        return summary_table(model, prepare(data, model.spec).training)
+        mode = self._mode(indicator)
+        return summary_table(mode, self._model.fit_of(mode.name), mode.prepared(self._data).training)
 
     def _lives(self) -> Lives:
-        if len(self._indicators) > 1:
+        if len(self._model.spec.modes) > 1:
             raise InputError("Lives are fitted for one limit at a time. Fit the fleet with a threshold, not limits.")
-        [(model, data)] = self._indicators.values()
-        return lives_of_fleet(data, model.spec)
+        return self._mode(None).lives(self._data)
 
-    def _chosen(self, indicator: str | None) -> str:
-        if indicator is None:
-            return next(iter(self._indicators))
-        if not self._limits:
+    def _mode(self, indicator: str | None) -> WearMode:
+        spec = self._model.spec
+        if indicator is not None and not spec.several:
             raise InputError("This fleet was fitted with one indicator. Leave indicator out.")
-        if indicator not in self._limits:
-            raise InputError(f"There is no indicator {quoted(indicator)}. Use one of {listed(self._limits)}.")
-        return indicator
+        if indicator is not None and indicator not in spec.modes:
+            raise InputError(f"There is no indicator {quoted(indicator)}. Use one of {listed(spec.modes)}.")
+        return spec.wear(indicator)
 
-    def _forecasters(
+    def _forecaster(
         self, readings: pd.DataFrame | None, events: pd.DataFrame | None, attributes: pd.DataFrame | None
-    ) -> dict[str, Forecaster]:
-        """By indicator."""
+    ) -> Forecaster:
         if readings is None and events is None and attributes is None:
-            return {name: Forecaster(*each) for name, each in self._indicators.items()}
-        data, forecasters = self._updated(readings, events, attributes), {}
-        for name, (model, _) in self._indicators.items():
-            own = data_for(name, self._limits, data) if self._limits else data
-            settings = replace(model.spec.settings, own_thresholds=own.own_thresholds)
-            forecasters[name] = Forecaster(replace(model, spec=replace(model.spec, settings=settings)), own)
-        return forecasters
+            return Forecaster(self._model, self._data)
+        data, spec = self._updated(readings, events, attributes), self._model.spec
+        modes = {name: spec.wear(name).with_own_thresholds(data) for name in spec.modes}
+        return Forecaster(replace(self._model, spec=replace(spec, modes=modes)), data)
 
     def _updated(
         self, readings: pd.DataFrame | None, events: pd.DataFrame | None, attributes: pd.DataFrame | None
@@ -326,11 +305,6 @@ class FittedFleet:
             attributes=fitted.attributes | given.attributes,
             overruled=(*fitted.overruled, *given.overruled),
         )
-
-
-def _warnings(indicators: Mapping[str, _Fitted], progress: Progress) -> tuple[Note, ...]:
-    found = {name: backtest_warning(data, model, _RECENT_FITS, progress) for name, (model, data) in indicators.items()}
-    return tuple(note._replace(mode=name) for name, note in found.items() if note)
 
 
 def _request(

@@ -10,8 +10,8 @@ import pandas as pd
 from prognostics.core.data.threshold import Direction
 from prognostics.core.progress import Progress, no_progress
 from prognostics.fleet.data import FleetData
-from prognostics.fleet.resolve import choose_recipe
-from prognostics.fleet.spec import RecipeChoice
+from prognostics.fleet.modes.choosing import choose_recipe
+from prognostics.fleet.request import RecipeChoice
 from prognostics.indicators.fitted import as_table, fit_recipe
 from prognostics.presentation.words.notes import note_text
 from prognostics.readings.options import Layout, ReadOptions

@@ -13,8 +13,8 @@ from prognostics.cli.recipe import recipe_choice
 from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
-from prognostics.fleet.several.limits import Band, Limits
-from prognostics.fleet.spec import Request
+from prognostics.fleet.modes.limits import Band, Limits
+from prognostics.fleet.request import Request
 from prognostics.presentation.words.health import as_text
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles, read_events

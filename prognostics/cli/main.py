@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperGroup
 
 from prognostics.core.errors import InputError
-from prognostics.workspace.quick_imports import quick_imports
+from prognostics.workspace.background.quick_imports import quick_imports
 
 # Each one's module and function in `commands/`, and its summary.
 _SUBCOMMANDS = {

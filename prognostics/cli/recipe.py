@@ -7,7 +7,7 @@ import typer
 
 from prognostics.cli.flags import Command, given, with_flags
 from prognostics.core.settings import Settings
-from prognostics.fleet.spec import RecipeChoice
+from prognostics.fleet.request import RecipeChoice
 from prognostics.indicators.registry import RECIPES
 
 # Where kinds share a setting, the last one's help serves. `wear` is the commands' --direction.

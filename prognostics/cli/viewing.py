@@ -26,7 +26,7 @@ from prognostics.workspace.db.store import LONGEST_NAME, Workspace
 from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
 from prognostics.workspace.importing.imports import add_fleet
 from prognostics.workspace.importing.reading import make_draft
-from prognostics.workspace.view import FleetView
+from prognostics.workspace.managing.view import FleetView
 
 PLAN_FLAGS: dict[str, type[Settings]] = dict.fromkeys(PlanSettings.controls(), PlanSettings)
 
@@ -87,8 +87,8 @@ def _imported(store: Workspace, file: list[Path], flags: Mapping[str, Any], file
         draft = with_log_and_attributes(draft, options, file_flags.events, file_flags.assets)
     else:
         draft = read_draft(file, flags, file_flags.events, file_flags.assets)
-    details, chosen, used = draft.new_fleet(request_from(flags, file_flags.direction, file_flags.indicator))
+    modes, details, used = draft.new_fleet(request_from(flags, file_flags.direction, file_flags.indicator))
     for note in used[1:]:
         print_text(note, error=True)
     details = FleetDetails.parse(details.model_dump() | {"usage_per_day": file_flags.usage_per_day})
-    return add_fleet(store, draft.batch.source[:LONGEST_NAME], draft.batch, details, chosen)
+    return add_fleet(store, draft.batch.source[:LONGEST_NAME], draft.batch, modes, details)

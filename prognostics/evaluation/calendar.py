@@ -16,7 +16,7 @@ from prognostics.preprocessing.runs import Run, noise_sd
 
 _DAYS = (0.45, 0.6, 0.75)  # the share of all readings that had been taken by each day
 _MOST_CASES = 80  # on one day
-_ENOUGH_FAILED = 0.15  # of the cases: the limit itself is then the level
+ENOUGH_FAILED = 0.15  # of the cases: the limit itself is then the level
 _REACHED = 0.6  # of the cases should reach a nearer level, if their noise allows
 _CLEAR_STEP = 6.0  # that level is at least this many deviations of the noise ahead
 _LEAST_STEP = 0.02  # and at least this share of the degradation range
@@ -42,12 +42,12 @@ def replay_days(runs: Sequence[Run]) -> list[float]:
     return [float(day) + 1e-9 * float(np.ptp(np.concatenate(times))) for day in np.unique(days)]
 
 
-def cases_on_days(runs: Sequence[Run], days: Sequence[float]) -> list[list[ReplayCase]]:
-    """For each day, the parts that were running then and were seen again."""
+def cases_on_days(runs: Sequence[Run], days: Sequence[float], *, to_the_limit: bool = False) -> list[list[ReplayCase]]:
+    """For each day, the parts that were running then and were seen again. `to_the_limit` allows no nearer level."""
     stopped = [_running_on(runs, day) for day in days]
     every = [each for own in stopped for each in own]
     step = np.inf
-    if every and np.mean([each.run.failed_after is not None for each in every]) < _ENOUGH_FAILED:
+    if every and not to_the_limit and np.mean([each.run.failed_after is not None for each in every]) < ENOUGH_FAILED:
         gains = [(each.levels[each.seen - 1 :].max() - each.level) / _degradation_range(each.run) for each in every]
         step = float(np.quantile(gains, 1 - _REACHED))
     today = max(run.orientation.user_time(run.start + (run.failed_after or run.age)) for run in runs)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -63,7 +63,8 @@ class FleetData:
     overruled: tuple[str, ...] = ()  # rules of data health
     times_across: bool = False  # the times are bare numbers from a first row, which might have been levels
     exact_levels: bool = False  # each row is the time at which a level was reached, so its value has no noise
-    cache: Cache = field(default_factory=lambda: Cache(10), init=False, repr=False)
+    lives: pd.DataFrame | None = None  # as `readings/lives/stored.py` keeps them, if it began with ages
+    cache: Cache = field(default_factory=lambda: Cache(24), init=False, repr=False)
 
     @classmethod
     def of(
@@ -88,9 +89,17 @@ class FleetData:
         data = replace(data, exact_levels=EXACT_LEVELS in readings.attrs)
         return data if events is None else replace(data, events=parse_events(events, data.clock))
 
+    @classmethod
+    def stored(cls, table: pd.DataFrame, lives: pd.DataFrame | None = None, **known: Any) -> Self:
+        """From what a workspace holds. A fleet with no readings has only its `table` of lives."""
+        if SOURCE in table:
+            return cls(table[["asset", "time"]].iloc[:0], lives=table, **known)
+        return cls(table, lives=lives, **known)
+
     @cached_property
     def clock(self) -> Clock:
-        return clock_times(self.readings["time"].dropna().iloc[:100], "readings")[0]
+        table = self.readings if self.lives is None or len(self.readings) else self.lives
+        return clock_times(table["time"].dropna().iloc[:100], "readings")[0]
 
     @cached_property
     def log(self) -> Sequence[Event]:
@@ -107,15 +116,11 @@ class FleetData:
                 described[asset] = self.attributes[name] | described.get(asset, {})
         return described
 
-    @property
-    def by_age(self) -> bool:
-        """It has no readings, only a log or a table of lives, and so is forecast from its parts' ages."""
-        return SOURCE in self.readings
-
     @cached_property
     def parts(self) -> PartHistories:
-        """Of a fleet that goes by age."""
-        return histories(self.readings, self.log, self.clock, self.described)
+        """Of a fleet that has `lives`."""
+        assert self.lives is not None
+        return histories(self.lives, self.log, self.clock, self.described)
 
     @cached_property
     def own_thresholds(self) -> dict[str, float]:
@@ -133,8 +138,6 @@ class FleetData:
 
     def health(self, column: str | None) -> list[HealthFinding]:
         """All that the rules find without a limit. `column` is None where a recipe reads every signal."""
-        if self.by_age:
-            return lookalikes(list(self.parts.records.by_asset))
         own = self._checked("readings", column)
         past = () if self.history is None else self._checked("history", column).findings
         return [
@@ -156,8 +159,6 @@ class FleetData:
 
     def records(self, indicator: str | Indicator) -> FleetRecords:
         """With these values: a column as it was read, or what a fitted recipe makes of the signals."""
-        if self.by_age:
-            return FleetRecords(self.parts.records, [])
         if isinstance(indicator, str):
             return self.cache.get(("column", indicator), lambda: self._split(indicator))
 
@@ -193,7 +194,7 @@ class FleetData:
     def _matched(self) -> tuple[dict[str, str], list[HealthFinding]]:
         if not (named := {event.asset for event in self.events} | self.attributes.keys()):
             return {}, []
-        tables = [table for table in (self.readings, self.history) if table is not None]
+        tables = [table for table in (self.readings, self.history, self.lives) if table is not None and len(table)]
         assets = set().union(*(assets_of(table) if "asset" in table else {LONE_ASSET} for table in tables))
         return match_names(named, assets, Overrulings(self.overruled))
 
@@ -220,7 +221,7 @@ class FleetData:
             records = split_signals(sensors, table, checked.ignored)
         else:
             records = split_records(checked.table, table, column, checked.ignored)
-        records = with_corrections(checked.marked(records), self.log)
+        records = with_corrections(checked.marked(records), self.log, column)
         records = checked.restarted(with_log(records, (each for each in self.log if each.kind in KINDS)))
         records = with_name_notes(records, self._matched[1])
         return with_attributes(ending_in_failure(records) if end_at_failure else records, self.described)

@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from prognostics.core.data.forecast import ForecastSummary
 from prognostics.core.data.notes import Note
 from prognostics.core.data.threshold import SIGNS
 from prognostics.evaluation.cases import typical_life
-from prognostics.fleet.fitting import FleetModel
-from prognostics.models.life_data.model import AGE_MODELS
+from prognostics.fleet.modes.wear import WearMode
 from prognostics.models.registry import find_model
-from prognostics.models.training import TrainingSet
+from prognostics.models.training import FleetFit, TrainingSet
 
 
 class Row(NamedTuple):
@@ -46,19 +44,24 @@ def figures_of(forecast: ForecastSummary, quantiles: Sequence[float], within: fl
 
 def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: float | None) -> Row:
     figures = figures_of(forecast, quantiles, within)
-    level = np.nan if forecast.model in AGE_MODELS else forecast.level  # an age is no reading
     return Row(
-        forecast.status.value, forecast.model, figures, forecast.notes, level, forecast.rate, forecast.limited_by
+        forecast.status.value,
+        forecast.model,
+        figures,
+        forecast.notes,
+        forecast.level,
+        forecast.rate,
+        forecast.limited_by,
     )
 
 
-def summary_table(model: FleetModel, training: TrainingSet) -> pd.DataFrame:
-    """What a fleet model decided and learned. Levels and times are in the user's units."""
-    spec, settings = model.spec, model.spec.settings.of()
-    has_shared = "threshold" in spec.settings.shared or spec.settings.learned
+def summary_table(mode: WearMode, fit: FleetFit[Any], training: TrainingSet) -> pd.DataFrame:
+    """What was decided and learned about one mode. Levels and times are in the user's units."""
+    settings = mode.settings.of()
+    has_shared = "threshold" in mode.settings.shared or mode.settings.learned
     facts: dict[str, object] = {
-        "indicator": spec.indicator if isinstance(spec.indicator, str) else spec.indicator.recipe.kind,
-        "direction": spec.direction,
+        "indicator": mode.indicator if isinstance(mode.indicator, str) else mode.indicator.recipe.kind,
+        "direction": mode.direction,
         "threshold": settings.threshold if has_shared else "each asset's own",
         "threshold_sd": settings.threshold_sd,
         "model": settings.model,
@@ -70,14 +73,14 @@ def summary_table(model: FleetModel, training: TrainingSet) -> pd.DataFrame:
         facts |= {"median_life": typical_life(training), "longest_life": training.longest_life}
     if training.noise:
         facts |= {f"fleet_{name}": value for name, value in training.noise._asdict().items()}
-    chosen, fit = find_model(settings.model), model.fits[settings.model]
+    chosen = find_model(settings.model)
     facts |= chosen.describe(fit.learned)
     if fit.sudden_risk:
         facts["sudden_failures"] = fit.sudden_risk.failures
     if fit.population and chosen.uses_covariates:
         facts |= fit.population.summary.facts()
     if fit.corrections:
-        sign = SIGNS[spec.direction]
+        sign = SIGNS[mode.direction]
         facts |= {f"{effect.name}_reading_effect": sign * effect.slope for effect in fit.corrections.effects}
         periods = sorted({wave.period for wave in fit.corrections.cycles.waves})
         facts |= {f"cycle_{number}_period": period for number, period in enumerate(periods, start=1)}

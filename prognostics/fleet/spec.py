@@ -1,146 +1,67 @@
-"""What a user asks of a fleet, and what is then decided."""
+"""Decide once: the user's requests become a fleet's failure modes. Page, command and Python all ask here."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from statistics import median
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import pandas as pd
-
+from prognostics.core.cache import Cache
 from prognostics.core.data.notes import Note
-from prognostics.core.data.threshold import SIGNS, Direction, Threshold
 from prognostics.core.errors import InputError
-from prognostics.core.wording import rounded
-from prognostics.indicators.fitted import Indicator
-from prognostics.indicators.recipe import Recipe
-from prognostics.models.model import ForecastSettings
-from prognostics.models.registry import find_model, parse_settings
+from prognostics.core.progress import Progress, no_progress
+from prognostics.fleet.data import FleetData
+from prognostics.fleet.modes.age import AgeMode
+from prognostics.fleet.modes.mode import Mode
+from prognostics.fleet.modes.wear import WearMode
+from prognostics.fleet.request import Request
 
-Chosen = Mapping[str, Any]  # settings by name, as far as they were given
-Thresholds = float | Mapping[Any, float] | pd.Series | None
-RecipeChoice = str | Mapping[str, object] | Recipe | None
+FIRST_LIMIT = "An asset fails at the first limit that it reaches."
 
-
-@dataclass(frozen=True)
-class FleetSettings:
-    """Each asset's settings. Its own overrule its attribute `limit`, that the fleet's, and those a learned zone."""
-
-    shared: Chosen
-    by_asset: Mapping[str, Chosen] = field(default_factory=dict)  # only what differs, so that the rest follows
-    own_thresholds: Mapping[str, float] = field(default_factory=dict)  # from the assets' attributes
-    learned: Threshold | None = None
-
-    def of(self, asset: str | None = None) -> ForecastSettings:
-        """The fleet's, for no asset. An asset with no threshold shows a typical one, which no forecast uses."""
-        return self._merged(asset, self.by_asset[asset]) if asset and asset in self.by_asset else self.inherited(asset)
-
-    def inherited(self, asset: str | None) -> ForecastSettings:
-        """What the asset would have with no settings of its own."""
-        return self._merged(asset, {}) if asset in self.own_thresholds else self._of_the_fleet
-
-    def threshold_of(self, asset: str) -> float | None:
-        learned = self.learned.mean if self.learned else None
-        threshold = self.named_thresholds.get(asset, self.shared.get("threshold", learned))
-        return None if threshold is None else float(threshold)
-
-    @cached_property
-    def named_thresholds(self) -> dict[str, float]:
-        chosen = {asset: own["threshold"] for asset, own in self.by_asset.items() if "threshold" in own}
-        return {**self.own_thresholds, **chosen}
-
-    @cached_property
-    def typical_threshold(self) -> float | None:
-        """Of those that were given."""
-        named = self.named_thresholds.values()
-        typical: float | None = self.shared.get("threshold", median(named) if named else None)
-        return typical
-
-    @cached_property
-    def implied(self) -> Chosen:
-        """What stands in where the fleet has no threshold of its own."""
-        if self.learned:
-            return {"threshold": self.learned.mean, "threshold_sd": self.learned.sd}
-        return {} if "threshold" in self.shared else {"threshold": self.typical_threshold or 0.0}
-
-    @property
-    def models(self) -> list[str]:
-        """The fleet's first."""
-        return list(dict.fromkeys(each["model"] for each in (self.shared, *self.by_asset.values()) if "model" in each))
-
-    @cached_property
-    def _of_the_fleet(self) -> ForecastSettings:
-        return self._merged(None, {})
-
-    def _merged(self, asset: str | None, own: Chosen) -> ForecastSettings:
-        attribute = {"threshold": self.own_thresholds[asset]} if asset and asset in self.own_thresholds else {}
-        merged = {**self.implied, **self.shared, **attribute, **own}
-        known = find_model(merged["model"]).settings.model_fields  # the fleet's model may not be the asset's
-        return parse_settings({name: value for name, value in merged.items() if name in known})
-
-
-@dataclass(frozen=True)
-class Request:
-    """The user's choices. `resolve` decides whatever is None."""
-
-    settings: FleetSettings
-    direction: Direction | None = None
-    indicator: RecipeChoice = None
-    column: str | None = None
-    may_learn_threshold: bool = True  # from the failures, for the assets that have none
-
-    @classmethod
-    def of(
-        cls,
-        threshold: Thresholds = None,
-        direction: Direction | None = None,
-        indicator: RecipeChoice = None,
-        **options: object,
-    ) -> Self:
-        """From the keywords of `forecast_fleet`. They are checked here, before any long fit."""
-        if direction not in (None, *SIGNS):
-            raise InputError(
-                f'direction cannot be {direction!r}. Use "up" or "down", or leave it out to have it inferred.'
-            )
-        is_named = isinstance(threshold, Mapping | pd.Series)
-        has_shared = threshold is not None and not is_named
-        shared = parse_settings({**options, "threshold": threshold if has_shared else 0.0}).model_dump()
-        if not has_shared:
-            del shared["threshold"]
-            if not shared["threshold_sd"]:  # a learned zone then brings its own
-                del shared["threshold_sd"]
-        by_asset = {}
-        if isinstance(threshold, Mapping | pd.Series):
-            named = ((str(asset), level) for asset, level in threshold.items() if not pd.isna(level))
-            by_asset = {asset: {"threshold": parse_settings({"threshold": level}).threshold} for asset, level in named}
-        return cls(FleetSettings(shared, by_asset), direction, indicator, may_learn_threshold=not is_named)
+_KINDS: dict[str, type[Mode[Any]]] = {"wear": WearMode, "age": AgeMode}
 
 
 @dataclass(frozen=True)
 class FleetSpec:
-    """All that is decided about a fleet. It holds no readings, so it applies to later ones too."""
+    """All that is decided about a fleet. One limit is the case of one mode."""
 
-    indicator: str | Indicator  # a column as it was read, or a fitted recipe
-    recipe: Recipe | None  # as it was chosen, before the fit filled in its open settings
-    name: str  # of the indicator, in words
-    direction: Direction
-    settings: FleetSettings
-    notes: tuple[Note, ...] = ()  # one for each guess
-
-    def as_request(self) -> Request:
-        """The same choices, for other data: only what is learned from the readings is left open."""
-        if isinstance(self.indicator, str):
-            return Request(self.settings, self.direction, column=self.indicator)
-        return Request(self.settings, indicator=self.recipe)
+    modes: Mapping[str, Mode[Any]]  # by name
+    several: bool = False  # its results say which mode they are about, as they do for a lone limit given by name
 
     def __str__(self) -> str:
         """What every route says that it used."""
-        settings, shared = self.settings, self.settings.of()
-        target = f"a limit of {rounded(shared.threshold, 4 if settings.learned else 6)}"
-        if "threshold" not in settings.shared and not settings.learned:
-            target = "each asset's own limit"
-        elif settings.named_thresholds:
-            target += ", or the asset's own"
-        return (
-            f"Forecasting {self.name}, which {'rises' if self.direction == 'up' else 'falls'} with wear, to {target}."
-        )
+        return " ".join([*map(str, self.modes.values()), *([FIRST_LIMIT] if self.several else [])])
+
+    @property
+    def leading(self) -> Mode[Any]:
+        """The first, which stands for the fleet wherever only one can."""
+        return next(iter(self.modes.values()))
+
+    @property
+    def competing(self) -> list[Mode[Any]]:
+        """Those whose forecasts are combined for an asset that they know well."""
+        return [mode for mode in self.modes.values() if not mode.stands_in] or [self.leading]
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """One for each guess about the whole fleet."""
+        named = ((name if self.several else "", note) for name, mode in self.modes.items() for note in mode.notes)
+        return tuple(note._replace(mode=name) for name, note in named)
+
+    def wear(self, name: str | None = None) -> WearMode:
+        """By default the leading one."""
+        mode = self.leading if name is None else self.modes[name]
+        if not isinstance(mode, WearMode):
+            raise InputError("This is forecast from the ages of its parts, with no readings. Add some readings first.")
+        return mode
+
+    def with_mode(self, mode: Mode[Any]) -> Self:
+        """In place of the one of that name."""
+        return replace(self, modes={**self.modes, mode.name: mode})
+
+
+def resolve(
+    data: FleetData, requests: Sequence[Request], cache: Cache | None = None, progress: Progress = no_progress
+) -> FleetSpec:
+    """A mode for each request. Raises InputError with the question, where only the user can decide."""
+    modes = {request.name: _KINDS[request.kind].resolve(data, request, cache, progress) for request in requests}
+    spec = FleetSpec(modes)
+    return replace(spec, several=len(spec.competing) > 1 or any(request.among for request in requests))

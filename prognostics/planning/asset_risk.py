@@ -1,10 +1,10 @@
 """Where each asset stands today, and how urgently it needs attention over a chosen horizon."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,11 @@ from numpy.typing import ArrayLike
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
-from prognostics.core.data.records import Record, Records
-from prognostics.preprocessing.runs import Run
+from prognostics.core.data.records import Record
 
 LIKELY = 0.5  # the chance within the horizon from which an asset is "Act"
 POSSIBLE = 0.05  # and "Watch"
 _MOST_FRESH_FAILURES = 10  # more than this are history, not news
-_FEWEST_RENEWALS = 10  # that say how long a part stays in service
 _PLACES = ("site", "location", "plant", "base", "depot", "aircraft")  # attributes that say where an asset is
 _ROUND_DAYS = (0.25, 0.5, 1, 2, 7, 14, 30, 90, 180, 365, 730, 1825)
 
@@ -122,15 +120,6 @@ def by_urgency(asset_risks: Iterable[AssetRisk]) -> list[AssetRisk]:
 def soonest(asset_risks: Iterable[AssetRisk], most: int) -> list[AssetRisk]:
     """The first that run, of assets in order of urgency."""
     return list(islice((each for each in asset_risks if each.running), most))
-
-
-def usual_horizon(records: Records, runs: Sequence[Run]) -> float:
-    """Where parts are renewed, a record grows every year and a part's life does not. The life then sets the horizon."""
-    typical = float(np.median([record.span for record in records.by_asset.values()]))
-    renewed = [run.lasted for run, following in pairwise(runs) if following.asset == run.asset]
-    if len(renewed) >= max(len(records.by_asset), _FEWEST_RENEWALS):
-        typical = min(typical, float(np.median(renewed)))
-    return round_horizon(typical, records.clock)
 
 
 def round_horizon(typical: float, clock: Clock) -> float:

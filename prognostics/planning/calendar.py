@@ -99,10 +99,10 @@ class Calendar:
 
 def make_calendar(records: Records, today: date | None, usage: float | None, arrivals: Arrivals = ()) -> Calendar:
     """Readings that count hours or cycles have no date of their own, so each takes that of its import."""
-    read = {asset: record for asset, record in records.by_asset.items() if len(record.times)}
+    read = {asset: record for asset, record in records.by_asset.items() if np.isfinite(record.last_time)}
     days = [float((when.date() - date(1970, 1, 1)).days) for when, _ in arrivals]
     if records.clock.dates:
-        last = {asset: float(record.times[-1]) for asset, record in read.items()}
+        last = {asset: record.last_time for asset, record in read.items()}
         rates = dict.fromkeys(read, 1.0)
     else:
         last = dict.fromkeys(read, days[0] if days else 0.0)

@@ -10,8 +10,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.progress import Progress
 from prognostics.evaluation.cases import cases_along, typical_life
-from prognostics.fleet.backtesting import Replay
-from prognostics.models.model import ForecastSettings
+from prognostics.fleet.replay.wear import WearReplay
 from prognostics.planning.replacement import CostCurve, Costs
 
 _REVIEWS_PER_LIFE, _MOST_REVIEWS = 30, 2_400  # in a typical life; in the whole replay
@@ -44,14 +43,14 @@ class Policy:
         return cls(name, len(lives), int(failed.sum()), 1 - service / float(lives.sum()), cost / service, interval)
 
 
-def replay_reviews(replay: Replay, settings: ForecastSettings, progress: Progress) -> list[ReviewedRun]:
+def replay_reviews(replay: WearReplay, progress: Progress) -> list[ReviewedRun]:
     """The slow part, which no cost enters. Reviews are evenly spaced in age, so none hints at the failure."""
     step, failures = typical_life(replay.training) / _REVIEWS_PER_LIFE, replay.training.all_failures
     failures = failures[:: 1 + len(failures) * _REVIEWS_PER_LIFE // _MOST_REVIEWS]
     reviewed = []
     for done, run in enumerate(failures):
         progress(done / len(failures), f"Replaying failure {done + 1:,} of {len(failures):,}")
-        made = [(case.age, replay.forecast(case.record, settings).rul) for case in cases_along(run, step)]
+        made = [(case.age, replay.forecast(case.record, replay.settings).rul) for case in cases_along(run, step)]
         reviewed.append(ReviewedRun(run.lasted, replay.fold_of(run.asset), [(age, rul) for age, rul in made if rul]))
     return reviewed
 

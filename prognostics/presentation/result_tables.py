@@ -1,6 +1,6 @@
 """Forecasts and backtests as the tables that Python, the command and the downloads give."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,7 @@ from prognostics.core.data.forecast import interval_quantiles
 from prognostics.core.data.notes import Note, by_severity, shared_notes
 from prognostics.core.data.records import Record
 from prognostics.evaluation.backtest import Backtest
-from prognostics.fleet.covariates import Future
-from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.results import Row, figure_columns, result_row
-from prognostics.fleet.several.joint import JointForecaster
-from prognostics.models.model import Simulation
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
 from prognostics.presentation.words.notes import note_text, notes_text
@@ -49,27 +45,6 @@ def result_table(
     shared = shared_notes(row.notes for row in rows) if len(rows) > 1 else ()
     table.attrs["notes"] = list(map(note_text, by_severity([*shared, *fleet_notes])))
     return table
-
-
-def fleet_table(
-    forecaster: Forecaster | JointForecaster,
-    simulation: Simulation,
-    future: Future,
-    quantiles: Sequence[float],
-    from_cluster: Mapping[str, Row],
-    warnings: Sequence[Note],
-) -> pd.DataFrame:
-    records, rows = forecaster.records.by_asset, dict(from_cluster)
-    for asset in records:
-        if asset not in rows:
-            forecast = forecaster.forecast(asset, future.simulation_for(asset, simulation))
-            rows[asset] = result_row(forecast, quantiles, simulation.within)
-    ordered = [rows[asset] for asset in records]
-    notes = [*warnings, *forecaster.notes]
-    several = isinstance(forecaster, JointForecaster)
-    return result_table(
-        list(records.values()), ordered, forecaster.last_times(), quantiles, simulation.within, notes, several=several
-    )
 
 
 def asset_risks_table(

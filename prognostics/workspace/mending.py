@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import select, update
 
+from prognostics.core.data.lives import SOURCE
 from prognostics.core.wording import counted, listed, quoted
 from prognostics.fleet.data import FleetData
-from prognostics.fleet.resolve import choose_indicator
-from prognostics.fleet.spec import Request
+from prognostics.fleet.modes.choosing import choose_indicator
+from prognostics.fleet.request import Request
+from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.models.registry import AUTO
 from prognostics.readings.tables.merging import assets_of
 from prognostics.workspace.db.files import DamagedReadingsError
 from prognostics.workspace.db.schema import imports, readings_files
 from prognostics.workspace.db.store import DATABASE, Workspace, files_accounted_for, files_in_use, new_edition
-from prognostics.workspace.db.stored_fleet import RECIPE, FleetDetails, StoredFleet
+from prognostics.workspace.db.stored_fleet import AGE, RECIPE, ModeDetails, NewMode, StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_fleet, importing, rebuilt
 from prognostics.workspace.importing.reading import suggest_name
@@ -76,7 +78,9 @@ def _files_of(workspace: Workspace, fleet: StoredFleet) -> tuple[dict[str, str],
         )
         sources = {file: source for file, source in rows if file}
     broken = {}
-    for name in dict.fromkeys(filter(None, [*sources, fleet.file, fleet.fitted_file, fleet.previous_file])):
+    for name in dict.fromkeys(
+        filter(None, [*sources, fleet.file, fleet.lives_file, fleet.fitted_file, fleet.previous_file])
+    ):
         try:
             workspace.files.read_readings(name)
         except DamagedReadingsError as error:
@@ -117,7 +121,12 @@ def _mend_from_other_files(workspace: Workspace, fleet: StoredFleet) -> list[str
         if fleet.file in broken and broken.keys() >= set(files.values()):
             return []
         connection.execute(own.where(imports.c.file.in_(lost)).values(file=""))
-        if fleet.file not in broken and not broken.keys().isdisjoint(files.values()):
+        # One file cannot stand for the imports of both readings and lives.
+        if (
+            fleet.lives_file in ("", fleet.file)
+            and fleet.file not in broken
+            and not broken.keys().isdisjoint(files.values())
+        ):
             connection.execute(own.filter_by(undone=False).values(file=""))
             connection.execute(own.filter_by(id=min(files)).values(file=fleet.file))
             new_edition(connection, fleet.id, fitted_file=fleet.file, previous_file="")
@@ -165,11 +174,14 @@ def _holds(larger: pd.DataFrame, table: pd.DataFrame) -> bool:
 
 
 def _add_recovered(workspace: Workspace, file: str, table: pd.DataFrame) -> StoredFleet:
+    name, batch = suggest_name(workspace, "Recovered"), ImportBatch(file, table)
+    if SOURCE in table:
+        return add_fleet(workspace, name, batch, [NewMode(ModeDetails(direction="up"), {"model": AGE_MODEL}, AGE)])
     data = FleetData.of(table)
     column, recipe, _ = choose_indicator(data, Request.of())
     chosen: dict[str, object] = {"model": AUTO}
     if recipe:
         chosen[RECIPE] = recipe.model_dump(mode="json")
     steps = sum(np.sign(np.diff(record.values)).sum() for record in data.records(column).every) if column else 0
-    details = FleetDetails(direction="up" if steps >= 0 else "down")
-    return add_fleet(workspace, suggest_name(workspace, "Recovered"), ImportBatch(file, table), details, chosen)
+    mode = NewMode(ModeDetails(direction="up" if steps >= 0 else "down"), chosen)
+    return add_fleet(workspace, name, batch, [mode])

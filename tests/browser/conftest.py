@@ -10,6 +10,7 @@ from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
 from tests.browser.chromium import HOW_TO_INSTALL, Chromium, find_programs
 from tests.serving import Trouble
+from tests.simulated import one_limit
 
 
 @pytest.fixture(scope="session")
@@ -57,10 +58,12 @@ def workspace(dashboard):
 @pytest.fixture
 def add_fleet(workspace, request):
     def add(readings, suffix="", direction="down", **settings):
-        details = FleetDetails(direction=direction, value_unit="%", time_unit="days")
+        details = FleetDetails(time_unit="days")
         chosen = parse_settings({"threshold": 40, **settings}).model_dump()
         name = request.node.name[-60:] + suffix
-        return imports.add_fleet(workspace, name, ImportBatch("test.csv", readings), details, chosen).id
+        return imports.add_fleet(
+            workspace, name, ImportBatch("test.csv", readings), one_limit(direction, "%", **chosen), details
+        ).id
 
     return add
 
@@ -68,8 +71,8 @@ def add_fleet(workspace, request):
 @pytest.fixture
 def add_signals(workspace, request):
     def add(readings, kind, events=None, model="auto"):
-        details, chosen = FleetDetails(direction="up", time_unit="days"), {"model": model, "indicator": {"kind": kind}}
+        details, chosen = FleetDetails(time_unit="days"), {"model": model, "indicator": {"kind": kind}}
         batch = ImportBatch("signals.csv", readings, events)
-        return imports.add_fleet(workspace, request.node.name[-60:], batch, details, chosen).id
+        return imports.add_fleet(workspace, request.node.name[-60:], batch, one_limit("up", **chosen), details).id
 
     return add

@@ -3,7 +3,7 @@ import threading
 
 import pandas as pd
 
-from prognostics.workspace.workers import WORKERS
+from prognostics.workspace.background.workers import WORKERS
 from tests.simulated import cracks, leak
 
 
@@ -26,7 +26,7 @@ def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser
     assert "Age alone" in browser.text(".ranking")
     browser.click("button[id*=adopt][id*=auto]")
     browser.expect(".lede", "“Automatic” is in use")
-    assert workspace.fleet(fleet).settings.of().model == "auto"
+    assert workspace.fleet(fleet).leading.settings.of().model == "auto"
     browser.click("button[id*=adopt][id*=kalman]")
     browser.expect("#backtest-message", "Do not rely on its forecasts")
     browser.click("button[id*=adopt][id*=auto]")

@@ -62,7 +62,7 @@ def test_a_second_limit_is_set_on_manage_and_then_limits_an_asset(browser, add_f
     browser.click("#tune-save-asset")
     browser.expect("#tune-message", "Saved for B")
     stored = workspace.fleet(fleet)
-    assert (stored.settings.of("B").threshold, stored.as_indicator("heat").settings.of("B").threshold) == (40, 500)
+    assert (stored.leading.settings.of("B").threshold, stored.mode("heat").settings.of("B").threshold) == (40, 500)
     browser.open(f"/asset?fleet={fleet}&asset=B")
     browser.expect(".facts", "value")
 

@@ -13,10 +13,11 @@ import pytest
 from prognostics.planning.digest import MOST_URGENT
 from prognostics.presentation.units import percent
 from prognostics.presentation.words.forecast import date_text
-from prognostics.workspace import open_fleet
 from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.opened import opening
+from tests.simulated import one_limit
 
 TODAY = date.today()
 LABELS = {"failed": "Failed", "act": "Act", "watch": "Watch", "low": "Low risk"}
@@ -43,9 +44,11 @@ def readings(first, last):
 
 @pytest.fixture
 def fleet(workspace, request):
-    details = FleetDetails.parse({"direction": "down", "value_unit": "%", "plan": TERMS})
+    details = FleetDetails.parse({"plan": TERMS})
     batch = ImportBatch("week 1.csv", readings(-130, -21), None, {"P-1": {"site": "Harbour"}})
-    return imports.add_fleet(workspace, request.node.name[-60:], batch, details, {"model": "kalman", "threshold": 40})
+    return imports.add_fleet(
+        workspace, request.node.name[-60:], batch, one_limit("down", "%", model="kalman", threshold=40), details
+    )
 
 
 class Team:
@@ -163,10 +166,10 @@ def test_four_weeks_of_a_fleet(browser, dashboard, fleet, write):
 def test_pages_show_the_last_issue_and_a_new_log_entry_while_the_fleet_is_fitted_again(
     browser, dashboard, fleet, write, monkeypatch
 ):
-    team, fit, gate = Team(browser, dashboard, fleet, write), open_fleet.fit_models, threading.Event()
+    team, fit, gate = Team(browser, dashboard, fleet, write), opening.fit_models, threading.Event()
     team.open("/", ".asset-link")
     team.open("/asset?asset=P-2", "#log-add")
-    monkeypatch.setattr(open_fleet, "fit_models", lambda *given: gate.wait(60) and fit(*given))
+    monkeypatch.setattr(opening, "fit_models", lambda *given: gate.wait(60) and fit(*given))
     try:
         browser.pick("#log-kind", "Failure")
         browser.click("#log-add")

@@ -45,7 +45,7 @@ def test_sensors_are_ranked_and_a_saved_choice_reaches_the_forecast(browser, add
     assert sorted(ranking.sensor[ranking.kept]) == ["flow", "speed"]
     browser.click("#indicator-save")
     browser.expect("#indicator-state", "Saved")
-    assert sorted(workspace.fleet(fleet).recipe["sensors"]) == ["flow", "speed"]
+    assert sorted(workspace.fleet(fleet).leading.recipe["sensors"]) == ["flow", "speed"]
 
     browser.click(".nav-link", "Asset")
     browser.click("#asset-workings")
@@ -82,7 +82,7 @@ def test_the_healthy_period_is_dragged_out_and_a_limit_is_asked_for(browser, add
     browser.click("#indicator-save")
     browser.expect("#toast", "Saved")
     stored = workspace.fleet(fleet)
-    assert (stored.settings.of().threshold, stored.recipe.get("healthy_until")) == (0.4, None)
+    assert (stored.leading.settings.of().threshold, stored.leading.recipe.get("healthy_until")) == (0.4, None)
 
 
 def test_a_ready_made_value_can_be_smoothed_in_its_own_unit(browser, add_fleet, workspace):
@@ -100,4 +100,8 @@ def test_a_ready_made_value_can_be_smoothed_in_its_own_unit(browser, add_fleet, 
     browser.click("#indicator-save")
     browser.expect("#toast", "Saved")
     stored = workspace.fleet(fleet)
-    assert (stored.recipe["smoothing"], stored.settings.of().threshold, stored.details.value_unit) == ("power", 40, "%")
+    assert (
+        stored.leading.recipe["smoothing"],
+        stored.leading.settings.of().threshold,
+        stored.leading.details.value_unit,
+    ) == ("power", 40, "%")

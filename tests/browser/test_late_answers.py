@@ -5,8 +5,8 @@ import threading
 import pandas as pd
 import pytest
 
-from pages._shared.upload import Form
-from prognostics.workspace.open_signals import OpenSignals
+from pages._data.upload import Form
+from prognostics.workspace.opened.open_signals import OpenSignals
 from tests.indicators.sensor_fleets import failed_machines, failure_log
 
 # Whatever an answer changes is on the page a few frames after it has arrived.

@@ -6,10 +6,10 @@ import pytest
 from selenium.webdriver import Keys
 
 from prognostics import read_readings
-from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
 from tests.models.scenario.fleets import inspected_fleet, settings_with
+from tests.simulated import one_limit
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_inspections_that_changed_nothing_merge_and_a_what_if_borrows_the_alert(
 def test_lambda_the_pickers_and_the_alert_are_tuned_saved_and_turned_off(browser, workspace):
     readings, events, _ = inspected_fleet(np.random.default_rng(0), since=3, others=2)
     batch = ImportBatch("a.csv", readings.assign(load=1), events, {"A": {"aircraft": "1"}})
-    fleet = imports.add_fleet(workspace, "Tuned", batch, FleetDetails(direction="up"), settings_with().model_dump())
+    fleet = imports.add_fleet(workspace, "Tuned", batch, one_limit("up", **settings_with().model_dump()))
     browser.open(f"/tune?fleet={fleet.id}&asset=A")
     browser.expect("#scenario-reasoning", "weighs 76%")  # two readings into a half-life of five
     browser.type("#setting-decay .box", "0.5")
@@ -78,7 +78,7 @@ def test_lambda_the_pickers_and_the_alert_are_tuned_saved_and_turned_off(browser
     browser.click("#tune-confirm")
     browser.expect("#tune-message", "Saved for the fleet")
     chosen = settings_with(condition="load", event_kind="repair", sisters="aircraft", alert=20)
-    assert workspace.fleet(fleet.id).settings.of() == chosen
+    assert workspace.fleet(fleet.id).leading.settings.of() == chosen
 
     browser.type("#setting-alert .box", Keys.DELETE)
     browser.pick("#setting-sisters button", "None")
@@ -86,7 +86,7 @@ def test_lambda_the_pickers_and_the_alert_are_tuned_saved_and_turned_off(browser
     browser.click("#tune-save-fleet")
     browser.click("#tune-confirm")
     browser.expect("#tune-message", "Saved for the fleet")
-    assert workspace.fleet(fleet.id).settings.of() == chosen.model_copy(update={"alert": None, "sisters": None})
+    assert workspace.fleet(fleet.id).leading.settings.of() == chosen.model_copy(update={"alert": None, "sisters": None})
     browser.pick("#setting-sisters button", "aircraft")
     browser.click("#tune-reset")
     browser.expect("#setting-sisters button", "None")

@@ -73,7 +73,10 @@ def test_a_dragged_setting_is_saved_and_survives_a_reload(browser, fleet, worksp
     browser.driver.refresh()
     browser.expect("#tune-state", "Kalman filter, set by hand. Saved for this asset.")
     assert browser.value(box("q_wear")) == dragged
-    assert (workspace.fleet(fleet).settings.of("A").q_wear, workspace.fleet(fleet).settings.of("B").q_wear) == (
+    assert (
+        workspace.fleet(fleet).leading.settings.of("A").q_wear,
+        workspace.fleet(fleet).leading.settings.of("B").q_wear,
+    ) == (
         float(dragged),
         None,
     )
@@ -106,17 +109,17 @@ def test_saving_a_fault_zone_for_the_fleet_leaves_the_noise_to_the_tuner(browser
     browser.click("#tune-save-fleet")
     browser.click("#tune-confirm")
     browser.expect("#tune-message", "Saved for the fleet")
-    other = workspace.fleet(fleet).settings.of("B")
+    other = workspace.fleet(fleet).leading.settings.of("B")
     assert (other.threshold_sd, other.intervals, other.q_wear) == (2, "weibull", None)
 
 
 def test_the_second_of_two_people_to_save_is_told(browser, fleet, workspace):
-    theirs = workspace.fleet(fleet).settings.of().model_copy(update={"threshold": 44.0})
+    theirs = workspace.fleet(fleet).leading.settings.of().model_copy(update={"threshold": 44.0})
     save_settings(workspace, workspace.fleet(fleet), "B", theirs, for_fleet=True)
     browser.click("#tune-save-fleet")
     browser.click("#tune-confirm")
     browser.expect("#tune-message", "Someone else saved")
-    assert workspace.fleet(fleet).settings.of().threshold == 44
+    assert workspace.fleet(fleet).leading.settings.of().threshold == 44
 
 
 def test_the_gate_reopens_after_a_bad_value_a_failed_request_and_a_page_change(browser, dashboard, fleet):
@@ -168,7 +171,7 @@ def test_a_noise_slider_shows_the_filter_against_the_saved_model_and_saving_sele
     browser.expect("#tune-state", "by the model “Automatic”")
     browser.click("#tune-save-asset")
     browser.expect("#tune-message", "Saved for A")
-    assert [workspace.fleet(fleet_id).settings.of(asset).model for asset in "AB"] == ["kalman", "auto"]
+    assert [workspace.fleet(fleet_id).leading.settings.of(asset).model for asset in "AB"] == ["kalman", "auto"]
 
 
 def test_the_four_sliders_the_fan_and_the_histogram_fit_a_small_laptop(browser, add_fleet):
@@ -225,4 +228,4 @@ def test_saving_for_the_fleet_first_shows_who_changes(browser, fleet, workspace)
     browser.click("#tune-save-fleet")
     browser.expect("#tune-effect", "The forecast changes for 2 of 2 assets")
     browser.click("#tune-cancel")
-    assert workspace.fleet(fleet).settings.of().threshold == 40
+    assert workspace.fleet(fleet).leading.settings.of().threshold == 40

@@ -4,13 +4,12 @@ import sys
 from pathlib import Path
 
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_fleet
 from prognostics.workspace.stored.accounts import save_account
 from tests.browser.test_data_page import box
 from tests.serving import served
-from tests.simulated import leak
+from tests.simulated import leak, one_limit
 
 APP = Path(__file__).parents[2] / "app.py"
 LINKS = "return [...document.querySelectorAll('a[href], form[action], img')].map((e) => e.href || e.action || e.src)"
@@ -19,7 +18,7 @@ LINKS = "return [...document.querySelectorAll('a[href], form[action], img')].map
 def test_sign_in_upload_and_every_link_stay_under_the_path(chromium, tmp_path, write, monkeypatch):
     save_account(workspace := Workspace(tmp_path / "w"), "editor", "editor", "a long password")
     # With a fleet of its own it gets no demos, which the server would be busy forecasting.
-    add_fleet(workspace, "First", ImportBatch("a.csv", leak()), FleetDetails(direction="down"), {"threshold": 40})
+    add_fleet(workspace, "First", ImportBatch("a.csv", leak()), one_limit("down", threshold=40))
     with served([sys.executable, APP, "--workspace", tmp_path / "w", "--sign-in", "--path", "/plant/wear/"]) as address:
         assert address.endswith("/plant/wear")
         monkeypatch.setattr(chromium, "address", address)

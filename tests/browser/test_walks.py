@@ -57,7 +57,7 @@ def test_an_engineer_gets_from_tuning_through_a_backtest_to_saved_settings(brows
     browser.expect("#tune-state", "set by hand")
     browser.click("#tune-save-asset")
     browser.expect("#tune-message", "Saved for HR-109")
-    saved = workspace.fleet(reservoirs).settings.of("HR-109")
+    saved = workspace.fleet(reservoirs).leading.settings.of("HR-109")
     assert (saved.model, saved.q_wear) == ("kalman", float(browser.value("#setting-q_wear .box")))
     browser.open(f"/manage?fleet={reservoirs}")
     browser.expect(".plain", "HR-109")

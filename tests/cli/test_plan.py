@@ -52,7 +52,7 @@ def test_one_report_covers_every_fleet_and_opens_with_a_failed_backtest(file, wr
         assert run("import", readings, *store, "--fleet", name, "--new", "--threshold", 40).exit_code == 0
     workspace = Workspace(tmp_path / "store")
     fleet = workspace.fleet_named("Cliffs")
-    save_settings(workspace, fleet, None, for_model(fleet.settings.of(), "kalman"), for_fleet=True)
+    save_settings(workspace, fleet, None, for_model(fleet.leading.settings.of(), "kalman"), for_fleet=True)
     page = run("report", *store, "--all").stdout
     assert page.index("Cliffs: These forecasts fail their backtest") < page.index("<h1>")
     assert all(words in page for words in ("The readings of soon", "Budget", "The most urgent assets"))

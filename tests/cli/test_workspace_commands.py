@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from prognostics.cli.main import command
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.loading import load_data
+from prognostics.workspace.opened.loading import load_data
 
 FIRST = "Weekly export\n\nPump;Hours;Level (%)\nA;1;90,5\nA;2;89\nA;2;89\nA;3;\nA;4;87\n"
 

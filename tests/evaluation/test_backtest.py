@@ -19,8 +19,7 @@ FLEET = cracks(6)[0]
 
 
 def backtest(readings, models, leads=(), limit=1.0):
-    replay, settings = replay_of(readings, limit)
-    return replay.backtest(settings, models, leads, lambda *_: None)
+    return replay_of(readings, limit).backtest(models, leads)
 
 
 def test_crps_is_close_to_the_normals_closed_form():
@@ -68,11 +67,11 @@ def test_every_model_is_ranked_and_one_that_declines_says_why():
 @pytest.mark.parametrize("model", ["auto", "kalman", "brownian", "particle", "fleet"])
 def test_readings_after_a_cut_do_not_change_its_forecast(model):
     def first_forecast(readings):
-        replay, settings = replay_of(readings, 1.0, direction="up", model=model)
+        replay = replay_of(readings, 1.0, direction="up", model=model)
         (case,) = cases_at(replay.training.runs[0], np.array([50.0]))
         others = replay.training.without(replay.folds[replay.fold_of("past 0")])
         assert "past 0" not in {run.asset for run in others.runs} | {series.asset for series in others.series}
-        return replay.forecast(case.record, settings).interval(90)
+        return replay.forecast(case.record, replay.settings).interval(90)
 
     later = (FLEET.asset == "past 0") & (FLEET.time > 50)
     few = FLEET.asset < "past 5"  # a fold each, so that the change cannot regroup them

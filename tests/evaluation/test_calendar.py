@@ -15,8 +15,7 @@ FLEET = in_service(run_in_then_runaway, 40)
 
 
 def backtest(readings, models, limit=1.0, events=FLEET.events):
-    replay, settings = replay_of(readings, limit, events)
-    return replay.backtest(settings, models, [], lambda *_: None)
+    return replay_of(readings, limit, events).backtest(models)
 
 
 def test_a_fleet_with_no_failure_is_checked_on_levels_that_it_did_reach():

@@ -6,14 +6,15 @@ import pytest
 from distributed import Client, LocalCluster
 from typer.testing import CliRunner
 
-from prognostics import InputError, forecast_fleet
+from prognostics import InputError, fit_fleet, forecast_fleet
 from prognostics.cli import shared_folder
 from prognostics.cli.main import command
+from prognostics.core import cores
 from prognostics.fleet import cluster
 from prognostics.models.ensemble.learners import LEARNERS
 from prognostics.models.registry import MODELS
 from prognostics.readings.reader import InputFiles
-from tests.simulated import cracks, leak
+from tests.simulated import cracks, leak, several_indicators
 
 
 @pytest.fixture(scope="module")
@@ -112,3 +113,15 @@ def test_a_scheduler_that_is_lost_in_mid_run_is_explained(monkeypatch):
 
         with pytest.raises(InputError, match="was lost"):
             forecast_fleet(readings, 40, model="kalman", scheduler=doomed.scheduler_address, progress=lose_it)
+
+
+def test_several_limits_give_the_same_figures_on_one_core_on_all_and_on_a_cluster(workers, monkeypatch):
+    def forecast(**options):
+        return fitted.forecast(samples=500, within=60, **options)
+
+    fitted = fit_fleet(several_indicators(40, 0.5)[0], limits={"a": 30, "b": (-30, 30)}, check=False)
+    monkeypatch.setattr(cores, "_WORTH_SHARING", 0.0)
+    on_all, on_a_cluster = forecast(), forecast(scheduler=workers.scheduler_address)
+    monkeypatch.setattr(cores, "usable_cores", lambda: 1)
+    for table in (on_all, on_a_cluster):
+        pd.testing.assert_frame_equal(table, forecast(), check_exact=True)

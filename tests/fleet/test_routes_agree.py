@@ -12,7 +12,7 @@ from prognostics import InputError, fit_fleet, forecast_fleet, read_readings
 from prognostics.cli.main import command
 from prognostics.core.cache import Cache
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.open_fleet import open_fleet
+from prognostics.workspace.opened.opening import open_fleet
 from tests.simulated import LIVES, leak
 
 PUMPS = pd.concat([leak(asset="A"), leak(80, seed=1, asset="B"), leak(110, seed=2, asset="C")], ignore_index=True)

@@ -93,7 +93,7 @@ def test_a_pickled_fit_with_limits_gives_the_figures_of_forecast_fleet():
 def test_a_fit_with_limits_forecasts_newer_readings_and_learns_nothing_from_them(monkeypatch):
     readings = ramp(rut=0.1, crack=0.1)
     fitted = fit_fleet(readings[:40], limits={"rut": 10, "crack": 20}, model="brownian")
-    monkeypatch.setattr("prognostics.fleet.several.joint.measure_dependence", lambda _: pytest.fail("It fitted again."))
+    monkeypatch.setattr("prognostics.fleet.fitting.measure_dependence", lambda _: pytest.fail("It fitted again."))
     own_limit = pd.DataFrame({"asset": ["A"], "crack_limit": [8]})
     row = fitted.forecast(readings, attributes=own_limit).iloc[0]
     assert (row["last_time"], row["limited_by"]) == (59, "crack")

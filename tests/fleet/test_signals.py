@@ -94,9 +94,9 @@ def logged_fleet(table):
 
 def test_a_backtest_forecast_sees_nothing_of_its_asset_after_the_cut():
     def at_the_cut(table):
-        replay, settings = logged_fleet(table)
+        replay = logged_fleet(table)
         case = next(each for each in cases_by_lead(replay.training, [20]) if each.record.asset == "past 0")
-        return replay.forecast(case.record, settings).interval(90)
+        return replay.forecast(case.record, replay.settings).interval(90)
 
     later = (PAST.asset == "past 0") & (PAST.time > PAST.time[PAST.asset == "past 0"].max() - 20)
     assert at_the_cut(PAST.assign(heat=PAST.heat + 40 * later)) == pytest.approx(at_the_cut(PAST), rel=1e-9)
@@ -104,9 +104,9 @@ def test_a_backtest_forecast_sees_nothing_of_its_asset_after_the_cut():
 
 def test_a_lone_assets_backtest_fits_its_recipe_on_the_readings_up_to_the_cut():
     def at_the_cut(table):
-        replay, settings = replay_of(table, 30, failure_log(table), model="kalman", indicator="fusion")
+        replay = replay_of(table, 30, failure_log(table), model="kalman", indicator="fusion")
         (case,) = cases_by_lead(replay.training, [80 - 50])
-        return replay.forecast(case.record, settings).interval(90)
+        return replay.forecast(case.record, replay.settings).interval(90)
 
     lone = machine(np.random.default_rng(8), "lone", 80, loads=[50.0])
     altered = lone.assign(hum=lone.hum + (lone.time - 50).clip(0) / 10)  # a fit that saw this would fuse `hum` too
@@ -116,8 +116,8 @@ def test_a_lone_assets_backtest_fits_its_recipe_on_the_readings_up_to_the_cut():
 
 def test_a_backtest_beats_age_alone_and_reports_its_training():
     shares = []
-    replay, settings = logged_fleet(failed_machines(seed=7))
-    result = replay.backtest(settings, ["svr"], [], lambda share, stage: shares.append(share))
+    replay = logged_fleet(failed_machines(seed=7))
+    result = replay.backtest(["svr"], [], lambda share, stage: shares.append(share))
     ranking = ranking_table(result, 90).set_index("model")
     assert ranking.crps["svr"] < 0.7 * ranking.crps["age-only"]
     assert shares == sorted(shares)

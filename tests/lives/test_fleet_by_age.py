@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from prognostics import InputError, fit_lives
 from prognostics.cli.main import command
 from prognostics.core.cache import Cache
-from prognostics.fleet.spec import Request
+from prognostics.fleet.request import Request
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation.result_tables import ranking_table
@@ -15,10 +15,10 @@ from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.imports import add_fleet, add_import, set_undone
 from prognostics.workspace.importing.reading import make_draft
-from prognostics.workspace.life_data import lives_of_stored
-from prognostics.workspace.report import report_of
-from prognostics.workspace.view import FleetView
-from prognostics.workspace.work_actions import WorkActions
+from prognostics.workspace.managing.report import report_of
+from prognostics.workspace.managing.view import FleetView
+from prognostics.workspace.managing.work_actions import WorkActions
+from prognostics.workspace.opened.life_data import lives_of_stored
 from tests.lives.logs import simulated_log
 
 TABLE = "asset,hours,state,mode\nA,100,F,Leak\nB,150,F,Crack\nC,170,F,Leak\nD,160,S,\nE,20,S,\nF,90,removed,\n"
@@ -28,8 +28,8 @@ class Fleet:
     def __init__(self, folder, *files):
         self.workspace, self.cache = Workspace(folder), Cache(64)
         draft = make_draft(InputFiles.at(files), ReadOptions())
-        details, chosen, _ = draft.new_fleet(Request.of())
-        self.id = add_fleet(self.workspace, "Parts", draft.batch, details, chosen).id
+        modes, details, _ = draft.new_fleet(Request.of())
+        self.id = add_fleet(self.workspace, "Parts", draft.batch, modes, details).id
 
     def add(self, file):
         draft = make_draft(InputFiles.at(file), ReadOptions(), into=(self.workspace, self.workspace.fleet(self.id)))
@@ -107,13 +107,14 @@ def test_counted_rows_are_assets_and_a_newer_table_replaces_unnamed_rows(start, 
 def test_a_fleet_with_no_failure_still_opens(start, write):
     view = start(write("age,failed\n100,0\n200,0\n300,0\n")).view()
     assert all(0 < each.chance < 0.5 for each in view.asset_risks)
-    assert view.fleet.track_record(view.fleet.settings()) is None
+    assert view.fleet.track_record(view.fleet.replay()) is None
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("asset,time,value\nA,1,1\nA,2,2\nA,3,3\n", "This fleet has no readings"),
+        ("asset,time,value\nA,1,1\nA,2,2\nA,3,3\n", "lives have dates"),
+        ("asset,date,value\nA,2024-03-02,1\nA,2024-03-03,2\n", "they need a limit"),
         ("asset,date,kind\n" + "".join(f"Z{k},2024-01-01,failure\n" for k in range(5)), "names none of this fleet's"),
         (TABLE, "kept by its log"),
         ("asset,hours,kind\nA,10,failure\n", "Use one kind in both"),
@@ -130,7 +131,7 @@ def test_the_backtest_is_fair_where_most_parts_never_fail(start, write):
     lives, seen = 100 * rng.weibull(3, 1_500), rng.exponential(70, 1_500)
     table = pd.DataFrame({"age": np.minimum(lives, seen), "failed": (lives < seen).astype(int)})
     fleet = start(write(table.to_csv(index=False))).view().fleet
-    backtest = fleet.replay.backtest(fleet.settings(), ["age-weibull", "age-exponential"], [], lambda *_: None)
+    backtest = fleet.replay().backtest(["age-weibull", "age-exponential"])
     ranking = ranking_table(backtest, 90).set_index("model")
     assert ranking.coverage["age-weibull"] == pytest.approx(90, abs=4)
     assert ranking.crps["age-exponential"] > 1.3 * ranking.crps["age-weibull"]
@@ -147,3 +148,37 @@ def test_the_commands_take_a_log_alone(write, tmp_path):
     run("import", path, "--fleet", "Parts", "--new", *store)
     assert run("lives", "--fleet", "Parts", *store) == run("lives", path)
     assert run("plan", "--fleet", "Parts", *store) == run("plan", path)
+
+
+def test_a_fleet_that_began_with_ages_takes_readings_later(start, write):
+    def bring(text, *flags):
+        words = ["import", write(text, "next.csv"), "--fleet", "Parts", "--workspace", fleet.workspace.folder, *flags]
+        return CliRunner().invoke(command, list(map(str, words)))
+
+    def medians():
+        return fleet.view().table().set_index("asset").loc[["D", "E"], ["model", "rul_p50"]]
+
+    fleet = start(write(TABLE))
+    by_age, lives = medians(), fleet.lives()
+    readings = "asset,hours,wear\n" + "".join(f"D,{160 + k},{k + 0.05 * (-1) ** k}\n" for k in range(12))
+    assert "The limit is missing" in bring(readings).stderr
+    assert bring(readings, "--threshold", 20, "--go-on").exit_code == 0
+    assert medians().to_numpy().tolist() == [["auto", pytest.approx(9, rel=0.15)], by_age.loc["E"].tolist()]
+    pd.testing.assert_frame_equal(fleet.lives().table, lives.table)
+    assert "under three readings goes by its age" in fleet.view().issue.facts.used
+
+    assert bring("asset,hours,state\nE,90,S\n").exit_code == 0
+    assert bring("asset,hours,wear\nD,172,12\nD,173,13\n").exit_code == 0
+    assert medians().rul_p50.tolist() < [8, by_age.rul_p50["E"]]
+    assert fleet.ages()["E"] == 90
+    for import_id in (4, 3, 2):
+        set_undone(fleet.workspace, fleet.id, import_id, True)
+    pd.testing.assert_frame_equal(medians(), by_age)
+    set_undone(fleet.workspace, fleet.id, 2, False)
+    assert medians().model.tolist() == ["auto", "age"]
+
+
+def test_an_age_is_no_reading(start, write):
+    fleet = start(write(TABLE)).view().fleet
+    assert (len(fleet.record("D").values), fleet.record("D").age, len(fleet.data.readings)) == (0, 160, 0)
+    assert fleet.table(50).level.isna().all()

@@ -7,7 +7,7 @@ from scipy.stats import CensoredData, ecdf, norm
 from sklearn.svm import SVR
 
 from prognostics.core.data.forecast import LIFE_SCORES
-from prognostics.fleet.prepared import prepare
+from prognostics.fleet.modes.prepared import prepare
 from prognostics.models.ensemble.learners import LEARNERS
 from prognostics.models.supervised.calibration import Truths, calibrated_ruls, product_limit
 from prognostics.models.supervised.examples import SIGHT, make_examples

@@ -225,6 +225,6 @@ def test_a_fixed_interval_is_chosen_without_the_runs_that_it_is_tried_on():
 
 
 def test_planning_by_forecasts_beats_a_fixed_interval_on_a_fleet_of_unequal_lives():
-    runs = replay_reviews(*replay_of(cracks(10)[0], 1.0, direction="up", model="brownian"), no_progress)
+    runs = replay_reviews(replay_of(cracks(10)[0], 1.0, direction="up", model="brownian"), no_progress)
     plan, fixed, to_failure = compare_policies(runs, COSTS, 0)
     assert plan.cost_rate < fixed.cost_rate < to_failure.cost_rate

@@ -48,7 +48,7 @@ def test_spans_are_shaded_and_a_columns_name_stays_text():
     load = (TIMES >= 40) * 1.0
     fleet = forecaster_of(table(4 * load + 3 * np.sin(TIMES) + NOISE).assign(**{"<b>load": load}))
     forecast = fleet.forecast("A", Simulation(), settings := settings_with(condition="<b>load"))
-    shapes = fan_chart(fleet.fleet.records.by_asset["A"], forecast, settings, UNITS)["layout"]["shapes"]
+    shapes = fan_chart(fleet.records.by_asset["A"], forecast, settings, UNITS)["layout"]["shapes"]
     assert [(shape["name"], round(shape["x0"]), round(shape["x1"])) for shape in shapes if shape["type"] == "rect"] == [
         ("Scenario: no condition", 0, 40),
         ("Scenario: &lt;b&gt;load", 40, 79),
@@ -66,7 +66,7 @@ def test_the_alert_is_drawn_and_in_view_for_another_model():
         parse_settings({"threshold": 30, "model": "kalman", "alert": 45}),
     )
     forecast = fleet.forecast("A", Simulation(), settings)
-    layout = fan_chart(fleet.fleet.records.by_asset["A"], forecast, settings, UNITS)["layout"]
+    layout = fan_chart(fleet.records.by_asset["A"], forecast, settings, UNITS)["layout"]
     assert ("Alert 45 mm", 45) in [(label["text"], label["y"]) for label in layout["annotations"]]
     assert layout["yaxis"]["range"][1] > 45
     assert "The alert lies beyond the limit, so it can give no warning." in notes_text(forecast.notes)

@@ -6,6 +6,7 @@ Each `format_N` folder was written by the release of that format, from simulated
 
 import json
 import shutil
+from copy import deepcopy
 from pathlib import Path
 
 import pytest
@@ -15,16 +16,16 @@ from prognostics.cli.main import command
 from prognostics.core.cache import Cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.issuing.archive import latest_issue, list_issues
-from prognostics.workspace.open_fleet import open_fleet
+from prognostics.workspace.managing.view import FleetView
+from prognostics.workspace.opened.opening import open_fleet
 from prognostics.workspace.stored import listings
 from prognostics.workspace.stored.accounts import verified_account
 from prognostics.workspace.stored.tokens import tokens_of
 from prognostics.workspace.stored.work_orders import work_of
 from prognostics.workspace.unattended.sources import sources_of
-from prognostics.workspace.view import FleetView
 
 RELEASES = sorted(Path(__file__).parent.glob("format_*"))
-TABLES = ("imports", "settings", "notes", "log", "attributes")
+TABLES = ("imports", "notes", "log", "attributes")
 
 
 def wearline(*words):
@@ -61,11 +62,28 @@ def listed(workspace):
             "id": fleet.id,
             "counts": [fleet.assets, fleet.readings, len(readings)],
             "sums": readings.select_dtypes("number").sum().round(6).to_dict(),
-            "details": fleet.details.model_dump(mode="json"),
+            "details": fleet.details.model_dump(mode="json") | fleet.leading.details.model_dump(),
             **{name: rows(getattr(listings, f"{name}_table")(workspace, fleet)) for name in TABLES},
+            "settings": saves_as_released(rows(listings.settings_table(workspace, fleet)), fleet),
         }
 
     return {fleet.name: contents(fleet) for fleet in workspace.fleets()}
+
+
+def saves_as_released(rows, fleet):
+    """Up to format 5, each save for the fleet also held all that was in force for its further limits."""
+    saves, others = [], {}
+    for row in reversed(rows):
+        chosen, name = json.loads(row["settings"]), row["indicator"]
+        if name == fleet.leading.name:
+            saves.append(row | {"settings": chosen})
+            if others and not row["asset"]:
+                chosen["other_indicators"] = deepcopy(others)
+            continue
+        own = others.setdefault(name, {"details": fleet.mode(name).details.model_dump(), "by_asset": {}})
+        (own["by_asset"] if row["asset"] else own)[row["asset"] or "chosen"] = chosen
+        saves[-1]["settings"]["other_indicators"] = deepcopy(others)
+    return saves[::-1]
 
 
 def only_like(found, released):
@@ -79,6 +97,8 @@ def only_like(found, released):
 
 def test_everything_that_was_stored_is_there(workspace, release):
     released = json.loads((release / "listed.json").read_text(encoding="utf-8"))
+    for save in (save for fleet in released.values() for save in fleet["settings"]):
+        save["settings"] = json.loads(save["settings"])
     assert only_like(listed(workspace), released) == released
 
 
@@ -117,7 +137,7 @@ def test_its_issued_forecasts_open_as_they_were_issued(workspace):
 def test_each_of_several_limits_keeps_its_settings(workspace):
     fleet = workspace.fleet_named("Gearboxes")
     saved = {
-        name: [(own.model, own.threshold) for own in map(fleet.as_indicator(name).settings.of, ("G-1", "G-2"))]
+        name: [(own.model, own.threshold) for own in map(fleet.mode(name).settings.of, ("G-1", "G-2"))]
         for name in fleet.limits
     }
     assert saved == {

@@ -5,11 +5,10 @@ import pytest
 
 from pages._server.access import set_access
 from prognostics.workspace.access import Access
-from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.stored.accounts import save_account
-from tests.simulated import leak
+from tests.simulated import leak, one_limit
 
 
 @pytest.fixture(scope="package")
@@ -46,7 +45,7 @@ def new_fleet(workspace):
         first = pd.concat([leak(asset=asset), leak(110, seed=1, asset="B")], ignore_index=True)
         batch = ImportBatch("a.csv", first, None, {asset: {"site": site}, "B": {"site": site}})
         chosen = {"model": "kalman", "threshold": 40}
-        fleet = imports.add_fleet(workspace, f"{asset} {uuid4().hex}", batch, FleetDetails(direction="down"), chosen)
+        fleet = imports.add_fleet(workspace, f"{asset} {uuid4().hex}", batch, one_limit("down", **chosen))
         imports.add_import(workspace, fleet.id, ImportBatch("b.csv", leak(95, asset=asset)[60:]))
         return workspace.fleet(fleet.id)
 

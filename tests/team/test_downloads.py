@@ -25,7 +25,7 @@ def get(server):
 def test_every_table_is_the_same_as_csv_and_as_excel_and_holds_no_formula(get, workspace, new_fleet, table):
     fleet = new_fleet(NAME, SITE)
     if table == "scenarios":
-        save_settings(workspace, fleet, None, for_model(fleet.settings.of(), "scenario"), for_fleet=True)
+        save_settings(workspace, fleet, None, for_model(fleet.leading.settings.of(), "scenario"), for_fleet=True)
     log_event(workspace, fleet.id, Event(NAME, 3.0, "inspection", "@note"))
     csv, excel = (
         get(f"/_wearline/table/{table}.{kind}", fleet=fleet.id, asset=NAME, leads=10, lead_time=9)

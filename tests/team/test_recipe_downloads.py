@@ -7,18 +7,18 @@ import pandas as pd
 import pytest
 
 from components.indicator.panel import recipe_from
-from pages._shared.recipe import as_draft
-from prognostics.workspace.db.stored_fleet import FleetDetails
+from pages._data.recipe import as_draft
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
 from tests.indicators.sensor_fleets import failed_machines, failure_log, raw
+from tests.simulated import one_limit
 
 
 @pytest.fixture
 def table_of(server, workspace):
     def add(readings, kind):
         batch, chosen = ImportBatch("a.csv", readings, failure_log(readings)), {"indicator": {"kind": kind}}
-        fleet = imports.add_fleet(workspace, uuid4().hex, batch, FleetDetails(direction="up"), chosen)
+        fleet = imports.add_fleet(workspace, uuid4().hex, batch, one_limit("up", **chosen))
 
         def get(table, **query):
             asked = {"fleet": fleet.id, "asset": readings.asset[0], **query}

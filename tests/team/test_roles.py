@@ -15,7 +15,7 @@ from prognostics.readings.options import ReadOptions
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import DATABASE
 from prognostics.workspace.importing.imports import imports_of
-from prognostics.workspace.loading import load_data
+from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.logbook import log_event
 from prognostics.workspace.stored.saved_settings import save_settings, settings_history
 from prognostics.workspace.stored.work_orders import close_delivery, finish_order, order_spares, save_orders, work_of
@@ -70,10 +70,12 @@ def open_work(workspace, fleet):
 def page_state(workspace, fleet):
     """What a browser would hold: values by id, and for each kind of like components, its members' values."""
     log_event(workspace, fleet.id, Event("A", 3.0, "inspection"))
-    save_settings(workspace, fleet, "A", fleet.settings.of().model_copy(update={"threshold": 41}), for_fleet=False)
+    save_settings(
+        workspace, fleet, "A", fleet.leading.settings.of().model_copy(update={"threshold": 41}), for_fleet=False
+    )
     fleet = workspace.fleet(fleet.id)
     work = open_work(workspace, fleet)
-    draft = {"draft": fleet.settings.of().model_dump(), "revision": fleet.revision, "for_fleet": True}
+    draft = {"draft": fleet.leading.settings.of().model_dump(), "revision": fleet.revision, "for_fleet": True}
     upload = {"at": 1, "files": [{"name": "c.csv", "token": workspace.files.receive(io.BytesIO(FILE), "c.csv")}]}
     return {
         "address": {"fleet": str(fleet.id), "asset": "A", "leads": "10", "chart": None, "lead_time": "2"}

@@ -184,7 +184,7 @@ def test_an_order_that_falls_due_alerts_once_with_a_link_to_its_job(told, read_u
     fleet, terms = pumps.fleet(1), PlanSettings(planned_cost=100, failure_cost=5000, lead_time=10)
     pumps.describe_fleet(1, fleet.name, fleet.details.model_copy(update={"plan": terms}))
     # With no other asset to learn from, `auto` is so unsure that the order would be due from the start.
-    save_settings(pumps, fleet, None, for_model(fleet.settings.of(), "kalman"), for_fleet=True)
+    save_settings(pumps, fleet, None, for_model(fleet.leading.settings.of(), "kalman"), for_fleet=True)
     assert told() == ""
     read_until(88)
     assert f"The part for A must be ordered now.\n{LINK}/plan?fleet=1&job=A" in told()

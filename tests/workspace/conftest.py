@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from prognostics.core.cache import Cache
-from prognostics.fleet.spec import Request
+from prognostics.fleet.request import Request
 from prognostics.models.registry import parse_settings
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
@@ -11,8 +11,8 @@ from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.reading import make_draft
-from prognostics.workspace.open_fleet import open_fleet
-from tests.simulated import leak
+from prognostics.workspace.opened.opening import open_fleet
+from tests.simulated import leak, one_limit
 
 
 @pytest.fixture
@@ -27,10 +27,12 @@ def workspace(tmp_path):
 
 @pytest.fixture
 def add(workspace, readings):
-    def add_fleet(name="Pumps", table=readings, details=None, **settings):
+    def add_fleet(name="Pumps", table=readings, details=None, unit="", **settings):
         chosen = parse_settings({"threshold": 40, **settings}).model_dump()
-        described = FleetDetails(direction="down", **details or {})
-        return imports.add_fleet(workspace, name, ImportBatch("a.csv", table), described, chosen)
+        described = FleetDetails(**details or {})
+        return imports.add_fleet(
+            workspace, name, ImportBatch("a.csv", table), one_limit("down", unit, **chosen), described
+        )
 
     return add_fleet
 
@@ -44,8 +46,8 @@ def bring(workspace, write):
         draft = make_draft(files, ReadOptions(**options), into=target)
         if into:
             return imports.add_import(workspace, into.id, draft.batch)
-        details, chosen, _ = draft.new_fleet(Request.of(40))
-        return imports.add_fleet(workspace, name, draft.batch, details, chosen)
+        modes, details, _ = draft.new_fleet(Request.of(40))
+        return imports.add_fleet(workspace, name, draft.batch, modes, details)
 
     return bring_file
 

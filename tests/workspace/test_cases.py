@@ -8,14 +8,14 @@ from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
 from prognostics.models.scenario import cases
 from prognostics.readings.tables.events import Event
-from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.open_fleet import open_fleet
+from prognostics.workspace.opened.open_mode import OpenMode
+from prognostics.workspace.opened.opening import open_fleet
 from prognostics.workspace.stored.logbook import log_event, set_attributes
 from prognostics.workspace.stored.saved_settings import save_settings
 from tests.models.scenario.fleets import forecast_of, inspected_fleet, noise, settings_with
-from tests.simulated import table
+from tests.simulated import one_limit, table
 
 READINGS, EVENTS, _ = inspected_fleet(np.random.default_rng(0), since=2, others=2)
 SETTINGS = settings_with(threshold=7, sisters="aircraft")
@@ -25,7 +25,7 @@ SETTINGS = settings_with(threshold=7, sisters="aircraft")
 def store(workspace):
     def add_fleet(readings=READINGS, events=EVENTS):
         batch = ImportBatch("a.csv", readings, events)
-        return imports.add_fleet(workspace, "Engines", batch, FleetDetails(direction="up"), SETTINGS.model_dump())
+        return imports.add_fleet(workspace, "Engines", batch, one_limit("up", **SETTINGS.model_dump()))
 
     return add_fleet
 
@@ -51,7 +51,7 @@ def test_after_a_restart_the_stored_cases_are_retrieved_and_no_asset_is_reviewed
     fleet = store()
     assert restarted(fleet)[1] == ["A", "past 0", "past 1"]
     opened, reviewed = restarted(fleet)
-    retrieval = opened.forecast("A").explanation.retrieval
+    retrieval = OpenMode.of(opened).forecast("A").explanation.retrieval
     assert reviewed == []
     assert retrieval.case.asset.startswith("past")
     assert retrieval == forecast_of(READINGS, EVENTS, threshold=7).explanation.retrieval
@@ -76,10 +76,10 @@ def test_a_backtest_uses_no_stored_case_from_after_its_cut(store, restarted):
 
     restarted(fleet := store(dated(READINGS), dated(EVENTS)))
     opened, _ = restarted(fleet)
-    replayed = opened.replay.forecast(opened.record("A"), SETTINGS)
+    replayed = opened.replay().forecast(opened.record("A"), SETTINGS)
     alone = forecast_of(READINGS[READINGS.asset == "A"], EVENTS, threshold=7)
     assert replayed.level == pytest.approx(alone.level)
-    assert opened.forecast("A").level != pytest.approx(alone.level, abs=0.1)
+    assert OpenMode.of(opened).forecast("A").level != pytest.approx(alone.level, abs=0.1)
 
 
 def test_a_workspace_that_cannot_be_written_still_forecasts_from_its_cases(workspace, store, restarted, monkeypatch):
@@ -88,13 +88,17 @@ def test_a_workspace_that_cannot_be_written_still_forecasts_from_its_cases(works
 
     fleet = store()
     monkeypatch.setattr(workspace, "changing", refuse)
-    assert restarted(fleet)[0].forecast("A").explanation.retrieval.exact
+    assert OpenMode.of(restarted(fleet)[0]).forecast("A").explanation.retrieval.exact
 
 
 def test_a_column_beside_value_is_imported_as_a_condition(workspace, bring, opened):
     load = (np.arange(60) >= 30).astype(int)
     readings = table(3 * load + noise(np.random.default_rng(1), 60)).assign(load=load)
     fleet = opened(bring(readings.to_csv(index=False)))
-    assert fleet.forecaster.fleet.covariate_names() == ["load"]
-    opener = fleet.preview("A", settings_with(threshold=40, condition="load")).forecast.explanation.candidates[-1]
+    assert OpenMode.of(fleet).prepared.covariate_names() == ["load"]
+    opener = (
+        OpenMode.of(fleet)
+        .preview("A", settings_with(threshold=40, condition="load"))
+        .forecast.explanation.candidates[-1]
+    )
     assert (round(opener.start), opener.cause, opener.outcome) == (30, 'the rise in "load"', "kept")

@@ -10,10 +10,10 @@ from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_import
 from prognostics.workspace.issuing.history import predictions_of, score_issued
 from prognostics.workspace.issuing.issuer import issue_forecasts
+from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
 from prognostics.workspace.stored.logbook import log_event
 from prognostics.workspace.stored.saved_settings import save_settings
-from prognostics.workspace.view import FleetView
 from tests.simulated import leak
 
 CACHE = Cache(500)
@@ -60,7 +60,7 @@ def test_a_change_names_the_step_that_made_it_and_outlasts_later_log_entries(wor
     changes(fleet)
     add_import(workspace, fleet.id, ImportBatch("next.csv", days(readings, 80, 96)))
     changes(fleet)
-    higher = fleet.settings.of().model_copy(update={"threshold": 80})
+    higher = fleet.leading.settings.of().model_copy(update={"threshold": 80})
     save_settings(workspace, workspace.fleet(fleet.id), "onset", higher, for_fleet=False)
     changes(fleet)
     log_event(workspace, fleet.id, Event("failed", 20_089 + 95, "replacement"))

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from prognostics import InputError
-from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.fitting import FleetModel
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_import, imports_of, set_undone
 from tests.simulated import leak
@@ -21,8 +21,8 @@ def rows(workspace):
 
 @pytest.fixture
 def forecast_assets(monkeypatch):
-    asked, forecast = [], Forecaster.forecast
-    monkeypatch.setattr(Forecaster, "forecast", lambda *given: asked.append(given[1]) or forecast(*given))
+    asked, forecast = [], FleetModel.answer
+    monkeypatch.setattr(FleetModel, "answer", lambda *given: asked.append(given[1].record.asset) or forecast(*given))
     return asked
 
 

@@ -2,13 +2,13 @@ import subprocess
 import sys
 import threading
 
-from prognostics.workspace.jobs import Jobs
+from prognostics.workspace.background.jobs import Jobs
 
 ENDS_IN_MID_JOB = """
 import threading
 import numpy as np
 from scipy import fft
-from prognostics.workspace.jobs import Jobs
+from prognostics.workspace.background.jobs import Jobs
 
 started = threading.Event()
 

@@ -9,6 +9,7 @@ from prognostics.models.registry import parse_settings
 from prognostics.readings.tables.corrections import EXCLUDED, NO_RESET
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.importing.imports import set_undone
+from prognostics.workspace.opened.open_mode import OpenMode
 from prognostics.workspace.stored.logbook import log_event, remove_event, set_attributes
 from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import LIVES, leak
@@ -26,36 +27,41 @@ def test_a_log_from_a_file_acts_as_events_does_in_python_and_can_be_undone(works
     pd.testing.assert_frame_equal(shown[["status", *LIVES]], expected[["status", *LIVES]])
     assert str(bring(log.to_csv(index=False), fleet).outcome) == "2 events already there"
     set_undone(workspace, fleet.id, done.id, True)
-    assert len(opened(fleet).events("A")) == 1  # the second import has it too
-    remove_event(workspace, fleet.id, opened(fleet).events("A")[0].id)
-    assert opened(fleet).forecast("A").status == "degrading"
+    assert [event.asset for event in opened(fleet).data.log].count("A") == 1  # the second import has it too
+    remove_event(workspace, fleet.id, opened(fleet).data.log[0].id)
+    assert OpenMode.of(opened(fleet)).forecast("A").status == "degrading"
 
 
 def test_a_removed_asset_is_a_survivor_and_carries_no_risk(workspace, add, opened):
     fleet = add(model="kalman")
     log_event(workspace, fleet.id, Event("A", 60, "removal"))
     assert opened(fleet).table(60)[["asset", "urgency"]].to_numpy().tolist() == [["B", "act"], ["A", "removed"]]
-    assert not opened(fleet).has_failures
+    assert not opened(fleet).replay().has_failures
 
 
 def test_a_reset_can_be_dismissed_and_a_reading_excluded(workspace, add, opened):
     fleet = add(table=leak(100).assign(value=lambda t: t.value + 30 * (t.time >= 60)), model="kalman")
-    assert len(opened(fleet).forecast("A").states.reset_times) == 1
+    assert len(OpenMode.of(opened(fleet)).forecast("A").states.reset_times) == 1
     log_event(workspace, fleet.id, Event("A", 60, NO_RESET))
     log_event(workspace, fleet.id, Event("A", 99, EXCLUDED))
-    forecast = opened(fleet).forecast("A")
+    forecast = OpenMode.of(opened(fleet)).forecast("A")
     assert (len(forecast.states.reset_times), forecast.last_time) == (0, 98)
 
 
 def test_a_saved_limit_overrules_an_attribute_which_overrules_the_fleets(workspace, add, bring, opened, readings):
     fleet = add(model="kalman")
     bring("Asset,Site,Limit\nA,North,50\nB,South,\n", fleet)
-    assert [opened(fleet).settings(asset).threshold for asset in "AB"] == [50, 40]
-    assert opened(fleet).forecast("A").interval(90)[1] == forecast_fleet(readings, 50, model="kalman").rul_p50[0]
+    assert [OpenMode.of(opened(fleet)).settings(asset).threshold for asset in "AB"] == [50, 40]
+    assert (
+        OpenMode.of(opened(fleet)).forecast("A").interval(90)[1]
+        == forecast_fleet(readings, 50, model="kalman").rul_p50[0]
+    )
     chosen = parse_settings({"threshold": 40, "model": "kalman"})
-    save_settings(workspace, opened(fleet).stored, "A", chosen, for_fleet=False, resolved=opened(fleet).spec.settings)
+    save_settings(
+        workspace, opened(fleet).stored, "A", chosen, for_fleet=False, resolved=opened(fleet).spec.leading.settings
+    )
     set_attributes(workspace, fleet.id, {"B": {"site": ""}})
-    assert opened(fleet).settings("A").threshold == 40
+    assert OpenMode.of(opened(fleet)).settings("A").threshold == 40
     assert [opened(fleet).record(asset).attributes.get("site") for asset in "AB"] == ["North", None]
 
 

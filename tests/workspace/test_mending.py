@@ -78,7 +78,7 @@ def test_with_the_database_lost_nothing_starts_nothing_is_deleted_and_the_readin
     assert workspace.files.names() == names
     assert "Recovered holds 130 readings" in wearline("check", "--mend")
     recovered = Workspace(workspace.folder)
-    assert [(each.name, each.details.direction) for each in recovered.fleets()] == [("Recovered", "down")]
+    assert [(each.name, each.leading.details.direction) for each in recovered.fleets()] == [("Recovered", "down")]
     pd.testing.assert_frame_equal(readings_of(recovered), expected)
     assert {path.name for path in (workspace.folder / "recovered").iterdir()} == names
 

@@ -10,10 +10,10 @@ from data.simulate import FILES
 from prognostics import forecast_fleet
 from prognostics.core.cache import Cache
 from prognostics.core.data.lives import SOURCE
-from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.fitting import FleetModel
 from prognostics.models.registry import parse_settings
 from prognostics.workspace.importing.demos import add_demos, remove_demos
-from prognostics.workspace.open_fleet import open_fleet
+from prognostics.workspace.opened.opening import open_fleet
 from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak, table
 
@@ -43,7 +43,7 @@ def test_forecasts_are_cached_by_content_and_settings(workspace, add, monkeypatc
     changed = save_settings(workspace, first, "A", parse_settings({"threshold": 50}), for_fleet=False)
     medians.add(open_fleet(workspace, cache, changed).table(10).rul_p50[0])
     assert len(medians) == 3
-    monkeypatch.delattr(Forecaster, "forecast")
+    monkeypatch.delattr(FleetModel, "answer")
     assert open_fleet(workspace, cache, second).table(20).rul_p50[0] in medians
 
 

@@ -2,10 +2,10 @@ import pytest
 
 from prognostics import InputError
 from prognostics.core.cache import Cache
-from prognostics.fleet.recipe_preview import ages_between
+from prognostics.fleet.previews.recipe import ages_between
 from prognostics.indicators.registry import parse_recipe
 from prognostics.readings.tables.events import Event
-from prognostics.workspace.open_signals import open_signals
+from prognostics.workspace.opened.open_signals import open_signals
 from prognostics.workspace.stored.logbook import log_event
 
 SMOOTHED = parse_recipe({"kind": "plain", "wear": "down", "smoothing": "power"})
@@ -34,20 +34,20 @@ def test_the_forecast_gets_the_indicator_that_was_tried(add, signals, save, open
 
 def test_a_new_recipe_drops_only_the_settings_in_the_old_indicators_unit(add, save):
     fleet = save(add(q_wear=0.01, noise_form="rate-only", alert=50), SMOOTHED, threshold=41)
-    settings = fleet.settings.of()
+    settings = fleet.leading.settings.of()
     assert (settings.q_wear, settings.alert, settings.noise_form, settings.threshold) == (None, None, "rate-only", 41)
 
 
 def test_turning_smoothing_off_gives_the_readings_back(add, save, opened, readings):
     fleet = save(add(), SMOOTHED, threshold=40)
     fleet = save(fleet, SMOOTHED.model_copy(update={"smoothing": "none"}), threshold=40)
-    assert fleet.recipe is None
+    assert fleet.leading.recipe is None
     assert opened(fleet).record("A").values.tolist() == readings.query("asset == 'A'")["value"].tolist()
 
 
 def test_another_kind_does_not_keep_the_old_unit(add, save):
-    fleet = save(add(details={"value_label": "Level", "value_unit": "%"}), parse_recipe("fusion"), threshold=9)
-    assert (fleet.details.value_label, fleet.details.value_unit) == ("Health indicator", "")
+    fleet = save(add(unit="%"), parse_recipe("fusion"), threshold=9)
+    assert (fleet.leading.details.value_label, fleet.leading.details.value_unit) == ("Health indicator", "")
 
 
 def test_a_recipe_that_cannot_be_fitted_is_not_saved(add, save, workspace):

@@ -12,7 +12,7 @@ from prognostics.workspace.db.backup import back_up, restore_backup
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_import, imports_of
-from prognostics.workspace.loading import load_data
+from prognostics.workspace.opened.loading import load_data
 from tests.simulated import leak
 
 WEARLINE = "from prognostics.cli.main import command; command()"

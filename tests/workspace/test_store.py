@@ -13,15 +13,16 @@ from alembic.migration import MigrationContext
 from sqlalchemy import create_engine
 
 from prognostics import InputError
-from prognostics.models.registry import parse_settings
+from prognostics.fleet.request import IndicatorLimit
+from prognostics.models.registry import for_model, parse_settings
 from prognostics.workspace.db.database import FORMAT_VERSION, open_database
 from prognostics.workspace.db.schema import metadata
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.loading import load_data
 from prognostics.workspace.mending import find_faults
-from prognostics.workspace.stored.saved_settings import restore_settings, save_settings, settings_history
+from prognostics.workspace.opened.loading import load_data
+from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, save_settings, settings_history
 from tests.simulated import leak
 
 
@@ -38,7 +39,11 @@ def test_fleets_and_settings_survive_a_restart(workspace, add, readings):
     fleet = save(workspace, add(), q_wear=0.01)
     reopened = Workspace(workspace.folder)
     assert (reopened.fleets(), reopened.is_unused()) == ([fleet], False)
-    assert (fleet.settings.of("A").q_wear, fleet.settings.of("A").model, fleet.settings.of("B").model) == (
+    assert (
+        fleet.leading.settings.of("A").q_wear,
+        fleet.leading.settings.of("A").model,
+        fleet.leading.settings.of("B").model,
+    ) == (
         0.01,
         "kalman",
         "auto",
@@ -48,15 +53,19 @@ def test_fleets_and_settings_survive_a_restart(workspace, add, readings):
 
 def test_an_assets_other_settings_follow_the_fleet(workspace, add):
     fleet = save(workspace, save(workspace, add(), q_wear=0.01), "B", for_fleet=True, threshold=45)
-    assert (fleet.settings.of("A").q_wear, fleet.settings.of("A").threshold) == (0.01, 45)
-    assert save(workspace, fleet, "A", for_fleet=True).chosen_by_asset == {}
+    assert (fleet.leading.settings.of("A").q_wear, fleet.leading.settings.of("A").threshold) == (0.01, 45)
+    assert save(workspace, fleet, "A", for_fleet=True).leading.chosen_by_asset == {}
 
 
 def test_an_assets_own_model_survives_a_change_of_the_fleets(workspace, add):
     fleet = save(workspace, add(), for_fleet=True, model="brownian", diffusion=0.5)
     fleet = save(workspace, fleet, model="brownian", diffusion=0.5, clock_power=2)
     fleet = save(workspace, fleet, "B", for_fleet=True, q_wear=0.1)
-    assert (fleet.settings.of("A").model, fleet.settings.of("A").diffusion, fleet.settings.of("B").model) == (
+    assert (
+        fleet.leading.settings.of("A").model,
+        fleet.leading.settings.of("A").diffusion,
+        fleet.leading.settings.of("B").model,
+    ) == (
         "brownian",
         0.5,
         "kalman",
@@ -78,7 +87,7 @@ def test_earlier_settings_can_be_restored_and_no_save_is_lost(workspace, add):
         workspace.used_by("night shift", may_edit=True), fleet, settings_history(workspace, fleet.id)[1].id
     )
     history = settings_history(workspace, fleet.id)
-    assert fleet.settings.of().threshold == 45
+    assert fleet.leading.settings.of().threshold == 45
     assert [(each.chosen["threshold"], each.in_force) for each in history] == [
         (45, True),
         (50, False),
@@ -92,7 +101,7 @@ def test_an_import_that_fails_leaves_nothing(workspace, add, monkeypatch):
     def full_disk(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(imports, "record_settings", full_disk)
+    monkeypatch.setattr(imports, "record_modes", full_disk)
     with pytest.raises(InputError, match="No space left"):
         add()
     assert (workspace.fleets(), stored_files(workspace)) == ([], [])
@@ -157,7 +166,7 @@ def test_a_workspace_of_format_1_opens_whole(tmp_path, readings):
             connection.exec_driver_sql(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
     workspace = Workspace(tmp_path)
     (fleet,) = workspace.fleets()
-    assert (fleet.name, fleet.assets, fleet.readings, fleet.settings.of().threshold) == ("Old", 2, 120, 41)
+    assert (fleet.name, fleet.assets, fleet.readings, fleet.leading.settings.of().threshold) == ("Old", 2, 120, 41)
     pd.testing.assert_frame_equal(workspace.files.read_readings(fleet.file), readings)
     assert [event[:3] for event in load_data(workspace, fleet).events] == [("A", 59, "failure"), ("B", 59, "failure")]
     assert str(imports.imports_of(workspace, 1)[0].outcome) == "120 new readings, 2 new assets"
@@ -182,3 +191,23 @@ def test_a_damaged_database_is_explained(tmp_path):
 def test_an_upload_token_is_never_a_path(workspace):
     with pytest.raises(InputError, match="Drop the file in again"):
         workspace.files.upload("../wearline.sqlite")
+
+
+def test_a_limit_that_was_dropped_comes_back_with_its_settings_and_never_twice(workspace, add, readings):
+    def with_heat(level):
+        limits = {} if level is None else {"heat": IndicatorLimit("heat", level, "up")}
+        return save_limits(workspace, workspace.fleet(fleet.id), limits)
+
+    fleet = add(table=readings.assign(heat=readings.time))
+    fleet = with_heat(90)
+    fleet = save_settings(
+        workspace, fleet, None, for_model(fleet.mode("heat").settings.of(), "gamma"), for_fleet=True, mode="heat"
+    )
+    tuned = settings_history(workspace, fleet.id)[0]
+    assert list(with_heat(None).modes) == ["value"]
+    assert with_heat(70).mode("heat").chosen == {"model": "auto", "threshold": 70}
+    restored = restore_settings(workspace, workspace.fleet(fleet.id), tuned.id)
+    assert [(name, mode.chosen["model"]) for name, mode in restored.modes.items()] == [
+        ("value", "auto"),
+        ("heat", "gamma"),
+    ]

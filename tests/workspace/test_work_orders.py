@@ -13,11 +13,11 @@ from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_import, set_undone
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.issuing.issuer import with_newest_log
-from prognostics.workspace.overview import overview
+from prognostics.workspace.managing.overview import overview
+from prognostics.workspace.managing.view import FleetView
+from prognostics.workspace.managing.work_actions import WorkActions
 from prognostics.workspace.stored.logbook import log_event
 from prognostics.workspace.stored.work_orders import close_delivery, count_stock, order_spares, work_of
-from prognostics.workspace.view import FleetView
-from prognostics.workspace.work_actions import WorkActions
 from tests.simulated import leak
 
 CACHE, TERMS = Cache(500), PlanSettings(planned_cost=100, failure_cost=900, lead_time=7)
@@ -72,7 +72,7 @@ def test_a_booking_needs_its_part_and_a_day_that_has_not_passed(workspace, fleet
 def test_done_logs_the_replacement_and_takes_a_part_from_the_stock(workspace, fleet, actions, opened):
     count_stock(workspace, fleet.id, 2)
     actions().finish(actions().order_of("gone"))
-    assert ([event.kind for event in opened(fleet).events("gone")], work_of(workspace, fleet.id).on_hand) == (
+    assert ([event.kind for event in opened(fleet).data.log], work_of(workspace, fleet.id).on_hand) == (
         ["replacement"],
         1,
     )

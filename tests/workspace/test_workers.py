@@ -6,18 +6,17 @@ import pytest
 
 from prognostics import InputError
 from prognostics.core.cache import Cache
-from prognostics.fleet.backtesting import Replay
-from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.fitting import FleetModel
+from prognostics.fleet.replay.wear import WearReplay
+from prognostics.workspace.background.jobs import Jobs
+from prognostics.workspace.background.workers import WORKERS, Workers
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_fleet
 from prognostics.workspace.issuing.issuer import issue_forecasts
-from prognostics.workspace.jobs import Jobs
-from prognostics.workspace.open_fleet import open_fleet
-from prognostics.workspace.workers import WORKERS, Workers
-from tests.simulated import leak
+from prognostics.workspace.opened.opening import open_fleet
+from tests.simulated import leak, one_limit
 
 # The work must be importable by name, and tests are not.
 WORK = """
@@ -85,14 +84,14 @@ def test_a_stored_fleet_gives_the_same_figures_through_workers(tmp_path, monkeyp
 
     def figures(folder, cache):
         workspace, settings = Workspace(tmp_path / folder), {"model": "kalman", "threshold": 40}
-        stored = add_fleet(workspace, "Pumps", ImportBatch("a.csv", readings), FleetDetails(direction="down"), settings)
+        stored = add_fleet(workspace, "Pumps", ImportBatch("a.csv", readings), one_limit("down", **settings))
         issue, fleet = issue_forecasts(workspace, cache, stored.id), open_fleet(workspace, cache, stored)
-        return [each.interval(90) for each in issue.asset_risks], fleet.track_record(fleet.settings()).outcome()
+        return [each.interval(90) for each in issue.asset_risks], fleet.track_record(fleet.replay()).outcome()
 
     here = figures("here", Cache(64))
     # A worker has its own copy of the code, so only this process loses these.
-    monkeypatch.setattr(Replay, "backtest", None)
-    monkeypatch.setattr(Forecaster, "forecast", None)
+    monkeypatch.setattr(WearReplay, "backtest", None)
+    monkeypatch.setattr(FleetModel, "answer", None)
     WORKERS.start()
     try:
         assert figures("there", open_cache()) == here

@@ -14,18 +14,21 @@ from prognostics.cli.flags import (
     EndsAtFailure,
     Events,
     File,
+    LimitFlags,
     Output,
     with_flags,
 )
-from prognostics.cli.inputs import read_draft, request_from
+from prognostics.cli.inputs import limits_from, read_draft, request_from
 from prognostics.cli.output import print_table, print_text, showing_progress
 from prognostics.cli.recipe import IndicatorFlag, with_recipe_flags
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import interval_quantiles
+from prognostics.core.errors import InputError
 from prognostics.evaluation.backtest import Backtest, parse_leads
-from prognostics.fleet.backtesting import Replay
-from prognostics.fleet.resolve import resolve
+from prognostics.fleet.modes.limits import limit_requests
+from prognostics.fleet.replay.combined import replay_of
 from prognostics.fleet.results import quantile_column
+from prognostics.fleet.spec import resolve
 from prognostics.models.registry import AUTO, find_model
 from prognostics.presentation.result_tables import ranking_table
 from prognostics.presentation.words.notes import note_text
@@ -42,6 +45,7 @@ _RANKING_KEY = (
 @with_flags("Limit and model", MODEL_FLAGS)
 def backtest(
     file: File,
+    limit: LimitFlags = None,
     direction: DirectionFlag = None,
     events: Events = None,
     assets: Assets = None,
@@ -60,14 +64,17 @@ def backtest(
     models = [find_model(name).name for name in model or ()]
     request = request_from(flags, direction, indicator, interval_level=level, model=models[0] if models else AUTO)
     data = replace(read_draft(file, flags, events, assets).data, readings_end_at_failure=ends_at_failure)
-    cache = Cache(_FITS_KEPT)
+    cache, limits = Cache(_FITS_KEPT), limits_from(limit)
+    if limits and (flags["threshold"] is not None or direction or request.indicator):
+        raise InputError("--limit is in place of --threshold, --direction and --indicator. Leave one of them out.")
     with showing_progress("Fitting") as progress:
-        spec = resolve(data, request, cache, progress)
+        spec = resolve(data, limit_requests(limits, data, request) if limits else [request], cache, progress)
     print_text("\n".join([str(spec), *map(note_text, spec.notes)]), error=True)
-    replay, settings = Replay(data, spec, cache), spec.settings.of()
-    models = list(dict.fromkeys([*(models or replay.fleet.models()), settings.model]))
+    replay = replay_of(spec, data, cache)
+    own = [spec.leading.settings.of().model] if models else [replay.settings.model]
+    models = list(dict.fromkeys([*(models or replay.models()), *own]))
     with showing_progress("Replaying") as progress:
-        result = replay.backtest(settings, models, parse_leads(leads), progress)
+        result = replay.backtest(models, parse_leads(leads), progress)
     print_table(_at_leads(result, level) if leads else ranking_table(result, level), output)
     if output == "table" and not leads:
         print_text(_RANKING_KEY.format(level=level), error=True)

@@ -62,11 +62,10 @@ def forecast(
     output: Output = "table",
     **flags: Any,
 ) -> None:
-    if limit and shared_folder:
-        raise InputError("A cluster forecasts one indicator. Leave out --limit, or --shared-folder.")
     files = parquet_files(file, scheduler) if shared_folder else []
     inputs = read_inputs(files_to_fit_on(files) if files else file, flags, history, events, assets)
     fitting: dict[str, Any] = {
+        "limits": limits_from(limit),
         "direction": direction,
         "history": inputs.history,
         "events": inputs.events,
@@ -91,9 +90,7 @@ def forecast(
             fitted = fit_fleet(inputs.readings, progress=report, **fitting)
             table = forecast_files(fitted, files, flags, progress=report, **forecasting)
         else:
-            table = forecast_fleet(
-                inputs.readings, limits=limits_from(limit), progress=report, **fitting, **forecasting
-            )
+            table = forecast_fleet(inputs.readings, progress=report, **fitting, **forecasting)
     print_text(table.attrs["used"], error=True)
     print_table(table, output)
 

@@ -32,9 +32,14 @@ from prognostics.workspace.importing.health import health_after
 from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of, set_undone
 from prognostics.workspace.importing.next_file import for_the_log
 from prognostics.workspace.importing.reading import make_draft
+from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.listings import imports_table
 
-_NEW = "A new fleet"
+_NEW = "A new fleet, or its first readings"
+_ONLY_AT_FIRST = (
+    "--threshold, --threshold-sd, --direction, --indicator and --limit are for a new fleet, or for the first readings "
+    "of one that began with ages. Add --new, or drop them."
+)
 
 
 @with_recipe_flags
@@ -60,27 +65,30 @@ def import_file(
     limits = limits_from(limit)
     has_threshold = flags["threshold"] is not None or flags["threshold_sd"]
     describes_one_indicator = has_threshold or direction or recipe_choice(indicator, flags)
-    if limits and (describes_one_indicator or not new):
-        raise InputError("--limit is for a new fleet, in place of --threshold, --direction and --indicator.")
-    if describes_one_indicator and not new:
-        raise InputError(
-            "--threshold, --threshold-sd, --direction and --indicator are for a new fleet. Add --new, or drop them."
-        )
+    if limits and describes_one_indicator:
+        raise InputError("--limit is in place of --threshold, --direction and --indicator. Leave one of them out.")
+    request = request_from(flags, direction, indicator)
     if new:
         draft = make_draft(files, options, holds, asset=asset).ending(at_failure)
         draft = with_log_and_attributes(draft, options, events, assets)
-        request = request_from(flags, direction, indicator)
-        details, chosen, used = draft.new_fleet_with(limits, request) if limits else draft.new_fleet(request)
+        modes, details, used = draft.new_fleet(request, limits)
         store = Workspace(workspace_folder(workspace))
-        stored = add_fleet(store, fleet, draft.batch, details, chosen)
-        done, health = imports_of(store, stored.id)[0], draft.health(stored.column)
+        stored = add_fleet(store, fleet, draft.batch, modes, details)
+        done, health = imports_of(store, stored.id)[0], draft.health(stored.leading.column)
     else:
         store = existing_workspace(workspace)
         stored = _fleet_to_add_to(store, fleet)
+        if (limits or describes_one_indicator) and stored.readings:
+            raise InputError(_ONLY_AT_FIRST)
         draft = make_draft(files, options, holds, (store, stored), asset).ending(at_failure)
         draft = with_log_and_attributes(draft, for_the_log(stored, options), events, assets)
+        modes, used = [], []
+        if draft.brings_first_readings(stored):
+            modes, _, used = draft.knowing(load_data(store, stored)).new_fleet(request, limits)
+        elif limits or describes_one_indicator:
+            raise InputError(_ONLY_AT_FIRST)
         health = health_after(store, stored, draft)
-        done, used = add_import(store, stored.id, (draft.confirmed() if go_on else draft).batch), []
+        done = add_import(store, stored.id, (draft.confirmed() if go_on else draft).batch, modes)
     print_text("\n".join([str(draft.report), as_text(health), *used, ""]), error=True)
     print_text("\n  ".join([f"Import {done.id} into {stored.name}: {done.outcome}", *done.outcome.details]))
 

@@ -22,7 +22,7 @@ from prognostics.readings.lives.files import read_parts
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.cache import open_cache
-from prognostics.workspace.life_data import lives_of_stored
+from prognostics.workspace.opened.life_data import lives_of_stored
 
 _READING = ("sheet", "date_order", "time_zone", "decimal", "separator", "encoding", "header_row", "asset_column")
 _FLAGS = {name: FILE_FLAGS[name] for name in _READING}

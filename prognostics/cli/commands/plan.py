@@ -26,7 +26,7 @@ from prognostics.planning.budget import budget_of
 from prognostics.planning.tables import budget_table, plan_table, policies_table
 from prognostics.presentation.job_files import jobs_table
 from prognostics.workspace.cache import open_cache
-from prognostics.workspace.report import plan_in_words, report_of, report_of_all
+from prognostics.workspace.managing.report import plan_in_words, report_of, report_of_all
 
 _TERMS = "Costs and terms (times are in days, or in the readings' unit if there are no dates)"
 

@@ -18,8 +18,8 @@ from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, wo
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.workspace.access import Access
-from prognostics.workspace.quick_imports import quick_imports
-from prognostics.workspace.workers import WORKERS
+from prognostics.workspace.background.quick_imports import quick_imports
+from prognostics.workspace.background.workers import WORKERS
 
 
 def _team(text: str, *names: str) -> Any:

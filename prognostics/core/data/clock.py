@@ -41,10 +41,10 @@ class Clock:
         stamps = pd.DatetimeIndex(millis.astype("datetime64[ms]")).as_unit("us")
         return stamps if self.zone is None else stamps.tz_localize("UTC").tz_convert(self.zone)
 
-    def require_same_kind(self, other: "Clock", table: str) -> None:
+    def require_same_kind(self, other: "Clock", table: str, own: str = "the readings") -> None:
         if (self.dates, self.zone is None) != (other.dates, other.zone is None):
             raise InputError(
-                f'{table}: column "time" holds {other._kind}, but the readings have {self._kind}. Use one kind in both.'
+                f'{table}: column "time" holds {other._kind}, but {own} have {self._kind}. Use one kind in both.'
             )
 
     @property

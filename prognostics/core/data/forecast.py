@@ -113,8 +113,14 @@ class ForecastSummary:
     drivers: Mapping[str, float] = field(default_factory=dict)  # each sensor's share; negative if it lengthens life
     sudden: RulDistribution | None = None  # of a sudden failure, were there no wear; `rul` includes this risk
     conditions: Mapping[str, float] = field(default_factory=dict)  # the covariates' values that it assumes next
-    shares: Mapping[str, float] = field(default_factory=dict)  # of several indicators: that each is the one to fail
+    shares: Mapping[str, float] = field(default_factory=dict)  # of several modes: that each is the one to fail
     rate: float = np.nan  # of the level, in a unit of time
+    alerted: bool = False  # its level is past the alert
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether it rests on readings, and so has a level."""
+        return not np.isnan(self.level)
 
     @property
     def limited_by(self) -> str:

@@ -21,7 +21,7 @@ _DEFAULTS: dict[str, Any] = {
     "running": False,
 }
 OWN_COLUMNS = ("age", "failed", *_DEFAULTS)
-SOURCE = "(source of lives)"  # a column that marks what is stored in place of readings
+SOURCE = "(source of lives)"  # a column that tells a stored table of lives from one of readings
 NOT_STATED = "Not stated"  # a blank group or failure mode
 
 
@@ -76,6 +76,11 @@ class Lives:
     @property
     def longest(self) -> float:
         return float(self.ages.max(initial=0))
+
+    @property
+    def typical_life(self) -> float:
+        """Once a part has failed."""
+        return float(np.median(self.ages[self.failed])) or self.longest
 
     @property
     def descriptions(self) -> list[str]:

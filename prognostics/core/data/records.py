@@ -99,6 +99,8 @@ class Record:
     sensor_fault: SensorFault | None = None
     direction: Literal["up", "down"] | None = None  # where its own limit lies the other way from the fleet's
     rating_step: float = 0.0  # where the readings are ratings on a short scale
+    last_entry: float = np.nan  # of an asset with no readings: when its part was last known of
+    age: float = np.nan  # and that part's age then
 
     @property
     def asset(self) -> str:
@@ -125,12 +127,17 @@ class Record:
 
     @property
     def last_time(self) -> float:
-        """NaN with no reading."""
-        return float(self.times[-1]) if len(self.times) else np.nan
+        """NaN if nothing is known of it."""
+        return float(self.times[-1]) if len(self.times) else self.last_entry
 
     @property
     def span(self) -> float:
         return float(self.times[-1] - self.times[0]) if len(self.times) else 0.0
+
+    @property
+    def usual_gap(self) -> float:
+        """Between its readings."""
+        return self.span / max(len(self.times) - 1, 1)
 
     @property
     def covariate_columns(self) -> Signals | None:

@@ -42,7 +42,7 @@ class AgeForecaster:
     def forecast(self, age: float, levels: Mapping[str, float], horizon: float) -> Forecast:
         """Remaining life counts from that age. `levels` are the part's own stresses."""
         rul = self.risk.rul(age, horizon, stress_terms(self.stresses, levels))
-        return Forecast(self.status, AGE_MODEL, age, age, rul, self.notes)
+        return Forecast(self.status, AGE_MODEL, age, rul=rul, notes=self.notes)
 
     @property
     def status(self) -> Status:

@@ -1,21 +1,16 @@
-"""The models of a fleet with no readings. They forecast each part from its age."""
+"""The models that forecast a part from its age."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from prognostics.core.data.forecast import Forecast, Status
 from prognostics.core.data.lives import Lives
-from prognostics.core.data.notes import Code, Note
-from prognostics.core.data.records import Record
-from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.models.life_data.forecasting import AGE_MODEL, AgeForecaster
 from prognostics.models.life_data.study import ALL_PARTS, BEST_FIT, LifeSettings, LifeStudy, study_lives
-from prognostics.models.model import CannotFitError, ForecastSettings, Model, Simulation
-from prognostics.models.training import FleetFit
-from prognostics.preprocessing.series import Series
+from prognostics.models.model import ForecastSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,54 +40,24 @@ class FleetLives:
         ]
 
 
-class AgeModel(Model[ForecastSettings, FleetLives]):
-    """It learns from lives and not from runs of readings, so `fleet/` calls `learn` and `forecast_part`."""
+@dataclass(frozen=True)
+class AgeModel:
+    """A distribution of life, fitted to the lives of a fleet's parts."""
 
-    settings = ForecastSettings
-    caveat = "Assumes that this part is like others of its kind and age. Its condition is not known."
+    name: str
+    label: str
+    asked: LifeSettings
+    settings: type[ForecastSettings] = ForecastSettings
+    caveat: str = "Assumes that this part is like others of its kind and age. Its condition is not known."
 
-    def __init__(self, name: str, label: str, asked: LifeSettings) -> None:
-        self.name, self.label, self.asked = name, label, asked
-
-    def learn(self, lives: Lives) -> FleetLives:
+    def fit(self, lives: Lives) -> FleetLives:
         return FleetLives.of(study_lives(lives, self.asked))
 
-    def forecast(
-        self,
-        series: Series,
-        settings: ForecastSettings,
-        fit: FleetFit[FleetLives],
-        horizon: float,
-        simulation: Simulation,
-    ) -> Forecast:
-        raise CannotFitError("it is for a fleet with no readings")
+    @classmethod
+    def best_fit(cls) -> Self:
+        return cls(AGE_MODEL, "By age, best fit", BEST_FIT)
 
-    def forecast_part(
-        self, record: Record, forecaster: AgeForecaster | None, levels: Mapping[str, float], horizon: float
-    ) -> Forecast:
-        """The record's one "reading" is its part's age."""
-        time, age = record.last_time, float(record.values[-1]) if len(record.values) else np.nan
-        if record.logged_as_failed:
-            return Forecast(
-                Status.FAILED, self.name, time, age, RulDistribution.over(horizon), (Note(Code.LIFE_ENDED),)
-            )
-        if np.isnan(age) or forecaster is None:
-            return Forecast(Status.UNKNOWN, self.name, time, age, notes=record.notes or (Note(Code.NOTHING_ALIKE),))
-        forecast = forecaster.forecast(age, levels, max(horizon, forecaster.usual_horizon))
-        return replace(forecast, model=self.name, last_time=time)
-
-
-AGE_MODELS = {
-    model.name: model
-    for model in (
-        AgeModel(AGE_MODEL, "By age, best fit", BEST_FIT),
-        *(
-            AgeModel(
-                f"{AGE_MODEL}-{name.lower()}",
-                f"By age, {name}",
-                BEST_FIT.model_copy(update={"distribution": name.lower()}),
-            )
-            for name in ("Weibull", "lognormal", "exponential")
-        ),
-    )
-}
+    @classmethod
+    def with_distribution(cls, name: str) -> Self:
+        asked = BEST_FIT.model_copy(update={"distribution": name.lower()})
+        return cls(f"{AGE_MODEL}-{name.lower()}", f"By age, {name}", asked)

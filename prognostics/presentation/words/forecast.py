@@ -9,7 +9,6 @@ from prognostics.core.data.clock import LAST_DAY
 from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.wording import counted
 from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
-from prognostics.models.life_data.model import AGE_MODELS
 from prognostics.planning.asset_risk import LIKELY, POSSIBLE, AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.changes import Change, Concern, concerns
@@ -68,7 +67,7 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
             return units.moment(forecast.last_time + life, seen_from=forecast.last_time, with_year=with_year)
         return f"{before_a_span}{units.duration(max(life - lag, 0))}".replace("about under", "under")
 
-    by_age = forecast.model in AGE_MODELS
+    by_age = not forecast.is_measured and not forecast.shares
     reach, reaching = ("fail", "failing") if by_age else ("reach the limit", "reaching the limit")
     if lag > 0 and median <= lag and by_age:
         doubt = f"It was last known to work {units.duration(lag)} ago."
@@ -116,7 +115,7 @@ def fleet_answer(
     else:
         answer = f"No running asset is likely to fail within {within}"
     failed, faults = counts[Urgency.FAILED], sum(Concern.SENSOR in concerns(each) for each in asset_risks)
-    by_age = any(each.forecast.model in AGE_MODELS for each in asset_risks[:1])
+    by_age = bool(running) and not any(each.forecast.is_measured or each.forecast.shares for each in asset_risks)
     asides = [
         expected,
         f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",

@@ -26,7 +26,7 @@ _SURELY_MISSING = 10  # lives that should have ended in a stretch of the log in 
 
 
 class PartHistories(NamedTuple):
-    """Every life, and each asset as it now stands. A record's one "reading" is its part's age when last seen."""
+    """Every life, and each asset as it now stands."""
 
     lives: Lives
     records: Records
@@ -147,8 +147,8 @@ def _record(asset: str, log: Sequence[Event], lives: Sequence[_Life], attributes
     is_known = latest is not None and not np.isnan(latest.born)
     return Record(
         asset,
-        np.array([latest.ended] if latest else []),
-        np.array([latest.ended - latest.born] if latest else []),
+        np.zeros(0),
+        np.zeros(0),
         last_row=-1,
         notes=() if is_known or (latest and not latest.running) else (Note(Code.NO_AGE),),
         services=tuple(Service(life.born, "replacement") for life in lives if not np.isnan(life.born)),
@@ -156,6 +156,8 @@ def _record(asset: str, log: Sequence[Event], lives: Sequence[_Life], attributes
         removed=latest is not None and not (latest.running or latest.failed),
         log=tuple((event.time, event.kind) for event in log),
         attributes=attributes,
+        last_entry=latest.ended if latest else np.nan,
+        age=latest.ended - latest.born if latest else np.nan,
     )
 
 

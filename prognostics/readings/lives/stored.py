@@ -1,4 +1,4 @@
-"""What stands in for the readings of a fleet that has none: its table of lives, or each asset's last log entry.
+"""The table of a fleet that goes by age: its lives, or each asset's last log entry.
 
 It has the columns `asset` and `time`, so that it is kept, backed up and undone as readings are.
 """
@@ -90,8 +90,8 @@ def histories(table: pd.DataFrame, events: Sequence[Event], clock: Clock, attrib
         else:
             # A failure in such a table is history, and so it gets no job in the plan.
             ended = (born + age,) if failed else ()
-            times, ages = np.array([born + age]), np.array([age])
-            records[asset] = Record(asset, times, ages, -1, failures=ended, removed=not running, attributes=own)
+            unread = Record(asset, np.zeros(0), np.zeros(0), -1, failures=ended, removed=not running, attributes=own)
+            records[asset] = replace(unread, last_entry=born + age, age=age)
     lives = replace(lives, table=pd.concat([lives.table.drop(index=replaced), *logged], ignore_index=True))
     ordered = {asset: records[asset] for asset in sorted(records, key=natural_order)}
     return PartHistories(described(lives, attributes), Records(clock, ordered))

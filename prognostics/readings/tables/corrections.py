@@ -13,11 +13,11 @@ EXCLUDED, NO_RESET = "excluded", "no reset"
 CORRECTIONS = (EXCLUDED, NO_RESET)
 
 
-def with_corrections(records: Records, events: Iterable[Event]) -> Records:
-    """Events of other kinds are passed over, as are corrections to readings that are no longer there."""
+def with_corrections(records: Records, events: Iterable[Event], column: str | None) -> Records:
+    """Other events are passed over, as are corrections to another column, or to readings that are no longer there."""
     by_asset: dict[str, list[Event]] = {}
     for event in events:
-        if event.kind in CORRECTIONS and event.asset in records.by_asset:
+        if event.kind in CORRECTIONS and event.asset in records.by_asset and event.mode in ("", column):
             by_asset.setdefault(event.asset, []).append(event)
     corrected = {asset: _corrected(records.by_asset[asset], own) for asset, own in by_asset.items()}
     return replace(records, by_asset=records.by_asset | corrected)

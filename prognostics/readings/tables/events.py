@@ -27,7 +27,7 @@ class Event(NamedTuple):
     kind: str
     note: str = ""
     id: int = 0  # in a workspace
-    mode: str = ""  # of a failure
+    mode: str = ""  # of a failure; or the one column that a correction is for
 
 
 def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> list[Event]:

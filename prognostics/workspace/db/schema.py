@@ -35,7 +35,8 @@ fleets = Table(
     Column("simulated", Boolean, nullable=False),
     Column("revision", Integer, nullable=False),  # rises with each save, so that a stale one can be refused
     Column("edition", Integer, nullable=False),  # rises with each change to readings, events or attributes
-    Column("file", Text, nullable=False),  # all its readings, merged
+    Column("file", Text, nullable=False),  # all its readings, merged; with none, its lives
+    Column("lives_file", Text, nullable=False, server_default=""),  # if it began with ages: its lives, merged
     Column("fitted_file", Text, nullable=False),  # the readings that the fleet model learned from
     Column("previous_file", Text, nullable=False),  # those before the last import that changed any; empty if none
     Column("assets", Integer, nullable=False),
@@ -58,12 +59,23 @@ imports = Table(
     Column("undone", Boolean, nullable=False),
 )
 
-# Rows are only added. The newest for a fleet (asset NULL) or for an asset is the one in force.
+# The ways in which a fleet's assets fail. Rows are only added: a mode is dropped by saving no settings for it.
+modes = Table(
+    "modes",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _fleet_id(),
+    Column("kind", Text, nullable=False),
+    Column("details", JSON, nullable=False),
+)
+
+# Rows are only added. A mode's newest for the fleet (asset NULL) or for an asset is the one in force.
 settings = Table(
     "settings",
     metadata,
     Column("id", Integer, primary_key=True),
     _fleet_id(),
+    Column("mode_id", Integer, ForeignKey("modes.id", ondelete="CASCADE"), nullable=False),
     Column("asset", Text),
     Column("chosen", JSON, nullable=False),
     Column("saved_at", DateTime, nullable=False),
@@ -80,7 +92,7 @@ events = Table(
     Column("time", Float, nullable=False),  # on the readings' clock: days since 1970 for dates
     Column("kind", Text, nullable=False),  # of maintenance, or of a correction to the readings
     Column("note", Text, nullable=False),
-    Column("mode", Text, nullable=False, server_default=""),  # of a failure
+    Column("mode", Text, nullable=False, server_default=""),  # of a failure; or the one column that a correction is for
     sqlite_autoincrement=True,  # a stale page must never remove a newer event
 )
 

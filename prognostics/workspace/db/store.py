@@ -2,6 +2,7 @@
 
 import getpass
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -15,10 +16,11 @@ from sqlalchemy.exc import DatabaseError
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
+from prognostics.fleet.request import Chosen
 from prognostics.workspace.db.database import open_database, writing
 from prognostics.workspace.db.files import StoredFiles, holds_readings
-from prognostics.workspace.db.schema import fleets, imports, readings_files, settings
-from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
+from prognostics.workspace.db.schema import fleets, imports, modes, readings_files, settings
+from prognostics.workspace.db.stored_fleet import FleetDetails, ModeDetails, StoredFleet, StoredMode
 
 DATABASE = "wearline.sqlite"
 LONGEST_NAME = 120
@@ -92,10 +94,14 @@ class Workspace:
             raise InputError(f"The workspace in {self.folder} has no fleet {quoted(name)}. {others}.")
         return fleet
 
-    def describe_fleet(self, fleet_id: int, name: str, details: FleetDetails) -> None:
+    def describe_fleet(self, fleet_id: int, name: str, details: FleetDetails, *described: StoredMode) -> None:
+        """The `described` modes get their details too."""
         with self.changing(f"edited fleet {fleet_id}") as connection:
             name = free_name(connection, name, load_fleet(connection, fleet_id).id)
             change_fleet(connection, fleet_id, name=name, details=details.model_dump(mode="json"))
+            for mode in described:
+                own = update(modes).filter_by(fleet_id=fleet_id, id=mode.id)
+                connection.execute(own.values(details=mode.details.model_dump(mode="json")))
 
     def refit(self, fleet: StoredFleet) -> None:
         """Let the fleet model learn from these readings, unless newer ones have come in meanwhile."""
@@ -167,10 +173,16 @@ def load_fleet(connection: Connection, fleet_id: int) -> StoredFleet:
     first = select(fleets, imports.c.source).join(imports).where(fleets.c.id == fleet_id).order_by(imports.c.id)
     if (row := connection.execute(first.limit(1)).mappings().first()) is None:
         raise InputError("That fleet is not in this workspace. It may have been deleted: pick another.")
-    saves = select(settings.c.asset, settings.c.chosen).filter_by(fleet_id=fleet_id).order_by(settings.c.id)
-    in_force = {save.asset: save.chosen for save in connection.execute(saves)}
-    fields = {**row, "details": FleetDetails.parse(row["details"]), "chosen": in_force.pop(None)}
-    return StoredFleet(**fields, chosen_by_asset={asset: own for asset, own in in_force.items() if own})
+    saves = select(settings.c.mode_id, settings.c.asset, settings.c.chosen).filter_by(fleet_id=fleet_id)
+    in_force: dict[int, dict[str | None, Chosen]] = defaultdict(dict)
+    for save in connection.execute(saves.order_by(settings.c.id)):
+        in_force[save.mode_id][save.asset] = save.chosen
+    every_mode = []
+    for mode in connection.execute(select(modes).filter_by(fleet_id=fleet_id).order_by(modes.c.id)):
+        by_asset = {asset: own for asset, own in in_force[mode.id].items() if own and asset is not None}
+        details, chosen = ModeDetails.parse(mode.details), in_force[mode.id][None]
+        every_mode.append(StoredMode(mode.id, mode.kind, details, chosen, by_asset))
+    return StoredFleet(**{**row, "details": FleetDetails.parse(row["details"]), "every_mode": every_mode})
 
 
 def change_fleet(connection: Connection, fleet_id: int, **values: object) -> None:
@@ -182,7 +194,7 @@ def new_edition(connection: Connection, fleet_id: int, **values: object) -> None
 
 
 def files_in_use(connection: Connection) -> set[str]:
-    columns = (imports.c.file, fleets.c.file, fleets.c.fitted_file, fleets.c.previous_file)
+    columns = (imports.c.file, fleets.c.file, fleets.c.lives_file, fleets.c.fitted_file, fleets.c.previous_file)
     return set(connection.scalars(union(*map(select, columns)))) - {""}
 
 

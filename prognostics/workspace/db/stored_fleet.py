@@ -1,9 +1,10 @@
 """A fleet as the workspace keeps it."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from typing import Annotated
+from functools import cached_property
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, StringConstraints
 
@@ -12,8 +13,8 @@ from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
 from prognostics.core.wording import listed, quoted
-from prognostics.fleet.several.limits import IndicatorLimit, side_name
-from prognostics.fleet.spec import Chosen, FleetSettings, Request
+from prognostics.fleet.modes.limits import side_name
+from prognostics.fleet.request import Chosen, FleetSettings, IndicatorLimit, Request
 from prognostics.models.registry import AUTO, find_model
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation.units import Units
@@ -22,19 +23,14 @@ from prognostics.readings.values.names import split_unit
 LONGEST_LABEL = 120
 Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGEST_LABEL)]
 
-
-RECIPE = "indicator"  # among a fleet's saved settings, since its limit only means something with it
-OTHERS = "other_indicators"  # likewise: by name, each with its `details`, `chosen` and `by_asset`
+RECIPE = "indicator"  # among a mode's saved settings, since its limit only means something with it
 ZONE = ("threshold", "threshold_sd", "alert")  # the settings that go with a recipe
+WEAR, AGE = "wear", "age"  # kinds of mode
 
 
 class FleetDetails(Settings):
-    """A fleet's names, calendar and costs."""
+    """A fleet's description, calendar and costs."""
 
-    direction: Direction  # a recipe has its own
-    value_column: str = ""  # of several stored signals, the one that is forecast
-    value_label: Label = "Value"
-    value_unit: Label = ""
     time_unit: Label = ""  # of numbers; lives between dates are in days
     description: str = ""
     today: Annotated[date | None, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))] = None  # None follows the readings
@@ -42,13 +38,70 @@ class FleetDetails(Settings):
     plan: PlanSettings | None = None
 
 
+class ModeDetails(Settings):
+    """What a mode reads, and what that is called."""
+
+    direction: Direction  # a recipe has its own
+    value_column: str = ""  # of several stored signals, the one that is forecast
+    value_label: Label = "Value"
+    value_unit: Label = ""
+
+
+class NewMode(NamedTuple):
+    """A mode that is not yet stored."""
+
+    details: ModeDetails
+    chosen: Chosen
+    kind: str = WEAR
+
+    @classmethod
+    def of_limit(cls, name: str, limit: IndicatorLimit, model: str) -> Self:
+        """Labelled by the name of its column."""
+        label, unit = split_unit(name.removesuffix(side_name("", limit.direction or "up")))
+        details = {"value_column": limit.column, "direction": limit.direction, "value_unit": unit[:LONGEST_LABEL]}
+        details["value_label"] = (label[:1].upper() + label[1:])[:LONGEST_LABEL]
+        chosen = {"model": AUTO if find_model(model).needs_sensors else model, "threshold": limit.threshold}
+        return cls(ModeDetails.parse(details), chosen)
+
+
+@dataclass(frozen=True)
+class StoredMode:
+    """A mode's row, with the settings in force."""
+
+    id: int
+    kind: str
+    details: ModeDetails
+    chosen: Chosen
+    chosen_by_asset: Mapping[str, Chosen]  # only what differs from the fleet's, so that the rest follows it
+    name: str = ""  # as `forecast_fleet` would name it
+
+    @property
+    def recipe(self) -> Chosen | None:
+        return self.chosen.get(RECIPE)
+
+    @property
+    def column(self) -> str | None:
+        """The stored column that is forecast. None where a recipe reads the signals."""
+        return None if self.recipe else self.details.value_column or "value"
+
+    @property
+    def limit(self) -> IndicatorLimit:
+        return IndicatorLimit(self.column, self.chosen.get("threshold"), self.details.direction)
+
+    @property
+    def settings(self) -> FleetSettings:
+        """As they were saved. An open fleet's also know the assets' own limits, and a learned one."""
+        return FleetSettings({name: each for name, each in self.chosen.items() if name != RECIPE}, self.chosen_by_asset)
+
+
 @dataclass(frozen=True)
 class Save:
     """One saving of settings, for the fleet or for an asset."""
 
     id: int
+    mode: StoredMode
     asset: str | None
-    chosen: Chosen  # empty where an asset went back to the fleet's
+    chosen: Chosen  # empty where an asset went back to the fleet's, or the mode was dropped
     saved_at: datetime  # UTC
     saved_by: str
     in_force: bool
@@ -56,7 +109,7 @@ class Save:
 
 @dataclass(frozen=True)
 class StoredFleet:
-    """A fleet's row, with the settings in force."""
+    """A fleet's row, with its modes."""
 
     id: int
     name: str
@@ -66,93 +119,67 @@ class StoredFleet:
     edition: int
     source: str  # of its first import
     file: str
+    lives_file: str
     fitted_file: str
     previous_file: str
     assets: int
     readings: int
     mapping: Chosen
-    chosen: Chosen
-    chosen_by_asset: Mapping[str, Chosen]  # only what differs from the fleet's, so that the rest follows it
-    whole: "StoredFleet | None" = None  # where this stands for one of a fleet's further indicators
-    indicator: str = ""  # and that one's name
+    every_mode: Sequence[StoredMode]  # that it has ever had, in the order in which they were added
 
-    def units(self, clock: Clock) -> Units:
-        return Units(clock, self.details.value_label, self.details.value_unit, self.details.time_unit)
-
-    def as_indicator(self, name: str) -> "StoredFleet":
-        """The fleet with the column and the settings of this indicator. The first is the fleet itself."""
-        if name == self.indicator_name:
-            return self
-        if (own := self.others.get(name)) is None:
-            raise InputError(f"{self.name} has no indicator {quoted(name)}. Use one of {listed(self.limits)}.")
-        details = FleetDetails.parse(self.details.model_dump() | own["details"])
-        return replace(
-            self, details=details, chosen=own["chosen"], chosen_by_asset=own["by_asset"], whole=self, indicator=name
-        )
+    @cached_property
+    def modes(self) -> dict[str, StoredMode]:
+        """Those in force, by name: of wear while it has readings, and then of age while it has lives."""
+        wear = [mode for mode in self.every_mode if mode.kind == WEAR and mode.chosen and self.readings]
+        age = [mode for mode in self.every_mode if mode.kind == AGE and self.lives_file]
+        return {(name := self.name_of(mode)): replace(mode, name=name) for mode in (*wear, *age)}
 
     @property
-    def others(self) -> Mapping[str, Chosen]:
-        found: Mapping[str, Chosen] = self.chosen.get(OTHERS, {})
-        return found
+    def leading(self) -> StoredMode:
+        return next(iter(self.modes.values()))
 
     @property
-    def column(self) -> str | None:
-        """The stored column that is forecast. None where a recipe reads the signals."""
-        return None if self.recipe else self.details.value_column or "value"
+    def limits(self) -> dict[str, IndicatorLimit]:
+        """Of its modes of wear."""
+        return {name: mode.limit for name, mode in self.modes.items() if mode.kind == WEAR}
+
+    @property
+    def requests(self) -> list[Request]:
+        among = self.limits if len(self.limits) > 1 else {}
+
+        def request(mode: StoredMode) -> Request:
+            direction = None if mode.recipe else mode.details.direction
+            own = Request(mode.settings, direction, mode.recipe, mode.column, kind=mode.kind, name=mode.name)
+            return replace(own, among=among) if mode.kind == WEAR else own
+
+        return list(map(request, self.modes.values()))
+
+    @cached_property
+    def state(self) -> tuple[Hashable, ...]:
+        """It differs after any change that an open fleet would show."""
+        described = self.name, self.details, *(mode.details for mode in self.every_mode)
+        return self.file, self.fitted_file, self.edition, self.revision, *described
 
     @property
     def value_name(self) -> str:
         """What the user's file called the column that is stored as "value"."""
         return str(self.mapping.get("value_column") or "value")
 
-    @property
-    def indicator_name(self) -> str:
-        """As `forecast_fleet` would name it."""
-        if self.indicator or self.recipe:
-            return self.indicator or "health indicator"
-        column = self.details.value_column or "value"
-        name = self.value_name if column == "value" else column
-        if any(own["details"]["value_column"] == column for own in self.others.values()):
-            return side_name(name, self.details.direction)
-        return name
+    def mode(self, name: str | None = None) -> StoredMode:
+        """By default the leading one."""
+        if name and name not in self.modes:
+            raise InputError(f"{self.name} has no indicator {quoted(name)}. Use one of {listed(self.modes)}.")
+        return self.modes[name] if name else self.leading
 
-    @property
-    def limits(self) -> dict[str, IndicatorLimit]:
-        """Of every indicator of the whole fleet, the leading one first."""
-        if self.whole:
-            return self.whole.limits
-        return {
-            each.indicator_name: IndicatorLimit(each.column, each.chosen.get("threshold"), each.details.direction)
-            for each in (self, *map(self.as_indicator, self.others))
-        }
+    def name_of(self, mode: StoredMode) -> str:
+        if mode.kind == AGE:
+            return "age of the part"
+        if mode.column is None:
+            return "health indicator"
+        name = self.value_name if mode.column == "value" else mode.column
+        others = (each for each in self.every_mode if each.id != mode.id and each.kind == WEAR and each.chosen)
+        return side_name(name, mode.details.direction) if any(each.column == mode.column for each in others) else name
 
-    @property
-    def by_age(self) -> bool:
-        """It has no readings, only a log or a table of lives."""
-        return self.readings == 0
-
-    @property
-    def recipe(self) -> Chosen | None:
-        return self.chosen.get(RECIPE)
-
-    @property
-    def settings(self) -> FleetSettings:
-        """As they were saved. An open fleet's also know the assets' own limits, and a learned one."""
-        return FleetSettings(
-            {name: value for name, value in self.chosen.items() if name not in (RECIPE, OTHERS)}, self.chosen_by_asset
-        )
-
-    @property
-    def request(self) -> Request:
-        if self.recipe:
-            return Request(self.settings, indicator=self.recipe)
-        return Request(self.settings, self.details.direction, column=self.column)
-
-
-def new_indicator(name: str, limit: IndicatorLimit, model: str) -> Chosen:
-    """A further indicator, as a fleet's settings hold it."""
-    label, unit = split_unit(name.removesuffix(side_name("", limit.direction or "up")))
-    details = {"value_column": limit.column, "direction": limit.direction, "value_unit": unit[:LONGEST_LABEL]}
-    details["value_label"] = (label[:1].upper() + label[1:])[:LONGEST_LABEL]
-    chosen = {"model": AUTO if find_model(model).needs_sensors else model, "threshold": limit.threshold}
-    return {"details": details, "chosen": chosen, "by_asset": {}}
+    def units(self, clock: Clock) -> Units:
+        own = self.leading.details
+        return Units(clock, own.value_label, own.value_unit, self.details.time_unit)

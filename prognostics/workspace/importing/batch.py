@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple, Self
 
 import pandas as pd
 
@@ -16,6 +17,8 @@ from prognostics.readings.lives import stored
 from prognostics.readings.tables.attributes import Attributes
 from prognostics.readings.tables.events import Event, parse_events
 from prognostics.readings.tables.merging import append_readings, assets_of, count_readings
+
+AGES = "this fleet's lives"  # in an error
 
 _EXAMPLES = 20
 _FEW_NEW_ASSETS = 3  # a log that names only so many, all of them new, may still be this fleet's
@@ -82,12 +85,33 @@ class Import:
     undone: bool
 
 
+class Held(NamedTuple):
+    """A fleet's merged tables. It has at least one."""
+
+    readings: pd.DataFrame | None
+    lives: pd.DataFrame | None
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, lives: pd.DataFrame | None = None) -> Self:
+        return cls(None, table) if SOURCE in table else cls(table, lives)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Its readings or, with none, its lives."""
+        table = self.lives if self.readings is None else self.readings
+        assert table is not None
+        return table
+
+    @property
+    def assets(self) -> set[str]:
+        return {asset for table in self if table is not None for asset in assets_of(table)}
+
+
 @dataclass(frozen=True)
 class MergeResult:
     """A fleet as it would be after an import."""
 
-    table: pd.DataFrame  # all the fleet's readings
-    assets: int
+    held: Held
     events: list[Event]
     outcome: Outcome
     renewed: list[str]  # the assets with new readings
@@ -97,19 +121,18 @@ def cannot_start_a_fleet(source: str) -> InputError:
     return InputError(f"{source} holds no readings, lives or events, so it cannot start a fleet. Add it to one.")
 
 
-def apply(batch: ImportBatch, old: pd.DataFrame | None, log: Sequence[Event] = ()) -> MergeResult:
-    """`old` is None for a new fleet. Nothing is stored here."""
-    table, counts, renewed = _merged(old, batch.readings, batch.source)
-    assets = assets_of(table)
+def apply(batch: ImportBatch, held: Held | None, log: Sequence[Event] = ()) -> MergeResult:
+    """`held` is None for a new fleet. Nothing is stored here."""
+    now, counts, renewed = _merged(held, batch.readings, batch.source)
+    table, assets, assets_before = now.table, now.assets, held.assets if held else set()
     clock = clock_times(table["time"].iloc[:1], batch.source)[0]
     events = [] if batch.events is None else parse_events(batch.events, clock, batch.source)
     named = {event.asset for event in events} | batch.attributes.keys()
     findings = match_names(named, assets, Overrulings())[1]
     strangers = {each.subject: each.near for each in findings if each.rule == "stranger"}
-    if SOURCE in table and old is not None and events:  # such a log brings its own assets, so it may be another fleet's
-        assets_before = assets_of(old)
-        if len(named) > _FEW_NEW_ASSETS and named.isdisjoint(assets_before):
-            strangers, assets = dict.fromkeys(named, ""), assets_before
+    # The log of a fleet that goes by age brings its own assets, so it may be another fleet's.
+    if held and held.lives is not None and events and len(named) > _FEW_NEW_ASSETS and named.isdisjoint(assets_before):
+        strangers, assets = dict.fromkeys(named, ""), assets_before
     if named and len(strangers) == len(named):
         near = next((f" Is {quoted(name)} meant to be {quoted(near)}?" for name, near in strangers.items() if near), "")
         raise InputError(
@@ -119,25 +142,29 @@ def apply(batch: ImportBatch, old: pd.DataFrame | None, log: Sequence[Event] = (
     brought, known = {event[:3] for event in events}, {event[:3] for event in log}
     outcome = Outcome(
         **counts,  # type: ignore[arg-type]
-        new_assets=len(assets) - (0 if old is None else len(assets_of(old))),
+        new_assets=len(assets) - len(assets_before),
         events=len(brought - known),
         known_events=len(brought & known),
         described=len(batch.attributes),
-        strangers="" if SOURCE in table else listed(strangers),
+        strangers="" if now.readings is None else listed(strangers),
     )
-    return MergeResult(table, len(assets), events, outcome, renewed)
+    return MergeResult(now, events, outcome, renewed)
 
 
-def _merged(
-    old: pd.DataFrame | None, new: pd.DataFrame | None, source: str
-) -> tuple[pd.DataFrame, dict[str, object], list[str]]:
-    if old is None or new is None:
-        if (table := new if old is None else old) is None:
+def _merged(held: Held | None, new: pd.DataFrame | None, source: str) -> tuple[Held, dict[str, object], list[str]]:
+    if new is None:
+        if held is None:
             raise cannot_start_a_fleet(source)
-        return table, {"added": 0 if new is None else count_readings(new)}, []
-    if SOURCE in old or SOURCE in new:
-        return _merged_without_readings(old, new, source)
-    merged = append_readings(old, new, source)
+        return held, {"added": 0}, []
+    if held is None:
+        return Held.of(new), {"added": count_readings(new)}, []
+    if SOURCE in new:
+        return _merged_lives(held, new, source)
+    if held.readings is None:
+        ages, read = (clock_times(table["time"].iloc[:1], source)[0] for table in (held.table, new))
+        ages.require_same_kind(read, source, AGES)
+        return held._replace(readings=new), {"added": count_readings(new)}, sorted(assets_of(new))
+    merged = append_readings(held.readings, new, source)
     fresh, changes = new[~merged.repeated], merged.changes
     examples = [_change_text(*change) for change in changes.iloc[:_EXAMPLES].itertuples(index=False)]
     counts = {
@@ -146,7 +173,7 @@ def _merged(
         "changed": len(changes),
         "changes": examples,
     }
-    return merged.table, counts, list(map(str, fresh["asset"].unique()))
+    return held._replace(readings=merged.table), counts, list(map(str, fresh["asset"].unique()))
 
 
 def _change_text(asset: str, time: object, signal: str, before: float, after: float) -> str:
@@ -155,16 +182,16 @@ def _change_text(asset: str, time: object, signal: str, before: float, after: fl
     return f"{asset} at {when}: {name}{rounded(before, 9)} became {rounded(after, 9)}"
 
 
-def _merged_without_readings(
-    old: pd.DataFrame, new: pd.DataFrame, source: str
-) -> tuple[pd.DataFrame, dict[str, object], list[str]]:
-    if SOURCE not in old and stored.is_from_a_log(new):  # a log, which a fleet with readings takes as events alone
-        return old, {}, []
-    if SOURCE not in old or SOURCE not in new:
-        raise InputError(f"Readings and a table of lives cannot share a fleet. Start a new fleet with {source}.")
+def _merged_lives(held: Held, new: pd.DataFrame, source: str) -> tuple[Held, dict[str, object], list[str]]:
+    if (old := held.lives) is None:
+        if stored.is_from_a_log(new):  # a fleet that began with readings takes a log as events alone
+            return held, {}, []
+        raise InputError(
+            f"This fleet began with readings, so it takes no table of lives. Start a new fleet with {source}."
+        )
     table, renewed = stored.merged(old, new, source), list(map(str, new["asset"].unique()))
     if stored.is_from_a_log(table):
-        return table, {}, renewed
+        return held._replace(lives=table), {}, renewed
     compared = ["asset", "time", "failed", "running", "mode"]
     before, after = (set(each[compared].itertuples(index=False)) for each in (old, new))
-    return table, {"changed": len(after - before)}, renewed
+    return held._replace(lives=table), {"changed": len(after - before)}, renewed

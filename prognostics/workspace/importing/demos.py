@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from prognostics.fleet.spec import Chosen, Request
+from prognostics.fleet.request import Chosen, Request
 from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.models.registry import AUTO
 from prognostics.readings.lives.stored import from_log
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.db.stored_fleet import FleetDetails
+from prognostics.workspace.db.stored_fleet import AGE, FleetDetails, ModeDetails, NewMode
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.imports import add_fleet, add_import
@@ -50,11 +50,10 @@ def _add_readings(workspace: Workspace, demo: Chosen, folder: Path) -> None:
     readings, events = _ending_today(parsed.table, events)
     batch = ImportBatch(demo["file"], readings, events, parsed.attributes | listed, remembered(parsed, options, {}))
     if "limits" in demo:
-        found, chosen, _ = Draft(batch, parsed.report, parsed).new_fleet_with(demo["limits"], Request.of(model=AUTO))
-        details = FleetDetails.parse(found.model_dump() | demo["details"])
+        modes = Draft(batch, parsed.report, parsed).new_fleet(Request.of(model=AUTO), demo["limits"]).modes
     else:
-        details, chosen = FleetDetails.parse(demo["details"]), {"model": AUTO, **demo["settings"]}
-    _add(workspace, demo, batch, details, chosen)
+        modes = [NewMode(ModeDetails.parse(demo["mode"]), {"model": AUTO, **demo["settings"]})]
+    _add(workspace, demo, batch, modes)
 
 
 def _add_log(workspace: Workspace, demo: Chosen, folder: Path) -> None:
@@ -63,7 +62,7 @@ def _add_log(workspace: Workspace, demo: Chosen, folder: Path) -> None:
     events["time"] += pd.Timestamp(date.today()) - events["time"].max()
     listed = InputFiles.at(folder / demo["assets"]).attributes(ReadOptions())
     batch = ImportBatch(demo["file"], from_log(events), events, listed)
-    _add(workspace, demo, batch, FleetDetails.parse(demo["details"]), {"model": AGE_MODEL})
+    _add(workspace, demo, batch, [NewMode(ModeDetails.parse(demo["mode"]), {"model": AGE_MODEL}, AGE)])
 
 
 def _ending_today(readings: pd.DataFrame, events: pd.DataFrame | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
@@ -79,11 +78,12 @@ def _ending_today(readings: pd.DataFrame, events: pd.DataFrame | None) -> tuple[
     return moved(readings), None if events is None else moved(events)
 
 
-def _add(workspace: Workspace, demo: Chosen, batch: ImportBatch, details: FleetDetails, chosen: Chosen) -> None:
+def _add(workspace: Workspace, demo: Chosen, batch: ImportBatch, modes: list[NewMode]) -> None:
     """With `latest_days`, those come as a second import, so that the Fleet page has a change to show."""
+    details = FleetDetails.parse(demo["details"])
     if "latest_days" not in demo or (table := batch.readings) is None:
-        add_fleet(workspace, demo["name"], batch, details, chosen, simulated=True)
+        add_fleet(workspace, demo["name"], batch, modes, details, simulated=True)
         return
     latest = table["time"] > table["time"].max() - pd.Timedelta(days=demo["latest_days"])
-    fleet = add_fleet(workspace, demo["name"], replace(batch, readings=table[~latest]), details, chosen, simulated=True)
+    fleet = add_fleet(workspace, demo["name"], replace(batch, readings=table[~latest]), modes, details, simulated=True)
     add_import(workspace, fleet.id, ImportBatch(batch.source, table[latest], mapping=batch.mapping))

@@ -12,9 +12,10 @@ import pandas as pd
 from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
 from prognostics.fleet.data import FleetData
-from prognostics.fleet.resolve import choose_indicator, column_named_for_wear, resolve
-from prognostics.fleet.several.limits import Limits, parse_limits, resolve_indicator
-from prognostics.fleet.spec import Chosen, Request
+from prognostics.fleet.modes.choosing import choose_indicator, column_named_for_wear
+from prognostics.fleet.modes.limits import Limits, limit_requests
+from prognostics.fleet.request import Request
+from prognostics.fleet.spec import resolve
 from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.presentation.words.health import Section, at_times, sections
@@ -24,8 +25,16 @@ from prognostics.readings.tables.logs import final_failures
 from prognostics.readings.tables.merging import signals_of
 from prognostics.readings.tables.parsed_readings import ParsedReadings
 from prognostics.readings.values.names import split_unit
-from prognostics.workspace.db.stored_fleet import LONGEST_LABEL, OTHERS, RECIPE, FleetDetails, new_indicator
-from prognostics.workspace.importing.batch import ImportBatch, cannot_start_a_fleet
+from prognostics.workspace.db.stored_fleet import (
+    AGE,
+    LONGEST_LABEL,
+    RECIPE,
+    FleetDetails,
+    ModeDetails,
+    NewMode,
+    StoredFleet,
+)
+from prognostics.workspace.importing.batch import AGES, ImportBatch, cannot_start_a_fleet
 
 
 def places_of_rows(parsed: ParsedReadings, rows: Sequence[np.ndarray]) -> str:
@@ -40,8 +49,8 @@ _FIRST_YEAR = 1900
 class NewFleet(NamedTuple):
     """What a new fleet is stored with. `used` says its indicator, limit and direction, and why."""
 
+    modes: list[NewMode]
     details: FleetDetails
-    chosen: Chosen
     used: list[str]
 
 
@@ -53,10 +62,11 @@ class Draft:
     report: ReadingReport
     parsed: ParsedReadings | None = field(default=None, repr=False)  # for readings
     time_unit: str = ""  # of lives, or of a log's counter
+    joins: FleetData | None = field(default=None, repr=False)
 
     @property
-    def by_age(self) -> bool:
-        """It would start a fleet with no readings."""
+    def holds_lives(self) -> bool:
+        """A table of them, or a log that is read for them."""
         return self.batch.readings is not None and SOURCE in self.batch.readings
 
     def require_readings(self) -> pd.DataFrame:
@@ -68,6 +78,13 @@ class Draft:
     def data(self) -> FleetData:
         data = FleetData.of(self.require_readings(), self.batch.events, overrule=self.overruled)
         data = replace(data, attributes=self.batch.attributes)
+        if self.joins:
+            self.joins.clock.require_same_kind(data.clock, self.batch.source, AGES)
+            data = replace(
+                data, events=[*self.joins.events, *data.events], attributes=self.joins.attributes | data.attributes
+            )
+        if self.holds_lives:
+            return FleetData.stored(data.readings, events=data.events, attributes=data.attributes)
         if self.parsed is None:
             return data
         return replace(data, value_name=self.parsed.value_name, times_across=self.parsed.times_across)
@@ -90,6 +107,14 @@ class Draft:
             return sections(self.data.health(column), at_times(self.data.clock))
         return sections(self.data.health(column), lambda own: places_of_rows(parsed, [each.rows for each in own]))
 
+    def brings_first_readings(self, fleet: StoredFleet) -> bool:
+        """To a fleet that began with ages, and so has no limit yet."""
+        return self.parsed is not None and not fleet.readings
+
+    def knowing(self, fleet: FleetData) -> "Draft":
+        """With the log and attributes of the fleet that it joins, which may teach its limit."""
+        return replace(self, joins=fleet)
+
     def confirmed(self, *, for_good: bool = False) -> "Draft":
         """Someone has seen its questions, and said to go on."""
         mapping = dict(self.batch.mapping)
@@ -99,48 +124,49 @@ class Draft:
 
     def ending(self, at_failure: bool | None) -> "Draft":
         """Whether every record ends at its failure. None leaves it to the format."""
-        if at_failure is None or self.by_age:
+        if at_failure is None or self.holds_lives:
             return self
         events = final_failures(self.require_readings()) if at_failure else None
         return replace(self, batch=replace(self.batch, events=events))
 
-    def new_fleet(self, request: Request, **labels: str) -> NewFleet:
+    def new_fleet(self, request: Request, limits: Limits | None = None, **labels: str) -> NewFleet:
+        """With the request's threshold, or with several `limits`, of which the first leads."""
+        if self.holds_lives:
+            return self._new_fleet_of_lives(labels.get("time_unit") or self.time_unit)
+        if limits:
+            modes, used = self._modes_of_limits(limits, request)
+        else:
+            modes, used = self._one_mode(request)
+        first = modes[0].details
+        described = {**self.labels(None if RECIPE in modes[0].chosen else first.value_column or "value"), **labels}
+        details = FleetDetails.parse({"time_unit": described.pop("time_unit")})
+        modes[0] = modes[0]._replace(details=ModeDetails.parse(first.model_dump() | described))
+        return NewFleet(modes, details, used)
+
+    def _one_mode(self, request: Request) -> tuple[list[NewMode], list[str]]:
         """A recipe is not fitted yet. Its fleet may wait for a limit, since nobody knows a new indicator's scale."""
-        if self.by_age:
-            return self._new_fleet_by_age(labels.get("time_unit") or self.time_unit)
         column, recipe, reason = choose_indicator(self.data, request)
-        chosen, described = dict(request.settings.shared), {**self.labels(column), **labels}
+        chosen = dict(request.settings.shared)
         if recipe:
             limit = f"a limit of {chosen['threshold']:g}" if "threshold" in chosen else "the level of the failures"
-            used = [
-                f"Forecasting the {recipe.kind} indicator, in the direction that its fit finds, to {limit}.",
-                note_text(reason) if reason else "",
-            ]
-            details = FleetDetails.parse({**described, "direction": request.direction or "up"})
-            return NewFleet(details, chosen | {RECIPE: recipe.model_dump(mode="json")}, list(filter(None, used)))
-        spec = resolve(self.data, request)
-        picked = "" if column == "value" else column
-        details = FleetDetails.parse({**described, "direction": spec.direction, "value_column": picked})
-        return NewFleet(details, chosen, [str(spec), *map(note_text, spec.notes)])
+            used = [f"Forecasting the {recipe.kind} indicator, in the direction that its fit finds, to {limit}."]
+            chosen[RECIPE] = recipe.model_dump(mode="json")
+            mode = NewMode(ModeDetails(direction=request.direction or "up"), chosen)
+            return [mode], [*used, *([note_text(reason)] if reason else [])]
+        spec = resolve(self.data, [request])
+        details = ModeDetails(direction=spec.wear().direction, value_column="" if column == "value" else column or "")
+        return [NewMode(details, chosen)], [str(spec), *map(note_text, spec.notes)]
 
-    def new_fleet_with(self, limits: Limits, request: Request) -> NewFleet:
-        """With several indicators. The first that is named leads."""
-        parsed = parse_limits(limits, self.data)
-        specs = {name: resolve_indicator(name, parsed, self.data, request)[1] for name in parsed}
-        directed = {name: parsed[name]._replace(direction=spec.direction) for name, spec in specs.items()}
-        (_, first), *rest = directed.items()
-        picked = "" if first.column == "value" else first.column
-        details = FleetDetails.parse(
-            {**self.labels(first.column), "direction": first.direction, "value_column": picked}
-        )
-        chosen = {**request.settings.shared, "threshold": first.threshold}
-        if rest:
-            chosen[OTHERS] = {name: new_indicator(name, limit, chosen["model"]) for name, limit in rest}
-        return NewFleet(
-            details, chosen, [line for spec in specs.values() for line in (str(spec), *map(note_text, spec.notes))]
-        )
+    def _modes_of_limits(self, limits: Limits, request: Request) -> tuple[list[NewMode], list[str]]:
+        requests = limit_requests(limits, self.data, request)
+        spec, modes = resolve(self.data, requests), []
+        for each in requests:
+            limit = each.among[each.name]._replace(direction=spec.wear(each.name).direction)
+            modes.append(NewMode.of_limit(each.name, limit, request.settings.shared["model"]))
+        modes[0] = modes[0]._replace(chosen=requests[0].settings.shared)
+        return modes, [str(spec), *map(note_text, spec.notes)]
 
-    def _new_fleet_by_age(self, time_unit: str) -> NewFleet:
+    def _new_fleet_of_lives(self, time_unit: str) -> NewFleet:
         lives = self.data.parts.lives
         if not (lives.ages > 0).any():
             raise InputError(
@@ -148,8 +174,10 @@ class Draft:
                 "or inspection. Add those, or add the file to a fleet that has readings."
             )
         unit = (time_unit or lives.unit)[:LONGEST_LABEL]
-        details = FleetDetails.parse({"direction": "up", "value_label": "Age", "value_unit": unit, "time_unit": unit})
-        return NewFleet(details, {"model": AGE_MODEL}, ["With no readings, it is forecast from age.", *lives.notes])
+        mode = NewMode(ModeDetails(direction="up", value_label="Age", value_unit=unit), {"model": AGE_MODEL}, AGE)
+        return NewFleet(
+            [mode], FleetDetails(time_unit=unit), ["With no readings, it is forecast from age.", *lives.notes]
+        )
 
     def seems_to_end_at(self, column: str, threshold: float) -> bool:
         """Most records stop right at the threshold with no failure logged, and their estimate may fall just short."""

@@ -8,6 +8,7 @@ import numpy as np
 from prognostics.core.data.clock import clock_times
 from prognostics.core.data.records import Records
 from prognostics.fleet.data import FleetData
+from prognostics.fleet.spec import resolve
 from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.limits import contrary_assets, judged_fleet
 from prognostics.presentation.words.health import Section, at_times, sections
@@ -16,7 +17,7 @@ from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import MergeResult
 from prognostics.workspace.importing.draft import Draft, places_of_rows
 from prognostics.workspace.importing.imports import preview_import
-from prognostics.workspace.loading import load_data
+from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.logbook import log_of
 
 
@@ -24,14 +25,21 @@ def health_after(
     workspace: Workspace, fleet: StoredFleet, draft: Draft, merge: MergeResult | None = None
 ) -> list[Section]:
     """What the rules find in the draft, seen with the readings before it: one week alone cannot show a stuck sensor."""
-    if fleet.by_age:
-        return []
+    if not fleet.readings:
+        return draft.health(draft.likely_column)
     merge = merge or preview_import(workspace, fleet.id, draft.batch)
     log = [*log_of(workspace, fleet.id), *merge.events]
     overruled = tuple({*draft.overruled, *fleet.mapping.get(OVERRULE, ())})
-    data = FleetData(merge.table, log, draft.batch.attributes, value_name=fleet.value_name, overruled=overruled)
+    data = FleetData(
+        merge.held.table,
+        log,
+        draft.batch.attributes,
+        value_name=fleet.value_name,
+        overruled=overruled,
+        lives=merge.held.lives,
+    )
     named, parsed = {event.asset for event in merge.events} | draft.batch.attributes.keys(), draft.parsed
-    findings = data.health(fleet.column)
+    findings = data.health(fleet.leading.column)
     if parsed is None:
         about_names = [each for each in findings if each.near or each.rule == "stranger"]
         return sections([each for each in about_names if each.subject in named], at_times(data.clock))
@@ -52,16 +60,20 @@ def health_after(
 
 def stored_health(workspace: Workspace, fleet: StoredFleet) -> tuple[list[Section], Records]:
     """And the records, which know their sensor faults. Nothing is fitted for it."""
-    data, column = load_data(workspace, fleet), fleet.column
+    data, mode = load_data(workspace, fleet), fleet.leading
+    if not fleet.readings:
+        age = resolve(data, fleet.requests).leading
+        return sections(age.health(data), at_times(data.clock)), age.records(data)
+    column, direction = mode.column, mode.details.direction
 
     def judged() -> tuple[list[Section], Records]:
         own = (data.signals() if column is None else data.records(column)).own
-        settings = replace(fleet.settings, own_thresholds=data.own_thresholds)
+        settings = replace(mode.settings, own_thresholds=data.own_thresholds)
         limits = {asset: limit for asset in own.by_asset if (limit := settings.threshold_of(asset)) is not None}
-        own, _ = judged_fleet(own, [], fleet.details.direction, limits, settings.named_thresholds, data.overruled)
+        own, _ = judged_fleet(own, [], direction, limits, settings.named_thresholds, data.overruled)
         return sections([*data.health(column), *contrary_assets(own)], at_times(own.clock)), own
 
-    return data.cache.get(("health", column, fleet.revision, fleet.details.direction), judged)
+    return data.cache.get(("health", column, fleet.revision, direction), judged)
 
 
 def set_overruled(workspace: Workspace, fleet_id: int, key: str, overruled: bool) -> None:

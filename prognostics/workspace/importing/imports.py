@@ -1,6 +1,6 @@
 """Imports: each starts a fleet or adds to one, whole or not at all, and can be undone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
@@ -8,15 +8,15 @@ from datetime import UTC, datetime
 import pandas as pd
 from sqlalchemy import Connection, insert, select, update
 
+from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
-from prognostics.fleet.spec import Chosen
 from prognostics.readings.tables.merging import count_readings
 from prognostics.workspace.db.schema import fleets, imports
 from prognostics.workspace.db.store import Workspace, free_name, load_fleet, new_edition
-from prognostics.workspace.db.stored_fleet import FleetDetails, StoredFleet
-from prognostics.workspace.importing.batch import Import, ImportBatch, MergeResult, Outcome, apply
+from prognostics.workspace.db.stored_fleet import WEAR, FleetDetails, NewMode, StoredFleet
+from prognostics.workspace.importing.batch import Held, Import, ImportBatch, MergeResult, Outcome, apply
 from prognostics.workspace.stored.logbook import events_of, record_attributes, record_events
-from prognostics.workspace.stored.saved_settings import record_settings
+from prognostics.workspace.stored.saved_settings import record_modes, record_settings
 
 Write = Callable[[pd.DataFrame], str]
 
@@ -25,46 +25,76 @@ def add_fleet(
     workspace: Workspace,
     name: str,
     batch: ImportBatch,
-    details: FleetDetails,
-    chosen: Chosen,
+    modes: Sequence[NewMode],
+    details: FleetDetails | None = None,
     *,
     simulated: bool = False,
 ) -> StoredFleet:
-    merge = apply(batch, None)
+    merge, described = apply(batch, None), (details or FleetDetails()).model_dump(mode="json")
     with importing(workspace, f"started the fleet {name!r}") as (connection, write):
-        row = {"name": free_name(connection, name), "details": details.model_dump(mode="json"), "simulated": simulated}
-        file = write(merge.table)
+        row = {"name": free_name(connection, name), "details": described, "simulated": simulated}
+        file = write(merge.held.table)
         files = {"file": file, "fitted_file": file, "previous_file": ""}
-        counts = {"revision": 0, "edition": 0, "assets": merge.assets, "readings": merge.outcome.added}
+        files["lives_file"] = "" if merge.held.lives is None else file
+        counts = {"revision": 0, "edition": 0, "assets": len(merge.held.assets), "readings": merge.outcome.added}
         fleet_id = connection.execute(insert(fleets).values(**row, **files, **counts, mapping=batch.mapping)).lastrowid
         _record(connection, fleet_id, batch, merge, file, workspace.user)
-        record_settings(connection, fleet_id, {None: chosen}, workspace.user)
+        record_modes(connection, fleet_id, modes, workspace.user)
         return load_fleet(connection, fleet_id)
+
+
+def held_by(workspace: Workspace, fleet: StoredFleet) -> Held:
+    beside = workspace.files.read_readings(fleet.lives_file) if fleet.lives_file not in ("", fleet.file) else None
+    return Held.of(workspace.files.read_readings(fleet.file), beside)
 
 
 def preview_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> MergeResult:
     with workspace.reading() as connection:
         fleet, log = load_fleet(connection, fleet_id), events_of(connection, fleet_id)
-    return apply(batch, workspace.files.read_readings(fleet.file), log)
+    return apply(batch, held_by(workspace, fleet), log)
 
 
-def add_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> Import:
+def add_import(workspace: Workspace, fleet_id: int, batch: ImportBatch, modes: Sequence[NewMode] = ()) -> Import:
+    """`modes` are for a fleet's first readings, where it began with ages."""
     if batch.questions:
         remedy = "Nothing was stored. If that is right, say so (--go-on)."
         raise InputError(" ".join([*batch.questions.values(), remedy]))
     # Merged under the write lock, so that of two imports at once the second builds on the first.
     with importing(workspace, f"imported {batch.source!r} into fleet {fleet_id}") as (connection, write):
         fleet = load_fleet(connection, fleet_id)
-        old = workspace.files.read_readings(fleet.file)
-        merge = apply(batch, old, events_of(connection, fleet_id))
-        changes: dict[str, object] = {"mapping": batch.mapping or fleet.mapping}
-        if not merge.table.equals(old):
-            changes |= {"previous_file": fleet.file, **_holding(merge.table, write(merge.table))}
+        held = held_by(workspace, fleet)
+        merge = apply(batch, held, events_of(connection, fleet_id))
+        is_of_lives = batch.readings is not None and SOURCE in batch.readings
+        changes: dict[str, object] = {
+            "mapping": fleet.mapping if is_of_lives and fleet.readings else batch.mapping or fleet.mapping
+        }
+        if any(_differ(old, new) for old, new in zip(held, merge.held, strict=True)):
+            changes |= {"previous_file": fleet.file, **_holding(merge.held, write)}
+        if held.readings is None and merge.held.readings is not None:
+            _take_first_readings(connection, fleet, batch.source, modes, workspace.user)
+            changes |= {"fitted_file": changes["file"], "previous_file": "", "revision": fleet.revision + 1}
         new_edition(connection, fleet_id, **changes)
         file = "" if batch.readings is None else write(batch.readings)
         import_id = _record(connection, fleet_id, batch, merge, file, workspace.user)
         workspace.files.keep_a_while(fleet.previous_file)
         return next(each for each in _listed(connection, fleet_id) if each.id == import_id)
+
+
+def _differ(old: pd.DataFrame | None, new: pd.DataFrame | None) -> bool:
+    return new is not None and (old is None or not new.equals(old))
+
+
+def _take_first_readings(
+    connection: Connection, fleet: StoredFleet, source: str, modes: Sequence[NewMode], by: str
+) -> None:
+    if not modes:
+        raise InputError(
+            f"{source} holds the first readings of {fleet.name}, and they need a limit. "
+            "Add them on the Data page, or with `wearline import`."
+        )
+    of_undone_readings = (mode for mode in fleet.every_mode if mode.kind == WEAR and mode.chosen)
+    record_settings(connection, fleet.id, {mode.id: {None: {}} for mode in of_undone_readings}, by)
+    record_modes(connection, fleet.id, modes, by)
 
 
 def set_undone(workspace: Workspace, fleet_id: int, import_id: int, undone: bool) -> None:
@@ -99,23 +129,26 @@ def arrivals_of(connection: Connection, fleet_id: int) -> list[tuple[datetime, l
 
 def rebuilt(workspace: Workspace, connection: Connection, fleet: StoredFleet, write: Write) -> dict[str, object]:
     counting = select(imports).filter_by(fleet_id=fleet.id, undone=False).where(imports.c.file != "")
-    table = None
+    held = None
     for row in connection.execute(counting.order_by(imports.c.id)).all():
-        merge = apply(ImportBatch(row.source, workspace.files.read_readings(row.file)), table)
-        table, before = merge.table, Outcome(**row.outcome)
+        merge = apply(ImportBatch(row.source, workspace.files.read_readings(row.file)), held)
+        held, before = merge.held, Outcome(**row.outcome)
         logged = {name: getattr(before, name) for name in ("events", "known_events", "described", "strangers")}
         again = {"outcome": asdict(replace(merge.outcome, **logged)), "renewed": merge.renewed}
         connection.execute(update(imports).filter_by(id=row.id).values(**again))
-    if table is None:
+    if held is None:
         raise InputError("That import holds the fleet's only readings. Delete the fleet, or add others first.")
-    for superseded in (fleet.file, fleet.fitted_file, fleet.previous_file):
+    for superseded in (fleet.file, fleet.lives_file, fleet.fitted_file, fleet.previous_file):
         workspace.files.keep_a_while(superseded)
     # What was undone may have been wrong, so the fleet model must forget it too.
-    return {**_holding(table, file := write(table)), "fitted_file": file, "previous_file": ""}
+    holding = _holding(held, write)
+    return {**holding, "fitted_file": holding["file"], "previous_file": ""}
 
 
-def _holding(table: pd.DataFrame, file: str) -> dict[str, object]:
-    return {"file": file, "assets": table["asset"].nunique(), "readings": count_readings(table)}
+def _holding(held: Held, write: Write) -> dict[str, object]:
+    file = write(held.table)
+    lives_file = "" if held.lives is None else file if held.readings is None else write(held.lives)
+    return {"file": file, "lives_file": lives_file, "assets": len(held.assets), "readings": count_readings(held.table)}
 
 
 def _record(connection: Connection, fleet_id: int, batch: ImportBatch, merge: MergeResult, file: str, by: str) -> int:

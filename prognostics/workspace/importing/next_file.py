@@ -8,7 +8,7 @@ import pandas as pd
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
-from prognostics.fleet.spec import Chosen
+from prognostics.fleet.request import Chosen
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.readings.options import ABOUT_TIMES, ReadOptions
 from prognostics.readings.reader import InputFiles

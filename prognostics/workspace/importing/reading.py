@@ -9,11 +9,10 @@ from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
-from prognostics.core.data.lives import SOURCE
 from prognostics.core.data.records import RESTARTS
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress
-from prognostics.fleet.resolve import column_named_for_wear
+from prognostics.fleet.modes.choosing import column_named_for_wear
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.lives.files import read_parts
@@ -23,6 +22,7 @@ from prognostics.readings.reader import Holds, InputFiles
 from prognostics.readings.report import ReadingReport
 from prognostics.readings.sheets.opening import WhichSheetError
 from prognostics.readings.tables.attributes import Attributes, has_no_time
+from prognostics.workspace.background.workers import WORKERS
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
@@ -31,7 +31,6 @@ from prognostics.workspace.importing.imports import preview_import
 from prognostics.workspace.importing.next_file import for_the_log, read_next, remembered
 from prognostics.workspace.importing.questions import questions_about
 from prognostics.workspace.stored.logbook import log_of
-from prognostics.workspace.workers import WORKERS
 
 Result = TypeVar("Result")
 
@@ -117,21 +116,19 @@ def make_draft(
         return Draft(ImportBatch(files.name, attributes=attributes), report)
     if fleet and holds == "events":
         options = for_the_log(fleet, options)
-    by_age = fleet is not None and fleet.by_age
-    if holds == "lives" or (holds == "events" and (fleet is None or by_age)):
-        stored = workspace.files.read_readings(fleet.file) if workspace and fleet else None
+    if holds == "lives" or (holds == "events" and (fleet is None or fleet.lives_file)):
+        if fleet and not fleet.lives_file:
+            raise InputError(
+                f"{files.name} is a table of lives, and this fleet has readings. Start a new fleet with it."
+            )
+        stored = workspace.files.read_readings(fleet.lives_file) if workspace and fleet else None
         return _draft_of_parts(files, options, stored, as_log=holds == "events")
-    if by_age:
-        raise InputError(
-            f"This fleet has no readings, and {files.name} seems to hold some. Start a new fleet with it, "
-            "or say what it holds (--holds)."
-        )
     if holds == "events":
         events = files.events(options)
         count, read_as = len(events), {"File": files.name, "Events": _events_by_kind(events)}
         report = ReadingReport(read_as, count, count, events["asset"].nunique(), noun="event")
         return Draft(ImportBatch(files.name, events=events), report)
-    if into:
+    if into and into[1].readings:
         return _draft_of_next_readings(files, options, *into, asset)
     parsed = files.readings(options).about(asset)
     batch = ImportBatch(files.name, parsed.table, parsed.events, parsed.attributes, remembered(parsed, options, {}))
@@ -152,9 +149,7 @@ def _draft_of_next_readings(
 
 
 def _draft_of_parts(files: InputFiles, options: ReadOptions, old: pd.DataFrame | None, *, as_log: bool) -> Draft:
-    """For a fleet with no readings: a table of lives, or a log alone. `old` is its stored table, if it has one."""
-    if old is not None and SOURCE not in old:
-        raise InputError(f"{files.name} is a table of lives, and this fleet has readings. Start a new fleet with it.")
+    """For a fleet that goes by age: a table of lives, or a log alone. `old` is its stored table, if it has one."""
     parts = read_parts(files.sheets(options), options, files.name, as_log=as_log)
     read_as = {"File": files.name, **parts.mapping}
     if parts.events is None:

@@ -179,6 +179,7 @@ def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
         "restarts": record.restarts[-1:],
         "failures": record.failures[-1:],
         "removed": record.removed,
+        "unread_age": record.age,
         "sensor_fault": record.sensor_fault and asdict(record.sensor_fault),
         "attributes": dict(record.attributes),
         "silence": calendar.silences.get(record.asset),
@@ -206,6 +207,7 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
         removed=figures["removed"],
         sensor_fault=SensorFault(**fault) if (fault := figures.get("sensor_fault")) else None,
         attributes=figures["attributes"],
+        age=figures.get("unread_age", np.nan),
     )
     return AssetRisk(record, forecast, within, **{name: figures[name] for name in _RISK_FIELDS})
 

@@ -15,7 +15,8 @@ from prognostics.planning.issued import IssuedScore, Outcome, Prediction
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.issuing.archive import baseline, list_issues, load_issue
 from prognostics.workspace.issuing.issue import Issue
-from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_mode import OpenMode
 
 _MOST_NAMED = 900  # assets in one query; for more, an issue is read whole
 _COMPARISONS = Cache(16)
@@ -113,7 +114,7 @@ def score_issued(fleet: OpenFleet) -> IssuedScore:
     with fleet.workspace.reading() as connection:
         entries = [each for each in list_issues(connection, fleet.stored.id) if not each.reconstructed]
         issues = [load_issue(connection, each.id) for each in entries]
-    level, failures = fleet.settings().interval_level, _failure_times(fleet)
+    level, failures = fleet.level, _failure_times(fleet)
     outcomes: dict[tuple[str, float], Outcome] = {}
     for each in (asset_risk for issue in issues for asset_risk in issue.asset_risks if asset_risk.running):
         if (key := (each.asset, each.forecast.last_time)) not in outcomes and each.asset in fleet.records.by_asset:
@@ -124,7 +125,7 @@ def score_issued(fleet: OpenFleet) -> IssuedScore:
 
 def _failure_times(fleet: OpenFleet) -> dict[str, list[float]]:
     times = {asset: list(record.failures) for asset, record in fleet.records.by_asset.items()}
-    for run in fleet.forecaster.fleet.training.failures:
+    for run in (run for name in fleet.stored.limits for run in OpenMode(fleet, name).prepared.training.failures):
         times[run.asset].append(float(run.orientation.user_time(run.start + (run.life or 0.0))))
     return times
 
@@ -132,7 +133,7 @@ def _failure_times(fleet: OpenFleet) -> dict[str, list[float]]:
 def _outcome(issued: AssetRisk, level: float, fleet: OpenFleet, failures: Sequence[float]) -> Outcome:
     made, record = issued.forecast.last_time, fleet.record(issued.asset)
     early, _, late = (made + life for life in issued.forecast.interval(level))
-    series = fleet.forecaster.fleet.series.get(issued.asset)
+    series = fleet.spec.leading.series(fleet.data).get(issued.asset)
     resets = [] if series is None else series.orientation.user_time(series.times[series.starts[1:]]).tolist()
     logged = [time for time in record.restarts if time > max([made, *issued.record.restarts])]
     # A logged restart shows as a reset at the next reading, and is not counted twice.
@@ -144,7 +145,8 @@ def _outcome(issued: AssetRisk, level: float, fleet: OpenFleet, failures: Sequen
     failed = min((time for time in failures if made <= time and (renewed is None or time <= renewed)), default=None)
     if failed is not None:
         return Outcome.FAILED_EARLY if failed < early else Outcome.OUTLIVED if failed > late else Outcome.HELD
-    seen_running = record.times[record.times < renewed] if renewed is not None else record.times
+    seen = record.times if len(record.times) else np.array([record.last_entry])
+    seen_running = seen[seen < renewed] if renewed is not None else seen
     if seen_running.max(initial=made) > late:
         return Outcome.OUTLIVED
     return Outcome.REPLACED if renewed is not None or record.removed else Outcome.OPEN

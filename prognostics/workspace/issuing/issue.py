@@ -20,8 +20,8 @@ from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import failure_time_text
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.loading import load_data
-from prognostics.workspace.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_fleet import OpenFleet
+from prognostics.workspace.opened.open_mode import OpenMode
 
 
 class Basis(NamedTuple):
@@ -36,7 +36,10 @@ class Basis(NamedTuple):
 
     @classmethod
     def of(cls, stored: StoredFleet) -> Self:
-        details = fingerprint(stored.details.model_dump_json(exclude={"plan", "description"}))
+        details = fingerprint(
+            stored.details.model_dump_json(exclude={"plan", "description"}),
+            [mode.details for mode in stored.modes.values()],
+        )
         return cls(stored.file, stored.fitted_file, stored.edition, stored.revision, details, code_version())
 
 
@@ -122,21 +125,22 @@ class Issue:
 
 def make_issue(fleet: OpenFleet, progress: Progress) -> Issue:
     """Not yet stored."""
-    settings, logs = fleet.settings(), log_hashes(load_data(fleet.workspace, fleet.stored).log)
+    settings, logs, replay = fleet.spec.leading.settings.of(), log_hashes(fleet.data.log), OpenMode.of(fleet).replay()
     facts = FleetFacts(
         within=fleet.usual_horizon,
         level=settings.interval_level,
         model=settings.model,
         fit=fleet.model.version,
-        used=fleet.used,
-        typical_life=fleet.replay.typical_life if fleet.has_failures else None,
+        used=str(fleet.model),
+        typical_life=replay.typical_life if replay.has_failures else None,
     )
-    stored, recipe = fleet.stored, fleet.stored.recipe
+    stored = fleet.stored
 
     def inputs(record: Record) -> Inputs:
         # As they were saved and read: a learned limit, or a fitted recipe's values, belong to the fit.
-        chosen = stored.chosen, stored.chosen_by_asset.get(record.asset), record.attributes, recipe
-        read = record.signals.rows if record.signals else record.values
+        first, *others = [(mode.chosen, mode.chosen_by_asset.get(record.asset)) for mode in stored.modes.values()]
+        chosen = *first, record.attributes, stored.leading.recipe, *others
+        read = record.signals.rows if record.signals else record.values if len(record.times) else record.age
         return Inputs(_short(record.times, read), logs.get(record.asset, ""), _short(*chosen))
 
     asset_risks = fleet.asset_risks(fleet.usual_horizon, progress)

@@ -16,12 +16,12 @@ from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
 from prognostics.planning.asset_risk import AssetRisk, by_urgency
 from prognostics.presentation.words.forecast import record_words
+from prognostics.workspace.background.jobs import Job, Jobs
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue, newest_summaries, store_issue, store_verdict
 from prognostics.workspace.issuing.issue import Basis, Issue, log_hashes, make_issue
-from prognostics.workspace.jobs import Job, Jobs
-from prognostics.workspace.open_fleet import open_earlier, open_fleet, open_meanwhile
+from prognostics.workspace.opened.opening import open_earlier, open_fleet, open_meanwhile
 from prognostics.workspace.stored.logbook import log_of
 
 _LOOK_EVERY = 2.0  # seconds between looks for a changed fleet, which another process may have changed
@@ -95,7 +95,7 @@ def check_record(workspace: Workspace, cache: Cache, fleet_id: int, progress: Pr
     """Backtest the fleet's model, and keep the verdict with the current issue."""
     issue = issue_forecasts(workspace, cache, fleet_id, progress)
     fleet = open_fleet(workspace, cache, workspace.fleet(fleet_id), progress)
-    check = fleet.track_record(fleet.settings())
+    check = fleet.track_record(fleet.replay())
     try:
         words = record_words(check.outcome() if check else None)
     except InputError as error:

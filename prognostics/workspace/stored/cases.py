@@ -29,13 +29,13 @@ def open_case_base(workspace: Workspace, stored: StoredFleet, forecaster: Foreca
 
     They follow the fleet's settings or, if it has another model, those of the first asset that reasons by scenarios.
     """
-    saved = (forecaster.spec.settings.of(asset) for asset in (None, *stored.chosen_by_asset))
+    saved = (forecaster.spec.leading.settings.of(asset) for asset in (None, *stored.leading.chosen_by_asset))
     if (settings := next((each for each in saved if isinstance(each, ScenarioSettings)), None)) is None:
         return
     with workspace.reading() as connection:
         found = connection.execute(select(cases.c.asset, cases.c.details).filter_by(fleet_id=stored.id))
         before = {row.asset: row.details for row in found}
-    after, peers = {}, forecaster.fleet.peers
+    after, peers = {}, forecaster.spec.wear().prepared(forecaster.data).peers
     for place, series in enumerate(peers.members):
         basis, row = fingerprint(code_version(), case_basis(peers, settings, place)), before.get(series.asset)
         if row and row["basis"] == basis:

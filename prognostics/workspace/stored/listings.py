@@ -9,7 +9,7 @@ from prognostics.readings.tables import attributes
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.imports import imports_of
-from prognostics.workspace.loading import load_data
+from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
 from prognostics.workspace.stored.saved_settings import settings_history
 
@@ -24,10 +24,17 @@ def imports_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
 
 def settings_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
     rows = [
-        (save.saved_at, save.saved_by, save.asset or "", json.dumps(save.chosen, ensure_ascii=False), save.in_force)
+        (
+            save.saved_at,
+            save.saved_by,
+            save.asset or "",
+            json.dumps(save.chosen, ensure_ascii=False),
+            save.in_force,
+            save.mode.name,
+        )
         for save in settings_history(workspace, fleet.id)
     ]
-    return _in_utc(pd.DataFrame(rows, columns=["time", "by", "asset", "settings", "in_force"]))
+    return _in_utc(pd.DataFrame(rows, columns=["time", "by", "asset", "settings", "in_force", "indicator"]))
 
 
 def notes_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:

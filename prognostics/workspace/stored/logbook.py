@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import Connection, Select, Table, delete, func, insert, select
+from sqlalchemy import Connection, Select, Table, case, delete, func, insert, select
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
@@ -13,6 +13,13 @@ from prognostics.workspace.db.schema import attributes, events, imports
 from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
 
 _LONGEST_NOTE = 2_000
+# What makes two rows one event. Readings of two columns at one time can each be corrected.
+_IDENTITY = (
+    events.c.asset,
+    events.c.time,
+    events.c.kind,
+    case((events.c.kind.in_(CORRECTIONS), events.c.mode), else_=""),
+)
 
 
 def require_short_note(note: str) -> None:
@@ -31,10 +38,10 @@ def log_event(workspace: Workspace, fleet_id: int, event: Event) -> None:
 
 def remove_event(workspace: Workspace, fleet_id: int, event_id: int) -> None:
     """With its copies from overlapping files."""
-    identity = (events.c.fleet_id, events.c.asset, events.c.time, events.c.kind)
     with workspace.changing(f"changed the log of fleet {fleet_id}") as connection:
-        if event := connection.execute(select(*identity).filter_by(fleet_id=fleet_id, id=event_id)).first():
-            connection.execute(delete(events).filter_by(**event._asdict()))
+        if event := connection.execute(select(*_IDENTITY).filter_by(fleet_id=fleet_id, id=event_id)).first():
+            same = (part == value for part, value in zip(_IDENTITY, event, strict=True))
+            connection.execute(delete(events).where(events.c.fleet_id == fleet_id, *same))
             new_edition(connection, fleet_id)
 
 
@@ -52,11 +59,10 @@ def log_of(workspace: Workspace, fleet_id: int) -> list[Event]:
 
 def events_of(connection: Connection, fleet_id: int, before_import: int | None = None) -> list[Event]:
     """In order of time, each once."""
-    identity = (events.c.asset, events.c.time, events.c.kind)
     rows = (
-        select(*identity, events.c.note, func.max(events.c.id), events.c.mode)
-        .group_by(*identity)
-        .order_by(events.c.time, *identity)
+        select(*_IDENTITY[:3], events.c.note, func.max(events.c.id), events.c.mode)
+        .group_by(*_IDENTITY)
+        .order_by(events.c.time, *_IDENTITY)
     )
     if before_import is not None:
         rows = rows.where(events.c.import_id.is_(None) | (events.c.import_id < before_import))

@@ -20,10 +20,10 @@ from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.issuing.issue import Issue
 from prognostics.workspace.issuing.issuer import fault_of, issuing
+from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
 from prognostics.workspace.unattended.destinations import Destination, Message, destinations_of, queue
 from prognostics.workspace.unattended.sources import sources_of
-from prognostics.workspace.view import FleetView
 
 # An urgent or failed asset can alert again only once its chance has been below this, or its part is new.
 _CLEARLY_PASSED = LIKELY / 2

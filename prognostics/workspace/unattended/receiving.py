@@ -17,7 +17,7 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.batch import ImportBatch, Outcome
 from prognostics.workspace.importing.imports import add_import, preview_import
 from prognostics.workspace.importing.reading import make_draft
-from prognostics.workspace.loading import load_data
+from prognostics.workspace.opened.loading import load_data
 
 # How `receive_rows` writes its file, whatever the habits of the fleet's own exports.
 _OWN_SPELLING = {"separator": "comma", "decimal": "point", "encoding": "utf-8", "header_row": 1}

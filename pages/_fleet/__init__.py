@@ -1,0 +1,1 @@
+"""Parts of the Overview, Fleet and Plan pages."""

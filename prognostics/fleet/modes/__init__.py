@@ -1,0 +1,1 @@
+"""The ways in which an asset can fail. It fails by the first."""

@@ -1,0 +1,1 @@
+"""Recipes and settings that are tried before they are saved."""

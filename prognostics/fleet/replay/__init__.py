@@ -1,0 +1,1 @@
+"""Backtests: past moments forecast again, by a fit that knew nothing of what followed."""

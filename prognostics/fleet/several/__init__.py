@@ -1,1 +1,0 @@
-"""Fleets with several indicators. Each is forecast as a fleet of its own, and an asset fails at the first."""

@@ -1,0 +1,129 @@
+"""What a user does with a job in the plan. Each action is checked against the plan, then stored."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import pandas as pd
+
+from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.planning.asset_risk import Urgency
+from prognostics.planning.plan import Plan, PlanSettings
+from prognostics.planning.work import OrderState, Part, WorkOrder
+from prognostics.presentation.words.forecast import date_text
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.managing.view import FleetView
+from prognostics.workspace.stored.work_orders import finish_order, save_orders
+
+_LAST_YEAR = 2200  # a later date is a slip of the hand
+_STILL_TODAY = 2  # days past the start of the server's day; the user's time zone may be ahead of it
+
+
+@dataclass(frozen=True)
+class WorkActions:
+    """One user's actions on the plan that they are looking at."""
+
+    workspace: Workspace  # as this user may use it
+    view: FleetView
+    terms: PlanSettings
+
+    def order_of(self, asset: str) -> WorkOrder:
+        """Its open work order, or else a new one that is not yet stored."""
+        if order := self.view.work.open.get(asset):
+            return order
+        if (asset_risk := self.view.issue.by_asset.get(asset)) is None:
+            raise InputError(f"{self.view.stored.name} has no asset {quoted(asset)}. Pick one on the Fleet page.")
+        forecast, restarts = asset_risk.forecast, asset_risk.record.restarts
+        began = forecast.last_time - asset_risk.age if math.isfinite(forecast.last_time) else -1e300
+        return WorkOrder(asset, fitted_time=max([began, *restarts]))
+
+    @property
+    def usual_arrival(self) -> date | None:
+        """Of a part that is ordered now."""
+        calendar = self.view.calendar
+        return calendar.date_at(self.view.plan(self.terms).start + self.terms.lead_time) if calendar.dated else None
+
+    def order_parts(self, assets: Sequence[str]) -> None:
+        orders = []
+        for order in map(self.order_of, assets):
+            if order.part is not Part.NONE:
+                raise InputError(f"A part has already been ordered for {order.asset}. Reload the page to see it.")
+            asset_risk = self.view.issue.by_asset[order.asset]
+            time = asset_risk.forecast.last_time + asset_risk.lag + self.terms.lead_time * asset_risk.pace
+            due_time = time if math.isfinite(time) else None
+            orders.append(replace(order, part=Part.ORDERED, part_due=self.usual_arrival, part_due_time=due_time))
+        self._save(orders)
+
+    def receive_part(self, asset: str) -> None:
+        if (order := self.order_of(asset)).part is not Part.ORDERED:
+            raise InputError(f"No part is on order for {asset}. Reload the page.")
+        self._save([replace(order, part=Part.ARRIVED)])
+
+    def save(self, order: WorkOrder) -> None:
+        """With its date, its part's date, who does it, and a note. A new date must be one that can be kept."""
+        before, day, calendar = self.order_of(order.asset), order.booked_for, self.view.calendar
+        if any(each and each.year > _LAST_YEAR for each in (day, order.part_due)):
+            raise InputError(f"A date cannot be later than the year {_LAST_YEAR}. Check the year.")
+        if day and day != before.booked_for:
+            if calendar.dated and day < self.view.working_day:
+                raise InputError(
+                    f"{date_text(day)} has passed. Pick {date_text(self.view.working_day)} or later, "
+                    "or mark the job as done."
+                )
+            job = self._tried([order]).job_of(order.asset)
+            if calendar.dated and job and not job.fixed:
+                raise InputError(
+                    f"The part for {order.asset} cannot be there before {date_text(calendar.date_at(job.part_in))}. "
+                    "Book it for that day or later, or put a spare part in stock."
+                )
+        self._save([order])
+
+    def cancel(self, order: WorkOrder) -> None:
+        save_orders(self.workspace, self.view.stored.id, [replace(order, state=OrderState.CANCELLED)])
+
+    def decline(self, assets: Sequence[str]) -> None:
+        """Failed assets that are not to be replaced."""
+        orders = [replace(self.order_of(asset), state=OrderState.DECLINED) for asset in assets]
+        if any(self.view.issue.by_asset[order.asset].urgency is not Urgency.FAILED for order in orders):
+            raise InputError("Only a failed asset can be left out of the plan. Log a removal on the asset's page.")
+        save_orders(self.workspace, self.view.stored.id, orders)
+
+    def plan_again(self, order_id: int) -> None:
+        declined = (each for each in self.view.work.orders if each.state is OrderState.DECLINED)
+        if (order := next((each for each in declined if each.id == order_id), None)) is None:
+            raise InputError("That asset is already back in the plan. Reload the page.")
+        self.cancel(order)
+
+    def usual_done_time(self, asset: str) -> float:
+        """Today; or, in hours or cycles, the last reading. Never before that reading, which was of the old part."""
+        last, clock = self.view.issue.by_asset[asset].forecast.last_time, self.view.calendar.clock
+        if not clock.dates:
+            return last if math.isfinite(last) else 0.0
+        today = clock.time_of(pd.Timestamp(self.view.working_day))
+        return max(last, today) if math.isfinite(last) else today
+
+    def finish(self, order: WorkOrder, time: float | None = None) -> None:
+        time, calendar = self.usual_done_time(order.asset) if time is None else time, self.view.calendar
+        if calendar.clock.dates:
+            today = max(calendar.today, calendar.clock.time_of(pd.Timestamp(self.view.real_today)))
+            if time > today + _STILL_TODAY:
+                raise InputError("That day is still to come. Book the job for it, and mark it as done afterwards.")
+        finish_order(self.workspace, self.view.stored.id, order, time)
+
+    def _tried(self, orders: Sequence[WorkOrder]) -> Plan:
+        work, assets = self.view.work, {order.asset for order in orders}
+        kept = [order for order in work.orders if order.asset not in assets]
+        return self.view.plan(self.terms, replace(work, orders=[*kept, *orders]))
+
+    def _save(self, orders: Sequence[WorkOrder]) -> None:
+        """Each with the day that the plan then gives it, after which it counts as overdue."""
+        calendar, days = self.view.calendar, {job.asset: job.booked_in for job in self._tried(orders).jobs}
+
+        def dated(order: WorkOrder) -> WorkOrder:
+            ahead = days.get(order.asset, math.inf)
+            planned = calendar.date_at(ahead) if calendar.dated and math.isfinite(ahead) else None
+            return replace(order, due_on=order.due_on or planned)
+
+        save_orders(self.workspace, self.view.stored.id, [dated(order) for order in orders])

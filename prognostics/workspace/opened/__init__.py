@@ -1,0 +1,1 @@
+"""Stored fleets with their readings loaded: what forecasts, tunes and replays them."""
