@@ -43,16 +43,11 @@ def verdict(backtest: Backtest, adopted: str, level: float, changing: Sequence[s
     state = "fails its own backtest: do not rely on its intervals" if record.fails else "is in use"
     state += f". {record.defeat.removesuffix('.')}" if record.defeat else ""
     leader = "It" if best["model"] == adopted else f"“{model_label(best['model'])}”"
+    subject, compared = f"The model “{model_label(adopted)}”", f"{leader} has the lowest error."
+    if adopted == COMBINED:
+        subject, compared = "The forecast by all limits together", "To compare models, pick one indicator."
     excuse = f"A forecast assumes that {listed(changing)} will stay as it is, so a later change counts as a miss."
-    sentences = [
-        f"The forecast of the first limit {state}."
-        if adopted == COMBINED
-        else f"The model “{model_label(adopted)}” {state}.",
-        excuse if record.fails and changing else "",
-        f"{leader} has the lowest error.",
-        record.caveat,
-        "To compare models, pick one indicator." if adopted == COMBINED else "",
-    ]
+    sentences = [f"{subject} {state}.", excuse if record.fails and changing else "", compared, record.caveat]
     return str(record), " ".join(filter(None, sentences))
 
 

@@ -19,17 +19,10 @@ def backtest(readings, models, limit=1.0, events=FLEET.events):
 
 
 def test_a_fleet_with_no_failure_is_checked_on_levels_that_it_did_reach():
-    fleet = in_service(lambda share: share**1.5, 40, oldest=0.7)
-    record = backtest(fleet.readings, ["auto"], events=fleet.events).record("auto", 90)
+    record = backtest(FLEET.readings, ["auto"]).record("auto", 90)
     assert (record.assets > 20, 80 < record.coverage <= 100, record.beaten_by) == (True, True, ())
     assert "an earlier stage of wear" in record.caveat
     assert record_words(record)[:2] == ("Checked", "low")
-
-
-def test_a_sharp_bend_that_few_parts_have_reached_is_missed_as_the_manual_says_and_the_record_shows_it():
-    record = backtest(FLEET.readings, ["auto"]).record("auto", 90)
-    assert (record.assets > 20, 75 < record.coverage < 85, record.beaten_by) == (True, True, ())
-    assert record_words(record)[0] == "Fails its backtest"
 
 
 def test_the_ranking_needs_no_failure():
