@@ -9,6 +9,7 @@ NAMES = (
     "one_asset",
     "peer",
     "fleet",
+    "growth",
     "fitting",
     "healthy",
     "counts",

@@ -24,4 +24,4 @@ def measure() -> list[Result]:
     np.testing.assert_allclose(ours().filter(like="rul_").iloc[0], theirs(), rtol=0.03)
     fast, slow = side_by_side(ours, theirs, rounds=21)
     detail = f"{1e3 * fast:.1f} ms against {1e3 * slow:.0f} ms"
-    return [Result("one asset, times as fast as filterpy and NumPy", slow / fast, 20, detail)]
+    return [Result("one asset, times as fast as filterpy and NumPy", slow / fast, 25, detail)]

@@ -117,7 +117,7 @@ def trend_of(asset_risk: AssetRisk, record: Record, limit: float, level: float, 
         f": {percent(asset_risk.chance)} within {units.duration(asset_risk.within, 6)}" if asset_risk.running else ""
     )
     return Trend(
-        title=", ".join(filter(None, [asset_risk.asset, asset_risk.site])),
+        title=", ".join(filter(None, [asset_risk.asset, asset_risk.site, forecast.limited_by])),
         caption=URGENCY_LABELS[asset_risk.urgency][0] + chance,
         points=list(zip(((times - times[0]) / width).tolist(), ((values - low) / height).tolist(), strict=True)),
         limit=(limit - low) / height,
@@ -128,9 +128,9 @@ def trend_of(asset_risk: AssetRisk, record: Record, limit: float, level: float, 
     )
 
 
-def trends_section(trends: Sequence[Trend], urgent: int, level: float, units: Units) -> Section:
+def trends_section(trends: Sequence[Trend], urgent: int, level: float, drawn: str) -> Section:
     cut = f" The first {len(trends)} of {urgent:,} are drawn." if urgent > len(trends) else ""
-    note = f"{units.value_title}, as it was read. The red bar is the {level:g}% interval of failure."
+    note = f"{drawn}, as it was read. The red bar is the {level:g}% interval of failure."
     return Section("Trends of the urgent assets", note=note + cut, trends=trends)
 
 

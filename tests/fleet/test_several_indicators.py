@@ -41,6 +41,7 @@ def test_an_asset_fails_at_its_first_limit_and_says_which():
     readings = pd.concat([ramp("A", rut=0.1, crack=0.1), ramp("B", seed=1, rut=0.05, crack=0.3)])
     table = forecast_fleet(readings, limits={"rut": 10, "crack": 20}, **QUICK).set_index("asset")
     assert table["limited_by"].to_dict() == {"A": "rut", "B": "crack"}
+    assert table["rate"].tolist() == pytest.approx([0.1, 0.3], rel=0.2)
     alone = forecast_fleet(readings[["asset", "time", "rut"]], 10, **QUICK).set_index("asset")
     np.testing.assert_allclose(table.loc["A", FIGURES].astype(float), alone.loc["A", FIGURES].astype(float), rtol=0.03)
     assert '"crack", which rises with wear, to a limit of 20' in table.attrs["used"]

@@ -12,11 +12,18 @@ from prognostics.simulation.first_failure import first_failure
 
 
 def combine(forecasts: Mapping[str, ForecastSummary], dependence: Dependence) -> ForecastSummary:
-    """The life counts from the latest of their times. The model, the level and the rate are the first one's."""
+    """The life counts from the latest of their times. The level and the rate are of the one that limits it."""
+    whole = _first_failure(forecasts, dependence)
+    limiting = forecasts.get(whole.limited_by) or next(iter(forecasts.values()))
+    return replace(whole, level=limiting.level, rate=limiting.rate)
+
+
+def _first_failure(forecasts: Mapping[str, ForecastSummary], dependence: Dependence) -> ForecastSummary:
     first, every = next(iter(forecasts.values())), forecasts.values()
     last_time = max((each.last_time for each in every if np.isfinite(each.last_time)), default=np.nan)
-    whole = ForecastSummary(Status.UNKNOWN, first.model, last_time, first.level, notes=_notes(forecasts))
-    whole = replace(whole, rate=first.rate, alerted=any(each.alerted for each in every))
+    whole = ForecastSummary(
+        Status.UNKNOWN, first.model, last_time, notes=_notes(forecasts), alerted=any(each.alerted for each in every)
+    )
     if failed := [name for name, each in forecasts.items() if each.status is Status.FAILED]:
         shares = dict.fromkeys(failed, 1 / len(failed))
         return replace(whole, status=Status.FAILED, rul=forecasts[failed[0]].rul, shares=shares)

@@ -67,7 +67,7 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
             return units.moment(forecast.last_time + life, seen_from=forecast.last_time, with_year=with_year)
         return f"{before_a_span}{units.duration(max(life - lag, 0))}".replace("about under", "under")
 
-    by_age = not forecast.is_measured and not forecast.shares
+    by_age = not forecast.is_measured
     reach, reaching = ("fail", "failing") if by_age else ("reach the limit", "reaching the limit")
     if lag > 0 and median <= lag and by_age:
         doubt = f"It was last known to work {units.duration(lag)} ago."
@@ -115,7 +115,7 @@ def fleet_answer(
     else:
         answer = f"No running asset is likely to fail within {within}"
     failed, faults = counts[Urgency.FAILED], sum(Concern.SENSOR in concerns(each) for each in asset_risks)
-    by_age = bool(running) and not any(each.forecast.is_measured or each.forecast.shares for each in asset_risks)
+    by_age = bool(running) and not any(each.forecast.is_measured for each in asset_risks)
     asides = [
         expected,
         f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",

@@ -109,16 +109,22 @@ def _chapter(
 
 def _trends(view: FleetView) -> report.Section | None:
     urgent = [each for each in view.asset_risks if each.urgency is Urgency.ACT or each.news]
-    if not urgent:
-        return None
-    mode = OpenMode.of(view.fleet)
-    records = mode.records.by_asset
-    trends = [
-        report.trend_of(each, records[each.asset], mode.settings(each.asset).threshold, view.level, view.units)
-        for each in urgent[:_MOST_TRENDS]
-        if each.asset in records and len(records[each.asset].times)
-    ]
-    return report.trends_section(trends, len(urgent), view.level, view.units) if trends else None
+    trends = []
+    for each in (each for each in urgent[:_MOST_TRENDS] if each.forecast.is_measured):
+        name = each.forecast.limited_by
+        mode = OpenMode.of(view.fleet, name if name in view.stored.modes else None)
+        if (record := mode.records.by_asset.get(each.asset)) and len(record.times):
+            trends.append(report.trend_of(each, record, mode.settings(each.asset).threshold, view.level, mode.units))
+    return (
+        report.trends_section(
+            trends,
+            len(urgent),
+            view.level,
+            "The indicator that limits it" if len(view.stored.limits) > 1 else view.units.value_title,
+        )
+        if trends
+        else None
+    )
 
 
 def _now() -> str:
