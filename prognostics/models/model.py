@@ -164,7 +164,8 @@ class Model(ABC, Generic[S, Learned]):
         return cache.get(("fit", self.name, training.version), lambda: self.fit(training, cache, progress))
 
     def fleet_fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> FleetFit[Learned]:
-        return replace(self.shared_fit(training, cache), learned=self.cached_fit(training, cache, progress))
+        learned = self.cached_fit(training, cache, progress)
+        return replace(self.shared_fit(training, cache), learned=learned)
 
     def shared_fit(self, training: TrainingSet, cache: Cache) -> FleetFit[Any]:
         """All but the model's own part."""

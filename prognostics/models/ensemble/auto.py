@@ -1,19 +1,21 @@
 """`auto`, the default: a few views of an asset's future, mixed by a table of weights."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
 from prognostics.core.cache import Cache
+from prognostics.core.cores import map_on_cores
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.progress import Progress
 from prognostics.models.current_state import CurrentState
 from prognostics.models.ensemble.earning import earned_weights, inexperience, prior_weights
 from prognostics.models.ensemble.learners import fit_learner_ensemble
 from prognostics.models.ensemble.members import Members
-from prognostics.models.ensemble.replay import MemberScores
+from prognostics.models.ensemble.replay import MemberScores, Scored, replay_rounds, replayed
 from prognostics.models.model import OnsetSettings, Simulation
 from prognostics.models.rul_samples import RulSamples
 from prognostics.models.run_model import RunModel, Views
@@ -50,9 +52,20 @@ class Auto(RunModel[OnsetSettings, AutoFit]):
     def fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> AutoFit:
         if learners := fit_learner_ensemble(training, cache, progress):
             return AutoFit(learners=learners)
-        fit = self.shared_fit(training, cache)
-        prior = prior_weights(training, fit)
-        replay = MemberScores.of(training, list(prior), partial(self.shared_fit, cache=cache), cache, progress)
+        rounds = replay_rounds(training)
+
+        @functools.cache
+        def whole_fleet() -> tuple[FleetFit[Any], dict[str, float]]:
+            fit = self.shared_fit(training, cache)
+            return fit, prior_weights(training, fit)
+
+        def step(number: int) -> list[Scored]:
+            """Step 0 fits the whole fleet. It is never left to another core, so all the rounds can run at once."""
+            names = list(whole_fleet()[1])
+            return replayed(*rounds[number - 1], names, self.shared_fit) if number else []
+
+        scored = map_on_cores(step, range(1 + len(rounds)), progress, self.name)
+        replay, (fit, prior) = MemberScores.of([case for each in scored for case in each]), whole_fleet()
         earned = earned_weights(prior, replay, shares_errors=bool(fit.corrections and fit.corrections.surveys))
         curves = FailureCurves.of(training.failures) if training.failures else None
         held = replay.held(np.array([share.weight for share in earned.values()])) if replay else None
@@ -96,4 +109,4 @@ class Auto(RunModel[OnsetSettings, AutoFit]):
             mixed = replace(mixed, notes=(Note(Code.UNCHECKED), *mixed.notes))
         if learned.curves is None or current.is_short:
             return mixed
-        return replace(mixed, similar_assets=partial(learned.curves.most_like, current.run))
+        return replace(mixed, similar_assets=functools.partial(learned.curves.most_like, current.run))

@@ -15,7 +15,6 @@ from scipy.special import ndtri
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import FAN_SCORES
-from prognostics.core.progress import Progress
 from prognostics.estimators.rate_laws import ROUGH
 from prognostics.models.corrections import swings
 from prognostics.models.current_state import CurrentState
@@ -30,6 +29,7 @@ _DAYS = (0.45, 0.7)  # the share of all readings that had been taken by each day
 _FOLDS, _AGES = 3, (0.2, 0.45, 0.7)  # for a fleet that was run to failure; ages are shares of its median life
 _MOST_ASSETS, _MOST_CASES = 400, 100  # that one replay learns from, and that it forecasts
 _ENOUGH_READINGS = 30_000  # long records teach as much with fewer assets
+_ROUND_FITS = 4  # the corrections, the population, the trend and the past lives
 _CHECKS = 5  # times ahead, for each case
 _SAMPLING = Simulation(samples=500, with_curves=False)
 _POINTS = 16  # that stand for a member's distribution
@@ -37,7 +37,7 @@ _SCORES = ndtri((np.arange(_POINTS) + 0.5) / _POINTS)
 _AT_SCORES = np.array([np.interp(_SCORES, FAN_SCORES, column) for column in np.eye(len(FAN_SCORES))]).T
 _NOISE_SCORES = _SCORES[[7, 12, 2, 9, 14, 4, 0, 10, 5, 15, 11, 1, 6, 13, 3, 8]]  # in an order unrelated to the first
 
-FitOf = Callable[[TrainingSet], FleetFit[Any]]
+FitOf = Callable[[TrainingSet, Cache], FleetFit[Any]]
 
 
 class _Case(NamedTuple):
@@ -45,6 +45,15 @@ class _Case(NamedTuple):
 
     run: Run
     seen: int
+
+
+class Scored(NamedTuple):
+    """One case's part of `MemberScores`."""
+
+    asset: str
+    misses: FloatArray
+    spreads: FloatArray
+    ranks: FloatArray
 
 
 @dataclass(frozen=True)
@@ -57,27 +66,12 @@ class MemberScores:
     assets: int
 
     @classmethod
-    def of(
-        cls, training: TrainingSet, names: list[str], fit_of: FitOf, cache: Cache, progress: Progress
-    ) -> Self | None:
-        """None if there is nothing to replay."""
-        rounds = list(_left_out(training) if training.is_run_to_failure else _stopped_on_days(training))
-        scored, assets = [], set()
-        for done, (earlier, cases) in enumerate(rounds):
-            progress(done / len(rounds), "auto")
-            fit = fit_of(replace(earlier, search=ROUGH))  # close enough to rank the members
-            members = Members.of(earlier, fit, names, cache)
-            for case in cases[:: 1 + len(cases) // (_MOST_CASES + 1)]:
-                with (
-                    suppress(ArithmeticError, np.linalg.LinAlgError),
-                    np.errstate(over="raise", invalid="raise", divide="raise"),
-                ):
-                    scored.append(_scored(case, names, members, fit))
-                    assets.add(case.run.asset)
+    def of(cls, scored: Sequence[Scored]) -> Self | None:
+        """None if there was nothing to replay."""
         if not scored:
             return None
-        misses, spreads, ranks = zip(*scored, strict=True)
-        return cls(np.array(misses), np.array(spreads), np.hstack(ranks), len(assets))
+        assets, misses, spreads, ranks = zip(*scored, strict=True)
+        return cls(np.array(misses), np.array(spreads), np.hstack(ranks), len(set(assets)))
 
     def errors(self, weights: FloatArray) -> FloatArray:
         """For each row of weights."""
@@ -87,6 +81,25 @@ class MemberScores:
     def held(self, weights: FloatArray) -> float:
         """The share of the later readings that lay in the mixture's 90% fan."""
         return float(np.mean(np.abs(weights @ self.ranks - 0.5) <= 0.45))
+
+
+def replay_rounds(training: TrainingSet) -> list[tuple[TrainingSet, list[_Case]]]:
+    """What was known in each, and the cases to forecast from it."""
+    return list(_left_out(training) if training.is_run_to_failure else _stopped_on_days(training))
+
+
+def replayed(earlier: TrainingSet, cases: Sequence[_Case], names: list[str], fit_of: FitOf) -> list[Scored]:
+    """One round. Nothing else needs its fits, so they stay out of the fleet's cache."""
+    cache, scored = Cache(_ROUND_FITS), []
+    fit = fit_of(replace(earlier, search=ROUGH), cache)  # close enough to rank the members
+    members = Members.of(earlier, fit, names, cache)
+    for case in cases[:: 1 + len(cases) // (_MOST_CASES + 1)]:
+        with (
+            suppress(ArithmeticError, np.linalg.LinAlgError),
+            np.errstate(over="raise", invalid="raise", divide="raise"),
+        ):
+            scored.append(Scored(case.run.asset, *_scored(case, names, members, fit)))
+    return scored
 
 
 def _stopped_on_days(training: TrainingSet) -> Iterator[tuple[TrainingSet, list[_Case]]]:
