@@ -14,6 +14,7 @@ EDGES = np.array([0, 0.01, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7,
 BANDS = len(EDGES) - 1
 START = BANDS  # the place of the level when new
 PATH_SIZE = BANDS + 1
+JITTER = 1e-10 * np.eye(PATH_SIZE)  # added to a path's covariance before it is factored
 
 _MIDDLES = (EDGES[:-1] + EDGES[1:]) / 2
 

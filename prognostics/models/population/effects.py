@@ -67,18 +67,19 @@ class Effects:
         ).T
 
     @cached_property
-    def _owners(self) -> dict[tuple[str, str], list[int]]:
+    def _owners(self) -> dict[tuple[str, str], IntArray]:
         owners: dict[tuple[str, str], list[int]] = {}
         labels = [(name, value) for group, _, name, value in self._blocks for _ in range(group[0].shape[1])]
         for place, label in enumerate(labels):
             owners.setdefault(label, []).append(place)
-        return owners
+        return {label: np.array(places) for label, places in owners.items()}
 
     def applying_to(self, attributes: Mapping[str, str]) -> FloatArray:
         """1 for each effect that applies, and else 0."""
         applies = np.zeros(len(self.groups))
         for label in [("", ""), *((name, attributes.get(name, "")) for name in self.kinds)]:
-            applies[self._owners.get(label, [])] = 1
+            if label in self._owners:
+                applies[self._owners[label]] = 1
         return applies
 
     def of_attributes(self, names: Collection[str]) -> BoolArray:
@@ -95,7 +96,7 @@ class Effects:
     def unknown_for(self, attributes: Mapping[str, str]) -> list[int]:
         """Effects that stand for the doubt about an asset of a kind that was not seen."""
         strange = [name for name, values in self.kinds.items() if attributes.get(name, "") not in values]
-        return [place for name in strange for place in self._owners[name, self.kinds[name][0]]]
+        return [place for name in strange for place in self._owners[name, self.kinds[name][0]].tolist()]
 
 
 def find_kinds(runs: Sequence[WearRun], left_out: Sequence[str]) -> dict[str, tuple[str, ...]]:

@@ -178,12 +178,12 @@ class _Fitting:
             strides = np.where(step * last_step < 0, strides / 2, np.minimum(1.0, strides * 1.2))
             stride = stride * 0.6 if move @ model.information @ last_move < 0 else min(1.0, stride * 1.2)
             share = stride / max(1.0, np.abs(self._shifts(move)).max() / _LONGEST_MOVE)
-            aimed = means + self._shifts(move) + linear.path_scales[:, None] * pulls @ variances.part
-            guesses = linear.paths + share * (aimed - linear.paths).clip(-1, 1)
+            aimed = means + self._shifts(move) + linear.posteriors.path_scales[:, None] * pulls @ variances.part
+            guesses = linear.posteriors.paths + share * (aimed - linear.posteriors.paths).clip(-1, 1)
             self.estimates, self.logs = self.estimates + share * move, self.logs + strides * step
             self.noise_freedom, last_step, last_move = linear.noise_freedom(), step, move
 
-        log_evidence = sum(posterior.log_evidence for posterior in linear.posteriors)
+        log_evidence = linear.posteriors.log_evidences.sum()
         log_evidence -= self.binned.first_readings_evidence(means, coefficients, variances)
         log_evidence -= (self.binned.sizes - 1) @ np.log([self.scale.degradation_range(run) for run in self.runs])
         used, levels = np.r_[np.ones(self.shared, dtype=bool), self.kept], np.sort(self.binned.last[1])

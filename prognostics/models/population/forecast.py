@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prognostics.core.arrays import FloatArray
+from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.models.population import bands
 from prognostics.models.population.covariates import paces, terms_of
 from prognostics.models.population.fit import PopulationFit
-from prognostics.models.population.futures import draw_paths, first_passages, unit_draws
+from prognostics.models.population.futures import draw_paths, first_passages, slowness_today, unit_draws, wear_at
 from prognostics.models.population.linearising import USUAL_FREEDOM
 from prognostics.models.population.posterior import (
     BROWNIAN,
     QUICK_WORN,
-    Posterior,
+    PathPosterior,
     cholesky,
     find_posterior,
     noise_kernels,
@@ -23,7 +23,6 @@ from prognostics.models.population.posterior import (
 from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
 
 FUTURES = 1_000  # sampled for one forecast
-_BEFORE = np.triu(np.ones((bands.BANDS, bands.BANDS - 1)))  # sums the bands before each inner edge
 _BINS = 30  # of the run's readings
 _FEW_RUNS = 5.0  # the scatter between parts is itself in doubt: with this many, its variance is widened by half
 _UNSEEN_CHANGE = 0.12  # of the log pace ahead: what a single run could not have shown. More runs leave less.
@@ -64,10 +63,11 @@ class RunForecast:
         draws, step_draws = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)
         margins = 1 + (limit - self.run.limit + limit_sd * draws[:, -2]) / self.degradation_range - self.levels
         swing = cycle / self.degradation_range
-        alive = margins > swing[0]
-        if alive.sum() < len(alive) / 20:  # it is all but past the limit, so what is left is within the doubt
-            margins = swing[0] + np.abs(margins - margins.mean()) / 3 + 1e-9
-            alive[:] = True
+        alive: BoolArray | slice = margins > swing[0]
+        if (survivors := np.count_nonzero(margins > swing[0])) == len(margins):
+            alive = slice(None)  # a mask would copy every array
+        elif survivors < len(margins) / 20:  # it is all but past the limit, so what is left is within the uncertainty
+            margins, alive = swing[0] + np.abs(margins - margins.mean()) / 3 + 1e-9, slice(None)
         lives = first_passages(
             self.slowness[alive],
             self.edges,
@@ -82,13 +82,12 @@ class RunForecast:
             horizon / self.time_unit,
             step_draws[alive],
         )
-        return np.sort(lives) * self.time_unit
+        lives.sort()
+        return lives * self.time_unit
 
     def rates(self) -> FloatArray:
         """Each future's today, in a unit of time at a pace of 1."""
-        widths = self.edges[1:] - self.edges[:-1]
-        entered = self.slowness @ (widths[:, None] * _BEFORE)
-        slowness = self.slowness[np.arange(len(entered)), np.count_nonzero(entered <= self.usage, axis=1)]
+        slowness = slowness_today(self.slowness, self.edges, self.usage)
         return np.asarray(self.degradation_range / self.time_unit / slowness)
 
     def wear_ahead(self, ahead: FloatArray, every: int = 1) -> FloatArray:
@@ -96,20 +95,12 @@ class RunForecast:
         starts = np.r_[0.0, self.pace_ends[:-1]]
         spent = (np.minimum(ahead[:, None] / self.time_unit, self.pace_ends) - starts).clip(0) @ self.paces
         added = self.own_paces[::every, None] * spent
-        worn = wear_at(self.slowness[::every], self.edges, self.usage + np.hstack([np.zeros((len(added), 1)), added]))
+        usage = self.usage + np.hstack([np.zeros((len(added), 1)), added])
+        worn = wear_at(np.ascontiguousarray(self.slowness[::every]), self.edges, usage)
         scores = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)[1][::every, :1]
         levels = self.levels[::every, None] + worn[:, 1:] - worn[:, :1]
         levels += np.sqrt(self.diffusions[::every, None] * added) * scores
         return np.asarray(self.run.limit + (levels - 1) * self.degradation_range)
-
-
-def wear_at(slowness: FloatArray, edges: FloatArray, usage: FloatArray) -> FloatArray:
-    """Of each row's path, at that row's usages."""
-    durations = slowness * np.diff(edges)
-    entered = np.cumsum(durations, axis=1) - durations
-    band = (usage[:, :, None] >= entered[:, None, 1:]).sum(axis=2)
-    inside = usage - np.take_along_axis(entered, band, axis=1)
-    return np.asarray(edges[band] + inside / np.take_along_axis(slowness, band, axis=1))
 
 
 def forecast_run(
@@ -125,7 +116,7 @@ def forecast_run(
             posterior, edges, usage, past_terms = worn
     diffusion = float(fit.variances.noise[BROWNIAN])
     draws = unit_draws(futures, bands.PATH_SIZE, seed)[0]
-    departures = draws[:, : bands.PATH_SIZE] @ cholesky(posterior.spread + 1e-10 * np.eye(bands.PATH_SIZE)).T
+    departures = draws[:, : bands.PATH_SIZE] @ cholesky(posterior.node_covariance + bands.JITTER).T
     paths, today = draw_paths(
         posterior.node_places,
         posterior.node_logs,
@@ -158,7 +149,7 @@ def forecast_run(
 
 def _placed(
     fit: PopulationFit, run: WearRun, terms: FloatArray, scale: Scale
-) -> tuple[Posterior, FloatArray, float, FloatArray]:
+) -> tuple[PathPosterior, FloatArray, float, FloatArray]:
     """The run's posterior, the edges of its bands, its usage so far, and its covariates' mean terms."""
     if len(run.times):
         bins, steps = bin_starts(len(run.times), _BINS), scale.time_at_work(run)
@@ -192,13 +183,15 @@ def path_prior(
     effects = fit.effects
     design = effects.columns * effects.applying_to(attributes)
     mean = fit.base + design @ fit.estimates[: len(effects.groups)]
-    design = np.hstack([design, -bands.PACE * terms])
+    if len(terms):
+        design = np.hstack([design, -bands.PACE * terms])
     doubt = design @ fit.doubt @ design.T
     if unknown := effects.unknown_for(attributes):
         doubt += (effects.columns[:, unknown] * fit.effect_variances[unknown]) @ effects.columns[:, unknown].T
     if without:
         mean, doubt = _without_own_part(fit, without, mean, doubt)
-    return mean, doubt + fit.unseen_law(terms) * bands.PACE @ bands.PACE.T
+    doubt[: bands.BANDS, : bands.BANDS] += fit.unseen_law(terms)
+    return mean, doubt
 
 
 def _without_own_part(
@@ -208,7 +201,7 @@ def _without_own_part(
     if run.key not in fit.own_parts:
         return mean, doubt
     information, pull = fit.own_parts[run.key]
-    root = cholesky(doubt + 1e-10 * np.eye(len(doubt)))
+    root = cholesky(doubt + bands.JITTER)
     shares, axes = np.linalg.eigh(root.T @ information @ root)
     root = root @ axes / np.sqrt((1 - shares).clip(1e-6))
     doubt = root @ root.T

@@ -27,7 +27,7 @@ def unit_draws(count: int, size: int, seed: int) -> tuple[FloatArray, FloatArray
     own = draws[:, : size + EXTRA_DRAWS]
     own = own @ np.linalg.inv(np.linalg.cholesky(own.T @ own / half)).T
     steps = draws[:, size + EXTRA_DRAWS :]
-    return np.vstack([own, -own]), np.vstack([steps, -steps])
+    return np.vstack([own, -own]), np.ascontiguousarray(np.vstack([steps, -steps]))
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
@@ -126,3 +126,29 @@ def first_passages(
             if span == to_spell:
                 spell += 1
     return lives
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def slowness_today(slowness: FloatArray, edges: FloatArray, usage: float) -> FloatArray:
+    """Each future's, in the band that it has reached after this usage."""
+    found = np.empty(len(slowness))
+    for future in range(len(slowness)):
+        band, left_at = 0, (edges[1] - edges[0]) * slowness[future, 0]
+        while band < len(edges) - 2 and left_at <= usage:
+            band += 1
+            left_at += (edges[band + 1] - edges[band]) * slowness[future, band]
+        found[future] = slowness[future, band]
+    return found
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def wear_at(slowness: FloatArray, edges: FloatArray, usage: FloatArray) -> FloatArray:
+    """h without its start, (futures, times): each row of `slowness` at that row of `usage`."""
+    wear = np.empty(usage.shape)
+    for future in range(len(slowness)):
+        for k in range(usage.shape[1]):
+            band, left = 0, usage[future, k]
+            while band < len(edges) - 2 and left >= (edges[band + 1] - edges[band]) * slowness[future, band]:
+                band, left = band + 1, left - (edges[band + 1] - edges[band]) * slowness[future, band]
+            wear[future, k] = edges[band] + left / slowness[future, band]
+    return wear

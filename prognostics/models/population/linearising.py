@@ -6,15 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import polygamma, softmax
 
-from prognostics.core.arrays import FloatArray
+from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.models.population.covariates import Covariate, paces, terms_of
-from prognostics.models.population.posterior import (
-    NOISE_KINDS,
-    Posterior,
-    find_posterior,
-    noise_kernels,
-    total_noise,
-)
+from prognostics.models.population.posterior import NOISE_KINDS, StackedPosteriors, find_posteriors, noise_kernels
 from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
 
 BINS = 22  # of a run's readings
@@ -36,9 +30,7 @@ class Variances:
 class Linearised:
     """Runs padded to one length. The last row of each is no reading: it stands for the skew of its posterior."""
 
-    posteriors: Sequence[Posterior]
-    paths: FloatArray
-    path_scales: FloatArray
+    posteriors: StackedPosteriors
     jacobians: FloatArray
     covariate_slopes: FloatArray  # how each row moves with each covariate's coefficient
     residuals: FloatArray  # of the linear model, at the mean path
@@ -47,12 +39,12 @@ class Linearised:
 
     def noise_freedom(self) -> float:
         """Low where some runs are far noisier than others."""
-        misfits, freedoms = np.array([(each.misfit, each.freedom) for each in self.posteriors]).T
+        misfits, freedoms = self.posteriors.misfits, self.posteriors.freedoms
         telling = freedoms >= 2
         if telling.sum() < USUAL_FREEDOM:
             return USUAL_FREEDOM
         logs = np.log(misfits[telling] / freedoms[telling] + 1e-3)
-        excess = np.var(logs) - np.mean(polygamma(1, freedoms[telling] / 2))
+        excess = float(np.var(logs) - np.mean(polygamma(1, freedoms[telling] / 2)))
         return float(np.clip(0.7 + 2 / max(excess, 1e-3), *_FREEDOMS))  # nearly the inverse of the trigamma
 
 
@@ -102,44 +94,43 @@ class BinnedRuns:
     ) -> Linearised:
         """Without `guesses`, each path is searched for afresh."""
         usage, usage_slopes = self._usage(coefficients)
-        runs, rows = len(self.sizes), usage.shape[1] + 1
-        jacobians, (rates, misses) = np.zeros((runs, rows, means.shape[1])), np.zeros((2, runs, rows))
-        found = []
-        for row, size in enumerate(self.sizes.tolist()):
-            guess = means[row, :0] if guesses is None else guesses[row]
-            found.append(own := self._posterior(row, usage[row, :size], means[row], variances, guess))
-            jacobians[row, :size], jacobians[row, -1] = own.jacobian, own.direction
-            rates[row, :size], misses[row, :size] = own.rates, self._readings[row, 1, :size] - own.fitted
-        paths, noise_scales = np.array([own.path for own in found]), np.array([own.noise_scale for own in found])
-        fixed_noise = np.ones((runs, rows))
-        fixed_noise[:, :-1][self._filled] = (self._readings[:, 4] * noise_scales[:, None])[self._filled]
-        misses[:, -1], fixed_noise[:, -1] = _skew_rows(found)
+        found = self._posteriors(self.sizes, usage, means, variances, guesses)
+        jacobians = np.concatenate([found.jacobians, found.directions[:, None]], axis=1)
+        skew_misses, skew_noise = _skew_rows(found)
+        least_noise = np.where(self._filled, self._readings[:, 4] * found.noise_scales[:, None], 1.0)
         mean_terms = usage_slopes.sum(axis=1) / usage.sum(axis=1).clip(1e-12)[:, None]
-        skew_slopes = -jacobians[:, -1].sum(axis=1)[:, None] * mean_terms
+        skew_slopes = -found.directions.sum(axis=1)[:, None] * mean_terms
+        misses = np.column_stack([found.misses, skew_misses])
         return Linearised(
             posteriors=found,
-            paths=paths,
-            path_scales=np.array([own.path_scale for own in found]),
             jacobians=jacobians,
-            covariate_slopes=np.concatenate([rates[:, :-1, None] * usage_slopes, skew_slopes[:, None]], axis=1),
-            residuals=misses + (jacobians @ (paths - means)[..., None])[..., 0],
-            kernels=self._kernels * noise_scales[:, None, None, None],
-            fixed_noise=fixed_noise,
+            covariate_slopes=np.concatenate([found.rates[..., None] * usage_slopes, skew_slopes[:, None]], axis=1),
+            residuals=misses + (jacobians @ (found.paths - means)[..., None])[..., 0],
+            kernels=self._kernels * found.noise_scales[:, None, None, None],
+            fixed_noise=np.column_stack([least_noise, skew_noise]),
         )
 
     def first_readings_evidence(self, means: FloatArray, coefficients: FloatArray, variances: Variances) -> float:
-        usage = self._usage(coefficients)[0]
-        firsts = (self._posterior(row, usage[row, :1], mean, variances, mean[:0]) for row, mean in enumerate(means))
-        return sum(first.log_evidence for first in firsts)
+        firsts = self._posteriors(np.ones_like(self.sizes), self._usage(coefficients)[0], means, variances, None)
+        return float(firsts.log_evidences.sum())
 
-    def _posterior(
-        self, row: int, usage: FloatArray, mean: FloatArray, variances: Variances, guess: FloatArray
-    ) -> Posterior:
-        readings = self._readings[row]
-        noise = total_noise(self._kernels[row], variances.noise, readings[4, : len(usage)])
-        unused, freedom = np.zeros(len(usage)), variances.noise_freedom  # a fit has no use for today's level
-        levels = readings[1, : len(usage)]
-        return find_posterior(usage, levels, noise, unused, freedom, mean, variances.part, self.edges[row], guess)
+    def _posteriors(
+        self, counts: IntArray, usage: FloatArray, means: FloatArray, variances: Variances, guesses: FloatArray | None
+    ) -> StackedPosteriors:
+        # All contiguous, or numba would compile the search again for each layout.
+        return find_posteriors(
+            counts,
+            np.ascontiguousarray(usage),
+            self._readings[:, 1].copy(),
+            self._readings[:, 4].copy(),
+            self._kernels,
+            variances.noise,
+            variances.noise_freedom,
+            means,
+            variances.part,
+            self.edges,
+            np.empty((len(means), 0)) if guesses is None else guesses,
+        )
 
     def _usage(self, coefficients: FloatArray) -> tuple[FloatArray, FloatArray]:
         """At each bin, and its slope in each coefficient. The Brownian kernel follows it."""
@@ -159,10 +150,10 @@ class BinnedRuns:
         return binned
 
 
-def _skew_rows(posteriors: Sequence[Posterior]) -> tuple[FloatArray, FloatArray]:
+def _skew_rows(posteriors: StackedPosteriors) -> tuple[FloatArray, FloatArray]:
     """For each run, the value and variance of one more observation that gives its Gaussian the nodes' moments."""
-    places = np.array([own.node_places for own in posteriors])
-    weights = softmax(np.array([own.node_logs for own in posteriors]) + np.log1p(places**2) / 2, axis=1)
+    places = posteriors.node_places
+    weights = softmax(posteriors.node_logs + np.log1p(places**2) / 2, axis=1)
     centres = np.sum(weights * places, axis=1)
     variances = np.sum(weights * (places - centres[:, None]) ** 2, axis=1)
     # An observation can only narrow a Gaussian. Where the nodes are wider, it is weak and moves the mean alone.

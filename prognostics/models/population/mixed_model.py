@@ -29,7 +29,8 @@ class MixedModel:
 
     def __init__(self, linear: Linearised, design: FloatArray, estimates: FloatArray, variances: Variances) -> None:
         runs, rows = linear.residuals.shape
-        covariances = (linear.jacobians @ variances.part) @ linear.jacobians.mT * linear.path_scales[:, None, None]
+        scales = linear.posteriors.path_scales[:, None, None]
+        covariances = (linear.jacobians @ variances.part) @ linear.jacobians.mT * scales
         covariances += (variances.noise @ linear.kernels.reshape(runs, NOISE_KINDS, -1)).reshape(runs, rows, rows)
         covariances[:, np.arange(rows), np.arange(rows)] += linear.fixed_noise
         self._linear, self._design, self._estimates = linear, design, estimates
@@ -78,7 +79,8 @@ class MixedModel:
         It is Newton's on the restricted likelihood, with the average information, under a normal prior on each.
         """
         pulls, kernels, jacobians = self._pulls(solution), self._linear.kernels, self._linear.jacobians
-        (runs, rows, _), scales, variances = pulls.shape, self._linear.path_scales[:, None, None], np.exp(logs)
+        (runs, rows, _), variances = pulls.shape, np.exp(logs)
+        scales = self._linear.posteriors.path_scales[:, None, None]
         projected = self._inverse - (self._weighted @ solution.doubt) @ self._weighted.mT
         noise_traces = (kernels.reshape(runs, NOISE_KINDS, -1) @ projected.reshape(runs, -1, 1)).sum(axis=0)[:, 0]
         path_traces = np.tensordot(PART_COVARIANCES, (scales * (jacobians.mT @ projected @ jacobians)).sum(axis=0), 2)

@@ -108,7 +108,7 @@ class PopulationSummary:
         draws = unit_draws(_DRAWS, bands.PATH_SIZE, 0)[0][:, : bands.PATH_SIZE]
 
         def lives(covariance: FloatArray) -> Interval:
-            paths = mean + draws @ cholesky(covariance + 1e-10 * np.eye(len(mean))).T
+            paths = mean + draws @ cholesky(covariance + bands.JITTER).T
             crossed = (np.minimum(1 - paths[:, [bands.START]], [*bands.EDGES[1:-1], np.inf]) - bands.EDGES[:-1]).clip(0)
             usage = np.sum(np.exp(paths[:, : bands.BANDS]) * crossed, axis=1)
             return _interval(

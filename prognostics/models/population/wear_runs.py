@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
+from numba import njit
 
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.models.population.bands import EDGES
@@ -72,7 +73,7 @@ class Scale:
 
     def time_at_work(self, run: WearRun) -> FloatArray:
         """Between each reading and the one before it, or the start."""
-        gaps = (run.times - np.append(self.born(run), run.times[:-1])) / self.age
+        gaps = (run.times - np.concatenate([[self.born(run)], run.times[:-1]])) / self.age
         return np.asarray(gaps if run.running is None else gaps * run.running)
 
     def degradation_range(self, run: WearRun) -> float:
@@ -84,14 +85,25 @@ class Scale:
 
     def readings(self, run: WearRun, bins: IntArray) -> FloatArray:
         """Rows of ages, levels, counts, widths and least variances, with a column for each bin of readings."""
-        degradation_range, ends = self.degradation_range(run), np.append(bins[1:], len(run.times))
-        counts = ends - bins
-        ages = (np.add.reduceat(run.times - self.born(run), bins) / counts) / self.age
-        levels = 1 + np.add.reduceat(run.values - run.limit, bins) / counts / degradation_range
-        widths = (run.times[ends - 1] - run.times[bins]) / self.age
-        least = np.full(len(bins), _LEAST_NOISE**2 + run.least_noise / degradation_range**2)
+        degradation_range = self.degradation_range(run)
+        readings = _binned(run.times - self.born(run), run.values - run.limit, bins, self.age, degradation_range)
+        readings[4] = _LEAST_NOISE**2 + run.least_noise / degradation_range**2
+        return np.asarray(readings)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _binned(ages: FloatArray, values: FloatArray, bins: IntArray, time_unit: float, value_unit: float) -> FloatArray:
+    """The first four rows of `Scale.readings`. `values` count from the limit."""
+    readings = np.empty((5, len(bins)))
+    for k, first in enumerate(bins):
+        end = bins[k + 1] if k + 1 < len(bins) else len(ages)
+        age, value = ages[first:end].sum() / (end - first), values[first:end].sum() / (end - first)
         # Rounded, so that the last bits, which depend on the user's units, decide nothing.
-        return np.array([ages.round(9), levels.round(7), counts, widths.round(9), least])
+        readings[0, k] = np.rint(age / time_unit * 1e9) / 1e9
+        readings[1, k] = np.rint((1 + value / value_unit) * 1e7) / 1e7
+        readings[2, k] = end - first
+        readings[3, k] = np.rint((ages[end - 1] - ages[first]) / time_unit * 1e9) / 1e9
+    return readings
 
 
 def _degradation_range(runs: Sequence[WearRun]) -> float:

@@ -33,7 +33,8 @@ def test_the_posterior_agrees_with_weighing_draws_from_the_prior(rate):
         usage, rate * usage, noise**2 * np.eye(6), np.zeros(6), 1e6, mean, covariance, bands.EDGES, mean[:0]
     )
     departures = (
-        unit_draws(4000, len(mean), 0)[0][:, : len(mean)] @ cholesky(found.spread + 1e-10 * np.eye(len(mean))).T
+        unit_draws(4000, len(mean), 0)[0][:, : len(mean)]
+        @ cholesky(found.node_covariance + 1e-10 * np.eye(len(mean))).T
     )
     paths, _ = draw_paths(
         found.node_places, found.node_logs, found.node_paths, found.node_levels, departures, found.level_slopes
