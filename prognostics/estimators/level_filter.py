@@ -17,7 +17,7 @@ LEAST_NOISE = 1e-18  # variances stay within these two, so that no step overflow
 EVIDENCE = 2.0  # log likelihood that a livelier model must gain to be preferred
 _MOST_NOISE = 1e18
 _Full = tuple[float, float, float, float, float, float]  # a State, and the determinant of its covariance
-_LANES = 8  # candidates that are filtered together
+_LANES = 16  # candidates that are filtered together; timed against 8 and 32
 _MISFIT, _SPREAD, _Q_WEAR, _R_WEAR, _Q_LEVEL = range(6 * _LANES, 11 * _LANES, _LANES)  # after the six of _Full
 
 

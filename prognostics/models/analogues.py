@@ -17,6 +17,7 @@ from prognostics.estimators.rate_bank import WEAR
 from prognostics.models.trend.fleet_trend import FleetTrend, Followed, PacesOf
 from prognostics.models.trend.stories import by_asset
 from prognostics.preprocessing.runs import Run
+from prognostics.simulation.wear_paths import EVENT
 
 FEWEST_ASSETS = 8  # with fewer, the futures would be a few records over and over
 _MOST_POINTS = 20_000  # a larger fleet is sampled
@@ -88,14 +89,16 @@ class Analogues:
         """The moments of other assets that are most like this asset's today."""
         count, number = _count(len(self.followed)), self.assets.get(asset, -1)
         spare = len(own.told.times) if number >= 0 else 0
-        found = self.tree.query(_features(own)[-1] / self.spreads, min(count + spare, len(self.followed)))[1]
+        found = self.tree.query(
+            _features(own, slice(-1, None))[0] / self.spreads, min(count + spare, len(self.followed))
+        )[1]
         moments = self.followed[found]
         return np.asarray(moments[self.owners[moments] != number][:count])
 
     def haste(self, moments: IntArray, own: Followed) -> float:
         """How far this asset outruns the quicker of its analogues. A fleet's fastest has only slower ones to follow."""
         quicker = max(float(np.sort(self.rates[moments])[3 * len(moments) // 4]), 0.0)
-        return float(np.clip((own.history[1, -1] + _SLOW) / (quicker + _SLOW), 1.0, _MOST_HASTE))
+        return min(max(float(own.history[1, -1] + _SLOW) / (quicker + _SLOW), 1.0), _MOST_HASTE)
 
     def paths(self, moments: IntArray, usage: FloatArray, enough: FloatArray, draws: NDArray[np.float32]) -> FloatArray:
         """The wear added by each usage, for a future that starts from each of these moments, until `enough`."""
@@ -108,11 +111,11 @@ def _count(moments: int) -> int:
     return min(round(_NEAREST * moments**0.5), moments)
 
 
-def _features(own: Followed) -> FloatArray:
+def _features(own: Followed, moments: slice = slice(None)) -> FloatArray:
     """A row for each moment: its distance from the limit, its rate, its reading's miss, and its age."""
-    told, (levels, rates, _) = own.told, own.history
-    misses = (told.story.values - levels) * np.sqrt(told.story.counts)
-    return np.column_stack([levels - told.limit, np.arcsinh(rates), misses, np.log(told.ages + _YOUNG)])
+    told, (levels, rates) = own.told, own.history[:2, moments]
+    misses = (told.story.values[moments] - levels) * np.sqrt(told.story.counts[moments])
+    return np.array([levels - told.limit, np.arcsinh(rates), misses, np.log(told.ages[moments] + _YOUNG)]).T
 
 
 def _spreads(features: FloatArray) -> FloatArray:
@@ -139,20 +142,24 @@ def _follow(
     """From a moment's level, along its later readings. Where they end, from a moment that was like their last."""
     paths = np.zeros((len(moments), len(usage)))
     for i, moment in enumerate(moments):
-        k, spent, worn, last_usage, last_wear = 1, 0.0, 0.0, 0.0, 0.0
+        k, spent, worn = 1, 0.0, 0.0  # the next usage to fill, and the usage and wear of the runs that were followed
+        last_wear = 0.0  # as last read
         for hop in range(_MOST_RUNS):
-            end = ends[moment]
-            for later in range(moment + 1, end + 1):
-                at, wear = spent + ages[later] - ages[moment], worn + values[later] - levels[moment]
-                while k < len(usage) and usage[k] < at:
-                    paths[i, k] = last_wear + (wear - last_wear) * (usage[k] - last_usage) / (at - last_usage)
-                    k = len(usage) if paths[i, k] >= enough[i] else k + 1
-                last_usage, last_wear = at, wear
-                if k == len(usage):
-                    break
-            spent, worn = last_usage, worn + levels[end] - levels[moment]
+            end, age, level = ends[moment], ages[moment], levels[moment]
+            later, reached = moment + 1, spent + ages[end] - age
+            while k < len(usage) and usage[k] < reached:
+                while spent + ages[later] - age <= usage[k]:
+                    later += 1
+                from_usage, from_wear = spent, last_wear
+                if later > moment + 1:
+                    from_usage, from_wear = spent + ages[later - 1] - age, worn + values[later - 1] - level
+                to_usage, to_wear = spent + ages[later] - age, worn + values[later] - level
+                paths[i, k] = from_wear + (to_wear - from_wear) * (usage[k] - from_usage) / (to_usage - from_usage)
+                k = len(usage) if paths[i, k] >= enough[i] else k + 1
             if k == len(usage):
                 break
-            moment = successors[runs[end], int(draws[i, hop, 2] * 0.999999 * successors.shape[1])]
-        paths[i, k:] = worn / spent * usage[k:]
+            spent, last_wear, worn = reached, worn + values[end] - level, worn + levels[end] - level
+            moment = successors[runs[end], int(draws[EVENT, i, hop] * 0.999999 * successors.shape[1])]
+        for beyond in range(k, len(usage)):
+            paths[i, beyond] = worn / spent * usage[beyond]
     return paths

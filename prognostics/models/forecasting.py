@@ -68,8 +68,10 @@ def forecast_record(
         sudden = fit.sudden_risk.rul(_age(record, series), forecast.rul.horizon)
         note = Note.of(Code.SUDDEN_RISK, count=fit.sudden_risk.failures)
         forecast = replace(forecast, rul=forecast.rul.or_sooner(sudden), sudden=sudden, notes=(*forecast.notes, note))
-    ranked = by_severity([*forecast.notes, *record.notes])
-    return replace(forecast, notes=ranked, weibull_intervals=settings.intervals == "weibull")
+    ranked, by_weibull = by_severity([*forecast.notes, *record.notes]), settings.intervals == "weibull"
+    if ranked == forecast.notes and not by_weibull:  # as is usual, and a copy takes time
+        return forecast
+    return replace(forecast, notes=ranked, weibull_intervals=by_weibull)
 
 
 def _age(record: Record, series: Series | None) -> float:
@@ -164,8 +166,7 @@ def _modelled(
                 notes = [note for note in notes if note.code is not Code.OUTSIDE_EXPERIENCE]
             onset = run.onset(getattr(scaled, "onset", None))
             onset_time = run.start + float(run.times[onset]) if onset else np.nan
-            forecast = orientation.user_forecast(replace(forecast, notes=tuple(notes), onset=onset_time))
-            return replace(forecast, last_time=last_time)
+            return orientation.user_forecast(forecast, last_time, onset_time, tuple(notes))
     except CannotFitError as reason:
         declined = Note.of(Code.MODEL_DECLINES, model=model.name, reason=str(reason))
         return Forecast(Status.UNKNOWN, model.name, last_time, notes=(declined,))

@@ -43,8 +43,9 @@ class RunModel(Model[S, Learned]):
         elif not (series.record and series.record.logged_as_failed):
             samples = self.weighed(current, settings, fit, simulation)
             forecast = samples.completing(forecast, series, horizon, with_curves=simulation.with_curves)
-        notes = fit.corrections.notes(cleared) if fit.corrections else []
-        return with_cycle(replace(forecast, notes=(*forecast.notes, *notes)), cleared)
+        if not fit.corrections:
+            return forecast
+        return with_cycle(replace(forecast, notes=(*forecast.notes, *fit.corrections.notes(cleared))), cleared)
 
     def views(self, current: CurrentState, settings: S, fit: FleetFit[Learned], simulation: Simulation) -> Views:
         """Those beside the own trend that have something to say about this asset, and their weights in the fleet."""

@@ -177,5 +177,6 @@ def _contents(run: Run) -> tuple[object, ...]:
     placing = [run.start, run.age_at_start, run.threshold, run.life or -1, *vars(run.orientation).values()]
     record = run.series.record
     kinds = [service.kind for service in run.series.services if service.time <= run.start][-3:]
-    around = record and (sorted(record.attributes.items()), record.covariates, kinds, run.series.least_noise)
-    return run.asset, np.concatenate([placing, run.times, run.values]), run.sudden_end, run.series.sensors, around
+    around = record and (sorted(record.attributes.items()), kinds, run.series.least_noise)
+    labels = repr((run.asset, run.sudden_end, around))  # as one text, which is far quicker to hash than its parts
+    return labels, np.concatenate([placing, run.times, run.values]), run.series.sensors, record and record.covariates

@@ -1,14 +1,16 @@
 """The table of weights: which view of an asset's future counts for how much, and why."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
-from prognostics.core.arrays import FloatArray
-from prognostics.core.data.forecast import FAN_SCORES, Member, score_quantiles
+from prognostics.core.arrays import FloatArray, IntArray
+from prognostics.core.data.forecast import FAN_SCORES, Member
 from prognostics.models.current_state import CurrentState
 from prognostics.models.rul_samples import RulSamples
 
@@ -21,7 +23,7 @@ _NEAR = 1.5  # a rate within this factor of a member's own range does not contra
 _SURPRISED, _CONTRADICTED = 0.5, 0.05  # Bayes factors, between which a member goes from all of its weight to none
 _SMALL_RANGE = 0.2  # a range of rates counts as at least this likely beforehand, or no evidence could tell against it
 _MIXED = 4_000  # futures in a mixture
-_SHOWN = np.array([-1.645, 0.0, 1.645])  # the normal scores of each member's life on the page
+_SHOWN = ndtr([-1.645, 0.0, 1.645]).tolist()  # the 5%, 50% and 95% quantiles
 
 
 class Share(NamedTuple):
@@ -57,14 +59,15 @@ def support_for(samples: RulSamples, current: CurrentState) -> float:
     """
     if samples.rates is None or not current.rate_unit:
         return samples.support
-    low, high = score_quantiles(samples.rates, _SHOWN[::2]) / current.rate_unit
+    low, _, high = (rate / current.rate_unit for rate in _shown(np.sort(samples.rates)))
     # A difference that could not wear a part out in many records is no difference.
     slight = abs(current.run.threshold - current.state.level) / current.value_unit / 20
     known, usual = current.followed.chance_between(
         min(low / _NEAR, low * _NEAR) - slight, max(high * _NEAR, high / _NEAR) + slight
     )
     factor = max(known, 1e-12) / max(usual, _SMALL_RANGE if len(current.run.times) > 1 else 1e-12)
-    return samples.support * float(np.interp(np.log(factor), np.log([_CONTRADICTED, _SURPRISED]), [0.0, 1.0]))
+    kept = math.log(factor / _CONTRADICTED) / math.log(_SURPRISED / _CONTRADICTED)
+    return samples.support * min(max(kept, 0.0), 1.0)
 
 
 def mixture(table: Mapping[str, Share], views: Mapping[str, RulSamples]) -> RulSamples:
@@ -85,9 +88,7 @@ def mixture(table: Mapping[str, Share], views: Mapping[str, RulSamples]) -> RulS
     def fan(ahead: FloatArray) -> FloatArray:
         return _mixed_fan([samples.fan(ahead) for samples in used], list(weights.values()))
 
-    ruls = [
-        lives[name][(_evenly(weight * _MIXED) * len(lives[name])).astype(np.intp)] for name, weight in weights.items()
-    ]
+    ruls = [_evenly(lives[name], weight * _MIXED) for name, weight in weights.items()]
     return replace(whole, ruls=np.concatenate(ruls), fan=fan)
 
 
@@ -97,7 +98,7 @@ def with_leap(usual: RulSamples, leapt: RulSamples) -> RulSamples:
     So one odd reading widens the forecast toward the danger, and leaves its median alone.
     """
     ruls, own = np.sort(usual.ruls), np.sort(leapt.ruls)
-    soonest = own[(_evenly(_LEAP_LASTS * len(ruls)) * len(own)).astype(np.intp)]
+    soonest = _evenly(own, _LEAP_LASTS * len(ruls))
     ruls[: len(soonest)] = np.minimum(ruls[: len(soonest)], soonest)
 
     def fan(ahead: FloatArray) -> FloatArray:
@@ -111,12 +112,22 @@ def with_leap(usual: RulSamples, leapt: RulSamples) -> RulSamples:
 
 
 def _member(name: str, share: Share, sorted_lives: FloatArray) -> Member:
-    return Member(name, *share, *sorted_lives[(ndtr(_SHOWN) * len(sorted_lives)).astype(np.intp)].tolist())
+    return Member(name, *share, *_shown(sorted_lives))
 
 
-def _evenly(count: float) -> FloatArray:
-    whole = max(round(count), 1)
-    return (np.arange(whole) + 0.5) / whole
+def _shown(ordered: FloatArray) -> tuple[float, float, float]:
+    early, median, late = (float(ordered[int(level * len(ordered))]) for level in _SHOWN)
+    return early, median, late
+
+
+def _evenly(ordered: FloatArray, count: float) -> FloatArray:
+    """So many of them, at evenly spaced ranks."""
+    return ordered[_even_ranks(max(round(count), 1), len(ordered))]
+
+
+@lru_cache(maxsize=64)
+def _even_ranks(count: int, among: int) -> IntArray:
+    return ((np.arange(count) + 0.5) / count * among).astype(np.intp)
 
 
 def _mixed_fan(fans: list[FloatArray], weights: list[float]) -> FloatArray:

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import Fan, Forecast, SimilarAsset, StateHistory
+from prognostics.core.data.notes import Note
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.settings import Settings
 
@@ -44,11 +45,13 @@ class Orientation:
     def user_settings(self, settings: S) -> S:
         return self._converted(settings, to_user=True)
 
-    def user_forecast(self, forecast: Forecast) -> Forecast:
+    def user_forecast(self, forecast: Forecast, last_time: float, onset: float, notes: tuple[Note, ...]) -> Forecast:
+        """With these three in place of its own. `last_time` is the user's already, and so is free of rounding."""
         rul, states = forecast.rul, forecast.states
         return replace(
             forecast,
-            last_time=self.user_time(forecast.last_time),
+            last_time=last_time,
+            notes=notes,
             level=self.user_level(forecast.level),
             rate=self.sign * forecast.rate * self.unit(1, -1),
             members=tuple(member.scaled(self.time_scale) for member in forecast.members),
@@ -56,7 +59,7 @@ class Orientation:
             fan=self._user_fan(forecast.fan),
             wear_fan=self._user_fan(forecast.wear_fan),
             states=states and self._user_states(states),
-            onset=self.user_time(forecast.onset),
+            onset=self.user_time(onset),
             similar_assets=tuple(
                 SimilarAsset(p.asset, self.user_time(p.times), self.user_level(p.levels))
                 for p in forecast.similar_assets

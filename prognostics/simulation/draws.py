@@ -16,7 +16,7 @@ from prognostics.core.arrays import FloatArray
 # Each step is 18% longer than the one before, so early crossings are resolved as finely as late ones.
 GRID = np.r_[0.0, np.geomspace(1e-5, 1e4, 127)]
 
-Paths = NDArray[np.float32]  # a row per sample, a column per time of GRID
+Paths = NDArray[np.float32]  # (times of GRID, samples): few times are read, and each for all samples
 
 
 class SampleDraws(NamedTuple):
@@ -55,7 +55,7 @@ def rate_paths(samples: int, seed: int) -> Paths:
         level += gap * rate + gap**1.5 * (shared / 2 + own / np.sqrt(12))
         rate += np.sqrt(gap) * shared
         paths[k] = level
-    return np.ascontiguousarray(paths.T)
+    return paths
 
 
 @lru_cache(maxsize=4)
@@ -63,4 +63,4 @@ def level_paths(samples: int, seed: int) -> Paths:
     """Brownian motion of unit variance."""
     paths = np.random.default_rng([seed, 2]).standard_normal((samples, len(GRID)), dtype=np.float32)
     paths *= np.sqrt(np.diff(GRID, prepend=0.0), dtype=np.float32)
-    return np.cumsum(paths, axis=1, out=paths)
+    return np.ascontiguousarray(np.cumsum(paths, axis=1, out=paths).T)

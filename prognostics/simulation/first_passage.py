@@ -33,15 +33,39 @@ def starting_points(
     states: FloatArray, threshold: float, threshold_sd: float, draws: SampleDraws
 ) -> tuple[FloatArray, FloatArray]:
     """Each sample's distance to its threshold, and its rate. `states` is one for all, or has a column for each."""
-    level, rate, p11, p12, p22 = states
-    mean, sd = threshold - level, np.sqrt(np.maximum(p11, 0) + max(threshold_sd**2, 1e-200))
+    columns = np.ascontiguousarray(states).reshape(5, -1)
+    means, sds, is_clear = _margin_moments(columns, float(threshold), float(threshold_sd))
     # Drawing from the part of the normal that has not failed conditions on survival without losing a sample.
-    clear = (mean > _OUT_OF_REACH * sd).all()
-    scores = -draws.margin_score if clear else -ndtri(draws.margin_share * ndtr((mean / sd).clip(-30)))
-    explained = p12 / sd
-    left = np.sqrt(np.maximum(p22 - explained**2, 0))
-    rates = rate - explained * np.minimum(scores, _OUT_OF_REACH) + left * draws.rate_score
-    return np.maximum(mean + sd * scores, 1e-100), rates
+    scores = draws.margin_score if is_clear else ndtri(draws.margin_share * ndtr(np.maximum(means / sds, -30)))
+    return _margins_and_rates(columns, means, sds, scores, draws.rate_score)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _margin_moments(states: FloatArray, threshold: float, threshold_sd: float) -> tuple[FloatArray, FloatArray, bool]:
+    """μ and σ for each state, and whether all are too far from the threshold to have failed."""
+    means, sds, is_clear = np.empty(states.shape[1]), np.empty(states.shape[1]), True
+    for k in range(len(means)):
+        means[k] = threshold - states[0, k]
+        sds[k] = np.sqrt(max(states[2, k], 0.0) + max(threshold_sd**2, 1e-200))
+        is_clear &= means[k] > _OUT_OF_REACH * sds[k]
+    return means, sds, is_clear
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _margins_and_rates(
+    states: FloatArray, means: FloatArray, sds: FloatArray, margin_scores: FloatArray, rate_scores: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    margins, rates = np.empty(len(rate_scores)), np.empty(len(rate_scores))
+    mean = sd = rate = explained = unexplained = 0.0
+    for i in range(len(margins)):
+        if i < len(means):  # a lone state serves every sample
+            mean, sd, rate, explained = means[i], sds[i], states[1, i], states[3, i] / sds[i]
+            unexplained = np.sqrt(max(states[4, i] - explained**2, 0.0))
+        margins[i] = max(mean - sd * margin_scores[i], 1e-100)
+        rates[i] = rate + explained * max(margin_scores[i], -_OUT_OF_REACH) + unexplained * rate_scores[i]
+        if not np.isfinite(margins[i] + rates[i] + sd):
+            raise FloatingPointError("the state overflows")
+    return margins, rates
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -60,9 +84,9 @@ def _first_crossings(
     bend, wobble = np.sqrt(noise.q_wear * stretch**3), np.sqrt(noise.q_level * stretch)
     for i, margin in enumerate(margins):
         rate, survival = rates[i], 1.0
-        before = margin - rate * times[first - 1] - bend * bends[i, first - 1] - wobble * wobbles[i, first - 1]
+        before = margin - rate * times[first - 1] - bend * bends[first - 1, i] - wobble * wobbles[first - 1, i]
         for k in range(first, len(times)):
-            after = margin - rate * times[k] - bend * bends[i, k] - wobble * wobbles[i, k]
+            after = margin - rate * times[k] - bend * bends[k, i] - wobble * wobbles[k, i]
             gap = times[k] - times[k - 1]
             variance = noise.q_level * gap
             if after > 0 and before * after < 10 * variance:  # a diffusing level can cross and return within a step

@@ -24,9 +24,10 @@ class RulDistribution:
     def from_samples(cls, ruls: FloatArray, horizon: float) -> Self:
         """Survivors stay in the count: they are the part of the chance that is never reached."""
         ordered = np.sort(ruls)
-        failures = int(np.searchsorted(ordered, horizon, side="right"))
+        failures = int(ordered.searchsorted(horizon, side="right"))
         ranks = _knot_ranks(len(ruls))
-        ranks = np.append(ranks[ranks < failures], failures) if failures else ranks[:0]
+        if failures < len(ruls):
+            ranks = np.concatenate([ranks[: ranks.searchsorted(failures)], [failures]]) if failures else ranks[:0]
         return cls(ordered[ranks - 1], ranks / len(ruls), horizon)
 
     @classmethod

@@ -56,7 +56,7 @@ def _by_analogues(analogues: Analogues, current: CurrentState, simulation: Simul
     if not len(nearest := analogues.nearest(current.series.asset, current.followed)):
         return None
     count = futures_for(simulation) // 2  # there are only so many records to follow
-    moments, draws = np.resize(nearest, count), step_draws(count, simulation.seed)
+    moments, draws = nearest[np.arange(count) % len(nearest)], step_draws(count, simulation.seed)
     levels, margins = current.starts(count, simulation.seed)
     haste = analogues.haste(nearest, current.followed)
 

@@ -1,11 +1,12 @@
 """The laws of a fleet's rates, and one asset's state under them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
+from numba import njit
 
 from prognostics.core.arrays import FloatArray
 from prognostics.estimators.rate_bank import LEVEL, P11, P22, RATE, WEIGHT, Ladder, RateLaws, filter_bank, jump_chances
@@ -67,11 +68,20 @@ class Followed:
 
     def chance_between(self, low: float, high: float) -> tuple[float, float]:
         """That its rate lies between these: given its readings, and for a new part before any."""
-        sds = np.sqrt(self.bank[P22]) + 1e-30
-        known = ndtr((high - self.bank[RATE]) / sds) - ndtr((low - self.bank[RATE]) / sds)
-        ladder = self.ladder
-        usual = ndtr((high - ladder.rates) / ladder.widths) - ndtr((low - ladder.rates) / ladder.widths)
-        return float(self.bank[WEIGHT] @ known), float(ladder.chances @ usual)
+        bank, ladder = self.bank, self.ladder
+        known = _chance_between(low, high, bank[WEIGHT], bank[RATE], np.sqrt(bank[P22]))
+        return known, _chance_between(low, high, ladder.chances, ladder.rates, ladder.widths)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _chance_between(low: float, high: float, weights: FloatArray, means: FloatArray, sds: FloatArray) -> float:
+    """Under a mixture of normals:  Σₖ wₖ (Φ((high − mₖ) / sₖ) − Φ((low − mₖ) / sₖ))."""
+    chance = 0.0
+    for k, weight in enumerate(weights):
+        if weight > 0:
+            scale = math.sqrt(2.0) * (sds[k] + 1e-30)
+            chance += weight * (math.erfc((means[k] - high) / scale) - math.erfc((means[k] - low) / scale)) / 2
+    return chance
 
 
 def fit_trend(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -64,26 +65,20 @@ def tell(runs: Sequence[Run], units: StoryUnits, paces: FloatArray | None = None
     """Some of one asset's runs, in order. `paces` is usage per unit of time, up to each reading of its series."""
     series, value_unit = runs[0].series, units.value_unit(runs[0]) / runs[0].value_unit
     usage = series.times if paces is None else np.cumsum(np.diff(series.times, prepend=0.0) * paces)
-    usage = usage * (runs[0].time_unit / units.span)
-    firsts = np.array([run.places.start for run in runs])
-    rows = np.concatenate([np.arange(first, first + len(run.times)) for first, run in zip(firsts, runs, strict=True)])
-    values, before = np.concatenate([run.values for run in runs]) / value_unit, np.full(len(rows), WEAR)
-    starts = rows.searchsorted(firsts)
-    before[starts] = [FIRST, *_services_before(series, firsts[1:].tolist())]
-    usage = usage[rows]
+    usage_unit, places = runs[0].time_unit / units.span, [run.places for run in runs]
+    times = np.concatenate([series.times[own] for own in places])
+    usage = np.concatenate([usage[own] for own in places]) * usage_unit
+    values, before = np.concatenate([run.values for run in runs]) / value_unit, np.full(len(times), WEAR)
+    starts = np.array([0, *accumulate(len(run.times) for run in runs[:-1])])
+    before[starts] = [FIRST, *_services_before(series, [own.start for own in places[1:]])]
     roughness, freedom = _roughness(usage, values, before)
     roughness = max(roughness, series.least_noise / value_unit**2)
 
-    edges = _bin_edges(len(rows))
-    if len(edges) < len(rows):  # a service and a step keep the readings on both sides to themselves
-        apart = np.concatenate([starts, series.times[rows].searchsorted(series.step_times[-_BINS:])])
-        edges = np.union1d(edges, np.concatenate([apart - 1, apart, apart + 1]).clip(0, len(rows) - 1))
-    counts = np.diff(edges, append=len(rows)).astype(float)
-    times, usage, values = (np.add.reduceat(each, edges) / counts for each in (series.times[rows], usage, values))
-    before = before[edges]
-    unseen = np.array([run.age_at_start for run in runs]) * (runs[0].time_unit / units.span)
-    ages = usage + (unseen - usage[before != WEAR])[np.cumsum(before != WEAR) - 1]
-    story = Story(np.diff(usage, prepend=usage[0]), values, counts, before, np.ones(len(edges)))
+    apart = np.concatenate([starts, times.searchsorted(series.step_times[-_BINS:])])
+    edges = _with_single_readings(_bin_edges(len(times)), apart, len(times))
+    before, unseen = before[edges], np.array([run.age_at_start * usage_unit for run in runs])
+    gaps, values, counts, times, ages = _binned(edges, times, usage, values, before, unseen)
+    story = Story(gaps, values, counts, before, np.ones(len(edges)))
     return Told(story, times, ages, value_unit, runs[-1].threshold / value_unit, roughness, freedom)
 
 
@@ -149,6 +144,39 @@ def _bin_edges(count: int) -> IntArray:
     sizes = np.minimum(1.2 ** (np.arange(_BINS + 100) - _SINGLE + 4).clip(0), -(-count // _BINS)).astype(np.intp)
     from_end = count - np.cumsum(sizes)
     return np.asarray(np.r_[0, from_end[from_end > 0][::-1]].astype(np.intp))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _with_single_readings(edges: IntArray, apart: IntArray, count: int) -> IntArray:
+    """More edges, so that a service or a step at each of `apart` keeps the readings on both sides to themselves."""
+    is_edge = np.zeros(count, np.bool_)
+    for place in edges:
+        is_edge[place] = True
+    for place in apart:
+        for beside in range(place - 1, place + 2):
+            is_edge[min(max(beside, 0), count - 1)] = True
+    return np.nonzero(is_edge)[0]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _binned(
+    edges: IntArray, times: FloatArray, usage: FloatArray, values: FloatArray, before: IntArray, unseen: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
+    """Each bin's gap, mean value, count, mean time and age. `unseen` is each run's age at its first reading."""
+    size = len(edges)
+    gaps, means, counts, middles, ages = np.zeros(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    run, offset, last_usage = -1, 0.0, 0.0
+    for k, first in enumerate(edges):
+        end = edges[k + 1] if k + 1 < size else len(times)
+        counts[k] = end - first
+        means[k], middles[k] = values[first:end].sum() / counts[k], times[first:end].sum() / counts[k]
+        mean_usage = usage[first:end].sum() / counts[k]
+        if before[k] != WEAR:
+            run += 1
+            offset = unseen[run] - mean_usage
+        gaps[k], ages[k] = mean_usage - last_usage if k else 0.0, mean_usage + offset
+        last_usage = mean_usage
+    return gaps, means, counts, middles, ages
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
