@@ -16,6 +16,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.estimators.level_filter import LEAST_NOISE, filter_candidates
 from prognostics.preprocessing.runs import Run
 
+# The grids, the priors and the figures in `_toward_fleet` are guesses.
 POWERS = np.array([0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.45, 1.75, 2.1, 2.6, 3.3, 4.2])  # the grid of b
 _POWER_PRIOR = np.array([1, 2, 2, 2, 14, 3, 3, 3, 3, 2, 2, 1]) / 38  # straight wear is the likeliest
 _NOISE_SHARES = np.array([0.05, 0.4, 0.8, 1.3, 3.5])  # the reading noises tried, as shares of the record's roughness
@@ -33,16 +34,17 @@ class Fixed(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Posterior:
+class ClockPosterior:
     """A mixture: each element is a grid point with its weight and its Gaussian state (rows as in `State`)."""
 
-    weights: FloatArray
-    power: FloatArray
-    diffusion: FloatArray  # per unit of the clock
-    reading_noise: FloatArray
-    states: FloatArray
+    weights: FloatArray  # (points,), as are the next three
+    power: FloatArray  # b
+    diffusion: FloatArray  # σ², per unit of the clock
+    reading_noise: FloatArray  # the variance of ε
+    states: FloatArray  # (5, points): the rate is μ
 
     def typical(self, numbers: FloatArray) -> float:
+        """The geometric mean."""
         return float(np.exp(self.weights @ np.log(numbers.clip(LEAST_NOISE))))
 
 
@@ -77,8 +79,12 @@ def _past_pace(whole: Run) -> PastPace | None:
     return PastPace(run.asset, whole.start, chances.sum(axis=1), log_rates, float(dispersion))
 
 
-def fit_clock(run: Run, fixed: Fixed, paces: Sequence[PastPace], *, wearing: bool) -> Posterior:
-    """Without evident wear there is no shape to find, and a steep clock would only magnify the noise."""
+def fit_clock(run: Run, fixed: Fixed, paces: Sequence[PastPace], *, wearing: bool) -> ClockPosterior:
+    """p(b, σ², noise | y) ∝ p(y | b, σ², noise) p(b), over the grid, with the likelihood of the filter's innovations.
+
+    p(b) is a fixed prior, plus each past run's chances of b, smoothed. Without evident wear there is no shape to find,
+    and a steep clock would only magnify the noise, so b is then 1.
+    """
     powers = np.array([fixed.power or 1.0]) if fixed.power or not wearing else POWERS
     scores, noises, states = _filtered(run, powers, fixed)
     if len(powers) > 1:
@@ -99,7 +105,7 @@ def fit_clock(run: Run, fixed: Fixed, paces: Sequence[PastPace], *, wearing: boo
         # Means over long bins of a random walk differ by only two thirds of its variance, and the fit takes that in.
         hidden = 1.5 - 0.5 * np.mean(run.binned()[1].counts ** -2.0)
         diffusion, rows[2:] = diffusion * hidden, rows[2:] * hidden
-    return Posterior(
+    return ClockPosterior(
         weights[kept] / weights[kept].sum(),
         spread(powers[:, None, None]),
         spread(diffusion),
@@ -139,7 +145,11 @@ def _toward_fleet(
     diffusion: FloatArray,
     states: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
-    """Each normal of the fleet's prior acts as one more measurement of the rate."""
+    """Each normal N(m, v) of the fleet's prior acts as one more measurement of the rate.
+
+    With H = [0, 1]:  S = P22 + v,  K = P Hᵀ / S,  state' = state + K (m − rate),  P' = P − K S Kᵀ,  and the
+    weight gains the factor N(m; rate, S). It also gains a Student's t₄ in the log of σ² over the fleet's rate.
+    """
     log_rates = np.array([pace.log_rates for pace in paces]) @ [
         np.interp(powers, POWERS, row) for row in np.eye(len(POWERS))
     ]

@@ -5,6 +5,7 @@ from prognostics.estimators.noise_tuning import tune_noise
 from prognostics.preprocessing.series import FEWEST_READINGS, Series
 from prognostics.preprocessing.tracks import series_track
 
+# Both are guesses.
 _LATEST = 5  # readings, of which one at least must be at the limit
 _NEAR = 0.03  # of the way to the limit: a last reading at the limit is believed if the level is so near
 

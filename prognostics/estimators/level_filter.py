@@ -1,6 +1,15 @@
 """The Kalman filter for a level and its rate, over steps of any length, and the compiled search for its noise.
 
-They share a file because numba's cache would not see a change to a function that is called from another.
+The state is x = (level, rate), with the mean m, (2,), and the covariance P, (2, 2). Over a gap Δ:
+
+    x' = F x + w,    F = [[1, Δ], [0, 1]],    w ~ N(0, Q),
+    y = H x + v,     H = [1, 0],              v ~ N(0, r_wear / count).
+
+    exact:      Q = q_wear [[Δ³/3, Δ²/2], [Δ²/2, Δ]] + q_level [[Δ, 0], [0, 0]]
+    rate-only:  Q = q_wear [[0, 0], [0, Δ]] + q_level [[Δ, 0], [0, 0]]
+
+This is the local linear trend model. The filter and the search share a file because numba's cache would not see a
+change to a function that is called from another.
 """
 
 from functools import cache
@@ -14,7 +23,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.tracks import Track
 
 LEAST_NOISE = 1e-18  # variances stay within these two, so that no step overflows
-EVIDENCE = 2.0  # log likelihood that a livelier model must gain to be preferred
+EVIDENCE = 2.0  # log likelihood that a livelier model must gain to be preferred; a guess
 _MOST_NOISE = 1e18
 _Full = tuple[float, float, float, float, float, float]  # a State, and the determinant of its covariance
 _LANES = 16  # candidates that are filtered together; timed against 8 and 32
@@ -53,7 +62,7 @@ class Beliefs(NamedTuple):
 
 @njit(cache=True, nogil=True, inline="always", error_model="numpy")
 def _advance(state: _Full, gap: float, noise: tuple[float, float, float], exact: float) -> _Full:
-    """The state one gap later. `exact` is 1, or 0 for rate-only noise."""
+    """Predict:  m' = F m,  P' = F P Fᵀ + Q.  `exact` is 1, or 0 for rate-only noise."""
     level, rate, p11, p12, p22, det = state
     q_wear, _, q_level = noise
     a11, a12 = p11 + gap * (2 * p12 + gap * p22), p12 + gap * p22  # F P F'
@@ -66,6 +75,7 @@ def _advance(state: _Full, gap: float, noise: tuple[float, float, float], exact:
 
 @njit(cache=True, nogil=True, inline="always", error_model="numpy")
 def _correct(state: _Full, value: float, r_wear: float) -> _Full:
+    """Update:  S = H P Hᵀ + r,  K = P Hᵀ / S,  m' = m + K (y − H m),  P' = P − K S Kᵀ."""
     # P22 comes from the determinant. The usual P22 - P12² / S cancels to below zero on clean readings.
     level, rate, p11, p12, p22, det = state
     inverse = 1 / (p11 + r_wear)
@@ -82,7 +92,7 @@ def _restart(state: _Full, value: float, r_wear: float, added: float, carried: f
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def run_filter(track: Track, noise: Noise, exact: bool, start: State) -> FloatArray:
-    """A row for each field of `State`, a column for each reading. `start` holds one gap before the first."""
+    """The `State` after each reading, (5, readings). `start` holds one gap before the first."""
     states = np.empty((5, len(track.values)))
     state = (start.level, start.rate, start.p11, start.p12, start.p22, start.p11 * start.p22 - start.p12**2)
     for i, value in enumerate(track.values):
@@ -97,9 +107,10 @@ def run_filter(track: Track, noise: Noise, exact: bool, start: State) -> FloatAr
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def filter_candidates(track: Track, noises: FloatArray, exact: bool) -> tuple[FloatArray, FloatArray]:
-    """For each column (q_wear, r_wear, q_level) of `noises`: the log likelihood less its constant, and the last state.
+    """For each column (q_wear, r_wear, q_level) of `noises`, (3, n): the log likelihood, (n,), and last state, (5, n).
 
-    Several candidates take each step together, which lets the processor work on them at once.
+    The likelihood is that of the innovations e = y − H m, less its constant:  −Σ (e² / S + log S) / 2.  A restart adds
+    nothing to it. Several candidates take each step together, which lets the processor work on them at once.
     """
     count, form = noises.shape[1], 1.0 if exact else 0.0
     likelihoods, states = np.empty(count), np.empty((5, count))
@@ -213,7 +224,12 @@ def _room_above(middle: float, around: FloatArray) -> float:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _scores(track: Track, noises: FloatArray, exact: bool, beliefs: Beliefs) -> FloatArray:
-    """Each column's log likelihood, less the penalties."""
+    """Each column's log likelihood, less penalties whose forms and sizes are guesses. With q = q_wear and r = r_wear:
+
+    (log(1 + v / q) + s / r) / 2    keeps both off zero; v and s are the first two `Beliefs`
+    EVIDENCE q / (q + 30 v)         is the toll on a lively rate
+    5/2 log(1 + log²(n / n̄) / 4)    draws each noise n toward the fleet's n̄
+    """
     scores: FloatArray = filter_candidates(track, noises, exact)[0]
     for k, likelihood in enumerate(scores):
         q_wear = max(noises[0, k], LEAST_NOISE)

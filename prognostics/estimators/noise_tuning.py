@@ -12,6 +12,7 @@ from prognostics.estimators.level_filter import EVIDENCE, LEAST_NOISE, Beliefs, 
 from prognostics.preprocessing.series import Series
 from prognostics.preprocessing.tracks import Track, pooled_track, roughness, series_track
 
+# These, and the trial values in `_fit`, are guesses.
 FEW_READINGS = 30  # below this, an asset leans on its fleet
 _POOL_ASSETS, _POOL_READINGS = 500, 20_000  # a larger fleet is sampled
 _POOL_ROUGHNESS = (1e-4, 1e2)  # times the median variance; an asset outside this would distort the pool
@@ -60,6 +61,7 @@ def _beliefs(series: Series) -> Beliefs:
 
 
 def _fit(track: Track, given: Given, exact: bool, beliefs: Beliefs) -> Noise:
+    """The level may wander (q_level > 0) only if that is known, or raises the score by EVIDENCE."""
     rough, gap = roughness(*track[:3]) + beliefs.reading_variance + LEAST_NOISE, track.gaps.sum() / len(track.gaps)
     trials = [
         rough * (0.01 / len(track.gaps)) ** (1 - _LADDER) / gap ** (3 * _LADDER),

@@ -22,11 +22,12 @@ WEAR, FIRST, REFILL, REPAIR, NEW_PART = range(5)
 # The rows of a bank. Its columns are the cells of the ladder, first steady and then ramping.
 WEIGHT, LEVEL, RATE, P11, P12, P22 = range(6)
 
+# These are guesses.
 _NEGLIGIBLE = 1e-10  # a hypothesis with less weight is dropped
 _SURPRISES = 0.003  # jumps to any rate at all, in a usual record: so that no rate is ever ruled out
 _ODD_SIZE = 4.0  # the scale of an odd reading's miss, in deviations of the noise
 _MOST_GROWTH = 3.0  # of the log rate, in one gap
-_TAIL = 0.05
+_TAIL = 0.05  # of the rate's distribution, on each side: it is left out of the mean and variance that are shown
 _WIDEST = 0.5  # the deviation of the rate that drift may bring a hypothesis to, as a share of that rate
 
 
@@ -72,7 +73,7 @@ class RateLaws(NamedTuple):
 def filter_bank(
     story: Story, ladder: Ladder, laws: RateLaws, moves: FloatArray
 ) -> tuple[float, FloatArray, FloatArray]:
-    """The log likelihood, the last bank, and the level, the rate and its variance at each reading.
+    """The log likelihood; the last bank, (6, 2 cells); and the level, the rate and its variance, (3, readings).
 
     `moves` is `jump_chances(ladder, laws)`.
     """
@@ -111,7 +112,10 @@ def _estimates(bank: FloatArray) -> tuple[float, float, float]:
 
 
 def jump_chances(ladder: Ladder, laws: RateLaws) -> FloatArray:
-    """Row j holds the chance that a jump from cell j ends in each cell. Only a rate above zero has a factor."""
+    """Row j holds the chance that a jump from cell j ends in each cell, (cells, cells).
+
+    log(r' / r) ~ N(jump_mean, jump_sd²), taken at the rungs. Only a rate above zero has a factor.
+    """
     wearing = ladder.rates > 0
     logs, moves = np.log(ladder.rates[wearing]), np.eye(len(wearing))
     chances = np.exp(-0.5 * ((logs - logs[:, None] - laws.jump_mean) / laws.jump_sd) ** 2) + 1e-100
@@ -209,6 +213,8 @@ def _correct(tried: FloatArray, value: float, noise: float, scatter: float, odd:
 
     With S = P11 + noise, K = P Hᵀ / S and e = y - x, an ordinary reading gives m' = m + K e and P' = P - K S Kᵀ.
     An odd one has a Cauchy miss. It leaves the rate alone, and is as likely a step in the level as a spike.
+    With u the chance that it is ordinary, the two are merged by their moments: the covariance gains u (1 − u) times
+    the square of the difference between their means.
     """
     total, reach = 0.0, _ODD_SIZE * np.sqrt(scatter)
     for k in range(tried.shape[1]):
@@ -221,12 +227,12 @@ def _correct(tried: FloatArray, value: float, noise: float, scatter: float, odd:
         density = as_usual + odd * reach / (np.pi * (reach * reach + miss * miss + p11)) + 1e-200
         usual = as_usual / density
         level_move, rate_move = p11 * inverse * miss, p12 * inverse * miss
-        doubt, apart = usual * (1 - usual), level_move - miss / 2
+        between, apart = usual * (1 - usual), level_move - miss / 2
         tried[LEVEL, k] += usual * level_move + (1 - usual) * miss / 2
         tried[RATE, k] += usual * rate_move
-        tried[P11, k] = usual * p11 * noise * inverse + (1 - usual) * (p11 + miss * miss / 4) + doubt * apart**2
-        tried[P12, k] = usual * p12 * noise * inverse + (1 - usual) * p12 + doubt * apart * rate_move
-        tried[P22, k] = max(tried[P22, k] - usual * p12 * p12 * inverse, 1e-9 * tried[P22, k]) + doubt * rate_move**2
+        tried[P11, k] = usual * p11 * noise * inverse + (1 - usual) * (p11 + miss * miss / 4) + between * apart**2
+        tried[P12, k] = usual * p12 * noise * inverse + (1 - usual) * p12 + between * apart * rate_move
+        tried[P22, k] = max(tried[P22, k] - usual * p12 * p12 * inverse, 1e-9 * tried[P22, k]) + between * rate_move**2
         tried[WEIGHT, k] *= density
         total += tried[WEIGHT, k]
     return total + 1e-300
@@ -234,7 +240,10 @@ def _correct(tried: FloatArray, value: float, noise: float, scatter: float, odd:
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
 def _merge(tried: FloatArray, bank: FloatArray, anchor: float, ladder: Ladder) -> None:
-    """Fills the bank: each hypothesis joins the cell of its rate. The weights then add up to 1."""
+    """Fills the bank: each hypothesis joins the cell of its rate. The weights then add up to 1.
+
+    By moment matching:  w = Σ wₖ,  m = Σ wₖ mₖ / w,  P = Σ wₖ (Pₖ + mₖ mₖᵀ) / w − m mᵀ.
+    """
     cells, total = len(ladder.rates), tried[WEIGHT].sum()
     bank[:] = 0.0
     for k in range(tried.shape[1]):

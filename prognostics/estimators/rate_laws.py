@@ -1,4 +1,8 @@
-"""The laws of a fleet's rates, chosen by the bank's likelihood under weak priors."""
+"""The laws of a fleet's rates, chosen by the bank's likelihood under weak priors.
+
+Each law is searched for on its own scale g, as g(law) = g(start) + z × sd. The estimate is the posterior's mode:
+it maximises  log p(readings | laws) − Σ z² / 2.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -21,13 +25,14 @@ from prognostics.estimators.rate_bank import (
 )
 
 LEAST_NOISE = 1e-9  # variance of a reading
+# These, the searches and the priors below are guesses.
 _RUNG = 1.6  # each rate of the ladder over the one below
 _SLOWEST, _FASTEST = 0.01, 1000.0  # the ladder's ends, as multiples of the usual rate
 _RECOVERIES = np.array([-8.0, -2.0, -0.5, -0.12, -0.03])  # the rates below zero, likewise
 _RECOVERING = 0.3  # the prior chance of such a cell, beside 1 for the others
 _ORDINARY = 2.0  # beyond this multiple of the usual rate, the prior chance falls as 1 / rate, like a Cauchy tail
 _LEAST_UNUSUAL = 0.01  # the least chance that a part's rate has nothing to do with the fleet's
-_WORTH_A_MOVE = 0.05  # in log likelihood
+_WORTH_A_MOVE = 0.05  # the least gain, in log likelihood
 
 
 class Search(NamedTuple):
@@ -136,7 +141,11 @@ def first_slopes(stories: Sequence[Story]) -> FloatArray:
 
 
 def make_ladder(slopes: FloatArray, laws: RateLaws, assets: int) -> Ladder:
-    """Its chances are the fleet's slopes freed of their noise, by smoothed EM, mixed with a broad prior."""
+    """Its chances are the fleet's slopes freed of their noise, by smoothed EM, mixed with a broad prior.
+
+    With fᵢₖ the density of slope i in cell k, each round is  πₖ ← meanᵢ(πₖ fᵢₖ / Σⱼ πⱼ fᵢⱼ),  and then a Gaussian blur
+    over the cells. The broad prior gets the weight 1 / `assets`, or _LEAST_UNUSUAL if that is more.
+    """
     usual = float(np.clip(np.quantile(np.abs(slopes[0]), 0.75), 0.02, 1e3)) if slopes.size else 1.0
     lowest, highest = _SLOWEST * min(usual, 1), _FASTEST * max(usual, 1)
     wearing = lowest * _RUNG ** np.arange(np.log(highest / lowest) / np.log(_RUNG))

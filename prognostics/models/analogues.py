@@ -1,6 +1,13 @@
 """Analogues: each future follows what came next for another asset that was once in the same state.
 
 They assume no shape of wear and need no failure, but cannot foresee a bend that no asset has shown.
+
+This is a nearest-neighbour bootstrap. A moment has the features (level − limit, asinh rate, miss, log age), each over
+its spread in the fleet. The neighbours are the nearest by Euclidean distance. A future that starts from moment m adds
+
+    wear(u) = y(ageₘ + haste × u) − levelₘ,
+
+where y is straight between the later readings of m's run, and levelₘ is the filter's estimate at m.
 """
 
 from collections.abc import Sequence
@@ -19,9 +26,10 @@ from prognostics.models.trend.stories import by_asset
 from prognostics.preprocessing.runs import Run
 from prognostics.simulation.wear_paths import EVENT
 
+# These are guesses.
 FEWEST_ASSETS = 8  # with fewer, the futures would be a few records over and over
 _MOST_POINTS = 20_000  # a larger fleet is sampled
-_NEAREST = 1.5  # times the square root of the number of past moments
+_NEAREST = 1.5  # the number of neighbours, over the square root of the number of past moments
 _SUCCESSORS = 32  # moments like the last of a run, with one of which a future goes on
 _MOST_RUNS = 30  # that one future follows; it then keeps its mean rate
 _SLOW = 0.3  # of a usual rate: slower ones are too noisy to compare

@@ -13,10 +13,11 @@ from prognostics.core.data.forecast import Fan, Forecast
 from prognostics.core.data.notes import Code, Note
 from prognostics.models.peer_assets import record_of
 from prognostics.preprocessing.cycles import FleetCycles, find_cycles
-from prognostics.preprocessing.offsets import ReadingEffect, Stretch, SurveyBiases, find_reading_effects
+from prognostics.preprocessing.offsets import ReadingEffect, RunReadings, SurveyBiases, find_reading_effects
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import Series
 
+# Both are guesses.
 _MOST_RUNS = 2_000  # a larger fleet is sampled
 _SHOWN_CYCLES = 4  # a fan that spans more periods than this follows the cycle's peaks
 
@@ -34,14 +35,14 @@ class Corrections:
         runs = [every_run[k] for k in np.sort(np.random.default_rng(0).permutation(len(every_run))[:_MOST_RUNS])]
         if not runs:
             return cls()
-        stretches = _stretches(runs)
-        found = cls(find_reading_effects(stretches, covariates))
-        stretches = _stretches(found.cleared_runs(runs)) if found else stretches
+        readings = _readings_of(runs)
+        found = cls(find_reading_effects(readings, covariates))
+        readings = _readings_of(found.cleared_runs(runs)) if found else readings
         way = float(np.median([abs(run.threshold - run.values[0]) * run.value_unit for run in runs]))
-        found = replace(found, cycles=find_cycles([each[:2] for each in stretches], way, dated=dated))
-        stretches = _stretches(found.cleared_runs(runs)) if found.cycles.waves else stretches
+        found = replace(found, cycles=find_cycles([each[:2] for each in readings], way, dated=dated))
+        readings = _readings_of(found.cleared_runs(runs)) if found.cycles.waves else readings
         # A rating is no measurement: taking a bias off it would move it across the limit's grade.
-        return found if runs[0].series.is_rated else replace(found, surveys=SurveyBiases.of(stretches, dated=dated))
+        return found if runs[0].series.is_rated else replace(found, surveys=SurveyBiases.of(readings, dated=dated))
 
     def __bool__(self) -> bool:
         return bool(self.effects or self.cycles.waves or self.surveys)
@@ -116,5 +117,5 @@ def fan_with_cycle(fan: Fan, cycle: Cycle, times: FloatArray, value_unit: float)
     return Fan(fan.times, fan.levels + added / value_unit)
 
 
-def _stretches(runs: Sequence[Run]) -> list[Stretch]:
-    return [Stretch(run.user_times, run.values * run.value_unit, record_of(run.series)) for run in runs]
+def _readings_of(runs: Sequence[Run]) -> list[RunReadings]:
+    return [RunReadings(run.user_times, run.values * run.value_unit, record_of(run.series)) for run in runs]

@@ -24,6 +24,7 @@ from prognostics.simulation.draws import GRID, SampleDraws, sample_draws
 from prognostics.simulation.first_passage import starting_points
 from prognostics.simulation.wear_paths import changing_paths, first_crossings, step_draws
 
+# These are guesses.
 _FUTURES = (500, 1_000)  # the range of their number, which is otherwise a quarter of the samples
 _FIRST_STEP = 0.1  # of the time in which the quickest futures would reach the limit
 _SHARP_CYCLES, _STEPS_A_CYCLE = 12, 16  # further ahead than so many periods, only a cycle's peak matters
@@ -202,6 +203,9 @@ def futures_for(simulation: Simulation) -> int:
 def _levels_behind(
     margins: FloatArray, level: FloatArray, variance: FloatArray, limit: float, limit_sd: float, draws: SampleDraws
 ) -> FloatArray:
-    """A draw of the level, given the margin m = limit - level. Both of its terms are normal."""
+    """A draw of the level, given the margin m = limit − level. Both of its terms are normal.
+
+    With k = variance / (variance + limit_sd²), it is N(level − k (m − limit + level), (1 − k) variance).
+    """
     share = variance / (variance + limit_sd**2 + 1e-300)
     return np.asarray(level - share * (margins - limit + level) + np.sqrt(variance * (1 - share)) * draws.timing_score)

@@ -21,7 +21,7 @@ from prognostics.preprocessing.data_health.values import usual_step
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series, prepare_series
 
-_GAUGE_REACH = 3.0  # times the life at its mean rate: how far a coarse gauge's forecast looks
+_GAUGE_REACH = 3.0  # times the life at its mean rate: how far a coarse gauge's forecast looks; a guess
 _SHORTNESS = (Code.FEW_READINGS, Code.FEW_SINCE_RESET)
 
 

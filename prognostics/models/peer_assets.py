@@ -14,7 +14,7 @@ from prognostics.preprocessing.series import FEWEST_READINGS, Series, prepare_se
 
 Found = TypeVar("Found")
 
-_MOST_GROUPS = 6  # of remembered results, such as the cases under one set of rules
+_MOST_GROUPS = 6  # of remembered results, such as the cases under one set of rules; a guess
 
 
 class PeerAssets:

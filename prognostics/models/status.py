@@ -5,6 +5,7 @@ import numpy as np
 from prognostics.core.data.forecast import Status
 from prognostics.preprocessing.series import SETTLED_RUN, Series
 
+# These are guesses.
 _CLEAR = 0.01  # a chance below this is ruled out
 _CLEAR_TREND = 0.005  # a straight line with a lower p-value counts as wear
 _CLEAR_LOSS = 0.15  # of the way to the limit: a few inspections that lose this much, step by step, show wear

@@ -25,9 +25,10 @@ from prognostics.preprocessing.series import FEWEST_READINGS, Series
 
 Learned = TypeVar("Learned")
 
+# These are guesses.
 # By default a forecast looks as far as this many times the asset's record, or the longest past life.
 _RECORDS_AHEAD, _PAST_LIVES_AHEAD = 10, 2
-_MOSTLY = 0.55
+_MOSTLY = 0.55  # a fleet was run to failure if more than this share of its runs failed
 _FEWEST_LEAPS = 3  # assets that ended suddenly, before a leap past the limit that nobody logged counts as a failure
 
 

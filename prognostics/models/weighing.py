@@ -16,6 +16,7 @@ from prognostics.models.rul_samples import RulSamples
 
 OWN_TREND, LAST_READING = "trend", "last reading"
 
+# These are guesses.
 _LEAST_WEIGHT = 0.05  # a member with less is left out of the forecast
 _LEAP_LASTS = 0.1  # the chance that one leap toward the limit is real
 _BORNE_OUT = 0.9  # a member with this much support keeps all its weight
@@ -23,6 +24,7 @@ _NEAR = 1.5  # a rate within this factor of a member's own range does not contra
 _SURPRISED, _CONTRADICTED = 0.5, 0.05  # Bayes factors, between which a member goes from all of its weight to none
 _SMALL_RANGE = 0.2  # a range of rates counts as at least this likely beforehand, or no evidence could tell against it
 _MIXED = 4_000  # futures in a mixture
+
 _SHOWN = ndtr([-1.645, 0.0, 1.645]).tolist()  # the 5%, 50% and 95% quantiles
 
 

@@ -2,6 +2,10 @@
 
 A cycle is a few waves. A wave is believed when it explains far more than waves of nearby frequencies do, which holds
 whatever the colour of the noise and however ill a polynomial fits the wear.
+
+In run i, with a cubic pᵢ of its own:  y(t) = pᵢ(t) + Σ over the waves of (w + dᵢ)ᵀ (cos 2πft, sin 2πft) + noise.
+w is the fleet's, by least squares. An asset's departure dᵢ is a random effect, with `own_share` times the noise's
+variance, so it is estimated by ridge regression.
 """
 
 from collections.abc import Sequence
@@ -16,9 +20,10 @@ from scipy.optimize import isotonic_regression
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.cycle import Cycle, sinusoids
 
-Stretch = tuple[FloatArray, FloatArray]  # the times and values of one run
+TimesAndValues = tuple[FloatArray, FloatArray]  # the times and values of one run
 
 CALENDAR_PERIODS = (365.25, 7.0, 1.0)  # in days
+# These are guesses. The tests bound how often they find a cycle in readings that only wander.
 _FEWEST_READINGS = 12  # of a run that is searched
 _MOST_RUNS, _MOST_READINGS, _MOST_IN_A_RUN = 80, 12_000, 3_000  # a larger fleet is sampled
 _SHORTEST = 2.2  # the shortest period, in spacings of the readings
@@ -50,7 +55,7 @@ class FleetCycles:
     waves: tuple[Wave, ...] = ()
     origin: float = 0.0
 
-    def of(self, runs: Sequence[Stretch]) -> Cycle | None:
+    def of(self, runs: Sequence[TimesAndValues]) -> Cycle | None:
         """For the asset with these runs: the fleet's waves, moved toward its own as far as its readings warrant."""
         if not self.waves:
             return None
@@ -69,7 +74,7 @@ class FleetCycles:
         return Cycle(np.array([wave.period for wave in self.waves]), frequencies, weights, self.origin)
 
 
-def find_cycles(runs: Sequence[Stretch], degradation_range: float, *, dated: bool) -> FleetCycles:
+def find_cycles(runs: Sequence[TimesAndValues], degradation_range: float, *, dated: bool) -> FleetCycles:
     """`degradation_range` is the usual distance from new to the limit. Dated times are in days."""
     usable = [run for run in runs if len(run[0]) >= _FEWEST_READINGS]
     sample = usable[:: 1 + len(usable) // _MOST_RUNS]
@@ -100,7 +105,7 @@ def find_cycles(runs: Sequence[Stretch], degradation_range: float, *, dated: boo
 class _Detrended:
     """Runs end to end, each less a polynomial of its own. `values` lose each wave as it is found."""
 
-    def __init__(self, runs: Sequence[Stretch], origin: float, degree: int = 3) -> None:
+    def __init__(self, runs: Sequence[TimesAndValues], origin: float, degree: int = 3) -> None:
         self.origin = origin
         rng = np.random.default_rng(0)  # evenly spaced picks could fall in step with a cycle
         picks = [np.sort(rng.permutation(len(times))[:_MOST_IN_A_RUN]) for times, _ in runs]
@@ -146,7 +151,9 @@ def _cycle(rest: _Detrended, period: float, shortest: float, degradation_range: 
     return waves
 
 
-def _first_turn(runs: Sequence[Stretch], rest: _Detrended, period: float, degradation_range: float) -> list[Wave]:
+def _first_turn(
+    runs: Sequence[TimesAndValues], rest: _Detrended, period: float, degradation_range: float
+) -> list[Wave]:
     """A cycle that was seen barely once, on straight wear. Wear never turns back, so readings that do are a cycle."""
     straight = _Detrended(runs, rest.origin, degree=1)
     wave = _wave(straight, period, 1, _LEAST_SIZE * degradation_range, _CLEAR_HARMONIC)

@@ -11,7 +11,7 @@ from prognostics.preprocessing.patterns import before_clean_ups, between_ticks, 
 from prognostics.preprocessing.resets import find_resets
 from prognostics.preprocessing.spikes import find_spikes
 
-_RATED_REPAIR = 1.5  # steps: two inspectors may differ by one, so it takes a larger gain to show a repair
+_RATED_REPAIR = 1.5  # steps: two inspectors may differ by one, so it takes a larger gain to show a repair; a guess
 
 
 @dataclass(frozen=True)

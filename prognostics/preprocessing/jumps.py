@@ -7,6 +7,7 @@ from numba import njit
 
 from prognostics.core.arrays import FloatArray, IntArray
 
+# These, and the margin in `find_jumps`, are guesses.
 FEWEST_READINGS = 5  # to tell a jump from noise
 _TREND_WINDOW = 9  # steps whose median is the local slope
 _NOISE_WINDOW = 21  # steps whose median is the local noise
@@ -26,6 +27,10 @@ class Jumps:
 
 
 def find_jumps(times: FloatArray, values: FloatArray) -> Jumps:
+    """A step's size is how far it lies outside the range from 0 to slope × gap, with a running median for the slope.
+
+    It is a jump beyond (4 + 40 / (n − 4)) σ, for n readings. σ is a robust deviation of step − slope × gap.
+    """
     count = len(values)
     if count < FEWEST_READINGS:
         return Jumps(np.zeros(count), np.full(count, np.inf), np.zeros(count))
@@ -90,7 +95,10 @@ def _local_median(numbers: FloatArray, window: int) -> FloatArray:
 
 
 def _step_noise(misses: FloatArray, steps: FloatArray, extent: float) -> FloatArray:
-    """Standard deviation of a step, from order statistics that the jumps themselves cannot move."""
+    """Standard deviation of a step, from order statistics that the jumps themselves cannot move.
+
+    The size of a standard normal draw has the median 0.6745 and the upper quartile 1.1503.
+    """
     ordered = np.sort(misses)
     overall = max(ordered[(len(ordered) - 1) // 2] / 0.6745, _resolution(steps) / 2, 1e-6 * extent)
     if len(misses) <= _NOISE_WINDOW:

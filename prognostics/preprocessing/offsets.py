@@ -15,18 +15,19 @@ from scipy.special import softmax
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.core.data.records import Record
 
-_FEWEST_BENDS = 12
+# These are guesses.
+_FEWEST_BENDS = 12  # to look for anything
 _CLEAR_EFFECT = 6.0  # standard errors; neighbouring bends share readings, so this is about 4 true ones
-_WORTH_REMOVING = 0.05  # of the bends' variance
-_MOST_COLUMNS = 12
+_WORTH_REMOVING = 0.05  # the least that an offset must explain, as a share of the bends' variance
+_MOST_COLUMNS = 12  # or attributes, that are tried
 _FEWEST_TOGETHER = 8  # assets that one survey must have read, on average
 _MOST_SURVEYS = 60  # with more, their biases average out as noise does
-_MOST_GROUPS = 40
+_MOST_GROUPS = 40  # that one attribute may make
 _CLEAR_SHARING = 3.0  # the F ratio of the surveys' shared bends
 _SIZES = np.r_[0.0, np.geomspace(0.01, 10, 7)]  # variances that are tried, as multiples of the shared bends'
 
 
-class Stretch(NamedTuple):
+class RunReadings(NamedTuple):
     """One run's readings, and the record that they are from."""
 
     times: FloatArray
@@ -41,7 +42,7 @@ class _Bends(NamedTuple):
     weights: FloatArray  # theirs, scaled so that white noise keeps its variance
 
     @classmethod
-    def of(cls, runs: Sequence[Stretch]) -> "_Bends":
+    def of(cls, runs: Sequence[RunReadings]) -> "_Bends":
         times = np.concatenate([run.times for run in runs])
         inner = np.concatenate([np.arange(len(run.times)) % max(len(run.times) - 1, 1) > 0 for run in runs])
         places = np.flatnonzero(inner)[:, None] + np.arange(-1, 2)
@@ -52,7 +53,7 @@ class _Bends(NamedTuple):
     def in_(self, numbers: FloatArray) -> FloatArray:
         return np.asarray((numbers[self.places] * self.weights).sum(axis=1))
 
-    def tamed(self, runs: Sequence[Stretch]) -> FloatArray:
+    def tamed(self, runs: Sequence[RunReadings]) -> FloatArray:
         """The readings' own bends, such that one asset in trouble cannot decide anything."""
         bends = self.in_(np.concatenate([run.values for run in runs]))
         return np.asarray(bends.clip(*np.quantile(bends, [0.01, 0.99])))
@@ -69,7 +70,7 @@ class ReadingEffect(NamedTuple):
         return self.slope * np.nan_to_num(_column_at(record, self.name, times) - self.usual)
 
 
-def find_reading_effects(runs: Sequence[Stretch], asked: Collection[str] | None) -> tuple[ReadingEffect, ...]:
+def find_reading_effects(runs: Sequence[RunReadings], asked: Collection[str] | None) -> tuple[ReadingEffect, ...]:
     """Each column is tried in both roles at once:  bend(y) = β bend(c) + γ bend(∫ c dt).  Only β is kept.
 
     With None for `asked`, every column beside the value is tried.
@@ -121,14 +122,14 @@ class SurveyBiases:
 
     attribute: str  # that makes the groups; empty where the fleet is one
     biases: Mapping[tuple[str, float], float]  # by group and time
-    scatter: float  # of one reading, bias included. A bias that grows steadily passes for wear, so this doubt stays.
+    scatter: float  # the deviation of one reading, bias included: a bias that grows steadily passes for wear
     dated: bool
 
     @classmethod
-    def of(cls, runs: Sequence[Stretch], *, dated: bool) -> Self | None:
+    def of(cls, runs: Sequence[RunReadings], *, dated: bool) -> Self | None:
         """None unless assets that were read together bend together, and more roughly than wear would."""
         if len({run.record.values[0] for run in runs}) == 1:  # a zero point that was set and not measured has no error
-            runs = [Stretch(run.times[1:], run.values[1:], run.record) for run in runs if len(run.times) > 1]
+            runs = [RunReadings(run.times[1:], run.values[1:], run.record) for run in runs if len(run.times) > 1]
         if not runs:
             return None
         days = _survey_times(np.concatenate([run.times for run in runs]), dated)
@@ -224,7 +225,7 @@ def _ways_of_wear(times: FloatArray) -> list[FloatArray]:
     return [smooth(times), smooth(times**0.3), np.minimum.outer(times, times)]
 
 
-def _groupings(runs: Sequence[Stretch]) -> dict[str, np.ndarray]:
+def _groupings(runs: Sequence[RunReadings]) -> dict[str, np.ndarray]:
     """Each run's group: for the whole fleet, and for each attribute whose groups are large enough."""
     found = {"": np.full(len(runs), "")}
     for name in list(dict.fromkeys(name for run in runs for name in run.record.attributes))[:_MOST_COLUMNS]:

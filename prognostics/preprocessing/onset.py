@@ -1,4 +1,9 @@
-"""The onset of wear: where a flat stretch turns into a rise."""
+"""The onset of wear: where a flat stretch turns into a rise.
+
+The hinge  y = a + b max(t − τ, 0) + ε,  b > 0,  is fitted by least squares with each reading as τ. With SS the squared
+errors, there is wear if (n − 2)(SS_constant / SS_hinge − 1) passes a one-sided t test, corrected for the search.
+It began after the start if n log(SS_line / SS_hinge) is large too, and the readings before τ are flat.
+"""
 
 import numpy as np
 from numba import njit
@@ -8,8 +13,10 @@ from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.trend import fit_trend
 
 FALSE_ALARMS = 0.01  # the share of flat, noisy records in which wear is found
+# These are guesses.
 _FEWEST_BEFORE, _FEWEST_AFTER = 5, 3  # readings on each side of an onset
-_BETTER_THAN_A_LINE = 6.0  # twice the log likelihood
+_BETTER_THAN_A_LINE = 6.0  # twice the log likelihood that a hinge must gain
+
 _WHOLE = np.zeros(1, dtype=np.intp)
 
 

@@ -8,13 +8,14 @@ from numba import njit
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.core.data.records import Record
 
+# These, and the figures in the rules below, are guesses.
 _FEWEST_SPELLS = 3  # of being switched off, or between clean-ups, before they count as a habit
 _OFF_APART = 6.0  # the gap between off and on, in the scatter of the readings while off
 _REGULAR = 0.25  # the usual departure of the time between clean-ups from its median, as a share of that
 _STILL_SHARE = 0.7  # of the steps between readings that are zero, where a gauge is coarse
 _MOST_GRADES, _READINGS_A_GRADE = 11, 3  # of a scale of ratings, and how often the fleet must have used each on average
 _MOST_INSPECTIONS = 40  # of a usual record; a longer one shows when its gauge ticks
-_IDLE_BINS = 60
+_IDLE_BINS = 60  # readings of a run that are searched for idle spells
 _FEWEST_TO_SEE_IDLING = 20  # readings
 _IDLE_RATE, _IDLE_SHARE = 0.08, 0.1  # an idle spell's most rate and least length, as shares of the run's
 
@@ -113,7 +114,10 @@ def idle_spells(times: FloatArray, values: FloatArray) -> BoolArray | None:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _straight_stretches(t: FloatArray, y: FloatArray, toll: float) -> tuple[IntArray, FloatArray]:
-    """The first point and the slope of each line, by least squares with a toll on each. Neighbours share a point."""
+    """The first point and the slope of each line, by least squares with a toll on each. Neighbours share a point.
+
+    This is optimal partitioning:  cost(j) = min over i of cost(i) + toll + the squared error of a line from i to j.
+    """
     costs, firsts, slopes = np.zeros(len(t)), np.zeros(len(t), np.intp), np.zeros(len(t))
     for last in range(1, len(t)):
         costs[last] = np.inf

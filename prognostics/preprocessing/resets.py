@@ -5,6 +5,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.preprocessing.jumps import Jumps
 
+# These and the sizes below are guesses.
 _WITNESSES = 5  # readings on each side that must agree with the step
 
 # A step is a reset if it reaches all three sizes of any row, each as a share of:
@@ -17,7 +18,7 @@ _RESET_SIZES = (
 
 
 def find_resets(times: FloatArray, values: FloatArray, jumps: Jumps, threshold: float) -> IntArray:
-    """Index of the first reading after each reset. `values` rise toward `limit` and hold no spikes.
+    """Index of the first reading after each reset. `values` rise toward `threshold` and hold no spikes.
 
     A small recovery, such as a rested battery's, is no reset: the filter takes it as drift in the level.
     """

@@ -15,6 +15,7 @@ from prognostics.preprocessing.orientation import Orientation
 from prognostics.preprocessing.series import Series
 from prognostics.preprocessing.tracks import UNKNOWN_RATE, Track, roughness, series_track
 
+# All but the last are guesses.
 _LARGE_STEP, _RARE_STEPS = 1 / 8, 2  # of the run's range; more such steps than this are its pace
 _BINS = 24  # along the record; its recent end gets more, down to single readings
 _SHORTFALL = 0.1  # a failure is sudden if wear leaves this share of the way unexplained
@@ -137,14 +138,6 @@ class Run:
         times, values = (np.add.reduceat(numbers, edges) / counts for numbers in (self.times, self.values))
         restarts = np.r_[UNKNOWN_RATE, np.zeros(len(edges) - 1)]
         return times, Track(np.diff(times, prepend=times[0]), values, restarts, counts, np.zeros(len(edges)))
-
-    def as_series(self, most: int) -> Series:
-        """At most this many readings, evenly picked, on the run's own time axis."""
-        kept = np.arange(len(self.times) - 1, -1, -(1 + (len(self.times) - 1) // most))[::-1]
-        none = self.times[:0]
-        return Series(
-            self.asset, self.times[kept], self.values[kept], np.zeros(1, np.intp), none, none, self.orientation
-        )
 
 
 def current_run(series: Series, threshold: float) -> Run:

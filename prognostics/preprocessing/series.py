@@ -17,7 +17,7 @@ from prognostics.preprocessing.orientation import Orientation
 from prognostics.preprocessing.trend import LinearTrend, fit_trend
 
 FEWEST_READINGS = 3  # for a slope and a first idea of the noise
-SETTLED_RUN = 5  # readings after a reset before they show a rate of their own
+SETTLED_RUN = 5  # readings after a reset before they show a rate of their own; a guess
 _THOROUGHNESS = ("refill", "repair", *NEW_PARTS)
 
 

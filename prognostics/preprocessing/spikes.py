@@ -5,6 +5,7 @@ import numpy as np
 from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.preprocessing.jumps import Jumps
 
+# These, and the shares in `_comes_back`, are guesses.
 _LONGEST_SPIKE = 3  # readings; anything longer must be flat, as a sensor that dropped out is
 _RETURNS_TRIED = 8  # later jumps that are tried as the end of a dropout
 

@@ -12,7 +12,7 @@ from prognostics.preprocessing.series import Series
 
 UNKNOWN_RATE = 1e8  # variance at the first reading, when nothing is known
 # How far a service may have moved the rate that is carried through it, as a share of the pace before.
-# A refill mends nothing. Most resets that nobody logs are refills.
+# A refill mends nothing. Most resets that nobody logs are refills. The sizes are guesses.
 _REFILL_CHANGE, _FOUND_CHANGE, _REPAIR_CHANGE = 1e-6, 0.25, 0.7
 
 
@@ -71,7 +71,11 @@ def _restart_rate(series: Series) -> float:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def roughness(gaps: FloatArray, values: FloatArray, restarts: FloatArray) -> float:
-    """The reading noise if nothing else wandered: how far each reading lies from the line through its neighbours."""
+    """The reading noise if nothing else wandered: how far each reading lies from the line through its neighbours.
+
+    With s = Δᵢ / (Δᵢ + Δᵢ₊₁), it is the mean of  (yᵢ − (1 − s) yᵢ₋₁ − s yᵢ₊₁)² / (1 + s² + (1 − s)²).
+    This is the estimator of Gasser, Sroka and Jennen-Steinmetz.
+    """
     total, count = 0.0, 0
     for i in range(1, len(values) - 1):
         if restarts[i] == 0 and restarts[i + 1] == 0:

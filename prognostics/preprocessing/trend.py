@@ -18,7 +18,11 @@ class LinearTrend:
 
 
 def fit_trend(times: FloatArray, values: FloatArray, starts: IntArray) -> LinearTrend:
-    """One least-squares slope for all the runs that begin at `starts`, each with its own level."""
+    """One least-squares slope for all the runs that begin at `starts`, each with its own level.
+
+    With t and y centred within each run:  b = Σ t y / Σ t²,  and  b / √(SS / (ν Σ t²))  is Student's t with
+    ν = readings − runs − 1 degrees of freedom.
+    """
     slope, leverage, misfit = _least_squares(times, values, starts)
     freedom = len(times) - int(starts[0]) - len(starts) - 1
     if leverage == 0 or freedom < 1:

@@ -2,6 +2,9 @@
 
 Each path leaves today's level at today's rate, and bends just enough to meet the limit when its life ends. That gives
 the fan, and carries a life that was learned for one limit over to a fault zone around another.
+
+With u = time / life, a path is  level + gap (e^(b u) − 1) / (e^b − 1)  up to u = 1, and straight from there.
+Its bend b solves  b / (e^b − 1) = rate × life / gap.
 """
 
 from dataclasses import dataclass
@@ -13,7 +16,7 @@ from prognostics.core.data.forecast import FAN_SCORES, score_quantiles
 from prognostics.simulation.draws import SampleDraws
 from prognostics.simulation.first_passage import starting_points
 
-_BENDS = np.linspace(5.0, -2.0, 40)  # the exponents that a path may have: above 0 it speeds up
+_BENDS = np.linspace(5.0, -2.0, 40)  # the exponents that a path may have: above 0 it speeds up; a guess
 _FIRST_SLOPES = _BENDS / np.expm1(_BENDS)  # of (e^(bend·u) - 1) / (e^bend - 1)
 
 
@@ -37,8 +40,8 @@ class BentPaths:
         ends = score_quantiles(ruls, -FAN_SCORES)[:, None].clip(1e-12)
         bend, share = self._bends(ends), ahead / ends
         course = np.expm1(bend * share.clip(max=1)) / np.expm1(bend) + (share - 1).clip(0) * _last_slope(bend)
-        doubt = FAN_SCORES[:, None] * self.level_sd * (1 - course).clip(0)
-        return np.sort(self.level + self.gap * course + doubt, axis=0)
+        level_error = FAN_SCORES[:, None] * self.level_sd * (1 - course).clip(0)
+        return np.sort(self.level + self.gap * course + level_error, axis=0)
 
     def _bends(self, ruls: FloatArray) -> FloatArray:
         return np.asarray(np.interp(self.rate * ruls.clip(max=1e30) / self.gap, _FIRST_SLOPES, _BENDS))

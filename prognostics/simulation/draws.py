@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from prognostics.core.arrays import FloatArray
 
-# Each step is 18% longer than the one before, so early crossings are resolved as finely as late ones.
+# Each step is 18% longer than the one before, so early crossings are resolved as finely as late ones. A guess.
 GRID = np.r_[0.0, np.geomspace(1e-5, 1e4, 127)]
 
 Paths = NDArray[np.float32]  # (times of GRID, samples): few times are read, and each for all samples
@@ -46,7 +46,10 @@ def sample_draws(samples: int, seed: int) -> SampleDraws:
 
 @lru_cache(maxsize=4)
 def rate_paths(samples: int, seed: int) -> Paths:
-    """What a rate that wanders with unit variance adds to the level: integrated Brownian motion."""
+    """What a rate that wanders with unit variance adds to the level: integrated Brownian motion.
+
+    Each step Δ is exact:  level += Δ rate + Δ^(3/2) (ε₁/2 + ε₂/√12),  rate += √Δ ε₁.
+    """
     rng = np.random.default_rng([seed, 1])
     paths = np.zeros((len(GRID), samples), dtype=np.float32)
     level, rate = np.zeros(samples), np.zeros(samples)

@@ -1,4 +1,9 @@
-"""Monte Carlo: when does each possible future first reach its own draw of the fault zone?"""
+"""Monte Carlo: when does each possible future first reach its own draw of the fault zone?
+
+A future's distance to its threshold is  d(t) = margin − rate t − √q_wear ∫₀ᵗ W₁ − √q_level W₂(t),  and its life is the
+first t with d(t) ≤ 0. d is exact at the times of a grid. Between two of them, Δ apart, it is taken as a Brownian
+bridge, which touches 0 with the chance  exp(−2 d d' / (q_level Δ)).
+"""
 
 import numpy as np
 from numba import njit
@@ -8,7 +13,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.estimators.level_filter import Noise, State
 from prognostics.simulation.draws import GRID, Paths, SampleDraws, level_paths, rate_paths, sample_draws
 
-_OUT_OF_REACH = 7.0  # standard deviations
+_OUT_OF_REACH = 7.0  # standard deviations: a normal draw goes further about once in 10¹² times
 
 
 def sample_ruls(
@@ -32,7 +37,11 @@ def sample_ruls(
 def starting_points(
     states: FloatArray, threshold: float, threshold_sd: float, draws: SampleDraws
 ) -> tuple[FloatArray, FloatArray]:
-    """Each sample's distance to its threshold, and its rate. `states` is one for all, or has a column for each."""
+    """Each sample's distance to its threshold, and its rate. `states` is one `State`, (5,), or (5, samples).
+
+    The margin is N(μ, σ²), with μ = threshold − level and σ² = P11 + threshold_sd², cut off at 0. Given the margin
+    μ − σ z, the rate is N(rate + z P12 / σ, P22 − P12² / σ²).
+    """
     columns = np.ascontiguousarray(states).reshape(5, -1)
     means, sds, is_clear = _margin_moments(columns, float(threshold), float(threshold_sd))
     # Drawing from the part of the normal that has not failed conditions on survival without losing a sample.

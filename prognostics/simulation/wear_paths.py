@@ -17,7 +17,7 @@ _FASTEST, _LARGEST_FACTOR = 1e9, np.exp(20.0)
 
 @lru_cache(maxsize=8)
 def step_draws(count: int, seed: int) -> NDArray[np.float32]:
-    """By future and step: two normal draws in mirrored pairs, and an even one."""
+    """Of shape (3, futures, steps): two normal draws in mirrored pairs, and a uniform one."""
     rng, shape = np.random.default_rng([seed, 3]), (len(GRID), -(-count // 2), 2)
     normal = rng.standard_normal(shape, dtype=np.float32)
     even = rng.random((len(GRID), count, 1), dtype=np.float32)
@@ -32,13 +32,16 @@ def changing_paths(
     laws: RateLaws,
     draws: NDArray[np.float32],
 ) -> FloatArray:
-    """The wear added by each usage, a row per future, where the rate goes on changing as `RateLaws` say.
+    """The wear added by each usage, (futures, usages), where the rate goes on changing as `RateLaws` say.
 
     A future is followed until it has added `enough`, and is 0 from then on. `usage` rises from 0.
-    A step has one event at most, and the level follows the mean of the rates at its two ends.
+    A step Δ has one event at most: a jump, or the start or the end of a ramp. With E its exposure to change:
+
+        log(r' / r) = √(drift E) ε₁ + growth Δ ramping,  or at a jump  jump_mean + jump_sd ε₁,
+        wear' = wear + (r + r') Δ / 2 + √(wander Δ) ε₂.
 
     Changes come as often as the laws say for one usual record, which is all that they were learned from, and then
-    as often in each e-fold of usage.
+    as often in each e-fold of usage: E is the step's gain in  min(u, 1) + log max(u, 1).
     """
     steps = usage[1:] - usage[:-1]
     exposure = np.minimum(usage, 1.0) + np.log(np.maximum(usage, 1.0))

@@ -16,7 +16,11 @@ class Brownian(Process):
     def clock_needed(
         self, margins: FloatArray, rates: FloatArray, diffusion: FloatArray, draws: SampleDraws
     ) -> FloatArray:
-        """Inverse Gaussian, by Michael, Schucany and Haas's method, arranged so that clean data cannot overflow."""
+        """The first passage of μ s + σ W(s) through the margin a: it is inverse Gaussian.
+
+        Its mean is a / |μ|, and its shape a² / σ².
+        It is drawn by Michael, Schucany and Haas's method, arranged so that clean data cannot overflow.
+        """
         pace = np.abs(rates)
         half = draws.timing_score**2 * diffusion / (2 * margins.clip(1e-30))
         fast = (pace + half + np.sqrt(half * (2 * pace + half))).clip(1e-100)

@@ -1,6 +1,9 @@
 """The gamma process: wear that only grows. Readings may still dip, because they are noisy.
 
 It is fitted through its mean and variance, which are those of Brownian motion, and run forward as itself.
+Over a span s of the clock, the wear is Gamma(shape = μ² s / σ², scale = σ² / μ). As it only grows, the chance of having
+passed the margin a by then is P(wear > a). That is inverted for the shape: from a table, or where a is many scales, by
+a Cornish-Fisher expansion.
 """
 
 from functools import cache

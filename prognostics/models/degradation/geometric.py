@@ -1,4 +1,7 @@
-"""Geometric Brownian motion: wear in proportion to the level. It is Brownian motion in the logarithm."""
+"""Geometric Brownian motion: wear in proportion to the level.
+
+It is Brownian motion in the logarithm:  log y = log y₀ + μ t^b + σ W(t^b) + ε.
+"""
 
 from dataclasses import replace
 from typing import Annotated

@@ -1,4 +1,10 @@
-"""The Kalman filter and Monte Carlo: wear goes on at the estimated rate, and that rate wanders."""
+"""The Kalman filter and Monte Carlo: wear goes on at the estimated rate, and that rate wanders.
+
+The filter's equations are in `estimators.level_filter`, and the life's are in `simulation.first_passage`.
+At a time t ahead, the level is normal, with the mean  level + rate t  and the variance
+
+    P11 + 2 P12 t + P22 t² + q_level t + q_wear t³ / 3.
+"""
 
 from typing import Annotated, Literal
 

@@ -3,6 +3,14 @@
 The rate grows in proportion to itself: rate' = curvature × rate, and the curvature wanders. Each particle carries a
 curvature, its own noise levels and a draw of how wild each reading is. Given those, level and rate are Gaussian, so a
 small Kalman filter per particle does the rest, and a thousand particles are enough. Time is in ages of the run.
+
+Over a gap Δ, with g = exp(curvature × Δ):
+
+    level' = level + rate Δ (1 + g) / 2 + √(drift Δ) ε₁,    rate' = g rate,    curvature' = curvature + wander √Δ ε₂,
+    y = level' + √(noise × wildness / count) ε₃,    wildness = ν / χ²(ν),  which makes the noise Student's t.
+
+Each weight is multiplied by the density of its innovation. The particles are resampled once their effective number,
+1 / Σ w², is under half.
 """
 
 from functools import lru_cache
@@ -27,7 +35,8 @@ from prognostics.preprocessing.series import Series
 from prognostics.simulation.draws import sample_draws
 from prognostics.simulation.first_passage import starting_points
 
-_PARTICLES = 1_000  # enough, as each carries a Kalman filter
+# The number of particles, the defaults and the priors in `_particles` are guesses.
+_PARTICLES = 1_000
 _MOST_STEPS = 96  # a binned run never has more
 _DEFAULTS = {"curve_wander": 1.0, "tail_freedom": 4.0}
 _LEVEL, _RATE, _P11, _P12, _P22, _CURVATURE, _NOISE, _DRIFT, _WANDER = range(9)
@@ -104,7 +113,7 @@ def _with_defaults(settings: ParticleSettings) -> ParticleSettings:
 
 
 def _time_to_cover(margins: FloatArray, rates: FloatArray, curvature: FloatArray) -> FloatArray:
-    """Infinite for wear that is going the other way, or dies out first."""
+    """log(1 + curvature × margin / rate) / curvature. Infinite for wear that goes the other way, or dies out first."""
     bend = np.where(curvature == 0, 1e-30, curvature)
     scaled = bend * margins / rates.clip(1e-100)
     return np.where((rates > 0) & (scaled > -1), np.log1p(scaled.clip(-1 + 1e-15)) / bend, np.inf)

@@ -1,4 +1,8 @@
-"""What the three stochastic processes share: their settings, their fit and their draws."""
+"""What the three stochastic processes share: their settings, their fit and their draws.
+
+Each runs on the clock t^b, with t in ages of the run (see `estimators.clock_fit`). Today's clock is 1. So a sample that
+needs a further s of it has the life  age × ((1 + s)^(1/b) − 1).
+"""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -12,7 +16,7 @@ from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import FAN_SCORES, score_quantiles
 from prognostics.core.progress import Progress
 from prognostics.core.settings import Control
-from prognostics.estimators.clock_fit import Fixed, PastPace, Posterior, fit_clock, past_paces
+from prognostics.estimators.clock_fit import ClockPosterior, Fixed, PastPace, fit_clock, past_paces
 from prognostics.models.current_state import CurrentState
 from prognostics.models.model import OnsetSettings, Simulation, Variance
 from prognostics.models.rul_samples import RulSamples
@@ -25,8 +29,8 @@ from prognostics.simulation.first_passage import starting_points
 
 Paces = Sequence[PastPace]
 
-FAN_PATHS = 1_500  # samples drawn for the fan; more would not show
-_POWER_JITTER = 0.08  # about half the spacing of the grid of powers
+FAN_PATHS = 1_500  # samples drawn for the fan; a guess
+_POWER_JITTER = 0.08  # the deviation of a sample's log b: about half the spacing of the grid of powers
 
 
 class ProcessSettings(OnsetSettings):
@@ -113,7 +117,7 @@ class Process(RunModel[ProcessSettings, Paces]):
 
         return RulSamples(ruls, fan, rates=(rates * power)[:FAN_PATHS] / age)
 
-    def _posterior(self, whole: Run, settings: ProcessSettings, paces: Paces) -> tuple[Posterior, float]:
+    def _posterior(self, whole: Run, settings: ProcessSettings, paces: Paces) -> tuple[ClockPosterior, float]:
         whole = whole.without_lone_steps()
         onset = whole.onset(settings.onset)
         run = whole.since(onset or 0)

@@ -24,7 +24,7 @@ from prognostics.models.supervised.learner import LearnerFit
 from prognostics.models.training import FleetFit, TrainingSet
 from prognostics.models.weighing import OWN_TREND, Share
 
-_DOUBTFUL = 0.8  # a 90% fan that held less than this of the replayed readings calls for a backtest
+_DOUBTFUL = 0.8  # a 90% fan that held less than this of the replayed readings calls for a backtest; a guess
 
 
 @dataclass(frozen=True)

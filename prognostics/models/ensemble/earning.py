@@ -14,14 +14,16 @@ from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.models.training import FleetFit, TrainingSet
 from prognostics.models.weighing import OWN_TREND, Share
 
-# The priors are round figures. Every member keeps enough for a replay to raise it.
+# The priors are round figures, chosen with the public data in view.
+# Every member keeps enough for a replay to raise it.
 _AGES_UNKNOWN = {OWN_TREND: 1 / 3, POPULATION: 1 / 3, ANALOGUES: 1 / 3}
 _SEEN_FROM_NEW = {OWN_TREND: 0.15, POPULATION: 0.75, ANALOGUES: 0.1}
 _RUN_TO_FAILURE = {OWN_TREND: 0.05, POPULATION: 0.15, ANALOGUES: 0.1, PAST_LIVES: 0.7}
 _OWN_PAST_FIRST = {OWN_TREND: 0.6, POPULATION: 0.2, ANALOGUES: 0.2}
 _ALONE = {OWN_TREND: 0.7, POPULATION: 0.3}
-_EXPERIENCE = 2.5  # of other runs, at which inexperience has fallen to 1/e: a little over one whole life
 
+# These are guesses.
+_EXPERIENCE = 2.5  # of other runs, at which inexperience has fallen to 1/e: a little over one whole life
 _PRIOR_STRENGTH = 2.0  # the sum of the Dirichlet's parameters. It is low, since one view is often best by itself.
 _MOST_EVIDENCE = 100.0  # a replay counts as a case for each asset, but no more than this: it covers only a few days
 _SURVEYED_EVIDENCE = 5.0  # where each survey has one error for all assets, it is the few surveys that count

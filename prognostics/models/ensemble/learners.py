@@ -16,11 +16,14 @@ from prognostics.models.supervised.svr import SupportVectors
 from prognostics.models.training import TrainingSet
 
 LEARNERS: dict[str, Learner] = {each.name: each for each in (SupportVectors(), RelevanceVectors(), Neural(), Boosted())}
-_EVEN_FAILURES = 60  # with as many failures, the weights are half way from even to the best on record
+_EVEN_FAILURES = 60  # with as many failures, the weights are half way from even to the best on record; a guess
 
 
 def fit_learner_ensemble(training: TrainingSet, cache: Cache, progress: Progress) -> LearnerFit | None:
-    """None where the models of the indicator do better: with one sensor, or a threshold that the user gave."""
+    """None where the models of the indicator do better: with one sensor, or a threshold that the user gave.
+
+    This is stacking: non-negative least squares of the lives on the learners' held-out guesses, shrunk to even weights.
+    """
     several = any(len(run.series.sensors.names) > 1 for run in training.failures if run.series.sensors)
     if not (several and training.learned_threshold and can_learn(training)):
         return None

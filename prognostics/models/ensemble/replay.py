@@ -25,17 +25,18 @@ from prognostics.models.trend.stories import by_asset
 from prognostics.models.weighing import OWN_TREND, support_for
 from prognostics.preprocessing.runs import Run
 
+# These are guesses.
 _DAYS = (0.45, 0.7)  # the share of all readings that had been taken by each day
 _FOLDS, _AGES = 3, (0.2, 0.45, 0.7)  # for a fleet that was run to failure; ages are shares of its median life
 _MOST_ASSETS, _MOST_CASES = 400, 100  # that one replay learns from, and that it forecasts
 _ENOUGH_READINGS = 30_000  # long records teach as much with fewer assets
-_ROUND_FITS = 4  # the corrections, the population, the trend and the past lives
 _CHECKS = 5  # times ahead, for each case
 _SAMPLING = Simulation(samples=500, with_curves=False)
 _POINTS = 16  # that stand for a member's distribution
 _SCORES = ndtri((np.arange(_POINTS) + 0.5) / _POINTS)
 _AT_SCORES = np.array([np.interp(_SCORES, FAN_SCORES, column) for column in np.eye(len(FAN_SCORES))]).T
 _NOISE_SCORES = _SCORES[[7, 12, 2, 9, 14, 4, 0, 10, 5, 15, 11, 1, 6, 13, 3, 8]]  # in an order unrelated to the first
+_ROUND_FITS = 4  # to keep: the corrections, the population, the trend and the past lives
 
 FitOf = Callable[[TrainingSet, Cache], FleetFit[Any]]
 
@@ -58,11 +59,11 @@ class Scored(NamedTuple):
 
 @dataclass(frozen=True)
 class MemberScores:
-    """The CRPS of a mixture with weights w is  w·misses - w·spreads·w / 2,  summed over the cases."""
+    """The CRPS of a mixture with weights w is  w·misses - w·spreads·w / 2,  averaged over the cases."""
 
-    misses: FloatArray  # E|Xₘ - y|, a row for each case
-    spreads: FloatArray  # E|Xₘ - Xₙ|
-    ranks: FloatArray  # of each later reading in each member's fan, from 0 to 1; a column for each reading
+    misses: FloatArray  # (cases, members): E|Xₘ - y|
+    spreads: FloatArray  # (cases, members, members): E|Xₘ - Xₙ|
+    ranks: FloatArray  # (members, readings): of each later reading in each member's fan, from 0 to 1
     assets: int
 
     @classmethod

@@ -1,7 +1,10 @@
-"""The chance that a part of some age fails in the time ahead, with the doubt in the parameters carried along.
+"""The chance that a part of some age fails in the time ahead, with the uncertainty in the parameters carried along.
+
+With H the cumulative hazard, and points of parameters θⱼ whose posterior weights are wⱼ, a part of age a survives a
+further t with the chance  Σⱼ wⱼ exp(H(a; θⱼ) − H(a + t; θⱼ)).
 
 The posterior is summed over a grid of shapes and, at each shape, over nodes around the best of the other parameters.
-So one failure in twenty parts is a small risk with a wide doubt, and not a confident curve.
+So one failure in twenty parts is a small risk with a wide interval, and not a confident curve.
 """
 
 from collections.abc import Sequence
@@ -21,12 +24,14 @@ from prognostics.models.life_data.likelihood import Centring, Likelihood, Weight
 
 NO_STRESS = np.zeros((1, 0))
 
-_SHAPE_SCORES = np.linspace(-4, 4, 11)
+# The grids and the two priors below are guesses.
+_SHAPE_SCORES = np.linspace(-4, 4, 11)  # deviations of the log shape
 _NODES = 16  # at each shape; four times as many with a stress
 _TAIL = 4  # the degrees of freedom of the Student's t that places them
 _NEGLIGIBLE = 1e-5  # the weight of a node that is dropped
 _NO_RIVAL = 0.02  # the Akaike weight of a distribution that is dropped
 _FIRST_LOOK = np.r_[0.0, np.geomspace(1e-7, 1, 36)]  # shares of the horizon
+# The chances at which a life's distribution gets its knots.
 _EVEN_CHANCES = np.r_[np.geomspace(1e-4, 0.02, 10), np.linspace(0.03, 0.97, 48), 1 - np.geomspace(0.02, 1e-4, 8)]
 
 
@@ -42,7 +47,7 @@ _SUDDEN = ShapePrior(1.2, 0.6)  # random failures or mild ageing, unless many fa
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class LifePosterior:
     """Points of parameters, and their weights."""
 
     distribution: Distribution
@@ -61,7 +66,7 @@ class Posterior:
 class Rivals:
     """Distributions that the same lives cannot tell apart, each with its Akaike weight."""
 
-    posteriors: Sequence[Posterior]
+    posteriors: Sequence[LifePosterior]
     weights: FloatArray
 
     def survival(self, age: float, times: FloatArray, terms: FloatArray) -> FloatArray:
@@ -72,7 +77,7 @@ class Rivals:
 class AgeRisk:
     """A part fails by the first of one or more independent modes. Ages are in the user's unit of time."""
 
-    modes: Sequence[Posterior | Rivals]
+    modes: Sequence[LifePosterior | Rivals]
     failures: int
 
     def chance_within(self, age: float, times: FloatArray, terms: FloatArray = NO_STRESS) -> FloatArray:
@@ -94,7 +99,7 @@ def age_risk(fits: Sequence[LifeFit], prior: ShapePrior = ANY_PART) -> AgeRisk:
 
 
 def averaged_risk(rivals: Sequence[LifeFit]) -> AgeRisk:
-    """Over fits of the same lives by different distributions, so that the doubt about which is right is kept."""
+    """Over fits of the same lives by rival distributions, with the Akaike weights  wₘ ∝ exp(−AICₘ / 2)."""
     weights = softmax([-fit.aic / 2 for fit in rivals])
     kept = weights > _NO_RIVAL
     posteriors = [_posterior(fit, ANY_PART) for fit, counts in zip(rivals, kept, strict=True) if counts]
@@ -110,8 +115,8 @@ def fit_sudden_risk(ages: FloatArray, failed: BoolArray, entry_ages: FloatArray)
     return age_risk([fit_life(lives)], _SUDDEN) if lives.failures else None
 
 
-def _posterior(fit: LifeFit, prior: ShapePrior) -> Posterior:
-    return Posterior(fit.distribution, fit.likelihood.centring, *_nodes(fit, prior))
+def _posterior(fit: LifeFit, prior: ShapePrior) -> LifePosterior:
+    return LifePosterior(fit.distribution, fit.likelihood.centring, *_nodes(fit, prior))
 
 
 def _nodes(fit: LifeFit, prior: ShapePrior) -> tuple[FloatArray, FloatArray]:
@@ -147,6 +152,7 @@ def _shapes(fit: LifeFit, prior: ShapePrior) -> FloatArray:
 
 
 def _nodes_at(likelihood: Likelihood, shape: float) -> tuple[FloatArray, FloatArray]:
+    """Importance sampling from a Student's t around the peak: the points, and log likelihood − log density."""
     peak = likelihood.peak(shape)
     if (free := peak.root.shape[1]) == 1:
         shares = (np.arange(_NODES)[:, None] + 0.5) / _NODES

@@ -37,7 +37,7 @@ class Distribution(ABC):
 
 
 class WeibullLife(Distribution):
-    """Log life has the smallest extreme value distribution."""
+    """Log life has the smallest extreme value distribution:  H(z) = exp(z) = (age / scale)^shape."""
 
     name = "weibull"
 
@@ -64,7 +64,7 @@ class ExponentialLife(WeibullLife):
 
 
 class LognormalLife(Distribution):
-    """Log life is normal."""
+    """Log life is normal:  H(z) = −log(1 − Φ(z))."""
 
     name = "lognormal"
 

@@ -23,6 +23,7 @@ Bounds = Literal["likelihood-ratio", "wald"]
 Levels = Mapping[str, float]  # of each stress
 Quantity = Callable[[FloatArray], FloatArray]  # from rows of parameters to a row of figures for each
 
+# These are guesses.
 MANY_FAILURES = 300  # from here on, the likelihood is as good as normal
 TYPICAL_SHAPE = 2.0  # stands in where the lives cannot show one
 _ANY_SHAPE = np.geomspace(0.5, 10, 25)  # bounds then hold for each of these
@@ -133,6 +134,11 @@ class LifeFit:
         return Estimate(estimate, low, high).mapped(np.exp)
 
     def _bounded(self, quantity: Quantity, safe_side: Literal["low", "high"] = "low") -> Estimate:
+        """The bounds of a quantity g, with z the normal score of the level.
+
+        Wald's are g ± z √(∇gᵀ C ∇g). The likelihood ratio's are the extremes of g where 2 (ℓ̂ − ℓ) ≤ z²,
+        widened by Bartlett's correction.
+        """
         point, root = self.peak.point, self.peak.root
         estimate = quantity(point[None])[0]
         is_normal = self.bounds == "wald" or self.likelihood.failures >= MANY_FAILURES
@@ -193,7 +199,10 @@ def fit_life(
 
 
 def _weibayes(likelihood: Likelihood, shape: float, level: float) -> FloatArray:
-    """The shortest life of this shape under which seeing no failure still has a chance of 100 - `level` percent."""
+    """The shortest life of this shape under which seeing no failure still has a chance of 100 - `level` percent.
+
+    This is the Weibayes bound:  scale^shape = Σ age^shape / −log(1 − level / 100).
+    """
     rows, weights = likelihood.survived
     return np.array([np.log(weights @ np.exp(shape * rows[:, -1]) / -np.log1p(-level / 100)), shape])
 

@@ -2,6 +2,13 @@
 
 A point of parameters is (a₀, a₁, ..., shape), with z = shape · log age - a₀ - a₁ x₁ - ... for the stress terms x.
 The log likelihood is concave in these, but for late entry, so Newton's method needs no good start.
+
+With H the cumulative hazard, and h the hazard in age, each life adds to the log likelihood:
+
+    failed at t:              log h(t) − H(t)
+    still working at t:       −H(t)
+    failed between s and t:   log(1 − exp(H(s) − H(t))) − H(s)
+    and if watched from e:    + H(e)
 """
 
 from dataclasses import dataclass
@@ -13,10 +20,11 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.lives import Lives
 from prognostics.models.life_data.distributions import Distribution
 
+# These are guesses.
 _MOST_STEPS, _CONVERGED = 100, 1e-12  # the latter is the gain that a step promises, per failure
 _ROWS_KEPT_APART = 400  # up to here, merging near-equal rows saves nothing
 _BIN = 0.01  # rows this close in log age, and in each stress term, are merged at their mean
-_CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE = 1_000_000  # points times rows, held in memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +71,7 @@ class Peak(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """log f = log h - H for a failure, -H for a survivor, and log(1 - exp(H(low) - H(age))) - H(low) for one found."""
+    """The lives, sorted by the term that each adds. Their rows are (lives, parameters), from `Centring.rows`."""
 
     distribution: Distribution
     centring: Centring

@@ -1,4 +1,4 @@
-"""Failure modes as competing risks: a part lasts until the first of them strikes."""
+"""Failure modes as competing risks: a part lasts until the first of them strikes, so  S(t) = exp(−Σₘ Hₘ(t))."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

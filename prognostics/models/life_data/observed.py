@@ -1,4 +1,8 @@
-"""The share that had failed by each age, with no distribution assumed: Kaplan and Meier's, or Turnbull's."""
+"""The share that had failed by each age, with no distribution assumed: Kaplan and Meier's, or Turnbull's.
+
+F(t) = 1 − Π (1 − dₖ / nₖ) over the ages up to t, with dₖ failures among nₖ parts at risk. Where failures were only
+found at inspections, dₖ and nₖ are expected counts, by Turnbull's EM iteration.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +11,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.core.data.lives import Lives
 
+# These are guesses.
 _MOST_ROUNDS, _MOST_CELLS = 2_000, 10_000_000  # of Turnbull's iteration; the latter is rounds times lives
 _SETTLED = 1e-7  # the largest change of a hazard in one round
 _LEAST_FAILURES = 0.05  # a step that holds less is what the iteration had not yet emptied

@@ -1,4 +1,7 @@
-"""A stress, such as heat or load, shortens every life by the same factor."""
+"""A stress, such as heat or load, shortens every life by the same factor: an accelerated failure time model.
+
+log scale = a + Σⱼ slopeⱼ termⱼ, where the term is the level itself, its logarithm, or 1 / (k T) with T in kelvin.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -24,7 +24,9 @@ from prognostics.readings.values.names import PART_WORDS, speaks_of
 
 AUTO, ALL_PARTS, OTHER_MODES = "auto", "All parts", "Other modes"
 CLEARLY_BETTER = 4.0  # in AIC; the usual reading of a difference as more than chance
+# The rest are guesses.
 MOST_GROUPS = 12  # that are offered or tried unasked
+# The most groups that may be asked for, modes fitted apart, stresses in one fit, and columns tried.
 _MOST_GROUPS_ASKED, _MOST_MODES, _MOST_STRESSES, _MOST_TRIED = 200, 6, 3, 12
 _MEDIANS_AHEAD = 50  # a new part's life is followed for this many median lives
 _FEWEST_TO_SPLIT = 10  # failures, before a group or a stress is looked for

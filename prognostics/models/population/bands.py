@@ -1,8 +1,13 @@
 """The degradation range, from new (0) to the limit (1), in bands; and their prior, before any reading is seen.
 
-A wear path is the time that a part spends in each band. Its *slowness* in a band is the logarithm of the usage that
-the whole range would take at that band's rate. The fleet's mean slowness is the shape of wear, and a part's departure
-from it is its own pace and bend. A path's last number is its level when new.
+A wear path is piecewise linear. It is a vector θ of shape (PATH_SIZE,): the log slowness of each band, and then the
+level when new. A band's *slowness* is the usage that the whole range would take at that band's rate. So band k,
+between the edges eₖ and eₖ₊₁, takes the usage (eₖ₊₁ − eₖ) exp(θₖ).
+
+Every prior on θ is a sum of terms B z, where B, of shape (PATH_SIZE, columns), is one of the bases here and
+z ~ N(0, σ² I). The fleet's mean path is the shape of wear, and a part's departure from it is its own pace and bend.
+
+The edges, the bases and every figure here are guesses.
 """
 
 import numpy as np
@@ -31,12 +36,12 @@ def _bend(offset: float) -> FloatArray:
 
 
 def _wandering(places: FloatArray, memory: float) -> FloatArray:
-    """Columns whose sum, with independent unit weights, forgets itself over `memory`."""
+    """A basis with B Bᵀ = exp(−|xⱼ − xₖ| / memory): an Ornstein-Uhlenbeck process over the bands."""
     return _over_bands(*np.linalg.cholesky(np.exp(-np.abs(places[:, None] - places) / memory)).T)
 
 
 def _turning(places: FloatArray) -> FloatArray:
-    """Columns for a change of trend at each band."""
+    """A basis with a change of trend at each band: an integrated random walk."""
     return _over_bands(*((places - places[:-1, None]).clip(0) * np.sqrt(np.diff(places))[:, None]))
 
 
@@ -48,8 +53,8 @@ KNEES = _turning(np.log(_MIDDLES + 0.1))
 LATE_KNEES = _turning(_MIDDLES)
 RIPPLES = _wandering(_MIDDLES, 0.3)
 
-# The ways in which one part may differ from its kind: the columns, a usual standard deviation, and the doubt in the
-# logarithm of its variance. The fleet's readings soon overrule these.
+# The ways in which one part may differ from its kind: B, a usual σ, and the prior deviation of log σ².
+# The fleet's readings soon overrule these.
 PART_DIFFERENCES = (
     (PACE, 0.25, 2.0),
     (ONSET, 0.3, 3.0),
@@ -60,15 +65,18 @@ PART_DIFFERENCES = (
     (_wandering(_MIDDLES, 0.1), 0.08, 2.5),
     (LEVEL_WHEN_NEW, 0.03, 4.0),
 )
-PART_COVARIANCES = np.array([columns @ columns.T for columns, _, _ in PART_DIFFERENCES])
+PART_COVARIANCES = np.array([columns @ columns.T for columns, _, _ in PART_DIFFERENCES])  # each B Bᵀ
 
-# Beyond what the fleet has reached, the slowness may turn by this much over a whole way, and wander by this much.
+# Beyond what the fleet has reached, the slowness may turn by this much over a whole range, and wander by this much.
 _UNSEEN_TURN, _UNSEEN_WANDER = 1.5, 0.4
 _WHILE_STRAIGHT = 0.3  # the share of that for wear that has been straight; its range of slowness so far adds to it
 
 
-def doubt_beyond(furthest: float, shape: FloatArray) -> FloatArray:
-    """The covariance to add to a path. No record shows a knee before it comes."""
+def covariance_beyond(furthest: float, shape: FloatArray) -> FloatArray:
+    """The covariance to add to a path, since no record shows a knee before it comes.
+
+    With xₖ the distance of band k beyond `furthest`:  Kⱼₖ = share² (turn² xⱼ xₖ + wander² min(xⱼ, xₖ)).
+    """
     unseen = np.append((_MIDDLES - furthest).clip(0), 0.0)
     seen = shape[1 : max(np.searchsorted(_MIDDLES, furthest), 2)]
     share = min(_WHILE_STRAIGHT + float(np.ptp(seen)), 1.0)

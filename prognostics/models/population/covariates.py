@@ -1,4 +1,8 @@
-"""Covariates set the pace: usage is the integral over time of exp(coefficients · terms)."""
+"""Covariates set the pace, as in an accelerated degradation model:  usage = ∫ exp(cᵀ z(t)) dt.
+
+c holds the coefficients. Each term is z = (g(x) − g(usual)) / spread for the covariate's value x, where g(x) is x
+under the linear law, log x under the power law, and −1 / (k T) under Arrhenius's, with T in kelvin.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -15,9 +19,10 @@ from prognostics.preprocessing.offsets import is_a_count
 Law = Literal["linear", "power", "arrhenius"]
 
 _TEMPERATURE = re.compile(r"temp|celsius|kelvin|fahrenheit|°\s*[cf]|deg_?\s*[cf]\b", re.IGNORECASE)
+# These are guesses.
 _IDLE_LOAD = 1e-3  # of the usual load: a power law takes anything less as this
 _MOST_CANDIDATES = 12  # columns and attributes that are tried
-_TRIED_SHARE = 0.1  # of a usual record's span
+_TRIED_SHARE = 0.1  # of a usual record's span: a shorter run has put its conditions to no test
 _WINDOWS = (1, 3, 10, 30, 100, 1000)  # readings that may stand for "recent conditions"
 
 

@@ -1,4 +1,8 @@
-"""What the fleet shares, as a linear model: the shape of wear, and how each kind of asset departs from it."""
+"""What the fleet shares, as a linear model: the shape of wear, and how each kind of asset departs from it.
+
+The mean path of run i is  μᵢ = base + X diag(aᵢ) b.  X is `columns`, (PATH_SIZE, effects), and aᵢ is `applying_to` its
+attributes. The effects b are independent beforehand, bⱼ ~ N(0, σ²), with one σ² for each group of them.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -11,10 +15,11 @@ from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.models.population import bands
 from prognostics.models.population.wear_runs import WearRun
 
+# All the figures here are guesses.
 _MOST_KINDS = 30  # over all attributes
 _MOST_SHAPED_KINDS = 8  # an attribute with more values changes the pace and the start only
 
-# Each group of effects: its columns, their usual standard deviation, and the doubt in the log of their variance.
+# Each group of effects: its columns, its usual σ, and the prior deviation of log σ².
 Group = tuple[FloatArray, float, float]
 _SHARED: tuple[Group, ...] = (
     (bands.PACE, 3.0, 0.01),
@@ -61,9 +66,9 @@ class Effects:
 
     @cached_property
     def variance_priors(self) -> FloatArray:
-        """Two rows: the usual log variance of each group, and the doubt in it."""
+        """Two rows: the prior mean of each group's log σ², and its deviation."""
         return np.array(
-            list({number: (2 * np.log(sd), doubt) for (_, sd, doubt), number, *_ in self._blocks}.values())
+            list({number: (2 * np.log(sd), log_sd) for (_, sd, log_sd), number, *_ in self._blocks}.values())
         ).T
 
     @cached_property
@@ -94,7 +99,7 @@ class Effects:
         return np.isin(self.groups, range(_LAWS + 1 if keep_laws else _LAWS, len(_SHARED)))
 
     def unknown_for(self, attributes: Mapping[str, str]) -> list[int]:
-        """Effects that stand for the doubt about an asset of a kind that was not seen."""
+        """Effects that stand for what is unknown of an asset of a kind that was not seen."""
         strange = [name for name, values in self.kinds.items() if attributes.get(name, "") not in values]
         return [place for name in strange for place in self._owners[name, self.kinds[name][0]].tolist()]
 

@@ -1,8 +1,13 @@
-"""The fit: a nonlinear mixed model, after Lindstrom and Bates.
+"""The fit: a nonlinear mixed model, after Lindstrom and Bates. For run i, with h and the noise as in `posterior`:
 
-Each round finds every run's own path, makes the model linear there, solves for what the fleet shares, and takes one
-step on the variances. The shared effects come with their covariance, which carries the doubt in the shape, and most
-of all in the part of it that no asset has reached.
+    yᵢ = h(uᵢ(c); θᵢ) + εᵢ,    θᵢ ~ N(μᵢ(b), βᵢ Σ),    εᵢ ~ N(0, αᵢ Rᵢ),
+    Σ = Σₘ σₘ² Bₘ Bₘᵀ (see `bands`),    Rᵢ = diag(least) + Σₖ vₖ Kᵢₖ (see `noise_kernels`).
+
+The fleet shares the effects b (see `effects`), the covariates' coefficients c, and the variances σ² and v.
+
+Each round finds every run's own path, makes the model linear there, solves for b and c, and takes one step on the
+variances. b and c come with their covariance, which carries the uncertainty in the shape, and most of all in the part
+of it that no asset has reached.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,10 +25,11 @@ from prognostics.models.population.effects import Effects, find_kinds
 from prognostics.models.population.linearising import BINS, USUAL_FREEDOM, BinnedRuns, Variances
 from prognostics.models.population.mixed_model import COEFFICIENT_VARIANCE, MixedModel, group_variance_step
 from prognostics.models.population.posterior import BROWNIAN, NOISE_KINDS, SLOW
-from prognostics.models.population.wear_runs import Scale, WearRun
+from prognostics.models.population.wear_runs import WearRun, WearScale
 
 Shape = Literal["free", "law", "straight"]
 
+# All of these are guesses. "The range" is the degradation range, from new to the limit.
 _MOST_BINS, MOST_RUNS = 3_600, 500  # a larger fleet is fitted on a sample
 _MOST_ROUNDS = 24
 _SETTLED = 0.2  # in standard errors: the fit ends once nothing moves further in a round
@@ -31,35 +37,35 @@ _CHOOSING_ROUNDS = range(2, 6)  # covariates are chosen in these, once the noise
 _FRESH_ROUNDS = (0, 2, 5, 8)  # in these, each run's path is searched for anew, lest it stay in a poor optimum
 _LONGEST_MOVE = 1.5  # of a log slowness, in one round
 _NOISE_SHARES = np.array([1.0, 0.3, 0.1, 0.1, 0.1, 0.5])  # of the readings' roughness: each kind's usual variance
-_WANDERING = 0.025  # of the way, over a typical age: with more, simpler shapes are tried too
+_WANDERING = 0.025  # of the range, over a typical age: with more, simpler shapes are tried too
 _SIMPLER_SHAPES: dict[Shape, float] = {"law": 0.0, "straight": 3.0}  # and the log evidence that each may give up
-_RULED_OUT = -14.0  # the log of a variance
-_BARELY_SEEN = 0.05  # of the way: the last stretch that the furthest runs have reached tells little of its rate
+_RULED_OUT = -14.0  # the log of a variance that is as good as 0
+_BARELY_SEEN = 0.05  # of the range: the last stretch that the furthest runs have reached tells little of its rate
 _UNSEEN_LAW = 0.4  # beyond the conditions seen, a law may be wrong by this share of what it adds there
-_NOISE_DOUBT = 3.5  # in a log variance
-_FEWEST_SCATTERED, _SCATTERED = 8, 0.25  # runs, and the range of their first levels as a share of the way
+_LOG_NOISE_SD = 3.5  # the prior deviation of each log vₖ
+_FEWEST_SCATTERED, _SCATTERED = 8, 0.25  # runs, and the spread of their first levels as a share of the range
 
 
 @dataclass(frozen=True, eq=False)
 class PopulationFit:
     """What a fleet has taught. Times and levels are those of `scale`."""
 
-    scale: Scale
+    scale: WearScale
     effects: Effects
     covariates: tuple[Covariate, ...]
     base: FloatArray  # the path at which every effect is 0
     estimates: FloatArray  # of the effects, and then of the covariates' coefficients
-    doubt: FloatArray  # their covariance
-    effect_variances: FloatArray
+    covariance: FloatArray  # of the estimates
+    effect_variances: FloatArray  # the prior variance of each effect
     variances: Variances
     own_parts: Mapping[tuple[str, float], tuple[FloatArray, FloatArray]]  # each run's information and pull on the fit
     furthest: float  # the wear that several runs have reached
     log_evidence: float  # of the later readings given the first, in the user's units
 
     @cached_property
-    def unseen_doubt(self) -> FloatArray:
+    def unseen_covariance(self) -> FloatArray:
         shape = self.effects.columns @ (self.effects.applying_to({}) * self.estimates[: len(self.effects.groups)])
-        return bands.doubt_beyond(self.furthest - _BARELY_SEEN, shape)
+        return bands.covariance_beyond(self.furthest - _BARELY_SEEN, shape)
 
     @property
     def coefficients(self) -> FloatArray:
@@ -73,14 +79,14 @@ class PopulationFit:
         beyond = np.maximum(seen.min(axis=1) - terms, terms - seen.max(axis=1)).clip(0)
         return float(np.sum((_UNSEEN_LAW * self.coefficients * beyond) ** 2))
 
-    def pace_doubt(self, past: FloatArray, ahead: FloatArray) -> float:
+    def pace_variance(self, past: FloatArray, ahead: FloatArray) -> float:
         """The variance of the log pace under the terms `ahead`, a row for each spell, given that under the `past`."""
         if not self.covariates:
             return 0.0
-        usual = softmax(ahead @ self.coefficients) @ ahead  # a spell at rest adds no wear, and so no doubt
+        usual = softmax(ahead @ self.coefficients) @ ahead  # a spell at rest adds no wear, and so no variance
         shared, change = len(self.effects.groups), usual - past
         unseen = (np.sqrt(self.unseen_law(usual)) - np.sqrt(self.unseen_law(past))) ** 2
-        return float(max(change @ self.doubt[shared:, shared:] @ change, 0.0) + unseen)
+        return float(max(change @ self.covariance[shared:, shared:] @ change, 0.0) + unseen)
 
 
 def fit_population(all_runs: Sequence[WearRun], asked: Mapping[str, Law | None] | None = None) -> PopulationFit | None:
@@ -88,12 +94,12 @@ def fit_population(all_runs: Sequence[WearRun], asked: Mapping[str, Law | None] 
     runs = _sampled([run for run in all_runs if len(run.times)])
     if not any(run.age > 0 for run in runs):
         return None
-    scales = [Scale.of(runs)]
+    scales = [WearScale.of(runs)]
     if 1 < len(runs) < _FEWEST_SCATTERED and all(len(run.times) <= 2 for run in runs):
         # So few pairs of readings cannot tell a bend from a difference in pace, so none of the shape counts as seen.
         return replace(_Fitting(runs, scales[0], asked, "straight").fitted(), furthest=0.0)
     if _starts_are_scattered(runs, scales[0]):
-        scales.append(Scale.of(runs, by_level=True))
+        scales.append(WearScale.of(runs, by_level=True))
     fit = max((_Fitting(runs, scale, asked).fitted() for scale in scales), key=lambda fit: fit.log_evidence)
     if fit.variances.noise[SLOW:].sum() < _WANDERING**2 or len(runs) < _FEWEST_SCATTERED:
         return fit
@@ -114,7 +120,7 @@ def _sampled(runs: list[WearRun]) -> list[WearRun]:
     return [runs[k] for k in np.sort(np.random.default_rng(0).permutation(len(runs))[:count])]
 
 
-def _starts_are_scattered(runs: Sequence[WearRun], scale: Scale) -> bool:
+def _starts_are_scattered(runs: Sequence[WearRun], scale: WearScale) -> bool:
     """More than noise would scatter them: the parts may have been worn already, by a usage that nobody knows."""
     read = [run for run in runs if len(run.times) > 1]
     if len(read) < _FEWEST_SCATTERED:
@@ -128,7 +134,7 @@ class _Fitting:
     """The state of a fit between its rounds."""
 
     def __init__(
-        self, runs: Sequence[WearRun], scale: Scale, asked: Mapping[str, Law | None] | None, shape: Shape = "free"
+        self, runs: Sequence[WearRun], scale: WearScale, asked: Mapping[str, Law | None] | None, shape: Shape = "free"
     ) -> None:
         """Unless the shape is free, parts differ only in their pace and their start."""
         self.runs, self.scale = runs, scale
@@ -140,13 +146,13 @@ class _Fitting:
         ages, levels = self.binned.last
         worn = (levels - self.binned.edges[:, 0]).clip(0, 1.5)
         self.base = bands.PACE[:, 0] * np.log(ages.sum() / max(worn.sum(), 1e-3 * len(runs)))
-        _, part_sds, part_doubts = zip(*bands.PART_DIFFERENCES, strict=True)
+        _, part_sds, part_log_sds = zip(*bands.PART_DIFFERENCES, strict=True)
         self.usual_logs = np.log(np.r_[self.binned.roughness() * _NOISE_SHARES, np.square(part_sds)])
-        self.log_doubts = np.r_[np.full(NOISE_KINDS, _NOISE_DOUBT), part_doubts]
+        self.log_sds = np.r_[np.full(NOISE_KINDS, _LOG_NOISE_SD), part_log_sds]
         self.ruled_out = np.zeros(self.shared, dtype=bool)
         if shape != "free":
             bends = slice(NOISE_KINDS + 1, -1)  # all that lies between the pace and the start
-            self.usual_logs[bends], self.log_doubts[bends] = _RULED_OUT, 0.01
+            self.usual_logs[bends], self.log_sds[bends] = _RULED_OUT, 0.01
             self.ruled_out = self.effects.bending(keep_laws=shape == "law")
 
         self.logs, self.group_logs = self.usual_logs.copy(), self.effects.variance_priors[0].copy()
@@ -170,8 +176,8 @@ class _Fitting:
             model = MixedModel(linear, design, self.estimates, variances)
             solution = model.solve(self._prior_variances(model, round_))
             move, pulls = solution.estimates - self.estimates, model.path_pulls(solution)
-            step, errors = model.variance_step(solution, self.logs, self.usual_logs, self.log_doubts)
-            moved = np.r_[strides * step / errors, stride * move / np.sqrt(np.diag(solution.doubt) + 1e-12)]
+            step, errors = model.variance_step(solution, self.logs, self.usual_logs, self.log_sds)
+            moved = np.r_[strides * step / errors, stride * move / np.sqrt(np.diag(solution.covariance) + 1e-12)]
             if np.abs(moved).max() < _SETTLED and not self._is_choosing(round_):
                 break
             # A step that turns back has overshot, so the next is shorter.
@@ -194,7 +200,7 @@ class _Fitting:
             covariates=tuple(covariate for covariate, kept in zip(self.candidates, self.kept, strict=True) if kept),
             base=self.base,
             estimates=solution.estimates[used],
-            doubt=solution.doubt[np.ix_(used, used)],
+            covariance=solution.covariance[np.ix_(used, used)],
             effect_variances=np.exp(self.group_logs)[self.effects.groups],
             variances=variances,
             own_parts=dict(zip((run.key for run in self.runs), own_parts, strict=True)),

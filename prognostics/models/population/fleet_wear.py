@@ -17,6 +17,7 @@ from prognostics.preprocessing.patterns import idle_spells
 from prognostics.preprocessing.runs import Run, all_runs
 from prognostics.preprocessing.series import Series
 
+# These are guesses.
 _UNSEEN_END = 0.05  # of a life: a failure this long after the last reading counts as a reading at the limit
 _PLATEAU_RUNS, _PLATEAU_SHARE = 3, 0.3  # a pause in this many runs, and this share of them, is the shape of wear
 # What a run adds to the fleet's experience: a little for its pace, and most for how far along the way it has come.
@@ -30,7 +31,7 @@ class UsageClock:
     past: FloatArray  # usage per unit of time, up to each reading of its series
     starts: FloatArray  # of the spells of steady conditions ahead, from its last reading
     paces: FloatArray  # in each
-    pace_sd: float  # the doubt in their logarithm
+    pace_sd: float  # the standard deviation of their logarithm
 
     def usage(self, ahead: FloatArray) -> FloatArray:
         ends = np.append(self.starts[1:], np.inf)
@@ -69,11 +70,9 @@ class FleetWear:
         if not self.fit.covariates and running.all():
             return None
         starts, ahead = future_terms(self.fit, terms[-1], schedule_of(future, runs[-1]))
-        past, doubt = (
-            running * paces(np.vstack(terms), self.fit.coefficients),
-            self.fit.pace_doubt(terms[-1].mean(axis=0), ahead),
-        )
-        return UsageClock(past, starts, paces(ahead, self.fit.coefficients), float(np.sqrt(doubt)))
+        past = running * paces(np.vstack(terms), self.fit.coefficients)
+        pace_sd = float(np.sqrt(self.fit.pace_variance(terms[-1].mean(axis=0), ahead)))
+        return UsageClock(past, starts, paces(ahead, self.fit.coefficients), pace_sd)
 
     def wear_run(self, run: Run, threshold: float) -> WearRun:
         """`threshold` is the one that the fleet was fitted for, in the user's units. The run is clear of its cycle."""

@@ -1,4 +1,12 @@
-"""One run's forecast from a fitted population."""
+"""One run's forecast from a fitted population.
+
+The run's prior is the fleet's, without what the run itself taught it (`path_prior`). Its readings make that a
+posterior (`find_posterior`). Each future then draws a path θ, today's level, a diffusion v and a pace, and goes on as
+
+    dx = exp(−θₖ) du + √v dW(u)  in band k,    du = pace × exp(cᵀ z(t)) dt,
+
+until x, with any cycle on top, reaches its own draw of the limit.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,11 +28,12 @@ from prognostics.models.population.posterior import (
     noise_kernels,
     total_noise,
 )
-from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
+from prognostics.models.population.wear_runs import WearRun, WearScale, bin_starts
 
-FUTURES = 1_000  # sampled for one forecast
+FUTURES = 1_000  # sampled for one forecast, unless the caller says
+# These are guesses.
 _BINS = 30  # of the run's readings
-_FEW_RUNS = 5.0  # the scatter between parts is itself in doubt: with this many, its variance is widened by half
+_FEW_RUNS = 5.0  # the scatter between parts is itself uncertain: with this many runs, its variance is widened by half
 _UNSEEN_CHANGE = 0.12  # of the log pace ahead: what a single run could not have shown. More runs leave less.
 _ODD_START = 3.0  # standard deviations: a first level further than this from the fleet's gets a wider prior
 _WORN_AT_START = 0.15  # of the range: a part that is first read beyond this may have been worn already
@@ -45,12 +54,12 @@ class RunForecast:
     degradation_range: float
     edges: FloatArray
     usage: float
-    slowness: FloatArray  # a row per future: the usage that a whole way takes at each band's rate
+    slowness: FloatArray  # (futures, BANDS): exp(θ)
     levels: FloatArray  # today's, from 0 when new to 1 at the limit
-    diffusions: FloatArray
-    own_paces: FloatArray  # the doubt in the pace ahead
-    pace_ends: FloatArray
-    paces: FloatArray
+    diffusions: FloatArray  # each future's v
+    own_paces: FloatArray  # each future's factor on the pace ahead
+    pace_ends: FloatArray  # of each spell of steady conditions ahead
+    paces: FloatArray  # exp(cᵀz) in each
     conditions: Mapping[str, float]  # the covariates' values from today
     path_departure: float  # how far its path departs from the fleet's: 1 is usual
     noise_departure: float  # the same for its noise, where the others' is even
@@ -126,7 +135,7 @@ def forecast_run(
         posterior.level_slopes,
     )
     starts, ahead = future_terms(fit, terms, future or {})
-    pace_sd = np.sqrt(fit.pace_doubt(past_terms, ahead) + _UNSEEN_CHANGE**2 / len(fit.own_parts))
+    pace_sd = np.sqrt(fit.pace_variance(past_terms, ahead) + _UNSEEN_CHANGE**2 / len(fit.own_parts))
     noise_sd = np.sqrt(2 / max(fit.variances.noise_freedom + posterior.freedom - 1, 1))
     return RunForecast(
         run=run,
@@ -148,7 +157,7 @@ def forecast_run(
 
 
 def _placed(
-    fit: PopulationFit, run: WearRun, terms: FloatArray, scale: Scale
+    fit: PopulationFit, run: WearRun, terms: FloatArray, scale: WearScale
 ) -> tuple[PathPosterior, FloatArray, float, FloatArray]:
     """The run's posterior, the edges of its bands, its usage so far, and its covariates' mean terms."""
     if len(run.times):
@@ -162,8 +171,9 @@ def _placed(
         readings, usage, past_terms = _UNREAD, np.zeros(1), terms[-1]
     ages, levels, counts, widths, least = readings
     variances, edges = fit.variances, scale.edges(run)
-    mean, doubt = path_prior(fit, run.attributes, past_terms, run)
-    covariance = variances.part * (1 + _FEW_RUNS / (len(fit.own_parts) + _FEW_RUNS)) + doubt + fit.unseen_doubt
+    mean, of_the_mean = path_prior(fit, run.attributes, past_terms, run)
+    between_parts = variances.part * (1 + _FEW_RUNS / (len(fit.own_parts) + _FEW_RUNS))
+    covariance = between_parts + of_the_mean + fit.unseen_covariance
     kernels = noise_kernels(ages, usage, levels, counts, widths)
     noise = total_noise(kernels, variances.noise, least)
     if usage[0] == 0 and len(run.times):  # an odd level when new is no sign of an odd pace
@@ -179,33 +189,40 @@ def _placed(
 def path_prior(
     fit: PopulationFit, attributes: Mapping[str, str], terms: FloatArray, without: WearRun | None = None
 ) -> tuple[FloatArray, FloatArray]:
-    """The mean path of this kind of asset, in usage, and the doubt in it under these conditions."""
+    """The mean path of this kind of asset, (PATH_SIZE,), and the covariance of that mean under these conditions.
+
+    The covariance is D V Dᵀ, where V is that of the fit's estimates, and D = [X diag(a), −z in every band]. A kind that
+    was not seen adds the prior of its effects, and conditions that were not seen add `unseen_law` to the pace.
+    """
     effects = fit.effects
     design = effects.columns * effects.applying_to(attributes)
     mean = fit.base + design @ fit.estimates[: len(effects.groups)]
     if len(terms):
         design = np.hstack([design, -bands.PACE * terms])
-    doubt = design @ fit.doubt @ design.T
+    covariance = design @ fit.covariance @ design.T
     if unknown := effects.unknown_for(attributes):
-        doubt += (effects.columns[:, unknown] * fit.effect_variances[unknown]) @ effects.columns[:, unknown].T
+        covariance += (effects.columns[:, unknown] * fit.effect_variances[unknown]) @ effects.columns[:, unknown].T
     if without:
-        mean, doubt = _without_own_part(fit, without, mean, doubt)
-    doubt[: bands.BANDS, : bands.BANDS] += fit.unseen_law(terms)
-    return mean, doubt
+        mean, covariance = _without_own_part(fit, without, mean, covariance)
+    covariance[: bands.BANDS, : bands.BANDS] += fit.unseen_law(terms)
+    return mean, covariance
 
 
 def _without_own_part(
-    fit: PopulationFit, run: WearRun, mean: FloatArray, doubt: FloatArray
+    fit: PopulationFit, run: WearRun, mean: FloatArray, covariance: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """What the other runs say. Its own readings would otherwise count twice, and a replay would see its future."""
+    """What the other runs say. Its own readings would otherwise count twice, and a replay would see its future.
+
+    The run's Gaussian factor, of information A and gradient g, is divided out:  V' = (V⁻¹ − A)⁻¹,  μ' = μ − V' g.
+    """
     if run.key not in fit.own_parts:
-        return mean, doubt
+        return mean, covariance
     information, pull = fit.own_parts[run.key]
-    root = cholesky(doubt + bands.JITTER)
+    root = cholesky(covariance + bands.JITTER)
     shares, axes = np.linalg.eigh(root.T @ information @ root)
     root = root @ axes / np.sqrt((1 - shares).clip(1e-6))
-    doubt = root @ root.T
-    return mean - doubt @ pull, doubt
+    covariance = root @ root.T
+    return mean - covariance @ pull, covariance
 
 
 def schedule_of(future: Future, run: WearRun) -> Schedule:

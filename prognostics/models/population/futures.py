@@ -8,9 +8,10 @@ from scipy.special import ndtri
 
 from prognostics.core.arrays import FloatArray
 
+# These and the lengths of the steps are guesses. The tests find the inverse Gaussian's quantiles within 3%.
 _STEP_DRAWS = 61  # normal draws that one future's Brownian steps go through
-_MOST_STEPS = 2_000
-_STEPS_PER_CYCLE = 24
+_MOST_STEPS = 2_000  # of one future
+_STEPS_PER_CYCLE = 24  # near the limit
 _BLURRED_CYCLES = 40  # this many periods ahead, only a cycle's peak matters
 EXTRA_DRAWS = 4  # after the path's own: its diffusion, today's level, the limit, and the pace under future conditions
 
@@ -39,7 +40,11 @@ def draw_paths(
     departures: FloatArray,
     level_slopes: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
-    """Paths and today's levels: evenly through the nodes' distribution, each with its own row of `departures`."""
+    """Paths, (futures, p), and today's levels, (futures,), from the nodes of a `PathPosterior`.
+
+    Future i lies at the quantile (i + ½) / futures of the nodes' density. Its path is θ(z) + δᵢ, and its level is
+    level(z) + `level_slopes`ᵀ δᵢ, where δᵢ is its row of `departures` and both are straight between nodes.
+    """
     count, size = departures.shape
     fine = 8  # the log density is straight between nodes, and summed over this many parts of each gap
     masses, highest, total = np.empty((len(places) - 1) * fine), logs.max(), 0.0
@@ -81,7 +86,10 @@ def first_passages(
 ) -> FloatArray:
     """The time until each future has used up its margin, or infinity beyond the horizon.
 
-    `slowness` is usage per way, by band. `paces` hold until `pace_ends`, of which the last is infinite. `cycle` is what
+    A step of length Δ takes  rate Δ + √(variance Δ) ε  off the margin (Euler-Maruyama). It ends at the edge of a band
+    or a spell, so the rate is constant within it.
+
+    `slowness` is (futures, bands). `paces` hold until `pace_ends`, of which the last is infinite. `cycle` is what
     a cycle adds to the level at even steps through one period from today, with its first value again at the end.
     """
     lives, last_band, peak = np.full(len(margins), np.inf), len(edges) - 2, cycle.max()

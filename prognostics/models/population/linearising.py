@@ -1,4 +1,9 @@
-"""The runs of a fit, each made a linear model around its own likeliest path."""
+"""The runs of a fit, each made a linear model around its own likeliest path θ̂:
+
+    y − h(θ̂) + J (θ̂ − μ)  ≈  J (θ − μ) + G (c − ĉ) + ε.
+
+The left side is the residual. J = ∂h/∂θ, and G = ∂h/∂u × ∂u/∂c for the covariates' coefficients c.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,21 +14,22 @@ from scipy.special import polygamma, softmax
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.models.population.covariates import Covariate, paces, terms_of
 from prognostics.models.population.posterior import NOISE_KINDS, StackedPosteriors, find_posteriors, noise_kernels
-from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
+from prognostics.models.population.wear_runs import WearRun, WearScale, bin_starts
 
+# These are guesses.
 BINS = 22  # of a run's readings
 USUAL_FREEDOM = 8.0  # Student's degrees of freedom for a run's noise, until enough runs show otherwise
 _FREEDOMS = (1.2, 30.0)  # their range
-_USUAL_NOISE = 0.02  # of the way, where no run has three readings
+_USUAL_NOISE = 0.02  # of the degradation range, where no run has three readings
 
 
 @dataclass(frozen=True)
 class Variances:
     """How runs scatter about the mean path of their kind."""
 
-    noise: FloatArray  # for each of NOISE_KINDS
-    noise_freedom: float
-    part: FloatArray  # the covariance of one part's path
+    noise: FloatArray  # (NOISE_KINDS,): v
+    noise_freedom: float  # ν
+    part: FloatArray  # (p, p): Σ, the covariance of one part's path
 
 
 @dataclass(frozen=True)
@@ -31,14 +37,17 @@ class Linearised:
     """Runs padded to one length. The last row of each is no reading: it stands for the skew of its posterior."""
 
     posteriors: StackedPosteriors
-    jacobians: FloatArray
-    covariate_slopes: FloatArray  # how each row moves with each covariate's coefficient
-    residuals: FloatArray  # of the linear model, at the mean path
-    kernels: FloatArray  # of each kind of noise, already scaled to the run's own
-    fixed_noise: FloatArray  # the variance of each row that no kernel accounts for
+    jacobians: FloatArray  # (runs, rows, p): J
+    covariate_slopes: FloatArray  # (runs, rows, covariates): G
+    residuals: FloatArray  # (runs, rows)
+    kernels: FloatArray  # (runs, NOISE_KINDS, rows, rows): α K
+    fixed_noise: FloatArray  # (runs, rows): the variance that no kernel accounts for
 
     def noise_freedom(self) -> float:
-        """Low where some runs are far noisier than others."""
+        """ν, by the method of moments. It is low where some runs are far noisier than others.
+
+        With f degrees of freedom in a run, var log(χ²/f) = ψ'(f/2) + ψ'(ν/2), where ψ' is the trigamma function.
+        """
         misfits, freedoms = self.posteriors.misfits, self.posteriors.freedoms
         telling = freedoms >= 2
         if telling.sum() < USUAL_FREEDOM:
@@ -51,7 +60,7 @@ class Linearised:
 class BinnedRuns:
     """Runs on one scale, with their readings in bins and padded to one length."""
 
-    def __init__(self, runs: Sequence[WearRun], scale: Scale, covariates: Sequence[Covariate]) -> None:
+    def __init__(self, runs: Sequence[WearRun], scale: WearScale, covariates: Sequence[Covariate]) -> None:
         bins = [bin_starts(len(run.times), BINS) for run in runs]
         self.sizes = np.array([len(own) for own in bins])
         self.edges = np.array([scale.edges(run) for run in runs])
@@ -151,7 +160,10 @@ class BinnedRuns:
 
 
 def _skew_rows(posteriors: StackedPosteriors) -> tuple[FloatArray, FloatArray]:
-    """For each run, the value and variance of one more observation that gives its Gaussian the nodes' moments."""
+    """For each run, the value and variance of one more observation that gives its Gaussian the nodes' moments.
+
+    Along the nodes the Gaussian is N(0, 1). It becomes N(m, s²) on seeing m (1 + λ) / λ with precision λ = 1/s² − 1.
+    """
     places = posteriors.node_places
     weights = softmax(posteriors.node_logs + np.log1p(places**2) / 2, axis=1)
     centres = np.sum(weights * places, axis=1)

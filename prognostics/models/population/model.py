@@ -22,10 +22,11 @@ from prognostics.models.run_model import RunModel
 from prognostics.models.training import FleetFit
 
 NAME = "population"
+# These are guesses.
 _FAN_FUTURES = 500  # that the fan is drawn from
 _LITTLE_EXPERIENCE = 1.0  # other runs worth less than this, half a life, cannot have shown that a climb will end
 _GUESS_COUNTS = 0.3  # of its weight: too little to set the median, and enough to keep the late end open
-_SLOWED = 1.3  # times the life at today's rate
+_SLOWED = 1.3  # a median life beyond this multiple of that at today's rate needs the wear to slow down
 _NOVEL_DEPARTURES = (3.5, 6.0)  # about 5 and 7 standard deviations from its kind: partly novel, and wholly
 
 

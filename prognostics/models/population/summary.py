@@ -21,7 +21,7 @@ Interval = tuple[float, float, float]  # the low end, the estimate and the high 
 
 _COEFFICIENTS = {"arrhenius": "activation_energy_ev", "power": "exponent", "linear": "log_pace_per_unit"}
 _AGES = 80  # at which the typical path is given
-_DRAWS = 2_000
+_DRAWS = 2_000  # paths for a typical life; a guess
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class CovariateEffect:
 class TypicalLife:
     """Of a new part, by wear alone."""
 
-    median: Interval  # with the doubt in the fit
+    median: Interval  # with the uncertainty of the fit
     parts: Interval  # with the scatter between parts as well
     outside: tuple[str, ...]  # covariates whose value lies beyond those seen
 
@@ -86,7 +86,7 @@ class PopulationSummary:
         return facts
 
     def effects(self, level: float = 90.0) -> list[CovariateEffect]:
-        sds = np.sqrt(np.diag(self.fit.doubt)[len(self.fit.effects.groups) :])
+        sds = np.sqrt(np.diag(self.fit.covariance)[len(self.fit.effects.groups) :])
         effects = []
         for covariate, estimate, sd in zip(self.fit.covariates, self.fit.coefficients, sds, strict=True):
             coefficients, step = estimate + sd * ndtri(_ends(level)), _round_step(covariate)
@@ -103,8 +103,8 @@ class PopulationSummary:
         run = self._new_part(conditions or {})
         values = np.array([values_in(run, covariate.name)[0] for covariate in self.fit.covariates])
         terms = np.array([covariate.term(value) for covariate, value in zip(self.fit.covariates, values, strict=True)])
-        mean, doubt = path_prior(self.fit, run.attributes, terms)
-        doubt += self.fit.unseen_doubt
+        mean, of_the_mean = path_prior(self.fit, run.attributes, terms)
+        of_the_mean += self.fit.unseen_covariance
         draws = unit_draws(_DRAWS, bands.PATH_SIZE, 0)[0][:, : bands.PATH_SIZE]
 
         def lives(covariance: FloatArray) -> Interval:
@@ -117,7 +117,7 @@ class PopulationSummary:
 
         pairs = zip(self.fit.covariates, values, strict=True)
         outside = tuple(covariate.name for covariate, value in pairs if value < covariate.low or value > covariate.high)
-        return TypicalLife(lives(doubt), lives(doubt + self.fit.variances.part), outside)
+        return TypicalLife(lives(of_the_mean), lives(of_the_mean + self.fit.variances.part), outside)
 
     def typical_path(self, conditions: Mapping[str, float | str] | None = None, level: float = 90.0) -> TypicalPath:
         run, (_, median, late) = self._new_part(conditions or {}), self.typical_life(conditions, level).parts

@@ -11,7 +11,8 @@ from numba import njit
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.models.population.bands import EDGES
 
-_LEAST_NOISE = 3e-4  # of the way: the bands cannot follow a curve more closely than this
+# Both are guesses.
+_LEAST_NOISE = 3e-4  # of the degradation range: the bands cannot follow a curve more closely than this
 _FEWEST_ALIKE = 3  # runs with one limit, before they set their own level when new
 
 
@@ -39,7 +40,7 @@ class WearRun:
 
 
 @dataclass(frozen=True)
-class Scale:
+class WearScale:
     """Time in typical ages, and levels from 0 when new to 1 at the limit."""
 
     age: float
@@ -93,7 +94,7 @@ class Scale:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _binned(ages: FloatArray, values: FloatArray, bins: IntArray, time_unit: float, value_unit: float) -> FloatArray:
-    """The first four rows of `Scale.readings`. `values` count from the limit."""
+    """The first four rows of `WearScale.readings`. `values` count from the limit."""
     readings = np.empty((5, len(bins)))
     for k, first in enumerate(bins):
         end = bins[k + 1] if k + 1 < len(bins) else len(ages)

@@ -16,7 +16,8 @@ from prognostics.models.scenario.review import FEWEST_TO_CONFIRM, Review
 from prognostics.models.scenario.settings import ScenarioSettings
 from prognostics.preprocessing.orientation import Orientation
 
-_MOST_OFFERED = 100  # for a what-if
+# Both are guesses.
+_MOST_OFFERED = 100  # cases for a what-if
 _MOST_TIES = 50  # of the equally near cases, the latest are weighed
 
 

@@ -1,4 +1,8 @@
-"""The test of whether two stretches of readings have different symptoms."""
+"""The test of whether two stretches of readings have different symptoms.
+
+y = trend(t) + later(t) Σₖ δₖ tᵏ + steps + seasons + AR(1) noise,  with t from the first of the later readings.
+For the q differences δ, of covariance V, Wald's statistic is W = δᵀ V⁻¹ δ. W / q is referred to F(q, ν).
+"""
 
 from dataclasses import dataclass
 
@@ -13,8 +17,8 @@ from prognostics.models.scenario.shapes import powers, step_columns
 
 # The degree of the trend that both sides share, and how many of its coefficients may differ between them.
 _FORMS = ((0, 1), (1, 1), (1, 2), (2, 1), (2, 3))
-_READINGS_PER_COEFFICIENT = 3  # a trend is only tested with as many
-_MANY_READINGS = 30  # from here on, t is called z
+_READINGS_PER_COEFFICIENT = 3  # a trend is only tested with as many; a guess
+_MANY_READINGS = 30  # from here on, t is called z, by custom
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from prognostics.models.scenario.settings import ScenarioSettings
 from prognostics.preprocessing.series import Series
 
 INSPECTION, ALERT = "inspection", "alert"
-_MOST_STATES = 8  # a column with more values is a measurement, not a mode
+_MOST_STATES = 8  # a column with more values is a measurement, not a mode; a guess
 _SLACK = 1e-9  # so that rounding never decides on which side a reading falls
 
 

@@ -20,6 +20,7 @@ from prognostics.models.training import FleetFit
 from prognostics.preprocessing.series import Series
 
 ONE_READING_FAILS = "In this model, one noisy reading past the limit is a failure."
+# Both are guesses.
 _HALF_LIFE = 5  # readings, after which the retrieved case and the scenario's own readings weigh the same
 _WORTH_NOTING = 0.1  # the weight above which an inexact case gets a note
 _UNSOLVABLE = "its readings are too unevenly spaced or sized to fit a trend to"
@@ -88,7 +89,10 @@ class Scenario(Model[ScenarioSettings, None]):
 
 
 def blended(reused: QuadraticTrend, own: QuadraticTrend, weight: float) -> QuadraticTrend:
-    """B = α·Bs + (1 - α)·Bp. Either may be the true one, so their disagreement adds to the doubt."""
+    """B = α·Bs + (1 - α)·Bp, with α = exp(−λ × the time since the scenario opened).
+
+    Either may be the true one, so the covariance is a mixture's:  α Vs + (1 − α) Vp + α (1 − α) (Bs − Bp)(Bs − Bp)ᵀ.
+    """
     apart = reused.symptom - own.symptom
     covariance = weight * reused.covariance + (1 - weight) * (own.covariance + weight * np.outer(apart, apart))
     return QuadraticTrend(own.origin, own.symptom + weight * apart, covariance)

@@ -9,8 +9,8 @@ from prognostics.core.arrays import FloatArray
 from prognostics.models.scenario.regression import Fit, regress
 from prognostics.models.scenario.shapes import Shape, powers, reach, step_columns
 
-_RATE_SPREAD = 0.35  # of an inherited rate, as a share of it
-_LEAST_FREEDOM = 3.0  # with less, Student's tails would reach any limit, however far
+_RATE_SPREAD = 0.35  # the prior deviation of an inherited rate, as a share of it; a guess
+_LEAST_FREEDOM = 3.0  # with less, Student's tails would reach any limit, however far; a guess
 _CLEAR = 2.33  # standard errors: noise alone gets there 1% of the time
 
 
@@ -52,7 +52,7 @@ class Progression:
     noise_sd: float
     correlation: float
     freedom: float  # of the trend's covariance
-    noise_freedom: float  # more, as doubt about ρ bears far less on the noise's size than on the mean of many readings
+    noise_freedom: float  # more, as an unknown ρ bears far less on the noise's size than on the mean of many readings
 
     def stepped(self, times: FloatArray) -> FloatArray:
         return step_columns(times, self.steps) @ self.step_sizes
@@ -74,6 +74,7 @@ def fit_progression(
     """A young scenario cannot measure its own noise, so the misses just before it are fitted along with it.
 
     Nor can it show a slow trend. If `earlier` rose, that rate is kept until the readings speak against it.
+    It is then a normal prior, and the rate is the precision-weighted mean of it and the readings' own slope.
     """
     ages = times - times[0]
     # Each step is counted back from the end, so that the covariance is that of today's level.
@@ -88,13 +89,13 @@ def fit_progression(
     symptom, covariance, freedom = _coefficients(fit, shape.degree, reach(ages))
     if shape.degree == 0 and earlier and earlier.clearly_rises(opened):
         rate = float(earlier.rates(np.array([opened]))[0][0])
-        own_rate, doubt = rate, np.inf
+        own_rate, own_variance = rate, np.inf
         if len(times) > 2 + len(shape.steps):
             line, line_covariance, _ = _coefficients(fitted(1, 0 * ages), 1, reach(ages))
-            own_rate, doubt = line[1], line_covariance[1, 1]
-        if abs(own_rate - rate) < _CLEAR * np.sqrt(doubt):
-            variance = 1 / (1 / (_RATE_SPREAD * rate) ** 2 + 1 / doubt)
-            rate += variance / doubt * (own_rate - rate)
+            own_rate, own_variance = line[1], line_covariance[1, 1]
+        if abs(own_rate - rate) < _CLEAR * np.sqrt(own_variance):
+            variance = 1 / (1 / (_RATE_SPREAD * rate) ** 2 + 1 / own_variance)
+            rate += variance / own_variance * (own_rate - rate)
             fit = fitted(0, rate * ages)
             symptom, covariance, freedom = _coefficients(fit, 0, 1.0)
             lever = np.array([-ages.mean(), 1, 0])

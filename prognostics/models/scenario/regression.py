@@ -2,6 +2,11 @@
 
 ρ is never known, and a plain estimate of it makes short records look too sure. So every fit is made for a grid of ρ,
 and averaged by the restricted likelihood.
+
+For each ρ, the rows of the design X, (n, p), and of y become rowᵢ − ρ rowᵢ₋₁, and each of the m first rows becomes
+√(1 − ρ²) row (Prais and Winsten). Least squares then leaves the sum of squares SS, and
+
+    log p(ρ | y) = log p(ρ) − ((n − p) log SS + log|XᵀX| − m log(1 − ρ²)) / 2 + a constant.
 """
 
 from collections.abc import Sequence
@@ -11,7 +16,7 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 
-_RHOS = np.tanh(np.linspace(-0.6, 2.0, 27))  # the grid of ρ, from −0.54 to 0.96
+_RHOS = np.tanh(np.linspace(-0.6, 2.0, 27))  # the grid of ρ, from −0.54 to 0.96; a guess
 _PRIOR = np.log(1 - _RHOS**2)  # even in ρ itself
 _RIDGE = 1e-12  # keeps a constant column solvable
 
@@ -30,13 +35,13 @@ class Fit:
     _covariances: FloatArray
 
     def covariance(self, columns: slice) -> tuple[FloatArray, float]:
-        """Of these coefficients, and its degrees of freedom (Satterthwaite's): doubt about ρ lowers them."""
+        """Of these coefficients, and its degrees of freedom (Satterthwaite's): an unknown ρ lowers them."""
         blocks = self._covariances[:, columns, columns]
         sizes = np.linalg.slogdet(blocks)[1] / blocks.shape[1]
         typical = self._weights @ sizes
-        doubt = self._weights @ (sizes - typical) ** 2
+        log_size_variance = self._weights @ (sizes - typical) ** 2
         covariance = np.tensordot(self._weights * np.exp(typical - sizes), blocks, 1)
-        return covariance, float(2 / (2 / self.freedom + doubt))
+        return covariance, float(2 / (2 / self.freedom + log_size_variance))
 
 
 def regress(

@@ -17,6 +17,7 @@ from prognostics.models.scenario.settings import ScenarioSettings
 from prognostics.models.scenario.shapes import Shape, best_trend, find_shape
 from prognostics.preprocessing.series import Series
 
+# These are guesses.
 FEWEST_TO_CONFIRM = 5  # readings, before a scenario becomes a case
 FEWEST_TO_COMPARE_WITH = 8  # readings before a change; with fewer, a sister stands in
 _ENOUGH_FOR_NOISE = 60  # readings; a shorter scenario borrows earlier noise

@@ -12,6 +12,7 @@ from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.models.scenario.progression import QuadraticTrend
 from prognostics.models.scenario.seasons import Seasons
 
+# The sizes of these grids are guesses.
 # Evenly spread points stand in for random draws, so the figures depend on no seed.
 _DRAWS = 400
 _SHARES = (np.arange(_DRAWS)[:, None] * np.r_[1 / _DRAWS, np.sqrt([2, 3, 5, 7])] + 0.5 / _DRAWS) % 1
@@ -19,7 +20,7 @@ _SHARES = (np.argsort(np.argsort(_SHARES, axis=0), axis=0) + 0.5) / _DRAWS
 _MARGINS = np.linspace(-7, 8.5, 311)  # from the level to the limit, in noise deviations
 _EACH_READING, _BLOCKS = 40, 100  # so many readings ahead are taken singly, and the rest in blocks
 _PHASES = (0.5 + np.arange(6) * (np.sqrt(5) - 1) / 2) % 1  # of the season, averaged within a block
-_FAN_POINTS = 160
+_FAN_POINTS = 160  # of a fan with seasons
 
 
 def failure_probability(exceedance: FloatArray, repeats: FloatArray | float = 1.0) -> FloatArray:
@@ -31,7 +32,8 @@ def failure_probability(exceedance: FloatArray, repeats: FloatArray | float = 1.
 def first_exceedance(margins: FloatArray, correlation: float) -> FloatArray:
     """p_i: the chance that a reading passes the limit, given that the one before it did not.
 
-    Correlated readings pass in clusters, and a cluster is one failure. With no correlation this is 1 - Φ(margin).
+    Correlated readings pass in clusters, and a cluster is one failure. With Owen's T, and the margin z in
+    deviations of the noise, p = 2 T(z, √((1 − ρ) / (1 + ρ))) / Φ(z). With no correlation this is 1 - Φ(z).
     """
     chances = 2 * owens_t(_MARGINS, np.sqrt((1 - correlation) / (1 + correlation))) / ndtr(_MARGINS)
     return np.asarray(np.exp(np.interp(margins, _MARGINS, np.log(chances.clip(max=1)), left=0, right=-np.inf)))

@@ -1,4 +1,7 @@
-"""The seasonal part: a few harmonics of one period, which is given or found."""
+"""The seasonal part: a few harmonics of one period P, which is given or found.
+
+s(t) = Σₖ aₖ cos(2π k t / P) + bₖ sin(2π k t / P),  fitted to what the trends and the steps leave over.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,10 +13,11 @@ from scipy.optimize import minimize_scalar
 from prognostics.core.arrays import FloatArray
 from prognostics.models.scenario.regression import regress, toll
 
+# These are guesses.
 _MOST_HARMONICS = 3
 _FEWEST_TO_FIT, _FEWEST_TO_SEARCH = 8, 24  # readings, for a given period and for an unknown one
 _FEWEST_CYCLES = 2.5  # of a period that is searched for; anything slower is trend
-_SHORTEST = 2.2  # in spacings
+_SHORTEST = 2.2  # the shortest period, in spacings
 _FALSE_SEASONS = 0.002  # the chance that noise alone passes for a season
 _FINE, _MOST_BINS = 4, 2**17  # oversampling and size of the periodogram
 

@@ -7,8 +7,9 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.models.scenario.regression import regress, toll
 
-_READINGS_FOR_DEGREE = (1, 3, 12)  # a level, a line, a bend
-_MOST_STEPS = 6
+# These are guesses.
+_READINGS_FOR_DEGREE = (1, 3, 12)  # the fewest for a level, a line, a bend
+_MOST_STEPS = 6  # in one stretch
 _STEP_MARGIN = 4  # readings; a step nearer to a change of conditions belongs to that change
 _LAST_STEP_MARGIN = 2  # readings needed after a step, in the scenario that is still running
 _STEP_TOLL = 5.0  # on top of two ordinary ones: its place was searched for
@@ -69,7 +70,10 @@ def _best(shapes: list[Shape], times: FloatArray, values: FloatArray, least_nois
 
 
 def _with_likeliest_step(shape: Shape, times: FloatArray, values: FloatArray, margin: int) -> Shape:
-    """Running sums give, for every place at once, how much of the squared error a step there would explain."""
+    """Running sums give, for every place at once, how much of the squared error a step there would explain.
+
+    For the step's column s, the misses e and the orthonormal basis Q, that is (sᵀe)² / (sᵀs − |Qᵀs|²).
+    """
     basis = np.linalg.qr(shape.basis(times))[0]
     misses = values - basis @ (basis.T @ values)
     tails = np.cumsum(np.column_stack([misses, basis])[::-1], axis=0)[::-1]

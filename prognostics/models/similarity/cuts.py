@@ -10,10 +10,10 @@ from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.runs import Run
 
 GOLDEN = 0.6180339887  # its multiples spread first cuts evenly, with no randomness
-_MOST_STRETCH = 20.0  # a survivor is taken to wear at most this many times slower than the failures
+_MOST_STRETCH = 20.0  # a survivor is taken to wear at most this many times slower than the failures; a guess
 
 
-class Scale(NamedTuple):
+class FleetScale(NamedTuple):
     """A fleet's typical life, and its typical way from new to the limit, in the user's units."""
 
     life: float
@@ -39,13 +39,13 @@ class Curve(NamedTuple):
         return np.interp(-distances, -self.distances, self.ages)
 
 
-def fleet_scale(failures: Sequence[Run]) -> Scale:
+def fleet_scale(failures: Sequence[Run]) -> FleetScale:
     lives = [run.lasted for run in failures]
     ranges = [max(run.threshold - run.values[0], np.ptp(run.values)) * run.value_unit for run in failures]
-    return Scale(float(np.median(lives)), float(np.median(ranges)) or 1.0)
+    return FleetScale(float(np.median(lives)), float(np.median(ranges)) or 1.0)
 
 
-def curve_of(run: Run, scale: Scale) -> Curve:
+def curve_of(run: Run, scale: FleetScale) -> Curve:
     times, track = run.binned()
     distances = np.minimum.accumulate(run.threshold - track.values) * run.value_unit / scale.degradation_range
     return Curve(times * run.time_unit / scale.life, distances - 1e-9 * np.arange(len(times)))
@@ -71,13 +71,13 @@ def make_cuts(runs: Sequence[Run], most: int) -> list[Cut]:
     return cuts
 
 
-def _estimated_life(run: Run, failed: Sequence[Curve], scale: Scale) -> float:
+def _estimated_life(run: Run, failed: Sequence[Curve], scale: FleetScale) -> float:
     """The rest of the average failure's course, stretched by how slowly this run has followed it of late."""
     ages, distances = curve_of(run, scale)
-    doubt = 0.01 + float(np.mean(np.abs(np.diff(run.values, 2)))) / 2 * run.value_unit / scale.degradation_range
+    tolerance = 0.01 + float(np.mean(np.abs(np.diff(run.values, 2)))) / 2 * run.value_unit / scale.degradation_range
     now = float(np.polyfit(ages[-5:] - ages[-1], distances[-5:], 1)[1])
     earlier = float(np.interp(0.6 * ages[-1], ages, distances))
-    asked = np.array([earlier + doubt, earlier - doubt, now + doubt, now - doubt, 0.0])
+    asked = np.array([earlier + tolerance, earlier - tolerance, now + tolerance, now - tolerance, 0.0])
     earlier_from, earlier_to, now_from, now_to, end = np.mean([curve.age_at(asked) for curve in failed], axis=0)
     taken = 0.4 * ages[-1]
     usual = np.clip(taken, max(now_from - earlier_to, 0), now_to - earlier_from)

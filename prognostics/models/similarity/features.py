@@ -6,13 +6,14 @@ import numpy as np
 from numba import njit
 
 from prognostics.core.arrays import FloatArray
-from prognostics.models.similarity.cuts import Scale
+from prognostics.models.similarity.cuts import FleetScale
 from prognostics.preprocessing.runs import Run
 
+# These, and the figures in `novelty` and `displacement`, are guesses.
 NEAR_END = 0.05  # of a typical life; added before taking logarithms, so that the last moments do not dominate
 _LAST_SHARES = np.array([0.1, 0.35, 1.0, 0.03, 0.2, 0.6])  # of the run's age, in the order of the features
-_INFANCY = 0.1  # of a typical life
-_TYPICAL_PACE_WEIGHT = 0.3  # in lives
+_INFANCY = 0.1  # of a typical life: the window of the first slope
+_TYPICAL_PACE_WEIGHT = 0.3  # the age, in typical lives, at which a run's own pace counts as much as the fleet's
 _SAME_STAGE = 0.15  # of the degradation range, or of the known cuts if that takes in more
 _SOFT = 0.1  # slopes below this are noise, and above it their ratios matter
 _LEAST_DISTANCE = 0.01  # of the degradation range, so that its logarithm is finite
@@ -35,7 +36,7 @@ class Feature(IntEnum):
     CHANGE = 15
 
 
-def features_of(run: Run, scale: Scale) -> FloatArray:
+def features_of(run: Run, scale: FleetScale) -> FloatArray:
     t = run.times * run.time_unit / scale.life
     y = (run.values - run.threshold) * run.value_unit / scale.degradation_range
     count, age = len(t), t[-1] + run.age_at_start * run.time_unit / scale.life
@@ -57,7 +58,10 @@ def features_of(run: Run, scale: Scale) -> FloatArray:
 
 
 def first_guess(features: FloatArray) -> FloatArray:
-    """Log life left at the run's average pace, drawn toward the fleet's while young. The learners correct this."""
+    """Log life left at the run's average pace, drawn toward the fleet's while young. The learners correct this.
+
+    It is log(NEAR_END + distance / pace), with pace = (slope × age + w) / (age + w), as the fleet's pace is 1.
+    """
     age = features[..., Feature.AGE]
     pace = (_slope(features, Feature.SLOPE_OVERALL) * age + _TYPICAL_PACE_WEIGHT) / (age + _TYPICAL_PACE_WEIGHT)
     return np.asarray(np.log(NEAR_END + features[..., Feature.DISTANCE] / pace.clip(_SOFT)))
@@ -67,12 +71,12 @@ def novelty(features: FloatArray, known: FloatArray) -> float:
     """How far a run is outside the known cuts: the log of the factor by which it is slower or faster than all."""
     ages, changes = known[:, Feature.AGE] + 0.1, known[:, Feature.CHANGE]
     age, change = features[Feature.AGE] + 0.1, features[Feature.CHANGE]
-    doubt = 0.05 + 2 * np.exp(features[Feature.LOG_NOISE])
-    slower = np.log(age / ages[changes <= change + doubt].max(initial=0.1))
-    faster = np.log(ages[changes >= min(change - doubt, changes.max())].min() / age)
+    tolerance = 0.05 + 2 * np.exp(features[Feature.LOG_NOISE])
+    slower = np.log(age / ages[changes <= change + tolerance].max(initial=0.1))
+    faster = np.log(ages[changes >= min(change - tolerance, changes.max())].min() / age)
     steepest = max(_slope(known, Feature.SLOPE_RECENT).max(), 1.0)
     slope = float(_slope(features, Feature.SLOPE_RECENT))
-    steeper = np.log(max(slope, steepest) / steepest) if change > 2 * doubt else 0.0
+    steeper = np.log(max(slope, steepest) / steepest) if change > 2 * tolerance else 0.0
     return float(max(slower, faster, steeper, 0.0))
 
 

@@ -1,4 +1,12 @@
-"""Learning from the fleet: how long did past assets last from moments like this one?"""
+"""Learning from the fleet: how long did past assets last from moments like this one?
+
+For a run's features x, and its life left L in typical lives:
+
+    log(NEAR_END + L) = first_guess(x) + Σₘ wₘ fₘ(x) + e.
+
+The fₘ are two forests and two kernel ridge regressions. The error e takes its distribution from their misses on assets
+that they never saw, at a like age and a like guess.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +24,7 @@ from prognostics.models.current_state import CurrentState
 from prognostics.models.model import CannotFitError, ForecastSettings, Simulation
 from prognostics.models.rul_samples import RulSamples
 from prognostics.models.run_model import RunModel
-from prognostics.models.similarity.cuts import Scale, fleet_scale, make_cuts
+from prognostics.models.similarity.cuts import FleetScale, fleet_scale, make_cuts
 from prognostics.models.similarity.features import (
     NEAR_END,
     Feature,
@@ -33,11 +41,12 @@ from prognostics.preprocessing.runs import Run
 from prognostics.simulation.bent_paths import BentPaths
 from prognostics.simulation.draws import sample_draws
 
+# These, and the figures in `_around` and `novelty_share`, are guesses.
 _MOST_CUTS, _MOST_KERNEL_CUTS = 1_000, 400  # training rows; a kernel costs their cube
 _LEAF_SIZES = (1, 6)  # small leaves suit a fleet of distinct kinds, large ones a noisy fleet
 # Each kernel sees only the features before one of these; the rest mislead distances.
 _KERNEL_FEATURES = (Feature.MORE_SLOPES, Feature.START)
-_LEAST_GAP = 0.05  # of the typical way
+_LEAST_GAP = 0.05  # of the typical way: the limit is kept at least this far ahead of the level
 # So near the limit, as a share of the way, the regressions cannot tell a moment from none. A life is then at least
 # what today's rate allows, give or take this much of its logarithm.
 _LAST_STRETCH, _LAST_SPREAD = 0.1, 0.3
@@ -51,7 +60,7 @@ _NEIGHBOURS = 0.15  # the share of cuts whose errors give the local spread
 class SimilarityFit:
     """Regressions of the life left on a run's features, and their errors on assets that they never saw."""
 
-    scale: Scale
+    scale: FleetScale
     features: FloatArray
     failed: BoolArray
     learners: Sequence[Forest | KernelRidge]
@@ -68,6 +77,11 @@ class SimilarityFit:
         return self._around(float(guess), features[Feature.LOG_AGE], novel)
 
     def _around(self, guess: float, log_age: float, novel: float) -> FloatArray:
+        """The guess plus the quantiles of e, at LIFE_SCORES.
+
+        They blend a Student's t with the weighted quantiles of the past misses. The t's scale comes from their weighted
+        mean size, times 1.25 ≈ √(π/2) as for a normal, and grows with few failures and with novelty.
+        """
         log_ages, guesses, misses = self.unseen
         apart = (guesses - guess) ** 2 + (log_ages - log_age) ** 2 / 4
         closeness = np.exp(-apart / (np.quantile(apart, max(_NEIGHBOURS, min(1, 2 / self.failures))) + 1e-6))

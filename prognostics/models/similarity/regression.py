@@ -12,6 +12,7 @@ from prognostics.core.arrays import FloatArray, IntArray
 
 # Threads gain nothing on matrices this small, and on a busy machine they spin, waiting for each other.
 _BLAS = ThreadpoolController()
+# These, and the sharpness of `by_merit`, are guesses.
 _TREES = 48  # in a forest
 _GROUPS_PER_TREE = 0.75  # the share that a tree sees; the rest measure its error
 _REACHES = (0.03, 0.15, 0.6)  # the inverse squared widths of the kernels tried
@@ -55,6 +56,7 @@ class KernelRidge:
 
 
 def fit_forest(rows: FloatArray, targets: FloatArray, groups: IntArray, leaf: int) -> tuple[Forest, FloatArray]:
+    """And each row's median over the trees that never saw its group: an out-of-bag prediction."""
     # scikit-learn takes half a second to load, and only a fleet with past failures needs it.
     from sklearn import config_context
     from sklearn.tree import ExtraTreeRegressor
@@ -87,7 +89,11 @@ def fit_forest(rows: FloatArray, targets: FloatArray, groups: IntArray, leaf: in
 def fit_ridge(
     rows: FloatArray, targets: FloatArray, groups: IntArray, stakes: FloatArray
 ) -> tuple[KernelRidge, FloatArray]:
-    """Several reaches and penalties, averaged by their errors on unseen groups. `stakes` weigh each row's error."""
+    """Several reaches and penalties, averaged by their errors on unseen groups. `stakes` weigh each row's error.
+
+    `rows` is (n, features). With Kᵢⱼ = exp(−reach |xᵢ − xⱼ|²) + 1 and A = (K + λ I)⁻¹, the coefficients are
+    a = A (y − ȳ). Were group g left out, its misses would be (A_gg)⁻¹ a_g.
+    """
     centre, spread = rows.mean(axis=0), (rows.std(axis=0) + 0.01) * np.sqrt(rows.shape[1])
     rows, mean = (rows - centre) / spread, float(targets.mean())
     distances, members = (

@@ -7,18 +7,18 @@ from typing import Self
 import numpy as np
 
 from prognostics.core.data.forecast import SimilarAsset
-from prognostics.models.similarity.cuts import Curve, Scale, curve_of, fleet_scale
+from prognostics.models.similarity.cuts import Curve, FleetScale, curve_of, fleet_scale
 from prognostics.preprocessing.runs import Run
 
-_SHOWN = 4
-_MOST_COMPARED = 200
+_SHOWN = 4  # on the chart
+_MOST_COMPARED = 200  # more failures are sampled; a guess
 
 
 @dataclass(frozen=True)
 class FailureCurves:
     """The smoothed courses of a fleet's failures, by asset."""
 
-    scale: Scale
+    scale: FleetScale
     curves: Sequence[tuple[str, Curve]]
 
     @classmethod

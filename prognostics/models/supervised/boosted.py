@@ -1,4 +1,4 @@
-"""Gradient-boosted trees."""
+"""Gradient-boosted trees:  f(x) = ȳ + η Σₘ treeₘ(x),  each fitted to the residuals so far by least squares."""
 
 from prognostics.core.arrays import FloatArray
 from prognostics.models.supervised.learner import Learner, Predictor
@@ -9,7 +9,7 @@ class Boosted(Learner):
 
     name = "boosted"
     label = "Boosted trees"
-    choices = ((4, 40), (8, 120), (20, 120))  # leaves in a tree, and trees
+    choices = ((4, 40), (8, 120), (20, 120))  # leaves in a tree, and trees; guesses, as are the other settings
     most_rows = 7_000
 
     def train(self, rows: FloatArray, targets: FloatArray, choice: tuple[int, int], seed: int) -> Predictor:

@@ -1,4 +1,9 @@
-"""From a learner's guess to a distribution: the lives that followed like guesses, at a like age, on unseen assets."""
+"""From a learner's guess to a distribution, by the past assets that had a similar guess at a similar age.
+
+Each past cut i has the weight exp(−dᵢ² / h), with dᵢ² = (guessᵢ − guess)² + (_AGE_WEIGHT (ageᵢ − age))². A local linear
+regression moves its log life to this very guess and age. The weighted Kaplan-Meier estimate of those log lives (Beran's
+estimator) gives the quantiles, so survivors count too.
+"""
 
 from dataclasses import dataclass
 
@@ -8,12 +13,13 @@ from scipy.special import ndtri
 from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.data.forecast import LIFE_SCORES
 
+# These are guesses.
 NEAR_END = 0.05  # of a typical life; added before taking logarithms
 _AGE_WEIGHT = 0.15  # in the likeness of two cuts, beside the guess
 _FEWEST_ALIKE, _ASSETS_ALIKE = 0.03, 4.0  # the neighbourhood: this share of the cuts, or this many assets' worth
 _STEADYING = 0.05  # a ridge on the local slopes, as a share of their spread
 _FEW_FAILURES = 1.5  # widens by this over the number of failures
-_LEAST_SPREAD = 0.02  # of log life, for one failure; identical failures still leave doubt
+_LEAST_SPREAD = 0.02  # of log life, for one failure; identical failures still leave some spread
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,10 @@ class Truths:
 
 
 def product_limit(weights: FloatArray, ended: BoolArray) -> FloatArray:
-    """Kaplan and Meier's chance of having ended by each of some sorted times. The others leave without ending."""
+    """Kaplan and Meier's chance of having ended by each of some sorted times. The others leave without ending.
+
+    Fₖ = 1 − Π over i ≤ k of (1 − endedᵢ wᵢ / Σ over j ≥ i of wⱼ).
+    """
     return np.asarray(1 - np.cumprod(1 - ended * weights / np.cumsum(weights[::-1])[::-1]))
 
 

@@ -10,7 +10,8 @@ from prognostics.models.supervised.calibration import Truths, product_limit
 from prognostics.models.supervised.features import Features, fit_features, track_of
 from prognostics.models.training import TrainingSet
 
-FOLDS = 5
+# These are guesses.
+FOLDS = 5  # of the cross-validation
 # Early in life the sensors say nothing of the end, and a learner that tried would only learn noise.
 # So it is taught life up to this share of a typical one. The calibration then restores the whole.
 SIGHT = 0.65
@@ -64,7 +65,10 @@ def _cuts(ages: FloatArray, step: float, number: int) -> IntArray:
 
 
 def _weights(truths: Truths, ends: FloatArray, failed: BoolArray) -> FloatArray:
-    """A known target also stands for those like it that were lost from sight: one over the chance of being seen."""
+    """A known target also stands for those like it that were lost from sight: inverse probability of censoring weights.
+
+    With G the Kaplan-Meier chance of still being watched, it weighs  G(age) / G(age + min(life left, SIGHT)).
+    """
     order = np.lexsort((~failed, ends))
     watched = np.r_[1.0, 1 - product_limit(np.ones(len(ends)), ~failed[order])]
     now, then = (

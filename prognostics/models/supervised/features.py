@@ -12,8 +12,9 @@ from prognostics.indicators.sensors.ranking import staged
 from prognostics.indicators.sensors.standardising import noise_covariance
 from prognostics.preprocessing.runs import Run
 
+# These are guesses.
 _MOST_PATTERNS, _ABOVE_NOISE = 4, 0.25  # mixes of sensors kept; their least ratio of slow change to noise
-_INFANCY, _SPANS, _BENDS = 0.15, (0.03, 0.08, 0.2), (0.3,)  # in typical lives
+_INFANCY, _SPANS, _BENDS = 0.15, (0.03, 0.08, 0.2), (0.3,)  # the time scales of `_filters`, in typical lives
 _STEADYING = 0.5  # a ridge on each slope, in readings
 _AGE_STRESS, _FURTHEST = 2.0, 12.0  # age's weight in a distance; the clip on a scaled feature
 _MOST_CELLS = 1_000_000  # weights held in memory at once
@@ -97,7 +98,10 @@ def _summaries(ages: FloatArray, mixed: FloatArray, cuts: IntArray) -> FloatArra
 
 
 def _patterns(tracks: Sequence[FloatArray]) -> FloatArray:
-    """The mixes of sensors with the most slow change for their noise. No order or unit of the columns alters them."""
+    """The mixes of sensors with the most slow change for their noise. No order or unit of the columns alters them.
+
+    They are the leading solutions of  S v = λ N v,  where S is the covariance of the stages' levels and N the noise's.
+    """
     stages = np.array([staged(track) for track in tracks])
     ratios, mixes = eigh(np.atleast_2d(np.cov(stages.reshape(-1, stages.shape[2]).T)), noise_covariance(tracks))
     mixes = mixes[:, ::-1][:, : np.clip(np.sum(ratios > _ABOVE_NOISE), 1, _MOST_PATTERNS)]

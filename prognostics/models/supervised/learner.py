@@ -29,11 +29,12 @@ from prognostics.simulation.bent_paths import BentPaths
 from prognostics.simulation.draws import sample_draws
 
 FEWEST_FAILURES = 3  # so that every fold still trains on two
+# These are guesses.
 _ENOUGH_TO_CHOOSE = 40  # failures held out, before the other folds are spared the rival settings
 _FAR_OLDER = 1.25  # times the longest past life: by then a stable asset follows its own trend alone
 _FAINT = 0.05  # of a typical life: sensors that move the guess less than this together are not said to drive all of it
 _SANE = (-0.05, 1.1)  # targets run from 0 to 1, and a learner far from its examples can say anything
-_LEAST_GAP = 0.05  # of the asset's own range
+_LEAST_GAP = 0.05  # of the asset's own range: the limit is kept at least this far ahead of the level
 
 
 class Predictor(Protocol):
@@ -44,7 +45,7 @@ class Predictor(Protocol):
 
 @dataclass(frozen=True)
 class KernelSum:
-    """Gaussian bumps on a few of the training rows."""
+    """Gaussian bumps on a few of the training rows:  f(x) = bias + Σⱼ heightⱼ exp(−|x − centreⱼ|² / reach)."""
 
     centres: FloatArray
     heights: FloatArray

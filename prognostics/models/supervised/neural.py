@@ -1,4 +1,7 @@
-"""A small neural network: two tanh layers, trained by L-BFGS."""
+"""A small neural network: two tanh layers, trained by L-BFGS.
+
+f(x) = W₃ tanh(W₂ tanh(W₁ x + b₁) + b₂) + b₃  minimises  (Σᵢ (f(xᵢ) − yᵢ)² + penalty Σₗ |Wₗ|²) / 2.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,6 +14,7 @@ from scipy.optimize import minimize
 from prognostics.core.arrays import FloatArray
 from prognostics.models.supervised.learner import Learner
 
+# These and the penalties that are tried are guesses.
 _HIDDEN, _STEPS = (24, 12), 300  # units in each layer; iterations of L-BFGS
 
 Numbers = NDArray[np.floating[Any]]

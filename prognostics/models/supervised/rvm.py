@@ -6,10 +6,11 @@ from scipy.linalg import inv
 from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.models.supervised.learner import KernelSum, Learner, gaussian_kernel, kernel_reach
 
+# These and the widths that are tried are guesses.
 _CANDIDATES = 350  # training rows offered as kernel centres
 _MOST_ROUNDS, _SETTLED = 200, 0.01  # it has converged once no log precision moves by more
 _IRRELEVANT = 1e5  # a prior precision beyond this pins a weight to 0
-_LEAST_PRECISION, _LEAST_NOISE = 1e-4, 1e-5
+_LEAST_PRECISION, _LEAST_NOISE = 1e-4, 1e-5  # floors on α and σ²
 
 
 class RelevanceVectors(Learner):
@@ -33,6 +34,10 @@ def sparse_bayes(basis: FloatArray, targets: FloatArray) -> tuple[IntArray, Floa
     """The relevant columns, their posterior mean weights and the noise variance, by maximising the evidence.
 
     Each weight has a prior N(0, 1/α) of its own. Most α run off to infinity, and their columns drop out.
+    With Φ the `basis`, (n, columns), each round is
+
+        C = (ΦᵀΦ / σ² + diag α)⁻¹,    w = C Φᵀ y / σ²,    γⱼ = 1 − αⱼ Cⱼⱼ,
+        αⱼ ← γⱼ / wⱼ²,    σ² ← |y − Φ w|² / (n − Σⱼ γⱼ).
     """
     gram, projections, total = basis.T @ basis, basis.T @ targets, float(targets @ targets)
     kept, precisions, noise = np.arange(len(gram)), np.ones(len(gram)), max(0.1 * float(targets.var()), _LEAST_NOISE)

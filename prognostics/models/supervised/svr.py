@@ -1,9 +1,9 @@
-"""Support vector regression."""
+"""Support vector regression: a `KernelSum` f that minimises  |f|² / 2 + C Σᵢ max(|yᵢ − f(xᵢ)| − ε, 0)."""
 
 from prognostics.core.arrays import FloatArray
 from prognostics.models.supervised.learner import KernelSum, Learner, kernel_reach
 
-_TUBE = 0.04  # errors within this cost nothing
+_TUBE = 0.04  # ε: errors within this cost nothing. It and the settings that are tried are guesses.
 
 
 class SupportVectors(Learner):

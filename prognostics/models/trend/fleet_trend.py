@@ -1,4 +1,7 @@
-"""The laws of a fleet's rates, and one asset's state under them."""
+"""The laws of a fleet's rates, and one asset's state under them.
+
+The model's equations are in `estimators.rate_bank`, and the fit of its laws is in `estimators.rate_laws`.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,8 +18,9 @@ from prognostics.models.trend.stories import FleetRoughness, StoryUnits, Told, b
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import Series
 
+# These are guesses.
 _MOST_ASSETS = 600  # a larger fleet is sampled
-_FAR_LONGER, _WELL_FILLED = 10, 100  # usual records, and readings
+_FAR_LONGER, _WELL_FILLED = 10, 100  # usual records, and readings: a series beyond both is fitted alone
 _UNSEEN_NOISE = 1 / 5  # of the usual range of readings: their noise, where no run has three to show it
 
 # Usage per unit of time up to each reading of a series, or None where usage is time.
@@ -59,11 +63,12 @@ class Followed:
     told: Told
     laws: RateLaws  # with its own noise
     ladder: Ladder
-    bank: FloatArray
-    history: FloatArray  # rows of level, rate and the rate's variance; a column for each bin
+    bank: FloatArray  # (6, 2 cells), as `filter_bank` leaves it
+    history: FloatArray  # (3, bins): the level, the rate and the rate's variance
 
     @cached_property
     def level_variance(self) -> float:
+        """Of the mixture:  Σₖ wₖ (P11ₖ + (levelₖ − level)²)."""
         return float(self.bank[WEIGHT] @ (self.bank[P11] + (self.bank[LEVEL] - self.history[0, -1]) ** 2))
 
     def chance_between(self, low: float, high: float) -> tuple[float, float]:

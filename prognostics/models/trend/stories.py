@@ -15,6 +15,7 @@ from prognostics.estimators.rate_bank import FIRST, NEW_PART, REFILL, REPAIR, WE
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import Series
 
+# These are guesses.
 _BINS, _SINGLE = 50, 12  # a long record is averaged into about this many bins, and its latest readings stay single
 _UNLIKE = 4.0  # an asset whose way to its limit differs by this factor from the fleet's is measured on its own scale
 _WILD = 10.0  # a squared miss counts as no more than this many times the mean
@@ -91,7 +92,10 @@ class FleetRoughness:
 
     @classmethod
     def of(cls, fleet: Sequence[Told]) -> Self | None:
-        """None if no run has three readings."""
+        """None if no run has three readings.
+
+        ν is by the method of moments: the variance of log roughness between assets, less its sampling variance, is 2/ν.
+        """
         seen = np.array([(told.roughness, told.freedom) for told in fleet if told.freedom]).reshape(-1, 2)
         if not len(seen):
             return None
@@ -105,7 +109,7 @@ class FleetRoughness:
         return cls(usual, float(np.clip(2 / max(between, 1e-9), 2, 100)))
 
     def weighed(self, told: Told) -> Story:
-        """With the asset's own noise: (ν + n ρ / ρ̄) / (ν + n) times the fleet's."""
+        """With the asset's own noise: (ν + n ρ / ρ̄) / (ν + n) times the fleet's, for its roughness ρ from 2n misses."""
         own = told.freedom / 2
         noisiness = (self.freedom + own * (told.roughness + 1e-12) / (self.usual + 1e-12)) / (self.freedom + own)
         return told.story._replace(noisiness=told.story.noisiness * noisiness)
@@ -181,7 +185,7 @@ def _binned(
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _roughness(usage: FloatArray, values: FloatArray, before: IntArray) -> tuple[float, int]:
-    """From how far each reading lies off the line through its neighbours. A few wild misses count for little."""
+    """As `tracks.roughness`, with the count of its misses. A few wild ones count for little: the mean is winsorised."""
     squares, count = np.empty(len(values)), 0
     for i in range(1, len(values) - 1):
         if before[i] == WEAR and before[i + 1] == WEAR:
