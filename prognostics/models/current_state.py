@@ -130,25 +130,27 @@ class CurrentState:
         picks = np.cumsum(bank[WEIGHT])[:-1].searchsorted(draws.pick_share)
         zone = self.run.threshold / self.value_unit, self.threshold_sd / self.value_unit
         margins, rates = starting_points(bank[LEVEL:, picks], *zone, draws)
-        levels = _levels_behind(margins, bank[LEVEL, picks], bank[P11, picks], *zone, draws)
         ramping, steps = picks >= len(self.trend.ladder.rates), step_draws(count, simulation.seed)
         paces = np.exp(self.clock.pace_sd * draws.shape_score) if self.clock else 1.0
 
         def paths(usage: FloatArray, enough: FloatArray) -> FloatArray:
             return changing_paths(rates * paces, ramping, usage, enough, self.followed.laws, steps)
 
-        return self.along(paths, levels + step / self.value_unit, margins - step / self.value_unit, rates)
+        def levels() -> FloatArray:
+            return _levels_behind(margins, bank[LEVEL, picks], bank[P11, picks], *zone, draws) + step / self.value_unit
+
+        return self.along(paths, levels, margins - step / self.value_unit, rates)
 
     def along(
         self,
         paths: Callable[[FloatArray, FloatArray], FloatArray],
-        levels: FloatArray,
+        levels: Callable[[], FloatArray],
         margins: FloatArray,
         rates: FloatArray,
     ) -> RulSamples:
         """`paths` gives the wear that each future adds by given usages, and may stop where it has added enough.
 
-        All four are in its story's units.
+        `levels` gives today's for each future, which only a fan needs. All four are in its story's units.
         """
         times, cycle = self._times_ahead
         cycle = cycle / self.value_unit
@@ -156,20 +158,19 @@ class CurrentState:
 
         def fan(ahead: FloatArray) -> FloatArray:
             steps = np.union1d(times[times < ahead[-1]], ahead)
-            later = (
-                levels[:, None] + paths(self._usage(steps), np.full(len(levels), np.inf))[:, steps.searchsorted(ahead)]
-            )
+            wear = paths(self._usage(steps), np.full(len(margins), np.inf))
+            later = levels()[:, None] + wear[:, steps.searchsorted(ahead)]
             return score_quantiles(later, FAN_SCORES) * self.value_unit
 
         return RulSamples(ruls, fan, rates=rates * self.rate_unit)
 
-    def starts(self, count: int, seed: int) -> tuple[FloatArray, FloatArray]:
-        """Today's level for each future, and its margin to its own draw of the limit. In its story's units."""
+    def starts(self, count: int, seed: int) -> tuple[Callable[[], FloatArray], FloatArray]:
+        """The `levels` and `margins` for `along`. Each future has its own draw of the limit."""
         draws = sample_draws(count, seed)
         state = np.array([[self.followed.history[0, -1]], [0.0], [self.followed.level_variance], [0.0], [0.0]])
         zone = self.run.threshold / self.value_unit, self.threshold_sd / self.value_unit
         margins = starting_points(state, *zone, draws)[0]
-        return _levels_behind(margins, state[0], state[2], *zone, draws), margins
+        return lambda: _levels_behind(margins, state[0], state[2], *zone, draws), margins
 
     def _usage(self, ahead: FloatArray) -> FloatArray:
         ahead = ahead * self.run.time_unit

@@ -5,6 +5,8 @@ errors, there is wear if (n − 2)(SS_constant / SS_hinge − 1) passes a one-si
 It began after the start if n log(SS_line / SS_hinge) is large too, and the readings before τ are flat.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numba import njit
 from scipy.special import stdtrit
@@ -26,14 +28,19 @@ def find_onset(times: FloatArray, values: FloatArray) -> int | None:
     if count < 3 or values.min() == values.max():
         return None
     best, slope, misfit, line_misfit, total = _best_hinge(times, values)
-    looks = max(1.0, np.log(count) - 1)  # trying every corner is worth about this many independent tests
-    if (total / misfit - 1) * (count - 2) < stdtrit(count - 2, 1 - FALSE_ALARMS / looks) ** 2:
+    if (total / misfit - 1) * (count - 2) < _critical_t(count) ** 2:
         return None
     if best == 0 or count * np.log(line_misfit / misfit) < _BETTER_THAN_A_LINE:
         return 0
     # Wear that speeds up smoothly also fits a hinge, but it was never flat.
     before = fit_trend(times[: best + 1], values[: best + 1], _WHOLE)
     return best if before.p_value > FALSE_ALARMS or before.slope < slope / 12 else 0
+
+
+@lru_cache(maxsize=4096)
+def _critical_t(count: int) -> float:
+    looks = max(1.0, np.log(count) - 1)  # trying every corner is worth about this many independent tests
+    return float(stdtrit(count - 2, 1 - FALSE_ALARMS / looks))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

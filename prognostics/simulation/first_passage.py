@@ -9,11 +9,12 @@ import numpy as np
 from numba import njit
 from scipy.special import ndtr, ndtri
 
-from prognostics.core.arrays import FloatArray
+from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.estimators.level_filter import Noise, State
 from prognostics.simulation.draws import GRID, Paths, SampleDraws, level_paths, rate_paths, sample_draws
 
 _OUT_OF_REACH = 7.0  # standard deviations: a normal draw goes further about once in 10¹² times
+_NEAR = 10.0  # d d' over a step's variance: beyond this, a bridge touches 0 with a chance under e⁻²⁰
 
 
 def sample_ruls(
@@ -91,14 +92,15 @@ def _first_crossings(
 ) -> FloatArray:
     ruls = np.full(len(margins), np.inf)
     bend, wobble = np.sqrt(noise.q_wear * stretch**3), np.sqrt(noise.q_level * stretch)
+    near = _first_steps_near(margins, rates, times, first, noise.q_level, bend, wobble, bends, wobbles)
     for i, margin in enumerate(margins):
-        rate, survival = rates[i], 1.0
-        before = margin - rate * times[first - 1] - bend * bends[first - 1, i] - wobble * wobbles[first - 1, i]
-        for k in range(first, len(times)):
+        rate, survival, start = rates[i], 1.0, near[i] - 1
+        before = margin - rate * times[start] - bend * bends[start, i] - wobble * wobbles[start, i]
+        for k in range(near[i], len(times)):
             after = margin - rate * times[k] - bend * bends[k, i] - wobble * wobbles[k, i]
             gap = times[k] - times[k - 1]
             variance = noise.q_level * gap
-            if after > 0 and before * after < 10 * variance:  # a diffusing level can cross and return within a step
+            if after > 0 and before * after < _NEAR * variance:  # a diffusing level can cross and return in a step
                 survival *= 1 - np.exp(-2 * before * after / variance)
             if after <= 0 or survival < draws.bridge_share[i]:
                 share = _crossing_share(before, abs(after), variance, draws.timing_score[i], draws.timing_share[i])
@@ -106,6 +108,37 @@ def _first_crossings(
                 break
             before = after
     return ruls
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _first_steps_near(
+    margins: FloatArray,
+    rates: FloatArray,
+    times: FloatArray,
+    first: int,
+    q_level: float,
+    bend: float,
+    wobble: float,
+    bends: Paths,
+    wobbles: Paths,
+) -> IntArray:
+    """For each sample, the first step in which it could cross, or len(times).
+
+    All samples take each step together, with no branch, so the processor takes many at once.
+    """
+    near, distances = np.full(len(margins), len(times)), np.zeros(len(margins))
+    for k in range(first - 1, len(times)):
+        time, bent, wobbled, waiting = times[k], bends[k], wobbles[k], 0
+        is_searched = k >= first  # the step before that only sets the distances
+        least = _NEAR * q_level * (time - times[k - 1]) if is_searched else 0.0
+        for i in range(len(margins)):
+            after = margins[i] - rates[i] * time - bend * bent[i] - wobble * wobbled[i]
+            is_near = is_searched & ((after <= 0) | (distances[i] * after < least))
+            near[i], distances[i] = min(near[i], k if is_near else len(times)), after
+            waiting += near[i] == len(times)
+        if not waiting:
+            break
+    return near
 
 
 @njit(cache=True, nogil=True, inline="always", error_model="numpy")
