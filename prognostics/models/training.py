@@ -25,9 +25,10 @@ from prognostics.preprocessing.series import FEWEST_READINGS, Series
 
 Learned = TypeVar("Learned")
 
+# These are guesses.
 # By default a forecast looks as far as this many times the asset's record, or the longest past life.
 _RECORDS_AHEAD, _PAST_LIVES_AHEAD = 10, 2
-_MOSTLY = 0.55
+_MOSTLY = 0.55  # a fleet was run to failure if more than this share of its runs failed
 _FEWEST_LEAPS = 3  # assets that ended suddenly, before a leap past the limit that nobody logged counts as a failure
 
 
@@ -177,5 +178,6 @@ def _contents(run: Run) -> tuple[object, ...]:
     placing = [run.start, run.age_at_start, run.threshold, run.life or -1, *vars(run.orientation).values()]
     record = run.series.record
     kinds = [service.kind for service in run.series.services if service.time <= run.start][-3:]
-    around = record and (sorted(record.attributes.items()), record.covariates, kinds, run.series.least_noise)
-    return run.asset, np.concatenate([placing, run.times, run.values]), run.sudden_end, run.series.sensors, around
+    around = record and (sorted(record.attributes.items()), kinds, run.series.least_noise)
+    labels = repr((run.asset, run.sudden_end, around))  # as one text, which is far quicker to hash than its parts
+    return labels, np.concatenate([placing, run.times, run.values]), run.series.sensors, record and record.covariates

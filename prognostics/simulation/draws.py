@@ -13,10 +13,10 @@ from scipy.special import ndtri
 
 from prognostics.core.arrays import FloatArray
 
-# Each step is 18% longer than the one before, so early crossings are resolved as finely as late ones.
+# Each step is 18% longer than the one before, so early crossings are resolved as finely as late ones. A guess.
 GRID = np.r_[0.0, np.geomspace(1e-5, 1e4, 127)]
 
-Paths = NDArray[np.float32]  # a row per sample, a column per time of GRID
+Paths = NDArray[np.float32]  # (times of GRID, samples): few times are read, and each for all samples
 
 
 class SampleDraws(NamedTuple):
@@ -46,7 +46,10 @@ def sample_draws(samples: int, seed: int) -> SampleDraws:
 
 @lru_cache(maxsize=4)
 def rate_paths(samples: int, seed: int) -> Paths:
-    """What a rate that wanders with unit variance adds to the level: integrated Brownian motion."""
+    """What a rate that wanders with unit variance adds to the level: integrated Brownian motion.
+
+    Each step Δ is exact:  level += Δ rate + Δ^(3/2) (ε₁/2 + ε₂/√12),  rate += √Δ ε₁.
+    """
     rng = np.random.default_rng([seed, 1])
     paths = np.zeros((len(GRID), samples), dtype=np.float32)
     level, rate = np.zeros(samples), np.zeros(samples)
@@ -55,7 +58,7 @@ def rate_paths(samples: int, seed: int) -> Paths:
         level += gap * rate + gap**1.5 * (shared / 2 + own / np.sqrt(12))
         rate += np.sqrt(gap) * shared
         paths[k] = level
-    return np.ascontiguousarray(paths.T)
+    return paths
 
 
 @lru_cache(maxsize=4)
@@ -63,4 +66,4 @@ def level_paths(samples: int, seed: int) -> Paths:
     """Brownian motion of unit variance."""
     paths = np.random.default_rng([seed, 2]).standard_normal((samples, len(GRID)), dtype=np.float32)
     paths *= np.sqrt(np.diff(GRID, prepend=0.0), dtype=np.float32)
-    return np.cumsum(paths, axis=1, out=paths)
+    return np.ascontiguousarray(np.cumsum(paths, axis=1, out=paths).T)

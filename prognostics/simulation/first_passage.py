@@ -1,14 +1,20 @@
-"""Monte Carlo: when does each possible future first reach its own draw of the fault zone?"""
+"""Monte Carlo: when does each possible future first reach its own draw of the fault zone?
+
+A future's distance to its threshold is  d(t) = margin − rate t − √q_wear ∫₀ᵗ W₁ − √q_level W₂(t),  and its life is the
+first t with d(t) ≤ 0. d is exact at the times of a grid. Between two of them, Δ apart, it is taken as a Brownian
+bridge, which touches 0 with the chance  exp(−2 d d' / (q_level Δ)).
+"""
 
 import numpy as np
 from numba import njit
 from scipy.special import ndtr, ndtri
 
-from prognostics.core.arrays import FloatArray
+from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.estimators.level_filter import Noise, State
 from prognostics.simulation.draws import GRID, Paths, SampleDraws, level_paths, rate_paths, sample_draws
 
-_OUT_OF_REACH = 7.0  # standard deviations
+_OUT_OF_REACH = 7.0  # standard deviations: a normal draw goes further about once in 10¹² times
+_NEAR = 10.0  # d d' over a step's variance: beyond this, a bridge touches 0 with a chance under e⁻²⁰
 
 
 def sample_ruls(
@@ -32,16 +38,44 @@ def sample_ruls(
 def starting_points(
     states: FloatArray, threshold: float, threshold_sd: float, draws: SampleDraws
 ) -> tuple[FloatArray, FloatArray]:
-    """Each sample's distance to its threshold, and its rate. `states` is one for all, or has a column for each."""
-    level, rate, p11, p12, p22 = states
-    mean, sd = threshold - level, np.sqrt(np.maximum(p11, 0) + max(threshold_sd**2, 1e-200))
+    """Each sample's distance to its threshold, and its rate. `states` is one `State`, (5,), or (5, samples).
+
+    The margin is N(μ, σ²), with μ = threshold − level and σ² = P11 + threshold_sd², cut off at 0. Given the margin
+    μ − σ z, the rate is N(rate + z P12 / σ, P22 − P12² / σ²).
+    """
+    columns = np.ascontiguousarray(states).reshape(5, -1)
+    means, sds, is_clear = _margin_moments(columns, float(threshold), float(threshold_sd))
     # Drawing from the part of the normal that has not failed conditions on survival without losing a sample.
-    clear = (mean > _OUT_OF_REACH * sd).all()
-    scores = -draws.margin_score if clear else -ndtri(draws.margin_share * ndtr((mean / sd).clip(-30)))
-    explained = p12 / sd
-    left = np.sqrt(np.maximum(p22 - explained**2, 0))
-    rates = rate - explained * np.minimum(scores, _OUT_OF_REACH) + left * draws.rate_score
-    return np.maximum(mean + sd * scores, 1e-100), rates
+    scores = draws.margin_score if is_clear else ndtri(draws.margin_share * ndtr(np.maximum(means / sds, -30)))
+    return _margins_and_rates(columns, means, sds, scores, draws.rate_score)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _margin_moments(states: FloatArray, threshold: float, threshold_sd: float) -> tuple[FloatArray, FloatArray, bool]:
+    """μ and σ for each state, and whether all are too far from the threshold to have failed."""
+    means, sds, is_clear = np.empty(states.shape[1]), np.empty(states.shape[1]), True
+    for k in range(len(means)):
+        means[k] = threshold - states[0, k]
+        sds[k] = np.sqrt(max(states[2, k], 0.0) + max(threshold_sd**2, 1e-200))
+        is_clear &= means[k] > _OUT_OF_REACH * sds[k]
+    return means, sds, is_clear
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _margins_and_rates(
+    states: FloatArray, means: FloatArray, sds: FloatArray, margin_scores: FloatArray, rate_scores: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    margins, rates = np.empty(len(rate_scores)), np.empty(len(rate_scores))
+    mean = sd = rate = explained = unexplained = 0.0
+    for i in range(len(margins)):
+        if i < len(means):  # a lone state serves every sample
+            mean, sd, rate, explained = means[i], sds[i], states[1, i], states[3, i] / sds[i]
+            unexplained = np.sqrt(max(states[4, i] - explained**2, 0.0))
+        margins[i] = max(mean - sd * margin_scores[i], 1e-100)
+        rates[i] = rate + explained * max(margin_scores[i], -_OUT_OF_REACH) + unexplained * rate_scores[i]
+        if not np.isfinite(margins[i] + rates[i] + sd):
+            raise FloatingPointError("the state overflows")
+    return margins, rates
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -58,14 +92,15 @@ def _first_crossings(
 ) -> FloatArray:
     ruls = np.full(len(margins), np.inf)
     bend, wobble = np.sqrt(noise.q_wear * stretch**3), np.sqrt(noise.q_level * stretch)
+    near = _first_steps_near(margins, rates, times, first, noise.q_level, bend, wobble, bends, wobbles)
     for i, margin in enumerate(margins):
-        rate, survival = rates[i], 1.0
-        before = margin - rate * times[first - 1] - bend * bends[i, first - 1] - wobble * wobbles[i, first - 1]
-        for k in range(first, len(times)):
-            after = margin - rate * times[k] - bend * bends[i, k] - wobble * wobbles[i, k]
+        rate, survival, start = rates[i], 1.0, near[i] - 1
+        before = margin - rate * times[start] - bend * bends[start, i] - wobble * wobbles[start, i]
+        for k in range(near[i], len(times)):
+            after = margin - rate * times[k] - bend * bends[k, i] - wobble * wobbles[k, i]
             gap = times[k] - times[k - 1]
             variance = noise.q_level * gap
-            if after > 0 and before * after < 10 * variance:  # a diffusing level can cross and return within a step
+            if after > 0 and before * after < _NEAR * variance:  # a diffusing level can cross and return in a step
                 survival *= 1 - np.exp(-2 * before * after / variance)
             if after <= 0 or survival < draws.bridge_share[i]:
                 share = _crossing_share(before, abs(after), variance, draws.timing_score[i], draws.timing_share[i])
@@ -73,6 +108,37 @@ def _first_crossings(
                 break
             before = after
     return ruls
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _first_steps_near(
+    margins: FloatArray,
+    rates: FloatArray,
+    times: FloatArray,
+    first: int,
+    q_level: float,
+    bend: float,
+    wobble: float,
+    bends: Paths,
+    wobbles: Paths,
+) -> IntArray:
+    """For each sample, the first step in which it could cross, or len(times).
+
+    All samples take each step together, with no branch, so the processor takes many at once.
+    """
+    near, distances = np.full(len(margins), len(times)), np.zeros(len(margins))
+    for k in range(first - 1, len(times)):
+        time, bent, wobbled, waiting = times[k], bends[k], wobbles[k], 0
+        is_searched = k >= first  # the step before that only sets the distances
+        least = _NEAR * q_level * (time - times[k - 1]) if is_searched else 0.0
+        for i in range(len(margins)):
+            after = margins[i] - rates[i] * time - bend * bent[i] - wobble * wobbled[i]
+            is_near = is_searched & ((after <= 0) | (distances[i] * after < least))
+            near[i], distances[i] = min(near[i], k if is_near else len(times)), after
+            waiting += near[i] == len(times)
+        if not waiting:
+            break
+    return near
 
 
 @njit(cache=True, nogil=True, inline="always", error_model="numpy")

@@ -1,31 +1,39 @@
-"""One run's forecast from a fitted population."""
+"""One run's forecast from a fitted population.
+
+The run's prior is the fleet's, without what the run itself taught it (`path_prior`). Its readings make that a
+posterior (`find_posterior`). Each future then draws a path θ, today's level, a diffusion v and a pace, and goes on as
+
+    dx = exp(−θₖ) du + √v dW(u)  in band k,    du = pace × exp(cᵀ z(t)) dt,
+
+until x, with any cycle on top, reaches its own draw of the limit.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prognostics.core.arrays import FloatArray
+from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.models.population import bands
 from prognostics.models.population.covariates import paces, terms_of
 from prognostics.models.population.fit import PopulationFit
-from prognostics.models.population.futures import draw_paths, first_passages, unit_draws
+from prognostics.models.population.futures import draw_paths, first_passages, slowness_today, unit_draws, wear_at
 from prognostics.models.population.linearising import USUAL_FREEDOM
 from prognostics.models.population.posterior import (
     BROWNIAN,
     QUICK_WORN,
-    Posterior,
+    PathPosterior,
     cholesky,
     find_posterior,
     noise_kernels,
     total_noise,
 )
-from prognostics.models.population.wear_runs import Scale, WearRun, bin_starts
+from prognostics.models.population.wear_runs import WearRun, WearScale, bin_starts
 
-FUTURES = 1_000  # sampled for one forecast
-_BEFORE = np.triu(np.ones((bands.BANDS, bands.BANDS - 1)))  # sums the bands before each inner edge
+FUTURES = 1_000  # sampled for one forecast, unless the caller says
+# These are guesses.
 _BINS = 30  # of the run's readings
-_FEW_RUNS = 5.0  # the scatter between parts is itself in doubt: with this many, its variance is widened by half
+_FEW_RUNS = 5.0  # the scatter between parts is itself uncertain: with this many runs, its variance is widened by half
 _UNSEEN_CHANGE = 0.12  # of the log pace ahead: what a single run could not have shown. More runs leave less.
 _ODD_START = 3.0  # standard deviations: a first level further than this from the fleet's gets a wider prior
 _WORN_AT_START = 0.15  # of the range: a part that is first read beyond this may have been worn already
@@ -46,12 +54,12 @@ class RunForecast:
     degradation_range: float
     edges: FloatArray
     usage: float
-    slowness: FloatArray  # a row per future: the usage that a whole way takes at each band's rate
+    slowness: FloatArray  # (futures, BANDS): exp(θ)
     levels: FloatArray  # today's, from 0 when new to 1 at the limit
-    diffusions: FloatArray
-    own_paces: FloatArray  # the doubt in the pace ahead
-    pace_ends: FloatArray
-    paces: FloatArray
+    diffusions: FloatArray  # each future's v
+    own_paces: FloatArray  # each future's factor on the pace ahead
+    pace_ends: FloatArray  # of each spell of steady conditions ahead
+    paces: FloatArray  # exp(cᵀz) in each
     conditions: Mapping[str, float]  # the covariates' values from today
     path_departure: float  # how far its path departs from the fleet's: 1 is usual
     noise_departure: float  # the same for its noise, where the others' is even
@@ -64,10 +72,11 @@ class RunForecast:
         draws, step_draws = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)
         margins = 1 + (limit - self.run.limit + limit_sd * draws[:, -2]) / self.degradation_range - self.levels
         swing = cycle / self.degradation_range
-        alive = margins > swing[0]
-        if alive.sum() < len(alive) / 20:  # it is all but past the limit, so what is left is within the doubt
-            margins = swing[0] + np.abs(margins - margins.mean()) / 3 + 1e-9
-            alive[:] = True
+        alive: BoolArray | slice = margins > swing[0]
+        if (survivors := np.count_nonzero(margins > swing[0])) == len(margins):
+            alive = slice(None)  # a mask would copy every array
+        elif survivors < len(margins) / 20:  # it is all but past the limit, so what is left is within the uncertainty
+            margins, alive = swing[0] + np.abs(margins - margins.mean()) / 3 + 1e-9, slice(None)
         lives = first_passages(
             self.slowness[alive],
             self.edges,
@@ -82,13 +91,12 @@ class RunForecast:
             horizon / self.time_unit,
             step_draws[alive],
         )
-        return np.sort(lives) * self.time_unit
+        lives.sort()
+        return lives * self.time_unit
 
     def rates(self) -> FloatArray:
         """Each future's today, in a unit of time at a pace of 1."""
-        widths = self.edges[1:] - self.edges[:-1]
-        entered = self.slowness @ (widths[:, None] * _BEFORE)
-        slowness = self.slowness[np.arange(len(entered)), np.count_nonzero(entered <= self.usage, axis=1)]
+        slowness = slowness_today(self.slowness, self.edges, self.usage)
         return np.asarray(self.degradation_range / self.time_unit / slowness)
 
     def wear_ahead(self, ahead: FloatArray, every: int = 1) -> FloatArray:
@@ -96,20 +104,12 @@ class RunForecast:
         starts = np.r_[0.0, self.pace_ends[:-1]]
         spent = (np.minimum(ahead[:, None] / self.time_unit, self.pace_ends) - starts).clip(0) @ self.paces
         added = self.own_paces[::every, None] * spent
-        worn = wear_at(self.slowness[::every], self.edges, self.usage + np.hstack([np.zeros((len(added), 1)), added]))
+        usage = self.usage + np.hstack([np.zeros((len(added), 1)), added])
+        worn = wear_at(np.ascontiguousarray(self.slowness[::every]), self.edges, usage)
         scores = unit_draws(len(self.levels), bands.PATH_SIZE, self.seed)[1][::every, :1]
         levels = self.levels[::every, None] + worn[:, 1:] - worn[:, :1]
         levels += np.sqrt(self.diffusions[::every, None] * added) * scores
         return np.asarray(self.run.limit + (levels - 1) * self.degradation_range)
-
-
-def wear_at(slowness: FloatArray, edges: FloatArray, usage: FloatArray) -> FloatArray:
-    """Of each row's path, at that row's usages."""
-    durations = slowness * np.diff(edges)
-    entered = np.cumsum(durations, axis=1) - durations
-    band = (usage[:, :, None] >= entered[:, None, 1:]).sum(axis=2)
-    inside = usage - np.take_along_axis(entered, band, axis=1)
-    return np.asarray(edges[band] + inside / np.take_along_axis(slowness, band, axis=1))
 
 
 def forecast_run(
@@ -125,7 +125,7 @@ def forecast_run(
             posterior, edges, usage, past_terms = worn
     diffusion = float(fit.variances.noise[BROWNIAN])
     draws = unit_draws(futures, bands.PATH_SIZE, seed)[0]
-    departures = draws[:, : bands.PATH_SIZE] @ cholesky(posterior.spread + 1e-10 * np.eye(bands.PATH_SIZE)).T
+    departures = draws[:, : bands.PATH_SIZE] @ cholesky(posterior.node_covariance + bands.JITTER).T
     paths, today = draw_paths(
         posterior.node_places,
         posterior.node_logs,
@@ -135,7 +135,7 @@ def forecast_run(
         posterior.level_slopes,
     )
     starts, ahead = future_terms(fit, terms, future or {})
-    pace_sd = np.sqrt(fit.pace_doubt(past_terms, ahead) + _UNSEEN_CHANGE**2 / len(fit.own_parts))
+    pace_sd = np.sqrt(fit.pace_variance(past_terms, ahead) + _UNSEEN_CHANGE**2 / len(fit.own_parts))
     noise_sd = np.sqrt(2 / max(fit.variances.noise_freedom + posterior.freedom - 1, 1))
     return RunForecast(
         run=run,
@@ -157,8 +157,8 @@ def forecast_run(
 
 
 def _placed(
-    fit: PopulationFit, run: WearRun, terms: FloatArray, scale: Scale
-) -> tuple[Posterior, FloatArray, float, FloatArray]:
+    fit: PopulationFit, run: WearRun, terms: FloatArray, scale: WearScale
+) -> tuple[PathPosterior, FloatArray, float, FloatArray]:
     """The run's posterior, the edges of its bands, its usage so far, and its covariates' mean terms."""
     if len(run.times):
         bins, steps = bin_starts(len(run.times), _BINS), scale.time_at_work(run)
@@ -171,8 +171,9 @@ def _placed(
         readings, usage, past_terms = _UNREAD, np.zeros(1), terms[-1]
     ages, levels, counts, widths, least = readings
     variances, edges = fit.variances, scale.edges(run)
-    mean, doubt = path_prior(fit, run.attributes, past_terms, run)
-    covariance = variances.part * (1 + _FEW_RUNS / (len(fit.own_parts) + _FEW_RUNS)) + doubt + fit.unseen_doubt
+    mean, of_the_mean = path_prior(fit, run.attributes, past_terms, run)
+    between_parts = variances.part * (1 + _FEW_RUNS / (len(fit.own_parts) + _FEW_RUNS))
+    covariance = between_parts + of_the_mean + fit.unseen_covariance
     kernels = noise_kernels(ages, usage, levels, counts, widths)
     noise = total_noise(kernels, variances.noise, least)
     if usage[0] == 0 and len(run.times):  # an odd level when new is no sign of an odd pace
@@ -188,31 +189,40 @@ def _placed(
 def path_prior(
     fit: PopulationFit, attributes: Mapping[str, str], terms: FloatArray, without: WearRun | None = None
 ) -> tuple[FloatArray, FloatArray]:
-    """The mean path of this kind of asset, in usage, and the doubt in it under these conditions."""
+    """The mean path of this kind of asset, (PATH_SIZE,), and the covariance of that mean under these conditions.
+
+    The covariance is D V Dᵀ, where V is that of the fit's estimates, and D = [X diag(a), −z in every band]. A kind that
+    was not seen adds the prior of its effects, and conditions that were not seen add `unseen_law` to the pace.
+    """
     effects = fit.effects
     design = effects.columns * effects.applying_to(attributes)
     mean = fit.base + design @ fit.estimates[: len(effects.groups)]
-    design = np.hstack([design, -bands.PACE * terms])
-    doubt = design @ fit.doubt @ design.T
+    if len(terms):
+        design = np.hstack([design, -bands.PACE * terms])
+    covariance = design @ fit.covariance @ design.T
     if unknown := effects.unknown_for(attributes):
-        doubt += (effects.columns[:, unknown] * fit.effect_variances[unknown]) @ effects.columns[:, unknown].T
+        covariance += (effects.columns[:, unknown] * fit.effect_variances[unknown]) @ effects.columns[:, unknown].T
     if without:
-        mean, doubt = _without_own_part(fit, without, mean, doubt)
-    return mean, doubt + fit.unseen_law(terms) * bands.PACE @ bands.PACE.T
+        mean, covariance = _without_own_part(fit, without, mean, covariance)
+    covariance[: bands.BANDS, : bands.BANDS] += fit.unseen_law(terms)
+    return mean, covariance
 
 
 def _without_own_part(
-    fit: PopulationFit, run: WearRun, mean: FloatArray, doubt: FloatArray
+    fit: PopulationFit, run: WearRun, mean: FloatArray, covariance: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """What the other runs say. Its own readings would otherwise count twice, and a replay would see its future."""
+    """What the other runs say. Its own readings would otherwise count twice, and a replay would see its future.
+
+    The run's Gaussian factor, of information A and gradient g, is divided out:  V' = (V⁻¹ − A)⁻¹,  μ' = μ − V' g.
+    """
     if run.key not in fit.own_parts:
-        return mean, doubt
+        return mean, covariance
     information, pull = fit.own_parts[run.key]
-    root = cholesky(doubt + 1e-10 * np.eye(len(doubt)))
+    root = cholesky(covariance + bands.JITTER)
     shares, axes = np.linalg.eigh(root.T @ information @ root)
     root = root @ axes / np.sqrt((1 - shares).clip(1e-6))
-    doubt = root @ root.T
-    return mean - doubt @ pull, doubt
+    covariance = root @ root.T
+    return mean - covariance @ pull, covariance
 
 
 def schedule_of(future: Future, run: WearRun) -> Schedule:

@@ -1,11 +1,15 @@
-"""The laws of a fleet's rates, and one asset's state under them."""
+"""The laws of a fleet's rates, and one asset's state under them.
 
+The model's equations are in `estimators.rate_bank`, and the fit of its laws is in `estimators.rate_laws`.
+"""
+
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
+from numba import njit
 
 from prognostics.core.arrays import FloatArray
 from prognostics.estimators.rate_bank import LEVEL, P11, P22, RATE, WEIGHT, Ladder, RateLaws, filter_bank, jump_chances
@@ -14,8 +18,9 @@ from prognostics.models.trend.stories import FleetRoughness, StoryUnits, Told, b
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import Series
 
+# These are guesses.
 _MOST_ASSETS = 600  # a larger fleet is sampled
-_FAR_LONGER, _WELL_FILLED = 10, 100  # usual records, and readings
+_FAR_LONGER, _WELL_FILLED = 10, 100  # usual records, and readings: a series beyond both is fitted alone
 _UNSEEN_NOISE = 1 / 5  # of the usual range of readings: their noise, where no run has three to show it
 
 # Usage per unit of time up to each reading of a series, or None where usage is time.
@@ -58,20 +63,30 @@ class Followed:
     told: Told
     laws: RateLaws  # with its own noise
     ladder: Ladder
-    bank: FloatArray
-    history: FloatArray  # rows of level, rate and the rate's variance; a column for each bin
+    bank: FloatArray  # (6, 2 cells), as `filter_bank` leaves it
+    history: FloatArray  # (3, bins): the level, the rate and the rate's variance
 
     @cached_property
     def level_variance(self) -> float:
+        """Of the mixture:  Σₖ wₖ (P11ₖ + (levelₖ − level)²)."""
         return float(self.bank[WEIGHT] @ (self.bank[P11] + (self.bank[LEVEL] - self.history[0, -1]) ** 2))
 
     def chance_between(self, low: float, high: float) -> tuple[float, float]:
         """That its rate lies between these: given its readings, and for a new part before any."""
-        sds = np.sqrt(self.bank[P22]) + 1e-30
-        known = ndtr((high - self.bank[RATE]) / sds) - ndtr((low - self.bank[RATE]) / sds)
-        ladder = self.ladder
-        usual = ndtr((high - ladder.rates) / ladder.widths) - ndtr((low - ladder.rates) / ladder.widths)
-        return float(self.bank[WEIGHT] @ known), float(ladder.chances @ usual)
+        bank, ladder = self.bank, self.ladder
+        known = _chance_between(low, high, bank[WEIGHT], bank[RATE], np.sqrt(bank[P22]))
+        return known, _chance_between(low, high, ladder.chances, ladder.rates, ladder.widths)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _chance_between(low: float, high: float, weights: FloatArray, means: FloatArray, sds: FloatArray) -> float:
+    """Under a mixture of normals:  Σₖ wₖ (Φ((high − mₖ) / sₖ) − Φ((low − mₖ) / sₖ))."""
+    chance = 0.0
+    for k, weight in enumerate(weights):
+        if weight > 0:
+            scale = math.sqrt(2.0) * (sds[k] + 1e-30)
+            chance += weight * (math.erfc((means[k] - high) / scale) - math.erfc((means[k] - low) / scale)) / 2
+    return chance
 
 
 def fit_trend(
