@@ -37,7 +37,9 @@ _CHOOSING_ROUNDS = range(2, 6)  # covariates are chosen in these, once the noise
 _FRESH_ROUNDS = (0, 2, 5, 8)  # in these, each run's path is searched for anew, lest it stay in a poor optimum
 _LONGEST_MOVE = 1.5  # of a log slowness, in one round
 _NOISE_SHARES = np.array([1.0, 0.3, 0.1, 0.1, 0.1, 0.5])  # of the readings' roughness: each kind's usual variance
-_WANDERING = 0.025  # of the range, over a typical age: with more, simpler shapes are tried too
+# Of the way, over a typical age: with more, simpler shapes are tried too. It is a guess of 0.025, less the 40% of a
+# simulated wander that a free shape was seen to hide in false bends.
+_WANDERING = 0.015
 _SIMPLER_SHAPES: dict[Shape, float] = {"law": 0.0, "straight": 3.0}  # and the log evidence that each may give up
 _RULED_OUT = -14.0  # the log of a variance that is as good as 0
 _BARELY_SEEN = 0.05  # of the range: the last stretch that the furthest runs have reached tells little of its rate
