@@ -6,12 +6,16 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import cache
+from itertools import chain
 from multiprocessing import current_process, get_context
 from multiprocessing.connection import Connection
 from multiprocessing.sharedctypes import Synchronized
 from time import monotonic
 from typing import Generic, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from prognostics.core.progress import Progress, no_progress
 
@@ -25,11 +29,17 @@ _is_shared = threading.Lock()  # held while the cores are busy, so that work ins
 
 
 def map_on_cores(
-    work: Callable[[Item], Result], items: Sequence[Item], progress: Progress = no_progress, stage: str = ""
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    progress: Progress = no_progress,
+    stage: str = "",
+    *,
+    at_once: bool = False,
 ) -> list[Result]:
     """`work` for each item, in their order. It must change nothing, and its results must pickle.
 
     The first item is always done here. That loads the compiled loops once, and shows whether the rest is worth sharing.
+    `at_once` is for a few items that are known to be slow: the helpers then start beside the first.
     """
     results: list[Result] = []
     started = monotonic()
@@ -37,13 +47,28 @@ def map_on_cores(
         progress(done / len(items), stage)
         seconds_each, left = (monotonic() - started) / max(done, 1), len(items) - done
         helpers = min(usable_cores(), left) - 1
-        if done and helpers and seconds_each * left > _WORTH_SHARING and _is_shared.acquire(blocking=False):
+        is_worth_it = at_once or (done > 0 and seconds_each * left > _WORTH_SHARING)
+        if is_worth_it and helpers and _is_shared.acquire(blocking=False):
             try:
                 return results + _SharedWork(work, items, done).results(helpers, progress, stage)
             finally:
                 _is_shared.release()
         results.append(work(item))
     return results
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Threads gain nothing on matrices this small, and on a busy machine they spin, waiting for each other."""
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  it loads a BLAS of its own
+
+    return ThreadpoolController()
 
 
 def usable_cores() -> int:
@@ -59,7 +84,7 @@ class _SharedWork(Generic[Item, Result]):
 
     def __init__(self, work: Callable[[Item], Result], items: Sequence[Item], first: int) -> None:
         self._work, self._items, self._first = work, items, first
-        self._next: Synchronized[int] = get_context("fork").Value("q", first)
+        self._next: Synchronized[int] = get_context("fork").Value("q", first + 1)
 
     def results(self, helper_count: int, progress: Progress, stage: str) -> list[Result]:
         """What a helper fails to deliver is done here. So its error is raised here, and its death costs only time."""
@@ -72,7 +97,7 @@ class _SharedWork(Generic[Item, Result]):
                     helper.start()
                     theirs.close()
                     helpers.append((helper, pipe))
-            for place in self._places():
+            for place in chain([self._first], self._places()):
                 progress(place / len(self._items), stage)
                 started = monotonic()
                 found[place] = self._work(self._items[place])

@@ -1,7 +1,7 @@
 """The one way to name a value by its content."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
 from pathlib import Path
@@ -12,8 +12,7 @@ import numpy as np
 def fingerprint(*parts: object) -> str:
     """Equal in every process for equal arrays, dataclasses, mappings, sequences and values with a faithful repr."""
     digest = hashlib.sha256()
-    for piece in _pieces(parts):
-        digest.update(piece)
+    _feed(parts, digest.update)
     return digest.hexdigest()
 
 
@@ -26,16 +25,18 @@ def code_version() -> str:
     return fingerprint(np.__version__, [path.read_text(encoding="utf-8") for path in sources])
 
 
-def _pieces(value: object) -> Iterator[bytes]:
-    if isinstance(value, np.ndarray):  # its repr leaves out the middle
-        yield repr(value.shape).encode() + value.tobytes()
+def _feed(value: object, take: Callable[[bytes], None]) -> None:
+    if value is None or isinstance(value, str | float | int):  # by far the commonest, so they are tried first
+        take(f"{value!r},".encode())
+    elif isinstance(value, np.ndarray):  # its repr leaves out the middle
+        take(repr(value.shape).encode() + value.tobytes())
     elif isinstance(value, list | tuple):
-        yield b"%d:" % len(value)
+        take(b"%d:" % len(value))
         for item in value:
-            yield from _pieces(item)
+            _feed(item, take)
     elif isinstance(value, Mapping):
-        yield from _pieces(sorted(value.items()))
+        _feed(sorted(value.items()), take)
     elif is_dataclass(value):
-        yield from _pieces([getattr(value, field.name) for field in fields(value)])
+        _feed([getattr(value, field.name) for field in fields(value)], take)
     else:
-        yield f"{value!r},".encode()
+        take(f"{value!r},".encode())

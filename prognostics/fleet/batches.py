@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
-from prognostics.core.cores import map_on_cores
+from prognostics.core.cores import map_on_cores, one_blas_thread
 from prognostics.core.data.forecast import ForecastSummary
 from prognostics.core.progress import Progress, no_progress
 from prognostics.core.wording import counted
@@ -25,6 +25,7 @@ def forecast_batch(model: FleetModel, keep: Callable[[ForecastSummary], Kept], b
     return [keep(model.combined({each.mode: model.answer(each) for each in questions})) for questions in batch]
 
 
+@one_blas_thread()
 def forecast_assets(
     forecaster: Forecaster,
     simulations: Mapping[str, Simulation],

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from prognostics.core.cache import Cache
+from prognostics.core.cores import one_blas_thread
 from prognostics.core.data.forecast import Forecast, ForecastSummary
 from prognostics.core.hashing import fingerprint
 from prognostics.core.progress import Progress, no_progress, step_of
@@ -52,6 +53,7 @@ class FleetModel:
         return combine(forecasts, self.dependence) if self.spec.several else next(iter(forecasts.values()))
 
 
+@one_blas_thread()
 def fit_models(
     data: FleetData, spec: FleetSpec, cache: Cache, progress: Progress = no_progress, models: Sequence[str] = ()
 ) -> FleetModel:

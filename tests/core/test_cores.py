@@ -42,3 +42,8 @@ def test_an_error_reaches_the_caller_and_leaves_no_helper(faulty):
     with pytest.raises(ZeroDivisionError):
         map_on_cores(lambda number: slowly(1 / (number - faulty)), range(20))
     assert set(active_children()) <= before
+
+
+def test_two_slow_items_can_be_shared_and_the_first_stays_here():
+    (_, first), (_, second) = map_on_cores(lambda _: time.sleep(0.5) or slowly(0), range(2), at_once=True)
+    assert first == os.getpid() != second

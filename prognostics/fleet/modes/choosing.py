@@ -1,6 +1,6 @@
 """The guesses that `WearMode.resolve` makes: the indicator, missing thresholds and the direction."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,11 +19,11 @@ from prognostics.core.data.threshold import (
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed
 from prognostics.fleet.data import FleetData, FleetRecords
+from prognostics.fleet.modes.prepared import prepare
 from prognostics.fleet.request import FleetSettings, RecipeChoice, Request
 from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.recipes.plain import PlainRecipe, is_ready_made
 from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe, suggest_recipe
-from prognostics.models.forecasting import usable_series
 from prognostics.preprocessing.data_health.times import NEWEST_FIRST
 from prognostics.preprocessing.series import Series
 from prognostics.readings.tables.merging import RAW_SAMPLES
@@ -156,10 +156,15 @@ def column_direction(
         _refuse_levels_as_times(data.sample.records(column).every, settings.typical_threshold)
     if given:
         return given, []
-    direction, doubt = _inferred_direction(data.sample.records(column), settings)
-    if doubt and not data.clock.dates and any(each.what == NEWEST_FIRST for each in data.sample.health(column)):
-        return direction, [doubt, Note(Code.MAYBE_A_COUNTDOWN)]
-    return direction, [doubt] if doubt else []
+    sample, levels = data.sample, settings.threshold_of
+    records = sample.records(column).every
+    direction = infer_direction((record, level) for record in records if (level := levels(record.asset)) is not None)
+    if not _all_improve(list(prepare(sample, column, direction, settings).series.values())):
+        return direction, []
+    doubts = [Note.of(Code.MOVES_AWAY, inferred=direction, opposite=OPPOSITES[direction])]
+    if not data.clock.dates and any(each.what == NEWEST_FIRST for each in sample.health(column)):
+        doubts.append(Note(Code.MAYBE_A_COUNTDOWN))
+    return direction, doubts
 
 
 def _refuse_levels_as_times(records: list[Record], threshold: float) -> None:
@@ -192,22 +197,10 @@ def with_missing_thresholds(
     return settings, None
 
 
-def _inferred_direction(records: FleetRecords, settings: FleetSettings) -> tuple[Direction, Note | None]:
-    """And a note, if the readings speak against it."""
-
-    def with_thresholds(some: Iterable[Record]) -> list[tuple[Record, float]]:
-        return [(record, level) for record in some if (level := settings.threshold_of(record.asset)) is not None]
-
-    direction = infer_direction(with_thresholds(records.every))
-    series = (
-        usable_series(record, direction, level) for record, level in with_thresholds(records.own.by_asset.values())
-    )
-    read = [each for each in series if each]
+def _all_improve(read: Sequence[Series]) -> bool:
+    """Assets that improve look just like assets that began past the threshold, with wear going the other way."""
     falling = all(each.overall_trend.p_value > _CLEARLY_FALLING for each in read)
-    # Assets that improve look just like assets that began past the threshold.
-    if falling and 2 * sum(map(_improves_for_good, read)) > len(read):
-        return direction, Note.of(Code.MOVES_AWAY, inferred=direction, opposite=OPPOSITES[direction])
-    return direction, None
+    return falling and 2 * sum(map(_improves_for_good, read)) > len(read)
 
 
 def _improves_for_good(series: Series) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
-from prognostics.core.cores import map_on_cores
+from prognostics.core.cores import map_on_cores, one_blas_thread
 from prognostics.core.data.forecast import ForecastSummary
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.progress import Progress, step_of
@@ -44,6 +44,7 @@ class Trials:
     def cases(self) -> list[ReplayCase]:
         return [case for each in self.rounds for case in each.cases]
 
+    @one_blas_thread()
     def forecasts(self, settings: ForecastSettings, progress: Progress) -> list[ForecastSummary]:
         forecasts = []
         for step, each in enumerate(self.rounds):

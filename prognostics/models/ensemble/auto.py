@@ -12,7 +12,7 @@ from prognostics.core.cores import map_on_cores
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.progress import Progress
 from prognostics.models.current_state import CurrentState
-from prognostics.models.ensemble.earning import earned_weights, inexperience, prior_weights
+from prognostics.models.ensemble.earning import IN_SERVICE, earned_weights, inexperience, prior_weights
 from prognostics.models.ensemble.learners import fit_learner_ensemble
 from prognostics.models.ensemble.members import Members
 from prognostics.models.ensemble.replay import MemberScores, Scored, replay_rounds, replayed
@@ -25,6 +25,7 @@ from prognostics.models.training import FleetFit, TrainingSet
 from prognostics.models.weighing import OWN_TREND, Share
 
 _DOUBTFUL = 0.8  # a 90% fan that held less than this of the replayed readings calls for a backtest; a guess
+_SLOW_FIT = 200  # runs; the fit then takes about a second, which is worth another core from the start
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,12 @@ class Auto(RunModel[OnsetSettings, AutoFit]):
             return fit, prior_weights(training, fit)
 
         def step(number: int) -> list[Scored]:
-            """Step 0 fits the whole fleet. It is never left to another core, so all the rounds can run at once."""
-            names = list(whole_fleet()[1])
+            """Step 0 fits the whole fleet. It is never left to another core, so its fit stays in this cache."""
+            names = list(whole_fleet()[1]) if number == 0 or training.is_run_to_failure else IN_SERVICE
             return replayed(*rounds[number - 1], names, self.shared_fit) if number else []
 
-        scored = map_on_cores(step, range(1 + len(rounds)), progress, self.name)
+        at_once = len(training.every_run) >= _SLOW_FIT and not training.is_run_to_failure
+        scored = map_on_cores(step, range(1 + len(rounds)), progress, self.name, at_once=at_once)
         replay, (fit, prior) = MemberScores.of([case for each in scored for case in each]), whole_fleet()
         earned = earned_weights(prior, replay, shares_errors=bool(fit.corrections and fit.corrections.surveys))
         curves = FailureCurves.of(training.failures) if training.failures else None

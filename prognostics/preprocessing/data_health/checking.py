@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
+from prognostics.core.cores import map_on_cores
 from prognostics.core.data.clock import clock_times
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import RESTARTS, Record, Records, Service, SetAside
@@ -26,6 +28,8 @@ from prognostics.readings.tables.splitting import asset_codes, signal_columns
 from prognostics.readings.values.units import converted
 
 _SAMPLED_ROWS = 2_000  # enough to tell raw samples from readings
+
+ValueRule = Callable[[FloatArray, BoolArray], Iterable[BadValues]]  # of an asset's values, and those after a restart
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,17 +150,35 @@ class _Check:
             suspects = value_rules.is_code(found.low) | value_rules.is_code(found.high)
         if not suspects.any() or self._are_raw_samples:
             return
-        for code in np.flatnonzero(suspects).tolist():
-            rows = self._rows_of(code)
-            rows = rows[np.isfinite(self.values[signal][rows]) & ~self.mistyped[rows]]
-            if self.disordered[code]:
-                rows = rows[np.argsort(self.times[rows], kind="stable")]
-            rows = self._apply(value_rules.error_codes, code, signal, rows)
-            if signal == self.watched:
-                for rule in (value_rules.unit_changes, value_rules.stuck_values):
-                    rows = self._apply(partial(rule, renewed=self._renewed(code, rows)), code, signal, rows)
-                if not self._renewed(code, rows)[-3:].any():  # a new part may read anything
-                    self._apply(partial(value_rules.impossible_values, percent=percent), code, signal, rows)
+        codes = np.flatnonzero(suspects).tolist()
+        # Most suspects are innocent. Finding that out changes nothing, so it can be shared among the cores.
+        for code in compress(codes, map_on_cores(partial(self._breaks_a_rule, signal, percent), codes)):
+            rows = self._value_rows(signal, code)
+            for rule in self._value_rules(signal, percent):
+                rows = self._apply(rule, code, signal, rows)
+
+    def _breaks_a_rule(self, signal: Hashable, percent: bool, code: int) -> bool:
+        rows = self._value_rows(signal, code)
+        values, renewed = self.values[signal][rows], self._renewed(code, rows)
+        return bool(len(rows)) and any(list(rule(values, renewed)) for rule in self._value_rules(signal, percent))
+
+    def _value_rows(self, signal: Hashable, code: int) -> IntArray:
+        """An asset's usable rows, in order of time."""
+        rows = self._rows_of(code)
+        rows = rows[np.isfinite(self.values[signal][rows]) & ~self.mistyped[rows]]
+        return np.asarray(rows[np.argsort(self.times[rows], kind="stable")] if self.disordered[code] else rows)
+
+    def _value_rules(self, signal: Hashable, percent: bool) -> list[ValueRule]:
+        def error_codes(values: FloatArray, _renewed: BoolArray) -> Iterable[BadValues]:
+            return value_rules.error_codes(values)
+
+        def impossible_values(values: FloatArray, renewed: BoolArray) -> Iterable[BadValues]:
+            is_new = renewed[-3:].any()  # a new part may read anything
+            return () if is_new else value_rules.impossible_values(values, percent=percent)
+
+        if signal != self.watched:
+            return [error_codes]
+        return [error_codes, value_rules.unit_changes, value_rules.stuck_values, impossible_values]
 
     def giveaways(self) -> list[Hashable]:
         rows = self._by_asset if not self.disordered.any() else np.lexsort((self.times, self.codes))
@@ -228,12 +250,10 @@ class _Check:
                 for value in np.unique(values):
                     settle(BadValues(rule, f'given as "{bound}{value:g}"', np.flatnonzero(values == value)))
 
-    def _apply(
-        self, rule: Callable[[FloatArray], Iterable[BadValues]], code: int, signal: Hashable, rows: IntArray
-    ) -> IntArray:
+    def _apply(self, rule: ValueRule, code: int, signal: Hashable, rows: IntArray) -> IntArray:
         """Returns the rows for the next rule: not those set aside, nor those that the user said to count."""
         left = np.ones(len(rows), dtype=bool)
-        for bad in list(rule(self.values[signal][rows])) if len(rows) else ():
+        for bad in list(rule(self.values[signal][rows], self._renewed(code, rows))) if len(rows) else ():
             self._settle_values(bad, code, signal, rows)
             left[bad.places] = bad.converted is not None and not self.findings[-1].overruled
         return np.asarray(rows[left])

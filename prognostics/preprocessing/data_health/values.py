@@ -4,6 +4,7 @@ The constants are set so that the public fleets raise next to no alarm; `benchma
 """
 
 from collections.abc import Iterator
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +94,7 @@ def impossible_values(values: FloatArray, *, percent: bool) -> Iterator[BadValue
     """
     if len(values) <= _FEWEST_SOUND:
         return
-    start = float(np.median(values[:_FEWEST_SOUND]))
+    start = median(values[:_FEWEST_SOUND].tolist())
     size = np.abs(values)
     tests = {
         "on the wrong side of zero": values * np.sign(start) < 0,
@@ -102,8 +103,10 @@ def impossible_values(values: FloatArray, *, percent: bool) -> Iterator[BadValue
         "over 100%": (values > 100) & percent,
     }
     for what, odd in tests.items():
+        if not odd.any():
+            continue
         rest, places = values[~odd], np.flatnonzero(odd)
-        if len(places) == 0 or 2 * len(rest) < len(values) or len(np.unique(rest)) < _FEWEST_SOUND:
+        if 2 * len(rest) < len(values) or len(np.unique(rest)) < _FEWEST_SOUND:
             continue
         low, high, leap = rest.min(), rest.max(), _LEAP * usual_step(rest)
         distance = np.maximum(low - values[odd], values[odd] - high).min()
@@ -122,6 +125,8 @@ def impossible_values(values: FloatArray, *, percent: bool) -> Iterator[BadValue
 
 def stuck_values(values: FloatArray, renewed: BoolArray) -> Iterator[BadValues]:
     """One value over and over, from a sensor that hardly ever repeated itself. `renewed` marks logged restarts."""
+    if np.count_nonzero(values[1:] == values[:-1]) < _STUCK_REPEATS:
+        return
     firsts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     lengths = np.diff(firsts, append=len(values))
     for run in np.flatnonzero((lengths > _STUCK_REPEATS) & (firsts > _FEWEST_SOUND)):

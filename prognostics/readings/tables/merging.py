@@ -36,6 +36,8 @@ def signals_of(table: pd.DataFrame) -> list[str]:
 def numbered(names: pd.Series) -> tuple[IntArray, list[Hashable]]:
     """A number for each row, -1 if it is blank, and the name of each number."""
     firsts = np.arange(len(names)) if names.hasnans else _firsts(names)
+    if len(firsts) == 1 < len(names):  # one asset
+        return np.zeros(len(names), np.intp), names.array[:1].tolist()
     codes, labels = names.array.take(firsts).factorize()
     return np.repeat(codes, np.diff(firsts, append=len(names))), labels.tolist()
 
