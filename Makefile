@@ -2,15 +2,19 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test lint benchmark screenshots examples browser postgres
+.PHONY: run test quick lint benchmark screenshots examples browser postgres
 
 # Flags go in ARGS: make run ARGS="--port 8060"
 run: $(VENV)/installed
 	$(BIN)/wearline serve $(if $(CI),,--open) $(ARGS)
 
 test: $(VENV)/installed-dev browser postgres
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: $(VENV)/installed-dev postgres
+	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

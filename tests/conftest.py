@@ -2,16 +2,26 @@ import pytest
 from hypothesis import settings
 
 from benchmarks.public_data import PUBLIC_DATA
+from prognostics.core import cores
 from tests.serving import Trouble
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+# `make quick` leaves these files out, and the browser's.
+SLOW = {
+    *("any_corruption", "auto", "calendar", "cluster", "contract", "docs", "fit", "fit_fleet", "fleet_by_age"),
+    *("formats", "in_service", "kalman", "laws", "modes", "open_fleet", "processes", "public_data", "roles"),
+    *("routes_agree", "safety", "serve", "several_indicators", "signals", "trouble_cases", "workers"),
+}
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """One worker drives the browser, and each other file stays whole, so that its fixtures and fits are made once."""
     for item in items:
+        if item.path.parent.name == "browser" or item.path.stem.removeprefix("test_") in SLOW:
+            item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group("browser" if item.path.parent.name == "browser" else item.path.stem))
     items.sort(key=lambda item: item.path.parent.name != "browser")  # the longest group starts first
 
@@ -23,6 +33,13 @@ def private_folders(tmp_path_factory):
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("WEARLINE_WORKSPACE", str(tmp_path_factory.mktemp("default-workspace")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def one_core(request, monkeypatch):
+    """The other core runs tests too, so sharing work would only cost time. Two files test the sharing itself."""
+    if request.path.stem not in ("test_cores", "test_cluster"):
+        monkeypatch.setattr(cores, "usable_cores", lambda: 1)
 
 
 @pytest.fixture(scope="session")

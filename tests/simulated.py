@@ -38,8 +38,8 @@ def wandering(rng, steps, rate, q_wear, q_level=0.0):
 
 
 def one(readings, threshold=40.0, **options):
-    """The forecast of a table's first asset."""
-    return forecast_fleet(readings, threshold, **options).iloc[0]
+    """The forecast of a table's first asset. A backtest would cost more than the forecast, so it must be asked for."""
+    return forecast_fleet(readings, threshold, **{"check": False, **options}).iloc[0]
 
 
 def lives(row):

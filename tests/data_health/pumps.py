@@ -38,7 +38,7 @@ def one(values, times=None):
 
 
 def forecast(table, limit=LIMIT, **options):
-    return forecast_fleet(table, limit, samples=2_000, **options).set_index("asset")
+    return forecast_fleet(table, limit, samples=2_000, check=False, **options).set_index("asset")
 
 
 def rules(table, **tables):

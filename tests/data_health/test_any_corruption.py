@@ -1,5 +1,7 @@
 """A clean fleet is spoiled in each way, and read from a file. The forecast stays close, or the cause is named."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -90,6 +92,11 @@ CAUSES = {
 }
 
 
+@cache
+def clean_lives(seed):
+    return forecast(pumps(seed)).rul_p50
+
+
 @pytest.mark.parametrize("spoil", CAUSES, ids=lambda spoil: spoil.__name__)
 @settings(max_examples=8)
 @given(seed=st.integers(0, 10_000), count=st.integers(1, 14), sound_after=st.sampled_from([0, 0, 1, 4, 10]))
@@ -97,7 +104,7 @@ def test_the_forecast_stays_close_or_the_cause_is_named(tmp_path_factory, spoil,
     table, path = pumps(seed), tmp_path_factory.getbasetemp() / "spoiled.csv"
     spoil(table, list(range(len(table) - sound_after - count, len(table) - sound_after)))
     table.to_csv(path, index=False)
-    result, clean = forecast(read_readings(path)), forecast(pumps(seed)).rul_p50
+    result, clean = forecast(read_readings(path)), clean_lives(seed)
     spoiled = result.loc["P-3"]
     is_close = spoiled.rul_p50 == pytest.approx(clean["P-3"], rel=0.35)
     assert is_close or (CAUSES[spoil] and CAUSES[spoil] in spoiled.note)

@@ -34,7 +34,13 @@ def fleet():
 @pytest.mark.parametrize("model", [name for name in MODELS if name not in LEARNERS])
 def test_a_cluster_gives_the_figures_of_a_local_run(workers, fleet, model, with_history):
     readings = fleet[0] if with_history else fleet[0][fleet[0]["time"] <= 60]
-    options = {"history": fleet[1] if with_history else None, "model": model, "within": 30, "samples": 500}
+    options = {
+        "history": fleet[1] if with_history else None,
+        "model": model,
+        "within": 30,
+        "samples": 500,
+        "check": False,
+    }
     there = forecast_fleet(readings, 1.0, scheduler=workers.scheduler_address, **options)
     pd.testing.assert_frame_equal(there, forecast_fleet(readings, 1.0, **options), check_exact=True)
 
@@ -64,9 +70,11 @@ def test_a_worker_killed_in_mid_run_changes_no_figure(workers):
             os.kill(victim, signal.SIGKILL)
             killed_at.append(share)
 
-    there = forecast_fleet(readings, 40, model="kalman", scheduler=workers.scheduler_address, progress=kill_one)
+    there = forecast_fleet(
+        readings, 40, model="kalman", check=False, scheduler=workers.scheduler_address, progress=kill_one
+    )
     assert 0 < killed_at[0] < 0.5
-    pd.testing.assert_frame_equal(there, forecast_fleet(readings, 40, model="kalman"), check_exact=True)
+    pd.testing.assert_frame_equal(there, forecast_fleet(readings, 40, model="kalman", check=False), check_exact=True)
 
 
 def test_an_address_that_is_none_is_explained():
@@ -112,7 +120,9 @@ def test_a_scheduler_that_is_lost_in_mid_run_is_explained(monkeypatch):
                 doomed.close()
 
         with pytest.raises(InputError, match="was lost"):
-            forecast_fleet(readings, 40, model="kalman", scheduler=doomed.scheduler_address, progress=lose_it)
+            forecast_fleet(
+                readings, 40, model="kalman", check=False, scheduler=doomed.scheduler_address, progress=lose_it
+            )
 
 
 def test_several_limits_give_the_same_figures_on_one_core_on_all_and_on_a_cluster(workers, monkeypatch):

@@ -22,9 +22,11 @@ def fitted():
 
 @pytest.mark.parametrize("model", [name for name, model in MODELS.items() if not model.needs_sensors])
 def test_a_pickled_model_gives_the_figures_of_forecast_fleet(model):
-    copy = pickle.loads(pickle.dumps(fit_fleet(FLEET, 1.0, model=model)))
+    copy = pickle.loads(pickle.dumps(fit_fleet(FLEET, 1.0, model=model, check=False)))
     options = {"within": 30, "samples": 500}
-    pd.testing.assert_frame_equal(copy.forecast(FLEET, **options), forecast_fleet(FLEET, 1.0, model=model, **options))
+    pd.testing.assert_frame_equal(
+        copy.forecast(FLEET, **options), forecast_fleet(FLEET, 1.0, model=model, check=False, **options)
+    )
 
 
 def test_it_forecasts_in_another_process(fitted):

@@ -17,7 +17,7 @@ from prognostics.workspace.issuing.issuer import issue_forecasts
 from tests.simulated import several_indicators
 
 FIGURES = ["rul_p05", "rul_p50", "rul_p95"]
-QUICK = {"model": "brownian", "samples": 2000}
+QUICK = {"model": "brownian", "samples": 2000, "check": False}
 
 
 def ramp(asset="A", length=60, seed=0, **slopes):
@@ -86,7 +86,7 @@ def test_an_attribute_gives_an_asset_its_own_limit_for_one_indicator():
 def test_a_pickled_fit_with_limits_gives_the_figures_of_forecast_fleet():
     readings = pd.concat([ramp("A", rut=0.1, crack=0.1), ramp("B", seed=1, rut=0.05, crack=0.3)], ignore_index=True)
     limits = {"rut": 10, "crack": 20}
-    fitted = pickle.loads(pickle.dumps(fit_fleet(readings, limits=limits, model="brownian")))
+    fitted = pickle.loads(pickle.dumps(fit_fleet(readings, limits=limits, model="brownian", check=False)))
     expected = forecast_fleet(readings, limits=limits, within=20, **QUICK)
     pd.testing.assert_frame_equal(fitted.forecast(readings, within=20, samples=2000), expected)
 
@@ -126,7 +126,7 @@ def test_data_health_names_the_column_and_counts_a_shared_finding_once():
 @pytest.mark.parametrize("coupling", [0.0, 0.95])
 def test_the_combined_interval_holds_for_independent_and_coupled_indicators(coupling):
     readings, lives = several_indicators(200, coupling)
-    table = forecast_fleet(readings, limits=dict.fromkeys("abcd", 30), samples=2000)
+    table = forecast_fleet(readings, limits=dict.fromkeys("abcd", 30), samples=2000, check=False)
     lives = lives[table["asset"]].to_numpy()
     assert 0.83 <= ((table["rul_p05"] <= lives) & (lives <= table["rul_p95"])).mean() <= 0.97
     # Taken as independent, four coupled indicators would put the median before about 80% of the lives.

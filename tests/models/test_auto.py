@@ -18,14 +18,14 @@ def running(count, age):
 @pytest.mark.parametrize(("past", "most_error"), [(3, 14), (30, 8), (300, 8)])
 def test_intervals_cover_on_curved_wear_with_any_number_of_past_failures(past, most_error):
     readings, truths = running(60, 50)
-    result = forecast_fleet(readings, 1, history=cracks(past)[0], samples=2000)
+    result = forecast_fleet(readings, 1, history=cracks(past)[0], samples=2000, check=False)
     assert 0.82 <= np.mean((result.rul_p05 <= truths) & (truths <= result.rul_p95)) <= (1 if past == 3 else 0.97)
     assert np.abs(result.rul_p50 - truths).mean() < most_error
 
 
 def test_with_no_history_it_beats_a_straight_line_on_curved_wear():
     readings, truths = running(40, 60)
-    ours, line = (forecast_fleet(readings, 1, model=model, samples=2000) for model in ("auto", "kalman"))
+    ours, line = (forecast_fleet(readings, 1, model=model, samples=2000, check=False) for model in ("auto", "kalman"))
     assert np.abs(ours.rul_p50 - truths).median() < np.abs(line.rul_p50 - truths).median() / 2
     assert np.mean((ours.rul_p05 <= truths) & (truths <= ours.rul_p95)) > 0.8
 
@@ -58,7 +58,7 @@ def test_a_trial_fault_zone_moves_the_forecast_about_as_a_refit_would(model):
     fleet = forecaster_for(readings, 1.0, history=HISTORY, model=model)
 
     def tried(**zone):
-        return fleet.forecast("new 0", Simulation(), fleet.spec.settings.of().model_copy(update=zone))
+        return fleet.forecast("new 0", Simulation(), fleet.spec.leading.settings.of().model_copy(update=zone))
 
     assert tried(threshold=0.8).interval(90)[1] == pytest.approx(
         one(readings, 0.8, history=HISTORY, model=model).rul_p50, rel=0.1
@@ -114,7 +114,9 @@ def test_less_margin_does_not_make_a_quiet_asset_safe():
 def test_age_counts_from_the_installation():
     readings, truths = running(30, 60)
     late, log = readings[readings.time >= 40], events(*[(asset, 0, "installed") for asset in readings.asset.unique()])
-    known, unknown = (forecast_fleet(late, 1, history=HISTORY, events=each, samples=2000) for each in (log, None))
+    known, unknown = (
+        forecast_fleet(late, 1, history=HISTORY, events=each, samples=2000, check=False) for each in (log, None)
+    )
     assert (known.rul_p50 - truths).abs().mean() < (unknown.rul_p50 - truths).abs().mean()
     assert np.mean((known.rul_p05 <= truths) & (truths <= known.rul_p95)) > 0.8
 
@@ -126,5 +128,5 @@ def test_history_that_the_thresholds_do_not_name_is_reported():
 def test_slower_survivors_of_straight_wear_are_not_forecast_late():
     rates = np.r_[3.2, 3.3, 3.5, np.linspace(1.9, 2.9, 12)]
     fleet = pd.concat(leak(17, rate=rate, noise=0.3, seed=k, asset=k) for k, rate in enumerate(rates))
-    ratios = forecast_fleet(fleet, 40, samples=2000).rul_p50[3:] / (50 / rates[3:] - 16)
+    ratios = forecast_fleet(fleet, 40, samples=2000, check=False).rul_p50[3:] / (50 / rates[3:] - 16)
     assert ratios.median() == pytest.approx(1, abs=0.1)

@@ -124,7 +124,7 @@ def test_a_constant_sensor_is_stable_with_no_failure_in_sight(options, forecast,
 @pytest.mark.parametrize("age", [30, 300, 3000])
 def test_healthy_flat_assets_are_stable_however_old(options, age):
     fleet = pd.concat(leak(age, rate=0, noise=3, seed=k, asset=k) for k in range(60))
-    result = forecast_fleet(fleet, 40, within=age, samples=2000, **options)
+    result = forecast_fleet(fleet, 40, within=age, samples=2000, check=False, **options)
     assert ((result.status == "stable") & (result.p_fail < 0.05)).mean() >= 0.95
 
 

@@ -5,6 +5,7 @@ from scipy.optimize import minimize
 
 from prognostics import forecast_fleet
 from prognostics.estimators.level_filter import filter_candidates
+from prognostics.fleet.previews.settings import tuned_settings
 from prognostics.models.degradation.kalman import KalmanSettings
 from prognostics.models.model import Simulation
 from prognostics.preprocessing.tracks import Track
@@ -16,7 +17,7 @@ def forecaster_of(readings, limit):
 
 
 def tuned(readings, **given):
-    return forecaster_of(readings, 1e6).tuned("A", KalmanSettings(model="kalman", threshold=1e6, **given))
+    return tuned_settings(forecaster_of(readings, 1e6), "", "A", KalmanSettings(model="kalman", threshold=1e6, **given))
 
 
 def coverage(count, q_level, zone_sd, *, noise_known):
@@ -27,7 +28,9 @@ def coverage(count, q_level, zone_sd, *, noise_known):
             records.append(table(own + margin[:count] + rng.normal(0, 0.2, count), asset=len(records)))
             truths.append(np.interp(0, margin[k - 1 : k + 1], [k - 1, k]) - (count - 1) if k else np.inf)
     options = {"q_wear": 1e-5, "r_wear": 0.04, "q_level": q_level} if noise_known else {}
-    result = forecast_fleet(pd.concat(records), limit, threshold_sd=zone_sd, samples=2000, model="kalman", **options)
+    result = forecast_fleet(
+        pd.concat(records), limit, threshold_sd=zone_sd, samples=2000, model="kalman", check=False, **options
+    )
     return np.mean((result.rul_p05 <= truths) & (truths <= result.rul_p95))
 
 

@@ -7,7 +7,6 @@ from scipy.stats import CensoredData, ecdf, norm
 from sklearn.svm import SVR
 
 from prognostics.core.data.forecast import LIFE_SCORES
-from prognostics.fleet.modes.prepared import prepare
 from prognostics.models.ensemble.learners import LEARNERS
 from prognostics.models.supervised.calibration import Truths, calibrated_ruls, product_limit
 from prognostics.models.supervised.examples import SIGHT, make_examples
@@ -84,7 +83,8 @@ def test_a_training_row_is_what_the_record_up_to_its_cut_would_give():
 
 
 def test_every_cut_of_an_asset_lies_in_one_fold():
-    examples = make_examples(prepare(*resolved(running_machines(1)[0], history=failed_machines())).training)
+    data, spec = resolved(running_machines(1)[0], history=failed_machines())
+    examples = make_examples(spec.wear().prepared(data).training)
     assets = np.cumsum(np.diff(examples.truths.ages, prepend=np.inf) < 0)  # age starts again with each asset
     assert len(set(assets)) == len(set(zip(assets, examples.folds, strict=True))) == 16
     for fold in range(5):

@@ -108,6 +108,8 @@ def test_a_models_setting_selects_it_and_is_never_silently_ignored():
 def test_the_particle_filter_follows_curved_wear_through_wild_noise():
     rng, truth = np.random.default_rng(0), 40 * np.log(60) - 119
     fleet = pd.concat(table(np.exp(np.arange(120) / 40) + 0.1 * rng.standard_t(2.5, 120), asset=k) for k in range(20))
-    curved, straight = (forecast_fleet(fleet, 60, model=model, samples=2000) for model in ("particle", "kalman"))
+    curved, straight = (
+        forecast_fleet(fleet, 60, model=model, samples=2000, check=False) for model in ("particle", "kalman")
+    )
     assert ((curved.rul_p05 < truth) & (truth < curved.rul_p95)).mean() >= 0.85
     assert (curved.rul_p50 - truth).abs().mean() < (straight.rul_p50 - truth).abs().mean() / 4

@@ -27,8 +27,8 @@ def test_a_log_from_a_file_acts_as_events_does_in_python_and_can_be_undone(works
     pd.testing.assert_frame_equal(shown[["status", *LIVES]], expected[["status", *LIVES]])
     assert str(bring(log.to_csv(index=False), fleet).outcome) == "2 events already there"
     set_undone(workspace, fleet.id, done.id, True)
-    assert [event.asset for event in opened(fleet).data.log].count("A") == 1  # the second import has it too
-    remove_event(workspace, fleet.id, opened(fleet).data.log[0].id)
+    (failure,) = (event for event in opened(fleet).data.log if event.asset == "A")  # the second import has it too
+    remove_event(workspace, fleet.id, failure.id)
     assert OpenMode.of(opened(fleet)).forecast("A").status == "degrading"
 
 

@@ -18,7 +18,7 @@ LOADED = in_service(load_power=2.0)
 
 
 def forecast(fleet, **options):
-    return forecast_fleet(fleet.readings, 1, events=fleet.events, samples=2000, **options)
+    return forecast_fleet(fleet.readings, 1, events=fleet.events, samples=2000, check=False, **options)
 
 
 def facts(fitted):
@@ -37,7 +37,7 @@ def test_straight_wear_that_wanders_is_not_taken_for_a_curve():
     paths = np.cumsum(rng.normal(0.2 * rng.lognormal(0, 0.2, (300, 1)), 0.35, (300, 900)), axis=1)
     seen = rng.integers(40, 80, 300)
     readings = pd.concat(table(paths[k, :count], asset=k) for k, count in enumerate(seen))
-    result, left = forecast_fleet(readings, 30, samples=2000), np.argmax(paths >= 30, axis=1) - seen + 1
+    result, left = forecast_fleet(readings, 30, samples=2000, check=False), np.argmax(paths >= 30, axis=1) - seen + 1
     assert (left < result.rul_p50).mean() == pytest.approx(0.5, abs=0.12)
     assert ((result.rul_p05 <= left) & (left <= result.rul_p95)).mean() == pytest.approx(0.9, abs=0.07)
 
@@ -58,7 +58,7 @@ def test_a_few_inspections_each_are_enough():
 
 def test_parts_that_were_already_worn_when_the_readings_began_teach_the_shape():
     fleet = in_service(run_in_then_runaway, 100, oldest=0.95, noise=0.01)
-    result = forecast_fleet(fleet.readings[fleet.readings.time > -200], 1, samples=2000)
+    result = forecast_fleet(fleet.readings[fleet.readings.time > -200], 1, samples=2000, check=False)
     coverage, error = judged(result, fleet.left)
     assert (coverage > 0.8, error < 0.17) == (True, True)
 
@@ -66,7 +66,7 @@ def test_parts_that_were_already_worn_when_the_readings_began_teach_the_shape():
 def test_a_season_is_not_taken_for_wear():
     fleet = in_service(life=1500, season=0.12).dated()
     fitted = fit_fleet(fleet.readings, 1, events=fleet.events)
-    coverage, error = judged(fitted.forecast(samples=2000, horizon=5000), fleet.left)
+    coverage, error = judged(fitted.forecast(samples=2000, check=False, horizon=5000), fleet.left)
     assert (facts(fitted)["cycle_1_period"], coverage > 0.8, error < 0.1) == (365.25, True, True)
 
 
@@ -122,7 +122,7 @@ def test_a_new_part_at_a_tested_temperature_lasts_as_those_that_were_tested_ther
         for k, c in enumerate(celsius)
     )
     ovens = {str(k): {"celsius": str(c)} for k, c in enumerate(celsius)}
-    summary = forecaster_for(readings, 1, attributes=ovens).model.fits["auto"].population.summary
+    summary = forecaster_for(readings, 1, attributes=ovens).model.fit_of("").population.summary
     for near in (110.0, 109.0):
         early, median, late = summary.typical_life({"celsius": near}).parts
         assert median == pytest.approx(1500, rel=0.15)
@@ -182,7 +182,9 @@ BROKE = pd.DataFrame({"asset": [19], "time": [59], "kind": ["failure"]})
 
 @pytest.mark.parametrize("model", ["auto", "population", "kalman", "brownian"])
 def test_one_failure_of_another_cause_is_a_small_risk_to_the_others(model):
-    before, after = (forecast_fleet(TWENTY, 40, events=log, model=model, within=20)[:19] for log in (None, BROKE))
+    before, after = (
+        forecast_fleet(TWENTY, 40, events=log, model=model, within=20, check=False)[:19] for log in (None, BROKE)
+    )
     # The manual's limit: a second risk moves the median most where the life by wear is least certain.
     is_wide = before.rul_p95 > 3 * before.rul_p05
     assert (after.rul_p50 / before.rul_p50).between(np.where(is_wide, 0.8, 0.9), 1.01).all()
@@ -202,7 +204,7 @@ def test_the_chances_of_wear_and_of_sudden_failure_add_up():
 @pytest.mark.parametrize("wild", [0.0, -3e4])
 def test_one_broken_sensor_teaches_nothing(model, wild):
     broken = TWENTY.assign(value=TWENTY.value.mask((TWENTY.asset == 19) & (TWENTY.time > 50), wild - TWENTY.time / 99))
-    before, after = (forecast_fleet(each, 40, model=model)[:19] for each in (TWENTY, broken))
+    before, after = (forecast_fleet(each, 40, model=model, check=False)[:19] for each in (TWENTY, broken))
     assert lives(after) == pytest.approx(lives(before), rel=0.05)
 
 

@@ -11,7 +11,6 @@ from typer.testing import CliRunner
 from data.simulate_helicopters import helicopters
 from prognostics import InputError, forecast_fleet, read_readings
 from prognostics.cli.main import command
-from prognostics.core.progress import no_progress
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.models.forecasting import past_alert
@@ -44,8 +43,12 @@ def engines():
     )
 
 
+def prepared(forecaster):
+    return forecaster.spec.wear().prepared(forecaster.data)
+
+
 def days(forecaster, candidates):
-    return [f"{forecaster.fleet.records.clock.moment(each.start):%Y-%m-%d}" for each in candidates]
+    return [f"{forecaster.records.clock.moment(each.start):%Y-%m-%d}" for each in candidates]
 
 
 def test_the_demo_file_is_what_its_script_writes():
@@ -77,7 +80,7 @@ def test_the_inspected_helicopters_four_candidates_merge_into_one(engines, engin
 
 
 def test_a_what_if_carries_a_stored_shift_over_to_a_healthy_engine(engines):
-    (alerted,) = (case for case in fleet_cases(engines.fleet.peers, ENGINES) if case.vector == (0, 1))
+    (alerted,) = (case for case in fleet_cases(prepared(engines).peers, ENGINES) if case.vector == (0, 1))
     usual = engines.forecast("Engine B1", Simulation(), ENGINES)
     supposed = engines.forecast("Engine B1", Simulation(), ENGINES, by=Scenario(supposed=alerted))
     assert supposed.level - usual.level == pytest.approx(0.2, abs=0.06)
@@ -196,7 +199,7 @@ def test_only_an_asset_that_shares_the_attribute_is_a_sister():
 
 
 def at_cut(readings, events, cut, attributes=None, **given):
-    replay, _ = replay_of(readings, 7.0, events, attributes=attributes, direction="up")
+    replay = replay_of(readings, 7.0, events, attributes=attributes, direction="up")
     record = replay.fleet.records.by_asset["A"]
     seen = record.until(record.times[0] + cut)
     return replay.forecast(seen, settings_with(threshold=7, **given)).chance_within(100)
@@ -238,8 +241,8 @@ def test_a_backtest_never_sees_the_sisters_later_readings(clock):
 def test_the_backtest_scores_it_like_any_other_model():
     rng, rates = np.random.default_rng(10), (0.3, 0.35, 0.4, 0.45)
     readings = pd.concat(table(rate * np.arange(110) + 0.3 * noise(rng, 110), asset=str(rate)) for rate in rates)
-    replay, _ = replay_of(readings, LIMIT, log(*((str(rate), 30, "inspection") for rate in rates)), direction="up")
-    record = replay.backtest(settings_with(), ["scenario"], [], no_progress).by_age["scenario"].record(90)
+    replay = replay_of(readings, LIMIT, log(*((str(rate), 30, "inspection") for rate in rates)), direction="up")
+    record = replay.trying(settings_with()).backtest(["scenario"]).by_age["scenario"].record(90)
     assert (record.assets, record.fails) == (4, False)
     assert record.cases > 10
 
@@ -247,7 +250,7 @@ def test_the_backtest_scores_it_like_any_other_model():
 def test_the_version_follows_all_that_the_model_reads():
     readings, events, _ = inspected_fleet(np.random.default_rng(8), since=3, others=1)
     versions = [
-        forecaster_of(*given).fleet.peers.version
+        prepared(forecaster_of(*given)).peers.version
         for given in [(readings,), (readings, events), (readings, None, TWINS), (readings.assign(load=1),), (readings,)]
     ]
     assert len(set(versions)) == 4
