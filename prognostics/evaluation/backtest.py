@@ -10,6 +10,7 @@ from prognostics.core.wording import quoted
 from prognostics.evaluation.outcomes import Outcomes, TrackRecord
 
 AGE_ONLY = "age-only"
+# These figures are guesses.
 _MOST_LEADS = 12
 _CLEARLY = 1.05  # times a baseline's error: a model with more is beaten by it
 

@@ -12,6 +12,7 @@ from prognostics.evaluation.cases import ReplayCase
 from prognostics.evaluation.outcomes import LEVELS
 from prognostics.models.training import TrainingSet
 
+# These figures are guesses.
 _LONE_SHAPE = 3.0  # where the lives give no spread of their own
 _MOST_RUNS = 200  # whose ages at a level are looked up
 

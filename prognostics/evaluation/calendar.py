@@ -14,6 +14,7 @@ from prognostics.evaluation.cases import ReplayCase
 from prognostics.models.peer_assets import record_of
 from prognostics.preprocessing.runs import Run, noise_sd
 
+# These figures are guesses.
 _DAYS = (0.45, 0.6, 0.75)  # the share of all readings that had been taken by each day
 _MOST_CASES = 80  # on one day
 ENOUGH_FAILED = 0.15  # of the cases: the limit itself is then the level

@@ -13,6 +13,7 @@ from prognostics.models.training import TrainingSet
 from prognostics.preprocessing.runs import Run
 from prognostics.preprocessing.series import FEWEST_READINGS
 
+# These figures are guesses.
 _CUTS_PER_LIFE = 4  # in a typical life
 _YOUNGEST = 0.1  # of a typical life: no cut comes earlier
 _MOST_CUTS = 400  # in a whole backtest, to bound its time

@@ -15,6 +15,7 @@ from prognostics.core.scoring import CRPS_LEVELS, crps
 from prognostics.evaluation.outcomes import LEVELS, Outcomes, TrackRecord
 from prognostics.models.life_data.observed import Observed, observed_failures
 
+# These figures are guesses.
 _FOLLOWED = 0.95  # errors count as far ahead as this quantile of the cases reaches
 _ONE_IN_TEN = 1.28  # standard errors: the same test as for any other record
 _LEAST_REACH = 0.5  # of the interval: if no part was watched this far into it, it has not been checked

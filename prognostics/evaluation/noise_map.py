@@ -22,6 +22,7 @@ from prognostics.preprocessing.series import Series
 from prognostics.simulation.first_passage import sample_ruls
 
 _Q_DECADES, _R_DECADES = np.arange(-5.0, 5.1), np.arange(-3.0, 3.1, 0.75)  # around the fleet's own noise
+# These figures are guesses.
 _MOST_CASES = 120
 _FEWEST_FAILURES = 3  # with fewer, the time to the level that each wearing run last reached is scored
 _SHARES_OF_A_RUN = np.array([0.3, 0.45, 0.6, 0.75])  # where such a run is cut

@@ -16,6 +16,7 @@ from prognostics.evaluation.cases import ReplayCase
 
 LEVELS = np.r_[0.0005, np.arange(1, 200) / 200, 0.9995]  # the quantiles kept of each forecast
 ALPHA = 0.2  # half the width of the α-λ cone, as a share of the true remaining life
+# This figure is a guess.
 _HORIZON_BAND = 0.1  # of the asset's life
 NEARER_LEVELS = "With too few failures to go on, this checks forecasts of an earlier stage of wear."
 NO_FAILURES = "Not yet checked: no past failures, and no other part to replay"

@@ -23,6 +23,7 @@ Wear = Annotated[
     Control("Wear moves it", "The way that wear moves the indicator. If you leave it, the readings decide.", "choice"),
 ]
 
+# These figures are guesses.
 _HEALTHY_SHARE = 0.15  # of a typical record
 _FEWEST_HEALTHY = 3  # readings that count as healthy, however short the record
 

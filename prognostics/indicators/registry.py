@@ -19,6 +19,7 @@ from prognostics.indicators.recipes.vibration import VibrationRecipe
 _ALL: list[type[Recipe]] = [FusionRecipe, ShiftRecipe, RatioRecipe, ResidualRecipe, VibrationRecipe, PlainRecipe]
 RECIPES = {recipe.model_fields["kind"].default: recipe for recipe in _ALL}
 
+# These figures are guesses.
 _RAW = 8  # samples in a typical reading
 _SMALL_FLEET = 3  # fewer runs cannot show which sensors follow wear
 

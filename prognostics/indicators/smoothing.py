@@ -11,6 +11,7 @@ from prognostics.core.arrays import FloatArray
 
 # One candidate from each equal slice of the sampling distribution: nothing is random, so a chart does not flicker.
 _CANDIDATES = ndtri((np.arange(12) + 0.5) / 12)
+# These figures are guesses.
 _ELITE, _ROUNDS = 3, 4  # candidates kept in each round, and the rounds of a search
 _LOG_BENDS = (np.log(0.05), np.log(60.0))  # of C, for a record of length 1
 _SEARCH_AGAIN = 1.12  # once the readings have grown by this factor

@@ -16,6 +16,7 @@ from prognostics.core.data.records import Record
 
 LIKELY = 0.5  # the chance within the horizon from which an asset is "Act"
 POSSIBLE = 0.05  # and "Watch"
+# These figures are guesses.
 _MOST_FRESH_FAILURES = 10  # more than this are history, not news
 _PLACES = ("site", "location", "plant", "base", "depot", "aircraft")  # attributes that say where an asset is
 _ROUND_DAYS = (0.25, 0.5, 1, 2, 7, 14, 30, 90, 180, 365, 730, 1825)

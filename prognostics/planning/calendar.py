@@ -15,6 +15,7 @@ from prognostics.core.data.clock import LAST_DAY, Clock
 from prognostics.core.data.records import Record, Records
 from prognostics.readings.tables.attributes import USAGE
 
+# These figures are guesses.
 # An asset is stale once no reading has come for longer than both of these.
 _USUAL_GAPS = 3  # times its median interval between readings
 _LONG_GAPS = 1.5  # times the 90th percentile of those intervals

@@ -17,6 +17,7 @@ from prognostics.planning.replacement import CostCurve
 from prognostics.planning.schedule import WEEK, SlotRequest, book
 from prognostics.planning.work import Part, Work, WorkOrder
 
+# This figure is a guess.
 # A week spent failed, waiting for a slot, counts as this many failures. With none, a full week would give up on its
 # most urgent asset, since a failure costs the same whenever it is put right.
 _WEEK_DOWN = 1.0

@@ -13,6 +13,7 @@ from prognostics.evaluation.cases import cases_along, typical_life
 from prognostics.fleet.replay.wear import WearReplay
 from prognostics.planning.replacement import CostCurve, Costs
 
+# These figures are guesses.
 _REVIEWS_PER_LIFE, _MOST_REVIEWS = 30, 2_400  # in a typical life; in the whole replay
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.rul_distribution import RulDistribution
 
+# These figures are guesses.
 _HOPELESS = 0.99  # a replacement that comes after the failure this often is no plan
 _LEAST_SAVING = 1e-3  # of the cost rate; a replacement that saves less than this over running on is not planned
 _LIKELY_GONE = 0.5  # the chance of a failure since the last reading that makes a job overdue

@@ -1,4 +1,4 @@
-"""An asset with several indicators fails at the first. Their lives are joined by a Gaussian copula."""
+"""An asset with several modes fails at the first. Their lives are joined by a Gaussian copula."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -19,6 +19,8 @@ def first_failure(
 
     Each life counts from its own last reading, `lags` before the time from which the result counts. Nobody looked in
     between, so a failure then counts too.
+
+    T = minₘ (Fₘ⁻¹(Φ(zₘ)) − lagₘ),  z ~ N(0, correlation).  The scores z are (modes, samples).
     """
     horizon = max(min(rul.horizon - lag for rul, lag in zip(ruls, lags, strict=True)), 0.0)
     # An eigenvector root, since the two sides of a band are opposite and have no Cholesky factor.

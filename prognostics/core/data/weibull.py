@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.rul_distribution import RulDistribution
 
+# These figures are guesses.
 _FEWEST_KNOTS = 10  # of the distribution, to fit a shape to
 _MEDIANS_FOLLOWED = 1.5  # a path that lasts longer counts as a survivor
 _LOG_SHAPES = (np.log(0.02), np.log(1e9))  # the range that is searched
@@ -46,7 +47,11 @@ def fit_weibull(rul: RulDistribution) -> Weibull | None:
 
 
 def most_likely_weibull(times: FloatArray, failed: FloatArray, weights: FloatArray) -> Weibull | None:
-    """`weights` count the lives that end at each time, and `failed` those of them that end in failure."""
+    """`weights` count the lives that end at each time, and `failed` those of them that end in failure.
+
+    With w the weights and d the failures, the shape k solves  Σ w tᵏ log t / Σ w tᵏ − 1/k = Σ d log t / Σ d,
+    and the scale is (Σ w tᵏ / Σ d)^(1/k).
+    """
     # Measured from the longest time, so that no power overflows however large the shape.
     longest = times.max()
     logs = np.log(times / longest)

@@ -36,6 +36,7 @@ NO_THRESHOLD = (
 )
 READY_MADE = Suggestion(PlainRecipe(), "The readings already hold one indicator.")
 
+# These figures are guesses.
 _CLEARLY_FALLING = 0.99  # the p-value of a rising trend, above which the readings fall
 _FEW_SIGNALS = 3  # among more, one that moves toward the threshold may do so by chance
 _MOST_RANGES_AWAY = 10  # a signal heads for a threshold that it has covered a tenth of the way to

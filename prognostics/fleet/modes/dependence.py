@@ -16,6 +16,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.series import Series
 
 _WINDOWS = tuple(pairwise((0.4, 0.6, 0.8, 1.0)))  # as shares of a run: each is forecast from all before it
+# These figures are guesses.
 _MOST_ASSETS = 300  # a larger fleet is sampled
 _HALF_TRUSTED = 8  # cases at which the estimate is halved; a lower correlation errs toward early failure
 
@@ -90,7 +91,7 @@ def _beyond_the_shape(misses: FloatArray, rises: FloatArray) -> FloatArray:
 
 
 def _correlation(one: FloatArray, other: FloatArray) -> float:
-    """By ranks, so that one wild asset does not decide it."""
+    """By ranks, so that one wild asset does not decide it:  ρ = 2 sin(π rₛ / 6) · n / (n + n₀),  for Spearman's rₛ."""
     both = np.isfinite(one) & np.isfinite(other)
     count = int(np.count_nonzero(both))
     if count < 3 or np.ptp(one[both]) == 0 or np.ptp(other[both]) == 0:

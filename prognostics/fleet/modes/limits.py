@@ -19,6 +19,7 @@ from prognostics.readings.tables.splitting import LONE_ASSET, signal_columns
 Band = tuple[float | None, float | None]  # the lower and the upper limit
 Limits = Mapping[str, float | Band]
 
+# This figure is a guess.
 _NEAR = 0.75  # of the way from new to the limit; a failure with no indicator that far counts for the first
 
 

@@ -18,6 +18,7 @@ from prognostics.indicators.recipes.fusion import FusionEvidence
 from prognostics.indicators.recipes.vibration import VibrationEvidence
 from prognostics.indicators.sensors.ranking import STAGES, scores, staged
 
+# These figures are guesses.
 _MOST_SCORED, _FEWEST_FAILURES = 300, 3  # lives; with fewer failures, running lives are scored too
 _MOST_SPREADS = 1500  # readings drawn
 

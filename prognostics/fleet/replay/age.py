@@ -24,6 +24,7 @@ from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import models_of
 from prognostics.models.similarity.cuts import GOLDEN
 
+# These figures are guesses.
 _FOLDS = 5
 _CUTS_PER_LIFE = 4  # in a typical life
 _MOST_CUTS, _MOST_AT_LEADS = 1_000, 200  # to bound the time

@@ -39,6 +39,7 @@ COMBINED = "combined"  # in place of a model's name: each limit by its own setti
 Result = TypeVar("Result")
 Moment = Mapping[str, ReplayCase]  # one asset at one time, by mode
 
+# These figures are guesses.
 _MOST_ASSETS = 80  # that are forecast, to bound the time; every fit still learns from the others too
 _FOLDS, _CUTS_PER_LIFE, _YOUNGEST = 5, 4, 0.1  # as for one limit
 

@@ -7,6 +7,7 @@ import scipy  # `scipy.signal` takes half a second, and this way is loaded on fi
 
 from prognostics.core.arrays import FloatArray
 
+# This figure is a guess.
 _CUTS_PER_LIFE = 10  # moments at which a failure is foretold, to score a setting
 
 

@@ -26,6 +26,7 @@ from prognostics.indicators.sensors.ranking import IDLE, SensorRank, rank_sensor
 from prognostics.indicators.sensors.regimes import Regimes, find_regimes, group_means
 from prognostics.indicators.sensors.standardising import Filler, Standard, fit_filler, fit_standard, noise_covariance
 
+# These figures are guesses.
 _FEWEST_FAILURES = 3  # to rank and weigh by failures alone
 _MOST_RANKED = 300  # runs sampled to rank the sensors
 _FIXED_PER_ASSET = "fixed for each asset: only the learners use it"
@@ -216,7 +217,12 @@ def _tracks_to_rank(scores: FloatArray, owners: IntArray, runs: list[SignalRun])
 
 
 def _weights(tracks: Sequence[FloatArray], failed: bool) -> FloatArray:
-    """The mix that has moved furthest by the end, for its noise and for its scatter from one failure to the next."""
+    """The mix that has moved furthest by the end, for its noise and for its scatter from one failure to the next.
+
+    Fisher's discriminant:  w = S⁻¹ m,  and the indicator is z·w for the standardised sensors z. m, (sensors,), is their
+    mean at the end. S, (sensors, sensors), is N + τ B + (1 − τ) diag B, where N is the noise's covariance, B that of
+    the ends, and τ = n / (n + 2 sensors) for n failures. With few failures S = N, and m is a weighted mean change.
+    """
     ends, scatter = np.array([staged(track)[-1] for track in tracks]), noise_covariance(tracks)
     movement = ends.mean(axis=0)
     if failed:

@@ -15,6 +15,7 @@ from prognostics.core.settings import Control
 from prognostics.core.wording import quoted
 from prognostics.indicators.recipe import HealthyRecipe, Measured, TrainingSignals, Wear, blank_notes
 
+# These figures are guesses.
 _PENALTY = 1e-4  # per row; it only steadies inputs that move together
 _POOR_FIT = 0.5  # a note warns if the inputs explain less of the variance
 _FAR_OUTSIDE = 0.5  # of an input's healthy range
@@ -160,6 +161,10 @@ def _excused(residuals: FloatArray, band: float) -> FloatArray:
 def _fitted(
     recipe: ResidualRecipe, signal: str, inputs: tuple[str, ...], rows: FloatArray, group: int, notes: tuple[Note, ...]
 ) -> ResidualTransform:
+    """Ridge regression on the n healthy rows:  β = (XᵀX + λ n diag(var X))⁻¹ Xᵀy,  and the residual is y − Xβ.
+
+    X, (n, terms), holds 1, the scaled inputs and, for the quadratic form, their products.
+    """
     target, ranges = rows[:, 0], np.ptp(rows[:, 1:], axis=0)
     middles = rows[:, 1:].min(axis=0) + ranges / 2
     terms = _terms((rows[:, 1:] - middles) / ranges, recipe.form)

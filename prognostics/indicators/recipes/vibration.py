@@ -27,6 +27,7 @@ _ALPHAS = {
     "polynomial": (1.0, 4.0),
 }
 _MIXES = ((0.5, 2.0), (0.5, 1.0), (1.0, 2.0), (0.0, 2.0))  # w and λ
+# These figures are guesses.
 _BETAS, _REDUCTIONS = (2.0, 0.5, 1.0, 4.0), ("root", "mean")  # the rivals in the search; the first is the default
 _SEARCHED = ("share", "norm", "beta", "reduction", "weighting", "alpha")
 _FEWEST_FAILURES, _MOST_FAILURES, _MOST_SAMPLES = 3, 30, 2_000_000  # for that search

@@ -8,6 +8,7 @@ import numpy as np
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.indicators.sensors.regimes import group_means
 
+# These figures are guesses.
 _STUCK_AFTER = 8  # repeats of one value, at the least
 _LEAP, _USUAL = 6.0, 0.95  # a leap is this many times the step that this share of a sensor's steps stay within
 

@@ -10,6 +10,7 @@ from prognostics.core.wording import quoted
 
 STAGES = 10  # equal parts of a life, each averaged before the scores are taken
 IDLE = "idle: it moves no more than its noise"
+# These figures are guesses.
 _ABOVE_NOISE = 1.5  # a sensor's variance between stages, over what its noise alone would give
 _SAME = 0.995  # correlation, reading by reading: even the noise is shared
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 
+# These figures are guesses.
 _FEWEST_ROWS, _MOST_ROWS, _MOST_REGIMES = 150, 3_000, 12  # for the clustering
 _GAP = 0.04  # of a column's range: an empty stretch this wide parts two clumps
 _RAREST = 0.01  # the share of rows below which a clump is only a few strays

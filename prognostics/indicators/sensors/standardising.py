@@ -9,6 +9,7 @@ from scipy.ndimage import convolve1d
 from prognostics.core.arrays import BoolArray, FloatArray, IntArray
 from prognostics.indicators.sensors.regimes import group_means
 
+# These figures are guesses.
 _WILD, _KNEE = 40.0, 2.0  # in healthy deviations: a sensor that goes beyond the first is compressed from the second
 _AROUND = np.array([1, 1, 1, 0, 1, 1, 1]) / 6  # the mean of three readings on each side
 _LITTLE_WEAR, _MOST_GAIN = 0.2, 4.0  # the first keeps an idle sensor's gains near 1

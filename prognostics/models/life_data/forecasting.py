@@ -14,6 +14,7 @@ from prognostics.models.life_data.study import Group
 
 AGE_MODEL = "age"
 
+# These figures are guesses.
 _LIVES_AHEAD = 10  # a forecast looks as far as this many times the longest life seen
 _FEW_FAILURES = 10  # with fewer, a note says so
 

@@ -6,6 +6,7 @@ from prognostics.core.arrays import FloatArray, IntArray
 from prognostics.readings.values.names import words
 
 _LABELS = {"rul", "ttf", "remaining useful life", "time to failure", "cycles to failure", "days to failure"}
+# This figure is a guess.
 _FEWEST_ASSETS = 3
 
 

@@ -15,6 +15,7 @@ from prognostics.preprocessing.data_health.findings import HealthFinding, Overru
 from prognostics.preprocessing.data_health.values import DROPPED_OUT, usual_step
 from prognostics.preprocessing.patterns import rating_step
 
+# These figures are guesses.
 _ENOUGH_READINGS = 5  # with fewer, even "<1" adds to what is known
 _FAR_FROM_LIMIT = 0.3  # of the level; an asset that starts just past its limit and stays there has failed
 

@@ -11,6 +11,7 @@ from prognostics.preprocessing.data_health.screening import Outline
 from prognostics.preprocessing.data_health.values import usual_step
 
 NEWEST_FIRST, SHUFFLED = "the newest row comes first", "the rows are in no order"
+# These figures are guesses.
 _SHUFFLED_SHARE = 0.25  # of the steps go back
 _LONGEST_TYPO = 5  # rows, as when last year's number is typed through early January
 _SHORTEST_LIFE = 3  # readings; fewer may be late rows

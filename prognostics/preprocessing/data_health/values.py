@@ -23,6 +23,7 @@ _OVERFLOW = 1e30  # instruments write 9.9e37, and the largest float is 3.4e38
 
 DROPPED_OUT = "what a dead sensor reads"
 
+# These figures are guesses.
 _LEAP = 8.0  # a step of this many times the usual one is a leap
 _FEWEST_SOUND = 5  # readings that show what is usual
 _ABSURD = 3_000  # times the size of all the other readings

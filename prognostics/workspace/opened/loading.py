@@ -18,6 +18,7 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.stored.logbook import attributes_of, events_of
 
+# This figure is a guess.
 _GROWTH_BEFORE_REFIT = 1.25  # times the readings that it saw; a fleet model learns from every one, failed or not
 # A readings file never changes, so what is made from it can stay in memory.
 _TABLES, _DATA = Cache(6), Cache(8)
