@@ -112,6 +112,13 @@ def test_the_forecast_stays_close_or_the_cause_is_named(tmp_path_factory, spoil,
     assert result.rul_p50[["P-1", "P-2"]].tolist() == pytest.approx(clean[["P-1", "P-2"]].tolist(), rel=0.15)
 
 
+@pytest.mark.parametrize(("seed", "repeats", "sound_after"), [(0, 2, 0), (2, 3, 0), (0, 3, 1)])
+def test_a_few_repeats_at_the_end_do_not_pass_for_wear_that_has_stopped(seed, repeats, sound_after):
+    stuck(table := pumps(seed), list(range(len(table) - repeats - sound_after, len(table) - sound_after)))
+    spoiled = forecast(table).loc["P-3"]
+    assert (spoiled.rul_p95 < 2 * clean_lives(seed)["P-3"], "stuck" in spoiled.note) == (True, True)
+
+
 @settings(max_examples=100)
 @given(seed=st.integers(0, 10_000), digits=st.integers(0, 4), noise=st.sampled_from([0, 0.01, 0.3, 3]))
 def test_a_clean_fleet_raises_no_alarm(seed, digits, noise):

@@ -27,8 +27,10 @@ DROPPED_OUT = "what a dead sensor reads"
 _LEAP = 8.0  # a step of this many times the usual one is a leap
 _FEWEST_SOUND = 5  # readings that show what is usual
 _ABSURD = 3_000  # times the size of all the other readings
-_STUCK_REPEATS = 3  # at the least; one more after a leap, which may be a real failure
-_STUCK_CHANCE = 1e-5  # that a working sensor repeats itself so long
+_STUCK_REPEATS, _STUCK_CHANCE = 3, 1e-5  # the fewest, and the chance that a working sensor repeats itself so long
+# The same two at the end of a long, steady climb, where even two repeats would pass for wear that has stopped.
+_FINAL_REPEATS, _FINAL_CHANCE = 2, 3e-3
+_FINAL_READINGS = 5  # after a run, that still leave it at the end
 _COARSE = 0.25  # a gauge that repeats this share of its readings is too coarse to be judged stuck
 _RECENT = 30  # readings that show how a sensor behaved just before
 _UNIT_FACTORS = {25.4: "inches and mm", 39.37: "mils and mm", 1000: "a unit and its thousandth", 14.504: "bar and psi"}
@@ -51,7 +53,7 @@ def may_be_bad(outline: Outline) -> BoolArray:
     size = np.maximum(np.abs(outline.low), np.abs(outline.high))
     mean_step = outline.travel / np.maximum(outline.filled - 1, 1)
     leaps = (outline.largest_step > size / 20) & (outline.largest_step > 3 * mean_step)
-    return is_code(outline.low) | is_code(outline.high) | leaps | (outline.longest_repeat >= _STUCK_REPEATS)
+    return is_code(outline.low) | is_code(outline.high) | leaps | (outline.longest_repeat >= _FINAL_REPEATS)
 
 
 def is_code(values: FloatArray) -> BoolArray:
@@ -126,28 +128,34 @@ def impossible_values(values: FloatArray, *, percent: bool) -> Iterator[BadValue
 
 def stuck_values(values: FloatArray, renewed: BoolArray) -> Iterator[BadValues]:
     """One value over and over, from a sensor that hardly ever repeated itself. `renewed` marks logged restarts."""
-    if np.count_nonzero(values[1:] == values[:-1]) < _STUCK_REPEATS:
+    if np.count_nonzero(values[1:] == values[:-1]) < _FINAL_REPEATS:
         return
     firsts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     lengths = np.diff(firsts, append=len(values))
-    for run in np.flatnonzero((lengths > _STUCK_REPEATS) & (firsts > _FEWEST_SOUND)):
+    for run in np.flatnonzero((lengths > _FINAL_REPEATS) & (firsts > _FEWEST_SOUND)):
         first, length = int(firsts[run]), int(lengths[run])
         end, level = first + length, values[first]
+        before = values[max(first - _RECENT, 0) : first]
+        is_steady = len(before) == _RECENT and abs(np.sign(np.diff(before)).mean()) > 0.7  # 85% of steps go one way
+        is_final = is_steady and len(values) - end <= _FINAL_READINGS
+        if length <= _STUCK_REPEATS and not is_final:
+            continue
         like_it = lengths >= max(3, length / 3)
         # A machine that often stands still, or a new part that reads 0 as the first one did.
         if like_it.sum() > 2 or (lengths[0] > 2 and values[0] == level) or renewed[first:end].any():
             continue
-        before = values[max(first - _RECENT, 0) : first]
         repeating = (np.count_nonzero(before[1:] == before[:-1]) + 0.5) / len(before)
-        chances = 1 if end == len(values) else len(values)  # places at which such a run could have come about
-        if repeating > _COARSE or chances * repeating ** (length - 1) > _STUCK_CHANCE:
+        chances = (
+            1 if is_final or end == len(values) else len(values)
+        )  # places at which such a run could have come about
+        if repeating > _COARSE or chances * repeating ** (length - 1) > (_FINAL_CHANCE if is_final else _STUCK_CHANCE):
             continue
         step = usual_step(before)
         leapt = abs(level - before[-1]) > _LEAP * step
-        if leapt and length <= _STUCK_REPEATS + 1:
+        if leapt and length <= _STUCK_REPEATS + 1:  # it may be a real failure
             continue
         # If it goes on from where it stood, the asset was idle. If it leapt and came back, that is a spike.
-        if end == len(values) or (not leapt and abs(values[end] - level) > 3 * step):
+        if end == len(values) or (not leapt and abs(values[end] - level) > (1.5 if is_final else 3) * step):
             places = np.arange(first if leapt else first + 1, end)
             yield BadValues("stuck", f"stuck at {rounded(level, 6)}", places)
 

@@ -66,7 +66,7 @@ def test_parts_that_were_already_worn_when_the_readings_began_teach_the_shape():
 def test_a_season_is_not_taken_for_wear():
     fleet = in_service(life=1500, season=0.12).dated()
     fitted = fit_fleet(fleet.readings, 1, events=fleet.events)
-    coverage, error = judged(fitted.forecast(samples=2000, check=False, horizon=5000), fleet.left)
+    coverage, error = judged(fitted.forecast(samples=2000, horizon=5000), fleet.left)
     assert (facts(fitted)["cycle_1_period"], coverage > 0.8, error < 0.1) == (365.25, True, True)
 
 

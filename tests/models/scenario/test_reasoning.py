@@ -82,7 +82,8 @@ def test_the_inspected_helicopters_four_candidates_merge_into_one(engines, engin
 def test_a_what_if_carries_a_stored_shift_over_to_a_healthy_engine(engines):
     (alerted,) = (case for case in fleet_cases(prepared(engines).peers, ENGINES) if case.vector == (0, 1))
     usual = engines.forecast("Engine B1", Simulation(), ENGINES)
-    supposed = engines.forecast("Engine B1", Simulation(), ENGINES, by=Scenario(supposed=alerted))
+    question = engines.question(engines.spec.leading.name, "Engine B1", Simulation(), ENGINES)
+    supposed = engines.model.answer(question._replace(evidence=question.evidence._replace(by=Scenario(alerted))))
     assert supposed.level - usual.level == pytest.approx(0.2, abs=0.06)
     assert supposed.chance_within(100) > 0.1
     assert not hasattr(usual.summary(), "explanation")
