@@ -14,12 +14,11 @@ if __name__ == "__main__":  # first, so that a wrong flag or a busy port need no
 from dash import Dash, Input, dcc, html, page_container
 
 from components.common.ids import ShellIds
-from pages._asset import logbook
 from pages._fleet import overview
 from pages._server import downloads, file_routes, monitoring, openapi, receiving
 from pages._server.access import guard
 from pages._server.listening import listen
-from pages._shared import address, context, live, record, waiting
+from pages._shared import actions, address, context, live
 from prognostics.workspace.access import Access
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
@@ -36,6 +35,7 @@ _INDEX = """<!DOCTYPE html>
 <body>
 {%app_entry%}
 <input type="file" id="file-picker" aria-label="Files to import" multiple hidden>
+<div id="toast" aria-live="polite"></div>
 <footer>{%config%}{%scripts%}{%renderer%}</footer>
 </body>
 </html>"""
@@ -67,14 +67,13 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
             dcc.Location(ShellIds.URL, refresh="callback-nav"),
             dcc.Store(ShellIds.REFRESH),
             page_container,
-            html.Div(id=ShellIds.TOAST),
         ]
     )
     context.attach(app.server, open_cache())
     guard(app.server, workspace, access)
-    for routed in (downloads, file_routes, live, monitoring, openapi, receiving):
+    for routed in (actions, downloads, file_routes, live, monitoring, openapi, receiving):
         app.server.register_blueprint(routed.routes)
-    for part in (address, logbook, overview, record, waiting):
+    for part in (address, overview):
         part.register_callbacks()
     return app
 

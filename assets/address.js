@@ -8,20 +8,24 @@ window.dash_clientside.address = {
   },
 
   toTop() {
-    document.querySelector(".toast-error")?.setAttribute("hidden", "");
+    document.querySelector(".toast-error")?.remove();
     window.scrollTo(0, 0);
   },
 
   follow(_values, address) {
     const controls = dash_clientside.callback_context.inputs_list[0];
-    const changed = controls.find(({ id, value }) => value != null && value !== address?.[id.name]);
-    if (!changed) return;
-    // The rest of an address means nothing in another fleet.
-    const kept = changed.id.name === "fleet" ? [] : Object.entries(address).filter(([, value]) => value != null && value !== "");
+    // All of them, since the page may not yet have been drawn for the first.
+    const changed = new Map(controls.filter(({ id, value }) => value != null && value !== address?.[id.name]).map(({ id, value }) => [id.name, value]));
+    if (changed.size === 0) return;
+    // An emptied box stays in the address: left out, it would get its saved value back.
+    const now = new URLSearchParams(location.search);
+    const kept = Object.entries(address).filter(([name, value]) => value != null && (value !== "" || now.has(name) || name.startsWith("set.")));
     const query = new URLSearchParams(kept);
     // Each asset and indicator opens on its own settings.
-    if (["asset", "indicator"].includes(changed.id.name)) for (const key of [...query.keys()]) if (/^(model$|set\.)/.test(key)) query.delete(key);
-    changed.value === "" ? query.delete(changed.id.name) : query.set(changed.id.name, changed.value);
+    if (changed.has("asset") || changed.has("indicator")) for (const [name] of kept) if (/^(model$|over$|set\.)/.test(name)) query.delete(name);
+    for (const [name, value] of changed) query.set(name, value);
+    // The rest of an address means nothing in another fleet.
+    if (changed.has("fleet")) for (const name of [...query.keys()]) if (name !== "fleet") query.delete(name);
     // The Overview is of no one fleet, so picking one there opens its Fleet page.
     dash_clientside.address.open(`${location.pathname.replace(/overview$/, "")}?${query}`);
   },

@@ -26,10 +26,7 @@ class Gate {
       this.handlers.overdue();
       this.#send();
     });
-    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(question) };
-    const answer = await fetch(`_wearline/live/${this.route}`, options)
-      .then((response) => response.ok && response.json())
-      .catch(() => null);
+    const answer = await Server.ask(`live/${this.route}`, question);
     if (!answer || this.awaited !== question || !this.handlers.alive()) return;
 
     this.awaited = null;

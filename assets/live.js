@@ -9,13 +9,14 @@ const Live = {
   },
 
   // Plotly would drop a user's zoom, since each figure asks for ranges of its own. A new `uirevision` does drop it.
+  // Only a chart that the user has touched can be zoomed: a placeholder, too, has other ranges.
   keepZoom(chart, layout) {
     const shows = (axis, range) => range?.every((end, k) => Math.abs(axis.r2fraction(end) - k) < 1e-4);
     const isZoomed = (name, k) => {
       const axis = chart._fullLayout[name];
       return axis && !axis.autorange && !shows(axis, chart.ranges?.[k]) && !shows(axis, [axis._rangeInitial0, axis._rangeInitial1]);
     };
-    chart.zoomed = layout.uirevision === chart.layout.uirevision && AXES.some(isZoomed);
+    chart.zoomed = chart.touchedIn === Page.drawing() && layout.uirevision === chart.layout.uirevision && AXES.some(isZoomed);
     if (chart.zoomed) for (const name of AXES) layout[name].range = [...chart._fullLayout[name].range];
   },
 
@@ -24,7 +25,7 @@ const Live = {
     for (const [id, parts] of Object.entries(children)) dash_clientside.set_props(id, { children: parts });
     for (const [id, figure] of Object.entries(figures)) {
       const chart = document.querySelector(`#${id} .js-plotly-plot`);
-      if (chart) Live.keepZoom(chart, figure.layout);
+      if (chart?._fullLayout) Live.keepZoom(chart, figure.layout);
       if (moving && chart && Sketch.draw(chart, figure)) continue;
       // Plotly skips a figure that it already has, and the sketch of another would then stay.
       figure.layout.datarevision = performance.now();
@@ -35,3 +36,9 @@ const Live = {
     }
   },
 };
+
+document.addEventListener(
+  "pointerdown",
+  ({ target }) => Object.assign(target.closest(".js-plotly-plot") ?? {}, { touchedIn: Page.drawing() }),
+  true,
+);

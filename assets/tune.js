@@ -31,7 +31,7 @@ window.dash_clientside = window.dash_clientside || {};
 
   function change(name, value, moving) {
     if (!(name in page.draft)) takeUpKalman();
-    if (moving && !page.moving) set("record-poll", { disabled: true }); // until the hand rests
+    if (moving && !page.moving) Poller.stop("record"); // until the hand rests
     // Taking hold of one tuned setting fixes the others where they are, so that only one thing moves.
     if (page.tunable.includes(name)) for (const other of page.tunable) page.draft[other] ??= page.shown[other];
     page.draft[name] = value;
@@ -47,40 +47,45 @@ window.dash_clientside = window.dash_clientside || {};
     edited();
   }
 
-  function returnTo(owner) {
-    const { model } = page.saved[owner];
-    if (model in page.models) return adopt(page.saved[owner]);
+  // To what is saved now, which a colleague may have changed since the page was opened.
+  async function returnTo(owner) {
+    const [asking, saved] = [page, await Server.ask("live/tune-saved", { address: page.place, moving: false })];
+    if (!saved || page !== asking) return;
+    if (saved.error) return Page.toast(saved.error, "error");
+    page.revision = saved.revision;
+    if (saved[owner].model in page.models) return adopt(saved[owner]);
     // Another model has other sliders, so the page is opened afresh.
-    dash_clientside.address.open(`${location.pathname}?${new URLSearchParams({ ...page.place, model, start: owner })}`);
+    dash_clientside.address.open(`${location.pathname}?${new URLSearchParams({ ...page.place, start: owner })}`);
   }
 
-  // What differs from the saved settings goes into the address, for Back and for a link. The record and the map follow it.
+  // The settings go into the address, for Back and for a link. They are given over the model's defaults, and not over
+  // what is saved, which may change before the link is opened. The record and the map follow the address.
   function remember() {
     const { draft } = page;
-    const { defaults, own } = page.models[draft.model];
-    const saved = page.saved.asset;
-    const before = (name) => (saved.model === draft.model || !own.includes(name) ? saved : defaults)[name];
-    const address = { ...page.place, model: draft.model };
+    const address = { ...page.place, model: draft.model, over: draft.model };
     for (const [name, value] of Object.entries(draft)) {
-      const differs = JSON.stringify(value) !== JSON.stringify(before(name));
-      if (name !== "model" && differs) address[`set.${name}`] = String(value ?? "");
+      const differs = JSON.stringify(value) !== JSON.stringify(page.models[draft.model].defaults[name]);
+      if (differs || name === "threshold") address[`set.${name}`] = String(value ?? "");
     }
     const query = String(new URLSearchParams(address));
-    set("record-poll", { disabled: false });
-    if (query === page.query) return;
+    const isNew = query !== page.query;
     page.query = query;
-    history.replaceState(history.state, "", `${location.pathname}?${query}`);
-    set("address", { data: address });
-    set({ kind: "address", name: "model" }, { value: draft.model });
+    if (isNew) {
+      history.replaceState(history.state, "", `${location.pathname}?${query}`);
+      set("address", { data: address });
+      set({ kind: "address", name: "model" }, { value: draft.model });
+      Poller.ask("tune-map-note");
+    }
+    if (isNew || !Poller.runs.has("record")) Poller.ask("record");
   }
 
   function review(open) {
     if (open === page.reviewing) return;
     page.reviewing = open;
     set("tune-review", { className: open ? "" : "absent" });
-    if (!open) return;
+    if (!open) return Poller.stop("tune-effect");
     set("tune-effect", { children: null });
-    set("tune-reviewed", { data: { draft: { ...page.draft }, at: Date.now() } });
+    Poller.ask("tune-effect", { draft: { ...page.draft } });
     window.scrollTo(0, 0);
   }
 
@@ -110,28 +115,39 @@ window.dash_clientside = window.dash_clientside || {};
     if (!answer.moving) remember();
   }
 
-  function save(forFleet) {
+  async function save(button, forFleet) {
+    const saving = page;
     page.hasMessage = true;
+    const boxes = Object.entries({ draft: page.draft, for_fleet: forFleet });
+    const answer = await Forms.send("tune-save", button, boxes, page.revision);
+    if (!answer || page !== saving) return;
     review(false);
-    const request = { draft: { ...page.draft }, revision: page.saved.revision, for_fleet: forFleet, at: Date.now() };
-    set("tune-save", { data: request });
+    if (!answer.done) return;
+    page.revision = answer.revision;
+    Poller.stop("record"); // the saved settings have a record of their own
+    redraw();
   }
 
   const BUTTONS = {
     "tune-auto": () => adopt({ ...page.draft, ...page.automatic }),
     "tune-reset": () => returnTo("asset"),
     "tune-use-fleet": () => returnTo("fleet"),
-    "tune-save-asset": () => save(false),
+    "tune-save-asset": (button) => save(button, false),
     "tune-save-fleet": () => review(true),
-    "tune-confirm": () => save(true),
+    "tune-confirm": (button) => save(button, true),
     "tune-cancel": () => review(false),
     "tune-whole": showWhole,
   };
 
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest(".tune button");
+    if (page?.zoneDrag && button?.id in BUTTONS && event.detail < 2) BUTTONS[button.id](button);
+  });
+
   window.dash_clientside.tune = {
     open(setup) {
       const { model, ...rest } = setup.address;
-      const place = Object.fromEntries(Object.entries(rest).filter(([key]) => !key.startsWith("set.")));
+      const place = Object.fromEntries(Object.entries(rest).filter(([key]) => !/^(over$|set\.)/.test(key)));
       const [draft, shown] = [{ ...setup.models[model].draft }, { ...setup.models.kalman.shown, ...setup.models[model].shown }];
       const query = String(new URLSearchParams(setup.address));
       const opened = (page = { ...setup, place, query, draft, shown, sliders: {}, whole: false, reviewing: false });
@@ -167,24 +183,16 @@ window.dash_clientside = window.dash_clientside || {};
       }
     },
 
-    press() {
-      const [{ prop_id: source, value: clicks } = {}] = context().triggered;
-      if (clicks) BUTTONS[source.split(".")[0]]();
-    },
-
     pick(click) {
       const point = click?.points[0];
       if (!point) return;
-      const [qWear, rWear] = point.customdata ?? [point.x, point.y];
+      set("tune-map", { clickData: null }); // or the same square could not be picked again
+      // Plotly gives a square's middle as if its axes were linear, so the pair that it names is looked up.
+      const { x, y, customdata } = document.querySelector("#tune-map .js-plotly-plot").data[point.curveNumber];
+      const square = (edges, value) => edges.findLastIndex((edge) => edge <= value);
+      const [qWear, rWear] = customdata?.[square(y, point.y)][square(x, point.x)] ?? [point.x, point.y];
       // The map's filter has no third noise.
       for (const [name, value] of Object.entries({ q_wear: qWear, r_wear: rWear, q_level: 0 })) change(name, value, false);
-    },
-
-    saved(saved) {
-      if (!saved) return;
-      page.saved = saved;
-      set("record-poll", { disabled: false }); // the saved settings have a record of their own
-      redraw();
     },
   };
 })();

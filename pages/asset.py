@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 import dash
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, html
 from dash.development.base_component import Component
 
 from components.asset.by_age import age_facts
@@ -16,14 +16,15 @@ from components.asset.what_if import causes_text, chart_switches
 from components.charts.checks import trail_chart
 from components.charts.lives import fan_reach, risk_chart
 from components.charts.preview import preview_chart
+from components.common.errors import in_page_words
 from components.common.evidence import members_card, sensor_shares
 from components.common.graph import graph
 from components.common.headlines import headline, risk_notices, urgency_badge, urgency_reason
 from components.common.ids import AssetIds, ShellIds, member
 from components.common.issued import predictions_card
 from components.common.shell import export_links, fleet_context, heading, href
-from components.common.widgets import Child, badge, card, folded, link_button, notice
-from pages._asset import scenario, what_if
+from components.common.widgets import Child, awaited, badge, card, folded, link_button, notice
+from pages._asset import logbook, scenario, what_if
 from pages._asset.logbook import logbook_cards
 from pages._server.access import whole_workspace
 from pages._shared.context import (
@@ -37,6 +38,8 @@ from pages._shared.context import (
     mode_at,
     workspace,
 )
+from pages._shared.live import Question
+from pages._shared.polling import SOON, UNCHANGED, Update, polled
 from pages._shared.record import track_record
 from pages._shared.waiting import updating
 from prognostics.core.data.forecast import Forecast
@@ -46,7 +49,8 @@ from prognostics.models.registry import any_model
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.charts.estimates import rate_chart
 from prognostics.presentation.charts.fan import fan_chart
-from prognostics.presentation.units import Units, percent, typed_number
+from prognostics.presentation.typed import typed_number
+from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import asset_answer, share_sentence, signed
 from prognostics.presentation.words.members import disagreement
 from prognostics.presentation.words.plan import order_text
@@ -61,6 +65,7 @@ from prognostics.workspace.opened.opening import open_meanwhile
 from prognostics.workspace.stored.work_orders import work_of
 
 dash.register_page(__name__, path="/asset", name="Asset", title="Asset · Wearline", order=1)
+logbook.register_callbacks()
 scenario.register_callbacks()
 what_if.register_callbacks()
 
@@ -102,11 +107,11 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
 
 
 def _measured_cards(
-    mode: OpenMode, asset_risk: AssetRisk, forecasts: Mapping[str, Forecast], logbook: list[Component]
+    mode: OpenMode, asset_risk: AssetRisk, forecasts: Mapping[str, Forecast], entries: list[Component]
 ) -> list[Component | None]:
     """`mode` is the first of those that have `forecasts`."""
     fleet, asset, first = mode.fleet, asset_risk.asset, forecasts[mode.name]
-    cards = [_risk_card(mode, asset_risk, list(forecasts.values())), what_if.lessons_card(mode, asset, first), *logbook]
+    cards = [_risk_card(mode, asset_risk, list(forecasts.values())), what_if.lessons_card(mode, asset, first), *entries]
     return [
         *(_indicator_card(OpenMode(fleet, name), asset_risk, forecast) for name, forecast in forecasts.items()),
         asset_facts(asset_risk, mode.settings(asset), mode.units) if asset in mode.prepared.thresholds else None,
@@ -117,7 +122,7 @@ def _measured_cards(
 
 
 def _unmeasured_cards(
-    mode: OpenMode, asset_risk: AssetRisk, forecasts: Mapping[str, Forecast], logbook: list[Component]
+    mode: OpenMode, asset_risk: AssetRisk, forecasts: Mapping[str, Forecast], entries: list[Component]
 ) -> list[Component | None]:
     """With no readings, the picture is the chance of failure."""
     fleet, forecast, units = mode.fleet, forecasts[mode.name], mode.units
@@ -130,7 +135,7 @@ def _unmeasured_cards(
         notice(STANDING_IN) if fleet.stored.readings else None,
         card("Chance of failure", risk, notes_list(forecast), about=any_model(forecast.model).caveat, aside=deadline),
         age_facts(asset_risk, fleet.level, units),
-        html.Div(logbook, className="pair two"),
+        html.Div(entries, className="pair two"),
         folded("Earlier forecasts", predictions_card(earlier, units)),
     ]
 
@@ -200,8 +205,7 @@ def _workings(mode: OpenMode, asset: str, forecast: Forecast) -> list[Component 
     stored, units, explanation = mode.fleet.stored, mode.units, forecast.explanation
     trail = card(
         "How the forecast has moved",
-        html.Div(html.P("Replaying…", className="hint"), id=AssetIds.TRAIL, className="awaited"),
-        dcc.Interval(AssetIds.TRAIL_POLL, interval=1000, disabled=True),
+        html.Div(awaited(AssetIds.TRAIL, html.P("Replaying…", className="hint")), className="awaited"),
         about="Made again at earlier readings, by a fit that never saw this asset.",
     )
     history = [predictions_card(predictions_of(workspace(), stored.id, asset), units), trail]
@@ -254,27 +258,16 @@ def show_chance(deadline: str | None, address: dict[str, Any]) -> Component:
         fleet = fleet_at_once(address)
         within = time_to_deadline(deadline, fleet.asset_risk(address["asset"]).forecast.last_time, fleet.units)
     except InputError as error:
-        return html.Span(str(error), className="hint")
+        return html.Span(in_page_words(error), className="hint")
     forecast = fleet.asset_risk(address["asset"], within).forecast
     return html.Span([html.Strong(percent(forecast.chance_within(within))), causes_text(forecast, within)])
 
 
-@callback(
-    Output(AssetIds.TRAIL, "children"),
-    Output(AssetIds.TRAIL_POLL, "disabled"),
-    Input(AssetIds.WORKINGS, "n_clicks"),
-    Input(AssetIds.TRAIL_POLL, "n_intervals"),
-    State(ShellIds.ADDRESS, "data"),
-    prevent_initial_call=True,
-)
-def show_trail(_opened: int, _ticks: int | None, address: dict[str, Any]) -> tuple[Any, bool]:
-    try:
-        mode, asset = mode_at(address), address["asset"]
-        job = mode.trail(asset)
-        job.wait(0.3)
-        if job.running:
-            return no_update, False
-        chart = trail_chart(job.outcome(), mode.settings(asset).interval_level, mode.units)
-    except InputError as error:
-        return html.Span(str(error), className="hint"), True
-    return graph(chart, "The predicted time of failure, by when it was predicted", 250), True
+@polled(AssetIds.TRAIL)
+def show_trail(question: Question) -> Update:
+    mode, asset = mode_at(question["address"]), question["address"]["asset"]
+    (job := mode.trail(asset)).wait(0.3)
+    if job.running:
+        return Update(UNCHANGED, SOON)
+    chart = trail_chart(job.outcome(), mode.settings(asset).interval_level, mode.units)
+    return Update(graph(chart, "The predicted time of failure, by when it was predicted", 250))

@@ -1,24 +1,33 @@
 """Backtest: would these forecasts have been right, and which model is best here?"""
 
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 import dash
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import html
 from dash.development.base_component import Component
 
-from components.backtest.ranking import adopted_notice, progress_card, report, verdict
+from components.backtest.ranking import adopted_warning, model_label, progress_card, report, verdict
+from components.common.errors import in_page_words
 from components.common.headlines import headline
-from components.common.ids import BacktestIds, ShellIds, member
+from components.common.ids import BacktestIds
 from components.common.issued import score_card
 from components.common.shell import empty_state, export_links, fleet_context, heading, href, in_address
-from components.common.widgets import button, field, notice, picker, text_box
+from components.common.widgets import action_button, awaited, field, picker, text_box
+from components.tune.evidence import own_settings_text
+from pages._shared.actions import Done, Press, action
 from pages._shared.context import Content, Query, fleet_at, fleet_page, mode_at, workspace
+from pages._shared.live import Question
+from pages._shared.polling import SOON, Changes, Update, polled
 from prognostics.core.errors import InputError
-from prognostics.evaluation.backtest import parse_leads, usual_leads
+from prognostics.core.wording import rounded
+from prognostics.evaluation.backtest import Backtest, checked_leads, usual_leads
 from prognostics.evaluation.outcomes import NO_FAILURES
+from prognostics.fleet.replay.base import Replay
 from prognostics.fleet.replay.combined import COMBINED
 from prognostics.models.registry import for_model
+from prognostics.presentation.typed import typed_numbers
+from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.issuing.history import score_issued
 from prognostics.workspace.opened.open_fleet import ALL_LIMITS, OpenFleet
 from prognostics.workspace.opened.open_mode import OpenMode
@@ -27,6 +36,7 @@ from prognostics.workspace.stored.saved_settings import save_settings
 dash.register_page(__name__, path="/backtest", name="Backtest", title="Backtest · Wearline", order=3)
 
 _REPLAYING = "Replaying the fleet's past"
+_LONGEST_LEAD = 100  # typical lives; "100,200,300" is three times where as one it would be longer
 
 
 def layout(**query: str) -> Component:
@@ -43,7 +53,7 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
         return {}, [nothing, score_card(score) if score.judged else None]
     leads, at_leads = query.get("leads", ""), None
     if replay.has_failures:
-        usual = ", ".join(f"{lead:g}" for lead in usual_leads(replay.typical_life))
+        usual = ", ".join(rounded(lead) for lead in usual_leads(replay.typical_life))
         box = text_box(in_address("leads"), leads, debounce=True, className="box wide", placeholder=f"Such as {usual}")
         at_leads = field(f"Also check at ({fleet.units.times} before failure)", box)
     own = {"leads": leads, "chart": query.get("chart"), "asset": query.get("asset")}
@@ -53,15 +63,11 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
             html.Div(headline(_REPLAYING, ""), id=BacktestIds.HEADLINE),
             field("Indicator", picker(in_address("indicator"), choices, chosen)) if len(choices) > 1 else None,
             at_leads,
-            button("Cancel", BacktestIds.CANCEL, hidden=True),
-            button("Run again", BacktestIds.AGAIN, "primary", hidden=True),
+            action_button("Cancel", BacktestIds.CANCEL, hidden=True),
+            action_button("Run again", BacktestIds.AGAIN, "primary", hidden=True),
         ),
-        html.Div(id=BacktestIds.MESSAGE),
-        html.Div(id=BacktestIds.REPORT, className="stack"),
+        awaited(BacktestIds.REPORT),
         score_card(score),
-        dcc.Store(BacktestIds.REVISION, data=stored.revision),
-        # Each answer allows one more tick. Dash would drop an answer that the next tick overtook.
-        dcc.Interval(BacktestIds.POLL, interval=800, max_intervals=0),
     ]
 
 
@@ -72,82 +78,74 @@ def _choices(fleet: OpenFleet) -> dict[str, str]:
     }
 
 
-@callback(
-    Output(BacktestIds.HEADLINE, "children"),
-    Output(BacktestIds.REPORT, "children"),
-    Output(BacktestIds.POLL, "max_intervals"),
-    Output(BacktestIds.CANCEL, "hidden"),
-    Output(BacktestIds.AGAIN, "hidden"),
-    Input(BacktestIds.POLL, "n_intervals"),
-    Input(BacktestIds.CANCEL, "n_clicks"),
-    Input(BacktestIds.AGAIN, "n_clicks"),
-    Input(BacktestIds.REVISION, "data"),
-    State(ShellIds.ADDRESS, "data"),
-)
-def show_backtest(
-    ticks: int | None, _cancels: int, _runs: int, _revision: int, address: dict[str, Any]
-) -> tuple[Any, ...]:
-    pressed = {prop.split(".")[0] for prop in ctx.triggered_prop_ids}
+def _backtest_at(fleet: OpenFleet, address: Mapping[str, Any], *, again: bool = False) -> Job[Backtest]:
+    replay = fleet.replay(address.get("indicator"))
+    return fleet.backtest(replay, _leads(replay, address), again=again)
+
+
+def _leads(replay: Replay, address: Mapping[str, Any]) -> list[float]:
+    if not (text := (address.get("leads") or "").strip()):
+        return []
+    return checked_leads(typed_numbers(text, "Also check at", _LONGEST_LEAD * replay.typical_life), text)
+
+
+@polled(BacktestIds.REPORT)
+def show_backtest(question: Question) -> Update:
+    def showing(answer: tuple[str, str], parts: object = None, button: str = "") -> Update:
+        others: Changes = {each: {"hidden": each != button} for each in (BacktestIds.CANCEL, BacktestIds.AGAIN)}
+        changes: Changes = {**others, BacktestIds.HEADLINE: {"children": headline(*answer)}}
+        return Update(parts, SOON if button == BacktestIds.CANCEL else None, changes)
+
     try:
-        fleet = fleet_at(address)
-        replay = fleet.replay(address.get("indicator"))
-        job = fleet.backtest(replay, parse_leads(address["leads"]), again=BacktestIds.AGAIN in pressed)
+        fleet = fleet_at(address := question["address"])
+        (job := _backtest_at(fleet, address)).wait(0.1)
     except InputError as error:
-        return headline("The backtest cannot run", str(error)), None, 0, True, True
-    if BacktestIds.CANCEL in pressed:
-        job.cancel()
-    job.wait(0.1)
+        return showing(("The backtest cannot run", in_page_words(error)))
     if job.running:
-        return (
-            headline(_REPLAYING, "Other pages stay usable meanwhile."),
-            progress_card(job.share, job.stage),
-            (ticks or 0) + 1,
-            False,
-            True,
-        )
+        answer = _REPLAYING, "Other pages stay usable meanwhile."
+        return showing(answer, progress_card(job.share, job.stage), BacktestIds.CANCEL)
     if job.result is None:
-        return (
-            headline("The backtest was stopped", job.error or "The models that had finished are kept."),
-            None,
-            0,
-            True,
-            False,
-        )
+        cause = in_page_words(job.error) or "The models that had finished are kept."
+        return showing(("The backtest was stopped", cause), None, BacktestIds.AGAIN)
+    replay = fleet.replay(address.get("indicator"))
     settings = replay.settings
-    shown = address["chart"] if address["chart"] in job.result.by_age else settings.model
     parts = report(
         job.result,
         settings.model,
-        shown,
+        address["chart"] if address.get("chart") in job.result.by_age else settings.model,
         settings.interval_level,
         fleet.units,
+        _leads(replay, address),
         lambda name: href("/backtest", **{**address, "chart": name}),
         export_links(address, "backtest"),
     )
     wear = None if settings.model == COMBINED else OpenMode.of(fleet, address.get("indicator")).fleet_wear()
     changing = [each.name for each in wear.fit.covariates if not each.steady] if wear else []
-    return headline(*verdict(job.result, settings.model, settings.interval_level, changing)), parts, 0, True, True
+    answer = verdict(job.result, settings.model, settings.interval_level, changing)
+    return showing(answer, html.Div(parts, className="stack"))
 
 
-@callback(
-    Output(BacktestIds.REVISION, "data"),
-    Output(BacktestIds.MESSAGE, "children"),
-    Input(member("adopt", ALL), "n_clicks"),
-    State(BacktestIds.REVISION, "data"),
-    State(ShellIds.ADDRESS, "data"),
-    prevent_initial_call=True,
-)
-def adopt(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> Any:
-    if not ctx.triggered or not ctx.triggered[0]["value"]:
-        return no_update
-    model = ctx.triggered_id["name"]
-    try:
-        mode = mode_at(address)
-        shown = mode.fleet.backtest(mode.replay(), parse_leads(address["leads"])).result
-        seen, settings = replace(mode.fleet.stored, revision=revision), for_model(mode.settings(), model)
-        stored = save_settings(
-            workspace(), seen, None, settings, for_fleet=True, mode=mode.name, resolved=mode.spec.settings
-        )
-    except InputError as error:
-        return no_update, notice(str(error), "error")
-    return stored.revision, adopted_notice(model, shown.record(model, settings.interval_level) if shown else None)
+@action(BacktestIds.CANCEL)
+def cancel(press: Press) -> str:
+    _backtest_at(fleet_at(press.address), press.address).cancel()
+    return ""
+
+
+@action(BacktestIds.AGAIN)
+def run_again(press: Press) -> str:
+    _backtest_at(fleet_at(press.address), press.address, again=True)
+    return ""
+
+
+@action("adopt")
+def adopt(press: Press) -> Done:
+    mode, model = mode_at(press.address), press.name
+    shown, settings = _backtest_at(mode.fleet, press.address).result, for_model(mode.settings(), model)
+    save_settings(
+        workspace(), press.fleet_as_seen(), None, settings, for_fleet=True, mode=mode.name, resolved=mode.spec.settings
+    )
+    exceptions = [asset for asset, own in mode.stored.chosen_by_asset.items() if "model" in own]
+    warning = adopted_warning(shown.record(model, settings.interval_level)) if shown else ""
+    done = f"This fleet now uses the model “{model_label(model)}”."
+    text = " ".join(filter(None, [done, own_settings_text(exceptions, "model"), warning]))
+    return Done(text, tone="warning" if warning or exceptions else "done")

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import dash
-from dash import Input, State, callback, dcc
+from dash import Input, State, callback, dcc, set_props
 from dash.development.base_component import Component
 
 from components.charts.compare import MOST_COMPARED, compare_chart
@@ -13,7 +13,6 @@ from components.common.headlines import headline, urgency_badge
 from components.common.ids import ShellIds
 from components.common.shell import fleet_context, heading, href, in_address
 from components.common.widgets import Child, card, field, picker, plain_table, switch
-from pages._shared.actions import go_to
 from pages._shared.context import Content, Query, chosen_asset, fleet_page, indicator_in_address, indicator_picker
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.words.forecast import interval_text, life_text
@@ -85,4 +84,4 @@ def _most_urgent(mode: OpenMode, query: Query) -> list[str]:
 @callback(Input(_ASSETS, "value"), State(ShellIds.ADDRESS, "data"), prevent_initial_call=True)
 def follow_assets(assets: list[str], address: dict[str, Any]) -> None:
     if assets and _BETWEEN.join(assets) != address["assets"]:
-        go_to(href("/compare", **address | {"assets": _BETWEEN.join(assets)}))
+        set_props(ShellIds.URL, {"href": href("/compare", **address | {"assets": _BETWEEN.join(assets)})})

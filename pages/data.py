@@ -1,5 +1,6 @@
 """Data: was my file understood? Also the list of fleets."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -7,10 +8,11 @@ import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
+from components.common.errors import error_notice
 from components.common.headlines import headline
 from components.common.ids import DataIds, ShellIds, member
 from components.common.shell import heading, href
-from components.common.widgets import Child, button, card, notice
+from components.common.widgets import Child, action_button, card, notice
 from components.data.fleet_list import fleet_list
 from components.data.health import (
     ALWAYS,
@@ -24,6 +26,9 @@ from components.data.health import (
 )
 from components.data.import_form import (
     AUTOMATIC,
+    CHOICES,
+    FLAG_LABELS,
+    KINDS_OF_BOX,
     NEW_FLEET,
     asks_for_a_rare_option,
     column_choices,
@@ -31,16 +36,15 @@ from components.data.import_form import (
     import_form,
     in_the_forms_words,
 )
-from components.data.import_preview import outcome_notice, preview
-from components.data.limits import SIDES, limit_box, limits_table, typed_texts
+from components.data.import_preview import outcome_notice, preview, wrong_side_warning
+from components.data.limits import SIDES, limit_box, limits_table
 from pages._data.upload import Form, forget_uploads, uploaded
-from pages._shared.actions import action, go_to, pressed_name, toast
+from pages._shared.actions import Done, Press, action
 from pages._shared.context import DEMOS, fleet_names, framed, single_valued, workspace
 from pages._shared.newest import changes_output, set_if_newest, with_changes
 from prognostics.core.errors import InputError
 from prognostics.fleet.modes.choosing import choose_indicator
-from prognostics.fleet.modes.limits import indicator_columns, limit_requests
-from prognostics.fleet.spec import resolve
+from prognostics.fleet.modes.limits import indicator_columns
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import joint_name
 from prognostics.workspace.importing.demos import add_demos
@@ -76,32 +80,16 @@ def layout(**raw_query: str) -> Component:
         card(
             "Fleets in this workspace",
             fleet_list(workspace().fleets()),
-            aside=button("Restore the demos", DataIds.RESTORE, "small edits"),
+            aside=action_button("Restore the demos", DataIds.RESTORE, "small edits"),
         ),
         dcc.Store(DataIds.UPLOAD),
         dcc.Store(DataIds.CHANGES),
     )
 
 
-def _form(trigger: type[Input] | type[State]) -> dict[str, Any]:
-    choices = DataIds.INTO, DataIds.HOLDS, DataIds.ASSET, DataIds.ENDS, DataIds.DIRECTION
-    return {
-        "_picks": trigger(member("option", ALL), "value"),
-        "_boxes": trigger(member("new", ALL), "value"),
-        "_limits": [trigger(member(f"limit-{side}", ALL), "value") for side in SIDES],
-        "values": {
-            **{box.name.lower(): trigger(box, "value") for box in choices},
-            "overruled": trigger(OVERRULED, "data"),
-        },
-        "upload": State(DataIds.UPLOAD, "data"),
-    }
-
-
-def _filled_in(values: dict[str, Any], upload: dict[str, Any]) -> Form:
-    picks, boxes = (
-        {box["id"]["name"]: box.get("value") for box in ctx.args_grouping[key]} for key in ("_picks", "_boxes")
-    )
-    return Form(upload, picks, boxes, *ctx.args_grouping["_limits"], **values)
+def _by_name(boxes: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """From a callback's list of like components."""
+    return {box["id"]["name"]: box.get("value") for box in boxes}
 
 
 @callback(
@@ -116,7 +104,7 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
         fleets = [each for each in workspace().fleets() if address.get("into") in (None, str(each.id))]
         look, name = in_worker(paths, partial(first_look, fleets=fleets)), joint_name(paths)
     except InputError as error:
-        return notice(str(error), "error")
+        return error_notice(error)
     into = address.get("into")
     if not into and look.holds in ("events", "assets"):
         # A log that names no fleet's assets starts a fleet of its own, which a list of assets cannot.
@@ -138,12 +126,18 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     return html.Div(form, key=str(upload["at"]))
 
 
-@callback(Output(DataIds.PREVIEW, "children"), changes_output(DataIds.CHANGES), inputs=_form(Input))
+@callback(
+    Output(DataIds.PREVIEW, "children"),
+    changes_output(DataIds.CHANGES),
+    *(Input(member(kind, ALL), "value") for kind in KINDS_OF_BOX),
+    *(Input(choice, "value") for choice in CHOICES),
+    Input(OVERRULED, "data"),
+    State(DataIds.UPLOAD, "data"),
+)
 @with_changes
-def show_preview(
-    _picks: list[str], _boxes: list[str], _limits: object, values: dict[str, str], upload: dict[str, Any]
-) -> Any:
-    form, draft = _filled_in(values, upload), None
+def show_preview(*values: Any) -> Any:
+    boxes, draft = [_by_name(each) for each in ctx.inputs_list[: len(KINDS_OF_BOX)]], None
+    form = Form.of(values[-1], boxes, values[len(boxes) : -1])
     try:
         draft = form.draft()
         if fleet := form.fleet():
@@ -162,7 +156,7 @@ def show_preview(
     except InputError as error:
         if asks_for_a_rare_option(str(error)):
             set_if_newest(DataIds.RARE, {"open": True})
-        return notice(in_the_forms_words(str(error)), "error")
+        return notice(in_the_forms_words(error), "error")
     finally:
         _adapt(form, draft)
 
@@ -171,17 +165,9 @@ def _new_fleet_preview(form: Form, draft: Draft) -> list[Child]:
     if draft.holds_lives:
         set_if_newest(member("new", "time_unit"), {"placeholder": draft.time_unit or draft.data.parts.lives.unit})
         return preview(draft, None, None, {}, html.Div())
-    request, spec = form.request_so_far(), None
-    column, _, reason = choose_indicator(draft.data, request)
-    if limits := form.limits_so_far():
-        spec = resolve(draft.data, limit_requests(limits, draft.data, request))
+    column, _, reason = choose_indicator(draft.data, form.request_so_far())
+    if spec := form.spec(draft):
         column = spec.wear().column
-    elif column:
-        try:
-            spec = resolve(draft.data, [request])
-        except InputError:
-            if "threshold" in request.settings.shared:  # else there is just no limit yet
-                raise
     learned = spec.leading.settings.learned if spec else None
     hints = {"limit": f"{learned.mean:.6g}" if learned else "", "spread": f"{learned.sd:.3g}" if learned else "0"}
     for name, hint in (hints | draft.labels(column)).items():
@@ -231,10 +217,10 @@ def _adapt(form: Form, draft: Draft | None) -> None:
 )
 def show_limits(columns: list[str] | None, *_typed: list[str]) -> Any:
     """Only when the columns change, and with what was typed, so that no box is redrawn under the user's hand."""
-    typed = {side: typed_texts(boxes) for side, boxes in zip(SIDES, ctx.states_list, strict=True)}
+    typed = {side: _by_name(boxes) for side, boxes in zip(SIDES, ctx.states_list, strict=True)}
     if not columns or columns == list(typed["up"]):
         return no_update
-    return limits_table(columns, lambda name, side: limit_box(name, side, typed[side].get(name, "")))
+    return limits_table(columns, lambda name, side: limit_box(name, side, typed[side].get(name) or ""))
 
 
 @callback(
@@ -246,59 +232,35 @@ def show_limits(columns: list[str] | None, *_typed: list[str]) -> Any:
 def overrule_in_the_draft(_clicks: list[int | None], keys: list[str] | None) -> Any:
     if not ctx.triggered or not ctx.triggered[0]["value"]:  # the buttons have only just appeared
         return no_update
-    return toggled(keys or [], pressed_name()[1:], pressed_name().startswith(OVERRULE_SIGN))
+    name = ctx.triggered_id["name"]
+    return toggled(keys or [], name[1:], name.startswith(OVERRULE_SIGN))
 
 
-@callback(
-    Output(DataIds.MESSAGE, "children"),
-    inputs={
-        "clicks": Input(DataIds.IMPORT, "n_clicks"),
-        "name": State(DataIds.NAME, "value"),
-        "go_on": State(GO_ON, "value"),
-        **_form(State),
-    },
-    running=[(Output(DataIds.IMPORT, "disabled"), True, False)],
-    prevent_initial_call=True,
-)
-def add(
-    clicks: int | None,
-    name: str,
-    go_on: str | None,
-    _picks: list[str],
-    _boxes: list[str],
-    _limits: object,
-    values: dict[str, str],
-    upload: dict[str, Any],
-) -> Any:
-    if not clicks:
-        return no_update
-    form = _filled_in(values, upload)
-    try:
-        draft = form.draft()
-        if go_on:
-            draft = draft.confirmed(for_good=go_on == ALWAYS)
-        if fleet := form.fleet():
-            modes = form.new_fleet(draft).modes if draft.brings_first_readings(fleet) else []
-            toast(f"{add_import(workspace(), fleet.id, draft.batch, modes).outcome}.", "done")
-            fleet = workspace().fleet(fleet.id)
-        else:
-            modes, details, _ = form.new_fleet(draft)
-            fleet = add_fleet(workspace(), name or "", draft.batch, modes, details)
-    except InputError as error:
-        return notice(in_the_forms_words(str(error)), "error")
+@action(DataIds.IMPORT, FLAG_LABELS)
+def add(press: Press) -> Done:
+    boxes, chosen = [press.every(kind) for kind in KINDS_OF_BOX], [press.value(choice) for choice in CHOICES]
+    form = Form.of(press.value(DataIds.UPLOAD), boxes, [*chosen, press.value(OVERRULED)])
+    draft, into = form.draft(), form.fleet()
+    if go_on := press.value(GO_ON):
+        draft = draft.confirmed(for_good=go_on == ALWAYS)
+    new = form.new_fleet(draft) if form.sets_limits(draft) else None
+    if new and (spec := form.spec(draft)) and (warning := wrong_side_warning(spec)):
+        press.ask_first(f"{warning} Add it all the same?")
+    if into:
+        text = f"{add_import(workspace(), into.id, draft.batch, new.modes if new else []).outcome}."
+        fleet = workspace().fleet(into.id)
+    else:
+        assert new
+        fleet, text = add_fleet(workspace(), press.text(DataIds.NAME), draft.batch, new.modes, new.details), ""
     forget_uploads()
-    waits_for_limit = (
-        modes and fleet.leading.recipe and "threshold" not in fleet.leading.chosen and draft.batch.events is None
-    )
-    if not fleet.readings and (not form.fleet() or form.holds == "assets"):
-        go_to(href("/lives", fleet=fleet.id))
-        return None
-    go_to(href("/indicator" if waits_for_limit else "/asset" if fleet.assets == 1 else "/", fleet=fleet.id))
-    return None
+    if not fleet.readings and (not into or form.holds == "assets"):
+        return Done(text, href("/lives", fleet=fleet.id))
+    if new and fleet.leading.recipe and "threshold" not in fleet.leading.chosen and draft.batch.events is None:
+        return Done(text, href("/indicator", fleet=fleet.id))  # it waits for a limit
+    return Done(text, href("/asset" if fleet.assets == 1 else "/", fleet=fleet.id))
 
 
-@callback(Input(DataIds.RESTORE, "n_clicks"), prevent_initial_call=True)
-@action
-def restore_demos(_clicks: int) -> str:
+@action(DataIds.RESTORE)
+def restore_demos(_press: Press) -> str:
     add_demos(workspace(), DEMOS)
     return "The demo fleets are in the list."

@@ -5,19 +5,20 @@ from typing import Any
 from uuid import uuid4
 
 import dash
-from dash import ALL, Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
+from components.common.errors import error_notice, in_page_words
 from components.common.headlines import headline
-from components.common.ids import FleetIds, ShellIds, member
+from components.common.ids import FleetIds, ShellIds
 from components.common.shell import FILTER, export_links, fleet_context, heading, href, in_address, report_link
-from components.common.widgets import card, field, link_button, notice, text_box
+from components.common.widgets import card, field, link_button, text_box
 from components.fleet.cards import changes_card, coming_card, groups_card, windows_card
 from components.fleet.filters import filter_bar
 from components.fleet.table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
 from pages._fleet import health
 from pages._fleet.overview import overview_page
-from pages._shared.actions import action, on_press, pressed_name
+from pages._shared.actions import Press, action
 from pages._shared.context import Content, Query, fleet_names, workspace
 from pages._shared.record import track_record
 from pages._shared.view import as_asked, filters_of, issued_page, view_at
@@ -32,7 +33,6 @@ from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
 
 dash.register_page(__name__, path="/", name="Fleet", title="Fleet · Wearline", order=0)
-health.register_callbacks()
 
 
 def layout(**query: str) -> Component:
@@ -46,7 +46,7 @@ def _content(view: FleetView, query: Query) -> Content:
     try:
         view = as_asked(view, query)
     except InputError as error:
-        view, complaint = as_asked(view, {**query, "within": ""}), notice(str(error), "error")
+        view, complaint = as_asked(view, {**query, "within": ""}), error_notice(error)
     shown = query["show"] if query.get("show") in TILES else None
     own = {"within": f"{view.within:.12g}", "show": shown, "by": view.period(query.get("by"))}
     address = {"fleet": str(stored.id), **own, "group": view.grouping(query.get("group")), **filters_of(view)}
@@ -121,7 +121,7 @@ def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
             ),
             key=uuid4().hex,
         ),
-        html.P(f"For every asset: {notes_text(shared)}", className="hint footnote") if shared else None,
+        html.P(f"For every asset: {in_page_words(notes_text(shared))}", className="hint footnote") if shared else None,
         html.P(f"{facts.used} Model: {model.label}. {model.caveat}", className="hint footnote"),
         about="Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",
         aside=export_links(address, "forecast"),
@@ -159,11 +159,10 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
     return {"rowData": rows, "rowCount": len(asset_risks)}
 
 
-@on_press(member("seen", ALL))
-@action
-def acknowledge_change(_clicks: list[int | None], address: dict[str, Any]) -> str:
-    view = view_at(address)
-    for asset_risk in view.asset_risks:
-        if asset_risk.asset == pressed_name():
-            acknowledge(workspace(), view.stored.id, asset_risk, "")
+@action("seen")
+def acknowledge_change(press: Press) -> str:
+    view = view_at(press.address)
+    if (asset_risk := next((each for each in view.asset_risks if each.asset == press.name), None)) is None:
+        raise InputError("That asset is no longer in the fleet. Reload the page.")
+    acknowledge(workspace(), view.stored.id, asset_risk, "")
     return "Acknowledged. You can leave a note on the asset's page."

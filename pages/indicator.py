@@ -8,23 +8,34 @@ import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 
+from components.common.errors import error_notice, in_page_words
 from components.common.graph import legend
-from components.common.headlines import headline, stage_words
+from components.common.headlines import headline
 from components.common.ids import IndicatorIds, ShellIds
 from components.common.shell import Address, empty_state, fleet_context, heading, href, in_address
-from components.common.widgets import badge, field, picker, progress
-from components.indicator.panel import HEALTHY, Typed, as_typed, control_id, found_values, recipe_from, recipe_panel
+from components.common.widgets import badge, field, picker
+from components.indicator.panel import (
+    HEALTHY,
+    RECIPE_CONTROLS,
+    Typed,
+    as_typed,
+    control_id,
+    found_values,
+    recipe_from,
+    recipe_panel,
+)
 from components.indicator.result import RecipeView, result_column, trial_result
 from pages._data.recipe import as_draft, recipe_at, signals_at, signals_of
-from pages._shared.actions import action, go_to, refresh, toast
+from pages._shared.actions import Done, Press, action
 from pages._shared.context import Content, Query, stored_page, workspace
 from pages._shared.newest import changes_output, set_if_newest, with_changes
+from pages._shared.waiting import job_progress
 from prognostics.core.errors import InputError
 from prognostics.fleet.previews.recipe import RecipePreview, ages_between
 from prognostics.fleet.request import Chosen
 from prognostics.indicators.recipe import Recipe
 from prognostics.presentation.units import Units
-from prognostics.workspace.background.jobs import Job, find_job
+from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.opened.open_signals import OpenSignals
 
@@ -59,9 +70,7 @@ def _content(stored: StoredFleet, query: Query) -> Content:
             field("Asset", picker(in_address("asset"), list(fleet.records.by_asset), asset)),
         ),
         html.Div([panel, result_column(recipe, fleet.titles)], className="tune recipe"),
-        dcc.Store(IndicatorIds.REVISION, data=stored.revision),
-        *(dcc.Store(store) for store in (IndicatorIds.JOB, IndicatorIds.FITTED, IndicatorIds.CHANGES)),
-        dcc.Interval(IndicatorIds.POLL, interval=700, disabled=True),
+        *(dcc.Store(store) for store in (IndicatorIds.FITTED, IndicatorIds.CHANGES)),
     ]
 
 
@@ -74,7 +83,7 @@ def _telling_faults() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        toast(str(error), "error")
+        set_props(IndicatorIds.PROGRESS, {"children": error_notice(error)})
 
 
 def _typed() -> Typed:
@@ -109,7 +118,10 @@ def redraw(_controls: list[Any], signal: str, reading: str, _fitted: str, addres
     except InputError as error:
         _show_progress(None)
         set_if_newest(IndicatorIds.STATE, {"children": _UNSAVED})
-        return [html.H1("These settings give no indicator"), html.P(str(error), className="lede fault", role="alert")]
+        return [
+            html.H1("These settings give no indicator"),
+            html.P(in_page_words(error), className="lede fault", role="alert"),
+        ]
 
 
 def _show_state(fleet: OpenSignals, recipe: Recipe, zone: Chosen, source: Address) -> None:
@@ -121,14 +133,9 @@ def _show_state(fleet: OpenSignals, recipe: Recipe, zone: Chosen, source: Addres
 
 
 def _show_progress(job: Job[RecipePreview] | None, *, outdated: bool = True) -> None:
-    set_if_newest(IndicatorIds.JOB, {"data": job and job.id})
-    set_if_newest(IndicatorIds.POLL, {"disabled": job is None})
-    set_if_newest(IndicatorIds.PROGRESS, {"children": job and _progress(job)})
+    shown = job and job_progress(job, "Learning from the fleet's past", then=IndicatorIds.FITTED)
+    set_if_newest(IndicatorIds.PROGRESS, {"children": shown})
     set_if_newest(IndicatorIds.RESULT, {"className": "stack outdated" if outdated else "stack"})
-
-
-def _progress(job: Job[Any]) -> Component:
-    return progress(job.share, stage_words(job.stage) or "Learning from the fleet's past")
 
 
 def _show_trial(
@@ -143,15 +150,6 @@ def _show_trial(
     set_if_newest(IndicatorIds.DETAIL, {"children": result.detail})
     _show_progress(None, outdated=False)
     return result.headline
-
-
-@callback(Input(IndicatorIds.POLL, "n_intervals"), State(IndicatorIds.JOB, "data"), prevent_initial_call=True)
-def follow_fit(ticks: int, job_id: str | None) -> None:
-    if job_id and (job := find_job(job_id)) and job.running:
-        set_props(IndicatorIds.PROGRESS, {"children": _progress(job)})
-    elif job_id:
-        set_props(IndicatorIds.POLL, {"disabled": True})
-        set_props(IndicatorIds.FITTED, {"data": ticks})
 
 
 @callback(
@@ -177,37 +175,28 @@ def pick_reading(click: dict[str, Any] | None, address: dict[str, Any]) -> None:
         set_props(IndicatorIds.READING, {"value": units.as_typed(units.typed_time(str(click["points"][0]["x"])))})
 
 
-@callback(
-    Input(IndicatorIds.RESET, "n_clicks"),
-    Input(IndicatorIds.SUGGESTED, "n_clicks"),
-    State(ShellIds.ADDRESS, "data"),
-    prevent_initial_call=True,
-)
-@_telling_faults()
-def start_again(_resets: int, _suggestions: int, address: dict[str, Any]) -> None:
-    if ctx.triggered and ctx.triggered[0]["value"]:
-        fleet = signals_at(address)
-        recipe = fleet.saved if ctx.triggered_id == IndicatorIds.RESET else fleet.suggestion.recipe
-        _reopen(address, recipe.kind, as_draft(recipe, fleet.starting_point(recipe.kind)[1]))
-        refresh()
+@action(IndicatorIds.RESET)
+def reset(press: Press) -> Done:
+    return _starting_from(press, signals_at(press.address).saved)
 
 
-@callback(
-    inputs={
-        "_clicks": Input(IndicatorIds.SAVE, "n_clicks"),
-        "_controls": State(control_id(ALL), "value"),
-        "revision": State(IndicatorIds.REVISION, "data"),
-        "address": State(ShellIds.ADDRESS, "data"),
-    },
-    running=[(Output(IndicatorIds.SAVE, "disabled"), True, False)],
-    prevent_initial_call=True,
-)
-@action
-def save(_clicks: int, _controls: list[Any], revision: int, address: dict[str, Any]) -> str:
-    signals_at(address).save(workspace(), revision, *recipe_from(address["kind"], _typed()))
-    _reopen(address, address["kind"])
-    return "Saved. Every forecast of this fleet now uses this indicator, and so will later imports."
+@action(IndicatorIds.SUGGESTED)
+def take_suggestion(press: Press) -> Done:
+    return _starting_from(press, signals_at(press.address).suggestion.recipe)
 
 
-def _reopen(address: dict[str, Any], kind: str, draft: str | None = None) -> None:
-    go_to(href("/indicator", fleet=address["fleet"], asset=address["asset"], kind=kind, draft=draft))
+@action(IndicatorIds.SAVE)
+def save(press: Press) -> Done:
+    recipe, zone = recipe_from(press.address["kind"], press.every(RECIPE_CONTROLS))
+    signals_at(press.address).save(workspace(), press.fleet_as_seen().revision, recipe, zone)
+    text = "Saved. Every forecast of this fleet now uses this indicator, and so will later imports."
+    return Done(text, _link(press, recipe.kind))
+
+
+def _starting_from(press: Press, recipe: Recipe) -> Done:
+    zone = signals_at(press.address).starting_point(recipe.kind)[1]
+    return Done("", _link(press, recipe.kind, as_draft(recipe, zone)))
+
+
+def _link(press: Press, kind: str, draft: str | None = None) -> str:
+    return href("/indicator", fleet=press.address["fleet"], asset=press.address["asset"], kind=kind, draft=draft)

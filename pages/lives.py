@@ -3,13 +3,15 @@
 import dash
 from dash.development.base_component import Component
 
+from components.common.errors import error_notice, in_page_words
 from components.common.headlines import headline
 from components.common.shell import export_links, fleet_context, heading, href
-from components.common.widgets import link_button, notice
+from components.common.widgets import link_button
 from components.lives.cards import comparison_cards, group_cards, notes_card
 from components.lives.controls import choices
 from pages._shared.context import Content, Query, fleet_page
 from pages._shared.waiting import finished
+from prognostics.core.data.lives import Lives
 from prognostics.core.errors import InputError
 from prognostics.models.life_data.study import LifeStudy
 from prognostics.models.registry import any_model
@@ -21,18 +23,22 @@ from prognostics.workspace.opened.open_fleet import OpenFleet
 
 dash.register_page(__name__, path="/lives", name="Life data", title="Life data · Wearline", order=2.5)
 
+_TYPED = {"at": "", "shape": ""}
+_LEFT_OUT: tuple[dict[str, str], ...] = (
+    {},
+    *({name: ""} for name in ("at", "shape", "level", "law", "mode", "distribution")),
+    _TYPED,
+    _TYPED | {"stress": NONE},
+    _TYPED | {"stress": NONE, "level": "", "mode": "", "distribution": ""},
+)
+
 
 def layout(**query: str) -> Component:
     return fleet_page(__name__, query, _content)
 
 
 def _content(fleet: OpenFleet, query: Query) -> Content:
-    stored, complaint = fleet.stored, None
-    try:
-        lives, study = finished(studying(fleet, query))
-    except InputError as error:  # the controls must stay, so that the choice can be put right
-        query = {name: query[name] for name in ("by", "group") if name in query} | {"stress": NONE}
-        (lives, study), complaint = finished(studying(fleet, query)), notice(str(error), "error")
+    stored, (lives, study, complaint) = fleet.stored, _studied(fleet, query)
     address = {"fleet": str(stored.id), **_address(study, query)}
     at, unit, costs = study.levels(), lives.unit, (stored.details.plan or PlanSettings()).costs
     export, context = export_links(address, "lives"), fleet_context(stored.name, stored.simulated)
@@ -57,6 +63,19 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     ]
 
 
+def _studied(fleet: OpenFleet, query: Query) -> tuple[Lives, LifeStudy, Component | None]:
+    """After a slip, with as few of the choices left out as will do."""
+    faults = []
+    for left_out in _LEFT_OUT:
+        try:
+            lives, study = finished(studying(fleet, {**query, **left_out}))
+        except InputError as error:
+            faults.append(in_page_words(error))
+        else:
+            return lives, study, error_notice(f"{faults[0]} Meanwhile, the page does without it.") if faults else None
+    raise InputError(faults[-1])
+
+
 def _address(study: LifeStudy, query: Query) -> dict[str, str]:
     settings, stress = study.settings, study.stresses[0] if study.stresses else None
     return {
@@ -67,6 +86,6 @@ def _address(study: LifeStudy, query: Query) -> dict[str, str]:
         "stress": stress.name if stress else NONE,
         "law": stress.law if stress else "",
         "at": query.get("at", "") if stress else "",
-        "shape": query.get("shape", "") if settings.shape else "",
+        "shape": query.get("shape", "") if settings.distribution == "weibull" else "",
         "level": f"{settings.level:g}",
     }

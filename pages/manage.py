@@ -1,30 +1,36 @@
 """Manage: one fleet's names and calendar, its imports, and the history of its settings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import dash
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+from dash import html
 from dash.development.base_component import Component
 
+from components.common.errors import error_notice
 from components.common.headlines import headline
-from components.common.ids import ManageIds, ShellIds, member
+from components.common.ids import ManageIds
 from components.common.shell import export_links, fleet_context, heading, href
-from components.common.widgets import button, link_button, notice
-from components.data.limits import typed_bands
+from components.common.widgets import action_button, link_button
+from components.data.limits import LIMIT_BOXES, typed_bands
 from components.data.manage import details_card, history_card, imports_card, limits_card, model_card
 from components.data.unattended import Connection, connections_card
-from pages._shared.actions import action, go_to, pressed_name
+from pages._shared.actions import Done, Press, action
 from pages._shared.context import Content, Query, stored_at, stored_page, workspace
 from prognostics.core.wording import counted, quoted
+from prognostics.fleet.modes.choosing import doubts_of_direction
 from prognostics.fleet.modes.limits import indicator_columns
-from prognostics.presentation.units import typed_number
+from prognostics.fleet.request import FleetSettings, IndicatorLimit
+from prognostics.presentation.typed import typed_number
+from prognostics.presentation.words.forecast import date_text
+from prognostics.presentation.words.notes import notes_text
 from prognostics.workspace.db.files import DamagedReadingsError
 from prognostics.workspace.db.stored_fleet import FleetDetails, ModeDetails, StoredFleet
 from prognostics.workspace.importing.imports import imports_of, set_undone
 from prognostics.workspace.opened.loading import further_limits, load_data
 from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, settings_history
 from prognostics.workspace.stored.tokens import tokens_of
+from prognostics.workspace.stored.work_orders import work_of
 from prognostics.workspace.unattended.destinations import destinations_of
 from prognostics.workspace.unattended.sources import sources_of, utc_now
 
@@ -43,8 +49,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         data = load_data(workspace(), stored)
         dated, columns, damage = data.clock.dates, indicator_columns(data), None
     except DamagedReadingsError as error:  # the fleet can still be renamed or deleted
-        dated, columns, damage = False, {}, notice(str(error), "error")
-    warning = f"Delete {quoted(stored.name)}, with its readings, log and saved settings? This cannot be undone."
+        dated, columns, damage = False, {}, error_notice(error)
     return {}, [
         heading(
             fleet_context(stored.name, stored.simulated),
@@ -53,7 +58,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
                 stored.details.description,
             ),
             link_button("Add a file", href("/data", fleet=stored.id, into=stored.id), "primary edits"),
-            button("Delete the fleet", ManageIds.DELETE, "danger tall edits"),
+            action_button("Delete the fleet", ManageIds.DELETE, "danger tall edits"),
         ),
         damage,
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
@@ -63,8 +68,6 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         limits_card(stored, columns) if columns else None,
         connections_card(_connections(stored)),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
-        dcc.Store(ManageIds.REVISION, data=stored.revision),
-        dcc.ConfirmDialog(ManageIds.CONFIRM, message=warning),
     ]
 
 
@@ -84,70 +87,86 @@ def _connections(stored: StoredFleet) -> list[Connection]:
     return found
 
 
-_ADDRESS = State(ShellIds.ADDRESS, "data")
-
-
-@callback(Input(ManageIds.SAVE, "n_clicks"), State(member("detail", ALL), "value"), _ADDRESS, prevent_initial_call=True)
-@action
-def describe(_clicks: int, _values: list[str], address: dict[str, Any]) -> str:
-    stored = stored_at(address)
-    edits = {box["id"]["name"]: box.get("value") or "" for box in ctx.states_list[0]}
-    name, usage = edits.pop("name"), edits.get("usage_per_day", "").strip()
-    edits |= {"today": edits["today"] or None, "usage_per_day": typed_number(usage, "The usage") if usage else None}
+@action(ManageIds.SAVE)
+def describe(press: Press) -> str:
+    stored, typed = stored_at(press.address), press.texts("detail")
+    edits: dict[str, object] = {name: text for name, text in typed.items() if name != "name"}
+    edits["today"] = typed["today"] or None
+    if "usage_per_day" in typed:
+        edits["usage_per_day"] = typed_number(typed["usage_per_day"], "Usage") if typed["usage_per_day"] else None
     of_the_mode = {key: edits.pop(key) for key in ModeDetails.model_fields if key in edits}
     mode = replace(stored.leading, details=ModeDetails.parse(stored.leading.details.model_dump() | of_the_mode))
-    workspace().describe_fleet(stored.id, name, FleetDetails.parse(stored.details.model_dump() | edits), mode)
+    details = FleetDetails.parse(stored.details.model_dump() | edits)
+    if mode.details.direction != stored.leading.details.direction:
+        _ask_if_all_would_fail(press, stored, [mode.limit])
+    workspace().describe_fleet(stored.id, typed["name"], details, mode)
+    newest = load_data(workspace(), stored).newest_day if details.today else None
+    if details.today and newest and details.today < newest:
+        return f"Saved. The readings go up to {date_text(newest)}, so time counts from that day."
     return "Saved."
 
 
-@callback(
-    Input(member("undo", ALL), "n_clicks"), Input(member("redo", ALL), "n_clicks"), _ADDRESS, prevent_initial_call=True
-)
-@action
-def undo(_undos: list[int | None], _redos: list[int | None], address: dict[str, Any]) -> str:
-    undone = ctx.triggered_id["kind"] == "undo"
-    set_undone(workspace(), stored_at(address).id, int(pressed_name()), undone)
-    return "The import is undone. You can bring it back." if undone else "The import counts again."
+@action("undo")
+def undo(press: Press) -> str:
+    set_undone(workspace(), stored_at(press.address).id, int(press.name), True)
+    return "The import is undone. You can bring it back."
 
 
-@callback(
-    Input(member("restore", ALL), "n_clicks"), State(ManageIds.REVISION, "data"), _ADDRESS, prevent_initial_call=True
-)
-@action
-def restore(_clicks: list[int | None], revision: int, address: dict[str, Any]) -> str:
-    restore_settings(workspace(), replace(stored_at(address), revision=revision), int(pressed_name()))
+@action("redo")
+def redo(press: Press) -> str:
+    set_undone(workspace(), stored_at(press.address).id, int(press.name), False)
+    return "The import counts again."
+
+
+@action("restore")
+def restore(press: Press) -> str:
+    restore_settings(workspace(), press.fleet_as_seen(), int(press.name))
     return "Those settings are in force again."
 
 
-@callback(
-    Input(ManageIds.SAVE_LIMITS, "n_clicks"),
-    *(State(member(f"limit-{side}", ALL), "value") for side in ("down", "up")),
-    State(ManageIds.REVISION, "data"),
-    _ADDRESS,
-    prevent_initial_call=True,
-)
-@action
-def set_limits(_clicks: int, _lows: list[str], _highs: list[str], revision: int, address: dict[str, Any]) -> str:
-    stored, bands = replace(stored_at(address), revision=revision), typed_bands(*ctx.states_list[:2])
-    save_limits(workspace(), stored, further_limits(workspace(), stored, bands))
+@action(ManageIds.SAVE_LIMITS)
+def set_limits(press: Press) -> str:
+    stored = press.fleet_as_seen()
+    limits = further_limits(workspace(), stored, typed_bands(*(press.texts(kind) for kind in LIMIT_BOXES)))
+    _ask_if_all_would_fail(press, stored, [each for each in limits.values() if each not in stored.limits.values()])
+    save_limits(workspace(), stored, limits)
     return "The limits are saved."
 
 
-@callback(Input(ManageIds.REFIT, "n_clicks"), _ADDRESS, prevent_initial_call=True)
-@action
-def refit(_clicks: int, address: dict[str, Any]) -> str:
-    workspace().refit(stored_at(address))
+def _ask_if_all_would_fail(press: Press, stored: StoredFleet, limits: Sequence[IndicatorLimit]) -> None:
+    for column, threshold, direction in limits:
+        if column and direction and threshold is not None:
+            settings = FleetSettings({"threshold": threshold})
+            if doubts := doubts_of_direction(load_data(workspace(), stored), column, settings, direction):
+                press.ask_first(f"{notes_text(doubts)} Save it all the same?")
+
+
+@action(ManageIds.REFIT)
+def refit(press: Press) -> str:
+    workspace().refit(stored_at(press.address))
     return "The fleet model now learns from all the readings."
 
 
-@callback(Output(ManageIds.CONFIRM, "displayed"), Input(ManageIds.DELETE, "n_clicks"), prevent_initial_call=True)
-def ask_before_deleting(clicks: int | None) -> bool:
-    return bool(clicks)
+@action(ManageIds.DELETE)
+def delete(press: Press) -> Done:
+    stored = stored_at(press.address)
+    press.ask_first(f"Delete {quoted(stored.name)}? This cannot be undone. It goes with {_belongings(stored)}.")
+    workspace().delete_fleet(stored.id)
+    return Done("The fleet was deleted.", href("/data"))
 
 
-@callback(Input(ManageIds.CONFIRM, "submit_n_clicks"), _ADDRESS, prevent_initial_call=True)
-@action
-def delete(_clicks: int, address: dict[str, Any]) -> str:
-    workspace().delete_fleet(stored_at(address).id)
-    go_to(href("/data"))
-    return "The fleet was deleted."
+def _belongings(stored: StoredFleet) -> str:
+    work = work_of(workspace(), stored.id)
+    with workspace().reading() as connection:
+        destinations = [each for each in destinations_of(connection) if each.fleet_id == stored.id]
+    counts = {
+        "open job": len(work.open),
+        "closed job": len(work.closed),
+        "stocked part": work.on_hand,
+        "ordered part": work.on_order,
+        "source": len(sources_of(workspace(), stored.id)),
+        "token": sum(each.fleet_id == stored.id for each in tokens_of(workspace())),
+        "alert destination": len(destinations),
+    }
+    others = ", ".join(counted(count, noun) for noun, count in counts.items() if count)
+    return "its readings, log and saved settings" + (f", and with {others}" if others else "")

@@ -10,7 +10,18 @@ settings.load_profile("seeded")
 
 # `make quick` leaves these files out, and the browser's.
 SLOW = {
-    *("any_corruption", "auto", "calendar", "cluster", "contract", "docs", "fit", "fit_fleet", "fleet_by_age"),
+    *(
+        "any_corruption",
+        "any_order",
+        "auto",
+        "calendar",
+        "cluster",
+        "contract",
+        "docs",
+        "fit",
+        "fit_fleet",
+        "fleet_by_age",
+    ),
     *("formats", "in_service", "kalman", "laws", "modes", "open_fleet", "processes", "public_data", "roles"),
     *("routes_agree", "safety", "serve", "several_indicators", "signals", "trouble_cases", "workers"),
 }

@@ -12,12 +12,18 @@ from flask import abort, request
 
 @dataclass
 class Trouble:
-    """What the server does to the Tune page's redraws."""
+    """What the server does to the Tune page's redraws, to presses and to pages."""
 
     delay: float = 0.0
     failures: int = 0
+    action_delay: float = 0.0
+    page_delay: float = 0.0
 
     def interfere(self):
+        if request.path.startswith("/_wearline/act/"):
+            time.sleep(self.action_delay)
+        if self.page_delay and request.path == "/_dash-update-component" and "_pages_content" in request.json["output"]:
+            time.sleep(self.page_delay)
         if request.path == "/_wearline/live/tune":
             time.sleep(self.delay)
             if self.failures:

@@ -6,6 +6,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
+from components.common.errors import in_page_words
 from components.common.ids import AssetIds
 from components.common.widgets import fact, field, row, text_box
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
@@ -14,7 +15,8 @@ from prognostics.core.wording import counted
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.units import Units, typed_number
+from prognostics.presentation.typed import typed_number
+from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import interval_text, life_text
 from prognostics.presentation.words.notes import note_text
 
@@ -50,7 +52,11 @@ def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units)
 
 
 def notes_list(forecast: Forecast) -> Component | None:
-    return html.Ul([html.Li(note_text(note)) for note in forecast.notes], className="notes") if forecast.notes else None
+    return (
+        html.Ul([html.Li(in_page_words(note_text(note))) for note in forecast.notes], className="notes")
+        if forecast.notes
+        else None
+    )
 
 
 def deadline_box(forecast: ForecastSummary, usual_wait: float, units: Units) -> Component:

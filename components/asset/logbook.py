@@ -8,7 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.common.ids import LogIds, member
-from components.common.widgets import Child, button, card, field, notice, picker, plain_table, row, text_box
+from components.common.widgets import Child, action_button, card, field, notice, picker, plain_table, row, text_box
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.planning.asset_risk import AssetRisk
@@ -35,7 +35,7 @@ class Charted(NamedTuple):
 
 
 def log_card(
-    record: Record, indicators: Sequence[Charted], events: Sequence[Event], units: Units, export: Component
+    indicators: Sequence[Charted], events: Sequence[Event], now: float, units: Units, export: Component
 ) -> Component:
     def what(event: Event) -> str:
         about = event.mode
@@ -43,19 +43,18 @@ def log_card(
             about = next((each.name for each in indicators if each.column == about), about)
         return _SHOWN[event.kind] + (f": {about}" if about else "")
 
-    entries = [(e.time, what(e), e.note, button("Remove", member("unlog", e.id), "quiet edits")) for e in events]
+    entries = [(e.time, what(e), e.note, action_button("Remove", member("unlog", e.id), "quiet edits")) for e in events]
     entries += [
         (
             time,
             "Reset, detected" + (f": {each.name}" if len(indicators) > 1 else ""),
             "",
-            button("Not a reset", member("no-reset", f"{time!r} {each.name}"), "quiet edits"),
+            action_button("Not a reset", member("no-reset", f"{time!r} {each.name}"), "quiet edits"),
         )
         for each in indicators
         for time in _detected_resets(each.record, each.forecast)
     ]
     rows: list[list[Child]] = [[units.moment(e[0]), *e[1:]] for e in sorted(entries, key=lambda e: -e[0])]
-    now = "" if np.isnan(record.last_time) else units.as_typed(record.last_time)
     kinds = {kind: label for kind, label in _ENTERED.items() if indicators or kind != EXCLUDED}
     about = (
         "Click a reading on a chart to fill in its time." if indicators else "After a failure, log the replacement too."
@@ -64,20 +63,32 @@ def log_card(
     reading_of = field("Reading of", picker(LogIds.INDICATOR, names, next(iter(names), None)))
     form = row(
         field("Event", picker(LogIds.KIND, kinds, "inspection")),
-        field("When" if units.clock.dates else f"At ({units.times})", text_box(LogIds.TIME, now)),
+        field("When" if units.clock.dates else f"At ({units.times})", text_box(LogIds.TIME, units.as_typed(now))),
         reading_of if len(names) > 1 else html.Div(reading_of, hidden=True),
         field("Failure mode", text_box(LogIds.MODE, placeholder="If it failed")),
         field("Note", text_box(LogIds.NOTE)),
-        button("Add", LogIds.ADD),
+        action_button("Add", LogIds.ADD, sends=[LogIds.KIND, LogIds.TIME, LogIds.INDICATOR, LogIds.MODE, LogIds.NOTE]),
         style="editor edits",
     )
     listing = plain_table(["When", "What", "Note", ""], rows, "Nothing is logged for this asset.")
     return card("Log", listing, form, about=about, aside=export)
 
 
+def far_ahead_question(time: float, asset_risk: AssetRisk, units: Units) -> str:
+    """Hours and cycles have no calendar to show a slip. Empty unless the time would more than double the last one."""
+    last = asset_risk.forecast.last_time
+    if units.clock.dates or not 0 < last < time / 2:
+        return ""
+    return f"{asset_risk.asset} was last known at {units.moment(last)}. Is {units.moment(time)} right?"
+
+
 def notes_card(asset_risk: AssetRisk, said: Sequence[Acknowledgement], export: Component) -> Component:
     rows: list[list[Child]] = [[signed(each.at, each.by), each.note or "Acknowledged"] for each in said]
-    form = row(field("Note", text_box(LogIds.REMARK)), button("Acknowledge", LogIds.ACKNOWLEDGE), style="editor edits")
+    form = row(
+        field("Note", text_box(LogIds.REMARK)),
+        action_button("Acknowledge", LogIds.ACKNOWLEDGE, sends=[LogIds.REMARK]),
+        style="editor edits",
+    )
     about = "The Fleet page marks an acknowledged asset, until something about it gets worse."
     lapsed = (
         notice("It has got worse since it was acknowledged.", "warning")
@@ -93,7 +104,7 @@ def attributes_card(record: Record, export: Component) -> Component:
     form = row(
         field("Attribute", text_box(LogIds.NAME, placeholder="site, type, limit…")),
         field("Value", text_box(LogIds.TEXT)),
-        button("Set", LogIds.SET),
+        action_button("Set", LogIds.SET, sends=[LogIds.NAME, LogIds.TEXT]),
         style="editor edits",
     )
     about = "Set “limit” or “usage per day” to give this asset its own. An empty value removes an attribute."

@@ -10,8 +10,8 @@ from dash.development.base_component import Component
 from components.charts.checks import accuracy_chart, coverage_chart
 from components.common.graph import graph
 from components.common.ids import member
-from components.common.widgets import badge, button, card, notice
-from prognostics.core.wording import listed
+from components.common.widgets import action_button, badge, card
+from prognostics.core.wording import listed, rounded
 from prognostics.evaluation.backtest import AGE_ONLY, Backtest
 from prognostics.evaluation.outcomes import TrackRecord
 from prognostics.fleet.replay.combined import COMBINED
@@ -51,12 +51,10 @@ def verdict(backtest: Backtest, adopted: str, level: float, changing: Sequence[s
     return str(record), " ".join(filter(None, sentences))
 
 
-def adopted_notice(model: str, record: TrackRecord | None) -> Component:
-    done = f"This fleet now uses the model “{model_label(model)}”."
-    if record is None or not (record.fails or record.beaten_by):
-        return notice(done, "done")
-    faults = ["Its intervals failed this backtest." if record.fails else "", record.defeat]
-    return notice(" ".join(filter(None, [done, *faults, "Do not rely on its forecasts."])), "warning")
+def adopted_warning(record: TrackRecord) -> str:
+    """Empty for a model that can be relied on."""
+    faults = list(filter(None, ["Its intervals failed this backtest." if record.fails else "", record.defeat]))
+    return " ".join([*faults, "Do not rely on its forecasts."]) if faults else ""
 
 
 def progress_card(share: float, model: str) -> Component:
@@ -71,6 +69,7 @@ def report(
     shown: str,
     level: float,
     units: Units,
+    leads: Sequence[float],
     link: Callable[[str], str],
     export: Component,
 ) -> list[Component]:
@@ -103,7 +102,8 @@ def report(
         chart = graph(
             accuracy_chart(backtest.by_lead[shown], level, units), "Forecasts at set times before failure", 330
         )
-        charts.append(card("At the times before failure that you gave", chart, about="The ranking does not use these."))
+        about = f"At {'; '.join(rounded(lead, 6) for lead in leads)} {units.times}. The ranking does not use these."
+        charts.append(card("At the times before failure that you gave", chart, about=about))
     ranking = card(
         "Models, best first",
         html.Div(html.Table([head, html.Tbody(rows)], className="ranking"), className="scrolls"),
@@ -128,6 +128,8 @@ def _row(row: dict[Any, Any], adopted: str, shown: str, units: Units, link: Call
     elif name == AGE_ONLY or math.isnan(row["crps"]):
         action = html.Span("Baseline" if name == AGE_ONLY else "", className="hint")
     else:
-        action = button("Adopt", member("adopt", name), "small edits", title=f"Use {model_label(name)} for this fleet")
+        action = action_button(
+            "Adopt", member("adopt", name), "small edits", title=f"Use {model_label(name)} for this fleet"
+        )
     cells = [html.Th(title, scope="row"), *(html.Td(text) for text in figures), html.Td(action)]
     return html.Tr(cells, className="shown" if name == shown else "")

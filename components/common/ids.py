@@ -8,14 +8,11 @@ class ShellIds(StrEnum):
 
     URL = "url"
     ADDRESS = "address"
+    MAIN = "main"
     REFRESH = "refresh"
-    TOAST = "toast"
+    REVISION = "revision"  # of the fleet's settings, as the page shows them
     WAIT = "wait"
-    WAIT_JOB = "wait-job"
-    WAIT_OVER = "wait-over"
-    WAIT_POLL = "wait-poll"
     RECORD = "record"
-    RECORD_POLL = "record-poll"
 
 
 class OverviewIds(StrEnum):
@@ -25,8 +22,6 @@ class OverviewIds(StrEnum):
     TABLE = "overview-table"
     ROWS = "overview-rows"
     URGENT = "overview-urgent"
-    SHOWN = "overview-shown"
-    POLL = "overview-poll"
     REMOVE_DEMOS = "remove-demos"
 
 
@@ -36,6 +31,7 @@ class FleetIds(StrEnum):
     TABLE = "fleet-table"
     COMING = "fleet-coming"
     WINDOWS = "fleet-windows"
+    HEALTH = "fleet-health"
 
 
 class PlanningIds(StrEnum):
@@ -45,7 +41,6 @@ class PlanningIds(StrEnum):
     WINDOWS = "plan-windows"
     WORKLOAD = "plan-workload"
     POLICY = "plan-policy"
-    POLL = "plan-poll"
 
 
 class WorkIds(StrEnum):
@@ -72,7 +67,6 @@ class AssetIds(StrEnum):
     RISK = "asset-risk"
     TRAIL = "asset-trail"
     WORKINGS = "asset-workings"
-    TRAIL_POLL = "asset-trail-poll"
     BY = "asset-by"
     CHANCE = "asset-chance"
 
@@ -97,7 +91,6 @@ class TuneIds(StrEnum):
     """The Tune page."""
 
     SETUP = "tune-setup"
-    SAVED = "tune-saved"
     HEADLINE = "tune-headline"
     DOUBT = "tune-doubt"
     STATE = "tune-state"
@@ -109,12 +102,9 @@ class TuneIds(StrEnum):
     MORE = "tune-more"
     WHOLE = "tune-whole"
     MAP = "tune-map"
-    MAP_POLL = "tune-map-poll"
     MAP_NOTE = "tune-map-note"
     REVIEW = "tune-review"
-    REVIEWED = "tune-reviewed"
     EFFECT = "tune-effect"
-    EFFECT_POLL = "tune-effect-poll"
     CONFIRM = "tune-confirm"
     CANCEL = "tune-cancel"
     AUTO = "tune-auto"
@@ -131,11 +121,8 @@ class BacktestIds(StrEnum):
 
     HEADLINE = "backtest-headline"
     REPORT = "backtest-report"
-    POLL = "backtest-poll"
     CANCEL = "backtest-cancel"
     AGAIN = "backtest-again"
-    REVISION = "backtest-revision"
-    MESSAGE = "backtest-message"
 
 
 class IndicatorIds(StrEnum):
@@ -150,11 +137,8 @@ class IndicatorIds(StrEnum):
     RESULT = "indicator-result"
     DETAIL = "indicator-detail"
     PROGRESS = "indicator-progress"
-    POLL = "indicator-poll"
-    JOB = "indicator-job"
     FITTED = "indicator-fitted"
     CHANGES = "indicator-changes"
-    REVISION = "indicator-revision"
     SAVE = "indicator-save"
     RESET = "indicator-reset"
     SUGGESTED = "indicator-suggested"
@@ -195,11 +179,14 @@ class ManageIds(StrEnum):
     SAVE = "manage-save"
     SAVE_LIMITS = "manage-save-limits"
     REFIT = "manage-refit"
-    REVISION = "manage-revision"
     DELETE = "manage-delete"
-    CONFIRM = "manage-confirm"
 
 
 def member(kind: str, name: object) -> dict[str, object]:
     """The id of one among many like components. `name` may be one of Dash's wildcards."""
     return {"kind": kind, "name": name}
+
+
+def every(kind: str) -> dict[str, object]:
+    """For a button that sends all the boxes of a kind."""
+    return {"kind": kind}

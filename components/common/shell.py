@@ -1,7 +1,9 @@
 """The frame around every page: the navigation, the fleet picker and the page's heading."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 from urllib.parse import urlencode
+from uuid import uuid4
 
 from dash import dcc, html, page_registry
 from dash.development.base_component import Component
@@ -13,12 +15,14 @@ from components.common.widgets import Child, badge, field, icon, link_button, pi
 Address = Mapping[str, object]
 FILTER, SEARCH = "only.", "search"  # in an address; FILTER goes before an attribute's name
 FOR_READINGS = ("/tune", "/indicator", "/compare")  # pages that a fleet with no readings has no use for
+_WHEN_EMPTY = {"jobs_per_week": "0"}  # left out of a link, it would get its saved value back
 _OVERVIEW, _DATA = "/overview", "/data"
 _IN_THE_BAR = (_OVERVIEW, "/", "/plan", "/asset", "/tune", "/backtest", _DATA)  # any other page is under "More"
 
 
 def href(path: str, /, **query: object) -> str:
     """Every link is made here, since the dashboard may be served under a path of its own."""
+    query |= {name: text for name, text in _WHEN_EMPTY.items() if query.get(name) == ""}
     given = {name: value for name, value in query.items() if value not in (None, "")}
     whole = request.script_root + path if has_request_context() else path
     return f"{whole}?{urlencode(given)}" if given else whole
@@ -36,6 +40,7 @@ def frame(
     *content: Child,
     user: Child = None,
     has_readings: bool = True,
+    revision: int | None = None,
 ) -> Component:
     """`address` holds the page's query, with every default filled in."""
     carried = {name: text for name, text in address.items() if name in ("fleet", "asset")}
@@ -67,7 +72,9 @@ def frame(
         [html.Img(src=href("/assets/icons/logo.svg"), alt=""), "Wearline"], href=href("/"), className="brand"
     )
     bar = html.Header(html.Div([brand, html.Nav(links), fleets, user], className="bar-inner"), className="bar")
-    return html.Div([dcc.Store(ShellIds.ADDRESS, data=dict(address)), bar, html.Main(list(content))])
+    stores = dcc.Store(ShellIds.ADDRESS, data=dict(address)), dcc.Store(ShellIds.REVISION, data=revision)
+    mark: dict[str, Any] = {"data-drawing": uuid4().hex}  # by which the scripts know that the page was drawn again
+    return html.Div([*stores, bar, html.Main(list(content), id=ShellIds.MAIN, **mark)])
 
 
 def user_menu(name: str, role: str, *, can_sign_out: bool) -> Component:

@@ -1,7 +1,9 @@
 """The small parts that every page is made of."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
+from uuid import uuid4
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -66,6 +68,22 @@ def switch(id: Id, label: str, options: Mapping[str, str], value: str, hint: str
 
 def button(text: str, id: Id, style: str = "", **options: Any) -> Component:
     return html.Button(text, id=id, className=f"button {style}", type="button", **options)
+
+
+def action_button(
+    text: str, id: Id, style: str = "", sends: Sequence[Id] = (), message_at: str = "", **options: Any
+) -> Component:
+    """It runs the `action` of its id or kind on the boxes that it `sends`. It answers in a toast, or `message_at`."""
+    kind, name = (id, "") if isinstance(id, str) else (id["kind"], str(id["name"]))
+    marks = {"data-action": kind, "data-name": name, "data-sends": json.dumps(sends), "data-message": message_at}
+    return button(text, id, style, **marks, **options)
+
+
+def awaited(id: str, meanwhile: Child | Sequence[Child] = None, pause: float = 0.0, **question: object) -> Component:
+    """Filled by the function that is `polled` for this id, which is first asked after `pause` seconds."""
+    marks: dict[str, Any] = {"data-ticket": uuid4().hex, "data-question": json.dumps(question)}
+    marks["data-pause"] = 1000 * pause
+    return html.Div(meanwhile, id=id, **marks)
 
 
 def toggle(text: str, **options: Any) -> Component:

@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.common.ids import member
-from components.common.widgets import Child, badge, button, card, notice, plain_table
+from components.common.widgets import Child, action_button, badge, button, card, notice, plain_table
 from prognostics.core.data.records import Record
 from prognostics.core.wording import counted
 from prognostics.preprocessing.data_health.findings import RULES
@@ -76,7 +76,7 @@ def _findings(
     found: Sequence[Section], overruled: Sequence[str], kind: str, named: Callable[[str], Child]
 ) -> list[Component]:
     def act(text: str, name: str) -> Component:
-        return button(text, member(kind, name), "small edits")
+        return (action_button if kind == ON_THE_FLEET else button)(text, member(kind, name), "small edits")
 
     def verdict(section: Section, line: Line) -> Child:
         return "Overruled" if line.overruled else act(section.rule.instead, OVERRULE_SIGN + line.key)

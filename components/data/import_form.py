@@ -1,15 +1,17 @@
 """The Data page's form: the drop zone, where the file goes, how to read it, and what a new fleet means."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.common.ids import DataIds, member
-from components.common.widgets import button, card, field, icon, picker, row, switch, text_box
-from components.data.health import OVERRULED, go_on_box
+from components.common.errors import FLAG, in_page_words
+from components.common.ids import DataIds, every, member
+from components.common.widgets import Id, action_button, card, field, icon, picker, row, switch, text_box
+from components.data.health import GO_ON, OVERRULED, go_on_box
+from components.data.limits import LIMIT_BOXES
+from prognostics.core.errors import InputError
 from prognostics.readings.formats.limits import LARGEST_FILE, MOST_FILES
 from prognostics.readings.options import EVERY_SHEET, ReadOptions
 from prognostics.readings.tables.parsed_readings import LAYOUTS
@@ -35,10 +37,18 @@ _WORDS = {
     "encoding": {"utf-8": "UTF-8", "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"},
 }
 _RARE = [("date_order", "decimal"), ("time_as", "bad_cells"), ("layout", "tag_column"), ("separator", "encoding")]
-_FLAG = re.compile(r"\(--([a-z-]+)[^)]*\)")
 _IN_SIGHT = ("holds", "sheet", "asset-column", "time-column", "value-column", "condition-column")
 _WITHOUT = {"asset_column": "None: one asset a file", "time_column": "None: the order of the rows"}
 _NAME_BOX = "Asset, if the file names none"
+# An error names the flag that would put it right. Here it names the form's field.
+FLAG_LABELS = {name: control.label for name, control in ReadOptions.controls().items()} | {
+    "asset": _NAME_BOX,
+    "holds": "The file holds",
+    "threshold": "Limit",
+    "go_on": "That is right",
+}
+CHOICES = DataIds.INTO, DataIds.HOLDS, DataIds.ASSET, DataIds.ENDS, DataIds.DIRECTION
+KINDS_OF_BOX = "option", "new", *LIMIT_BOXES
 
 
 def drop_zone(into: str | None) -> Component:
@@ -67,6 +77,7 @@ def import_form(
 ) -> Component:
     """`value` is the signal to start with, if one is picked. `sheets` are those that the user must pick from."""
     every_sheet = {**dict(zip(sheets, sheets, strict=True)), EVERY_SHEET: "All of them"} if sheets else {}
+    sends: list[Id] = [*CHOICES, *map(every, KINDS_OF_BOX), DataIds.NAME, DataIds.UPLOAD, GO_ON, OVERRULED]
     form = [
         row(
             field("Add to", picker(DataIds.INTO, {NEW_FLEET: "A new fleet", **fleets}, into)),
@@ -83,7 +94,7 @@ def import_form(
         go_on_box(),
         dcc.Store(OVERRULED, data=[]),
         html.Div(id=DataIds.MESSAGE),
-        button("Add", DataIds.IMPORT, "primary"),
+        action_button("Add", DataIds.IMPORT, "primary", sends, DataIds.MESSAGE),
     ]
     body = html.Div([html.Div(form, className="stack"), html.Div(id=DataIds.PREVIEW)], className="import")
     return card(file_name, body, about="Check how the file was understood. Nothing is stored until you add it.")
@@ -103,23 +114,12 @@ def picked_options(picks: Mapping[str, str | None], overruled: Sequence[str] = (
     return ReadOptions.parse({**options, "overrule": overruled or None})
 
 
-def in_the_forms_words(message: str) -> str:
-    """An error names the flag that would put it right. Here it names the form's field."""
-    labels = {name: control.label for name, control in ReadOptions.controls().items()} | {
-        "asset": _NAME_BOX,
-        "holds": "The file holds",
-        "threshold": "Limit",
-        "go_on": "That is right",
-    }
-
-    def field_of(flag: re.Match[str]) -> str:
-        return f"under “{label}”" if (label := labels.get(flag[1].replace("-", "_"))) else flag[0]
-
-    return _FLAG.sub(field_of, message)
+def in_the_forms_words(error: InputError) -> str:
+    return in_page_words(error, FLAG_LABELS)
 
 
 def asks_for_a_rare_option(message: str) -> bool:
-    return any(flag not in _IN_SIGHT for flag in _FLAG.findall(message))
+    return any(found["flag"] not in _IN_SIGHT for found in FLAG.finditer(message))
 
 
 def _option(name: str, choices: Mapping[str, str] | None = None, value: str | None = None) -> Component:

@@ -7,9 +7,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.charts.preview import MOST_ASSETS, preview_chart
+from components.common.errors import in_page_words
 from components.common.graph import graph
 from components.common.widgets import Child, notice, plain_table
-from prognostics.core.data.notes import Note
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records
 from prognostics.fleet.spec import FleetSpec
 from prognostics.presentation.life_data.words import count_text
@@ -55,10 +56,24 @@ def preview(
         if spec and ("threshold" in (settings := spec.leading.settings).shared or settings.learned):
             threshold = settings.of().threshold
             doubt = notice(_AT_THE_LIMIT, "warning") if draft.seems_to_end_at(column, threshold) else None
+        if spec and (wrong_side := wrong_side_warning(spec)):
+            remarks, doubt = [str(spec)], notice(wrong_side, "warning")
     if len(records.by_asset) > MOST_ASSETS:
         remarks.append(f"The chart shows {MOST_ASSETS} of the assets.")
     chart = graph(preview_chart(records, threshold, units), "The uploaded readings, a line per asset", 340)
-    return [*head, chart, html.P(" ".join(remarks).strip(), className="hint"), doubt, health, _account(report)]
+    return [
+        *head,
+        chart,
+        html.P(in_page_words(" ".join(remarks).strip()), className="hint"),
+        doubt,
+        health,
+        _account(report),
+    ]
+
+
+def wrong_side_warning(spec: FleetSpec) -> str:
+    """Empty unless every asset would count as failed from its first reading."""
+    return notes_text([note for note in spec.notes if note.code is Code.STARTS_PAST_THE_LIMIT])
 
 
 def _lives(draft: Draft) -> list[Child]:
@@ -78,7 +93,9 @@ def _account(report: ReadingReport) -> Component:
     mapping = html.Dl([part for label, text in report.mapping.items() for part in (html.Dt(label), html.Dd(text))])
     rows: list[list[Child]] = [[each.what, each.reason, each.places] for each in report.findings]
     findings = plain_table(["What happened", "Why", "Where"], rows) if rows else None
-    return html.Div([mapping, findings, *map(notice, report.notes)], className="account stack")
+    return html.Div(
+        [mapping, findings, *(notice(in_page_words(note)) for note in report.notes)], className="account stack"
+    )
 
 
 def _first_rows(draft: Draft) -> Component:

@@ -1,7 +1,6 @@
 """A table with a lower and an upper limit for each column, on the Data and Manage pages."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
 
 from dash import html
 from dash.development.base_component import Component
@@ -10,11 +9,12 @@ from components.common.ids import member
 from components.common.widgets import Child, plain_table, text_box
 from prognostics.core.data.threshold import Direction
 from prognostics.fleet.modes.limits import Band
-from prognostics.presentation.units import typed_number
+from prognostics.presentation.typed import typed_number
 
 SIDES: tuple[Direction, ...] = ("down", "up")
 
-Boxes = Sequence[Mapping[str, Any]]  # as Dash lists them for a callback
+LIMIT_BOXES = tuple(f"limit-{side}" for side in SIDES)  # their kinds
+Boxes = Mapping[str, str | None]  # by column
 
 
 def limits_table(columns: Iterable[str], cell: Callable[[str, Direction], Child]) -> Component:
@@ -27,14 +27,13 @@ def limit_box(name: str, side: Direction, text: str) -> Component:
     return html.Label([html.Span(f"{name}: {'upper' if side == 'up' else 'lower'} limit", className="unseen"), box])
 
 
-def typed_texts(boxes: Boxes) -> dict[str, str]:
-    return {box["id"]["name"]: (box.get("value") or "").strip() for box in boxes}
-
-
 def typed_bands(lows: Boxes, highs: Boxes) -> dict[str, Band]:
     """Of the columns that have a limit, in the table's order."""
     low, high = (
-        {name: typed_number(text, f"The limit of {name}") if text else None for name, text in typed_texts(each).items()}
+        {
+            name: typed_number(text, f"The limit of {name}") if (text or "").strip() else None
+            for name, text in each.items()
+        }
         for each in (lows, highs)
     )
     bands = {name: (low.get(name), high.get(name)) for name in low | high}

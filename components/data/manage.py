@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from components.common.ids import ManageIds, member
-from components.common.widgets import Child, badge, button, card, field, plain_table, row, switch, text_box
+from components.common.ids import ManageIds, every, member
+from components.common.widgets import Child, action_button, badge, card, field, plain_table, row, switch, text_box
 from components.data.import_form import DIRECTIONS
-from components.data.limits import limit_box, limits_table
+from components.data.limits import LIMIT_BOXES, limit_box, limits_table
 from prognostics.core.data.threshold import Direction
 from prognostics.core.wording import rounded
 from prognostics.fleet.request import Chosen
@@ -35,7 +35,7 @@ def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
             None if dated else box("Unit of time", "time_unit", details.time_unit),
         ),
         row(
-            box("Today", "today", details.today, "Left empty, it is the latest reading.", type="date"),
+            box("Today", "today", details.today, "It is never before the newest reading.", type="date"),
             None
             if dated
             else box(
@@ -46,7 +46,7 @@ def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
                 inputMode="decimal",
             ),
         ),
-        row(button("Save", ManageIds.SAVE, "primary edits")),
+        row(action_button("Save", ManageIds.SAVE, "primary edits", [every("detail")])),
     ]
     return card("Names and calendar", html.Div(form, className="stack"))
 
@@ -65,7 +65,17 @@ def limits_card(fleet: StoredFleet, columns: Mapping[str, str]) -> Component:
     table = limits_table(columns, box)
     return card(
         "Limits",
-        html.Div([table, row(button("Save the limits", ManageIds.SAVE_LIMITS, "primary edits"))], className="stack"),
+        html.Div(
+            [
+                table,
+                row(
+                    action_button(
+                        "Save the limits", ManageIds.SAVE_LIMITS, "primary edits", list(map(every, LIMIT_BOXES))
+                    )
+                ),
+            ],
+            className="stack",
+        ),
         about="Give a limit to each column that can fail an asset. Each is forecast, and the asset fails at the first.",
     )
 
@@ -80,7 +90,7 @@ def model_card(fleet: StoredFleet) -> Component:
     parts = [
         html.P(rule, className="hint"),
         html.P(state),
-        row(button("Refit now", ManageIds.REFIT, "edits", hidden=not behind)),
+        row(action_button("Refit now", ManageIds.REFIT, "edits", hidden=not behind)),
     ]
     return card("Fleet model", html.Div(parts, className="stack"))
 
@@ -96,7 +106,7 @@ def imports_card(imports: Sequence[Import], export: Component) -> Component:
             signed(each.imported_at, each.imported_by),
             each.source,
             badge("Undone", "unknown") if each.undone else outcome(each),
-            button(
+            action_button(
                 *(("Bring back", member("redo", each.id)) if each.undone else ("Undo", member("undo", each.id))),
                 "quiet edits",
             ),
@@ -114,7 +124,9 @@ def history_card(saves: Sequence[Save], export: Component) -> Component:
             signed(save.saved_at, save.saved_by),
             (save.asset or "The fleet") + (f": {save.mode.name}" if several else ""),
             _in_words(save.chosen) or ("Those of the fleet" if save.asset else "This limit is dropped"),
-            badge("In force", "low") if save.in_force else button("Restore", member("restore", save.id), "quiet edits"),
+            badge("In force", "low")
+            if save.in_force
+            else action_button("Restore", member("restore", save.id), "quiet edits"),
         ]
         for save in saves[:_MOST_LISTED]
     ]

@@ -9,7 +9,7 @@ from components.charts.fleet import MOST_WINDOWS, coming_chart, windows_chart
 from components.common.graph import graph
 from components.common.ids import FleetIds, member
 from components.common.shell import in_address
-from components.common.widgets import Child, badge, button, card, field, picker, plain_table, row
+from components.common.widgets import Child, action_button, badge, card, field, picker, plain_table, row
 from prognostics.planning.asset_risk import AssetRisk, Urgency, soonest
 from prognostics.planning.changes import Acknowledgement, Change
 from prognostics.planning.counts import INDEPENDENCE, PERIODS, FailuresByPeriod, Group, Groupings
@@ -72,7 +72,7 @@ def changes_card(
         if not change.needs_a_look:
             return None
         if (said := seen.get(change.asset)) is None:
-            return button("Acknowledge", member("seen", change.asset), "quiet edits")
+            return action_button("Acknowledge", member("seen", change.asset), "quiet edits")
         return html.Span([badge("Acknowledged", "low"), " ", said.note], title=signed(said.at, said.by))
 
     rows: list[list[Child]] = [

@@ -6,29 +6,30 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.common.ids import IndicatorIds, member
+from components.common.ids import IndicatorIds, every, member
 from components.common.shell import in_address
-from components.common.widgets import button, card, field, picker, row, text_box
-from prognostics.core.errors import InputError
+from components.common.widgets import action_button, card, field, picker, row, text_box
 from prognostics.core.settings import Control
 from prognostics.fleet.previews.recipe import RecipePreview
 from prognostics.fleet.request import Chosen
 from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe
 from prognostics.models.model import ForecastSettings
-from prognostics.presentation.units import Units, typed_number
+from prognostics.presentation.typed import typed_number
+from prognostics.presentation.units import Units
 from prognostics.workspace.db.stored_fleet import ZONE
 
 Typed = Mapping[str, Any]  # what each control holds, by its setting's name; blank leaves a setting open
 Titles = Mapping[str, str]  # of the signals, by their names
 
 HEALTHY = ("healthy_from", "healthy_until")
+RECIPE_CONTROLS = "recipe"  # their kind
 _AUTOMATIC = "Automatic"
 _PICKED = ("choice", "signal")
 
 
 def control_id(name: object) -> dict[str, object]:
-    return member("recipe", name)
+    return member(RECIPE_CONTROLS, name)
 
 
 def as_typed(recipe: Recipe, zone: Chosen) -> dict[str, Any]:
@@ -48,12 +49,8 @@ def recipe_from(kind: str, typed: Typed) -> tuple[Recipe, Chosen]:
         if typed.get(name) not in (None, []) and str(typed[name]).strip()
     }
     zone = {name: given.pop(name) for name in ZONE if name in given}
-    try:
-        ForecastSettings.parse({"model": "auto", "threshold": 0, **zone})
-        return parse_recipe({**given, "kind": kind}), zone
-    except InputError as error:
-        name, _, rest = str(error).partition(" ")
-        raise InputError(f"{controls[name].label} {rest}" if name in controls else str(error)) from None
+    ForecastSettings.parse({"model": "auto", "threshold": 0, **zone})
+    return parse_recipe({**given, "kind": kind}), zone
 
 
 def recipe_panel(
@@ -84,11 +81,12 @@ def recipe_panel(
         card("Its settings", *controls([*own, "smoothing"])),
         None if needs_limit else zone,
     ]
+    sends = [every(RECIPE_CONTROLS)]
     actions = [
-        button("Save for the fleet", IndicatorIds.SAVE, "primary edits"),
+        action_button("Save for the fleet", IndicatorIds.SAVE, "primary edits", sends),
         row(
-            button("Reset", IndicatorIds.RESET, "quiet", title="Back to what is saved"),
-            button("Use the suggestion", IndicatorIds.SUGGESTED, "quiet"),
+            action_button("Reset", IndicatorIds.RESET, "quiet", sends, title="Back to what is saved"),
+            action_button("Use the suggestion", IndicatorIds.SUGGESTED, "quiet", sends),
         ),
     ]
     parts = [html.Div(groups, className="groups"), html.Div(actions, className="actions")]

@@ -6,6 +6,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from components.common.errors import in_page_words
 from components.common.ids import OverviewIds
 from components.common.shell import href
 from components.common.widgets import Child, badge, card, plain_table
@@ -60,6 +61,6 @@ def _fleet_row(line: FleetLine) -> list[dict[str, str]]:
         record |= {"tone": line.record[1], "title": line.record[2]}
     if line.stopped:
         age["tone"] = "stale"
-    state = line.fault or ("" if line.current else "Being updated" if line.digest else "Being forecast")
+    state = in_page_words(line.fault) or ("" if line.current else "Being updated" if line.digest else "Being forecast")
     remark = " · ".join(filter(None, ["Simulated data" if line.simulated else "", state]))
     return [{"text": line.name, "link": href("/", fleet=line.id), "remark": remark}, *cells]

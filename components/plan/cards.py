@@ -9,7 +9,17 @@ from components.charts.fleet import MOST_WINDOWS, windows_chart, workload_chart
 from components.common.graph import graph
 from components.common.ids import PlanningIds
 from components.common.shell import in_address
-from components.common.widgets import Child, button, card, field, link_button, plain_table, row, text_box
+from components.common.widgets import (
+    Child,
+    action_button,
+    awaited,
+    card,
+    field,
+    link_button,
+    plain_table,
+    row,
+    text_box,
+)
 from components.plan.work import Link
 from prognostics.planning.budget import budget_of
 from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob
@@ -28,6 +38,7 @@ from prognostics.presentation.words.plan import (
 )
 
 _MOST_LISTED = 100
+_IF_EMPTY = {"jobs_per_week": "No limit", "horizon": "The usual"}
 
 
 def terms_card(typed: Mapping[str, str], time_format: TimeFormat) -> Component:
@@ -36,12 +47,14 @@ def terms_card(typed: Mapping[str, str], time_format: TimeFormat) -> Component:
     boxes = [
         field(
             control.label + suffixes.get(name, ""),
-            text_box(in_address(name), typed[name], debounce=True, inputMode="decimal", placeholder="No limit"),
+            text_box(
+                in_address(name), typed[name], debounce=True, inputMode="decimal", placeholder=_IF_EMPTY.get(name)
+            ),
             control.help,
         )
         for name, control in PlanSettings.controls().items()
     ]
-    save = button("Save for the fleet", PlanningIds.SAVE, "small edits")
+    save = action_button("Save for the fleet", PlanningIds.SAVE, "small edits", list(map(in_address, typed)))
     return card("Costs and terms", row(*boxes, style="terms"), aside=save)
 
 
@@ -85,8 +98,7 @@ def timing_cards(plan: Plan, level: float, time_format: TimeFormat) -> list[Comp
 
 def policy_card(export: Component) -> Component:
     about = "Each past failure is replayed by a model that has not seen that asset. Cost is per unit of service."
-    poll = dcc.Interval(PlanningIds.POLL, interval=1000)
-    return card("Would it have paid?", html.Div(id=PlanningIds.POLICY), poll, about=about, aside=export)
+    return card("Would it have paid?", awaited(PlanningIds.POLICY), about=about, aside=export)
 
 
 def policy_result(policies: Sequence[Policy], units: Units) -> list[Component]:

@@ -7,11 +7,22 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.common.headlines import urgency_badge
-from components.common.ids import WorkIds, member
-from components.common.widgets import Child, badge, button, card, field, link_button, plain_table, row, text_box
+from components.common.ids import WorkIds, every, member
+from components.common.widgets import (
+    Child,
+    Id,
+    action_button,
+    badge,
+    card,
+    field,
+    link_button,
+    plain_table,
+    row,
+    text_box,
+)
 from prognostics.core.wording import counted
 from prognostics.planning.plan import Plan, ReplacementJob, Source
-from prognostics.planning.work import OrderState, Part, Work, WorkOrder
+from prognostics.planning.work import Delivery, OrderState, Part, Work, WorkOrder
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import date_text, signed
@@ -19,6 +30,8 @@ from prognostics.presentation.words.plan import JOB_COLUMNS, job_cells, job_rema
 
 Link = Callable[[str], str]
 
+JOB_BOXES = "job"  # their kind
+_FORM: list[Id] = [every(JOB_BOXES), WorkIds.SEEN]
 _MOST_JOBS, _MOST_CLOSED = 200, 100
 _MANY_FAILED = 3  # from this many, they may be history, and can be left out in one click
 
@@ -40,7 +53,7 @@ def jobs_card(plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: 
             when,
             risk,
             part,
-            assignee,
+            html.Div([assignee, _under(job.order.note if job.order else "")]),
             buttons,
         ]
 
@@ -53,7 +66,7 @@ def jobs_card(plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: 
     history = None
     if (failed := sum(job.failed and not job.order for job in jobs)) >= _MANY_FAILED:
         question = html.Span(f"Are the {failed:,} failed assets out of service for good?", className="hint")
-        history = row(question, button("Leave them out", WorkIds.DECLINE_ALL, "quiet"), style="aside edits")
+        history = row(question, action_button("Leave them out", WorkIds.DECLINE_ALL, "quiet"), style="aside edits")
     return card("Jobs", table, history, about=about, aside=export, style="jobs")
 
 
@@ -61,24 +74,24 @@ def job_form(
     order: WorkOrder, job: ReplacementJob | None, advice: str, done_at: str, units: Units, close: str
 ) -> Component:
     def day_box(name: str, day: date | None) -> Component:
-        return text_box(member("job", name), day.isoformat() if day else "", type="date")
+        return text_box(member(JOB_BOXES, name), day.isoformat() if day else "", type="date")
 
     booking = row(
         field("Book for", day_box("day", order.booked_for)),
         field("Part is due", day_box("part_due", order.part_due)) if order.part is Part.ORDERED else None,
-        field("Given to", text_box(member("job", "assignee"), order.assignee)),
-        field("Note", text_box(member("job", "note"), order.note)),
-        button("Save", WorkIds.SAVE, "primary"),
+        field("Given to", text_box(member(JOB_BOXES, "assignee"), order.assignee)),
+        field("Note", text_box(member(JOB_BOXES, "note"), order.note)),
+        action_button("Save", WorkIds.SAVE, "primary", _FORM),
         style="editor",
     )
     closing = row(
         field(
             "Replaced on" if units.clock.dates else f"Replaced at ({units.times})",
-            text_box(member("job", "done"), done_at),
+            text_box(member(JOB_BOXES, "done"), done_at),
         ),
-        button("Mark as done", WorkIds.DONE),
-        button("Cancel the job", WorkIds.CANCEL, "danger tall") if order.id else None,
-        button("Do not replace it", WorkIds.DECLINE, "danger tall") if job and job.failed else None,
+        action_button("Mark as done", WorkIds.DONE, sends=_FORM),
+        action_button("Cancel the job", WorkIds.CANCEL, "danger tall", _FORM) if order.id else None,
+        action_button("Do not replace it", WorkIds.DECLINE, "danger tall") if job and job.failed else None,
         style="editor closing",
     )
     changed = f" Last changed (UTC): {signed(order.changed_at, order.changed_by)}." if order.changed_at else ""
@@ -94,14 +107,14 @@ def job_form(
 
 
 def parts_card(plan: Plan, work: Work) -> Component:
-    order_all = button(f"Mark {plan.order_now:,} as ordered", WorkIds.ORDER_ALL, "small primary edits")
+    order_all = action_button(f"Mark {plan.order_now:,} as ordered", WorkIds.ORDER_ALL, "small primary edits")
     deliveries: list[list[Child]] = [
         [
-            counted(each.quantity, "spare part"),
+            f"The part that was ordered for job {each.id}" if each.of_job else counted(each.quantity, "spare part"),
             date_text(each.due_on) if each.due_on else "–",
             row(
-                button("Arrived", member("delivery-arrived", each.id), "quiet"),
-                button("Cancel", member("delivery-cancel", each.id), "quiet"),
+                action_button("Arrived", member("delivery-arrived", delivery_name(each)), "quiet"),
+                action_button("Cancel", member("delivery-cancel", delivery_name(each)), "quiet"),
                 style="steps edits",
             ),
         ]
@@ -109,9 +122,9 @@ def parts_card(plan: Plan, work: Work) -> Component:
     ]
     form = row(
         field("In stock", text_box(WorkIds.ON_HAND, str(work.on_hand), inputMode="numeric")),
-        button("Save", WorkIds.COUNT),
+        action_button("Save", WorkIds.COUNT, sends=[WorkIds.ON_HAND]),
         field("Order for stock", text_box(WorkIds.SPARES, inputMode="numeric", placeholder="How many")),
-        button("Order", WorkIds.ORDER_SPARES),
+        action_button("Order", WorkIds.ORDER_SPARES, sends=[WorkIds.SPARES]),
         style="editor stock edits",
     )
     return card(
@@ -125,15 +138,23 @@ def parts_card(plan: Plan, work: Work) -> Component:
     )
 
 
+def delivery_name(delivery: Delivery) -> str:
+    return f"job {delivery.id}" if delivery.of_job else str(delivery.id)
+
+
 def closed_card(work: Work, units: Units, asset_link: Link) -> Component | None:
     def cells(order: WorkOrder) -> list[Child]:
         outcome, step = "Cancelled", None
         if order.done_time is not None:
             outcome = f"Done {'on' if units.clock.dates else 'at'} {units.moment(order.done_time)}"
-            step = button("Undo", member("job-undo", order.done_event), "quiet edits")
+            step = action_button("Undo", member("job-undo", order.done_event), "quiet edits")
         elif order.state is OrderState.DECLINED:
-            outcome, step = "Not to be replaced", button("Plan it", member("job-again", order.id), "quiet edits")
-        return [str(order.id), dcc.Link(order.asset, href=asset_link(order.asset)), outcome, order.assignee, step]
+            outcome, step = "Not to be replaced", action_button("Plan it", member("job-drop", order.id), "quiet edits")
+        elif order.state is OrderState.SET_ASIDE:
+            outcome = "Set aside by an undo" + ("" if order.part is Part.NONE else ", with its part")
+            step = action_button("Cancel", member("job-drop", order.id), "quiet edits")
+        given_to = html.Div([order.assignee, _under(order.note)])
+        return [str(order.id), dcc.Link(order.asset, href=asset_link(order.asset)), outcome, given_to, step]
 
     if not (closed := work.closed):
         return None
@@ -146,11 +167,11 @@ def closed_card(work: Work, units: Units, asset_link: Link) -> Component | None:
 def _next_steps(job: ReplacementJob) -> list[Component]:
     steps = []
     if job.source is Source.TO_ORDER:
-        steps.append(button("Order", member("order-part", job.asset), "quiet"))
+        steps.append(action_button("Order", member("order-part", job.asset), "quiet"))
     if job.order and job.order.part is Part.ORDERED:
-        steps.append(button("Arrived", member("part-arrived", job.asset), "quiet"))
+        steps.append(action_button("Arrived", member("part-arrived", job.asset), "quiet"))
     if job.order:
-        steps.append(button("Done", member("job-done", job.order.id), "quiet"))
+        steps.append(action_button("Done", member("job-done", job.order.id), "quiet"))
     return steps
 
 

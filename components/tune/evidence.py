@@ -4,23 +4,26 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from components.common.graph import graph
 from components.common.ids import TuneIds
-from components.common.widgets import Child, badge, button, card, plain_table, row
+from components.common.widgets import Child, awaited, badge, button, card, plain_table, row
 from prognostics.core.arrays import FloatArray
-from prognostics.core.wording import counted
+from prognostics.core.wording import counted, listed, rounded
 from prognostics.evaluation.noise_map import NoiseMap
 from prognostics.evaluation.outcomes import NEARER_LEVELS
 from prognostics.models.degradation.kalman import KalmanSettings
+from prognostics.models.model import ForecastSettings
+from prognostics.models.registry import find_model, for_model
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.changes import Shift
 from prognostics.presentation.charts.figures import AMBER, BLUE, TEAL, Figure, axis, figure, nothing_to_show
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import URGENCY_LABELS, life_text
 
+WITH_MESSAGE: dict[str, Any] = {"data-message": TuneIds.MESSAGE}  # for a button whose answer goes into the panel
 _NOTICEABLE = 0.05  # of the median life
 _MOST_LISTED = 50
 _WORST_SHOWN = 4  # times the lowest error; all beyond that have the last colour
@@ -32,10 +35,7 @@ Noises = tuple[float | None, float | None]  # q_wear and r_wear
 def map_card() -> Component:
     chart = graph(nothing_to_show(""), "The backtest error for each q_wear and r_wear", 300, TuneIds.MAP)
     about = "How far the Kalman filter's past forecasts were off. Redder is worse. Click a square to try it."
-    poll = dcc.Interval(TuneIds.MAP_POLL, interval=1000)
-    return card(
-        "Which noises would have been right?", chart, html.P(id=TuneIds.MAP_NOTE, className="hint"), poll, about=about
-    )
+    return card("Which noises would have been right?", chart, awaited(TuneIds.MAP_NOTE), about=about)
 
 
 def map_chart(found: NoiseMap, current: Noises, likeliest: Noises, units: Units) -> Figure:
@@ -88,16 +88,35 @@ def map_note(found: NoiseMap) -> str:
 
 def review_card() -> Component:
     """Hidden until "Save for the fleet" is pressed. Its buttons are on top, where the answer cannot move them."""
-    choice = row(button("Save for the fleet", TuneIds.CONFIRM, "primary"), button("Not yet", TuneIds.CANCEL))
-    parts = [
-        html.Div(id=TuneIds.EFFECT, role="status"),
-        dcc.Interval(TuneIds.EFFECT_POLL, interval=700, disabled=True),
+    confirm = button("Save for the fleet", TuneIds.CONFIRM, "primary", **WITH_MESSAGE)
+    answer = html.Div(id=TuneIds.EFFECT, role="status", className="stack")
+    review = card("If you save this for the fleet", answer, aside=row(confirm, button("Not yet", TuneIds.CANCEL)))
+    return html.Div(review, id=TuneIds.REVIEW, className="absent")
+
+
+def settings_changes(before: ForecastSettings, after: ForecastSettings, exceptions: Sequence[str]) -> list[Child]:
+    """`exceptions` are the assets that keep settings of their own."""
+
+    def text(settings: ForecastSettings, name: str) -> str:
+        if (value := getattr(settings, name, None)) is None:
+            return "none" if after.controls()[name].optional else "tuned"
+        return rounded(value, 6) if isinstance(value, float | int) else str(value)
+
+    same_model, defaults = before.model == after.model, for_model(before, after.model)
+    lines = [] if same_model else [f"Model {find_model(before.model).label} → {find_model(after.model).label}"]
+    lines += [
+        f"{control.label} {text(defaults, name)} → {text(after, name)}"
+        for name, control in after.controls().items()
+        if getattr(defaults, name) != getattr(after, name)
     ]
-    return html.Div(
-        card("If you save this for the fleet", html.Div(parts, className="stack"), aside=choice),
-        id=TuneIds.REVIEW,
-        className="absent",
-    )
+    return [
+        html.Ul([html.Li(line) for line in lines], className="notes") if lines else html.P("No setting changes."),
+        html.P(own_settings_text(exceptions), className="hint") if exceptions else None,
+    ]
+
+
+def own_settings_text(assets: Sequence[str], what: str = "settings") -> str:
+    return f"{listed(assets)} {'keeps its' if len(assets) == 1 else 'keep their'} own {what}." if assets else ""
 
 
 def effect(shifts: Sequence[Shift], units: Units) -> list[Child]:

@@ -1,5 +1,6 @@
 """The Tune page's panel of settings."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
@@ -7,9 +8,9 @@ from dash.development.base_component import Component
 
 from components.common.ids import TuneIds
 from components.common.shell import in_address
-from components.common.widgets import button, card, field, notice, picker, row
+from components.common.widgets import button, card, field, picker, row
+from components.tune.evidence import WITH_MESSAGE, own_settings_text
 from components.tune.sliders import setting_controls
-from prognostics.core.wording import counted
 from prognostics.fleet.modes.prepared import PreparedFleet
 from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.model import ForecastSettings
@@ -62,7 +63,7 @@ def settings_panel(settings: ForecastSettings, fleet: PreparedFleet, units: Unit
     actions = [
         html.Div(id=TuneIds.MESSAGE),
         row(
-            button("Save for this asset", TuneIds.SAVE_ASSET, "primary"),
+            button("Save for this asset", TuneIds.SAVE_ASSET, "primary", **WITH_MESSAGE),
             button("Save for the fleet…", TuneIds.SAVE_FLEET),
             style="edits",
         ),
@@ -74,8 +75,5 @@ def settings_panel(settings: ForecastSettings, fleet: PreparedFleet, units: Unit
     return html.Div([html.Div(groups, className="groups"), html.Div(actions, className="actions")], className="panel")
 
 
-def saved_message(asset: str, for_fleet: bool, exceptions: int) -> Component:
-    if not for_fleet:
-        return notice(f"Saved for {asset}.", "done")
-    kept = f" Settings saved for {counted(exceptions, 'other asset')} still apply." if exceptions else ""
-    return notice(f"Saved for the fleet.{kept}", "done")
+def saved_message(asset: str, for_fleet: bool, exceptions: Sequence[str]) -> str:
+    return f"Saved for the fleet. {own_settings_text(exceptions)}".strip() if for_fleet else f"Saved for {asset}."

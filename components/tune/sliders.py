@@ -14,8 +14,10 @@ from components.common.widgets import field, picker, switch
 from prognostics.core.data.records import Record
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import parse_settings
-from prognostics.presentation.units import Units, typed_number
+from prognostics.presentation.typed import typed_number
+from prognostics.presentation.units import Units
 
+_WIDEST = 1e40  # travel; a file may give any limit
 Names = Mapping[str, Sequence[str]]  # what a fleet has, by the kind that a setting picks
 
 
@@ -36,7 +38,7 @@ def slider_travels(record: Record, saved: ForecastSettings, tuned: ForecastSetti
     A setting with no natural range has no travel, and gets a box alone.
     """
     seen = np.quantile(record.values, [0.05, 0.95]) if len(record.values) else np.zeros(2)
-    reach = float(np.ptp([*seen, saved.threshold])) / 2 or 1.0
+    reach = float(np.clip(np.ptp([*seen, saved.threshold]) / 2 or 1.0, 1 / _WIDEST, _WIDEST))
     step = 10 ** math.floor(math.log10(reach / 50))
     reach = step * math.ceil(reach / step)
     travels = {}

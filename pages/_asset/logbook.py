@@ -1,22 +1,26 @@
 """An asset's log on the Asset page: maintenance events, corrections, notes and attributes."""
 
 from collections.abc import Mapping
+from datetime import date
 from functools import partial
 from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx, no_update
 from dash.development.base_component import Component
 
-from components.asset.logbook import Charted, attributes_card, log_card, notes_card
+from components.asset.logbook import Charted, attributes_card, far_ahead_question, log_card, notes_card
 from components.common.ids import AssetIds, LogIds, member
 from components.common.shell import export_links
-from pages._shared.actions import action, on_press, pressed_name
+from pages._shared.actions import Press, action
 from pages._shared.context import fleet_at_once, stored_at, workspace
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
+from prognostics.fleet.modes.limits import names_limit_of
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.units import Units, typed_number
+from prognostics.presentation.typed import typed_number
+from prognostics.presentation.units import Units
 from prognostics.readings.tables.attributes import LIMIT, USAGE, attribute_name
 from prognostics.readings.tables.corrections import EXCLUDED, NO_RESET, nearest_reading
 from prognostics.readings.tables.events import Event
@@ -24,6 +28,8 @@ from prognostics.workspace.opened.open_fleet import OpenFleet
 from prognostics.workspace.opened.open_mode import OpenMode
 from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
 from prognostics.workspace.stored.logbook import log_event, remove_event, set_attributes
+
+_SLOWEST = 1e-9  # usage rate; beyond it, or its inverse, dates run off the calendar
 
 
 def logbook_cards(fleet: OpenFleet, asset_risk: AssetRisk, forecasts: Mapping[str, Forecast]) -> list[Component]:
@@ -35,53 +41,45 @@ def logbook_cards(fleet: OpenFleet, asset_risk: AssetRisk, forecasts: Mapping[st
         for name, forecast in forecasts.items()
         if name in fleet.stored.limits
     ]
+    now = fleet.calendar.present_time(record, record.last_time, fleet.stored.details.today or date.today())
     return [
-        log_card(record, indicators, log, fleet.units, export("log")),
+        log_card(indicators, log, now, fleet.units, export("log")),
         notes_card(asset_risk, said, export("notes")),
         attributes_card(record, export("attributes")),
     ]
 
 
 def register_callbacks() -> None:
-    event = (State(box, "value") for box in (LogIds.KIND, LogIds.TIME, LogIds.MODE, LogIds.NOTE, LogIds.INDICATOR))
-    on_press(LogIds.ADD, *event)(add_event)
-    on_press(LogIds.SET, State(LogIds.NAME, "value"), State(LogIds.TEXT, "value"))(set_attribute)
-    on_press(LogIds.ACKNOWLEDGE, State(LogIds.REMARK, "value"))(note)
-    on_press(member("no-reset", ALL))(dismiss_reset)
-    on_press(member("unlog", ALL))(take_back)
     filled_in = Output(LogIds.TIME, "value"), Output(LogIds.INDICATOR, "value")
     charts = Input(AssetIds.FAN, "clickData"), Input(member("further-fan", ALL), "clickData")
     callback(*filled_in, *charts, State(LogIds.INDICATOR, "options"), prevent_initial_call=True)(clicked_reading)
 
 
-@action
-def add_event(
-    _clicks: int,
-    kind: str,
-    typed: str,
-    mode: str | None,
-    note: str | None,
-    indicator: str | None,
-    address: dict[str, Any],
-) -> str:
-    fleet, note = fleet_at_once(address), (note or "").strip()
-    record, units = fleet.record(address["asset"]), fleet.units
+@action(LogIds.ADD)
+def add_event(press: Press) -> str:
+    fleet, kind, note = fleet_at_once(press.address), press.text(LogIds.KIND), press.text(LogIds.NOTE)
+    record, units = fleet.record(press.address["asset"]), fleet.units
+    typed = units.typed_time(press.text(LogIds.TIME))
     if kind == EXCLUDED:
-        own = OpenMode.of(fleet, indicator)
-        time = _at_a_reading(own.record(record.asset), units.typed_time(typed), units, insist=True)
+        own = OpenMode.of(fleet, press.text(LogIds.INDICATOR))
+        time = _at_a_reading(own.record(record.asset), typed, units, insist=True)
         log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, note, mode=_corrected_column(own)))
         return f"The reading{f' of {own.name}' if fleet.spec.several else ''} at {units.moment(time)} is excluded."
-    time = _at_a_reading(record, units.typed_time(typed), units, insist=False)
-    mode = (mode or "").strip()[:120] if kind == "failure" else ""
+    if fleet.calendar.is_still_to_come(typed):
+        raise InputError(f"{units.moment(typed)} is still to come. Check the date, or book the job on the Plan page.")
+    if doubt := far_ahead_question(typed, fleet.asset_risk(record.asset), units):
+        press.ask_first(doubt)
+    time = _at_a_reading(record, typed, units, insist=False)
+    mode = press.text(LogIds.MODE)[:120] if kind == "failure" else ""
     log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, note, mode=mode))
-    return f"Logged: {kind}."
+    return f"Logged: {kind}, {units.moment(time)}."
 
 
-@action
-def dismiss_reset(_clicks: list[int | None], address: dict[str, Any]) -> str:
-    time, _, indicator = pressed_name().partition(" ")
-    mode = OpenMode.of(fleet_at_once(address), indicator)
-    record = mode.record(address["asset"])
+@action("no-reset")
+def dismiss_reset(press: Press) -> str:
+    time, _, indicator = press.name.partition(" ")
+    mode = OpenMode.of(fleet_at_once(press.address), indicator)
+    record = mode.record(press.address["asset"])
     event = Event(record.asset, nearest_reading(record, float(time)), NO_RESET, mode=_corrected_column(mode))
     log_event(workspace(), mode.fleet.stored.id, event)
     return "That step no longer counts as a reset."
@@ -92,29 +90,33 @@ def _corrected_column(mode: OpenMode) -> str:
     return (mode.stored.column or "") if mode.fleet.spec.several else ""
 
 
-@action
-def take_back(_clicks: list[int | None], address: dict[str, Any]) -> str:
-    remove_event(workspace(), stored_at(address).id, int(pressed_name()))
+@action("unlog")
+def take_back(press: Press) -> str:
+    remove_event(workspace(), stored_at(press.address).id, int(press.name))
     return "Removed from the log."
 
 
-@action
-def set_attribute(_clicks: int, typed_name: str | None, typed: str | None, address: dict[str, Any]) -> str:
-    name, text = attribute_name(typed_name or "")[:120], (typed or "").strip()[:200]
+@action(LogIds.SET)
+def set_attribute(press: Press) -> str:
+    fleet, text = fleet_at_once(press.address), press.text(LogIds.TEXT)[:200]
+    record, name = fleet.record(press.address["asset"]), attribute_name(press.text(LogIds.NAME))[:120]
     if not name:
         raise InputError("Name the attribute, such as site, type or limit.")
-    if text and name in (LIMIT, USAGE):
-        text = f"{typed_number(text, f'The {name}'):.12g}"
-        if name == USAGE and float(text) <= 0:
-            raise InputError("A usage rate must be above 0.")
-    set_attributes(workspace(), stored_at(address).id, {address["asset"]: {name: text}})
-    return f"Saved: {name}." if text else f"Removed: {name}."
+    if not text and name not in fleet.data.described.get(record.asset, {}):
+        raise InputError(f"{record.asset} has no attribute {quoted(name)} to remove. Give it a value.")
+    if text and (name in (LIMIT, USAGE) or any(names_limit_of(each, name) for each in fleet.stored.limits)):
+        number = typed_number(text, f"The {name.replace('usage_per_day', 'usage per day')}")
+        if name == USAGE and not _SLOWEST <= number <= 1 / _SLOWEST:
+            raise InputError(f"A usage rate must be between {_SLOWEST:g} and {1 / _SLOWEST:g}.")
+        text = f"{number:.12g}"
+    set_attributes(workspace(), fleet.stored.id, {record.asset: {name: text}})
+    return f"Saved: {name} is {text}." if text else f"Removed: {name}."
 
 
-@action
-def note(_clicks: int, text: str | None, address: dict[str, Any]) -> str:
-    fleet = fleet_at_once(address)
-    acknowledge(workspace(), fleet.stored.id, fleet.asset_risk(address["asset"]), text or "")
+@action(LogIds.ACKNOWLEDGE)
+def note(press: Press) -> str:
+    fleet = fleet_at_once(press.address)
+    acknowledge(workspace(), fleet.stored.id, fleet.asset_risk(press.address["asset"]), press.text(LogIds.REMARK))
     return "Acknowledged."
 
 
@@ -123,7 +125,9 @@ def clicked_reading(_first: object, _further: object, indicators: list[dict[str,
     if not ctx.triggered or not (click := ctx.triggered[0]["value"]) or not click.get("points"):
         return no_update
     first = indicators[0]["value"] if indicators else None
-    return str(click["points"][0]["x"]).replace("T", " "), first if ctx.triggered_id == AssetIds.FAN else pressed_name()
+    return str(click["points"][0]["x"]).replace(
+        "T", " "
+    ), first if ctx.triggered_id == AssetIds.FAN else ctx.triggered_id["name"]
 
 
 def _at_a_reading(record: Record, time: float, units: Units, *, insist: bool) -> float:

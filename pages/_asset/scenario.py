@@ -6,6 +6,7 @@ from dash import Input, Output, State, callback, html
 from dash.development.base_component import Component
 
 from components.asset.scenario_cards import READINGS_AHEAD, ScenarioIds, supposed_outcome, what_if_card
+from components.common.errors import in_page_words
 from components.common.ids import ShellIds
 from pages._shared.context import mode_at
 from prognostics.core.data.explanation import Explanation
@@ -42,7 +43,7 @@ def show_supposed(key: str, address: dict[str, Any]) -> list[Component]:
         within = READINGS_AHEAD[-1] * explanation.spacing if explanation else None
         case = find_case(mode.prepared.peers, settings, key)
     except InputError as error:
-        return [html.Span(str(error), className="hint")]
+        return [html.Span(in_page_words(error), className="hint")]
     forecaster = mode.fleet.forecaster
     question = forecaster.question(mode.name, asset, Simulation(within=within))
     supposed = forecaster.model.answer(question._replace(evidence=question.evidence._replace(by=Scenario(case))))

@@ -9,6 +9,7 @@ from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, ht
 from dash.development.base_component import Component
 
 from components.asset.what_if import WhatIfIds, as_it_runs, slider_travel, taught_card, what_if_sliders
+from components.common.errors import in_page_words
 from components.common.graph import legend
 from components.common.ids import AssetIds
 from pages._shared.context import fleet_at_once
@@ -21,7 +22,7 @@ from prognostics.models.model import Simulation
 from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.presentation.charts.fan import apart_from_cycle, fan_chart
 from prognostics.presentation.charts.figures import Figure
-from prognostics.presentation.units import typed_number
+from prognostics.presentation.typed import typed_number
 from prognostics.presentation.words.population import life_sentence, outside_warning, path_chart, what_if_sentence
 from prognostics.readings.values.names import YEAR_WORDS, speaks_of
 from prognostics.workspace.opened.open_mode import OpenMode
@@ -62,7 +63,7 @@ def redraw(question: Question) -> dict[str, Any]:
         supposed = {name: typed_number(value, name) for name, value in question["supposed"].items()}
         return _parts(mode, question["address"]["asset"], supposed, question)
     except InputError as error:
-        return {"texts": {WhatIfIds.OUTCOME: str(error)}}
+        return {"texts": {WhatIfIds.OUTCOME: in_page_words(error)}}
 
 
 def register_callbacks() -> None:

@@ -4,16 +4,18 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any, cast
+from typing import Any, Self, cast
 
 from components.data.import_form import AT_FAILURE, AUTOMATIC, NEW_FLEET, picked_options
 from components.data.limits import Boxes, typed_bands
 from pages._shared.context import stored_at, workspace
 from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
-from prognostics.fleet.modes.limits import Band
+from prognostics.fleet.modes.choosing import choose_indicator
+from prognostics.fleet.modes.limits import Band, limit_requests
 from prognostics.fleet.request import Request
-from prognostics.presentation.units import typed_number
+from prognostics.fleet.spec import FleetSpec, resolve
+from prognostics.presentation.typed import typed_number
 from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import Holds, InputFiles
@@ -52,6 +54,11 @@ class Form:
     direction: str
     overruled: Sequence[str]
 
+    @classmethod
+    def of(cls, upload: Mapping[str, Any], boxes: Sequence[Any], chosen: Sequence[Any]) -> Self:
+        """From the form's `KINDS_OF_BOX`, and from its `CHOICES` and the overruled findings."""
+        return cls(upload, *boxes, *chosen)
+
     def fleet(self) -> StoredFleet | None:
         return None if self.into == NEW_FLEET else stored_at({"fleet": self.into})
 
@@ -74,9 +81,9 @@ class Form:
     def request(self) -> Request:
         limit, spread = ((self.boxes.get(name) or "").strip() for name in ("limit", "spread"))
         return Request.of(
-            typed_number(limit, "The limit") if limit else None,
+            typed_number(limit, "Limit") if limit else None,
             None if self.direction == AUTOMATIC else cast(Direction, self.direction),
-            threshold_sd=typed_number(spread, "The spread") if spread else None,
+            threshold_sd=typed_number(spread, "Spread σ") if spread else None,
         )
 
     def limits(self) -> dict[str, Band] | None:
@@ -91,6 +98,20 @@ class Form:
         with suppress(InputError):
             return self.limits()
         return None
+
+    def spec(self, draft: Draft) -> FleetSpec | None:
+        """By the limits so far. None until there is one, and where a recipe or the age takes a column's place."""
+        if draft.holds_lives:
+            return None
+        request = self.request_so_far()
+        if limits := self.limits_so_far():
+            return resolve(draft.data, limit_requests(limits, draft.data, request))
+        try:
+            return resolve(draft.data, [request]) if choose_indicator(draft.data, request).column else None
+        except InputError:
+            if "threshold" in request.settings.shared:
+                raise
+            return None
 
     def new_fleet(self, draft: Draft) -> NewFleet:
         return draft.new_fleet(self.request(), self.limits(), **self.labels())

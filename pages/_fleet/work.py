@@ -1,180 +1,183 @@
-"""The Plan page's buttons: work orders and spare parts."""
+"""The Plan page's form and buttons: work orders and spare parts."""
 
+import math
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
-from dash import ALL, State, ctx
+from dash.development.base_component import Component
 
-from components.common.ids import WorkIds, member
+from components.asset.logbook import far_ahead_question
+from components.common.errors import error_notice
+from components.common.ids import WorkIds
 from components.common.shell import href
-from pages._shared.actions import action, go_to, on_press, pressed_name
+from components.plan.work import JOB_BOXES, job_form
+from pages._shared.actions import Done, Press, action
 from pages._shared.context import stored_at, workspace
 from pages._shared.view import terms_at, view_at
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, quoted
-from prognostics.planning.work import Part, WorkOrder
-from prognostics.presentation.units import typed_number
+from prognostics.planning.plan import Plan
+from prognostics.planning.work import OrderState, Part, WorkOrder
+from prognostics.presentation.typed import typed_number
 from prognostics.presentation.words.forecast import date_text
+from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.managing.work_actions import WorkActions
 from prognostics.workspace.stored.logbook import remove_event
-from prognostics.workspace.stored.work_orders import close_delivery, count_stock, order_spares
-
-Address = dict[str, Any]
-Clicks = list[int | None]
+from prognostics.workspace.stored.work_orders import close_delivery, count_stock, order_spares, work_of
 
 
-def register_callbacks() -> None:
-    form = State(member("job", ALL), "value"), State(WorkIds.SEEN, "data")
-    on_press(member("order-part", ALL))(order_part)
-    on_press(member("part-arrived", ALL))(receive_part)
-    on_press(member("job-done", ALL))(finish_today)
-    on_press(member("job-undo", ALL))(undo_done)
-    on_press(member("job-again", ALL))(plan_again)
-    on_press(member("delivery-arrived", ALL))(end_delivery)
-    on_press(member("delivery-cancel", ALL))(end_delivery)
-    on_press(WorkIds.ORDER_ALL)(order_all)
-    on_press(WorkIds.DECLINE_ALL)(decline_all)
-    on_press(WorkIds.SAVE, *form)(save_job)
-    on_press(WorkIds.DONE, *form)(finish_job)
-    on_press(WorkIds.CANCEL, *form)(cancel_job)
-    on_press(WorkIds.DECLINE)(decline_job)
-    on_press(WorkIds.COUNT, State(WorkIds.ON_HAND, "value"))(save_stock)
-    on_press(WorkIds.ORDER_SPARES, State(WorkIds.SPARES, "value"))(add_delivery)
+def job_card(view: FleetView, plan: Plan, asset: str, close: str) -> Component:
+    actions, job, when = WorkActions(workspace(), view, plan.settings), plan.job_of(asset), view.time_format.when
+    try:
+        order = actions.order_of(asset)
+    except InputError as error:
+        return error_notice(error)
+    advice = "The plan proposes no day for it."
+    if job and math.isfinite(job.replace_in):
+        advice = f"Best day: {when(job.replace_in)}. Its part can be there: {when(job.part_in)}."
+    return job_form(order, job, advice, view.units.as_typed(actions.usual_done_time(asset)), view.units, close)
 
 
-@action
-def order_part(_clicks: Clicks, address: Address) -> str:
-    actions = _actions(address)
-    actions.order_parts([asset := pressed_name()])
+@action("order-part")
+def order_part(press: Press) -> str:
+    (actions := _actions(press)).order_parts([press.name])
     due = f" It is due on {date_text(day)}." if (day := actions.usual_arrival) else ""
-    return f"The part for {asset} is marked as ordered.{due}"
+    return f"The part for {press.name} is marked as ordered.{due}"
 
 
-@action
-def order_all(_clicks: int, address: Address) -> str:
-    actions = _actions(address)
-    plan = actions.view.plan(actions.terms)
+@action(WorkIds.ORDER_ALL)
+def order_all(press: Press) -> str:
+    actions = _actions(press)
+    if not (plan := actions.view.plan(actions.terms)).order_now:
+        raise InputError("There is nothing left to order. Reload the page.")
     actions.order_parts([job.asset for job in plan.to_order])
     if plan.spares_to_order:
         order_spares(workspace(), actions.view.stored.id, plan.spares_to_order, actions.usual_arrival)
     return f"{counted(plan.order_now, 'part')} marked as ordered."
 
 
-@action
-def receive_part(_clicks: Clicks, address: Address) -> str:
-    _actions(address).receive_part(pressed_name())
-    return f"The part for {pressed_name()} has arrived."
+@action("part-arrived")
+def receive_part(press: Press) -> str:
+    _actions(press).receive_part(press.name)
+    return f"The part for {press.name} has arrived."
 
 
-@action
-def save_job(_clicks: int, _typed: list[str], seen: list[int], address: Address) -> str:
-    actions = _actions(address)
-    actions.save(order := _as_typed(actions, seen, address))
-    _close_form(address)
+@action(WorkIds.SAVE)
+def save_job(press: Press) -> Done:
+    actions = _actions(press)
+    actions.save(order := _as_typed(actions, press))
     if order.booked_for is None:
-        return f"The job for {order.asset} is saved."
+        return _closing_form(press, f"The job for {order.asset} is saved.")
     week, limit = order.booked_for.isocalendar()[:2], actions.terms.jobs_per_week
     others = (each.booked_for for each in actions.view.work.open.values() if each.asset != order.asset)
     booked = 1 + sum(day is not None and day.isocalendar()[:2] == week for day in others)
     over = f" That week now has {booked:,} bookings, and your limit is {limit:,}." if limit and booked > limit else ""
-    return f"{order.asset} is booked for {date_text(order.booked_for)}.{over}"
+    return _closing_form(press, f"{order.asset} is booked for {date_text(order.booked_for)}.{over}")
 
 
-@action
-def finish_today(_clicks: Clicks, address: Address) -> str:
-    actions = _actions(address)
+@action("job-done")
+def finish_today(press: Press) -> str:
+    actions = _actions(press)
     # The button names the order that the page showed, so a second press cannot log a second replacement.
-    order = next((each for each in actions.view.work.open.values() if str(each.id) == pressed_name()), None)
+    order = next((each for each in actions.view.work.open.values() if str(each.id) == press.name), None)
     if order is None:
         raise InputError("That job is already closed. Reload the page.")
-    actions.finish(order)
-    return _done(order)
+    return _finish(press, actions, order, None)
 
 
-@action
-def finish_job(_clicks: int, _typed: list[str], seen: list[int], address: Address) -> str:
-    actions = _actions(address)
-    actions.finish(order := _as_typed(actions, seen, address), actions.view.units.typed_time(_form().get("done")))
-    _close_form(address)
-    return _done(order)
+@action(WorkIds.DONE)
+def finish_job(press: Press) -> Done:
+    actions = _actions(press)
+    order, view = _as_typed(actions, press), actions.view
+    time = view.units.typed_time(press.texts(JOB_BOXES).get("done"), "The time of the replacement")
+    if doubt := far_ahead_question(time, view.issue.by_asset[order.asset], view.units):
+        press.ask_first(doubt)
+    return _closing_form(press, _finish(press, actions, order, time))
 
 
-@action
-def undo_done(_clicks: Clicks, address: Address) -> str:
-    remove_event(workspace(), stored_at(address).id, int(pressed_name()))
-    return "The replacement is out of the log, and the job is open again."
+@action("job-undo")
+def undo_done(press: Press) -> str:
+    fleet_id = stored_at(press.address).id
+    done = next((each for each in work_of(workspace(), fleet_id).closed if str(each.done_event) == press.name), None)
+    if done is None:
+        raise InputError("That job is no longer marked as done. Reload the page.")
+    remove_event(workspace(), fleet_id, done.done_event)
+    is_open = any(each.id == done.id for each in work_of(workspace(), fleet_id).open.values())
+    return f"The replacement is out of the log, and the job is {'open again' if is_open else 'under Closed jobs'}."
 
 
-@action
-def cancel_job(_clicks: int, _typed: list[str], seen: list[int], address: Address) -> str:
-    actions = _actions(address)
-    actions.cancel(order := _as_seen(actions, seen, address))
-    _close_form(address)
-    return f"The job for {order.asset} is cancelled." + (
-        "" if order.part is Part.NONE else " Its part goes to the stock."
-    )
+@action(WorkIds.CANCEL)
+def cancel_job(press: Press) -> Done:
+    actions = _actions(press)
+    actions.cancel(order := _as_seen(actions, press))
+    return _closing_form(press, _cancelled(order))
 
 
-@action
-def decline_job(_clicks: int, address: Address) -> str:
-    _actions(address).decline([address["job"]])
-    _close_form(address)
-    return f"{address['job']} is left out of the plan."
+@action(WorkIds.DECLINE)
+def decline_job(press: Press) -> Done:
+    _actions(press).decline([asset := press.address.get("job") or ""])
+    return _closing_form(press, f"{asset} is left out of the plan.")
 
 
-@action
-def decline_all(_clicks: int, address: Address) -> str:
-    actions = _actions(address)
-    actions.decline(
-        failed := [job.asset for job in actions.view.plan(actions.terms).firm if job.failed and not job.order]
-    )
+@action(WorkIds.DECLINE_ALL)
+def decline_all(press: Press) -> str:
+    actions = _actions(press)
+    failed = [job.asset for job in actions.view.plan(actions.terms).firm if job.failed and not job.order]
+    actions.decline(failed)
     return f"{counted(len(failed), 'failed asset')} left out of the plan. You can bring each back under Closed jobs."
 
 
-@action
-def plan_again(_clicks: Clicks, address: Address) -> str:
-    _actions(address).plan_again(int(pressed_name()))
-    return "It is back in the plan."
+@action("job-drop")
+def drop_job(press: Press) -> str:
+    order = _actions(press).drop(int(press.name))
+    return f"{order.asset} is back in the plan." if order.state is OrderState.DECLINED else _cancelled(order)
 
 
-@action
-def save_stock(_clicks: int, typed: str | None, address: Address) -> str:
-    count_stock(workspace(), stored_at(address).id, count := typed_number(typed, "The stock"))
+@action(WorkIds.COUNT)
+def save_stock(press: Press) -> str:
+    count = typed_number(press.text(WorkIds.ON_HAND), "In stock")
+    count_stock(workspace(), stored_at(press.address).id, count)
     return f"{counted(int(count), 'spare part')} in stock."
 
 
-@action
-def add_delivery(_clicks: int, typed: str | None, address: Address) -> str:
-    actions, count = _actions(address), typed_number(typed, "The number of parts")
+@action(WorkIds.ORDER_SPARES)
+def add_delivery(press: Press) -> str:
+    actions, count = _actions(press), typed_number(press.text(WorkIds.SPARES), "Order for stock")
     order_spares(workspace(), actions.view.stored.id, count, actions.usual_arrival)
     return f"{counted(int(count), 'spare part')} marked as ordered."
 
 
-@action
-def end_delivery(_clicks: Clicks, address: Address) -> str:
-    arrived = ctx.triggered_id["kind"] == "delivery-arrived"
-    close_delivery(workspace(), stored_at(address).id, int(pressed_name()), arrived=arrived)
-    return "Added to the stock." if arrived else "That order is cancelled."
+@action("delivery-arrived")
+def receive_delivery(press: Press) -> str:
+    _close_delivery(press, arrived=True)
+    return "Added to the stock."
 
 
-def _actions(address: Address) -> WorkActions:
+@action("delivery-cancel")
+def cancel_delivery(press: Press) -> str:
+    _close_delivery(press, arrived=False)
+    return "That order is cancelled."
+
+
+def _close_delivery(press: Press, *, arrived: bool) -> None:
+    of_job, _, number = press.name.rpartition(" ")
+    close_delivery(workspace(), stored_at(press.address).id, int(number), arrived=arrived, of_job=bool(of_job))
+
+
+def _actions(press: Press) -> WorkActions:
     workspace().require_editor()
-    view = view_at(address)
-    return WorkActions(workspace(), view, terms_at(view, address))
+    view = view_at(press.address)
+    return WorkActions(workspace(), view, terms_at(view, press.address))
 
 
-def _form() -> dict[str, str]:
-    return {box["id"]["name"]: (box.get("value") or "").strip() for box in ctx.states_list[0]}
-
-
-def _as_seen(actions: WorkActions, seen: list[int], address: Address) -> WorkOrder:
+def _as_seen(actions: WorkActions, press: Press) -> WorkOrder:
     """With the id and revision that the page showed, so that a colleague's change is never overwritten."""
-    return replace(actions.order_of(address.get("job") or ""), id=seen[0], revision=seen[1])
+    order_id, revision = press.value(WorkIds.SEEN)
+    return replace(actions.order_of(press.address.get("job") or ""), id=order_id, revision=revision)
 
 
-def _as_typed(actions: WorkActions, seen: list[int], address: Address) -> WorkOrder:
-    order, form = _as_seen(actions, seen, address), _form()
+def _as_typed(actions: WorkActions, press: Press) -> WorkOrder:
+    order, form = _as_seen(actions, press), press.texts(JOB_BOXES)
     part_due = _day(form.get("part_due")) or order.part_due
     return replace(order, booked_for=_day(form["day"]), part_due=part_due, assignee=form["assignee"], note=form["note"])
 
@@ -186,9 +189,22 @@ def _day(typed: str | None) -> date | None:
         raise InputError(f"The date cannot be {quoted(typed)}. Write it as 2025-03-17.") from None
 
 
-def _close_form(address: Address) -> None:
-    go_to(href("/plan", **{**address, "job": None}))
+def _closing_form(press: Press, text: str) -> Done:
+    return Done(text, href("/plan", **{**press.address, "job": None}))
 
 
-def _done(order: WorkOrder) -> str:
-    return f"Done. The replacement is in the log of {order.asset}, which now counts as a new part."
+def _finish(press: Press, actions: WorkActions, order: WorkOrder, time: float | None) -> str:
+    if order.part is Part.ORDERED and not actions.view.work.on_hand:
+        press.ask_first(f"The part for {order.asset} is still on order, and none is in stock. Has it arrived?")
+        order = replace(order, part=Part.ARRIVED)
+    done, part = actions.finish(order, time), ""
+    if done.from_stock:
+        part = " The part came from the stock" + (
+            ", and its own is still on order." if done.part is Part.ORDERED else "."
+        )
+    return f"Done. The replacement is in the log of {done.asset}, which now counts as a new part.{part}"
+
+
+def _cancelled(order: WorkOrder) -> str:
+    part = "" if order.part is Part.NONE else " Its part goes to the stock."
+    return f"The job for {order.asset} is cancelled.{part}"

@@ -13,13 +13,12 @@ from pages._server.access import whole_workspace
 from pages._shared.context import cache, stored_at, workspace
 from pages._shared.view import Asked, current_view, terms_at
 from prognostics.core.errors import InputError
-from prognostics.evaluation.backtest import parse_leads
 from prognostics.fleet.previews import recipe as recipe_tables
 from prognostics.planning import tables as fleet_tables
 from prognostics.planning.budget import budget_of
 from prognostics.planning.plan import Plan
 from prognostics.presentation.export import as_csv, as_excel, as_json
-from prognostics.presentation.job_files import jobs_calendar, jobs_table
+from prognostics.presentation.job_files import jobs_table
 from prognostics.presentation.life_data import tables as life_tables
 from prognostics.presentation.result_tables import ranking_table
 from prognostics.workspace.managing.report import report_of, report_of_all
@@ -32,7 +31,7 @@ routes = Blueprint("downloads", __name__)
 
 
 def _asked() -> dict[str, str]:
-    return {"fleet": "", **request.args.to_dict()}
+    return {"fleet": "", **{name: text for name, text in request.args.items() if text}}
 
 
 def _plan(view: FleetView, asked: Asked) -> Plan:
@@ -48,8 +47,8 @@ def _budget(view: FleetView, asked: Asked) -> pd.DataFrame:
 
 
 def _ranking(view: FleetView, asked: Asked) -> pd.DataFrame:
-    replay, leads = view.fleet.replay(asked.get("indicator")), parse_leads(asked.get("leads", ""))
-    return ranking_table(view.fleet.backtest(replay, leads).outcome(), view.level)
+    replay = view.fleet.replay(asked.get("indicator"))
+    return ranking_table(view.fleet.backtest(replay, []).outcome(), view.level)  # `leads` do not enter the ranking
 
 
 def _candidates(view: FleetView, asked: Asked) -> pd.DataFrame:
@@ -128,8 +127,7 @@ def report() -> Response:
 def calendar_file() -> Response:
     asked = _asked()
     view = current_view(asked)
-    text = jobs_calendar(_plan(view, asked), view.time_format, view.stored.name)
-    return _file(text.encode(), asked, "jobs.ics")
+    return _file(view.calendar_file(terms_at(view, asked)), asked, "jobs.ics")
 
 
 @routes.get("/api/fleets")

@@ -8,6 +8,7 @@ from dash import page_registry
 from dash.development.base_component import Component
 from flask import Flask, current_app
 
+from components.common.errors import in_page_words
 from components.common.ids import ShellIds
 from components.common.shell import FOR_READINGS, Address, empty_state, frame, href, in_address, user_menu
 from components.common.widgets import Child, field, picker
@@ -46,12 +47,14 @@ def cache() -> Cache:
     return found
 
 
-def framed(path: str, address: Address, names: Mapping[str, str], *content: Child) -> Component:
+def framed(
+    path: str, address: Address, names: Mapping[str, str], *content: Child, revision: int | None = None
+) -> Component:
     account = signed_in()
     user = user_menu(account.name, account.role, can_sign_out=can_sign_out()) if account else None
     shown = str(address.get("fleet") or next(iter(names), ""))
     unread = any(str(fleet.id) == shown and not fleet.readings for fleet in workspace().fleets())
-    return frame(path, address, names, *content, user=user, has_readings=not unread)
+    return frame(path, address, names, *content, user=user, has_readings=not unread, revision=revision)
 
 
 def stored_at(address: Mapping[str, Any]) -> StoredFleet:
@@ -92,7 +95,7 @@ def not_set_up(stored: StoredFleet, error: InputError) -> Content:
     if not stored.readings or (not stored.leading.recipe and "threshold" in stored.leading.chosen):
         raise error
     link = href("/indicator", fleet=stored.id)
-    return {}, [empty_state("This fleet cannot be forecast yet", str(error), "Set up its indicator", link)]
+    return {}, [empty_state("This fleet cannot be forecast yet", in_page_words(error), "Set up its indicator", link)]
 
 
 def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet, Query], Content]) -> Component:
@@ -118,10 +121,10 @@ def stored_page(module: str, raw_query: RawQuery, content: Callable[[StoredFleet
         known = {"fleet": address["fleet"]} if address["fleet"] in names else {}
         way_out = ("Manage this fleet", href("/manage", **known)) if path == "/" and known else None
         problem = empty_state(
-            "This page cannot be shown", str(error), *way_out or ("Go to the Fleet page", href("/", **known))
+            "This page cannot be shown", in_page_words(error), *way_out or ("Go to the Fleet page", href("/", **known))
         )
         return framed(path, known, names, problem)
-    return framed(path, {**address, **own}, names, *children)
+    return framed(path, {**address, **own}, names, *children, revision=stored.revision)
 
 
 def fleet_page(

@@ -1,4 +1,4 @@
-"""The route that answers a slider. A Dash callback would cost the browser a third of each frame in bookkeeping."""
+"""The route that answers sliders and the poller. A Dash callback would cost a third of each frame in bookkeeping."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,7 @@
 """For a callback that can be asked again before it has answered.
 
 Dash drops the outputs of an overtaken answer but applies its `set_props`, so a slow old answer would paint over a
-new one. Here such changes travel as an output, to a store, and assets/newest.js deals them out.
+new one. Here such changes travel as an output, to a store, and assets/page.js deals them out.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ Answer = TypeVar("Answer")
 
 
 def changes_output(store: str) -> Output:
-    clientside_callback(ClientsideFunction("newest", "apply"), Input(store, "data"), prevent_initial_call=True)
+    clientside_callback(ClientsideFunction("page", "apply"), Input(store, "data"), prevent_initial_call=True)
     return Output(store, "data")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
+from components.common.errors import error_notice
 from components.common.shell import FILTER, SEARCH
 from components.common.widgets import Child, notice
 from pages._server.access import whole_workspace
@@ -13,7 +14,7 @@ from pages._shared.context import Content, Query, RawQuery, cache, not_set_up, s
 from pages._shared.waiting import finished, updating
 from prognostics.core.errors import InputError
 from prognostics.planning.plan import PlanSettings
-from prognostics.presentation.units import typed_number
+from prognostics.presentation.typed import typed_number
 from prognostics.presentation.words.forecast import signed, stopped_warning
 from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.stored_fleet import StoredFleet
@@ -73,7 +74,7 @@ def freshness_notices(view: FleetView) -> list[Child]:
     issued = f"These are the forecasts issued on {signed(view.issue.issued_at, '')} UTC."
     notices: list[Child] = []
     if view.updating and view.updating.error:
-        notices.append(notice(f"{issued} Newer ones could not be made. {view.updating.error}", "error"))
+        notices.append(error_notice(f"{issued} Newer ones could not be made. {view.updating.error}"))
     elif view.updating:
         notices.append(updating(view.updating, f"{issued} The fleet has changed since, and new ones are being made."))
     if stopped := stopped_warning(view.calendar, view.real_today):
@@ -88,5 +89,11 @@ def filters_of(view: FleetView) -> dict[str, str]:
 
 
 def terms_at(view: FleetView, asked: Asked) -> PlanSettings:
-    controls = PlanSettings.controls().items()
-    return view.terms({name: typed_number(asked[name], each.label) for name, each in controls if asked.get(name)})
+    """Over the saved ones. An emptied box lifts a term that can be done without."""
+    given: dict[str, float | None] = {}
+    for name, control in PlanSettings.controls().items():
+        if text := (asked.get(name) or "").strip():
+            given[name] = typed_number(text, control.label)
+        elif asked.get(name) is not None and PlanSettings.model_fields[name].default is None:
+            given[name] = None
+    return view.terms(given)

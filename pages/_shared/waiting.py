@@ -1,14 +1,16 @@
 """A page whose figures take long shows progress, and draws itself once they are there."""
 
 from typing import Any, TypeVar
+from uuid import uuid4
 
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
+from dash import html
 from dash.development.base_component import Component
 
 from components.common.headlines import stage_words
 from components.common.ids import ShellIds
-from components.common.widgets import progress
-from prognostics.core.errors import InputError
+from components.common.widgets import awaited, progress
+from pages._shared.live import Question
+from pages._shared.polling import SOON, UNCHANGED, Update, polled
 from prognostics.workspace.background.jobs import Job, find_job
 
 Result = TypeVar("Result")
@@ -25,55 +27,36 @@ class NotReadyError(Exception):
 
 def finished(job: Job[Result]) -> Result:
     job.wait(_PATIENCE)
-    if job.error:
-        raise InputError(job.error)
-    if job.result is None:
+    if job.result is None and not job.error:
         raise NotReadyError(job)
-    return job.result
+    return job.outcome()
 
 
 def waiting(job: Job[Any]) -> Component:
     parts = [
         html.H1("Working on this fleet"),
-        html.Div(_progress(job), id=ShellIds.WAIT, role="status"),
+        html.Div(job_progress(job), role="status"),
         html.P("The result is kept, so next time is quick. Other pages stay usable meanwhile."),
-        *_watching(job),
     ]
-    return html.Div(parts, className="empty waiting", key=job.id)
+    return html.Div(parts, className="empty waiting")
 
 
 def updating(job: Job[Any], text: str) -> Component:
-    """A notice over figures that are about to be replaced. assets/waiting.js draws the page again afterwards."""
-    parts = [html.Span(text), html.Div(_progress(job), id=ShellIds.WAIT), *_watching(job)]
-    return html.Div(parts, className="notice updating", role="status", key=job.id)
+    """A notice over figures that are about to be replaced."""
+    return html.Div([html.Span(text), job_progress(job)], className="notice updating", role="status")
 
 
-def _watching(job: Job[Any]) -> list[Component]:
-    return [
-        dcc.Store(ShellIds.WAIT_JOB, data=job.id),
-        dcc.Store(ShellIds.WAIT_OVER),
-        dcc.Interval(ShellIds.WAIT_POLL, interval=700),
-    ]
+def job_progress(job: Job[Any], starting: str = "Loading the readings", then: str = ShellIds.REFRESH) -> Component:
+    """Once the job is over, the store `then` changes. By default that draws the page again."""
+    return awaited(ShellIds.WAIT, _progress(job, starting), SOON, job=job.id, starting=starting, then=then)
 
 
-def _progress(job: Job[Any]) -> Component:
-    return progress(job.share, stage_words(job.stage) or "Loading the readings")
+def _progress(job: Job[Any], starting: str) -> Component:
+    return progress(job.share, stage_words(job.stage) or starting)
 
 
-def register_callbacks() -> None:
-    @callback(
-        Output(ShellIds.WAIT, "children"),
-        Output(ShellIds.WAIT_POLL, "disabled"),
-        Output(ShellIds.WAIT_OVER, "data"),
-        Input(ShellIds.WAIT_POLL, "n_intervals"),
-        State(ShellIds.WAIT_JOB, "data"),
-        prevent_initial_call=True,
-    )
-    def follow(_ticks: int, job_id: str) -> tuple[Component, bool, Any]:
-        if (job := find_job(job_id)) and job.running:
-            return _progress(job), False, no_update
-        return html.Button("Show the new forecasts", type="button", className="button small redraws"), True, job_id
-
-    clientside_callback(
-        ClientsideFunction("waiting", "over"), Input(ShellIds.WAIT_OVER, "data"), prevent_initial_call=True
-    )
+@polled(ShellIds.WAIT)
+def follow(question: Question) -> Update:
+    if (job := find_job(question["job"])) and job.running:
+        return Update(_progress(job, question["starting"]), SOON)
+    return Update(UNCHANGED, others={question["then"]: {"data": uuid4().hex}})

@@ -8,7 +8,7 @@ from typing import Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from prognostics.core.errors import InputError
+from prognostics.core.errors import InputError, SettingError
 from prognostics.core.wording import listed
 
 Scale = Literal["log", "level", "spread", "age", "percent", "choice", "number", "count", "signal", "signals"]
@@ -53,6 +53,14 @@ class Settings(BaseModel):
         }
 
     @classmethod
+    def label_of(cls, name: str) -> str:
+        """What a page calls it."""
+        if name in cls.controls():
+            return cls.controls()[name].label
+        field = cls.model_fields.get(name)
+        return (field and field.title) or name.replace("_", " ").capitalize()
+
+    @classmethod
     def choices(cls, name: str) -> tuple[str, ...]:
         """The values that a Literal field allows, whether or not it is optional."""
         parts = get_args(cls.model_fields[name].annotation)
@@ -75,9 +83,10 @@ class Settings(BaseModel):
             if fault["type"] == "extra_forbidden":
                 raise InputError(f'There is no setting "{name}". Use one of {listed(cls.controls())}.') from None
             if fault["type"] == "missing":
-                raise InputError(f"{name} is missing. Give it a value.") from None
+                raise SettingError(name, cls.label_of(name), "is missing. Give it a value.") from None
             remedy = fault["msg"].replace("Input", "It", 1).partition(", unable")[0]
-            raise InputError(f"{name} cannot be {fault['input']!r}. {remedy}.") from None
+            given = f"{fault['input']:.12g}" if isinstance(fault["input"], float) else repr(fault["input"])
+            raise SettingError(name, cls.label_of(name), f"cannot be {given}. {remedy}.") from None
 
 
 def as_pairs(given: object) -> object:

@@ -41,14 +41,20 @@ def usual_leads(typical_life: float) -> list[float]:
 
 
 def parse_leads(text: str | None) -> list[float]:
+    """From the command, where every comma separates."""
     if not text:
         return []
     try:
-        leads = sorted({float(part) for part in text.replace(",", " ").split()})
+        leads = [float(part) for part in text.replace(",", " ").split()]
     except ValueError:
         leads = []
-    if not 0 < len(leads) <= _MOST_LEADS or not all(0 < lead < np.inf for lead in leads):
+    return checked_leads(leads, text)
+
+
+def checked_leads(leads: list[float], text: str) -> list[float]:
+    """In order, each once. `text` is what they were read from."""
+    if not 0 < len(set(leads)) <= _MOST_LEADS or not all(0 < lead < np.inf for lead in leads):
         raise InputError(
             f"The times before failure cannot be {quoted(text)}. Give up to {_MOST_LEADS} above 0, such as 10, 20, 30."
         )
-    return leads
+    return sorted(set(leads))

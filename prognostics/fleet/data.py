@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -18,7 +19,7 @@ from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFindi
 from prognostics.preprocessing.data_health.names import lookalikes, match_names, with_name_notes
 from prognostics.readings.lives.log import PartHistories
 from prognostics.readings.lives.stored import histories
-from prognostics.readings.tables.attributes import LIMIT, Attributes, numbers_named, parse_attributes, with_attributes
+from prognostics.readings.tables.attributes import Attributes, own_limits, parse_attributes, with_attributes
 from prognostics.readings.tables.corrections import with_corrections
 from prognostics.readings.tables.events import KINDS, Event, ending_in_failure, parse_events, with_log
 from prognostics.readings.tables.merging import assets_of
@@ -101,6 +102,14 @@ class FleetData:
         table = self.readings if self.lives is None or len(self.readings) else self.lives
         return clock_times(table["time"].dropna().iloc[:100], "readings")[0]
 
+    @property
+    def newest_day(self) -> date | None:
+        """Of its readings, if they have dates."""
+        if not self.clock.dates or self.readings.empty:
+            return None
+        day: date = self.clock.moment(float(np.nanmax(clock_times(self.readings["time"], "readings")[1]))).date()
+        return day
+
     @cached_property
     def log(self) -> Sequence[Event]:
         """The events, each under its asset's own spelling."""
@@ -125,7 +134,7 @@ class FleetData:
     @cached_property
     def own_thresholds(self) -> dict[str, float]:
         """From the assets' attributes."""
-        return numbers_named(LIMIT, self.described)
+        return own_limits(self.described)
 
     @cached_property
     def sample(self) -> "FleetData":

@@ -14,6 +14,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.clock import LAST_DAY, Clock
 from prognostics.core.data.records import Record, Records
 from prognostics.readings.tables.attributes import USAGE
+from prognostics.readings.tables.events import latest_past_time
 
 # These figures are guesses.
 # An asset is stale once no reading has come for longer than both of these.
@@ -85,6 +86,21 @@ class Calendar:
         """The first day on which anything can still be ordered or done."""
         return max(real_today, self.date_at(0)) if self.in_service else self.date_at(0)
 
+    def is_still_to_come(self, time: float) -> bool:
+        """Of a time on the readings' clock. Nothing can have been done then."""
+        return self.clock.dates and time > latest_past_time(self.newest)
+
+    def present_time(self, record: Record, last_known: float, day: date) -> float:
+        """For something that is done to an asset on this day, on the readings' clock.
+
+        It is never before the asset's latest reading, good or not, which was of the asset as it was.
+        """
+        known = [last_known, *record.restarts[-1:], record.sensor_fault.until if record.sensor_fault else np.nan]
+        if self.clock.dates:
+            time = self.clock.time_of(pd.Timestamp(day))
+            known.append(self.clock.time_of(pd.Timestamp(date.today())) if self.is_still_to_come(time) else time)
+        return max(filter(np.isfinite, known), default=0.0)
+
     def lag(self, asset: str) -> float:
         """The time that it has run since its last reading, as far as that is known."""
         return max(self.silences.get(asset, 0.0), 0.0) * self.usage.get(asset, 0.0) + self.unseen.get(asset, 0.0)
@@ -111,6 +127,8 @@ def make_calendar(records: Records, today: date | None, usage: float | None, arr
         rates = {a: float(rate) for a, record in read.items() if (rate := record.attributes.get(USAGE, usage))}
     newest = max(last.values(), default=days[-1] if days else 0.0)
     now = newest if today is None else records.clock.time_of(pd.Timestamp(today))
+    if records.clock.dates:  # a forecast knows its newest reading, so it cannot count from an earlier day
+        now = max(now, newest)
     silences = {asset: max(now - day, 0.0) for asset, day in last.items() if asset in read}
     for asset, record in read.items():
         if (fitted := record.replaced_at) is not None and asset in rates:

@@ -75,23 +75,34 @@ class Change:
     after: Urgency
     concerns: list[Concern]  # the new ones, the gravest first
     causes: Sequence[Cause] = ()
+    chances: tuple[float, float] | None = None  # before and after, if that is the news: its urgency is the same
 
     @property
     def needs_a_look(self) -> bool:
         """It got worse, or raised a new concern."""
+        if self.chances and self.chances[1] > self.chances[0]:
+            return True
         return bool(self.concerns) or _SEVERITY.get(self.after, 0) > _SEVERITY.get(self.before or Urgency.LOW, 0)
 
 
 _SEVERITY = {Urgency.FAILED: 3, Urgency.ACT: 2, Urgency.WATCH: 1}
+LARGE_MOVE = 0.10  # of a chance; half as much counts if the chance doubles or halves. A guess.
 
 
 def change_of(before: AssetRisk | None, after: AssetRisk) -> Change | None:
     """None if there is nothing to tell. All of a new asset's concerns are new."""
     fresh = concerns(after) - (concerns(before) if before else frozenset())
     was = before.urgency if before else None
-    if not fresh and _SEVERITY.get(after.urgency, 0) == _SEVERITY.get(was or Urgency.LOW, 0):
+    chances = _moved_chances(before, after) if before and was is after.urgency and after.running else None
+    if not (fresh or chances) and _SEVERITY.get(after.urgency, 0) == _SEVERITY.get(was or Urgency.LOW, 0):
         return None
-    return Change(after.asset, was, after.urgency, [concern for concern in Concern if concern in fresh])
+    return Change(after.asset, was, after.urgency, [each for each in Concern if each in fresh], chances=chances)
+
+
+def _moved_chances(before: AssetRisk, after: AssetRisk) -> tuple[float, float] | None:
+    chances = before.chance_within(after.within), after.chance
+    low, high = sorted(chances)
+    return chances if high - low >= (LARGE_MOVE / 2 if high >= 2 * low else LARGE_MOVE) else None
 
 
 class Shift(NamedTuple):

@@ -31,7 +31,9 @@ def groups_table(groups: Sequence[Group]) -> pd.DataFrame:
 
 def changes_table(changes: Sequence[Change]) -> pd.DataFrame:
     rows = [(c.asset, ", ".join(c.concerns), c.before or "", c.after, ", ".join(c.causes)) for c in changes]
-    return pd.DataFrame(rows, columns=["asset", "newly", "was", "now", "why"], dtype="str")
+    table = pd.DataFrame(rows, columns=["asset", "newly", "was", "now", "why"], dtype="str")
+    chances = np.array([change.chances or (np.nan, np.nan) for change in changes]).reshape(-1, 2)
+    return table.assign(p_fail_was=chances[:, 0], p_fail_now=chances[:, 1])
 
 
 def plan_table(plan: Plan, calendar: Calendar) -> pd.DataFrame:

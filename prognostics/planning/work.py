@@ -1,10 +1,12 @@
 """What people have decided: work orders, and the spare parts in stock and on order."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 
 class OrderState(StrEnum):
@@ -14,6 +16,7 @@ class OrderState(StrEnum):
     DONE = "done"  # the log holds its replacement
     CANCELLED = "cancelled"  # the plan may propose it again
     DECLINED = "declined"  # the asset has failed, and is not to be replaced
+    SET_ASIDE = "set aside"  # by an undo: its asset has left the fleet, or has a newer job
 
 
 class Part(StrEnum):
@@ -44,6 +47,7 @@ class WorkOrder:
     changed_at: datetime | None = None  # UTC
     done_time: float | None = None  # of the logged replacement
     done_event: int = 0
+    from_stock: bool = False  # it is done, with a part that the stock gave
 
     def is_overdue(self, day: date) -> bool:
         deadline = self.booked_for or self.due_on
@@ -57,6 +61,34 @@ class Delivery:
     id: int
     quantity: int
     due_on: date | None
+    of_job: bool = False  # it was ordered for the job with this id, which the stock served first
+
+
+class StockEntry(NamedTuple):
+    """The stock was counted, or parts arrived."""
+
+    quantity: int
+    arrived: bool
+    last_event_id: int  # the log's newest at the time
+
+
+def replay_stock(entries: Sequence[StockEntry], orders: Sequence[WorkOrder]) -> tuple[int, set[int]]:
+    """The parts on hand, and the jobs that took one: each whose own part was not there, if the stock had any.
+
+    It is worked out afresh each time, so a job that is opened again gives its part back.
+    """
+    needing = (order for order in orders if order.state is OrderState.DONE and order.part is not Part.ARRIVED)
+    waiting = deque(sorted(needing, key=lambda order: order.done_event))
+    on_hand, served = 0, set()
+    for entry in (*entries, None):
+        while waiting and (entry is None or waiting[0].done_event <= entry.last_event_id):
+            order = waiting.popleft()
+            if on_hand:
+                on_hand -= 1
+                served.add(order.id)
+        if entry:
+            on_hand = on_hand + entry.quantity if entry.arrived else entry.quantity
+    return on_hand, served
 
 
 @dataclass(frozen=True)
@@ -82,7 +114,8 @@ class Work:
 
     @property
     def on_order(self) -> int:
-        own = sum(order.part is Part.ORDERED for order in self.open.values())
+        unfinished = (order for order in self.orders if order.state in (OrderState.OPEN, OrderState.SET_ASIDE))
+        own = sum(order.part is Part.ORDERED for order in unfinished)
         return own + sum(each.quantity for each in self.deliveries)
 
     def overdue(self, day: date) -> list[WorkOrder]:

@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 
+import icalendar
 import numpy as np
 import pandas as pd
 
@@ -13,7 +15,7 @@ from prognostics.planning.plan import Plan, ReplacementJob, Source
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.words.plan import JOB_COLUMNS, job_cells, job_status
 
-_LONGEST_LINE = 74  # bytes, before the space that continues it (RFC 5545)
+Edition = Callable[[str], int]  # by asset: a number that rises whenever its job may have moved
 
 
 def jobs_table(plan: Plan, time_format: TimeFormat, fleet: str) -> pd.DataFrame:
@@ -41,9 +43,9 @@ def jobs_table(plan: Plan, time_format: TimeFormat, fleet: str) -> pd.DataFrame:
     )
 
 
-def jobs_calendar(plan: Plan, time_format: TimeFormat, fleet: str) -> str:
+def jobs_calendar(plan: Plan, time_format: TimeFormat, fleet: str, calendar_id: str, edition: Edition) -> bytes:
     """An all-day event for each job and review. An asset's event keeps its id, so importing again moves it."""
-    calendar, stamp = time_format.calendar, f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
+    calendar, stamp = time_format.calendar, datetime.now(UTC)
 
     def day_of(job: ReplacementJob) -> date | None:
         if not calendar.dated:
@@ -51,41 +53,33 @@ def jobs_calendar(plan: Plan, time_format: TimeFormat, fleet: str) -> str:
         ahead = job.booked_in if job.firm else plan.order_in(job)
         return calendar.date_at(ahead) if math.isfinite(ahead) else None
 
-    def event(job: ReplacementJob, day: date) -> list[str]:
+    def event(job: ReplacementJob, day: date) -> icalendar.Event:
         facts = [
             f"{name}: {text}" for name, text in zip(JOB_COLUMNS, job_cells(job, plan, time_format), strict=True) if text
         ]
         about = [*facts[1:], job.order.note if job.order else ""] if job.firm else ["Decide whether to order its part."]
-        title = f"{'Replace' if job.firm else 'Review'} {job.asset} ({fleet})"
-        return [
-            "BEGIN:VEVENT",
-            f"UID:{fingerprint(fleet, job.asset, job.asset_risk.record.restarts[-1:])[:32]}@wearline",
-            f"DTSTAMP:{stamp}",
-            f"DTSTART;VALUE=DATE:{day:%Y%m%d}",
-            f"DTEND;VALUE=DATE:{day + timedelta(days=1):%Y%m%d}",
-            f"SUMMARY:{_escaped(title)}",
-            f"LOCATION:{_escaped(job.asset_risk.site)}",
-            "DESCRIPTION:" + _escaped("\n".join(about).strip()),
-            f"STATUS:{'CONFIRMED' if job.order and job.order.booked_for else 'TENTATIVE'}",
-            "END:VEVENT",
-        ]
+        properties = {
+            "uid": f"{fingerprint(calendar_id, job.asset, job.asset_risk.record.restarts[-1:])[:32]}@wearline",
+            "sequence": edition(job.asset),
+            "dtstamp": stamp,
+            "dtstart": day,
+            "dtend": day + timedelta(days=1),
+            "summary": _printable(f"{'Replace' if job.firm else 'Review'} {job.asset} ({fleet})"),
+            "location": _printable(job.asset_risk.site),
+            "description": _printable("\n".join(about).strip()),
+            "status": "CONFIRMED" if job.order and job.order.booked_for else "TENTATIVE",
+        }
+        made = icalendar.Event()
+        for name, value in properties.items():
+            made.add(name, value)
+        return made
 
-    events = [line for job in (*plan.firm, *plan.reviews) if (day := day_of(job)) for line in event(job, day)]
-    if not events and not calendar.dated:
+    file = icalendar.Calendar(version="2.0", prodid="-//Wearline//Plan//EN")
+    file.subcomponents = [event(job, day) for job in (*plan.firm, *plan.reviews) if (day := day_of(job))]
+    if not file.subcomponents and not calendar.dated:
         raise InputError("These jobs have no dates. Book one, or give the fleet a usage rate on its Manage page.")
-    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Wearline//Plan//EN", *events, "END:VCALENDAR"]
-    return "".join(_folded(line) + "\r\n" for line in lines)
+    return bytes(file.to_ical())
 
 
-def _escaped(text: str) -> str:
-    marked = re.sub(r"([\\;,])", r"\\\1", text)
-    return re.sub(r"[\x00-\x1f\x7f]", " ", re.sub(r"\r\n|[\r\n]", r"\\n", marked))
-
-
-def _folded(line: str) -> str:
-    pieces = [""]
-    for character in line:
-        if len((pieces[-1] + character).encode()) > _LONGEST_LINE:
-            pieces.append("")
-        pieces[-1] += character
-    return "\r\n ".join(pieces)
+def _printable(text: str) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", re.sub(r"\r\n?", "\n", text))

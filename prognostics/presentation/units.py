@@ -13,6 +13,7 @@ from prognostics.core.data.clock import LAST_DAY, MILLISECONDS_PER_DAY, Clock
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
 from prognostics.core.wording import quoted, rounded
+from prognostics.presentation.typed import typed_number
 
 _COUNTED = ("flights", "cycles", "samples", "runs", "starts", "landings")
 _FIRST_YEAR = 1800  # a time in years from here on is a year of the calendar, and no age
@@ -127,12 +128,12 @@ class Units:
             else f"{time:.12g}"
         )
 
-    def typed_time(self, text: str | None) -> float:
+    def typed_time(self, text: str | None, label: str = "The time") -> float:
         if not self.clock.dates:
-            return typed_number(text, "The time")
+            return typed_number(text, label)
         stamp = pd.to_datetime((text or "").strip(), format="ISO8601", errors="coerce")
         if pd.isna(stamp) or (stamp.tz is not None and self.clock.zone is None):
-            raise InputError(f"The time cannot be {quoted(text or '')}. Write it as 2025-03-17 or 2025-03-17 14:30.")
+            raise InputError(f"{label} cannot be {quoted(text or '')}. Write it as 2025-03-17 or 2025-03-17 14:30.")
         return self.clock.time_of(stamp)
 
     def axis(self, times: FloatArray) -> list[str] | list[float]:
@@ -152,18 +153,3 @@ def percent(chance: float) -> str:
     if not 0.001 <= chance <= 0.99:
         return "<0.1%" if chance < 0.5 else ">99%"
     return f"{chance:.1%}" if chance < 0.1 else f"{chance:.0%}"
-
-
-def typed_number(text: object, what: str) -> float:
-    """A number from a box. A lone comma is a decimal mark, unless it could as well mark thousands."""
-    typed = str("" if text is None else text).strip().replace("−", "-")
-    whole, comma, fraction = typed.partition(",")
-    ambiguous = comma and len(fraction) == 3 and whole.strip("-+0")
-    try:
-        number = math.nan if ambiguous else float(typed.replace(",", "."))
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        fault = f"cannot be {quoted(typed)}" if typed else "is missing"
-        raise InputError(f"{what} {fault}. Type a plain number, such as 1500 or 0.25.")
-    return number

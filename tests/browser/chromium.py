@@ -98,6 +98,25 @@ class Chromium:
         box.send_keys(Keys.CONTROL, "a")
         box.send_keys(text, Keys.ENTER)
 
+    def fill(self, selector, text):
+        """With no Enter, and without leaving the box."""
+        box = self.find(selector)
+        box.send_keys(Keys.CONTROL, "a")
+        box.send_keys(text)
+
+    def settle(self):
+        """Until no press and no page is on its way."""
+        busy = "return Forms.busy.size || document.querySelector('#_pages_content[data-dash-is-loading=true]')"
+        fresh = "return performance.now() - Drafts.drawnAt < Drafts.SETTLING"
+        self.wait(lambda: not self.run(busy) and not self.run(fresh), "the page")
+
+    def answer(self, yes):
+        """Returns the question."""
+        dialog = self.wait(lambda: self.driver.switch_to.alert, "a question")
+        question = dialog.text
+        (dialog.accept if yes else dialog.dismiss)()
+        return question
+
     def value(self, selector):
         return self.find(selector).get_property("value")
 

@@ -28,7 +28,7 @@ def test_a_failing_model_is_called_out_and_one_click_adopts_a_better_one(browser
     browser.expect(".lede", "“Automatic” is in use")
     assert workspace.fleet(fleet).leading.settings.of().model == "auto"
     browser.click("button[id*=adopt][id*=kalman]")
-    browser.expect("#backtest-message", "Do not rely on its forecasts")
+    browser.expect("#toast", "Do not rely on its forecasts")
     browser.click("button[id*=adopt][id*=auto]")
     browser.expect(".lede", "“Automatic” is in use")
 

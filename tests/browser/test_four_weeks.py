@@ -182,10 +182,9 @@ def test_pages_show_the_last_issue_and_a_new_log_entry_while_the_fleet_is_fitted
         browser.find(".job-form input[id*=assignee]").send_keys("Night shi")
     finally:
         gate.set()
-    browser.expect(".updating", "Show the new forecasts")  # and not at once, which would empty the form
-    assert browser.value(".job-form input[id*=assignee]") == "Night shi"
-    browser.click(".redraws")
     browser.wait(lambda: not browser.find_all(".updating"), "the new issue")
+    browser.driver.switch_to.active_element.send_keys("ft")
+    browser.wait(lambda: browser.value(".job-form input[id*=assignee]") == "Night shift", "the half-typed name")
     team.open("/", ".changes")
     browser.expect(".changes", "Was Low risk, now Failed\nA log entry")
 

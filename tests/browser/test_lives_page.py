@@ -40,7 +40,7 @@ def test_a_log_and_its_assets_lead_to_a_plot_for_each_component_and_a_plan(brows
 def test_a_fleet_with_readings_has_the_lives_of_its_runs(browser, add_fleet):
     fleet = add_fleet(pd.concat(leak(count, seed=count, asset=f"P{count}") for count in (60, 130, 140)), model="kalman")
     browser.open(f"/lives?fleet={fleet}&shape=sharp")
-    browser.expect(".notice-error", "The shape cannot be")
+    browser.expect(".notice-error", "Known shape cannot be")
     browser.expect(".lede", "among 3 parts")
 
 

@@ -5,6 +5,7 @@ from selenium.webdriver import ActionChains, Keys
 from prognostics.core.wording import rounded
 from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak, one
+from tests.workspace.test_work_orders import ending_today
 
 READINGS = pd.concat([leak(), leak(seed=1, asset="B")])
 
@@ -55,7 +56,7 @@ def test_a_zoom_stays_while_the_sliders_move_until_the_whole_record_is_asked_for
     zoomed = browser.wait(lambda: (now := browser.run(ranges)) != before and now, "the zoom")
     for name, value in (("r_wear", "50"), ("threshold", "45")):
         browser.type(box(name), value)
-        browser.wait(lambda name=name: f"set.{name}" in browser.driver.current_url, "the answer")
+        browser.wait(lambda wanted=f"set.{name}={value}": wanted in browser.driver.current_url, "the answer")
     browser.expect("#tune-fan-legend", "Saved forecast")
     assert browser.run(ranges) == zoomed
     browser.click("#tune-whole")
@@ -181,9 +182,13 @@ def test_the_four_sliders_the_fan_and_the_histogram_fit_a_small_laptop(browser, 
         browser.open(f"/tune?fleet={add_fleet(READINGS)}&asset=A")
         browser.find("#tune-fan .js-line")
         sliders = [f"#setting-{name} [type=range]" for name in ("q_wear", "r_wear", "threshold", "threshold_sd")]
-        for part in (*sliders, "#tune-fan", "#tune-lives"):
+        for part in (*sliders, "#tune-fan", "#tune-lives", "#tune-save-asset", "#tune-reset"):
             edges = browser.run("return document.querySelector(arguments[0]).getBoundingClientRect().toJSON()", part)
             assert 0 < edges["top"] < edges["bottom"] <= 768, part
+            middle = edges["left"] + edges["width"] / 2, edges["top"] + edges["height"] / 2
+            assert browser.run(
+                "return !!document.elementFromPoint(...arguments[1]).closest(arguments[0])", part, middle
+            )
     finally:
         browser.resize(*size)
 
@@ -220,6 +225,8 @@ def test_a_click_on_the_map_moves_the_sliders_and_the_record_follows(browser, ad
     corner = area.size["width"] // 2 - 8, area.size["height"] // 2 - 8  # the most q_wear, and the least r_wear
     ActionChains(browser.driver).move_to_element_with_offset(area, *corner).pause(0.3).click().perform()
     browser.wait(lambda: float(browser.value(box("r_wear"))) < r_wear / 3, "the slider")
+    named = browser.run("return document.querySelector('#tune-map .js-plotly-plot').data[0].customdata[0].at(-1)")
+    assert [float(browser.value(box(name))) for name in ("q_wear", "r_wear")] == pytest.approx(named, rel=0.005)
     browser.wait(lambda: "past cases" in (now := browser.text("#record")) and now != before, "the record", seconds=90)
 
 
@@ -227,5 +234,37 @@ def test_saving_for_the_fleet_first_shows_who_changes(browser, fleet, workspace)
     browser.type(box("threshold"), "50")
     browser.click("#tune-save-fleet")
     browser.expect("#tune-effect", "The forecast changes for 2 of 2 assets")
+    assert browser.text("#tune-effect ul") == "Limit 40 → 50"
     browser.click("#tune-cancel")
     assert workspace.fleet(fleet).leading.settings.of().threshold == 40
+
+
+def test_each_asset_that_is_picked_gets_its_own_charts(browser, add_fleet):
+    readings = ending_today(pd.concat([leak(seed=k, rate=0.1 + k / 10, asset=f"P{k}") for k in range(4)]))
+    browser.open(f"/tune?fleet={add_fleet(readings, model='kalman')}&asset=P0")
+    in_view = """
+        return ['tune-fan', 'tune-rate', 'tune-lives'].every((id) => {
+          const chart = document.querySelector(`#${id} .js-plotly-plot`), axis = chart?._fullLayout?.xaxis;
+          const inside = (x) => axis.r2fraction(x) >= 0 && axis.r2fraction(x) <= 1;
+          return chart?.data?.length && chart.data.some((trace) => [...trace.x].filter(inside).length > 3);
+        })
+    """
+    for asset in ("P1", "P2", "P3"):
+        browser.pick(".heading-controls button", asset)
+        browser.expect(".context strong", asset)
+        browser.expect("#tune-state", "Saved for the fleet")
+        browser.wait(lambda: browser.run(in_view), f"the charts of {asset}")
+
+
+def test_after_a_colleague_saves_a_link_shows_what_its_sender_saw_and_reset_what_is_saved(browser, fleet, workspace):
+    browser.wait(lambda: "set.threshold=40" in browser.driver.current_url, "the address")
+    link, stored = browser.driver.current_url, workspace.fleet(fleet)
+    theirs = stored.leading.settings.of().model_copy(update={"threshold": 44.0, "threshold_sd": 3.0})
+    save_settings(workspace, stored, "B", theirs, for_fleet=True)
+    browser.click("#tune-reset")
+    browser.expect("#tune-headline", answer_for(threshold=44, threshold_sd=3))
+    browser.click("#tune-save-asset")
+    browser.expect("#tune-message", "Saved for A")
+    browser.driver.get(link)
+    browser.expect("#tune-headline", answer_for())
+    assert [browser.value(box(name)) for name in ("threshold", "threshold_sd")] == ["40", "0"]

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from prognostics import InputError
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import Forecast, Status
 from prognostics.core.data.rul_distribution import RulDistribution
@@ -10,7 +9,7 @@ from prognostics.planning.calendar import Calendar
 from prognostics.planning.changes import Change, Concern
 from prognostics.planning.counts import Count
 from prognostics.presentation.charts.figures import thinned
-from prognostics.presentation.units import Units, percent, typed_number
+from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import asset_answer, changes_summary, fleet_answer, interval_text
 from tests.planning.asset_risks import weibull_risk
 
@@ -57,13 +56,6 @@ def test_a_chance_is_never_shown_as_certain():
     assert [percent(chance) for chance in (0, 0.042, 0.5, 1)] == ["<0.1%", "4.2%", "50%", ">99%"]
 
 
-def test_typed_numbers_take_a_decimal_comma_but_not_a_doubtful_one():
-    assert [typed_number(text, "It") for text in ("1,4", " 2e-3 ", "0,125")] == [1.4, 0.002, 0.125]
-    for text in ("1,400", "ten", "", "inf"):
-        with pytest.raises(InputError, match="Type a plain number"):
-            typed_number(text, "It")
-
-
 def test_thinning_keeps_the_ends_and_the_extremes():
     values = np.random.default_rng(0).normal(size=10_007)
     kept = thinned(values, 200)
@@ -106,5 +98,5 @@ def test_many_small_chances_are_not_passed_off_as_no_failure():
 def test_an_urgent_asset_that_had_failed_has_not_got_worse():
     again = Change("A", Urgency.FAILED, Urgency.ACT, [Concern.URGENT])
     worse, better = Change("B", Urgency.LOW, Urgency.WATCH, []), Change("C", Urgency.FAILED, Urgency.LOW, [])
-    assert changes_summary([again]) == "Nothing has got worse. 1 asset that had failed needs another look."
+    assert changes_summary([again]) == "Nothing has got much worse. 1 asset that had failed needs another look."
     assert changes_summary([worse, better]) == "1 asset got worse, and 1 got better."

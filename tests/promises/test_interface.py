@@ -1,10 +1,10 @@
 """A program written against a release keeps working."""
 
-import dash
 import pandas as pd
 import pytest
 
 from prognostics import InputError, forecast_fleet, health_indicator
+from tests.pressing import drawn
 from tests.promises.interface import offered, recorded
 from tests.simulated import leak
 
@@ -61,15 +61,6 @@ def test_bad_input_is_still_a_value_error():
 @pytest.mark.parametrize("path", PAGE_PARAMETERS)
 def test_a_page_keeps_the_parameters_of_its_address(server, path):
     fleet = next(each for each in server.test_client().get("/api/fleets").json if "reservoirs" in each["name"])
-    layout = next(page["layout"] for page in dash.page_registry.values() if page["path"] == path)
     asked = {"fleet": str(fleet["id"]), **PAGE_PARAMETERS[path]}
-    with server.test_request_context():
-        while (address := address_in(layout(**asked))) is None:
-            pass
+    address = next(part.data for part in drawn(server, path, **asked) if getattr(part, "id", None) == "address")
     assert {name: str(address.get(name)).removesuffix(".0") for name in asked} == asked
-
-
-def address_in(page):
-    """What the page made of its address; None while it shows progress."""
-    parts = {part.id: part for part in page._traverse() if isinstance(getattr(part, "id", None), str)}
-    return None if "wait-poll" in parts else parts["address"].data

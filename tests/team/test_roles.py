@@ -1,4 +1,4 @@
-"""Every callback and route, asked for by a stranger, a viewer and an editor."""
+"""Every action, callback and route, asked for by a stranger, a viewer and an editor."""
 
 import io
 import json
@@ -10,6 +10,7 @@ import pytest
 
 from components.data.import_form import AUTOMATIC
 from pages._server.access import OPEN_PATHS
+from pages._shared.actions import ACTIONS
 from prognostics.planning.work import OrderState, Part, WorkOrder
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.tables.events import Event
@@ -19,25 +20,16 @@ from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.logbook import log_event
 from prognostics.workspace.stored.saved_settings import save_settings, settings_history
 from prognostics.workspace.stored.work_orders import close_delivery, finish_order, order_spares, save_orders, work_of
+from tests.pressing import press
 
 FILE = b"asset,time,value\nA,200,50\nA,201,49\nA,202,48\n"
 # Each of these, pressed by an editor, must change the workspace: so the same press by a viewer is a real attempt.
 CHANGES = {
-    *("acknowledge", "adopt", "attribute-set", "data-import", "data-restore", "log-add", "manage-confirm"),
-    "indicator-save",
-    "manage-save-limits",
-    *("order-part", "part-arrived", "job-done", "job-undo", "job-again", "delivery-arrived", "delivery-cancel"),
-    *(
-        "parts-order",
-        "jobs-decline",
-        "job-save",
-        "job-finish",
-        "job-cancel",
-        "job-decline",
-        "stock-save",
-        "stock-order",
-    ),
-    *("manage-refit", "manage-save", "no-reset", "plan-save", "restore", "seen", "tune-save", "undo", "unlog"),
+    *("acknowledge", "adopt", "attribute-set", "data-import", "data-restore", "indicator-save", "log-add"),
+    *("manage-delete", "manage-refit", "manage-save", "manage-save-limits", "no-reset", "overrule", "plan-save"),
+    *("order-part", "part-arrived", "job-done", "job-undo", "job-drop", "delivery-arrived", "delivery-cancel"),
+    *("parts-order", "jobs-decline", "job-save", "job-finish", "job-cancel", "job-decline", "stock-save"),
+    *("stock-order", "restore", "seen", "tune-save", "undo", "unlog"),
 }
 # An editor's press would take the demos from the other tests.
 LEFT_TO_THE_VIEWER = {"remove-demos"}
@@ -60,7 +52,7 @@ def open_work(workspace, fleet):
     done, ordered, declined = (work := work_of(workspace, fleet.id)).orders
     return {
         **{"order-part": {"B": 1}, "part-arrived": {"A": 1}, "job-done": {str(ordered.id): 1}},
-        **{"job-undo": {str(done.done_event): 1}, "job-again": {str(declined.id): 1}},
+        **{"job-undo": {str(done.done_event): 1}, "job-drop": {str(declined.id): 1}},
         **{kind: {str(work.deliveries[0].id): 1} for kind in ("delivery-arrived", "delivery-cancel")},
         **{"job": {"day": "", "assignee": "Crew 2", "note": "", "done": "200"}, "job-seen": [0, 0]},
         **dict.fromkeys(("stock-on-hand", "stock-spares"), "3"),
@@ -75,19 +67,18 @@ def page_state(workspace, fleet):
     )
     fleet = workspace.fleet(fleet.id)
     work = open_work(workspace, fleet)
-    draft = {"draft": fleet.leading.settings.of().model_dump(), "revision": fleet.revision, "for_fleet": True}
     upload = {"at": 1, "files": [{"name": "c.csv", "token": workspace.files.receive(io.BytesIO(FILE), "c.csv")}]}
     return {
         "address": {"fleet": str(fleet.id), "asset": "A", "leads": "10", "chart": None, "lead_time": "2"}
         | {"kind": "plain", "job": "B"},
         **work,
         "_pages_location": "/",
-        **dict.fromkeys(("tune-save", "tune-reviewed"), draft),
-        **dict.fromkeys(("backtest-revision", "manage-revision", "indicator-revision"), fleet.revision),
+        **{"draft": fleet.leading.settings.of().model_dump(), "for_fleet": True, "revision": fleet.revision},
+        "overrule": {"+stuck": 1},
         **{"data-upload": upload, "data-into": str(fleet.id), "data-holds": "readings"},
         **dict.fromkeys(("data-ends", "data-direction"), AUTOMATIC),
         **{"log-kind": "inspection", "log-time": "5", "attribute-name": "type", "attribute-text": "B"},
-        **{"fleet-table": {"startRow": 0, "endRow": 25}, "asset-by": "10", "wait-job": "none"},
+        **{"fleet-table": {"startRow": 0, "endRow": 25}, "asset-by": "10"},
         "option": dict.fromkeys(ReadOptions.controls()),
         "detail": {"name": f"Renamed {fleet.id}", "today": "", "usage_per_day": ""},
         **dict.fromkeys(("indicator-shown", "indicator-reading"), ""),
@@ -115,7 +106,7 @@ def filled(link, state):
     return {**link, "value": 1 if prop.endswith("n_clicks") else "" if prop == "search" else state.get(name)}
 
 
-def press(client, callback, trigger, state):
+def call(client, callback, trigger, state):
     own = filled(trigger, state)
     changed = json.dumps(own[0]["id"], separators=(",", ":")) if isinstance(own, list) else trigger["id"]
     named = [] if callback.get("no_output") else callback["output"].strip(".").split("...")
@@ -137,7 +128,7 @@ def callbacks(signed_in_as):
 
 def test_a_stranger_reaches_no_callback_and_no_route(server, callbacks):
     stranger = server.test_client()
-    assert len(callbacks) > 25
+    assert len(callbacks) > 10
     for callback in callbacks:
         assert stranger.post("/_dash-update-component", json={"output": callback["output"]}).status_code == 401
     for rule in server.url_map.iter_rules():
@@ -147,27 +138,37 @@ def test_a_stranger_reaches_no_callback_and_no_route(server, callbacks):
             assert (answer.status_code, answer.location) in [(401, None), (302, "/sign-in")], (method, path)
 
 
-def test_no_callback_lets_a_viewer_change_anything(workspace, new_fleet, signed_in_as, callbacks):
+def press_as_drawn(client, name, state):
+    boxes = {key: value for key, value in state.items() if key != "address"}
+    which = next(iter(state[name])) if isinstance(state.get(name), dict) else ""
+    return press(client, name, state["address"], which, boxes, revision=state["revision"], sure=True)
+
+
+def test_no_callback_changes_anything(workspace, new_fleet, signed_in_as, callbacks):
+    editor, state = signed_in_as("editor"), page_state(workspace, new_fleet())
+    before = contents(workspace)
+    for callback in callbacks:
+        for trigger in (each for each in callback["inputs"] if filled(each, state)):
+            assert call(editor, callback, trigger, state).status_code in (200, 204), trigger
+            assert contents(workspace) == before, trigger
+
+
+def test_no_action_lets_a_viewer_change_anything(workspace, new_fleet, signed_in_as):
     viewer, editor, changing = signed_in_as("viewer"), signed_in_as("editor"), set()
     state = None
-    for callback in callbacks:
-        for trigger in callback["inputs"]:
-            state = state or page_state(workspace, new_fleet())
-            # The Overview's poll only issues forecasts, and would make those of every demo.
-            if not filled(trigger, state) or trigger["id"] == "overview-poll":
-                continue
-            if trigger["id"] == "data-restore":
-                workspace.delete_fleet(workspace.fleet_named("Control valve: residual").id)
-            if trigger["id"] == "parts-order":  # or there would be nothing to order
-                close_delivery(workspace, int(state["address"]["fleet"]), int(*state["delivery-cancel"]), arrived=False)
-            before = contents(workspace)
-            assert press(viewer, callback, trigger, state).status_code in (200, 204), trigger
-            assert contents(workspace) == before, trigger
-            if trigger["id"] in LEFT_TO_THE_VIEWER:
-                continue
-            assert press(editor, callback, trigger, state).status_code in (200, 204), trigger
-            if contents(workspace) != before:
-                changing, state = changing | {kind_of(trigger)}, None
+    for name in ACTIONS:
+        state = state or page_state(workspace, new_fleet())
+        if name == "data-restore":
+            workspace.delete_fleet(workspace.fleet_named("Control valve: residual").id)
+        if name == "parts-order":  # or there would be nothing to order
+            close_delivery(workspace, int(state["address"]["fleet"]), int(*state["delivery-cancel"]), arrived=False)
+        before = contents(workspace)
+        press_as_drawn(viewer, name, state)
+        assert contents(workspace) == before, name
+        if name not in LEFT_TO_THE_VIEWER:
+            press_as_drawn(editor, name, state)
+        if contents(workspace) != before:
+            changing, state = changing | {name}, None
     assert changing - {"redo"} == CHANGES
 
 
@@ -176,22 +177,21 @@ TAKES_A_TOKEN = "/api/fleets/<int:fleet_id>/<any(readings, events):holds>"
 
 def test_the_routes_that_store_anything_are_closed_to_viewers(server, signed_in_as):
     writing = {rule.rule for rule in server.url_map.iter_rules() if rule.methods - {"GET", "HEAD", "OPTIONS"}}
-    tried_by_viewers = {"/_dash-update-component", "/_wearline/live/<name>"}  # in the tests above and below
+    tried_by_viewers = {"/_dash-update-component", "/_wearline/act/<name>", "/_wearline/live/<name>"}  # in this file
     assert writing == {*tried_by_viewers, "/_wearline/upload", "/sign-in", "/sign-out", TAKES_A_TOKEN}
     assert signed_in_as("viewer").put("/_wearline/upload", data=FILE).status_code == 403
     assert signed_in_as("editor").post("/api/fleets/1/readings", data=FILE).status_code == 401
     assert "token" in signed_in_as("editor").put("/_wearline/upload", data=FILE).json
 
 
-def test_a_viewer_tries_sliders_and_a_save_names_its_editor(workspace, new_fleet, signed_in_as, callbacks):
+def test_a_viewer_tries_sliders_and_a_save_names_its_editor(workspace, new_fleet, signed_in_as):
     state = page_state(workspace, fleet := new_fleet())
-    by_trigger = {each["inputs"][0]["id"]: (each, each["inputs"][0], state) for each in callbacks}
-    question = state["tune-save"] | {"address": state["address"], "supposed": {}}
+    question = {"draft": state["draft"], "address": state["address"], "supposed": {}}
     question |= dict.fromkeys(("moving", "whole", "apart"), False)
     viewer, before = signed_in_as("viewer"), contents(workspace)
     assert "reach the limit" in viewer.post("/_wearline/live/tune", json=question).text
     assert "90% fan" in viewer.post("/_wearline/live/what-if", json=question).text
     assert contents(workspace) == before
-    assert "Viewers cannot change" in press(signed_in_as("viewer"), *by_trigger["tune-save"]).text
-    press(signed_in_as("editor"), *by_trigger["tune-save"])
+    assert "Viewers cannot change" in press_as_drawn(viewer, "tune-save", state)["text"]
+    press_as_drawn(signed_in_as("editor"), "tune-save", state)
     assert settings_history(workspace, fleet.id)[0].saved_by == "editor"

@@ -3,11 +3,12 @@ from datetime import date, timedelta
 
 import pandas as pd
 import pytest
+from icalendar import Calendar
 
 from prognostics import InputError
 from prognostics.core.cache import Cache
 from prognostics.planning.plan import PlanSettings
-from prognostics.presentation.job_files import jobs_calendar
+from prognostics.planning.work import Part
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_import, set_undone
@@ -16,7 +17,7 @@ from prognostics.workspace.issuing.issuer import with_newest_log
 from prognostics.workspace.managing.overview import overview
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.managing.work_actions import WorkActions
-from prognostics.workspace.stored.logbook import log_event
+from prognostics.workspace.stored.logbook import log_event, remove_event
 from prognostics.workspace.stored.work_orders import close_delivery, count_stock, order_spares, work_of
 from tests.simulated import leak
 
@@ -104,7 +105,7 @@ def test_the_part_of_a_cancelled_job_goes_to_the_stock(workspace, fleet, actions
 def test_a_failed_asset_can_be_left_out_and_brought_back(actions):
     actions().decline(["gone"])
     assert actions().view.plan(TERMS).job_of("gone") is None
-    actions().plan_again(actions().view.work.closed[0].id)
+    actions().drop(actions().view.work.closed[0].id)
     assert actions().view.plan(TERMS).firm[0].asset == "gone"
 
 
@@ -131,7 +132,7 @@ def test_the_calendar_file_keeps_a_note_as_text_on_short_lines(actions):
     note = "Ø" * 90 + ";a,b\r\nEND:VEVENT"
     actions().save(replace(actions().order_of("near"), booked_for=day(9), note=note))
     view = actions().view
-    text = jobs_calendar(view.plan(TERMS), view.time_format, "Pumps")
+    text = view.calendar_file(TERMS).decode()
     assert max(len(line.encode()) for line in text.split("\r\n")) <= 75
     lines = text.replace("\r\n ", "").split("\r\n")
     assert (lines.count("BEGIN:VEVENT"), lines.count("END:VEVENT")) == (2, 2)
@@ -152,3 +153,58 @@ def test_the_overview_says_by_the_real_calendar_that_data_has_stopped(workspace,
     now, later = (overview(workspace, day(days))[0] for days in (7, 40))
     assert (now.stopped, later.stopped, later.silence) == (False, True, 40)
     assert now.expected_cost == pytest.approx(900 * view.failures.expected)
+
+
+def test_undoing_a_job_gives_its_part_back_even_after_a_delivery(workspace, fleet, actions):
+    count_stock(workspace, fleet.id, 1)
+    done = actions().finish(actions().order_of("gone"))
+    order_spares(workspace, fleet.id, 2, None)
+    close_delivery(workspace, fleet.id, work_of(workspace, fleet.id).deliveries[0].id, arrived=True)
+    assert work_of(workspace, fleet.id).on_hand == 2
+    remove_event(workspace, fleet.id, done.done_event)
+    assert work_of(workspace, fleet.id).on_hand == 3
+
+
+def test_a_part_that_is_still_on_order_is_not_the_one_fitted(workspace, fleet, actions):
+    actions().order_parts(["gone"])
+    count_stock(workspace, fleet.id, 1)
+    done = actions().finish(actions().order_of("gone"))
+    assert (work_of(workspace, fleet.id).on_hand, work_of(workspace, fleet.id).on_order) == (0, 1)
+    close_delivery(workspace, fleet.id, done.id, arrived=True, of_job=True)
+    assert (work_of(workspace, fleet.id).on_hand, work_of(workspace, fleet.id).on_order) == (1, 0)
+
+
+def test_a_job_is_set_aside_while_the_import_of_its_asset_is_undone(workspace, fleet, actions):
+    added = add_import(workspace, fleet.id, ImportBatch("b.csv", ending_today(leak(96, asset="extra"))))
+    actions().save(replace(actions().order_of("extra"), booked_for=day(8)))
+    set_undone(workspace, fleet.id, added.id, True)
+    with pytest.raises(InputError, match="has no asset"):
+        actions().order_of("extra")
+    assert ([each.state for each in actions().view.work.closed], overview(workspace, day(9))[0].overdue) == (
+        ["set aside"],
+        0,
+    )
+    set_undone(workspace, fleet.id, added.id, False)
+    assert actions().order_of("extra").booked_for == day(8)
+
+
+def test_undoing_a_job_that_has_a_successor_leaves_one_open_and_loses_no_part(workspace, fleet, actions):
+    actions().order_parts(["gone"])
+    done = actions().finish(replace(actions().order_of("gone"), part=Part.ARRIVED))
+    actions().order_parts(["gone"])
+    remove_event(workspace, fleet.id, done.done_event)
+    assert [order.state for order in actions().view.work.orders] == ["set aside", "open"]
+    actions().drop(done.id)
+    assert (work_of(workspace, fleet.id).on_hand, work_of(workspace, fleet.id).on_order) == (1, 1)
+
+
+def test_a_calendar_event_outlasts_a_new_name_and_a_move_is_a_newer_edition(workspace, fleet, actions):
+    def booked_for(days):
+        actions().save(replace(actions().order_of("near"), booked_for=day(days)))
+        events = Calendar.from_ical(actions().view.calendar_file(TERMS)).events
+        return next(each for each in events if "near" in each["summary"])
+
+    first = booked_for(9)
+    workspace.describe_fleet(fleet.id, "Renamed", fleet.details)
+    moved = booked_for(10)
+    assert (moved["uid"], moved.start, moved["sequence"] > first["sequence"]) == (first["uid"], day(10), True)

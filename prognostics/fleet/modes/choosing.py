@@ -11,6 +11,7 @@ from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record
 from prognostics.core.data.threshold import (
     OPPOSITES,
+    SIGNS,
     Direction,
     infer_direction,
     start_and_end,
@@ -152,11 +153,11 @@ def _heads_for(threshold: float, column: str, data: FleetData) -> bool:
 def column_direction(
     data: FleetData, column: str, settings: FleetSettings, given: Direction | None
 ) -> tuple[Direction, list[Note]]:
-    """As it was given, or else inferred; and the reasons to doubt an inferred one."""
+    """As it was given, or else inferred; and the reasons to doubt it."""
     if data.times_across and settings.typical_threshold is not None:
         _refuse_levels_as_times(data.sample.records(column).every, settings.typical_threshold)
     if given:
-        return given, []
+        return given, doubts_of_direction(data, column, settings, given)
     sample, levels = data.sample, settings.threshold_of
     records = sample.records(column).every
     direction = infer_direction((record, level) for record in records if (level := levels(record.asset)) is not None)
@@ -166,6 +167,16 @@ def column_direction(
     if not data.clock.dates and any(each.what == NEWEST_FIRST for each in sample.health(column)):
         doubts.append(Note(Code.MAYBE_A_COUNTDOWN))
     return direction, doubts
+
+
+def doubts_of_direction(data: FleetData, column: str, settings: FleetSettings, direction: Direction) -> list[Note]:
+    """Assets start healthy, so a fleet that starts past its limit has most likely been given the wrong side."""
+    read = [record for record in data.sample.records(column).every if len(record.values)]
+    levels = [(np.median(record.values[:3]), settings.threshold_of(record.asset)) for record in read]
+    margins = [SIGNS[direction] * (limit - first) for first, limit in levels if limit is not None]
+    if not margins or max(margins) > 0 or settings.typical_threshold is None:
+        return []
+    return [Note.of(Code.STARTS_PAST_THE_LIMIT, direction=direction, threshold=settings.typical_threshold)]
 
 
 def _refuse_levels_as_times(records: list[Record], threshold: float) -> None:

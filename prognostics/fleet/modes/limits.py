@@ -47,6 +47,11 @@ def side_name(column: str, direction: Direction) -> str:
     return f"{column} ({'high' if direction == 'up' else 'low'})"
 
 
+def names_limit_of(indicator: str, attribute: str) -> bool:
+    """As "rut_mm limit" does: an asset's own limit for one of several indicators."""
+    return attribute.replace("_", " ") == attribute_name(f"{indicator} {LIMIT}").replace("_", " ")
+
+
 def indicator_columns(data: FleetData) -> dict[str, str]:
     """Each column of numbers, by the name that the user's file gave it."""
     names = (str(name) for name in signal_columns(data.readings))
@@ -86,11 +91,11 @@ def _own_part(name: str, limits: Mapping[str, IndicatorLimit], data: FleetData) 
         kept = measured | ~(assets.isin(assets[measured]) | assets.duplicated())
         return table[kept].drop(columns=[name for name in table.columns if name in others])
 
-    own_limit, is_first = attribute_name(f"{name} {LIMIT}").replace("_", " "), name == next(iter(limits))
+    is_first = name == next(iter(limits))
     attributes = {}
     for asset, described in data.described.items():
         attributes[asset] = {key: text for key, text in described.items() if key != LIMIT or is_first}
-        if named := [key for key in described if key.replace("_", " ") == own_limit]:
+        if named := [key for key in described if names_limit_of(name, key)]:
             attributes[asset][LIMIT] = attributes[asset].pop(named[0])
     history = None if data.history is None else own_rows(data.history)
     return replace(data, readings=own_rows(data.readings), history=history, events=events, attributes=attributes)

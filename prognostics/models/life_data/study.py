@@ -40,8 +40,8 @@ class LifeSettings(Settings):
     by: str | None = None
     covariates: Literal["auto"] | tuple[tuple[str, str | None], ...] = ()  # names and laws
     at: tuple[tuple[str, float], ...] = ()
-    shape: Annotated[float | None, Field(ge=0.1, le=50)] = None
-    level: Annotated[float, Field(ge=50, le=99.9)] = 90.0
+    shape: Annotated[float | None, Field(ge=0.1, le=50, title="Known shape")] = None
+    level: Annotated[float, Field(ge=50, le=99.9, title="Bounds")] = 90.0
     bounds_by: Bounds = "likelihood-ratio"
 
     @field_validator("covariates", "at", mode="before")

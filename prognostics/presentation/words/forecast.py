@@ -202,7 +202,7 @@ def changes_summary(changes: Sequence[Change]) -> str:
     )
     better = sum(not each.needs_a_look for each in changes)
     worse = len(changes) - better - recovered
-    summary = f"{counted(worse, 'asset')} got worse" if worse else "Nothing has got worse"
+    summary = f"{counted(worse, 'asset')} got worse" if worse else "Nothing has got much worse"
     summary += f", and {better:,} got better." if better else "."
     if recovered:
         summary += (
@@ -216,7 +216,10 @@ def move_text(change: Change) -> str:
     after = URGENCY_LABELS[change.after][0]
     move = f"Was {URGENCY_LABELS[change.before][0]}, now {after}" if change.before else f"New asset: {after}"
     others = [CONCERNS[each][0] for each in change.concerns if each not in (Concern.FAILED, Concern.URGENT)]
-    return ". ".join([*([move] if change.before is not change.after else []), *others])
+    if change.chances:
+        was, now = change.chances
+        move = f"Still {after}, but its chance {'rose' if now > was else 'fell'} from {percent(was)} to {percent(now)}"
+    return ". ".join([*([move] if change.chances or change.before is not change.after else []), *others])
 
 
 def causes_text(causes: Sequence[str]) -> str:

@@ -49,6 +49,12 @@ _SENTENCES = {
     Code.DOUBTED_PAST_THE_LIMIT: "Readings {label} are past the limit.",
     Code.CHANGE_OF_SCALE: "There is {label}. If the unit changed, convert the readings.",
     Code.SERVICED_SINCE: "Maintenance was logged after the last reading: the forecast is from before it.",
+    Code.STILL_TO_COME: "The {kind} that is logged for {day} is still to come, so it does not count. Check its date.",
+    Code.UNREADABLE_LIMIT: "Its own limit, {text:quoted}, is no number, so it is not used. Correct the attribute.",
+    Code.STARTS_PAST_THE_LIMIT: (
+        "If the value {direction:verb} with wear, every asset was past the limit of {threshold:g} from its first "
+        "reading, and counts as failed. Check the limit and the direction."
+    ),
     Code.NEAR_NAME: "{name:quoted} in the log or the attributes matches no asset. Is it this one?",
     Code.MOVES_AWAY: (
         "The direction of wear was inferred as {inferred:quoted}, but the readings move away from the limit. "

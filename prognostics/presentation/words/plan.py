@@ -118,6 +118,7 @@ def order_text(order: WorkOrder, day: date) -> str:
         "It is overdue." if order.is_overdue(day) else "",
         part[order.part],
         f"It is given to {order.assignee}." if order.assignee else "",
+        f"Note: {order.note}" if order.note else "",
     ]
     return " ".join(each for each in parts if each)
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from prognostics.core.data.records import Records
+from prognostics.core.data.notes import Code, Note
+from prognostics.core.data.records import Record, Records
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.readings.sheets.sheet import Sheet
@@ -31,7 +32,12 @@ Attributes = dict[str, dict[str, str]]  # by asset, then by name
 
 
 def with_attributes(records: Records, attributes: Attributes) -> Records:
-    known = {a: replace(record, attributes=attributes[a]) for a, record in records.by_asset.items() if a in attributes}
+    def described(record: Record, own: dict[str, str]) -> Record:
+        if LIMIT in own and _number_in(own[LIMIT]) is None:
+            record = replace(record, notes=(*record.notes, Note.of(Code.UNREADABLE_LIMIT, text=own[LIMIT])))
+        return replace(record, attributes=own)
+
+    known = {a: described(record, attributes[a]) for a, record in records.by_asset.items() if a in attributes}
     return replace(records, by_asset=records.by_asset | known)
 
 
@@ -54,9 +60,16 @@ def attributes_table(attributes: Attributes) -> pd.DataFrame:
     return pd.DataFrame([{**own, "asset": asset} for asset, own in attributes.items()] or {"asset": []})
 
 
-def numbers_named(name: str, attributes: Attributes) -> dict[str, float]:
-    """By asset. `name` is LIMIT or USAGE."""
-    return {asset: float(own[name]) for asset, own in attributes.items() if own.get(name)}
+def own_limits(attributes: Attributes) -> dict[str, float]:
+    """By asset. One that is no number is left out, and its asset gets a note."""
+    return {asset: limit for asset, own in attributes.items() if (limit := _number_in(own.get(LIMIT, ""))) is not None}
+
+
+def _number_in(text: str) -> float | None:
+    try:
+        return number if np.isfinite(number := float(text)) else None
+    except ValueError:
+        return None
 
 
 def attribute_name(header: str) -> str:

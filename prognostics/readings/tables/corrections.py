@@ -10,7 +10,8 @@ from prognostics.core.data.records import Record, Records
 from prognostics.readings.tables.events import Event
 
 EXCLUDED, NO_RESET = "excluded", "no reset"
-CORRECTIONS = (EXCLUDED, NO_RESET)
+READMITTED = "readmitted"  # an import gave an excluded reading another value, which ends the exclusion
+CORRECTIONS = (EXCLUDED, NO_RESET, READMITTED)
 
 
 def with_corrections(records: Records, events: Iterable[Event], column: str | None) -> Records:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from prognostics.core.data.clock import Clock, clock_times
+from prognostics.core.data.clock import LAST_DAY, Clock, clock_times
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import RESTARTS, Record, Records, Service
 from prognostics.core.errors import InputError
@@ -17,6 +18,7 @@ from prognostics.readings.tables.renewals import restart_time
 from prognostics.readings.tables.splitting import require_columns
 
 KINDS = (*RESTARTS, "inspection", "failure", "removal")
+_STILL_TODAY = 2  # days past the start of the server's day; the user's time zone may be ahead of it
 
 
 class Event(NamedTuple):
@@ -48,13 +50,30 @@ def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> l
     return list(map(Event, map(str, events["asset"]), times.tolist(), kinds, notes, repeat(0), modes))
 
 
+def latest_past_time(newest_reading: float = -np.inf) -> float:
+    """For dates. An event after this has not happened."""
+    return max(newest_reading, (date.today() - date(1970, 1, 1)).days) + _STILL_TODAY
+
+
 def with_log(records: Records, events: Iterable[Event]) -> Records:
     """The same records, knowing their logged services and failures. Events of other assets are left out."""
     logs: dict[str, set[tuple[float, str]]] = {}
     for event in events:
         logs.setdefault(event.asset, set()).add((event.time, event.kind))
-    logged = {a: _logged(record, sorted(logs[a]), records.clock) for a, record in records.by_asset.items() if a in logs}
-    return replace(records, by_asset=records.by_asset | logged)
+    present = latest_past_time() if records.clock.dates else np.inf
+    if any(record.last_time > present for record in records.by_asset.values()):  # such as a simulated future
+        present = np.inf
+    by_asset = dict(records.by_asset)
+    for asset in logs.keys() & by_asset.keys():
+        record, log = by_asset[asset], sorted(logs[asset])
+        to_come = (
+            Note.of(Code.STILL_TO_COME, kind=kind, day=f"{records.clock.moment(min(time, LAST_DAY)):%Y-%m-%d}")
+            for time, kind in log
+            if time > present
+        )
+        record = replace(record, notes=(*record.notes, *to_come))
+        by_asset[asset] = _logged(record, [each for each in log if each[0] <= present], records.clock)
+    return replace(records, by_asset=by_asset)
 
 
 def _logged(record: Record, log: list[tuple[float, str]], clock: Clock) -> Record:

@@ -6,6 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Hashable
+from copy import copy
 from typing import Any, Generic, TypeVar
 from uuid import uuid4
 from weakref import WeakValueDictionary
@@ -30,6 +31,7 @@ class Job(Generic[Result]):
     def __init__(self, work: Callable[[Progress], Result], turns: threading.Semaphore) -> None:
         self.share, self.stage, self.error, self.cancelled = 0.0, "", "", False
         self.abandoned = False
+        self.fault: InputError | None = None
         self.id = uuid4().hex
         _BY_ID[self.id] = self
         self._heard_from = math.inf
@@ -53,7 +55,7 @@ class Job(Generic[Result]):
         """However long it takes."""
         self._thread.join()
         if self.result is None:
-            raise InputError(self.error or "The work was stopped. Try again.")
+            raise copy(self.fault) if self.fault else InputError(self.error or "The work was stopped. Try again.")
         return self.result
 
     def cancel(self) -> None:
@@ -72,7 +74,7 @@ class Job(Generic[Result]):
         except _CancelledError:
             pass
         except InputError as error:
-            self.error = str(error)
+            self.fault, self.error = error, str(error)
         except Exception:  # a page is waiting, and must be told
             logging.getLogger(__name__).exception("A background job failed")
             self.error = "This stopped on an unexpected error. The server's log has the details."

@@ -13,6 +13,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    false,
 )
 
 metadata = MetaData()
@@ -42,6 +43,7 @@ fleets = Table(
     Column("assets", Integer, nullable=False),
     Column("readings", Integer, nullable=False),
     Column("mapping", JSON, nullable=False),  # how its last file was read
+    Column("calendar_id", Text, nullable=False, server_default=""),  # in its events' ids, which outlast its name
     sqlite_autoincrement=True,  # an old link must never open a newer fleet
 )
 
@@ -93,6 +95,7 @@ events = Table(
     Column("kind", Text, nullable=False),  # of maintenance, or of a correction to the readings
     Column("note", Text, nullable=False),
     Column("mode", Text, nullable=False, server_default=""),  # of a failure; or the one column that a correction is for
+    Column("details", JSON, nullable=False, server_default="{}"),  # its file's other columns, by name
     sqlite_autoincrement=True,  # a stale page must never remove a newer event
 )
 
@@ -182,13 +185,14 @@ work_orders = Table(
     sqlite_autoincrement=True,
 )
 
-# Rows are only added. The stock is the newest count, less the jobs done since then.
+# Rows are only added. Each is a count or an arrival; `last_event_id` places it among the jobs that took parts.
 stock_counts = Table(
     "stock_counts",
     metadata,
     Column("id", Integer, primary_key=True),
     _fleet_id(),
-    Column("on_hand", Integer, nullable=False),
+    Column("quantity", Integer, nullable=False),
+    Column("arrived", Boolean, nullable=False, server_default=false()),
     Column("last_event_id", Integer, nullable=False),
     Column("by", Text, nullable=False),
     Column("at", DateTime, nullable=False),

@@ -158,7 +158,7 @@ class Workspace:
             cause = error.orig if isinstance(error, DatabaseError) else error.strerror or error
             raise InputError(
                 f"The workspace in {self.folder} cannot be used: {cause}. Nothing was changed. "
-                "Check its free space and permissions, or pick another folder with --workspace."
+                "Check its free space and permissions, or pick another folder (--workspace)."
             ) from error
 
 

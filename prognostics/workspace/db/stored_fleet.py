@@ -31,10 +31,10 @@ WEAR, AGE = "wear", "age"  # kinds of mode
 class FleetDetails(Settings):
     """A fleet's description, calendar and costs."""
 
-    time_unit: Label = ""  # of numbers; lives between dates are in days
+    time_unit: Annotated[Label, Field(title="Unit of time")] = ""  # of numbers; lives between dates are in days
     description: str = ""
     today: Annotated[date | None, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))] = None  # None follows the readings
-    usage_per_day: Annotated[float | None, Field(gt=0)] = None  # in the unit of time
+    usage_per_day: Annotated[float | None, Field(gt=0, title="Usage")] = None  # in the unit of time
     plan: PlanSettings | None = None
 
 
@@ -43,8 +43,8 @@ class ModeDetails(Settings):
 
     direction: Direction  # a recipe has its own
     value_column: str = ""  # of several stored signals, the one that is forecast
-    value_label: Label = "Value"
-    value_unit: Label = ""
+    value_label: Annotated[Label, Field(title="What is measured")] = "Value"
+    value_unit: Annotated[Label, Field(title="Its unit")] = ""
 
 
 class NewMode(NamedTuple):
@@ -125,6 +125,7 @@ class StoredFleet:
     assets: int
     readings: int
     mapping: Chosen
+    calendar_id: str
     every_mode: Sequence[StoredMode]  # that it has ever had, in the order in which they were added
 
     @cached_property

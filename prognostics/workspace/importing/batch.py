@@ -15,8 +15,9 @@ from prognostics.preprocessing.data_health.findings import Overrulings
 from prognostics.preprocessing.data_health.names import match_names
 from prognostics.readings.lives import stored
 from prognostics.readings.tables.attributes import Attributes
+from prognostics.readings.tables.corrections import EXCLUDED, READMITTED
 from prognostics.readings.tables.events import Event, parse_events
-from prognostics.readings.tables.merging import append_readings, assets_of, count_readings
+from prognostics.readings.tables.merging import append_readings, assets_of, count_readings, signals_of
 
 AGES = "this fleet's lives"  # in an error
 
@@ -45,6 +46,7 @@ class Outcome:
     repeated: int = 0
     changed: int = 0
     changes: Sequence[str] = ()  # the first few, in words
+    readmitted: int = 0  # of those changed, the readings that had been excluded
     events: int = 0
     known_events: int = 0
     described: int = 0  # assets
@@ -56,6 +58,7 @@ class Outcome:
             self.new_assets and counted(self.new_assets, "new asset"),
             self.repeated and f"{counted(self.repeated, 'reading')} already there",
             self.changed and f"{counted(self.changed, 'value')} changed",
+            self.readmitted and f"{counted(self.readmitted, 'excluded reading')} corrected and back in use",
             self.events and counted(self.events, "new event"),
             self.known_events and f"{counted(self.known_events, 'event')} already there",
             self.described and f"attributes for {counted(self.described, 'asset')}",
@@ -123,7 +126,7 @@ def cannot_start_a_fleet(source: str) -> InputError:
 
 def apply(batch: ImportBatch, held: Held | None, log: Sequence[Event] = ()) -> MergeResult:
     """`held` is None for a new fleet. Nothing is stored here."""
-    now, counts, renewed = _merged(held, batch.readings, batch.source)
+    now, counts, renewed, changes = _merged(held, batch.readings, batch.source)
     table, assets, assets_before = now.table, now.assets, held.assets if held else set()
     clock = clock_times(table["time"].iloc[:1], batch.source)[0]
     events = [] if batch.events is None else parse_events(batch.events, clock, batch.source)
@@ -140,30 +143,55 @@ def apply(batch: ImportBatch, held: Held | None, log: Sequence[Event] = ()) -> M
             f"and the fleet has {listed(sorted(assets)[:3])}. Check the fleet and the asset column.{near}"
         )
     brought, known = {event[:3] for event in events}, {event[:3] for event in log}
+    readmitted = [] if changes is None else _readmitted(changes, table, log, batch.source)
     outcome = Outcome(
         **counts,  # type: ignore[arg-type]
+        readmitted=len(readmitted),
         new_assets=len(assets) - len(assets_before),
         events=len(brought - known),
         known_events=len(brought & known),
         described=len(batch.attributes),
         strangers="" if now.readings is None else listed(strangers),
     )
-    return MergeResult(now, events, outcome, renewed)
+    return MergeResult(now, [*events, *readmitted], outcome, renewed)
 
 
-def _merged(held: Held | None, new: pd.DataFrame | None, source: str) -> tuple[Held, dict[str, object], list[str]]:
+class _Merged(NamedTuple):
+    """A fleet's tables with an import's in them."""
+
+    held: Held
+    counts: dict[str, object]  # of its `Outcome`
+    renewed: list[str]
+    changes: pd.DataFrame | None = None  # the values that it changed
+
+
+def _readmitted(changes: pd.DataFrame, table: pd.DataFrame, log: Sequence[Event], source: str) -> list[Event]:
+    """An exclusion was of a wrong value, so it ends when that value is corrected."""
+    if changes.empty or not (exclusions := [event for event in log if event.kind == EXCLUDED]):
+        return []
+    times = clock_times(changes["time"], source)[1].tolist()
+    changed = set(zip(map(str, changes["asset"]), times, changes["signal"], strict=True))
+    forecast = ["value"] if "value" in table else signals_of(table)
+    return [
+        Event(each.asset, each.time, READMITTED, mode=each.mode)
+        for each in exclusions
+        if any((each.asset, each.time, column) in changed for column in ([each.mode] if each.mode else forecast))
+    ]
+
+
+def _merged(held: Held | None, new: pd.DataFrame | None, source: str) -> _Merged:
     if new is None:
         if held is None:
             raise cannot_start_a_fleet(source)
-        return held, {"added": 0}, []
+        return _Merged(held, {"added": 0}, [])
     if held is None:
-        return Held.of(new), {"added": count_readings(new)}, []
+        return _Merged(Held.of(new), {"added": count_readings(new)}, [])
     if SOURCE in new:
         return _merged_lives(held, new, source)
     if held.readings is None:
         ages, read = (clock_times(table["time"].iloc[:1], source)[0] for table in (held.table, new))
         ages.require_same_kind(read, source, AGES)
-        return held._replace(readings=new), {"added": count_readings(new)}, sorted(assets_of(new))
+        return _Merged(held._replace(readings=new), {"added": count_readings(new)}, sorted(assets_of(new)))
     merged = append_readings(held.readings, new, source)
     fresh, changes = new[~merged.repeated], merged.changes
     examples = [_change_text(*change) for change in changes.iloc[:_EXAMPLES].itertuples(index=False)]
@@ -173,7 +201,7 @@ def _merged(held: Held | None, new: pd.DataFrame | None, source: str) -> tuple[H
         "changed": len(changes),
         "changes": examples,
     }
-    return held._replace(readings=merged.table), counts, list(map(str, fresh["asset"].unique()))
+    return _Merged(held._replace(readings=merged.table), counts, list(map(str, fresh["asset"].unique())), changes)
 
 
 def _change_text(asset: str, time: object, signal: str, before: float, after: float) -> str:
@@ -182,16 +210,16 @@ def _change_text(asset: str, time: object, signal: str, before: float, after: fl
     return f"{asset} at {when}: {name}{rounded(before, 9)} became {rounded(after, 9)}"
 
 
-def _merged_lives(held: Held, new: pd.DataFrame, source: str) -> tuple[Held, dict[str, object], list[str]]:
+def _merged_lives(held: Held, new: pd.DataFrame, source: str) -> _Merged:
     if (old := held.lives) is None:
         if stored.is_from_a_log(new):  # a fleet that began with readings takes a log as events alone
-            return held, {}, []
+            return _Merged(held, {}, [])
         raise InputError(
             f"This fleet began with readings, so it takes no table of lives. Start a new fleet with {source}."
         )
     table, renewed = stored.merged(old, new, source), list(map(str, new["asset"].unique()))
     if stored.is_from_a_log(table):
-        return held._replace(lives=table), {}, renewed
+        return _Merged(held._replace(lives=table), {}, renewed)
     compared = ["asset", "time", "failed", "running", "mode"]
     before, after = (set(each[compared].itertuples(index=False)) for each in (old, new))
-    return held._replace(lives=table), {"changed": len(after - before)}, renewed
+    return _Merged(held._replace(lives=table), {"changed": len(after - before)}, renewed)

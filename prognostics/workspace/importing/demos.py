@@ -14,12 +14,14 @@ from prognostics.readings.lives.stored import from_log
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.db.stored_fleet import AGE, FleetDetails, ModeDetails, NewMode
+from prognostics.workspace.db.stored_fleet import AGE, FleetDetails, ModeDetails, NewMode, StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.draft import Draft
-from prognostics.workspace.importing.imports import add_fleet, add_import
+from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of
 from prognostics.workspace.importing.next_file import remembered
+from prognostics.workspace.unattended.sources import sources_of
 
+_MOST_IMPORTS = 2  # that a demo comes with
 _OUT_OF_DATE = pd.Timedelta(days=365)
 
 
@@ -34,10 +36,22 @@ def add_demos(workspace: Workspace, folder: Path) -> None:
                 add(workspace, demo, folder)
 
 
-def remove_demos(workspace: Workspace) -> int:
-    """Returns how many there were."""
+def sorted_demos(workspace: Workspace) -> tuple[list[StoredFleet], list[StoredFleet]]:
+    """Those that hold only simulated data, and those that have been given files or a source."""
+
+    def is_taken_over(fleet: StoredFleet) -> bool:
+        imports = imports_of(workspace, fleet.id)
+        has_other_files = len(imports) > _MOST_IMPORTS or any(each.source != fleet.source for each in imports)
+        return has_other_files or bool(sources_of(workspace, fleet.id))
+
     demos = [fleet for fleet in workspace.fleets() if fleet.simulated]
-    for fleet in demos:
+    taken_over = list(filter(is_taken_over, demos))
+    return [fleet for fleet in demos if fleet not in taken_over], taken_over
+
+
+def remove_demos(workspace: Workspace) -> int:
+    """Those that hold only simulated data. Returns how many there were."""
+    for fleet in (demos := sorted_demos(workspace)[0]):
         workspace.delete_fleet(fleet.id)
     return len(demos)
 

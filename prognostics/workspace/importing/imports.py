@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
+from uuid import uuid4
 
 import pandas as pd
 from sqlalchemy import Connection, insert, select, update
@@ -33,6 +34,7 @@ def add_fleet(
     merge, described = apply(batch, None), (details or FleetDetails()).model_dump(mode="json")
     with importing(workspace, f"started the fleet {name!r}") as (connection, write):
         row = {"name": free_name(connection, name), "details": described, "simulated": simulated}
+        row["calendar_id"] = uuid4().hex
         file = write(merge.held.table)
         files = {"file": file, "fitted_file": file, "previous_file": ""}
         files["lives_file"] = "" if merge.held.lives is None else file
@@ -133,7 +135,9 @@ def rebuilt(workspace: Workspace, connection: Connection, fleet: StoredFleet, wr
     for row in connection.execute(counting.order_by(imports.c.id)).all():
         merge = apply(ImportBatch(row.source, workspace.files.read_readings(row.file)), held)
         held, before = merge.held, Outcome(**row.outcome)
-        logged = {name: getattr(before, name) for name in ("events", "known_events", "described", "strangers")}
+        logged = {
+            name: getattr(before, name) for name in ("events", "known_events", "described", "strangers", "readmitted")
+        }
         again = {"outcome": asdict(replace(merge.outcome, **logged)), "renewed": merge.renewed}
         connection.execute(update(imports).filter_by(id=row.id).values(**again))
     if held is None:

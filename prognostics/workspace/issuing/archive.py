@@ -176,6 +176,7 @@ def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
         **{name: getattr(asset_risk, name) for name in _RISK_FIELDS},
         "horizon": forecast.rul and forecast.rul.horizon,
         "quantiles": forecast.rul and forecast.rul.quantiles(_KEPT_QUANTILES).tolist(),
+        "chance": asset_risk.chance if asset_risk.running else None,
         "restarts": record.restarts[-1:],
         "failures": record.failures[-1:],
         "removed": record.removed,
@@ -194,6 +195,8 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
     if figures["horizon"] is not None:
         if knots is None:
             knots = np.array([figures["quantiles"], _KEPT_QUANTILES])[:, np.isfinite(figures["quantiles"])]
+            if figures.get("chance") is not None:  # so that the chance which was issued is the one that is recalled
+                knots = np.sort(np.column_stack([knots, [figures["lag"] + within, figures["chance"]]]))
         rul = RulDistribution(knots[0], knots[1], figures["horizon"])
     own = {name: figures[name] for name in _FORECAST_FIELDS} | {"rate": figures.get("rate", np.nan)}
     forecast = ForecastSummary(Status(figures["status"]), rul=rul, notes=tuple(map(_note, figures["notes"])), **own)

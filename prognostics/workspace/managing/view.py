@@ -1,6 +1,7 @@
 """A fleet's issued forecasts as a manager looks at them: over one horizon, and narrowed by filters."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -30,6 +31,7 @@ from prognostics.planning.plan import Plan, PlanSettings, usual_plan_horizon
 from prognostics.planning.planner import make_plan
 from prognostics.planning.policy import Policy, ReviewedRun, compare_policies, replay_reviews
 from prognostics.planning.work import Work
+from prognostics.presentation.job_files import jobs_calendar
 from prognostics.presentation.result_tables import asset_risks_table
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units
@@ -133,7 +135,7 @@ class FleetView:
         offered = self.issue.groupings
         return wanted if wanted in offered else next(iter(offered), None)
 
-    def terms(self, given: Mapping[str, float]) -> PlanSettings:
+    def terms(self, given: Mapping[str, float | None]) -> PlanSettings:
         """Over those saved for the fleet. A limit of 0 jobs lifts a saved one."""
         terms = (self.stored.details.plan or PlanSettings()).model_dump() | dict(given)
         return PlanSettings.parse(terms | {"jobs_per_week": terms["jobs_per_week"] or None})
@@ -176,6 +178,15 @@ class FleetView:
         only = {each.asset for each in self._narrowed(every)}
         key = self.issue, settings, fingerprint(work), self.real_today, *self.only.items(), self.search
         return _PLANS.get(key, lambda: make_plan(every, self.calendar, settings, horizon, work, self.real_today, only))
+
+    def calendar_file(self, settings: PlanSettings) -> bytes:
+        changes: Counter[str] = Counter()
+        for order in self.work.orders:
+            changes[order.asset] += order.revision
+        stored, plan = self.stored, self.plan(settings)
+        return jobs_calendar(
+            plan, self.time_format, stored.name, stored.calendar_id, lambda asset: self.issue.id + changes[asset]
+        )
 
     def reviews(self) -> Job[list[ReviewedRun]] | None:
         """Of the whole fleet's history, whatever the filters. None if no asset has failed, or it has no readings."""

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-import pandas as pd
-
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.planning.asset_risk import Urgency
@@ -18,7 +16,6 @@ from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.work_orders import finish_order, save_orders
 
 _LAST_YEAR = 2200  # a later date is a slip of the hand
-_STILL_TODAY = 2  # days past the start of the server's day; the user's time zone may be ahead of it
 
 
 @dataclass(frozen=True)
@@ -90,27 +87,24 @@ class WorkActions:
             raise InputError("Only a failed asset can be left out of the plan. Log a removal on the asset's page.")
         save_orders(self.workspace, self.view.stored.id, orders)
 
-    def plan_again(self, order_id: int) -> None:
-        declined = (each for each in self.view.work.orders if each.state is OrderState.DECLINED)
-        if (order := next((each for each in declined if each.id == order_id), None)) is None:
-            raise InputError("That asset is already back in the plan. Reload the page.")
+    def drop(self, order_id: int) -> WorkOrder:
+        """Cancel a job that was set aside, or the decision not to replace an asset."""
+        idle = (each for each in self.view.work.orders if each.state in (OrderState.DECLINED, OrderState.SET_ASIDE))
+        if (order := next((each for each in idle if each.id == order_id), None)) is None:
+            raise InputError("That job has changed since you opened the page. Reload the page.")
         self.cancel(order)
+        return order
 
     def usual_done_time(self, asset: str) -> float:
-        """Today; or, in hours or cycles, the last reading. Never before that reading, which was of the old part."""
-        last, clock = self.view.issue.by_asset[asset].forecast.last_time, self.view.calendar.clock
-        if not clock.dates:
-            return last if math.isfinite(last) else 0.0
-        today = clock.time_of(pd.Timestamp(self.view.working_day))
-        return max(last, today) if math.isfinite(last) else today
+        view, asset_risk = self.view, self.view.issue.by_asset[asset]
+        return view.calendar.present_time(asset_risk.record, asset_risk.forecast.last_time, view.working_day)
 
-    def finish(self, order: WorkOrder, time: float | None = None) -> None:
-        time, calendar = self.usual_done_time(order.asset) if time is None else time, self.view.calendar
-        if calendar.clock.dates:
-            today = max(calendar.today, calendar.clock.time_of(pd.Timestamp(self.view.real_today)))
-            if time > today + _STILL_TODAY:
-                raise InputError("That day is still to come. Book the job for it, and mark it as done afterwards.")
-        finish_order(self.workspace, self.view.stored.id, order, time)
+    def finish(self, order: WorkOrder, time: float | None = None) -> WorkOrder:
+        """Returns it as it then stands."""
+        time, fleet_id = self.usual_done_time(order.asset) if time is None else time, self.view.stored.id
+        if self.view.calendar.is_still_to_come(time):
+            raise InputError("That day is still to come. Book the job for it, and mark it as done afterwards.")
+        return finish_order(self.workspace, fleet_id, order, time)
 
     def _tried(self, orders: Sequence[WorkOrder]) -> Plan:
         work, assets = self.view.work, {order.asset for order in orders}

@@ -17,7 +17,7 @@ from prognostics.models.life_data.study import (
     telling_stress,
 )
 from prognostics.presentation.life_data.words import NONE
-from prognostics.presentation.units import typed_number
+from prognostics.presentation.typed import typed_number
 from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
@@ -65,8 +65,8 @@ def _settings(lives: Lives, chosen: Mapping[str, str]) -> LifeSettings:
             "by": by,
             "mode": chosen["mode"] if chosen["mode"] in lives.modes else None,
             "covariates": {stress: chosen["law"] or None} if stress else {},
-            "at": {stress: typed_number(chosen["at"], "The stress")} if stress and chosen["at"] else {},
-            "shape": typed_number(chosen["shape"], "The shape") if has_shape else None,
-            "level": typed_number(chosen["level"] or 90, "The level"),
+            "at": {stress: typed_number(chosen["at"], f"Figures at {stress}")} if stress and chosen["at"] else {},
+            "shape": typed_number(chosen["shape"], "Known shape") if has_shape else None,
+            "level": typed_number(chosen["level"] or 90, "Bounds"),
         }
     )

@@ -53,6 +53,11 @@ def effect_of_saving(mode: OpenMode, asset: str, settings: ForecastSettings) -> 
     return mode.fleet.preparing(("effect", mode.name, asset, settings), partial(mode.fleet.in_worker, shifts))
 
 
+def settings_if_saved(mode: OpenMode, asset: str, settings: ForecastSettings) -> ForecastSettings:
+    """The fleet's own, which take nothing from the limit of the asset that they were tried on."""
+    return _as_if_saved(mode, asset, settings).settings()
+
+
 def _mapped(fleet: OpenFleet, progress: Progress, name: str) -> tuple[NoiseMap | None]:
     mode = fleet.spec.wear(name)
     training = mode.prepared(fleet.fitted_on).training

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Select, Table, case, delete, func, insert, se
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
 from prognostics.readings.tables.attributes import Attributes
-from prognostics.readings.tables.corrections import CORRECTIONS
+from prognostics.readings.tables.corrections import CORRECTIONS, EXCLUDED, READMITTED
 from prognostics.readings.tables.events import KINDS, Event
 from prognostics.workspace.db.schema import attributes, events, imports
 from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
@@ -66,7 +66,14 @@ def events_of(connection: Connection, fleet_id: int, before_import: int | None =
     )
     if before_import is not None:
         rows = rows.where(events.c.import_id.is_(None) | (events.c.import_id < before_import))
-    return [Event(*row) for row in connection.execute(in_force(rows, events, fleet_id))]
+    log = [Event(*row) for row in connection.execute(in_force(rows, events, fleet_id))]
+    readmitted = {(each.asset, each.time, each.mode): each.id for each in log if each.kind == READMITTED}
+
+    def stands(event: Event) -> bool:
+        has_ended = event.kind == EXCLUDED and event.id < readmitted.get((event.asset, event.time, event.mode), 0)
+        return event.kind != READMITTED and not has_ended
+
+    return list(filter(stands, log))
 
 
 def attributes_of(connection: Connection, fleet_id: int) -> Attributes:

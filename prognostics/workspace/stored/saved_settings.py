@@ -158,7 +158,7 @@ def _save(
         if load_fleet(connection, fleet.id).revision != fleet.revision:
             raise InputError(
                 "Someone else saved settings for this fleet after you opened the page, so yours were not saved. "
-                "Note your values, reload the page to see theirs, then save again."
+                "Reload the page to see theirs, then save again."
             )
         record_settings(connection, fleet.id, changes, workspace.user)
         record_modes(connection, fleet.id, added, workspace.user)

@@ -8,9 +8,9 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from prognostics.core.data.records import NEW_PARTS
 from prognostics.core.errors import InputError
-from prognostics.planning.work import Delivery, OrderState, Part, Work, WorkOrder
+from prognostics.planning.work import Delivery, OrderState, Part, StockEntry, Work, WorkOrder, replay_stock
 from prognostics.readings.tables.events import Event
-from prognostics.workspace.db.schema import deliveries, events, stock_counts, work_orders
+from prognostics.workspace.db.schema import deliveries, events, issued_forecasts, issues, stock_counts, work_orders
 from prognostics.workspace.db.store import LONGEST_NAME, Workspace, load_fleet, new_edition
 from prognostics.workspace.stored.logbook import in_force, record_events, require_short_note
 
@@ -26,13 +26,14 @@ def work_of(workspace: Workspace, fleet_id: int) -> Work:
 
 def read_work(connection: Connection, fleet_id: int) -> Work:
     orders = _orders(connection, fleet_id)
-    counts = select(stock_counts).filter_by(fleet_id=fleet_id).order_by(stock_counts.c.id.desc())
-    on_hand = 0
-    if count := connection.execute(counts.limit(1)).first():
-        used = sum(order.part is Part.NONE and order.done_event > count.last_event_id for order in orders)
-        on_hand = max(count.on_hand - used, 0)
-    coming = select(deliveries).filter_by(fleet_id=fleet_id).order_by(deliveries.c.due_on, deliveries.c.id)
-    return Work(orders, on_hand, [Delivery(row.id, row.quantity, row.due_on) for row in connection.execute(coming)])
+    ledger = select(*(stock_counts.c[name] for name in StockEntry._fields)).filter_by(fleet_id=fleet_id)
+    entries = [StockEntry(*row) for row in connection.execute(ledger.order_by(stock_counts.c.id))]
+    on_hand, served = replay_stock(entries, orders)
+    orders = [replace(order, from_stock=order.id in served) for order in orders]
+    rows = select(deliveries).filter_by(fleet_id=fleet_id).order_by(deliveries.c.due_on, deliveries.c.id)
+    coming = [Delivery(row.id, row.quantity, row.due_on) for row in connection.execute(rows)]
+    spared = (order for order in orders if order.from_stock and order.part is Part.ORDERED)
+    return Work(orders, on_hand, coming + [Delivery(order.id, 1, order.part_due, of_job=True) for order in spared])
 
 
 def fleets_with_work(connection: Connection) -> set[int]:
@@ -46,32 +47,34 @@ def save_orders(workspace: Workspace, fleet_id: int, orders: Sequence[WorkOrder]
         for order in orders:
             if order.state is not OrderState.OPEN and order.part is not Part.NONE:
                 if order.part is Part.ARRIVED:
-                    _record_stock(connection, fleet_id, read_work(connection, fleet_id).on_hand + 1, workspace.user)
+                    _record_stock(connection, fleet_id, 1, workspace.user, arrived=True)
                 else:
                     _record_delivery(connection, fleet_id, 1, order.part_due, workspace.user)
                 order = replace(order, part=Part.NONE, part_due=None, part_due_time=None)
             _save(connection, fleet_id, work, order, workspace.user)
 
 
-def finish_order(workspace: Workspace, fleet_id: int, order: WorkOrder, time: float) -> None:
-    """Log its replacement at this time on the readings' clock, which closes it."""
+def finish_order(workspace: Workspace, fleet_id: int, order: WorkOrder, time: float) -> WorkOrder:
+    """Log its replacement at this time on the readings' clock, which closes it. Returns it as it then stands."""
     with workspace.changing(f"closed a work order of fleet {fleet_id}") as connection:
         work = read_work(connection, load_fleet(connection, fleet_id).id)
         order_id = _save(connection, fleet_id, work, order, workspace.user)
         note = ". ".join(filter(None, [f"Job {order_id}", order.assignee, order.note]))
         record_events(connection, fleet_id, None, [Event(order.asset, time, "replacement", note)])
-        if order.asset in read_work(connection, fleet_id).open:
+        done = next(each for each in read_work(connection, fleet_id).orders if each.id == order_id)
+        if done.state is not OrderState.DONE:
             raise InputError(
                 f"The part in {order.asset} was fitted at or after that time, so this cannot be its replacement. "
                 "Give a later time."
             )
         new_edition(connection, fleet_id)
+        return done
 
 
 def count_stock(workspace: Workspace, fleet_id: int, on_hand: float) -> None:
     _require_count(on_hand, 0, "The stock")
     with workspace.changing(f"counted the stock of fleet {fleet_id}") as connection:
-        _record_stock(connection, load_fleet(connection, fleet_id).id, int(on_hand), workspace.user)
+        _record_stock(connection, load_fleet(connection, fleet_id).id, int(on_hand), workspace.user, arrived=False)
 
 
 def order_spares(workspace: Workspace, fleet_id: int, quantity: float, due_on: date | None) -> None:
@@ -80,35 +83,63 @@ def order_spares(workspace: Workspace, fleet_id: int, quantity: float, due_on: d
         _record_delivery(connection, load_fleet(connection, fleet_id).id, int(quantity), due_on, workspace.user)
 
 
-def close_delivery(workspace: Workspace, fleet_id: int, delivery_id: int, *, arrived: bool) -> None:
+def close_delivery(
+    workspace: Workspace, fleet_id: int, delivery_id: int, *, arrived: bool, of_job: bool = False
+) -> None:
     with workspace.changing(f"closed a delivery of fleet {fleet_id}") as connection:
-        gone = delete(deliveries).filter_by(fleet_id=fleet_id, id=delivery_id).returning(deliveries.c.quantity)
-        if (quantity := connection.scalar(gone)) is None:
+        coming = read_work(connection, fleet_id).deliveries
+        if not (found := [each for each in coming if (each.id, each.of_job) == (delivery_id, of_job)]):
             raise InputError("That delivery has already arrived or been cancelled. Reload the page.")
+        if of_job:
+            no_part = {"part": Part.NONE, "part_due": None, "part_due_time": None}
+            connection.execute(update(work_orders).filter_by(id=delivery_id).values(**no_part))
+        else:
+            connection.execute(delete(deliveries).filter_by(id=delivery_id))
         if arrived:
-            _record_stock(connection, fleet_id, read_work(connection, fleet_id).on_hand + quantity, workspace.user)
+            _record_stock(connection, fleet_id, found[0].quantity, workspace.user, arrived=True)
 
 
 def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
+    """Oldest first. An asset's newest job has the first claim on a replacement, and only it can be open."""
     rows = connection.execute(select(work_orders).filter_by(fleet_id=fleet_id).order_by(work_orders.c.id)).all()
-    # By its first copy, so that a log file which repeats an old replacement closes nothing.
-    logged = select(events.c.asset, events.c.time, func.min(events.c.id)).where(events.c.kind.in_(NEW_PARTS))
-    logged = in_force(logged.group_by(events.c.asset, events.c.time).order_by(events.c.time), events, fleet_id)
-    replacements: dict[str, list[tuple[float, int]]] = {}
-    for asset, time, event_id in connection.execute(logged) if rows else ():
-        replacements.setdefault(asset, []).append((time, event_id))
-    orders = []
-    for row in rows:
+    if not rows:
+        return []
+    unclaimed, gone = _replacements(connection, fleet_id), _no_longer_issued(connection, fleet_id)
+    orders, has_newer_job = [], set()
+    for row in reversed(rows):
         own = {name: getattr(row, name) for name in (*_EDITED, "id", "fitted_time", "revision", "changed_by")}
         own |= {"state": OrderState(row.state), "part": Part(row.part), "changed_at": row.changed_at}
-        since = ((time, event) for time, event in replacements.get(row.asset, ()) if event > row.last_event_id)
+        since = ((time, event) for time, event in unclaimed.get(row.asset, ()) if event > row.last_event_id)
         closing = next(((time, event) for time, event in since if time > row.fitted_time), None)
-        if closing and row.state == OrderState.DECLINED:
+        if row.state == OrderState.DECLINED and (closing or row.asset in has_newer_job):
             continue
-        if closing and row.state == OrderState.OPEN:
-            own |= {"state": OrderState.DONE, "done_time": closing[0], "done_event": closing[1]}
+        if row.state == OrderState.OPEN:
+            if closing:
+                unclaimed[row.asset].remove(closing)
+                own |= {"state": OrderState.DONE, "done_time": closing[0], "done_event": closing[1]}
+            elif row.asset in gone or row.asset in has_newer_job:
+                own["state"] = OrderState.SET_ASIDE
+            has_newer_job.add(row.asset)
         orders.append(WorkOrder(**own))
-    return orders
+    return orders[::-1]
+
+
+def _replacements(connection: Connection, fleet_id: int) -> dict[str, list[tuple[float, int]]]:
+    """By asset, the time and the id of each: of its first copy, so that a file which repeats one closes nothing."""
+    logged = select(events.c.asset, events.c.time, func.min(events.c.id)).where(events.c.kind.in_(NEW_PARTS))
+    logged = in_force(logged.group_by(events.c.asset, events.c.time).order_by(events.c.time), events, fleet_id)
+    found: dict[str, list[tuple[float, int]]] = {}
+    for asset, time, event_id in connection.execute(logged):
+        found.setdefault(asset, []).append((time, event_id))
+    return found
+
+
+def _no_longer_issued(connection: Connection, fleet_id: int) -> set[str]:
+    """The assets with a job that the fleet's newest forecasts lack. Plan and Overview both go by those forecasts."""
+    if (newest := connection.scalar(select(func.max(issues.c.id)).filter_by(fleet_id=fleet_id))) is None:
+        return set()
+    issued = select(issued_forecasts.c.asset).filter_by(issue_id=newest, asset=work_orders.c.asset).exists()
+    return set(connection.scalars(select(work_orders.c.asset).filter_by(fleet_id=fleet_id).where(~issued)))
 
 
 def _save(connection: Connection, fleet_id: int, work: Work, order: WorkOrder, by: str) -> int:
@@ -134,9 +165,9 @@ def _last_event(connection: Connection) -> int:
     return connection.scalar(select(func.max(events.c.id))) or 0
 
 
-def _record_stock(connection: Connection, fleet_id: int, on_hand: int, by: str) -> None:
-    row = {"on_hand": on_hand, "last_event_id": _last_event(connection), "by": by, "at": datetime.now(UTC)}
-    connection.execute(insert(stock_counts).values(fleet_id=fleet_id, **row))
+def _record_stock(connection: Connection, fleet_id: int, quantity: int, by: str, *, arrived: bool) -> None:
+    row = StockEntry(quantity, arrived, _last_event(connection))._asdict()
+    connection.execute(insert(stock_counts).values(fleet_id=fleet_id, by=by, at=datetime.now(UTC), **row))
 
 
 def _record_delivery(connection: Connection, fleet_id: int, quantity: int, due_on: date | None, by: str) -> None:
