@@ -13,6 +13,7 @@ from components.common.headlines import headline
 from components.common.ids import DataIds, ShellIds, member
 from components.common.shell import heading, href
 from components.common.widgets import Child, action_button, card, notice
+from components.data.columns import columns_and_words
 from components.data.fleet_list import fleet_list
 from components.data.health import (
     ALWAYS,
@@ -27,9 +28,11 @@ from components.data.health import (
 from components.data.import_form import (
     AUTOMATIC,
     CHOICES,
+    COLUMN_PICKERS,
     FLAG_LABELS,
     KINDS_OF_BOX,
     NEW_FLEET,
+    STORES,
     asks_for_a_rare_option,
     column_choices,
     drop_zone,
@@ -45,8 +48,8 @@ from pages._shared.newest import changes_output, set_if_newest, with_changes
 from prognostics.core.errors import InputError
 from prognostics.fleet.modes.choosing import choose_indicator
 from prognostics.fleet.modes.limits import indicator_columns
-from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import joint_name
+from prognostics.readings.roles import QuestionError
 from prognostics.workspace.importing.demos import add_demos
 from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.health import health_after, toggled
@@ -116,7 +119,7 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     value = None if into in names else look.value
     form = import_form(
         name,
-        suggest_name(workspace(), name),
+        suggest_name(workspace(), look.name or name),
         names,
         into if into in names else NEW_FLEET,
         look.holds,
@@ -131,7 +134,7 @@ def show_form(upload: dict[str, Any], address: dict[str, Any]) -> Component:
     changes_output(DataIds.CHANGES),
     *(Input(member(kind, ALL), "value") for kind in KINDS_OF_BOX),
     *(Input(choice, "value") for choice in CHOICES),
-    Input(OVERRULED, "data"),
+    *(Input(store, "data") for store in STORES),
     State(DataIds.UPLOAD, "data"),
 )
 @with_changes
@@ -140,31 +143,43 @@ def show_preview(*values: Any) -> Any:
     form = Form.of(values[-1], boxes, values[len(boxes) : -1])
     try:
         draft = form.draft()
-        if fleet := form.fleet():
-            labels = fleet.leading.details.model_dump(include={"value_label", "value_unit"})
-            labels["time_unit"] = fleet.details.time_unit
-            merge = preview_import(workspace(), fleet.id, draft.batch)
-            if draft.brings_first_readings(fleet):
-                return [outcome_notice(merge.outcome, fleet.name), *_new_fleet_preview(form, draft)]
-            health = draft_health(health_after(workspace(), fleet, draft, merge), form.overruled)
-            return [
-                questions_notice(list(draft.batch.questions.values())),
-                outcome_notice(merge.outcome, fleet.name),
-                *preview(draft, fleet.leading.column, None, labels, health),
-            ]
-        return _new_fleet_preview(form, draft)
+        return _preview(form, draft)
     except InputError as error:
         if asks_for_a_rare_option(str(error)):
             set_if_newest(DataIds.RARE, {"open": True})
-        return notice(in_the_forms_words(error), "error")
+        return _refusal(form, draft, error)
     finally:
         _adapt(form, draft)
+
+
+def _refusal(form: Form, draft: Draft | None, error: InputError) -> list[Child]:
+    columns, words = (draft.report.columns, draft.report.words) if draft else (form.columns(), [])
+    if isinstance(error, QuestionError):
+        settled = {(each.holds, each.name): each for each in error.columns}
+        columns, words = [settled.get((each.holds, each.name), each) for each in columns], list(error.words)
+    return [notice(in_the_forms_words(error), "error"), columns_and_words(columns, words, form.answers)]
+
+
+def _preview(form: Form, draft: Draft) -> list[Child]:
+    if not (fleet := form.fleet()):
+        return _new_fleet_preview(form, draft)
+    labels = fleet.leading.details.model_dump(include={"value_label", "value_unit"})
+    labels["time_unit"] = fleet.details.time_unit
+    merge = preview_import(workspace(), fleet.id, draft.batch)
+    if draft.brings_first_readings(fleet):
+        return [outcome_notice(merge.outcome, fleet.name), *_new_fleet_preview(form, draft)]
+    health = draft_health(health_after(workspace(), fleet, draft, merge), form.overruled)
+    return [
+        questions_notice(list(draft.batch.questions.values())),
+        outcome_notice(merge.outcome, fleet.name),
+        *preview(draft, fleet.leading.column, None, labels, health, form.answers),
+    ]
 
 
 def _new_fleet_preview(form: Form, draft: Draft) -> list[Child]:
     if draft.holds_lives:
         set_if_newest(member("new", "time_unit"), {"placeholder": draft.time_unit or draft.data.parts.lives.unit})
-        return preview(draft, None, None, {}, html.Div())
+        return preview(draft, None, None, {}, html.Div(), form.answers)
     column, _, reason = choose_indicator(draft.data, form.request_so_far())
     if spec := form.spec(draft):
         column = spec.wear().column
@@ -173,7 +188,7 @@ def _new_fleet_preview(form: Form, draft: Draft) -> list[Child]:
     for name, hint in (hints | draft.labels(column)).items():
         set_if_newest(member("new", name), {"placeholder": hint})
     health = draft_health(draft.health(column), form.overruled)
-    return preview(draft, column, spec, draft.labels(column) | form.labels(), health, reason)
+    return preview(draft, column, spec, draft.labels(column) | form.labels(), health, form.answers, reason)
 
 
 def _adapt(form: Form, draft: Draft | None) -> None:
@@ -182,6 +197,7 @@ def _adapt(form: Form, draft: Draft | None) -> None:
     parsed = draft.parsed if draft else None
     counted_time = bool(draft and new and not draft.data.clock.dates)
     shown = {
+        DataIds.FOR_VALUE: readings,
         DataIds.FOR_READINGS: readings,
         DataIds.FOR_NEW: new,
         DataIds.FOR_LIMIT: readings and (form.sets_limits(draft) if draft else new),
@@ -194,11 +210,12 @@ def _adapt(form: Form, draft: Draft | None) -> None:
         set_if_newest(DataIds.SIGNALS, {"data": list(indicator_columns(draft.data))})
     set_if_newest(GO_ON, {"value": None})  # an answer is to one question only
     set_if_newest(DataIds.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
-    columns, found = form.columns(), parsed.found.given() if parsed else {}
+    columns = [each.name for each in (draft.report.columns if draft else form.columns()) if each.holds == form.holds]
+    found = parsed.found.given() if parsed else {}
     if parsed and form.picks["value_column"] == AUTOMATIC:
         several = "value" if "value" in parsed.signals else f"from {len(parsed.signals):,} signals"
         found["value_column"] = parsed.signals[0] if len(parsed.signals) == 1 else several
-    for name in (name for name in ReadOptions.controls() if name.endswith("_column")):
+    for name in COLUMN_PICKERS:
         own = [*(parsed.tags if parsed and name == "value_column" else ()), *columns]
         pick = form.picks[name] or AUTOMATIC
         choices = column_choices(
@@ -239,7 +256,7 @@ def overrule_in_the_draft(_clicks: list[int | None], keys: list[str] | None) -> 
 @action(DataIds.IMPORT, FLAG_LABELS)
 def add(press: Press) -> Done:
     boxes, chosen = [press.every(kind) for kind in KINDS_OF_BOX], [press.value(choice) for choice in CHOICES]
-    form = Form.of(press.value(DataIds.UPLOAD), boxes, [*chosen, press.value(OVERRULED)])
+    form = Form.of(press.value(DataIds.UPLOAD), boxes, [*chosen, *map(press.value, STORES)])
     draft, into = form.draft(), form.fleet()
     if go_on := press.value(GO_ON):
         draft = draft.confirmed(for_good=go_on == ALWAYS)

@@ -9,9 +9,26 @@ from prognostics.core.compiled_code import ensure_a_folder_for_compiled_code
 from prognostics.core.errors import InputError
 
 if TYPE_CHECKING:
-    from prognostics.api import fit_fleet, fit_lives, forecast_fleet, health_indicator, read_readings
+    from prognostics.api import (
+        fit_fleet,
+        fit_lives,
+        forecast_fleet,
+        health_indicator,
+        read_attributes,
+        read_events,
+        read_readings,
+    )
 
-__all__ = ["InputError", "fit_fleet", "fit_lives", "forecast_fleet", "health_indicator", "read_readings"]
+__all__ = [
+    "InputError",
+    "fit_fleet",
+    "fit_lives",
+    "forecast_fleet",
+    "health_indicator",
+    "read_attributes",
+    "read_events",
+    "read_readings",
+]
 
 ensure_a_folder_for_compiled_code()
 

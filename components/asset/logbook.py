@@ -43,7 +43,9 @@ def log_card(
             about = next((each.name for each in indicators if each.column == about), about)
         return _SHOWN[event.kind] + (f": {about}" if about else "")
 
-    entries = [(e.time, what(e), e.note, action_button("Remove", member("unlog", e.id), "quiet edits")) for e in events]
+    entries = [
+        (e.time, what(e), _remarks(e), action_button("Remove", member("unlog", e.id), "quiet edits")) for e in events
+    ]
     entries += [
         (
             time,
@@ -109,6 +111,10 @@ def attributes_card(record: Record, export: Component) -> Component:
     )
     about = "Set “limit” or “usage per day” to give this asset its own. An empty value removes an attribute."
     return card("Attributes", plain_table(["Attribute", "Value"], rows, "None yet."), form, about=about, aside=export)
+
+
+def _remarks(event: Event) -> str:
+    return " · ".join(filter(None, [event.note, *(f"{name}: {text}" for name, text in event.details)]))
 
 
 def _detected_resets(record: Record, forecast: Forecast) -> list[float]:

@@ -6,14 +6,16 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.common.errors import FLAG, in_page_words
+from components.common.errors import in_page_words
 from components.common.ids import DataIds, every, member
 from components.common.widgets import Id, action_button, card, field, icon, picker, row, switch, text_box
+from components.data.columns import COLUMNS_TITLE, WORDS_TITLE, Answers
 from components.data.health import GO_ON, OVERRULED, go_on_box
 from components.data.limits import LIMIT_BOXES
 from prognostics.core.errors import InputError
+from prognostics.core.wording import FLAG
 from prognostics.readings.formats.limits import LARGEST_FILE, MOST_FILES
-from prognostics.readings.options import EVERY_SHEET, ReadOptions
+from prognostics.readings.options import EVERY_SHEET, TAUGHT, ReadOptions
 from prognostics.readings.tables.parsed_readings import LAYOUTS
 
 AUTOMATIC, NO_COLUMN = "\x00auto", "\x00none"  # no column can be named so
@@ -37,7 +39,7 @@ _WORDS = {
     "encoding": {"utf-8": "UTF-8", "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"},
 }
 _RARE = [("date_order", "decimal"), ("time_as", "bad_cells"), ("layout", "tag_column"), ("separator", "encoding")]
-_IN_SIGHT = ("holds", "sheet", "asset-column", "time-column", "value-column", "condition-column")
+_IN_SIGHT = ("holds", "sheet", "value-column", "condition-column", "role", "word")
 _WITHOUT = {"asset_column": "None: one asset a file", "time_column": "None: the order of the rows"}
 _NAME_BOX = "Asset, if the file names none"
 # An error names the flag that would put it right. Here it names the form's field.
@@ -46,8 +48,13 @@ FLAG_LABELS = {name: control.label for name, control in ReadOptions.controls().i
     "holds": "The file holds",
     "threshold": "Limit",
     "go_on": "That is right",
+    "role": COLUMNS_TITLE,
+    "condition_column": COLUMNS_TITLE,
+    "word": WORDS_TITLE,
 }
 CHOICES = DataIds.INTO, DataIds.HOLDS, DataIds.ASSET, DataIds.ENDS, DataIds.DIRECTION
+STORES: tuple[Id, ...] = OVERRULED, DataIds.ANSWERS
+COLUMN_PICKERS = "asset_column", "time_column", "value_column", "tag_column"
 KINDS_OF_BOX = "option", "new", *LIMIT_BOXES
 
 
@@ -77,22 +84,21 @@ def import_form(
 ) -> Component:
     """`value` is the signal to start with, if one is picked. `sheets` are those that the user must pick from."""
     every_sheet = {**dict(zip(sheets, sheets, strict=True)), EVERY_SHEET: "All of them"} if sheets else {}
-    sends: list[Id] = [*CHOICES, *map(every, KINDS_OF_BOX), DataIds.NAME, DataIds.UPLOAD, GO_ON, OVERRULED]
+    sends: list[Id] = [*CHOICES, *map(every, KINDS_OF_BOX), DataIds.NAME, DataIds.UPLOAD, GO_ON, *STORES]
     form = [
         row(
             field("Add to", picker(DataIds.INTO, {NEW_FLEET: "A new fleet", **fleets}, into)),
             field("The file holds", picker(DataIds.HOLDS, _HOLDS, holds)),
         ),
-        html.H3("Columns"),
         row(_option("sheet", every_sheet), style="" if sheets else "absent"),
-        row(_option("asset_column", {}), _option("time_column", {})),
-        row(_option("value_column", {value: value} if value else {}, value), _option("condition_column", {})),
+        html.Div(_option("value_column", {value: value} if value else {}, value), id=DataIds.FOR_VALUE),
         _rare_options(),
         html.Div(_failure(), id=DataIds.FOR_READINGS, className="stack"),
         html.Div(_limits(), id=DataIds.FOR_LIMIT, className="stack"),
         html.Div(_new_fleet(fleet_name), id=DataIds.FOR_NEW, className="stack"),
         go_on_box(),
         dcc.Store(OVERRULED, data=[]),
+        dcc.Store(DataIds.ANSWERS, data={}),
         html.Div(id=DataIds.MESSAGE),
         action_button("Add", DataIds.IMPORT, "primary", sends, DataIds.MESSAGE),
     ]
@@ -103,15 +109,16 @@ def import_form(
 def column_choices(name: str, columns: Sequence[str], found: str | None) -> list[dict[str, str]]:
     """For a picker of columns, once the file is open. `found` is what "Automatic" came to."""
     none = {NO_COLUMN: _WITHOUT[name]} if name in _WITHOUT else {}
-    unpicked = "None" if name == "condition_column" else f"Automatic: {found}" if found else "Automatic"
+    unpicked = f"Automatic: {found}" if found else "Automatic"
     labels = {AUTOMATIC: unpicked, **none, **{each: each for each in columns}}
     return [{"label": label, "value": key} for key, label in labels.items()]
 
 
-def picked_options(picks: Mapping[str, str | None], overruled: Sequence[str] = ()) -> ReadOptions:
+def picked_options(picks: Mapping[str, str | None], overruled: Sequence[str], answers: Answers) -> ReadOptions:
     given = {name: pick for name, pick in picks.items() if pick and pick != AUTOMATIC and pick.strip()}
     options = {name: "" if pick == NO_COLUMN else pick for name, pick in given.items()}
-    return ReadOptions.parse({**options, "overrule": overruled or None})
+    taught = {name: answers.get(name) or None for name in TAUGHT}
+    return ReadOptions.parse({**options, **taught, "overrule": overruled or None})
 
 
 def in_the_forms_words(error: InputError) -> str:
@@ -134,7 +141,8 @@ def _rare_options() -> Component:
         box = text_box(member("option", name), debounce=True, placeholder=example)
         return field(ReadOptions.controls()[name].label, box)
 
-    rows = [row(*(_option(name) for name in pair)) for pair in _RARE]
+    rows = [row(_option("asset_column", {}), _option("time_column", {}))]
+    rows += [row(*(_option(name) for name in pair)) for pair in _RARE]
     rows.append(row(typed("time_zone", "such as Europe/Berlin"), typed("header_row", "Automatic")))
     rows.append(field(_NAME_BOX, text_box(DataIds.ASSET, debounce=True, placeholder="The file's name")))
     return html.Details([html.Summary("Dates, numbers and layout"), html.Div(rows, className="stack")], id=DataIds.RARE)

@@ -10,6 +10,7 @@ from components.charts.preview import MOST_ASSETS, preview_chart
 from components.common.errors import in_page_words
 from components.common.graph import graph
 from components.common.widgets import Child, notice, plain_table
+from components.data.columns import Answers, columns_and_words
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records
 from prognostics.fleet.spec import FleetSpec
@@ -35,11 +36,13 @@ def preview(
     spec: FleetSpec | None,
     labels: dict[str, str],
     health: Component,
+    answers: Answers,
     reason: Note | None = None,
 ) -> list[Child]:
     """`column` is None where a recipe makes the indicator. There is a `spec` once a new fleet's column has a limit."""
     report = draft.report
-    head = [html.H3(report.summary), html.P(report.counts, className="hint")]
+    roles = columns_and_words(report.columns, report.words, answers)
+    head = [roles, html.H3(report.summary), html.P(report.counts, className="hint")]
     if draft.holds_lives:
         return [*head, *_lives(draft), _account(report)]
     if draft.batch.readings is None:
@@ -85,8 +88,7 @@ def _lives(draft: Draft) -> list[Child]:
     rows: list[list[Child]] = [
         [asset, f"{age:,.12g}", "Yes" if failed else "No", mode] for asset, age, failed, mode in first
     ]
-    hint = "To read other columns, pick the ages under “Time column” and the failures under “Value column”."
-    return [found, plain_table(["Asset", "Age", "Failed", "Mode"], rows), html.P(hint, className="hint")]
+    return [found, plain_table(["Asset", "Age", "Failed", "Mode"], rows)]
 
 
 def _account(report: ReadingReport) -> Component:

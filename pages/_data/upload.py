@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any, Self, cast
 
+from components.data.columns import Answers
 from components.data.import_form import AT_FAILURE, AUTOMATIC, NEW_FLEET, picked_options
 from components.data.limits import Boxes, typed_bands
 from pages._shared.context import stored_at, workspace
@@ -18,7 +19,8 @@ from prognostics.fleet.spec import FleetSpec, resolve
 from prognostics.presentation.typed import typed_number
 from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import Holds, InputFiles
+from prognostics.readings.reader import InputFiles
+from prognostics.readings.roles import Column, Holds
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.draft import Draft, NewFleet
 from prognostics.workspace.importing.reading import close_files, in_worker, make_draft
@@ -53,10 +55,11 @@ class Form:
     ends: str
     direction: str
     overruled: Sequence[str]
+    answers: Answers
 
     @classmethod
     def of(cls, upload: Mapping[str, Any], boxes: Sequence[Any], chosen: Sequence[Any]) -> Self:
-        """From the form's `KINDS_OF_BOX`, and from its `CHOICES` and the overruled findings."""
+        """From the form's `KINDS_OF_BOX`, and from its `CHOICES` and `STORES`."""
         return cls(upload, *boxes, *chosen)
 
     def fleet(self) -> StoredFleet | None:
@@ -65,18 +68,25 @@ class Form:
     def draft(self) -> Draft:
         target = (fleet.id, fleet.edition) if (fleet := self.fleet()) else None
         asset = (self.asset or "").strip() or None
-        options = picked_options(self.picks, self.overruled)
-        draft = _draft(uploaded(self.upload), options, cast(Holds, self.holds), target, asset)
+        draft = _draft(uploaded(self.upload), self._options(), cast(Holds, self.holds), target, asset)
         if fleet is None:
             draft.require_readings()
         elif draft.brings_first_readings(fleet):
             draft = draft.knowing(load_data(workspace(), fleet))
         return draft if self.holds != "readings" or self.ends == AUTOMATIC else draft.ending(self.ends == AT_FAILURE)
 
-    def columns(self) -> list[str]:
+    def columns(self) -> list[Column]:
+        """With no roles, so they are there even if the files cannot be read."""
         with suppress(InputError):
-            return in_worker(uploaded(self.upload), partial(InputFiles.names, options=picked_options(self.picks)))
+            list_them = partial(InputFiles.columns, options=self._options(), holds=cast(Holds, self.holds))
+            return in_worker(uploaded(self.upload), list_them)
         return []
+
+    def _options(self) -> ReadOptions:
+        """Roles that were picked while the file was said to hold something else do not count."""
+        kinds = {self.holds, "assets", *(["events"] if self.holds == "readings" else [])}
+        roles = {key: role for key, role in self.answers.get("role", {}).items() if key.partition(":")[0] in kinds}
+        return picked_options(self.picks, self.overruled, {**self.answers, "role": roles})
 
     def request(self) -> Request:
         limit, spread = ((self.boxes.get(name) or "").strip() for name in ("limit", "spread"))

@@ -13,7 +13,7 @@ from pages._server.downloads import explain
 from pages._shared.context import stored_at
 from prognostics.core.errors import InputError
 from prognostics.readings.formats.sources import NamedPath
-from prognostics.readings.reader import Holds
+from prognostics.readings.roles import Holds
 from prognostics.workspace.unattended.receiving import receive_file, receive_rows
 
 routes = Blueprint(TAKES_TOKENS, __name__)

@@ -2,6 +2,15 @@
 
 from prognostics.api.fleet import FittedFleet, fit_fleet, forecast_fleet
 from prognostics.api.lives import fit_lives
-from prognostics.api.readings import health_indicator, read_readings
+from prognostics.api.readings import health_indicator, read_attributes, read_events, read_readings
 
-__all__ = ["FittedFleet", "fit_fleet", "fit_lives", "forecast_fleet", "health_indicator", "read_readings"]
+__all__ = [
+    "FittedFleet",
+    "fit_fleet",
+    "fit_lives",
+    "forecast_fleet",
+    "health_indicator",
+    "read_attributes",
+    "read_events",
+    "read_readings",
+]

@@ -17,9 +17,10 @@ from prognostics.presentation.life_data import tables as life_tables
 from prognostics.presentation.life_data.charts import study_plot
 from prognostics.presentation.life_data.running import running_table
 from prognostics.presentation.life_data.words import summary
-from prognostics.readings.lives.files import lives_in_table, read_parts
+from prognostics.readings.lives.files import parts_in_frame, read_parts
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import FilePath, InputFiles
+from prognostics.readings.roles import Role
 from prognostics.readings.tables.attributes import parse_attributes
 
 
@@ -35,6 +36,8 @@ def fit_lives(
     level: float = 90,
     bounds: Bounds = "likelihood-ratio",
     attributes: pd.DataFrame | None = None,
+    roles: Mapping[str, str] | None = None,
+    words: Mapping[str, str] | None = None,
 ) -> "FittedLives":
     """Fit a distribution to the ages at which parts failed, or were last seen working.
 
@@ -51,6 +54,8 @@ def fit_lives(
         level: Of the bounds, in percent.
         bounds: "likelihood-ratio", or "wald", which misleads where failures are few.
         attributes: A row per asset. Its columns can be groups and stresses.
+        roles: What a column is for, where it is not recognised, as in `{"Part hours": "age"}`.
+        words: What your own words mean, as in `{"CM": "failure"}`.
 
     Raises:
         InputError: The input cannot be used. The message gives the remedy.
@@ -60,13 +65,24 @@ def fit_lives(
     described = {} if attributes is None else parse_attributes(attributes)
     if isinstance(table, FittedFleet):
         lives = table._lives()
-    elif isinstance(table, pd.DataFrame):
-        lives = lives_in_table(table, described)
     else:
-        files = InputFiles.at(table)
-        lives = read_parts(files.sheets(ReadOptions()), ReadOptions(), files.name, described).lives()
+        options = with_named_columns(given := ReadOptions.parse({"role": roles, "word": words}), settings)
+        if isinstance(table, pd.DataFrame):
+            parts = parts_in_frame(table, options, described, has_roles=bool(roles))
+        else:
+            files = InputFiles.at(table)
+            parts = read_parts(files.sheets(options), options, files.name, described)
+        parts.report.require_roles(given.role)
+        lives = parts.lives()
     study = study_lives(lives, settings)
     return FittedLives(study, study.fits())
+
+
+def with_named_columns(options: ReadOptions, settings: LifeSettings) -> ReadOptions:
+    """A column that is asked for as a group or a stress is one, whatever it looks like."""
+    stresses = [] if isinstance(settings.covariates, str) else [name for name, _ in settings.covariates]
+    implied = [f"lives:{name}={Role.ATTRIBUTE}" for name in (settings.by, *stresses) if name not in (None, "mode")]
+    return options.model_copy(update={"role": (*implied, *(options.role or ()))})
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,7 +1,7 @@
 """The public functions that give a table of readings: from files, and from signals."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from prognostics.core.data.threshold import Direction
 from prognostics.core.progress import Progress, no_progress
+from prognostics.core.wording import listed
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.modes.choosing import choose_recipe
 from prognostics.fleet.request import RecipeChoice
@@ -16,6 +17,10 @@ from prognostics.indicators.fitted import as_table, fit_recipe
 from prognostics.presentation.words.notes import note_text
 from prognostics.readings.options import Layout, ReadOptions
 from prognostics.readings.reader import FilePath, InputFiles
+from prognostics.readings.report import ReadingReport
+from prognostics.readings.tables.attributes import attributes_table
+from prognostics.readings.tables.merging import assets_of
+from prognostics.readings.tables.splitting import require_columns
 
 
 def read_readings(
@@ -37,6 +42,8 @@ def read_readings(
     encoding: str | None = None,
     header_row: int | None = None,
     overrule: Iterable[str] | None = None,
+    roles: Mapping[str, str] | None = None,
+    words: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Read files into a table of `asset`, `time` and their signals. A lone signal is called `value`.
 
@@ -60,17 +67,75 @@ def read_readings(
         encoding: Such as "cp1250", where the guess gives names the wrong letters.
         header_row: The row of the column names, counted from 1; 0 if there is none.
         overrule: As in `forecast_fleet`, to which the table carries it.
+        roles: What a column is for, as in `{"Oil hours": "time", "Cost": "not used"}`.
+        words: What the words in a column of quality mean, as in `{"Q3": "bad"}`.
 
     Raises:
         InputError: The file cannot be read. The message names the row or column, and the remedy.
     """
-    options = ReadOptions.parse({name: value for name, value in locals().items() if name != "path"})
-    parsed = InputFiles.at(path).readings(options)
+    given = {name: value for name, value in locals().items() if name not in ("path", "roles", "words")}
+    options, files = ReadOptions.parse({**given, "role": roles, "word": words}), InputFiles.at(path)
+    parsed = files.readings(options)
+    parsed.report.require_roles(options.role)
+    if others := files.beside_names(options):
+        warnings.warn(
+            f"Not readings: {listed(others)}. Use read_events for a log, and read_attributes for a list.", stacklevel=2
+        )
     for finding in parsed.report.findings:
         if finding.doubtful:
             warnings.warn(f"{next(iter(parsed.report.mapping.values()))}: {finding}", stacklevel=2)
     parsed.table.attrs = parsed.attrs
     return parsed.table
+
+
+def read_events(
+    path: FilePath | Iterable[FilePath],
+    readings: pd.DataFrame | None = None,
+    *,
+    roles: Mapping[str, str] | None = None,
+    words: Mapping[str, str] | None = None,
+    date_order: Literal["day-first", "month-first"] | None = None,
+    time_zone: str | None = None,
+) -> pd.DataFrame:
+    """Read a maintenance log into a table of `asset`, `time`, `kind`, `note`, and its other columns.
+
+    Work that was not carried out is left out, with a UserWarning.
+
+    Args:
+        path: As in `read_readings`.
+        readings: The fleet's. With them, the columns that name its assets are found, and spelled as they are there.
+        roles: What a column is for, as in `{"Order type": "kind"}`.
+        words: What your own words mean, as in `{"PM02": "replacement", "TECO": "done"}`.
+        date_order: As in `read_readings`.
+        time_zone: Likewise.
+
+    Raises:
+        InputError: The file cannot be read, or has words that need their meaning. The message lists them.
+    """
+    options = ReadOptions.parse({"role": roles, "word": words, "date_order": date_order, "time_zone": time_zone})
+    events = InputFiles.at(path).events(options, report := ReadingReport(), _assets_in(readings)).events
+    report.require_roles(options.role)
+    for note in report.notes:
+        warnings.warn(note, stacklevel=2)
+    assert events is not None
+    return events
+
+
+def read_attributes(
+    path: FilePath | Iterable[FilePath], readings: pd.DataFrame | None = None, *, roles: Mapping[str, str] | None = None
+) -> pd.DataFrame:
+    """Read a list of assets into a table of `asset` and its attributes. The arguments are those of `read_events`."""
+    options = ReadOptions.parse({"role": roles})
+    attributes = InputFiles.at(path).attributes(options, report := ReadingReport(), _assets_in(readings))
+    report.require_roles(options.role)
+    return attributes_table(attributes)
+
+
+def _assets_in(readings: pd.DataFrame | None) -> set[str]:
+    if readings is None:
+        return set()
+    require_columns(readings, "readings", [])
+    return assets_of(readings) if "asset" in readings else set()
 
 
 def health_indicator(

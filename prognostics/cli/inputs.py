@@ -1,7 +1,6 @@
 """The files that a command is given, read one way for every command."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,10 +15,8 @@ from prognostics.core.wording import quoted
 from prognostics.fleet.modes.limits import Band, Limits
 from prognostics.fleet.request import Request
 from prognostics.presentation.words.health import as_text
-from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import InputFiles, read_events
-from prognostics.readings.tables.attributes import Attributes, attributes_table
-from prognostics.readings.tables.merging import stack_tables
+from prognostics.readings.reader import InputFiles
+from prognostics.readings.tables.attributes import attributes_table
 from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.reading import make_draft
 
@@ -42,39 +39,27 @@ def read_draft(
     if (holds := opened.holding(options)) in ("events", "lives"):
         what = "a maintenance log" if holds == "events" else "a table of lives"
         print_text(f"{opened.name} looks like {what}. For parts with no readings, use `wearline lives`.", error=True)
-    draft = make_draft(opened, options, "readings")
+    draft = make_draft(opened, options, "readings", log=files_at(events), listed=files_at(assets))
     for finding in draft.report.findings:
         if finding.doubtful:
             print_text(f"{draft.batch.source}: {finding}", error=True)
-    draft = with_log_and_attributes(draft, options, events, assets)
+    for note in draft.report.notes:
+        if note.startswith("Left out"):
+            print_text(note, error=True)
     if found := draft.health(draft.likely_column):
         print_text(as_text(found), error=True)
     return draft
 
 
-def with_log_and_attributes(draft: Draft, options: ReadOptions, events: Path | None, assets: Path | None) -> Draft:
-    """The files of --events and --assets join what the draft already holds."""
-    if events and draft.parsed is None:
-        raise InputError(f"--events goes with a file of readings, and {draft.batch.source} holds none. Leave it out.")
-    log, attributes = draft.batch.events, dict(draft.batch.attributes)
-    if events:
-        assert draft.parsed
-        named_by = options.asset_column or draft.parsed.found.asset_column
-        logged = read_events(events, options.model_copy(update={"asset_column": named_by}))
-        log = logged if log is None else stack_tables([log, logged], "events")
-    for asset, own in read_attributes(assets).items():
-        attributes[asset] = attributes.get(asset, {}) | own
-    return replace(draft, batch=replace(draft.batch, events=log, attributes=attributes))
-
-
-def read_attributes(assets: Path | None) -> Attributes:
-    return InputFiles.at(assets).attributes(ReadOptions()) if assets else {}
+def files_at(path: Path | None) -> InputFiles | None:
+    return InputFiles.at(path) if path else None
 
 
 def read_inputs(
     files: list[Path], flags: Mapping[str, Any], history: Path | None, events: Path | None, assets: Path | None = None
 ) -> Inputs:
     own = read_draft(files, flags, events, assets)
+    own.report.require_roles(flags.get("role"))
     past = read_draft([history], flags).batch if history else None
     readings = own.require_readings()
     if own.parsed:

@@ -1,5 +1,6 @@
 """The `wearline` command. A subcommand is loaded only when it runs, so that `--help` is quick."""
 
+from collections.abc import Collection
 from pkgutil import resolve_name
 from typing import Any
 
@@ -7,6 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from prognostics.core.errors import InputError
+from prognostics.core.wording import without_flags
 from prognostics.workspace.background.quick_imports import quick_imports
 
 # Each one's module and function in `commands/`, and its summary.
@@ -35,6 +37,8 @@ _SUBCOMMANDS = {
 class _LoadedOnUse(TyperGroup):
     """Lists placeholders, and puts the real command in the place of the one that is called."""
 
+    _flags: Collection[str] = ()  # of the command that runs; an error advises no other
+
     def main(self, *given: Any, **options: Any) -> Any:
         # On Windows, arguments would be expanded as file patterns, the "*" of --sheet "*" included.
         options["windows_expand_args"] = False
@@ -49,13 +53,15 @@ class _LoadedOnUse(TyperGroup):
             run = resolve_name(f"prognostics.cli.commands.{function}")
         lone = typer.Typer(add_completion=False)
         lone.command(name, help=summary)(run)
-        return name, typer.main.get_command(lone), rest
+        loaded = typer.main.get_command(lone)
+        self._flags = {flag for parameter in loaded.params for flag in parameter.opts}
+        return name, loaded, rest
 
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
         except InputError as error:
-            typer.echo(f"Error: {error}", err=True)
+            typer.echo(f"Error: {without_flags(str(error), keep=self._flags)}", err=True)
             raise typer.Exit(2) from None
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from prognostics.cli.flags import FILE_FLAGS, ZONE_FLAGS, given, read_options
-from prognostics.cli.inputs import read_draft, request_from, with_log_and_attributes
+from prognostics.cli.inputs import files_at, read_draft, request_from
 from prognostics.cli.output import print_text
 from prognostics.cli.recipe import RECIPE_FLAGS
 from prognostics.cli.workspace_flag import existing_workspace
@@ -83,10 +83,10 @@ def viewed(
 def _imported(store: Workspace, file: list[Path], flags: Mapping[str, Any], file_flags: FileFlags) -> StoredFleet:
     files, options = InputFiles.at(file), read_options(flags)
     if flags["threshold"] is None and (holds := files.holding(options)) in ("events", "lives"):
-        draft = make_draft(files, options, holds)
-        draft = with_log_and_attributes(draft, options, file_flags.events, file_flags.assets)
+        draft = make_draft(files, options, holds, log=files_at(file_flags.events), listed=files_at(file_flags.assets))
     else:
         draft = read_draft(file, flags, file_flags.events, file_flags.assets)
+    draft.report.require_roles(options.role)
     modes, details, used = draft.new_fleet(request_from(flags, file_flags.direction, file_flags.indicator))
     for note in used[1:]:
         print_text(note, error=True)

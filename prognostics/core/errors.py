@@ -4,6 +4,10 @@
 class InputError(ValueError):
     """Input that cannot be used. The message says where the fault is and how to mend it."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """So that it comes whole from a worker's process, whatever its class is built from."""
+        return type(self).__new__, (type(self), *self.args), vars(self)
+
 
 class SettingError(InputError):
     """It begins with the setting's name, which a page replaces by the label of its box."""

@@ -1,10 +1,12 @@
 """Small pieces of English, shared by notes, errors and pages."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 _MOST_LISTED = 12
 _LONGEST_QUOTE = 60
+# "(--time-zone)", or with its keyword in Python, as in "with value_column (--value-column)".
+FLAG = re.compile(r"""(?P<keyword> (?:as|with) (?P<name>[a-z_]+))? \(--(?P<flag>[a-z-]+)(?:"[^"]*"|[^)"])*\)""")
 
 
 def counted(count: int, noun: str) -> str:
@@ -35,3 +37,16 @@ def rounded(number: float, digits: int = 3) -> str:
 def natural_order(name: str) -> tuple[str, str]:
     """A sort key that puts pump-2 before pump-10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
+
+
+def without_flags(message: str, keep: Collection[str] = (), labels: Mapping[str, str] | None = None) -> str:
+    """`labels` are of a page's fields that stand for a flag, by the flag's keyword."""
+
+    def instead(found: re.Match[str]) -> str:
+        if f"--{found['flag']}" in keep:
+            return found[0]
+        keyword = found["flag"].replace("-", "_")
+        kept = "" if found["name"] in (None, keyword) else found["keyword"]
+        return kept + (f" under “{labels[keyword]}”" if labels and keyword in labels else "")
+
+    return FLAG.sub(instead, message)

@@ -1,6 +1,6 @@
 """A fleet as it was given, before anything is decided about it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -14,7 +14,7 @@ from prognostics.core.data.clock import Clock, clock_times
 from prognostics.core.data.lives import SOURCE
 from prognostics.core.data.records import Record, Records
 from prognostics.indicators.fitted import Indicator
-from prognostics.preprocessing.data_health.checking import CheckedTable, check_table
+from prognostics.preprocessing.data_health.checking import CheckedTable, Counters, check_table
 from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.names import lookalikes, match_names, with_name_notes
 from prognostics.readings.lives.log import PartHistories
@@ -65,6 +65,7 @@ class FleetData:
     times_across: bool = False  # the times are bare numbers from a first row, which might have been levels
     exact_levels: bool = False  # each row is the time at which a level was reached, so its value has no noise
     lives: pd.DataFrame | None = None  # as `readings/lives/stored.py` keeps them, if it began with ages
+    counters: Mapping[str, Counters] = field(default_factory=dict)  # by table, once they are running totals
     cache: Cache = field(default_factory=lambda: Cache(24), init=False, repr=False)
 
     @classmethod
@@ -177,13 +178,25 @@ class FleetData:
 
         return self.cache.get(("indicator", indicator.version), measure)
 
+    def with_counters_decided(self) -> "FleetData":
+        """With running totals for times, so that any part of its rows and columns restarts where the whole does."""
+        names = ["readings"] if self.history is None else ["readings", "history"]
+        tables: dict[str, Any] = {}
+        counters = {}
+        for name in () if self.clock.dates else names:
+            checked = self._checked(name, None)
+            tables[name], counters[name] = getattr(self, name).assign(time=checked.table["time"]), checked.counters
+        return replace(self, **tables, counters=counters)
+
     def without(self, assets: set[str]) -> "FleetData":
         readings = self.readings[~_names(self.readings).isin(assets)]
         history = None if self.history is None else self.history[~_names(self.history).isin(assets)]
         if history is None or history.empty:
             return self._part(readings, None)
         if readings.empty:
-            return replace(self._part(history, None), readings_end_at_failure=self.history_ends_at_failure)
+            counters = {"readings": self.counters["history"]} if self.counters else {}
+            ended = self.history_ends_at_failure
+            return replace(self._part(history, None), readings_end_at_failure=ended, counters=counters)
         return self._part(readings, history)
 
     def alone_until(self, asset: str, time: float) -> "FleetData":
@@ -192,7 +205,9 @@ class FleetData:
         events = [event for event in self.log if event.time <= time and event.kind != "failure"]
         table = self._checked("readings", None).table  # whose times are a running total, as `time` is
         times = clock_times(table["time"][(_names(self.readings) == asset).to_numpy()], "readings")[1]
-        return FleetData(rows[times <= time], events, self.described, overruled=(*self.overruled, "name"))
+        counters = {name: own.until(time) for name, own in self.counters.items()}
+        overruled = (*self.overruled, "name")
+        return FleetData(rows[times <= time], events, self.described, overruled=overruled, counters=counters)
 
     def _part(self, readings: pd.DataFrame, history: pd.DataFrame | None) -> "FleetData":
         """What the whole fleet shows about names stays settled."""
@@ -210,7 +225,8 @@ class FleetData:
     def _checked(self, table: str, column: str | None) -> CheckedTable:
         def check() -> CheckedTable:
             percent = split_unit(self.value_name if column in (None, "value") else column or "")[1] == "%"
-            return check_table(getattr(self, table), column, Overrulings(self.overruled), self.log, percent=percent)
+            overruled, decided = Overrulings(self.overruled), self.counters.get(table)
+            return check_table(getattr(self, table), column, overruled, self.log, percent=percent, decided=decided)
 
         return self.cache.get(("checked", table, column), check)
 

@@ -1,14 +1,20 @@
 """What a user can say about a file, where it would otherwise be guessed."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator
 
+from prognostics.core.errors import InputError
 from prognostics.core.settings import Control, Settings
+from prognostics.core.wording import quoted
+from prognostics.readings.roles import Holds, Role, Roles, split_entry
+from prognostics.readings.sheets.sheet import Sheet
 
 Layout = Literal["long", "asset-columns", "asset-rows", "tags", "levels"]
 EVERY_SHEET = "*"  # no workbook allows it in a sheet's name
 ABOUT_TIMES = {"asset_column", "time_column", "time_as", "date_order", "time_zone"}  # they serve a fleet's log too
+TAUGHT = {"role", "word"}  # a fleet remembers these for every kind of file
 
 
 def _choice(label: str, help: str) -> Control:
@@ -60,15 +66,39 @@ class ReadOptions(Settings):
         int | None, Field(ge=0, le=100_000), _choice("Header row", "The row of the column names; 0 if there is none.")
     ] = None
 
+    role: Annotated[
+        tuple[str, ...] | None,
+        Control("Role", 'What a column is for, as "Oil hours=time" or "Cost=not used".', "signals"),
+    ] = None
+    word: Annotated[
+        tuple[str, ...] | None, Control("Word", 'What one of your own words means, as "PM02=replacement".', "signals")
+    ] = None
     overrule: Annotated[
         tuple[str, ...] | None,
         Control("Overrule", 'A rule of data health to leave out, as "stuck", or "stuck:P-3" for one asset.', "signals"),
     ] = None
 
-    @field_validator("overrule", mode="before")
+    @field_validator("overrule", "role", "word", mode="before")
     @classmethod
     def _one_or_many(cls, given: object) -> object:
+        if isinstance(given, Mapping):
+            return [f"{subject}={answer}" for subject, answer in given.items()]
         return [given] if isinstance(given, str) else given
+
+    @classmethod
+    def parse(cls, values: Mapping[str, object]) -> Self:
+        options = super().parse(values)
+        for entry in options.role or ():
+            if not all(parts := split_entry(entry)) or parts[1] not in list(Role):
+                roles = ", ".join(Role)
+                raise InputError(f"A role cannot be {quoted(entry)}. Write COLUMN=ROLE, with one of: {roles}.")
+        for entry in options.word or ():
+            if not all(split_entry(entry)):
+                raise InputError(f"A word cannot be {quoted(entry)}. Write WORD=MEANING, such as PM02=replacement.")
+        return options
+
+    def roles_in(self, sheet: Sheet, holds: Holds) -> Roles:
+        return Roles(sheet, holds, self.role or (), self.word or ())
 
     def given(self) -> dict[str, object]:
         return self.model_dump(exclude_none=True)

@@ -1,22 +1,25 @@
 """Files become the table of readings, by one path for the page, the command and Python."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import NamedTuple
 
 import pandas as pd
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed
 from prognostics.readings.formats.sources import NamedPath, gather, named
+from prognostics.readings.lives.files import is_log
 from prognostics.readings.lives.table import holds_lives
-from prognostics.readings.options import ABOUT_TIMES, ReadOptions
+from prognostics.readings.options import ABOUT_TIMES, EVERY_SHEET, TAUGHT, ReadOptions
 from prognostics.readings.published import cmapss, pronostia
 from prognostics.readings.published.known_format import OVERRULING_OPTIONS, Recognised
-from prognostics.readings.sheets.opening import OPENING_OPTIONS, open_sheets
+from prognostics.readings.report import ReadingReport
+from prognostics.readings.roles import Column, Holds, Roles
+from prognostics.readings.sheets.opening import OPENING_OPTIONS, WhichSheetError, open_sheets
 from prognostics.readings.sheets.sheet import Sheet
 from prognostics.readings.tables.attributes import (
     Attributes,
@@ -25,18 +28,12 @@ from prognostics.readings.tables.attributes import (
     from_own_sheet,
     has_no_time,
 )
-from prognostics.readings.tables.logs import events_in, has_measurements, kind_column
+from prognostics.readings.tables.logs import events_in, is_a_log
 from prognostics.readings.tables.merging import stack_tables
 from prognostics.readings.tables.parsed_readings import ParsedReadings, parse_sheets
 from prognostics.readings.tables.parsing import Parser
 
-Holds = Literal["readings", "events", "assets", "lives"]
 FilePath = str | PathLike[str]
-
-
-def read_events(path: FilePath, options: ReadOptions) -> pd.DataFrame:
-    """A maintenance log. `options` are those of the readings, so only their way of writing times carries over."""
-    return InputFiles.at(path).events(ReadOptions.parse(options.model_dump(include=ABOUT_TIMES)))
 
 
 def joint_name(files: Sequence[NamedPath]) -> str:
@@ -45,23 +42,37 @@ def joint_name(files: Sequence[NamedPath]) -> str:
     return files[0].name if files else ""
 
 
-def _is_a_log(sheet: Sheet) -> bool:
-    return bool(kind_column(sheet)) and not has_measurements(sheet)
+class Beside(NamedTuple):
+    """What came with the readings."""
+
+    events: pd.DataFrame | None
+    attributes: Attributes
 
 
-def _refuse_companions(sheets: Sequence[Sheet]) -> None:
-    """The numbers in a log or in a list of assets would pass for more readings."""
-    logs = [sheet.name for sheet in sheets if _is_a_log(sheet)]
-    lists = [
-        sheet.name for sheet in sheets if sheet.name not in logs and (describes_assets(sheet) or has_no_time(sheet))
-    ]
-    if 0 < len(logs) + len(lists) < len(sheets):
-        kinds = [(logs, "a maintenance log (--events)"), (lists, "a list of assets (--assets)")]
-        found = " ".join(f"{name} looks like {kind}." for names, kind in kinds for name in names[:1])
-        raise InputError(
-            f"Not all of these files hold readings. {found} Add the readings apart from the others. "
-            "If they all do hold readings, name the column of times (--time-column)."
-        )
+def _kinds(sheets: Sequence[Sheet], options: ReadOptions) -> list[Holds]:
+    """Of sheets that come together, where some hold readings. One that has the picked column is among those."""
+
+    def kind(sheet: Sheet) -> Holds:
+        if options.value_column and sheet.has(options.value_column):
+            return "readings"
+        if is_a_log(sheet, options):
+            return "events"
+        is_timed = bool(options.time_column and sheet.has(options.time_column))
+        return "assets" if not is_timed and (describes_assets(sheet) or has_no_time(sheet)) else "readings"
+
+    kinds = [kind(sheet) for sheet in sheets] if len(sheets) > 1 else []
+    return kinds if "readings" in kinds else ["readings"] * len(sheets)
+
+
+def _kind_alone(sheet: Sheet, options: ReadOptions) -> Holds:
+    if is_log(sheet, options):
+        return "events"
+    return "lives" if holds_lives(sheet, options) else "assets" if describes_assets(sheet) else "readings"
+
+
+def for_companions(options: ReadOptions, *also: str) -> ReadOptions:
+    """Of the readings' options, those that serve their log or their list of assets too."""
+    return ReadOptions.parse(options.model_dump(include={*TAUGHT, *also}))
 
 
 class InputFiles:
@@ -86,19 +97,55 @@ class InputFiles:
         """`words_only` allows a table with no number in it, as a list of assets may be."""
         key, opened = (options.model_dump(include=OPENING_OPTIONS), words_only), self._open
         if opened is None or opened[0] != key:
-            opened = self._open = key, open_sheets(self._sources.found, options, words_only=words_only)
+            opened = self._open = key, self._opened(options, words_only)
         return opened[1]
+
+    def _opened(self, options: ReadOptions, words_only: bool) -> list[Sheet]:
+        """A workbook need not ask which sheet to read, if the others hold a log or a list of assets."""
+        try:
+            return open_sheets(self._sources.found, options, words_only=words_only)
+        except WhichSheetError:
+            if options.sheet is None and len(self._sources.found) == 1:
+                every = open_sheets(
+                    self._sources.found, options.model_copy(update={"sheet": EVERY_SHEET}), words_only=words_only
+                )
+                own = [sheet for sheet, kind in zip(every, _kinds(every, options), strict=True) if kind == "readings"]
+                if len(own) == len(own[0].files) == 1 < len(every):
+                    return every
+            raise
 
     def readings(self, options: ReadOptions) -> ParsedReadings:
         if OVERRULING_OPTIONS.isdisjoint(options.given()) and self._recognised:
             return self._recognised.parsed(self.name, options)
-        sheets = self.sheets(options)
-        if len(sheets) > 1 and options.time_column is None and options.value_column is None:
-            _refuse_companions(sheets)
-        parsed = parse_sheets(sheets, options)
+        parsed = parse_sheets(self._holding("readings", options), options)
         if self._sources.passed_over:
             parsed.report.notes.append(f"Not read, because they are not tables: {listed(self._sources.passed_over)}.")
         return parsed
+
+    def beside(self, options: ReadOptions, report: ReadingReport, known: Collection[str]) -> Beside:
+        """The log and the list of assets among files of readings. `known` are the readings' assets."""
+        if OVERRULING_OPTIONS.isdisjoint(options.given()) and self._recognised:
+            return Beside(None, {})
+        logs, lists = (self._holding(kind, options) for kind in ("events", "assets"))
+        return _read_beside(logs, lists, for_companions(options, *ABOUT_TIMES), report, known)
+
+    def beside_names(self, options: ReadOptions) -> list[str]:
+        if OVERRULING_OPTIONS.isdisjoint(options.given()) and self._recognised:
+            return []
+        return [sheet.name for kind in ("events", "assets") for sheet in self._holding(kind, options)]
+
+    def _holding(self, holds: Holds, options: ReadOptions) -> list[Sheet]:
+        sheets = self.sheets(options)
+        return [sheet for sheet, kind in zip(sheets, _kinds(sheets, options), strict=True) if kind == holds]
+
+    def columns(self, options: ReadOptions, holds: Holds) -> list[Column]:
+        """With no roles, for files that could not be read. Empty where they cannot even be opened."""
+        with suppress(InputError):
+            sheets = self.sheets(options, words_only=holds == "assets")
+            kinds = _kinds(sheets, options) if holds == "readings" else [holds] * len(sheets)
+            found = (column for pair in zip(sheets, kinds, strict=True) for column in Roles(*pair).account())
+            return list({(each.holds, each.name): each._replace(role=None, reason="") for each in found}.values())
+        return []
 
     def holding(self, options: ReadOptions) -> Holds:
         """A guess. Files that cannot be opened count as readings, so that reading them says why."""
@@ -112,11 +159,9 @@ class InputFiles:
                     return "assets"
             return "readings"
         # A list of assets may come along with a log, or with a table of lives.
-        own = [sheet for sheet in sheets if holds_lives(sheet) or kind_column(sheet) or not describes_assets(sheet)]
-        if own and all(map(holds_lives, own)):
-            return "lives"
-        if own and all(map(_is_a_log, own)):
-            return "events"
+        kinds = {_kind_alone(sheet, options) for sheet in sheets} - {"assets"}
+        if kinds in ({"lives"}, {"events"}):
+            return kinds.pop()
         return "assets" if all(describes_assets(sheet) for sheet in sheets) else "readings"
 
     def names(self, options: ReadOptions) -> list[str]:
@@ -131,11 +176,26 @@ class InputFiles:
     def _recognised(self) -> Recognised | None:
         return cmapss.recognise(self._sources.found) or pronostia.recognise(self._sources.found)
 
-    def events(self, options: ReadOptions) -> pd.DataFrame:
-        return stack_tables([events_in(Parser(sheet, options)) for sheet in self.sheets(options)], self.name)
+    def events(self, options: ReadOptions, report: ReadingReport, known: Collection[str] = ()) -> Beside:
+        """Of files that hold a log, and perhaps a list of assets."""
+        sheets = self.sheets(options)
+        lists = [
+            sheet for sheet in sheets if len(sheets) > 1 and not is_a_log(sheet, options) and describes_assets(sheet)
+        ]
+        return _read_beside([sheet for sheet in sheets if sheet not in lists] or sheets, lists, options, report, known)
 
-    def attributes(self, options: ReadOptions) -> Attributes:
+    def attributes(self, options: ReadOptions, report: ReadingReport, known: Collection[str] = ()) -> Attributes:
         attributes: Attributes = {}
         for sheet in self.sheets(options, words_only=True):
-            add_attributes(attributes, from_own_sheet(Parser(sheet, options)))
+            add_attributes(attributes, from_own_sheet(Parser(sheet, options), report, known))
         return attributes
+
+
+def _read_beside(
+    logs: Sequence[Sheet], lists: Sequence[Sheet], options: ReadOptions, report: ReadingReport, known: Collection[str]
+) -> Beside:
+    read, attributes = [events_in(sheet, options, report, known) for sheet in logs], Attributes()
+    listed = [from_own_sheet(Parser(sheet, for_companions(options)), report, known) for sheet in lists]
+    for own in (*(own for _, own in read), *listed):
+        add_attributes(attributes, own)
+    return Beside(stack_tables([events for events, _ in read], logs[-1].name) if read else None, attributes)

@@ -1,17 +1,20 @@
 """What was made of a file, row by row, for the Data page and for `wearline inspect`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prognostics.core.wording import counted
-from prognostics.readings.sheets.sheet import ROWS_PER_FILE
+from prognostics.core.errors import InputError
+from prognostics.core.wording import counted, listed, quoted
+from prognostics.readings.roles import AS_GIVEN, ROLES, Column, Roles, Word, split_entry
+from prognostics.readings.sheets.sheet import JOIN, ROWS_PER_FILE
+from prognostics.readings.values.names import find_name
 
 Fate = Literal["skipped", "merged", "left blank", "moved"]
-_MOST_SPANS = 30
+_MOST_SPANS, _MOST_COLUMNS = 30, 60
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,40 @@ class ReadingReport:
     notes: list[str] = field(default_factory=list)
     several_files: bool = False
     noun: str = "reading"
+    columns: list[Column] = field(default_factory=list)
+    words: list[Word] = field(default_factory=list)
+
+    def account_for(self, roles: Roles) -> None:
+        """A column that several files have is listed once."""
+        known = {(each.holds, each.name) for each in self.columns}
+        self.columns += [each for each in roles.account() if (each.holds, each.name) not in known]
+        self.words += roles.words
+
+    def require_roles(self, given: Iterable[str] | None) -> None:
+        """A role that no column took is a slip."""
+        for subject, role in map(split_entry, given or ()):
+            prefix, _, rest = subject.partition(":")
+            wanted = (rest if prefix in ROLES else subject).split(JOIN)
+            taken = [each.name for each in self.columns if each.role == role or each.reason == AS_GIVEN]
+            if not find_name(taken, JOIN.join(wanted)) and not all(find_name(taken, name) for name in wanted):
+                names = dict.fromkeys(each.name for each in self.columns)
+                usable = dict.fromkeys(own for each in self.columns for own in ROLES[each.holds])
+                raise InputError(
+                    f"No column {quoted(subject)} can have the role {quoted(role)}. "
+                    f"The columns are {listed(names)}, and their roles can be: {', '.join(usable)}."
+                )
+
+    def columns_text(self) -> str:
+        rows = [("Column", "Role", "Why", "First rows")]
+        rows += [(c.name, c.role or "", c.reason, " | ".join(c.cells)[:48]) for c in self.columns[:_MOST_COLUMNS]]
+        widths = [max(len(row[k]) for row in rows) for k in range(3)]
+        lines = ["  ".join([*map(str.ljust, row, widths), row[3]]).rstrip() for row in rows]
+        if len(self.columns) > _MOST_COLUMNS:
+            lines.append(f"and {counted(len(self.columns) - _MOST_COLUMNS, 'more column')}")
+        said = [
+            f"{quoted(w.text)} in {quoted(w.column)} means {w.meaning} ({counted(w.rows, 'row')})." for w in self.words
+        ]
+        return "\n".join([*lines, *said])
 
     def add(self, fate: Fate, reason: str, keys: ArrayLike, files: Sequence[str], *, doubtful: bool = False) -> None:
         if count := np.size(keys):

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from selenium.webdriver.support.ui import Select
 
 from prognostics import forecast_fleet, read_readings
 from tests.simulated import LIVES, leak
@@ -151,3 +152,20 @@ def test_records_that_end_at_failure_suggest_the_limit_and_become_history(browse
     browser.wait(lambda: [suggested(browser, name) for name in ("limit", "spread")] == ["40", "2"], "the suggestion")
     browser.click("#data-import")
     browser.expect(".tile-failed", "3")
+
+
+def test_a_role_and_a_word_are_picked_for_files_that_are_dropped_together(browser, write, workspace):
+    readings = pd.concat([leak(asset="P1"), leak(95, seed=1, asset="P2")]).assign(Cost=lambda table: table.time % 7)
+    log = "Pump,Hours,Type\nP1,20,inspection\nP1,30,Z1\nP2,25,inspection\n"
+    browser.open("/data")
+    browser.upload(f"{write(readings.to_csv(index=False), 'sumps.csv')}\n{write(log, 'jobs.csv')}")
+    browser.expect("[role=alert]", 'holds "Z1" (1). Say what each word means under “Your own words”')
+    Select(browser.find("select[data-subject=Z1]")).select_by_value("inspection")
+    browser.expect("#data-preview", "3 inspection")
+    Select(browser.find("select[data-subject='readings:Cost']")).select_by_value("not used")
+    browser.expect("#data-preview .roles", "as you said")
+    browser.type(box("limit"), "40")
+    browser.click("#data-import")
+    browser.expect("h1", "running asset")
+    mapping = workspace.fleet_named("Sumps").mapping
+    assert (mapping["role"], mapping["word"]) == (["readings:Cost=not used"], ["Z1=inspection"])

@@ -70,4 +70,4 @@ def test_readings_and_lives_in_each_others_command_point_to_the_right_one(wearli
     assert "use `wearline lives`" in wearline("forecast", lives).stderr
     assert "use `wearline forecast`" in wearline("lives", readings).stderr
     assert "looks like" not in wearline("lives", lives).stderr
-    assert "--events goes with a file of readings" in wearline("plan", lives, "--events", readings).stderr
+    assert "(--events) goes with a file of readings" in wearline("plan", lives, "--events", readings).stderr

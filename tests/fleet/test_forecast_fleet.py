@@ -13,13 +13,15 @@ def log(*events):
     return pd.DataFrame([("A", time, kind) for time, kind in events], columns=["asset", "time", "kind"])
 
 
-def test_the_package_exports_six_names():
+def test_the_package_exports_eight_names():
     assert prognostics.__all__ == [
         "InputError",
         "fit_fleet",
         "fit_lives",
         "forecast_fleet",
         "health_indicator",
+        "read_attributes",
+        "read_events",
         "read_readings",
     ]
 

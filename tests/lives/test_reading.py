@@ -42,7 +42,7 @@ TABLES = {
 @pytest.mark.parametrize("text", TABLES.values(), ids=TABLES)
 def test_tables_as_people_keep_them(read, write, text):
     assert rows(read(text)) == [(10, True), (20, False), (20, False), (30, True)]
-    assert holds_lives(InputFiles.at(write(text)).sheets(ReadOptions())[0])
+    assert holds_lives(InputFiles.at(write(text)).sheets(ReadOptions())[0], ReadOptions())
 
 
 def test_intervals_with_no_status(read):
@@ -61,7 +61,7 @@ def test_intervals_with_no_status(read):
     ],
 )
 def test_readings_and_logs_are_not_lives(write, text):
-    assert not holds_lives(InputFiles.at(write(text)).sheets(ReadOptions())[0])
+    assert not holds_lives(InputFiles.at(write(text)).sheets(ReadOptions())[0], ReadOptions())
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_readings_and_logs_are_not_lives(write, text):
     [
         ("id,age,state\nA,n/a,F\nB,20,S\nC,30,F\nD,40,F\n", "row 2: the age is missing"),
         ("age,cens\n10,1\n20,0\n", "could mean failed or not failed"),
-        ("age,status\n10,1\n20,2\n", "not clear which parts failed"),
+        ("age,status\n10,1\n20,2\n", 'holds "1" .1., "2" .1.. Say what each word means'),
         ("age,status\n10,F\n20,S\n30,maybe\n", 'row 4: column "status" holds "maybe"'),
         ("age,failed\n10,1\n20,0\n30,\n", "row 4: it does not say"),
         ("age,failed\n10,1\n-20,0\n", "row 3: an age is below 0"),

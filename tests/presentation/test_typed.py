@@ -65,11 +65,19 @@ def test_a_page_names_a_setting_by_its_label_and_python_by_its_keyword(parse, gi
     assert in_page_words(raised.value).startswith(start)
 
 
+def _texts_in(node):
+    """An f-string comes whole, with a word for each of its values."""
+    if isinstance(node, ast.JoinedStr):
+        return ["".join(part.value if isinstance(part, ast.Constant) else "word" for part in node.values)]
+    if isinstance(node, ast.Constant):
+        return [node.value] if isinstance(node.value, str) else []
+    return [text for child in ast.iter_child_nodes(node) for text in _texts_in(child)]
+
+
 def test_no_flag_of_the_command_reaches_a_page():
     package, texts = Path(prognostics.__file__).parent, []
     for folder in ("core", "readings", "indicators", "models", "fleet", "planning", "workspace/importing"):
         for path in (package / folder).rglob("*.py"):
-            constants = (node.value for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Constant))
-            texts += [text for text in constants if isinstance(text, str) and re.search("--[a-z]", text)]
+            texts += [text for text in _texts_in(ast.parse(path.read_text())) if re.search("--[a-z]", text)]
     assert len(texts) > 15
     assert [text for text in texts if "--" in in_page_words(f" {text}")] == []

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from prognostics import InputError, read_readings
+from prognostics import InputError, read_attributes, read_readings
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from tests.data_health.pumps import forecast, life, pumps
@@ -215,5 +215,5 @@ def test_home_assistants_history(read):
 
 
 def test_an_attribute_with_a_decimal_comma_is_a_number_and_a_code_keeps_its_zeros(write):
-    listed = InputFiles.at(write("celsius;asset;bay\n65,5;A;007\n80,25;B;012\n")).attributes(ReadOptions())
+    listed = read_attributes(write("celsius;asset;bay\n65,5;A;007\n80,25;B;012\n")).set_index("asset").to_dict("index")
     assert listed == {"A": {"celsius": "65.5", "bay": "007"}, "B": {"celsius": "80.25", "bay": "012"}}

@@ -8,10 +8,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from prognostics import InputError, read_readings
+from prognostics import InputError, read_events, read_readings
 from prognostics.readings.formats import limits
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
+from prognostics.readings.report import ReadingReport
 from tests.readings.forms import FORMS, text, workbook, zipped
 
 TABLE = pd.DataFrame({"asset": ["A"] * 3 + ["B"] * 3, "time": [0.0, 1, 2] * 2, "value": [9.5, 8, 7, 6.25, 5, 4]})
@@ -67,15 +68,16 @@ def test_a_file_per_asset_is_named_after_its_file_or_its_folder(write, tmp_path)
 
 
 @pytest.mark.parametrize(
-    ("content", "remedy"),
+    "content",
     [
-        ("asset,highway,built,spans\nA,403,1965,4\nB,401,1963,2\n", "other.csv looks like a list of assets"),
-        ("asset,time,kind,cost\nA,1,repair,300\nB,2,failure,900\n", "other.csv looks like a maintenance log"),
+        "asset,highway,built,spans\nA,403,1965,4\nB,401,1963,2\n",
+        "asset,time,kind,cost\nA,1,repair,300\nB,2,failure,900\n",
     ],
 )
-def test_a_log_or_a_list_of_assets_beside_the_readings_is_not_taken_for_more_of_them(write, content, remedy):
-    with pytest.raises(InputError, match=remedy):
-        read_readings([write(content, "other.csv"), write(text(TABLE), "readings.csv")])
+def test_a_log_or_a_list_of_assets_beside_the_readings_is_not_taken_for_more_of_them(write, content):
+    with pytest.warns(UserWarning, match='"other.csv"'):
+        read = read_readings([write(content, "other.csv"), write(text(TABLE), "readings.csv")])
+    pd.testing.assert_frame_equal(read, TABLE)
 
 
 def test_a_file_with_one_reading_of_each_asset_joins_the_others(write):
@@ -146,12 +148,14 @@ def test_a_stray_cell_in_a_sheets_far_corner_is_refused_before_it_fills_the_memo
 
 
 def test_a_log_and_a_list_of_assets_are_read_by_their_content(write):
-    log = InputFiles.at(write("Was;Wann;Pumpe;Remark\nReplaced;05.03.2024;007;seal\nfailure;04.03.2024;7;\n"))
-    assert log.events(ReadOptions()).astype(str).to_numpy().tolist() == [
+    log = read_events(write("Was;Wann;Pumpe;Remark\nReplaced;05.03.2024;007;seal\nfailure;04.03.2024;7;\n"))
+    assert log.astype(str).to_numpy().tolist() == [
         ["007", "2024-03-05", "replacement", "seal"],
         ["7", "2024-03-04", "failure", ""],
     ]
-    assets = InputFiles.at(write("Site;Pump;Threshold\nNorth;P1;40,5\nNorth;P2;\n")).attributes(ReadOptions())
+    assets = InputFiles.at(write("Site;Pump;Threshold\nNorth;P1;40,5\nNorth;P2;\n")).attributes(
+        ReadOptions(), ReadingReport()
+    )
     assert assets == {"P1": {"site": "North", "limit": "40.5"}, "P2": {"site": "North"}}
-    with pytest.raises(InputError, match='row 3: "painted" is no kind of event'):
-        InputFiles.at(write("asset,time,kind\nA,1,repair\nA,2,painted\n")).events(ReadOptions())
+    with pytest.raises(InputError, match='row 3: column "kind" holds "painted"'):
+        read_events(write("asset,time,kind\nA,1,repair\nA,2,painted\n"))

@@ -19,7 +19,7 @@ from prognostics.cli.flags import (
     read_options,
     with_flags,
 )
-from prognostics.cli.inputs import limits_from, request_from, with_log_and_attributes
+from prognostics.cli.inputs import files_at, limits_from, request_from
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
@@ -30,7 +30,6 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.health import health_after
 from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of, set_undone
-from prognostics.workspace.importing.next_file import for_the_log
 from prognostics.workspace.importing.reading import make_draft
 from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.listings import imports_table
@@ -68,9 +67,10 @@ def import_file(
     if limits and describes_one_indicator:
         raise InputError("--limit is in place of --threshold, --direction and --indicator. Leave one of them out.")
     request = request_from(flags, direction, indicator)
+    log, listed = files_at(events), files_at(assets)
     if new:
-        draft = make_draft(files, options, holds, asset=asset).ending(at_failure)
-        draft = with_log_and_attributes(draft, options, events, assets)
+        draft = make_draft(files, options, holds, None, asset, log, listed).ending(at_failure)
+        draft.report.require_roles(options.role)
         modes, details, used = draft.new_fleet(request, limits)
         store = Workspace(workspace_folder(workspace))
         stored = add_fleet(store, fleet, draft.batch, modes, details)
@@ -80,8 +80,8 @@ def import_file(
         stored = _fleet_to_add_to(store, fleet)
         if (limits or describes_one_indicator) and stored.readings:
             raise InputError(_ONLY_AT_FIRST)
-        draft = make_draft(files, options, holds, (store, stored), asset).ending(at_failure)
-        draft = with_log_and_attributes(draft, for_the_log(stored, options), events, assets)
+        draft = make_draft(files, options, holds, (store, stored), asset, log, listed).ending(at_failure)
+        draft.report.require_roles(options.role)
         modes, used = [], []
         if draft.brings_first_readings(stored):
             modes, _, used = draft.knowing(load_data(store, stored)).new_fleet(request, limits)
@@ -118,6 +118,7 @@ def imports(
 @with_flags("Reading the file", FILE_FLAGS)
 def inspect(file: File, holds: HoldsFlag = None, **flags: Any) -> None:
     draft = make_draft(InputFiles.at(file), read_options(flags), holds)
-    print_text(str(draft.report))
+    draft.report.require_roles(flags["role"])
+    print_text(f"{draft.report}\n\n{draft.report.columns_text()}" if draft.report.columns else str(draft.report))
     if draft.parsed:
         print_text(f"\n{as_text(draft.health(draft.likely_column))}")

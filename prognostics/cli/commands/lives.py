@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from prognostics.api.lives import with_named_columns
 from prognostics.cli.flags import FILE_FLAGS, Assets, Output, given, with_flags
-from prognostics.cli.inputs import read_attributes
 from prognostics.cli.output import print_table, print_text
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.data.lives import Lives
@@ -21,10 +21,12 @@ from prognostics.presentation.life_data.words import summary
 from prognostics.readings.lives.files import read_parts
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
+from prognostics.readings.roles import Role
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.opened.life_data import lives_of_stored
 
-_READING = ("sheet", "date_order", "time_zone", "decimal", "separator", "encoding", "header_row", "asset_column")
+_OF_THE_TEXT = ("sheet", "separator", "encoding", "header_row", "decimal", "bad_cells")
+_READING = (*_OF_THE_TEXT, "date_order", "time_zone", "time_as", "asset_column", "role", "word")
 _FLAGS = {name: FILE_FLAGS[name] for name in _READING}
 
 
@@ -68,7 +70,7 @@ def lives(
         found = lives_of_stored(store, open_cache(), store.fleet_named(fleet))
     else:
         options = given(flags, _FLAGS) | {"time_column": age_column, "value_column": failed_column}
-        found = _read(file or [], assets, ReadOptions.parse(options))
+        found = _read(file or [], assets, ReadOptions.parse(options), settings)
     study = study_lives(found, settings)
     print_text("\n".join([*summary(study), ""]), error=True)
     if show == "forecast" or (show is None and within is not None):
@@ -79,10 +81,13 @@ def lives(
     print_table(table, output, "These lives have no rows for that table.")
 
 
-def _read(paths: list[Path], assets: Path | None, options: ReadOptions) -> Lives:
+def _read(paths: list[Path], assets: Path | None, options: ReadOptions, settings: LifeSettings) -> Lives:
     files = InputFiles.at(paths)
-    parts = read_parts(files.sheets(options), options, files.name, read_attributes(assets))
-    read_as = "; ".join(f'{label}: "{column}"' for label, column in parts.mapping.items())
+    listed = InputFiles.at(assets).sheets(ReadOptions(), words_only=True) if assets else []
+    parts = read_parts(files.sheets(options), with_named_columns(options, settings), files.name, lists=listed)
+    parts.report.require_roles(options.role)
+    used = (each for each in parts.report.columns if each.holds != "assets" and each.role is not Role.ATTRIBUTE)
+    read_as = "; ".join(f'{str(each.role).capitalize()}: "{each.name}"' for each in used)
     lives = parts.lives()
     if files.holding(options) == "readings" and lives.table["asset"].duplicated().any():
         print_text(

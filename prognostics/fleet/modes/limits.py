@@ -97,8 +97,9 @@ def _own_part(name: str, limits: Mapping[str, IndicatorLimit], data: FleetData) 
         attributes[asset] = {key: text for key, text in described.items() if key != LIMIT or is_first}
         if named := [key for key in described if names_limit_of(name, key)]:
             attributes[asset][LIMIT] = attributes[asset].pop(named[0])
-    history = None if data.history is None else own_rows(data.history)
-    return replace(data, readings=own_rows(data.readings), history=history, events=events, attributes=attributes)
+    whole = data.with_counters_decided()
+    history = None if whole.history is None else own_rows(whole.history)
+    return replace(whole, readings=own_rows(whole.readings), history=history, events=events, attributes=attributes)
 
 
 def _blamed(limits: Mapping[str, IndicatorLimit], data: FleetData) -> dict[Event, str]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,8 +29,19 @@ from prognostics.readings.tables.splitting import asset_codes, signal_columns
 from prognostics.readings.values.units import converted
 
 _SAMPLED_ROWS = 2_000  # enough to tell raw samples from readings
+_MOST_GUIDES = 12
 
 ValueRule = Callable[[FloatArray, BoolArray], Iterable[BadValues]]  # of an asset's values, and those after a restart
+
+
+class Counters(NamedTuple):
+    """What was decided about the counters of a table whose times are now running totals. Both are by asset."""
+
+    restarts: Mapping[str, Sequence[float]]
+    notes: Mapping[str, Sequence[Note]]
+
+    def until(self, time: float) -> "Counters":
+        return Counters({asset: [each for each in own if each <= time] for asset, own in self.restarts.items()}, {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +55,11 @@ class CheckedTable:
     set_aside: Mapping[str, list[SetAside]] = field(default_factory=dict)
     restarts: Mapping[str, list[float]] = field(default_factory=dict)
     notes: Mapping[str, list[Note]] = field(default_factory=dict)
+
+    @property
+    def counters(self) -> Counters:
+        codes = (Code.COUNTER_RESTARTED, Code.METER_CHANGED)
+        return Counters(self.restarts, {a: [n for n in own if n.code in codes] for a, own in self.notes.items()})
 
     def marked(self, records: Records) -> Records:
         """The records of `table`, each knowing what was done to it."""
@@ -79,12 +96,15 @@ def check_table(
     log: Iterable[Event] = (),
     *,
     percent: bool = False,
+    decided: Counters | None = None,
 ) -> CheckedTable:
     """`column` is the one that is forecast, and None where a recipe reads them all. `percent` is its unit."""
     if readings.empty or (found := asset_codes(readings)) is None or not (signals := signal_columns(readings)):
         return CheckedTable(readings)  # splitting it says what is wrong
     watched = signals[0] if len(signals) == 1 else next((name for name in signals if str(name) == column), None)
     check = _Check(readings, *found, signals, watched, overruled, log)
+    if decided:
+        check.take_over(decided)
     check.check_times()
     for signal in signals:
         check.check_values(signal, percent=percent and signal == watched)
@@ -120,14 +140,19 @@ class _Check:
             if event.kind in RESTARTS:
                 self.logged[event.asset].append(event.time)
 
+    def take_over(self, decided: Counters) -> None:
+        self.restarts.update({asset: list(times) for asset, times in decided.restarts.items()})
+        self.notes.update({asset: list(notes) for asset, notes in decided.notes.items()})
+        self.overruled = Overrulings(self.overruled | {"restart", "meter"})
+
     def check_times(self) -> None:
         found = outline(self.codes, self.times, len(self.assets))
         self.disordered = time_rules.may_be_bad(found)
         for code in np.flatnonzero(self.disordered).tolist():
             asset, rows = self.assets[code], self._rows_of(code)
-            guide = self._guide(rows)
             overruled = [rule for rule in ("restart", "meter") if self.overruled.covers(rule, asset)]
-            for bad in time_rules.bad_times(self.times[rows], guide, overruled, dates=self.clock.dates):
+            guide, faults = self._explanation(rows, overruled)
+            for bad in faults:
                 self._settle_times(asset, bad, rows[bad.places])
             order = np.flatnonzero(~self.mistyped[rows])
             order = order[np.argsort(self.times[rows[order]], kind="stable")]
@@ -278,15 +303,29 @@ class _Check:
         self.findings.append(HealthFinding(rule, asset, what, rows, self.written_times[rows], overruled))
         return not overruled
 
-    def _guide(self, rows: IntArray) -> FloatArray:
-        """The values that tell why time stepped back: of the smoothest signal, with its blanks and codes bridged."""
+    def _explanation(self, rows: IntArray, overruled: list[str]) -> tuple[FloatArray, list[time_rules.BadTimes]]:
+        """Why time stepped back, and the values that tell it.
+
+        A counter is the asset's, so the signal that shows the most restarts decides, whichever one is forecast.
+        """
+        guides = self._guides(rows, self.values if self.watched is None else [self.watched])[:1]
+        if not self.clock.dates and len(self.values) > 1 and (np.diff(self.times[rows]) < 0).any():
+            guides += self._guides(rows, self.values)[:_MOST_GUIDES]
+        explained = (
+            (guide, time_rules.bad_times(self.times[rows], guide, overruled, dates=self.clock.dates))
+            for guide in guides or [np.zeros(len(rows))]
+        )
+        return max(explained, key=lambda each: sum(bad.rule == "restart" for bad in each[1]))
+
+    def _guides(self, rows: IntArray, signals: Iterable[Hashable]) -> list[FloatArray]:
+        """Those that move, the smoothest first, with their blanks and codes bridged."""
         guides = []
-        for signal in self.values if self.watched is None else [self.watched]:
+        for signal in signals:
             values = self.values[signal][rows]
             if len(sound := np.flatnonzero(np.isfinite(values) & ~value_rules.is_code(values))):
                 guides.append(np.interp(np.arange(len(rows)), sound, values[sound]))
         moving = [guide for guide in guides if np.ptp(guide) > 0]
-        return min(moving, key=lambda guide: np.abs(np.diff(guide)).mean() / guide.std(), default=np.zeros(len(rows)))
+        return sorted(moving, key=lambda guide: np.abs(np.diff(guide)).mean() / guide.std())
 
     def _renewed(self, code: int, rows: IntArray) -> BoolArray:
         """The first reading after each restart."""

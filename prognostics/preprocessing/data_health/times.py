@@ -16,6 +16,7 @@ _SHUFFLED_SHARE = 0.25  # of the steps go back
 _LONGEST_TYPO = 5  # rows, as when last year's number is typed through early January
 _SHORTEST_LIFE = 3  # readings; fewer may be late rows
 _CLOSE = 3.0  # two values, or two times, are close within this many of their usual steps
+_STEADY = 0.8  # the share of a life's steps, by size, that its net change must reach
 _STRAY_GAP = 20  # times the longest other gap: well beyond the tenfold of a test that is read at 1, 10 and 100 hours
 DECADE = 3_650  # days
 _METERS = np.sort([*(10.0 ** np.arange(3, 10)), 2.0**15, 2.0**16, 2.0**16 / 10, 2.0**24, 2.0**31, 2.0**32])
@@ -120,7 +121,7 @@ def _steps_back(
     for rows in later:
         earlier, stretch = Stretch(times[life], values[life]), Stretch(times[rows], values[rows])
         last, first = earlier.times[-1], stretch.times[0]
-        rule = _cause(earlier, stretch, gap, tolerance, dates)
+        rule = _cause(earlier, stretch, gap, tolerance, dates, is_alone=len(later) == 1)
         fall = "a date before the row above" if dates else f"from {rounded(last, 9)} to {rounded(first, 9)}"
         if rule in ("restart", "meter"):
             fall = f"the counter goes {fall}"
@@ -139,12 +140,13 @@ def _steps_back(
     return found
 
 
-def _cause(life: Stretch, stretch: Stretch, gap: float, tolerance: float, dates: bool) -> str:
+def _cause(life: Stretch, stretch: Stretch, gap: float, tolerance: float, dates: bool, *, is_alone: bool) -> str:
+    """`is_alone` says that time steps back nowhere else."""
     (start, end), first, count = life.times[[0, -1]], stretch.times[0], len(stretch.times)
     lead = start - stretch.times[-1]
     if 0 <= lead <= _CLOSE * gap:  # an earlier export, added after a later one
         return "order"
-    goes_on = abs(stretch.values[0] - life.values[-1]) <= tolerance
+    goes_on = abs(stretch.values[0] - life.values[-1]) <= tolerance and (dates or not _is_as_new(life, stretch))
     if not dates and goes_on and lead > 0 and _rollover(end, first, gap):
         return "meter"
     if len(life.times) < _SHORTEST_LIFE:
@@ -155,7 +157,7 @@ def _cause(life: Stretch, stretch: Stretch, gap: float, tolerance: float, dates:
         if dates:
             return "typo" if count <= _LONGEST_TYPO or lead > DECADE else "order"
         return "typo" if count == 1 else "meter"
-    if dates or first > start + (end - start) / 3 or (fits and _fills_in(life, stretch, overlap, gap)):
+    if dates or first > start + (end - start) / 3 or (fits and _fills_in(life, stretch, overlap, gap, is_alone)):
         return "order"
     at_the_very_start = len(life.times) > 2 * _SHORTEST_LIFE and first < min(life.times[1], start + gap)
     if count < _SHORTEST_LIFE and not at_the_very_start:
@@ -163,11 +165,18 @@ def _cause(life: Stretch, stretch: Stretch, gap: float, tolerance: float, dates:
     return "meter" if goes_on else "restart"
 
 
-def _fills_in(life: Stretch, stretch: Stretch, overlap: Stretch, gap: float) -> bool:
+def _is_as_new(life: Stretch, stretch: Stretch) -> bool:
+    """A life of a few readings changes by little more than its steps, so its direction must tell."""
+    change = abs(life.values[-1] - life.values[0])
+    is_steady = len(life.values) > _SHORTEST_LIFE and change > _STEADY * np.abs(np.diff(life.values)).sum()
+    return bool(is_steady and abs(stretch.values[0] - life.values[0]) < change / 3)
+
+
+def _fills_in(life: Stretch, stretch: Stretch, overlap: Stretch, gap: float, is_alone: bool) -> bool:
     """The same rows again, a second pass over the same period, or late rows after which the record goes on."""
     if np.isin(overlap.times, life.times).all() and life.misfit(overlap) == 0:
         return True
-    if abs(stretch.times[-1] - life.times[-1]) <= 2 * gap:
+    if is_alone and abs(stretch.times[-1] - life.times[-1]) <= 2 * gap:
         return True
     return len(overlap.times) < len(stretch.times) and life.times[-1] - overlap.times[-1] > _CLOSE * gap
 

@@ -1,5 +1,8 @@
 """A Parquet file becomes a grid, so that its columns are recognised as any other file's are."""
 
+from contextlib import suppress
+from uuid import UUID
+
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -29,8 +32,10 @@ def read_parquet(source: Source) -> Grid:
         table = pq.ParquetFile(pa.BufferReader(source.content), read_dictionary=texts).read()
         table.validate(full=True)
         limits.require_modest_unpacked(sum(map(_text_size, table.columns)), source.name)
+        described = (table.schema.pandas_metadata or {}).get("columns", [])
+        periods = {each["field_name"]: kind for each in described if (kind := each["numpy_type"]).startswith("period[")}
         columns = [
-            _text(_heading(name, column), column)
+            _text(_heading(name, column), _as_dates(column, periods[name]) if name in periods else column)
             for name, column in zip(table.column_names, table.columns, strict=True)
             if not pa.types.is_nested(column.type)
             and not (name.startswith(_INDEX) and pa.types.is_integer(column.type))
@@ -47,8 +52,29 @@ def read_parquet(source: Source) -> Grid:
 
 def _shortened(chunk: pa.DictionaryArray) -> pa.Array:
     """Its distinct texts. No name, number or date is so long, and a note is no reading."""
-    texts = chunk.dictionary.cast(pa.large_string())
-    return pc.utf8_slice_codeunits(texts, 0, _LONGEST_TEXT)
+    return pc.utf8_slice_codeunits(_readable(chunk.dictionary), 0, _LONGEST_TEXT)
+
+
+def _readable(values: pa.Array) -> pa.Array:
+    """As text. Bytes that are none, such as a UUID's, are written in hexadecimal."""
+    values = values.storage if isinstance(values, pa.ExtensionArray) else values
+    if not pa.types.is_fixed_size_binary(values.type):
+        with suppress(pa.ArrowInvalid):
+            return values.cast(pa.large_string())
+    return pa.array([each and _from_bytes(each) for each in values.to_pylist()], pa.large_string())
+
+
+def _from_bytes(content: bytes) -> str:
+    if content.isascii() and content.rstrip(b"\0").decode().isprintable():
+        return content.rstrip(b"\0").decode()
+    return str(UUID(bytes=content)) if len(content) == 16 else f"0x{content[: _LONGEST_TEXT // 2].hex()}"
+
+
+def _as_dates(column: pa.ChunkedArray, kind: str) -> pa.ChunkedArray:
+    """pandas stores a period as its number. It is read as its first moment."""
+    numbers = pa.chunked_array([getattr(chunk, "storage", chunk) for chunk in column.chunks], pa.int64())
+    ordinals = numbers.fill_null(pd.NaT.value).to_numpy()
+    return pa.chunked_array([pd.PeriodIndex.from_ordinals(ordinals, freq=kind[len("period[") : -1]).to_timestamp()])
 
 
 def _text_size(column: pa.ChunkedArray) -> int:
@@ -71,6 +97,6 @@ def _text(heading: str, column: pa.ChunkedArray) -> pd.Series:
         column = column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
         text = column.cast(pa.timestamp("us")).cast(pa.large_string())
         column = pc.utf8_replace_slice(text, 99, 99, "Z") if column.type.tz else text
-    cells = column.cast(pa.large_string()).fill_null("")
+    cells = pa.chunked_array(list(map(_readable, column.chunks)), pa.large_string()).fill_null("")
     series: pd.Series = pa.chunked_array([pa.array([heading], pa.large_string()), *cells.chunks]).to_pandas()
     return series

@@ -7,8 +7,10 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path, PurePosixPath
 from typing import IO
+from urllib.parse import unquote
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import natural_order
@@ -17,6 +19,8 @@ from prognostics.readings.formats import limits
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NO_TABLES = {".pdf", ".md", ".rst", ".doc", ".docx", ".pptx", ".png", ".jpg", ".jpeg", ".html", ".ini", ".py", ".m"}
+_BOOKKEEPING = ("_SUCCESS", "_metadata", "_common_metadata", "_committed_", "_started_", "_temporary")  # Spark's
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 _PIECE = 2**22  # bytes
 _DEEPEST = 3  # archives within archives
 _DAMAGE = (zipfile.BadZipFile, OSError, EOFError, zlib.error, lzma.LZMAError, NotImplementedError, ValueError)
@@ -63,6 +67,8 @@ class Sources:
     def is_wanted(self, name: str) -> bool:
         path = PurePosixPath(name)
         if any(part.startswith((".", "__MACOSX", "~$")) and part != ".." for part in path.parts):
+            return False
+        if any(part.startswith(_BOOKKEEPING) for part in path.parts):
             return False
         if path.suffix.lower() in _NO_TABLES or path.stem.lower() in ("readme", "license", "licence", "thumbs"):
             self.passed_over.append(name)
@@ -111,7 +117,7 @@ def gather(files: Sequence[NamedPath]) -> Sources:
     if not files:
         raise InputError("No file was given. Name at least one file of readings.")
     sources = Sources()
-    for given in files:
+    for given in (each for each in files if len(files) == 1 or not each.name.startswith(_BOOKKEEPING)):
         try:
             for file in _in_folder(given.path, sources) if given.path.is_dir() else [given]:
                 limits.require_modest_size(file.path.stat().st_size, file.name)
@@ -126,9 +132,20 @@ def gather(files: Sequence[NamedPath]) -> Sources:
 
 
 def named(paths: Sequence[Path]) -> list[NamedPath]:
-    """By their own names, with the folder's where two would be alike."""
+    """By their own names, with the folder's where two would be alike, and with the partitions that they lie in."""
     alike = len({path.name for path in paths}) < len(set(paths))
-    return [NamedPath(path, f"{path.parent.name}/{path.name}" if alike else path.name) for path in paths]
+
+    def name_of(path: Path) -> str:
+        partitions = list(takewhile(lambda folder: "=" in folder, reversed(path.parent.parts)))[::-1]
+        return "/".join([*(partitions or ([path.parent.name] if alike else [])), path.name])
+
+    return [NamedPath(path, name_of(path)) for path in paths]
+
+
+def partitions_of(name: str) -> dict[str, str]:
+    """The columns that a file's folders stand for, as in pump=P-1/month=2026-03/part-0.parquet."""
+    pairs = (folder.partition("=") for folder in PurePosixPath(name).parent.parts)
+    return {unquote(key): unquote(value).replace(_NO_VALUE, "") for key, _, value in pairs if key and value}
 
 
 def _in_folder(folder: Path, sources: Sources) -> Iterator[NamedPath]:

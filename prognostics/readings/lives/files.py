@@ -1,29 +1,28 @@
-"""Files about parts with no readings: a table of lives or a log, perhaps with a list of assets beside it."""
+"""Tables about parts with no readings: one of lives or a log, perhaps with a list of assets beside it."""
 
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
 from prognostics.core.data.clock import clock_times
 from prognostics.core.data.lives import Lives
+from prognostics.core.errors import InputError
 from prognostics.readings.lives.log import described, follow_log
-from prognostics.readings.lives.table import holds_lives, lives_in_frame, lives_in_sheet
-from prognostics.readings.options import ReadOptions
-from prognostics.readings.sheets.columns import time_candidates
-from prognostics.readings.sheets.sheet import Sheet
-from prognostics.readings.tables.attributes import (
-    Attributes,
-    add_attributes,
-    attribute_name,
-    beside_readings,
-    from_own_sheet,
-)
+from prognostics.readings.lives.table import holds_lives, lives_in_sheet
+from prognostics.readings.options import TAUGHT, ReadOptions
+from prognostics.readings.report import ReadingReport
+from prognostics.readings.roles import Role
+from prognostics.readings.sheets.sheet import Sheet, sheet_of
+from prognostics.readings.tables.attributes import Attributes, add_attributes, from_own_sheet
 from prognostics.readings.tables.events import parse_events
-from prognostics.readings.tables.logs import events_in, kind_column
+from prognostics.readings.tables.logs import events_in, is_a_log
 from prognostics.readings.tables.merging import stack_tables
-from prognostics.readings.tables.parsing import Parser
-from prognostics.readings.values.cells import Kind
-from prognostics.readings.values.names import MODE_WORDS, PART_WORDS, speaks_of, time_unit
+from prognostics.readings.tables.naming import in_one_spelling
+from prognostics.readings.tables.parsing import PARTS_JOIN, Parser
+from prognostics.readings.tables.splitting import require_columns
+from prognostics.readings.values.names import time_unit
 
 
 class PartFiles(NamedTuple):
@@ -32,68 +31,95 @@ class PartFiles(NamedTuple):
     table: Lives | None
     events: pd.DataFrame | None
     attributes: Attributes
-    mapping: dict[str, str]  # which column was read as what
+    report: ReadingReport
     unit: str
 
     def lives(self) -> Lives:
         if self.table is not None:
             return described(self.table, self.attributes)
         assert self.events is not None
-        lives = _lives_in_log(self.events, self.attributes)
-        return Lives(lives.table, lives.unit or self.unit, lives.notes)
+        clock = clock_times(self.events["time"].dropna().iloc[:100], "events")[0]
+        lives = follow_log(parse_events(self.events, clock), clock, self.attributes).lives
+        return Lives(lives.table, lives.unit or self.unit, (*self.report.notes, *lives.notes))
 
 
-def lives_in_table(table: pd.DataFrame, attributes: Attributes) -> Lives:
-    """A caller's own: of lives, or of events."""
-    if {"time", "kind"} <= set(table.columns) and not table.empty:
-        return _lives_in_log(table, attributes)
-    return described(lives_in_frame(table), attributes)
+def parts_in_frame(frame: pd.DataFrame, options: ReadOptions, attributes: Attributes, *, has_roles: bool) -> PartFiles:
+    """A caller's own table. The documented names always mean what they say, whatever else it holds."""
+    require_columns(frame, "table", [])
+    if frame.empty:
+        raise InputError("table has no rows. Give a row for each part, with its age and whether it failed.")
+    is_documented_log = {"time", "kind"} <= set(frame.columns)
+    if (
+        is_documented_log
+        and not (has_roles or options.word)
+        and not any(str(name).casefold() == "status" for name in frame.columns)
+    ):
+        events = frame.assign(asset=in_one_spelling(frame["asset"])) if "asset" in frame else frame
+        return PartFiles(None, events, attributes, ReadingReport(), "")
+    picks = {"time_column": "age" if "age" in frame else None, "value_column": "failed" if "failed" in frame else None}
+    sheet = sheet_of(frame, "table")
+    parts = read_parts(
+        [sheet], options.model_copy(update=picks), "table", attributes, as_log=False if any(picks.values()) else None
+    )
+    naming = [each.name for each in parts.report.columns if each.role is Role.ASSET]
+    if parts.table and len(naming) == 1:  # as the caller names them, perhaps by numbers
+        labels = dict(zip(sheet.cells[naming[0]], frame.iloc[:, list(sheet.cells).index(naming[0])], strict=True))
+        assets = parts.table.table["asset"].map(lambda name: labels.get(name, name))
+        return parts._replace(table=replace(parts.table, table=parts.table.table.assign(asset=assets)))
+    return parts
 
 
-def _lives_in_log(events: pd.DataFrame, attributes: Attributes) -> Lives:
-    clock = clock_times(events["time"].dropna().iloc[:100], "events")[0]
-    return follow_log(parse_events(events, clock), clock, attributes).lives
-
-
-def is_log(sheet: Sheet) -> bool:
-    return kind_column(sheet) is not None and not holds_lives(sheet)
+def is_log(sheet: Sheet, options: ReadOptions) -> bool:
+    return is_a_log(sheet, options) and (
+        bool(options.roles_in(sheet, "events").of(Role.KIND)) or not holds_lives(sheet, options)
+    )
 
 
 def read_parts(
-    sheets: list[Sheet], options: ReadOptions, name: str, known: Attributes | None = None, *, as_log: bool | None = None
+    sheets: list[Sheet],
+    options: ReadOptions,
+    name: str,
+    attributes: Attributes | None = None,
+    known: Collection[str] = (),
+    *,
+    as_log: bool | None = None,
+    lists: Sequence[Sheet] = (),
 ) -> PartFiles:
     """`as_log` is guessed if None. Of several sheets, those that are neither lives nor a log describe the assets."""
-    as_log = any(map(is_log, sheets)) if as_log is None else as_log
-    own = [sheet for sheet in sheets if (is_log if as_log else holds_lives)(sheet)] or sheets
-    attributes = dict(known or {})
-    for sheet in sheets:
-        if sheet not in own:
-            add_attributes(attributes, from_own_sheet(Parser(sheet, ReadOptions())))
+    as_log = any(is_log(sheet, options) for sheet in sheets) if as_log is None else as_log
+    own = [
+        sheet for sheet in sheets if len(sheets) > 1 and (is_log if as_log else holds_lives)(sheet, options)
+    ] or sheets
+    report, found, lives, events = ReadingReport(), Attributes(), None, None
     if as_log:
-        events = stack_tables([_log_of_parts(Parser(sheet, options), attributes) for sheet in own], name)
-        headers = time_candidates(own[0], list(own[0].kinds))
-        unit = next(filter(None, (time_unit(header[0]) for header in headers)), "")
-        return PartFiles(None, events, attributes, {}, "" if events["time"].dtype.kind == "M" else unit)
-    tables = [lives_in_sheet(sheet, options) for sheet in own]
-    notes = tuple(dict.fromkeys(note for lives, _ in tables for note in lives.notes))
-    first, mapping = tables[0]
-    lives = Lives.of(pd.concat([each.table for each, _ in tables]), first.unit, notes)
-    return PartFiles(lives, None, attributes, mapping, first.unit)
+        logs = [events_in(sheet, options, report, known, for_lives=True) for sheet in own]
+        events = stack_tables([table for table, _ in logs], name)
+        if events.empty:
+            raise InputError(" ".join([f"{name} holds no work that was carried out.", *report.notes]))
+        for _, more in logs:
+            add_attributes(found, more)
+        times = [each.name for each in report.columns if each.role is Role.TIME]
+        assets, unit = set(events["asset"]), "" if events["time"].dtype.kind == "M" else time_unit(times[0])
+    else:
+        tables = [lives_in_sheet(sheet, options, report) for sheet in own]
+        notes = tuple(dict.fromkeys(note for each in tables for note in each.notes))
+        lives = Lives.of(pd.concat([each.table for each in tables]), tables[0].unit, notes)
+        assets, unit = set(map(str, lives.table["asset"])), lives.unit
+    listed = dict(attributes or {})
+    for sheet in (*(sheet for sheet in sheets if sheet not in own), *lists):
+        parser = Parser(sheet, ReadOptions.parse(options.model_dump(include=TAUGHT)))
+        add_attributes(listed, from_own_sheet(parser, report, assets | set(map(_machine_of, assets))))
+    add_attributes(merged := _for_each_position(listed, assets), found)
+    return PartFiles(lives, events, merged, report, unit)
 
 
-def _log_of_parts(parser: Parser, attributes: Attributes) -> pd.DataFrame:
-    """Where a machine's entries name several components, each component has lives of its own, and is an asset."""
-    sheet, events = parser.sheet, events_in(parser)
-    names = events["asset"].set_axis(sheet.cells.index)
-    texts = [name for name, kind in sheet.kinds.items() if kind is Kind.TEXT and name != kind_column(sheet)]
-    texts = [name for name in texts if not sheet.cells[name].equals(names) and not speaks_of(name, MODE_WORDS)]
-    part = next((name for name in texts if speaks_of(name, PART_WORDS) and not speaks_of(name, {"serial"})), None)
-    if part and (sheet.cells[part].groupby(names).nunique() > 1).any():
-        machines, names = names, (names + " / " + sheet.cells[part]).str.removesuffix(" / ")
-        for asset, machine in dict(zip(names, machines, strict=True)).items():
-            add_attributes(attributes, {asset: {"machine": machine, **attributes.get(machine, {})}})
-        for machine in set(machines) - set(names):
-            attributes.pop(machine, None)
-    others = [name for name in texts if attribute_name(name) not in ("note", "notes", "comment", "description")]
-    add_attributes(attributes, beside_readings(parser, names, others)[0])
-    return events.assign(asset=names.to_numpy())
+def _machine_of(asset: str) -> str:
+    return asset.rpartition(PARTS_JOIN)[0] or asset
+
+
+def _for_each_position(listed: Attributes, assets: Collection[str]) -> Attributes:
+    """What is said of a machine holds for each of its parts, which are the assets."""
+    positions = {asset: machine for asset in assets if (machine := _machine_of(asset)) != asset and machine in listed}
+    machines = set(positions.values()).difference(assets)
+    inherited = {asset: listed[machine] | listed.get(asset, {}) for asset, machine in positions.items()}
+    return {name: own for name, own in listed.items() if name not in machines} | inherited

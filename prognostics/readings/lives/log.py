@@ -22,6 +22,8 @@ from prognostics.readings.values.names import speaks_of
 _ORDER = {"inspection": 0, "failure": 1, "removal": 2}  # at one moment, a life ends before the next begins
 _FITTED_WORDS = {"installed", "install", "installation", "fitted", "commissioned"}  # an attribute that holds a date
 _YEARS = (1900, 2200)  # times that all lie between these are a calendar, and no counter
+# A second ticket comes within this share of a long life, and within this many days. These are guesses.
+_AT_ONCE, _LONGEST_TICKET, _FEWEST_LIVES = 0.03, 14.0, 5
 _SURELY_MISSING = 10  # lives that should have ended in a stretch of the log in which none did
 
 
@@ -51,6 +53,7 @@ def follow_log(
 ) -> PartHistories:
     """`on_counters` says that the times are no years, whatever they look like."""
     logs = _by_asset([*_fittings(attributes, clock), *(event for event in events if event.kind in KINDS)])
+    logs, repeated = _without_second_tickets(logs, clock)
     times = [event.time for log in logs.values() for event in log]
     is_calendar = clock.dates or (
         bool(times) and not on_counters and _YEARS[0] <= min(times) and max(times) <= _YEARS[1]
@@ -77,6 +80,8 @@ def follow_log(
         "running": running,
     }
     notes = _notes(lives, clock, start, end, is_calendar=is_calendar, renews=renews)
+    if repeated:
+        notes += (f"Taken as a second ticket for the failure just before it: {counted(repeated, 'failure')}.",)
     unit = "days" if clock.dates else "years" if is_calendar else ""
     return PartHistories(described(Lives.of(columns, unit, notes), attributes), Records(clock, records))
 
@@ -100,6 +105,26 @@ def _by_asset(events: Iterable[Event]) -> dict[str, list[Event]]:
     for event in sorted(events, key=lambda event: (event.time, _ORDER.get(event.kind, len(_ORDER)), event.mode)):
         logs.setdefault(event.asset, {})[event.time, event.kind] = event
     return {asset: list(log.values()) for asset, log in logs.items()}
+
+
+def _without_second_tickets(logs: dict[str, list[Event]], clock: Clock) -> tuple[dict[str, list[Event]], int]:
+    """And their number. A failure right after another is that one again, unless lives so short are common."""
+    gaps: dict[Event, float] = {}
+    lives = []
+    for log in logs.values():
+        for event, later in pairwise(event for event in log if event.kind != "inspection"):
+            if later.kind == "failure" and event.kind in (*RESTARTS, "failure"):
+                lives.append(later.time - event.time)
+            if later.kind == event.kind == "failure":
+                gaps[later] = later.time - event.time
+    lengths = np.array(lives)
+    if not gaps or len(lengths) < _FEWEST_LIVES:
+        return logs, 0
+    at_once = min(_AT_ONCE * np.quantile(lengths, 0.75), _LONGEST_TICKET if clock.dates else np.inf)
+    repeats = {event for event, gap in gaps.items() if gap <= at_once}
+    if len(repeats) <= np.count_nonzero((lengths > at_once) & (lengths <= 5 * at_once)):
+        return logs, 0
+    return {asset: [event for event in log if event not in repeats] for asset, log in logs.items()}, len(repeats)
 
 
 def _fittings(attributes: Attributes, clock: Clock) -> list[Event]:

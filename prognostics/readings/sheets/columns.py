@@ -1,6 +1,7 @@
 """In a table with a row per reading: which column names the asset, which holds the time, and which are signals."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from prognostics.readings.values.dates import clock_hours
 from prognostics.readings.values.names import (
     ASSET_WORDS,
     MONTH_WORDS,
+    OTHER_DAY_WORDS,
     QUARTER_WORDS,
     TIME_WORDS,
     VALUE_WORDS,
@@ -46,6 +48,7 @@ class Columns:
     signals: Names
     layout: Layout = "long"
     tag: str | None = None
+    own_times: Mapping[str, str] = field(default_factory=dict)  # by signal, where each has its own column of times
 
 
 def choose_columns(sheet: Sheet, options: ReadOptions, value: str | None) -> Columns:
@@ -130,8 +133,9 @@ class Evidence:
         score += 2 * (max(np.mean(steps > 0), np.mean(steps < 0) - 0.05) ** 6 if len(steps) else 0)
         if kinds[time] is not Kind.CLOCK:
             score += _name_score(time, "time", TIME_WORDS)
-        if kinds[time] is Kind.DATE or len(layout.time) > 1:
+        if kinds[time] is Kind.DATE or len(layout.time) > 1 or self._is_unix_time(time):
             score += 4
+        score -= 2 * speaks_of(time, OTHER_DAY_WORDS)
         score += 0.1 * len(layout.time)
         if self._leaves_wear_out(layout):
             score -= 3
@@ -139,6 +143,14 @@ class Evidence:
         if layout.asset:
             score += self._as_asset(layout) - 0.02 * min(positions.index(layout.asset[0]), 30)
         return float(score)
+
+    def _is_unix_time(self, name: str) -> bool:
+        is_named = speaks_of_dates(name) or speaks_of(name, {"ts", "unix", "epoch"})
+        return (
+            is_named
+            and self._sheet.kinds[name] is Kind.NUMBER
+            and bool(np.nanmin(self.numbers((name,)), initial=np.inf) > 9e8)
+        )
 
     def _leaves_wear_out(self, layout: Columns) -> bool:
         """A smooth signal can look more like time than a counter with a slip in it does."""

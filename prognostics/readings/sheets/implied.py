@@ -8,10 +8,19 @@ from prognostics.readings.sheets.columns import Columns, Evidence, Names
 from prognostics.readings.sheets.sheet import ROWS_PER_FILE, Sheet
 from prognostics.readings.tables.parsing import filled_down
 from prognostics.readings.values.cells import Kind
-from prognostics.readings.values.names import TIME_WORDS, VALUE_WORDS, speaks_of, speaks_of_dates, split_unit, words
+from prognostics.readings.values.names import (
+    TIME_WORDS,
+    VALUE_WORDS,
+    speaks_of,
+    speaks_of_dates,
+    split_unit,
+    time_unit_named,
+    words,
+)
 from prognostics.readings.values.numbers import decimal_shown, parse_numbers
 
 ROW_ORDER, STACKED = "Row order", "Record number"  # the names of the implied columns
+_COUNTED = ("hours", "days", "cycles", "flights", "km", "miles")
 _FEWEST_ROWS = 6
 _SMOOTH = 0.5  # a mean step of this many standard deviations; shuffled rows give 1.1
 
@@ -24,6 +33,8 @@ def lacks_time(sheet: Sheet, best: Columns | None) -> bool:
     if any(_is_plainly_time(name) or speaks_of_dates(name) for name in kinds):
         return False
     numeric, evidence = [name for name, kind in kinds.items() if kind is Kind.NUMBER], Evidence(sheet)
+    if best and speaks_of(best.time[0], {"ts", "unix", "epoch"}):
+        return False
     texts = [name for name, kind in kinds.items() if kind is Kind.TEXT]
     if any(evidence.distinct((), (name,)) > 0.5 for name in texts):  # dates in an unknown spelling, or no readings
         return False
@@ -33,6 +44,21 @@ def lacks_time(sheet: Sheet, best: Columns | None) -> bool:
         if len(steps) == 0 or min(np.mean(steps > 0), np.mean(steps < 0)) < 0.15:
             return False
     return any(_is_smooth(name, asset, evidence) for name in numeric[:10])
+
+
+def restarting_counter(sheet: Sheet, asset: Names) -> str | None:
+    """A column such as "Oil hours": named for use, and rising but for a fall to near its start now and then."""
+    evidence = Evidence(sheet)
+    for name in (
+        name
+        for name, kind in sheet.kinds.items()
+        if kind is Kind.NUMBER and time_unit_named(words(name)[-1] if words(name) else "") in _COUNTED
+    ):
+        steps = evidence.steps(asset, evidence.numbers((name,)))
+        rises, falls = steps[steps > 0], -steps[steps < 0]
+        if len(rises) >= 0.65 * len(steps) > 0 and (len(falls) == 0 or falls.min() > 1.5 * np.median(rises)):
+            return name
+    return None
 
 
 def _is_the_only_trend(best: Columns, evidence: Evidence, numeric: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -11,21 +12,33 @@ from prognostics.core.errors import InputError
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.sheets.body import TOTALS
 from prognostics.readings.sheets.columns import Columns, Evidence, Names, choose_columns, likeliest_signal
-from prognostics.readings.sheets.implied import ROW_ORDER, STACKED, lacks_time, stacked_records, with_row_order
-from prognostics.readings.sheets.sheet import Sheet
+from prognostics.readings.sheets.implied import (
+    ROW_ORDER,
+    STACKED,
+    lacks_time,
+    restarting_counter,
+    stacked_records,
+    with_row_order,
+)
+from prognostics.readings.sheets.sheet import JOIN, Sheet
+from prognostics.readings.tables.parsing import filled_down
 from prognostics.readings.values.cells import Kind, kinds_of, stacked
 from prognostics.readings.values.names import (
     ASSET_WORDS,
+    OTHER_DAY_WORDS,
     SIGNAL_STEMS,
     TAG_WORDS,
     TIME_WORDS,
     speaks_of,
+    speaks_of_dates,
     split_unit,
     time_unit,
+    words,
 )
 from prognostics.readings.values.numbers import decimal_shown, parse_numbers
 from prognostics.readings.values.units import is_known_unit, measures
 
+PATH_TAG = "Tag's last part"  # the name of an implied column
 _NUMBERED = r"(?P<before>\D*?)[\s_]*(?P<number>-?\d+(?:[.,]\d+)?)\s*(?P<after>\D*)"
 
 
@@ -41,6 +54,8 @@ def choose_layout(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Columns]:
             return headed, replace(columns, layout=layout or columns.layout)
         if layout:
             raise InputError(f"{sheet.name} has no times along its first row. Pick another layout (--layout).")
+    if layout in (None, "long", "asset-columns") and not options.asset_column and (paired := _paired(sheet, options)):
+        return sheet, paired
     if layout == "asset-columns":
         sheet, columns = _with_implied(sheet, options.model_copy(update={"asset_column": ""}), None)
         return sheet, _asset_columns(sheet, columns)
@@ -58,6 +73,55 @@ def choose_layout(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Columns]:
     return sheet, columns
 
 
+def _paired(sheet: Sheet, options: ReadOptions) -> Columns | None:
+    """A historian's export: a column of times before each tag's values, all under much the same name."""
+    filled = [name for name, kind in sheet.kinds.items() if kind is not Kind.EMPTY]
+    times = [n for n in filled if sheet.kinds[n] >= Kind.NUMBER and _is_named_for_time(n, sheet.kinds[n])]
+    if len(times) < 2 or times != filled[:: len(filled) // len(times)] or len(filled) % len(times) or times == filled:
+        return None
+    own_times = {name: times[k * len(times) // len(filled)] for k, name in enumerate(filled) if name not in times}
+    signals = tuple(name for name in own_times if sheet.kinds[name] is Kind.NUMBER)
+    are_alike = len({sheet.kinds[name] for name in times}) == 1 and set.intersection(*(set(words(n)) for n in times))
+    if (
+        not are_alike
+        or len(signals) < len(times)
+        or (options.time_column and sheet.find(options.time_column)[0] not in times)
+    ):
+        return None
+    if options.layout == "asset-columns" or (options.layout is None and _are_assets(sheet, signals)):
+        return Columns((), (times[0],), signals, "asset-columns", own_times=own_times)
+    picked = sheet.find(options.value_column) if options.value_column else signals
+    return Columns((), (own_times.get(picked[0], times[0]),), picked, own_times=own_times if len(picked) > 1 else {})
+
+
+def _is_named_for_time(name: str, kind: Kind) -> bool:
+    if speaks_of(name, OTHER_DAY_WORDS):
+        return False
+    return kind is Kind.DATE or speaks_of_dates(name) or split_unit(name.partition(" #")[0])[0].casefold() in TIME_WORDS
+
+
+def split_paths(sheet: Sheet, column: str, signal: str | None) -> Sheet | None:
+    """With "North.Pump1.Vib" as columns for its asset's parts and for its tag.
+
+    With a `signal`, only if the last parts are shared among assets, and set the size of the values as tags do.
+    """
+    codes, paths = pd.factorize(filled_down(sheet.cells[column]))
+    for mark in "./\\:_":
+        parts = [str(path).split(mark) for path in paths]
+        if len({len(each) for each in parts}) > 1 or len(parts[0]) < 2 or not all(map(all, parts)):
+            continue
+        split = sheet
+        for k, level in enumerate(zip(*parts, strict=True), start=1):
+            name = PATH_TAG if k == len(parts[0]) else f"{column} {k}"
+            split = split.with_column(name, pd.Series(pd.array(level, dtype="str").take(codes), sheet.cells.index))
+        tags, owners = {each[-1] for each in parts}, {tuple(each[:-1]) for each in parts}
+        is_a_grid = min(len(tags), len(owners)) > 1 and len(parts) >= 0.75 * len(tags) * len(owners)
+        are_words = all(len(tag) > 1 and tag[0].isalpha() for tag in tags)
+        if signal is None or (is_a_grid and are_words and _share_explained(Evidence(split), PATH_TAG, signal) > 0.6):
+            return split
+    return None
+
+
 def _with_implied(sheet: Sheet, options: ReadOptions, value: str | None) -> tuple[Sheet, Columns]:
     """The roles of the columns, with one added where the rows only imply the time or the asset."""
     columns = None
@@ -73,6 +137,10 @@ def _with_implied(sheet: Sheet, options: ReadOptions, value: str | None) -> tupl
     if columns and (options.time_column or not lacks_time(sheet, columns)):
         return sheet, columns
     columns = choose_columns(with_row_order(sheet, ()), options.model_copy(update={"time_column": ROW_ORDER}), value)
+    may_have_counter = options.time_column is None and (len(columns.signals) > 1 or value)
+    if may_have_counter and (counter := restarting_counter(sheet, columns.asset)) and counter != value:
+        given = {"time_column": counter, "asset_column": JOIN.join(columns.asset)}
+        return sheet, choose_columns(sheet, options.model_copy(update=given), value)
     return with_row_order(sheet, columns.asset), columns
 
 
@@ -217,6 +285,21 @@ def _with_second_key(sheet: Sheet, columns: Columns, options: ReadOptions, *, in
             return Columns(tuple(name for name in both if name != tag), columns.time, (value,), "tags", tag)
         if needed and columns.asset and options.asset_column is None:
             return replace(columns, asset=tuple(name for name in sheet.kinds if name in both))
+    if (
+        not insist
+        and columns.asset
+        and options.asset_column is None
+        and (repeats := 1 - evidence.distinct(columns.asset, columns.time)) > 0.1
+    ):
+        for pair in combinations(texts[:6], 2):  # such as site, machine and side
+            if 1 - evidence.distinct((*columns.asset, *pair), columns.time) < repeats / 4:
+                keys = tuple(name for name in sheet.kinds if name in (*columns.asset, *pair))
+                tag = max(keys, key=lambda name: (speaks_of(name, TAG_WORDS), _share_explained(evidence, name, value)))
+                if len(columns.signals) == 1 and (
+                    speaks_of(tag, TAG_WORDS) or _share_explained(evidence, tag, value) > 0.6
+                ):
+                    return Columns(tuple(name for name in keys if name != tag), columns.time, (value,), "tags", tag)
+                return replace(columns, asset=keys)
     if insist and columns.asset and options.asset_column is None:
         return Columns((), columns.time, (value,), "tags", columns.asset[0])
     if insist:

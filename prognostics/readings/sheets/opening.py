@@ -1,10 +1,14 @@
 """Files of any supported kind become sheets."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
+
+import pandas as pd
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, listed, quoted
@@ -13,11 +17,15 @@ from prognostics.readings.formats.delimited import read_delimited
 from prognostics.readings.formats.encoding import as_utf8
 from prognostics.readings.formats.grid import Grid
 from prognostics.readings.formats.limits import require_few_rows
-from prognostics.readings.formats.sources import Source
+from prognostics.readings.formats.sources import Source, partitions_of
 from prognostics.readings.options import EVERY_SHEET, ReadOptions
 from prognostics.readings.sheets.sheet import Sheet, joined, make_sheet
+from prognostics.readings.values.cells import Kind, kinds_of
+from prognostics.readings.values.names import ASSET_WORDS, TIME_WORDS, speaks_of
 
 OPENING_OPTIONS = {"sheet", "encoding", "separator", "header_row"}  # the others act on open sheets
+
+_SMARTD = re.compile(rb"[\d-]+ [\d:]+;(\t[\w-]+;\d+;(\d+;)?)+\r?\n")
 
 
 class WhichSheetError(InputError):
@@ -36,16 +44,52 @@ def open_sheets(sources: Sequence[Source], options: ReadOptions, *, words_only: 
         if source.content.startswith(workbook.SIGNATURES):
             found = _chosen_sheets(source, owner, options.sheet, make, alone=len(sources) == 1)
         else:
-            found = [make(_grid(source, options), owner)]
+            found = [_with_partitions(_sheet_in(source, options, owner, make, alone=len(sources) == 1), source.name)]
         sheets += found
         rows += sum(len(sheet.cells) for sheet in found)
         require_few_rows(rows, "The import")
     return joined(sheets)
 
 
+def _sheet_in(source: Source, options: ReadOptions, owner: str, make: Callable[..., Sheet], *, alone: bool) -> Sheet:
+    """Beside other files, a list of assets needs no number in it."""
+    grid = _grid(source, options)
+    try:
+        return make(grid, owner)
+    except InputError:
+        with suppress(InputError):
+            if not alone and _lists_assets(sheet := make(grid, owner, words_only=True)):
+                return sheet
+        raise
+
+
+def _lists_assets(sheet: Sheet) -> bool:
+    is_all_words = set(sheet.kinds.values()) <= {Kind.TEXT, Kind.EMPTY}
+    is_timed = any(speaks_of(name, TIME_WORDS) for name in sheet.kinds)
+    return is_all_words and not is_timed and speaks_of(next(iter(sheet.kinds)), ASSET_WORDS)
+
+
+def _with_partitions(sheet: Sheet, file: str) -> Sheet:
+    """Folders name the asset of a file that names none. One of dates serves a file that has none."""
+    owner = []
+    for key, text in partitions_of(file).items():
+        kind = kinds_of(pd.DataFrame({key: [text]}, dtype="str"))[0, 0]
+        is_of_time = kind == Kind.DATE or speaks_of(key, TIME_WORDS | {"dt", "quarter"})
+        owner += [] if is_of_time else [text]
+        is_wanted = kind == Kind.DATE and Kind.DATE not in sheet.kinds.values() if is_of_time else kind == Kind.TEXT
+        if key not in sheet.kinds and (is_wanted or speaks_of(key, ASSET_WORDS)):
+            sheet = sheet.with_column(key, pd.Series(text, sheet.cells.index, "str"))
+    return replace(sheet, owners=(" / ".join(owner) or "asset",)) if partitions_of(file) else sheet
+
+
 def _grid(source: Source, options: ReadOptions) -> Grid:
     if source.content.startswith(parquet.SIGNATURE):
         return parquet.read_parquet(source)
+    if _SMARTD.match(source.content):
+        raise InputError(
+            f"{source.name} is an attribute log of smartd, which has no column names. "
+            "Write a table with the date, and a column for the raw value of each attribute."
+        )
     return read_delimited(as_utf8(source.content, source.name, options.encoding), source.name, options.separator)
 
 

@@ -16,8 +16,8 @@ from prognostics.readings.sheets.body import find_body
 from prognostics.readings.sheets.header import find_header
 from prognostics.readings.sheets.margins import as_plain_table, without_side_notes
 from prognostics.readings.values.cells import Kind, kinds_of, trimmed
-from prognostics.readings.values.date_spellings import ANY_COMPACT
-from prognostics.readings.values.names import ASSET_WORDS, VALUE_WORDS, speaks_of, split_unit
+from prognostics.readings.values.date_spellings import ANY_COMPACT, respelled
+from prognostics.readings.values.names import ASSET_WORDS, VALUE_WORDS, find_name, speaks_of, split_unit
 from prognostics.readings.values.units import measures
 
 ROWS_PER_FILE = 2**32  # a row's key is its file's place times this, plus its number in the file
@@ -36,13 +36,15 @@ class Sheet:
     header: list[str] | None  # as written, with no units added
     skipped: dict[str, IntArray]  # row keys, by reason
     side_notes: int = 0  # cells beside the table
+    labels: pd.Index | None = None  # of a caller's rows, whose keys are their places
 
     @property
     def name(self) -> str:
         return self.files[0] if len(self.files) == 1 else f"{self.files[0]} and {len(self.files) - 1:,} more"
 
     def place(self, key: int) -> str:
-        return f"{self.files[key // ROWS_PER_FILE]}, row {key % ROWS_PER_FILE}"
+        row = key % ROWS_PER_FILE if self.labels is None else self.labels[key]
+        return f"{self.files[key // ROWS_PER_FILE]}, row {row}"
 
     @cached_property
     def sample(self) -> pd.DataFrame:
@@ -81,6 +83,12 @@ class Sheet:
         again = (self.cells == first).all(axis=1)
         return replace(self, cells=self.cells[~again], header=first)
 
+    def only(self, keys: pd.Index) -> Self:
+        """Its columns keep their kinds, which these rows may be too few to show."""
+        part = replace(self, cells=self.cells.loc[keys])
+        vars(part)["kinds"] = self.kinds
+        return part
+
     def with_column(self, name: str, cells: pd.Series) -> Self:
         return replace(self, cells=self.cells.assign(**{name: cells}), header=self.header and [*self.header, name])
 
@@ -89,12 +97,23 @@ class Sheet:
         return replace(self, cells=self.cells.iloc[:, kept], header=self.header and [self.header[k] for k in kept])
 
     def _named(self, wanted: str) -> str | None:
-        if wanted in self.kinds:
-            return wanted
-        key = " ".join(wanted.casefold().split())
-        spellings = [(name, name.casefold()) for name in self.kinds]
-        spellings += [(name, split_unit(spelling)[0]) for name, spelling in spellings]
-        return next((name for name, spelling in spellings if spelling == key), None)
+        return find_name(self.kinds, wanted)
+
+
+def sheet_of(frame: pd.DataFrame, name: str) -> Sheet:
+    """A caller's own table, so that its columns get their roles as a file's do. Durations are in days."""
+
+    def as_text(cells: pd.Series) -> pd.Series:
+        if pd.api.types.is_timedelta64_dtype(cells):
+            cells = pd.Series(cells.to_numpy() / np.timedelta64(1, "D"))
+        codes, distinct = pd.factorize(cells)
+        texts = [
+            repr(each).removesuffix(".0") if type(each) is float else str(each).strip() for each in distinct.tolist()
+        ]
+        return pd.Series(np.array([*texts, ""], dtype=object)[codes], dtype="str")
+
+    cells = pd.DataFrame({str(column): as_text(own) for column, own in frame.items()})
+    return Sheet((name,), ("",), cells, None, list(map(str, frame.columns)), {}, labels=frame.index)
 
 
 def make_sheet(grid: Grid, owner: str, header_row: int | None, words_only: bool) -> Sheet:
@@ -103,7 +122,7 @@ def make_sheet(grid: Grid, owner: str, header_row: int | None, words_only: bool)
     known = grid.header_row if grid.header_row is not None else header_row or None
     if words_only:
         return _of_words(grid, cells, known)
-    cells, side_notes = without_side_notes(as_plain_table(cells) if known is None else cells)
+    cells, side_notes = without_side_notes(respelled(as_plain_table(cells) if known is None else cells))
     header = find_header(cells, grid.name, known, none=header_row == 0)
     body = find_body(cells, header, grid.name)
     used = [k for k, text in enumerate(header.cells) if text or header.usual[k] or (body.cells[k] != "").any()]

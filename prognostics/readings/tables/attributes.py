@@ -1,5 +1,6 @@
 """What is known about an asset beside its readings: its site or type, its own limit, its usage rate."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,10 @@ from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
+from prognostics.readings.report import ReadingReport
+from prognostics.readings.roles import AS_GIVEN, Role
 from prognostics.readings.sheets.sheet import Sheet
+from prognostics.readings.tables.naming import asset_names, claim_by_known_assets
 from prognostics.readings.tables.parsing import Parser
 from prognostics.readings.tables.splitting import require_columns
 from prognostics.readings.values.cells import Kind
@@ -92,19 +96,26 @@ def beside_readings(parser: Parser, names: pd.Series, candidates: list[str]) -> 
     return attributes, used
 
 
-def from_own_sheet(parser: Parser) -> Attributes:
-    """A sheet with a row per asset."""
-    sheet, picked = parser.sheet, parser.options.asset_column
+def from_own_sheet(parser: Parser, report: ReadingReport, known: Collection[str] = ()) -> Attributes:
+    """A sheet with a row per asset. `known` are the fleet's assets."""
+    sheet, roles = parser.sheet, parser.options.roles_in(parser.sheet, "assets")
     if sheet.header is None or len(sheet.kinds) < 2:
         raise InputError(f"{sheet.name} needs a row of column names: the asset, then such as site, type or limit.")
-    asset = sheet.find(picked)[0] if picked else asset_column_of(sheet)
-    names = sheet.cells[asset]
+    if parser.options.asset_column and not roles.of(Role.ASSET):
+        roles.give(sheet.find(parser.options.asset_column), Role.ASSET, AS_GIVEN)
+    if not claim_by_known_assets(roles, known):
+        roles.claim(Role.ASSET, _by_fitness_to_name(sheet), "no two rows share it")
+    names = asset_names(parser, roles, known)
     if len(twice := names[names.duplicated() & (names != "")]):
         raise InputError(
-            f"{sheet.place(twice.index[0])}: {quoted(twice.iloc[0])} is listed twice. Keep one row for it."
+            f"{sheet.place(twice.index[0])}: {quoted(twice.iloc[0])} is listed twice. Keep one row for it. "
+            'If several columns name an asset, say so for each (--role "COLUMN=asset").'
         )
-    texts = {attribute_name(column): _texts(parser, column) for column in sheet.kinds if column != asset}
-    rows = pd.DataFrame(texts).to_dict("records")
+    roles.give(roles.free(*Kind), Role.ATTRIBUTE, "it describes the asset")
+    report.account_for(roles)
+    described = [*(roles.of(Role.ASSET) if len(roles.of(Role.ASSET)) > 1 else ()), *roles.of(Role.ATTRIBUTE)]
+    texts = pd.DataFrame({attribute_name(column): _texts(parser, column) for column in described}, names.index)
+    rows = texts.to_dict("records") or [{} for _ in names]
     return {
         name: {str(key): text for key, text in row.items() if text}
         for name, row in zip(names, rows, strict=True)
@@ -121,12 +132,14 @@ def describes_assets(sheet: Sheet) -> bool:
     # Beside words, a lone age or date of fitting describes the asset too: there is no reading for it to be the time of.
     is_an_age = len(rest) == 1 and (sheet.kinds[rest[0]] is Kind.DATE or speaks_of(rest[0], TIME_WORDS))
     has_no_reading = not rest or (is_an_age and (len(others) > 1 or sheet.kinds[rest[0]] is Kind.DATE))
-    return has_no_reading and sheet.cells[first].is_unique
+    return has_no_reading and _has_a_row_each(sheet, first)
 
 
 def has_no_time(sheet: Sheet) -> bool:
     """A row for each asset, whose numbers may be such as a length or a test's temperature: nothing names a time."""
-    asset = asset_column_of(sheet)
+    asset = _by_fitness_to_name(sheet)[0]
+    if not speaks_of(asset, ASSET_WORDS):
+        asset = next((name for name in sheet.kinds if speaks_of(name, ASSET_WORDS)), asset)
     others = [name for name, kind in sheet.kinds.items() if name != asset and kind is not Kind.EMPTY]
     if sheet.header is None or len(sheet.cells) < 2 or not (speaks_of(asset, ASSET_WORDS) and others):
         return False
@@ -136,11 +149,25 @@ def has_no_time(sheet: Sheet) -> bool:
         sheet.kinds[name] is not Kind.NUMBER or speaks_of(name, TIME_WORDS | VALUE_WORDS) or speaks_of_dates(name)
         for name in numbers
     )
-    return sheet.cells[asset].is_unique and not times_across and not could_be_read
+    return _has_a_row_each(sheet, asset) and not times_across and not could_be_read
 
 
-def asset_column_of(sheet: Sheet) -> str:
-    return min(sheet.kinds, key=lambda name: (not sheet.cells[name].is_unique, not speaks_of(name, ASSET_WORDS)))
+def _by_fitness_to_name(sheet: Sheet) -> list[str]:
+    return sorted(sheet.kinds, key=lambda name: (not sheet.cells[name].is_unique, not speaks_of(name, ASSET_WORDS)))
+
+
+def _has_a_row_each(sheet: Sheet, asset: str) -> bool:
+    """By that column, or with the column of words after it, as for a tail and its systems."""
+    if sheet.cells[asset].is_unique:
+        return True
+    names = list(sheet.kinds)
+    second = [name for name in names[names.index(asset) + 1 :][:1] if sheet.kinds[name] is Kind.TEXT]
+    is_shared = (
+        bool(second)
+        and 2 * sheet.cells[second[0]].nunique() <= len(sheet.cells)
+        and sheet.cells[second[0]].nunique() <= 8
+    )
+    return is_shared and not sheet.cells.duplicated([asset, *second]).any()
 
 
 def may_describe_assets(sheet: Sheet, column: str) -> bool:

@@ -18,6 +18,8 @@ from prognostics.readings.tables.renewals import restart_time
 from prognostics.readings.tables.splitting import require_columns
 
 KINDS = (*RESTARTS, "inspection", "failure", "removal")
+OWN_COLUMNS = ("asset", "time", "kind", "note", "mode")
+_MOST_DETAILS, _LONGEST_DETAIL = 30, 200  # columns; characters
 _STILL_TODAY = 2  # days past the start of the server's day; the user's time zone may be ahead of it
 
 
@@ -30,6 +32,7 @@ class Event(NamedTuple):
     note: str = ""
     id: int = 0  # in a workspace
     mode: str = ""  # of a failure; or the one column that a correction is for
+    details: tuple[tuple[str, str], ...] = ()  # its table's other columns, such as the litres added
 
 
 def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> list[Event]:
@@ -47,7 +50,14 @@ def parse_events(events: pd.DataFrame, clock: Clock, table: str = "events") -> l
         raise InputError(f'{table}, row {undated[0]}: column "time" is empty. Say when the event happened.')
     notes = events["note"].astype("string").fillna("") if "note" in events else [""] * len(events)
     modes = events["mode"].astype("string").fillna("").str.strip() if "mode" in events else [""] * len(events)
-    return list(map(Event, map(str, events["asset"]), times.tolist(), kinds, notes, repeat(0), modes))
+    return list(map(Event, map(str, events["asset"]), times.tolist(), kinds, notes, repeat(0), modes, _details(events)))
+
+
+def _details(events: pd.DataFrame) -> Iterable[tuple[tuple[str, str], ...]]:
+    if not (names := [name for name in events.columns if name not in OWN_COLUMNS][:_MOST_DETAILS]):
+        return repeat(())
+    rows = events[names].astype("string").fillna("").itertuples(index=False, name=None)
+    return (tuple((str(n), text[:_LONGEST_DETAIL]) for n, text in zip(names, row, strict=True) if text) for row in rows)
 
 
 def latest_past_time(newest_reading: float = -np.inf) -> float:

@@ -12,12 +12,13 @@ from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, listed, quoted
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.report import ReadingReport
+from prognostics.readings.roles import Role, Roles
 from prognostics.readings.sheets.columns import Columns
-from prognostics.readings.sheets.flags import bad_quality, holds_units, spoken_of
+from prognostics.readings.sheets.flags import spoken_of
 from prognostics.readings.sheets.implied import ROW_ORDER, STACKED
-from prognostics.readings.sheets.layouts import choose_layout
+from prognostics.readings.sheets.reading_roles import lay_out
 from prognostics.readings.sheets.sheet import JOIN, ROWS_PER_FILE, Sheet
-from prognostics.readings.tables.attributes import Attributes, beside_readings, may_describe_assets
+from prognostics.readings.tables.attributes import Attributes, add_attributes, beside_readings, may_describe_assets
 from prognostics.readings.tables.merging import RAW_SAMPLES, assets_of, merge_parts, repeats, signals_of, stack_tables
 from prognostics.readings.tables.parsing import Parser
 from prognostics.readings.tables.remarks import from_another_unit, renamed
@@ -117,8 +118,9 @@ def parse_sheets(sheets: Sequence[Sheet], options: ReadOptions) -> ParsedReading
 
 
 def _one_sheet(sheet: Sheet, options: ReadOptions, report: ReadingReport, *, first: bool) -> ParsedReadings:
-    sheet, flags, units = _without_remarks(sheet, options)
-    sheet, columns = choose_layout(sheet, options)
+    roles = options.roles_in(sheet, "readings")
+    sheet, columns, options, flags, units = lay_out(roles, options)
+    roles.settle()
     parser = Parser(sheet, options)
     for said, by_signal in ((flags, parser.flags), (units, parser.units)):
         for name, cells in said.items():
@@ -128,7 +130,11 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: ReadingReport, *, fir
     if sheet.side_notes:
         report.notes.append(f"Not read, as they stand beside the table: {counted(sheet.side_notes, 'cell')}.")
     attributes: Attributes = {}
-    spare = [name for name in sheet.kinds if name not in {*columns.asset, *columns.time, columns.tag}]
+    spare = [
+        name
+        for name in sheet.kinds
+        if name not in {*columns.asset, *columns.time, *columns.own_times.values(), columns.tag}
+    ]
     described: list[str] = []
     has_asset_rows = columns.layout in ("asset-rows", "levels")
     if columns.layout != "asset-columns" and (columns.asset or not has_asset_rows):
@@ -139,14 +145,15 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: ReadingReport, *, fir
             beside_readings(parser, parser.names(columns.asset), candidates) if candidates else ({}, [])
         )
         columns = replace(columns, signals=tuple(n for n in columns.signals if n not in described) or columns.signals)
+    add_attributes(attributes, _described(roles, parser, columns))
     if options.condition_column:
         columns = _with_condition(columns, sheet.find(options.condition_column)[0])
     result = tidy(parser, columns, report)
     stacked = columns.asset == (STACKED,)
-    taken = {*columns.signals, *described}
+    _account_for_the_rest(roles, columns, described)
+    report.account_for(roles)
     if first:
-        unused = [name for name in spare if name not in taken and sheet.kinds[name] is not Kind.EMPTY]
-        report.mapping |= _in_words(parser, columns, result, described, unused)
+        report.mapping |= _in_words(parser, columns, result, roles)
         report.mapping |= {label: listed(said) for label, said in (("Quality", flags), ("Unit", units)) if said}
     found = {
         "layout": columns.layout,
@@ -156,6 +163,9 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: ReadingReport, *, fir
         "condition_column": columns.signals[-1] if options.condition_column else None,
         "date_order": parser.date_order or options.date_order,
     }
+    if path := roles.one(Role.PATH):  # the next file may have too few tags to show it
+        found |= {"asset_column": None, "tag_column": None}
+        report.mapping |= dict.fromkeys(("Asset", "Tag"), f"from {quoted(path)}") if first else {}
     by_file = not columns.asset and columns.layout in ("long", "tags")
     guessed = columns.layout == "asset-rows" and options.layout is None
     options = options.model_copy(update=found)
@@ -163,13 +173,31 @@ def _one_sheet(sheet: Sheet, options: ReadOptions, report: ReadingReport, *, fir
     return replace(parsed, units=result.units, stacked=stacked, times_across=guessed and not result.time_unit)
 
 
-def _without_remarks(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, dict[str, pd.Series], dict[str, pd.Series]]:
-    """Columns of quality flags and of units can be no asset, tag or signal, unless the user says so."""
-    picks = [pick for name, pick in options if name.endswith("_column") and pick and sheet.has(pick)]
-    free = {name: sheet.cells[name] for name in sheet.kinds.keys() - {n for pick in picks for n in sheet.find(pick)}}
-    flags = {name: bad for name in sorted(free) if (bad := bad_quality(name, free[name])) is not None}
-    units = {name: free[name] for name in sorted(free) if holds_units(name, free[name])}
-    return sheet.without([*flags, *units]) if flags or units else sheet, flags, units
+def _described(roles: Roles, parser: Parser, columns: Columns) -> Attributes:
+    """The parts of each asset's name, and the columns that the user called attributes."""
+    parts, given = list(columns.asset) if len(columns.asset) > 1 else [], list(roles.of(Role.ATTRIBUTE))
+    if not (parts or given) or columns.layout == "asset-columns":
+        return {}
+    names = parser.names(columns.asset)
+    attributes = beside_readings(parser, names, parts)[0]
+    own, used = beside_readings(Parser(roles.sheet, parser.options), names, given)
+    if changing := [name for name in given if name not in used and roles.sheet.kinds[name] > Kind.MISSING]:
+        raise InputError(
+            f"{roles.sheet.name}: {quoted(changing[0])} changes within an asset, so it is no attribute. "
+            f'Give it another role (--role "{changing[0]}={Role.UNUSED}").'
+        )
+    add_attributes(attributes, own)
+    return attributes
+
+
+def _account_for_the_rest(roles: Roles, columns: Columns, described: list[str]) -> None:
+    roles.give(described, Role.ATTRIBUTE, "it never changes within an asset")
+    roles.give(columns.signals, Role.VALUE, "it holds numbers")
+    roles.give(roles.free(Kind.TEXT), Role.UNUSED, "its text changes within an asset")
+    roles.give(roles.free(Kind.DATE, Kind.CLOCK), Role.UNUSED, "another column is the time")
+    picked = roles.of(Role.VALUE) and roles.is_given(roles.of(Role.VALUE)[0])
+    why = "another column is the value" if picked or columns.layout != "long" else "it only numbers the rows"
+    roles.give(roles.free(Kind.NUMBER), Role.UNUSED, why)
 
 
 def _with_condition(columns: Columns, condition: str) -> Columns:
@@ -182,9 +210,7 @@ def _with_condition(columns: Columns, condition: str) -> Columns:
     return replace(columns, signals=(*others, condition))
 
 
-def _in_words(
-    parser: Parser, columns: Columns, result: Tidy, described: list[str], unused: list[str]
-) -> dict[str, str]:
+def _in_words(parser: Parser, columns: Columns, result: Tidy, roles: Roles) -> dict[str, str]:
     by_row = "numbered by row"
     unnamed = {"asset-columns": "the column names", "asset-rows": by_row, "levels": by_row}.get(
         columns.layout, "one per file"
@@ -197,8 +223,8 @@ def _in_words(
         "Tag": quoted(columns.tag) if columns.tag else "",
         "Value": "…",  # known once all the files are read
         "Condition": quoted(columns.signals[-1]) if parser.options.condition_column else "",
-        "Attributes": listed(described),
-        "Not used": listed(unused),
+        "Attributes": listed(roles.of(Role.ATTRIBUTE)),
+        "Not used": listed(roles.of(Role.UNUSED)),
     }
     if columns.asset == (STACKED,):
         lines["Asset"] = "numbered, with a new one wherever the time starts again"

@@ -32,6 +32,7 @@ from prognostics.readings.values.units import measures, unit_named
 
 Parsed = TypeVar("Parsed", FloatArray, pd.Series)
 
+PARTS_JOIN = " / "  # in the name of an asset that several columns name
 _TELLING_CELLS = 2_000  # looked at to decide the decimal mark
 
 
@@ -120,7 +121,7 @@ class Parser:
         if not columns:
             return pd.Series(pd.array(self.sheet.owners, dtype="str").take(index.to_numpy() // ROWS_PER_FILE), index)
         parts = [filled_down(self.sheet.cells[name]) for name in columns]
-        return parts[0].str.cat(pd.concat(parts[1:], axis=1), sep=" / ") if len(parts) > 1 else parts[0]
+        return parts[0].str.cat(pd.concat(parts[1:], axis=1), sep=PARTS_JOIN) if len(parts) > 1 else parts[0]
 
     def _one_stamp(self, columns: Sequence[str]) -> pd.Series:
         """A date, or a year, month and day, with any time of day after it."""

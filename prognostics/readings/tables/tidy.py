@@ -63,6 +63,9 @@ def _signal(name: str, values: FloatArray, remarks: pd.Series | None) -> dict[st
 
 
 def _long(parser: Parser, columns: Columns) -> pd.DataFrame:
+    if columns.own_times:
+        parts = [replace(columns, time=(columns.own_times[n],), signals=(n,), own_times={}) for n in columns.signals]
+        return _side_by_side([_long(parser, part) for part in parts])
     signals: dict[str, Any] = {}
     for name in columns.signals:
         signals |= _signal(f"{name} (signal)" if name in KEYS else name, *parser.readings([name]))
@@ -72,12 +75,20 @@ def _long(parser: Parser, columns: Columns) -> pd.DataFrame:
     )
 
 
+def _side_by_side(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Signals that were read at the same time share a row, which keeps the first one's key."""
+    rows = pd.concat(tables).dropna(subset="time").rename_axis("\0key").reset_index()
+    return rows.groupby(KEYS, sort=False, as_index=False).first().set_index("\0key").rename_axis(None)
+
+
 def _from_asset_columns(parser: Parser, columns: Columns) -> pd.DataFrame:
     times, values = parser.times(columns.time), parser.readings(columns.signals)
     bare, units = zip(*map(split_unit, columns.signals), strict=True)
     shared_unit = len(set(units)) == 1 and units[0]
     names = pd.array(bare if shared_unit else columns.signals, dtype="str")
     rows = times.take(np.tile(np.arange(len(times)), len(names)))
+    if columns.own_times:
+        rows = pd.concat([parser.times([columns.own_times[name]]) for name in columns.signals])
     label = f"value ({units[0]})" if shared_unit else "value"
     return pd.DataFrame({"asset": names.repeat(len(times)), "time": rows, **_signal(label, *values)})
 

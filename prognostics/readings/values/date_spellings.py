@@ -1,5 +1,6 @@
 """How dates are written: the pattern of a cell, and the names of months and zones."""
 
+import re
 from collections import defaultdict
 
 import pandas as pd
@@ -66,6 +67,8 @@ _COMPACT_FORMS = {
     COMPACT + r"([0-2]\d)([0-5]\d)([0-5]\d)": r"\1-\2-\3 \4:\5:\6",
 }
 ANY_COMPACT = "|".join(_COMPACT_FORMS)
+_JAVASCRIPT = re.compile(r"^(\w{3} \w{3} \d\d \d{4} \d\d:\d\d:\d\d GMT[-+]\d{4}) \(.*\)$")
+_DURATION = re.compile(r"\d+ days?(,? \d+:\d\d:\d\d(\.\d+)?)?|P\d+DT\d+H\d+M[\d.]+S")  # as pandas writes them
 
 
 def date_fields(cells: pd.Series) -> pd.DataFrame:
@@ -76,3 +79,24 @@ def date_fields(cells: pd.Series) -> pd.DataFrame:
     parts = pc.extract_regex(text, f"^{DATE}$")
     names = [field.name for field in parts.type]
     return pd.DataFrame({name: pc.struct_field(parts, name).fill_null("").to_pandas() for name in names})
+
+
+def respelled(cells: pd.DataFrame) -> pd.DataFrame:
+    """With the times that programs print in a way of their own made plain: JavaScript's dates, and durations."""
+    probes = cells.iloc[[len(cells) // 2, len(cells) * 3 // 4]] if len(cells) else cells
+    for position, texts in zip(cells.columns, probes.to_numpy(object).T, strict=True):
+        if any(_JAVASCRIPT.fullmatch(text) for text in texts):
+            cells = cells.copy(deep=False)
+            cells[position] = cells[position].str.replace(_JAVASCRIPT.pattern, r"\1", regex=True)
+        elif any(_DURATION.fullmatch(text) for text in texts):
+            cells = cells.copy(deep=False)
+            cells[position] = _in_days(cells[position])
+    return cells
+
+
+def _in_days(cells: pd.Series) -> pd.Series:
+    """The name above them gets the unit."""
+    is_duration = cells.str.fullmatch(f"{_DURATION.pattern}|{CLOCK}")
+    days = pd.to_timedelta(cells.where(is_duration), errors="coerce") / pd.Timedelta(days=1)
+    is_name = (days.notna().cumsum() == 0) & (cells != "")
+    return days.astype("str").where(days.notna(), cells.mask(is_name, cells + " (days)"))

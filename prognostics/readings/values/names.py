@@ -1,6 +1,7 @@
 """What a column's name suggests. A name only tips the balance: the content decides, so any language works."""
 
 import re
+from collections.abc import Collection
 
 MODE_WORDS = {"mode", "cause", "mechanism", "failuremode", "ursache", "ausfallart"}
 PART_WORDS = {"component", "comp", "part", "subsystem", "assembly", "bauteil", "komponente"}
@@ -19,6 +20,19 @@ YEAR_WORDS = {"year", "yr", "jahr", "année", "año", "anno", "jaar"}
 MONTH_WORDS = {"month", "mon", "mo", "monat", "mois", "mes", "mese", "maand"}
 WEEK_WORDS = {"week", "wk", "woche", "kw", "cw", "semaine", "semana"}
 QUARTER_WORDS = {"quarter", "qtr", "quartal"}
+# A date under such a name is not that of the reading or of the work.
+OTHER_DAY_WORDS = {"next", "due", "planned", "scheduled", "target", "expiry", "expires", "previous", "prior", "fällig"}
+OTHER_DAY_WORDS |= {
+    "reported",
+    "report",
+    "received",
+    "entered",
+    "uploaded",
+    "modified",
+    "updated",
+    "exported",
+    "ingested",
+}
 _COUNTDOWN = r"\b(to go|remaining|left|until|till|countdown|due in|to (next )?(overhaul|service)|verbleibend\w*)\b"
 _SHORT_UNITS = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "hrs": "hours"}
 _SHORT_UNITS |= {"d": "days"}
@@ -28,6 +42,21 @@ _UNIT = (
     r"|[kmcu]?(m|g|l|s|v|a|w|n|pa|hz|ah|wh|nm|bar|ohm)|[hdckft]|hrs?|min|sec|psi|rpm|ppm|db|in|ft|lbs?|gal|pct|percent"
     rf"|{'|'.join(sorted(_TIME_UNITS))}|ts|rn|smp|avg"
 )
+
+
+def find_name(names: Collection[str], wanted: str) -> str | None:
+    """In any capitals, and with or without its unit."""
+    if wanted in names:
+        return wanted
+    key = " ".join(wanted.casefold().split())
+    spellings = [(name, name.casefold()) for name in names]
+    spellings += [(name, split_unit(spelling)[0]) for name, spelling in spellings]
+    return next((name for name, spelling in spellings if spelling == key), None)
+
+
+def meanings_of(**spellings: str) -> dict[str, str]:
+    """Each word's meaning, from each meaning's words with bars between them."""
+    return {word: meaning for meaning, spelled in spellings.items() for word in spelled.split("|")}
 
 
 def words(header: str) -> list[str]:
@@ -56,6 +85,11 @@ def time_unit(header: str) -> str:
     """The unit that a time column's name gives, if any."""
     units = [_SHORT_UNITS.get(word, word if word in _TIME_UNITS else f"{word}s") for word in words(header)]
     return next((unit for unit in reversed(units) if unit in _TIME_UNITS), split_unit(header)[1])
+
+
+def time_unit_named(cell: str) -> str:
+    """Of a cell that holds nothing else; or empty."""
+    return unit if len(words(cell)) == 1 and (unit := time_unit(cell.casefold())) in _TIME_UNITS else ""
 
 
 def is_unit(cell: str) -> bool:

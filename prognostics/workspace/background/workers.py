@@ -89,7 +89,7 @@ class Workers:
             raise
         self._release(worker, sound=True)
         if kind == "refused":
-            raise InputError(content)
+            raise content
         if kind == "failed":
             raise RuntimeError(content)
         result: Result = content
@@ -157,6 +157,6 @@ def _serve(pipe: Connection, preloaded: Sequence[str]) -> None:
             try:
                 pipe.send(("done", work(progress)))
             except InputError as error:
-                pipe.send(("refused", str(error)))
+                pipe.send(("refused", error))
             except Exception:
                 pipe.send(("failed", traceback.format_exc()))

@@ -35,6 +35,7 @@ class ImportBatch:
     attributes: Attributes = field(default_factory=dict)
     mapping: Mapping[str, object] = field(default_factory=dict)  # to remember for the next file of readings
     questions: Mapping[str, str] = field(default_factory=dict)  # by rule; they must be answered before it is stored
+    taught: Mapping[str, Sequence[str]] = field(default_factory=dict)  # roles and words, to remember for every file
 
 
 @dataclass(frozen=True)

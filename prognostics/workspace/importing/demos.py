@@ -13,6 +13,7 @@ from prognostics.models.registry import AUTO
 from prognostics.readings.lives.stored import from_log
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
+from prognostics.readings.report import ReadingReport
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import AGE, FleetDetails, ModeDetails, NewMode, StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
@@ -59,8 +60,8 @@ def remove_demos(workspace: Workspace) -> int:
 def _add_readings(workspace: Workspace, demo: Chosen, folder: Path) -> None:
     options = ReadOptions()
     parsed = InputFiles.at(folder / demo["file"]).readings(options)
-    events = InputFiles.at(folder / demo["events"]).events(options) if "events" in demo else None
-    listed = InputFiles.at(folder / demo["assets"]).attributes(options) if "assets" in demo else {}
+    events = _log_in(folder / demo["events"]) if "events" in demo else None
+    listed = InputFiles.at(folder / demo["assets"]).attributes(options, ReadingReport()) if "assets" in demo else {}
     readings, events = _ending_today(parsed.table, events)
     batch = ImportBatch(demo["file"], readings, events, parsed.attributes | listed, remembered(parsed, options, {}))
     if "limits" in demo:
@@ -72,11 +73,17 @@ def _add_readings(workspace: Workspace, demo: Chosen, folder: Path) -> None:
 
 def _add_log(workspace: Workspace, demo: Chosen, folder: Path) -> None:
     """A fleet with no readings. Its log is moved to end today."""
-    events = InputFiles.at(folder / demo["file"]).events(ReadOptions())
+    events = _log_in(folder / demo["file"])
     events["time"] += pd.Timestamp(date.today()) - events["time"].max()
-    listed = InputFiles.at(folder / demo["assets"]).attributes(ReadOptions())
+    listed = InputFiles.at(folder / demo["assets"]).attributes(ReadOptions(), ReadingReport())
     batch = ImportBatch(demo["file"], from_log(events), events, listed)
     _add(workspace, demo, batch, [NewMode(ModeDetails.parse(demo["mode"]), {"model": AGE_MODEL}, AGE)])
+
+
+def _log_in(path: Path) -> pd.DataFrame:
+    events = InputFiles.at(path).events(ReadOptions(), ReadingReport()).events
+    assert events is not None
+    return events
 
 
 def _ending_today(readings: pd.DataFrame, events: pd.DataFrame | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:

@@ -20,9 +20,11 @@ from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
 from prognostics.presentation.words.health import Section, at_times, sections
 from prognostics.presentation.words.notes import note_text
+from prognostics.readings.reader import Beside
 from prognostics.readings.report import ReadingReport, places
+from prognostics.readings.tables.attributes import Attributes, add_attributes
 from prognostics.readings.tables.logs import final_failures
-from prognostics.readings.tables.merging import signals_of
+from prognostics.readings.tables.merging import signals_of, stack_tables
 from prognostics.readings.tables.parsed_readings import ParsedReadings
 from prognostics.readings.values.names import split_unit
 from prognostics.workspace.db.stored_fleet import (
@@ -63,6 +65,7 @@ class Draft:
     parsed: ParsedReadings | None = field(default=None, repr=False)  # for readings
     time_unit: str = ""  # of lives, or of a log's counter
     joins: FleetData | None = field(default=None, repr=False)
+    log: pd.DataFrame | None = field(default=None, repr=False)  # the part of the batch's events that came as a log
 
     @property
     def holds_lives(self) -> bool:
@@ -127,7 +130,18 @@ class Draft:
         if at_failure is None or self.holds_lives:
             return self
         events = final_failures(self.require_readings()) if at_failure else None
-        return replace(self, batch=replace(self.batch, events=events))
+        return replace(self, batch=replace(self.batch, events=_together(events, self.log)))
+
+    def beside(self, more: Beside) -> "Draft":
+        """With a log and attributes that came in files of their own."""
+        attributes = dict(self.batch.attributes)
+        add_attributes(attributes, more.attributes)
+        if more.events is not None:
+            self.report.mapping["Events"] = events_by_kind(_together(self.log, more.events))
+        if more.attributes:
+            self.report.mapping["Attributes"] = attribute_names(attributes)
+        batch = replace(self.batch, events=_together(self.batch.events, more.events), attributes=attributes)
+        return replace(self, batch=batch, log=_together(self.log, more.events))
 
     def new_fleet(self, request: Request, limits: Limits | None = None, **labels: str) -> NewFleet:
         """With the request's threshold, or with several `limits`, of which the first leads."""
@@ -192,6 +206,20 @@ class Draft:
         time_unit = (self.parsed.time_unit or _calendar_years(self.parsed.table["time"])) if self.parsed else ""
         names = {"value_label": label[0].upper() + label[1:], "value_unit": unit, "time_unit": time_unit}
         return {name: text[:LONGEST_LABEL] for name, text in names.items()}
+
+
+def attribute_names(attributes: Attributes) -> str:
+    return ", ".join(dict.fromkeys(name for own in attributes.values() for name in own))
+
+
+def events_by_kind(events: pd.DataFrame | None) -> str:
+    counts = {} if events is None else events["kind"].value_counts().to_dict()
+    return ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) or "none"
+
+
+def _together(*logs: pd.DataFrame | None) -> pd.DataFrame | None:
+    given = [log for log in logs if log is not None]
+    return stack_tables(given, "the log") if len(given) > 1 else next(iter(given), None)
 
 
 def _calendar_years(times: pd.Series) -> str:

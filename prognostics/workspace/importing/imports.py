@@ -11,6 +11,7 @@ from sqlalchemy import Connection, insert, select, update
 
 from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
+from prognostics.readings.options import TAUGHT
 from prognostics.readings.tables.merging import count_readings
 from prognostics.workspace.db.schema import fleets, imports
 from prognostics.workspace.db.store import Workspace, free_name, load_fleet, new_edition
@@ -39,7 +40,9 @@ def add_fleet(
         files = {"file": file, "fitted_file": file, "previous_file": ""}
         files["lives_file"] = "" if merge.held.lives is None else file
         counts = {"revision": 0, "edition": 0, "assets": len(merge.held.assets), "readings": merge.outcome.added}
-        fleet_id = connection.execute(insert(fleets).values(**row, **files, **counts, mapping=batch.mapping)).lastrowid
+        fleet_id = connection.execute(
+            insert(fleets).values(**row, **files, **counts, mapping={**batch.mapping, **batch.taught})
+        ).lastrowid
         _record(connection, fleet_id, batch, merge, file, workspace.user)
         record_modes(connection, fleet_id, modes, workspace.user)
         return load_fleet(connection, fleet_id)
@@ -67,9 +70,9 @@ def add_import(workspace: Workspace, fleet_id: int, batch: ImportBatch, modes: S
         held = held_by(workspace, fleet)
         merge = apply(batch, held, events_of(connection, fleet_id))
         is_of_lives = batch.readings is not None and SOURCE in batch.readings
-        changes: dict[str, object] = {
-            "mapping": fleet.mapping if is_of_lives and fleet.readings else batch.mapping or fleet.mapping
-        }
+        mapping = fleet.mapping if is_of_lives and fleet.readings else batch.mapping or fleet.mapping
+        taught = {name: fleet.mapping[name] for name in TAUGHT & fleet.mapping.keys()} | dict(batch.taught)
+        changes: dict[str, object] = {"mapping": {**mapping, **taught}}
         if any(_differ(old, new) for old, new in zip(held, merge.held, strict=True)):
             changes |= {"previous_file": fleet.file, **_holding(merge.held, write)}
         if held.readings is None and merge.held.readings is not None:

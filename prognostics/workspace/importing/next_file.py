@@ -10,23 +10,27 @@ from prognostics.core.errors import InputError
 from prognostics.core.wording import listed, quoted
 from prognostics.fleet.request import Chosen
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
-from prognostics.readings.options import ABOUT_TIMES, ReadOptions
+from prognostics.readings.options import ABOUT_TIMES, TAUGHT, ReadOptions
 from prognostics.readings.reader import InputFiles
+from prognostics.readings.report import ReadingReport
+from prognostics.readings.roles import AS_GIVEN, ROLES, Role, plain, split_entry
+from prognostics.readings.sheets.sheet import JOIN
 from prognostics.readings.tables.merging import append_readings, assets_of, signals_of
 from prognostics.readings.tables.parsed_readings import ParsedReadings
 from prognostics.readings.tables.remarks import from_another_unit, renamed
-from prognostics.readings.values.names import split_unit
+from prognostics.readings.values.names import find_name, split_unit
 from prognostics.readings.values.units import can_convert, is_known_unit, unit_named
 from prognostics.workspace.db.stored_fleet import StoredFleet
 
 _COLUMNS = ("asset_column", "time_column", "tag_column")
 _SHAPE = {*_COLUMNS, "layout", "sheet", "separator", "header_row"}  # of one export; the rest are a site's habits
 _VALUE, _UNIT = "value_column", "unit"
+_OF_MANY = {Role.UNUSED, Role.ATTRIBUTE, Role.DETAIL}  # roles that any number of columns have, each by itself
 
 
 def remembered(parsed: ParsedReadings, options: ReadOptions, earlier: Chosen) -> Chosen:
     """What to keep of how this file was read."""
-    mapping = parsed.found.given()
+    mapping = {name: value for name, value in parsed.found.given().items() if name not in TAUGHT}
     if overruled := Overrulings.of([*earlier.get(OVERRULE, ()), *(options.overrule or ())]):
         mapping[OVERRULE] = sorted(overruled)
     if unit := _unit_of(earlier) or (parsed.units.get(parsed.signals[0]) if len(parsed.signals) == 1 else None):
@@ -40,6 +44,52 @@ def remembered(parsed: ParsedReadings, options: ReadOptions, earlier: Chosen) ->
     return {**{name: earlier[name] for name in [_VALUE] if name in earlier}, **mapping}
 
 
+def as_taught(fleet: StoredFleet, options: ReadOptions) -> ReadOptions:
+    """With the roles and words that the fleet remembers. A role that is given anew leaves the column that had it."""
+    anew = {role for _, role in map(split_entry, options.role or ())} - _OF_MANY
+    roles = [
+        entry
+        for entry in fleet.mapping.get("role", ())
+        if split_entry(entry)[1] not in anew or not _is_displaced(entry, options)
+    ]
+    merged = {"role": [*roles, *(options.role or ())], "word": [*fleet.mapping.get("word", ()), *(options.word or ())]}
+    return options.model_copy(update={name: tuple(entries) or None for name, entries in merged.items()})
+
+
+def _is_displaced(entry: str, options: ReadOptions) -> bool:
+    holds, role = entry.partition(":")[0], split_entry(entry)[1]
+    rivals = (subject for subject, own in map(split_entry, options.role or ()) if own == role)
+    return any(subject.startswith(f"{holds}:") or subject.partition(":")[0] not in ROLES for subject in rivals)
+
+
+def taught_by(report: ReadingReport, options: ReadOptions) -> dict[str, list[str]]:
+    """`options` hold what was remembered too. Each role is kept for its own kind of table.
+
+    The mapping already keeps the asset, time and lone value of readings, and lets a file differ in them.
+    """
+    said = [split_entry(entry) for entry in options.role or ()]
+    roles = {subject: role for subject, role in said if subject.partition(":")[0] in ROLES}
+    for each in report.columns:
+        was_said = any(
+            find_name([each.name], name.removeprefix(f"{each.holds}:"))
+            for subject, _ in said
+            for name in (subject, *subject.split(JOIN))
+        )
+        if each.role is Role.PATH or (was_said and each.reason == AS_GIVEN):
+            roles[f"{each.holds}:{each.name}"] = str(each.role)
+    values = [subject for subject, role in roles.items() if subject.startswith("readings:") and role == Role.VALUE]
+    mapped = {Role.ASSET, Role.TIME, Role.TAG, Role.CONDITION, *([Role.VALUE] if len(values) < 2 else [])}
+    taught = {
+        "role": [
+            f"{subject}={role}"
+            for subject, role in roles.items()
+            if role not in mapped or not subject.startswith("readings:")
+        ],
+        "word": list({plain(split_entry(entry)[0]): entry for entry in options.word or ()}.values()),
+    }
+    return {name: entries for name, entries in taught.items() if entries or getattr(options, name)}
+
+
 def for_the_log(fleet: StoredFleet, options: ReadOptions) -> ReadOptions:
     return ReadOptions.parse({name: fleet.mapping[name] for name in ABOUT_TIMES & {*fleet.mapping}} | options.given())
 
@@ -48,7 +98,7 @@ def read_next(
     files: InputFiles, options: ReadOptions, fleet: StoredFleet, old: pd.DataFrame, asset: str | None
 ) -> ParsedReadings:
     """`old` are the fleet's readings so far."""
-    known = {name: value for name, value in fleet.mapping.items() if name not in (_VALUE, _UNIT)}
+    known = {name: value for name, value in fleet.mapping.items() if name not in (_VALUE, _UNIT, *TAUGHT)}
     habits = {name: value for name, value in known.items() if name not in _SHAPE}
     assets, value = assets_of(old), fleet.mapping.get(_VALUE)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -18,22 +19,26 @@ from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.lives.files import read_parts
 from prognostics.readings.lives.stored import from_lives, from_log, is_from_a_log
 from prognostics.readings.options import ABOUT_TIMES, ReadOptions
-from prognostics.readings.reader import Holds, InputFiles
+from prognostics.readings.reader import Beside, InputFiles, for_companions
 from prognostics.readings.report import ReadingReport
+from prognostics.readings.roles import Holds, QuestionError, Roles
 from prognostics.readings.sheets.opening import WhichSheetError
-from prognostics.readings.tables.attributes import Attributes, has_no_time
+from prognostics.readings.tables.attributes import has_no_time
+from prognostics.readings.tables.merging import assets_of
+from prognostics.readings.tables.naming import claim_by_known_assets
 from prognostics.workspace.background.workers import WORKERS
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.importing.draft import Draft
+from prognostics.workspace.importing.draft import Draft, attribute_names, events_by_kind
 from prognostics.workspace.importing.imports import preview_import
-from prognostics.workspace.importing.next_file import for_the_log, read_next, remembered
+from prognostics.workspace.importing.next_file import as_taught, for_the_log, read_next, remembered, taught_by
 from prognostics.workspace.importing.questions import questions_about
 from prognostics.workspace.stored.logbook import log_of
 
 Result = TypeVar("Result")
 
+Target = tuple[Workspace, StoredFleet]
 _FLEETS_TRIED = 6  # each try reads a fleet's readings
 
 
@@ -43,6 +48,7 @@ class FirstLook(NamedTuple):
     holds: Holds
     value: str | None = None  # the column to read alone, where stray cells in another would stop the reading
     sheets: Sequence[str] = ()  # that the user must pick from
+    name: str = ""  # of the readings, where a log or a list came with them
 
 
 def in_worker(paths: tuple[NamedPath, ...], read: Callable[[InputFiles], Result]) -> Result:
@@ -94,51 +100,92 @@ def first_look(files: InputFiles, fleets: Sequence[StoredFleet]) -> FirstLook:
         return FirstLook(holds, sheets=question.choices)
     except InputError:
         return FirstLook(holds)  # the preview says why, beside the form that may put it right
+    name = parsed.files[0] if files.beside_names(ReadOptions()) else ""
     if len(parsed.signals) > 1 and any(finding.doubtful for finding in parsed.report.findings):
-        return FirstLook(holds, column_named_for_wear(parsed.signals))
-    return FirstLook(holds)
+        return FirstLook(holds, column_named_for_wear(parsed.signals), name=name)
+    return FirstLook(holds, name=name)
 
 
 def make_draft(
     files: InputFiles,
     options: ReadOptions,
     holds: Holds | None = None,
-    into: tuple[Workspace, StoredFleet] | None = None,
+    into: Target | None = None,
     asset: str | None = None,
+    log: InputFiles | None = None,
+    listed: InputFiles | None = None,
 ) -> Draft:
-    """`holds` is guessed if None. `asset` names the one that a file with no asset column is about."""
-    workspace, fleet = into or (None, None)
+    """`holds` is guessed if None. `asset` names the one that a file with no asset column is about.
+
+    A `log` and the `listed` assets join the readings, as they do if they are among the `files`.
+    """
+    fleet = into[1] if into else None
+    options = as_taught(fleet, options) if fleet else options
     holds = holds or holding(files, options, [fleet] if fleet else [])
-    if holds == "assets":
-        attributes = files.attributes(options)
-        count, read_as = len(attributes), {"File": files.name, "Attributes": _attribute_names(attributes)}
-        report = ReadingReport(read_as, count, count, count, noun="row")
-        return Draft(ImportBatch(files.name, attributes=attributes), report)
-    if fleet and holds == "events":
-        options = for_the_log(fleet, options)
-    if holds == "lives" or (holds == "events" and (fleet is None or fleet.lives_file)):
-        if fleet and not fleet.lives_file:
-            raise InputError(
-                f"{files.name} is a table of lives, and this fleet has readings. Start a new fleet with it."
-            )
-        stored = workspace.files.read_readings(fleet.lives_file) if workspace and fleet else None
-        return _draft_of_parts(files, options, stored, as_log=holds == "events")
-    if holds == "events":
-        events = files.events(options)
-        count, read_as = len(events), {"File": files.name, "Events": _events_by_kind(events)}
-        report = ReadingReport(read_as, count, count, events["asset"].nunique(), noun="event")
-        return Draft(ImportBatch(files.name, events=events), report)
-    if into and into[1].readings:
-        return _draft_of_next_readings(files, options, *into, asset)
+    old = into[0].files.read_readings(into[1].file) if into else None
+    known = set() if old is None else assets_of(old)
+    if holds == "readings":
+        draft = _draft_of_readings(files, options, into, old, asset)
+        assert draft.parsed
+        known |= assets_of(draft.parsed.table)
+        naming = options.asset_column or draft.parsed.found.asset_column
+        of_the_log = (for_the_log(fleet, options) if fleet else options).model_copy(update={"asset_column": naming})
+        draft = draft.beside(files.beside(of_the_log, draft.report, known))
+        if log:
+            draft = draft.beside(log.events(for_companions(of_the_log, *ABOUT_TIMES), draft.report, known))
+    elif log:
+        raise InputError(f"A log (--events) goes with a file of readings, and {files.name} holds none. Leave it out.")
+    else:
+        draft = _draft_of_others(files, options, holds, into, known)
+    if listed:
+        known |= assets_of(draft.batch.readings) if draft.batch.readings is not None else set()
+        draft = draft.beside(Beside(None, listed.attributes(for_companions(options), draft.report, known)))
+    return replace(draft, batch=replace(draft.batch, taught=taught_by(draft.report, options)))
+
+
+def _draft_of_readings(
+    files: InputFiles, options: ReadOptions, into: Target | None, old: pd.DataFrame | None, asset: str | None
+) -> Draft:
+    if into and old is not None and into[1].readings:
+        return _draft_of_next_readings(files, options, *into, old, asset)
     parsed = files.readings(options).about(asset)
     batch = ImportBatch(files.name, parsed.table, parsed.events, parsed.attributes, remembered(parsed, options, {}))
     return Draft(batch, parsed.report, parsed)
 
 
-def _draft_of_next_readings(
-    files: InputFiles, options: ReadOptions, workspace: Workspace, fleet: StoredFleet, asset: str | None
+def _draft_of_others(
+    files: InputFiles, options: ReadOptions, holds: Holds, into: Target | None, known: set[str]
 ) -> Draft:
-    old = workspace.files.read_readings(fleet.file)
+    workspace, fleet = into or (None, None)
+    report = ReadingReport({"File": files.name}, noun="row" if holds == "assets" else "event")
+    if holds == "assets":
+        attributes = files.attributes(options, report, known)
+        report.rows = report.readings = report.assets = len(attributes)
+        return Draft(ImportBatch(files.name), report).beside(Beside(None, attributes))
+    if fleet and holds == "events":
+        options = for_the_log(fleet, options)
+    if holds == "lives" or fleet is None or fleet.lives_file:
+        if fleet and not fleet.lives_file:
+            raise InputError(
+                f"{files.name} is a table of lives, and this fleet has readings. Start a new fleet with it."
+            )
+        stored = workspace.files.read_readings(fleet.lives_file) if workspace and fleet else None
+        return _draft_of_parts(files, options, stored, known, as_log=holds == "events")
+    logged = files.events(options, report, known)
+    assert logged.events is not None
+    report.rows = report.readings = len(logged.events)
+    report.assets = logged.events["asset"].nunique()
+    return Draft(ImportBatch(files.name), report).beside(logged)
+
+
+def _draft_of_next_readings(
+    files: InputFiles,
+    options: ReadOptions,
+    workspace: Workspace,
+    fleet: StoredFleet,
+    old: pd.DataFrame,
+    asset: str | None,
+) -> Draft:
     parsed = read_next(files, options, fleet, old, asset)
     mapping = remembered(parsed, options, fleet.mapping)
     overruled = Overrulings.of(mapping.get(OVERRULE))
@@ -148,31 +195,26 @@ def _draft_of_next_readings(
     return Draft(batch, parsed.report, parsed)
 
 
-def _draft_of_parts(files: InputFiles, options: ReadOptions, old: pd.DataFrame | None, *, as_log: bool) -> Draft:
+def _draft_of_parts(
+    files: InputFiles, options: ReadOptions, old: pd.DataFrame | None, known: set[str], *, as_log: bool
+) -> Draft:
     """For a fleet that goes by age: a table of lives, or a log alone. `old` is its stored table, if it has one."""
-    parts = read_parts(files.sheets(options), options, files.name, as_log=as_log)
-    read_as = {"File": files.name, **parts.mapping}
+    parts = read_parts(files.sheets(options), options, files.name, known=known, as_log=as_log)
+    read_as = {"File": files.name}
     if parts.events is None:
         assert parts.table
         table, rows, notes, noun = from_lives(parts.table), len(parts.table.table), list(parts.table.notes), "row"
     else:
-        read_as["Events"] = _events_by_kind(parts.events)
-        table, rows, notes, noun = from_log(parts.events), len(parts.events), [], "event"
-    if names := _attribute_names(parts.attributes):
+        read_as["Events"] = events_by_kind(parts.events)
+        table, rows, notes, noun = from_log(parts.events), len(parts.events), parts.report.notes, "event"
+    if names := attribute_names(parts.attributes):
         read_as["Attributes"] = names
-    report = ReadingReport(read_as, rows, rows, table["asset"].nunique(), notes=notes, noun=noun)
+    report = replace(parts.report, mapping=read_as, notes=notes, noun=noun, rows=rows, readings=rows)
+    report.assets = table["asset"].nunique()
     beside_a_table = as_log and old is not None and not is_from_a_log(old)
     mapping = options.model_dump(include=ABOUT_TIMES, exclude_none=True) if as_log else {}
     batch = ImportBatch(files.name, None if beside_a_table else table, parts.events, parts.attributes, mapping)
     return Draft(batch, report, time_unit=parts.unit)
-
-
-def _attribute_names(attributes: Attributes) -> str:
-    return ", ".join(dict.fromkeys(name for own in attributes.values() for name in own))
-
-
-def _events_by_kind(events: pd.DataFrame) -> str:
-    return ", ".join(f"{count:,} {kind}" for kind, count in events["kind"].value_counts().items())
 
 
 def _ended(workspace: Workspace, fleet: StoredFleet) -> set[str]:
@@ -186,10 +228,19 @@ def fleet_named_in(files: InputFiles, holds: Holds, workspace: Workspace, likeli
     """The fleet whose assets a log or a list of assets names, if there is one. `likeliest` is an id to try first."""
     fleets = sorted(workspace.fleets(), key=lambda fleet: (str(fleet.id) != likeliest, fleet.simulated, -fleet.id))
     for fleet in fleets[:_FLEETS_TRIED]:
-        with suppress(InputError):
+        try:
             preview_import(workspace, fleet.id, make_draft(files, ReadOptions(), holds, (workspace, fleet)).batch)
-            return fleet
+        except QuestionError:  # its words are still to be explained, but its names may already tell
+            if not _names_any_of(files, assets_of(workspace.files.read_readings(fleet.file))):
+                continue
+        except InputError:
+            continue
+        return fleet
     return None
+
+
+def _names_any_of(files: InputFiles, assets: set[str]) -> bool:
+    return any(claim_by_known_assets(Roles(sheet, "events"), assets) for sheet in files.sheets(ReadOptions()))
 
 
 def suggest_name(workspace: Workspace, file_name: str) -> str:

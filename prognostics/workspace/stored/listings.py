@@ -48,6 +48,7 @@ def log_table(workspace: Workspace, fleet: StoredFleet) -> pd.DataFrame:
     log = pd.DataFrame([event[:4] for event in data.events], columns=["asset", "time", "kind", "note"])
     if any(event.mode for event in data.events):
         log["mode"] = [event.mode for event in data.events]
+    log = log.join(pd.DataFrame([dict(event.details) for event in data.events], dtype="str"))
     return log.assign(time=data.clock.written(np.array(log["time"], dtype=float)))
 
 

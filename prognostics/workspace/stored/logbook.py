@@ -60,13 +60,14 @@ def log_of(workspace: Workspace, fleet_id: int) -> list[Event]:
 def events_of(connection: Connection, fleet_id: int, before_import: int | None = None) -> list[Event]:
     """In order of time, each once."""
     rows = (
-        select(*_IDENTITY[:3], events.c.note, func.max(events.c.id), events.c.mode)
+        select(*_IDENTITY[:3], events.c.note, func.max(events.c.id), events.c.mode, events.c.details)
         .group_by(*_IDENTITY)
         .order_by(events.c.time, *_IDENTITY)
     )
     if before_import is not None:
         rows = rows.where(events.c.import_id.is_(None) | (events.c.import_id < before_import))
-    log = [Event(*row) for row in connection.execute(in_force(rows, events, fleet_id))]
+    found = connection.execute(in_force(rows, events, fleet_id))
+    log = [Event(*row[:-1])._replace(details=tuple(row.details.items())) for row in found]
     readmitted = {(each.asset, each.time, each.mode): each.id for each in log if each.kind == READMITTED}
 
     def stands(event: Event) -> bool:
@@ -87,7 +88,17 @@ def attributes_of(connection: Connection, fleet_id: int) -> Attributes:
 
 def record_events(connection: Connection, fleet_id: int, import_id: int | None, log: Sequence[Event]) -> None:
     if log:
-        rows = [{"asset": e.asset, "time": e.time, "kind": e.kind, "note": e.note, "mode": e.mode} for e in log]
+        rows = [
+            {
+                "asset": e.asset,
+                "time": e.time,
+                "kind": e.kind,
+                "note": e.note,
+                "mode": e.mode,
+                "details": dict(e.details),
+            }
+            for e in log
+        ]
         connection.execute(insert(events).values(fleet_id=fleet_id, import_id=import_id), rows)
 
 

@@ -11,7 +11,8 @@ from sqlalchemy import select
 from prognostics.core.errors import InputError
 from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import Holds, InputFiles
+from prognostics.readings.reader import InputFiles
+from prognostics.readings.roles import Holds
 from prognostics.workspace.db.schema import imports
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.batch import ImportBatch, Outcome

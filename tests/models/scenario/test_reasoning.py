@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from data.simulate_helicopters import helicopters
-from prognostics import InputError, forecast_fleet, read_readings
+from prognostics import InputError, forecast_fleet, read_events, read_readings
 from prognostics.cli.main import command
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.forecaster import Forecaster
@@ -19,8 +19,6 @@ from prognostics.models.registry import for_model, parse_settings
 from prognostics.models.scenario.cases import fleet_cases
 from prognostics.models.scenario.model import Scenario
 from prognostics.presentation.words.notes import note_text, notes_text
-from prognostics.readings.options import ReadOptions
-from prognostics.readings.reader import read_events
 from tests.models.scenario.fleets import LIMIT, forecast_of, forecaster_of, inspected_fleet, log, noise, settings_with
 from tests.simulated import forecaster_for, leak, lives, one, replay_of, table
 
@@ -36,7 +34,7 @@ def engines():
     return forecaster_for(
         flights,
         ENGINES.threshold,
-        read_events(DATA / "helicopter-events.csv", ReadOptions()),
+        read_events(DATA / "helicopter-events.csv"),
         attributes={asset: {"aircraft": name} for asset, name in aircraft.items()},
         indicator={"kind": "ratio", "numerator": "T4", "denominator": "NG"},
         model="scenario",
