@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from prognostics import InputError, forecast_fleet, read_attributes, read_events, read_readings
+from prognostics import InputError, fit_lives, forecast_fleet, read_attributes, read_events, read_readings
 from prognostics.cli.main import command
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.modes.limits import data_for, parse_limits
@@ -145,13 +145,20 @@ def test_a_role_can_be_given_and_a_slip_in_it_is_refused(write):
             "Hours A",
             ["Hours A=age"],
         ),
+        (
+            LIVES.assign(Failed=np.resize(["U/S", "U/S", "Serviceable"], 30)).rename(columns={"Failed": "Found"}),
+            "Found",
+            ["Found=status"],
+        ),
         (LIVES.assign(k=np.resize([1, 1, 9, 1, 30], 30)), "k", ["k=attribute"]),
     ],
 )
 def test_a_question_exits_with_2_and_names_the_flag_that_answers_it(write, table, column, answers):
     asked = run("lives", path := write(csv(table)))
     assert (asked.exit_code, f'--role "{column}=' in asked.stderr) == (2, True)
-    answered = run("lives", path, *(f"--role={each}" for each in answers))
+    answered = run(
+        "lives", path, *(f"--role={each}" for each in answers), "--word=U/S=failed", "--word=Serviceable=running"
+    )
     assert answered.stdout == run("lives", write(csv(LIVES), "plain.csv")).stdout != ""
 
 
@@ -239,3 +246,33 @@ def test_periods_in_parquet_are_dates(write):
     months, buffer = pd.period_range("2024-01", periods=5, freq="M"), io.BytesIO()
     pd.DataFrame({"month": months, "wear": [1.0, 1.2, 1.3, 1.5, 1.8]}).to_parquet(buffer)
     assert read_readings(write(buffer.getvalue(), "a.parquet")).time.tolist() == months.to_timestamp().tolist()
+
+
+@pytest.mark.parametrize(
+    "marks", [("Done", "Y", "N"), ("Cancelled", "", "X"), ("IsDeleted", "0", "1"), ("Phase", "Finished", "Rejected")]
+)
+@pytest.mark.filterwarnings("ignore:Left out")
+def test_work_that_was_not_done_is_left_out_however_it_is_marked(write, marks):
+    column, done, not_done = marks
+    log = LOG.assign(**{column: [done] * 9 + [not_done] * 3})
+    assert read_events(write(csv(log))).time.astype(str).tolist() == list(DAYS[:9])
+
+
+@pytest.mark.parametrize("no_end", ["9999-12-31", "2199-01-01", "2088-06-30", "1970-01-01"])
+def test_a_date_that_stands_for_none_is_no_removal(write, no_end):
+    ends = [f"2021-0{month}-01" for month in range(1, 7)]
+    tables = (
+        pd.DataFrame({"Part": range(9), "Installed": "2020-01-01", "Removed": ends + [end] * 3}) for end in (no_end, "")
+    )
+    marked, blank = (fit_lives(write(csv(table))).parameters for table in tables)
+    pd.testing.assert_frame_equal(marked, blank)
+
+
+@pytest.mark.parametrize(
+    "form", ["Works/{asset}/{signal}", "{asset}-{signal}", "{asset}.{signal}.PV", "{signal}.{asset}"]
+)
+def test_a_tag_is_an_asset_and_a_signal(write, form):
+    both = pd.concat([READINGS.assign(signal="Vib"), READINGS.assign(signal="Temp", value=RANDOM.normal(60, 1, 60))])
+    tags = [form.format(**row) for row in both.to_dict("records")]
+    read = read_readings(write(csv(both[["time", "value"]].assign(Tag=tags))))
+    assert (read.asset.nunique(), read.Vib.tolist()) == (3, READINGS.value.tolist())

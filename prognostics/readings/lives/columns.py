@@ -1,7 +1,7 @@
 """The role of each column in a table of lives, and its words for "failed" and "still working"."""
 
 from datetime import date
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,10 @@ from prognostics.readings.values.cells import Kind, kinds_of
 from prognostics.readings.values.names import (
     ASSET_WORDS,
     MODE_WORDS,
+    NO,
     PART_WORDS,
     TIME_WORDS,
+    YES,
     meanings_of,
     speaks_of,
     speaks_of_dates,
@@ -45,23 +47,25 @@ _BIRTH_WORDS = {"installed", "install", "installation", "fitted", "commissioned"
 FAILED, FOUND, RUNNING, REMOVED = "failed", "found", "running", "removed"
 STATES = meanings_of(
     failed="f|fail|failed|failure|dead|died|death|broken|event|exact|complete|uncensored|interval|interval censored"
-    "|cracked|defect|defective|ausfall|ausgefallen|defekt",
+    "|cracked|defect|defective|unserviceable|ausfall|ausgefallen|defekt",
     found="left|left censored",
     running="s|c|susp|suspended|suspension|censored|censor|right|right censored|running|working|operating|ok|good"
     "|in service|alive|survived|survivor|active|unfailed|not failed|no failure|still running|runout|run out|intakt",
     removed="removed|removal|replaced|retired|scrapped|preventive|planned|pm|withdrawn|sold",
 )
-YES, NO = {"1", "1 0", "1 00", "true", "t", "yes", "y", "x", "ja", "wahr"}, {"0", "0 0", "0 00", "false", "no", "n"}
-NO |= {"nein", "falsch"}
 _FITTING_WORDS = {"installed", "install", "installation", "fitted", "fitting", "commissioned", "laid", "built"}
 _FITTING_WORDS |= {"on", "in"}
-_ENDING_WORDS = {"removal", "removed", "failed", "failure", "replaced", "retired", "off", "out", "end"}
+_ENDING_WORDS = {"removal", "removed", "failed", "failure", "replaced", "retired", "off", "out", "end", "current"}
+# In a column that nothing else explains, these hint at whether the part failed.
+_HINTS = {"serviceable", "scrap", "scheduled", "unscheduled", "unplanned", "installed", "fitted", "worn", "non", "oui"}
+_HINTING_HEADS = {"disposition", "reason", "estado", "statut", "stato", "état"}
 _METER_WORDS = {"meter", "odometer", "odo", "smu", "hobbs", "counter", "cumulative"}
 _MACHINE_WORDS = ASSET_WORDS | {"vehicle", "truck", "aircraft", "pump"}
 AGES = (Role.AGE, Role.METER, Role.START, Role.FAILED_AT)  # a table needs one of these
 STATUSES = (Role.STATUS, Role.FAILED, Role.SURVIVED)
 _NUMERIC = (Kind.NUMBER, Kind.EMPTY, Kind.MISSING)
 _FIRST_YEAR = 1800
+_FEW_PARTS = 10  # some row of a grouped table counts no more, where a stress is seldom so small
 
 
 def life_roles(sheet: Sheet, options: ReadOptions, marked: str | None = None) -> Roles:
@@ -130,17 +134,19 @@ def _claim_start_and_end(roles: Roles) -> None:
     sheet = roles.sheet
     if any(map(roles.of, AGES)) or roles.named(AGE_WORDS - {"duration"}, Kind.NUMBER):
         return
+    years = [name for name in roles.free(Kind.NUMBER) if _looks_like_years(sheet, name)]
+    for start, end in permutations(years, 2) if len(years) == 2 else ():
+        spans = _numbers(sheet, end) - _numbers(sheet, start)
+        if (spans > 0).any() and not (spans < 0).any():
+            roles.give([start], Role.START, "of two years of the calendar, it is always the first")
+            roles.give([end], Role.END, "of two years of the calendar, it is always the last")
+            return
     for start, end in product(roles.named(_FITTING_WORDS, Kind.NUMBER), roles.named(_ENDING_WORDS, Kind.NUMBER)):
         differing = set(words(start)) ^ set(words(end))
         is_a_pair = not speaks_of(start, {"on", "in"}) or differing in ({"on", "off"}, {"in", "out"})
         spans = _numbers(sheet, end) - _numbers(sheet, start)
-        if (
-            start != end
-            and is_a_pair
-            and (spans > 0).any()
-            and np.mean(spans < 0) < 0.1
-            and not are_flags(_said(sheet, end))
-        ):
+        follows = (spans > 0).any() and np.mean(spans < 0) < 0.1
+        if is_a_pair and follows and not are_flags(_said(sheet, end)):
             roles.give([start], Role.START, "each part was fitted at this")
             roles.give([end], Role.END, "each life ended at this")
             return
@@ -215,7 +221,18 @@ def _claim_age(roles: Roles) -> None:
     if is_entry and not roles.of(Role.ENTRY):
         roles.claim(Role.ENTRY, lows, "beside a stop, it is the age at which watching began")
     else:
+        if lows and not roles.of(Role.LAST_WORKING) and _may_be_a_meter(roles, lows[0], age):
+            question = f"{quoted(lows[0])} may be a meter when the part was fitted, or the age when watching began."
+            roles.doubt(question, lows[0], Role.START, Role.ENTRY)
         roles.claim(Role.LAST_WORKING, lows, "it begins an interval")
+
+
+def _may_be_a_meter(roles: Roles, low: str, high: str) -> bool:
+    """Only a failure has an interval, and the parts of one test share their inspections."""
+    sheet, status = roles.sheet, next(filter(None, map(roles.one, STATUSES)), None)
+    has_survivors = status is not None and len(_said(sheet, status)) > 1
+    all_differ = sheet.sample[low].nunique() > 0.8 * len(sheet.sample)
+    return has_survivors and all_differ and bool((_numbers(sheet, high) > _numbers(sheet, low)).all())
 
 
 def _choose_among_ages(roles: Roles, candidates: list[str]) -> None:
@@ -256,6 +273,9 @@ def _claim_meter(roles: Roles) -> None:
 def _claim_whatever_gives_an_age(roles: Roles) -> None:
     sheet, dates, numbers = roles.sheet, roles.free(Kind.DATE), roles.free(Kind.NUMBER)
     if roles.of(Role.START) or roles.of(Role.END) or (len(dates) > 1 and not any(map(roles.of, AGES))):
+        if (start := roles.one(Role.START)) and sheet.kinds[start] is Kind.NUMBER:
+            roles.claim(Role.END, roles.named(_ENDING_WORDS | _HIGH_WORDS, Kind.NUMBER), "each life ended at this")
+            return
         roles.claim(Role.START, [*roles.named(_BIRTH_WORDS, Kind.DATE), *dates], "each part was fitted then")
         roles.claim(Role.END, [*roles.named(_ENDING_WORDS, Kind.DATE), *dates], "each life ended then")
     elif numbers and not any(map(roles.of, AGES)):
@@ -278,7 +298,11 @@ def _doubt_the_rest(roles: Roles) -> None:
         if not says_who_failed and are_flags(said) and (len(said) > 1 or (sheet.cells[name] == "").any()):
             question = f"no column says which parts failed, but {quoted(name)} may. What does a yes or a 1 mean?"
             roles.doubt(question, name, Role.FAILED, Role.SURVIVED)
-        elif not roles.of(Role.COUNT) and _looks_like_counts(sheet, name):
+        elif not says_who_failed and _looks_like_states(sheet, name):
+            roles.doubt(
+                f"no column says which parts failed, but {quoted(name)} may.", name, Role.STATUS, Role.ATTRIBUTE
+            )
+        elif not roles.of(Role.COUNT) and _looks_like_counts(roles, name):
             roles.doubt(f"{quoted(name)} may count the parts in each row.", name, Role.COUNT, Role.ATTRIBUTE)
 
 
@@ -290,13 +314,26 @@ def _looks_like_years(sheet: Sheet, name: str) -> bool:
     return could_be_no_age and are_years(numbers) and not (numbers % 1 > 0).any()
 
 
-def _looks_like_counts(sheet: Sheet, name: str) -> bool:
-    """Often 1, and at times many more. The numbers of groups would leave no gaps."""
+def _looks_like_states(sheet: Sheet, name: str) -> bool:
     said = _said(sheet, name)
+    hints = {word for word in said & {*STATES, *YES, *NO, *_HINTS} if len(word) > 1}
+    return sheet.kinds[name] is Kind.TEXT and 1 < len(said) < 6 and (bool(hints) or speaks_of(name, _HINTING_HEADS))
+
+
+def _looks_like_counts(roles: Roles, name: str) -> bool:
+    """Small whole numbers beside grouped ages. Or mostly 1, with gaps that numbered groups would not leave."""
+    sheet, said = roles.sheet, _said(roles.sheet, name)
     if sheet.kinds[name] is not Kind.NUMBER or len(said) < 3 or not all(map(str.isdigit, said)):
         return False
     numbers = _numbers(sheet, name)
-    return bool(numbers.min() == 1 and np.mean(numbers == 1) >= 0.4 and numbers.max() > len(said) + 1)
+    if numbers.min() == 1 and np.mean(numbers == 1) >= 0.4 and numbers.max() > len(said) + 1:
+        return True
+    if not (age := roles.one(Role.AGE)) or roles.of(Role.ASSET) or numbers.min() > _FEW_PARTS:
+        return False
+    keys = [age, *(own for role in (*STATUSES, Role.MODE) for own in roles.of(role))]
+    steps = np.diff(np.unique(_numbers(sheet, age)))
+    is_on_a_grid = len(steps) > 2 and np.mean(steps == steps.min()) >= 0.5
+    return bool(is_on_a_grid and not sheet.cells.duplicated(keys).any())
 
 
 def _names_a_count(header: str, cells: pd.Series) -> bool:

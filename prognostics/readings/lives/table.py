@@ -14,12 +14,10 @@ from prognostics.readings.lives.columns import (
     AGES,
     FAILED,
     FOUND,
-    NO,
     REMOVED,
     RUNNING,
     STATES,
     STATUSES,
-    YES,
     are_flags,
     are_years,
     is_a_nevada_chart,
@@ -31,10 +29,11 @@ from prognostics.readings.roles import Role, Roles, plain_cells
 from prognostics.readings.sheets.sheet import ROWS_PER_FILE, Sheet
 from prognostics.readings.tables.parsing import Parser
 from prognostics.readings.values.cells import Kind, is_missing
-from prognostics.readings.values.names import VALUE_WORDS, speaks_of, split_unit, time_unit, time_unit_named
+from prognostics.readings.values.names import NO, VALUE_WORDS, YES, speaks_of, split_unit, time_unit, time_unit_named
 
 UNNAMED = "Row"  # with its number, the name of a part that the table does not name
 _FEW_LEVELS = 12  # of a stress in a test; a column with more may be a sensor's readings
+_TELLING_ROWS = 5_000  # enough to tell lives from readings
 _PLAIN_FLAGS = {"", "0", "1", "true", "false", "yes", "no", "y", "n", "x"}
 _IN_HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1, "days": 24, "weeks": 168}
 _IN_HOURS |= {"months": 730.5, "years": 8766}
@@ -48,7 +47,7 @@ def holds_lives(sheet: Sheet, options: ReadOptions) -> bool:
         return False
     if is_a_nevada_chart(sheet):
         return True
-    sheet, marked = _without_plus_signs(sheet)
+    sheet, marked = _without_plus_signs(sheet.only(sheet.cells.index[:_TELLING_ROWS]))
     roles = life_roles(sheet, ReadOptions(role=options.role, word=options.word), marked)
     age, status = (next(filter(None, map(roles.one, own)), "") for own in (AGES, STATUSES))
     if not age or any(roles.is_given(name) for role in AGES for name in roles.of(role)):
@@ -102,6 +101,14 @@ def _without_plus_signs(sheet: Sheet) -> tuple[Sheet, str | None]:
             changed = sheet.cells.assign(**{name: cells.str.rstrip("+ "), status: marks})
             return replace(sheet, cells=changed, header=sheet.header and [*sheet.header, status]), status
     return sheet, None
+
+
+def _stands_for_no_end(born: pd.Series, ended: pd.Series) -> pd.Series:
+    """A date that several parts share, before any was fitted, or more than a year ahead of today and of all others."""
+    others = pd.concat([born, ended[ended < ended.max()]])
+    ahead = max(others.max(), pd.Timestamp.now(ended.dt.tz)) + pd.Timedelta(days=366)
+    is_impossible: pd.Series = (ended < born.min()) | (ended > ahead)
+    return is_impossible & ended.duplicated(keep=False)
 
 
 def _counts_failures(roles: Roles) -> bool:
@@ -226,6 +233,8 @@ class _Table:
     def _between_dates(self, start: str, end: str) -> tuple[FloatArray, str, BoolArray]:
         born, cells = self.parser.times([start]), self.sheet.cells[end]
         ended = self.parser.dates(cells.mask(is_placeholder := cells.str.contains(_NO_END), ""), end)
+        is_placeholder |= _stands_for_no_end(born, ended)
+        ended = ended.mask(is_placeholder)
         if is_placeholder.any():
             self.notes.append(f"{listed(cells[is_placeholder].unique())} in {quoted(end)} is taken to mean no end.")
         latest = max(born.max(), ended.max())

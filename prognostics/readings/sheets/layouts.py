@@ -1,8 +1,10 @@
 """How a sheet is laid out: a row per reading, a column or a row per asset, or a row per tag."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -38,7 +40,8 @@ from prognostics.readings.values.names import (
 from prognostics.readings.values.numbers import decimal_shown, parse_numbers
 from prognostics.readings.values.units import is_known_unit, measures
 
-PATH_TAG = "Tag's last part"  # the name of an implied column
+PATH_TAG = "Signal in the tag"  # the name of an implied column
+_PATH_MARKS, _NAME_MARKS = "./\\:_", "- "  # the latter are as common within an asset's own name
 _NUMBERED = r"(?P<before>\D*?)[\s_]*(?P<number>-?\d+(?:[.,]\d+)?)\s*(?P<after>\D*)"
 
 
@@ -100,24 +103,51 @@ def _is_named_for_time(name: str, kind: Kind) -> bool:
     return kind is Kind.DATE or speaks_of_dates(name) or split_unit(name.partition(" #")[0])[0].casefold() in TIME_WORDS
 
 
-def split_paths(sheet: Sheet, column: str, signal: str | None) -> Sheet | None:
-    """With "North.Pump1.Vib" as columns for its asset's parts and for its tag.
+class _Paths(NamedTuple):
+    """Names such as "North.Pump1.Vib", taken apart. Each column has a cell for each name."""
 
-    With a `signal`, only if the last parts are shared among assets, and set the size of the values as tags do.
+    owners: list[tuple[str, ...]]
+    tags: tuple[str, ...]
+    have_words_for_tags: bool
+
+    @property
+    def are_a_grid(self) -> bool:
+        tags, assets = len(set(self.tags)), len(set(zip(*self.owners, strict=True)))
+        return min(tags, assets) > 1 and len(self.tags) >= 0.75 * tags * assets
+
+
+def _ways_to_split(paths: list[str]) -> Iterator[_Paths]:
+    for mark in _PATH_MARKS + _NAME_MARKS:
+        parts = [path.split(mark) for path in paths]
+        if len({len(each) for each in parts}) != 1 or len(parts[0]) < 2 or not all(map(all, parts)):
+            continue
+        levels = list(zip(*parts, strict=True))
+        varied = [k for k, level in enumerate(levels) if len(set(level)) > 1]
+        named = [k for k in varied if any(speaks_of(part, SIGNAL_STEMS) for part in set(levels[k]))]
+        place = named[-1] if named else len(levels) - 1
+        # What follows the tag and never varies, such as ".PV", is no part of the asset's name.
+        owners = [level for k, level in enumerate(levels) if k < place or (k > place and k in varied)]
+        are_words = mark in _PATH_MARKS and all(len(tag) > 1 and tag[0].isalpha() for tag in levels[place])
+        if owners:
+            yield _Paths(owners, levels[place], bool(named) or are_words)
+
+
+def split_paths(sheet: Sheet, column: str, signal: str | None) -> Sheet | None:
+    """With columns for the parts of the asset's name, and one for the tag.
+
+    With a `signal`, only if the tags are shared among assets, and set the size of the values.
     """
+    sampled = [name for name in sheet.sample[column].unique() if name]
+    if signal and not any(way.have_words_for_tags for way in _ways_to_split(sampled)):
+        return None
     codes, paths = pd.factorize(filled_down(sheet.cells[column]))
-    for mark in "./\\:_":
-        parts = [str(path).split(mark) for path in paths]
-        if len({len(each) for each in parts}) > 1 or len(parts[0]) < 2 or not all(map(all, parts)):
+    for way in _ways_to_split(list(paths)):
+        if signal and not (way.have_words_for_tags and way.are_a_grid):
             continue
         split = sheet
-        for k, level in enumerate(zip(*parts, strict=True), start=1):
-            name = PATH_TAG if k == len(parts[0]) else f"{column} {k}"
+        for name, level in [*((f"{column} {k}", own) for k, own in enumerate(way.owners, 1)), (PATH_TAG, way.tags)]:
             split = split.with_column(name, pd.Series(pd.array(level, dtype="str").take(codes), sheet.cells.index))
-        tags, owners = {each[-1] for each in parts}, {tuple(each[:-1]) for each in parts}
-        is_a_grid = min(len(tags), len(owners)) > 1 and len(parts) >= 0.75 * len(tags) * len(owners)
-        are_words = all(len(tag) > 1 and tag[0].isalpha() for tag in tags)
-        if signal is None or (is_a_grid and are_words and _share_explained(Evidence(split), PATH_TAG, signal) > 0.6):
+        if signal is None or _share_explained(Evidence(split), PATH_TAG, signal) > 0.6:
             return split
     return None
 

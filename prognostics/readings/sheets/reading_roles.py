@@ -62,7 +62,7 @@ def lay_out(roles: Roles, options: ReadOptions) -> LaidOut:
         has_one_key = len(keys) == len(columns.signals) == 1 and columns.layout in ("long", "tags")
         may_be_paths = has_one_key and not roles.is_given(keys[0]) and sheet.kinds[keys[0]] is Kind.TEXT
         if may_be_paths and (split := split_paths(sheet, keys[0], columns.signals[0])):
-            roles.give(keys, Role.PATH, "its last part tells the values apart, as a tag does")
+            roles.give(keys, Role.PATH, "one of its parts sets the size of the values, as a tag does")
             sheet, columns = _by_paths(sheet, split, keys[0], options)
     _give_roles(roles, sheet, columns)
     return LaidOut(sheet, columns, options, flags, units)

@@ -85,7 +85,8 @@ class Sheet:
 
     def only(self, keys: pd.Index) -> Self:
         """Its columns keep their kinds, which these rows may be too few to show."""
-        part = replace(self, cells=self.cells.loc[keys])
+        is_the_head = keys.equals(self.cells.index[: len(keys)])  # which needs no search
+        part = replace(self, cells=self.cells.iloc[: len(keys)] if is_the_head else self.cells.loc[keys])
         vars(part)["kinds"] = self.kinds
         return part
 

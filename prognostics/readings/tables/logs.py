@@ -21,10 +21,12 @@ from prognostics.readings.values.local_time import in_zone
 from prognostics.readings.values.names import (
     ASSET_WORDS,
     MODE_WORDS,
+    NO,
     OTHER_DAY_WORDS,
     PART_WORDS,
     TIME_WORDS,
     VALUE_WORDS,
+    YES,
     meanings_of,
     speaks_of,
 )
@@ -40,13 +42,14 @@ _KINDS = meanings_of(
     removal="removal|removed",
 )
 _STATUSES = meanings_of(done="done|complete|completed|closed|finished|confirmed|comp|close|clsd|teco")
+_STATUSES |= meanings_of(done="erledigt|abgeschlossen|terminé|cerrada|cerrado|completado")
 _NOT_YET = "planned|open|scheduled|pending|requested|draft|deferred|on hold|in progress|approved|released"
 _NEVER = "cancelled|canceled|rejected|void|voided|duplicate|deleted|not done"
 _STATUSES |= dict.fromkeys(f"{_NOT_YET}|{_NEVER}".split("|"), NOT_DONE)
 _OF_THE_ASSET = {"ok", "good", "bad", "pass", "passed", "running", "stopped", "up", "down", "operational"}
 _OF_THE_ASSET |= {"in service", *_KINDS}
 _KIND_WORDS = {"kind", "event", "type", "action", "activity", "work", "job", "tipo", "art"}
-_STATUS_WORDS = {"status", "state", "estado", "statut", "stato"}
+_STATUS_WORDS = {"status", "state", "estado", "statut", "stato", "stage"}
 _FAILURE_WORDS = {"failure", "failed", "malfunction", "breakdown", "fault", "outage", "downtime", "ausfall", "avería"}
 _NOTE_WORDS = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "details"}
 _ORDER_WORDS = {"order", "wo", "ticket", "notification", "cost", "price", "duration", "downtime", "labour", "labor"}
@@ -149,13 +152,26 @@ def _lists_failures(roles: Roles) -> bool:
 
 def _claim_status(roles: Roles) -> None:
     """Of the work. One that says how the asset was found is a detail."""
-    for name in roles.free(Kind.TEXT):
-        said = set(plain_cells(roles.sheet.cells[name]).unique()) - {""}
-        of_work = {word for word in said if word in _STATUSES or roles.meanings.get(word) in (DONE, NOT_DONE)}
+    for name in roles.free(Kind.TEXT, Kind.NUMBER):
+        spelled = plain_cells(roles.sheet.cells[name]) if roles.sheet.sample[name].nunique() < 20 else pd.Series()
+        said, meanings = set(spelled.unique()) - {""}, _STATUSES | roles.meanings
+        of_work = {word for word in said if meanings.get(word) in (DONE, NOT_DONE)}
         is_headed = speaks_of(name, _STATUS_WORDS) and not speaks_of(name, ASSET_WORDS) and not said <= _OF_THE_ASSET
-        speaks_for_itself = len(said) > 1 and of_work == said and DONE in map(_STATUSES.get, said)
-        if speaks_for_itself or (is_headed and (of_work or len(said) > 1)):
+        is_done = spelled.map(meanings) == DONE
+        speaks_for_itself = len(said) > 1 and is_done.any() and (of_work == said or is_done.mean() > 0.5)
+        is_text = roles.sheet.kinds[name] is Kind.TEXT
+        if _ticks(name, said) or speaks_for_itself or (is_text and is_headed and (of_work or len(said) > 1)):
             roles.claim(Role.STATUS, [name], "it says whether the work was done")
+
+
+def _ticks(name: str, said: set[str]) -> dict[str, str]:
+    """The meanings of yes, no and a blank, under a name such as "Done" or "Cancelled". Empty for any other column."""
+    if said and said <= YES | NO:
+        if speaks_of(name, {word for word, meaning in _STATUSES.items() if meaning == DONE}):
+            return dict.fromkeys(YES, DONE) | dict.fromkeys([*NO, ""], NOT_DONE)
+        if speaks_of(name, set(_NEVER.split("|"))):
+            return dict.fromkeys(YES, NOT_DONE) | dict.fromkeys([*NO, ""], DONE)
+    return {}
 
 
 def _claim_time(roles: Roles, parser: Parser, *, is_outage: bool) -> None:
@@ -224,8 +240,11 @@ def _kinds_of_work_done(roles: Roles, report: ReadingReport) -> pd.Series:
         return kept[~left_out]
 
     if status := roles.one(Role.STATUS):
-        meanings = roles.translate(status, kept[status], _STATUSES, (DONE, NOT_DONE))
-        kept = without(meanings == NOT_DONE, status, "as the work was not carried out")
+        ticks = _ticks(status, set(plain_cells(kept[status]).unique()) - {""})
+        meanings = roles.translate(status, kept[status], _STATUSES | ticks, (DONE, NOT_DONE))
+        kept = without(meanings.replace("", ticks.get("", DONE)) == NOT_DONE, status, "as the work was not carried out")
+    if (time := roles.of(Role.TIME)[0]) and speaks_of(time, _ACTUAL_WORDS) and roles.free(Kind.DATE):
+        kept = without(kept[time] == "", roles.one(Role.KIND) or time, f"as {quoted(time)} is empty")
     if (kind := roles.one(Role.KIND)) is None:
         report.notes.append("No column names the kind of event, so each row is taken as a failure.")
         return pd.Series("failure", kept.index, "str")

@@ -12,6 +12,7 @@ from prognostics.readings.tables.parsing import PARTS_JOIN, Parser
 from prognostics.readings.values.cells import Kind
 
 _MOST_TRIED = 7  # columns
+_AFTER_A_WORD = re.compile(r"(?<=[^\W\d])[ _-](?=\d)")
 _MARKS = re.compile(r"[\W_]+")
 
 
@@ -43,11 +44,11 @@ def asset_names(parser: Parser, roles: Roles, known: Collection[str]) -> pd.Seri
 
 
 def in_one_spelling(names: pd.Series) -> pd.Series:
-    """Such as "Fan 1" and "FAN 1", which are one asset, under the commoner of the two."""
+    """Such as "Fan 1" and "FAN-1", which are one asset, under the commoner of the two."""
     usual: dict[str, str] = {}
-    for name in names.value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
-        usual.setdefault(" ".join(str(name).casefold().split()), name)
-    return names.map({name: usual[" ".join(str(name).casefold().split())] for name in names.unique()})
+    commonest_first = names.value_counts(sort=False).sort_values(ascending=False, kind="stable").index
+    keys = {name: _AFTER_A_WORD.sub("", " ".join(str(name).casefold().split())) for name in commonest_first}
+    return names.map({name: usual.setdefault(key, name) for name, key in keys.items()})
 
 
 def _by_spelling(known: Collection[str]) -> dict[str, str]:

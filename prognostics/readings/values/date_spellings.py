@@ -67,8 +67,13 @@ _COMPACT_FORMS = {
     COMPACT + r"([0-2]\d)([0-5]\d)([0-5]\d)": r"\1-\2-\3 \4:\5:\6",
 }
 ANY_COMPACT = "|".join(_COMPACT_FORMS)
-_JAVASCRIPT = re.compile(r"^(\w{3} \w{3} \d\d \d{4} \d\d:\d\d:\d\d GMT[-+]\d{4}) \(.*\)$")
-_DURATION = re.compile(r"\d+ days?(,? \d+:\d\d:\d\d(\.\d+)?)?|P\d+DT\d+H\d+M[\d.]+S")  # as pandas writes them
+# What programs print, and its plain form: JavaScript's dates, and those of C and Java, which end in the year.
+_PRINTED = {
+    r"^(\w{3} \w{3} \d\d \d{4} \d\d:\d\d:\d\d GMT[-+]\d{4}) \(.*\)$": r"\1",
+    r"^\w{3} (\w{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: [A-Z]{3,4})?) (\d{4})$": r"\1 \2 \4 \3",
+}
+_DURATION = r"\d+ days?(,? \d+:\d\d:\d\d(\.\d+)?)?|P\d+D(T\d+H(\d+M([\d.]+S)?)?)?"
+_FEW_INTERVALS = 4  # a column with no more, such as "30 days" and "90 days", describes the assets
 
 
 def date_fields(cells: pd.Series) -> pd.DataFrame:
@@ -82,21 +87,22 @@ def date_fields(cells: pd.Series) -> pd.DataFrame:
 
 
 def respelled(cells: pd.DataFrame) -> pd.DataFrame:
-    """With the times that programs print in a way of their own made plain: JavaScript's dates, and durations."""
-    probes = cells.iloc[[len(cells) // 2, len(cells) * 3 // 4]] if len(cells) else cells
+    """With the dates and durations that programs print in a way of their own made plain."""
+    probes = cells.iloc[[len(cells) // 4, len(cells) // 2, len(cells) * 3 // 4]] if len(cells) else cells
+    cells = cells.copy(deep=False)
     for position, texts in zip(cells.columns, probes.to_numpy(object).T, strict=True):
-        if any(_JAVASCRIPT.fullmatch(text) for text in texts):
-            cells = cells.copy(deep=False)
-            cells[position] = cells[position].str.replace(_JAVASCRIPT.pattern, r"\1", regex=True)
-        elif any(_DURATION.fullmatch(text) for text in texts):
-            cells = cells.copy(deep=False)
+        if form := next((each for each in _PRINTED if any(re.fullmatch(each, text) for text in texts)), None):
+            cells[position] = cells[position].str.replace(form, _PRINTED[form], regex=True)
+        elif any(re.fullmatch(_DURATION, text) for text in texts) and cells[position].nunique() > _FEW_INTERVALS:
             cells[position] = _in_days(cells[position])
     return cells
 
 
 def _in_days(cells: pd.Series) -> pd.Series:
     """The name above them gets the unit."""
-    is_duration = cells.str.fullmatch(f"{_DURATION.pattern}|{CLOCK}")
+    is_duration = cells.str.fullmatch(f"{_DURATION}|{CLOCK}")
+    if (cells[~is_duration].str.match(r"\d")).any():  # such as "12 h" beside "3 days", which are numbers with units
+        return cells
     days = pd.to_timedelta(cells.where(is_duration), errors="coerce") / pd.Timedelta(days=1)
     is_name = (days.notna().cumsum() == 0) & (cells != "")
     return days.astype("str").where(days.notna(), cells.mask(is_name, cells + " (days)"))

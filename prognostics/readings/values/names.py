@@ -21,6 +21,8 @@ MONTH_WORDS = {"month", "mon", "mo", "monat", "mois", "mes", "mese", "maand"}
 WEEK_WORDS = {"week", "wk", "woche", "kw", "cw", "semaine", "semana"}
 QUARTER_WORDS = {"quarter", "qtr", "quartal"}
 # A date under such a name is not that of the reading or of the work.
+YES = {"1", "1 0", "1 00", "true", "t", "yes", "y", "x", "ja", "wahr"}
+NO = {"0", "0 0", "0 00", "false", "no", "n", "nein", "falsch"}
 OTHER_DAY_WORDS = {"next", "due", "planned", "scheduled", "target", "expiry", "expires", "previous", "prior", "fällig"}
 OTHER_DAY_WORDS |= {
     "reported",
