@@ -7,16 +7,17 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
-from components.common.errors import error_notice
+from components.common.errors import error_notice, in_page_words
 from components.common.headlines import headline
 from components.common.ids import ManageIds
 from components.common.shell import export_links, fleet_context, heading, href
 from components.common.widgets import action_button, link_button
 from components.data.limits import LIMIT_BOXES, typed_bands
-from components.data.manage import details_card, history_card, imports_card, limits_card, model_card
+from components.data.manage import MOST_IMPORTS, details_card, history_card, imports_card, limits_card, model_card
 from components.data.unattended import Connection, connections_card
 from pages._shared.actions import Done, Press, action
 from pages._shared.context import Content, Query, stored_at, stored_page, workspace
+from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, quoted
 from prognostics.fleet.modes.choosing import doubts_of_direction
 from prognostics.fleet.modes.limits import indicator_columns
@@ -26,13 +27,15 @@ from prognostics.presentation.words.forecast import date_text
 from prognostics.presentation.words.notes import notes_text
 from prognostics.workspace.db.files import DamagedReadingsError
 from prognostics.workspace.db.stored_fleet import FleetDetails, ModeDetails, StoredFleet
-from prognostics.workspace.importing.imports import imports_of, set_undone
+from prognostics.workspace.importing.listing import count_imports, imports_of
+from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.opened.loading import further_limits, load_data
 from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, settings_history
 from prognostics.workspace.stored.tokens import tokens_of
 from prognostics.workspace.stored.work_orders import work_of
 from prognostics.workspace.unattended.destinations import destinations_of
 from prognostics.workspace.unattended.sources import sources_of, utc_now
+from prognostics.workspace.unattended.status import disk_fault, feeds_of
 
 dash.register_page(__name__, path="/manage", name="Manage", title="Manage · Wearline", in_menu=False)
 
@@ -42,7 +45,7 @@ def layout(**query: str) -> Component:
 
 
 def _content(stored: StoredFleet, _query: Query) -> Content:
-    imports = imports_of(workspace(), stored.id)
+    imports = imports_of(workspace(), stored.id, MOST_IMPORTS)
     readings = counted(stored.readings, "reading") if stored.readings else "no readings"
     size = f"{counted(stored.assets, 'asset')} and {readings}"
     try:
@@ -54,7 +57,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         heading(
             fleet_context(stored.name, stored.simulated),
             headline(
-                f"{size}, from {counted(sum(not each.undone for each in imports), 'import')}",
+                f"{size}, from {counted(count_imports(workspace(), stored.id), 'import')}",
                 stored.details.description,
             ),
             link_button("Add a file", href("/data", fleet=stored.id, into=stored.id), "primary edits"),
@@ -72,17 +75,15 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
 
 
 def _connections(stored: StoredFleet) -> list[Connection]:
-    found = []
-    for source in sources_of(workspace(), stored.id):
-        kind = f"{'A folder' if source.settings.folder else 'A database'}, read every {source.settings.every:g} min"
-        found.append(Connection(source.name, kind, source.state(utc_now()), source.delivered_at, source.error))
-    posted = {each.imported_by: each.imported_at for each in reversed(imports_of(workspace(), stored.id))}
-    for token in (each for each in tokens_of(workspace()) if each.fleet_id in (None, stored.id)):
-        last = posted.get(token.author)
-        found.append(Connection(token.name, "A system that may send data", "working" if last else "not yet used", last))
+    feeds = feeds_of(workspace(), stored.id, utc_now())
+    found = [Connection(each.name, each.about, each.state, each.delivered_at, each.remark) for each in feeds]
+    if fault := disk_fault(workspace()):
+        found.insert(0, Connection("Workspace", "Where everything is stored", "failing", None, in_page_words(fault)))
     with workspace().reading() as connection:
         for place in (each for each in destinations_of(connection) if each.covers(stored)):
-            remark = f"{counted(place.waiting, 'message')} will be tried again." if place.failed_tries else ""
+            remark = (
+                f"{counted(place.waiting, 'message')} will be tried again. {place.fault}" if place.failed_tries else ""
+            )
             found.append(Connection(place.name, f"Alerts by {place.service}", place.state, place.last_sent_at, remark))
     return found
 
@@ -90,7 +91,8 @@ def _connections(stored: StoredFleet) -> list[Connection]:
 @action(ManageIds.SAVE)
 def describe(press: Press) -> str:
     stored, typed = stored_at(press.address), press.texts("detail")
-    edits: dict[str, object] = {name: text for name, text in typed.items() if name != "name"}
+    edits: dict[str, object] = {name: text for name, text in typed.items() if name not in ("name", "horizon")}
+    horizon = typed_number(typed["horizon"], "Horizon") if typed.get("horizon") else None
     edits["today"] = typed["today"] or None
     if "usage_per_day" in typed:
         edits["usage_per_day"] = typed_number(typed["usage_per_day"], "Usage") if typed["usage_per_day"] else None
@@ -99,7 +101,11 @@ def describe(press: Press) -> str:
     details = FleetDetails.parse(stored.details.model_dump() | edits)
     if mode.details.direction != stored.leading.details.direction:
         _ask_if_all_would_fail(press, stored, [mode.limit])
+    if horizon is not None and horizon <= 0:
+        raise InputError("Horizon must be above 0.")
     workspace().describe_fleet(stored.id, typed["name"], details, mode)
+    if "horizon" in typed and horizon != stored.horizon:
+        workspace().set_horizon(stored.id, horizon)
     newest = load_data(workspace(), stored).newest_day if details.today else None
     if details.today and newest and details.today < newest:
         return f"Saved. The readings go up to {date_text(newest)}, so time counts from that day."

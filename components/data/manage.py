@@ -15,9 +15,13 @@ from prognostics.fleet.request import Chosen
 from prognostics.models.registry import MODELS, any_model
 from prognostics.presentation.words.forecast import signed
 from prognostics.workspace.db.stored_fleet import RECIPE, Save, StoredFleet
-from prognostics.workspace.importing.batch import Import
+from prognostics.workspace.importing.batch import Import, Outcome
 
+MOST_IMPORTS = 400
 _MOST_LISTED = 200
+_FEW = 4  # imports in a day, which are not folded
+_IMPORT_COLUMNS = ["When (UTC)", "File", "What it brought", ""]
+_SUMMED = "added", "new_assets", "changed", "events", "set_aside"
 
 
 def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
@@ -45,6 +49,13 @@ def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
                 "Turns hours or cycles into dates.",
                 inputMode="decimal",
             ),
+        ),
+        box(
+            f"Horizon ({'days' if dated else details.time_unit or 'time units'})",
+            "horizon",
+            fleet.horizon and f"{fleet.horizon:.12g}",
+            "An asset that is likely to fail within it is urgent, and raises an alert. Empty it to have one chosen.",
+            inputMode="decimal",
         ),
         row(action_button("Save", ManageIds.SAVE, "primary edits", [every("detail")])),
     ]
@@ -81,7 +92,7 @@ def limits_card(fleet: StoredFleet, columns: Mapping[str, str]) -> Component:
 
 
 def model_card(fleet: StoredFleet) -> Component:
-    behind = fleet.fitted_file != fleet.file
+    behind = fleet.unlearned_rows > 0
     state = "It has not yet learned from the newest readings." if behind else "It has learned from all the readings."
     rule = (
         "The fleet model is what is learned across assets. New readings reuse it, so only the assets that changed are "
@@ -96,25 +107,41 @@ def model_card(fleet: StoredFleet) -> Component:
 
 
 def imports_card(imports: Sequence[Import], export: Component) -> Component:
-    def outcome(each: Import) -> Child:
-        if not (details := each.outcome.details):
-            return str(each.outcome)
-        return html.Details([html.Summary(str(each.outcome)), html.Ul([html.Li(line) for line in details])])
+    """`imports` are the newest. Those of one source or token are folded together by day."""
 
-    rows: list[list[Child]] = [
-        [
-            signed(each.imported_at, each.imported_by),
-            each.source,
-            badge("Undone", "unknown") if each.undone else outcome(each),
-            action_button(
-                *(("Bring back", member("redo", each.id)) if each.undone else ("Undo", member("undo", each.id))),
-                "quiet edits",
-            ),
-        ]
-        for each in imports[:_MOST_LISTED]
+    def day_of_a_feed(each: Import) -> object:
+        is_fed = each.imported_by.startswith(("source ", "token "))
+        return (each.imported_by, each.imported_at.date()) if is_fed else each.id
+
+    groups: dict[object, list[Import]] = {}
+    for each in imports:
+        groups.setdefault(day_of_a_feed(each), []).append(each)
+    rows = [row for own in groups.values() for row in (map(_import_row, own) if len(own) < _FEW else [_folded(own)])]
+    about = "Undoing one leaves the fleet as if it had never happened."
+    if len(imports) >= MOST_IMPORTS:
+        about += f" The newest {MOST_IMPORTS:,} are listed. The download has them all."
+    return card("Imports", plain_table(_IMPORT_COLUMNS, rows), about=about, aside=export)
+
+
+def _import_row(each: Import) -> list[Child]:
+    outcome: Child = str(each.outcome)
+    if details := each.outcome.details:
+        outcome = html.Details([html.Summary(outcome), html.Ul([html.Li(line) for line in details])])
+    label, kind = ("Bring back", "redo") if each.undone else ("Undo", "undo")
+    button = action_button(label, member(kind, each.id), "quiet edits")
+    return [
+        signed(each.imported_at, each.imported_by),
+        each.source,
+        badge("Undone", "unknown") if each.undone else outcome,
+        button,
     ]
-    about = "Undoing one leaves the fleet as if it had never happened." + _cut_short(imports)
-    return card("Imports", plain_table(["When (UTC)", "File", "What it brought", ""], rows), about=about, aside=export)
+
+
+def _folded(own: Sequence[Import]) -> list[Child]:
+    counts = {name: sum(getattr(each.outcome, name) for each in own if not each.undone) for name in _SUMMED}
+    summary = html.Summary(f"{len(own):,} imports: {str(Outcome(**counts)).lower()}")  # type: ignore[arg-type]
+    listed = html.Details([summary, plain_table(_IMPORT_COLUMNS, list(map(_import_row, own)))])
+    return [signed(own[0].imported_at, own[0].imported_by), own[0].source, listed, None]
 
 
 def history_card(saves: Sequence[Save], export: Component) -> Component:

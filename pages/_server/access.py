@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -15,6 +16,7 @@ from flask_login import LoginManager, UserMixin, current_user, login_user, logou
 from prognostics.workspace.access import Access
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.stored.accounts import (
+    SESSION_LASTS,
     Account,
     account_in_session,
     account_name,
@@ -70,6 +72,8 @@ def set_access(server: Flask, access: Access) -> None:
         # Another site's page could reach even a loopback server, by pointing its own name at this machine.
         TRUSTED_HOSTS=[*LOOPBACK_NAMES, *access.names],
         SECRET_KEY=session_key(server.extensions["wearline.workspace"]) if access.passwords else None,
+        PERMANENT_SESSION_LIFETIME=SESSION_LASTS,
+        SESSION_REFRESH_EACH_REQUEST=False,
         SESSION_COOKIE_NAME="wearline",
         SESSION_COOKIE_PATH=access.path or "/",
         SESSION_COOKIE_SAMESITE="Lax",
@@ -146,7 +150,10 @@ def _admit_by_token() -> ResponseReturnValue | None:
 
 def _named_by_proxy(access: Access) -> Account | None:
     """Anyone can write a header, so only the proxy's counts. Someone with no account is a viewer."""
-    name = account_name(request.headers.get(access.user_header or "", ""))
+    given = request.headers.get(access.user_header or "", "")
+    with suppress(UnicodeError):  # a header comes as Latin-1, whatever the proxy wrote
+        given = given.encode("latin-1").decode()
+    name = account_name(given)
     if not name or request.remote_addr != access.proxy:
         return None
     return accounts_of(whole_workspace()).get(name, Account(name, "viewer"))
@@ -194,6 +201,7 @@ def sign_in() -> ResponseReturnValue:
     if request.method == "POST":
         if account := _verified(name, request.form.get("password", "")):
             login_user(_User(account, start_session(whole_workspace(), account)))
+            session.permanent = True
             _log.info("%r signed in", account.name)
             return _redirect(session.pop("wanted", "/"))
         fault = "Too many tries. Wait five minutes." if _locked_out(name) else "That name or password is wrong."

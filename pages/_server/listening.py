@@ -1,6 +1,7 @@
 """The HTTP server. It keeps a request's whole body before the app sees it, so a large one is judged by its headers."""
 
 import logging
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -17,6 +18,8 @@ from prognostics.readings.formats.limits import LARGEST_FILE
 from prognostics.workspace.access import Access
 
 _THREADS = 16
+# A browser keeps six open. A process may usually have 1,024 files open, and Windows can watch 512.
+_CONNECTIONS = 500 if sys.platform == "win32" else 900
 _SMALL_BODY = 500_000  # bytes; waitress holds as many in memory
 
 
@@ -39,6 +42,7 @@ def listen(app: Flask, access: Access, host: str, port: int) -> Any:
             "clear_untrusted_proxy_headers": False,
         }
     limits: dict[str, Any] = {"threads": _THREADS, "max_request_body_size": 2 * LARGEST_FILE}
+    limits |= {"connection_limit": _CONNECTIONS, "asyncore_use_poll": True}
     server: Any = create_server(app, host=host, port=port, url_prefix=access.path, **limits, **behind)
 
     class Channel(HTTPChannel):

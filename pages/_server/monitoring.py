@@ -7,6 +7,8 @@ from flask import Blueprint, Response, g, request
 
 from pages._server.access import client_address, signed_in, whole_workspace
 from prognostics.core.errors import InputError
+from prognostics.workspace.unattended.schedule import troubles_of
+from prognostics.workspace.unattended.sources import utc_now
 
 _SLOW = 3.0  # seconds
 
@@ -15,13 +17,20 @@ _log = logging.getLogger("wearline")
 
 
 @routes.get("/health")
-def health() -> tuple[dict[str, str], int]:
+def health() -> tuple[dict[str, object], int]:
     try:
         whole_workspace().check()
+        troubles = troubles_of(whole_workspace(), utc_now()) if "all" in request.args else None
     except InputError as error:
         _log.error("%s", error)
         return {"status": "The workspace cannot be read."}, 503
-    return {"status": "ok"}, 200
+    if troubles is None:
+        return {"status": "ok"}, 200
+    is_troubled = any(troubles.values())
+    return {
+        "status": "Something needs a look." if is_troubled else "ok",
+        "troubles": troubles,
+    }, 503 if is_troubled else 200
 
 
 @routes.before_app_request

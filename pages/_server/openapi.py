@@ -49,9 +49,11 @@ def description() -> Schema:
 
 
 def _health() -> Schema:
-    status = _object(status=_typed("string"))
-    answers = {"200": _json("The workspace can be read.", status), "503": _json("It cannot.", status)}
-    return {"summary": "Whether the server works", "responses": answers}
+    troubles = _typed("object", "With all: how many there are of each kind.")
+    status = _object(status=_typed("string"), troubles=troubles)
+    answers = {"200": _json("The workspace can be read.", status), "503": _json("It cannot, or has a trouble.", status)}
+    everything = {"name": "all", "in": "query", "schema": _typed("string", "Also check the feeds, alerts and disk.")}
+    return {"summary": "Whether the server works", "parameters": [everything], "responses": answers}
 
 
 def _fleets() -> Schema:
@@ -72,6 +74,7 @@ def _forecasts() -> Schema:
         p_fail=_typed(["number", "null"], "The chance of failure within the horizon, from the last reading."),
         p_fail_from_today=_typed(["number", "null"], "The same, from the fleet's today."),
         **dict.fromkeys(["date_p05", "date_p50", "date_p95"], _typed(["string", "null"], "Where dates are known.")),
+        limited_by=_typed("string", "With several limits: the one that is likeliest to be reached first."),
         stale=_typed("boolean"),
         past_alert=_typed("boolean"),
         note=_typed("string"),
@@ -115,6 +118,7 @@ def _receiving(what: str, **columns: Schema) -> Schema:
     receipt = _object(
         **{"import": _typed(["integer", "null"], "Its number, by which it can be undone.")},
         outcome=_typed("string"),
+        faults=_list(_typed("string", "Why rows were set aside, for the first few.")),
         **counts,
     )
     content = {"application/json": {"schema": rows}, "application/octet-stream": {}, "text/csv": {}}
@@ -129,6 +133,7 @@ def _receiving(what: str, **columns: Schema) -> Schema:
             "400": _error("It was refused, and nothing was stored."),
             "401": _error("The token is missing or revoked."),
             "403": _error("The token is for another fleet."),
+            "503": _error("It could not be stored, as when the disk is full. Send it again later."),
         },
     }
 

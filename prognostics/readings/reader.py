@@ -11,7 +11,7 @@ import pandas as pd
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import listed
-from prognostics.readings.formats.sources import NamedPath, gather, named
+from prognostics.readings.formats.sources import NamedPath, Sources, gather, named
 from prognostics.readings.lives.files import is_log
 from prognostics.readings.lives.table import holds_lives
 from prognostics.readings.options import ABOUT_TIMES, EVERY_SHEET, TAUGHT, ReadOptions
@@ -189,6 +189,20 @@ class InputFiles:
         for sheet in self.sheets(options, words_only=True):
             add_attributes(attributes, from_own_sheet(Parser(sheet, options), report, known))
         return attributes
+
+
+class OpenSheet(InputFiles):
+    """Rows that came in no file."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.name, self._sheet, self._sources = sheet.name, sheet, Sources()
+
+    def sheets(self, options: ReadOptions, *, words_only: bool = False) -> list[Sheet]:
+        return [self._sheet]
+
+    @property
+    def _recognised(self) -> None:
+        return None
 
 
 def _read_beside(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import select, update
+from sqlalchemy import update
 
 from prognostics.core.data.lives import SOURCE
 from prognostics.core.wording import counted, listed, quoted
@@ -16,14 +16,23 @@ from prognostics.fleet.modes.choosing import choose_indicator
 from prognostics.fleet.request import Request
 from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.models.registry import AUTO
-from prognostics.readings.tables.merging import assets_of
-from prognostics.workspace.db.files import DamagedReadingsError
+from prognostics.readings.tables.merging import append_in_turn, assets_of
+from prognostics.workspace.db.files import PACKED, DamagedReadingsError
 from prognostics.workspace.db.schema import imports, readings_files
-from prognostics.workspace.db.store import DATABASE, Workspace, files_accounted_for, files_in_use, new_edition
+from prognostics.workspace.db.store import (
+    DATABASE,
+    FILES_LOCK,
+    Workspace,
+    files_accounted_for,
+    files_in_use,
+    load_fleet,
+)
 from prognostics.workspace.db.stored_fleet import AGE, RECIPE, ModeDetails, NewMode, StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.importing.imports import add_fleet, importing, rebuilt
+from prognostics.workspace.importing.imports import add_fleet, importing
+from prognostics.workspace.importing.merged import counting, filed
 from prognostics.workspace.importing.reading import suggest_name
+from prognostics.workspace.importing.undoing import rebuild
 
 RECOVERED = "recovered"  # the folder that stray readings move to, once a fleet holds them
 _IMPORT_IN_PROGRESS = 600  # seconds; a younger file may be on its way into the database
@@ -72,15 +81,16 @@ def mend(workspace: Workspace, backup: Workspace | None = None) -> list[str]:
 
 def _files_of(workspace: Workspace, fleet: StoredFleet) -> tuple[dict[str, str], dict[str, str]]:
     """By file: the source of each import, and the fault of each that is broken."""
+    with workspace.lock(FILES_LOCK, wait=True):
+        return _checked(workspace, workspace.fleet(fleet.id))
+
+
+def _checked(workspace: Workspace, fleet: StoredFleet) -> tuple[dict[str, str], dict[str, str]]:
     with workspace.reading() as connection:
-        rows = connection.execute(
-            select(imports.c.file, imports.c.source).filter_by(fleet_id=fleet.id).order_by(imports.c.id)
-        )
-        sources = {file: source for file, source in rows if file}
+        rows = connection.execute(filed(fleet.id).add_columns(imports.c.source))
+        sources = {file: source for _, file, source in rows}
     broken = {}
-    for name in dict.fromkeys(
-        filter(None, [*sources, fleet.file, fleet.lives_file, fleet.fitted_file, fleet.previous_file])
-    ):
+    for name in dict.fromkeys(filter(None, [*sources, fleet.file, fleet.lives_file])):
         try:
             workspace.files.read_readings(name)
         except DamagedReadingsError as error:
@@ -92,7 +102,7 @@ def _remedy(fleet: StoredFleet, sources: Mapping[str, str], broken: Mapping[str,
     if broken.keys().isdisjoint(sources):
         return "`wearline check --mend` makes it again from the imports, and nothing is lost."
     if fleet.file not in broken:
-        return f"{_FROM_A_BACKUP} With none, --mend keeps every reading, but joins the imports so far into one."
+        return f"{_FROM_A_BACKUP} With none, --mend keeps all that it can, and names any file to import again."
     if sources.keys() - broken.keys():
         return f"{_FROM_A_BACKUP} With none, --mend keeps the other imports; then import that file again."
     return f"{_FROM_A_BACKUP} With none, import the original file as a new fleet (--new), and delete this one."
@@ -116,23 +126,24 @@ def _mend_from_other_files(workspace: Workspace, fleet: StoredFleet) -> list[str
     lost = [name for name in sources if name in broken]
     own = update(imports).filter_by(fleet_id=fleet.id)
     with importing(workspace, f"mended fleet {fleet.id}") as (connection, write):
-        in_force = select(imports.c.id, imports.c.file).filter_by(fleet_id=fleet.id, undone=False)
-        files = {row.id: row.file for row in connection.execute(in_force.order_by(imports.c.id)) if row.file}
+        fleet, files = load_fleet(connection, fleet.id), dict(counting(connection, fleet.id))
         if fleet.file in broken and broken.keys() >= set(files.values()):
             return []
-        connection.execute(own.where(imports.c.file.in_(lost)).values(file=""))
+        merged = {number: file for number, file in files.items() if number <= fleet.merged_up_to}
         # One file cannot stand for the imports of both readings and lives.
-        if (
-            fleet.lives_file in ("", fleet.file)
-            and fleet.file not in broken
-            and not broken.keys().isdisjoint(files.values())
-        ):
-            connection.execute(own.filter_by(undone=False).values(file=""))
-            connection.execute(own.filter_by(id=min(files)).values(file=fleet.file))
-            new_edition(connection, fleet.id, fitted_file=fleet.file, previous_file="")
-            return [f"{fleet.name}: every reading is kept, and the imports so far now count as one."]
-        new_edition(connection, fleet.id, **rebuilt(workspace, connection, fleet, write))
-    again = [sources[name] for name in lost if name in files.values()]
+        may_stand_in = fleet.file not in broken and (not fleet.lives_file or not fleet.readings)
+        merged = files if fleet.lives_file else merged
+        joins = may_stand_in and not broken.keys().isdisjoint(merged.values())
+        connection.execute(own.where(imports.c.file.in_(lost)).values(file=""))
+        if joins:
+            connection.execute(own.filter_by(undone=False).where(imports.c.id <= max(merged)).values(file=""))
+            connection.execute(own.filter_by(id=min(merged)).values(file=fleet.file))
+        rebuild(workspace, connection, fleet.id, write)
+    workspace.sweep()
+    gone = (file for number, file in files.items() if file in broken and not (joins and number in merged))
+    again = list(dict.fromkeys(sources[file] for file in gone))
+    if joins and not again:
+        return [f"{fleet.name}: every reading is kept, and the earlier imports now count as one."]
     return [f"{fleet.name}: its readings were merged again." + (f" Import {listed(again)} again." if again else "")]
 
 
@@ -153,7 +164,7 @@ def _recover_strays(workspace: Workspace) -> list[str]:
             tables[name] = workspace.files.read_readings(name)
     kept: list[pd.DataFrame] = []
     done = []
-    for name, table in sorted(tables.items(), key=lambda pair: -len(pair[1])):
+    for name, table in sorted(_joined(workspace, tables).items(), key=lambda pair: -len(pair[1])):
         if not any(_holds(larger, table) for larger in kept):
             kept.append(table)
             fleet = _add_recovered(workspace, name, table)
@@ -166,6 +177,19 @@ def _recover_strays(workspace: Workspace) -> list[str]:
             workspace.files.path(name).replace(folder / name)
         done.append(f"The stray files are now in {folder}. Give each recovered fleet its limit on the Indicator page.")
     return done
+
+
+def _joined(workspace: Workspace, tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The readings of files that name one fleet become one table, in the order in which they were written."""
+    joined: dict[str, pd.DataFrame] = {}
+    first_of: dict[str, str] = {}
+    for name in sorted(tables, key=lambda name: workspace.files.path(name).stat().st_mtime_ns):
+        table = tables[name].drop(columns=PACKED, errors="ignore")
+        parts = tables[name][PACKED].to_numpy() if PACKED in tables[name] else np.ones(len(table), np.intp)
+        first = first_of.setdefault((SOURCE not in table and workspace.files.fleet_of(name)) or name, name)
+        is_lone = first == name and (SOURCE in table or PACKED not in tables[name])
+        joined[first] = table if is_lone else append_in_turn(joined.get(first, table[:0]), table, parts, name).table
+    return joined
 
 
 def _holds(larger: pd.DataFrame, table: pd.DataFrame) -> bool:

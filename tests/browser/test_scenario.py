@@ -8,6 +8,7 @@ from selenium.webdriver import Keys
 from prognostics import read_readings
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.merged import held_by
 from tests.models.scenario.fleets import inspected_fleet, settings_with
 from tests.simulated import one_limit
 
@@ -19,7 +20,7 @@ def helicopters(workspace):
 
 def moved(workspace, fleet, asset, day):
     """A demo's dates are brought up to the day on which it is loaded."""
-    stored = workspace.files.read_readings(workspace.fleet(fleet).file)
+    stored = held_by(workspace, workspace.fleet(fleet)).table
     written = read_readings(Path(__file__).parents[2] / "data" / "helicopter-flights.csv.gz")
     now, then = (table["time"][table["asset"] == asset].max() for table in (stored, written))
     date = pd.Timestamp(day) + (now - then)

@@ -13,8 +13,9 @@ from prognostics.presentation.result_tables import ranking_table
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.importing.imports import add_fleet, add_import, set_undone
+from prognostics.workspace.importing.imports import add_fleet, add_import
 from prognostics.workspace.importing.reading import make_draft
+from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.managing.report import report_of
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.managing.work_actions import WorkActions

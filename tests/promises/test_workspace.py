@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 from prognostics.cli.main import command
 from prognostics.core.cache import Cache
 from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing.merged import held_by
 from prognostics.workspace.issuing.archive import latest_issue, list_issues
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.opened.opening import open_fleet
@@ -57,7 +58,7 @@ def listed(workspace):
         return json.loads(table.to_json(orient="records", date_format="iso"))
 
     def contents(fleet):
-        readings = workspace.files.read_readings(fleet.file)
+        readings = held_by(workspace, fleet).table
         return {
             "id": fleet.id,
             "counts": [fleet.assets, fleet.readings, len(readings)],

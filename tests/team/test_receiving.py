@@ -4,7 +4,9 @@ import re
 
 import pytest
 
-from prognostics.workspace.importing.imports import imports_of, set_undone
+from prognostics.workspace.importing.listing import imports_of
+from prognostics.workspace.importing.merged import held_by
+from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.stored.tokens import add_token, revoke_token
 
 ROWS = [{"asset": "007", "time": day, "value": 80.5 - day} for day in range(3)] + [
@@ -33,7 +35,7 @@ def test_posted_readings_are_an_import_that_is_listed_never_doubled_and_undoable
     assert (first.status_code, first.json["added"], again.status_code, again.json["import"]) == (201, 4, 200, None)
     listed = imports_of(workspace, fleet.id)[0]
     assert (listed.id, listed.imported_by) == (first.json["import"], "token historian")
-    assert "007" in set(workspace.files.read_readings(workspace.fleet(fleet.id).file).asset)
+    assert "007" in set(held_by(workspace, workspace.fleet(fleet.id)).table.asset)
     set_undone(workspace, fleet.id, listed.id, True)
     assert workspace.fleet(fleet.id).readings == fleet.readings
 

@@ -15,7 +15,7 @@ from prognostics.planning.work import OrderState, Part, WorkOrder
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import DATABASE
-from prognostics.workspace.importing.imports import imports_of
+from prognostics.workspace.importing.listing import imports_of
 from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.logbook import log_event
 from prognostics.workspace.stored.saved_settings import save_settings, settings_history

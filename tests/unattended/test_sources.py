@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from sqlalchemy import create_engine, text
 
-from prognostics.workspace.importing.imports import imports_of
+from prognostics.workspace.importing.listing import imports_of
+from prognostics.workspace.importing.merged import held_by
 from tests.simulated import leak
 from tests.unattended.conftest import PASSWORD, dated
 
@@ -13,7 +14,7 @@ QUERY = "SELECT pump AS asset, taken_at, level::numeric AS value FROM levels WHE
 
 
 def stored(workspace):
-    return workspace.files.read_readings(workspace.fleets()[0].file)
+    return held_by(workspace, workspace.fleets()[0]).table
 
 
 @pytest.fixture

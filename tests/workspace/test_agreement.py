@@ -10,7 +10,8 @@ from prognostics.core.cache import Cache
 from prognostics.presentation.words.forecast import changes_summary, move_text
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.importing.imports import add_import, set_undone
+from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.logbook import log_event
 from tests.simulated import leak

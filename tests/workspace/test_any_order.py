@@ -15,7 +15,8 @@ from prognostics.planning.work import OrderState, Part
 from prognostics.presentation.words.forecast import URGENCY_LABELS, day_text
 from prognostics.workspace.db.stored_fleet import FleetDetails
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of
+from prognostics.workspace.importing.imports import add_fleet, add_import
+from prognostics.workspace.importing.listing import imports_of
 from prognostics.workspace.managing.overview import overview
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.logbook import log_of

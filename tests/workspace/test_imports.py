@@ -4,7 +4,10 @@ import pytest
 from prognostics import InputError
 from prognostics.fleet.fitting import FleetModel
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.importing.imports import add_import, imports_of, set_undone
+from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.importing.listing import imports_of
+from prognostics.workspace.importing.merged import held_by
+from prognostics.workspace.importing.undoing import set_undone
 from tests.simulated import leak
 
 FIRST = "Pump,Hours,Level (%)\nA,1,90\nA,2,89\nA,3,88\nB,1,80\nB,2,79\nB,3,78\n"
@@ -13,7 +16,7 @@ FIRST = "Pump,Hours,Level (%)\nA,1,90\nA,2,89\nA,3,88\nB,1,80\nB,2,79\nB,3,78\n"
 @pytest.fixture
 def rows(workspace):
     def stored(fleet):
-        table = workspace.files.read_readings(workspace.fleet(fleet.id).file)
+        table = held_by(workspace, workspace.fleet(fleet.id)).table
         return table.sort_values(["asset", "time"]).to_numpy().tolist()
 
     return stored
@@ -101,7 +104,7 @@ def test_only_changed_assets_are_forecast_again_until_one_fails(workspace, add, 
     assert after(whole.query("asset == 'B' and 55 < time < 70")) == ["B"]
     assert after(whole.query("asset == 'B' and 55 < time < 70")) == []
     assert after(whole.query("asset == 'C'")) == ["A", "B", "C"]
-    assert workspace.fleet(fleet.id).fitted_file == workspace.fleet(fleet.id).file
+    assert workspace.fleet(fleet.id).unlearned_rows == 0
 
 
 def test_a_condition_column_stays_beside_the_value_week_after_week(bring, opened):

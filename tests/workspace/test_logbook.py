@@ -8,7 +8,7 @@ from prognostics import forecast_fleet
 from prognostics.models.registry import parse_settings
 from prognostics.readings.tables.corrections import EXCLUDED, NO_RESET
 from prognostics.readings.tables.events import Event
-from prognostics.workspace.importing.imports import set_undone
+from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.opened.open_mode import OpenMode
 from prognostics.workspace.stored.logbook import log_event, remove_event, set_attributes
 from prognostics.workspace.stored.saved_settings import save_settings

@@ -15,7 +15,9 @@ from prognostics.cli.main import command
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import DATABASE, Workspace
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.importing.imports import add_import, imports_of
+from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.importing.listing import imports_of
+from prognostics.workspace.importing.merged import counting, held_by
 from tests.simulated import leak
 
 
@@ -38,12 +40,13 @@ def fleet(workspace, add):
 
 
 def files_of(workspace, fleet):
-    (second,) = workspace.files.names() - {fleet.file, fleet.fitted_file}
-    return {"first": fleet.fitted_file, "second": second, "merged": fleet.file}
+    with workspace.reading() as connection:
+        (_, first), (_, second) = counting(connection, fleet.id)
+    return {"first": first, "second": second, "merged": fleet.file}
 
 
 def readings_of(workspace):
-    return workspace.files.read_readings(workspace.fleets()[0].file)
+    return held_by(workspace, workspace.fleets()[0]).table
 
 
 def truncate(path):

@@ -13,6 +13,7 @@ from prognostics.core.data.lives import SOURCE
 from prognostics.fleet.fitting import FleetModel
 from prognostics.models.registry import parse_settings
 from prognostics.workspace.importing.demos import add_demos, remove_demos
+from prognostics.workspace.importing.merged import held_by
 from prognostics.workspace.opened.opening import open_fleet
 from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak, table
@@ -59,7 +60,7 @@ def test_the_demos_load_once_and_are_marked_as_simulated(workspace):
 def test_the_demos_end_today_and_are_removed_together_leaving_the_users_own(workspace, add):
     own = add()
     add_demos(workspace, DEMOS)
-    tables = [workspace.files.read_readings(fleet.file) for fleet in workspace.fleets()]
+    tables = [held_by(workspace, fleet).table for fleet in workspace.fleets()]
     ends = [table.groupby("asset")["time"].max() for table in tables if table["time"].dtype.kind == "M"]
     assert {each.max().date() for each in ends} == {date.today()}
     read = [table for table in tables if table["time"].dtype.kind == "M" and SOURCE not in table]  # a log may be silent

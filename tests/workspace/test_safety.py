@@ -11,7 +11,9 @@ from prognostics import InputError
 from prognostics.workspace.db.backup import back_up, restore_backup
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.importing.imports import add_import, imports_of
+from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.importing.listing import imports_of
+from prognostics.workspace.importing.merged import held_by
 from prognostics.workspace.opened.loading import load_data
 from tests.simulated import leak
 
@@ -36,7 +38,7 @@ def importing(workspace, write):
 
 
 def assets_of(workspace):
-    return sorted(workspace.files.read_readings(workspace.fleets()[0].file).asset.unique())
+    return sorted(held_by(workspace, workspace.fleets()[0]).table.asset.unique())
 
 
 def test_a_kill_in_mid_import_changes_nothing_and_imports_that_waited_both_count(workspace, add, importing):

@@ -20,6 +20,8 @@ from prognostics.workspace.db.schema import metadata
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.listing import imports_of
+from prognostics.workspace.importing.merged import held_by
 from prognostics.workspace.mending import find_faults
 from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, save_settings, settings_history
@@ -48,7 +50,7 @@ def test_fleets_and_settings_survive_a_restart(workspace, add, readings):
         "kalman",
         "auto",
     )
-    pd.testing.assert_frame_equal(reopened.files.read_readings(fleet.file), readings)
+    pd.testing.assert_frame_equal(held_by(reopened, fleet).table, readings)
 
 
 def test_an_assets_other_settings_follow_the_fleet(workspace, add):
@@ -167,9 +169,9 @@ def test_a_workspace_of_format_1_opens_whole(tmp_path, readings):
     workspace = Workspace(tmp_path)
     (fleet,) = workspace.fleets()
     assert (fleet.name, fleet.assets, fleet.readings, fleet.leading.settings.of().threshold) == ("Old", 2, 120, 41)
-    pd.testing.assert_frame_equal(workspace.files.read_readings(fleet.file), readings)
+    pd.testing.assert_frame_equal(held_by(workspace, fleet).table, readings)
     assert [event[:3] for event in load_data(workspace, fleet).events] == [("A", 59, "failure"), ("B", 59, "failure")]
-    assert str(imports.imports_of(workspace, 1)[0].outcome) == "120 new readings, 2 new assets"
+    assert str(imports_of(workspace, 1)[0].outcome) == "120 new readings, 2 new assets"
 
 
 def test_a_newer_workspace_is_refused_untouched(workspace):

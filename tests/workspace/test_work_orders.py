@@ -11,7 +11,8 @@ from prognostics.planning.plan import PlanSettings
 from prognostics.planning.work import Part
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.importing.batch import ImportBatch
-from prognostics.workspace.importing.imports import add_import, set_undone
+from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.issuing.issuer import with_newest_log
 from prognostics.workspace.managing.overview import overview

@@ -29,8 +29,10 @@ from prognostics.readings.reader import InputFiles
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.health import health_after
-from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of, set_undone
+from prognostics.workspace.importing.imports import add_fleet, add_import
+from prognostics.workspace.importing.listing import imports_of
 from prognostics.workspace.importing.reading import make_draft
+from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.listings import imports_table
 
@@ -74,7 +76,7 @@ def import_file(
         modes, details, used = draft.new_fleet(request, limits)
         store = Workspace(workspace_folder(workspace))
         stored = add_fleet(store, fleet, draft.batch, modes, details)
-        done, health = imports_of(store, stored.id)[0], draft.health(stored.leading.column)
+        done, health = imports_of(store, stored.id, 1)[0], draft.health(stored.leading.column)
     else:
         store = existing_workspace(workspace)
         stored = _fleet_to_add_to(store, fleet)

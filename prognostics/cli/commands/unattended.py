@@ -16,13 +16,13 @@ from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.stored.tokens import add_token, revoke_token, tokens_of
 from prognostics.workspace.unattended.destinations import (
-    Message,
     add_destination,
     destinations_of,
     remove_destination,
     send,
 )
 from prognostics.workspace.unattended.schedule import alert
+from prognostics.workspace.unattended.sending import Message
 from prognostics.workspace.unattended.sources import (
     SourceSettings,
     add_source,
@@ -31,6 +31,7 @@ from prognostics.workspace.unattended.sources import (
     sources_of,
     utc_now,
 )
+from prognostics.workspace.unattended.status import feeds_of
 from prognostics.workspace.unattended.syncing import run_source
 
 OneFleet = Annotated[str | None, typer.Option(help="The one fleet that it is for.", show_default="all but the demos")]
@@ -55,6 +56,7 @@ def sources(
     holds: HoldsFlag = None,
     every: Annotated[float, typer.Option(help="Minutes between the server's runs of it.")] = 15,
     quiet_after: Annotated[float, typer.Option(help="Days with nothing new, after which it counts as quiet.")] = 8,
+    timeout: Annotated[float, typer.Option(help="Seconds with no answer, after which a run fails.")] = 60,
     remove: Annotated[str | None, _name("Remove a source. Its imports stay.")] = None,
     output: Output = "table",
     **flags: Any,
@@ -69,22 +71,17 @@ def sources(
             "query": query,
             "reading": read_options(flags),
         }
-        settings = SourceSettings.parse({**where, "holds": holds, "every": every, "quiet_after": quiet_after})
+        timing = {"every": every, "quiet_after": quiet_after, "timeout": timeout}
+        settings = SourceSettings.parse({**where, **timing, "holds": holds})
         add_source(store, add, store.fleet_named(fleet).id, settings, database and _secret(database, "Database"))
     if remove is not None:
         remove_source(store, remove)
     names = _fleet_names(store)
-    rows = [
-        (
-            each.name,
-            names[each.fleet_id],
-            each.settings.folder or "a query",
-            each.state(utc_now()),
-            _minute(each.delivered_at),
-            each.error,
-        )
-        for each in sources_of(store)
-    ]
+    rows = []
+    for each in sources_of(store):
+        feed = next(own for own in feeds_of(store, each.fleet_id, utc_now()) if own.key == str(each.id))
+        reads = each.settings.folder or "a query"
+        rows.append((each.name, names[each.fleet_id], reads, feed.state, _minute(feed.delivered_at), feed.remark))
     columns = ["source", "fleet", "reads", "state", "last_new_data", "note"]
     print_table(pd.DataFrame(rows, columns=columns), output, "No sources yet.")
 
@@ -100,7 +97,10 @@ def sync(
     for each in sources_of(store) if source is None else [source_named(store, source)]:
         receipts = run_source(store, each, from_the_start=from_the_start)
         for receipt in receipts:
-            print_text(f"{each.name}: import {receipt.import_id}: {receipt.outcome}")
+            numbered = f"import {receipt.import_id}: " if receipt.import_id else ""
+            print_text(f"{each.name}: {numbered}{receipt.outcome}")
+            for fault in receipt.outcome.faults:
+                print_text(f"{each.name}: {fault}", error=True)
         if error := source_named(store, each.name).error:
             print_text(f"{each.name}: {error}", error=True)
             failed = True
@@ -110,7 +110,8 @@ def sync(
         print_text(f"{counted(sent, 'message')} sent.")
     with store.reading() as connection:
         for destination in (each for each in destinations_of(connection) if each.failed_tries):
-            print_text(f"{destination.name}: {counted(destination.waiting, 'message')} to be tried again.", error=True)
+            waiting = counted(destination.waiting, "message")
+            print_text(f"{destination.name}: {waiting} to be tried again. {destination.fault}", error=True)
             failed = True
     if failed:
         raise typer.Exit(1)
@@ -120,12 +121,13 @@ def tokens(
     workspace: WorkspaceFlag = None,
     add: Annotated[str | None, _name("Make a token, or replace one, and print it.")] = None,
     fleet: Annotated[str | None, typer.Option(help="The one fleet that it may add to.", show_default="any")] = None,
+    quiet_after: Annotated[float, typer.Option(help="Days with no readings, after which it counts as quiet.")] = 8,
     revoke: Annotated[str | None, _name("End a token at once.")] = None,
     output: Output = "table",
 ) -> None:
     store = existing_workspace(workspace)
     if add is not None:
-        print_text(add_token(store, add, store.fleet_named(fleet).id if fleet else None))
+        print_text(add_token(store, add, store.fleet_named(fleet).id if fleet else None, quiet_after))
         print_text("Keep this token now. It cannot be shown again.", error=True)
         return
     if revoke is not None:
@@ -160,8 +162,8 @@ def alerts(
             raise InputError(f"There is no destination {quoted(test)}. `wearline alerts` lists them.")
         send(store, test, Message("Wearline: a test", f"Alerts will arrive here.\n{tried.link}/"))
         print_text(f"A test was sent to {test}.", error=True)
-    rows = [(d.name, names[d.fleet_id], d.service, d.state, d.waiting, _minute(d.last_sent_at)) for d in known]
-    columns = ["destination", "fleet", "service", "state", "waiting", "last_sent"]
+    rows = [(d.name, names[d.fleet_id], d.service, d.state, d.waiting, _minute(d.last_sent_at), d.fault) for d in known]
+    columns = ["destination", "fleet", "service", "state", "waiting", "last_sent", "note"]
     print_table(pd.DataFrame(rows, columns=columns), output, "No destinations yet.")
 
 

@@ -1,6 +1,6 @@
 """A sheet: named columns and rows of data, still as text, from one file or from several that look alike."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -37,6 +37,7 @@ class Sheet:
     skipped: dict[str, IntArray]  # row keys, by reason
     side_notes: int = 0  # cells beside the table
     labels: pd.Index | None = None  # of a caller's rows, whose keys are their places
+    is_a_feed: bool = False  # its rows may come again beside others, so none is read by its neighbours
 
     @property
     def name(self) -> str:
@@ -90,12 +91,20 @@ class Sheet:
         vars(part)["kinds"] = self.kinds
         return part
 
+    def with_kinds(self, known: Mapping[str, Kind]) -> Self:
+        """For columns whose few cells may all be blank or wrong."""
+        sheet = replace(self)
+        vars(sheet)["kinds"] = self.kinds | dict(known)
+        return sheet
+
     def with_column(self, name: str, cells: pd.Series) -> Self:
         return replace(self, cells=self.cells.assign(**{name: cells}), header=self.header and [*self.header, name])
 
     def without(self, names: Sequence[str]) -> Self:
         kept = [position for position, name in enumerate(self.cells) if name not in names]
-        return replace(self, cells=self.cells.iloc[:, kept], header=self.header and [self.header[k] for k in kept])
+        part = replace(self, cells=self.cells.iloc[:, kept], header=self.header and [self.header[k] for k in kept])
+        vars(part)["kinds"] = {name: kind for name, kind in self.kinds.items() if name not in names}
+        return part
 
     def _named(self, wanted: str) -> str | None:
         return find_name(self.kinds, wanted)

@@ -17,6 +17,8 @@ from prognostics.readings.tables.remarks import is_remark, remark_column
 
 KEYS = ["asset", "time"]
 RAW_SAMPLES = 8  # with this many rows to a reading, they are samples and not repeats
+_ROWS_AT_ONCE = 3_000_000  # of many parts; it bounds the memory where each repeats the last
+_NO_CHANGES = pd.DataFrame(columns=[*KEYS, "signal", "before", "after"], index=pd.Index([], dtype=int))
 _FIRSTS: dict[int, IntArray] = {}  # by the identity of a column's text
 
 
@@ -27,6 +29,7 @@ class MergedTable:
     table: pd.DataFrame
     repeated: BoolArray  # for each row given: an earlier part had its asset and time
     changes: pd.DataFrame  # asset, time, signal, before, after; indexed by the row that made the change
+    passes: int = 1  # over the whole table
 
 
 def signals_of(table: pd.DataFrame) -> list[str]:
@@ -102,7 +105,11 @@ def merge_parts(table: pd.DataFrame, parts: IntArray) -> MergedTable:
 
 def _merged(table: pd.DataFrame, parts: IntArray, lives: IntArray) -> MergedTable:
     signals, repeated = signals_of(table), np.zeros(len(table), dtype=bool)
-    shared = np.flatnonzero(repeats(table, with_first=True))
+    # Later parts mostly bring later times, and then few rows need comparing.
+    recent = np.flatnonzero(table["time"] >= table["time"][parts > parts.min()].min())
+    shared = recent[repeats(table.iloc[recent], with_first=True)] if len(recent) else recent
+    if len(shared) == 0:
+        return MergedTable(table, repeated, _NO_CHANGES)
     rows = table.iloc[shared].set_axis(shared)
     turn = rows.groupby([parts[shared], lives[shared], *KEYS]).cumcount()
     reading = rows.groupby([turn, lives[shared], *KEYS]).ngroup()
@@ -147,5 +154,25 @@ def append_readings(old: pd.DataFrame, new: pd.DataFrame, name: str) -> MergedTa
         raise InputError(
             f"{name} has the signals {listed(signals_of(new))}, and the fleet has {listed(signals_of(old))}. {remedy}"
         )
-    merged = merge_parts(stack_tables([old, new], name), np.repeat([0, 1], [len(old), len(new)]))
-    return MergedTable(merged.table.reset_index(drop=True), merged.repeated[len(old) :], merged.changes)
+    return append_in_turn(old, new, np.ones(len(new), np.intp), name)
+
+
+def append_in_turn(old: pd.DataFrame, new: pd.DataFrame, parts: IntArray, name: str) -> MergedTable:
+    """As if each of the rising `parts` of `new` were appended by itself. `repeated` and `changes` are by its rows.
+
+    All are merged in one pass. Only where a counter's values change does their order matter, for it may have restarted.
+    """
+    is_one = len(new) == 0 or parts[0] == parts[-1]
+    if is_one or len(new) <= _ROWS_AT_ONCE:
+        table, every_part = stack_tables([old, new], name), np.r_[np.zeros(len(old), np.intp), parts]
+        merged = merge_parts(table, every_part) if is_one else _merged(table, every_part, np.zeros_like(every_part))
+        if is_one or merged.changes.empty or table["time"].dtype.kind == "M":
+            changes = merged.changes.set_axis(merged.changes.index - len(old))
+            return MergedTable(merged.table.reset_index(drop=True), merged.repeated[len(old) :], changes)
+    distinct = np.unique(parts)
+    cut = int(np.searchsorted(parts, distinct[len(distinct) // 2]))
+    first = append_in_turn(old, new.iloc[:cut], parts[:cut], name)
+    second = append_in_turn(first.table, new.iloc[cut:], parts[cut:], name)
+    both = [each for each in (first.changes, second.changes.set_axis(second.changes.index + cut)) if len(each)]
+    repeated, passes = np.r_[first.repeated, second.repeated], first.passes + second.passes
+    return MergedTable(second.table, repeated, pd.concat(both or [_NO_CHANGES]), passes)

@@ -24,6 +24,14 @@ from prognostics.readings.values.names import split_unit, time_unit
 _TAG = ""  # the tags' column, until they become columns themselves; no signal has this name
 
 
+class NoReadingsError(InputError):
+    """No row can be used."""
+
+    def __init__(self, message: str, *, are_blank: bool) -> None:
+        super().__init__(message)
+        self.are_blank = are_blank  # and not wrong
+
+
 @dataclass(frozen=True)
 class Tidy:
     """One sheet as rows of asset, time and signals."""
@@ -125,7 +133,8 @@ def _readings_only(table: pd.DataFrame, parser: Parser, columns: Columns, report
     valued, timed = table[signals].notna().any(axis=1).to_numpy(), table["time"].notna().to_numpy()
     kept = valued & timed
     if not kept.any():
-        raise InputError(f"{sheet.name} has no row with both a time and a value. Check which columns are picked.")
+        message = f"{sheet.name} has no row with both a time and a value. Check which columns are picked."
+        raise NoReadingsError(message, are_blank=not valued.any() and all(cells.empty for cells in parser.unread))
     for role, names in (("asset", columns.asset), (_TAG, (columns.tag,) if columns.tag else ())):
         if names and len(unnamed := table.index[kept & (table[role] == "").to_numpy()]):
             raise InputError(f"{sheet.place(unnamed[0])}: column {quoted(JOIN.join(names))} is empty. Fill it in.")
@@ -164,7 +173,7 @@ def _on_one_clock(table: pd.DataFrame, parser: Parser, columns: Columns, report:
         return table
     if zone:
         return table.assign(time=in_zone(times, series, zone))
-    if times.dt.tz is not None:
+    if times.dt.tz is not None or parser.sheet.is_a_feed:
         return table
     times, moved = unfolded(times, series)
     why = "the clocks went back, so both passes of that hour were fitted into it; give the time zone for exact times"

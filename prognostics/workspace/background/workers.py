@@ -25,6 +25,10 @@ _TIME_TO_STOP = 2.0  # seconds, before a cancelled task is ended with its proces
 _DIED = "The process that did this work ended without an answer, perhaps for lack of memory. Try again."
 
 
+class WorkerDiedError(InputError):
+    """The same work may well succeed in another process."""
+
+
 class _StoppedError(Exception):
     """Raised through a task's progress callback. No InputError, which a fit may catch and go on."""
 
@@ -83,7 +87,7 @@ class Workers:
             kind, content = _await(worker.pipe, progress)
         except (EOFError, ConnectionError):
             worker.end()
-            raise InputError(_DIED) from None
+            raise WorkerDiedError(_DIED) from None
         except BaseException:
             self._release(worker, sound=worker.has_stopped())
             raise

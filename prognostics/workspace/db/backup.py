@@ -1,5 +1,6 @@
 """The whole workspace as one zip file, and back. Every readings file is verified both ways."""
 
+import math
 import shutil
 import sqlite3
 import zipfile
@@ -10,21 +11,25 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 
+from sqlalchemy import create_engine
+
 from prognostics.core.errors import InputError
 from prognostics.workspace.db.files import READINGS, DamagedReadingsError, is_readings_name, write_privately
-from prognostics.workspace.db.store import DATABASE, Workspace, files_in_use
+from prognostics.workspace.db.store import DATABASE, FILES_LOCK, Workspace, files_in_use
+
+# Each try is begun again by any change, so the last copies the whole at once.
+_PAGES_IN_A_STEP = (4_096, 4_096, 32_768, -1)
 
 
 def back_up(workspace: Workspace, target: Path) -> None:
-    """Safe while the dashboard runs. An earlier backup of that name stays until the new one is whole and sound."""
+    """It holds up no writer. An earlier backup of that name stays until the new one is whole and sound."""
     if target.exists() and not _is_backup(target):
         raise InputError(f"{target} exists and is no Wearline backup. Pick another name.")
     partial_copy = target.with_name(f".{target.name}.partial")
     try:
         # A file with no name, so that a backup that is killed leaves nothing behind.
         with TemporaryFile(dir=target.parent) as packed:
-            with workspace.changing() as connection:  # the write lock keeps a fleet from being deleted halfway through
-                _pack(workspace, files_in_use(connection), packed)
+            _pack(workspace, packed)
             packed.seek(0)
             write_privately(packed, partial_copy)
         partial_copy.replace(target)
@@ -91,10 +96,49 @@ def _is_backup(path: Path) -> bool:
         return False
 
 
-def _pack(workspace: Workspace, files: set[str], target: IO[bytes]) -> None:
-    if faults := workspace.database_faults():
-        raise InputError(f"No backup was written, as the database is damaged: {faults[0]}. Run `wearline check`.")
-    with zipfile.ZipFile(target, "w") as archive, closing(sqlite3.connect(workspace.folder / DATABASE)) as database:
-        archive.writestr(DATABASE, database.serialize(), zipfile.ZIP_DEFLATED)
+def _pack(workspace: Workspace, target: IO[bytes]) -> None:
+    workspace.require_editor()
+    copy = workspace.files.new_scratch()
+    with workspace.lock(FILES_LOCK, wait=True), zipfile.ZipFile(target, "w", strict_timestamps=False) as archive:
+        try:
+            files = _copy_database(workspace.folder / DATABASE, copy)
+            archive.write(copy, DATABASE, zipfile.ZIP_DEFLATED)
+        finally:
+            copy.unlink(missing_ok=True)
         for name in sorted(files):
             archive.writestr(f"{READINGS}/{name}", workspace.files.verified(name))
+
+
+class _RestartedError(Exception):
+    """A change to the database made its copying begin again."""
+
+
+def _copy_database(path: Path, copy: Path) -> set[str]:
+    """In steps, between which writers have their turn. Returns the readings files that the copy uses."""
+    left = [math.inf]
+
+    def notice_restart(_status: int, remaining: int, _total: int) -> None:
+        if remaining > left[0]:
+            raise _RestartedError
+        left[0] = remaining
+
+    with closing(sqlite3.connect(path)) as database, closing(sqlite3.connect(copy)) as own:
+        own.execute("PRAGMA journal_mode = OFF")
+        own.execute("PRAGMA synchronous = OFF")
+        try:
+            for pages in _PAGES_IN_A_STEP:
+                left[0] = math.inf
+                with suppress(_RestartedError):
+                    database.backup(own, pages=pages, progress=notice_restart, sleep=0.01)
+                    break
+            fault = own.execute("PRAGMA integrity_check").fetchone()[0]
+        except sqlite3.OperationalError as error:
+            raise InputError(
+                f"No backup was written: {error}. The workspace needs room for a copy of {DATABASE}."
+            ) from None
+        except sqlite3.DatabaseError as error:
+            fault = str(error)
+        if fault != "ok":
+            raise InputError(f"No backup was written, as the database is damaged: {fault}. Run `wearline check`.")
+        with create_engine("sqlite://", creator=lambda: own).connect() as connection:
+            return files_in_use(connection)

@@ -5,21 +5,24 @@ import re
 import shutil
 import time
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from uuid import uuid4
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from prognostics.core.errors import InputError
 from prognostics.readings.formats.limits import require_modest_size
 
 READINGS = "readings"
-# In seconds. Anything younger may belong to an import in progress, or to a page that is still opening.
-_ABANDONED_AFTER = {".parquet": 3600, ".upload": 24 * 3600}
+PACKED = "(import)"  # in a file that holds the readings of several imports, the column that says whose each row is
+_ABANDONED_AFTER = 24 * 3600  # seconds; a younger upload may belong to a page that is still open
+_FLEET = b"wearline fleet"  # in a file's metadata, so that its files can be joined again if the database is lost
+_ROWS_IN_A_GROUP = 250_000
 _OWN_NAME = re.compile(r"[0-9a-f]{32}\.(parquet|upload)")
 
 
@@ -39,6 +42,23 @@ class DamagedReadingsError(InputError):
         self.fault = fault
 
 
+def new_name() -> str:
+    return f"{uuid4().hex}.parquet"
+
+
+def encoded(table: pd.DataFrame, fleet: str, *, tightly: bool) -> memoryview:
+    """Packing `tightly` takes three times as long. It is for files that are written once for many imports."""
+    columns, content = pa.Table.from_pandas(table, preserve_index=False), pa.BufferOutputStream()
+    columns = columns.replace_schema_metadata({**columns.schema.metadata, _FLEET: fleet.encode()})
+    options: dict[str, Any] = {"use_dictionary": ["asset"], "write_statistics": [PACKED]}
+    if tightly:
+        steps = [name for name in ("time", PACKED) if name in table and table[name].dtype.kind in "Mi"]
+        options |= {"compression": "zstd", "column_encoding": dict.fromkeys(steps, "DELTA_BINARY_PACKED")}
+        options |= {"use_dictionary": [name for name in table if name not in steps], "row_group_size": _ROWS_IN_A_GROUP}
+    pq.write_table(columns, content, **options)
+    return memoryview(content.getvalue())
+
+
 class StoredFiles:
     """The folders of readings and of uploads."""
 
@@ -47,13 +67,6 @@ class StoredFiles:
         self._readings, self._uploads = workspace / READINGS, workspace / "uploads"
         for folder in (self._readings, self._uploads):
             folder.mkdir(parents=True, exist_ok=True)
-
-    def write_readings(self, table: pd.DataFrame) -> tuple[str, int]:
-        """The new file's name and checksum. It is on the disk before the database hears of it."""
-        name, content = f"{uuid4().hex}.parquet", pa.BufferOutputStream()
-        # Only names repeat enough for a dictionary, which for numbers triples the time.
-        table.to_parquet(content, index=False, use_dictionary=["asset"], write_statistics=False)
-        return name, self.put(name, memoryview(content.getvalue()))
 
     def put(self, name: str, content: bytes | memoryview) -> int:
         """Returns the checksum."""
@@ -85,26 +98,39 @@ class StoredFiles:
             raise DamagedReadingsError(name, "damaged")
         return content
 
-    def read_readings(self, name: str) -> pd.DataFrame:
-        content = self.verified(name)
+    def read_readings(self, name: str, imports: tuple[int, int] | None = None) -> pd.DataFrame:
+        """Of a packed file, only the rows of the `imports` from the first to the last, if they are given."""
+        content = pa.BufferReader(self.verified(name))
         try:
-            return pd.read_parquet(pa.BufferReader(content))
+            is_part = imports and PACKED in pq.read_schema(content).names
+            filters = [(PACKED, ">=", imports[0]), (PACKED, "<=", imports[1])] if imports and is_part else None
+            return pd.read_parquet(content, filters=filters)
         except (OSError, ValueError, pa.ArrowException):  # it was damaged before it got its checksum
             raise DamagedReadingsError(name, "damaged") from None
+
+    def columns_of(self, name: str) -> tuple[tuple[str, str], ...]:
+        """With their types, from the file's footer alone."""
+        try:
+            return tuple((each.name, str(each.type)) for each in pq.read_schema(self.path(name)) if each.name != PACKED)
+        except (OSError, ValueError, pa.ArrowException):
+            raise DamagedReadingsError(name, "damaged") from None
+
+    def fleet_of(self, name: str) -> str:
+        """Of a sound file. Empty up to format 7."""
+        fleet: bytes = pq.read_schema(self.path(name)).metadata.get(_FLEET, b"")
+        return fleet.decode()
 
     def remove_readings(self, name: str) -> None:
         with suppress(OSError):  # a file left behind is swept later
             self.path(name).unlink()
 
-    def keep_a_while(self, name: str) -> None:
-        """For a file that is going out of use, and that another process may be about to read."""
-        if is_readings_name(name):
-            with suppress(OSError):
-                os.utime(self._readings / name)
+    def new_scratch(self) -> Path:
+        """A path that is swept like an upload, should its writer be killed."""
+        return self._uploads / f"{uuid4().hex}.upload"
 
     def receive(self, stream: IO[bytes], name: str) -> str:
         """Stream an upload to disk, and return the token that finds it again."""
-        path = self._uploads / f"{uuid4().hex}.upload"
+        path = self.new_scratch()
         try:
             with path.open("xb") as file:
                 while chunk := stream.read(1 << 20):
@@ -120,14 +146,10 @@ class StoredFiles:
             raise InputError("The upload is no longer there. Drop the file in again.")
         return self._uploads / token
 
-    def sweep(self, superseded: Iterable[str]) -> None:
-        """Remove old uploads, and these readings once no one can still be about to read them."""
-        for path in [*map(self.path, superseded), *self._uploads.iterdir()]:
+    def sweep_uploads(self) -> None:
+        for path in self._uploads.iterdir():
             with suppress(OSError):
-                if (
-                    _OWN_NAME.fullmatch(path.name)
-                    and time.time() - path.stat().st_mtime > _ABANDONED_AFTER[path.suffix]
-                ):
+                if _OWN_NAME.fullmatch(path.name) and time.time() - path.stat().st_mtime > _ABANDONED_AFTER:
                     path.unlink()
 
 

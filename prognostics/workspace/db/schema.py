@@ -8,12 +8,14 @@ from sqlalchemy import (
     DateTime,
     Float,
     ForeignKey,
+    Index,
     Integer,
     LargeBinary,
     MetaData,
     Table,
     Text,
     false,
+    text,
 )
 
 metadata = MetaData()
@@ -36,10 +38,16 @@ fleets = Table(
     Column("simulated", Boolean, nullable=False),
     Column("revision", Integer, nullable=False),  # rises with each save, so that a stale one can be refused
     Column("edition", Integer, nullable=False),  # rises with each change to readings, events or attributes
-    Column("file", Text, nullable=False),  # all its readings, merged; with none, its lives
-    Column("lives_file", Text, nullable=False, server_default=""),  # if it began with ages: its lives, merged
-    Column("fitted_file", Text, nullable=False),  # the readings that the fleet model learned from
-    Column("previous_file", Text, nullable=False),  # those before the last import that changed any; empty if none
+    Column("version", Text, nullable=False, server_default=""),  # new whenever its readings or lives differ
+    Column("file", Text, nullable=False),  # its readings, merged up to an import; with none, its lives
+    Column("merged_up_to", Integer, nullable=False, server_default="0"),  # that import
+    Column("lives_file", Text, nullable=False, server_default=""),  # if it began with ages: all its lives, merged
+    Column("loose_files", Integer, nullable=False, server_default="0"),  # written since it was last compacted
+    Column(
+        "unlearned_rows", Integer, nullable=False, server_default="0"
+    ),  # the last ones, which its model has not seen
+    Column("outline", JSON(none_as_null=True)),  # its signals and its clock, once `asset_spans` has its assets
+    Column("horizon", Float),  # by which urgency is judged; NULL until it is first forecast
     Column("assets", Integer, nullable=False),
     Column("readings", Integer, nullable=False),
     Column("mapping", JSON, nullable=False),  # how its last file was read
@@ -53,12 +61,28 @@ imports = Table(
     Column("id", Integer, primary_key=True),
     _fleet_id(),
     Column("source", Text, nullable=False),
-    Column("file", Text, nullable=False),  # its own readings, whole; empty if it brought none
+    Column("file", Text, nullable=False),  # with its own readings, whole, and perhaps others'; empty if it brought none
     Column("imported_at", DateTime, nullable=False),
     Column("imported_by", Text, nullable=False),
     Column("outcome", JSON, nullable=False),
-    Column("renewed", JSON, nullable=False),  # the assets that it brought new readings for; empty for the first
+    Column("renewed", JSON, nullable=False),  # the assets that it brought new readings for, where they have no dates
     Column("undone", Boolean, nullable=False),
+    Index("ix_imports_undone", "fleet_id", sqlite_where=text("undone = 1")),
+)
+
+
+def _part_of_a_fleet() -> Column[int]:
+    return Column("fleet_id", Integer, ForeignKey("fleets.id", ondelete="CASCADE"), primary_key=True)
+
+
+# So that later readings can be added without reading the earlier ones.
+asset_spans = Table(
+    "asset_spans",
+    metadata,
+    _part_of_a_fleet(),
+    Column("asset", Text, primary_key=True),
+    Column("first", Float, nullable=False),  # on the readings' clock
+    Column("last", Float, nullable=False),
 )
 
 # The ways in which a fleet's assets fail. Rows are only added: a mode is dropped by saving no settings for it.
@@ -246,6 +270,18 @@ tokens = Table(
     _one_fleet_or_all(),
     Column("secret_hash", Text, nullable=False),
     Column("created_at", DateTime, nullable=False),
+    Column("quiet_after", Float, nullable=False, server_default="8"),  # days
+)
+
+# The last time that a source or a token brought something wrong.
+feed_faults = Table(
+    "feed_faults",
+    metadata,
+    _part_of_a_fleet(),
+    Column("author", Text, primary_key=True),  # as in the list of imports
+    Column("at", DateTime, nullable=False),
+    Column("words", Text, nullable=False),
+    Column("refused", Boolean, nullable=False),  # all of it, and not only some rows
 )
 
 sources = Table(
@@ -258,7 +294,6 @@ sources = Table(
     Column("position", JSON),
     Column("added_at", DateTime, nullable=False),
     Column("tried_at", DateTime),
-    Column("delivered_at", DateTime),
     Column("error", Text, nullable=False),
     sqlite_autoincrement=True,  # a run of a replaced source must never write to its successor
 )
@@ -286,5 +321,7 @@ messages = Table(
     Column("body", Text, nullable=False),
     Column("tries", Integer, nullable=False),
     Column("next_try_at", DateTime, nullable=False),
-    Column("sent_at", DateTime),
+    Column("sent_at", DateTime),  # or given up, if it has a fault
+    Column("delivered", JSON, nullable=False, server_default="[]"),  # which parts each recipient has had
+    Column("fault", Text, nullable=False, server_default=""),  # of its last try
 )

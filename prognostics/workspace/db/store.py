@@ -4,14 +4,14 @@ import getpass
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from functools import lru_cache
 from pathlib import Path
-from typing import Self
+from typing import IO, Self
 
-import pandas as pd
-from sqlalchemy import Connection, delete, insert, select, text, union, update
+from filelock import FileLock, Timeout
+from sqlalchemy import Connection, bindparam, delete, select, text, union, update
 from sqlalchemy.exc import DatabaseError
 
 from prognostics.core.errors import InputError
@@ -24,6 +24,13 @@ from prognostics.workspace.db.stored_fleet import FleetDetails, ModeDetails, Sto
 
 DATABASE = "wearline.sqlite"
 LONGEST_NAME = 120
+FILES_LOCK = "files"  # no readings file is removed while it is held
+
+_write_faults: dict[Path, str] = {}  # by folder: why this process's last change failed, until one succeeds
+
+
+class WorkspaceError(InputError):
+    """The fault lies with the disk or the database, so the same input may be taken later."""
 
 
 def database_is_lost(folder: Path) -> bool:
@@ -103,33 +110,55 @@ class Workspace:
                 own = update(modes).filter_by(fleet_id=fleet_id, id=mode.id)
                 connection.execute(own.values(details=mode.details.model_dump(mode="json")))
 
+    def set_horizon(self, fleet_id: int, horizon: float | None) -> None:
+        """None lets the next forecast choose one."""
+        if horizon is not None and not 0 < horizon < 1e12:
+            raise InputError("The horizon must be a number above 0.")
+        with self.changing(f"set the horizon of fleet {fleet_id}") as connection:
+            new_edition(connection, load_fleet(connection, fleet_id).id, horizon=horizon)
+
     def refit(self, fleet: StoredFleet) -> None:
         """Let the fleet model learn from these readings, unless newer ones have come in meanwhile."""
         with self.changing() as connection:
-            connection.execute(update(fleets).filter_by(id=fleet.id, file=fleet.file).values(fitted_file=fleet.file))
-        self.files.keep_a_while(fleet.fitted_file)
+            connection.execute(update(fleets).filter_by(id=fleet.id, version=fleet.version).values(unlearned_rows=0))
 
     def delete_fleet(self, fleet_id: int) -> None:
         with self.changing(f"deleted fleet {fleet_id}") as connection:
-            before = files_in_use(connection)
             connection.execute(delete(fleets).filter_by(id=load_fleet(connection, fleet_id).id))
-            unused = before - files_in_use(connection)
-        for file in unused:
-            self.files.remove_readings(file)
+        self.sweep()
 
     def sweep(self) -> None:
         """Only files that this database wrote and no longer uses. Any other may be all that is left of something."""
-        with self.reading() as connection:
-            superseded = files_accounted_for(connection) - files_in_use(connection)
-        self.files.sweep(superseded)
+        self.files.sweep_uploads()
+        with suppress(WorkspaceError), self.lock(FILES_LOCK) as is_held:
+            with self.reading() as connection:
+                superseded = files_accounted_for(connection) - files_in_use(connection) if is_held else set()
+            for name in superseded:
+                self.files.remove_readings(name)
+            if gone := [{"gone": name} for name in superseded - self.files.names()]:
+                with writing(self._engine).begin() as connection:
+                    connection.execute(delete(readings_files).filter_by(name=bindparam("gone")), gone)
 
-    def write_readings(self, connection: Connection, table: pd.DataFrame) -> str:
-        """The new file's name. Its checksum is stored with the transaction."""
-        name, checksum = self.files.write_readings(table)
-        connection.execute(insert(readings_files).values(name=name, checksum=checksum))
-        gone = files_accounted_for(connection) - files_in_use(connection) - self.files.names()
-        connection.execute(delete(readings_files).where(readings_files.c.name.in_(gone)))
-        return name
+    def receive_upload(self, stream: IO[bytes], name: str) -> str:
+        with self._explaining_faults():
+            return self.files.receive(stream, name)
+
+    @contextmanager
+    def lock(self, name: str, *, wait: bool = False) -> Iterator[bool]:
+        """Among all threads and processes, and freed if its holder is killed. Gives whether it is held."""
+        lock = FileLock(self.folder / "locks" / f"{name}.lock")
+        with self._explaining_faults():
+            with suppress(Timeout):
+                lock.acquire(blocking=wait)
+            try:
+                yield lock.is_locked
+            finally:
+                lock.release()
+
+    @property
+    def write_fault(self) -> str:
+        """Why the last change failed. A full disk cannot be told to the database, so only this process knows."""
+        return _write_faults.get(self.folder, "")
 
     def _checksum_of(self, name: str) -> int | None:
         with self.reading() as connection:
@@ -145,9 +174,14 @@ class Workspace:
     def changing(self, what: str = "") -> Iterator[Connection]:
         """`what` goes into the server's log, once it is done."""
         self.require_editor()
-        with self._explaining_faults(), writing(self._engine).begin() as connection:
-            yield connection
-        if what:
+        try:
+            with self._explaining_faults(), writing(self._engine).begin() as connection:
+                yield connection
+        except WorkspaceError as error:
+            _write_faults[self.folder] = str(error)
+            raise
+        if what:  # a lesser change may fit where this one did not
+            _write_faults.pop(self.folder, None)
             logging.getLogger("wearline").info("%r %s", self.user, what)
 
     @contextmanager
@@ -156,7 +190,7 @@ class Workspace:
             yield
         except (OSError, DatabaseError) as error:
             cause = error.orig if isinstance(error, DatabaseError) else error.strerror or error
-            raise InputError(
+            raise WorkspaceError(
                 f"The workspace in {self.folder} cannot be used: {cause}. Nothing was changed. "
                 "Check its free space and permissions, or pick another folder (--workspace)."
             ) from error
@@ -194,7 +228,7 @@ def new_edition(connection: Connection, fleet_id: int, **values: object) -> None
 
 
 def files_in_use(connection: Connection) -> set[str]:
-    columns = (imports.c.file, fleets.c.file, fleets.c.lives_file, fleets.c.fitted_file, fleets.c.previous_file)
+    columns = (imports.c.file, fleets.c.file, fleets.c.lives_file)
     return set(connection.scalars(union(*map(select, columns)))) - {""}
 
 

@@ -118,10 +118,14 @@ class StoredFleet:
     revision: int
     edition: int
     source: str  # of its first import
+    version: str
     file: str
+    merged_up_to: int
     lives_file: str
-    fitted_file: str
-    previous_file: str
+    loose_files: int
+    unlearned_rows: int
+    outline: Chosen | None
+    horizon: float | None
     assets: int
     readings: int
     mapping: Chosen
@@ -159,7 +163,7 @@ class StoredFleet:
     def state(self) -> tuple[Hashable, ...]:
         """It differs after any change that an open fleet would show."""
         described = self.name, self.details, *(mode.details for mode in self.every_mode)
-        return self.file, self.fitted_file, self.edition, self.revision, *described
+        return self.version, self.unlearned_rows, self.edition, self.revision, *described
 
     @property
     def value_name(self) -> str:

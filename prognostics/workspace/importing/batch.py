@@ -14,12 +14,16 @@ from prognostics.core.wording import counted, listed, quoted, rounded
 from prognostics.preprocessing.data_health.findings import Overrulings
 from prognostics.preprocessing.data_health.names import match_names
 from prognostics.readings.lives import stored
+from prognostics.readings.options import TAUGHT
 from prognostics.readings.tables.attributes import Attributes
 from prognostics.readings.tables.corrections import EXCLUDED, READMITTED
 from prognostics.readings.tables.events import Event, parse_events
 from prognostics.readings.tables.merging import append_readings, assets_of, count_readings, signals_of
 
 AGES = "this fleet's lives"  # in an error
+
+VALUE_NAMES = "value_names"  # in a fleet's mapping: what its feeds call its value
+LASTING = {*TAUGHT, VALUE_NAMES}  # the parts of a mapping that outlast the file that brought them
 
 _EXAMPLES = 20
 _FEW_NEW_ASSETS = 3  # a log that names only so many, all of them new, may still be this fleet's
@@ -36,6 +40,8 @@ class ImportBatch:
     mapping: Mapping[str, object] = field(default_factory=dict)  # to remember for the next file of readings
     questions: Mapping[str, str] = field(default_factory=dict)  # by rule; they must be answered before it is stored
     taught: Mapping[str, Sequence[str]] = field(default_factory=dict)  # roles and words, to remember for every file
+    set_aside: int = 0  # as in its `Outcome`
+    faults: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,12 @@ class Outcome:
     known_events: int = 0
     described: int = 0  # assets
     strangers: str = ""  # assets that are named and have no readings
+    set_aside: int = 0  # a feed's rows that could not be used
+    faults: Sequence[str] = ()  # why, for the first few
+
+    def stored(self) -> dict[str, object]:
+        """Without its noughts, since a fleet may have very many imports."""
+        return {name: own for name, own in vars(self).items() if own}
 
     def __str__(self) -> str:
         parts = [
@@ -65,7 +77,7 @@ class Outcome:
             self.described and f"attributes for {counted(self.described, 'asset')}",
         ]
         text = ", ".join(part for part in parts if part) or "nothing new"
-        return text[0].upper() + text[1:]
+        return text[0].upper() + text[1:] + (f"; {counted(self.set_aside, 'row')} set aside" if self.set_aside else "")
 
     @property
     def details(self) -> list[str]:
@@ -74,7 +86,7 @@ class Outcome:
             lines.append(f"and {counted(unlisted, 'more change')}")
         if self.strangers:
             lines.append(f"Named, but with no readings yet: {self.strangers}")
-        return lines
+        return [*lines, *self.faults]
 
 
 @dataclass(frozen=True)
@@ -153,6 +165,8 @@ def apply(batch: ImportBatch, held: Held | None, log: Sequence[Event] = ()) -> M
         known_events=len(brought & known),
         described=len(batch.attributes),
         strangers="" if now.readings is None else listed(strangers),
+        set_aside=batch.set_aside,
+        faults=batch.faults,
     )
     return MergeResult(now, [*events, *readmitted], outcome, renewed)
 
@@ -195,14 +209,17 @@ def _merged(held: Held | None, new: pd.DataFrame | None, source: str) -> _Merged
         return _Merged(held._replace(readings=new), {"added": count_readings(new)}, sorted(assets_of(new)))
     merged = append_readings(held.readings, new, source)
     fresh, changes = new[~merged.repeated], merged.changes
-    examples = [_change_text(*change) for change in changes.iloc[:_EXAMPLES].itertuples(index=False)]
     counts = {
         "added": (added := count_readings(fresh)),
         "repeated": count_readings(new) - added,
         "changed": len(changes),
-        "changes": examples,
+        "changes": examples_of(changes),
     }
     return _Merged(held._replace(readings=merged.table), counts, list(map(str, fresh["asset"].unique())), changes)
+
+
+def examples_of(changes: pd.DataFrame) -> list[str]:
+    return [_change_text(*change) for change in changes.iloc[:_EXAMPLES].itertuples(index=False)]
 
 
 def _change_text(asset: str, time: object, signal: str, before: float, after: float) -> str:

@@ -18,7 +18,8 @@ from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import AGE, FleetDetails, ModeDetails, NewMode, StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.draft import Draft
-from prognostics.workspace.importing.imports import add_fleet, add_import, imports_of
+from prognostics.workspace.importing.imports import add_fleet, add_import
+from prognostics.workspace.importing.listing import imports_of
 from prognostics.workspace.importing.next_file import remembered
 from prognostics.workspace.unattended.sources import sources_of
 
@@ -41,7 +42,7 @@ def sorted_demos(workspace: Workspace) -> tuple[list[StoredFleet], list[StoredFl
     """Those that hold only simulated data, and those that have been given files or a source."""
 
     def is_taken_over(fleet: StoredFleet) -> bool:
-        imports = imports_of(workspace, fleet.id)
+        imports = imports_of(workspace, fleet.id, _MOST_IMPORTS + 1)
         has_other_files = len(imports) > _MOST_IMPORTS or any(each.source != fleet.source for each in imports)
         return has_other_files or bool(sources_of(workspace, fleet.id))
 

@@ -1,26 +1,44 @@
-"""Imports: each starts a fleet or adds to one, whole or not at all, and can be undone."""
+"""Imports: each starts a fleet or adds to one, whole or not at all, and costs what its own rows cost."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import UTC, datetime
+from typing import Protocol
 from uuid import uuid4
 
 import pandas as pd
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, insert
 
 from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
-from prognostics.readings.options import TAUGHT
-from prognostics.readings.tables.merging import count_readings
-from prognostics.workspace.db.schema import fleets, imports
-from prognostics.workspace.db.store import Workspace, free_name, load_fleet, new_edition
+from prognostics.readings.tables.merging import signals_of
+from prognostics.workspace.db.files import encoded, new_name
+from prognostics.workspace.db.schema import fleets, imports, readings_files
+from prognostics.workspace.db.store import Workspace, change_fleet, free_name, load_fleet, new_edition
 from prognostics.workspace.db.stored_fleet import WEAR, FleetDetails, NewMode, StoredFleet
-from prognostics.workspace.importing.batch import Held, Import, ImportBatch, MergeResult, Outcome, apply
-from prognostics.workspace.stored.logbook import events_of, record_attributes, record_events
+from prognostics.workspace.importing.batch import LASTING, Held, Import, ImportBatch, MergeResult, apply
+from prognostics.workspace.importing.compaction import compact, is_due_for_compaction
+from prognostics.workspace.importing.merged import held_by, table_in
+from prognostics.workspace.importing.outline import (
+    as_readings,
+    comes_after,
+    extend_outline,
+    record_outline,
+    spans_in,
+    spans_of,
+)
+from prognostics.workspace.stored.logbook import attributes_of, events_of, record_attributes, record_events
 from prognostics.workspace.stored.saved_settings import record_modes, record_settings
 
-Write = Callable[[pd.DataFrame], str]
+_SHARE_THAT_MERGES = 0.05  # an import with so many of the fleet's rows pays for a new merged file
+_FEW_SIGNALS, _MOST_BLANKS = 50, 50_000_000
+
+
+class Write(Protocol):
+    """Stores a table, and gives its file's name."""
+
+    def __call__(self, table: pd.DataFrame, fleet: str, *, tightly: bool) -> str: ...
 
 
 def add_fleet(
@@ -35,54 +53,119 @@ def add_fleet(
     merge, described = apply(batch, None), (details or FleetDetails()).model_dump(mode="json")
     with importing(workspace, f"started the fleet {name!r}") as (connection, write):
         row = {"name": free_name(connection, name), "details": described, "simulated": simulated}
-        row["calendar_id"] = uuid4().hex
-        file = write(merge.held.table)
-        files = {"file": file, "fitted_file": file, "previous_file": ""}
-        files["lives_file"] = "" if merge.held.lives is None else file
+        row["calendar_id"] = calendar_id = uuid4().hex
+        file = write(merge.held.table, calendar_id, tightly=False)
+        row |= {"file": file, "version": file, "lives_file": "" if merge.held.lives is None else file}
         counts = {"revision": 0, "edition": 0, "assets": len(merge.held.assets), "readings": merge.outcome.added}
         fleet_id = connection.execute(
-            insert(fleets).values(**row, **files, **counts, mapping={**batch.mapping, **batch.taught})
+            insert(fleets).values(**row, **counts, mapping={**batch.mapping, **batch.taught})
         ).lastrowid
-        _record(connection, fleet_id, batch, merge, file, workspace.user)
+        change_fleet(
+            connection, fleet_id, merged_up_to=_record(connection, fleet_id, batch, merge, file, workspace.user).id
+        )
+        if (readings := merge.held.readings) is not None:
+            record_outline(connection, fleet_id, readings, spans_in(readings))
         record_modes(connection, fleet_id, modes, workspace.user)
         return load_fleet(connection, fleet_id)
-
-
-def held_by(workspace: Workspace, fleet: StoredFleet) -> Held:
-    beside = workspace.files.read_readings(fleet.lives_file) if fleet.lives_file not in ("", fleet.file) else None
-    return Held.of(workspace.files.read_readings(fleet.file), beside)
 
 
 def preview_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> MergeResult:
     with workspace.reading() as connection:
         fleet, log = load_fleet(connection, fleet_id), events_of(connection, fleet_id)
+    _require_few_new_signals(fleet, batch)
     return apply(batch, held_by(workspace, fleet), log)
 
 
-def add_import(workspace: Workspace, fleet_id: int, batch: ImportBatch, modes: Sequence[NewMode] = ()) -> Import:
-    """`modes` are for a fleet's first readings, where it began with ages."""
+def add_import(
+    workspace: Workspace, fleet_id: int, batch: ImportBatch, modes: Sequence[NewMode] = (), *, only_news: bool = False
+) -> Import:
+    """`modes` are for a fleet's first readings, where it began with ages.
+
+    With `only_news`, one that brings nothing is not stored, and its id is 0.
+    """
     if batch.questions:
         remedy = "Nothing was stored. If that is right, say so (--go-on)."
         raise InputError(" ".join([*batch.questions.values(), remedy]))
     # Merged under the write lock, so that of two imports at once the second builds on the first.
     with importing(workspace, f"imported {batch.source!r} into fleet {fleet_id}") as (connection, write):
         fleet = load_fleet(connection, fleet_id)
-        held = held_by(workspace, fleet)
-        merge = apply(batch, held, events_of(connection, fleet_id))
-        is_of_lives = batch.readings is not None and SOURCE in batch.readings
-        mapping = fleet.mapping if is_of_lives and fleet.readings else batch.mapping or fleet.mapping
-        taught = {name: fleet.mapping[name] for name in TAUGHT & fleet.mapping.keys()} | dict(batch.taught)
-        changes: dict[str, object] = {"mapping": {**mapping, **taught}}
-        if any(_differ(old, new) for old, new in zip(held, merge.held, strict=True)):
-            changes |= {"previous_file": fleet.file, **_holding(merge.held, write)}
-        if held.readings is None and merge.held.readings is not None:
-            _take_first_readings(connection, fleet, batch.source, modes, workspace.user)
-            changes |= {"fitted_file": changes["file"], "previous_file": "", "revision": fleet.revision + 1}
+        _require_few_new_signals(fleet, batch)
+        before, is_whole = _enough_to_merge(workspace, connection, fleet, batch)
+        batch = _with_new_attributes(connection, fleet_id, batch) if only_news else batch
+        merge = apply(batch, before, events_of(connection, fleet_id) if is_whole or batch.events is not None else ())
+        differs = any(_differ(old, new) for old, new in zip(before, merge.held, strict=True))
+        if only_news and not (differs or merge.outcome.events or batch.attributes):
+            return Import(0, batch.source, datetime.now(UTC), workspace.user, merge.outcome, False)
+        file = "" if batch.readings is None else write(batch.readings, fleet.calendar_id, tightly=False)
+        done = _record(connection, fleet_id, batch, merge, file, workspace.user)
+        changes: dict[str, object] = {"mapping": _mapping_after(fleet, batch)}
+        changes["loose_files"] = fleet.loose_files + bool(file)
+        if differs:
+            changes |= {"version": uuid4().hex, "assets": fleet.assets + merge.outcome.new_assets}
+            changes["readings"] = fleet.readings + merge.outcome.added
+        if _differ(before.lives, lives := merge.held.lives) and lives is not None:
+            changes["lives_file"] = write(lives, fleet.calendar_id, tightly=False)
+            changes["file"] = changes["lives_file"] if merge.held.readings is None else fleet.file
+        elif (
+            (readings := merge.held.readings) is not None
+            and batch.readings is not None
+            and SOURCE not in batch.readings
+        ):
+            if is_whole and _is_large(batch.readings, fleet):
+                changes |= {"file": write(readings, fleet.calendar_id, tightly=True), "merged_up_to": done.id}
+            extend_outline(connection, fleet_id, readings, spans_in(batch.readings if fleet.outline else readings))
+            if before.readings is None:
+                _take_first_readings(connection, fleet, batch.source, modes, workspace.user)
+                changes["revision"] = fleet.revision + 1
+            else:
+                changes["unlearned_rows"] = fleet.unlearned_rows + len(readings) - len(before.readings)
         new_edition(connection, fleet_id, **changes)
-        file = "" if batch.readings is None else write(batch.readings)
-        import_id = _record(connection, fleet_id, batch, merge, file, workspace.user)
-        workspace.files.keep_a_while(fleet.previous_file)
-        return next(each for each in _listed(connection, fleet_id) if each.id == import_id)
+    if "file" in changes:
+        workspace.sweep()
+    if is_due_for_compaction(fleet):
+        compact(workspace, fleet_id)
+    return done
+
+
+def _require_few_new_signals(fleet: StoredFleet, batch: ImportBatch) -> None:
+    """Each gives every earlier reading a blank."""
+    known = fleet.outline["signals"] if fleet.outline else ()
+    new = [] if batch.readings is None else [name for name in signals_of(batch.readings) if name not in known]
+    if len(new) > _FEW_SIGNALS and len(new) * fleet.readings > _MOST_BLANKS:
+        raise InputError(
+            f"{batch.source} has {len(new):,} columns that this fleet lacks. Leave them out, or start a new fleet."
+        )
+
+
+def _is_large(readings: pd.DataFrame, fleet: StoredFleet) -> bool:
+    return len(readings) >= _SHARE_THAT_MERGES * fleet.readings
+
+
+def _enough_to_merge(
+    workspace: Workspace, connection: Connection, fleet: StoredFleet, batch: ImportBatch
+) -> tuple[Held, bool]:
+    """The fleet in outline, if the batch only carries on from it. Otherwise all of it. Also says which."""
+    new = batch.readings
+    if fleet.outline and (new is None or (SOURCE not in new and not _is_large(new, fleet))):
+        brought = {} if new is None else spans_in(new)
+        names_others = batch.events is not None or bool(batch.attributes)
+        spans = spans_of(connection, fleet.id, None if names_others else brought)
+        if comes_after(brought, spans):
+            lives = table_in(workspace, fleet.lives_file) if fleet.lives_file else None
+            return Held(as_readings(fleet, spans), lives), False
+    return held_by(workspace, fleet), True
+
+
+def _with_new_attributes(connection: Connection, fleet_id: int, batch: ImportBatch) -> ImportBatch:
+    known = attributes_of(connection, fleet_id) if batch.attributes else {}
+    news = {asset: own for asset, own in batch.attributes.items() if not own.items() <= known.get(asset, {}).items()}
+    return replace(batch, attributes=batch.attributes if news else {})
+
+
+def _mapping_after(fleet: StoredFleet, batch: ImportBatch) -> dict[str, object]:
+    is_of_lives = batch.readings is not None and SOURCE in batch.readings
+    mapping = fleet.mapping if is_of_lives and fleet.readings else batch.mapping or fleet.mapping
+    return {**mapping, **{name: fleet.mapping[name] for name in LASTING & fleet.mapping.keys()}, **batch.taught}
 
 
 def _differ(old: pd.DataFrame | None, new: pd.DataFrame | None) -> bool:
@@ -102,75 +185,17 @@ def _take_first_readings(
     record_modes(connection, fleet.id, modes, by)
 
 
-def set_undone(workspace: Workspace, fleet_id: int, import_id: int, undone: bool) -> None:
-    """The fleet becomes what it would be had the imports that still count been the only ones."""
-    with importing(workspace, f"{'undid' if undone else 'redid'} import {import_id}") as (connection, write):
-        fleet, own = load_fleet(connection, fleet_id), imports.c.fleet_id == fleet_id
-        chosen = update(imports).where(own, imports.c.id == import_id).values(undone=undone).returning(imports.c.file)
-        if (file := connection.scalar(chosen)) is None:
-            raise InputError(f"{fleet.name} has no import {import_id}. Pick one from its list of imports.")
-        new_edition(connection, fleet_id, **(rebuilt(workspace, connection, fleet, write) if file else {}))
-
-
-def imports_of(workspace: Workspace, fleet_id: int) -> list[Import]:
-    """Newest first."""
-    with workspace.reading() as connection:
-        return _listed(connection, fleet_id)
-
-
-def last_import(connection: Connection, fleet_id: int) -> Import | None:
-    """The last that changed any readings or, failing that, brought events. Never the one that began the fleet."""
-    later = [each for each in _listed(connection, fleet_id) if not each.undone][:-1]
-    logs = (each for each in later if each.outcome.events)
-    return next((each for each in later if each.outcome.added or each.outcome.changed), next(logs, None))
-
-
-def arrivals_of(connection: Connection, fleet_id: int) -> list[tuple[datetime, list[str]]]:
-    """When new readings came, and for which assets. The first import stands for all that no later one names."""
-    rows = select(imports.c.imported_at, imports.c.renewed).filter_by(fleet_id=fleet_id, undone=False)
-    found = connection.execute(rows.where(imports.c.file != "").order_by(imports.c.id)).all()
-    return [(when, assets) for k, (when, assets) in enumerate(found) if assets or k == 0]
-
-
-def rebuilt(workspace: Workspace, connection: Connection, fleet: StoredFleet, write: Write) -> dict[str, object]:
-    counting = select(imports).filter_by(fleet_id=fleet.id, undone=False).where(imports.c.file != "")
-    held = None
-    for row in connection.execute(counting.order_by(imports.c.id)).all():
-        merge = apply(ImportBatch(row.source, workspace.files.read_readings(row.file)), held)
-        held, before = merge.held, Outcome(**row.outcome)
-        logged = {
-            name: getattr(before, name) for name in ("events", "known_events", "described", "strangers", "readmitted")
-        }
-        again = {"outcome": asdict(replace(merge.outcome, **logged)), "renewed": merge.renewed}
-        connection.execute(update(imports).filter_by(id=row.id).values(**again))
-    if held is None:
-        raise InputError("That import holds the fleet's only readings. Delete the fleet, or add others first.")
-    for superseded in (fleet.file, fleet.lives_file, fleet.fitted_file, fleet.previous_file):
-        workspace.files.keep_a_while(superseded)
-    # What was undone may have been wrong, so the fleet model must forget it too.
-    holding = _holding(held, write)
-    return {**holding, "fitted_file": holding["file"], "previous_file": ""}
-
-
-def _holding(held: Held, write: Write) -> dict[str, object]:
-    file = write(held.table)
-    lives_file = "" if held.lives is None else file if held.readings is None else write(held.lives)
-    return {"file": file, "lives_file": lives_file, "assets": len(held.assets), "readings": count_readings(held.table)}
-
-
-def _record(connection: Connection, fleet_id: int, batch: ImportBatch, merge: MergeResult, file: str, by: str) -> int:
-    origin = {"source": batch.source, "file": file, "imported_at": datetime.now(UTC), "imported_by": by}
-    result = {"outcome": asdict(merge.outcome), "renewed": merge.renewed, "undone": False}
-    import_id: int = connection.execute(insert(imports).values(fleet_id=fleet_id, **origin, **result)).lastrowid
-    record_events(connection, fleet_id, import_id, merge.events)
-    record_attributes(connection, fleet_id, import_id, batch.attributes)
-    return import_id
-
-
-def _listed(connection: Connection, fleet_id: int) -> list[Import]:
-    rows = select(*(imports.c[name] for name in Import.__annotations__)).filter_by(fleet_id=fleet_id)
-    found = connection.execute(rows.order_by(imports.c.id.desc())).mappings()
-    return [Import(**{**row, "outcome": Outcome(**row["outcome"])}) for row in found]
+def _record(
+    connection: Connection, fleet_id: int, batch: ImportBatch, merge: MergeResult, file: str, by: str
+) -> Import:
+    now = datetime.now(UTC).replace(tzinfo=None)
+    origin = {"source": batch.source, "imported_at": now, "imported_by": by}
+    has_dates = batch.readings is not None and batch.readings["time"].dtype.kind == "M" and SOURCE not in batch.readings
+    result = {"outcome": merge.outcome.stored(), "renewed": [] if has_dates else merge.renewed, "undone": False}
+    number: int = connection.execute(insert(imports).values(fleet_id=fleet_id, file=file, **origin, **result)).lastrowid
+    record_events(connection, fleet_id, number, merge.events)
+    record_attributes(connection, fleet_id, number, batch.attributes)
+    return Import(number, batch.source, now, by, merge.outcome, False)
 
 
 @contextmanager
@@ -178,9 +203,11 @@ def importing(workspace: Workspace, what: str) -> Iterator[tuple[Connection, Wri
     """A transaction, with a way to write readings that are removed again if it fails."""
     written: list[str] = []
 
-    def write(table: pd.DataFrame) -> str:
-        written.append(workspace.write_readings(connection, table))
-        return written[-1]
+    def write(table: pd.DataFrame, fleet: str, *, tightly: bool) -> str:
+        checksum = workspace.files.put(name := new_name(), encoded(table, fleet, tightly=tightly))
+        written.append(name)
+        connection.execute(insert(readings_files).values(name=name, checksum=checksum))
+        return name
 
     try:
         with workspace.changing(what) as connection:
@@ -189,4 +216,3 @@ def importing(workspace: Workspace, what: str) -> Iterator[tuple[Connection, Wri
         for file in written:
             workspace.files.remove_readings(file)
         raise
-    workspace.sweep()

@@ -1,5 +1,6 @@
 """A fleet's next file is read as its last one was, as far as the two are alike."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ from prognostics.readings.tables.remarks import from_another_unit, renamed
 from prognostics.readings.values.names import find_name, split_unit
 from prognostics.readings.values.units import can_convert, is_known_unit, unit_named
 from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.importing.batch import LASTING
 
 _COLUMNS = ("asset_column", "time_column", "tag_column")
 _SHAPE = {*_COLUMNS, "layout", "sheet", "separator", "header_row"}  # of one export; the rest are a site's habits
@@ -95,10 +97,15 @@ def for_the_log(fleet: StoredFleet, options: ReadOptions) -> ReadOptions:
 
 
 def read_next(
-    files: InputFiles, options: ReadOptions, fleet: StoredFleet, old: pd.DataFrame, asset: str | None
+    files: InputFiles,
+    options: ReadOptions,
+    fleet: StoredFleet,
+    old: pd.DataFrame,
+    asset: str | None,
+    whole: Callable[[], pd.DataFrame],
 ) -> ParsedReadings:
-    """`old` are the fleet's readings so far."""
-    known = {name: value for name, value in fleet.mapping.items() if name not in (_VALUE, _UNIT, *TAUGHT)}
+    """`old` are the fleet's readings so far, in outline. Only a file with no times or no names needs them `whole`."""
+    known = {name: value for name, value in fleet.mapping.items() if name not in (_VALUE, _UNIT, *LASTING)}
     habits = {name: value for name, value in known.items() if name not in _SHAPE}
     assets, value = assets_of(old), fleet.mapping.get(_VALUE)
 
@@ -130,8 +137,10 @@ def read_next(
         raise faults[0]
     parsed = _on_the_fleets_terms(_in_the_fleets_unit(parsed, fleet, files.name), old)
     if parsed.found.time_column == "":
-        return _numbered_on(parsed.about(asset) if asset is not None else _of_the_lone_asset(parsed, assets), old)
-    return parsed.about(asset if asset is not None else _only_asset(parsed, old, files.name))
+        return _numbered_on(parsed.about(asset) if asset is not None else _of_the_lone_asset(parsed, assets), whole())
+    if asset is None and parsed.named_by_file and len(assets) == 1:
+        asset = _only_asset(parsed, whole(), files.name)
+    return parsed.about(asset)
 
 
 def _is_the_fleets(parsed: ParsedReadings, familiarity: float, known: Chosen) -> bool:
@@ -233,7 +242,7 @@ def _on_the_fleets_terms(parsed: ParsedReadings, old: pd.DataFrame) -> ParsedRea
 def _only_asset(parsed: ParsedReadings, old: pd.DataFrame, name: str) -> str | None:
     """A lone asset's files need not keep one name. Yet this one might be a second asset's."""
     new = parsed.table
-    if not parsed.named_by_file or new["asset"].nunique() > 1 or old["asset"].nunique() > 1:
+    if new["asset"].nunique() > 1:
         return None
     if (asset := str(old["asset"].iloc[0])) == new["asset"].iloc[0]:
         return None

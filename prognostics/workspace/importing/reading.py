@@ -32,7 +32,9 @@ from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.draft import Draft, attribute_names, events_by_kind
 from prognostics.workspace.importing.imports import preview_import
+from prognostics.workspace.importing.merged import held_by
 from prognostics.workspace.importing.next_file import as_taught, for_the_log, read_next, remembered, taught_by
+from prognostics.workspace.importing.outline import as_readings, spans_of
 from prognostics.workspace.importing.questions import questions_about
 from prognostics.workspace.stored.logbook import log_of
 
@@ -122,7 +124,7 @@ def make_draft(
     fleet = into[1] if into else None
     options = as_taught(fleet, options) if fleet else options
     holds = holds or holding(files, options, [fleet] if fleet else [])
-    old = into[0].files.read_readings(into[1].file) if into else None
+    old = in_outline(*into) if into else None
     known = set() if old is None else assets_of(old)
     if holds == "readings":
         draft = _draft_of_readings(files, options, into, old, asset)
@@ -141,6 +143,16 @@ def make_draft(
         known |= assets_of(draft.batch.readings) if draft.batch.readings is not None else set()
         draft = draft.beside(Beside(None, listed.attributes(for_companions(options), draft.report, known)))
     return replace(draft, batch=replace(draft.batch, taught=taught_by(draft.report, options)))
+
+
+def in_outline(workspace: Workspace, fleet: StoredFleet, *, with_assets: bool = True) -> pd.DataFrame:
+    """Enough of its table to know its columns and its clock, and its assets."""
+    if not fleet.outline:
+        return held_by(workspace, fleet).table
+    if not with_assets:
+        return as_readings(fleet, {})
+    with workspace.reading() as connection:
+        return as_readings(fleet, spans_of(connection, fleet.id))
 
 
 def _draft_of_readings(
@@ -169,7 +181,7 @@ def _draft_of_others(
             raise InputError(
                 f"{files.name} is a table of lives, and this fleet has readings. Start a new fleet with it."
             )
-        stored = workspace.files.read_readings(fleet.lives_file) if workspace and fleet else None
+        stored = held_by(workspace, fleet).lives if workspace and fleet else None
         return _draft_of_parts(files, options, stored, known, as_log=holds == "events")
     logged = files.events(options, report, known)
     assert logged.events is not None
@@ -186,7 +198,7 @@ def _draft_of_next_readings(
     old: pd.DataFrame,
     asset: str | None,
 ) -> Draft:
-    parsed = read_next(files, options, fleet, old, asset)
+    parsed = read_next(files, options, fleet, old, asset, lambda: held_by(workspace, fleet).table)
     mapping = remembered(parsed, options, fleet.mapping)
     overruled = Overrulings.of(mapping.get(OVERRULE))
     # To name the asset is to answer both questions.
@@ -231,7 +243,7 @@ def fleet_named_in(files: InputFiles, holds: Holds, workspace: Workspace, likeli
         try:
             preview_import(workspace, fleet.id, make_draft(files, ReadOptions(), holds, (workspace, fleet)).batch)
         except QuestionError:  # its words are still to be explained, but its names may already tell
-            if not _names_any_of(files, assets_of(workspace.files.read_readings(fleet.file))):
+            if not _names_any_of(files, assets_of(in_outline(workspace, fleet))):
                 continue
         except InputError:
             continue

@@ -20,7 +20,7 @@ from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.digest import Digest, UrgentAsset
 from prognostics.workspace.db.schema import issued_curves, issued_forecasts, issues
-from prognostics.workspace.db.store import Workspace, load_fleet
+from prognostics.workspace.db.store import Workspace, change_fleet, load_fleet
 from prognostics.workspace.issuing.issue import Basis, FleetFacts, Inputs, Issue
 
 # Kept of every forecast. They hold the edges of Watch and Act, so an old urgency is exact at any horizon.
@@ -123,6 +123,8 @@ def store_issue(workspace: Workspace, issue: Issue) -> Issue:
             "digest": vars(issue.digest(stored)),
             "facts": {"fleet": asdict(issue.facts), "calendar": _calendar_facts(issue.calendar)},
         }
+        if stored.horizon is None and not issue.reconstructed:  # from now on it changes only when someone says so
+            change_fleet(connection, stored.id, horizon=issue.facts.within)
         issue_id = connection.execute(insert(issues).values(**head)).lastrowid
         connection.execute(insert(issued_forecasts).values(issue_id=issue_id), rows)
         connection.execute(delete(issued_curves).where(issued_curves.c.issue_id.in_([each.id for each in earlier])))
@@ -141,15 +143,18 @@ def store_verdict(workspace: Workspace, issue_id: int, words: Sequence[str]) -> 
 
 def baseline(entries: Sequence[IssueEntry]) -> IssueEntry | None:
     """What the last of them is compared with: the last issue of the earlier readings, or else the first issue."""
-    before = (each for each in reversed(entries) if each.basis.file != entries[-1].basis.file)
+    before = (each for each in reversed(entries) if each.basis.version != entries[-1].basis.version)
     return next(before, entries[0] if len(entries) > 1 else None)
 
 
 def worth_keeping(entries: Sequence[IssueEntry]) -> set[int]:
     """The newest few, the baseline, and the last of each day, then week, then month of the fleet's own calendar."""
     last_of_period = {}
+    # A mistyped date or a wrong clock must not make every issue look old.
+    real_days = ((each.issued_at.timestamp() / 86_400 + 1) for each in entries[-_NEWEST_KEPT:])
+    today = min(entries[-1].today, *real_days)
     for each in entries:
-        days = next(days for oldest, days in _THINNING if entries[-1].today - each.today <= oldest)
+        days = next(days for oldest, days in _THINNING if today - each.today <= oldest)
         last_of_period[days, each.today // days] = each.id
     compared = baseline(entries)
     return {

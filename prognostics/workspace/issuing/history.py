@@ -71,10 +71,10 @@ def causes_between(earlier: Issue, later: Issue, asset: str) -> list[Cause]:
         return [Cause.READINGS]
     old, new = earlier.inputs[asset], later.inputs[asset]
     was, now = earlier.by_asset[asset], later.by_asset[asset]
-    other_file = earlier.basis.file != later.basis.file
+    other_readings = earlier.basis.version != later.basis.version
     of_readings = Cause.WITHDRAWN if now.forecast.last_time < was.forecast.last_time else Cause.READINGS
     own = {
-        of_readings: other_file and old.readings != new.readings,
+        of_readings: other_readings and old.readings != new.readings,
         Cause.LOG: old.log != new.log,
         Cause.SETTING: old.settings != new.settings,
     }

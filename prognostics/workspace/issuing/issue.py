@@ -27,8 +27,8 @@ from prognostics.workspace.opened.open_mode import OpenMode
 class Basis(NamedTuple):
     """The state of a stored fleet that an issue was made from. The issue is current while this holds."""
 
-    file: str
-    fitted_file: str
+    version: str
+    unlearned_rows: int
     edition: int
     revision: int
     details: str
@@ -40,7 +40,7 @@ class Basis(NamedTuple):
             stored.details.model_dump_json(exclude={"plan", "description"}),
             [mode.details for mode in stored.modes.values()],
         )
-        return cls(stored.file, stored.fitted_file, stored.edition, stored.revision, details, code_version())
+        return cls(stored.version, stored.unlearned_rows, stored.edition, stored.revision, details, code_version())
 
 
 class Inputs(NamedTuple):

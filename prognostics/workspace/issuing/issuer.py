@@ -17,6 +17,7 @@ from prognostics.core.progress import Progress, no_progress
 from prognostics.planning.asset_risk import AssetRisk, by_urgency
 from prognostics.presentation.words.forecast import record_words
 from prognostics.workspace.background.jobs import Job, Jobs
+from prognostics.workspace.background.workers import WorkerDiedError
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue, newest_summaries, store_issue, store_verdict
@@ -26,6 +27,7 @@ from prognostics.workspace.stored.logbook import log_of
 
 _LOOK_EVERY = 2.0  # seconds between looks for a changed fleet, which another process may have changed
 _RETRY_AFTER = 600.0  # seconds before a fleet that could not be forecast is tried again unasked
+_RETRIES = 2  # at once, after a worker was killed
 
 _MOST_AT_ONCE = 10  # assets with new log entries that a page forecasts itself, while the next issue is being made
 
@@ -55,6 +57,9 @@ def issuing(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[Issu
 
     def work(progress: Progress) -> Issue:
         try:
+            for _ in range(_RETRIES):
+                with suppress(WorkerDiedError):
+                    return issue_forecasts(workspace, cache, stored.id, progress)
             return issue_forecasts(workspace, cache, stored.id, progress)
         except InputError as error:
             _faults[state] = time.monotonic(), str(error)

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-
-import pandas as pd
+from dataclasses import replace
 
 from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
@@ -16,27 +15,24 @@ from prognostics.fleet.spec import FleetSpec, resolve
 from prognostics.preprocessing.data_health.findings import OVERRULE
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.importing.merged import held_by
 from prognostics.workspace.stored.logbook import attributes_of, events_of
 
 # This figure is a guess.
 _GROWTH_BEFORE_REFIT = 1.25  # times the readings that it saw; a fleet model learns from every one, failed or not
-# A readings file never changes, so what is made from it can stay in memory.
-_TABLES, _DATA = Cache(6), Cache(8)
+_DATA = Cache(8)
 
 
-def load_data(workspace: Workspace, stored: StoredFleet, file: str | None = None) -> FleetData:
-    """With today's log and attributes. `file` holds an earlier state of the readings."""
-    file = file or stored.file
-
-    def table_in(name: str) -> pd.DataFrame:
-        return _TABLES.get((workspace.folder, name), lambda: workspace.files.read_readings(name))
+def load_data(workspace: Workspace, stored: StoredFleet) -> FleetData:
+    """With today's log and attributes."""
 
     def load() -> FleetData:
         with workspace.reading() as connection:
             events, attributes = events_of(connection, stored.id), attributes_of(connection, stored.id)
+        held = held_by(workspace, stored)
         return FleetData.stored(
-            table_in(file),
-            table_in(stored.lives_file) if stored.lives_file else None,
+            held.table,
+            held.lives,
             events=events,
             attributes=attributes,
             value_name=stored.value_name,
@@ -44,7 +40,7 @@ def load_data(workspace: Workspace, stored: StoredFleet, file: str | None = None
             exact_levels=stored.mapping.get("layout") == "levels",
         )
 
-    return _DATA.get((workspace.folder, stored.id, stored.edition, file), load)
+    return _DATA.get((workspace.folder, stored.id, stored.edition, stored.version), load)
 
 
 def further_limits(workspace: Workspace, stored: StoredFleet, bands: Mapping[str, Band]) -> dict[str, IndicatorLimit]:
@@ -66,15 +62,18 @@ def training_data(
     """New readings reuse the earlier fleet model. A new failure, or a quarter more readings, call for a refit."""
     newest = load_data(workspace, stored)
     # Several modes would not agree on when to refit, and lives are quick to fit.
-    if stored.fitted_file != stored.file and len(stored.modes) == len(stored.limits) == 1:
-        earlier = load_data(workspace, stored, stored.fitted_file)
+    if 0 < (unlearned := stored.unlearned_rows) < len(newest.readings) and len(stored.modes) == len(stored.limits) == 1:
+        # New rows come last. A correction among the earlier ones makes a new fit, as it should.
+        earlier = newest.cache.get(
+            ("without", unlearned), lambda: replace(newest, readings=newest.readings[:-unlearned])
+        )
         if len(newest.readings) < _GROWTH_BEFORE_REFIT * len(earlier.readings):
             with suppress(InputError):  # the earlier readings were too few for the recipe; these may not be
                 spec = resolve(earlier, stored.requests, cache, progress)
                 if _failures(earlier, spec) == _failures(newest, spec):
                     return earlier, spec
     spec = resolve(newest, stored.requests, cache, progress)
-    if stored.fitted_file != stored.file:
+    if stored.unlearned_rows:
         workspace.refit(stored)
     return newest, spec
 

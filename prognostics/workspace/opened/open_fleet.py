@@ -94,6 +94,10 @@ class OpenFleet:
 
     @cached_property
     def usual_horizon(self) -> float:
+        return self.stored.horizon or self.suggested_horizon
+
+    @cached_property
+    def suggested_horizon(self) -> float:
         # Ages that a fleet began with tell more than its first few readings.
         mode = next((mode for mode in self.spec.modes.values() if mode.stands_in), self.spec.leading)
         return round_horizon(mode.typical_span(self.data, self.fitted_on), self.records.clock)

@@ -73,7 +73,7 @@ class OpenSignals:
 
     def trying(self, recipe: Recipe, limit: float | None) -> Job[RecipePreview]:
         hint = direction_hint(recipe, limit)
-        key = self.stored.file, self.stored.id, self.stored.edition, recipe, hint
+        key = self.stored.version, self.stored.id, self.stored.edition, recipe, hint
         return _PREVIEWS.get(key, partial(_preview, self.records, recipe, hint, self.cache))
 
     def save(self, workspace: Workspace, revision: int, recipe: Recipe, zone: Chosen) -> None:

@@ -5,13 +5,15 @@ from functools import partial
 
 from prognostics.core.cache import Cache
 from prognostics.core.progress import Progress, no_progress
+from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import fit_models
 from prognostics.fleet.spec import resolve
 from prognostics.workspace.background.jobs import Job, Jobs
 from prognostics.workspace.background.workers import WORKERS
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.importing.imports import arrivals_of, last_import
+from prognostics.workspace.importing.listing import arrivals_of, last_import
+from prognostics.workspace.importing.merged import counting, merged_part, restate, rows_of
 from prognostics.workspace.opened.loading import load_data, training_data
 from prognostics.workspace.opened.open_fleet import OpenFleet
 from prognostics.workspace.stored.cases import open_case_base
@@ -30,7 +32,7 @@ def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress
         with workspace.reading() as connection:
             arrivals = arrivals_of(connection, stored.id)
         model = fit_models(fitted_on, spec, cache, progress)
-        now = replace(stored, fitted_file=stored.file) if fitted_on is data else stored
+        now = replace(stored, unlearned_rows=0) if fitted_on is data else stored
         fleet = OpenFleet(workspace, cache, now, data, fitted_on, model, arrivals)
         open_case_base(workspace, now, fleet.forecaster, progress)
         return _LAST_OPEN.update((cache, workspace.folder, stored.id), lambda _: fleet)
@@ -55,13 +57,21 @@ def open_meanwhile(workspace: Workspace, cache: Cache, stored: StoredFleet) -> O
 def open_earlier(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress) -> OpenFleet | None:
     """As it stood before its last import of readings, with today's settings. None if there was no such import."""
     with workspace.reading() as connection:
-        if (last := last_import(connection, stored.id)) is None or not stored.previous_file:
+        if (last := last_import(connection, stored.id)) is None:
             return None
         events = events_of(connection, stored.id, last.id)
         arrivals = [each for each in arrivals_of(connection, stored.id) if each[0] < last.imported_at]
-    data = replace(load_data(workspace, stored, stored.previous_file), events=events)
+        is_recent = last.id > stored.merged_up_to and not stored.lives_file
+        before = [
+            each for each in counting(connection, stored.id, is_recent * stored.merged_up_to) if each[0] < last.id
+        ]
+    held = restate(merged_part(workspace, stored) if is_recent else None, rows_of(workspace, before)).held
+    if held is None or (held.readings is None and stored.readings):
+        return None
+    tables = FleetData.stored(held.table, held.lives)
+    data = replace(load_data(workspace, stored), readings=tables.readings, lives=tables.lives, events=events)
     spec = resolve(data, stored.requests, cache, progress)
-    then = replace(stored, file=stored.previous_file, fitted_file=stored.previous_file)
+    then = replace(stored, version=f"before {last.id}", unlearned_rows=0)
     return OpenFleet(workspace, cache, then, data, data, fit_models(data, spec, cache, progress), arrivals)
 
 

@@ -18,7 +18,7 @@ from prognostics.workspace.db.store import LONGEST_NAME, Workspace
 Role = Literal["viewer", "editor"]
 _SHORTEST_PASSWORD = 10
 _KEY_BYTES = 32
-_SESSION_LASTS = timedelta(days=30)
+SESSION_LASTS = timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def start_session(workspace: Workspace, account: Account) -> str:
     """The secret for the cookie. Only its hash is stored."""
     secret, now = secrets.token_urlsafe(_KEY_BYTES), datetime.now(UTC)
     with workspace.changing() as connection:
-        connection.execute(delete(sessions).where(sessions.c.started_at < now - _SESSION_LASTS))
+        connection.execute(delete(sessions).where(sessions.c.started_at < now - SESSION_LASTS))
         connection.execute(
             insert(sessions).values(secret_hash=fingerprint(secret), account=account.name, started_at=now)
         )
@@ -96,7 +96,7 @@ def start_session(workspace: Workspace, account: Account) -> str:
 
 
 def account_in_session(workspace: Workspace, secret: str) -> Account | None:
-    current = sessions.c.secret_hash == fingerprint(secret), sessions.c.started_at > datetime.now(UTC) - _SESSION_LASTS
+    current = sessions.c.secret_hash == fingerprint(secret), sessions.c.started_at > datetime.now(UTC) - SESSION_LASTS
     with workspace.reading() as connection:
         row = connection.execute(select(accounts).join(sessions).where(*current)).first()
     return Account(*row) if row else None

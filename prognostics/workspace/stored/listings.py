@@ -8,7 +8,7 @@ import pandas as pd
 from prognostics.readings.tables import attributes
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.importing.imports import imports_of
+from prognostics.workspace.importing.listing import imports_of
 from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
 from prognostics.workspace.stored.saved_settings import settings_history

@@ -3,8 +3,7 @@
 import io
 import json
 import re
-from contextlib import suppress
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from prognostics.core.errors import InputError
 from prognostics.workspace.db.files import write_privately
@@ -32,12 +31,17 @@ def keep_address(workspace: Workspace, kind: str, name: str, address: str | None
     draft.replace(workspace.folder / FILE)
 
 
+def password_in(address: str) -> str:
+    """Up to the last @ before the host, since a password may hold that sign, and others that a URL should not."""
+    found = re.match(r"[\w+]+://[^:/@]*:(.*)@[^@/?]*(?:[/?]|$)", re.sub(r"\?\w+=[^@]*@[^/]*$", "", address))
+    return found[1] if found else ""
+
+
 def without_secrets(message: str, address: str) -> str:
-    """A library's message may quote the address, or its password."""
-    secrets = [address]
-    with suppress(ValueError):
-        parts = urlsplit(address)
-        secrets += [parts.password or "", unquote(parts.password or ""), *re.findall(r"=([^&;]+)", parts.query)]
+    """A library's message may quote the address, or its password, or a part that it took for the host or the port."""
+    password = password_in(address)
+    secrets = [address, password, unquote(password), *re.split(r"[@:/?#]", password)]
+    secrets += re.findall(r"=([^&;]+)", address.partition("?")[2])
     for secret in secrets:
         if len(secret) >= _SHORTEST_SECRET:
             message = message.replace(secret, "***")

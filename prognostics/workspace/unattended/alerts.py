@@ -1,7 +1,10 @@
 """What a destination is told, and when: each trouble once, until it has clearly passed."""
 
+import time
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, timedelta
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -22,12 +25,16 @@ from prognostics.workspace.issuing.issue import Issue
 from prognostics.workspace.issuing.issuer import fault_of, issuing
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
-from prognostics.workspace.unattended.destinations import Destination, Message, destinations_of, queue
-from prognostics.workspace.unattended.sources import sources_of
+from prognostics.workspace.unattended.destinations import Destination, destinations_of, queue, send
+from prognostics.workspace.unattended.sending import Message
+from prognostics.workspace.unattended.status import disk_fault, feeds_of
 
 # An urgent or failed asset can alert again only once its chance has been below this, or its part is new.
 _CLEARLY_PASSED = LIKELY / 2
 _MOST_LISTED = 25  # in one message
+_DISK_IS_SOUND_AFTER = 3_600  # seconds with no fault, after which the next is news
+
+_told_of_the_disk: set[Path] = set()  # where not even an empty file can be made
 
 
 class Trouble(NamedTuple):
@@ -56,9 +63,11 @@ def queue_digests(workspace: Workspace, now: datetime) -> None:
     """At the first round of each week, which begins on Monday at 00:00 UTC."""
 
     def due(connection: Connection) -> list[Destination]:
-        return [
-            each for each in destinations_of(connection) if each.digest_at.isocalendar()[:2] < now.isocalendar()[:2]
-        ]
+        def is_due(last: datetime) -> bool:
+            was_by_a_wrong_clock = last > now + timedelta(days=7)
+            return last.isocalendar()[:2] < now.isocalendar()[:2] or was_by_a_wrong_clock
+
+        return [each for each in destinations_of(connection) if is_due(each.digest_at)]
 
     with workspace.reading() as connection:
         if not due(connection):
@@ -152,14 +161,36 @@ def _part(asset_risk: AssetRisk) -> str:
 
 def _of_sources(workspace: Workspace, fleet: StoredFleet, now: datetime) -> Iterator[Trouble]:
     page = _page("/manage", fleet)
-    for source in sources_of(workspace, fleet.id):
-        # A source that fails on and off is one trouble, until it has brought data again.
-        since = f"{source.id} since {source.delivered_at}"
-        failing = f"The source {quoted(source.name)} is failing. {source.error}"
-        yield Trouble(f"failing {since}", failing, page, bool(source.error))
-        days = f"{source.settings.quiet_after:g} days"
-        quiet = f"The source {quoted(source.name)} has gone quiet. Nothing new has come for {days}."
-        yield Trouble(f"quiet {since}", quiet, page, source.state(now) == "quiet")
+    for feed in feeds_of(workspace, fleet.id, now):
+        # One that fails on and off is one trouble, until it has brought data again.
+        since, named = f"{feed.key} since {feed.delivered_at}", f"The {feed.noun} {quoted(feed.name)}"
+        yield Trouble(f"failing {since}", f"{named} is failing. {feed.error}", page, bool(feed.error))
+        quiet = f"{named} has gone quiet. Nothing new has come for {feed.quiet_after:g} days."
+        yield Trouble(f"quiet {since}", quiet, page, feed.state == "quiet")
+        if feed.set_aside:
+            yield Trouble(f"set aside {feed.key}", f"{named} has brought bad rows. {feed.set_aside}", page)
+
+
+def tell_of_a_full_disk(workspace: Workspace) -> None:
+    """Past the outbox, which may not be writable. An empty file remembers it, as that needs no room."""
+    told = workspace.folder / "locks" / "told-of-the-disk"
+    if not (fault := disk_fault(workspace)):
+        _told_of_the_disk.discard(told)
+        with suppress(OSError):
+            if time.time() - told.stat().st_mtime > _DISK_IS_SOUND_AFTER:
+                told.unlink()
+        return
+    with workspace.reading() as connection:
+        listening = [] if told in _told_of_the_disk or told.exists() else destinations_of(connection)
+    for destination in listening:
+        with suppress(InputError):
+            send(
+                workspace, destination.name, Message("Wearline cannot store new data", f"{fault}\n{destination.link}/")
+            )
+            _told_of_the_disk.add(told)
+    with suppress(OSError):
+        if told in _told_of_the_disk or told.exists():
+            told.touch()
 
 
 def _digest_lines(workspace: Workspace, fleet: StoredFleet, now: datetime) -> list[str]:

@@ -1,27 +1,30 @@
 """Data that arrives by itself goes through the same import as an upload: listed, undoable, and never doubled."""
 
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
-from sqlalchemy import select
 
+from prognostics.core.data.clock import clock_times
+from prognostics.core.data.lives import SOURCE
 from prognostics.core.errors import InputError
+from prognostics.core.wording import counted, quoted
 from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.readings.roles import Holds
-from prognostics.workspace.db.schema import imports
+from prognostics.readings.tables.events import latest_past_time
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.batch import ImportBatch, Outcome
-from prognostics.workspace.importing.imports import add_import, preview_import
-from prognostics.workspace.importing.reading import make_draft
-from prognostics.workspace.opened.loading import load_data
+from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.importing.merged import filed, rows_of
+from prognostics.workspace.importing.outline import spans_in
+from prognostics.workspace.importing.reading import in_outline, make_draft
+from prognostics.workspace.unattended.feeds import Feed
 
-# How `receive_rows` writes its file, whatever the habits of the fleet's own exports.
-_OWN_SPELLING = {"separator": "comma", "decimal": "point", "encoding": "utf-8", "header_row": 1}
+_MOST_FAULTS = 10  # that are kept in words
+_SIMULATED_STEP = 45  # days, by which a fleet that is already in the future may go on
 
 
 class Receipt(NamedTuple):
@@ -29,6 +32,7 @@ class Receipt(NamedTuple):
 
     import_id: int | None
     outcome: Outcome
+    is_all_bad: bool = False
 
 
 def receive_file(
@@ -48,11 +52,8 @@ def receive_rows(
     source: ReadOptions | None = None,
 ) -> Receipt:
     """The fleet keeps how its own files are read."""
-    options = (source or ReadOptions()).model_copy(update=_OWN_SPELLING)
-    with TemporaryDirectory() as scratch:
-        rows.to_csv(path := Path(scratch) / "rows.csv", index=False)
-        draft = make_draft(InputFiles([NamedPath(path, name)]), options, holds, (workspace, workspace.fleet(fleet_id)))
-    return _receive(workspace, fleet_id, replace(draft.batch, mapping={}), rereads=source is not None)
+    batch = Feed(workspace, workspace.fleet(fleet_id), name, rows, source or ReadOptions()).batch(holds)
+    return _receive(workspace, fleet_id, batch, rereads=source is not None)
 
 
 def _receive(workspace: Workspace, fleet_id: int, batch: ImportBatch, *, rereads: bool) -> Receipt:
@@ -60,26 +61,42 @@ def _receive(workspace: Workspace, fleet_id: int, batch: ImportBatch, *, rereads
     if "new-assets" in batch.questions:
         remedy = "Nothing was stored. If that is right, import one such file with --overrule new-assets."
         raise InputError(f"{batch.questions['new-assets']} {remedy}")
-    batch = replace(batch, questions={})
+    batch = _without_the_future(workspace, fleet_id, batch)
+    batch = replace(batch, questions={}, faults=batch.faults[:_MOST_FAULTS])
+    nothing = Outcome(set_aside=batch.set_aside, faults=batch.faults)
+    if batch.readings is None and batch.events is None and not batch.attributes:
+        return Receipt(None, nothing, bool(batch.faults))
     if rereads and batch.readings is not None:
         if (wanted := _without_undone(workspace, fleet_id, batch.readings)).empty:
-            return Receipt(None, Outcome())
+            return Receipt(None, nothing)
         batch = replace(batch, readings=wanted)
-    outcome = preview_import(workspace, fleet_id, batch).outcome
-    known = load_data(workspace, workspace.fleet(fleet_id)).attributes
-    described = any(not own.items() <= known.get(asset, {}).items() for asset, own in batch.attributes.items())
-    if not (outcome.added or outcome.changed or outcome.events or described):
-        return Receipt(None, outcome)
-    done = add_import(workspace, fleet_id, batch)
-    return Receipt(done.id, done.outcome)
+    done = add_import(workspace, fleet_id, batch, only_news=True)
+    return Receipt(done.id or None, done.outcome)
+
+
+def _without_the_future(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> ImportBatch:
+    """One such reading would move the whole fleet's today."""
+    if (table := batch.readings) is None or table["time"].dtype.kind != "M" or SOURCE in table:
+        return batch
+    times, latest = clock_times(table["time"], batch.source)[1], latest_past_time()
+    if (times > latest).any():
+        lasts = [last for _, last in spans_in(in_outline(workspace, workspace.fleet(fleet_id))).values()]
+        if (usual := float(np.median(lasts))) > latest:
+            latest = usual + _SIMULATED_STEP
+    if not (is_ahead := times > latest).any():
+        return batch
+    first, count = table[is_ahead].iloc[0], int(is_ahead.sum())
+    fault = (
+        f"Dated in the future: {counted(count, 'row')}, such as {quoted(first['asset'])} on {first['time']:%Y-%m-%d}."
+    )
+    kept = None if is_ahead.all() else table[~is_ahead].reset_index(drop=True)
+    return replace(batch, readings=kept, set_aside=batch.set_aside + count, faults=[*batch.faults, fault])
 
 
 def _without_undone(workspace: Workspace, fleet_id: int, readings: pd.DataFrame) -> pd.DataFrame:
-    undone = select(imports.c.file).filter_by(fleet_id=fleet_id, imported_by=workspace.user, undone=True)
     with workspace.reading() as connection:
-        files = [file for file in connection.scalars(undone) if file]
-    for file in files:
-        rejected = workspace.files.read_readings(file)
+        undone = connection.execute(filed(fleet_id).filter_by(imported_by=workspace.user, undone=True)).all()
+    for rejected, _ in rows_of(workspace, [(number, file) for number, file in undone]):
         if set(rejected) == set(readings) and rejected["time"].dtype.kind == readings["time"].dtype.kind:
             matched = readings.merge(rejected.drop_duplicates(), how="left", indicator=True)["_merge"] == "both"
             readings = readings[~matched.to_numpy()].reset_index(drop=True)

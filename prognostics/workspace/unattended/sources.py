@@ -13,8 +13,11 @@ from prognostics.core.settings import Settings
 from prognostics.core.wording import quoted
 from prognostics.readings.options import ReadOptions
 from prognostics.workspace.db.schema import sources
-from prognostics.workspace.db.store import Workspace, short_name
+from prognostics.workspace.db.store import Workspace, WorkspaceError, short_name
+from prognostics.workspace.stored.tokens import QUIET_AFTER
 from prognostics.workspace.unattended.addresses import keep_address
+
+_unrecorded: dict[tuple[Path, int], dict[str, object]] = {}  # the last run of a source, where it could not be stored
 
 
 class SourceSettings(Settings):
@@ -26,7 +29,8 @@ class SourceSettings(Settings):
     reading: ReadOptions = ReadOptions()  # over how the fleet's last file was read
     holds: Literal["readings", "events", "assets"] | None = None
     every: Annotated[float, Field(ge=0.1, le=1e6)] = 15.0  # minutes
-    quiet_after: Annotated[float, Field(gt=0, le=1e5)] = 8.0  # days; a weekly export may be a day late
+    quiet_after: Annotated[float, Field(gt=0, le=1e5)] = QUIET_AFTER
+    timeout: Annotated[float, Field(gt=0, le=86_400)] = 60.0  # seconds with no answer
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,6 @@ class Source:
     position: Any  # where it left off, as its kind of source writes that
     added_at: datetime
     tried_at: datetime | None
-    delivered_at: datetime | None  # when it last brought anything new
     error: str
 
     @property
@@ -49,15 +52,10 @@ class Source:
         return f"source {self.name}"
 
     def is_due(self, now: datetime) -> bool:
-        return self.tried_at is None or now - self.tried_at >= timedelta(minutes=self.settings.every)
-
-    def is_quiet(self, now: datetime) -> bool:
-        return now - (self.delivered_at or self.added_at) > timedelta(days=self.settings.quiet_after)
-
-    def state(self, now: datetime) -> str:
-        if self.error:
-            return "failing"
-        return "quiet" if self.is_quiet(now) else "working" if self.tried_at else "not yet run"
+        """Also if its last run lies ahead, as the clock was then wrong."""
+        return self.tried_at is None or not self.tried_at <= now < self.tried_at + timedelta(
+            minutes=self.settings.every
+        )
 
 
 def utc_now() -> datetime:
@@ -93,7 +91,8 @@ def sources_of(workspace: Workspace, fleet_id: int | None = None) -> list[Source
     rows = select(sources).order_by(sources.c.id)
     with workspace.reading() as connection:
         found = connection.execute(rows if fleet_id is None else rows.filter_by(fleet_id=fleet_id)).mappings()
-        return [Source(**{**row, "settings": SourceSettings.parse(row["settings"])}) for row in found]
+        rows_as_known = ({**row, **_unrecorded.get((workspace.folder, row["id"]), {})} for row in found)
+        return [Source(**{**row, "settings": SourceSettings.parse(row["settings"])}) for row in rows_as_known]
 
 
 def source_named(workspace: Workspace, name: str) -> Source:
@@ -103,5 +102,9 @@ def source_named(workspace: Workspace, name: str) -> Source:
 
 
 def record_run(workspace: Workspace, source: Source, **changes: object) -> None:
-    with workspace.changing() as connection:
-        connection.execute(update(sources).filter_by(id=source.id).values(changes))
+    try:
+        with workspace.changing() as connection:
+            connection.execute(update(sources).filter_by(id=source.id).values(changes))
+        _unrecorded.pop((workspace.folder, source.id), None)
+    except WorkspaceError as error:
+        _unrecorded[workspace.folder, source.id] = {"tried_at": utc_now(), "error": changes.get("error") or str(error)}
