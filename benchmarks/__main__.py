@@ -18,6 +18,7 @@ NAMES = (
     "lives",
     "several_limits",
     "importing",
+    "year",
     "starting",
     "drag",
     "fleet_page",

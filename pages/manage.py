@@ -11,7 +11,7 @@ from components.common.errors import error_notice, in_page_words
 from components.common.headlines import headline
 from components.common.ids import ManageIds
 from components.common.shell import export_links, fleet_context, heading, href
-from components.common.widgets import action_button, link_button
+from components.common.widgets import action_button, link_button, notice
 from components.data.limits import LIMIT_BOXES, typed_bands
 from components.data.manage import MOST_IMPORTS, details_card, history_card, imports_card, limits_card, model_card
 from components.data.unattended import Connection, connections_card
@@ -29,6 +29,7 @@ from prognostics.workspace.db.files import DamagedReadingsError
 from prognostics.workspace.db.stored_fleet import FleetDetails, ModeDetails, StoredFleet
 from prognostics.workspace.importing.listing import count_imports, imports_of
 from prognostics.workspace.importing.undoing import set_undone
+from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.opened.loading import further_limits, load_data
 from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, settings_history
 from prognostics.workspace.stored.tokens import tokens_of
@@ -53,6 +54,8 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         dated, columns, damage = data.clock.dates, indicator_columns(data), None
     except DamagedReadingsError as error:  # the fleet can still be renamed or deleted
         dated, columns, damage = False, {}, error_notice(error)
+    issue = latest_issue(workspace(), stored.id)
+    advice = issue and issue.facts.within == stored.horizon and issue.horizon_advice(stored)
     return {}, [
         heading(
             fleet_context(stored.name, stored.simulated),
@@ -64,6 +67,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
             action_button("Delete the fleet", ManageIds.DELETE, "danger tall edits"),
         ),
         damage,
+        notice(f"{advice} Change it under Names and calendar.") if advice else None,
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
         html.Div(
             [details_card(stored, dated=dated), model_card(stored) if stored.readings else None], className="pair two"

@@ -7,7 +7,7 @@ def press(client, action, address, name="", boxes=(), **more):
     """`boxes` maps an id to its value, or a kind of box to its members' values."""
     pairs = []
     for key, value in dict(boxes).items():
-        is_kind = isinstance(value, dict) and key not in ("draft", "data-upload")
+        is_kind = isinstance(value, dict) and key not in ("draft", "data-upload", "data-answers")
         pairs += [[{"kind": key, "name": own}, each] for own, each in value.items()] if is_kind else [[key, value]]
     body = {"address": address, "name": str(name), "boxes": pairs, **more}
     answer = client.post(f"/_wearline/act/{action}", json=body)

@@ -43,7 +43,7 @@ def without_flags(message: str, keep: Collection[str] = (), labels: Mapping[str,
     """`labels` are of a page's fields that stand for a flag, by the flag's keyword."""
 
     def instead(found: re.Match[str]) -> str:
-        if f"--{found['flag']}" in keep:
+        if "--" + found["flag"] in keep:
             return found[0]
         keyword = found["flag"].replace("-", "_")
         kept = "" if found["name"] in (None, keyword) else found["keyword"]

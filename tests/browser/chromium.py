@@ -5,7 +5,12 @@ import shutil
 import time
 
 from selenium import webdriver
-from selenium.common.exceptions import NoAlertPresentException, NoSuchElementException, StaleElementReferenceException
+from selenium.common.exceptions import (
+    ElementClickInterceptedException,
+    NoAlertPresentException,
+    NoSuchElementException,
+    StaleElementReferenceException,
+)
 from selenium.webdriver import Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import WebDriverWait
@@ -63,7 +68,12 @@ class Chromium:
         self.find("main")
 
     def wait(self, condition, what="", seconds=30):
-        passing = (NoAlertPresentException, NoSuchElementException, StaleElementReferenceException)
+        passing = (
+            NoAlertPresentException,
+            NoSuchElementException,
+            StaleElementReferenceException,
+            ElementClickInterceptedException,
+        )
         pause = 0.05 if seconds <= 30 else 0.5  # asking takes the processor from the work that is awaited
         return WebDriverWait(self.driver, seconds, pause, passing).until(lambda _: condition(), what)
 

@@ -167,5 +167,5 @@ def test_a_role_and_a_word_are_picked_for_files_that_are_dropped_together(browse
     browser.type(box("limit"), "40")
     browser.click("#data-import")
     browser.expect("h1", "running asset")
-    mapping = workspace.fleet_named("Sumps").mapping
+    mapping = workspace.fleet_named("sumps").mapping
     assert (mapping["role"], mapping["word"]) == (["readings:Cost=not used"], ["Z1=inspection"])

@@ -1,5 +1,6 @@
 """Other systems send readings and events."""
 
+import json
 import re
 
 import pytest
@@ -76,5 +77,34 @@ def test_openapi_describes_every_json_route_and_each_key_that_they_give(server, 
 
     assert client.get("/api/fleets").json[0].keys() == described("/api/fleets", "get", "200")
     forecast = client.get(f"/api/fleets/{fleet.id}/forecasts").json[0]
-    assert forecast.keys() - {"site"} <= described("/api/fleets/{fleet_id}/forecasts", "get", "200")
+    assert (forecast.keys() - {"site"}) | {"limited_by"} <= described("/api/fleets/{fleet_id}/forecasts", "get", "200")
     assert post(json=ROWS).json.keys() == described("/api/fleets/{fleet_id}/readings", "post", "201")
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "[" * 100_000 + "]" * 100_000,
+        '[{"asset": "A", "time": 96, "value": ' + "[" * 900 + "]" * 900 + "}]",
+        '[{"asset": "\\ud800", "time": 96, "value": 41}]',
+        '[{"\\ud800": 1}]',
+        json.dumps([{f"key {k}": k for k in range(3_000)} | ROWS[-1]]),
+    ],
+    ids=["nested", "nested value", "surrogate", "surrogate key", "3,000 keys"],
+)
+def test_odd_json_is_explained_and_stores_nothing(post, workspace, fleet, body):
+    answer = post(data=body, content_type="application/json")
+    assert (answer.status_code, bool(answer.json["error"]), workspace.fleet(fleet.id)) == (400, True, fleet)
+
+
+def test_a_monitor_sees_a_token_that_is_refused_and_plain_health_does_not(server, post):
+    def health(query=""):
+        answer = server.test_client().get(f"/health{query}")
+        return answer.status_code, answer.json
+
+    before = health("?all")[1]["troubles"]["failing_feeds"]
+    assert post(json=[{"asset": None, "time": 96, "value": 41}]).status_code == 400
+    status, answer = health("?all")
+    assert (status, answer["troubles"]["failing_feeds"], health()) == (503, before + 1, (200, {"status": "ok"}))
+    assert post(json=ROWS).status_code == 201
+    assert health("?all")[1]["troubles"]["failing_feeds"] == before

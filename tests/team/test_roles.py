@@ -65,6 +65,7 @@ def page_state(workspace, fleet):
     save_settings(
         workspace, fleet, "A", fleet.leading.settings.of().model_copy(update={"threshold": 41}), for_fleet=False
     )
+    workspace.set_horizon(fleet.id, 30)  # or its first forecast would, in the background
     fleet = workspace.fleet(fleet.id)
     work = open_work(workspace, fleet)
     upload = {"at": 1, "files": [{"name": "c.csv", "token": workspace.files.receive(io.BytesIO(FILE), "c.csv")}]}
@@ -75,7 +76,7 @@ def page_state(workspace, fleet):
         "_pages_location": "/",
         **{"draft": fleet.leading.settings.of().model_dump(), "for_fleet": True, "revision": fleet.revision},
         "overrule": {"+stuck": 1},
-        **{"data-upload": upload, "data-into": str(fleet.id), "data-holds": "readings"},
+        **{"data-upload": upload, "data-into": str(fleet.id), "data-holds": "readings", "data-answers": {}},
         **dict.fromkeys(("data-ends", "data-direction"), AUTOMATIC),
         **{"log-kind": "inspection", "log-time": "5", "attribute-name": "type", "attribute-text": "B"},
         **{"fleet-table": {"startRow": 0, "endRow": 25}, "asset-by": "10"},

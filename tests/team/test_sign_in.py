@@ -2,6 +2,8 @@ import logging
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from typer.testing import CliRunner
@@ -155,3 +157,25 @@ def test_a_large_upload_is_judged_before_any_of_it_is_read(server, signed_in_as,
     with socket.create_connection(("127.0.0.1", int(listener.effective_port)), timeout=20) as client:
         client.sendall(f"{head}Expect: 100-continue\r\n\r\n".encode())
         assert client.recv(100).startswith(b"HTTP/1.1 %d" % status)
+
+
+def test_the_cookie_outlasts_the_browser_by_thirty_days(signed_in_as):
+    assert round((signed_in_as("viewer").get_cookie("wearline").expires - datetime.now(UTC)) / timedelta(days=1)) == 30
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+def test_a_name_with_an_accent_keeps_its_role_behind_the_proxy(server, workspace, serve_with, encoding):
+    serve_with(proxy="127.0.0.1", user_header="X-User")
+    save_account(workspace, "équipe", "editor", None)
+    sent = {"HTTP_X_USER": "équipe".encode(encoding).decode("latin-1")}
+    assert server.test_client().put("/_wearline/upload", data=b"1", environ_overrides=sent).status_code == 200
+
+
+def test_the_server_answers_with_three_hundred_connections_open(server):
+    listener = listen(server, server.config["ACCESS"], "127.0.0.1", 0)
+    threading.Thread(target=listener.run, daemon=True).start()
+    with ExitStack() as stack:
+        address = "127.0.0.1", int(listener.effective_port)
+        *_, last = (stack.enter_context(socket.create_connection(address, timeout=20)) for _ in range(300))
+        last.sendall(b"GET /health HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        assert last.recv(100).startswith(b"HTTP/1.1 200")

@@ -1,19 +1,34 @@
+import json
 import os
 import shutil
 import socket
 import subprocess
 import tempfile
+import threading
+import time
+from datetime import timedelta
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from sqlalchemy import create_engine, text
 from typer.testing import CliRunner
 
 from prognostics.cli.main import command
+from prognostics.core.cache import Cache
 from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing.batch import ImportBatch
+from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.importing.merged import held_by
+from prognostics.workspace.unattended.schedule import alert
+from prognostics.workspace.unattended.sources import utc_now
 from tests.simulated import leak
 
 NO_POSTGRES = "PostgreSQL is not installed. On Debian: apt-get install postgresql."
+QUERY = "SELECT pump AS asset, taken_at, level::numeric AS value FROM levels WHERE taken_at > '2020-01-01 00:00';"
+LINK = "https://wearline.example/plant"
+SECRET = "hook-secret-1234"
 PASSWORD = "s3cret-of-the-plant"
 
 
@@ -68,3 +83,78 @@ def postgres():
         run("pg_ctl", "-w", "-l", folder / "log", "-o", f"-h 127.0.0.1 -p {port} -k '' -F", "start")
         yield f"postgresql+psycopg://plant:{PASSWORD}@127.0.0.1:{port}/postgres"
         run("pg_ctl", "-m", "immediate", "stop")
+
+
+@pytest.fixture
+def hook(pumps, wearline):
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if not (is_refused := server.down or server.refuses(body)):
+                server.received.append(body)
+            time.sleep(server.delay)
+            self.send_response(503 if is_refused else 200)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.received, server.down, server.delay, server.refuses = [], False, 0, lambda _: False
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        wearline("alerts", "--add", "hook", "--to", f"json://127.0.0.1:{server.server_port}/{SECRET}", "--link", LINK)
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def told(hook, pumps):
+    """The text of what is sent in one more round, by a process that has just started."""
+
+    def one_round(**later):
+        hook.received.clear()
+        alert(Workspace(pumps.folder), Cache(64), utc_now() + timedelta(**later))
+        return "\n".join(each["message"] for each in hook.received if "the week of" not in each["title"])
+
+    return one_round
+
+
+@pytest.fixture
+def read_until(pumps):
+    return lambda day, asset="A": add_import(pumps, 1, ImportBatch("more.csv", dated(leak(day, asset=asset))))
+
+
+def stored(workspace):
+    return held_by(workspace, workspace.fleets()[0]).table
+
+
+@pytest.fixture
+def drop(tmp_path, wearline, pumps):
+    (inbox := tmp_path / "inbox").mkdir()
+    wearline("sources", "--add", "inbox", "--fleet", "Pumps", "--folder", inbox)
+
+    def drop_file(name, content, age=60):
+        (inbox / name).write_text(content if isinstance(content, str) else dated(content).to_csv(index=False))
+        os.utime(inbox / name, (moment := pd.Timestamp.now("UTC").timestamp() - age, moment))
+        return inbox / name
+
+    return drop_file
+
+
+@pytest.fixture
+def plant(postgres, wearline, pumps):
+    engine = create_engine(postgres)
+    with engine.begin() as connection:
+        connection.execute(text("DROP TABLE IF EXISTS levels"))
+        connection.execute(text("CREATE TABLE levels (pump text, taken_at timestamp, level float8)"))
+    wearline(
+        "sources", "--add", "plant", "--fleet", "Pumps", "--database", "-", "--query", QUERY, input=postgres + "\n"
+    )
+
+    def insert(rows):
+        named = dated(rows).set_axis(["pump", "taken_at", "level"], axis=1).round({"level": 3})
+        named.to_sql("levels", engine, if_exists="append", index=False)
+
+    insert.engine = engine
+    yield insert
+    engine.dispose()

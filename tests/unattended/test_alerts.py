@@ -1,73 +1,27 @@
 """Alerts, on a real SMTP server and a real HTTP server on loopback."""
 
-import json
-import threading
-from datetime import timedelta
 from email import message_from_bytes, policy
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
-import pytest
 from aiosmtpd.controller import Controller
 
 from prognostics.core.cache import Cache
 from prognostics.models.registry import for_model
 from prognostics.planning.plan import PlanSettings
 from prognostics.readings.tables.events import Event
-from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.background.workers import WorkerDiedError
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.imports import add_import
+from prognostics.workspace.issuing import issuer
 from prognostics.workspace.issuing.issuer import issue_forecasts
 from prognostics.workspace.stored.acknowledgements import acknowledge
 from prognostics.workspace.stored.logbook import log_event, set_attributes
 from prognostics.workspace.stored.saved_settings import save_settings
-from prognostics.workspace.unattended.schedule import alert
-from prognostics.workspace.unattended.sources import utc_now
 from tests.simulated import leak
-from tests.unattended.conftest import dated, free_port
-
-LINK = "https://wearline.example/plant"
-SECRET = "hook-secret-1234"
+from tests.unattended.conftest import LINK, SECRET, dated, free_port
 
 
-@pytest.fixture
-def hook(pumps, wearline):
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            if not server.down:
-                server.received.append(body)
-            self.send_response(503 if server.down else 200)
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.received, server.down = [], False
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        wearline("alerts", "--add", "hook", "--to", f"json://127.0.0.1:{server.server_port}/{SECRET}", "--link", LINK)
-        yield server
-        server.shutdown()
-
-
-@pytest.fixture
-def told(hook, pumps):
-    """The text of what is sent in one more round, by a process that has just started."""
-
-    def one_round(**later):
-        hook.received.clear()
-        alert(Workspace(pumps.folder), Cache(64), utc_now() + timedelta(**later))
-        return "\n".join(each["message"] for each in hook.received if "the week of" not in each["title"])
-
-    return one_round
-
-
-@pytest.fixture
-def read_until(pumps):
-    return lambda day, asset="A": add_import(pumps, 1, ImportBatch("more.csv", dated(leak(day, asset=asset))))
-
-
-def test_an_asset_alerts_once_when_urgent_and_once_when_it_fails(told, read_until):
+def test_an_asset_alerts_once_when_urgent_and_once_when_it_fails(told, read_until, pumps):
+    pumps.set_horizon(1, 30)
     assert told() == ""
     read_until(88)
     assert "A is likely to fail within 30 days" in (said := told())
@@ -190,3 +144,25 @@ def test_an_order_that_falls_due_alerts_once_with_a_link_to_its_job(told, read_u
     assert f"The part for A must be ordered now.\n{LINK}/plan?fleet=1&job=A" in told()
     read_until(89)
     assert told() == ""
+
+
+def test_the_horizon_stays_as_it_was_first_chosen_and_one_that_is_outgrown_is_told_once(told, pumps):
+    assert (told(), pumps.fleet(1).horizon) == ("", 7)
+    add_import(pumps, 1, ImportBatch("more.csv", dated(leak(400, rate=0.02, asset="B"))))
+    add_import(pumps, 1, ImportBatch("more.csv", dated(leak(400, rate=0.02, asset="C"))))
+    assert "The horizon of 7 days may warn too late. The fleet's record now suggests 90 days." in told()
+    assert (told(), issue_forecasts(pumps, Cache(64), 1).facts.within) == ("", 7)
+
+
+def test_a_worker_that_is_killed_once_raises_no_alert(told, read_until, monkeypatch):
+    deaths, make = [WorkerDiedError("It was killed.")], issuer.make_issue
+
+    def dying_once(*arguments):
+        if deaths:
+            raise deaths.pop()
+        return make(*arguments)
+
+    monkeypatch.setattr(issuer, "make_issue", dying_once)
+    read_until(88)
+    assert told().startswith("A is likely")
+    assert not deaths

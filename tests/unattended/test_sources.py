@@ -1,33 +1,12 @@
-import os
 import zipfile
 
-import pandas as pd
 import pytest
-from sqlalchemy import create_engine, text
+from sqlalchemy import text
 
 from prognostics.workspace.importing.listing import imports_of
-from prognostics.workspace.importing.merged import held_by
+from prognostics.workspace.unattended.database_source import _as_subquery
 from tests.simulated import leak
-from tests.unattended.conftest import PASSWORD, dated
-
-QUERY = "SELECT pump AS asset, taken_at, level::numeric AS value FROM levels WHERE taken_at > '2020-01-01 00:00';"
-
-
-def stored(workspace):
-    return held_by(workspace, workspace.fleets()[0]).table
-
-
-@pytest.fixture
-def drop(tmp_path, wearline, pumps):
-    (inbox := tmp_path / "inbox").mkdir()
-    wearline("sources", "--add", "inbox", "--fleet", "Pumps", "--folder", inbox)
-
-    def drop_file(name, content, age=60):
-        (inbox / name).write_text(content if isinstance(content, str) else dated(content).to_csv(index=False))
-        os.utime(inbox / name, (moment := pd.Timestamp.now("UTC").timestamp() - age, moment))
-        return inbox / name
-
-    return drop_file
+from tests.unattended.conftest import PASSWORD, QUERY, stored
 
 
 def test_a_folders_files_are_imported_once_and_a_grown_file_again(drop, wearline, pumps):
@@ -74,25 +53,6 @@ def test_an_undone_import_stays_undone_when_its_file_grows(drop, wearline, pumps
 def test_a_folder_that_has_gone_is_a_failure_and_not_silence(drop, wearline, tmp_path):
     (tmp_path / "inbox").rmdir()
     assert "cannot be read" in wearline("sync", status=1)
-
-
-@pytest.fixture
-def plant(postgres, wearline, pumps):
-    engine = create_engine(postgres)
-    with engine.begin() as connection:
-        connection.execute(text("DROP TABLE IF EXISTS levels"))
-        connection.execute(text("CREATE TABLE levels (pump text, taken_at timestamp, level float8)"))
-    wearline(
-        "sources", "--add", "plant", "--fleet", "Pumps", "--database", "-", "--query", QUERY, input=postgres + "\n"
-    )
-
-    def insert(rows):
-        named = dated(rows).set_axis(["pump", "taken_at", "level"], axis=1).round({"level": 3})
-        named.to_sql("levels", engine, if_exists="append", index=False)
-
-    insert.engine = engine
-    yield insert
-    engine.dispose()
 
 
 def test_a_query_is_read_from_where_it_left_off_late_rows_included(plant, wearline, pumps):
@@ -146,3 +106,41 @@ def test_a_restored_source_asks_for_its_address(pumps, wearline):
     wearline("sources", "--add", "plant", "--fleet", "Pumps", "--database", "sqlite://", "--query", QUERY)
     (pumps.folder / "secrets.json").unlink()
     assert "Add it again" in wearline("sync", status=1)
+
+
+@pytest.mark.parametrize("ending", [" -- the pumps", "; -- done", " ORDER BY taken_at DESC;", " /* it's all */"])
+@pytest.mark.parametrize("driver", ["psycopg", "pg8000"])
+def test_a_query_may_end_in_a_comment_or_an_order(plant, postgres, wearline, driver, ending):
+    flags = "--database", postgres.replace("psycopg", driver), "--query", QUERY.rstrip(";") + ending
+    wearline("sources", "--add", "plant", "--fleet", "Pumps", *flags)
+    plant(leak(45)[40:])
+    assert "5 new readings" in wearline("sync")
+
+
+@pytest.mark.parametrize(
+    ("query", "sent"),
+    [
+        ("SELECT * FROM t ORDER BY [taken at], id DESC", "SELECT * FROM t"),
+        ("SELECT TOP 9 * FROM t ORDER BY id", "SELECT TOP 9 * FROM t ORDER BY id"),
+        ("SELECT '--' AS a, rank() OVER (ORDER BY id) FROM t", "SELECT '--' AS a, rank() OVER (ORDER BY id) FROM t"),
+    ],
+)
+def test_only_an_order_that_picks_no_rows_is_left_out(query, sent):
+    assert _as_subquery(query) == sent
+
+
+def test_a_password_with_an_at_sign_works_and_no_part_of_it_is_shown(plant, postgres, wearline, caplog):
+    with plant.engine.begin() as connection:
+        connection.execute(text("CREATE ROLE reader LOGIN SUPERUSER PASSWORD 'north@gate-77'"))
+    for password, status in ("north@gate-77", 0), ("south@gate-88", 1):
+        address = postgres.replace(f"plant:{PASSWORD}", f"reader:{password}")
+        wearline("sources", "--add", "plant", "--fleet", "Pumps", "--database", address, "--query", QUERY)
+        said = wearline("sync", status=status) + wearline("sources") + caplog.text
+        assert not any(part in said for part in password.split("@"))
+
+
+def test_a_mistyped_sqlite_address_creates_no_file(pumps, wearline, tmp_path):
+    address = f"sqlite:///{tmp_path / 'plnat.db'}"
+    wearline("sources", "--add", "plant", "--fleet", "Pumps", "--database", address, "--query", QUERY)
+    assert "no SQLite file" in wearline("sync", status=1)
+    assert not (tmp_path / "plnat.db").exists()

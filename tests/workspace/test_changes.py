@@ -70,11 +70,13 @@ def test_a_change_names_the_step_that_made_it_and_outlasts_later_log_entries(wor
     assert (found["failed"].causes, found["failed"].needs_a_look) == (["a log entry"], False)
 
 
-def test_watch_to_act_is_listed_even_where_the_longer_record_brings_a_longer_horizon(workspace, add, changes):
+def test_a_longer_record_leaves_the_horizon_alone_and_a_new_one_is_named_as_a_cause(workspace, add, changes):
     readings = leak(200, rate=0.4, noise=2).assign(time=lambda t: DAY_0 + pd.to_timedelta(t["time"], unit="D"))
     fleet = add(table=readings[:80], model="kalman", threshold=48)
     assert FleetView.current(workspace, CACHE, fleet.id).within == 14
     add_import(workspace, fleet.id, ImportBatch("next.csv", readings[80:86]))
+    assert FleetView.current(workspace, CACHE, fleet.id).within == 14
+    workspace.set_horizon(fleet.id, 30)
     change = changes(fleet)["A"]
     assert (change.before != "act", change.after, "a new horizon" in change.causes) == (True, "act", True)
 

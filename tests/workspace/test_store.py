@@ -17,7 +17,7 @@ from prognostics.fleet.request import IndicatorLimit
 from prognostics.models.registry import for_model, parse_settings
 from prognostics.workspace.db.database import FORMAT_VERSION, open_database
 from prognostics.workspace.db.schema import metadata
-from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.store import FILES_LOCK, Workspace
 from prognostics.workspace.importing import imports
 from prognostics.workspace.importing.batch import ImportBatch
 from prognostics.workspace.importing.listing import imports_of
@@ -131,15 +131,16 @@ def test_deleting_removes_the_readings_and_never_reuses_the_id(workspace, add):
 
 def test_only_files_that_the_database_has_superseded_are_swept(workspace, add):
     fleet = add()
-    for step in range(3):
-        imports.add_import(workspace, fleet.id, ImportBatch("b.csv", leak(asset=f"new {step}")))
+    with workspace.lock(FILES_LOCK):  # as during a backup
+        for step in range(3):
+            imports.add_import(workspace, fleet.id, ImportBatch("b.csv", leak(asset=f"new {step}")))
     strangers = [workspace.folder / "readings" / name for name in ("mine.parquet", f"{'0' * 32}.parquet")]
     before = stored_files(workspace)
     for path in [*before, *strangers]:
         path.touch()
         os.utime(path, (0, 0))
     after = set(stored_files(Workspace(workspace.folder)))
-    assert (after >= set(strangers), len(set(before) - after)) == (True, 1)  # the first merge; the second is `previous`
+    assert (after >= set(strangers), len(set(before) - after)) == (True, 2)  # the first two merges
     assert find_faults(workspace)[0].what.startswith("No fleet accounts for 1 readings file")
 
 

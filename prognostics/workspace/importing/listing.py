@@ -29,6 +29,14 @@ def last_import(connection: Connection, fleet_id: int) -> Import | None:
     return next(iter(_listed(connection, changing.limit(1))), None)
 
 
+def added_since(connection: Connection, fleet_id: int, moment: datetime) -> int:
+    """How many readings. It looks back no further than it must."""
+    older = select(imports.c.id).filter_by(fleet_id=fleet_id).where(imports.c.imported_at < moment)
+    last_older = connection.scalar(older.order_by(imports.c.id.desc()).limit(1)) or 0
+    added = select(func.sum(_count("added"))).select_from(imports).filter_by(fleet_id=fleet_id, undone=False)
+    return connection.scalar(added.where(imports.c.id > last_older)) or 0
+
+
 def arrivals_of(connection: Connection, fleet_id: int) -> list[tuple[datetime, list[str]]]:
     """The days on which new readings came, and for which assets. The first stands for all that no later one names."""
     names = func.json_array_length(imports.c.renewed) > 0

@@ -16,7 +16,7 @@ from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, SensorFault, Service
 from prognostics.core.data.rul_distribution import RulDistribution
-from prognostics.planning.asset_risk import AssetRisk
+from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.digest import Digest, UrgentAsset
 from prognostics.workspace.db.schema import issued_curves, issued_forecasts, issues
@@ -27,6 +27,8 @@ from prognostics.workspace.issuing.issue import Basis, FleetFacts, Inputs, Issue
 _KEPT_QUANTILES = np.array([0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995])
 _NEWEST_KEPT = 10
 _THINNING = ((31, 1), (366, 7), (np.inf, 30))  # up to so many days old, one issue is kept for each so many days
+MOST_NAMED = 900  # assets in one query
+_FAILED_UNSEEN = Cache(64)
 _ISSUES = Cache(12)  # a stored issue never changes
 
 _FORECAST_FIELDS = ("model", "last_time", "level", "weibull_intervals", "shares")
@@ -85,6 +87,22 @@ def load_issue(connection: Connection, issue_id: int, assets: Collection[str] | 
     return Issue(
         head.id, head.fleet_id, entry.issued_at, entry.basis, facts, calendar, asset_risks, inputs, head.reconstructed
     )
+
+
+def failed_unseen(workspace: Workspace, issue: Issue) -> set[str]:
+    """Assets that ran in an earlier issue, and are now failed and silent, as after an outage. Nobody has logged it."""
+
+    def find() -> set[str]:
+        failed = (each for each in issue.asset_risks if each.urgency is Urgency.FAILED and each.silent)
+        silent = [each.asset for each in failed if not each.record.logged_as_failed][:MOST_NAMED]
+        own = select(issues.c.id).filter_by(fleet_id=issue.fleet_id, reconstructed=False)
+        rows = select(issued_forecasts).where(
+            issued_forecasts.c.issue_id.in_(own), issued_forecasts.c.asset.in_(silent)
+        )
+        with workspace.reading() as connection:
+            return {row.asset for row in connection.execute(rows) if row.figures.get("chance") is not None}
+
+    return _FAILED_UNSEEN.get((workspace.folder, issue.id, issue.issued_at), find)
 
 
 def newest_summaries(workspace: Workspace) -> dict[int, IssueSummary]:

@@ -13,12 +13,11 @@ from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.changes import Cause, Change, change_of
 from prognostics.planning.issued import IssuedScore, Outcome, Prediction
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.issuing.archive import baseline, list_issues, load_issue
+from prognostics.workspace.issuing.archive import MOST_NAMED, baseline, list_issues, load_issue
 from prognostics.workspace.issuing.issue import Issue
 from prognostics.workspace.opened.open_fleet import OpenFleet
 from prognostics.workspace.opened.open_mode import OpenMode
 
-_MOST_NAMED = 900  # assets in one query; for more, an issue is read whole
 _COMPARISONS = Cache(16)
 
 
@@ -48,7 +47,7 @@ def compare(workspace: Workspace, issue: Issue, within: float) -> Comparison | N
             earlier = load_issue(connection, first.id)
             before, now = at_horizon(earlier), at_horizon(issue)
             changes = [change for asset in now if (change := change_of(before.get(asset), now[asset]))]
-            named = [change.asset for change in changes] if len(changes) <= _MOST_NAMED else None
+            named = [change.asset for change in changes] if len(changes) <= MOST_NAMED else None
             between = [load_issue(connection, each.id, named) for each in entries if first.id < each.id < issue.id]
         steps = [(each, at_horizon(each)) for each in (earlier, *between, issue)]
 

@@ -23,6 +23,8 @@ from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.opened.open_fleet import OpenFleet
 from prognostics.workspace.opened.open_mode import OpenMode
 
+_OUTGROWN = 6  # times the saved horizon: more than the step from one round horizon to the next
+
 
 class Basis(NamedTuple):
     """The state of a stored fleet that an issue was made from. The issue is current while this holds."""
@@ -61,6 +63,7 @@ class FleetFacts:
     fit: str  # the fleet model's version
     used: str  # the column, direction and limit, in a sentence
     typical_life: float | None  # in the readings' unit; None until an asset has failed
+    suggested_horizon: float = 0.0  # what the record would choose today
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +93,14 @@ class Issue:
 
     def units(self, stored: StoredFleet) -> Units:
         return stored.units(self.calendar.clock).read_every(each.gap for each in self.asset_risks)
+
+    def horizon_advice(self, stored: StoredFleet) -> str:
+        """A horizon that was chosen from a fleet's first days would warn too late. Empty if it still suits."""
+        saved, suggested = self.facts.within, self.facts.suggested_horizon
+        if suggested < _OUTGROWN * saved:
+            return ""
+        saved_text, suggested_text = (self.units(stored).duration(each, 6) for each in (saved, suggested))
+        return f"The horizon of {saved_text} may warn too late. The fleet's record now suggests {suggested_text}."
 
     def looks_as_far_as(self, within: float) -> bool:
         lives = ((each.forecast.rul, each.lag) for each in self.asset_risks if each.running)
@@ -133,6 +144,7 @@ def make_issue(fleet: OpenFleet, progress: Progress) -> Issue:
         fit=fleet.model.version,
         used=str(fleet.model),
         typical_life=replay.typical_life if replay.has_failures else None,
+        suggested_horizon=fleet.suggested_horizon,
     )
     stored = fleet.stored
 

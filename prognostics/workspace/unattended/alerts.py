@@ -20,7 +20,7 @@ from prognostics.presentation.words.forecast import URGENCY_LABELS
 from prognostics.workspace.db.schema import destinations
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.issuing.archive import latest_issue
+from prognostics.workspace.issuing.archive import failed_unseen, latest_issue
 from prognostics.workspace.issuing.issue import Issue
 from prognostics.workspace.issuing.issuer import fault_of, issuing
 from prognostics.workspace.managing.view import FleetView
@@ -120,11 +120,20 @@ def _troubles(workspace: Workspace, cache: Cache, fleet: StoredFleet, now: datet
     except InputError as error:
         return [Trouble("no forecast", f"The fleet cannot be forecast. {error}", _page("/", fleet)), *of_sources], False
     seen = in_force(acknowledgements_of(workspace, fleet.id), issue.asset_risks)
-    of_assets = [trouble for each in issue.asset_risks for trouble in _of_asset(each, issue, fleet, each.asset in seen)]
-    return [*of_assets, *_of_orders(workspace, cache, fleet, issue), *of_sources], True
+    unseen = failed_unseen(workspace, issue)
+    of_assets = [
+        trouble
+        for each in issue.asset_risks
+        for trouble in _of_asset(each, issue, fleet, each.news or each.asset in unseen, each.asset in seen)
+    ]
+    advice = issue.horizon_advice(fleet)
+    of_horizon = Trouble(f"horizon {issue.facts.within}", advice, _page("/manage", fleet), bool(advice))
+    return [*of_assets, *_of_orders(workspace, cache, fleet, issue), *of_sources, of_horizon], True
 
 
-def _of_asset(asset_risk: AssetRisk, issue: Issue, fleet: StoredFleet, acknowledged: bool) -> Iterator[Trouble]:
+def _of_asset(
+    asset_risk: AssetRisk, issue: Issue, fleet: StoredFleet, is_news: bool, acknowledged: bool
+) -> Iterator[Trouble]:
     asset, record, urgency = asset_risk.asset, asset_risk.record, asset_risk.urgency
     failed = urgency is Urgency.FAILED
     near = failed or (asset_risk.running and asset_risk.chance >= _CLEARLY_PASSED)
@@ -132,7 +141,7 @@ def _of_asset(asset_risk: AssetRisk, issue: Issue, fleet: StoredFleet, acknowled
         return
     page, part, units = _page("/asset", fleet, asset=asset), _part(asset_risk), issue.units(fleet)
     if near:
-        yield Trouble(f"failed {part}", f"{asset} has reached its limit.", page, asset_risk.news, acknowledged)
+        yield Trouble(f"failed {part}", f"{asset} has reached its limit.", page, is_news, acknowledged)
         horizon = units.duration(asset_risk.within, 6)
         words = f"{asset} is likely to fail within {horizon}. The chance is {percent(asset_risk.chance)}."
         yield Trouble(f"urgent {part}", words, page, urgency is Urgency.ACT, acknowledged)

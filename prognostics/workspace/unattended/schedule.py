@@ -5,11 +5,13 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import partial
 
 from prognostics.core.cache import Cache
-from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.store import Workspace, WorkspaceError
+from prognostics.workspace.importing.listing import added_since
 from prognostics.workspace.issuing.issuer import fault_of
 from prognostics.workspace.unattended.alerts import queue_alerts, queue_digests, tell_of_a_full_disk
 from prognostics.workspace.unattended.destinations import destinations_of, send_waiting
@@ -27,11 +29,22 @@ _last_faults: dict[str, str] = {}
 def alert(workspace: Workspace, cache: Cache, now: datetime) -> int:
     """Issue what has changed, put its alerts and any digest in the outbox, and send. Returns how many were sent."""
     try:
+        _refit_daily(workspace, now)
         queue_alerts(workspace, cache, now)
         queue_digests(workspace, now)
         return send_waiting(workspace, now)
     finally:
         tell_of_a_full_disk(workspace)
+
+
+def _refit_daily(workspace: Workspace, now: datetime) -> None:
+    """New readings reuse a fleet's model for a day at most. Its forecasts are then those of one whole import."""
+    for fleet in (each for each in workspace.fleets() if each.unlearned_rows):
+        with workspace.reading() as connection:
+            is_due = fleet.unlearned_rows > added_since(connection, fleet.id, now - timedelta(days=1))
+        if is_due:
+            with suppress(WorkspaceError):  # alerts must still go out
+                workspace.refit(fleet)
 
 
 def troubles_of(workspace: Workspace, now: datetime) -> dict[str, int]:

@@ -12,7 +12,7 @@ from prognostics.core.hashing import fingerprint
 _PATIENCE = 30.0  # seconds for a service's answer, unless the address says otherwise
 _MARKS = re.compile(r"([\\`*_\[\]<>~])")
 NO_ANSWER = "it took the message, but gave no answer in time"
-# Apprise's own messages may quote the address, so only what these find in them is kept.
+_NO_REASON = "it did not take the message"
 _REASONS = {
     r"\((\d{3}), b['\"]": "the mail server refused it with code {}",
     r"error=(\d{3})|[Ss]tatus[ _]code\D{0,3}(\d{3})": "it answered with HTTP {}",
@@ -42,7 +42,10 @@ class Attempt(NamedTuple):
 def service_at(address: str) -> Any:
     import apprise  # it takes a second to load its services
 
-    logging.getLogger("apprise").propagate = False  # its warnings quote addresses
+    log = logging.getLogger("apprise")
+    log.propagate = False
+    log.setLevel(logging.DEBUG)  # only there does it say why a connection failed
+    log.addFilter(_keep_only_the_reason)
     # With no pictures, which a mail reader would fetch from Apprise's own site.
     asset = apprise.AppriseAsset(
         app_id="Wearline", app_desc="Wearline", app_url="", image_url_mask="", image_url_logo="", async_mode=False
@@ -69,7 +72,7 @@ def attempt(address: str, message: Message, delivered: Collection[str] = ()) -> 
             if (key := f"{fingerprint(label)[:12]} {place}") in done:
                 continue
             result = apprise.Apprise(own).notify(part.body, part.title, body_format=form, log_level=logging.DEBUG)
-            reason = "" if result else _reason(" ".join(entry.message for entry in result.logs()))
+            reason = "" if result else next((entry.message for entry in result.logs()), _NO_REASON)
             reached |= not reason or bool(re.search(r"\d{3}", reason))
             if reason == NO_ANSWER and f"{key}?" not in done:
                 done.append(f"{key}?")
@@ -133,8 +136,12 @@ def _as_markdown(text: str) -> str:
     return "\n".join(map(line_of, text.split("\n")))
 
 
-def _reason(said: str) -> str:
-    for pattern, words in _REASONS.items():
+def _keep_only_the_reason(record: logging.LogRecord) -> bool:
+    """Apprise's log quotes the address, and the message, which may itself tell of a time-out."""
+    said = record.getMessage()
+    is_of_a_fault = record.levelno >= logging.WARNING or "Exception:" in said[:30]
+    for pattern, words in _REASONS.items() if is_of_a_fault else ():
         if found := re.search(pattern, said):
-            return words.format(*filter(None, found.groups()))
-    return "it did not take the message"
+            record.msg, record.args = words.format(*filter(None, found.groups())), ()
+            return True
+    return False
