@@ -47,7 +47,7 @@ def _readings() -> pd.DataFrame:
 
 
 def _started(folder: Path, readings: pd.DataFrame) -> Workspace:
-    workspace, mode = Workspace(folder), NewMode(ModeDetails(direction="down"), {"threshold": 40})
+    workspace, mode = Workspace(folder), NewMode(ModeDetails(direction="down"), {"model": "auto", "threshold": 40})
     add_fleet(workspace, "Pumps", ImportBatch("first", readings), [mode])
     return workspace
 

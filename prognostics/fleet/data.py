@@ -1,6 +1,6 @@
 """A fleet as it was given, before anything is decided about it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -145,6 +145,15 @@ class FleetData:
         names = self.readings["asset"]
         rows = np.random.default_rng(0).integers(len(names), size=_SAMPLE_ASSETS)
         return self._part(self.readings[names.isin(names.iloc[rows])], self.history)
+
+    @property
+    def series_made(self) -> dict[Hashable, Any]:
+        """For `modes/prepared.py`: the last series of each asset, here or in a state that this one `follows`."""
+        return self.cache.get(("series made",), dict)
+
+    def follows(self, earlier: "FleetData") -> None:
+        """An earlier state of the same fleet. What was made of an asset that has not changed is used again."""
+        self.cache.update(("series made",), lambda _: earlier.series_made)
 
     def health(self, column: str | None) -> list[HealthFinding]:
         """All that the rules find without a limit. `column` is None where a recipe reads every signal."""

@@ -1,8 +1,10 @@
 """A fleet's data as one mode of wear sees it: each asset's series, and the runs that the models learn from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from prognostics.core.cores import map_on_cores
 from prognostics.core.data.records import Record, Records
@@ -92,16 +94,23 @@ def _prepared(data: FleetData, records: FleetRecords, direction: Direction, sett
     sound, past = judged_fleet(
         *records, direction, thresholds, settings.named_thresholds, data.overruled, exact=data.exact_levels
     )
-    usable, brief = series_of(sound.by_asset.values(), direction, thresholds)
+    usable, brief = series_of(sound.by_asset.values(), direction, thresholds, data.series_made)
     own, history = {series.asset: series for series in usable}, series_of(past, direction, thresholds)[0]
     covariates = named_covariates(shared.covariates, records.every)
     return PreparedFleet(sound, thresholds, own, history, settings.learned, brief, shared.threshold_sd, covariates)
 
 
 def series_of(
-    records: Iterable[Record], direction: Direction, thresholds: Mapping[str, float]
+    records: Iterable[Record],
+    direction: Direction,
+    thresholds: Mapping[str, float],
+    made: dict[Hashable, Series] | None = None,
 ) -> tuple[list[Series], list[Series]]:
-    """The usable series of those that have a threshold, and the brief ones."""
+    """The usable series of those that have a threshold, and the brief ones. `made` remembers them."""
+    made = {} if made is None else made
+
+    def key(record: Record) -> Hashable:
+        return record.asset, direction, thresholds[record.asset]
 
     def bare_series(record: Record) -> Series | None:
         threshold = thresholds[record.asset]
@@ -111,8 +120,21 @@ def series_of(
     limited = [record for record in records if record.asset in thresholds]
     usable: list[Series] = []
     brief: list[Series] = []
-    for record, series in zip(limited, map_on_cores(bare_series, limited), strict=True):
-        if series:
-            kept = usable if len(record.times) >= FEWEST_READINGS else brief
-            kept.append(replace(series, record=record, sensors=record.sensors))
+    bare = {record.asset: made.get(key(record)) for record in limited}
+    changed = [record for record in limited if not _is_made_from(bare[record.asset], record)]
+    bare |= zip((record.asset for record in changed), map_on_cores(bare_series, changed), strict=True)
+    for record in limited:
+        if series := bare[record.asset]:
+            made[key(record)] = series = replace(series, record=record, sensors=record.sensors)
+            (usable if len(record.times) >= FEWEST_READINGS else brief).append(series)
     return usable, brief
+
+
+def _is_made_from(series: Series | None, record: Record) -> bool:
+    """As far as `prepare_series` reads a record."""
+    if series is None or (own := series.record) is None or own.sensors or record.sensors:
+        return False
+    are_alike = all(
+        getattr(own, name) == getattr(record, name) for name in ("services", "dismissed", "direction", "rating_step")
+    )
+    return are_alike and np.array_equal(own.times, record.times) and np.array_equal(own.values, record.values)

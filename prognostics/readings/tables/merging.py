@@ -41,6 +41,9 @@ def numbered(names: pd.Series) -> tuple[IntArray, list[Hashable]]:
     firsts = np.arange(len(names)) if names.hasnans else _firsts(names)
     if len(firsts) == 1 < len(names):  # one asset
         return np.zeros(len(names), np.intp), names.array[:1].tolist()
+    if 2 * len(firsts) > len(names):  # as a feed brings them, an asset at a time
+        codes, labels = names.array.factorize()
+        return codes, labels.tolist()
     codes, labels = names.array.take(firsts).factorize()
     return np.repeat(codes, np.diff(firsts, append=len(names))), labels.tolist()
 

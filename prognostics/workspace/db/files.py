@@ -98,12 +98,22 @@ class StoredFiles:
             raise DamagedReadingsError(name, "damaged")
         return content
 
-    def read_readings(self, name: str, imports: tuple[int, int] | None = None) -> pd.DataFrame:
-        """Of a packed file, only the rows of the `imports` from the first to the last, if they are given."""
+    def read_readings(
+        self, name: str, imports: tuple[int, int] | None = None, *, keys_only: bool = False
+    ) -> pd.DataFrame:
+        """Of a packed file, only the rows of the `imports` from the first to the last, if they are given.
+
+        With `keys_only` there are no values, and the assets are categories, which is far quicker.
+        """
         content = pa.BufferReader(self.verified(name))
         try:
-            is_part = imports and PACKED in pq.read_schema(content).names
-            filters = [(PACKED, ">=", imports[0]), (PACKED, "<=", imports[1])] if imports and is_part else None
+            packed = [PACKED] if PACKED in pq.read_schema(content).names else []
+            filters = [(PACKED, ">=", imports[0]), (PACKED, "<=", imports[1])] if imports and packed else None
+            if keys_only:
+                keys = pq.read_table(
+                    content, columns=["asset", "time", *packed], filters=filters, read_dictionary=["asset"]
+                )
+                return pd.DataFrame(keys.to_pandas(ignore_metadata=True))
             return pd.read_parquet(content, filters=filters)
         except (OSError, ValueError, pa.ArrowException):  # it was damaged before it got its checksum
             raise DamagedReadingsError(name, "damaged") from None

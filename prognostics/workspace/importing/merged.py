@@ -86,14 +86,16 @@ def counting(connection: Connection, fleet_id: int, after: int = 0) -> list[tupl
     return [(number, file) for number, file in connection.execute(filed(fleet_id, after).filter_by(undone=False))]
 
 
-def rows_of(workspace: Workspace, wanted: Filed) -> Iterator[Rows]:
+def rows_of(workspace: Workspace, wanted: Filed, *, keys_only: bool = False) -> Iterator[Rows]:
     """One for each run of imports that share a file."""
     runs = [(file, [number for number, _ in run]) for file, run in groupby(wanted, key=lambda each: each[1])]
     last_run = {file: place for place, (file, _) in enumerate(runs)}
     tables: dict[str, pd.DataFrame] = {}
     for place, (file, numbers) in enumerate(runs):
         if file not in tables:
-            tables[file] = workspace.files.read_readings(file, (numbers[0], runs[last_run[file]][1][-1]))
+            tables[file] = workspace.files.read_readings(
+                file, (numbers[0], runs[last_run[file]][1][-1]), keys_only=keys_only
+            )
         table = tables.pop(file) if place == last_run[file] else tables[file]
         if PACKED not in table:
             yield Rows(table, np.full(len(table), numbers[0]))

@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping
 from contextlib import nullcontext, suppress
-from typing import cast
+from typing import NamedTuple, Self, cast
 from uuid import uuid4
 
+import pandas as pd
 from sqlalchemy import Connection, bindparam, select, update
 
 from prognostics.core.errors import InputError
 from prognostics.workspace.db.files import DamagedReadingsError
 from prognostics.workspace.db.schema import imports
 from prognostics.workspace.db.store import Workspace, load_fleet, new_edition
+from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.importing.batch import Outcome
 from prognostics.workspace.importing.imports import Write, importing
-from prognostics.workspace.importing.merged import filed, merged_part, restate, rows_of
-from prognostics.workspace.importing.outline import record_outline, spans_in
+from prognostics.workspace.importing.merged import counting, filed, merged_part, restate, rows_of
+from prognostics.workspace.importing.outline import Spans, as_readings, record_outline, spans_in
 
 _TRIES = 3  # the last is made under the write lock
 
@@ -26,9 +28,11 @@ def set_undone(workspace: Workspace, fleet_id: int, import_id: int, undone: bool
     """
     workspace.require_editor()
     for tries_left in reversed(range(_TRIES)):
-        plan = None
+        plan: _TakingBack | _Restating | None = None
         with suppress(DamagedReadingsError):  # perhaps a file that was only just replaced
-            plan = _Restating(workspace, fleet_id, {import_id: undone}) if tries_left else None
+            if tries_left:
+                plan = _TakingBack.of(workspace, fleet_id, import_id) if undone else None
+                plan = plan or _Restating(workspace, fleet_id, {import_id: undone})
         with importing(workspace, f"{'undid' if undone else 'redid'} import {import_id}") as (connection, write):
             if not tries_left:
                 plan = _Restating(workspace, fleet_id, {import_id: undone})
@@ -42,6 +46,37 @@ def set_undone(workspace: Workspace, fleet_id: int, import_id: int, undone: bool
 def rebuild(workspace: Workspace, connection: Connection, fleet_id: int, write: Write) -> None:
     """From the imports alone, as this transaction has them."""
     _Restating(workspace, fleet_id, {}, connection).store(connection, write)
+
+
+class _TakingBack(NamedTuple):
+    """A fleet without its newest readings, which only added rows. Nothing need be merged for that."""
+
+    fleet: StoredFleet
+    added: int
+    spans: Spans
+
+    @classmethod
+    def of(cls, workspace: Workspace, fleet_id: int, import_id: int) -> Self | None:
+        """None for any other import."""
+        with workspace.reading() as connection:
+            fleet = load_fleet(connection, fleet_id)
+            later = counting(connection, fleet_id, after=fleet.merged_up_to)
+            if fleet.lives_file or not (fleet.outline and later) or later[-1][0] != import_id:
+                return None
+            outcome = Outcome(**connection.execute(select(imports.c.outcome).filter_by(id=import_id)).scalar_one())
+        files, has_dates = workspace.files, fleet.outline["dates"]
+        has_own_columns = not dict(files.columns_of(later[-1][1])).keys() <= dict(files.columns_of(fleet.file)).keys()
+        if outcome.repeated or has_own_columns or not has_dates:  # with no dates, each import records its arrival
+            return None
+        tables = (each.table for each in rows_of(workspace, [(0, fleet.file), *later[:-1]], keys_only=True))
+        ends = pd.concat(table.groupby("asset", as_index=False)["time"].agg(["min", "max"]) for table in tables)
+        return cls(fleet, outcome.added, spans_in(ends.melt("asset", value_name="time")))
+
+    def store(self, connection: Connection, _write: Write) -> None:
+        fleet = self.fleet
+        record_outline(connection, fleet.id, as_readings(fleet, self.spans), self.spans)
+        counts = {"readings": fleet.readings - self.added, "assets": len(self.spans), "unlearned_rows": 0}
+        new_edition(connection, fleet.id, version=uuid4().hex, **counts)
 
 
 class _Restating:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
@@ -21,6 +22,7 @@ from prognostics.workspace.stored.logbook import attributes_of, events_of
 # This figure is a guess.
 _GROWTH_BEFORE_REFIT = 1.25  # times the readings that it saw; a fleet model learns from every one, failed or not
 _DATA = Cache(8)
+_LAST_FITTED_ON = Cache(4)  # by fleet
 
 
 def load_data(workspace: Workspace, stored: StoredFleet) -> FleetData:
@@ -60,13 +62,13 @@ def training_data(
     workspace: Workspace, stored: StoredFleet, cache: Cache, progress: Progress
 ) -> tuple[FleetData, FleetSpec]:
     """New readings reuse the earlier fleet model. A new failure, or a quarter more readings, call for a refit."""
-    newest = load_data(workspace, stored)
+    newest, key = load_data(workspace, stored), (workspace.folder, stored.id)
     # Several modes would not agree on when to refit, and lives are quick to fit.
     if 0 < (unlearned := stored.unlearned_rows) < len(newest.readings) and len(stored.modes) == len(stored.limits) == 1:
         # New rows come last. A correction among the earlier ones makes a new fit, as it should.
-        earlier = newest.cache.get(
-            ("without", unlearned), lambda: replace(newest, readings=newest.readings[:-unlearned])
-        )
+        earlier = replace(newest, readings=newest.readings[:-unlearned])
+        earlier = _LAST_FITTED_ON.update(key, partial(_if_alike, earlier))
+        newest.follows(earlier)
         if len(newest.readings) < _GROWTH_BEFORE_REFIT * len(earlier.readings):
             with suppress(InputError):  # the earlier readings were too few for the recipe; these may not be
                 spec = resolve(earlier, stored.requests, cache, progress)
@@ -75,7 +77,15 @@ def training_data(
     spec = resolve(newest, stored.requests, cache, progress)
     if stored.unlearned_rows:
         workspace.refit(stored)
-    return newest, spec
+    return _LAST_FITTED_ON.update(key, lambda _: newest), spec
+
+
+def _if_alike(data: FleetData, last: FleetData | None) -> FleetData:
+    """`last` if it holds the same, since all that was derived from it is still there."""
+    described = ("events", "attributes", "value_name", "overruled", "exact_levels")
+    if last and all(getattr(data, name) == getattr(last, name) for name in described):
+        return last if data.readings.equals(last.readings) else data
+    return data
 
 
 def _failures(data: FleetData, spec: FleetSpec) -> list[tuple[str, str, int]]:
