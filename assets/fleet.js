@@ -40,6 +40,12 @@ window.dashAgGridComponentFunctions = {
     return React.createElement("span", {}, badge, data[field]);
   },
 
+  // A cell's text, over its row's "<field>_hint".
+  Stacked({ data, colDef: { field } }) {
+    const hint = data && React.createElement("span", { className: "hint", title: data[`${field}_hint`] }, data[`${field}_hint`]);
+    return data && React.createElement("span", { className: "stacked" }, data[field], hint);
+  },
+
   IntervalBar({ data }) {
     const span = (className, props, ...children) => React.createElement("span", { className, ...props }, ...children);
     if (!data) return null;

@@ -14,6 +14,7 @@ NAMES = (
     "healthy",
     "counts",
     "scenario",
+    "watching",
     "signals",
     "lives",
     "several_limits",

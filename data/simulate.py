@@ -61,7 +61,17 @@ def reservoir_fleet() -> pd.DataFrame:
         inside = (day[:age] > 0) & (day[:age] < age - 3)
         table.loc[inside & (rng.random(age) < 0.003), "value"] = 0.0  # dropouts
         tables.append(table[~inside | (rng.random(age) > 0.08)])
-    return pd.concat(tables)
+    return pd.concat([*tables[:-1], topped_up_leak()[0]])
+
+
+def topped_up_leak() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The readings and the log of a leak that grows, and never reaches the limit since it is refilled in time."""
+    rng, days = np.random.default_rng(7), np.arange(-239.0, 1)
+    level = drained(93, 0.35 * np.exp((days + 150).clip(0) / 78), np.full(len(days), 62.0), rng)
+    refilled = np.flatnonzero(np.diff(level) > 0) + 1
+    log = {"asset": "HR-160", "time": LAST_DAY + pd.to_timedelta(days[refilled], unit="D"), "kind": "refill"}
+    litres = np.round(0.12 * np.diff(level)[refilled - 1], 1)
+    return reservoir("HR-160", days, level, rng, noise=0.6), pd.DataFrame(log | {"added (litres)": litres})
 
 
 def reservoir_assets() -> pd.DataFrame:
@@ -165,6 +175,7 @@ def brake_units() -> pd.DataFrame:
 
 FILES: dict[str, Callable[[], pd.DataFrame]] = {
     "reservoir-fleet.csv": reservoir_fleet,
+    "reservoir-log.csv": lambda: topped_up_leak()[1],
     "reservoir-assets.csv": reservoir_assets,
     "reservoir-cases.csv": reservoir_cases,
     "valve-cases.csv": valve_cases,

@@ -10,6 +10,7 @@ from dash import Input, Output, State, callback, html
 from dash.development.base_component import Component
 
 from components.asset.by_age import age_facts
+from components.asset.changes import watch_notices, watched_facts
 from components.asset.facts import asset_facts, deadline_box, notes_list, time_to_deadline
 from components.asset.scenario_cards import candidates_card, family_risk, finding_line, parts_card, retrieval_card
 from components.asset.what_if import causes_text, chart_switches
@@ -24,7 +25,8 @@ from components.common.ids import AssetIds, ShellIds, member
 from components.common.issued import predictions_card
 from components.common.shell import export_links, fleet_context, heading, href
 from components.common.widgets import Child, awaited, badge, card, folded, link_button, notice
-from pages._asset import logbook, scenario, what_if
+from components.fleet.attention import no_limit_notice
+from pages._asset import changes, logbook, scenario, what_if
 from pages._asset.logbook import logbook_cards
 from pages._server.access import whole_workspace
 from pages._shared.context import (
@@ -47,13 +49,14 @@ from prognostics.core.errors import InputError
 from prognostics.fleet.fitting import STANDING_IN
 from prognostics.models.registry import any_model
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.charts.estimates import rate_chart
+from prognostics.presentation.charts.changes import readings_chart
 from prognostics.presentation.charts.fan import fan_chart
 from prognostics.presentation.typed import typed_number
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import asset_answer, share_sentence, signed
 from prognostics.presentation.words.members import disagreement
 from prognostics.presentation.words.plan import order_text
+from prognostics.presentation.words.watching import watched_answer
 from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import latest_issue
@@ -99,8 +102,11 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     name, first = next(iter(forecasts.items()))
     mode, (log, notes, attributes) = OpenMode(fleet, name), logbook_cards(fleet, asset_risk, forecasts)
     cards = _measured_cards if name in fleet.stored.limits else _unmeasured_cards
+    answer = _answer
+    if name in fleet.stored.limits and fleet.spec.lacks_limit:
+        answer, cards = _watched_answer, _watched_cards
     return {"asset": asset, "within": query.get("within")}, [
-        *_answer(mode, asset_risk, first),
+        *answer(mode, asset_risk, first),
         *cards(mode, asset_risk, forecasts, [log, notes]),
         folded("Attributes", attributes),
     ]
@@ -115,9 +121,45 @@ def _measured_cards(
     return [
         *(_indicator_card(OpenMode(fleet, name), asset_risk, forecast) for name, forecast in forecasts.items()),
         asset_facts(asset_risk, mode.settings(asset), mode.units) if asset in mode.prepared.thresholds else None,
+        changes.rate_cards(mode, asset_risk, first) if changes.rate_matters(mode, asset_risk, first) else None,
+        *changes.change_cards(mode, asset_risk, with_own=True),
         None if fleet.spec.several else members_card(first, mode.units, _lag(asset_risk, first)),
         html.Div([each for each in cards if each], className="pair two"),
-        folded("How this forecast was made", *_workings(mode, asset, first), id=AssetIds.WORKINGS),
+        folded("How this forecast was made", *_workings(mode, asset_risk, first), id=AssetIds.WORKINGS),
+    ]
+
+
+def _watched_answer(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -> list[Component | None]:
+    """For a fleet with no limit."""
+    fleet, stored, units = mode.fleet, mode.fleet.stored, mode.units
+    context = [*fleet_context(stored.name, stored.simulated), html.Strong(asset_risk.asset)]
+    alerted = badge("Past the alert", "alert") if asset_risk.alerted else None
+    return [
+        heading(
+            [*context, alerted],
+            headline(*watched_answer(asset_risk, units)),
+            asset_picker(fleet.records, asset_risk.asset),
+        ),
+        *risk_notices(asset_risk, fleet.calendar, fleet.level, units),
+        *watch_notices(asset_risk, stored.leading.details.rate_limit, units, skip_first=True),
+    ]
+
+
+def _watched_cards(
+    mode: OpenMode, asset_risk: AssetRisk, forecasts: Mapping[str, Forecast], entries: list[Component]
+) -> list[Component | None]:
+    record, units = mode.record(asset_risk.asset), mode.units
+    forecast = changes.with_course(mode, record.asset, forecasts[mode.name])
+    own = [each for each in asset_risk.watch.findings if not each.signal]
+    chart = readings_chart(record.times, record.values, forecast.states, own, units, mode.settings().alert)
+    remarks = notes_list(replace(forecast, notes=record.notes))
+    return [
+        card("Readings", graph(chart, "The readings, and their course", 380, AssetIds.FAN), remarks),
+        watched_facts(asset_risk, record, units),
+        *changes.change_cards(mode, asset_risk, with_own=False),
+        changes.rate_cards(mode, asset_risk, forecast),
+        no_limit_notice(mode.fleet.stored),
+        html.Div(entries, className="pair two"),
     ]
 
 
@@ -159,6 +201,7 @@ def _answer(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -> list[C
         ),
         notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
         *risk_notices(asset_risk, fleet.calendar, level, units),
+        *watch_notices(asset_risk, stored.leading.details.rate_limit if asset_risk.running else None, fleet.units),
     ]
 
 
@@ -201,8 +244,8 @@ def _lag(asset_risk: AssetRisk, forecast: Forecast) -> float:
     return asset_risk.lag + asset_risk.forecast.last_time - forecast.last_time
 
 
-def _workings(mode: OpenMode, asset: str, forecast: Forecast) -> list[Component | None]:
-    stored, units, explanation = mode.fleet.stored, mode.units, forecast.explanation
+def _workings(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -> list[Component | None]:
+    stored, units, explanation, asset = mode.fleet.stored, mode.units, forecast.explanation, asset_risk.asset
     trail = card(
         "How the forecast has moved",
         html.Div(awaited(AssetIds.TRAIL, html.P("Replaying…", className="hint")), className="awaited"),
@@ -210,8 +253,10 @@ def _workings(mode: OpenMode, asset: str, forecast: Forecast) -> list[Component 
     )
     history = [predictions_card(predictions_of(workspace(), stored.id, asset), units), trail]
     if explanation is None:
-        estimates = _estimate_cards(forecast, mode.settings(asset).interval_level, units)
-        return [html.Div([*estimates, *history], className="pair two")]
+        rate = (
+            None if changes.rate_matters(mode, asset_risk, forecast) else changes.rate_cards(mode, asset_risk, forecast)
+        )
+        return [rate, html.Div([_drivers_card(forecast), *history], className="pair two")]
     cards = [parts_card(explanation, units), retrieval_card(explanation, stored.id, units), *history]
     if forecast.fan:
         cards.append(scenario.what_if(mode, asset, explanation))
@@ -241,15 +286,13 @@ def _risk_card(mode: OpenMode, asset_risk: AssetRisk, forecasts: list[Forecast])
     return card("Chance of failure", *risk, about="How the chance grows if nothing is done.", aside=deadline)
 
 
-def _estimate_cards(forecast: Forecast, level: float, units: Units) -> list[Component | None]:
-    rate = graph(rate_chart(forecast, level, units), "The estimated rate over time", 270, AssetIds.RATE)
-    driving = "Each sensor's share in the change of remaining life, against its having stayed as new."
-    return [
-        card("Sensors that drive it", sensor_shares(forecast), about=driving)
+def _drivers_card(forecast: Forecast) -> Component | None:
+    about = "Each sensor's share in the change of remaining life, against its having stayed as new."
+    return (
+        card("Sensors that drive it", sensor_shares(forecast), about=about)
         if forecast.drivers and forecast.fan
-        else None,
-        card("Rate of change", rate, about="As estimated at each reading, from the readings up to it."),
-    ]
+        else None
+    )
 
 
 @callback(Output(AssetIds.CHANCE, "children"), Input(AssetIds.BY, "value"), State(ShellIds.ADDRESS, "data"))

@@ -46,7 +46,7 @@ from pages._shared.actions import Done, Press, action
 from pages._shared.context import DEMOS, fleet_names, framed, single_valued, workspace
 from pages._shared.newest import changes_output, set_if_newest, with_changes
 from prognostics.core.errors import InputError
-from prognostics.fleet.modes.choosing import choose_indicator
+from prognostics.fleet.modes.choosing import are_raw_samples, choose_indicator
 from prognostics.fleet.modes.limits import indicator_columns
 from prognostics.readings.reader import joint_name
 from prognostics.readings.roles import QuestionError
@@ -209,7 +209,7 @@ def _adapt(form: Form, draft: Draft | None) -> None:
     if draft and parsed:
         set_if_newest(DataIds.SIGNALS, {"data": list(indicator_columns(draft.data))})
     set_if_newest(GO_ON, {"value": None})  # an answer is to one question only
-    set_if_newest(DataIds.IMPORT, {"children": "Add the fleet and forecast it" if new else "Add to the fleet"})
+    set_if_newest(DataIds.IMPORT, {"children": "Add the fleet" if new else "Add to the fleet"})
     columns = [each.name for each in (draft.report.columns if draft else form.columns()) if each.holds == form.holds]
     found = parsed.found.given() if parsed else {}
     if parsed and form.picks["value_column"] == AUTOMATIC:
@@ -272,8 +272,9 @@ def add(press: Press) -> Done:
     forget_uploads()
     if not fleet.readings and (not into or form.holds == "assets"):
         return Done(text, href("/lives", fleet=fleet.id))
-    if new and fleet.leading.recipe and "threshold" not in fleet.leading.chosen and draft.batch.events is None:
-        return Done(text, href("/indicator", fleet=fleet.id))  # it waits for a limit
+    waits_for_a_limit = new and fleet.leading.recipe and "threshold" not in fleet.leading.chosen
+    if waits_for_a_limit and draft.batch.events is None and are_raw_samples(draft.data):
+        return Done(text, href("/indicator", fleet=fleet.id))  # their means say little
     return Done(text, href("/asset" if fleet.assets == 1 else "/", fleet=fleet.id))
 
 

@@ -13,6 +13,7 @@ from components.common.headlines import headline
 from components.common.ids import FleetIds, ShellIds
 from components.common.shell import FILTER, export_links, fleet_context, heading, href, in_address, report_link
 from components.common.widgets import card, field, link_button, text_box
+from components.fleet.attention import ATTENTION, attention_card, no_limit_notice
 from components.fleet.cards import changes_card, coming_card, groups_card, windows_card
 from components.fleet.filters import filter_bar
 from components.fleet.table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
@@ -28,6 +29,7 @@ from prognostics.models.registry import any_model
 from prognostics.planning.changes import in_force
 from prognostics.presentation.words.forecast import fleet_answer
 from prognostics.presentation.words.notes import notes_text
+from prognostics.presentation.words.watching import watch_answer
 from prognostics.workspace.managing.report import compared_with
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
@@ -51,27 +53,45 @@ def _content(view: FleetView, query: Query) -> Content:
     own = {"within": f"{view.within:.12g}", "show": shown, "by": view.period(query.get("by"))}
     address = {"fleet": str(stored.id), **own, "group": view.grouping(query.get("group")), **filters_of(view)}
     answer = fleet_answer(view.asset_risks, view.failures, view.level, units.duration(view.within, 6), view.calendar)
+    seen = in_force(acknowledgements_of(workspace(), stored.id), view.asset_risks)
+    lacks_limit = view.issue.facts.lacks_limit and not stored.lives_file
+    to_all = None if lacks_limit or shown == ATTENTION else href("/", **{**address, "show": ATTENTION})
+    attention = attention_card(view.asset_risks, seen, units, partial(_asset_link, view), to_all)
+    context = [*fleet_context(stored.name, stored.simulated), dcc.Link("Manage", href=href("/manage", fleet=stored.id))]
+    add = link_button(
+        "Add readings" if stored.readings else "Add a file", href("/data", fleet=stored.id, into=stored.id), "edits"
+    )
+    filters = filter_bar(view.issue.groupings, view.only, view.search)
+    if lacks_limit:
+        top = heading(context, headline(*watch_answer(view.asset_risks)), report_link(address), add)
+        return address, [
+            top,
+            no_limit_notice(stored),
+            filters,
+            attention,
+            _assets_card(view, address),
+            health.health_slot(),
+        ]
     horizon = text_box(in_address("within"), own["within"] or "", debounce=True, inputMode="decimal")
     risk_cards, changes = _risk_cards(view, address), _changes_card(view, address)
     # With nothing to list, the changes are one line and need no half of the page.
     above, beside = ([], [changes]) if view.comparison and view.comparison.changes else ([changes], [])
-    parts = [*above, html.Div([*beside, *risk_cards], className="pair two"), _assets_card(view, address)]
+    parts = [*above, html.Div([*beside, *risk_cards], className="pair two"), attention, _assets_card(view, address)]
+    if shown:  # a tile's assets come straight under it
+        parts = [attention, parts[-1], *parts[-3::-1]] if shown == ATTENTION else parts[::-1]
     return address, [
         heading(
-            [*fleet_context(stored.name, stored.simulated), dcc.Link("Manage", href=href("/manage", fleet=stored.id))],
+            context,
             [*headline(*answer), track_record()],
             field(f"Horizon ({units.times})", horizon),
             report_link(address),
-            link_button(
-                "Add readings" if stored.readings else "Add a file",
-                href("/data", fleet=stored.id, into=stored.id),
-                "edits",
-            ),
+            add,
         ),
         complaint,
-        filter_bar(view.issue.groupings, view.only, view.search),
+        no_limit_notice(stored) if view.issue.facts.lacks_limit else None,
+        filters,
         urgency_tiles(tile_counts(view.asset_risks), shown, lambda show: href("/", **{**address, "show": show})),
-        *(parts[::-1] if shown else parts),  # a tile's assets come straight under it
+        *parts,
         health.health_slot(),
     ]
 
@@ -102,6 +122,7 @@ def _risk_cards(view: FleetView, address: dict[str, Any]) -> list[Component | No
 def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
     facts, shown = view.issue.facts, address["show"]
     model, count = any_model(facts.model), len(in_tile(view.asset_risks, shown))
+    lacks_limit = facts.lacks_limit and not view.stored.lives_file
     faults = any(each.record.sensor_fault for each in view.asset_risks)
     every = [each.forecast.notes for each in view.issue.asset_risks if each.running]
     shared = shared_notes(every) if len(every) > 1 else ()
@@ -118,12 +139,18 @@ def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
                 faults=faults,
                 several=len(view.stored.limits) > 1,
                 measured=bool(view.stored.readings),
+                lacks_limit=lacks_limit,
             ),
             key=uuid4().hex,
         ),
         html.P(f"For every asset: {in_page_words(notes_text(shared))}", className="hint footnote") if shared else None,
-        html.P(f"{facts.used} Model: {model.label}. {model.caveat}", className="hint footnote"),
-        about="Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",
+        html.P(
+            facts.used if lacks_limit else f"{facts.used} Model: {model.label}. {model.caveat}",
+            className="hint footnote",
+        ),
+        about=""
+        if lacks_limit
+        else "Most urgent first. Each bar is an interval, its dot the median, and the upright line the horizon.",
         aside=export_links(address, "forecast"),
     )
 
@@ -160,6 +187,7 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
 
 
 @action("seen")
+@action("noticed")
 def acknowledge_change(press: Press) -> str:
     view = view_at(press.address)
     if (asset_risk := next((each for each in view.asset_risks if each.asset == press.name), None)) is None:

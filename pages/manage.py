@@ -13,23 +13,35 @@ from components.common.ids import ManageIds
 from components.common.shell import export_links, fleet_context, heading, href
 from components.common.widgets import action_button, link_button, notice
 from components.data.limits import LIMIT_BOXES, typed_bands
-from components.data.manage import MOST_IMPORTS, details_card, history_card, imports_card, limits_card, model_card
+from components.data.manage import (
+    MOST_IMPORTS,
+    details_card,
+    first_limit_card,
+    history_card,
+    imports_card,
+    limits_card,
+    model_card,
+)
 from components.data.unattended import Connection, connections_card
 from pages._shared.actions import Done, Press, action
 from pages._shared.context import Content, Query, stored_at, stored_page, workspace
+from prognostics.core.data.clock import Clock
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, quoted
 from prognostics.fleet.modes.choosing import doubts_of_direction
 from prognostics.fleet.modes.limits import indicator_columns
+from prognostics.fleet.modes.unlimited import lacks_a_limit
 from prognostics.fleet.request import FleetSettings, IndicatorLimit
 from prognostics.presentation.typed import typed_number
 from prognostics.presentation.words.forecast import date_text
 from prognostics.presentation.words.notes import notes_text
+from prognostics.presentation.words.watching import usual_range_text
 from prognostics.workspace.db.files import DamagedReadingsError
 from prognostics.workspace.db.stored_fleet import FleetDetails, ModeDetails, StoredFleet
 from prognostics.workspace.importing.listing import count_imports, imports_of
 from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.issuing.archive import latest_issue
+from prognostics.workspace.opened.first_limit import give_limit, set_rate_limit
 from prognostics.workspace.opened.loading import further_limits, load_data
 from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, settings_history
 from prognostics.workspace.stored.tokens import tokens_of
@@ -52,10 +64,15 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
     try:
         data = load_data(workspace(), stored)
         dated, columns, damage = data.clock.dates, indicator_columns(data), None
+        lacks_limit = bool(stored.readings) and lacks_a_limit(data, stored.requests[0])
     except DamagedReadingsError as error:  # the fleet can still be renamed or deleted
-        dated, columns, damage = False, {}, error_notice(error)
+        dated, columns, damage, lacks_limit = False, {}, error_notice(error), False
     issue = latest_issue(workspace(), stored.id)
     advice = issue and issue.facts.within == stored.horizon and issue.horizon_advice(stored)
+    units = issue.units(stored) if issue else stored.units(Clock(dates=dated))
+    suggestion = usual_range_text(issue.facts.usual_range, units) if issue else ""
+    first_limit = first_limit_card(stored, suggestion, units.rate_unit, lacks_limit=lacks_limit)
+    beside = [first_limit, None if lacks_limit else model_card(stored)] if stored.readings else []
     return {}, [
         heading(
             fleet_context(stored.name, stored.simulated),
@@ -69,10 +86,8 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         damage,
         notice(f"{advice} Change it under Names and calendar.") if advice else None,
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
-        html.Div(
-            [details_card(stored, dated=dated), model_card(stored) if stored.readings else None], className="pair two"
-        ),
-        limits_card(stored, columns) if columns else None,
+        html.Div([details_card(stored, dated=dated), html.Div(beside, className="stack")], className="pair two"),
+        limits_card(stored, columns) if columns and not lacks_limit else None,
         connections_card(_connections(stored)),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
     ]
@@ -101,6 +116,10 @@ def describe(press: Press) -> str:
     if "usage_per_day" in typed:
         edits["usage_per_day"] = typed_number(typed["usage_per_day"], "Usage") if typed["usage_per_day"] else None
     of_the_mode = {key: edits.pop(key) for key in ModeDetails.model_fields if key in edits}
+    if of_the_mode.get("direction"):
+        of_the_mode["direction_is_guessed"] = False
+    else:
+        of_the_mode.pop("direction", None)
     mode = replace(stored.leading, details=ModeDetails.parse(stored.leading.details.model_dump() | of_the_mode))
     details = FleetDetails.parse(stored.details.model_dump() | edits)
     if mode.details.direction != stored.leading.details.direction:
@@ -114,6 +133,18 @@ def describe(press: Press) -> str:
     if details.today and newest and details.today < newest:
         return f"Saved. The readings go up to {date_text(newest)}, so time counts from that day."
     return "Saved."
+
+
+@action(ManageIds.SAVE_FIRST_LIMIT)
+def save_first_limit(press: Press) -> str:
+    stored, labels = press.fleet_as_seen(), {"threshold": "Limit", "alert": "Alert", "rate_limit": "Rate limit"}
+    typed = {name: typed_number(text, labels[name]) if text else None for name, text in press.texts("first").items()}
+    if (threshold := typed.get("threshold")) is not None and not stored.leading.details.direction_is_guessed:
+        _ask_if_all_would_fail(press, stored, [stored.leading.limit._replace(threshold=threshold)])
+    stored = set_rate_limit(workspace(), stored, typed.get("rate_limit"))
+    if "threshold" in typed:
+        give_limit(workspace(), stored, threshold, typed.get("alert"))
+    return "Saved." if threshold is None else "Saved. The fleet's forecasts are being made."
 
 
 @action("undo")

@@ -3,6 +3,7 @@
 from functools import partial
 
 import dash
+from components.fleet.attention import no_limit_notice
 from dash import html
 from dash.development.base_component import Component
 
@@ -63,15 +64,18 @@ def _content(view: FleetView, query: Query) -> Content:
     )
     has_dates = view.calendar.dated or any(order.booked_for for order in view.work.open.values())
     files = html.Div([calendar_file if has_dates else None, export("jobs")], className="export")
+    budget = budget_card(plan, time_format, export("budget"))
+    has_stock = plan.takes_parts or view.work.on_hand or view.work.on_order
     return {**address, "job": query.get("job")}, [
         heading(context, [*headline(*plan_answer(plan, time_format)), track_record()], report_link(address)),
+        no_limit_notice(stored) if view.issue.facts.lacks_limit else None,
         notice(ASSUMED_COSTS, "warning") if costs_are_assumed(view, plan.settings) else None,
         notice(" ".join(warnings), "warning") if (warnings := plan_warnings(plan)) else None,
         job_card(view, plan, query["job"], href("/plan", **address)) if query.get("job") else None,
         terms_card(typed, time_format),
         filters,
         jobs_card(plan, time_format, asset_link, form_link, files),
-        html.Div([parts_card(plan, view.work), budget_card(plan, time_format, export("budget"))], className="pair two"),
+        html.Div([parts_card(plan, view.work), budget], className="pair two") if has_stock else budget,
         html.Div(timing_cards(plan, view.level, time_format), className="pair two"),
         closed_card(view.work, view.units, asset_link),
         reviews_card(plan, time_format, asset_link, form_link, export("plan")),

@@ -12,22 +12,26 @@ if TYPE_CHECKING:
     from prognostics.api import (
         fit_fleet,
         fit_lives,
+        fit_repairs,
         forecast_fleet,
         health_indicator,
         read_attributes,
         read_events,
         read_readings,
+        watch_fleet,
     )
 
 __all__ = [
     "InputError",
     "fit_fleet",
     "fit_lives",
+    "fit_repairs",
     "forecast_fleet",
     "health_indicator",
     "read_attributes",
     "read_events",
     "read_readings",
+    "watch_fleet",
 ]
 
 ensure_a_folder_for_compiled_code()

@@ -20,11 +20,26 @@ def age_facts(asset_risk: AssetRisk, level: float, units: Units) -> Component | 
     left = life_text(asset_risk.interval(level)[1], forecast, units, lag)
     as_of = units.moment(forecast.last_time) if units.clock.dates else "its last entry"
     facts = [
-        fact("Median life left", left, f"{level:g}%: {interval_text(forecast, level, units, lag)}")
+        fact(
+            "Median time to its next failure" if forecast.recurrence else "Median life left",
+            left,
+            f"{level:g}%: {interval_text(forecast, level, units, lag)}",
+        )
         if asset_risk.running
         else None,
-        fact("Age of the part", units.duration(record.age, 3), f"As of {as_of}"),
+        fact(
+            "Age of the machine" if forecast.recurrence else "Age of the part",
+            units.duration(record.age, 3),
+            f"As of {as_of}",
+        ),
+        fact(
+            "Expected failures",
+            f"{asset_risk.expected_failures:,.2f}",
+            f"Within {units.duration(asset_risk.within, 6)}",
+        )
+        if forecast.recurrence and asset_risk.running
+        else None,
         fact("Its record", counted(len(record.failures), "failure"), "In this asset's log"),
-        fact("Model", any_model(forecast.model).label, "Learned from the fleet's lives"),
+        fact("Model", any_model(forecast.model).label, "Learned from the fleet's past"),
     ]
     return html.Div(facts, className="facts")

@@ -19,6 +19,7 @@ from prognostics.presentation.typed import typed_number
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import interval_text, life_text
 from prognostics.presentation.words.notes import note_text
+from prognostics.presentation.words.watching import rate_change_text
 
 
 def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units) -> Component | None:
@@ -40,7 +41,7 @@ def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units)
         ),
         None
         if forecast.shares or math.isnan(forecast.rate)
-        else fact("Estimated rate", units.rate(forecast.rate), "At the last reading"),
+        else fact("Estimated rate", units.rate(forecast.rate), rate_change_text(asset_risk.watch, units)),
         fact(
             "Last reading",
             units.moment(record.times[-1]) if len(record.times) else "None yet",

@@ -175,11 +175,18 @@ class DataIds(StrEnum):
     RESTORE = "data-restore"
 
 
+class LivesIds(StrEnum):
+    """The Life data page."""
+
+    SAVE_RENEWS = "lives-save-renews"
+
+
 class ManageIds(StrEnum):
     """The Manage page."""
 
     SAVE = "manage-save"
     SAVE_LIMITS = "manage-save-limits"
+    SAVE_FIRST_LIMIT = "manage-save-first-limit"
     REFIT = "manage-refit"
     DELETE = "manage-delete"
 

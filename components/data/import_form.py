@@ -161,7 +161,9 @@ def _limits() -> list[Component]:
     ]
     return [
         row(
-            _box("Limit", "limit", "The level at which an asset fails."),
+            _box(
+                "Limit", "limit", "The level at which an asset fails. With none, the readings are watched for changes."
+            ),
             _box("Spread σ", "spread", "0 makes it a hard line."),
         ),
         switch(DataIds.DIRECTION, "With wear, the value", {AUTOMATIC: "Heads for the limit", **DIRECTIONS}, AUTOMATIC),

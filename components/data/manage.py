@@ -30,7 +30,10 @@ def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
     def box(label: str, name: str, value: object, hint: str = "", **options: str) -> Component:
         return field(label, text_box(member("detail", name), str(value or ""), **options), hint)
 
-    direction = switch(member("detail", "direction"), "With wear, the value", DIRECTIONS, mode.details.direction)
+    ways = {"": "Not known", **DIRECTIONS} if mode.details.direction_is_guessed else DIRECTIONS
+    direction = switch(
+        member("detail", "direction"), "With wear, the value", ways, "" if "" in ways else mode.details.direction
+    )
     form = [
         row(box("Name", "name", fleet.name), direction if fleet.readings and not mode.recipe else None),
         row(
@@ -91,12 +94,42 @@ def limits_card(fleet: StoredFleet, columns: Mapping[str, str]) -> Component:
     )
 
 
+def first_limit_card(fleet: StoredFleet, suggestion: str, per: str, *, lacks_limit: bool) -> Component:
+    """The rate limit, and for a fleet that has none yet, its limit and its alert."""
+
+    def box(label: str, name: str, value: float | None, hint: str) -> Component:
+        return field(
+            label, text_box(member("first", name), "" if value is None else f"{value:.12g}", inputMode="decimal"), hint
+        )
+
+    mode, levels = fleet.leading, []
+    if lacks_limit and mode.column:
+        levels = [
+            box(
+                "Limit",
+                "threshold",
+                None,
+                "The level at which an asset fails. With it, forecasts begin, and nothing is lost.",
+            ),
+            box("Alert", "alert", mode.chosen.get("alert"), f"An asset past it is flagged. {suggestion}"),
+        ]
+    hint = "The fastest that an asset may wear. With one, the plan refills and mends, and replaces nothing."
+    save = action_button("Save", ManageIds.SAVE_FIRST_LIMIT, "primary edits", [every("first")])
+    form = [*levels, box(f"Rate limit ({per})", "rate_limit", mode.details.rate_limit, hint), row(save)]
+    return card(
+        "Limit, alert and rate limit" if levels else "Rate limit",
+        html.Div(form, className="stack"),
+        style="first-limit",
+    )
+
+
 def model_card(fleet: StoredFleet) -> Component:
     behind = fleet.unlearned_rows > 0
     state = "It has not yet learned from the newest readings." if behind else "It has learned from all the readings."
     rule = (
         "The fleet model is what is learned across assets. New readings reuse it, so only the assets that changed are "
-        "forecast again. It is refitted after a new failure, once there are a quarter more readings, or when you ask."
+        "forecast again. It is refitted after a new failure, once there are a quarter more readings, a day after "
+        "new readings, or when you ask."
     )
     parts = [
         html.P(rule, className="hint"),

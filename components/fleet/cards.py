@@ -7,9 +7,10 @@ from dash.development.base_component import Component
 
 from components.charts.fleet import MOST_WINDOWS, coming_chart, windows_chart
 from components.common.graph import graph
-from components.common.ids import FleetIds, member
+from components.common.ids import FleetIds
 from components.common.shell import in_address
-from components.common.widgets import Child, action_button, badge, card, field, picker, plain_table, row
+from components.common.widgets import Child, card, field, picker, plain_table, row
+from components.fleet.attention import acknowledgement
 from prognostics.planning.asset_risk import AssetRisk, Urgency, soonest
 from prognostics.planning.changes import Acknowledgement, Change
 from prognostics.planning.counts import INDEPENDENCE, PERIODS, FailuresByPeriod, Group, Groupings
@@ -21,7 +22,6 @@ from prognostics.presentation.words.forecast import (
     count_text,
     expected_text,
     move_text,
-    signed,
 )
 
 _MOST_CHANGES = 100
@@ -68,18 +68,11 @@ def changes_card(
     link: Callable[[str], str],
     export: Component,
 ) -> Component:
-    def response(change: Change) -> Child:
-        if not change.needs_a_look:
-            return None
-        if (said := seen.get(change.asset)) is None:
-            return action_button("Acknowledge", member("seen", change.asset), "quiet edits")
-        return html.Span([badge("Acknowledged", "low"), " ", said.note], title=signed(said.at, said.by))
-
     rows: list[list[Child]] = [
         [
             dcc.Link(change.asset, href=link(change.asset)),
             html.Div([move_text(change), html.Div(causes_text(change.causes), className="hint")]),
-            response(change),
+            acknowledgement(change.asset, seen.get(change.asset)) if change.needs_a_look else None,
         ]
         for change in changes[:_MOST_CHANGES]
     ]

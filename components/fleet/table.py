@@ -11,26 +11,31 @@ from dash.development.base_component import Component
 
 from components.common.ids import FleetIds
 from components.common.widgets import badge
+from components.fleet.attention import ATTENTION
+from prognostics.core.data.forecast import Status
+from prognostics.core.data.notes import Code, Note
 from prognostics.core.wording import natural_order
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.changes import Acknowledgement
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import (
-    STATUS_LABELS,
     URGENCY_LABELS,
     day_text,
     interval_text,
     life_text,
     signed,
+    trend_text,
 )
 from prognostics.presentation.words.notes import notes_text
+from prognostics.presentation.words.watching import SIGN_LABELS, rate_change_text
 
 STALE = "stale"
 TILES = {urgency.value: words for urgency, words in URGENCY_LABELS.items()} | {
-    STALE: ("Stale", "Readings have stopped")
+    ATTENTION: ("Needs attention", "Its readings have changed"),
+    STALE: ("Stale", "Readings have stopped"),
 }
-_ONLY_IF_ANY = (Urgency.UNKNOWN, Urgency.REMOVED, STALE)
+_ONLY_IF_ANY = (Urgency.UNKNOWN, Urgency.REMOVED, ATTENTION, STALE)
 _HORIZONS_DRAWN = 3
 _PAGE = 25
 
@@ -39,7 +44,11 @@ def urgency_tiles(counts: Counter[str], shown: str | None, link: Callable[[str |
     """Each tile filters the table; a second click clears the filter."""
     tiles = [
         dcc.Link(
-            [badge(label, kind), html.Strong(f"{counts[kind]:,}"), html.Span(meaning, className="hint")],
+            [
+                badge(label, "alert" if kind == ATTENTION else kind),
+                html.Strong(f"{counts[kind]:,}"),
+                html.Span(meaning, className="hint"),
+            ],
             href=link(None if kind == shown else kind),
             className=f"tile tile-{kind}" + (" chosen" if kind == shown else ""),
         )
@@ -50,11 +59,16 @@ def urgency_tiles(counts: Counter[str], shown: str | None, link: Callable[[str |
 
 
 def tile_counts(asset_risks: Sequence[AssetRisk]) -> Counter[str]:
-    return Counter(each.urgency.value for each in asset_risks) + Counter(STALE for each in asset_risks if each.stale)
+    return Counter(tile for each in asset_risks for tile in _tiles_of(each))
 
 
 def in_tile(asset_risks: Sequence[AssetRisk], tile: str | None) -> list[AssetRisk]:
-    return [each for each in asset_risks if tile in (None, each.urgency, each.stale and STALE)]
+    return [each for each in asset_risks if tile is None or tile in _tiles_of(each)]
+
+
+def _tiles_of(asset_risk: AssetRisk) -> list[str]:
+    others = (STALE, asset_risk.stale), (ATTENTION, asset_risk.needs_attention)
+    return [asset_risk.urgency.value, *(tile for tile, holds in others if holds)]
 
 
 def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], level: float) -> list[AssetRisk]:
@@ -65,7 +79,7 @@ def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], 
         "median": lambda each: _sortable(each.interval(level)[1]),
         "day": lambda each: _sortable(each.interval(level)[1] / each.pace),
         "early": lambda each: _sortable(each.interval(level)[0]),
-        "status": lambda each: each.forecast.status,
+        "rate": lambda each: _sortable(each.watch.rate),
         "level": lambda each: _sortable(each.forecast.level if each.forecast.is_measured else each.age),
         "limit": lambda each: each.forecast.limited_by,
         "last": lambda each: _sortable(each.forecast.last_time),
@@ -86,6 +100,7 @@ def fleet_table(
     faults: bool,
     several: bool,
     measured: bool,
+    lacks_limit: bool = False,
 ) -> Component:
     """It asks for its rows a page at a time."""
     dated = bool(calendar.usage) and not calendar.clock.dates
@@ -93,14 +108,16 @@ def fleet_table(
         {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 105},
         _column("rank", "Urgency", 240 if faults else 132, cellRenderer="Badge"),
         _column("chance", f"Chance in {units.duration(within)}", 90, type="rightAligned"),
-        _column("median", "Median life left", 165, type="rightAligned"),
+        _column("median", "Median life left", 150, type="rightAligned"),
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
-        _column("early", f"{level:g}% interval", 260, cellRenderer="IntervalBar", flex=3.2),
-        *([_column("status", "Trend", 125)] if measured else []),
+        _column("early", f"{level:g}% interval", 240, cellRenderer="IntervalBar", flex=3.2),
+        *([_column("rate", "Rate and trend", 205, cellRenderer="Stacked")] if measured else []),
         _column("limit", "Limited by", 195, cellRenderer="Flagged")
         if several
         else _column("level", "Level" if measured else "Age", 130, type="rightAligned", cellRenderer="Flagged"),
     ]
+    if lacks_limit:
+        columns = [columns[0], _column("rank", "State", 240, cellRenderer="Badge"), *columns[-2:]]
     if measured or calendar.clock.dates:  # or it would repeat the age
         title = "Last reading" if measured else "As of"
         columns.append(_column("last", title, 165, type="rightAligned", cellRenderer="Flagged"))
@@ -148,8 +165,16 @@ def table_row(
         "last_flag": STALE if asset_risk.stale else None,
         "fault": fault and f"Sensor fault: {fault.cause}",
     }
+    watch = asset_risk.watch
+    if not (math.isnan(watch.rate) or asset_risk.removed or asset_risk.urgency is Urgency.FAILED):
+        cells |= {"rate": units.rate(watch.rate), "rate_hint": rate_change_text(watch, units)}
+    if Note(Code.NO_LIMIT) in forecast.notes and not asset_risk.removed:
+        state = (SIGN_LABELS[watch.findings[0].sign], "alert") if watch.findings else ("No clear change", "low")
+        cells["rank"], cells["tone"] = ("Too few readings", "unknown") if math.isnan(watch.rate) else state
+        cells["level_flag"] = "alert" if asset_risk.alerted else None
     if not asset_risk.running:
-        return cells | dict.fromkeys(("chance", "median", "day", "status"), "–")
+        return dict.fromkeys(("chance", "median", "day", "rate"), "–") | cells
+    has_changed = forecast.status is Status.DEGRADING and not math.isnan(watch.earlier_rate)
     day = calendar.day_of(asset_risk.asset, lives[1] + lag)
     return cells | {
         "chance": percent(asset_risk.chance),
@@ -157,7 +182,7 @@ def table_row(
         "day": day_text(day, calendar) if math.isfinite(day) else "–",
         "early": interval_text(forecast, level, units, lag),
         "bar": [min(life / within / _HORIZONS_DRAWN, 2) for life in (*lives, within)],
-        "status": STATUS_LABELS[forecast.status],
+        "rate_hint": cells.get("rate_hint") if has_changed else trend_text(asset_risk),
         **dict.fromkeys(("level_flag", "limit_flag"), "alert" if asset_risk.alerted else None),
     }
 

@@ -10,6 +10,7 @@ from components.common.errors import in_page_words
 from components.common.ids import OverviewIds
 from components.common.shell import href
 from components.common.widgets import Child, badge, card, plain_table
+from components.fleet.attention import ATTENTION
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.digest import MOST_FAILED, FleetLine, most_urgent
 from prognostics.presentation.words.overview import (
@@ -51,13 +52,15 @@ def urgent_card(lines: Sequence[FleetLine]) -> Component:
 
 def _fleet_row(line: FleetLine) -> list[dict[str, str]]:
     cells = [{"text": text if line.digest else ""} for text in fleet_cells(line)]
-    *counts, _expected, _cost, overdue, record, age = cells
+    *counts, attention, _expected, _cost, overdue, record, age = cells
     for urgency, count in zip(COUNTED, counts, strict=True):
         if line.count(urgency) and urgency is not Urgency.LOW:
             count |= {"link": href("/", fleet=line.id, show=urgency), "tone": urgency.value}
+    if line.attention:
+        attention |= {"link": href("/", fleet=line.id, show=ATTENTION), "tone": "alert"}
     if line.overdue:
         overdue |= {"link": href("/plan", fleet=line.id), "tone": "act"}
-    if line.record:
+    if line.record and not (line.digest and line.digest.lacks_limit):
         record |= {"tone": line.record[1], "title": line.record[2]}
     if line.stopped:
         age["tone"] = "stale"

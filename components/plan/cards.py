@@ -27,14 +27,14 @@ from prognostics.planning.policy import Policy
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.plan import (
-    BUDGET_COLUMNS,
     POLICY_COLUMNS,
-    REVIEW_COLUMNS,
     budget_cells,
+    budget_columns,
     limit_cost,
     policy_cells,
     policy_verdict,
     review_cells,
+    review_columns,
 )
 
 _MOST_LISTED = 100
@@ -73,14 +73,16 @@ def reviews_card(
         else ""
     )
     empty = f"No other asset needs a review in the next {time_format.span(plan.horizon)}."
-    table = plain_table([*REVIEW_COLUMNS, ""], list(map(cells, jobs[:_MOST_LISTED])), empty, "whole stacks")
+    table = plain_table([*review_columns(plan), ""], list(map(cells, jobs[:_MOST_LISTED])), empty, "whole stacks")
     return card("To review later", table, about=about + cut, aside=export, style="reviews")
 
 
 def budget_card(plan: Plan, time_format: TimeFormat, export: Component) -> Component:
     rows = budget_cells(budget_of(plan, time_format.calendar), time_format)
     about = "What to expect if you follow this plan, including the jobs that reviews are likely to bring."
-    return card("Budget", plain_table(BUDGET_COLUMNS, rows, style="figures"), about=about, aside=export, style="budget")
+    return card(
+        "Budget", plain_table(budget_columns(plan), rows, style="figures"), about=about, aside=export, style="budget"
+    )
 
 
 def timing_cards(plan: Plan, level: float, time_format: TimeFormat) -> list[Component]:

@@ -22,11 +22,11 @@ from components.common.widgets import (
 )
 from prognostics.core.wording import counted
 from prognostics.planning.plan import Plan, ReplacementJob, Source
-from prognostics.planning.work import Delivery, OrderState, Part, Work, WorkOrder
+from prognostics.planning.work import Delivery, OrderState, Part, Task, Work, WorkOrder
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import date_text, signed
-from prognostics.presentation.words.plan import JOB_COLUMNS, job_cells, job_remark, job_status, order_advice
+from prognostics.presentation.words.plan import job_cells, job_columns, job_remark, job_status, order_advice
 
 Link = Callable[[str], str]
 
@@ -61,7 +61,7 @@ def jobs_card(plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: 
     about = "Failed assets come first. The risk is the chance that the asset fails before that day."
     if len(jobs) > _MOST_JOBS:
         about += f" The first {_MOST_JOBS} of {len(jobs):,} are listed; the files hold all."
-    head = [JOB_COLUMNS[0], "Urgency", *JOB_COLUMNS[1:], ""]
+    head = [job_columns(plan)[0], "Urgency", *job_columns(plan)[1:], ""]
     table = plain_table(head, list(map(cells, jobs[:_MOST_JOBS])), "No job needs a decision yet.", "whole stacks")
     history = None
     if (failed := sum(job.failed and not job.order for job in jobs)) >= _MANY_FAILED:
@@ -84,19 +84,20 @@ def job_form(
         action_button("Save", WorkIds.SAVE, "primary", _FORM),
         style="editor",
     )
+    done = "Replaced" if order.task is Task.REPLACE else "Done"
     closing = row(
         field(
-            "Replaced on" if units.clock.dates else f"Replaced at ({units.times})",
+            f"{done} on" if units.clock.dates else f"{done} at ({units.times})",
             text_box(member(JOB_BOXES, "done"), done_at),
         ),
         action_button("Mark as done", WorkIds.DONE, sends=_FORM),
         action_button("Cancel the job", WorkIds.CANCEL, "danger tall", _FORM) if order.id else None,
-        action_button("Do not replace it", WorkIds.DECLINE, "danger tall") if job and job.failed else None,
+        action_button(f"Do not {order.task} it", WorkIds.DECLINE, "danger tall") if job and job.failed else None,
         style="editor closing",
     )
     changed = f" Last changed (UTC): {signed(order.changed_at, order.changed_by)}." if order.changed_at else ""
     return card(
-        f"Job {order.id}: replace {order.asset}" if order.id else f"Replace {order.asset}",
+        f"Job {order.id}: {order.task} {order.asset}" if order.id else f"{order.task.capitalize()} {order.asset}",
         booking,
         closing,
         dcc.Store(WorkIds.SEEN, data=[order.id, order.revision]),

@@ -17,7 +17,7 @@ from pages._shared.view import terms_at, view_at
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, quoted
 from prognostics.planning.plan import Plan
-from prognostics.planning.work import OrderState, Part, WorkOrder
+from prognostics.planning.work import OrderState, Part, Task, WorkOrder
 from prognostics.presentation.typed import typed_number
 from prognostics.presentation.words.forecast import date_text
 from prognostics.workspace.managing.view import FleetView
@@ -34,7 +34,8 @@ def job_card(view: FleetView, plan: Plan, asset: str, close: str) -> Component:
         return error_notice(error)
     advice = "The plan proposes no day for it."
     if job and math.isfinite(job.replace_in):
-        advice = f"Best day: {when(job.replace_in)}. Its part can be there: {when(job.part_in)}."
+        part = f" Its part can be there: {when(job.part_in)}." if job.task is Task.REPLACE else ""
+        advice = f"Best day: {when(job.replace_in)}.{part}"
     return job_form(order, job, advice, view.units.as_typed(actions.usual_done_time(asset)), view.units, close)
 
 
@@ -89,7 +90,7 @@ def finish_today(press: Press) -> str:
 def finish_job(press: Press) -> Done:
     actions = _actions(press)
     order, view = _as_typed(actions, press), actions.view
-    time = view.units.typed_time(press.texts(JOB_BOXES).get("done"), "The time of the replacement")
+    time = view.units.typed_time(press.texts(JOB_BOXES).get("done"), f"The time of the {order.task.logged_as}")
     if doubt := far_ahead_question(time, view.issue.by_asset[order.asset], view.units):
         press.ask_first(doubt)
     return _closing_form(press, _finish(press, actions, order, time))
@@ -103,7 +104,8 @@ def undo_done(press: Press) -> str:
         raise InputError("That job is no longer marked as done. Reload the page.")
     remove_event(workspace(), fleet_id, done.done_event)
     is_open = any(each.id == done.id for each in work_of(workspace(), fleet_id).open.values())
-    return f"The replacement is out of the log, and the job is {'open again' if is_open else 'under Closed jobs'}."
+    state = "open again" if is_open else "under Closed jobs"
+    return f"The {done.task.logged_as} is out of the log, and the job is {state}."
 
 
 @action(WorkIds.CANCEL)
@@ -198,6 +200,8 @@ def _finish(press: Press, actions: WorkActions, order: WorkOrder, time: float | 
         press.ask_first(f"The part for {order.asset} is still on order, and none is in stock. Has it arrived?")
         order = replace(order, part=Part.ARRIVED)
     done, part = actions.finish(order, time), ""
+    if done.task is not Task.REPLACE:
+        return f"Done. The {done.task.logged_as} is in the log of {done.asset}."
     if done.from_stock:
         part = " The part came from the stock" + (
             ", and its own is still on order." if done.part is Part.ORDERED else "."

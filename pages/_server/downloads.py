@@ -14,6 +14,7 @@ from pages._shared.context import cache, stored_at, workspace
 from pages._shared.view import Asked, current_view, terms_at
 from prognostics.core.errors import InputError
 from prognostics.fleet.previews import recipe as recipe_tables
+from prognostics.models.repairs.trend import mean_cumulative
 from prognostics.planning import tables as fleet_tables
 from prognostics.planning.budget import budget_of
 from prognostics.planning.plan import Plan
@@ -23,7 +24,7 @@ from prognostics.presentation.life_data import tables as life_tables
 from prognostics.presentation.result_tables import ranking_table
 from prognostics.workspace.managing.report import report_of, report_of_all
 from prognostics.workspace.managing.view import FleetView
-from prognostics.workspace.opened.life_data import studying
+from prognostics.workspace.opened.life_data import asked_repairs, level_asked, studying
 from prognostics.workspace.opened.open_mode import OpenMode
 from prognostics.workspace.stored import listings
 
@@ -60,6 +61,8 @@ def _candidates(view: FleetView, asked: Asked) -> pd.DataFrame:
 
 
 def _lives(view: FleetView, asked: Asked) -> pd.DataFrame:
+    if repairs := asked_repairs(view.workspace, view.stored, asked):
+        return mean_cumulative(repairs.log, level_asked(asked)).reset_index()
     _, study = studying(view.fleet, asked).outcome()
     return life_tables.by_group(study, life_tables.figures).reset_index()
 

@@ -8,6 +8,7 @@ from pages._server.receiving import COUNTS
 from prognostics.core.data.forecast import Status
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.plan import Source
+from prognostics.planning.work import Task
 from prognostics.readings.tables.events import KINDS
 
 routes = Blueprint("openapi", __name__)
@@ -80,6 +81,12 @@ def _forecasts() -> Schema:
         note=_typed("string"),
         level=_typed(["number", "null"], "The estimated level at the last reading."),
         rate=_typed(["number", "null"], "Its change in a unit of time, or in a day where times are dates."),
+        earlier_rate=_typed(["number", "null"], "The rate that it had before; null unless it has clearly changed."),
+        rate_limit_in=_typed(["number", "null"], "The median time until it passes the rate limit; 0 if it has."),
+        attention=_typed("boolean", "Whether its readings have changed, or are unlike those of its peers."),
+        since=_typed(["string", "number", "null"], "When that began."),
+        reason=_typed("string"),
+        expected_failures=_typed(["number", "null"], "Within the horizon, for machines that are repaired."),
     )
     parameters: list[Schema] = [
         _FLEET_ID,
@@ -97,6 +104,7 @@ def _jobs() -> Schema:
         **{name: _typed("string") for name in ("fleet", "asset", "site", "status", "booked_for", "assignee", "note")},
         urgency={"enum": list(Urgency)},
         part={"enum": list(Source)},
+        task={"enum": list(Task)},
         **dict.fromkeys(["replace_on", "order_by", "part_there"], day),
         p_fail_first=_typed(["number", "null"], "The chance of failure before the job."),
     )

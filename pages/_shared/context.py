@@ -12,6 +12,7 @@ from components.common.errors import in_page_words
 from components.common.ids import ShellIds
 from components.common.shell import FOR_READINGS, Address, empty_state, frame, href, in_address, user_menu
 from components.common.widgets import Child, field, picker
+from components.fleet.attention import limit_link
 from pages._server.access import can_sign_out, signed_in, whole_workspace
 from pages._shared.waiting import NotReadyError, finished, waiting
 from prognostics.core.cache import Cache
@@ -144,7 +145,11 @@ def fleet_page(
             if meanwhile and (shown := meanwhile(stored, query, wait.job)):
                 return shown
             raise
-        return content(open_fleet(whole_workspace(), cache(), stored), query)
+        fleet, path = open_fleet(whole_workspace(), cache(), stored), page_registry[module]["path"]
+        if fleet.spec.lacks_limit and path != "/asset" and not (path == "/lives" and stored.lives_file):
+            text = "Its readings are watched for changes. This page is about forecasts, which need a limit."
+            return {}, [empty_state("This fleet has no limit yet", text, *limit_link(stored))]
+        return content(fleet, query)
 
     return stored_page(module, raw_query, opened)
 

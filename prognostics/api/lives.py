@@ -12,12 +12,14 @@ from prognostics.api.fleet import FittedFleet
 from prognostics.core.errors import InputError
 from prognostics.models.life_data.fit import Bounds, Estimate, LifeFit
 from prognostics.models.life_data.study import LifeSettings, LifeStudy, study_lives
+from prognostics.models.repairs.study import RepairStudy
 from prognostics.presentation.charts.figures import standalone
 from prognostics.presentation.life_data import tables as life_tables
 from prognostics.presentation.life_data.charts import study_plot
 from prognostics.presentation.life_data.running import running_table
 from prognostics.presentation.life_data.words import summary
-from prognostics.readings.lives.files import parts_in_frame, read_parts
+from prognostics.presentation.repairs.words import renewal_warning
+from prognostics.readings.lives.files import PartFiles, parts_in_frame, read_parts
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import FilePath, InputFiles
 from prognostics.readings.roles import Role
@@ -62,20 +64,31 @@ def fit_lives(
     """
     chosen = {"distribution": distribution, "mode": mode, "covariates": covariates, "by": by, "at": at}
     settings = LifeSettings.parse(chosen | {"shape": shape, "level": level, "bounds_by": bounds})
-    described = {} if attributes is None else parse_attributes(attributes)
     if isinstance(table, FittedFleet):
-        lives = table._lives()
+        lives, log = table._lives(), None
     else:
-        options = with_named_columns(given := ReadOptions.parse({"role": roles, "word": words}), settings)
-        if isinstance(table, pd.DataFrame):
-            parts = parts_in_frame(table, options, described, has_roles=bool(roles))
-        else:
-            files = InputFiles.at(table)
-            parts = read_parts(files.sheets(options), options, files.name, described)
-        parts.report.require_roles(given.role)
-        lives = parts.lives()
-    study = study_lives(lives, settings)
-    return FittedLives(study, study.fits())
+        parts = parts_in(table, settings, attributes, roles, words)
+        lives, log = parts.lives(), parts.repairs()
+    study, repairs = study_lives(lives, settings), log and RepairStudy(log)
+    return FittedLives(study, study.fits(), renewal_warning(repairs) if repairs and repairs.is_repairable() else "")
+
+
+def parts_in(
+    table: pd.DataFrame | FilePath,
+    settings: LifeSettings,
+    attributes: pd.DataFrame | None,
+    roles: Mapping[str, str] | None,
+    words: Mapping[str, str] | None,
+) -> PartFiles:
+    described = {} if attributes is None else parse_attributes(attributes)
+    options = with_named_columns(given := ReadOptions.parse({"role": roles, "word": words}), settings)
+    if isinstance(table, pd.DataFrame):
+        parts = parts_in_frame(table, options, described, has_roles=bool(roles))
+    else:
+        files = InputFiles.at(table)
+        parts = read_parts(files.sheets(options), options, files.name, described)
+    parts.report.require_roles(given.role)
+    return parts
 
 
 def with_named_columns(options: ReadOptions, settings: LifeSettings) -> ReadOptions:
@@ -91,9 +104,10 @@ class FittedLives:
 
     _study: LifeStudy
     _fits: Mapping[str, LifeFit]
+    _warning: str  # that the log is of repaired machines
 
     def __repr__(self) -> str:
-        return "\n".join(summary(self._study))
+        return "\n".join([*([f"{self._warning} Use fit_repairs."] if self._warning else []), *summary(self._study)])
 
     @property
     def parameters(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prognostics.api import forecast_fleet
+from prognostics.api import forecast_fleet, watch_fleet
 from prognostics.models.registry import MODELS
 
 
@@ -20,6 +20,7 @@ def compile_loops() -> None:
     for name, model in MODELS.items():
         if not model.needs_sensors:
             forecast_fleet(pd.concat(records), 30, model=name, samples=200)
+    watch_fleet(pd.concat(records))
     forecast_fleet(records[0], 30, model="kalman", indicator={"kind": "plain", "smoothing": "power"}, samples=200)
 
 

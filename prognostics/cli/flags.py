@@ -65,6 +65,9 @@ LimitFlags = Annotated[
     typer.Option("--limit", help='For several limits, in place of --threshold: "rut_mm=10", "offset=-3:3". Repeat it.'),
 ]
 DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The way that wear moves the value.")]
+RateLimitFlag = Annotated[
+    float | None, typer.Option(help="The fastest that an asset may wear, for each unit of time or each day.")
+]
 Events = Annotated[Path | None, typer.Option(help="A maintenance log: asset, time, kind.")]
 Assets = Annotated[Path | None, typer.Option(help="A row per asset, with columns such as its site or its own limit.")]
 EndsAtFailure = Annotated[bool, typer.Option("--ends-at-failure", help="Each record ends at failure.")]

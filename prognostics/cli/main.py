@@ -14,14 +14,16 @@ from prognostics.workspace.background.quick_imports import quick_imports
 # Each one's module and function in `commands/`, and its summary.
 _SUBCOMMANDS = {
     "forecast": ("forecast:forecast", "Forecast the remaining life of every asset in a file."),
+    "watch": ("watching:watch", "Say which assets need attention, why and since when. It needs no limit."),
     "backtest": ("backtest:backtest", "Replay past failures, and rank the models."),
     "indicator": ("indicator:indicator", "Turn raw signals into one health indicator."),
-    "lives": ("lives:lives", "Fit a Weibull or another distribution to lives, from a table of ages, a log or a fleet."),
+    "lives": ("lives:lives", "Fit the lives of parts, or the failures of repaired machines."),
     "plan": ("plan:plan", "Say what to order and replace when, and how many spares to hold."),
     "report": ("plan:report", "Write a fleet's risk and plan as one HTML file."),
     "inspect": ("importing:inspect", "Show how a file is understood, and store nothing."),
     "import": ("importing:import_file", "Add a file to a fleet in the workspace."),
     "imports": ("importing:imports", "List a fleet's imports, or undo one."),
+    "limits": ("watching:limits", "Show or set a fleet's limit, alert and rate limit."),
     "backup": ("backup:backup", "Write the workspace to one file."),
     "restore": ("backup:restore", "Make a workspace from a backup."),
     "check": ("backup:check", "Verify a workspace or a backup, and say how to mend it."),

@@ -14,11 +14,13 @@ from prognostics.core.data.clock import Clock, clock_times
 from prognostics.core.data.lives import SOURCE
 from prognostics.core.data.records import Record, Records
 from prognostics.indicators.fitted import Indicator
+from prognostics.models.repairs.study import RepairStudy
 from prognostics.preprocessing.data_health.checking import CheckedTable, Counters, check_table
 from prognostics.preprocessing.data_health.findings import OVERRULE, HealthFinding, Overrulings
 from prognostics.preprocessing.data_health.names import lookalikes, match_names, with_name_notes
 from prognostics.readings.lives.log import PartHistories
-from prognostics.readings.lives.stored import histories
+from prognostics.readings.lives.repairs import repair_log
+from prognostics.readings.lives.stored import histories, is_from_a_log
 from prognostics.readings.tables.attributes import Attributes, own_limits, parse_attributes, with_attributes
 from prognostics.readings.tables.corrections import with_corrections
 from prognostics.readings.tables.events import KINDS, Event, ending_in_failure, parse_events, with_log
@@ -131,6 +133,13 @@ class FleetData:
         """Of a fleet that has `lives`."""
         assert self.lives is not None
         return histories(self.lives, self.log, self.clock, self.described)
+
+    @cached_property
+    def repairs(self) -> RepairStudy | None:
+        """None unless it began with a log."""
+        if self.lives is None or not is_from_a_log(self.lives):
+            return None
+        return RepairStudy(repair_log(self.log, self.clock, self.described, self.parts.watched_from))
 
     @cached_property
     def own_thresholds(self) -> dict[str, float]:

@@ -101,6 +101,8 @@ class Request:
     kind: str = "wear"
     name: str = ""
     among: Mapping[str, IndicatorLimit] = field(default_factory=dict)  # its own and the others, of several limits
+    may_lack_limit: bool = False  # its readings are then only watched
+    renews: bool | None = None  # for a mode of age: whether a repair leaves a machine as new
 
     @classmethod
     def of(

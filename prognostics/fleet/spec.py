@@ -11,6 +11,8 @@ from prognostics.core.progress import Progress, no_progress
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.modes.age import AgeMode
 from prognostics.fleet.modes.mode import Mode
+from prognostics.fleet.modes.repairs import RepairsMode, is_of_repairs
+from prognostics.fleet.modes.unlimited import NO_LIMIT_YET, UnlimitedMode, lacks_a_limit
 from prognostics.fleet.modes.wear import WearMode
 from prognostics.fleet.request import Request
 
@@ -41,6 +43,10 @@ class FleetSpec:
         return [mode for mode in self.modes.values() if not mode.stands_in] or [self.leading]
 
     @property
+    def lacks_limit(self) -> bool:
+        return isinstance(self.leading, UnlimitedMode)
+
+    @property
     def notes(self) -> tuple[Note, ...]:
         """One for each guess about the whole fleet."""
         named = ((name if self.several else "", note) for name, mode in self.modes.items() for note in mode.notes)
@@ -49,9 +55,15 @@ class FleetSpec:
     def wear(self, name: str | None = None) -> WearMode:
         """By default the leading one."""
         mode = self.leading if name is None else self.modes[name]
+        if isinstance(mode, UnlimitedMode):
+            raise InputError(NO_LIMIT_YET)
         if not isinstance(mode, WearMode):
             raise InputError("This is forecast from the ages of its parts, with no readings. Add some readings first.")
         return mode
+
+    def unlimited(self) -> UnlimitedMode:
+        assert isinstance(self.leading, UnlimitedMode)
+        return self.leading
 
     def with_mode(self, mode: Mode[Any]) -> Self:
         """In place of the one of that name."""
@@ -62,6 +74,13 @@ def resolve(
     data: FleetData, requests: Sequence[Request], cache: Cache | None = None, progress: Progress = no_progress
 ) -> FleetSpec:
     """A mode for each request. Raises InputError with the question, where only the user can decide."""
-    modes = {request.name: _KINDS[request.kind].resolve(data, request, cache, progress) for request in requests}
+    modes = {request.name: _kind_of(data, request).resolve(data, request, cache, progress) for request in requests}
     spec = FleetSpec(modes)
     return replace(spec, several=len(spec.competing) > 1 or any(request.among for request in requests))
+
+
+def _kind_of(data: FleetData, request: Request) -> type[Mode[Any]]:
+    kind = _KINDS[request.kind]
+    if kind is WearMode and request.may_lack_limit and lacks_a_limit(data, request):
+        return UnlimitedMode
+    return RepairsMode if kind is AgeMode and is_of_repairs(data, request.renews) else kind

@@ -15,10 +15,11 @@ from prognostics.models.ensemble.learners import LEARNERS
 from prognostics.models.life_data.model import AgeModel
 from prognostics.models.model import ForecastSettings, Model
 from prognostics.models.population.model import Population
+from prognostics.models.repairs.study import RepairsModel
 from prognostics.models.scenario.model import Scenario
 from prognostics.models.similarity.model import Similarity
 
-_ALL: list[Model[Any, Any] | AgeModel] = [
+_ALL: list[Model[Any, Any] | AgeModel | RepairsModel] = [
     Auto(),
     Kalman(),
     Brownian(),
@@ -31,6 +32,7 @@ _ALL: list[Model[Any, Any] | AgeModel] = [
     *LEARNERS.values(),
     AgeModel.best_fit(),
     *map(AgeModel.with_distribution, ("Weibull", "lognormal", "exponential")),
+    RepairsModel(),
 ]
 Kind = TypeVar("Kind")
 
@@ -43,7 +45,7 @@ MODELS: dict[str, Model[Any, Any]] = {model.name: model for model in _ALL if isi
 AUTO = Auto.name
 
 
-def any_model(name: object) -> Model[Any, Any] | AgeModel:
+def any_model(name: object) -> Model[Any, Any] | AgeModel | RepairsModel:
     """Of whatever mode: for its label, its caveat and its settings."""
     for model in _ALL:
         if isinstance(name, str) and model.name == name:

@@ -13,6 +13,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.data.records import Record
+from prognostics.core.data.watch import Watch
 
 LIKELY = 0.5  # the chance within the horizon from which an asset is "Act"
 POSSIBLE = 0.05  # and "Watch"
@@ -49,6 +50,7 @@ class AssetRisk:
     silent: bool = False
     alerted: bool = False
     gap: float = 0.0  # the usual time between its readings
+    watch: Watch = Watch()  # noqa: RUF009  it is frozen
 
     @property
     def asset(self) -> str:
@@ -62,6 +64,11 @@ class AssetRisk:
     def news(self) -> bool:
         """Its readings show that it has failed, and nobody has logged that."""
         return self.urgency is Urgency.FAILED and not (self.record.logged_as_failed or self.silent)
+
+    @property
+    def needs_attention(self) -> bool:
+        """It is not itself, whatever its forecast."""
+        return bool(self.watch.findings)
 
     @property
     def removed(self) -> bool:
@@ -88,6 +95,16 @@ class AssetRisk:
     def chance(self) -> float:
         return self.chance_within(self.within)
 
+    def expected_by(self, ahead: ArrayLike) -> FloatArray:
+        """Failures, for an asset that runs. Only a machine that is repaired can have more than one."""
+        if (recurrence := self.forecast.recurrence) is None:
+            return self.chance_by(ahead)
+        return np.asarray(recurrence.expected(self.lag + self.pace * np.asarray(ahead)))
+
+    @property
+    def expected_failures(self) -> float:
+        return float(self.expected_by(self.within / self.pace)) if self.forecast.recurrence else self.chance
+
     def interval(self, percent: float) -> tuple[float, float, float]:
         early, median, late = np.maximum(np.array(self.forecast.interval(percent)) - self.lag, 0).tolist()
         return early, median, late
@@ -111,7 +128,7 @@ def by_urgency(asset_risks: Iterable[AssetRisk]) -> list[AssetRisk]:
         news = asset_risk.asset in fresh and len(fresh) <= _MOST_FRESH_FAILURES
         order = len(_RANKS) if asset_risk.urgency is Urgency.FAILED and not news else _RANKS[asset_risk.urgency]
         if not asset_risk.running:
-            return (order,)
+            return order, not asset_risk.needs_attention
         early = float(asset_risk.forecast.quantiles(POSSIBLE)) - asset_risk.lag
         return order, -round(asset_risk.chance, 2), early
 

@@ -15,6 +15,8 @@ class Concern(StrEnum):
 
     FAILED = "failed"
     URGENT = "urgent"
+    TOO_FAST = "too fast"
+    UNUSUAL = "unusual"
     WEARING = "wearing"
     SENSOR = "sensor fault"
     STALE = "stale"
@@ -38,6 +40,8 @@ def concerns(asset_risk: AssetRisk) -> frozenset[Concern]:
     raised = {
         Concern.FAILED: asset_risk.urgency is Urgency.FAILED,
         Concern.URGENT: asset_risk.urgency is Urgency.ACT,
+        Concern.TOO_FAST: asset_risk.watch.too_fast,
+        Concern.UNUSUAL: asset_risk.watch.has_changed,
         Concern.WEARING: asset_risk.running and asset_risk.forecast.status is Status.DEGRADING,
         Concern.SENSOR: asset_risk.record.sensor_fault is not None and not asset_risk.removed,
         Concern.STALE: asset_risk.stale,

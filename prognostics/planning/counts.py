@@ -8,6 +8,7 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 from scipy.fft import irfft, next_fast_len, rfft
+from scipy.special import nbdtrik
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import interval_quantiles
@@ -57,7 +58,20 @@ class Count:
 
     @classmethod
     def within_horizon(cls, asset_risks: Sequence[AssetRisk], percent: float) -> Self:
-        return cls.of(np.array([each.chance for each in asset_risks if each.running]), percent)
+        running = [each for each in asset_risks if each.running]
+        return cls.among(running, np.array([each.expected_failures for each in running]), percent)
+
+    @classmethod
+    def among(cls, running: Sequence[AssetRisk], expected: FloatArray, percent: float) -> Self:
+        """Repaired machines may each fail often. Their count is the negative binomial of the same mean and variance."""
+        recurrences = [each.forecast.recurrence for each in running]
+        if not any(recurrences) or (mean := float(expected.sum())) == 0:
+            return cls.of(expected, percent)
+        shared = max(each.shared_variance for each in recurrences if each)
+        own = np.array([1 / each.certainty - shared if each else -1.0 for each in recurrences])
+        excess = max(float(own @ expected**2 + shared * mean**2), 1e-6 * mean)
+        low, _, high = np.ceil(nbdtrik(interval_quantiles(percent), mean**2 / excess, mean / (mean + excess)))
+        return cls(mean, int(low), int(high))
 
 
 @dataclass(frozen=True)
@@ -70,9 +84,10 @@ class FailuresByPeriod:
 
 
 def coming_failures(asset_risks: Sequence[AssetRisk], ends: FloatArray, percent: float) -> FailuresByPeriod:
-    by_end = np.array([each.chance_by(ends) for each in asset_risks if each.running]).reshape(-1, len(ends))
-    in_period = [Count.of(chances, percent) for chances in np.diff(by_end, prepend=0).T]
-    return FailuresByPeriod(ends, in_period, so_far=[Count.of(chances, percent) for chances in by_end.T])
+    running = [each for each in asset_risks if each.running]
+    by_end = np.array([each.expected_by(ends) for each in running]).reshape(-1, len(ends))
+    in_period = [Count.among(running, expected, percent) for expected in np.diff(by_end, prepend=0).T]
+    return FailuresByPeriod(ends, in_period, so_far=[Count.among(running, expected, percent) for expected in by_end.T])
 
 
 def usual_period(calendar: Calendar, within: float) -> Period | None:

@@ -34,6 +34,8 @@ class Digest:
     newest_reading: str  # its date; for hours or cycles, that of its import
     patience: float  # days with no reading after which the data has stopped
     fixed_today: str  # the date from which the plan counts; empty if it follows the real calendar
+    attention: int = 0  # assets that are not themselves
+    lacks_limit: bool = False
 
     def working_day(self, real_today: date) -> date:
         return date.fromisoformat(self.fixed_today) if self.fixed_today else real_today
@@ -57,6 +59,10 @@ class FleetLine:
 
     def count(self, urgency: Urgency) -> int:
         return self.digest.counts.get(urgency, 0) if self.digest else 0
+
+    @property
+    def attention(self) -> int:
+        return self.digest.attention if self.digest else 0
 
     @property
     def settled(self) -> bool:

@@ -16,7 +16,7 @@ from prognostics.planning.calendar import Calendar
 from prognostics.planning.counts import count_quantiles
 from prognostics.planning.replacement import Costs
 from prognostics.planning.schedule import week_of
-from prognostics.planning.work import WorkOrder
+from prognostics.planning.work import Task, WorkOrder
 
 Cost = Annotated[float, Field(gt=0, le=1e15)]
 
@@ -55,6 +55,7 @@ class Source(StrEnum):
     STOCK = "stock"
     DELIVERY = "delivery"  # on order for the stock
     TO_ORDER = "to order"
+    NONE = "none"  # it is no replacement
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ class ReplacementJob:
     order: WorkOrder | None = None
     fixed: bool = False  # someone booked it, for a day that can still be kept
     margin: float = 0.0  # how long before its failure a reviewed asset is expected to be replaced
+    task: Task = Task.REPLACE
 
     @property
     def asset(self) -> str:
@@ -79,6 +81,11 @@ class ReplacementJob:
     @property
     def failed(self) -> bool:
         return self.asset_risk.urgency is Urgency.FAILED
+
+    @property
+    def is_of_a_machine(self) -> bool:
+        """One that is repaired when it fails, so that a failure takes no new one."""
+        return self.asset_risk.forecast.recurrence is not None
 
     @property
     def wanted_in(self) -> float:
@@ -97,6 +104,8 @@ class ReplacementJob:
         """By each of these times, the chances that it has been replaced in good time, and that it has failed."""
         if not self.asset_risk.running:
             return (ends >= self.booked_in).astype(float), np.zeros(len(ends))
+        if self.asset_risk.forecast.recurrence:  # it is repaired, and runs on until its day
+            return (ends >= self.booked_in).astype(float), self.asset_risk.expected_by(np.minimum(ends, self.booked_in))
         chance_by = self.asset_risk.chance_by
         if self.firm or math.isinf(self.replace_in):
             failed = chance_by(np.minimum(ends, self.booked_in))
@@ -123,6 +132,14 @@ class Plan:
     def end(self) -> float:
         return self.start + self.horizon
 
+    @property
+    def takes_parts(self) -> bool:
+        return not self.jobs or any(job.task is Task.REPLACE for job in self.jobs)
+
+    @property
+    def is_of_machines(self) -> bool:
+        return any(job.is_of_a_machine for job in self.jobs)
+
     @cached_property
     def firm(self) -> list[ReplacementJob]:
         return [job for job in self.jobs if job.firm]
@@ -141,7 +158,10 @@ class Plan:
         """The last moment to order its part. For a job that is not yet firm, that is when to review it."""
         # A job that a full week has put off still needs its part in time, for it may fail meanwhile.
         needed_in = job.booked_in if job.fixed else min(job.booked_in, job.replace_in)
-        return needed_in - self.settings.lead_time
+        return needed_in - self.lead_time_of(job)
+
+    def lead_time_of(self, job: ReplacementJob) -> float:
+        return self.settings.lead_time if job.task is Task.REPLACE else 0.0
 
     @cached_property
     def to_order(self) -> list[ReplacementJob]:
@@ -155,7 +175,7 @@ class Plan:
         until = self.start + self.review + self.settings.lead_time
         covered = {job.asset for job in self.to_order}
         exposed = (job for job in self.jobs if job.source is Source.TO_ORDER and job.asset not in covered)
-        chances = np.array([job.risk(until) for job in exposed if job.asset_risk.running])
+        chances = np.array([job.risk(until) for job in exposed if job.asset_risk.running and not job.is_of_a_machine])
         return count_quantiles(chances, [self.settings.service_level / 100])[0]
 
     @property

@@ -9,13 +9,14 @@ from datetime import date, timedelta
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.watch import Sign
 from prognostics.core.errors import InputError
 from prognostics.planning.asset_risk import LIKELY, AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob, Source
-from prognostics.planning.replacement import CostCurve
+from prognostics.planning.replacement import CostCurve, best_time_for_a_machine
 from prognostics.planning.schedule import WEEK, SlotRequest, book
-from prognostics.planning.work import Part, Work, WorkOrder
+from prognostics.planning.work import Part, Task, Work, WorkOrder
 
 # This figure is a guess.
 # A week spent failed, waiting for a slot, counts as this many failures. With none, a full week would give up on its
@@ -31,6 +32,8 @@ def make_plan(
     work: Work | None = None,
     real_today: date = date.min,
     only: Collection[str] | None = None,
+    *,
+    has_rate_limit: bool = False,
 ) -> Plan:
     """`only` names the assets to plan for. The others still take their share of the stock."""
     if settings.jobs_per_week and not calendar.dated:
@@ -38,7 +41,7 @@ def make_plan(
     work, day = work or Work(), calendar.working_day(real_today)
     start = max(calendar.ahead_of(day), 0.0) if calendar.dated else 0.0
     monday = calendar.ahead_of(day - timedelta(days=day.weekday()))
-    planner = _Planner(calendar, settings, start, _review_interval(asset_risks, calendar), day)
+    planner = _Planner(calendar, settings, start, _review_interval(asset_risks, calendar), day, has_rate_limit)
     jobs = [planner.job(each, work.open.get(each.asset)) for each in asset_risks if _has_job(each, work)]
     jobs, pool = planner.with_parts(jobs, work)
     # Jobs that were done earlier this week have used their slots.
@@ -47,19 +50,32 @@ def make_plan(
     jobs = [job for job in jobs if only is None or job.asset in only]
     jobs = planner.booked(jobs, start + horizon, monday, [day for day in done if day >= monday])
     for k, job in enumerate(jobs):
-        if not job.firm and planner.cannot_wait(job.booked_in):  # a full week has brought it forward
+        if not job.firm and planner.cannot_wait(job.booked_in, job.task):  # a full week has brought it forward
             jobs[k] = replace(job, firm=True)
-            if pool and pool[0][0] <= job.booked_in:
+            if job.task is Task.REPLACE and pool and pool[0][0] <= job.booked_in:
                 arrival, source = pool.popleft()
                 jobs[k] = replace(job, firm=True, part_in=arrival, source=source)
     jobs.sort(key=lambda job: (not job.firm, not job.failed, job.booked_in, job.replace_in))
     return Plan(settings, horizon, start, planner.review, monday, jobs, len(pool))
 
 
+def task_for(asset_risk: AssetRisk, *, has_rate_limit: bool) -> Task:
+    """An asset that is kept going by top-ups is refilled, until its leak calls for mending."""
+    watch = asset_risk.watch
+    if not (has_rate_limit or watch.refilled):
+        return Task.REPLACE
+    if not has_rate_limit:
+        return Task.MEND if watch.has(Sign.FASTER) or asset_risk.record.logged_as_failed else Task.REFILL
+    next_refill = float(asset_risk.forecast.quantiles(0.5)) if asset_risk.running else math.inf
+    is_due = watch.too_fast or (watch.too_fast_in is not None and watch.too_fast_in[0] <= next_refill)
+    return Task.MEND if is_due or asset_risk.record.logged_as_failed else Task.REFILL
+
+
 def _has_job(asset_risk: AssetRisk, work: Work) -> bool:
     if asset_risk.urgency is Urgency.FAILED and not asset_risk.record.removed:
         return asset_risk.asset in work.open or asset_risk.asset not in work.declined
-    return asset_risk.running or asset_risk.asset in work.open
+    is_too_fast = asset_risk.watch.too_fast or asset_risk.watch.too_fast_in is not None
+    return asset_risk.running or is_too_fast or asset_risk.asset in work.open
 
 
 def _review_interval(asset_risks: Sequence[AssetRisk], calendar: Calendar) -> float:
@@ -80,30 +96,43 @@ class _Planner:
     start: float
     review: float
     day: date
+    has_rate_limit: bool
 
     @property
     def new_part_in(self) -> float:
         return self.start + self.settings.lead_time
 
-    def cannot_wait(self, needed_in: float) -> bool:
+    def lead_time(self, task: Task) -> float:
+        return self.settings.lead_time if task is Task.REPLACE else 0.0
+
+    def cannot_wait(self, needed_in: float, task: Task) -> bool:
         """An order at the next review would come too late."""
-        return needed_in <= self.new_part_in + self.review
+        return needed_in <= self.start + self.lead_time(task) + self.review
+
+    def best_time(self, asset_risk: AssetRisk, task: Task) -> float:
+        if recurrence := asset_risk.forecast.recurrence:
+            best = best_time_for_a_machine(recurrence, self.settings.costs) - asset_risk.lag
+        elif asset_risk.running:
+            best = self._curve(asset_risk).best_time
+        else:
+            best = 0.0 if asset_risk.urgency is Urgency.FAILED else math.inf
+        if task is Task.MEND and ((watch := asset_risk.watch).too_fast or watch.too_fast_in):
+            best = min(best, watch.too_fast_in[0] - asset_risk.lag if watch.too_fast_in else 0.0)
+        return max(best / asset_risk.pace, self.start)
 
     def job(self, asset_risk: AssetRisk, order: WorkOrder | None) -> ReplacementJob:
-        if asset_risk.running:
-            best = max(self._curve(asset_risk).best_time / asset_risk.pace, self.start)
-        else:
-            best = self.start if asset_risk.urgency is Urgency.FAILED else math.inf
-        firm = bool(order) or self.cannot_wait(best)
-        job = ReplacementJob(asset_risk, best, likely_in=best, firm=firm, part_in=self.new_part_in, order=order)
-        if job.firm or math.isinf(best):
+        task = order.task if order else task_for(asset_risk, has_rate_limit=self.has_rate_limit)
+        best, source = self.best_time(asset_risk, task), Source.TO_ORDER if task is Task.REPLACE else Source.NONE
+        firm, part_in = bool(order) or self.cannot_wait(best, task), self.start + self.lead_time(task)
+        job = ReplacementJob(asset_risk, best, best, firm, part_in, source, order=order, task=task)
+        if job.firm or math.isinf(best) or job.is_of_a_machine or task is Task.MEND:
             return job
         # Today's safe time is a share of the median life. If that share holds as readings come in, the order is
         # placed, and the part replaced, this long before the failure.
         lag, median = asset_risk.lag / asset_risk.pace, float(asset_risk.forecast.quantiles(0.5)) / asset_risk.pace
         if math.isinf(median):
             return job
-        margin = (self.settings.lead_time + self.review) * max(median / (best + lag) - 1, 0.0)
+        margin = (self.lead_time(task) + self.review) * max(median / (best + lag) - 1, 0.0)
         return replace(job, likely_in=max(best, median - lag - margin), margin=margin)
 
     def with_parts(
@@ -119,7 +148,9 @@ class _Planner:
             booking, order = self._booking(job), job.order
             if order and order.part is not Part.NONE:
                 job = replace(job, part_in=self._own_arrival(order, job.asset_risk), source=Source.OWN)
-            elif job.firm and pool and pool[0][0] <= max(self._need(job), self.new_part_in):
+            elif (
+                job.firm and job.task is Task.REPLACE and pool and pool[0][0] <= max(self._need(job), self.new_part_in)
+            ):
                 arrival, source = pool.popleft()
                 job = replace(job, part_in=arrival, source=source)
             if booking is not None and self.calendar.date_at(job.part_in) <= self.calendar.date_at(booking):
@@ -145,7 +176,8 @@ class _Planner:
         asset_risk = job.asset_risk
         slipped = job.order is not None and job.order.booked_for is not None
         # One that has failed, or will most likely fail before its part is there, gains nothing by its cost curve.
-        if not asset_risk.running or slipped or (job.firm and job.risk(job.part_in) >= LIKELY):
+        has_no_curve = not asset_risk.running or job.is_of_a_machine or job.task is Task.MEND
+        if has_no_curve or slipped or (job.firm and job.risk(job.part_in) >= LIKELY):
             return SlotRequest(job.wanted_in, job.wanted_in, None)
         curve, credit = self._curve(asset_risk), job.likely_in - job.replace_in
 

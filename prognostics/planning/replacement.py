@@ -1,5 +1,6 @@
 """When to replace one asset: at the lowest expected cost per unit of service."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -7,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
+from prognostics.core.data.repairs import Recurrence
 from prognostics.core.data.rul_distribution import RulDistribution
 
 # These figures are guesses.
@@ -80,3 +82,14 @@ def best_replacement_age(life: RulDistribution, costs: Costs) -> tuple[float, fl
     """For a new part with this life; and the share of the cost rate that it saves. Infinite if no age pays."""
     curve = CostCurve.of(life, 0.0, 0.0, costs)
     return curve.best_time, 1 - curve.best_rate * float(curve.service[-1] / curve.cost[-1])
+
+
+def best_time_for_a_machine(ahead: Recurrence, costs: Costs) -> float:
+    """Until it should be replaced, where each failure is only repaired (Barlow and Hunter, 1960).
+
+    The cost rate (c_p + c_f (T / scale)^shape) / T is least at T = scale (c_p / (c_f (shape − 1)))^(1 / shape).
+    It is infinite unless the machine gets worse, and a new one costs more than a repair: those costs are a part's.
+    """
+    if ahead.shape <= 1 or costs.planned <= costs.failure:
+        return math.inf
+    return float(ahead.scale * (costs.planned / costs.failure / (ahead.shape - 1)) ** (1 / ahead.shape) - ahead.age)

@@ -43,13 +43,13 @@ def plan_table(plan: Plan, calendar: Calendar) -> pd.DataFrame:
         return calendar.written(np.array([of(job) for job in plan.jobs]))
 
     def action(job: ReplacementJob) -> str:
-        return "replace" if job.firm else "review" if np.isfinite(job.replace_in) else "run on"
+        return job.task.value if job.firm else "review" if np.isfinite(job.replace_in) else "run on"
 
     return pd.DataFrame(
         {
             "asset": pd.array([job.asset for job in plan.jobs], dtype="str"),
             "replace_by": times(lambda job: job.replace_in),
-            "order_by": times(lambda job: job.replace_in - plan.settings.lead_time),
+            "order_by": times(lambda job: job.replace_in - plan.lead_time_of(job)),
             "p_fail_first": [job.risk(job.replace_in) for job in plan.jobs],
             "booked_for": times(lambda job: job.booked_in),
             "p_fail_before_booking": [job.risk(job.booked_in) if job.firm else np.nan for job in plan.jobs],

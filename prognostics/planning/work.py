@@ -8,6 +8,8 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
+from prognostics.core.data.records import NEW_PARTS
+
 
 class OrderState(StrEnum):
     """Where a work order stands."""
@@ -17,6 +19,22 @@ class OrderState(StrEnum):
     CANCELLED = "cancelled"  # the plan may propose it again
     DECLINED = "declined"  # the asset has failed, and is not to be replaced
     SET_ASIDE = "set aside"  # by an undo: its asset has left the fleet, or has a newer job
+
+
+class Task(StrEnum):
+    """What a job does. Only a replacement takes a part."""
+
+    REPLACE = "replace"
+    MEND = "mend"
+    REFILL = "refill"
+
+    @property
+    def logged_as(self) -> str:
+        return {Task.REPLACE: "replacement", Task.MEND: "repair", Task.REFILL: "refill"}[self]
+
+    def is_done_by(self, kind: str) -> bool:
+        """More thorough work does it too."""
+        return kind in (*NEW_PARTS, self.logged_as) or (self is Task.REFILL and kind == "repair")
 
 
 class Part(StrEnum):
@@ -29,7 +47,7 @@ class Part(StrEnum):
 
 @dataclass(frozen=True)
 class WorkOrder:
-    """The replacement of one asset's part, once someone has acted on it."""
+    """A job on one asset, once someone has acted on it."""
 
     asset: str
     id: int = 0  # until it is stored
@@ -48,6 +66,7 @@ class WorkOrder:
     done_time: float | None = None  # of the logged replacement
     done_event: int = 0
     from_stock: bool = False  # it is done, with a part that the stock gave
+    task: Task = Task.REPLACE
 
     def is_overdue(self, day: date) -> bool:
         deadline = self.booked_for or self.due_on
@@ -77,7 +96,8 @@ def replay_stock(entries: Sequence[StockEntry], orders: Sequence[WorkOrder]) -> 
 
     It is worked out afresh each time, so a job that is opened again gives its part back.
     """
-    needing = (order for order in orders if order.state is OrderState.DONE and order.part is not Part.ARRIVED)
+    replaced = (order for order in orders if order.state is OrderState.DONE and order.task is Task.REPLACE)
+    needing = (order for order in replaced if order.part is not Part.ARRIVED)
     waiting = deque(sorted(needing, key=lambda order: order.done_event))
     on_hand, served = 0, set()
     for entry in (*entries, None):

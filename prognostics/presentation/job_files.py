@@ -13,7 +13,7 @@ from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
 from prognostics.planning.plan import Plan, ReplacementJob, Source
 from prognostics.presentation.time_format import TimeFormat
-from prognostics.presentation.words.plan import JOB_COLUMNS, job_cells, job_status
+from prognostics.presentation.words.plan import job_cells, job_columns, job_status
 
 Edition = Callable[[str], int]  # by asset: a number that rises whenever its job may have moved
 
@@ -40,6 +40,7 @@ def jobs_table(plan: Plan, time_format: TimeFormat, fleet: str) -> pd.DataFrame:
         order_by=written(np.array(ordering)),
         part_there=written(np.array([job.part_in for job in jobs])),
         p_fail_first=[job.risk(job.booked_in) for job in jobs],
+        task=pd.array([job.task.value for job in jobs], dtype="str"),
     )
 
 
@@ -55,7 +56,9 @@ def jobs_calendar(plan: Plan, time_format: TimeFormat, fleet: str, calendar_id: 
 
     def event(job: ReplacementJob, day: date) -> icalendar.Event:
         facts = [
-            f"{name}: {text}" for name, text in zip(JOB_COLUMNS, job_cells(job, plan, time_format), strict=True) if text
+            f"{name}: {text}"
+            for name, text in zip(job_columns(plan), job_cells(job, plan, time_format), strict=True)
+            if text
         ]
         about = [*facts[1:], job.order.note if job.order else ""] if job.firm else ["Decide whether to order its part."]
         properties = {
@@ -64,7 +67,7 @@ def jobs_calendar(plan: Plan, time_format: TimeFormat, fleet: str, calendar_id: 
             "dtstamp": stamp,
             "dtstart": day,
             "dtend": day + timedelta(days=1),
-            "summary": _printable(f"{'Replace' if job.firm else 'Review'} {job.asset} ({fleet})"),
+            "summary": _printable(f"{job.task.capitalize() if job.firm else 'Review'} {job.asset} ({fleet})"),
             "location": _printable(job.asset_risk.site),
             "description": _printable("\n".join(about).strip()),
             "status": "CONFIRMED" if job.order and job.order.booked_for else "TENTATIVE",

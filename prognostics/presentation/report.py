@@ -32,6 +32,7 @@ from prognostics.presentation.words.forecast import (
     move_text,
     signed,
 )
+from prognostics.presentation.words.watching import reason_text
 
 _MOST_ROWS = 100
 _MOST_POINTS = 120  # of one trend
@@ -165,6 +166,11 @@ def attention_section(
     return Section("What needs attention", ([] if shown else ["Nothing."]), columns, [cells(each) for each in shown])
 
 
+def changed_section(asset_risks: Sequence[AssetRisk], units: Units) -> Section | None:
+    rows = [[each.asset, reason_text(each.watch, units)] for each in asset_risks if each.needs_attention]
+    return Section("Unlike their own past or their peers", (), ["Asset", "Why, and since when"], rows) if rows else None
+
+
 def coming_section(coming: FailuresByPeriod, level: float, time_format: TimeFormat) -> Section:
     top, last = max(1, *(max(each.high, each.expected) for each in coming.each)), coming.so_far[-1]
     bars = [
@@ -203,7 +209,7 @@ def plan_sections(plan: Plan, time_format: TimeFormat, small_print: str) -> list
     limit = plan_words.limit_cost(plan) if plan.settings.jobs_per_week else ""
     lines = [f"{answer}. {detail}", plan_words.order_advice(plan), plan_words.waiting_risk(plan), limit]
     jobs = [plan_words.job_cells(job, plan, time_format) for job in plan.firm]
-    columns = list(plan_words.JOB_COLUMNS)
+    columns = list(plan_words.job_columns(plan))
     if any(job.asset_risk.site for job in plan.firm):
         columns.insert(1, "Site")
         jobs = [[cells[0], job.asset_risk.site, *cells[1:]] for job, cells in zip(plan.firm, jobs, strict=True)]
@@ -211,8 +217,8 @@ def plan_sections(plan: Plan, time_format: TimeFormat, small_print: str) -> list
     reviews = [plan_words.review_cells(job, plan, time_format) for job in plan.reviews]
     return [
         Section("Jobs", [line for line in lines if line], columns, jobs),
-        Section("Budget", (), plan_words.BUDGET_COLUMNS, budget, small_print),
-        *([Section("To review later", (), plan_words.REVIEW_COLUMNS, reviews)] if reviews else []),
+        Section("Budget", (), plan_words.budget_columns(plan), budget, small_print),
+        *([Section("To review later", (), plan_words.review_columns(plan), reviews)] if reviews else []),
     ]
 
 

@@ -9,11 +9,16 @@ import pandas as pd
 from prognostics.core.data.forecast import interval_quantiles
 from prognostics.core.data.notes import Note, by_severity, shared_notes
 from prognostics.core.data.records import Record
+from prognostics.core.data.watch import Watch
 from prognostics.evaluation.backtest import Backtest
 from prognostics.fleet.results import Row, figure_columns, result_row
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
+from prognostics.presentation.units import Units
 from prognostics.presentation.words.notes import note_text, notes_text
+from prognostics.presentation.words.watching import reason_text
+
+WATCH_COLUMNS = ("asset", "last_time", "level", "rate", "attention", "since", "reason", "earlier_rate", "rate_limit_in")
 
 
 def result_table(
@@ -48,7 +53,7 @@ def result_table(
 
 
 def asset_risks_table(
-    asset_risks: Sequence[AssetRisk], calendar: Calendar, level: float, within: float
+    asset_risks: Sequence[AssetRisk], calendar: Calendar, level: float, within: float, units: Units
 ) -> pd.DataFrame:
     """What `forecast_fleet` would return, with what the fleet's today and its attributes add."""
     last_times = calendar.clock.written(np.array([each.forecast.last_time for each in asset_risks]))
@@ -74,8 +79,25 @@ def asset_risks_table(
             for s, life in zip(asset_risks, table[name], strict=True)
         ]
         today[f"date{str(name).removeprefix('rul')}"] = calendar.days.written(np.array(days)).strftime("%Y-%m-%d")
+    if any(each.forecast.is_measured for each in asset_risks):
+        today |= watch_columns([each.watch for each in asset_risks], units)
+    if any(each.forecast.recurrence for each in asset_risks):
+        today["expected_failures"] = [each.expected_failures if each.running else np.nan for each in asset_risks]
     described = pd.DataFrame([dict(each.record.attributes) for each in asset_risks], index=table.index)
     return table.assign(**today).join(described, suffixes=("", " (attribute)"))
+
+
+def watch_columns(watches: Sequence[Watch], units: Units) -> dict[str, Any]:
+    """What `watch_fleet` gives beside the level and the rate."""
+    since = np.array([each.findings[0].since if each.findings else np.nan for each in watches])
+    too_fast_in = [0.0 if each.too_fast else each.too_fast_in[1] if each.too_fast_in else np.nan for each in watches]
+    return {
+        "attention": np.array([bool(each.findings) for each in watches], dtype=bool),
+        "since": units.clock.written(since),
+        "reason": [reason_text(each, units) for each in watches],
+        "earlier_rate": np.array([each.earlier_rate for each in watches], dtype=float),
+        "rate_limit_in": np.array(too_fast_in, dtype=float),
+    }
 
 
 def ranking_table(backtest: Backtest, level: float) -> pd.DataFrame:

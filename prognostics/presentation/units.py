@@ -72,6 +72,10 @@ class Units:
         return f"Rate ({self.value_unit} per {self._one_time})" if self.value_unit else f"Change per {self._one_time}"
 
     @property
+    def rate_unit(self) -> str:
+        return f"{self.value_unit} per {self._one_time}".strip()
+
+    @property
     def _one_time(self) -> str:
         return self.times[:-1] if len(self.times) > 3 and self.times.endswith("s") else self.times
 
@@ -91,10 +95,13 @@ class Units:
         return f"{rounded(value, digits)}{'' if self.value_unit == '%' else ' '}{self.value_unit}".strip()
 
     def rate(self, rate: float) -> str:
-        """Slow wear on dated readings is given by the year."""
-        if self.clock.dates and abs(rate) < _SLOW:
-            return f"{self.level(rate * _YEAR, 2)} per year"
-        return f"{self.level(rate, 2)} per {self._one_time}"
+        return self.rates(rate)[0]
+
+    def rates(self, *rates: float) -> list[str]:
+        """All in one unit, which the first sets: slow wear on dated readings is given by the year."""
+        if self.clock.dates and abs(rates[0]) < _SLOW:
+            return [f"{self.level(rate * _YEAR, 2)} per year" for rate in rates]
+        return [f"{self.level(rate, 2)} per {self._one_time}" for rate in rates]
 
     def limit(self, mean: float, sd: float) -> str:
         """A learned one has more digits than its spread justifies."""

@@ -8,6 +8,7 @@ import pytest
 from prognostics import forecast_fleet
 from prognostics.core.cache import Cache
 from prognostics.presentation.result_tables import asset_risks_table
+from prognostics.presentation.units import Units
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.importing.batch import ImportBatch
@@ -40,7 +41,9 @@ def test_a_stored_issue_has_the_figures_of_forecast_fleet(workspace, add, zone):
     made = issue_forecasts(workspace, CACHE, add(table=readings, model="kalman").id)
     with Workspace(workspace.folder).reading() as connection:
         read = load_issue(connection, made.id)
-    tables = [asset_risks_table(each.asset_risks, each.calendar, 90, 30) for each in (made, read)]
+    tables = [
+        asset_risks_table(each.asset_risks, each.calendar, 90, 30, Units(each.calendar.clock)) for each in (made, read)
+    ]
     pd.testing.assert_frame_equal(*tables)
     expected = forecast_fleet(readings, 40, model="kalman", within=30).set_index("asset")
     shown = tables[1].set_index("asset").loc[expected.index]

@@ -39,7 +39,7 @@ from prognostics.workspace.stored.listings import imports_table
 _NEW = "A new fleet, or its first readings"
 _ONLY_AT_FIRST = (
     "--threshold, --threshold-sd, --direction, --indicator and --limit are for a new fleet, or for the first readings "
-    "of one that began with ages. Add --new, or drop them."
+    "of one that began with ages. Add --new, or drop them and use `wearline limits`."
 )
 
 

@@ -8,22 +8,26 @@ import typer
 
 from prognostics.api.lives import with_named_columns
 from prognostics.cli.flags import FILE_FLAGS, Assets, Output, given, with_flags
-from prognostics.cli.output import print_table, print_text
+from prognostics.cli.output import Format, print_table, print_text
 from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
 from prognostics.core.data.lives import Lives
 from prognostics.core.errors import InputError
 from prognostics.models.life_data.fit import Bounds
 from prognostics.models.life_data.study import LifeSettings, study_lives
 from prognostics.models.model import Simulation
+from prognostics.models.repairs.study import RepairStudy
+from prognostics.models.repairs.trend import mean_cumulative
 from prognostics.presentation.life_data import tables
 from prognostics.presentation.life_data.running import running_table
 from prognostics.presentation.life_data.words import summary
+from prognostics.presentation.repairs.tables import repair_figures, repairs_forecast
+from prognostics.presentation.repairs.words import renewal_warning, repairs_summary
 from prognostics.readings.lives.files import read_parts
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 from prognostics.readings.roles import Role
 from prognostics.workspace.cache import open_cache
-from prognostics.workspace.opened.life_data import lives_of_stored
+from prognostics.workspace.opened.life_data import lives_of_stored, repairs_of_stored
 
 _OF_THE_TEXT = ("sheet", "separator", "encoding", "header_row", "decimal", "bad_cells")
 _READING = (*_OF_THE_TEXT, "date_order", "time_zone", "time_as", "asset_column", "role", "word")
@@ -51,10 +55,13 @@ def lives(
     level: Annotated[float, typer.Option(help="Of the bounds, in percent.")] = 90,
     bounds: Annotated[Bounds, typer.Option(help="How the bounds are found.")] = "likelihood-ratio",
     show: Annotated[
-        Literal["figures", "distributions", "modes", "forecast"] | None,
+        Literal["figures", "distributions", "modes", "forecast", "mean-cumulative"] | None,
         typer.Option(help="Which table to print.", show_default="figures; with --within, forecast"),
     ] = None,
     within: Annotated[float | None, typer.Option(help="Adds each running part's chance of failing this soon.")] = None,
+    renews: Annotated[
+        bool | None, typer.Option(help="Whether a repair leaves a machine as new.", show_default="the log decides")
+    ] = None,
     age_column: Annotated[str | None, typer.Option(help="The column of ages, if it is not found.")] = None,
     failed_column: Annotated[str | None, typer.Option(help="The column that says which parts failed.")] = None,
     output: Output = "table",
@@ -67,21 +74,49 @@ def lives(
     Simulation.parse({"within": within})
     if fleet is not None:
         store = existing_workspace(workspace)
-        found = lives_of_stored(store, open_cache(), store.fleet_named(fleet))
+        stored = store.fleet_named(fleet)
+        found, repairs = lives_of_stored(store, open_cache(), stored), repairs_of_stored(store, stored)
+        renews = stored.details.repairs_renew if renews is None else renews
     else:
         options = given(flags, _FLAGS) | {"time_column": age_column, "value_column": failed_column}
-        found = _read(file or [], assets, ReadOptions.parse(options), settings)
+        found, repairs = _read(file or [], assets, ReadOptions.parse(options), settings)
+    asks_about_parts = (
+        show in ("distributions", "modes") or distribution != "weibull" or any([mode, by, covariates, shape])
+    )
+    if (
+        show == "mean-cumulative"
+        or renews is False
+        or (repairs and repairs.is_repairable(renews) and not asks_about_parts)
+    ):
+        return _print_repairs(repairs, settings.level, show, within, output)
     study = study_lives(found, settings)
-    print_text("\n".join([*summary(study), ""]), error=True)
+    warning = [renewal_warning(repairs)] if repairs and repairs.is_repairable() else []
+    print_text("\n".join([*warning, *summary(study), ""]), error=True)
     if show == "forecast" or (show is None and within is not None):
         table = running_table(study, (0.05, 0.5, 0.95), within)
     else:
         wanted = {"figures": tables.figures, "distributions": tables.distributions, "modes": tables.modes}
         table = tables.by_group(study, wanted[show or "figures"]).reset_index()
-    print_table(table, output, "These lives have no rows for that table.")
+    return print_table(table, output, "These lives have no rows for that table.")
 
 
-def _read(paths: list[Path], assets: Path | None, options: ReadOptions, settings: LifeSettings) -> Lives:
+def _print_repairs(
+    study: RepairStudy | None, level: float, show: str | None, within: float | None, output: Format
+) -> None:
+    if study is None:
+        raise InputError("The repairs of machines need a maintenance log, and these are the lives of parts.")
+    if show in ("distributions", "modes"):
+        raise InputError(f"--show {show} is for the lives of new parts. Leave it out, or give --renews.")
+    print_text("\n".join([*repairs_summary(study, level), "If a repair does renew, give --renews.", ""]), error=True)
+    if show == "forecast" or (show is None and within is not None):
+        return print_table(repairs_forecast(study, (0.05, 0.5, 0.95), within), output)
+    table = mean_cumulative(study.log, level) if show == "mean-cumulative" else repair_figures(study, level)
+    return print_table(table.reset_index(), output)
+
+
+def _read(
+    paths: list[Path], assets: Path | None, options: ReadOptions, settings: LifeSettings
+) -> tuple[Lives, RepairStudy | None]:
     files = InputFiles.at(paths)
     listed = InputFiles.at(assets).sheets(ReadOptions(), words_only=True) if assets else []
     parts = read_parts(files.sheets(options), with_named_columns(options, settings), files.name, lists=listed)
@@ -95,4 +130,7 @@ def _read(paths: list[Path], assets: Path | None, options: ReadOptions, settings
             "`wearline forecast`, or import them and give --fleet.",
             error=True,
         )
-    return replace(lives, notes=(f"{read_as}.", *lives.notes) if read_as else lives.notes)
+    log = parts.repairs()
+    return replace(lives, notes=(f"{read_as}.", *lives.notes) if read_as else lives.notes), RepairStudy(
+        log
+    ) if log else None

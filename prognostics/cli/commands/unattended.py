@@ -9,11 +9,11 @@ import typer
 
 from prognostics.cli.flags import FILE_FLAGS, HoldsFlag, Output, read_options, with_flags
 from prognostics.cli.output import print_table, print_text
-from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace
+from prognostics.cli.workspace_flag import WorkspaceFlag, existing_workspace, workspace_folder
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, quoted
 from prognostics.workspace.cache import open_cache
-from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.db.store import Workspace, short_name
 from prognostics.workspace.stored.tokens import add_token, revoke_token, tokens_of
 from prognostics.workspace.unattended.destinations import (
     add_destination,
@@ -31,6 +31,7 @@ from prognostics.workspace.unattended.sources import (
     sources_of,
     utc_now,
 )
+from prognostics.workspace.unattended.starting import start_fleet
 from prognostics.workspace.unattended.status import feeds_of
 from prognostics.workspace.unattended.syncing import run_source
 
@@ -47,6 +48,7 @@ def sources(
     workspace: WorkspaceFlag = None,
     add: Annotated[str | None, _name("Add a source, or replace one.")] = None,
     fleet: Annotated[str | None, typer.Option(help="The fleet that it feeds.")] = None,
+    new: Annotated[bool, typer.Option("--new", help="Start that fleet from the source's data, with no limit.")] = False,
     folder: Annotated[Path | None, typer.Option(help="A folder that files arrive in.")] = None,
     pattern: Annotated[
         str, typer.Option(help="Which of its files, such as *.csv, or **/*.csv for subfolders too.")
@@ -61,7 +63,7 @@ def sources(
     output: Output = "table",
     **flags: Any,
 ) -> None:
-    store = existing_workspace(workspace)
+    store = Workspace(workspace_folder(workspace)) if new else existing_workspace(workspace)
     if add is not None:
         if fleet is None:
             raise InputError("Say which fleet the source feeds, with --fleet.")
@@ -73,7 +75,11 @@ def sources(
         }
         timing = {"every": every, "quiet_after": quiet_after, "timeout": timeout}
         settings = SourceSettings.parse({**where, **timing, "holds": holds})
-        add_source(store, add, store.fleet_named(fleet).id, settings, database and _secret(database, "Database"))
+        address = database and _secret(database, "Database")
+        stored = (
+            start_fleet(store, fleet, short_name(add, "source"), settings, address) if new else store.fleet_named(fleet)
+        )
+        add_source(store, add, stored.id, settings, address)
     if remove is not None:
         remove_source(store, remove)
     names = _fleet_names(store)

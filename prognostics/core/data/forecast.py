@@ -14,6 +14,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.cycle import Cycle
 from prognostics.core.data.explanation import Explanation
 from prognostics.core.data.notes import Note
+from prognostics.core.data.repairs import Recurrence
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.core.data.weibull import Weibull, fit_weibull
 
@@ -116,6 +117,7 @@ class ForecastSummary:
     shares: Mapping[str, float] = field(default_factory=dict)  # of several modes: that each is the one to fail
     rate: float = np.nan  # of the level, in a unit of time
     alerted: bool = False  # its level is past the alert
+    recurrence: Recurrence | None = None  # of a machine that is repaired, and so may fail more than once
 
     @property
     def is_measured(self) -> bool:

@@ -36,6 +36,7 @@ class Code(Enum):
     READING_PAST_THE_LIMIT = Severity.FAILED
 
     NO_THRESHOLD = Severity.NO_FORECAST
+    NO_LIMIT = Severity.NO_FORECAST
     TOO_FEW_READINGS = Severity.NO_FORECAST
     EXTREME_NUMBERS = Severity.NO_FORECAST
     SIZES_APART = Severity.NO_FORECAST

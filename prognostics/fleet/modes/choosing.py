@@ -65,7 +65,7 @@ def choose_indicator(data: FleetData, request: Request) -> IndicatorChoice:
     if len(signals) > 1:
         signals = [name for name in signals if name not in data.giveaways()] or signals
     threshold = replace(request.settings, own_thresholds=data.own_thresholds).typical_threshold
-    if _are_raw_samples(data):
+    if are_raw_samples(data):
         if len(signals) > 1 or threshold is None or not _could_be_a_mean(threshold, data):
             return choose_recipe(data, "auto", request.direction)
     elif len(signals) > 1:
@@ -116,7 +116,7 @@ def _suggested_with(settings: Mapping[str, object], records: list[Record]) -> Su
     )
 
 
-def _are_raw_samples(data: FleetData) -> bool:
+def are_raw_samples(data: FleetData) -> bool:
     rows = data.sample.readings
     if RAW_SAMPLES * len(rows["time"].unique()) > len(rows):  # the usual answer, and far quicker
         return False

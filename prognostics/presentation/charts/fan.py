@@ -98,14 +98,14 @@ def fan_chart(
         spans = span_marks(forecast.explanation, end - start, units)
         marks = {kind: [*spans[kind], *own] for kind, own in marks.items()}
     if forecast.fan:
-        marks["shapes"].append(_upright(units.axis(record.times[-1:])[0], GREY))
+        marks["shapes"].append(upright(units.axis(record.times[-1:])[0], GREY))
     if not np.isnan(forecast.onset):
-        onset = _upright(units.axis(np.array([forecast.onset]))[0], VIOLET)
+        onset = upright(units.axis(np.array([forecast.onset]))[0], VIOLET)
         marks["shapes"].append(
             _keyed({**onset, "name": "Onset of wear", "meta": ["dot", VIOLET]}, forecast.onset >= start)
         )
     if states:
-        marks["shapes"] += [_upright(time, tint(TEAL, 0.55)) for time in units.axis(states.reset_times[-30:])]
+        marks["shapes"] += [upright(time, tint(TEAL, 0.55)) for time in units.axis(states.reset_times[-30:])]
     return figure(
         traces, time_axis(units, start, end), axis(units.value_title, extent), uirevision=f"{whole=}", **marks
     )
@@ -194,6 +194,6 @@ def _label(text: str, level: float, *, above: bool) -> dict[str, Any]:
     return {"text": plain(text), **place, "showarrow": False}
 
 
-def _upright(time: object, colour: str) -> dict[str, Any]:
+def upright(time: object, colour: str) -> dict[str, Any]:
     style = {"color": colour, "width": 1, "dash": "dot"}
     return {"type": "line", "x0": time, "x1": time, "yref": "paper", "y0": 0, "y1": 1, "line": style, "layer": "below"}

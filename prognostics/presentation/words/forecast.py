@@ -7,6 +7,7 @@ from datetime import date, datetime
 
 from prognostics.core.data.clock import LAST_DAY
 from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.notes import Code
 from prognostics.core.wording import counted
 from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
 from prognostics.planning.asset_risk import LIKELY, POSSIBLE, AssetRisk, Urgency
@@ -22,6 +23,24 @@ STATUS_LABELS = {
     Status.STABLE: "No clear trend",
     Status.UNKNOWN: "No forecast",
 }
+
+
+def trend_text(asset_risk: AssetRisk) -> str:
+    """An asset with no trend that is urgent all the same says why."""
+    forecast = asset_risk.forecast
+    if forecast.status is not Status.STABLE or asset_risk.urgency is not Urgency.ACT:
+        return STATUS_LABELS[forecast.status]
+    if not forecast.is_measured:
+        reason = "it fails often" if forecast.recurrence else "old for its kind"
+    elif asset_risk.lag > asset_risk.within:
+        reason = "long unread"
+    elif forecast.chances_by_cause(asset_risk.lag + asset_risk.within)[1] > asset_risk.chance / 2:
+        reason = "may fail suddenly"
+    elif any(note.code in (Code.NEAR_THE_LIMIT, Code.IN_THE_ZONE) for note in forecast.notes):
+        reason = "near the limit"
+    else:
+        reason = "too little margin"
+    return f"{STATUS_LABELS[Status.STABLE]}, but {reason}"
 
 
 def life_text(life: float, forecast: ForecastSummary, units: Units, lag: float = 0.0) -> str:
@@ -68,7 +87,11 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
         return f"{before_a_span}{units.duration(max(life - lag, 0))}".replace("about under", "under")
 
     by_age = not forecast.is_measured
-    reach, reaching = ("fail", "failing") if by_age else ("reach the limit", "reaching the limit")
+    reach, reaching = (
+        ("fail next" if forecast.recurrence else "fail", "failing")
+        if by_age
+        else ("reach the limit", "reaching the limit")
+    )
     if lag > 0 and median <= lag and by_age:
         doubt = f"It was last known to work {units.duration(lag)} ago."
         return "It has probably failed by now", f"{doubt} The chance is {percent(forecast.chance_within(lag))}."
@@ -116,8 +139,12 @@ def fleet_answer(
         answer = f"No running asset is likely to fail within {within}"
     failed, faults = counts[Urgency.FAILED], sum(Concern.SENSOR in concerns(each) for each in asset_risks)
     by_age = bool(running) and not any(each.forecast.is_measured for each in asset_risks)
+    changed = sum(each.needs_attention for each in asset_risks)
     asides = [
         expected,
+        f"{changed:,} {'needs' if changed == 1 else 'need'} attention, for a change in the readings."
+        if changed
+        else "",
         f"{alerted:,} {'is' if alerted == 1 else 'are'} past the alert." if alerted else "",
         f"Apart from these, {failed:,} {'has' if failed == 1 else 'have'} already failed." if failed else "",
         f"{stale:,} {'has' if stale == 1 else 'have'} stopped sending readings." if stale else "",
@@ -190,6 +217,8 @@ URGENCY_LABELS = {
 CONCERNS = {
     Concern.FAILED: ("Newly failed", "failed"),
     Concern.URGENT: ("Newly urgent", "act"),
+    Concern.TOO_FAST: ("Passed the rate limit", "act"),
+    Concern.UNUSUAL: ("Needs attention", "alert"),
     Concern.WEARING: ("Started to wear", "watch"),
     Concern.SENSOR: ("New sensor fault", "alert"),
     Concern.STALE: ("Readings stopped", "stale"),

@@ -16,6 +16,7 @@ _SENTENCES = {
         "A reading passed the limit, which in this model is a failure even if it was only noise."
     ),
     Code.NO_THRESHOLD: "No threshold was given for this asset.",
+    Code.NO_LIMIT: "The fleet has no limit yet.",
     Code.TOO_FEW_READINGS: "No forecast from {count:counted reading}, with no other part to learn from.",
     Code.EXTREME_NUMBERS: (
         "No forecast from numbers beyond 1e40 or all below 1e-40. Remove the faulty ones, or change the unit."

@@ -13,11 +13,12 @@ from prognostics.presentation.words.plan import money
 COUNTED = (Urgency.FAILED, Urgency.ACT, Urgency.WATCH, Urgency.LOW)
 FLEET_COLUMNS = (
     *(URGENCY_LABELS[urgency][0] for urgency in COUNTED),
-    *("Expected failures", "Their cost", "Overdue jobs", "Backtest", "Newest data"),
+    *("Needs attention", "Expected failures", "Their cost", "Overdue jobs", "Backtest", "Newest data"),
 )
 URGENT_COLUMNS = ("Asset", "Fleet", "Site", "Urgency", "Chance of failure", "Likely to fail")
 ABOUT_FLEETS = (
     "Act is a chance of failure of 50% or more within the fleet's own horizon, and Watch 5% or more. "
+    "An asset needs attention when it differs from its own past or its peers. "
     "Expected failures and their cost assume that nothing is replaced."
 )
 
@@ -26,14 +27,19 @@ def overview_answer(lines: Sequence[FleetLine]) -> tuple[str, str]:
     act, failed = (sum(line.count(urgency) for line in lines) for urgency in (Urgency.ACT, Urgency.FAILED))
     waiting, broken = sum(not (line.digest or line.fault) for line in lines), sum(bool(line.fault) for line in lines)
     overdue, stopped = sum(line.overdue for line in lines), sum(line.stopped for line in lines)
+    attention = sum(line.attention for line in lines)
+    attention_sentence = f"{counted(attention, 'asset')} {'needs' if attention == 1 else 'need'} attention"
     if not any(line.digest for line in lines):
         answer = "The first forecasts are being made" if waiting else "No fleet has a forecast"
     elif act:
         fleets = counted(sum(line.count(Urgency.ACT) > 0 for line in lines), "fleet")
         answer = f"{counted(act, 'asset')} in {fleets} {'is' if act == 1 else 'are'} likely to fail soon"
+    elif attention or all(line.digest.lacks_limit for line in lines if line.digest):
+        answer, attention = (attention_sentence if attention else "No asset has clearly changed"), 0
     else:
         answer = "No running asset is likely to fail soon" + (", so far" if waiting else "")
     asides = [
+        f"{attention_sentence}, for a change in the readings." if attention else "",
         f"{counted(failed, 'asset')} {_has(failed)} already failed." if failed else "",
         f"{counted(overdue, 'job')} {'is' if overdue == 1 else 'are'} overdue." if overdue else "No job is overdue.",
         f"Data has stopped coming for {counted(stopped, 'fleet')}." if stopped else "",
@@ -48,11 +54,12 @@ def fleet_cells(line: FleetLine) -> list[str]:
     if (digest := line.digest) is None:
         return ["–"] * len(FLEET_COLUMNS)
     return [
-        *(f"{line.count(urgency):,}" for urgency in COUNTED),
-        f"{expected_text(digest.expected)} in {digest.horizon}",
+        *("–" if digest.lacks_limit else f"{line.count(urgency):,}" for urgency in COUNTED),
+        f"{line.attention:,}",
+        "No limit yet" if digest.lacks_limit else f"{expected_text(digest.expected)} in {digest.horizon}",
         "Not set" if line.expected_cost is None else money(line.expected_cost),
         f"{line.overdue:,}",
-        line.record[0] if line.record else "Checking",
+        "–" if digest.lacks_limit else line.record[0] if line.record else "Checking",
         reading_age(line),
     ]
 

@@ -1,45 +1,88 @@
 """A plan in words and rows, for the page, the report and the command."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from prognostics.core.wording import counted, rounded
 from prognostics.planning.budget import BudgetLine, budget_of
 from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob, Source
 from prognostics.planning.policy import Policy
-from prognostics.planning.work import Part, WorkOrder
+from prognostics.planning.work import Part, Task, WorkOrder
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units, percent
-from prognostics.presentation.words.forecast import date_text
+from prognostics.presentation.words.forecast import date_text, expected_text
 
-JOB_COLUMNS = ("Asset", "Status", "Replace on", "Risk until then", "Part", "Given to")
-REVIEW_COLUMNS = ("Asset", "Review on", "Likely replacement", "Risk until the review")
-BUDGET_COLUMNS = ("Period", "Replacements", "Failures", "Cost")
 POLICY_COLUMNS = ("Policy", "Failures", "Life thrown away", "Cost, against running to failure")
 _SLIGHT_RISK = 0.005  # expected failures; a wait for parts that adds fewer is not worth a warning
 _GRAVE_RISK = 0.1  # and a limit on jobs that adds fewer is told only beside the workload
 _FEW_FAILURES = 10  # a replay of fewer gets a warning
 
 
+def job_columns(plan: Plan) -> list[str]:
+    are_replacements = all(job.task is Task.REPLACE for job in plan.firm) and plan.takes_parts
+    day, part = (
+        ("Replace on", "Part") if are_replacements else ("Do on", "Part or work" if plan.takes_parts else "Work")
+    )
+    return ["Asset", "Status", day, "Risk until then", part, "Given to"]
+
+
+def review_columns(plan: Plan) -> list[str]:
+    return ["Asset", "Review on", "Likely replacement" if plan.takes_parts else "Likely job", "Risk until the review"]
+
+
+def budget_columns(plan: Plan) -> list[str]:
+    return ["Period", "Replacements" if plan.takes_parts else "Jobs", "Failures", "Cost"]
+
+
+def _tasks_text(jobs: Sequence[ReplacementJob]) -> str:
+    """'Mend 1 asset and refill 3'."""
+    (first, count), *others = sorted(
+        Counter(job.task for job in jobs).items(), key=lambda pair: list(Task).index(pair[0])
+    )
+    *most, last = [f"{first.capitalize()} {counted(count, 'asset')}", *(f"{task} {count:,}" for task, count in others)]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def _use_text(plan: Plan, time_format: TimeFormat) -> str:
+    budget = budget_of(plan, time_format.calendar)
+    price = (
+        ""
+        if plan.settings.costs == PlanSettings().costs
+        else f", at an expected cost of {money(sum(line.cost for line in budget))}"
+    )
+    if plan.is_of_machines:
+        use = f"can expect {expected_text(sum(line.failures for line in budget))} repairs"
+    elif plan.takes_parts:
+        replacing = replace(plan, jobs=[job for job in plan.jobs if job.task is Task.REPLACE])
+        parts = round(sum(line.replacements + line.failures for line in budget_of(replacing, time_format.calendar)))
+        use = f"will use about {counted(parts, 'part')}" if parts else "will use probably no part"
+    else:
+        jobs = round(sum(line.replacements + line.failures for line in budget))
+        use = f"will refill or mend about {counted(jobs, 'asset')}" if jobs else "will probably refill or mend nothing"
+    return f"In the next {time_format.span(plan.horizon)} you {use}{price}."
+
+
 def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
     """What to do, and what lies behind it."""
     due, span = plan.due, time_format.span(plan.horizon)
     later = sum(plan.end < job.booked_in < math.inf for job in plan.firm)
-    answer = f"No job can be done within {span}" if later else "Nothing to replace yet"
+    answer = (
+        f"No job can be done within {span}"
+        if later
+        else f"Nothing to {'replace' if plan.takes_parts else 'refill or mend'} yet"
+    )
     if due:
         last = max(job.booked_in for job in due)
         when = time_format.when(last)
-        answer = f"Replace {counted(len(due), 'asset')} " + (
+        answer = f"{_tasks_text(due)} " + (
             f"by {when}" if time_format.calendar.dated and when != "Now" else when.lower().replace("in ", "within ", 1)
         )
     if plan.order_now:
         answer += f"{', and' if due else ', but'} order {counted(plan.order_now, 'part')} now"
     failed, reviews = sum(job.failed for job in plan.firm), len(plan.reviews)
-    budget = budget_of(plan, time_format.calendar)
-    parts, cost = sum(line.replacements + line.failures for line in budget), sum(line.cost for line in budget)
-    use = f"about {counted(round(parts), 'part')}" if round(parts) else "probably no part"
-    price = "" if plan.settings.costs == PlanSettings().costs else f", at an expected cost of {money(cost)}"
     asides = [
         f"{counted(failed, 'asset')} {'has' if failed == 1 else 'have'} already failed." if failed else "",
         f"{counted(later, 'more job' if due else 'job')} {'falls' if later == 1 else 'fall'} after the next {span}."
@@ -48,7 +91,7 @@ def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
         f"{counted(reviews, 'other asset')} only {'needs' if reviews == 1 else 'need'} a review for now."
         if reviews
         else "",
-        f"In the next {span} you will use {use}{price}.",
+        _use_text(plan, time_format),
     ]
     return answer, " ".join(aside for aside in asides if aside)
 
@@ -74,6 +117,14 @@ def assumptions(plan: Plan, typical_life: float, time_format: TimeFormat) -> str
     """`typical_life` is in time ahead, and infinite if no asset has failed yet."""
     settings, wait = plan.settings, time_format.span(plan.settings.lead_time)
     renewals = "The horizon is longer than a typical life, so new parts may need replacing too: allow for more."
+    if plan.is_of_machines:
+        return (
+            f"A new machine costs {rounded(settings.planned_cost, 6)} and a failure, with its repair, "
+            f"{rounded(settings.failure_cost, 6)}. A replacement is proposed only if the first is the larger."
+        )
+    if not plan.takes_parts:
+        costs = f"{rounded(settings.planned_cost, 6)} and a failure {rounded(settings.failure_cost, 6)}"
+        return f"A refill or a repair costs {costs}. It counts only the next job for each asset, and no parts."
     sentences = [
         f"A planned replacement costs {rounded(settings.planned_cost, 6)} and a failure "
         f"{rounded(settings.failure_cost, 6)}.",
@@ -114,7 +165,7 @@ def order_text(order: WorkOrder, day: date) -> str:
     due = f", and due on {date_text(order.part_due)}" if order.part_due else ""
     part = {Part.NONE: "", Part.ORDERED: f"Its part is on order{due}.", Part.ARRIVED: "Its part has arrived."}
     parts = [
-        f"Job {order.id}, to replace it, {booked}.",
+        f"Job {order.id}, to {order.task} it, {booked}.",
         "It is overdue." if order.is_overdue(day) else "",
         part[order.part],
         f"It is given to {order.assignee}." if order.assignee else "",
@@ -124,6 +175,8 @@ def order_text(order: WorkOrder, day: date) -> str:
 
 
 def part_text(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> str:
+    if job.source is Source.NONE:
+        return job.task.capitalize()
     if job.source is Source.STOCK:
         return "From stock"
     if job.order and job.order.part is Part.ARRIVED:
@@ -138,7 +191,7 @@ def part_text(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> str:
 
 
 def job_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> list[str]:
-    """Under JOB_COLUMNS."""
+    """Under `job_columns`."""
     order, day = job.order, time_format.when(job.booked_in)
     if time_format.calendar.dated and math.isfinite(job.booked_in):
         day = date_text(time_format.calendar.date_at(job.booked_in))
@@ -188,14 +241,14 @@ def plan_warnings(plan: Plan) -> list[str]:
 
 
 def review_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> list[str]:
-    """Under REVIEW_COLUMNS."""
+    """Under `review_columns`."""
     likely = job.booked_in if math.isfinite(job.booked_in) else job.likely_in
     ahead = plan.order_in(job)
     return [job.asset, time_format.when(ahead), time_format.when(likely), percent(job.risk(ahead))]
 
 
 def budget_cells(budget: Sequence[BudgetLine], time_format: TimeFormat) -> list[list[str]]:
-    """Under BUDGET_COLUMNS, with a last row for the whole."""
+    """Under `budget_columns`, with a last row for the whole."""
 
     def period(start: float, end: float) -> str:
         if not time_format.calendar.dated:

@@ -1,22 +1,24 @@
 """Tables about parts with no readings: one of lives or a log, perhaps with a list of assets beside it."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
-from prognostics.core.data.clock import clock_times
+from prognostics.core.data.clock import Clock, clock_times
 from prognostics.core.data.lives import Lives
+from prognostics.core.data.repairs import RepairLog
 from prognostics.core.errors import InputError
-from prognostics.readings.lives.log import described, follow_log
+from prognostics.readings.lives.log import PartHistories, described, follow_log
+from prognostics.readings.lives.repairs import repair_log
 from prognostics.readings.lives.table import holds_lives, lives_in_sheet
 from prognostics.readings.options import TAUGHT, ReadOptions
 from prognostics.readings.report import ReadingReport
 from prognostics.readings.roles import Role
 from prognostics.readings.sheets.sheet import Sheet, sheet_of
 from prognostics.readings.tables.attributes import Attributes, add_attributes, from_own_sheet
-from prognostics.readings.tables.events import parse_events
+from prognostics.readings.tables.events import Event, parse_events
 from prognostics.readings.tables.logs import events_in, is_a_log
 from prognostics.readings.tables.merging import stack_tables
 from prognostics.readings.tables.naming import in_one_spelling
@@ -25,7 +27,8 @@ from prognostics.readings.tables.splitting import require_columns
 from prognostics.readings.values.names import time_unit
 
 
-class PartFiles(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PartFiles:
     """Either `table` or `events` is there."""
 
     table: Lives | None
@@ -37,10 +40,29 @@ class PartFiles(NamedTuple):
     def lives(self) -> Lives:
         if self.table is not None:
             return described(self.table, self.attributes)
-        assert self.events is not None
-        clock = clock_times(self.events["time"].dropna().iloc[:100], "events")[0]
-        lives = follow_log(parse_events(self.events, clock), clock, self.attributes).lives
+        lives = self._histories.lives
         return Lives(lives.table, lives.unit or self.unit, (*self.report.notes, *lives.notes))
+
+    def repairs(self) -> RepairLog | None:
+        """None for a table of lives."""
+        if self.events is None:
+            return None
+        log = repair_log(self._log, self.clock, self.attributes, self._histories.watched_from)
+        return replace(log, unit=log.unit or self.unit, notes=(*self.report.notes, *log.notes))
+
+    @cached_property
+    def clock(self) -> Clock:
+        assert self.events is not None
+        return clock_times(self.events["time"].dropna().iloc[:100], "events")[0]
+
+    @cached_property
+    def _log(self) -> list[Event]:
+        assert self.events is not None
+        return parse_events(self.events, self.clock)
+
+    @cached_property
+    def _histories(self) -> PartHistories:
+        return follow_log(self._log, self.clock, self.attributes)
 
 
 def parts_in_frame(frame: pd.DataFrame, options: ReadOptions, attributes: Attributes, *, has_roles: bool) -> PartFiles:
@@ -65,7 +87,7 @@ def parts_in_frame(frame: pd.DataFrame, options: ReadOptions, attributes: Attrib
     if parts.table and len(naming) == 1:  # as the caller names them, perhaps by numbers
         labels = dict(zip(sheet.cells[naming[0]], frame.iloc[:, list(sheet.cells).index(naming[0])], strict=True))
         assets = parts.table.table["asset"].map(lambda name: labels.get(name, name))
-        return parts._replace(table=replace(parts.table, table=parts.table.table.assign(asset=assets)))
+        return replace(parts, table=replace(parts.table, table=parts.table.table.assign(asset=assets)))
     return parts
 
 

@@ -32,6 +32,7 @@ class PartHistories(NamedTuple):
 
     lives: Lives
     records: Records
+    watched_from: float = -np.inf  # the day before which the log lacks its failures
 
 
 @dataclass
@@ -52,12 +53,10 @@ def follow_log(
     events: Iterable[Event], clock: Clock, attributes: Attributes, *, on_counters: bool = False
 ) -> PartHistories:
     """`on_counters` says that the times are no years, whatever they look like."""
-    logs = _by_asset([*_fittings(attributes, clock), *(event for event in events if event.kind in KINDS)])
+    logs = _by_asset([*fittings(attributes, clock), *(event for event in events if event.kind in KINDS)])
     logs, repeated = _without_second_tickets(logs, clock)
     times = [event.time for log in logs.values() for event in log]
-    is_calendar = clock.dates or (
-        bool(times) and not on_counters and _YEARS[0] <= min(times) and max(times) <= _YEARS[1]
-    )
+    is_calendar = clock.dates or (not on_counters and are_years(times))
     renews, end = _failures_renew(logs.values()), max(times, default=0.0)
     lives, records = [], {}
     for asset in sorted(logs.keys() | attributes.keys(), key=natural_order):
@@ -83,7 +82,11 @@ def follow_log(
     if repeated:
         notes += (f"Taken as a second ticket for the failure just before it: {counted(repeated, 'failure')}.",)
     unit = "days" if clock.dates else "years" if is_calendar else ""
-    return PartHistories(described(Lives.of(columns, unit, notes), attributes), Records(clock, records))
+    return PartHistories(described(Lives.of(columns, unit, notes), attributes), Records(clock, records), start)
+
+
+def are_years(times: Sequence[float]) -> bool:
+    return bool(times) and _YEARS[0] <= min(times) and max(times) <= _YEARS[1]
 
 
 def described(lives: Lives, attributes: Attributes) -> Lives:
@@ -127,13 +130,19 @@ def _without_second_tickets(logs: dict[str, list[Event]], clock: Clock) -> tuple
     return {asset: [event for event in log if event not in repeats] for asset, log in logs.items()}, len(repeats)
 
 
-def _fittings(attributes: Attributes, clock: Clock) -> list[Event]:
+def names_a_fitting(attribute: str) -> bool:
+    return speaks_of(attribute, _FITTED_WORDS)
+
+
+def fittings(attributes: Attributes, clock: Clock) -> list[Event]:
     """A register of assets often holds the date that the log lacks."""
-    dates = {
-        asset: text for asset, own in attributes.items() for name, text in own.items() if speaks_of(name, _FITTED_WORDS)
+    names = set(filter(names_a_fitting, {name for own in attributes.values() for name in own}))
+    dates = {asset: text for asset, own in attributes.items() for name, text in own.items() if name in names}
+    days = {
+        text: pd.to_datetime(text, format="ISO8601", errors="coerce") for text in set(dates.values()) if clock.dates
     }
-    stamps = ((asset, pd.to_datetime(text, format="ISO8601", errors="coerce")) for asset, text in dates.items())
-    return [Event(asset, clock.time_of(day), "installed") for asset, day in stamps if clock.dates and not pd.isna(day)]
+    times = {text: clock.time_of(day) for text, day in days.items() if not pd.isna(day)}
+    return [Event(asset, times[text], "installed") for asset, text in dates.items() if text in times]
 
 
 def _failures_renew(logs: Iterable[list[Event]]) -> bool:

@@ -7,7 +7,7 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, 
 
 from prognostics.core.errors import InputError
 
-FORMAT_VERSION = 8  # the newest migration's revision
+FORMAT_VERSION = 9  # the newest migration's revision
 _WAIT_FOR_WRITER = 300  # seconds
 
 

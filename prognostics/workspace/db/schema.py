@@ -206,6 +206,7 @@ work_orders = Table(
     Column("last_event_id", Integer, nullable=False),  # and only one that was logged after this event
     Column("changed_at", DateTime, nullable=False),
     Column("revision", Integer, nullable=False),  # so that a stale page cannot overwrite a colleague's change
+    Column("task", Text, nullable=False, server_default="replace"),
     sqlite_autoincrement=True,
 )
 

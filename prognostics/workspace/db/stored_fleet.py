@@ -15,6 +15,7 @@ from prognostics.core.settings import Settings
 from prognostics.core.wording import listed, quoted
 from prognostics.fleet.modes.limits import side_name
 from prognostics.fleet.request import Chosen, FleetSettings, IndicatorLimit, Request
+from prognostics.fleet.watching import RateLimit
 from prognostics.models.registry import AUTO, find_model
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation.units import Units
@@ -36,6 +37,7 @@ class FleetDetails(Settings):
     today: Annotated[date | None, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))] = None  # None follows the readings
     usage_per_day: Annotated[float | None, Field(gt=0, title="Usage")] = None  # in the unit of time
     plan: PlanSettings | None = None
+    repairs_renew: bool | None = None  # None lets the log decide
 
 
 class ModeDetails(Settings):
@@ -45,6 +47,8 @@ class ModeDetails(Settings):
     value_column: str = ""  # of several stored signals, the one that is forecast
     value_label: Annotated[Label, Field(title="What is measured")] = "Value"
     value_unit: Annotated[Label, Field(title="Its unit")] = ""
+    rate_limit: RateLimit = None
+    direction_is_guessed: bool = False  # there was no limit to tell it by
 
 
 class NewMode(NamedTuple):
@@ -153,9 +157,11 @@ class StoredFleet:
         among = self.limits if len(self.limits) > 1 else {}
 
         def request(mode: StoredMode) -> Request:
-            direction = None if mode.recipe else mode.details.direction
+            direction = None if mode.recipe or mode.details.direction_is_guessed else mode.details.direction
             own = Request(mode.settings, direction, mode.recipe, mode.column, kind=mode.kind, name=mode.name)
-            return replace(own, among=among) if mode.kind == WEAR else own
+            if mode.kind != WEAR:
+                return replace(own, renews=self.details.repairs_renew)
+            return replace(own, among=among, may_lack_limit=not among)
 
         return list(map(request, self.modes.values()))
 
@@ -185,6 +191,9 @@ class StoredFleet:
         others = (each for each in self.every_mode if each.id != mode.id and each.kind == WEAR and each.chosen)
         return side_name(name, mode.details.direction) if any(each.column == mode.column for each in others) else name
 
-    def units(self, clock: Clock) -> Units:
+    def units(self, clock: Clock, signal: str = "") -> Units:
+        """Of its leading indicator, or of one `signal`."""
         own = self.leading.details
-        return Units(clock, own.value_label, own.value_unit, self.details.time_unit)
+        return Units(
+            clock, *(split_unit(signal) if signal else (own.value_label, own.value_unit)), self.details.time_unit
+        )

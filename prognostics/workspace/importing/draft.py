@@ -14,6 +14,7 @@ from prognostics.core.errors import InputError
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.modes.choosing import choose_indicator, column_named_for_wear
 from prognostics.fleet.modes.limits import Limits, limit_requests
+from prognostics.fleet.modes.unlimited import lacks_a_limit
 from prognostics.fleet.request import Request
 from prognostics.fleet.spec import resolve
 from prognostics.models.life_data.forecasting import AGE_MODEL
@@ -158,9 +159,14 @@ class Draft:
         return NewFleet(modes, details, used)
 
     def _one_mode(self, request: Request) -> tuple[list[NewMode], list[str]]:
-        """A recipe is not fitted yet. Its fleet may wait for a limit, since nobody knows a new indicator's scale."""
+        """A recipe is not fitted yet. With no limit, the readings are watched until there is one."""
         column, recipe, reason = choose_indicator(self.data, request)
-        chosen = dict(request.settings.shared)
+        chosen, request = dict(request.settings.shared), replace(request, may_lack_limit=True)
+        if lacks_a_limit(self.data, request):
+            guessed = {"direction": request.direction or "up", "direction_is_guessed": request.direction is None}
+            details = ModeDetails.parse(guessed | {"value_column": "" if column == "value" else column or ""})
+            chosen |= {RECIPE: recipe.model_dump(mode="json")} if recipe else {}
+            return [NewMode(details, chosen)], [str(resolve(self.data, [request]))]
         if recipe:
             limit = f"a limit of {chosen['threshold']:g}" if "threshold" in chosen else "the level of the failures"
             used = [f"Forecasting the {recipe.kind} indicator, in the direction that its fit finds, to {limit}."]

@@ -15,7 +15,9 @@ from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, SensorFault, Service
+from prognostics.core.data.repairs import Recurrence
 from prognostics.core.data.rul_distribution import RulDistribution
+from prognostics.core.data.watch import Finding, Sign, Watch
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.digest import Digest, UrgentAsset
@@ -141,7 +143,9 @@ def store_issue(workspace: Workspace, issue: Issue) -> Issue:
             "digest": vars(issue.digest(stored)),
             "facts": {"fleet": asdict(issue.facts), "calendar": _calendar_facts(issue.calendar)},
         }
-        if stored.horizon is None and not issue.reconstructed:  # from now on it changes only when someone says so
+        if stored.horizon is None and not (
+            issue.reconstructed or issue.facts.lacks_limit
+        ):  # then only a user changes it
             change_fleet(connection, stored.id, horizon=issue.facts.within)
         issue_id = connection.execute(insert(issues).values(**head)).lastrowid
         connection.execute(insert(issued_forecasts).values(issue_id=issue_id), rows)
@@ -209,6 +213,8 @@ def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
         "silence": calendar.silences.get(record.asset),
         "unseen": calendar.unseen.get(record.asset),
         "usage": calendar.usage.get(record.asset),
+        "watch": list(vars(asset_risk.watch).values()),
+        "recurrence": forecast.recurrence,
         "inputs": issue.inputs[record.asset],
     }
 
@@ -222,6 +228,7 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
                 knots = np.sort(np.column_stack([knots, [figures["lag"] + within, figures["chance"]]]))
         rul = RulDistribution(knots[0], knots[1], figures["horizon"])
     own = {name: figures[name] for name in _FORECAST_FIELDS} | {"rate": figures.get("rate", np.nan)}
+    own["recurrence"] = Recurrence(*figures["recurrence"]) if figures.get("recurrence") else None
     forecast = ForecastSummary(Status(figures["status"]), rul=rul, notes=tuple(map(_note, figures["notes"])), **own)
     record = Record(
         asset,
@@ -235,7 +242,14 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
         attributes=figures["attributes"],
         age=figures.get("unread_age", np.nan),
     )
-    return AssetRisk(record, forecast, within, **{name: figures[name] for name in _RISK_FIELDS})
+    watch = _watch(*figures["watch"]) if "watch" in figures else Watch()
+    return AssetRisk(record, forecast, within, **{name: figures[name] for name in _RISK_FIELDS}, watch=watch)
+
+
+def _watch(*stored: Any) -> Watch:
+    watch = Watch(*stored)
+    findings = tuple(Finding(Sign(sign), *rest) for sign, *rest in watch.findings)  # type: ignore[arg-type]
+    return replace(watch, findings=findings, too_fast_in=watch.too_fast_in and tuple(watch.too_fast_in))  # type: ignore[arg-type]
 
 
 def _note(stored: str | list[Any]) -> Note:

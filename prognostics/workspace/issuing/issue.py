@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -64,6 +64,9 @@ class FleetFacts:
     used: str  # the column, direction and limit, in a sentence
     typical_life: float | None  # in the readings' unit; None until an asset has failed
     suggested_horizon: float = 0.0  # what the record would choose today
+    lacks_limit: bool = False
+    watched_signal: str = ""  # see OpenFleet
+    usual_range: Sequence[float] | None = None  # of its quiet readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +95,14 @@ class Issue:
         return groupings(each.record for each in self.asset_risks)
 
     def units(self, stored: StoredFleet) -> Units:
-        return stored.units(self.calendar.clock).read_every(each.gap for each in self.asset_risks)
+        return stored.units(self.calendar.clock, self.facts.watched_signal).read_every(
+            each.gap for each in self.asset_risks
+        )
 
     def horizon_advice(self, stored: StoredFleet) -> str:
         """A horizon that was chosen from a fleet's first days would warn too late. Empty if it still suits."""
         saved, suggested = self.facts.within, self.facts.suggested_horizon
-        if suggested < _OUTGROWN * saved:
+        if suggested < _OUTGROWN * saved or self.facts.lacks_limit:
             return ""
         saved_text, suggested_text = (self.units(stored).duration(each, 6) for each in (saved, suggested))
         return f"The horizon of {saved_text} may warn too late. The fleet's record now suggests {suggested_text}."
@@ -130,6 +135,8 @@ class Issue:
             urgent=[line(each) for each in pressing[:MOST_URGENT]],
             newest_reading=calendar.date_at(calendar.newest - calendar.today).isoformat(),
             patience=calendar.patience,
+            attention=sum(each.needs_attention for each in self.asset_risks),
+            lacks_limit=self.facts.lacks_limit,
             fixed_today="" if calendar.in_service else calendar.working_day(date.min).isoformat(),
         )
 
@@ -140,11 +147,14 @@ def make_issue(fleet: OpenFleet, progress: Progress) -> Issue:
     facts = FleetFacts(
         within=fleet.usual_horizon,
         level=settings.interval_level,
-        model=settings.model,
+        model=fleet.spec.competing[0].settings.of().model,
         fit=fleet.model.version,
         used=str(fleet.model),
         typical_life=replay.typical_life if replay.has_failures else None,
         suggested_horizon=fleet.suggested_horizon,
+        lacks_limit=fleet.spec.lacks_limit,
+        watched_signal=fleet.watched_signal,
+        usual_range=fleet.watching.usual_range,
     )
     stored = fleet.stored
 

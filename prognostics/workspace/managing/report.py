@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
 from prognostics.models.registry import any_model
+from prognostics.models.repairs.study import REPAIRS_MODEL
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.changes import in_force
 from prognostics.planning.plan import PlanSettings
@@ -13,6 +14,7 @@ from prognostics.presentation import report
 from prognostics.presentation.words.forecast import day_text, fleet_answer, signed, stopped_warning
 from prognostics.presentation.words.overview import overview_answer
 from prognostics.presentation.words.plan import assumptions, limit_cost, order_advice, plan_answer, waiting_risk
+from prognostics.presentation.words.watching import watch_answer
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.issuing.issuer import check_record
 from prognostics.workspace.managing.overview import overview
@@ -26,7 +28,8 @@ _FAILED_BACKTEST = "act"  # the tone of that verdict
 
 
 def costs_are_assumed(view: FleetView, terms: PlanSettings) -> bool:
-    return view.stored.details.plan is None and terms.costs == PlanSettings().costs
+    are_usual = view.stored.details.plan is None and terms.costs == PlanSettings().costs
+    return are_usual and not view.issue.facts.lacks_limit and view.issue.facts.model != REPAIRS_MODEL
 
 
 def small_print(view: FleetView, terms: PlanSettings) -> str:
@@ -85,6 +88,7 @@ def _chapter(
     sections = [
         report.attention_section(view.asset_risks, seen, level, units),
         _trends(view),
+        changed := report.changed_section(view.asset_risks, units),
         report.changes_section(view.comparison.changes, compared_with(view)) if view.comparison else None,
         *report.plan_sections(view.plan(terms), time_format, small_print(view, terms)),
         report.coming_section(view.coming(view.period(period)), level, time_format),
@@ -98,12 +102,16 @@ def _chapter(
         *([f"name contains: {view.search}"] if view.search else []),
         _now(),
     ]
+    stopped = stopped_warning(view.calendar, view.real_today)
+    if facts.lacks_limit and not stored.lives_file:
+        answer, doubt = watch_answer(view.asset_risks)
+        return report.Chapter(context, answer, [doubt], [changed] if changed else [], [stopped] if stopped else [])
     answer, doubt = fleet_answer(view.asset_risks, view.failures, level, units.duration(view.within, 6), view.calendar)
     model = any_model(facts.model)
     _, tone, record = check_record(view.workspace, view.cache, stored.id)
     failed = f"These forecasts fail their backtest. {record}" if tone == _FAILED_BACKTEST else ""
     lede = [doubt, facts.used, f"{'' if failed else record} Model: {model.label}. {model.caveat}"]
-    warnings = [warning for warning in (failed, stopped_warning(view.calendar, view.real_today)) if warning]
+    warnings = [warning for warning in (failed, stopped) if warning]
     return report.Chapter(context, answer, lede, [section for section in sections if section], warnings)
 
 

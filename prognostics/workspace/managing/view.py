@@ -148,7 +148,7 @@ class FleetView:
         return self._narrowed(self.wait(forecasting(self.fleet, self.within)))
 
     def table(self) -> pd.DataFrame:
-        return asset_risks_table(self.asset_risks, self.calendar, self.level, self.within)
+        return asset_risks_table(self.asset_risks, self.calendar, self.level, self.within, self.units)
 
     @cached_property
     def failures(self) -> Count:
@@ -177,7 +177,12 @@ class FleetView:
         every = self._forecast_as_far_as(horizon)
         only = {each.asset for each in self._narrowed(every)}
         key = self.issue, settings, fingerprint(work), self.real_today, *self.only.items(), self.search
-        return _PLANS.get(key, lambda: make_plan(every, self.calendar, settings, horizon, work, self.real_today, only))
+        terms = every, self.calendar, settings, horizon, work, self.real_today, only
+        return _PLANS.get(key, lambda: make_plan(*terms, has_rate_limit=self.rate_limit is not None))
+
+    @property
+    def rate_limit(self) -> float | None:
+        return self.stored.leading.details.rate_limit
 
     def calendar_file(self, settings: PlanSettings) -> bytes:
         changes: Counter[str] = Counter()

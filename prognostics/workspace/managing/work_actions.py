@@ -9,6 +9,7 @@ from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.plan import Plan, PlanSettings
+from prognostics.planning.planner import task_for
 from prognostics.planning.work import OrderState, Part, WorkOrder
 from prognostics.presentation.words.forecast import date_text
 from prognostics.workspace.db.store import Workspace
@@ -34,7 +35,8 @@ class WorkActions:
             raise InputError(f"{self.view.stored.name} has no asset {quoted(asset)}. Pick one on the Fleet page.")
         forecast, restarts = asset_risk.forecast, asset_risk.record.restarts
         began = forecast.last_time - asset_risk.age if math.isfinite(forecast.last_time) else -1e300
-        return WorkOrder(asset, fitted_time=max([began, *restarts]))
+        task = task_for(asset_risk, has_rate_limit=self.view.rate_limit is not None)
+        return WorkOrder(asset, fitted_time=max([began, *restarts]), task=task)
 
     @property
     def usual_arrival(self) -> date | None:

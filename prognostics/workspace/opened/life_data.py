@@ -16,6 +16,7 @@ from prognostics.models.life_data.study import (
     telling_column,
     telling_stress,
 )
+from prognostics.models.repairs.study import FEWEST_FAILURES, RepairStudy
 from prognostics.presentation.life_data.words import NONE
 from prognostics.presentation.typed import typed_number
 from prognostics.workspace.background.jobs import Job
@@ -24,6 +25,7 @@ from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.opened.loading import load_data
 from prognostics.workspace.opened.open_fleet import OpenFleet
 
+RENEWS = {"yes": True, "no": False}  # in an address
 _CHOICES = ("distribution", "by", "mode", "stress", "law", "at", "shape", "level")
 
 
@@ -33,6 +35,29 @@ def lives_of_stored(workspace: Workspace, cache: Cache, stored: StoredFleet) -> 
     request = stored.requests[-1 if stored.lives_file else 0]
     lives = resolve(data, [request], cache).leading.lives(data)
     return lives if data.clock.dates else replace(lives, unit=stored.details.time_unit or lives.unit)
+
+
+def repairs_of_stored(workspace: Workspace, stored: StoredFleet) -> RepairStudy | None:
+    """None unless it began with a log that has some failures."""
+    data = load_data(workspace, stored)
+    if (study := data.repairs) is None or len(study.log.ages) < FEWEST_FAILURES:
+        return None
+    unit = study.log.unit if data.clock.dates else stored.details.time_unit or study.log.unit
+    return (
+        study
+        if unit == study.log.unit
+        else data.cache.get(("repairs", unit), lambda: RepairStudy(replace(study.log, unit=unit)))
+    )
+
+
+def asked_repairs(workspace: Workspace, stored: StoredFleet, asked: Mapping[str, str]) -> RepairStudy | None:
+    """None where a repair renews: by the address, or else by what is saved, or else by the log."""
+    renews = RENEWS.get(asked.get("renews", ""), stored.details.repairs_renew)
+    return study if (study := repairs_of_stored(workspace, stored)) and study.is_repairable(renews) else None
+
+
+def level_asked(asked: Mapping[str, str]) -> float:
+    return LifeSettings.parse({"level": typed_number(asked.get("level") or 90, "Bounds")}).level
 
 
 def studying(fleet: OpenFleet, asked: Mapping[str, str]) -> Job[tuple[Lives, LifeStudy]]:
@@ -67,6 +92,6 @@ def _settings(lives: Lives, chosen: Mapping[str, str]) -> LifeSettings:
             "covariates": {stress: chosen["law"] or None} if stress else {},
             "at": {stress: typed_number(chosen["at"], f"Figures at {stress}")} if stress and chosen["at"] else {},
             "shape": typed_number(chosen["shape"], "Known shape") if has_shape else None,
-            "level": typed_number(chosen["level"] or 90, "Bounds"),
+            "level": level_asked(chosen),
         }
     )

@@ -1,16 +1,18 @@
 """A stored fleet with its readings loaded and its model fitted, forecast by its saved settings."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from functools import cached_property, partial
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from prognostics.core.cache import Cache
-from prognostics.core.data.forecast import Forecast, ForecastSummary
+from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.core.data.records import Record, Records
+from prognostics.core.data.watch import Watch
 from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
 from prognostics.core.progress import Progress, no_progress
@@ -32,6 +34,7 @@ from prognostics.planning.counts import period_ends, usual_period
 from prognostics.planning.plan import usual_plan_horizon
 from prognostics.presentation.result_tables import asset_risks_table
 from prognostics.presentation.units import Units
+from prognostics.watching.fleet_watch import FleetWatch
 from prognostics.workspace.background.jobs import Job, Jobs
 from prognostics.workspace.background.workers import WORKERS
 from prognostics.workspace.db.store import Workspace
@@ -57,6 +60,7 @@ class OpenFleet:
     fitted_on: FleetData  # the same, or an earlier state of the readings
     model: FleetModel
     arrivals: Sequence[tuple[datetime, list[str]]]
+    watching: FleetWatch
 
     def __reduce__(self) -> tuple[type["OpenFleet"], tuple[object, ...]]:
         return OpenFleet, tuple(getattr(self, each.name) for each in fields(self))
@@ -84,9 +88,13 @@ class OpenFleet:
 
     @cached_property
     def units(self) -> Units:
-        return self.stored.units(self.records.clock).read_every(
-            each.usual_gap for each in self.records.by_asset.values()
-        )
+        units = self.stored.units(self.records.clock, self.watched_signal)
+        return units.read_every(each.usual_gap for each in self.records.by_asset.values())
+
+    @property
+    def watched_signal(self) -> str:
+        """The one that stands in for an indicator which has no limit yet. Otherwise empty."""
+        return self.spec.leading.label if self.spec.lacks_limit and self.stored.leading.recipe else ""
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -144,7 +152,7 @@ class OpenFleet:
         return by_urgency(self._asset_risk(*each, within) for each in self._summaries(ahead, progress).items())
 
     def table(self, within: float) -> pd.DataFrame:
-        return asset_risks_table(self.asset_risks(within), self.calendar, self.level, within)
+        return asset_risks_table(self.asset_risks(within), self.calendar, self.level, within, self.units)
 
     def replay(self, mode: str | None = None) -> Replay:
         """Of one mode, or of the forecast that the fleet gives."""
@@ -179,7 +187,18 @@ class OpenFleet:
         calendar, record = self.calendar, self.records.by_asset[asset]
         age = self.forecaster.modes_of(asset)[0].age(self.data, asset) if record.replaced_at is None else 0.0
         timing = calendar.lag(asset), calendar.pace(asset), age
-        return AssetRisk(record, forecast, within, *timing, asset in calendar.stale, forecast.alerted, record.usual_gap)
+        watch = self._watch(record, forecast)
+        if self.spec.lacks_limit and forecast.status is Status.UNKNOWN:
+            forecast = self.spec.unlimited().showing(forecast, watch)
+        flags = asset in calendar.stale, forecast.alerted
+        return AssetRisk(record, forecast, within, *timing, *flags, record.usual_gap, watch)
+
+    def _watch(self, record: Record, forecast: ForecastSummary) -> Watch:
+        rate = np.nan if self.spec.several else forecast.rate  # which may then be another indicator's
+        watch = self.watching.watch(record, self.stored.leading.details.rate_limit, rate)
+        if forecast.status is Status.FAILED:  # that says more
+            return replace(watch, findings=(), too_fast_in=None)
+        return watch
 
     def _summaries(self, simulations: Mapping[str, Simulation], progress: Progress) -> dict[str, ForecastSummary]:
         """By asset. Those of one fleet model are one entry in the cache, which is far quicker than one each."""

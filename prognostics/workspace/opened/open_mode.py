@@ -60,6 +60,8 @@ class OpenMode:
     @cached_property
     def units(self) -> Units:
         own = self.stored.details
+        if self.fleet.watched_signal:
+            return self.fleet.units
         return replace(self.fleet.units, value_label=own.value_label, value_unit=own.value_unit)
 
     def settings(self, asset: str | None = None) -> ForecastSettings:

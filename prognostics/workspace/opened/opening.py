@@ -7,7 +7,9 @@ from prognostics.core.cache import Cache
 from prognostics.core.progress import Progress, no_progress
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import fit_models
-from prognostics.fleet.spec import resolve
+from prognostics.fleet.spec import FleetSpec, resolve
+from prognostics.fleet.watching import watch_signals, watch_version
+from prognostics.watching.fleet_watch import FleetWatch
 from prognostics.workspace.background.jobs import Job, Jobs
 from prognostics.workspace.background.workers import WORKERS
 from prognostics.workspace.db.store import Workspace
@@ -33,7 +35,9 @@ def open_fleet(workspace: Workspace, cache: Cache, stored: StoredFleet, progress
             arrivals = arrivals_of(connection, stored.id)
         model = fit_models(fitted_on, spec, cache, progress)
         now = replace(stored, unlearned_rows=0) if fitted_on is data else stored
-        fleet = OpenFleet(workspace, cache, now, data, fitted_on, model, arrivals)
+        fleet = OpenFleet(
+            workspace, cache, now, data, fitted_on, model, arrivals, _watching(data, spec, cache, progress)
+        )
         open_case_base(workspace, now, fleet.forecaster, progress)
         return _LAST_OPEN.update((cache, workspace.folder, stored.id), lambda _: fleet)
 
@@ -72,12 +76,17 @@ def open_earlier(workspace: Workspace, cache: Cache, stored: StoredFleet, progre
     data = replace(load_data(workspace, stored), readings=tables.readings, lives=tables.lives, events=events)
     spec = resolve(data, stored.requests, cache, progress)
     then = replace(stored, version=f"before {last.id}", unlearned_rows=0)
-    return OpenFleet(workspace, cache, then, data, data, fit_models(data, spec, cache, progress), arrivals)
+    model, watching = fit_models(data, spec, cache, progress), _watching(data, spec, cache, progress)
+    return OpenFleet(workspace, cache, then, data, data, model, arrivals, watching)
 
 
 def opening(workspace: Workspace, cache: Cache, stored: StoredFleet) -> Job[bool]:
     """The fleet being loaded and fitted, in the background."""
     return _OPENING.get((cache, stored.state), partial(_is_open, workspace, cache, stored))
+
+
+def _watching(data: FleetData, spec: FleetSpec, cache: Cache, progress: Progress) -> FleetWatch:
+    return cache.get(("watching", watch_version(data, spec)), lambda: watch_signals(data, spec, progress))
 
 
 def _is_open(workspace: Workspace, cache: Cache, stored: StoredFleet, progress: Progress) -> bool:

@@ -1,5 +1,6 @@
 """What is stored about assets beside their readings: events, corrections and attributes."""
 
+import math
 from collections.abc import Sequence
 
 from sqlalchemy import Connection, Select, Table, case, delete, func, insert, select
@@ -58,7 +59,7 @@ def log_of(workspace: Workspace, fleet_id: int) -> list[Event]:
 
 
 def events_of(connection: Connection, fleet_id: int, before_import: int | None = None) -> list[Event]:
-    """In order of time, each once."""
+    """In order of time, each once. Only a failure that one file has twice is there twice, as it may be two."""
     rows = (
         select(*_IDENTITY[:3], events.c.note, func.max(events.c.id), events.c.mode, events.c.details)
         .group_by(*_IDENTITY)
@@ -74,7 +75,13 @@ def events_of(connection: Connection, fleet_id: int, before_import: int | None =
         has_ended = event.kind == EXCLUDED and event.id < readmitted.get((event.asset, event.time, event.mode), 0)
         return event.kind != READMITTED and not has_ended
 
-    return list(filter(stands, log))
+    failures = select(events.c.asset, events.c.time, func.count()).filter_by(kind="failure")
+    failures = failures.where(events.c.import_id < (before_import or math.inf)).having(func.count() > 1)
+    twice = connection.execute(
+        in_force(failures, events, fleet_id).group_by(*_IDENTITY[:2], events.c.import_id).order_by(func.count())
+    )
+    copies = {(asset, time, "failure"): count for asset, time, count in twice}
+    return [event for event in log if stands(event) for _ in range(copies.get(event[:3], 1))]
 
 
 def attributes_of(connection: Connection, fleet_id: int) -> Attributes:

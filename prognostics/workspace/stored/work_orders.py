@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, case, delete, func, insert, select, update
 
-from prognostics.core.data.records import NEW_PARTS
+from prognostics.core.data.records import NEW_PARTS, RESTARTS
 from prognostics.core.errors import InputError
-from prognostics.planning.work import Delivery, OrderState, Part, StockEntry, Work, WorkOrder, replay_stock
+from prognostics.planning.work import Delivery, OrderState, Part, StockEntry, Task, Work, WorkOrder, replay_stock
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.db.schema import deliveries, events, issued_forecasts, issues, stock_counts, work_orders
 from prognostics.workspace.db.store import LONGEST_NAME, Workspace, load_fleet, new_edition
 from prognostics.workspace.stored.logbook import in_force, record_events, require_short_note
 
 _MOST_PARTS = 1_000_000
-_EDITED = ("asset", "state", "part", "part_due", "part_due_time", "booked_for", "due_on", "assignee", "note")
+_EDITED = ("asset", "state", "part", "part_due", "part_due_time", "booked_for", "due_on", "assignee", "note", "task")
 _STALE = "Someone else changed this job after you opened the page. Reload the page to see it, then try again."
 
 
@@ -60,12 +60,12 @@ def finish_order(workspace: Workspace, fleet_id: int, order: WorkOrder, time: fl
         work = read_work(connection, load_fleet(connection, fleet_id).id)
         order_id = _save(connection, fleet_id, work, order, workspace.user)
         note = ". ".join(filter(None, [f"Job {order_id}", order.assignee, order.note]))
-        record_events(connection, fleet_id, None, [Event(order.asset, time, "replacement", note)])
+        record_events(connection, fleet_id, None, [Event(order.asset, time, order.task.logged_as, note)])
         done = next(each for each in read_work(connection, fleet_id).orders if each.id == order_id)
         if done.state is not OrderState.DONE:
             raise InputError(
-                f"The part in {order.asset} was fitted at or after that time, so this cannot be its replacement. "
-                "Give a later time."
+                f"The part in {order.asset} was fitted at or after that time, so this cannot be its "
+                f"{order.task.logged_as}. Give a later time."
             )
         new_edition(connection, fleet_id)
         return done
@@ -104,19 +104,26 @@ def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
     rows = connection.execute(select(work_orders).filter_by(fleet_id=fleet_id).order_by(work_orders.c.id)).all()
     if not rows:
         return []
-    unclaimed, gone = _replacements(connection, fleet_id), _no_longer_issued(connection, fleet_id)
+    unclaimed, gone = _services(connection, fleet_id), _no_longer_issued(connection, fleet_id)
     orders, has_newer_job = [], set()
     for row in reversed(rows):
         own = {name: getattr(row, name) for name in (*_EDITED, "id", "fitted_time", "revision", "changed_by")}
-        own |= {"state": OrderState(row.state), "part": Part(row.part), "changed_at": row.changed_at}
-        since = ((time, event) for time, event in unclaimed.get(row.asset, ()) if event > row.last_event_id)
-        closing = next(((time, event) for time, event in since if time > row.fitted_time), None)
+        own |= {
+            "state": OrderState(row.state),
+            "part": Part(row.part),
+            "task": Task(row.task),
+            "changed_at": row.changed_at,
+        }
+        since = (each for each in unclaimed.get(row.asset, ()) if each.id > row.last_event_id)
+        closing = next(
+            (each for each in since if each.time > row.fitted_time and own["task"].is_done_by(each.kind)), None
+        )
         if row.state == OrderState.DECLINED and (closing or row.asset in has_newer_job):
             continue
         if row.state == OrderState.OPEN:
             if closing:
                 unclaimed[row.asset].remove(closing)
-                own |= {"state": OrderState.DONE, "done_time": closing[0], "done_event": closing[1]}
+                own |= {"state": OrderState.DONE, "done_time": closing.time, "done_event": closing.id}
             elif row.asset in gone or row.asset in has_newer_job:
                 own["state"] = OrderState.SET_ASIDE
             has_newer_job.add(row.asset)
@@ -124,13 +131,14 @@ def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
     return orders[::-1]
 
 
-def _replacements(connection: Connection, fleet_id: int) -> dict[str, list[tuple[float, int]]]:
-    """By asset, the time and the id of each: of its first copy, so that a file which repeats one closes nothing."""
-    logged = select(events.c.asset, events.c.time, func.min(events.c.id)).where(events.c.kind.in_(NEW_PARTS))
-    logged = in_force(logged.group_by(events.c.asset, events.c.time).order_by(events.c.time), events, fleet_id)
-    found: dict[str, list[tuple[float, int]]] = {}
-    for asset, time, event_id in connection.execute(logged):
-        found.setdefault(asset, []).append((time, event_id))
+def _services(connection: Connection, fleet_id: int) -> dict[str, list[Event]]:
+    """By asset. Each has the id of its first copy, so that a file which repeats one closes nothing."""
+    kind = case((events.c.kind.in_(NEW_PARTS), "replacement"), else_=events.c.kind)
+    logged = select(events.c.asset, events.c.time, kind, func.min(events.c.id)).where(events.c.kind.in_(RESTARTS))
+    logged = in_force(logged.group_by(events.c.asset, events.c.time, kind).order_by(events.c.time), events, fleet_id)
+    found: dict[str, list[Event]] = {}
+    for asset, time, own_kind, event_id in connection.execute(logged):
+        found.setdefault(asset, []).append(Event(asset, time, own_kind, id=event_id))
     return found
 
 

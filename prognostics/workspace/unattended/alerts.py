@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -11,12 +12,14 @@ from urllib.parse import urlencode
 from sqlalchemy import Connection, update
 
 from prognostics.core.cache import Cache
+from prognostics.core.data.watch import Sign
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.planning.asset_risk import LIKELY, AssetRisk, Urgency
 from prognostics.planning.changes import in_force
 from prognostics.presentation.units import percent
 from prognostics.presentation.words.forecast import URGENCY_LABELS
+from prognostics.presentation.words.watching import attention_text, reason_text
 from prognostics.workspace.db.schema import destinations
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet
@@ -137,7 +140,8 @@ def _of_asset(
     asset, record, urgency = asset_risk.asset, asset_risk.record, asset_risk.urgency
     failed = urgency is Urgency.FAILED
     near = failed or (asset_risk.running and asset_risk.chance >= _CLEARLY_PASSED)
-    if not near and not record.sensor_fault:
+    watch = asset_risk.watch
+    if not (near or record.sensor_fault or watch.findings or watch.borderline):
         return
     page, part, units = _page("/asset", fleet, asset=asset), _part(asset_risk), issue.units(fleet)
     if near:
@@ -145,6 +149,12 @@ def _of_asset(
         horizon = units.duration(asset_risk.within, 6)
         words = f"{asset} is likely to fail within {horizon}. The chance is {percent(asset_risk.chance)}."
         yield Trouble(f"urgent {part}", words, page, urgency is Urgency.ACT, acknowledged)
+    for kind, is_too_fast in ("too fast", True), ("changed", False):
+        own = tuple(each for each in watch.findings if (each.sign is Sign.TOO_FAST) == is_too_fast)
+        if own or watch.borderline:
+            words = f"{asset} needs attention. {reason_text(replace(watch, findings=own), units)}"
+            # A refill changes nothing about it, so the key names no part.
+            yield Trouble(f"{kind} {asset}", words, page, bool(own), acknowledged)
     if record.sensor_fault and not asset_risk.removed:
         words = f"{asset} has a sensor fault. Its latest readings are set aside, for {record.sensor_fault.cause}."
         yield Trouble(f"sensor {asset}", words, page, True, acknowledged)
@@ -153,7 +163,7 @@ def _of_asset(
 def _of_orders(workspace: Workspace, cache: Cache, fleet: StoredFleet, issue: Issue) -> Iterator[Trouble]:
     """Only by terms that the team has saved. A part counts once, however often its order comes and goes."""
     view = FleetView.current(workspace, cache, fleet.id)
-    if fleet.details.plan:
+    if fleet.details.plan and not issue.facts.lacks_limit:
         due = {job.asset for job in view.plan(view.terms({})).to_order}
         for each in issue.asset_risks:
             words = f"The part for {each.asset} must be ordered now."
@@ -214,7 +224,9 @@ def _digest_lines(workspace: Workspace, fleet: StoredFleet, now: datetime) -> li
     urgent = [
         f"- {each.asset}: {URGENCY_LABELS[Urgency(each.urgency)][0]}, {percent(each.chance)}" for each in digest.urgent
     ]
-    return [f"{counts}.", outlook, f"The newest reading is from {digest.newest_reading}.", *urgent, *source_faults]
+    attention = [f"{attention_text(digest.attention)}."] if digest.attention or digest.lacks_limit else []
+    risk = [] if digest.lacks_limit else [f"{counts}.", outlook]
+    return [*risk, *attention, f"The newest reading is from {digest.newest_reading}.", *urgent, *source_faults]
 
 
 def _page(path: str, fleet: StoredFleet, **query: str) -> str:

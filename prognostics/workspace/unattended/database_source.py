@@ -5,7 +5,7 @@ number, rows came late, and reading goes back to the newest checkpoint that stil
 """
 
 import re
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
@@ -45,7 +45,7 @@ Chunks = Generator[tuple[pd.DataFrame, list[Checkpoint]], None, None]
 
 def read_new_rows(
     address: str, query: str, time_column: str | None, checkpoints: list[Checkpoint], timeout: float
-) -> Iterator[tuple[pd.DataFrame, list[Checkpoint]]]:
+) -> Chunks:
     """The rows that may be new, a part at a time. With each come the checkpoints to keep once it is imported."""
     drivers: list[Any] = []
 

@@ -37,7 +37,7 @@ _MOST_TRIES = 50  # each sets aside the row that the reader stopped at
 _RECENT, _LEEWAY = 20, 0.5  # an asset carries on within this share of the range of so many readings. A guess.
 _NO_READING = "no time and value can be read."
 _ZONED = r"(?i).*\d:\d\d.*(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)"
-_SPELLING = {"decimal": "point", "bad_cells": "skip"}  # whatever the habits of the fleet's own exports
+SPELLING = {"decimal": "point", "bad_cells": "skip"}  # whatever the habits of the fleet's own exports
 
 
 class Feed:
@@ -46,8 +46,8 @@ class Feed:
     def __init__(
         self, workspace: Workspace, fleet: StoredFleet, name: str, rows: pd.DataFrame, options: ReadOptions
     ) -> None:
-        self._workspace, self._fleet, self._options = workspace, fleet, options.model_copy(update=_SPELLING)
-        self._sheet = _as_sheet(rows, name)
+        self._workspace, self._fleet, self._options = workspace, fleet, options.model_copy(update=SPELLING)
+        self._sheet = as_sheet(rows, name)
         self._shape = in_outline(workspace, fleet, with_assets=False)
         self._signals = signals_of(self._shape) if fleet.readings else []
         self._faults: list[str] = []
@@ -195,7 +195,7 @@ class Feed:
             )
 
 
-def _as_sheet(rows: pd.DataFrame, name: str) -> Sheet:
+def as_sheet(rows: pd.DataFrame, name: str) -> Sheet:
     """Its rows are counted from 1."""
     require_few_columns(rows.shape[1], name)
     names = [_text(each) for each in rows.columns]

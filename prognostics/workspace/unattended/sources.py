@@ -67,10 +67,7 @@ def add_source(
     workspace: Workspace, name: str, fleet_id: int, settings: SourceSettings, database: str | None
 ) -> Source:
     """It replaces one of the same name, and reads from the start. No reading is doubled by that."""
-    if bool(settings.folder) == bool(settings.query or database) or bool(settings.query) != bool(database):
-        raise InputError("A source is either a folder (--folder), or a query (--query) with its --database.")
-    if settings.folder and not Path(settings.folder).is_dir():
-        raise InputError(f"{settings.folder} is no folder. Check --folder.")
+    require_one_kind(settings, database)
     name = short_name(name, "source")
     row = {"name": name, "fleet_id": fleet_id, "settings": settings.model_dump(), "added_at": utc_now(), "error": ""}
     with workspace.changing(f"added the source {name!r}") as connection:
@@ -78,6 +75,13 @@ def add_source(
         connection.execute(insert(sources).values(row))
         keep_address(workspace, "sources", name, database)
     return source_named(workspace, name)
+
+
+def require_one_kind(settings: SourceSettings, database: str | None) -> None:
+    if bool(settings.folder) == bool(settings.query or database) or bool(settings.query) != bool(database):
+        raise InputError("A source is either a folder (--folder), or a query (--query) with its --database.")
+    if settings.folder and not Path(settings.folder).is_dir():
+        raise InputError(f"{settings.folder} is no folder. Check --folder.")
 
 
 def remove_source(workspace: Workspace, name: str) -> None:

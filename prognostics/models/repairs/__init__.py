@@ -1,0 +1,1 @@
+"""Machines that are repaired, and run on as old as they were."""

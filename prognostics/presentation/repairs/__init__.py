@@ -1,0 +1,1 @@
+"""The repairs of a fleet's machines, in words, tables and a chart."""

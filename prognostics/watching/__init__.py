@@ -1,0 +1,1 @@
+"""Which asset is not itself? It needs no limit."""
