@@ -49,7 +49,11 @@ def _content(fleet: OpenFleet, query: Query) -> Content:
     chosen = query.get("indicator") or next(iter(choices))
     if not (replay := fleet.replay(chosen)).can_check and len(choices) == 1:
         text = "A backtest forecasts each part from what the others showed. Add more assets, or a past failure."
-        nothing = empty_state(NO_FAILURES, text, "Add readings", href("/data", fleet=stored.id, into=stored.id))
+        if replay.why_unchecked != NO_FAILURES:
+            text = "The Life data page shows how well the model follows the failures so far."
+        nothing = empty_state(
+            replay.why_unchecked, text, "Add readings", href("/data", fleet=stored.id, into=stored.id)
+        )
         return {}, [nothing, score_card(score) if score.judged else None]
     leads, at_leads = query.get("leads", ""), None
     if replay.has_failures:

@@ -1,6 +1,9 @@
 """Fleet: what needs attention, and how many failures are coming?"""
 
+import math
+from dataclasses import replace
 from functools import partial
+from statistics import median
 from typing import Any
 from uuid import uuid4
 
@@ -76,9 +79,10 @@ def _content(view: FleetView, query: Query) -> Content:
     risk_cards, changes = _risk_cards(view, address), _changes_card(view, address)
     # With nothing to list, the changes are one line and need no half of the page.
     above, beside = ([], [changes]) if view.comparison and view.comparison.changes else ([changes], [])
-    parts = [*above, html.Div([*beside, *risk_cards], className="pair two"), attention, _assets_card(view, address)]
+    risk, assets = html.Div([*beside, *risk_cards], className="pair two"), _assets_card(view, address)
+    parts = [*above, attention, risk, assets]
     if shown:  # a tile's assets come straight under it
-        parts = [attention, parts[-1], *parts[-3::-1]] if shown == ATTENTION else parts[::-1]
+        parts = [attention, assets, risk, *above] if shown == ATTENTION else parts[::-1]
     return address, [
         heading(
             context,
@@ -177,7 +181,9 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
         )
     except InputError:
         return {"rowData": [], "rowCount": 0}
-    shown, units = asset_risks[asked["startRow"] : asked["endRow"]], view.units
+    shown = asset_risks[asked["startRow"] : asked["endRow"]]
+    rates = [abs(each.watch.rate) for each in view.issue.asset_risks if math.isfinite(each.watch.rate)]
+    units = replace(view.units, usual_rate=median(rates or [0.0]))
     seen = in_force(acknowledgements_of(workspace(), view.stored.id), shown)
     rows = [
         table_row(each, view.level, units, view.calendar, _asset_link(view, each.asset), seen.get(each.asset))

@@ -30,6 +30,25 @@ def leak(count=60, start=90.0, rate=0.5, noise=0.5, seed=0, asset="A"):
     return table(start - rate * np.arange(count) + np.random.default_rng(seed).normal(0, noise, count), asset=asset)
 
 
+def topped_up(losses, seed=0, asset="A"):
+    """A reservoir that loses so much a day, and is filled to 90 again once it is under 60."""
+    levels = [90.0]
+    for loss in losses[1:]:
+        levels.append(90.0 if levels[-1] < 60 else levels[-1] - loss)
+    return table(levels + np.random.default_rng(seed).normal(0, 0.5, len(levels)), asset=asset)
+
+
+def repaired(count=1, shape=2.5, scale=200.0, end=1000.0, spread=0.0, seed=0):
+    """The log of machines whose failures follow the power law, each with a gamma factor of this variance."""
+    rng, logs = np.random.default_rng(seed), []
+    for machine in range(count):
+        factor = rng.gamma(1 / spread, spread) if spread else 1.0
+        ages = np.sort(end * rng.random(rng.poisson(factor * (end / scale) ** shape)) ** (1 / shape))
+        kinds = [*["failure"] * len(ages), "inspection"]
+        logs.append(pd.DataFrame({"asset": f"M{machine}", "time": [*ages, end], "kind": kinds}))
+    return pd.concat(logs, ignore_index=True)
+
+
 def wandering(rng, steps, rate, q_wear, q_level=0.0):
     """True levels of the filter's own model, at unit steps."""
     shared, own, drift = rng.standard_normal((3, steps))

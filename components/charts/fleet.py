@@ -71,7 +71,7 @@ def windows_chart(
             traces.append(_segments(name, spans, tint(colour, 0.55), 10))
     marks = [("Median", windows[:, 1], GREY, "circle")]
     if jobs:
-        marks.append(("Replace on", np.array([job.booked_in for job in jobs]), BLUE, "diamond"))
+        marks.append(("Planned day", np.array([job.booked_in for job in jobs]), BLUE, "diamond"))
     if (cut := np.isfinite(windows[:, 0]) & (windows[:, 2] > end)).any():
         arrows = dots("Goes on", time_format.places(np.full(cut.sum(), end)), rows[cut], GREY, 12, "circle")
         marker = {**arrows["marker"], "symbol": "triangle-right"}

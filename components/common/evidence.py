@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from components.common.widgets import Child, badge, card, plain_table
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.wording import counted
-from prognostics.evaluation.outcomes import TrackRecord
+from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import record_words
 from prognostics.presentation.words.members import member_lives, view_label
@@ -15,8 +15,8 @@ _WORTH_NAMING = 0.005
 _MOST_DRIVERS = 7
 
 
-def record_line(record: TrackRecord | None, backtest_link: str) -> list[Component]:
-    verdict, tone, sentence = record_words(record)
+def record_line(record: TrackRecord | None, backtest_link: str, why_unchecked: str = NO_FAILURES) -> list[Component]:
+    verdict, tone, sentence = record_words(record, why_unchecked)
     link = [dcc.Link("See the backtest", href=backtest_link)] if record and record.cases else []
     return [badge(verdict, tone), html.Span(sentence), *link]
 

@@ -107,7 +107,7 @@ def fleet_table(
     columns = [
         {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 105},
         _column("rank", "Urgency", 240 if faults else 132, cellRenderer="Badge"),
-        _column("chance", f"Chance in {units.duration(within)}", 90, type="rightAligned"),
+        _column("chance", f"Chance in {units.duration(within, 6)}", 90, type="rightAligned"),
         _column("median", "Median life left", 150, type="rightAligned"),
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
         _column("early", f"{level:g}% interval", 240, cellRenderer="IntervalBar", flex=3.2),

@@ -28,7 +28,7 @@ def track_record() -> Component:
 def show_record(question: Question) -> Update:
     job, link = _check_at(question["address"])
     if job is None:
-        return Update(record_line(None, link))
+        return Update(record_line(None, link, fleet_at(question["address"]).replay().why_unchecked))
     job.wait(0.2)
     if job.running or job.abandoned:  # a drag stopped it, and the next look starts it again
         return Update(checking_line(job.share), SOON)

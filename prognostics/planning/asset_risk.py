@@ -71,6 +71,11 @@ class AssetRisk:
         return bool(self.watch.findings)
 
     @property
+    def serviced_since(self) -> bool:
+        """After its last reading, so that its forecast does not know of it."""
+        return max(self.record.restarts, default=-np.inf) > self.forecast.last_time
+
+    @property
     def removed(self) -> bool:
         return self.record.removed and not self.record.logged_as_failed
 

@@ -31,6 +31,7 @@ class Units:
     value_unit: str = ""
     time_unit: str = ""
     finest: float = 0.0  # a span shorter than this is told as "under" it
+    usual_rate: float = 0.0  # sets the unit of every rate, where they stand in one column
 
     @classmethod
     def labelled(cls, clock: Clock, labels: Mapping[str, str]) -> Self:
@@ -99,7 +100,7 @@ class Units:
 
     def rates(self, *rates: float) -> list[str]:
         """All in one unit, which the first sets: slow wear on dated readings is given by the year."""
-        if self.clock.dates and abs(rates[0]) < _SLOW:
+        if self.clock.dates and abs(self.usual_rate or rates[0]) < _SLOW:
             return [f"{self.level(rate * _YEAR, 2)} per year" for rate in rates]
         return [f"{self.level(rate, 2)} per {self._one_time}" for rate in rates]
 

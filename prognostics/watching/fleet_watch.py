@@ -16,7 +16,7 @@ from prognostics.core.progress import Progress, no_progress
 from prognostics.estimators.shocks import SPIKE
 from prognostics.watching.courses import find_courses
 from prognostics.watching.growth import Growth, time_to_rate
-from prognostics.watching.own_past import OwnPast, way_of_wear
+from prognostics.watching.own_past import RISE, OwnPast, way_of_wear
 from prognostics.watching.peers import unlike_peers
 from prognostics.watching.signals import watched_signal
 
@@ -90,6 +90,7 @@ class FleetWatch:
         watch = Watch(borderline=any(asset in own.borderline for own in self.signals.values()))
         if own := self._figures_of(asset):
             rate = own.today.rate if np.isnan(rate) else rate
+            findings = [_with_rate(each, rate) for each in findings]
             watch = replace(watch, level=float(own.states.level[-1]), rate=rate)
             watch = replace(watch, earlier_rate=own.earlier_rate, refilled=own.refilled)
             if rate_limit and rate * (own.direction or np.sign(rate)) >= rate_limit:
@@ -116,6 +117,13 @@ class FleetWatch:
 
     def _figures_of(self, asset: str) -> _Figures | None:
         return self.signals[OWN].figures.get(asset) if self.signals else None
+
+
+def _with_rate(finding: Finding, rate: float) -> Finding:
+    """With the rate that its page shows, unless that would leave the finding with no reason."""
+    is_of_its_rate = finding.sign in (Sign.FASTER, Sign.FASTER_THAN_PEERS) and finding.signal == OWN
+    bears_it_out = rate * finding.now > 0 and abs(rate) > RISE * abs(finding.usual)
+    return finding._replace(now=rate) if is_of_its_rate and bears_it_out else finding
 
 
 def _figures(past: OwnPast) -> _Figures:

@@ -7,6 +7,7 @@ from scipy.special import stdtrit
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.watch import Finding, Sign
+from prognostics.estimators.shocks import FEWEST_AFTER, SPIKE
 from prognostics.watching.own_past import OwnPast
 
 # These are guesses.
@@ -47,6 +48,8 @@ def _among(peers: Sequence[OwnPast], signals: int) -> Iterator[tuple[OwnPast, Fi
     is_apart = (np.abs(apart) > far) & (apart * direction >= 0) & (np.mean(wears) < 1 - _MOST)
     for place in np.flatnonzero(is_fast | is_apart).tolist():
         each = peers[place]
+        if np.count_nonzero(each.course.flags[each.last_change :] != SPIKE) < FEWEST_AFTER:
+            continue
         since = float(each.course.times[each.last_change])
         if is_fast[place]:
             yield each, Finding(Sign.FASTER_THAN_PEERS, since, each.today.rate, usual)

@@ -10,7 +10,7 @@ from typing import Self
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress, no_progress
 from prognostics.evaluation.backtest import Backtest
-from prognostics.evaluation.outcomes import TrackRecord
+from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
 from prognostics.models.model import ForecastSettings
 
 
@@ -18,6 +18,7 @@ class Replay(ABC):
     """A fleet's past, to be forecast again."""
 
     settings: ForecastSettings  # the model that they name keeps them; any other shares their fault zone
+    why_unchecked: str = NO_FAILURES  # unless it `can_check`
 
     @property
     @abstractmethod
@@ -63,6 +64,7 @@ class NoReplay(Replay):
     """Of a forecast that cannot be checked. The pages then call it unchecked."""
 
     settings: ForecastSettings
+    why_unchecked: str = "Not checked: this kind of forecast is not replayed"
 
     version, has_failures, typical_life, can_check = "", False, math.nan, False
 

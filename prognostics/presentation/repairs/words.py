@@ -27,7 +27,8 @@ def repairs_answer(study: RepairStudy, level: float) -> tuple[str, str]:
         NO_TREND: f"{who} failing at a steady rate" + ("" if study.law.k > _ALIKE else ", some far more than others"),
     }[trend.verdict]
     between, low, high = study.law.time_between_failures(level).one()
-    now = f"{'It' if is_lone else 'On average, each'} now runs {age_text(between, log.unit)} between failures"
+    runs = age_text(between, log.unit or "time units")
+    now = f"{'It' if is_lone else 'On average, each'} now runs {runs} between failures"
     seen = f"{counted(len(log.ages), 'failure')} of {counted(len(log.machines), 'machine')}."
     return answer, f"{seen} {now} ({level:g}%: {range_text(low, high)}). {_ADVICE[trend.verdict]}"
 

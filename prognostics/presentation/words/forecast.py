@@ -259,10 +259,10 @@ def causes_text(causes: Sequence[str]) -> str:
 _FEW_ASSETS = 5  # a record from fewer is "barely checked"
 
 
-def record_words(record: TrackRecord | None) -> tuple[str, str, str]:
+def record_words(record: TrackRecord | None, why_unchecked: str = NO_FAILURES) -> tuple[str, str, str]:
     """A verdict, its tone, and the sentence. `record` is None for a fleet with nothing to replay."""
     if record is None or not record.cases:
-        return "Unchecked", "unknown", f"{record or NO_FAILURES}."
+        return "Unchecked", "unknown", f"{record or why_unchecked}."
     verdict, tone, comment = "Checked", "low", ""
     if record.fails:
         verdict, tone, comment = "Fails its backtest", "act", "Do not rely on these intervals."

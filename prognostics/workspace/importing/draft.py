@@ -19,6 +19,7 @@ from prognostics.fleet.request import Request
 from prognostics.fleet.spec import resolve
 from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.preprocessing.data_health.findings import OVERRULE, Overrulings
+from prognostics.presentation.repairs.words import law_text, repairs_answer
 from prognostics.presentation.words.health import Section, at_times, sections
 from prognostics.presentation.words.notes import note_text
 from prognostics.readings.reader import Beside
@@ -195,9 +196,10 @@ class Draft:
             )
         unit = (time_unit or lives.unit)[:LONGEST_LABEL]
         mode = NewMode(ModeDetails(direction="up", value_label="Age", value_unit=unit), {"model": AGE_MODEL}, AGE)
-        return NewFleet(
-            [mode], FleetDetails(time_unit=unit), ["With no readings, it is forecast from age.", *lives.notes]
-        )
+        used = ["With no readings, it is forecast from age.", *lives.notes]
+        if (repairs := self.data.repairs) and repairs.is_repairable():
+            used = [f"{repairs_answer(repairs, 90)[0]}.", law_text(repairs.law), *repairs.log.notes]
+        return NewFleet([mode], FleetDetails(time_unit=unit), used)
 
     def seems_to_end_at(self, column: str, threshold: float) -> bool:
         """Most records stop right at the threshold with no failure logged, and their estimate may fall just short."""

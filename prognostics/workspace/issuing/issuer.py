@@ -102,7 +102,7 @@ def check_record(workspace: Workspace, cache: Cache, fleet_id: int, progress: Pr
     fleet = open_fleet(workspace, cache, workspace.fleet(fleet_id), progress)
     check = fleet.track_record(fleet.replay())
     try:
-        words = record_words(check.outcome() if check else None)
+        words = record_words(check.outcome() if check else None, fleet.replay().why_unchecked)
     except InputError as error:
         words = ("Unchecked", "unknown", str(error))
     with suppress(InputError):
