@@ -126,9 +126,8 @@ class _Planner:
         task = order.task if order else task_for(asset_risk, has_rate_limit=self.has_rate_limit)
         best, source = self.best_time(asset_risk, task), Source.TO_ORDER if task is Task.REPLACE else Source.NONE
         firm, part_in = bool(order) or self.cannot_wait(best, task), self.start + self.lead_time(task)
-        firm |= (
-            task is not Task.REPLACE and asset_risk.urgency is Urgency.ACT and math.isfinite(best)
-        )  # it commits no part
+        if task is not Task.REPLACE and asset_risk.urgency is Urgency.ACT:  # it commits no part
+            firm = firm or math.isfinite(best)
         job = ReplacementJob(asset_risk, best, best, firm, part_in, source, order=order, task=task)
         if job.firm or math.isinf(best) or job.is_of_a_machine or task is Task.MEND:
             return job
