@@ -18,6 +18,7 @@ from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Settings
 from prognostics.core.wording import listed, quoted
+from prognostics.fleet.modes.choosing import NO_THRESHOLD
 from prognostics.planning.plan import PlanSettings
 from prognostics.readings.reader import InputFiles
 from prognostics.readings.tables.attributes import attribute_name
@@ -73,6 +74,8 @@ def viewed(
         store = existing_workspace(workspace) if fleet is not None else Workspace(Path(scratch))
         stored = store.fleet_named(fleet) if fleet is not None else _imported(store, file or [], flags, file_flags)
         view = replace(FleetView.current(store, open_cache(), stored.id), only=wanted)
+        if fleet is None and view.issue.facts.lacks_limit:
+            raise InputError(NO_THRESHOLD)
         if wanted and not view.asset_risks:
             known = "".join(f" For {name}, there are {listed(own)}." for name, own in view.issue.groupings.items())
             raise InputError(f"No asset has those attributes. Check --only.{known}")

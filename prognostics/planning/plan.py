@@ -127,6 +127,7 @@ class Plan:
     monday: float  # the start of this week
     jobs: list[ReplacementJob]  # for each asset that runs or has failed: the firm ones first, then by date
     free_parts: int  # in stock or on order, and needed by no firm job
+    has_forecasts: bool = True
 
     @property
     def end(self) -> float:

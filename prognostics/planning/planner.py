@@ -56,7 +56,16 @@ def make_plan(
                 arrival, source = pool.popleft()
                 jobs[k] = replace(job, firm=True, part_in=arrival, source=source)
     jobs.sort(key=lambda job: (not job.firm, not job.failed, job.booked_in, job.replace_in))
-    return Plan(settings, horizon, start, planner.review, monday, jobs, len(pool))
+    return Plan(
+        settings,
+        horizon,
+        start,
+        planner.review,
+        monday,
+        jobs,
+        len(pool),
+        any(each.forecast.rul for each in asset_risks),
+    )
 
 
 def task_for(asset_risk: AssetRisk, *, has_rate_limit: bool) -> Task:

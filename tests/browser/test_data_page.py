@@ -73,8 +73,9 @@ def test_a_guess_can_be_corrected_and_the_same_file_uploaded_again(browser, writ
     browser.pick("button[id*=value_column]", "Depth")
     browser.expect("#data-preview", "Depth (mm)")
     assert suggested(browser, "value_label") == "Depth"
+    browser.type(box("limit"), "deep")
     browser.click("#data-import")
-    browser.expect("#data-message", "The limit is missing")
+    browser.expect("#data-message", "Limit")
     browser.upload(path)
     browser.wait(lambda: suggested(browser, "value_label") != "Depth", "a fresh form")
 

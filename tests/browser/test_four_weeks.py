@@ -84,7 +84,7 @@ class Team:
 
         self.open("/overview", ".fleet-lines td")
         line = next(cells for cells in browser.run(CELLS, ".fleet-lines tr") if self.fleet.name in cells[0])
-        assert (line[1:5], line[5].startswith(expected)) == (counts, True)
+        assert (line[1:5], line[6].startswith(expected)) == (counts, True)
         urgent = browser.run(CELLS, ".urgent-lines tbody tr")
         listed = [cells[2:4] for cells in urgent if cells[:2] == ["P-1", self.fleet.name]]
         crowded_out = len(urgent) == MOST_URGENT and not listed  # by other tests' fleets

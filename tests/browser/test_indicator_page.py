@@ -58,7 +58,7 @@ def test_the_healthy_period_is_dragged_out_and_a_limit_is_asked_for(browser, add
     readings = raw([rng.normal(10 + (k >= 20), 1, 400) for k in range(41)], names=["<b>bar</b>"])
     fleet = add_signals(readings, "shift")
     browser.open(f"/?fleet={fleet}")
-    browser.click(".empty a", "Set up its indicator")
+    browser.click(".notice a", "Set up its indicator")
     browser.expect("h1", '"<b>bar</b>" has shifted')
     browser.expect("#indicator-detail", "CDF against the diagonal")
     browser.wait(lambda: drawn(browser, "indicator-curve", "A").ndim, "the chart")

@@ -13,16 +13,18 @@ def log(*events):
     return pd.DataFrame([("A", time, kind) for time, kind in events], columns=["asset", "time", "kind"])
 
 
-def test_the_package_exports_eight_names():
+def test_the_package_exports_ten_names():
     assert prognostics.__all__ == [
         "InputError",
         "fit_fleet",
         "fit_lives",
+        "fit_repairs",
         "forecast_fleet",
         "health_indicator",
         "read_attributes",
         "read_events",
         "read_readings",
+        "watch_fleet",
     ]
 
 

@@ -151,6 +151,15 @@ def test_the_commands_take_a_log_alone(write, tmp_path):
     assert run("plan", "--fleet", "Parts", *store) == run("plan", path)
 
 
+def test_readings_with_no_limit_leave_a_fleet_going_by_age(start, write):
+    fleet = start(write(TABLE))
+    by_age = fleet.view().table().set_index("asset").rul_p50.dropna().to_dict()
+    readings = write("asset,hours,wear\n" + "".join(f"D,{150 + k},{k % 3}\n" for k in range(9)), "next.csv")
+    words = ["import", readings, "--fleet", "Parts", "--workspace", fleet.workspace.folder, "--go-on"]
+    assert "With no limit" in CliRunner().invoke(command, list(map(str, words))).stderr
+    assert fleet.view().table().set_index("asset").rul_p50.dropna().to_dict() == pytest.approx(by_age)
+
+
 def test_a_fleet_that_began_with_ages_takes_readings_later(start, write):
     def bring(text, *flags):
         words = ["import", write(text, "next.csv"), "--fleet", "Parts", "--workspace", fleet.workspace.folder, *flags]
@@ -162,7 +171,6 @@ def test_a_fleet_that_began_with_ages_takes_readings_later(start, write):
     fleet = start(write(TABLE))
     by_age, lives = medians(), fleet.lives()
     readings = "asset,hours,wear\n" + "".join(f"D,{160 + k},{k + 0.05 * (-1) ** k}\n" for k in range(12))
-    assert "The limit is missing" in bring(readings).stderr
     assert bring(readings, "--threshold", 20, "--go-on").exit_code == 0
     assert medians().to_numpy().tolist() == [["auto", pytest.approx(9, rel=0.15)], by_age.loc["E"].tolist()]
     pd.testing.assert_frame_equal(fleet.lives().table, lives.table)

@@ -67,6 +67,8 @@ def _use_text(plan: Plan, time_format: TimeFormat) -> str:
 
 def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
     """What to do, and what lies behind it."""
+    if not (plan.jobs or plan.has_forecasts):
+        return "No asset has a forecast to plan by", "That does not mean that none will fail."
     due, span = plan.due, time_format.span(plan.horizon)
     later = sum(plan.end < job.booked_in < math.inf for job in plan.firm)
     answer = (
