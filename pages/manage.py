@@ -41,7 +41,7 @@ from prognostics.workspace.db.stored_fleet import FleetDetails, ModeDetails, Sto
 from prognostics.workspace.importing.listing import count_imports, imports_of
 from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.issuing.archive import latest_issue
-from prognostics.workspace.opened.first_limit import give_limit, set_rate_limit
+from prognostics.workspace.opened.first_limit import limit_change
 from prognostics.workspace.opened.loading import further_limits, load_data
 from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, settings_history
 from prognostics.workspace.stored.tokens import tokens_of
@@ -71,7 +71,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
     advice = issue and issue.facts.within == stored.horizon and issue.horizon_advice(stored)
     units = issue.units(stored) if issue else stored.units(Clock(dates=dated))
     suggestion = usual_range_text(issue.facts.usual_range, units) if issue else ""
-    first_limit = first_limit_card(stored, suggestion, units.rate_unit, lacks_limit=lacks_limit)
+    first_limit = first_limit_card(stored, suggestion, units, lacks_limit=lacks_limit)
     beside = [first_limit, None if lacks_limit else model_card(stored)] if stored.readings else []
     return {}, [
         heading(
@@ -139,12 +139,11 @@ def describe(press: Press) -> str:
 def save_first_limit(press: Press) -> str:
     stored, labels = press.fleet_as_seen(), {"threshold": "Limit", "alert": "Alert", "rate_limit": "Rate limit"}
     typed = {name: typed_number(text, labels[name]) if text else None for name, text in press.texts("first").items()}
-    if (threshold := typed.get("threshold")) is not None and not stored.leading.details.direction_is_guessed:
-        _ask_if_all_would_fail(press, stored, [stored.leading.limit._replace(threshold=threshold)])
-    stored = set_rate_limit(workspace(), stored, typed.get("rate_limit"))
-    if "threshold" in typed:
-        give_limit(workspace(), stored, threshold, typed.get("alert"))
-    return "Saved." if threshold is None else "Saved. The fleet's forecasts are being made."
+    change = limit_change(workspace(), stored, typed)
+    if change.doubts:
+        press.ask_first(f"{notes_text(change.doubts)} Save it all the same?")
+    change.save(workspace())
+    return "Saved." if typed.get("threshold") is None else "Saved. The fleet's forecasts are being made."
 
 
 @action("undo")

@@ -13,6 +13,7 @@ from prognostics.core.data.threshold import Direction
 from prognostics.core.wording import rounded
 from prognostics.fleet.request import Chosen
 from prognostics.models.registry import MODELS, any_model
+from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import signed
 from prognostics.workspace.db.stored_fleet import RECIPE, Save, StoredFleet
 from prognostics.workspace.importing.batch import Import, Outcome
@@ -94,7 +95,7 @@ def limits_card(fleet: StoredFleet, columns: Mapping[str, str]) -> Component:
     )
 
 
-def first_limit_card(fleet: StoredFleet, suggestion: str, per: str, *, lacks_limit: bool) -> Component:
+def first_limit_card(fleet: StoredFleet, suggestion: str, units: Units, *, lacks_limit: bool) -> Component:
     """The rate limit, and for a fleet that has none yet, its limit and its alert."""
 
     def box(label: str, name: str, value: float | None, hint: str) -> Component:
@@ -103,19 +104,19 @@ def first_limit_card(fleet: StoredFleet, suggestion: str, per: str, *, lacks_lim
         )
 
     mode, levels = fleet.leading, []
-    if lacks_limit and mode.column:
+    if lacks_limit:
         levels = [
             box(
                 "Limit",
                 "threshold",
                 None,
-                "The level at which an asset fails. With it, forecasts begin, and nothing is lost.",
+                f"The level of {units.value_label} at which an asset fails. With it, forecasts begin.",
             ),
             box("Alert", "alert", mode.chosen.get("alert"), f"An asset past it is flagged. {suggestion}"),
         ]
     hint = "The fastest that an asset may wear. With one, the plan refills and mends, and replaces nothing."
     save = action_button("Save", ManageIds.SAVE_FIRST_LIMIT, "primary edits", [every("first")])
-    form = [*levels, box(f"Rate limit ({per})", "rate_limit", mode.details.rate_limit, hint), row(save)]
+    form = [*levels, box(f"Rate limit ({units.rate_unit})", "rate_limit", mode.details.rate_limit, hint), row(save)]
     return card(
         "Limit, alert and rate limit" if levels else "Rate limit",
         html.Div(form, className="stack"),

@@ -22,6 +22,7 @@ FEWEST_AFTER = 3  # readings that must bear a change out
 _FREE_LEVEL, _FREE_RATE = 1e7, 1e4
 _UNINFORMED = 1e2  # a reading with a larger predicted variance only fixes what a shock has freed
 _ODD = 3.7  # standard errors, from which a spike or a burst is set aside
+_LONGEST_BURST = 0.9  # of memory; a burst that fades more slowly would hide a step or a bend
 _BEYOND_DOUBT = 15.0
 _MOST_SHOCKS = 80  # that one search adds
 
@@ -170,19 +171,24 @@ def _ratio(score: float, information: float) -> float:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _likeliest(fit: Smoothed, noise: Noise, prior: tuple[float, float], alarm: Alarm) -> tuple[int, int, float, float]:
+def _likeliest(
+    line: Line, noise: Noise, flags: IntArray, prior: tuple[float, float], alarm: Alarm
+) -> tuple[int, int, float, float]:
     """The flag (or 0), reading and z of the clearest shock that counts, and how near a lasting one is to counting.
 
     s² is what the shock would leave, with a `prior` of so many degrees of freedom and such a variance.
     """
+    fit = smooth(line, noise, flags)
     flag, place, clearest, lasting, count = 0, 0, 0.0, 0.0, fit.scores.shape[1]
     for kind in range(4):
         first = 0 if kind == 0 else 1 if kind < 3 else FEWEST_AFTER
         end = count - (0, 1, 1, FEWEST_AFTER - 1)[kind]
-        if end <= first or (kind == 1 and (noise.memory == 0 or noise.white == 1)):
+        if end <= first or (kind == 1 and (not 0 < noise.memory <= _LONGEST_BURST or noise.white == 1)):
             continue
         best, nearest, own = 0, -1.0, 0.0
         for i in range(first, end):
+            if kind == 1 and flags[i] & STEP:  # together they could take any size, and cancel
+                continue
             left = max(fit.squares - fit.scores[kind, i] ** 2, 0.0) + prior[0] * prior[1]
             z = fit.scores[kind, i] / np.sqrt(left / (max(fit.freedom - 1, 0) + prior[0]))
             level = _ODD if kind < 2 else alarm.level + alarm.for_tails / max(count - i, FEWEST_AFTER)
@@ -205,14 +211,20 @@ def find_shocks(
     flags, found, lasting = known.copy(), np.zeros((_MOST_SHOCKS, 2), np.int64), 0.0
     count = 0
     for added in range(_MOST_SHOCKS):
-        flag, place, z, lasting = _likeliest(smooth(line, noise, flags), noise, prior, alarm)
+        flag, place, z, lasting = _likeliest(line, noise, flags, prior, alarm)
         if flag == 0 or flags[place] & flag:
             break
-        flags[place] |= flag
+        flags[place] = _with(flags[place], flag)
         if flag == BEND or z < _BEYOND_DOUBT or added == 0:
             found[count, 0], found[count, 1], count = flag, place, count + 1
     for k in range(count if (found[:count, 0] >= STEP).any() and count > 1 else 0):
         flags[found[k, 1]] &= ~found[k, 0]
-        flag, place, _, _ = _likeliest(smooth(line, noise, flags), noise, prior, alarm)
-        flags[place] |= flag
+        flag, place, _, _ = _likeliest(line, noise, flags, prior, alarm)
+        flags[place] = _with(flags[place], flag)
     return flags, lasting
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _with(flags: int, flag: int) -> int:
+    """A step takes the place of a burst."""
+    return (flags & ~BURST if flag == STEP else flags) | flag

@@ -232,7 +232,9 @@ def _prepared(fleet: Sequence[Watched], *, dated: bool) -> list[_Prepared]:
     cycles = find_cycles(cleared, 50 * float(np.median([each.rough_noise for each in own])), dated=dated)
     frequencies = [wave.harmonic / wave.period for wave in cycles.waves]
     wave_variances = [_FREE_EFFECT] * len(frequencies)
-    if dated and 1 / _YEAR not in frequencies and np.median([each.gap for each in own]) < _YEAR / 4:
+    # Over a shorter span, a season cannot be told from a rate that is rising.
+    gap, span = np.median([(each.gap, np.ptp(each.times)) for each in own], axis=0)
+    if dated and 1 / _YEAR not in frequencies and gap < _YEAR / 4 < span:
         frequencies, wave_variances = [*frequencies, 1 / _YEAR], [*wave_variances, np.nan]
 
     def one(place: int) -> _Prepared:

@@ -13,7 +13,7 @@ from prognostics.core.data.records import Record, Records
 from prognostics.core.data.threshold import SIGNS
 from prognostics.core.data.watch import Finding, Sign, Watch
 from prognostics.core.progress import Progress, no_progress
-from prognostics.estimators.shocks import SPIKE
+from prognostics.estimators.shocks import FEWEST_AFTER, SPIKE
 from prognostics.watching.courses import find_courses
 from prognostics.watching.growth import Growth, time_to_rate
 from prognostics.watching.own_past import RISE, OwnPast, way_of_wear
@@ -84,6 +84,7 @@ class FleetWatch:
     def watch(self, record: Record, rate_limit: float | None = None, rate: float = np.nan) -> Watch:
         """A `rate` from a forecast of the asset is the one that the limit judges, so that a page shows only one."""
         asset = record.asset
+        renewed = max((time for time, kind, _ in record.services if kind != "refill"), default=-np.inf)
         findings = [
             own.findings[asset]._replace(signal=name) for name, own in self.signals.items() if asset in own.findings
         ]
@@ -95,13 +96,14 @@ class FleetWatch:
             watch = replace(watch, earlier_rate=own.earlier_rate, refilled=own.refilled)
             if rate_limit and rate * (own.direction or np.sign(rate)) >= rate_limit:
                 slower = np.flatnonzero(np.abs(own.states.rate[:-1]) < rate_limit).max(initial=-1)
-                findings.append(Finding(Sign.TOO_FAST, float(own.states.times[slower + 1]), rate, rate_limit))
+                since = max(float(own.states.times[slower + 1]), renewed)
+                findings.append(Finding(Sign.TOO_FAST, since, rate, rate_limit))
             elif rate_limit and own.today.rate * own.direction >= 0:
                 is_near = abs(rate) > _NEARLY * rate_limit
                 too_fast_in = time_to_rate(own.today, rate, rate_limit)
                 watch = replace(watch, too_fast_in=too_fast_in, borderline=watch.borderline or is_near)
         findings.sort(key=lambda each: (list(Sign).index(each.sign), each.signal != OWN, each.since))
-        is_renewed = any(time > record.last_time and kind != "refill" for time, kind, _ in record.services)
+        is_renewed = np.count_nonzero(record.times >= renewed) < FEWEST_AFTER and np.isfinite(renewed)
         if is_renewed or record.removed or record.logged_as_failed:  # its readings are of what is no longer there
             return replace(watch, too_fast_in=None, borderline=False)
         return replace(watch, findings=tuple(findings))

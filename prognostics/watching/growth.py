@@ -49,7 +49,9 @@ def growth_of(course: Course, first: int) -> Growth:
         rate, growth = (to_figures @ fit.states[-1]).tolist()
         covariance = course.scale**2 * to_figures @ fit.last_covariance @ to_figures.T
         cost = fit.squares / course.scale**2 - _COST_OF_A_BEND * (len(bends) - 1 - place)
-        turned = rate * (rate - growth * ages[-1] * course.watched.gap) < -0.1 * rate**2  # wear does not turn round
+        first_rate = rate - growth * ages[-1] * course.watched.gap
+        doubt = 2 * course.rate_unit * course.scale * np.sqrt(max(fit.rate_variances[start], 0.0))
+        turned = -np.sign(rate) * first_rate > 0.1 * abs(rate) + doubt  # wear does not turn round
         if rate * growth > 0 and not turned and growth**2 > _CLEAR**2 * covariance[1, 1] and cost < least:
             best, least = Growth(rate, growth, covariance, start), cost
     return best

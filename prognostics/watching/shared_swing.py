@@ -12,6 +12,7 @@ from prognostics.watching.signals import Watched
 
 # These are guesses.
 _FEWEST_TOGETHER = 5  # assets that are read at one time
+_FEWEST_TO_FOLLOW = 3  # a swing that is known to be shared, once some of them are no longer read
 _MOST_ASSETS = 300  # a larger fleet is sampled
 _CLEAR = 2.5  # times the variance that the median of unrelated assets has
 _POLISHES = 3
@@ -34,14 +35,17 @@ def shared_swings(fleet: Sequence[Watched], *, dated: bool) -> list[FloatArray] 
     flags[firsts] = STEP | BEND
     slots, slot = np.unique(np.round((times - times.min()) / width + 1e-6), return_inverse=True)
     together = np.bincount(slot)
-    if not (is_shared := together >= _FEWEST_TOGETHER).any():
+    if together.max() < _FEWEST_TOGETHER:
         return None
+    is_shared = together >= _FEWEST_TO_FOLLOW
     runs, parts, is_read = np.cumsum(flags & STEP > 0) - 1, np.cumsum(flags & BEND > 0) - 1, flags != SPIKE
 
     steps = np.diff(_off_the_lines(times, values, runs, parts, is_read), prepend=0.0)
     is_step = (flags == 0) & np.roll(is_read, 1) & (np.diff(slot, prepend=0) == 1)
     counts = np.bincount(slot, is_step)
-    swing = np.cumsum(np.where(counts >= 3, np.bincount(slot, steps * is_step) / np.maximum(counts, 1), 0.0))
+    swing = np.cumsum(
+        np.where(counts >= _FEWEST_TO_FOLLOW, np.bincount(slot, steps * is_step) / np.maximum(counts, 1), 0.0)
+    )
     for _ in range(_POLISHES):
         rest = _off_the_lines(times, values - swing[slot], runs, parts, is_read)
         medians = pd.Series(rest).groupby(slot).median().to_numpy()

@@ -71,6 +71,8 @@ class Watched:
         is_spike = is_jump[:-1] & (np.abs(departures[:-1] + departures[1:]) < np.abs(departures[:-1]) / 2)
         is_spike[-1] = is_jump[-2]
         is_step = is_jump[:-1] & ~(is_spike | np.roll(is_spike, 1) | is_steep | np.roll(is_steep, 1))
+        # A last reading has nothing to bear it out, unless the asset has often been topped up like this.
+        is_step[-1] |= is_spike[-1] and np.count_nonzero(departures[:-1][is_step] * departures[-2] > 0) >= 2
         flags[is_step] |= STEP
         flags[is_spike & (flags == 0) & ~np.roll(is_steep, 1)] = SPIKE
         return flags

@@ -31,7 +31,7 @@ def test_the_page_says_what_it_used_and_gives_pythons_figures(browser, write, do
     browser.expect("h1", "No forecast" if limits is not None else "Likely to reach")
 
 
-@pytest.mark.parametrize("case", ASKED)
+@pytest.mark.parametrize("case", [case for case in ASKED if case != "no limit"])  # that one is stored and watched
 def test_the_page_asks_the_same_question(browser, write, case):
     readings, threshold, words = ASKED[case]
     fill_in(browser, write(readings.to_csv(index=False)), threshold)

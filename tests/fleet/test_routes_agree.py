@@ -101,13 +101,8 @@ def test_every_route_asks_the_same_question(case, write, tmp_path):
     with pytest.raises(InputError, match=words) as question:
         forecast_fleet(read_readings(path), threshold)
     storing = ["import", "--fleet", "F", "--new", "--workspace", tmp_path / "w"]
-    for route in (
-        ["forecast"],
-        ["backtest"],
-        ["plan"],
-        ["report"],
-        *([] if case == "no limit" else [storing]),
-    ):  # it is watched
+    stored_too = [] if case == "no limit" else [storing]  # a fleet with no limit is stored, and watched
+    for route in ["forecast"], ["backtest"], ["plan"], ["report"], *stored_too:
         result = wearline(*route, path, *flags)
         assert (result.exit_code, result.stderr) == (2, f"Error: {question.value}\n"), route
     assert not (tmp_path / "w").exists()

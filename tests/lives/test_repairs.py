@@ -137,3 +137,11 @@ def test_five_years_of_kitcheners_breaks(public_data):
     later = log[(log.time >= "2018") & (log.time < "2023")]
     assert forecast.expected_failures.sum() == pytest.approx(len(later), rel=0.1)
     assert later.asset.isin(forecast.nlargest(200, "expected_failures").asset).sum() >= 110
+
+
+def test_a_machine_that_was_just_replaced_is_spoken_of_in_the_past():
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.round(1000 * np.linspace(0.02, 1, 40) ** (1 / 3)), unit="D")
+    log = pd.DataFrame({"asset": "M", "time": [pd.Timestamp("2020-01-01"), *days, days[-1] + pd.Timedelta(days=1)]})
+    summary = str(fit_repairs(log.assign(kind=["installed", *["failure"] * 40, "replacement"])))
+    assert "This machine was failing more and more often. 40 failures of 1 machine. It last ran " in summary
+    assert "not known" not in summary

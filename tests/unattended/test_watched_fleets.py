@@ -128,3 +128,31 @@ def test_a_folder_or_a_query_can_start_a_fleet(plant, postgres, drop, wearline, 
     wearline("sync")
     assert [(each.name, each.readings) for each in pumps.fleets()] == [("Rows", 48), ("Files", 50), ("Pumps", 200)]
     assert list(stored(pumps)) == ["asset", "time", "value"]
+
+
+def test_a_mend_on_the_day_of_the_last_reading_does_not_come_straight_back(read_until, pumps, wearline):
+    wearline("limits", "--fleet", "Pumps", "--threshold", 40, "--rate-limit", 1.5)
+    just_refilled = int(np.flatnonzero(np.diff(LEAKS.value[:260]) > 10)[-1]) + 2
+    actions = WorkActions(pumps, view := read_until(just_refilled), PlanSettings())
+    assert view.issue.by_asset["A"].watch.too_fast
+    actions.finish(actions.order_of("A"))
+    view = FleetView.current(pumps, Cache(64), 1)
+    assert not view.issue.by_asset["A"].needs_attention
+    assert "mend" not in [job.task for job in view.plan(PlanSettings()).jobs]
+
+
+def test_an_alert_tells_no_direction_and_a_refused_change_saves_nothing(read_until, pumps, wearline):
+    wearline("limits", "--fleet", "Pumps", "--alert", 120)
+    table = read_until(260).table()
+    assert (table.attention.tolist(), table.past_alert.any()) == ([True, False], False)
+    assert "opposite sides" in wearline("limits", "--fleet", "Pumps", "--threshold", 40, "--rate-limit", 2, status=2)
+    assert (pumps.fleet(1).leading.details.rate_limit, pumps.fleet(1).leading.chosen.get("threshold")) == (None, None)
+    assert "down" in wearline("limits", "--fleet", "Pumps", "--threshold", 40, "--alert", 55)
+
+
+def test_a_fleet_of_several_signals_gets_its_limit_on_the_one_that_is_shown(pumps, wearline, write):
+    both = LEAKS.rename(columns={"value": "level"}).assign(noise=np.random.default_rng(0).normal(size=len(LEAKS)))
+    wearline("import", write(both.to_csv(index=False)), "--fleet", "Both", "--new")
+    assert "down" in wearline("limits", "--fleet", "Both", "--threshold", 40)
+    shown = FleetView.current(pumps, Cache(64), pumps.fleet_named("Both").id).table()
+    np.testing.assert_allclose(shown.rul_p50, forecast_fleet(LEAKS, 40, check=False).rul_p50, rtol=0.05)

@@ -134,3 +134,12 @@ def test_the_choked_filter_at_kelmarsh_is_named_four_months_before_the_turbines_
     months = readings.time[readings.time < "2018-11"].unique()
     by_month = [set(named(readings[readings.time <= month]).index) for month in months]
     assert by_month[-1] == set().union(*by_month) == {"T1"}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_lone_leak_that_keeps_growing_shows_the_level_that_it_reads(seed):
+    readings = topped_up(0.25 * np.exp(np.arange(240) / 85), seed)
+    readings["time"] = pd.Timestamp("2026-01-01") + pd.to_timedelta(readings["time"], unit="D")
+    row = watch_fleet(readings, rate_limit=2).iloc[0]
+    assert row.level == pytest.approx(readings["value"].iloc[-1], abs=4)
+    assert "faster than the limit" in row.reason

@@ -46,7 +46,7 @@ def test_what_got_worse_since_the_last_import_is_named(workspace, add, changes, 
     fleet = add(table=days(readings, 0, 60), model="kalman")
     assert changes(fleet, 7) is None
     add_import(workspace, fleet.id, ImportBatch("next.csv", days(readings, 60, 96)))
-    expected = {"failed": ["failed"], "urgent": ["urgent"], "onset": ["wearing"], "stale": ["stale"]}
+    expected = {"failed": ["failed"], "urgent": ["urgent"], "onset": ["unusual", "wearing"], "stale": ["stale"]}
     assert {asset: change.concerns for asset, change in changes(fleet, 7).items()} == expected
     assert list(changes(fleet, 7, search="URG")) == ["urgent"]
     assert (changes(fleet, 7)["urgent"].causes[0], "time passing" in changes(fleet, 7)["stale"].causes) == (

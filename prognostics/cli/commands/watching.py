@@ -25,10 +25,11 @@ from prognostics.core.data.clock import Clock
 from prognostics.core.errors import InputError
 from prognostics.presentation.result_tables import WATCH_COLUMNS
 from prognostics.presentation.units import Units
+from prognostics.presentation.words.notes import notes_text
 from prognostics.presentation.words.watching import usual_range_text
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.managing.view import FleetView
-from prognostics.workspace.opened.first_limit import give_limit, set_rate_limit
+from prognostics.workspace.opened.first_limit import limit_change
 
 
 @with_flags("Reading the file", FILE_FLAGS)
@@ -81,11 +82,15 @@ def limits(
 ) -> None:
     store = existing_workspace(workspace)
     stored = store.fleet_named(fleet)
+    levels = {"threshold": threshold, "alert": alert}
+    wanted: dict[str, float | None] = {name: level for name, level in levels.items() if level is not None}
     if rate_limit is not None:
-        stored = set_rate_limit(store, stored, rate_limit or None)
-    if (levels := {"threshold": threshold, "alert": alert}) != dict.fromkeys(levels) or direction:
-        threshold, alert = (stored.leading.chosen.get(name) if own is None else own for name, own in levels.items())
-        stored = give_limit(store, stored, threshold, alert, direction)
+        wanted["rate_limit"] = rate_limit or None
+    if wanted or direction:
+        change = limit_change(store, stored, wanted, direction)
+        stored = change.save(store)
+        if change.doubts:
+            print_text(notes_text(change.doubts), error=True)
     rows = [
         (
             name,

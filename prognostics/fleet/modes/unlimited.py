@@ -9,7 +9,7 @@ from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records
-from prognostics.core.data.threshold import Direction
+from prognostics.core.data.threshold import Direction, infer_direction
 from prognostics.core.data.watch import Watch
 from prognostics.core.progress import Progress
 from prognostics.fleet.data import FleetData
@@ -32,19 +32,17 @@ class UnlimitedMode(Mode[None]):
 
     column: str  # whose level and rate are shown
     direction: Direction | None  # as it was given
+    alert_side: Direction | None  # an alert tells no direction of wear, so changes either way are still listed
 
     def __str__(self) -> str:
         return "With no limit, the readings are watched for changes, and nothing is forecast."
 
     @classmethod
     def resolve(cls, data: FleetData, request: Request, cache: Cache | None, progress: Progress) -> Self:
-        names = [str(name) for name in signal_columns(data.readings)]
-        names = [name for name in names if len(names) == 1 or name not in data.giveaways()] or names
-        column = request.column or (
-            "value" if "value" in names else column_named_for_wear(names) or next(iter(names), "value")
-        )
+        column, alert = request.column or shown_column(data), request.settings.shared.get("alert")
         label = data.value_name if column == "value" else column
-        return cls(request.name, label, request.settings, (), column, request.direction)
+        side = request.direction or (None if alert is None else side_of(data, column, alert))
+        return cls(request.name, label, request.settings, (), column, request.direction, side)
 
     def records(self, data: FleetData) -> Records:
         return data.records(self.column).own
@@ -66,8 +64,8 @@ class UnlimitedMode(Mode[None]):
 
     def showing(self, forecast: ForecastSummary, watch: Watch) -> ForecastSummary:
         """With the level and the rate that watching finds, and the alert."""
-        alerted = self.direction is not None and past_alert(
-            replace(forecast, level=watch.level), self.settings.of(), self.direction
+        alerted = self.alert_side is not None and past_alert(
+            replace(forecast, level=watch.level), self.settings.of(), self.alert_side
         )
         return replace(forecast, level=watch.level, rate=watch.rate, alerted=alerted)
 
@@ -82,6 +80,18 @@ class UnlimitedMode(Mode[None]):
 
     def knows_well(self, record: Record) -> bool:
         return False
+
+
+def shown_column(data: FleetData) -> str:
+    """The signal that is named for wear, or else the first."""
+    names = [str(name) for name in signal_columns(data.readings)]
+    names = [name for name in names if len(names) == 1 or name not in data.giveaways()] or names
+    return "value" if "value" in names else column_named_for_wear(names) or next(iter(names), "value")
+
+
+def side_of(data: FleetData, column: str, level: float) -> Direction:
+    """The way from where the assets start to this level."""
+    return infer_direction((record, level) for record in data.sample.records(column).every)
 
 
 def lacks_a_limit(data: FleetData, request: Request) -> bool:

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import digamma, gammaln
 
-from prognostics.core.arrays import FloatArray
+from prognostics.core.arrays import BoolArray, FloatArray
 from prognostics.core.data.forecast import normal_score
 from prognostics.core.data.repairs import Recurrence, RepairLog
 from prognostics.models.life_data.fit import Estimate
@@ -51,10 +51,15 @@ class PowerLaw:
         shape, c = np.exp(self.parameters[0]), self.parameters[1]
         return self._bounded(np.log(self.span) - c / shape, np.array([c, -1.0]) / shape, level)
 
+    @property
+    def in_service(self) -> BoolArray:
+        """The machines that are running, and have an age."""
+        return np.asarray(self.log.machines["running"].to_numpy(bool) & (self.log.windows[1] > 0))
+
     def time_between_failures(self, level: float) -> Estimate:
-        """For one of the running machines, at their present ages: one over their mean rate."""
+        """One over the mean rate of the machines in service, or else of the past ones, at their last ages."""
         (shape, c), ages = (np.exp(self.parameters[0]), self.parameters[1]), self.log.windows[1] / self.span
-        is_counted = (ages > 0) & (self.log.machines["running"].to_numpy(bool) | ~self.log.machines["running"].any())
+        is_counted = self.in_service if self.in_service.any() else ages > 0
         rates = (self._factors * np.exp(c) * shape / self.span)[is_counted] * ages[is_counted] ** (shape - 1)
         gradient = rates @ self._gradients[is_counted] / rates.sum()
         return self._bounded(-np.log(rates.mean()), gradient, level)

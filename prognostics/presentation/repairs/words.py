@@ -1,5 +1,7 @@
 """The repairs of a fleet's machines in plain sentences."""
 
+import numpy as np
+
 from prognostics.core.wording import counted
 from prognostics.models.repairs.power_law import PowerLaw
 from prognostics.models.repairs.study import RepairStudy
@@ -19,8 +21,10 @@ _ADVICE = {
 
 def repairs_answer(study: RepairStudy, level: float) -> tuple[str, str]:
     """The answer, and what it rests on."""
-    log, trend, is_lone = study.log, study.trend, len(study.log.machines) == 1
-    who = "This machine is" if is_lone else "These machines are"
+    log, trend, is_past = study.log, study.trend, not study.law.in_service.any()
+    is_lone = (count := int(np.count_nonzero(log.windows[1] > 0))) == 1  # one that is just fitted has shown nothing
+    alone, several = ("was", "were") if is_past else ("is", "are")
+    who = f"This machine {alone}" if is_lone else f"These machines {several}"
     answer = {
         WORSENING: f"{who} failing more and more often",
         IMPROVING: f"{who} failing less and less often",
@@ -28,9 +32,10 @@ def repairs_answer(study: RepairStudy, level: float) -> tuple[str, str]:
     }[trend.verdict]
     between, low, high = study.law.time_between_failures(level).one()
     runs = age_text(between, log.unit or "time units")
-    now = f"{'It' if is_lone else 'On average, each'} now runs {runs} between failures"
-    seen = f"{counted(len(log.ages), 'failure')} of {counted(len(log.machines), 'machine')}."
-    return answer, f"{seen} {now} ({level:g}%: {range_text(low, high)}). {_ADVICE[trend.verdict]}"
+    now = f"{'It' if is_lone else 'On average, each'} {'last ran' if is_past else 'now runs'} {runs} between failures"
+    seen = f"{counted(len(log.ages), 'failure')} of {counted(count, 'machine')}."
+    advice = "" if is_past else f" {_ADVICE[trend.verdict]}"
+    return answer, f"{seen} {now} ({level:g}%: {range_text(low, high)}).{advice}"
 
 
 def trend_text(study: RepairStudy) -> str:

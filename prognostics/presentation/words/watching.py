@@ -18,6 +18,7 @@ SIGN_LABELS = {
     Sign.APART_FROM_PEERS: "Unlike its peers",
 }
 NO_FAILURE_LEVELS = "They show what is unusual here. They are not failure levels, and give no forecast."
+_READINGS_NEEDED = "It takes three for a rate, and about ten to see a change."
 _NEGLIGIBLE = 0.1  # of today's rate: an earlier one this small was as good as steady
 _MOST_OTHERS = 3  # signals that a reason names beside its first
 
@@ -80,7 +81,7 @@ def rate_limit_text(asset_risk: AssetRisk, limit: float, units: Units) -> str:
         return f"Its rate of {pace} is past the limit of {most}, since {units.moment(watch.findings[0].since)}."
     within = f"Its rate of {pace} is within the limit of {most}"
     if watch.too_fast_in is None:
-        return f"{within}, and is not clearly rising."
+        return f"{within}, and is not clearly rising{' any further' if watch.has(Sign.FASTER) else ''}."
     early, median, late = (units.moment(last + time, seen_from=last, with_year=True) for time in watch.too_fast_in)
     return f"{within}, but is rising. At this pace it passes the limit around {median} (90% likely: {early} to {late})."
 
@@ -96,6 +97,8 @@ def watch_answer(asset_risks: Sequence[AssetRisk]) -> tuple[str, str]:
     if count:
         verb = "needs" if count == 1 else "need"
         return f"{count:,} of {counted(len(asset_risks), 'asset')} {verb} attention", about
+    if asset_risks and all(math.isnan(each.watch.rate) for each in asset_risks):
+        return "There are too few readings to watch", _READINGS_NEEDED
     return "No asset has clearly changed" if asset_risks else "No asset matches the filters", about
 
 
@@ -104,7 +107,7 @@ def watched_answer(asset_risk: AssetRisk, units: Units) -> tuple[str, str]:
     if (watch := asset_risk.watch).findings:
         return f"It needs attention: {SIGN_LABELS[watch.findings[0].sign].lower()}", reason_text(watch, units)
     if math.isnan(watch.rate):
-        return "It has too few readings to watch", "It takes three for a rate, and about ten to see a change."
+        return "It has too few readings to watch", _READINGS_NEEDED
     return "Nothing has clearly changed", "It is compared with its own past and with its peers."
 
 

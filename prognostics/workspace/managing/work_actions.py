@@ -3,14 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.plan import Plan, PlanSettings
 from prognostics.planning.planner import task_for
-from prognostics.planning.work import OrderState, Part, WorkOrder
+from prognostics.planning.work import OrderState, Part, Task, WorkOrder
 from prognostics.presentation.words.forecast import date_text
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.managing.view import FleetView
@@ -36,13 +35,10 @@ class WorkActions:
         forecast, restarts = asset_risk.forecast, asset_risk.record.restarts
         began = forecast.last_time - asset_risk.age if math.isfinite(forecast.last_time) else -1e300
         task = task_for(asset_risk, has_rate_limit=self.view.rate_limit is not None)
-        return WorkOrder(asset, fitted_time=max([began, *restarts]), task=task)
-
-    @property
-    def usual_arrival(self) -> date | None:
-        """Of a part that is ordered now."""
-        calendar = self.view.calendar
-        return calendar.date_at(self.view.plan(self.terms).start + self.terms.lead_time) if calendar.dated else None
+        fitted = max([began, *restarts])
+        if task is Task.MEND:  # it may be mended on the day of a refill
+            fitted = min(fitted, math.nextafter(forecast.last_time, -math.inf))
+        return WorkOrder(asset, fitted_time=fitted, task=task)
 
     def order_parts(self, assets: Sequence[str]) -> None:
         orders = []
