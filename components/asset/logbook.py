@@ -59,7 +59,7 @@ def log_card(
     rows: list[list[Child]] = [[units.moment(e[0]), *e[1:]] for e in sorted(entries, key=lambda e: -e[0])]
     kinds = {kind: label for kind, label in _ENTERED.items() if indicators or kind != EXCLUDED}
     about = (
-        "Click a reading on a chart to fill in its time." if indicators else "After a failure, log the replacement too."
+        "Click a reading on a chart to fill in its time." if indicators else "If a new one was fitted, log that too."
     )
     names = [each.name for each in indicators]
     reading_of = field("Reading of", picker(LogIds.INDICATOR, names, next(iter(names), None)))

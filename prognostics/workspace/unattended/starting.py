@@ -16,7 +16,10 @@ from prognostics.workspace.unattended.feeds import SPELLING, as_sheet
 from prognostics.workspace.unattended.folder_source import changed_files
 from prognostics.workspace.unattended.sources import SourceSettings, require_one_kind
 
-_NOTHING_YET = "The source has no data yet, and a fleet cannot start from nothing. Add it once it has some."
+_NOTHING_YET = (
+    "The source has no data yet, and a fleet cannot start from nothing. Add it once it has some. "
+    "A file counts once it has been left alone for a few seconds."
+)
 
 
 def start_fleet(
