@@ -3,7 +3,6 @@
 from functools import partial
 
 import dash
-from components.fleet.attention import no_limit_notice
 from dash import html
 from dash.development.base_component import Component
 
@@ -12,6 +11,7 @@ from components.common.headlines import headline
 from components.common.ids import PlanningIds
 from components.common.shell import export_links, fleet_context, heading, href, report_link
 from components.common.widgets import notice, progress
+from components.fleet.attention import no_limit_notice
 from components.fleet.filters import filter_bar
 from components.plan.cards import budget_card, policy_card, policy_result, reviews_card, terms_card, timing_cards
 from components.plan.work import closed_card, jobs_card, parts_card
