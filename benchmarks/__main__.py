@@ -18,12 +18,14 @@ NAMES = (
     "signals",
     "lives",
     "several_limits",
+    "machines",
     "importing",
     "year",
     "starting",
     "drag",
     "fleet_page",
     "overview",
+    "levels",
     "team",
 )
 

@@ -26,7 +26,7 @@ from components.common.issued import predictions_card
 from components.common.shell import export_links, fleet_context, heading, href
 from components.common.widgets import Child, awaited, badge, card, folded, link_button, notice
 from components.fleet.attention import no_limit_notice
-from pages._asset import changes, logbook, scenario, what_if
+from pages._asset import changes, logbook, machine, scenario, what_if
 from pages._asset.logbook import logbook_cards
 from pages._server.access import whole_workspace
 from pages._shared.context import (
@@ -46,14 +46,15 @@ from pages._shared.record import track_record
 from pages._shared.waiting import updating
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.fleet.fitting import STANDING_IN
 from prognostics.models.registry import any_model
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.charts.changes import readings_chart
 from prognostics.presentation.charts.fan import fan_chart
-from prognostics.presentation.typed import typed_number
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import asset_answer, share_sentence, signed
+from prognostics.presentation.words.machines import hand_warning
 from prognostics.presentation.words.members import disagreement
 from prognostics.presentation.words.plan import order_text
 from prognostics.presentation.words.watching import watched_answer
@@ -117,10 +118,16 @@ def _measured_cards(
 ) -> list[Component | None]:
     """`mode` is the first of those that have `forecasts`."""
     fleet, asset, first = mode.fleet, asset_risk.asset, forecasts[mode.name]
-    cards = [_risk_card(mode, asset_risk, list(forecasts.values())), what_if.lessons_card(mode, asset, first), *entries]
+    cards = [
+        _risk_card(mode, asset_risk, list(forecasts.values())),
+        machine.inspection_card(fleet, asset_risk),
+        what_if.lessons_card(mode, asset, first),
+        *entries,
+    ]
     return [
         *(_indicator_card(OpenMode(fleet, name), asset_risk, forecast) for name, forecast in forecasts.items()),
         asset_facts(asset_risk, mode.settings(asset), mode.units) if asset in mode.prepared.thresholds else None,
+        machine.machine_card(fleet, asset),
         changes.rate_cards(mode, asset_risk, first) if changes.rate_matters(mode, asset_risk, first) else None,
         *changes.change_cards(mode, asset_risk, with_own=True),
         None if fleet.spec.several else members_card(first, mode.units, _lag(asset_risk, first)),
@@ -136,7 +143,7 @@ def _watched_answer(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -
     alerted = badge("Past the alert", "alert") if asset_risk.alerted else None
     return [
         heading(
-            [*context, alerted],
+            [*context, alerted, machine.machine_link(fleet, asset_risk.asset)],
             headline(*watched_answer(asset_risk, units)),
             asset_picker(fleet.records, asset_risk.asset),
         ),
@@ -177,6 +184,7 @@ def _unmeasured_cards(
         notice(STANDING_IN) if fleet.stored.readings else None,
         card("Chance of failure", risk, notes_list(forecast), about=any_model(forecast.model).caveat, aside=deadline),
         age_facts(asset_risk, fleet.level, units),
+        machine.machine_card(fleet, asset_risk.asset),
         html.Div(entries, className="pair two"),
         folded("Earlier forecasts", predictions_card(earlier, units)),
     ]
@@ -189,7 +197,7 @@ def _answer(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -> list[C
     level, order = mode.settings(asset).interval_level, work_of(workspace(), stored.id).open.get(asset)
     return [
         heading(
-            _context(stored, asset_risk, units),
+            [*_context(stored, asset_risk, units), machine.machine_link(fleet, asset)],
             [
                 *headline(*asset_answer(asset_risk.forecast, level, units, asset_risk.lag)),
                 finding_line(forecast.explanation, units) if forecast.explanation else None,
@@ -201,6 +209,7 @@ def _answer(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -> list[C
         ),
         notice(order_text(order, fleet.calendar.working_day(date.today()))) if order else None,
         *risk_notices(asset_risk, fleet.calendar, level, units),
+        notice(sooner, "warning") if (sooner := hand_warning(asset_risk, units)) else None,
         *watch_notices(asset_risk, stored.leading.details.rate_limit if asset_risk.running else None, fleet.units),
     ]
 

@@ -20,13 +20,13 @@ from pages._shared.context import Content, Query, fleet_at, fleet_page, mode_at,
 from pages._shared.live import Question
 from pages._shared.polling import SOON, Changes, Update, polled
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_numbers
 from prognostics.core.wording import rounded
 from prognostics.evaluation.backtest import Backtest, checked_leads, usual_leads
 from prognostics.evaluation.outcomes import NO_FAILURES
 from prognostics.fleet.replay.base import Replay
 from prognostics.fleet.replay.combined import COMBINED
 from prognostics.models.registry import for_model
-from prognostics.presentation.typed import typed_numbers
 from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.issuing.history import score_issued
 from prognostics.workspace.opened.open_fleet import ALL_LIMITS, OpenFleet

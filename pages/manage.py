@@ -19,6 +19,7 @@ from components.data.manage import (
     first_limit_card,
     history_card,
     imports_card,
+    levels_card,
     limits_card,
     model_card,
 )
@@ -27,13 +28,15 @@ from pages._shared.actions import Done, Press, action
 from pages._shared.context import Content, Query, stored_at, stored_page, workspace
 from prognostics.core.data.clock import Clock
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.core.wording import counted, quoted
 from prognostics.fleet.modes.choosing import doubts_of_direction
 from prognostics.fleet.modes.limits import indicator_columns
 from prognostics.fleet.modes.unlimited import lacks_a_limit
 from prognostics.fleet.request import FleetSettings, IndicatorLimit
-from prognostics.presentation.typed import typed_number
+from prognostics.planning.levels import Levels, possible_levels
 from prognostics.presentation.words.forecast import date_text
+from prognostics.presentation.words.machines import levels_text
 from prognostics.presentation.words.notes import notes_text
 from prognostics.presentation.words.watching import usual_range_text
 from prognostics.workspace.db.files import DamagedReadingsError
@@ -43,6 +46,7 @@ from prognostics.workspace.importing.undoing import set_undone
 from prognostics.workspace.issuing.archive import latest_issue
 from prognostics.workspace.opened.first_limit import limit_change
 from prognostics.workspace.opened.loading import further_limits, load_data
+from prognostics.workspace.stored.levels import name_levels
 from prognostics.workspace.stored.saved_settings import restore_settings, save_limits, settings_history
 from prognostics.workspace.stored.tokens import tokens_of
 from prognostics.workspace.stored.work_orders import work_of
@@ -73,6 +77,9 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
     suggestion = usual_range_text(issue.facts.usual_range, units) if issue else ""
     first_limit = first_limit_card(stored, suggestion, units, lacks_limit=lacks_limit)
     beside = [first_limit, None if lacks_limit else model_card(stored)] if stored.readings else []
+    records = [each.record for each in issue.asset_risks] if issue else []
+    levels = levels_card(stored.details.levels, issue.suggested_levels if issue else Levels(), possible_levels(records))
+    described = [details_card(stored, dated=dated), levels if issue else None]
     return {}, [
         heading(
             fleet_context(stored.name, stored.simulated),
@@ -86,7 +93,7 @@ def _content(stored: StoredFleet, _query: Query) -> Content:
         damage,
         notice(f"{advice} Change it under Names and calendar.") if advice else None,
         imports_card(imports, export_links({"fleet": stored.id}, "imports")),
-        html.Div([details_card(stored, dated=dated), html.Div(beside, className="stack")], className="pair two"),
+        html.Div([html.Div(each, className="stack") for each in (described, beside)], className="pair two"),
         limits_card(stored, columns) if columns and not lacks_limit else None,
         connections_card(_connections(stored)),
         history_card(settings_history(workspace(), stored.id), export_links({"fleet": stored.id}, "settings")),
@@ -133,6 +140,13 @@ def describe(press: Press) -> str:
     if details.today and newest and details.today < newest:
         return f"Saved. The readings go up to {date_text(newest)}, so time counts from that day."
     return "Saved."
+
+
+@action(ManageIds.SAVE_LEVELS)
+def save_levels(press: Press) -> str:
+    names = list(map(str, press.value(ManageIds.LEVELS) or ()))
+    saved = name_levels(workspace(), stored_at(press.address).id, names, press.text(ManageIds.MACHINE))
+    return f"Saved. {levels_text(saved)}"
 
 
 @action(ManageIds.SAVE_FIRST_LIMIT)
@@ -200,7 +214,7 @@ def _belongings(stored: StoredFleet) -> str:
     with workspace().reading() as connection:
         destinations = [each for each in destinations_of(connection) if each.fleet_id == stored.id]
     counts = {
-        "open job": len(work.open),
+        "open job": len(work.every_open),
         "closed job": len(work.closed),
         "stocked part": work.on_hand,
         "ordered part": work.on_order,

@@ -8,5 +8,5 @@ from pages._fleet.overview import overview_page
 dash.register_page(__name__, path="/overview", name="Overview", title="Overview · Wearline", order=-1)
 
 
-def layout(**_query: str) -> Component:
-    return overview_page()
+def layout(**query: str) -> Component:
+    return overview_page(query)

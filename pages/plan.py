@@ -14,8 +14,9 @@ from components.common.widgets import notice, progress
 from components.fleet.attention import no_limit_notice
 from components.fleet.filters import filter_bar
 from components.plan.cards import budget_card, policy_card, policy_result, reviews_card, terms_card, timing_cards
-from components.plan.work import closed_card, jobs_card, parts_card
-from pages._fleet.work import job_card
+from components.plan.stops import stops_card
+from components.plan.work import closed_card, inspections_card, jobs_card, parts_card
+from pages._fleet.work import FORMS, form_card
 from pages._shared.actions import Done, Press, action
 from pages._shared.context import Content, Query, workspace
 from pages._shared.live import Question
@@ -23,7 +24,7 @@ from pages._shared.polling import SOON, Update, polled
 from pages._shared.record import track_record
 from pages._shared.view import as_asked, filters_of, issued_page, terms_at, view_at
 from prognostics.core.errors import InputError
-from prognostics.planning.plan import Plan, PlanSettings
+from prognostics.planning.plan import LIFTED_BY_NOUGHT, Plan, PlanSettings
 from prognostics.presentation.words.plan import assumptions, plan_answer, plan_warnings
 from prognostics.workspace.managing.report import ASSUMED_COSTS, costs_are_assumed
 from prognostics.workspace.managing.view import NOTHING_TO_REPLAY, FleetView
@@ -56,25 +57,27 @@ def _content(view: FleetView, query: Query) -> Content:
     def asset_link(asset: str) -> str:
         return href("/asset", fleet=stored.id, asset=asset)
 
-    def form_link(asset: str) -> str:
-        return href("/plan", **address, job=asset)
+    def form_link(name: str, form: str = "job") -> str:
+        return href("/plan", **address, **{form: name})
 
     calendar_file = html.A(
         "Calendar", href=href("/_wearline/jobs.ics", **address), download="", className="button quiet"
     )
-    has_dates = view.calendar.dated or any(order.booked_for for order in view.work.open.values())
+    has_dates = view.calendar.dated or any(order.booked_for for order in view.work.every_open)
     files = html.Div([calendar_file if has_dates else None, export("jobs")], className="export")
     budget = budget_card(plan, time_format, export("budget"))
     has_stock = plan.takes_parts or view.work.on_hand or view.work.on_order
-    return {**address, "job": query.get("job")}, [
+    return {**address, **{form: query.get(form) for form in FORMS}}, [
         heading(context, [*headline(*plan_answer(plan, time_format)), track_record()], report_link(address)),
         no_limit_notice(stored) if view.issue.facts.lacks_limit else None,
         notice(ASSUMED_COSTS, "warning") if costs_are_assumed(view, plan.settings) else None,
         notice(" ".join(warnings), "warning") if (warnings := plan_warnings(plan)) else None,
-        job_card(view, plan, query["job"], href("/plan", **address)) if query.get("job") else None,
+        form_card(view, plan, query, href("/plan", **address)),
         terms_card(typed, time_format),
         filters,
-        jobs_card(plan, time_format, asset_link, form_link, files),
+        jobs_card(plan, time_format, asset_link, form_link, files, view.issue.machine_of),
+        inspections_card(plan, time_format, asset_link, partial(form_link, form="inspect")),
+        stops_card(plan.stops(view.issue.machine_of), time_format, partial(form_link, form="stop")),
         html.Div([parts_card(plan, view.work), budget], className="pair two") if has_stock else budget,
         html.Div(timing_cards(plan, view.level, time_format), className="pair two"),
         closed_card(view.work, view.units, asset_link),
@@ -86,8 +89,9 @@ def _content(view: FleetView, query: Query) -> Content:
 
 def _as_typed(plan: Plan, query: Query) -> dict[str, str]:
     values = plan.settings.model_dump() | {"horizon": plan.horizon}
-    typed = {name: query.get(name) or ("" if value is None else f"{value:.12g}") for name, value in values.items()}
-    return typed | ({"jobs_per_week": ""} if typed["jobs_per_week"] == "0" else {})
+    texts = {name: f"{value:.12g}" if isinstance(value, int | float) else value or "" for name, value in values.items()}
+    typed = {name: query.get(name) or text for name, text in texts.items()}
+    return typed | {name: "" for name in LIFTED_BY_NOUGHT if typed[name] == "0"}
 
 
 @polled(PlanningIds.POLICY)

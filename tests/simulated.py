@@ -124,3 +124,22 @@ def several_indicators(assets, coupling, seed=0):
             tables.append(pd.DataFrame(read, columns=list("abcd")).assign(asset=f"M{number}", time=np.arange(cut + 1)))
             lives[f"M{number}"] = life - cut
     return pd.concat(tables, ignore_index=True), pd.Series(lives)
+
+
+def machines(count, parts, coupling, seed=0, readings=40, noise=0.05):
+    """Parts that ramp to 30, with this correlation within a machine: readings, attributes, and each first failure."""
+    rng, tables, lives = np.random.default_rng(seed), [], {}
+    while len(lives) < count:
+        draws = np.sqrt(coupling) * rng.normal(size=(2000, 1)) + np.sqrt(1 - coupling) * rng.normal(size=(2000, parts))
+        levels = (0.15 * np.exp(0.3 * draws[0]) + 0.25 * draws[1:]).cumsum(axis=0)
+        name, cut = f"M{len(lives)}", 48
+        if (life := int(np.argmax((levels >= 30).any(axis=1)))) > cut:
+            times = np.linspace(0, cut, readings).round().astype(int)
+            read = levels[times] + rng.normal(0, noise, (readings, parts))
+            assets = np.tile([f"{name}-{part}" for part in range(parts)], readings)
+            tables.append(
+                pd.DataFrame({"asset": assets, "time": times.repeat(parts), "value": read.ravel(), "machine": name})
+            )
+            lives[name] = life - 0.5 - cut
+    table = pd.concat(tables, ignore_index=True)
+    return table.drop(columns="machine"), table[["asset", "machine"]].drop_duplicates(), pd.Series(lives)

@@ -11,11 +11,11 @@ from components.common.ids import AssetIds
 from components.common.widgets import fact, field, row, text_box
 from prognostics.core.data.forecast import Forecast, ForecastSummary, Status
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.core.wording import counted
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.typed import typed_number
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import interval_text, life_text
 from prognostics.presentation.words.notes import note_text

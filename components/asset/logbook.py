@@ -35,7 +35,7 @@ class Charted(NamedTuple):
 
 
 def log_card(
-    indicators: Sequence[Charted], events: Sequence[Event], now: float, units: Units, export: Component
+    indicators: Sequence[Charted], events: Sequence[Event], now: float, units: Units, export: Component, machine: str
 ) -> Component:
     def what(event: Event) -> str:
         about = event.mode
@@ -63,13 +63,15 @@ def log_card(
     )
     names = [each.name for each in indicators]
     reading_of = field("Reading of", picker(LogIds.INDICATOR, names, next(iter(names), None)))
+    sends = [LogIds.KIND, LogIds.TIME, LogIds.INDICATOR, LogIds.MODE, LogIds.NOTE, *([LogIds.WHOLE] if machine else [])]
     form = row(
         field("Event", picker(LogIds.KIND, kinds, "inspection")),
         field("When" if units.clock.dates else f"At ({units.times})", text_box(LogIds.TIME, units.as_typed(now))),
         reading_of if len(names) > 1 else html.Div(reading_of, hidden=True),
+        field("For", picker(LogIds.WHOLE, {"": "This asset", "all": f"All of {machine}"}, "")) if machine else None,
         field("Failure mode", text_box(LogIds.MODE, placeholder="If it failed")),
         field("Note", text_box(LogIds.NOTE)),
-        action_button("Add", LogIds.ADD, sends=[LogIds.KIND, LogIds.TIME, LogIds.INDICATOR, LogIds.MODE, LogIds.NOTE]),
+        action_button("Add", LogIds.ADD, sends=sends),
         style="editor edits",
     )
     listing = plain_table(["When", "What", "Note", ""], rows, "Nothing is logged for this asset.")
@@ -109,7 +111,7 @@ def attributes_card(record: Record, export: Component) -> Component:
         action_button("Set", LogIds.SET, sends=[LogIds.NAME, LogIds.TEXT]),
         style="editor edits",
     )
-    about = "Set “limit” or “usage per day” to give this asset its own. An empty value removes an attribute."
+    about = "Set “limit”, “usage per day” or “failure cost” to give it its own. An empty value removes an attribute."
     return card("Attributes", plain_table(["Attribute", "Value"], rows, "None yet."), form, about=about, aside=export)
 
 

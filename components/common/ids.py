@@ -22,6 +22,10 @@ class OverviewIds(StrEnum):
     TABLE = "overview-table"
     ROWS = "overview-rows"
     URGENT = "overview-urgent"
+    MAP = "overview-map"
+    MAP_ROWS = "overview-map-rows"
+    TREND = "overview-trend"
+    JOINED = "overview-joined"
     REMOVE_DEMOS = "remove-demos"
 
 
@@ -57,6 +61,8 @@ class WorkIds(StrEnum):
     COUNT = "stock-save"
     SPARES = "stock-spares"
     ORDER_SPARES = "stock-order"
+    STOP_JOBS = "stop-jobs"
+    BOOK_STOP = "stop-book"
 
 
 class AssetIds(StrEnum):
@@ -79,6 +85,7 @@ class LogIds(StrEnum):
     INDICATOR = "log-indicator"
     TIME = "log-time"
     NOTE = "log-note"
+    WHOLE = "log-whole"
     ADD = "log-add"
     NAME = "attribute-name"
     TEXT = "attribute-text"
@@ -187,6 +194,10 @@ class ManageIds(StrEnum):
     SAVE = "manage-save"
     SAVE_LIMITS = "manage-save-limits"
     SAVE_FIRST_LIMIT = "manage-save-first-limit"
+    LEVELS = "levels"
+    MACHINE = "machine-level"
+    SAVE_LEVELS = "levels-save"
+    USE_LEVELS = "levels-use"
     REFIT = "manage-refit"
     DELETE = "manage-delete"
 

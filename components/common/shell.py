@@ -11,11 +11,12 @@ from flask import has_request_context, request
 
 from components.common.ids import ShellIds, member
 from components.common.widgets import Child, badge, field, icon, link_button, picker
+from prognostics.planning.plan import LIFTED_BY_NOUGHT
 
 Address = Mapping[str, object]
 FILTER, SEARCH = "only.", "search"  # in an address; FILTER goes before an attribute's name
 FOR_READINGS = ("/tune", "/indicator", "/compare")  # pages that a fleet with no readings has no use for
-_WHEN_EMPTY = {"jobs_per_week": "0"}  # left out of a link, it would get its saved value back
+_WHEN_EMPTY = dict.fromkeys(LIFTED_BY_NOUGHT, "0")  # left out of a link, each would get its saved value back
 _OVERVIEW, _DATA = "/overview", "/data"
 _IN_THE_BAR = (_OVERVIEW, "/", "/plan", "/asset", "/tune", "/backtest", _DATA)  # any other page is under "More"
 
@@ -26,6 +27,11 @@ def href(path: str, /, **query: object) -> str:
     given = {name: value for name, value in query.items() if value not in (None, "")}
     whole = request.script_root + path if has_request_context() else path
     return f"{whole}?{urlencode(given)}" if given else whole
+
+
+def filtered(attributes: Mapping[str, str]) -> dict[str, str]:
+    """The part of an address that shows only the assets with these attributes."""
+    return {FILTER + name: text for name, text in attributes.items()}
 
 
 def in_address(name: str) -> dict[str, object]:

@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 from components.common.ids import member
 from components.common.widgets import Child, plain_table, text_box
 from prognostics.core.data.threshold import Direction
+from prognostics.core.typed import typed_number
 from prognostics.fleet.modes.limits import Band
-from prognostics.presentation.typed import typed_number
 
 SIDES: tuple[Direction, ...] = ("down", "up")
 

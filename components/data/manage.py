@@ -6,13 +6,25 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.common.ids import ManageIds, every, member
-from components.common.widgets import Child, action_button, badge, card, field, plain_table, row, switch, text_box
+from components.common.widgets import (
+    Child,
+    action_button,
+    badge,
+    card,
+    field,
+    picker,
+    plain_table,
+    row,
+    switch,
+    text_box,
+)
 from components.data.import_form import DIRECTIONS
 from components.data.limits import LIMIT_BOXES, limit_box, limits_table
 from prognostics.core.data.threshold import Direction
 from prognostics.core.wording import rounded
 from prognostics.fleet.request import Chosen
 from prognostics.models.registry import MODELS, any_model
+from prognostics.planning.levels import Levels
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import signed
 from prognostics.workspace.db.stored_fleet import RECIPE, Save, StoredFleet
@@ -64,6 +76,26 @@ def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
         row(action_button("Save", ManageIds.SAVE, "primary edits", [every("detail")])),
     ]
     return card("Names and calendar", html.Div(form, className="stack"))
+
+
+def levels_card(saved: Levels, suggested: Levels, offered: Sequence[str]) -> Component:
+    """`offered` are the attributes that could be levels."""
+    about = (
+        "A machine fails with the first of its assets. Fleets that name theirs by one attribute are joined on Overview."
+    )
+    if not (names := list(dict.fromkeys([*saved.names, *suggested.names, *offered]))):
+        hint = "No attribute sorts these assets yet. Add a list of them, with a column such as site or aircraft."
+        return card("Levels and machines", html.P(hint, className="hint"), about=about)
+    shown = saved if saved.names else suggested
+    form = [
+        field("Levels, widest first", picker(ManageIds.LEVELS, names, list(shown.names), multi=True)),
+        field(
+            "A machine is one", picker(ManageIds.MACHINE, {"": "No machines", **{n: n for n in names}}, shown.machine)
+        ),
+        None if saved.names or not shown.names else html.P("These are suggested, and not yet saved.", className="hint"),
+        row(action_button("Save", ManageIds.SAVE_LEVELS, "primary edits", [ManageIds.LEVELS, ManageIds.MACHINE])),
+    ]
+    return card("Levels and machines", html.Div(form, className="stack"), about=about, style="levels")
 
 
 def limits_card(fleet: StoredFleet, columns: Mapping[str, str]) -> Component:

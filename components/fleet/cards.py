@@ -13,7 +13,8 @@ from components.common.widgets import Child, card, field, picker, plain_table, r
 from components.fleet.attention import acknowledgement
 from prognostics.planning.asset_risk import AssetRisk, Urgency, soonest
 from prognostics.planning.changes import Acknowledgement, Change
-from prognostics.planning.counts import INDEPENDENCE, PERIODS, FailuresByPeriod, Group, Groupings
+from prognostics.planning.counts import INDEPENDENCE, PERIODS, FailuresByPeriod, Group
+from prognostics.planning.levels import Groupings
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.words.forecast import (
     causes_text,

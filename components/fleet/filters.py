@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from components.common.shell import FILTER, SEARCH, in_address
 from components.common.widgets import field, picker, row, text_box
-from prognostics.planning.counts import Groupings
+from prognostics.planning.levels import Groupings
 
 
 def filter_bar(offered: Groupings, only: Mapping[str, str], search: str) -> Component:

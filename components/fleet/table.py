@@ -15,9 +15,11 @@ from components.fleet.attention import ATTENTION
 from prognostics.core.data.forecast import Status
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.wording import natural_order
+from prognostics.fleet.inspection import InspectionRule
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.changes import Acknowledgement
+from prognostics.planning.inspections import next_inspection
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import (
     URGENCY_LABELS,
@@ -30,12 +32,13 @@ from prognostics.presentation.words.forecast import (
 from prognostics.presentation.words.notes import notes_text
 from prognostics.presentation.words.watching import SIGN_LABELS, rate_change_text
 
-STALE = "stale"
+STALE, BY_HAND = "stale", "by-hand"
 TILES = {urgency.value: words for urgency, words in URGENCY_LABELS.items()} | {
     ATTENTION: ("Needs attention", "Its readings have changed"),
+    BY_HAND: ("Sooner by hand", "Than by our forecast"),
     STALE: ("Stale", "Readings have stopped"),
 }
-_ONLY_IF_ANY = (Urgency.UNKNOWN, Urgency.REMOVED, ATTENTION, STALE)
+_ONLY_IF_ANY = (Urgency.UNKNOWN, Urgency.REMOVED, ATTENTION, BY_HAND, STALE)
 _HORIZONS_DRAWN = 3
 _PAGE = 25
 
@@ -45,7 +48,7 @@ def urgency_tiles(counts: Counter[str], shown: str | None, link: Callable[[str |
     tiles = [
         dcc.Link(
             [
-                badge(label, "alert" if kind == ATTENTION else kind),
+                badge(label, "alert" if kind in (ATTENTION, BY_HAND) else kind),
                 html.Strong(f"{counts[kind]:,}"),
                 html.Span(meaning, className="hint"),
             ],
@@ -67,11 +70,13 @@ def in_tile(asset_risks: Sequence[AssetRisk], tile: str | None) -> list[AssetRis
 
 
 def _tiles_of(asset_risk: AssetRisk) -> list[str]:
-    others = (STALE, asset_risk.stale), (ATTENTION, asset_risk.needs_attention)
+    others = (STALE, asset_risk.stale), (ATTENTION, asset_risk.needs_attention), (BY_HAND, asset_risk.is_sooner_by_hand)
     return [asset_risk.urgency.value, *(tile for tile, holds in others if holds)]
 
 
-def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], level: float) -> list[AssetRisk]:
+def sorted_by(
+    asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], level: float, rule: InspectionRule
+) -> list[AssetRisk]:
     """`order` is the grid's. The assets come most urgent first, which ties keep."""
     keys: dict[str, Callable[[AssetRisk], Any]] = {
         "asset": lambda each: natural_order(each.asset),
@@ -82,6 +87,7 @@ def sorted_by(asset_risks: list[AssetRisk], order: Sequence[Mapping[str, str]], 
         "rate": lambda each: _sortable(each.watch.rate),
         "level": lambda each: _sortable(each.forecast.level if each.forecast.is_measured else each.age),
         "limit": lambda each: each.forecast.limited_by,
+        "inspect": lambda each: next_inspection(each, rule).due_in,
         "last": lambda each: _sortable(each.forecast.last_time),
     }
     for column in reversed(order):
@@ -101,6 +107,8 @@ def fleet_table(
     several: bool,
     measured: bool,
     lacks_limit: bool = False,
+    of_machines: bool = False,
+    inspected: bool = False,
 ) -> Component:
     """It asks for its rows a page at a time."""
     dated = bool(calendar.usage) and not calendar.clock.dates
@@ -118,7 +126,13 @@ def fleet_table(
     ]
     if lacks_limit:
         columns = [columns[0], _column("rank", "State", 240, cellRenderer="Badge"), *columns[-2:]]
-    if measured or calendar.clock.dates:  # or it would repeat the age
+    if of_machines:
+        columns[0]["headerName"] = "Machine"
+        columns = [each for each in columns if each["field"] not in ("rate", "level", "limit")]
+        columns.append(_column("limit", "Governing part", 195, cellRenderer="Stacked"))
+    if measured and (inspected or of_machines):
+        columns.append(_column("inspect", "Next inspection", 165, cellRenderer="Stacked"))
+    if not of_machines and (measured or calendar.clock.dates):  # or it would repeat the age
         title = "Last reading" if measured else "As of"
         columns.append(_column("last", title, 165, type="rightAligned", cellRenderer="Flagged"))
     return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]

@@ -10,12 +10,12 @@ from components.common.ids import IndicatorIds, every, member
 from components.common.shell import in_address
 from components.common.widgets import action_button, card, field, picker, row, text_box
 from prognostics.core.settings import Control
+from prognostics.core.typed import typed_number
 from prognostics.fleet.previews.recipe import RecipePreview
 from prognostics.fleet.request import Chosen
 from prognostics.indicators.recipe import Recipe
 from prognostics.indicators.registry import RECIPES, Suggestion, parse_recipe
 from prognostics.models.model import ForecastSettings
-from prognostics.presentation.typed import typed_number
 from prognostics.presentation.units import Units
 from prognostics.workspace.db.stored_fleet import ZONE
 

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from components.common.shell import in_address
 from components.common.widgets import field, picker, row, switch, text_box
 from prognostics.core.data.lives import Lives
-from prognostics.models.life_data.study import LifeStudy, group_columns, stress_columns
+from prognostics.models.life_data.study import LifeStudy, offered_groups, stress_columns
 from prognostics.presentation.life_data.words import FEW_FAILURES, NAMES, NONE
 
 _LAWS = {"arrhenius": "Arrhenius", "power": "Power law", "linear": "Exponential"}
@@ -35,7 +35,9 @@ def choices(lives: Lives, study: LifeStudy, address: Mapping[str, str]) -> Compo
     stress = study.stresses[0] if study.stresses else None
     return row(
         switch(in_address("distribution"), "Distribution", NAMES, address["distribution"]),
-        pick("Fit apart by", "by", {NONE: "Nothing", **each(group_columns(lives))}),
+        pick(
+            "Fit apart by", "by", {NONE: "Nothing", **each([*offered_groups(lives), *([study.by] if study.by else [])])}
+        ),
         pick("Show", "group", {"": "All groups", **each(list(study.groups))}) if study.by else None,
         pick("Failure mode", "mode", {"": "All modes", **each(modes)}) if len(modes) > 1 or address["mode"] else None,
         pick("Stress", "stress", {NONE: "None", **each([n for n in stress_columns(lives) if n != study.by])}),

@@ -32,7 +32,7 @@ def fleets_card(lines: Sequence[FleetLine]) -> Component:
 
 
 def fleet_rows(lines: Sequence[FleetLine]) -> dict[str, Any]:
-    return {"head": ["Fleet", *FLEET_COLUMNS], "rows": [_fleet_row(line) for line in lines]}
+    return {"head": ["Fleet", *FLEET_COLUMNS], "rows": [_fleet_row(line) for line in lines], "style": "whole stacks"}
 
 
 def urgent_card(lines: Sequence[FleetLine]) -> Component:
@@ -45,7 +45,7 @@ def urgent_card(lines: Sequence[FleetLine]) -> Component:
     return card(
         "The most urgent assets",
         table,
-        about=f"From all fleets. New failures come first, up to {MOST_FAILED} of them.",
+        about=f"From all fleets. New failures come first, up to {MOST_FAILED} of them. Then they go by chance × cost.",
         style="urgent-lines",
     )
 

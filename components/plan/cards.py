@@ -38,17 +38,27 @@ from prognostics.presentation.words.plan import (
 )
 
 _MOST_LISTED = 100
-_IF_EMPTY = {"jobs_per_week": "No limit", "horizon": "The usual"}
+_IF_EMPTY = {
+    "jobs_per_week": "No limit",
+    "horizon": "The usual",
+    "inspect_risk": "Half the life",
+    "inspect_every": "No limit",
+    "currency": "None",
+}
 
 
 def terms_card(typed: Mapping[str, str], time_format: TimeFormat) -> Component:
     times = f" ({time_format.units.times})"
-    suffixes = {"lead_time": times, "horizon": times, "service_level": " (%)"}
+    suffixes = {"lead_time": times, "horizon": times, "inspect_every": times, "service_level": " (%)"}
     boxes = [
         field(
             control.label + suffixes.get(name, ""),
             text_box(
-                in_address(name), typed[name], debounce=True, inputMode="decimal", placeholder=_IF_EMPTY.get(name)
+                in_address(name),
+                typed[name],
+                debounce=True,
+                inputMode="text" if control.scale == "text" else "decimal",
+                placeholder=_IF_EMPTY.get(name),
             ),
             control.help,
         )
@@ -78,7 +88,7 @@ def reviews_card(
 
 
 def budget_card(plan: Plan, time_format: TimeFormat, export: Component) -> Component:
-    rows = budget_cells(budget_of(plan, time_format.calendar), time_format)
+    rows = budget_cells(budget_of(plan, time_format.calendar), time_format, plan.settings.currency)
     about = "What to expect if you follow this plan, including the jobs that reviews are likely to bring."
     return card(
         "Budget", plain_table(budget_columns(plan), rows, style="figures"), about=about, aside=export, style="budget"

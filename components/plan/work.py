@@ -1,6 +1,6 @@
 """The Plan page's work: the jobs, the form for one of them, the spare parts, and the jobs that are closed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 
 from dash import dcc, html
@@ -21,25 +21,40 @@ from components.common.widgets import (
     text_box,
 )
 from prognostics.core.wording import counted
-from prognostics.planning.plan import Plan, ReplacementJob, Source
+from prognostics.planning.plan import Plan, ReplacementJob, Source, together
 from prognostics.planning.work import Delivery, OrderState, Part, Task, Work, WorkOrder
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import date_text, signed
-from prognostics.presentation.words.plan import job_cells, job_columns, job_remark, job_status, order_advice
+from prognostics.presentation.words.plan import (
+    INSPECTION_COLUMNS,
+    inspection_cells,
+    job_cells,
+    job_columns,
+    job_remark,
+    job_status,
+    order_advice,
+)
 
 Link = Callable[[str], str]
 
 JOB_BOXES = "job"  # their kind
 _FORM: list[Id] = [every(JOB_BOXES), WorkIds.SEEN]
-_MOST_JOBS, _MOST_CLOSED = 200, 100
+_MOST_JOBS, _MOST_INSPECTIONS, _MOST_CLOSED = 200, 60, 100
 _MANY_FAILED = 3  # from this many, they may be history, and can be left out in one click
 
 
-def jobs_card(plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: Link, export: Component) -> Component:
+def jobs_card(
+    plan: Plan,
+    time_format: TimeFormat,
+    asset_link: Link,
+    form_link: Link,
+    export: Component,
+    machine_of: Mapping[str, str],
+) -> Component:
     def cells(job: ReplacementJob) -> list[Child]:
         asset, _, day, risk, part, assignee = job_cells(job, plan, time_format)
-        name = html.Div([dcc.Link(asset, href=asset_link(asset)), _under(job.asset_risk.site)])
+        name = html.Div([dcc.Link(asset, href=asset_link(asset)), _under(machine_of.get(asset) or job.asset_risk.site)])
         when = html.Div([day, _under(job_remark(job, time_format))])
         buttons = row(
             *_next_steps(job),
@@ -57,8 +72,9 @@ def jobs_card(plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: 
             buttons,
         ]
 
-    jobs = plan.firm
-    about = "Failed assets come first. The risk is the chance that the asset fails before that day."
+    jobs = together(plan.firm, machine_of)
+    order = "Failed assets come first" + (", and a machine's jobs stay together" if machine_of else "")
+    about = f"{order}. The risk is the chance that the asset fails before that day."
     if len(jobs) > _MOST_JOBS:
         about += f" The first {_MOST_JOBS} of {len(jobs):,} are listed; the files hold all."
     head = [job_columns(plan)[0], "Urgency", *job_columns(plan)[1:], ""]
@@ -68,6 +84,32 @@ def jobs_card(plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: 
         question = html.Span(f"Are the {failed:,} failed assets out of service for good?", className="hint")
         history = row(question, action_button("Leave them out", WorkIds.DECLINE_ALL, "quiet"), style="aside edits")
     return card("Jobs", table, history, about=about, aside=export, style="jobs")
+
+
+def inspections_card(plan: Plan, time_format: TimeFormat, asset_link: Link, form_link: Link) -> Component | None:
+    def cells(job: ReplacementJob) -> list[Child]:
+        asset, _, day, risk, why, assignee = inspection_cells(job, plan, time_format)
+        return [
+            dcc.Link(asset, href=asset_link(asset)),
+            badge(*job_status(job, time_format)),
+            html.Div([day, _under(job_remark(job, time_format))]),
+            risk,
+            why,
+            html.Div([assignee, _under(job.order.note if job.order else "")]),
+            link_button("Edit" if job.order else "Book", form_link(asset), "quiet edits"),
+        ]
+
+    jobs, is_given = plan.inspections, plan.settings.inspection_rule.is_given
+    if not (jobs or is_given):
+        return None
+    about = "A new reading closes one."
+    if not is_given:
+        about += " To plan them for every asset, give an inspection risk or a longest interval above."
+    if len(jobs) > _MOST_INSPECTIONS:
+        about += f" The first {_MOST_INSPECTIONS} of {len(jobs):,} are listed; the files hold all."
+    empty = f"None is due in the next {time_format.span(plan.horizon)}."
+    table = plain_table([*INSPECTION_COLUMNS, ""], list(map(cells, jobs[:_MOST_INSPECTIONS])), empty, "stacks")
+    return card("Inspections", table, about=about, style="inspections")
 
 
 def job_form(
@@ -85,14 +127,17 @@ def job_form(
         style="editor",
     )
     done = "Replaced" if order.task is Task.REPLACE else "Done"
+    done_at_box = field(
+        f"{done} on" if units.clock.dates else f"{done} at ({units.times})",
+        text_box(member(JOB_BOXES, "done"), done_at),
+    )
+    finishing = [done_at_box, action_button("Mark as done", WorkIds.DONE, sends=_FORM)]
     closing = row(
-        field(
-            f"{done} on" if units.clock.dates else f"{done} at ({units.times})",
-            text_box(member(JOB_BOXES, "done"), done_at),
-        ),
-        action_button("Mark as done", WorkIds.DONE, sends=_FORM),
+        *([html.Span("Its reading will close it.", className="hint")] if order.is_inspection else finishing),
         action_button("Cancel the job", WorkIds.CANCEL, "danger tall", _FORM) if order.id else None,
-        action_button(f"Do not {order.task} it", WorkIds.DECLINE, "danger tall") if job and job.failed else None,
+        action_button(f"Do not {order.task} it", WorkIds.DECLINE, "danger tall")
+        if job and job.failed and not order.is_inspection
+        else None,
         style="editor closing",
     )
     changed = f" Last changed (UTC): {signed(order.changed_at, order.changed_by)}." if order.changed_at else ""
@@ -149,6 +194,8 @@ def closed_card(work: Work, units: Units, asset_link: Link) -> Component | None:
         if order.done_time is not None:
             outcome = f"Done {'on' if units.clock.dates else 'at'} {units.moment(order.done_time)}"
             step = action_button("Undo", member("job-undo", order.done_event), "quiet edits")
+        elif order.state is OrderState.DONE:
+            outcome = "Inspected: a new reading came"
         elif order.state is OrderState.DECLINED:
             outcome, step = "Not to be replaced", action_button("Plan it", member("job-drop", order.id), "quiet edits")
         elif order.state is OrderState.SET_ASIDE:

@@ -12,9 +12,9 @@ from dash.development.base_component import Component
 from components.common.ids import member
 from components.common.widgets import field, picker, switch
 from prognostics.core.data.records import Record
+from prognostics.core.typed import typed_number
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import parse_settings
-from prognostics.presentation.typed import typed_number
 from prognostics.presentation.units import Units
 
 _WIDEST = 1e40  # travel; a file may give any limit

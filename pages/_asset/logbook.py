@@ -16,12 +16,13 @@ from pages._shared.context import fleet_at_once, stored_at, workspace
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.core.wording import quoted
+from prognostics.fleet.machines import share_a_clock
 from prognostics.fleet.modes.limits import names_limit_of
 from prognostics.planning.asset_risk import AssetRisk
-from prognostics.presentation.typed import typed_number
 from prognostics.presentation.units import Units
-from prognostics.readings.tables.attributes import LIMIT, USAGE, attribute_name
+from prognostics.readings.tables.attributes import LIMIT, USAGE, attribute_name, names_failure_cost
 from prognostics.readings.tables.corrections import EXCLUDED, NO_RESET, nearest_reading
 from prognostics.readings.tables.events import Event
 from prognostics.workspace.opened.open_fleet import OpenFleet
@@ -42,8 +43,9 @@ def logbook_cards(fleet: OpenFleet, asset_risk: AssetRisk, forecasts: Mapping[st
         if name in fleet.stored.limits
     ]
     now = fleet.calendar.present_time(record, record.last_time, fleet.stored.details.today or date.today())
+    machine = fleet.machine_of(record.asset)
     return [
-        log_card(indicators, log, now, fleet.units, export("log")),
+        log_card(indicators, log, now, fleet.units, export("log"), machine.name if machine else ""),
         notes_card(asset_risk, said, export("notes")),
         attributes_card(record, export("attributes")),
     ]
@@ -60,6 +62,7 @@ def add_event(press: Press) -> str:
     fleet, kind, note = fleet_at_once(press.address), press.text(LogIds.KIND), press.text(LogIds.NOTE)
     record, units = fleet.record(press.address["asset"]), fleet.units
     typed = units.typed_time(press.text(LogIds.TIME))
+    sisters = _sisters(fleet, record, kind) if press.text(LogIds.WHOLE) else []
     if kind == EXCLUDED:
         own = OpenMode.of(fleet, press.text(LogIds.INDICATOR))
         time = _at_a_reading(own.record(record.asset), typed, units, insist=True)
@@ -71,8 +74,19 @@ def add_event(press: Press) -> str:
         press.ask_first(doubt)
     time = _at_a_reading(record, typed, units, insist=False)
     mode = press.text(LogIds.MODE)[:120] if kind == "failure" else ""
-    log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, note, mode=mode))
-    return f"Logged: {kind}, {units.moment(time)}."
+    log_event(workspace(), fleet.stored.id, Event(record.asset, time, kind, note, mode=mode), sisters)
+    return f"Logged{f' for {len(sisters) + 1:,} parts' if sisters else ''}: {kind}, {units.moment(time)}."
+
+
+def _sisters(fleet: OpenFleet, record: Record, kind: str) -> list[str]:
+    """The other parts in service, for an entry on the whole machine."""
+    if kind in (EXCLUDED, "failure"):
+        raise InputError("A failure or an excluded reading is of one asset. Under For, pick This asset.")
+    if (machine := fleet.machine_of(record.asset)) is None:
+        raise InputError(f"{record.asset} is no longer in a machine. Reload the page.")
+    if not share_a_clock(fleet.records, fleet.machines.values()):
+        raise InputError("Each part counts its own age, so one time cannot fit them all. Log it on each part's page.")
+    return [part for part in machine.parts if part != record.asset and not fleet.record(part).removed]
 
 
 @action("no-reset")
@@ -104,8 +118,14 @@ def set_attribute(press: Press) -> str:
         raise InputError("Name the attribute, such as site, type or limit.")
     if not text and name not in fleet.data.described.get(record.asset, {}):
         raise InputError(f"{record.asset} has no attribute {quoted(name)} to remove. Give it a value.")
-    if text and (name in (LIMIT, USAGE) or any(names_limit_of(each, name) for each in fleet.stored.limits)):
+    if text and (
+        name in (LIMIT, USAGE)
+        or names_failure_cost(name)
+        or any(names_limit_of(each, name) for each in fleet.stored.limits)
+    ):
         number = typed_number(text, f"The {name.replace('usage_per_day', 'usage per day')}")
+        if names_failure_cost(name) and not 0 < number <= 1e15:
+            raise InputError("A failure cost must be above 0, and at most 1e15.")
         if name == USAGE and not _SLOWEST <= number <= 1 / _SLOWEST:
             raise InputError(f"A usage rate must be between {_SLOWEST:g} and {1 / _SLOWEST:g}.")
         text = f"{number:.12g}"

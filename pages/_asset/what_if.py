@@ -17,12 +17,12 @@ from pages._shared.live import Question, answers
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.fleet.covariates import what_if
 from prognostics.models.model import Simulation
 from prognostics.models.population.fleet_wear import FleetWear
 from prognostics.presentation.charts.fan import apart_from_cycle, fan_chart
 from prognostics.presentation.charts.figures import Figure
-from prognostics.presentation.typed import typed_number
 from prognostics.presentation.words.population import life_sentence, outside_warning, path_chart, what_if_sentence
 from prognostics.readings.values.names import YEAR_WORDS, speaks_of
 from prognostics.workspace.opened.open_mode import OpenMode

@@ -12,11 +12,11 @@ from components.data.limits import Boxes, typed_bands
 from pages._shared.context import stored_at, workspace
 from prognostics.core.data.threshold import Direction
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.fleet.modes.choosing import choose_indicator
 from prognostics.fleet.modes.limits import Band, limit_requests
 from prognostics.fleet.request import Request
 from prognostics.fleet.spec import FleetSpec, resolve
-from prognostics.presentation.typed import typed_number
 from prognostics.readings.formats.sources import NamedPath
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles

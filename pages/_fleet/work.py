@@ -1,6 +1,8 @@
 """The Plan page's form and buttons: work orders and spare parts."""
 
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -10,28 +12,45 @@ from components.asset.logbook import far_ahead_question
 from components.common.errors import error_notice
 from components.common.ids import WorkIds
 from components.common.shell import href
+from components.plan.stops import stop_form
 from components.plan.work import JOB_BOXES, job_form
 from pages._shared.actions import Done, Press, action
-from pages._shared.context import stored_at, workspace
+from pages._shared.context import Query, stored_at, workspace
 from pages._shared.view import terms_at, view_at
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.core.wording import counted, quoted
 from prognostics.planning.plan import Plan
 from prognostics.planning.work import OrderState, Part, Task, WorkOrder
-from prognostics.presentation.typed import typed_number
 from prognostics.presentation.words.forecast import date_text
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.managing.work_actions import WorkActions
 from prognostics.workspace.stored.logbook import remove_event
 from prognostics.workspace.stored.work_orders import close_delivery, count_stock, order_spares, work_of
 
+FORMS = ("job", "inspect", "stop")  # in the address, each names the asset or machine whose form is open
 
-def job_card(view: FleetView, plan: Plan, asset: str, close: str) -> Component:
-    actions, job, when = WorkActions(workspace(), view, plan.settings), plan.job_of(asset), view.time_format.when
+
+def form_card(view: FleetView, plan: Plan, query: Query, close: str) -> Component | None:
     try:
-        order = actions.order_of(asset)
+        if asset := query.get("job") or query.get("inspect"):
+            return _job_card(view, plan, asset, close, inspection=not query.get("job"))
+        return _stop_card(view, plan, query["stop"], close) if query.get("stop") else None
     except InputError as error:
         return error_notice(error)
+
+
+def _stop_card(view: FleetView, plan: Plan, machine: str, close: str) -> Component:
+    if not (jobs := plan.stops(view.issue.machine_of).get(machine)):
+        raise InputError(f"No job is due on {quoted(machine)}. Book one from its asset's page.")
+    ahead = max(jobs[0].booked_in, *(job.part_in for job in jobs if job.firm))
+    day = view.calendar.date_at(ahead) if view.calendar.dated and math.isfinite(ahead) else None
+    return stop_form(machine, jobs, day, view.time_format, close)
+
+
+def _job_card(view: FleetView, plan: Plan, asset: str, close: str, *, inspection: bool) -> Component:
+    actions, when = WorkActions(workspace(), view, plan.settings), view.time_format.when
+    order, job = actions.order_of(asset, inspection=inspection), plan.job_of(asset, inspection=inspection)
     advice = "The plan proposes no day for it."
     if job and math.isfinite(job.replace_in):
         part = f" Its part can be there: {when(job.part_in)}." if job.task is Task.REPLACE else ""
@@ -67,13 +86,38 @@ def receive_part(press: Press) -> str:
 def save_job(press: Press) -> Done:
     actions = _actions(press)
     actions.save(order := _as_typed(actions, press))
+    if order.is_inspection:
+        day = f"booked for {date_text(order.booked_for)}" if order.booked_for else "saved"
+        return _closing_form(press, f"The inspection of {order.asset} is {day}.")
     if order.booked_for is None:
         return _closing_form(press, f"The job for {order.asset} is saved.")
-    week, limit = order.booked_for.isocalendar()[:2], actions.terms.jobs_per_week
-    others = (each.booked_for for each in actions.view.work.open.values() if each.asset != order.asset)
-    booked = 1 + sum(day is not None and day.isocalendar()[:2] == week for day in others)
-    over = f" That week now has {booked:,} bookings, and your limit is {limit:,}." if limit and booked > limit else ""
+    over = _over_the_limit(actions, [order], order.booked_for)
     return _closing_form(press, f"{order.asset} is booked for {date_text(order.booked_for)}.{over}")
+
+
+@action(WorkIds.BOOK_STOP)
+def book_stop(press: Press) -> Done:
+    actions, form, orders = _actions(press), press.texts(JOB_BOXES), []
+    if (day := _day(form.get("day"))) is None:
+        raise InputError("The day is missing. Pick one.")
+    for key in press.value(WorkIds.STOP_JOBS) or ():
+        if not (seen := re.fullmatch(r"([01]) (\d{1,15}) (\d{1,15}) (.+)", str(key), re.DOTALL)):
+            raise InputError("That job is not in the plan. Reload the page.")
+        order = actions.order_of(seen[4], inspection=seen[1] == "1")
+        order = replace(order, assignee=form.get("assignee") or order.assignee, note=form.get("note") or order.note)
+        orders.append(replace(order, id=int(seen[2]), revision=int(seen[3]), booked_for=day))
+    if not orders:
+        raise InputError("No job is ticked. Tick those that belong to this stop.")
+    actions.save(*orders)
+    booked = f"{counted(len(orders), 'job')} on {press.address.get('stop')} booked for {date_text(day)}."
+    return _closing_form(press, booked + _over_the_limit(actions, orders, day))
+
+
+def _over_the_limit(actions: WorkActions, orders: Sequence[WorkOrder], day: date) -> str:
+    week, limit = day.isocalendar()[:2], actions.terms.jobs_per_week
+    every = actions.view.work.open | {order.asset: order for order in orders if not order.is_inspection}
+    booked = sum(each.booked_for is not None and each.booked_for.isocalendar()[:2] == week for each in every.values())
+    return f" That week now has {booked:,} bookings, and your limit is {limit:,}." if limit and booked > limit else ""
 
 
 @action("job-done")
@@ -175,7 +219,8 @@ def _actions(press: Press) -> WorkActions:
 def _as_seen(actions: WorkActions, press: Press) -> WorkOrder:
     """With the id and revision that the page showed, so that a colleague's change is never overwritten."""
     order_id, revision = press.value(WorkIds.SEEN)
-    return replace(actions.order_of(press.address.get("job") or ""), id=order_id, revision=revision)
+    job, inspected = press.address.get("job"), press.address.get("inspect")
+    return replace(actions.order_of(job or inspected or "", inspection=not job), id=order_id, revision=revision)
 
 
 def _as_typed(actions: WorkActions, press: Press) -> WorkOrder:
@@ -192,7 +237,7 @@ def _day(typed: str | None) -> date | None:
 
 
 def _closing_form(press: Press, text: str) -> Done:
-    return Done(text, href("/plan", **{**press.address, "job": None}))
+    return Done(text, href("/plan", **{**press.address, **dict.fromkeys(FORMS)}))
 
 
 def _finish(press: Press, actions: WorkActions, order: WorkOrder, time: float | None) -> str:

@@ -40,7 +40,7 @@ def _plan(view: FleetView, asked: Asked) -> Plan:
 
 
 def _jobs(view: FleetView, asked: Asked) -> pd.DataFrame:
-    return jobs_table(_plan(view, asked), view.time_format, view.stored.name)
+    return jobs_table(_plan(view, asked), view.time_format, view.stored.name, view.issue.machine_of)
 
 
 def _budget(view: FleetView, asked: Asked) -> pd.DataFrame:
@@ -76,6 +76,7 @@ def _evidence(asked: Asked) -> object:
 
 _FORECAST_TABLES: dict[str, Callable[[FleetView, Asked], pd.DataFrame]] = {
     "forecast": lambda view, _: view.table(),
+    "machines": lambda view, _: view.machines_table(),
     "failures": lambda view, asked: fleet_tables.coming_table(view.coming(view.period(asked.get("by"))), view.calendar),
     "groups": lambda view, asked: fleet_tables.groups_table(view.groups(view.grouping(asked.get("group")) or "")),
     "changes": lambda view, _: fleet_tables.changes_table(view.comparison.changes if view.comparison else []),
@@ -143,6 +144,12 @@ def fleets() -> Response:
 def forecasts(fleet_id: str) -> Response:
     view = current_view(_asked() | {"fleet": fleet_id})
     return Response(as_json(view.table()), mimetype="application/json")
+
+
+@routes.get("/api/fleets/<fleet_id>/machines")
+def machines(fleet_id: str) -> Response:
+    view = current_view(_asked() | {"fleet": fleet_id})
+    return Response(as_json(view.machines_table()), mimetype="application/json")
 
 
 @routes.get("/api/fleets/<fleet_id>/jobs")

@@ -37,7 +37,8 @@ def description() -> Schema:
         "paths": {
             "/health": {"get": _health()},
             "/api/fleets": {"get": _fleets()},
-            "/api/fleets/{fleet_id}/forecasts": {"get": _forecasts()},
+            "/api/fleets/{fleet_id}/forecasts": {"get": _forecasts("asset")},
+            "/api/fleets/{fleet_id}/machines": {"get": _forecasts("machine")},
             "/api/fleets/{fleet_id}/jobs": {"get": _jobs()},
             "/api/fleets/{fleet_id}/readings": {
                 "post": _receiving("readings", value=_typed("number", "Or a key for each signal."))
@@ -63,8 +64,9 @@ def _fleets() -> Schema:
     return _reading("The fleets", [], _list(fleet))
 
 
-def _forecasts() -> Schema:
+def _forecasts(noun: str) -> Schema:
     life = _typed(["number", "null"], "Life left from the last reading; null if unknown or beyond the horizon.")
+    by_hand = _typed(["number", "null"], "Of the hand calculation.")
     row = _object(
         asset=_typed("string"),
         urgency={"enum": list(Urgency)},
@@ -75,7 +77,7 @@ def _forecasts() -> Schema:
         p_fail=_typed(["number", "null"], "The chance of failure within the horizon, from the last reading."),
         p_fail_from_today=_typed(["number", "null"], "The same, from the fleet's today."),
         **dict.fromkeys(["date_p05", "date_p50", "date_p95"], _typed(["string", "null"], "Where dates are known.")),
-        limited_by=_typed("string", "With several limits: the one that is likeliest to be reached first."),
+        limited_by=_typed("string", "The limit, or a machine's part, that is likeliest to be first."),
         stale=_typed("boolean"),
         past_alert=_typed("boolean"),
         note=_typed("string"),
@@ -86,6 +88,12 @@ def _forecasts() -> Schema:
         attention=_typed("boolean", "Whether its readings have changed, or are unlike those of its peers."),
         since=_typed(["string", "number", "null"], "When that began."),
         reason=_typed("string"),
+        inspect_within=_typed(["number", "null"], "From the last reading to the next inspection; null if none is due."),
+        inspect_by=_typed(["string", "null"], "Its date, where dates are known."),
+        **dict.fromkeys(["long_term_rate", "short_term_rate", "life_by_hand"], by_hand),
+        sooner_by_hand=_typed("boolean", "Whether that life is much shorter than the forecast's."),
+        part_of=_typed("string", "An asset's machine."),
+        parts=_typed("integer", "How many a machine has in service."),
         expected_failures=_typed(["number", "null"], "Within the horizon, for machines that are repaired."),
     )
     parameters: list[Schema] = [
@@ -93,7 +101,7 @@ def _forecasts() -> Schema:
         {"name": "within", "in": "query", "schema": _typed("number", "The horizon, in the readings' unit of time.")},
         {"name": "search", "in": "query", "schema": _typed("string", "Part of an asset's name.")},
     ]
-    summary = "Each asset's forecast, most urgent first. only.NAME=VALUE filters by an attribute."
+    summary = f"Each {noun}'s forecast, most urgent first. only.NAME=VALUE filters by an attribute."
     return _reading(summary, parameters, _list(row))
 
 
@@ -105,6 +113,7 @@ def _jobs() -> Schema:
         urgency={"enum": list(Urgency)},
         part={"enum": list(Source)},
         task={"enum": list(Task)},
+        part_of=_typed("string", "The asset's machine."),
         **dict.fromkeys(["replace_on", "order_by", "part_there"], day),
         p_fail_first=_typed(["number", "null"], "The chance of failure before the job."),
     )

@@ -13,8 +13,8 @@ from pages._server.access import whole_workspace
 from pages._shared.context import Content, Query, RawQuery, cache, not_set_up, stored_at, stored_page
 from pages._shared.waiting import finished, updating
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.planning.plan import PlanSettings
-from prognostics.presentation.typed import typed_number
 from prognostics.presentation.words.forecast import signed, stopped_warning
 from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.stored_fleet import StoredFleet
@@ -54,8 +54,11 @@ def current_view(address: Asked) -> FleetView:
 
 def as_asked(view: FleetView, asked: Asked) -> FleetView:
     within = typed_number(asked["within"], "The horizon") if asked.get("within") else None
-    only = {key.removeprefix(FILTER): text for key, text in asked.items() if key.startswith(FILTER) and text}
-    return replace(view, only=only, search=asked.get(SEARCH) or "").over(within)
+    return replace(view, only=filters_in(asked), search=asked.get(SEARCH) or "").over(within)
+
+
+def filters_in(asked: Asked) -> dict[str, str]:
+    return {key.removeprefix(FILTER): text for key, text in asked.items() if key.startswith(FILTER) and text}
 
 
 def issued_page(module: str, raw_query: RawQuery, content: Callable[[FleetView, Query], Content]) -> Component:
@@ -90,10 +93,10 @@ def filters_of(view: FleetView) -> dict[str, str]:
 
 def terms_at(view: FleetView, asked: Asked) -> PlanSettings:
     """Over the saved ones. An emptied box lifts a term that can be done without."""
-    given: dict[str, float | None] = {}
+    given: dict[str, object] = {}
     for name, control in PlanSettings.controls().items():
         if text := (asked.get(name) or "").strip():
-            given[name] = typed_number(text, control.label)
+            given[name] = text if control.scale == "text" else typed_number(text, control.label)
         elif asked.get(name) is not None and PlanSettings.model_fields[name].default is None:
             given[name] = None
     return view.terms(given)

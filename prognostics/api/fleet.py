@@ -3,11 +3,14 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import methodcaller
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from prognostics.api.arguments import USUAL_QUANTILES, parse_quantiles, parse_simulation
+from prognostics.api.machines import By, machine_rows, machines_by
 from prognostics.core.cache import Cache
 from prognostics.core.data.lives import Lives
 from prognostics.core.data.notes import Note
@@ -20,6 +23,7 @@ from prognostics.fleet.covariates import Covariates, Future, GivenFuture, requir
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel, fit_models
 from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.inspection import InspectionRule
 from prognostics.fleet.modes.limits import Limits, limit_requests
 from prognostics.fleet.modes.wear import WearMode
 from prognostics.fleet.replay.combined import backtest_warning, replay_of
@@ -55,6 +59,9 @@ def forecast_fleet(
     attributes: pd.DataFrame | None = None,
     covariates: Covariates = None,
     future: GivenFuture = None,
+    by: By = None,
+    inspect_risk: float | None = None,
+    inspect_every: float | None = None,
     overrule: Iterable[str] | None = None,
     check: bool = True,
     samples: int = 20_000,
@@ -86,6 +93,10 @@ def forecast_fleet(
             "power" or "arrhenius", or a list that leaves the law open. None keeps those that the readings bear out.
         future: Their values from the last reading on, or a table of `asset`, `time` and their columns. By default each
             asset's recent conditions go on.
+        by: An attribute that names each asset's machine, such as "aircraft"; or several, widest first. There is then
+            a row for each machine, with the life until its first failure, and its governing part in `limited_by`.
+        inspect_risk: Adds `inspect_within`, the time until the chance of failure reaches this fraction.
+        inspect_every: The longest that `inspect_within` may be. Given alone, that is half the median life, or this.
         overrule: Rules of data health to leave out: such as "stuck", or "stuck:P-3" for one asset.
         check: Whether to replay the fleet's past, and say in each `note` if the model fails that backtest.
         samples: Monte Carlo paths per asset.
@@ -107,6 +118,7 @@ def forecast_fleet(
     # Checked first, so that a slip is not found after a long fit.
     levels = parse_quantiles(quantiles)
     simulation = parse_simulation(samples=samples, seed=seed, within=within, horizon=horizon)
+    inspecting = InspectionRule.parse({"inspect_risk": inspect_risk, "inspect_every": inspect_every}).model_dump()
     fitted = fit_fleet(
         readings,
         threshold,
@@ -125,7 +137,9 @@ def forecast_fleet(
         **settings,
     )
     sampling = simulation.model_dump(include={"samples", "seed", "within", "horizon"})
-    return fitted.forecast(quantiles=levels, future=future, progress=progress, scheduler=scheduler, **sampling)
+    return fitted.forecast(
+        quantiles=levels, future=future, by=by, progress=progress, scheduler=scheduler, **sampling, **inspecting
+    )
 
 
 def fit_fleet(
@@ -189,6 +203,9 @@ class FittedFleet:
         within: float | None = None,
         horizon: float | None = None,
         future: GivenFuture = None,
+        by: By = None,
+        inspect_risk: float | None = None,
+        inspect_every: float | None = None,
         samples: int = 20_000,
         seed: int = 0,
         progress: Progress | None = None,
@@ -202,14 +219,22 @@ class FittedFleet:
         if ahead := Future.of(future, records):
             require_covariate_model(spec.leading.settings.of().model, "future")
         simulations = {asset: ahead.simulation_for(asset, simulation) for asset in records.by_asset}
-        as_row = partial(result_row, quantiles=levels, within=simulation.within)
-        rows = forecast_assets(
-            forecaster, simulations, as_row, progress if progress and scheduler else no_progress, scheduler
-        )
-        listed_assets, notes = list(records.by_asset.values()), [*self._warnings, *spec.notes]
-        table = result_table(
-            listed_assets, rows, forecaster.last_times(), levels, simulation.within, notes, several=spec.several
-        )
+        rule = InspectionRule.parse({"inspect_risk": inspect_risk, "inspect_every": inspect_every})
+        as_row = partial(result_row, quantiles=levels, within=simulation.within, rule=rule if rule.is_given else None)
+        reporting, notes = progress if progress and scheduler else no_progress, [*self._warnings, *spec.notes]
+        if by is None:
+            rows = forecast_assets(forecaster, simulations, as_row, reporting, scheduler)
+            named, last_times = list(records.by_asset.values()), forecaster.last_times()
+        else:
+            machines = machines_by(forecaster, by)
+            made = forecast_assets(forecaster, simulations, methodcaller("summary"), reporting, scheduler)
+            forecasts = dict(zip(simulations, made, strict=True))
+            named, rows, last_times, left_out = machine_rows(forecaster, machines, forecasts, as_row, rule)
+            notes += left_out
+        several = spec.several or by is not None
+        table = result_table(named, rows, last_times, levels, simulation.within, notes, several=several)
+        if rule.is_given:
+            table["inspect_within"] = np.array([row.inspect_within for row in rows], dtype=float)
         table.attrs["used"] = str(self._model)
         table.attrs["data_health"] = as_text(sections(forecaster.health(), at_times(records.clock)))
         return table

@@ -15,7 +15,7 @@ from prognostics.readings.options import ReadOptions
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
-_TYPES: dict[str, Any] = {"choice": str, "signal": str, "signals": list[str], "count": int}
+_TYPES: dict[str, Any] = {"choice": str, "signal": str, "signals": list[str], "count": int, "text": str}
 
 
 def with_flags(panel: str, declared: Mapping[str, type[Settings]]) -> Callable[[Command], Command]:

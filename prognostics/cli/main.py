@@ -23,6 +23,7 @@ _SUBCOMMANDS = {
     "inspect": ("importing:inspect", "Show how a file is understood, and store nothing."),
     "import": ("importing:import_file", "Add a file to a fleet in the workspace."),
     "imports": ("importing:imports", "List a fleet's imports, or undo one."),
+    "machines": ("machines:machines", "List a fleet's machines, or name its levels."),
     "limits": ("watching:limits", "Show or set a fleet's limit, alert and rate limit."),
     "backup": ("backup:backup", "Write the workspace to one file."),
     "restore": ("backup:restore", "Make a workspace from a backup."),

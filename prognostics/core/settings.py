@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from prognostics.core.errors import InputError, SettingError
 from prognostics.core.wording import listed
 
-Scale = Literal["log", "level", "spread", "age", "percent", "choice", "number", "count", "signal", "signals"]
+Scale = Literal["log", "level", "spread", "age", "percent", "choice", "number", "count", "text", "signal", "signals"]
 
 
 @dataclass(frozen=True)

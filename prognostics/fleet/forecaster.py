@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from prognostics.core.data.forecast import Forecast
+from prognostics.core.data.hand_calculation import HandCalculation
 from prognostics.core.data.records import Record, Records
 from prognostics.core.wording import natural_order
 from prognostics.fleet.data import FleetData
@@ -80,6 +81,10 @@ class Forecaster:
         return self.model.answer(
             self.question(self.spec.leading.name if mode is None else mode, asset, simulation, tried)
         )
+
+    def by_hand(self, asset: str) -> dict[str, HandCalculation]:
+        """By mode, for those that have one."""
+        return {mode.name: made for mode in self.modes_of(asset) if (made := mode.by_hand(self.data, asset))}
 
     def last_times(self) -> Any:
         """Each asset's last reading, or a replacement since, as an array in the type of the caller's time column."""

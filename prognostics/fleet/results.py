@@ -1,6 +1,8 @@
 """Forecasts as the result table: a row per asset."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -10,6 +12,8 @@ from prognostics.core.data.forecast import ForecastSummary
 from prognostics.core.data.notes import Note
 from prognostics.core.data.threshold import SIGNS
 from prognostics.evaluation.cases import typical_life
+from prognostics.fleet.inspection import InspectionRule
+from prognostics.fleet.machines import Kinship, machine_forecast
 from prognostics.fleet.modes.wear import WearMode
 from prognostics.models.registry import find_model
 from prognostics.models.training import FleetFit, TrainingSet
@@ -25,6 +29,7 @@ class Row(NamedTuple):
     level: float
     rate: float
     limited_by: str
+    inspect_within: float = math.nan
 
 
 def quantile_column(level: float) -> str:
@@ -42,7 +47,9 @@ def figures_of(forecast: ForecastSummary, quantiles: Sequence[float], within: fl
     return [*forecast.quantiles(quantiles).tolist(), *([] if within is None else [forecast.chance_within(within)])]
 
 
-def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: float | None) -> Row:
+def result_row(
+    forecast: ForecastSummary, quantiles: Sequence[float], within: float | None, rule: InspectionRule | None = None
+) -> Row:
     figures = figures_of(forecast, quantiles, within)
     return Row(
         forecast.status.value,
@@ -52,7 +59,21 @@ def result_row(forecast: ForecastSummary, quantiles: Sequence[float], within: fl
         forecast.level,
         forecast.rate,
         forecast.limited_by,
+        rule.due_within(forecast) if rule else math.nan,
     )
+
+
+def machine_row(
+    parts: Mapping[str, ForecastSummary],
+    kinship: Kinship,
+    as_row: Callable[[ForecastSummary], Row],
+    rule: InspectionRule,
+) -> Row:
+    """Its life counts from the latest reading of its parts. Where each counts its own age, every part's does."""
+    if not kinship.share_a_clock:
+        parts = {name: replace(part, last_time=0.0) for name, part in parts.items()}
+    whole = machine_forecast(parts, kinship.correlation)
+    return as_row(whole)._replace(inspect_within=rule.due_for_machine(whole, parts.values()))
 
 
 def summary_table(mode: WearMode, fit: FleetFit[Any], training: TrainingSet) -> pd.DataFrame:

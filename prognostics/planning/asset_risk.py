@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +13,16 @@ from numpy.typing import ArrayLike
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.hand_calculation import HandCalculation
 from prognostics.core.data.records import Record
 from prognostics.core.data.watch import Watch
+from prognostics.readings.tables.attributes import own_failure_cost
 
 LIKELY = 0.5  # the chance within the horizon from which an asset is "Act"
 POSSIBLE = 0.05  # and "Watch"
 # These figures are guesses.
 _MOST_FRESH_FAILURES = 10  # more than this are history, not news
-_PLACES = ("site", "location", "plant", "base", "depot", "aircraft")  # attributes that say where an asset is
+PLACES = ("site", "location", "plant", "base", "depot", "aircraft")  # attributes that say where an asset is
 _ROUND_DAYS = (0.25, 0.5, 1, 2, 7, 14, 30, 90, 180, 365, 730, 1825)
 
 
@@ -51,6 +54,7 @@ class AssetRisk:
     alerted: bool = False
     gap: float = 0.0  # the usual time between its readings
     watch: Watch = Watch()  # noqa: RUF009  it is frozen
+    by_hand: HandCalculation | None = None  # of the indicator that it gives the least life
 
     @property
     def asset(self) -> str:
@@ -58,7 +62,7 @@ class AssetRisk:
 
     @property
     def site(self) -> str:
-        return next((self.record.attributes[name] for name in _PLACES if name in self.record.attributes), "")
+        return next((self.record.attributes[name] for name in PLACES if name in self.record.attributes), "")
 
     @property
     def news(self) -> bool:
@@ -69,6 +73,26 @@ class AssetRisk:
     def needs_attention(self) -> bool:
         """It is not itself, whatever its forecast."""
         return bool(self.watch.findings)
+
+    @property
+    def is_sooner_by_hand(self) -> bool:
+        if not (self.by_hand and self.running and self.forecast.rul):
+            return False
+        return self.by_hand.is_much_sooner_than(min(float(self.forecast.quantiles(0.5)), self.forecast.rul.horizon))
+
+    @cached_property
+    def own_cost(self) -> float | None:
+        """Of its failure, where an attribute gives one."""
+        cost = own_failure_cost(self.record.attributes)
+        return None if cost is None or np.isnan(cost) else cost
+
+    @property
+    def has_own_cost(self) -> bool:
+        return self.own_cost is not None
+
+    def at_stake(self, usual_cost: float) -> float:
+        """The chance, to the nearest percent, times the cost."""
+        return round(self.chance, 2) * (self.own_cost or usual_cost)
 
     @property
     def serviced_since(self) -> bool:
@@ -121,7 +145,10 @@ class AssetRisk:
         return Urgency.ACT if self.chance >= LIKELY else Urgency.WATCH if self.chance >= POSSIBLE else Urgency.LOW
 
 
-def by_urgency(asset_risks: Iterable[AssetRisk]) -> list[AssetRisk]:
+Risk = TypeVar("Risk", bound=AssetRisk)
+
+
+def by_urgency(asset_risks: Iterable[Risk]) -> list[Risk]:
     """By class, then by the chance to the nearest percent, then by the early end of the life.
 
     Failures that are history come last: logged ones, those whose readings have stopped, and all of a crowd.
@@ -138,6 +165,17 @@ def by_urgency(asset_risks: Iterable[AssetRisk]) -> list[AssetRisk]:
         return order, -round(asset_risk.chance, 2), early
 
     return sorted(asset_risks, key=rank)
+
+
+def by_stake(asset_risks: list[Risk], usual_cost: float) -> list[Risk]:
+    """Of assets in order of urgency. Where some have their own cost, Act and Watch go together by chance × cost."""
+    places = [place for place, each in enumerate(asset_risks) if each.urgency in (Urgency.ACT, Urgency.WATCH)]
+    pressing, ordered = [asset_risks[place] for place in places], list(asset_risks)
+    if any(each.has_own_cost for each in pressing):
+        pressing.sort(key=lambda each: -each.at_stake(usual_cost))
+        for place, each in zip(places, pressing, strict=True):
+            ordered[place] = each
+    return ordered
 
 
 def soonest(asset_risks: Iterable[AssetRisk], most: int) -> list[AssetRisk]:

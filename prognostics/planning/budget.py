@@ -33,8 +33,10 @@ def budget_of(plan: Plan, calendar: Calendar) -> list[BudgetLine]:
     else:
         edges = np.linspace(plan.start, plan.end, _UNDATED_PERIODS + 1)
         starts, ends = edges[:-1].tolist(), edges[1:]
-    so_far = sum((np.array(job.outcome_chances(ends)) for job in plan.jobs), np.zeros((2, len(ends))))
-    replacements, failures = np.diff(so_far, prepend=0.0).clip(min=0.0)
-    costs = plan.settings.planned_cost * replacements + plan.settings.failure_cost * failures
+    so_far = np.zeros((3, len(ends)))
+    for job in plan.jobs:
+        (replaced, failed), own = job.outcome_chances(ends), plan.settings.costs_of(job.asset_risk)
+        so_far += replaced, failed, own.planned * replaced + own.failure * failed
+    replacements, failures, costs = np.diff(so_far, prepend=0.0).clip(min=0.0)
     columns = (ends.tolist(), replacements.tolist(), failures.tolist(), costs.tolist())
     return [BudgetLine(*line) for line in zip(starts, *columns, strict=True)]

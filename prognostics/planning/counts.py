@@ -1,7 +1,7 @@
 """How many failures are coming: the exact sum of the assets' chances, taking failures to be independent."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -12,11 +12,8 @@ from scipy.special import nbdtrik
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.forecast import interval_quantiles
-from prognostics.core.data.records import Record
-from prognostics.core.wording import natural_order
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
-from prognostics.readings.tables.attributes import LIMIT, USAGE
 
 Period = Literal["day", "week", "month"]
 PERIODS: dict[Period, tuple[int, float]] = {"day": (14, 1), "week": (13, 7), "month": (12, 30.4)}  # how many, of days
@@ -108,10 +105,6 @@ def period_ends(calendar: Calendar, period: Period | None, within: float) -> Flo
     return np.array([float((today + pd.DateOffset(months=k + 1) - today).days) for k in range(count)])
 
 
-Groupings = Mapping[str, Sequence[str]]  # an attribute's values, by its name
-_MOST_GROUPINGS, _MOST_GROUPS = 5, 200
-
-
 @dataclass(frozen=True)
 class Group:
     """The assets that share one value of an attribute."""
@@ -120,19 +113,6 @@ class Group:
     running: int
     failures: Count  # within the horizon
     urgencies: Counter[Urgency]
-
-
-def groupings(records: Iterable[Record]) -> Groupings:
-    """The attributes that sort assets into groups, the most useful first."""
-    seen: dict[str, Counter[str]] = {}
-    every = list(records)
-    for record in every:
-        for name, text in record.attributes.items():
-            seen.setdefault(name, Counter())[text] += 1
-    usable = [name for name, values in seen.items() if name not in (LIMIT, USAGE) and len(values) <= _MOST_GROUPS]
-    usable = [name for name in usable if max(seen[name].values()) < len(every)]  # a value that all share sorts nothing
-    usable.sort(key=lambda name: len(seen[name]) == seen[name].total())  # last, those on which no two assets agree
-    return {name: sorted(seen[name], key=natural_order) for name in usable[:_MOST_GROUPINGS]}
 
 
 def risk_by(attribute: str, asset_risks: Iterable[AssetRisk], percent: float) -> list[Group]:

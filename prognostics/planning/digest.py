@@ -7,8 +7,10 @@ from datetime import date
 from typing import NamedTuple
 
 from prognostics.planning.asset_risk import Urgency
+from prognostics.planning.plan import PlanSettings
+from prognostics.planning.risk_map import Spread
 
-MOST_URGENT = 12  # assets that the Overview lists; so no digest need hold more
+MOST_URGENT = 12  # assets that the Overview lists; so a digest need hold no more of one kind
 MOST_FAILED = 4  # of them, so that there is room for the failures that can still be prevented
 
 
@@ -21,6 +23,7 @@ class UrgentAsset(NamedTuple):
     days_left: float  # the median; infinite if unknown
     when: str
     site: str
+    own_cost: float | None = None  # of its failure
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Digest:
     fixed_today: str  # the date from which the plan counts; empty if it follows the real calendar
     attention: int = 0  # assets that are not themselves
     lacks_limit: bool = False
+    spread: Spread | None = None  # None in an issue of an earlier release
 
     def working_day(self, real_today: date) -> date:
         return date.fromisoformat(self.fixed_today) if self.fixed_today else real_today
@@ -56,6 +60,8 @@ class FleetLine:
     checked: bool  # whether that verdict is the newest issue's own
     failure_cost: float | None  # None where no costs were saved
     overdue: int  # jobs
+    currency: str = ""
+    machine: str = ""  # the attribute that names its machines
 
     def count(self, urgency: Urgency) -> int:
         return self.digest.counts.get(urgency, 0) if self.digest else 0
@@ -81,15 +87,30 @@ class FleetLine:
     @property
     def expected_cost(self) -> float | None:
         """Of the failures within its horizon, if nothing is replaced."""
-        return self.digest.expected * self.failure_cost if self.digest and self.failure_cost else None
+        return self.digest.spread.cost(self.failure_cost) if self.digest and self.digest.spread else None
+
+
+def counted_lines(lines: Sequence[FleetLine]) -> Sequence[FleetLine]:
+    """Those that a total is of. Simulated fleets are never added to real ones."""
+    return [line for line in lines if not line.simulated] or lines
+
+
+def costs_compare(lines: Sequence[FleetLine]) -> bool:
+    return all(line.failure_cost for line in lines) and len({line.currency for line in lines}) == 1
 
 
 def most_urgent(lines: Sequence[FleetLine]) -> list[tuple[FleetLine, UrgentAsset]]:
-    """Of all fleets. Those of a fleet whose data has stopped, and of the demos, give way to the rest."""
+    """Of all fleets. Those of a fleet whose data has stopped, and of the demos, give way to the rest.
+
+    They go by chance × cost. Where the fleets' costs do not compare, each counts as a share of its fleet's usual one.
+    """
+    in_money = costs_compare([line for line in counted_lines(lines) if line.digest and line.digest.urgent])
 
     def rank(line: FleetLine, asset: UrgentAsset) -> tuple[object, ...]:
-        chance = 0.0 if math.isnan(asset.chance) else round(asset.chance, 2)
-        return line.simulated, line.stopped, list(Urgency).index(Urgency(asset.urgency)), -chance, asset.days_left
+        usual = line.failure_cost or PlanSettings().failure_cost
+        weight = (asset.own_cost or usual) / (1.0 if in_money else usual)
+        stake = math.inf if asset.urgency == Urgency.FAILED else round(asset.chance, 2) * weight
+        return line.simulated, line.stopped, -stake, list(Urgency).index(Urgency(asset.urgency)), asset.days_left
 
     every = [(line, asset) for line in lines if line.digest for asset in line.digest.urgent]
     every.sort(key=lambda pair: rank(*pair))

@@ -1,24 +1,29 @@
 """What to replace when, and what to order. Times are ahead of the fleet's today."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, StringConstraints
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.settings import Control, Settings
+from prognostics.fleet.inspection import InspectionRisk, InspectionRule, LongestInterval
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.counts import count_quantiles
+from prognostics.planning.inspections import Reason
 from prognostics.planning.replacement import Costs
 from prognostics.planning.schedule import week_of
 from prognostics.planning.work import Task, WorkOrder
 
 Cost = Annotated[float, Field(gt=0, le=1e15)]
+Currency = Annotated[str, StringConstraints(strip_whitespace=True, max_length=12)] | None
+LIFTED_BY_NOUGHT = ("jobs_per_week", "inspect_risk", "inspect_every", "currency")  # where one was saved
 
 
 class PlanSettings(Settings):
@@ -42,10 +47,20 @@ class PlanSettings(Settings):
     jobs_per_week: Annotated[
         int | None, Field(ge=1, le=10**6), Control("Jobs a week", "The most that the team can do.", "count")
     ] = None
+    inspect_risk: InspectionRisk = None
+    inspect_every: LongestInterval = None
+    currency: Annotated[Currency, Control("Currency", "Of the costs, such as EUR or $.", "text")] = None
 
     @property
     def costs(self) -> Costs:
         return Costs(self.planned_cost, self.failure_cost)
+
+    def costs_of(self, asset_risk: AssetRisk) -> Costs:
+        return Costs(self.planned_cost, asset_risk.own_cost or self.failure_cost)
+
+    @property
+    def inspection_rule(self) -> InspectionRule:
+        return InspectionRule(inspect_risk=self.inspect_risk, inspect_every=self.inspect_every)
 
 
 class Source(StrEnum):
@@ -73,6 +88,7 @@ class ReplacementJob:
     fixed: bool = False  # someone booked it, for a day that can still be kept
     margin: float = 0.0  # how long before its failure a reviewed asset is expected to be replaced
     task: Task = Task.REPLACE
+    reason: Reason | None = None  # for an inspection's date
 
     @property
     def asset(self) -> str:
@@ -83,7 +99,7 @@ class ReplacementJob:
         return self.asset_risk.urgency is Urgency.FAILED
 
     @property
-    def is_of_a_machine(self) -> bool:
+    def is_repairable(self) -> bool:
         """One that is repaired when it fails, so that a failure takes no new one."""
         return self.asset_risk.forecast.recurrence is not None
 
@@ -128,6 +144,7 @@ class Plan:
     jobs: list[ReplacementJob]  # for each asset that runs or has failed: the firm ones first, then by date
     free_parts: int  # in stock or on order, and needed by no firm job
     has_forecasts: bool = True
+    inspections: Sequence[ReplacementJob] = ()  # those that are booked, or due within the horizon; the soonest first
 
     @property
     def end(self) -> float:
@@ -138,8 +155,8 @@ class Plan:
         return not self.jobs or any(job.task is Task.REPLACE for job in self.jobs)
 
     @property
-    def is_of_machines(self) -> bool:
-        return any(job.is_of_a_machine for job in self.jobs)
+    def is_of_repairables(self) -> bool:
+        return any(job.is_repairable for job in self.jobs)
 
     @cached_property
     def firm(self) -> list[ReplacementJob]:
@@ -176,7 +193,7 @@ class Plan:
         until = self.start + self.review + self.settings.lead_time
         covered = {job.asset for job in self.to_order}
         exposed = (job for job in self.jobs if job.source is Source.TO_ORDER and job.asset not in covered)
-        chances = np.array([job.risk(until) for job in exposed if job.asset_risk.running and not job.is_of_a_machine])
+        chances = np.array([job.risk(until) for job in exposed if job.asset_risk.running and not job.is_repairable])
         return count_quantiles(chances, [self.settings.service_level / 100])[0]
 
     @property
@@ -205,8 +222,27 @@ class Plan:
         firm, count = np.array([job.firm for job in shown], dtype=bool), weeks.max(initial=0) + 1
         return np.bincount(weeks[firm], minlength=count).tolist(), np.bincount(weeks[~firm], minlength=count).tolist()
 
-    def job_of(self, asset: str) -> ReplacementJob | None:
-        return next((job for job in self.jobs if job.asset == asset), None)
+    def job_of(self, asset: str, *, inspection: bool = False) -> ReplacementJob | None:
+        return next((job for job in (self.inspections if inspection else self.jobs) if job.asset == asset), None)
+
+    def stops(self, machine_of: Mapping[str, str]) -> dict[str, list[ReplacementJob]]:
+        """By machine, the soonest first: its firm jobs and inspections, then the reviews that could join them."""
+        stops: dict[str, list[ReplacementJob]] = {}
+        for job in sorted([*self.firm, *self.inspections], key=lambda job: job.booked_in):
+            if job.asset in machine_of:
+                stops.setdefault(machine_of[job.asset], []).append(job)
+        for job in self.reviews:
+            if machine_of.get(job.asset) in stops:
+                stops[machine_of[job.asset]].append(job)
+        return stops
+
+
+def together(jobs: Sequence[ReplacementJob], machine_of: Mapping[str, str]) -> list[ReplacementJob]:
+    """In their order, but with a machine's jobs straight after its first."""
+    groups: dict[str | int, list[ReplacementJob]] = {}
+    for place, job in enumerate(jobs):
+        groups.setdefault(machine_of.get(job.asset, place), []).append(job)
+    return [job for group in groups.values() for job in group]
 
 
 def usual_plan_horizon(calendar: Calendar, within: float) -> float:

@@ -11,10 +11,13 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 from prognostics.core.data.watch import Sign
 from prognostics.core.errors import InputError
+from prognostics.fleet.inspection import has_doubtful_reading
 from prognostics.planning.asset_risk import LIKELY, AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
+from prognostics.planning.inspections import Reason, inspections_due
+from prognostics.planning.machine_risk import MachineRisk
 from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob, Source
-from prognostics.planning.replacement import CostCurve, best_time_for_a_machine
+from prognostics.planning.replacement import CostCurve, best_time_to_renew
 from prognostics.planning.schedule import WEEK, SlotRequest, book
 from prognostics.planning.work import Part, Task, Work, WorkOrder
 
@@ -34,6 +37,7 @@ def make_plan(
     only: Collection[str] | None = None,
     *,
     has_rate_limit: bool = False,
+    machines: Sequence[MachineRisk] = (),
 ) -> Plan:
     """`only` names the assets to plan for. The others still take their share of the stock."""
     if settings.jobs_per_week and not calendar.dated:
@@ -65,6 +69,11 @@ def make_plan(
         jobs,
         len(pool),
         any(each.forecast.rul for each in asset_risks),
+        [
+            job
+            for job in planner.inspections(asset_risks, machines, jobs, work, start + horizon)
+            if only is None or job.asset in only
+        ],
     )
 
 
@@ -120,7 +129,7 @@ class _Planner:
 
     def best_time(self, asset_risk: AssetRisk, task: Task) -> float:
         if recurrence := asset_risk.forecast.recurrence:
-            best = best_time_for_a_machine(recurrence, self.settings.costs) - asset_risk.lag
+            best = best_time_to_renew(recurrence, self.settings.costs_of(asset_risk)) - asset_risk.lag
         elif task is not Task.REPLACE and asset_risk.serviced_since:  # its next reading will tell
             best = math.inf
         elif asset_risk.running:
@@ -138,7 +147,7 @@ class _Planner:
         if task is not Task.REPLACE and asset_risk.urgency is Urgency.ACT:  # it commits no part
             firm = firm or math.isfinite(best)
         job = ReplacementJob(asset_risk, best, best, firm, part_in, source, order=order, task=task)
-        if job.firm or math.isinf(best) or job.is_of_a_machine or task is Task.MEND:
+        if job.firm or math.isinf(best) or job.is_repairable or task is Task.MEND:
             return job
         # Today's safe time is a share of the median life. If that share holds as readings come in, the order is
         # placed, and the part replaced, this long before the failure.
@@ -185,11 +194,43 @@ class _Planner:
         placed = [replace(job, booked_in=day) for job, day in zip(free, days, strict=True)]
         return placed + [job for job in jobs if not needs_a_day(job)]
 
+    def inspections(
+        self,
+        asset_risks: Sequence[AssetRisk],
+        machines: Sequence[MachineRisk],
+        jobs: Sequence[ReplacementJob],
+        work: Work,
+        end: float,
+    ) -> list[ReplacementJob]:
+        """Until the team gives a rule, only a doubtful reading calls for one. They take no part and no slot."""
+        rule, open_orders = self.settings.inspection_rule, work.open_inspections
+        if not rule.is_given:
+            asset_risks = [
+                each for each in asset_risks if each.asset in open_orders or has_doubtful_reading(each.forecast)
+            ]
+        due = inspections_due(asset_risks, machines if rule.is_given else (), rule)
+        renewed_in = {job.asset: job.booked_in for job in jobs if job.firm and job.task is Task.REPLACE}
+        made = []
+        for each in asset_risks:
+            (due_in, reason), order = due[each.asset], open_orders.get(each.asset)
+            best = max(due_in, self.start)
+            is_needed = reason is Reason.DOUBT or (best <= end and best < renewed_in.get(each.asset, math.inf))
+            if order or is_needed:
+                job = ReplacementJob(
+                    each, best, best, True, self.start, Source.NONE, best, order, task=Task.INSPECT, reason=reason
+                )
+                if (booking := self._booking(job)) is not None:
+                    job = replace(job, booked_in=booking, fixed=True)
+                elif order and order.booked_for and self.calendar.dated:  # it has slipped
+                    job = replace(job, booked_in=self.start)
+                made.append(job)
+        return sorted(made, key=lambda job: (job.booked_in, job.reason is not Reason.DOUBT))
+
     def _slot_request(self, job: ReplacementJob) -> SlotRequest:
         asset_risk = job.asset_risk
         slipped = job.order is not None and job.order.booked_for is not None
         # One that has failed, or will most likely fail before its part is there, gains nothing by its cost curve.
-        has_no_curve = not asset_risk.running or job.is_of_a_machine or job.task is Task.MEND
+        has_no_curve = not asset_risk.running or job.is_repairable or job.task is Task.MEND
         if has_no_curve or slipped or (job.firm and job.risk(job.part_in) >= LIKELY):
             return SlotRequest(job.wanted_in, job.wanted_in, None)
         curve, credit = self._curve(asset_risk), job.likely_in - job.replace_in
@@ -197,13 +238,13 @@ class _Planner:
         def regret(days: FloatArray) -> FloatArray:
             times = (days - credit) * asset_risk.pace
             weeks_down = curve.time_failed(times) / asset_risk.pace / WEEK
-            return curve.regret(times) + _WEEK_DOWN * self.settings.failure_cost * weeks_down
+            return curve.regret(times) + _WEEK_DOWN * self.settings.costs_of(asset_risk).failure * weeks_down
 
         return SlotRequest(job.wanted_in, job.part_in, regret)
 
     def _curve(self, asset_risk: AssetRisk) -> CostCurve:
         assert asset_risk.forecast.rul is not None  # it runs
-        return CostCurve.of(asset_risk.forecast.rul, asset_risk.age, asset_risk.lag, self.settings.costs)
+        return CostCurve.of(asset_risk.forecast.rul, asset_risk.age, asset_risk.lag, self.settings.costs_of(asset_risk))
 
     def _booking(self, job: ReplacementJob) -> float | None:
         """The day that someone picked, unless it has passed."""

@@ -84,7 +84,7 @@ def best_replacement_age(life: RulDistribution, costs: Costs) -> tuple[float, fl
     return curve.best_time, 1 - curve.best_rate * float(curve.service[-1] / curve.cost[-1])
 
 
-def best_time_for_a_machine(ahead: Recurrence, costs: Costs) -> float:
+def best_time_to_renew(ahead: Recurrence, costs: Costs) -> float:
     """Until it should be replaced, where each failure is only repaired (Barlow and Hunter, 1960).
 
     The cost rate (c_p + c_f (T / scale)^shape) / T is least at T = scale (c_p / (c_f (shape − 1)))^(1 / shape).

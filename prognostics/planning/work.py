@@ -15,7 +15,7 @@ class OrderState(StrEnum):
     """Where a work order stands."""
 
     OPEN = "open"
-    DONE = "done"  # the log holds its replacement
+    DONE = "done"  # the log holds its replacement, or a new reading has come for an inspection
     CANCELLED = "cancelled"  # the plan may propose it again
     DECLINED = "declined"  # the asset has failed, and is not to be replaced
     SET_ASIDE = "set aside"  # by an undo: its asset has left the fleet, or has a newer job
@@ -27,10 +27,11 @@ class Task(StrEnum):
     REPLACE = "replace"
     MEND = "mend"
     REFILL = "refill"
+    INSPECT = "inspect"  # a new reading does it. An asset can have one open beside another job
 
     @property
     def logged_as(self) -> str:
-        return {Task.REPLACE: "replacement", Task.MEND: "repair", Task.REFILL: "refill"}[self]
+        return {Task.REPLACE: "replacement", Task.MEND: "repair", Task.INSPECT: "inspection"}.get(self, self.value)
 
     def is_done_by(self, kind: str) -> bool:
         """More thorough work does it too."""
@@ -59,7 +60,7 @@ class WorkOrder:
     due_on: date | None = None  # as the plan had it when the order was made
     assignee: str = ""
     note: str = ""
-    fitted_time: float = 0.0  # of the part to be replaced, on the readings' clock
+    fitted_time: float = 0.0  # on the readings' clock: of the part to be replaced, or the reading to be followed
     revision: int = 0
     changed_by: str = ""
     changed_at: datetime | None = None  # UTC
@@ -67,6 +68,10 @@ class WorkOrder:
     done_event: int = 0
     from_stock: bool = False  # it is done, with a part that the stock gave
     task: Task = Task.REPLACE
+
+    @property
+    def is_inspection(self) -> bool:
+        return self.task is Task.INSPECT
 
     def is_overdue(self, day: date) -> bool:
         deadline = self.booked_for or self.due_on
@@ -121,7 +126,16 @@ class Work:
 
     @cached_property
     def open(self) -> dict[str, WorkOrder]:
-        return {order.asset: order for order in self.orders if order.state is OrderState.OPEN}
+        """By asset, apart from inspections."""
+        return {order.asset: order for order in self.every_open if not order.is_inspection}
+
+    @cached_property
+    def open_inspections(self) -> dict[str, WorkOrder]:
+        return {order.asset: order for order in self.every_open if order.is_inspection}
+
+    @property
+    def every_open(self) -> list[WorkOrder]:
+        return [order for order in self.orders if order.state is OrderState.OPEN]
 
     @cached_property
     def declined(self) -> set[str]:
@@ -139,4 +153,4 @@ class Work:
         return own + sum(each.quantity for each in self.deliveries)
 
     def overdue(self, day: date) -> list[WorkOrder]:
-        return [order for order in self.open.values() if order.is_overdue(day)]
+        return [order for order in self.every_open if order.is_overdue(day)]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime, timedelta
 
 import icalendar
@@ -11,16 +11,19 @@ import pandas as pd
 
 from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
-from prognostics.planning.plan import Plan, ReplacementJob, Source
+from prognostics.planning.plan import Plan, ReplacementJob, Source, together
+from prognostics.planning.work import Task
 from prognostics.presentation.time_format import TimeFormat
-from prognostics.presentation.words.plan import job_cells, job_columns, job_status
+from prognostics.presentation.words.plan import INSPECTION_COLUMNS, inspection_cells, job_cells, job_columns, job_status
 
 Edition = Callable[[str], int]  # by asset: a number that rises whenever its job may have moved
 
 
-def jobs_table(plan: Plan, time_format: TimeFormat, fleet: str) -> pd.DataFrame:
-    """A row per firm job. `job` is blank until someone has acted on it."""
-    jobs, written = plan.firm, time_format.calendar.written
+def jobs_table(plan: Plan, time_format: TimeFormat, fleet: str, machine_of: Mapping[str, str]) -> pd.DataFrame:
+    """A row per firm job, with those of a machine together. `job` is blank until someone has acted on it."""
+    # A program that takes every row for a replacement gets no inspection until the team has asked for one.
+    inspections = [job for job in plan.inspections if job.order or plan.settings.inspection_rule.is_given]
+    jobs, written = together([*plan.firm, *inspections], machine_of), time_format.calendar.written
     texts = {
         "fleet": [fleet] * len(jobs),
         "asset": [job.asset for job in jobs],
@@ -41,6 +44,7 @@ def jobs_table(plan: Plan, time_format: TimeFormat, fleet: str) -> pd.DataFrame:
         part_there=written(np.array([job.part_in for job in jobs])),
         p_fail_first=[job.risk(job.booked_in) for job in jobs],
         task=pd.array([job.task.value for job in jobs], dtype="str"),
+        **({"part_of": [machine_of.get(job.asset, "") for job in jobs]} if machine_of else {}),
     )
 
 
@@ -55,14 +59,15 @@ def jobs_calendar(plan: Plan, time_format: TimeFormat, fleet: str, calendar_id: 
         return calendar.date_at(ahead) if math.isfinite(ahead) else None
 
     def event(job: ReplacementJob, day: date) -> icalendar.Event:
-        facts = [
-            f"{name}: {text}"
-            for name, text in zip(job_columns(plan), job_cells(job, plan, time_format), strict=True)
-            if text
-        ]
+        columns, cells = job_columns(plan), job_cells(job, plan, time_format)
+        identity: list[object] = [calendar_id, job.asset, job.asset_risk.record.restarts[-1:]]
+        if job.task is Task.INSPECT:  # each reading brings the next one, which is another event
+            columns, cells = list(INSPECTION_COLUMNS), inspection_cells(job, plan, time_format)
+            identity.append(job.asset_risk.forecast.last_time)
+        facts = [f"{name}: {text}" for name, text in zip(columns, cells, strict=True) if text]
         about = [*facts[1:], job.order.note if job.order else ""] if job.firm else ["Decide whether to order its part."]
         properties = {
-            "uid": f"{fingerprint(calendar_id, job.asset, job.asset_risk.record.restarts[-1:])[:32]}@wearline",
+            "uid": f"{fingerprint(*identity)[:32]}@wearline",
             "sequence": edition(job.asset),
             "dtstamp": stamp,
             "dtstart": day,
@@ -78,7 +83,9 @@ def jobs_calendar(plan: Plan, time_format: TimeFormat, fleet: str, calendar_id: 
         return made
 
     file = icalendar.Calendar(version="2.0", prodid="-//Wearline//Plan//EN")
-    file.subcomponents = [event(job, day) for job in (*plan.firm, *plan.reviews) if (day := day_of(job))]
+    file.subcomponents = [
+        event(job, day) for job in (*plan.firm, *plan.reviews, *plan.inspections) if (day := day_of(job))
+    ]
     if not file.subcomponents and not calendar.dated:
         raise InputError("These jobs have no dates. Book one, or give the fleet a usage rate on its Manage page.")
     return bytes(file.to_ical())

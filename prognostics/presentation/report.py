@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,10 +16,13 @@ from prognostics.planning.budget import budget_of
 from prognostics.planning.changes import Acknowledgement, Change, Concern, concerns
 from prognostics.planning.counts import INDEPENDENCE, FailuresByPeriod, Group
 from prognostics.planning.digest import FleetLine, most_urgent
-from prognostics.planning.plan import Plan
+from prognostics.planning.machine_risk import JoinedMachine, MachineRisk
+from prognostics.planning.plan import Plan, together
 from prognostics.planning.policy import Policy
+from prognostics.presentation.risk_map import ABOUT_MAP, map_of_fleets, trend_text
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units, percent
+from prognostics.presentation.words import machines as machine_words
 from prognostics.presentation.words import overview as overview_words
 from prognostics.presentation.words import plan as plan_words
 from prognostics.presentation.words.forecast import (
@@ -73,6 +77,7 @@ class Section:
     note: str = ""
     bars: Sequence[Bar] = ()
     trends: Sequence[Trend] = ()
+    shades: Sequence[Sequence[float]] = ()  # of each row's cells, from 0 to 1
 
     @property
     def rows(self) -> Sequence[Sequence[str]]:
@@ -204,19 +209,35 @@ def changes_section(changes: Sequence[Change], since: str) -> Section:
     return Section("What changed", [f"{changes_summary(changes)} {since}"], ["Asset", "Change", "Why"], rows)
 
 
-def plan_sections(plan: Plan, time_format: TimeFormat, small_print: str) -> list[Section]:
+def machines_section(machines: Sequence[MachineRisk], level: float, units: Units) -> Section | None:
+    if not machines:
+        return None
+    chance = f"Chance in {units.duration(machines[0].within, 6)}"
+    columns = ["Machine", "Urgency", chance, "Median life left", f"{level:g}% interval", "Governing part"]
+    rows = [machine_words.machine_cells(each, level, units) for each in machines]
+    return Section("Machines", (), columns, rows, "A machine fails with the first of its parts.")
+
+
+def plan_sections(
+    plan: Plan, time_format: TimeFormat, small_print: str, machine_of: Mapping[str, str]
+) -> list[Section]:
+    firm = together(plan.firm, machine_of)
+    inspections = [
+        plan_words.inspection_cells(job, plan, time_format) for job in together(plan.inspections, machine_of)
+    ]
     answer, detail = plan_words.plan_answer(plan, time_format)
     limit = plan_words.limit_cost(plan) if plan.settings.jobs_per_week else ""
     lines = [f"{answer}. {detail}", plan_words.order_advice(plan), plan_words.waiting_risk(plan), limit]
-    jobs = [plan_words.job_cells(job, plan, time_format) for job in plan.firm]
+    jobs = [plan_words.job_cells(job, plan, time_format) for job in firm]
     columns = list(plan_words.job_columns(plan))
-    if any(job.asset_risk.site for job in plan.firm):
+    if any(job.asset_risk.site for job in firm):
         columns.insert(1, "Site")
-        jobs = [[cells[0], job.asset_risk.site, *cells[1:]] for job, cells in zip(plan.firm, jobs, strict=True)]
-    budget = plan_words.budget_cells(budget_of(plan, time_format.calendar), time_format)
+        jobs = [[cells[0], job.asset_risk.site, *cells[1:]] for job, cells in zip(firm, jobs, strict=True)]
+    budget = plan_words.budget_cells(budget_of(plan, time_format.calendar), time_format, plan.settings.currency)
     reviews = [plan_words.review_cells(job, plan, time_format) for job in plan.reviews]
     return [
         Section("Jobs", [line for line in lines if line], columns, jobs),
+        *([Section("Inspections", (), plan_words.INSPECTION_COLUMNS, inspections)] if inspections else []),
         Section("Budget", (), plan_words.budget_columns(plan), budget, small_print),
         *([Section("To review later", (), plan_words.review_columns(plan), reviews)] if reviews else []),
     ]
@@ -228,10 +249,19 @@ def policy_section(policies: Sequence[Policy], units: Units) -> Section:
     return Section("Would it have paid?", [verdict], plan_words.POLICY_COLUMNS, rows, note)
 
 
-def overview_sections(lines: Sequence[FleetLine]) -> list[Section]:
+def overview_sections(
+    lines: Sequence[FleetLine], totals: Mapping[date, float], joined: Sequence[JoinedMachine]
+) -> list[Section]:
+    columns, rows, _ = map_of_fleets(lines)
+    cells = [[" · ".join(filter(None, [row.name, row.remark])), *row.cells] for row in rows]
+    shades = [[0.0, 0.0, *row.shades] for row in rows]
+    machines = [machine_words.joined_cells(each, lines) for each in machine_words.most_urgent_joined(joined, lines)]
+    across = Section("Machines across fleets", (), machine_words.JOINED_COLUMNS, machines, machine_words.ABOUT_JOINED)
     fleets = [[line.name, *overview_words.fleet_cells(line)] for line in lines]
     assets = [overview_words.urgent_cells(*pair) for pair in most_urgent(lines)]
     return [
+        Section("Where the risk lies, and when", [trend_text(totals)], columns, cells, ABOUT_MAP, shades=shades),
         Section("Fleets", (), ["Fleet", *overview_words.FLEET_COLUMNS], fleets, overview_words.ABOUT_FLEETS),
         Section("The most urgent assets", [] if assets else ["None."], overview_words.URGENT_COLUMNS, assets),
+        *([across] if machines else []),
     ]

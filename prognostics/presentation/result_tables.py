@@ -11,9 +11,11 @@ from prognostics.core.data.notes import Note, by_severity, shared_notes
 from prognostics.core.data.records import Record
 from prognostics.core.data.watch import Watch
 from prognostics.evaluation.backtest import Backtest
+from prognostics.fleet.inspection import InspectionRule
 from prognostics.fleet.results import Row, figure_columns, result_row
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.calendar import Calendar
+from prognostics.planning.inspections import next_inspection
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.notes import note_text, notes_text
 from prognostics.presentation.words.watching import reason_text
@@ -53,7 +55,12 @@ def result_table(
 
 
 def asset_risks_table(
-    asset_risks: Sequence[AssetRisk], calendar: Calendar, level: float, within: float, units: Units
+    asset_risks: Sequence[AssetRisk],
+    calendar: Calendar,
+    level: float,
+    within: float,
+    units: Units,
+    rule: InspectionRule,
 ) -> pd.DataFrame:
     """What `forecast_fleet` would return, with what the fleet's today and its attributes add."""
     last_times = calendar.clock.written(np.array([each.forecast.last_time for each in asset_risks]))
@@ -81,10 +88,24 @@ def asset_risks_table(
         today[f"date{str(name).removeprefix('rul')}"] = calendar.days.written(np.array(days)).strftime("%Y-%m-%d")
     if any(each.forecast.is_measured for each in asset_risks):
         today |= watch_columns([each.watch for each in asset_risks], units)
+        today |= _inspection_columns(asset_risks, calendar, rule)
     if any(each.forecast.recurrence for each in asset_risks):
         today["expected_failures"] = [each.expected_failures if each.running else np.nan for each in asset_risks]
     described = pd.DataFrame([dict(each.record.attributes) for each in asset_risks], index=table.index)
     return table.assign(**today).join(described, suffixes=("", " (attribute)"))
+
+
+def _inspection_columns(asset_risks: Sequence[AssetRisk], calendar: Calendar, rule: InspectionRule) -> dict[str, Any]:
+    due_in = np.array([next_inspection(each, rule).due_in for each in asset_risks])
+    lags, paces = np.array([(each.lag, each.pace) for each in asset_risks]).T
+    columns: dict[str, Any] = {"inspect_within": (lags + paces * due_in).clip(min=0.0)}
+    if calendar.dated:
+        columns["inspect_by"] = calendar.written(due_in)
+    if any(each.by_hand for each in asset_risks):
+        for name, figure in ("long_term_rate",) * 2, ("short_term_rate",) * 2, ("life_by_hand", "life"):
+            columns[name] = [getattr(each.by_hand, figure, np.nan) for each in asset_risks]
+        columns["sooner_by_hand"] = [each.is_sooner_by_hand for each in asset_risks]
+    return columns
 
 
 def watch_columns(watches: Sequence[Watch], units: Units) -> dict[str, Any]:

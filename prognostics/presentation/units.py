@@ -12,8 +12,8 @@ from prognostics.core.arrays import FloatArray
 from prognostics.core.data.clock import LAST_DAY, MILLISECONDS_PER_DAY, Clock
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
+from prognostics.core.typed import typed_number
 from prognostics.core.wording import quoted, rounded
-from prognostics.presentation.typed import typed_number
 
 _COUNTED = ("flights", "cycles", "samples", "runs", "starts", "landings")
 _FIRST_YEAR = 1800  # a time in years from here on is a year of the calendar, and no age
@@ -98,11 +98,11 @@ class Units:
     def rate(self, rate: float) -> str:
         return self.rates(rate)[0]
 
-    def rates(self, *rates: float) -> list[str]:
+    def rates(self, *rates: float, digits: int = 2) -> list[str]:
         """All in one unit, which the first sets: slow wear on dated readings is given by the year."""
         if self.clock.dates and abs(self.usual_rate or rates[0]) < _SLOW:
-            return [f"{self.level(rate * _YEAR, 2)} per year" for rate in rates]
-        return [f"{self.level(rate, 2)} per {self._one_time}" for rate in rates]
+            return [f"{self.level(rate * _YEAR, digits)} per year" for rate in rates]
+        return [f"{self.level(rate, digits)} per {self._one_time}" for rate in rates]
 
     def limit(self, mean: float, sd: float) -> str:
         """A learned one has more digits than its spread justifies."""

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import prognostics
 from components.common.errors import in_page_words
 from prognostics import InputError
+from prognostics.core.typed import typed_number, typed_numbers
 from prognostics.core.wording import rounded
 from prognostics.models.registry import parse_settings
 from prognostics.planning.plan import PlanSettings
-from prognostics.presentation.typed import typed_number, typed_numbers
 
 NUMBERS = {"1,4": 1.4, " 2e-3 ": 0.002, "0,125": 0.125, "12,500": 12_500, "12.500": 12.5, "−1 200,5": -1200.5}
 NUMBERS |= {"1,234,567.25": 1_234_567.25, "1.234,5": 1234.5, "12'500": 12_500, "1234,567": 1234.567, ".5": 0.5}

@@ -2,6 +2,7 @@
 
 from email import message_from_bytes, policy
 
+import pandas as pd
 from aiosmtpd.controller import Controller
 
 from prognostics.core.cache import Cache
@@ -166,3 +167,16 @@ def test_a_worker_that_is_killed_once_raises_no_alert(told, read_until, monkeypa
     read_until(88)
     assert told().startswith("A is likely")
     assert not deaths
+
+
+def test_news_of_one_machine_comes_as_one_message_even_from_two_fleets(told, hook, wearline, write):
+    for fleet, rates in ("Brakes", {"X left": 0.8, "Y left": 0.79, "X right": 0.78}), ("Tanks", {"X tank": 0.8}):
+        rows = pd.concat(leak(rate=rate, asset=name).assign(tail=name[0]) for name, rate in rates.items())
+        wearline("import", write(dated(rows).to_csv(index=False)), "--fleet", fleet, "--new", "--threshold", 40)
+        assert "Each tail is a machine" in wearline("machines", "--fleet", fleet, "--machine", "tail")
+    of_x, of_y = told().split("\n\n")
+    assert len(hook.received) == 1
+    assert of_x.startswith("Tail X")
+    assert all(name in of_x for name in ("Brakes: X left", "Brakes: X right", "Tanks: X tank"))
+    assert of_y.startswith("Tail Y\nBrakes: Y left is likely")
+    assert told() == ""

@@ -25,13 +25,17 @@ from prognostics.cli.shared_folder import files_to_fit_on, forecast_files, parqu
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.fleet.covariates import GivenFuture
+from prognostics.fleet.inspection import InspectionRule
 from prognostics.models.registry import AUTO, MODELS
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 
+_INSPECTION_FLAGS = dict.fromkeys(InspectionRule.controls(), InspectionRule)
+
 
 @with_recipe_flags
 @with_flags("Reading the file", FILE_FLAGS)
+@with_flags("Adding when to inspect next", _INSPECTION_FLAGS)
 @with_flags("Limit and model", MODEL_FLAGS)
 def forecast(
     file: File,
@@ -52,6 +56,10 @@ def forecast(
     future: Annotated[
         str | None, typer.Option(help='Their values ahead, as "load=1.2", or a file of asset, time and their columns.')
     ] = None,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ATTRIBUTE", help="A row for each machine that this names, such as tail."),
+    ] = None,
     check: Annotated[bool, typer.Option(help="Say if the model fails this fleet's backtest.")] = True,
     samples: Annotated[int, typer.Option(help="Monte Carlo paths per asset.")] = 20_000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
@@ -62,6 +70,8 @@ def forecast(
     output: Output = "table",
     **flags: Any,
 ) -> None:
+    if by and shared_folder:
+        raise InputError("--by needs all of a machine's parts at once. Leave out --shared-folder.")
     files = parquet_files(file, scheduler) if shared_folder else []
     inputs = read_inputs(files_to_fit_on(files) if files else file, flags, history, events, assets)
     fitting: dict[str, Any] = {
@@ -84,6 +94,8 @@ def forecast(
         "samples": samples,
         "seed": seed,
         "scheduler": scheduler,
+        "by": by or None,
+        **given(flags, _INSPECTION_FLAGS),
     }
     with showing_progress("Training") as report:
         if files:

@@ -60,7 +60,11 @@ def plan(
             return
         made = view.plan(terms)
         if jobs:
-            print_table(jobs_table(made, view.time_format, view.stored.name), output, "No job is firm yet.")
+            print_table(
+                jobs_table(made, view.time_format, view.stored.name, view.issue.machine_of),
+                output,
+                "No job is firm yet.",
+            )
         elif budget:
             print_table(budget_table(budget_of(made, view.calendar), view.calendar), output)
         else:

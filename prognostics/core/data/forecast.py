@@ -128,6 +128,9 @@ class ForecastSummary:
     def limited_by(self) -> str:
         return max(self.shares, key=self.shares.__getitem__, default="")
 
+    def summary(self) -> "ForecastSummary":
+        return self
+
     @cached_property
     def weibull(self) -> Weibull | None:
         return None if self.rul is None else fit_weibull(self.rul)

@@ -91,6 +91,7 @@ class Code(Enum):
     POOR_HEALTHY_MODEL = Severity.DOUBT
     CONSTANT_WHILE_HEALTHY = Severity.DOUBT
     HISTORY_UNUSED = Severity.DOUBT
+    IN_NO_MACHINE = Severity.DOUBT
 
     AS_ISSUED = Severity.DETAIL  # a sentence that an earlier release stored
     REMOVED = Severity.DETAIL

@@ -11,14 +11,17 @@ from prognostics.fleet.modes.dependence import Dependence
 from prognostics.simulation.first_failure import first_failure
 
 
-def combine(forecasts: Mapping[str, ForecastSummary], dependence: Dependence) -> ForecastSummary:
-    """The life counts from the latest of their times. The level and the rate are of the one that limits it."""
+def combine(forecasts: Mapping[str, ForecastSummary], dependence: Dependence | float) -> ForecastSummary:
+    """The life counts from the latest of their times. The level and the rate are of the one that limits it.
+
+    They are an asset's modes, or a machine's parts, whose `dependence` is one correlation for every pair.
+    """
     whole = _first_failure(forecasts, dependence)
     limiting = forecasts.get(whole.limited_by) or next(iter(forecasts.values()))
     return replace(whole, level=limiting.level, rate=limiting.rate)
 
 
-def _first_failure(forecasts: Mapping[str, ForecastSummary], dependence: Dependence) -> ForecastSummary:
+def _first_failure(forecasts: Mapping[str, ForecastSummary], dependence: Dependence | float) -> ForecastSummary:
     first, every = next(iter(forecasts.values())), forecasts.values()
     last_time = max((each.last_time for each in every if np.isfinite(each.last_time)), default=np.nan)
     whole = ForecastSummary(
@@ -30,7 +33,8 @@ def _first_failure(forecasts: Mapping[str, ForecastSummary], dependence: Depende
     if not (ruls := {name: each.rul for name, each in forecasts.items() if each.rul}):
         return whole
     lags = [last_time - forecasts[name].last_time for name in ruls]
-    rul, chances = first_failure(list(ruls.values()), lags, dependence.between(ruls))
+    correlation = dependence if isinstance(dependence, float) else dependence.between(ruls)
+    rul, chances = first_failure(list(ruls.values()), lags, correlation)
     shares = dict(zip(ruls, (chances / chances.sum()).tolist(), strict=True)) if chances.any() else {}
     wearing = any(each.status is Status.DEGRADING for each in every)
     return replace(whole, status=Status.DEGRADING if wearing else Status.STABLE, rul=rul, shares=shares)

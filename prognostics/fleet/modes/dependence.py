@@ -1,4 +1,4 @@
-"""How far a fleet's indicators wear together, measured as the correlation of their forecast errors.
+"""How far an asset's indicators, or a machine's parts, wear together: the correlation of their forecast errors.
 
 Each run is cut at a few ages. A straight line through each indicator's readings up to the cut forecasts the next
 readings, and the indicators' misses are compared. That two indicators both rise says nothing; that they surprise
@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import scipy  # loads `stats` only when it is used, which spares every start half a second
+from scipy.special import ndtri
 
 from prognostics.core.arrays import FloatArray
 from prognostics.preprocessing.series import Series
@@ -18,6 +19,8 @@ from prognostics.preprocessing.series import Series
 _WINDOWS = tuple(pairwise((0.4, 0.6, 0.8, 1.0)))  # as shares of a run: each is forecast from all before it
 # These figures are guesses.
 _MOST_ASSETS = 300  # a larger fleet is sampled
+_MOST_MACHINES, _MOST_PARTS = 100, 10  # likewise
+_HIGHEST = 0.95  # correlation of parts
 _HALF_TRUSTED = 8  # cases at which the estimate is halved; a lower correlation errs toward early failure
 
 
@@ -44,18 +47,46 @@ def measure_dependence(series_by_mode: Mapping[str, Mapping[str, Series]]) -> De
     assets = list(dict.fromkeys(asset for by_asset in indicators for asset in by_asset))
     cases = []
     for asset in assets[:: 1 + len(assets) // _MOST_ASSETS]:
-        own = [by_asset.get(asset) for by_asset in indicators]
-        for start, end in _shared_runs([series for series in own if series]):
-            for cut, until in _WINDOWS:
-                cases.append(
-                    [_miss(each, start, start + cut * (end - start), start + until * (end - start)) for each in own]
-                )
+        cases += _misses([by_asset.get(asset) for by_asset in indicators])
     found = np.array(cases).reshape(-1, len(indicators), 2)
     surprises = [_beyond_the_shape(*found[:, k].T) for k in range(len(indicators))]
     correlation = np.eye(len(indicators))
     for i, j in combinations(range(len(indicators)), 2):
         correlation[i, j] = correlation[j, i] = _correlation(surprises[i], surprises[j])
     return Dependence(tuple(series_by_mode), _nearest_valid(correlation))
+
+
+def correlation_of_parts(machines: Sequence[Sequence[Series]]) -> float:
+    """The one correlation of any two parts of a machine. It is never below 0."""
+    several = [parts for parts in machines if len(parts) > 1]
+    sampled = (
+        parts[:: 1 + len(parts) // (_MOST_PARTS + 1)] for parts in several[:: 1 + len(several) // _MOST_MACHINES]
+    )
+    cases = [case for parts in sampled for case in _misses(parts)]
+    if not cases:
+        return 0.0
+    owners = np.repeat(np.arange(len(cases)), list(map(len, cases)))
+    surprises = _beyond_the_shape(*np.concatenate(cases).T)
+    known = np.isfinite(surprises)
+    scores = ndtri((scipy.stats.rankdata(surprises[known]) - 0.5) / max(int(known.sum()), 1))
+    # The mean product of two parts' normal scores, within a case:  ((Σ z)² − Σ z²) / (n (n − 1)).
+    counts, sums, squares = (np.bincount(owners[known], each) for each in (None, scores, scores**2))
+    if not (paired := counts > 1).any() or not scores.any():
+        return 0.0
+    products = (sums**2 - squares)[paired] / (counts * (counts - 1))[paired]
+    correlation = (
+        products.mean() / np.mean(squares[paired] / counts[paired]) * len(products) / (len(products) + _HALF_TRUSTED)
+    )
+    return float(np.clip(np.nan_to_num(correlation), 0.0, _HIGHEST))
+
+
+def _misses(together: Sequence[Series | None]) -> list[list[tuple[float, float]]]:
+    """A case for each window of each run that they share, with the `_miss` of each."""
+    return [
+        [_miss(each, start, start + cut * (end - start), start + until * (end - start)) for each in together]
+        for start, end in _shared_runs([series for series in together if series])
+        for cut, until in _WINDOWS
+    ]
 
 
 def _shared_runs(indicators: Sequence[Series]) -> list[tuple[float, float]]:

@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import Forecast
+from prognostics.core.data.hand_calculation import HandCalculation
 from prognostics.core.data.lives import Lives
 from prognostics.core.data.notes import Note
 from prognostics.core.data.records import Record, Records
@@ -113,6 +114,10 @@ class Mode(ABC, Generic[Fit]):
     def series(self, data: FleetData) -> Mapping[str, Series]:
         """By asset, for measuring how far it wears together with other modes."""
         return {}
+
+    def by_hand(self, data: FleetData, asset: str) -> HandCalculation | None:
+        """None without a limit and two readings."""
+        return None
 
     def is_in_doubt(self, fit: Fit) -> bool:
         """Whether it is worth a backtest before its figures are given."""

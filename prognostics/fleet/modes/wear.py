@@ -9,10 +9,11 @@ import numpy as np
 
 from prognostics.core.cache import Cache
 from prognostics.core.data.forecast import Forecast, Status
+from prognostics.core.data.hand_calculation import HandCalculation
 from prognostics.core.data.lives import Lives
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records
-from prognostics.core.data.threshold import Direction
+from prognostics.core.data.threshold import SIGNS, Direction
 from prognostics.core.hashing import fingerprint
 from prognostics.core.progress import Progress, no_progress
 from prognostics.core.wording import quoted, rounded
@@ -36,6 +37,7 @@ from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import FEWEST_READINGS, Series
 
 _FEWEST_RENEWALS = 10  # that say how long a part stays in service; a guess
+_ROUNDING = 1e-9  # of a series' times
 
 
 class WearEvidence(NamedTuple):
@@ -161,6 +163,19 @@ class WearMode(Mode[FleetFit[Any]]):
 
     def age(self, data: FleetData, asset: str) -> float:
         return current_run(series, 0).lasted if (series := self.series(data).get(asset)) else 0.0
+
+    def by_hand(self, data: FleetData, asset: str) -> HandCalculation | None:
+        fleet = self.prepared(data)
+        record, limit = fleet.records.by_asset[asset], fleet.thresholds.get(asset)
+        resets = list(record.restarts)
+        if (series := fleet.series.get(asset)) and len(series.starts) > 1:
+            resets.append(series.orientation.user_time(float(series.times[series.starts[-1]]) - _ROUNDING))
+        first = int(record.times.searchsorted(max(resets, default=-np.inf)))
+        if limit is None or (count := len(record.times) - first) < 2:
+            return None
+        times, values = (each[[first, -2, -1]].tolist() for each in (record.times, record.values))
+        sign = SIGNS[record.direction or self.direction]
+        return HandCalculation(times[0], values[0], times[1], values[1], times[2], values[2], limit, sign, count)
 
     def typical_span(self, data: FleetData, fitted_on: FleetData) -> float:
         """Where parts are renewed, a record grows every year and a part's life does not. The life then counts."""

@@ -1,5 +1,6 @@
 """A study of lives: the fit that was asked for, beside the other distributions and each failure mode."""
 
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -20,6 +21,7 @@ from prognostics.models.life_data.distributions import DISTRIBUTIONS, LOGNORMAL,
 from prognostics.models.life_data.fit import Bounds, Levels, LifeFit, fit_life
 from prognostics.models.life_data.modes import CompetingModes
 from prognostics.models.life_data.stresses import Stress, column_named, stress_terms
+from prognostics.readings.tables.attributes import is_a_measure
 from prognostics.readings.values.names import PART_WORDS, speaks_of
 
 AUTO, ALL_PARTS, OTHER_MODES = "auto", "All parts", "Other modes"
@@ -185,6 +187,12 @@ def study_lives(lives: Lives, settings: LifeSettings) -> LifeStudy:
 def group_columns(lives: Lives) -> list[str]:
     """Those that split the lives into a few groups."""
     return [name for name in lives.descriptions if 2 <= lives.table[name].nunique() <= MOST_GROUPS]
+
+
+def offered_groups(lives: Lives) -> list[str]:
+    """Of those, the ones that are no measurement and no exact date."""
+    counts = {name: Counter(lives.table[name].dropna().astype(str)) for name in group_columns(lives)}
+    return [name for name, own in counts.items() if not is_a_measure(own)]
 
 
 def stress_columns(lives: Lives) -> list[str]:

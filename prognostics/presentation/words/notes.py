@@ -36,6 +36,7 @@ _SENTENCES = {
         "{cases:counted past case}, from {assets:counted asset}. Do not rely on these intervals."
     ),
     Code.MODES_UNKNOWN: "There is no forecast for {modes:joined}, so the risk may be higher.",
+    Code.IN_NO_MACHINE: "Left out, for being in no machine: {count:counted asset}.",
     Code.SENSOR_FAULT: "Sensor fault: the forecast is from the last good reading, {lag} before the latest.",
     Code.NO_GOOD_READING: "Sensor fault: it has given no good reading.",
     Code.FAILED_IN_ONE_JUMP: "It got there in one jump: check the sensor.",

@@ -5,7 +5,7 @@ from datetime import date
 
 from prognostics.core.wording import counted
 from prognostics.planning.asset_risk import Urgency
-from prognostics.planning.digest import FleetLine, UrgentAsset
+from prognostics.planning.digest import FleetLine, UrgentAsset, counted_lines
 from prognostics.presentation.units import percent
 from prognostics.presentation.words.forecast import URGENCY_LABELS, date_text, expected_text
 from prognostics.presentation.words.plan import money
@@ -23,7 +23,9 @@ ABOUT_FLEETS = (
 )
 
 
-def overview_answer(lines: Sequence[FleetLine]) -> tuple[str, str]:
+def overview_answer(every: Sequence[FleetLine]) -> tuple[str, str]:
+    lines = counted_lines(every)
+    demos = len(every) - len(lines)
     act, failed = (sum(line.count(urgency) for line in lines) for urgency in (Urgency.ACT, Urgency.FAILED))
     waiting, broken = sum(not (line.digest or line.fault) for line in lines), sum(bool(line.fault) for line in lines)
     overdue, stopped = sum(line.overdue for line in lines), sum(line.stopped for line in lines)
@@ -45,6 +47,8 @@ def overview_answer(lines: Sequence[FleetLine]) -> tuple[str, str]:
         f"Data has stopped coming for {counted(stopped, 'fleet')}." if stopped else "",
         f"{counted(broken, 'fleet')} cannot be forecast." if broken else "",
         f"This leaves out {counted(waiting, 'fleet')} with no forecast yet." if waiting else "",
+        f"None of this counts the {counted(demos, 'simulated fleet').removeprefix('1 ')}." if demos else "",
+        "All of this is simulated data." if all(line.simulated for line in every) else "",
     ]
     return answer, " ".join(aside for aside in asides if aside)
 
@@ -57,7 +61,7 @@ def fleet_cells(line: FleetLine) -> list[str]:
         *("–" if digest.lacks_limit else f"{line.count(urgency):,}" for urgency in COUNTED),
         f"{line.attention:,}",
         "No limit yet" if digest.lacks_limit else f"{expected_text(digest.expected)} in {digest.horizon}",
-        "Not set" if line.expected_cost is None else money(line.expected_cost),
+        "Not set" if line.expected_cost is None else money(line.expected_cost, line.currency),
         f"{line.overdue:,}",
         "–" if digest.lacks_limit else line.record[0] if line.record else "Checking",
         reading_age(line),
@@ -76,9 +80,11 @@ def urgent_cells(line: FleetLine, asset: UrgentAsset) -> list[str]:
     """Under URGENT_COLUMNS."""
     failed = asset.urgency == Urgency.FAILED
     chance = "–" if failed or line.digest is None else f"{percent(asset.chance)} in {line.digest.horizon}"
+    if asset.own_cost and not failed:
+        chance += f", at a cost of {money(asset.own_cost, line.currency)}"
     return [
         asset.asset,
-        line.name,
+        line.name + (" (simulated)" if line.simulated else ""),
         asset.site,
         URGENCY_LABELS[Urgency(asset.urgency)][0],
         chance,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from prognostics.core.wording import counted, rounded
+from prognostics.core.wording import counted, listed, rounded
 from prognostics.planning.budget import BudgetLine, budget_of
 from prognostics.planning.plan import Plan, PlanSettings, ReplacementJob, Source
 from prognostics.planning.policy import Policy
@@ -14,7 +14,9 @@ from prognostics.planning.work import Part, Task, WorkOrder
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import date_text, expected_text
+from prognostics.readings.tables.attributes import own_failure_cost
 
+INSPECTION_COLUMNS = ("Asset", "Status", "Inspect on", "Risk until then", "Why then", "Given to")
 POLICY_COLUMNS = ("Policy", "Failures", "Life thrown away", "Cost, against running to failure")
 _SLIGHT_RISK = 0.005  # expected failures; a wait for parts that adds fewer is not worth a warning
 _GRAVE_RISK = 0.1  # and a limit on jobs that adds fewer is told only beside the workload
@@ -51,9 +53,9 @@ def _use_text(plan: Plan, time_format: TimeFormat) -> str:
     price = (
         ""
         if plan.settings.costs == PlanSettings().costs
-        else f", at an expected cost of {money(sum(line.cost for line in budget))}"
+        else f", at an expected cost of {money(sum(line.cost for line in budget), plan.settings.currency)}"
     )
-    if plan.is_of_machines:
+    if plan.is_of_repairables:
         use = f"can expect {expected_text(sum(line.failures for line in budget))} repairs"
     elif plan.takes_parts:
         replacing = replace(plan, jobs=[job for job in plan.jobs if job.task is Task.REPLACE])
@@ -93,14 +95,39 @@ def plan_answer(plan: Plan, time_format: TimeFormat) -> tuple[str, str]:
         f"{counted(reviews, 'other asset')} only {'needs' if reviews == 1 else 'need'} a review for now."
         if reviews
         else "",
+        inspections_text(plan, time_format),
         _use_text(plan, time_format),
     ]
     return answer, " ".join(aside for aside in asides if aside)
 
 
-def money(amount: float) -> str:
-    """To three digits, since it is an expectation."""
-    return rounded(float(f"{amount:.3g}")) if amount >= 0.005 else "0"
+def inspections_text(plan: Plan, time_format: TimeFormat) -> str:
+    due = [job for job in plan.inspections if job.booked_in <= plan.end]
+    if not due:
+        return ""
+    now, span = sum(time_format.is_now(job.booked_in) for job in due), time_format.span(plan.horizon)
+    if now == len(due):
+        return f"Inspect {counted(now, 'asset')} now."
+    return f"Inspect {counted(len(due), 'asset')} within {span}" + (f", {now:,} of them now." if now else ".")
+
+
+def inspection_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> list[str]:
+    """Under INSPECTION_COLUMNS."""
+    asset, status, day, risk, _, assignee = job_cells(job, plan, time_format)
+    return [asset, status, day, risk, job.reason or "It was asked for", assignee]
+
+
+def stop_text(job: ReplacementJob, time_format: TimeFormat) -> str:
+    """One of a machine's jobs."""
+    if job.firm:
+        return f"{job.task.capitalize()} {job.asset}: {time_format.when(job.booked_in)}"
+    return f"{job.task.capitalize()} {job.asset}: not yet due, likely {time_format.when(job.likely_in)}"
+
+
+def money(amount: float, currency: str | None = None, digits: int = 3) -> str:
+    """To three digits, since it is mostly an expectation. A sign goes before it, and a name after."""
+    figure = rounded(float(f"{amount:.{digits}g}"), digits) if amount >= 0.005 or digits > 3 else "0"
+    return f"{figure} {currency}" if currency and currency[-1].isalpha() else f"{currency or ''}{figure}"
 
 
 def order_advice(plan: Plan) -> str:
@@ -118,18 +145,20 @@ def order_advice(plan: Plan) -> str:
 def assumptions(plan: Plan, typical_life: float, time_format: TimeFormat) -> str:
     """`typical_life` is in time ahead, and infinite if no asset has failed yet."""
     settings, wait = plan.settings, time_format.span(plan.settings.lead_time)
+    planned, failure = (money(cost, settings.currency, 12) for cost in (settings.planned_cost, settings.failure_cost))
+    if own := sum(job.asset_risk.has_own_cost for job in plan.jobs):
+        failure += f" (or its own cost, for {counted(own, 'asset')})"
     renewals = "The horizon is longer than a typical life, so new parts may need replacing too: allow for more."
-    if plan.is_of_machines:
+    if plan.is_of_repairables:
         return (
-            f"A new machine costs {rounded(settings.planned_cost, 6)} and a failure, with its repair, "
-            f"{rounded(settings.failure_cost, 6)}. A replacement is proposed only if the first is the larger."
+            f"A new machine costs {planned} and a failure, with its repair, "
+            f"{failure}. A replacement is proposed only if the first is the larger."
         )
     if not plan.takes_parts:
-        costs = f"{rounded(settings.planned_cost, 6)} and a failure {rounded(settings.failure_cost, 6)}"
+        costs = f"{planned} and a failure {failure}"
         return f"A refill or a repair costs {costs}. It counts only the next job for each asset, and no parts."
     sentences = [
-        f"A planned replacement costs {rounded(settings.planned_cost, 6)} and a failure "
-        f"{rounded(settings.failure_cost, 6)}.",
+        f"A planned replacement costs {planned} and a failure {failure}.",
         f"Parts take {wait} to arrive." if settings.lead_time else "Parts are taken to arrive at once.",
         f"The plan expects new data about every {time_format.units.duration(plan.review)}." if plan.review else "",
         "It counts at most one part for each asset.",
@@ -237,9 +266,14 @@ def waiting_risk(plan: Plan) -> str:
 
 
 def plan_warnings(plan: Plan) -> list[str]:
-    """The risks that more stock, or more hands, would remove."""
+    """The risks that more stock, or more hands, would remove, and costs that cannot be read."""
     crowded = f"{limit_cost(plan)} More jobs a week would avoid that." if plan.extra_failures >= _GRAVE_RISK else ""
-    return [text for text in (waiting_risk(plan), crowded) if text]
+    costs = ((job.asset, own_failure_cost(job.asset_risk.record.attributes)) for job in plan.jobs)
+    unread = [asset for asset, cost in costs if cost is not None and math.isnan(cost)]
+    no_amount = (
+        f"The failure cost of {listed(unread)} is no amount, so the fleet's is used. Correct it." if unread else ""
+    )
+    return [text for text in (waiting_risk(plan), crowded, no_amount) if text]
 
 
 def review_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> list[str]:
@@ -249,7 +283,7 @@ def review_cells(job: ReplacementJob, plan: Plan, time_format: TimeFormat) -> li
     return [job.asset, time_format.when(ahead), time_format.when(likely), percent(job.risk(ahead))]
 
 
-def budget_cells(budget: Sequence[BudgetLine], time_format: TimeFormat) -> list[list[str]]:
+def budget_cells(budget: Sequence[BudgetLine], time_format: TimeFormat, currency: str | None) -> list[list[str]]:
     """Under `budget_columns`, with a last row for the whole."""
 
     def period(start: float, end: float) -> str:
@@ -263,7 +297,7 @@ def budget_cells(budget: Sequence[BudgetLine], time_format: TimeFormat) -> list[
 
     def cells(name: str, lines: Sequence[BudgetLine]) -> list[str]:
         replacements, failures = sum(each.replacements for each in lines), sum(each.failures for each in lines)
-        return [name, f"{replacements:,.1f}", f"{failures:,.1f}", money(sum(each.cost for each in lines))]
+        return [name, f"{replacements:,.1f}", f"{failures:,.1f}", money(sum(each.cost for each in lines), currency)]
 
     return [*(cells(period(line.start, line.end), [line]) for line in budget), cells("In all", budget)]
 

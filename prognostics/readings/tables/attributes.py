@@ -1,7 +1,9 @@
 """What is known about an asset beside its readings: its site or type, its own limit, its usage rate."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pandas as pd
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, Records
 from prognostics.core.errors import InputError
+from prognostics.core.typed import typed_number
 from prognostics.core.wording import quoted
 from prognostics.readings.report import ReadingReport
 from prognostics.readings.roles import AS_GIVEN, Role
@@ -31,6 +34,10 @@ from prognostics.readings.values.numbers import decimal_shown, parse_numbers
 LIMIT, USAGE = "limit", "usage_per_day"  # the attributes that are numbers, and that forecasts use
 _SPELLINGS = {"limit": LIMIT, "threshold": LIMIT, "usage": USAGE, "usage rate": USAGE, "usage per day": USAGE}
 _MOST_ATTRIBUTES = 30
+_FAILURE_COST = ("failure cost", "cost of failure")
+_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b.*|\d{1,2}[- ][^\W\d]{3,9}\.?[- ]\d{2,4}")
+_NUMBER = re.compile(r"[-+]?(0|[1-9][\d,]*)(\.\d*)?(e[-+]?\d+)?%?", re.IGNORECASE)
+_FEW_SETTINGS = 8  # numbers that recur, such as a test's temperatures, are still groups; a guess
 
 Attributes = dict[str, dict[str, str]]  # by asset, then by name
 
@@ -67,6 +74,29 @@ def attributes_table(attributes: Attributes) -> pd.DataFrame:
 def own_limits(attributes: Attributes) -> dict[str, float]:
     """By asset. One that is no number is left out, and its asset gets a note."""
     return {asset: limit for asset, own in attributes.items() if (limit := _number_in(own.get(LIMIT, ""))) is not None}
+
+
+@lru_cache(maxsize=256)
+def names_failure_cost(name: str) -> bool:
+    return " ".join(words(split_unit(name)[0])) in _FAILURE_COST
+
+
+def own_failure_cost(attributes: Mapping[str, str]) -> float | None:
+    """None if the asset has none, and NaN if it is no amount."""
+    if (text := next((text for name, text in attributes.items() if names_failure_cost(name)), None)) is None:
+        return None
+    try:
+        return cost if 0 < (cost := typed_number(text.strip("€$£¥ "), "")) <= 1e15 else np.nan
+    except InputError:
+        return np.nan
+
+
+def is_a_measure(counts: Mapping[str, int]) -> bool:
+    """Whether values, with how many assets have each, are exact dates or continuous numbers."""
+    if all(map(_DATE.fullmatch, counts)):
+        return True
+    are_settings = len(counts) <= _FEW_SETTINGS and len(counts) < sum(counts.values())
+    return not are_settings and all(map(_NUMBER.fullmatch, counts))
 
 
 def _number_in(text: str) -> float | None:

@@ -17,6 +17,7 @@ from prognostics.fleet.modes.limits import side_name
 from prognostics.fleet.request import Chosen, FleetSettings, IndicatorLimit, Request
 from prognostics.fleet.watching import RateLimit
 from prognostics.models.registry import AUTO, find_model
+from prognostics.planning.levels import Levels
 from prognostics.planning.plan import PlanSettings
 from prognostics.presentation.units import Units
 from prognostics.readings.values.names import split_unit
@@ -38,6 +39,17 @@ class FleetDetails(Settings):
     usage_per_day: Annotated[float | None, Field(gt=0, title="Usage")] = None  # in the unit of time
     plan: PlanSettings | None = None
     repairs_renew: bool | None = None  # None lets the log decide
+    level_names: tuple[str, ...] = ()  # attributes, widest first
+    machine: str = ""  # the one of them that names a machine
+
+    @property
+    def levels(self) -> Levels:
+        return Levels(self.level_names, self.machine)
+
+    @property
+    def terms(self) -> PlanSettings:
+        """The saved ones, or else the usual."""
+        return self.plan or PlanSettings()
 
 
 class ModeDetails(Settings):

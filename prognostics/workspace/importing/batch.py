@@ -1,5 +1,6 @@
 """What an import brings, and what it does to a fleet."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -9,6 +10,7 @@ import pandas as pd
 
 from prognostics.core.data.clock import clock_times
 from prognostics.core.data.lives import SOURCE
+from prognostics.core.data.records import NEW_PARTS
 from prognostics.core.errors import InputError
 from prognostics.core.wording import counted, listed, quoted, rounded
 from prognostics.preprocessing.data_health.findings import Overrulings
@@ -20,6 +22,7 @@ from prognostics.readings.tables.corrections import EXCLUDED, READMITTED
 from prognostics.readings.tables.events import Event, parse_events
 from prognostics.readings.tables.merging import append_readings, assets_of, count_readings, signals_of
 
+Parts = Mapping[str, Sequence[str]]  # by machine
 AGES = "this fleet's lives"  # in an error
 
 VALUE_NAMES = "value_names"  # in a fleet's mapping: what its feeds call its value
@@ -56,6 +59,7 @@ class Outcome:
     readmitted: int = 0  # of those changed, the readings that had been excluded
     events: int = 0
     known_events: int = 0
+    of_machines: int = 0  # entries that named a machine, and count for each of its parts
     described: int = 0  # assets
     strangers: str = ""  # assets that are named and have no readings
     set_aside: int = 0  # a feed's rows that could not be used
@@ -74,6 +78,7 @@ class Outcome:
             self.readmitted and f"{counted(self.readmitted, 'excluded reading')} corrected and back in use",
             self.events and counted(self.events, "new event"),
             self.known_events and f"{counted(self.known_events, 'event')} already there",
+            self.of_machines and f"{counted(self.of_machines, 'event')} of a machine applied to all its parts",
             self.described and f"attributes for {counted(self.described, 'asset')}",
         ]
         text = ", ".join(part for part in parts if part) or "nothing new"
@@ -137,12 +142,15 @@ def cannot_start_a_fleet(source: str) -> InputError:
     return InputError(f"{source} holds no readings, lives or events, so it cannot start a fleet. Add it to one.")
 
 
-def apply(batch: ImportBatch, held: Held | None, log: Sequence[Event] = ()) -> MergeResult:
+def apply(
+    batch: ImportBatch, held: Held | None, log: Sequence[Event] = (), machines: Parts | None = None
+) -> MergeResult:
     """`held` is None for a new fleet. Nothing is stored here."""
     now, counts, renewed, changes = _merged(held, batch.readings, batch.source)
     table, assets, assets_before = now.table, now.assets, held.assets if held else set()
     clock = clock_times(table["time"].iloc[:1], batch.source)[0]
     events = [] if batch.events is None else parse_events(batch.events, clock, batch.source)
+    events, of_machines = _for_each_part(events, machines or {}, assets, log)
     named = {event.asset for event in events} | batch.attributes.keys()
     findings = match_names(named, assets, Overrulings())[1]
     strangers = {each.subject: each.near for each in findings if each.rule == "stranger"}
@@ -163,12 +171,32 @@ def apply(batch: ImportBatch, held: Held | None, log: Sequence[Event] = ()) -> M
         new_assets=len(assets) - len(assets_before),
         events=len(brought - known),
         known_events=len(brought & known),
+        of_machines=of_machines,
         described=len(batch.attributes),
         strangers="" if now.readings is None else listed(strangers),
         set_aside=batch.set_aside,
         faults=batch.faults,
     )
     return MergeResult(now, [*events, *readmitted], outcome, renewed)
+
+
+def _for_each_part(
+    events: list[Event], machines: Parts, assets: set[str], log: Sequence[Event]
+) -> tuple[list[Event], int]:
+    """And how many named a machine. A failure is of one part, so one that names only its machine stays a stranger's."""
+    out_since: dict[str, float] = {}
+    for event in sorted([*log, *events], key=lambda each: each.time) if machines else ():
+        if event.kind == "removal":
+            out_since[event.asset] = event.time
+        elif event.kind in NEW_PARTS:
+            out_since.pop(event.asset, None)
+    spread, count = [], 0
+    for event in events:
+        parts = () if event.asset in assets or event.kind == "failure" else machines.get(event.asset, ())
+        fitted = [part for part in parts if part in assets and event.time <= out_since.get(part, math.inf)]
+        spread += [event._replace(asset=part) for part in fitted] or [event]
+        count += bool(fitted)
+    return spread, count
 
 
 class _Merged(NamedTuple):

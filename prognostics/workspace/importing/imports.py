@@ -28,6 +28,7 @@ from prognostics.workspace.importing.outline import (
     spans_in,
     spans_of,
 )
+from prognostics.workspace.stored.levels import parts_by_machine
 from prognostics.workspace.stored.logbook import attributes_of, events_of, record_attributes, record_events
 from prognostics.workspace.stored.saved_settings import record_modes, record_settings
 
@@ -72,8 +73,9 @@ def add_fleet(
 def preview_import(workspace: Workspace, fleet_id: int, batch: ImportBatch) -> MergeResult:
     with workspace.reading() as connection:
         fleet, log = load_fleet(connection, fleet_id), events_of(connection, fleet_id)
+        machines = parts_by_machine(connection, fleet)
     _require_few_new_signals(fleet, batch)
-    return apply(batch, held_by(workspace, fleet), log)
+    return apply(batch, held_by(workspace, fleet), log, machines)
 
 
 def add_import(
@@ -92,7 +94,8 @@ def add_import(
         _require_few_new_signals(fleet, batch)
         before, is_whole = _enough_to_merge(workspace, connection, fleet, batch)
         batch = _with_new_attributes(connection, fleet_id, batch) if only_news else batch
-        merge = apply(batch, before, events_of(connection, fleet_id) if is_whole or batch.events is not None else ())
+        log = events_of(connection, fleet_id) if is_whole or batch.events is not None else ()
+        merge = apply(batch, before, log, None if batch.events is None else parts_by_machine(connection, fleet))
         differs = any(_differ(old, new) for old, new in zip(before, merge.held, strict=True))
         if only_news and not (differs or merge.outcome.events or batch.attributes):
             return Import(0, batch.source, datetime.now(UTC), workspace.user, merge.outcome, False)

@@ -13,6 +13,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 from prognostics.core.cache import Cache
 from prognostics.core.data.clock import Clock
 from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.hand_calculation import HandCalculation
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.records import Record, SensorFault, Service
 from prognostics.core.data.repairs import Recurrence
@@ -21,6 +22,7 @@ from prognostics.core.data.watch import Finding, Sign, Watch
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.digest import Digest, UrgentAsset
+from prognostics.planning.risk_map import TREND_WEEKS, Spread, week_number
 from prognostics.workspace.db.schema import issued_curves, issued_forecasts, issues
 from prognostics.workspace.db.store import Workspace, change_fleet, load_fleet
 from prognostics.workspace.issuing.issue import Basis, FleetFacts, Inputs, Issue
@@ -118,12 +120,32 @@ def newest_summaries(workspace: Workspace) -> dict[int, IssueSummary]:
         records = {row.fleet_id: row.record for row in checked}
 
     def digest(stored: Mapping[str, Any]) -> Digest:
-        return Digest(**{**stored, "urgent": [UrgentAsset(*each) for each in stored["urgent"]]})
+        spread = Spread(*stored["spread"]) if "spread" in stored else None
+        return Digest(**{**stored, "urgent": [UrgentAsset(*each) for each in stored["urgent"]], "spread": spread})
 
     return {
         row.fleet_id: IssueSummary(_entry(row), digest(row.digest), records.get(row.fleet_id), row.record is not None)
         for row in rows
     }
+
+
+def issued_weeks(workspace: Workspace) -> dict[int, dict[int, float]]:
+    """By fleet and week, the failures that its last issue of that week expected, if over the same horizon as now."""
+    with workspace.reading() as connection:
+        last_of_week: dict[int, dict[int, int]] = {}
+        for row in connection.execute(select(issues.c.id, issues.c.fleet_id, issues.c.today).order_by(issues.c.id)):
+            # An undone import takes the fleet's today back, and the later weeks with it.
+            week, own = week_number(row.today), last_of_week.get(row.fleet_id, {})
+            last_of_week[row.fleet_id] = {each: id for each, id in own.items() if each < week} | {week: row.id}
+        found = {}
+        for fleet_id, own in last_of_week.items():
+            recent = dict(list(own.items())[-TREND_WEEKS:])
+            rows = connection.execute(select(issues.c.id, issues.c.digest).where(issues.c.id.in_(recent.values())))
+            digests = {row.id: row.digest for row in rows}
+            horizon = digests[max(digests)]["horizon"]
+            alike = {week: digests[id] for week, id in recent.items() if digests[id]["horizon"] == horizon}
+            found[fleet_id] = {week: each["expected"] for week, each in alike.items() if not each.get("lacks_limit")}
+    return found
 
 
 def store_issue(workspace: Workspace, issue: Issue) -> Issue:
@@ -214,6 +236,7 @@ def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
         "unseen": calendar.unseen.get(record.asset),
         "usage": calendar.usage.get(record.asset),
         "watch": list(vars(asset_risk.watch).values()),
+        "by_hand": asset_risk.by_hand,
         "recurrence": forecast.recurrence,
         "inputs": issue.inputs[record.asset],
     }
@@ -243,7 +266,9 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
         age=figures.get("unread_age", np.nan),
     )
     watch = _watch(*figures["watch"]) if "watch" in figures else Watch()
-    return AssetRisk(record, forecast, within, **{name: figures[name] for name in _RISK_FIELDS}, watch=watch)
+    by_hand = HandCalculation(*figures["by_hand"]) if figures.get("by_hand") else None
+    timing = {name: figures[name] for name in _RISK_FIELDS}
+    return AssetRisk(record, forecast, within, **timing, watch=watch, by_hand=by_hand)
 
 
 def _watch(*stored: Any) -> Watch:

@@ -9,13 +9,18 @@ from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple, Self
 
+from prognostics.core.cache import Cache
 from prognostics.core.data.records import Record
 from prognostics.core.hashing import code_version, fingerprint
 from prognostics.core.progress import Progress
-from prognostics.planning.asset_risk import AssetRisk, Urgency, by_urgency
+from prognostics.fleet.machines import Kinship, Machine, kinship_of, machines_among
+from prognostics.planning.asset_risk import AssetRisk, Urgency, by_stake, by_urgency
 from prognostics.planning.calendar import Calendar
-from prognostics.planning.counts import Count, Groupings, groupings
+from prognostics.planning.counts import Count
 from prognostics.planning.digest import MOST_FAILED, MOST_URGENT, Digest, UrgentAsset
+from prognostics.planning.levels import Groupings, Levels, groupings, suggested_levels
+from prognostics.planning.machine_risk import MachineRisk, machine_risk
+from prognostics.planning.risk_map import Spread, map_ends
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import failure_time_text
 from prognostics.readings.tables.events import Event
@@ -67,6 +72,13 @@ class FleetFacts:
     lacks_limit: bool = False
     watched_signal: str = ""  # see OpenFleet
     usual_range: Sequence[float] | None = None  # of its quiet readings
+    level_names: Sequence[str] = ()
+    machine: str = ""
+    kinship: tuple[float, bool] = Kinship()
+
+    @property
+    def levels(self) -> Levels:
+        return Levels(tuple(self.level_names), self.machine)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +104,29 @@ class Issue:
 
     @cached_property
     def groupings(self) -> Groupings:
-        return groupings(each.record for each in self.asset_risks)
+        return groupings((each.record for each in self.asset_risks), self.facts.level_names)
+
+    @cached_property
+    def suggested_levels(self) -> Levels:
+        return suggested_levels([each.record for each in self.asset_risks])
+
+    @cached_property
+    def machines(self) -> dict[str, Machine]:
+        return machines_among((each.record for each in self.asset_risks), self.facts.levels.down_to_machine)
+
+    @cached_property
+    def machine_of(self) -> dict[str, str]:
+        """By asset."""
+        return {part: name for name, machine in self.machines.items() for part in machine.parts}
+
+    def machine_risk(self, name: str) -> MachineRisk:
+        return self._machine_risks.get(
+            name, lambda: machine_risk(self.machines[name], self.by_asset, Kinship(*self.facts.kinship))
+        )
+
+    @cached_property
+    def _machine_risks(self) -> Cache:
+        return Cache(len(self.machines) + 1)
 
     def units(self, stored: StoredFleet) -> Units:
         return stored.units(self.calendar.clock, self.facts.watched_signal).read_every(
@@ -123,20 +157,25 @@ class Issue:
         def line(each: AssetRisk) -> UrgentAsset:
             days = each.interval(level)[1] / each.pace if calendar.dated and each.running else math.inf
             when = failure_time_text(each, calendar, units)
-            return UrgentAsset(each.asset, each.urgency, each.chance, days, when, each.site)
+            return UrgentAsset(each.asset, each.urgency, each.chance, days, when, each.site, each.own_cost)
 
         # Failures that are history are sorted last, and are left out here.
         leading = takewhile(lambda each: each.news, self.asset_risks[:MOST_FAILED])
         pressing = [*leading, *(each for each in self.asset_risks if each.urgency in (Urgency.ACT, Urgency.WATCH))]
+        # The others' cost is the fleet's, which can change without a new issue. So the first of both kinds are kept.
+        costed = by_stake([each for each in pressing if each.own_cost], 0.0)
+        kept = {each.asset for each in costed[:MOST_URGENT]}
+        kept |= set([each.asset for each in pressing if not each.own_cost][:MOST_URGENT])
         return Digest(
             counts=Counter(each.urgency.value for each in self.asset_risks),
             expected=Count.within_horizon(self.asset_risks, level).expected,
             horizon=units.duration(self.facts.within, 6),
-            urgent=[line(each) for each in pressing[:MOST_URGENT]],
+            urgent=[line(each) for each in pressing if each.asset in kept],
             newest_reading=calendar.date_at(calendar.newest - calendar.today).isoformat(),
             patience=calendar.patience,
             attention=sum(each.needs_attention for each in self.asset_risks),
             lacks_limit=self.facts.lacks_limit,
+            spread=Spread.of(self.asset_risks, map_ends(calendar, self.facts.within), dated=calendar.dated),
             fixed_today="" if calendar.in_service else calendar.working_day(date.min).isoformat(),
         )
 
@@ -155,6 +194,9 @@ def make_issue(fleet: OpenFleet, progress: Progress) -> Issue:
         lacks_limit=fleet.spec.lacks_limit,
         watched_signal=fleet.watched_signal,
         usual_range=fleet.watching.usual_range,
+        level_names=fleet.stored.details.level_names,
+        machine=fleet.stored.details.machine,
+        kinship=kinship_of(fleet.forecaster, fleet.machines.values()) if fleet.machines else Kinship(),
     )
     stored = fleet.stored
 

@@ -1,10 +1,15 @@
-"""Every fleet at a glance, from what was issued. Nothing is loaded or fitted for it."""
+"""Every fleet at a glance, from what was issued. No readings are loaded for it, and nothing is fitted."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 
-from prognostics.planning.digest import FleetLine
+from prognostics.planning.asset_risk import PLACES
+from prognostics.planning.digest import FleetLine, counted_lines
+from prognostics.planning.risk_map import branches, map_ends, weekly_totals
+from prognostics.presentation.risk_map import RiskMap, map_of_branches
+from prognostics.presentation.time_format import TimeFormat
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.issuing.archive import newest_summaries
+from prognostics.workspace.issuing.archive import issued_weeks, latest_issue, newest_summaries
 from prognostics.workspace.issuing.issue import Basis
 from prognostics.workspace.issuing.issuer import fault_of
 from prognostics.workspace.stored.work_orders import fleets_with_work, read_work
@@ -32,6 +37,24 @@ def overview(workspace: Workspace, real_today: date | None = None) -> list[Fleet
                 checked=summary is not None and summary.checked,
                 failure_cost=plan.failure_cost if plan else None,
                 overdue=len(work[fleet.id].overdue(day)) if fleet.id in work else 0,
+                currency=fleet.details.terms.currency or "",
+                machine=fleet.details.machine,
             )
         )
     return lines
+
+
+def risk_trend(workspace: Workspace, lines: Sequence[FleetLine]) -> dict[date, float]:
+    """By week, the failures that were expected within each fleet's horizon."""
+    weeks = issued_weeks(workspace)
+    return weekly_totals(weeks.get(line.id, {}) for line in counted_lines(lines))
+
+
+def map_within(workspace: Workspace, line: FleetLine, only: Mapping[str, str]) -> RiskMap | None:
+    """One level down in a fleet. One that names no levels is sorted by place. None until it has been forecast."""
+    if (issue := latest_issue(workspace, line.id)) is None:
+        return None
+    levels = issue.facts.level_names or [name for name in PLACES if name in issue.groupings]
+    level, found = branches(issue.asset_risks, levels, only)
+    time_format = TimeFormat(issue.calendar, issue.units(workspace.fleet(line.id)))
+    return map_of_branches(line, level, found, map_ends(issue.calendar, issue.facts.within), time_format)

@@ -17,7 +17,8 @@ from prognostics.presentation.words.plan import assumptions, limit_cost, order_a
 from prognostics.presentation.words.watching import watch_answer
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.issuing.issuer import check_record
-from prognostics.workspace.managing.overview import overview
+from prognostics.workspace.managing.joined import joined_machines
+from prognostics.workspace.managing.overview import overview, risk_trend
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.opened.open_mode import OpenMode
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
@@ -72,7 +73,8 @@ def report_of_all(workspace: Workspace, cache: Cache) -> str:
         warnings += [f"{stored.name}: {warning}" for warning in chapters[-1].warnings]
     lines = overview(workspace)
     answer, detail = overview_answer(lines)
-    summary = report.Chapter(["All fleets", _now()], answer, [detail], report.overview_sections(lines), warnings)
+    sections = report.overview_sections(lines, risk_trend(workspace, lines), joined_machines(workspace))
+    summary = report.Chapter(["All fleets", _now()], answer, [detail], sections, warnings)
     return report.report_html("All fleets", [summary, *chapters])
 
 
@@ -87,10 +89,11 @@ def _chapter(
     grouping, seen = view.grouping(grouping), in_force(acknowledgements_of(view.workspace, stored.id), view.asset_risks)
     sections = [
         report.attention_section(view.asset_risks, seen, level, units),
+        report.machines_section(view.machines, level, units),
         _trends(view),
         changed := report.changed_section(view.asset_risks, units),
         report.changes_section(view.comparison.changes, compared_with(view)) if view.comparison else None,
-        *report.plan_sections(view.plan(terms), time_format, small_print(view, terms)),
+        *report.plan_sections(view.plan(terms), time_format, small_print(view, terms), view.issue.machine_of),
         report.coming_section(view.coming(view.period(period)), level, time_format),
         report.groups_section(grouping, view.groups(grouping), level) if grouping else None,
         *more,

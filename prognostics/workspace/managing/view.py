@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -14,7 +14,7 @@ from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
 from prognostics.fleet.replay.wear import WearReplay
-from prognostics.planning.asset_risk import AssetRisk
+from prognostics.planning.asset_risk import AssetRisk, by_stake, by_urgency
 from prognostics.planning.calendar import Calendar
 from prognostics.planning.counts import (
     PERIODS,
@@ -27,7 +27,8 @@ from prognostics.planning.counts import (
     risk_by,
     usual_period,
 )
-from prognostics.planning.plan import Plan, PlanSettings, usual_plan_horizon
+from prognostics.planning.machine_risk import MachineRisk
+from prognostics.planning.plan import LIFTED_BY_NOUGHT, Plan, PlanSettings, usual_plan_horizon
 from prognostics.planning.planner import make_plan
 from prognostics.planning.policy import Policy, ReviewedRun, compare_policies, replay_reviews
 from prognostics.planning.work import Work
@@ -51,7 +52,7 @@ Result = TypeVar("Result")
 
 NOTHING_TO_REPLAY = "No asset has failed yet, so there is nothing to replay."
 NO_READINGS_TO_REPLAY = "With no readings, the plan is to replace at a fixed age. Life data shows what that saves."
-_PLANS = Cache(16)
+_PLANS, _FAR_ISSUES = Cache(16), Cache(4)
 _FURTHEST = 1e15  # horizon; beyond it, sums of times lose their precision
 
 
@@ -133,22 +134,55 @@ class FleetView:
 
     def grouping(self, wanted: str | None = None) -> str | None:
         offered = self.issue.groupings
-        return wanted if wanted in offered else next(iter(offered), None)
+        return (
+            wanted
+            if wanted in offered
+            else next((name for name in offered if name not in self.only), next(iter(offered), None))
+        )
 
-    def terms(self, given: Mapping[str, float | None]) -> PlanSettings:
-        """Over those saved for the fleet. A limit of 0 jobs lifts a saved one."""
-        terms = (self.stored.details.plan or PlanSettings()).model_dump() | dict(given)
-        return PlanSettings.parse(terms | {"jobs_per_week": terms["jobs_per_week"] or None})
+    def terms(self, given: Mapping[str, object]) -> PlanSettings:
+        """Over those saved for the fleet. A 0 lifts a saved term that can be done without."""
+        terms = self.stored.details.terms.model_dump() | dict(given)
+        return PlanSettings.parse(terms | {name: None for name in LIFTED_BY_NOUGHT if terms[name] in (0, "0")})
 
     @cached_property
     def asset_risks(self) -> list[AssetRisk]:
         """Most urgent first."""
-        if self.issue.looks_as_far_as(self.within):
-            return self._narrowed(self.issue.over(self.within))
-        return self._narrowed(self.wait(forecasting(self.fleet, self.within)))
+        return by_stake(self._narrowed(self._every), self.stored.details.terms.failure_cost)
+
+    @cached_property
+    def machines(self) -> list[MachineRisk]:
+        """Each whole, if any of its parts passes the filters. Most urgent first."""
+        names = {self.issue.machine_of.get(each.asset, "") for each in self.asset_risks}
+        if self.search:
+            alike = (name for name in self.issue.machines if self.search.casefold() in name.casefold())
+            names |= {self.issue.machine_of.get(each.asset, "") for each in replace(self, search="").asset_risks} & set(
+                alike
+            )
+        every = (self._machine(name) for name in self.issue.machines if name in names)
+        return by_stake(by_urgency(every), self.stored.details.terms.failure_cost)
+
+    @cached_property
+    def open_machine(self) -> MachineRisk | None:
+        """The one that the filters name, if they name just one."""
+        if self.issue.facts.machine not in self.only:
+            return None
+        names = {self.issue.machine_of.get(each.asset, "") for each in replace(self, search="").asset_risks}
+        return self._machine(name) if len(names) == 1 and (name := names.pop()) else None
 
     def table(self) -> pd.DataFrame:
-        return asset_risks_table(self.asset_risks, self.calendar, self.level, self.within, self.units)
+        table = self._table(self.asset_risks)
+        if self.issue.machines:
+            table["part_of"] = [self.issue.machine_of.get(each.asset, "") for each in self.asset_risks]
+        return table
+
+    def machines_table(self) -> pd.DataFrame:
+        if not self.issue.facts.machine:
+            raise InputError(
+                f"{self.stored.name} names no machines. Name its levels on Manage, or with `wearline machines`."
+            )
+        table = self._table(self.machines)
+        return table.assign(parts=[len(each.parts) for each in self.machines])
 
     @cached_property
     def failures(self) -> Count:
@@ -178,7 +212,13 @@ class FleetView:
         only = {each.asset for each in self._narrowed(every)}
         key = self.issue, settings, fingerprint(work), self.real_today, *self.only.items(), self.search
         terms = every, self.calendar, settings, horizon, work, self.real_today, only
-        return _PLANS.get(key, lambda: make_plan(*terms, has_rate_limit=self.rate_limit is not None))
+
+        def made() -> Plan:
+            inspected = self.issue.machines if settings.inspection_rule.is_given else ()
+            machines = list(map(self.issue.machine_risk, inspected))
+            return make_plan(*terms, has_rate_limit=self.rate_limit is not None, machines=machines)
+
+        return _PLANS.get(key, made)
 
     @property
     def rate_limit(self) -> float | None:
@@ -203,6 +243,27 @@ class FleetView:
         if (reviews := self.reviews()) is None:
             raise InputError(NOTHING_TO_REPLAY if self.stored.readings else NO_READINGS_TO_REPLAY)
         return compare_policies(self.wait(reviews), settings.costs, settings.lead_time * self.calendar.usual_pace)
+
+    @cached_property
+    def _every(self) -> list[AssetRisk]:
+        if self.issue.looks_as_far_as(self.within):
+            return self.issue.over(self.within)
+        return self.wait(forecasting(self.fleet, self.within))
+
+    @cached_property
+    def _far_issue(self) -> Issue:
+        """The issue, or one like it whose forecasts look as far as this view."""
+        if self.issue.looks_as_far_as(self.within):
+            return self.issue
+        return _FAR_ISSUES.get((self.issue, self.within), lambda: replace(self.issue, asset_risks=self._every))
+
+    def _machine(self, name: str) -> MachineRisk:
+        whole = self._far_issue.machine_risk(name)
+        return whole if whole.within == self.within else replace(whole, within=self.within)
+
+    def _table(self, asset_risks: Sequence[AssetRisk]) -> pd.DataFrame:
+        rule = self.stored.details.terms.inspection_rule
+        return asset_risks_table(asset_risks, self.calendar, self.level, self.within, self.units, rule)
 
     def _forecast_as_far_as(self, ahead: float) -> list[AssetRisk]:
         """The whole fleet, with forecasts that reach this far ahead. Only a far horizon needs more than was issued."""

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
 
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
@@ -26,19 +29,31 @@ class WorkActions:
     view: FleetView
     terms: PlanSettings
 
-    def order_of(self, asset: str) -> WorkOrder:
+    def order_of(self, asset: str, *, inspection: bool = False) -> WorkOrder:
         """Its open work order, or else a new one that is not yet stored."""
-        if order := self.view.work.open.get(asset):
+        if order := (self.view.work.open_inspections if inspection else self.view.work.open).get(asset):
             return order
         if (asset_risk := self.view.issue.by_asset.get(asset)) is None:
             raise InputError(f"{self.view.stored.name} has no asset {quoted(asset)}. Pick one on the Fleet page.")
         forecast, restarts = asset_risk.forecast, asset_risk.record.restarts
+        if inspection:
+            if asset_risk.record.removed or math.isfinite(asset_risk.record.age):
+                raise InputError(
+                    f"{asset} is out of service or has no readings, so no reading could close an inspection."
+                )
+            return WorkOrder(asset, fitted_time=float(np.nan_to_num(forecast.last_time, nan=-1e300)), task=Task.INSPECT)
         began = forecast.last_time - asset_risk.age if math.isfinite(forecast.last_time) else -1e300
         task = task_for(asset_risk, has_rate_limit=self.view.rate_limit is not None)
         fitted = max([began, *restarts])
         if task is Task.MEND:  # it may be mended on the day of a refill
             fitted = min(fitted, math.nextafter(forecast.last_time, -math.inf))
         return WorkOrder(asset, fitted_time=fitted, task=task)
+
+    @property
+    def usual_arrival(self) -> date | None:
+        """Of a part that is ordered now."""
+        calendar = self.view.calendar
+        return calendar.date_at(self.view.plan(self.terms).start + self.terms.lead_time) if calendar.dated else None
 
     def order_parts(self, assets: Sequence[str]) -> None:
         orders = []
@@ -56,24 +71,25 @@ class WorkActions:
             raise InputError(f"No part is on order for {asset}. Reload the page.")
         self._save([replace(order, part=Part.ARRIVED)])
 
-    def save(self, order: WorkOrder) -> None:
-        """With its date, its part's date, who does it, and a note. A new date must be one that can be kept."""
-        before, day, calendar = self.order_of(order.asset), order.booked_for, self.view.calendar
-        if any(each and each.year > _LAST_YEAR for each in (day, order.part_due)):
+    def save(self, *orders: WorkOrder) -> None:
+        """All or none, with their dates, who does them, and their notes. A new date must be one that can be kept."""
+        calendar, today = self.view.calendar, self.view.working_day
+        if any(day and day.year > _LAST_YEAR for order in orders for day in (order.booked_for, order.part_due)):
             raise InputError(f"A date cannot be later than the year {_LAST_YEAR}. Check the year.")
-        if day and day != before.booked_for:
-            if calendar.dated and day < self.view.working_day:
+        for order in orders if calendar.dated else ():
+            before = self.order_of(order.asset, inspection=order.is_inspection)
+            if (day := order.booked_for) is None or day == before.booked_for:
+                continue
+            if day < today:
                 raise InputError(
-                    f"{date_text(day)} has passed. Pick {date_text(self.view.working_day)} or later, "
-                    "or mark the job as done."
+                    f"{date_text(day)} has passed. Pick {date_text(today)} or later, or mark the job as done."
                 )
-            job = self._tried([order]).job_of(order.asset)
-            if calendar.dated and job and not job.fixed:
+            if (job := self._tried(orders).job_of(order.asset, inspection=order.is_inspection)) and not job.fixed:
                 raise InputError(
                     f"The part for {order.asset} cannot be there before {date_text(calendar.date_at(job.part_in))}. "
                     "Book it for that day or later, or put a spare part in stock."
                 )
-        self._save([order])
+        self._save(orders)
 
     def cancel(self, order: WorkOrder) -> None:
         save_orders(self.workspace, self.view.stored.id, [replace(order, state=OrderState.CANCELLED)])
@@ -99,22 +115,25 @@ class WorkActions:
 
     def finish(self, order: WorkOrder, time: float | None = None) -> WorkOrder:
         """Returns it as it then stands."""
+        if order.is_inspection:
+            raise InputError("An inspection is done when its reading is added. Add that on the Data page.")
         time, fleet_id = self.usual_done_time(order.asset) if time is None else time, self.view.stored.id
         if self.view.calendar.is_still_to_come(time):
             raise InputError("That day is still to come. Book the job for it, and mark it as done afterwards.")
         return finish_order(self.workspace, fleet_id, order, time)
 
     def _tried(self, orders: Sequence[WorkOrder]) -> Plan:
-        work, assets = self.view.work, {order.asset for order in orders}
-        kept = [order for order in work.orders if order.asset not in assets]
+        work, tried = self.view.work, {(order.asset, order.is_inspection) for order in orders}
+        kept = [order for order in work.orders if (order.asset, order.is_inspection) not in tried]
         return self.view.plan(self.terms, replace(work, orders=[*kept, *orders]))
 
     def _save(self, orders: Sequence[WorkOrder]) -> None:
         """Each with the day that the plan then gives it, after which it counts as overdue."""
-        calendar, days = self.view.calendar, {job.asset: job.booked_in for job in self._tried(orders).jobs}
+        calendar, plan = self.view.calendar, self._tried(orders)
+        days = {(job.asset, job.task is Task.INSPECT): job.booked_in for job in (*plan.jobs, *plan.inspections)}
 
         def dated(order: WorkOrder) -> WorkOrder:
-            ahead = days.get(order.asset, math.inf)
+            ahead = days.get((order.asset, order.is_inspection), math.inf)
             planned = calendar.date_at(ahead) if calendar.dated and math.isfinite(ahead) else None
             return replace(order, due_on=order.due_on or planned)
 

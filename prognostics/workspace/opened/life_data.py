@@ -6,6 +6,7 @@ from dataclasses import replace
 from prognostics.core.cache import Cache
 from prognostics.core.data.lives import Lives
 from prognostics.core.progress import Progress
+from prognostics.core.typed import typed_number
 from prognostics.fleet.spec import resolve
 from prognostics.models.life_data.study import (
     LifeSettings,
@@ -18,7 +19,6 @@ from prognostics.models.life_data.study import (
 )
 from prognostics.models.repairs.study import FEWEST_FAILURES, RepairStudy
 from prognostics.presentation.life_data.words import NONE
-from prognostics.presentation.typed import typed_number
 from prognostics.workspace.background.jobs import Job
 from prognostics.workspace.db.store import Workspace
 from prognostics.workspace.db.stored_fleet import StoredFleet

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from functools import cached_property, partial
+from operator import methodcaller
 from typing import TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ from prognostics.fleet.batches import forecast_assets
 from prognostics.fleet.data import FleetData
 from prognostics.fleet.fitting import FleetModel
 from prognostics.fleet.forecaster import Forecaster
+from prognostics.fleet.machines import Machine, machines_among
 from prognostics.fleet.modes.mode import Question
 from prognostics.fleet.replay.base import Replay
 from prognostics.fleet.replay.combined import replay_of
@@ -117,6 +119,13 @@ class OpenFleet:
         last_period = float(period_ends(calendar, usual_period(calendar, within), within)[-1])
         return max(within, max(last_period, usual_plan_horizon(calendar, within)) * calendar.fastest_pace)
 
+    @cached_property
+    def machines(self) -> dict[str, Machine]:
+        return machines_among(self.records.by_asset.values(), self.stored.details.levels.down_to_machine)
+
+    def machine_of(self, asset: str) -> Machine | None:
+        return next((machine for machine in self.machines.values() if asset in machine.parts), None)
+
     def record(self, asset: str) -> Record:
         if asset not in self.records.by_asset:
             raise InputError(f"{self.stored.name} has no asset {quoted(asset)}. Pick one on the Fleet page.")
@@ -152,7 +161,14 @@ class OpenFleet:
         return by_urgency(self._asset_risk(*each, within) for each in self._summaries(ahead, progress).items())
 
     def table(self, within: float) -> pd.DataFrame:
-        return asset_risks_table(self.asset_risks(within), self.calendar, self.level, within, self.units)
+        return asset_risks_table(
+            self.asset_risks(within),
+            self.calendar,
+            self.level,
+            within,
+            self.units,
+            self.stored.details.terms.inspection_rule,
+        )
 
     def replay(self, mode: str | None = None) -> Replay:
         """Of one mode, or of the forecast that the fleet gives."""
@@ -191,7 +207,8 @@ class OpenFleet:
         if self.spec.lacks_limit and forecast.status is Status.UNKNOWN:
             forecast = self.spec.unlimited().showing(forecast, watch)
         flags = asset in calendar.stale, forecast.alerted
-        return AssetRisk(record, forecast, within, *timing, *flags, record.usual_gap, watch)
+        by_hand = min(self.forecaster.by_hand(asset).values(), key=lambda each: each.life, default=None)
+        return AssetRisk(record, forecast, within, *timing, *flags, record.usual_gap, watch, by_hand)
 
     def _watch(self, record: Record, forecast: ForecastSummary) -> Watch:
         rate = np.nan if self.spec.several else forecast.rate  # which may then be another indicator's
@@ -210,7 +227,7 @@ class OpenFleet:
         def completed(earlier: Summaries | None) -> Summaries:
             known = dict(earlier or {})
             missing = {asset: simulations[asset] for asset, key in keys.items() if key not in known}
-            made = forecast_assets(self.forecaster, missing, _without_curves, progress)
+            made = forecast_assets(self.forecaster, missing, methodcaller("summary"), progress)
             known |= {keys[asset]: summary for asset, summary in zip(missing, made, strict=True)}
             wanted = {key: known.pop(key) for key in keys.values()}
             # Twice as many older ones stay, for another horizon or an undo.
@@ -245,7 +262,3 @@ def forecasting(fleet: OpenFleet, within: float) -> Job[list[AssetRisk]]:
 
 def _asset_risks(fleet: OpenFleet, progress: Progress, within: float) -> list[AssetRisk]:
     return fleet.asset_risks(within, progress)
-
-
-def _without_curves(forecast: ForecastSummary) -> ForecastSummary:
-    return forecast.summary() if isinstance(forecast, Forecast) else forecast

@@ -1,7 +1,7 @@
 """What is stored about assets beside their readings: events, corrections and attributes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sqlalchemy import Connection, Select, Table, case, delete, func, insert, select
 
@@ -28,12 +28,18 @@ def require_short_note(note: str) -> None:
         raise InputError(f"A note may have up to {_LONGEST_NOTE:,} characters. Shorten it.")
 
 
-def log_event(workspace: Workspace, fleet_id: int, event: Event) -> None:
+def log_event(workspace: Workspace, fleet_id: int, event: Event, sisters: Iterable[str] = ()) -> None:
+    """The `sisters` get the same entry."""
     if event.kind not in (*KINDS, *CORRECTIONS):
         raise InputError(f"{quoted(event.kind)} is no kind of event. Use {listed(KINDS)}.")
     require_short_note(event.note)
     with workspace.changing(f"changed the log of fleet {fleet_id}") as connection:
-        record_events(connection, load_fleet(connection, fleet_id).id, None, [event])
+        record_events(
+            connection,
+            load_fleet(connection, fleet_id).id,
+            None,
+            [event, *(event._replace(asset=each) for each in sisters)],
+        )
         new_edition(connection, fleet_id)
 
 

@@ -1,5 +1,6 @@
 """Work orders and spare parts. A job is done while the log holds its replacement, however that got there."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
@@ -105,7 +106,8 @@ def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
     if not rows:
         return []
     unclaimed, gone = _services(connection, fleet_id), _no_longer_issued(connection, fleet_id)
-    orders, has_newer_job = [], set()
+    last_times = _last_times(connection, fleet_id)
+    orders, has_newer_job, has_newer_inspection = [], set(), set()
     for row in reversed(rows):
         own = {name: getattr(row, name) for name in (*_EDITED, "id", "fitted_time", "revision", "changed_by")}
         own |= {
@@ -114,6 +116,15 @@ def _orders(connection: Connection, fleet_id: int) -> list[WorkOrder]:
             "task": Task(row.task),
             "changed_at": row.changed_at,
         }
+        if row.task == Task.INSPECT:
+            if row.state == OrderState.OPEN:
+                if last_times.get(row.asset, -math.inf) > row.fitted_time:
+                    own["state"] = OrderState.DONE
+                elif row.asset in gone or row.asset in has_newer_inspection:
+                    own["state"] = OrderState.SET_ASIDE
+                has_newer_inspection.add(row.asset)
+            orders.append(WorkOrder(**own))
+            continue
         since = (each for each in unclaimed.get(row.asset, ()) if each.id > row.last_event_id)
         closing = next(
             (each for each in since if each.time > row.fitted_time and own["task"].is_done_by(each.kind)), None
@@ -142,6 +153,14 @@ def _services(connection: Connection, fleet_id: int) -> dict[str, list[Event]]:
     return found
 
 
+def _last_times(connection: Connection, fleet_id: int) -> dict[str, float]:
+    """Of the assets that have had an inspection, by the fleet's newest forecasts."""
+    newest = select(func.max(issues.c.id)).filter_by(fleet_id=fleet_id).scalar_subquery()
+    inspected = select(work_orders.c.asset).filter_by(fleet_id=fleet_id, task=Task.INSPECT, state=OrderState.OPEN)
+    rows = select(issued_forecasts).filter_by(issue_id=newest).where(issued_forecasts.c.asset.in_(inspected))
+    return {row.asset: row.figures["last_time"] for row in connection.execute(rows)}
+
+
 def _no_longer_issued(connection: Connection, fleet_id: int) -> set[str]:
     """The assets with a job that the fleet's newest forecasts lack. Plan and Overview both go by those forecasts."""
     if (newest := connection.scalar(select(func.max(issues.c.id)).filter_by(fleet_id=fleet_id))) is None:
@@ -157,7 +176,7 @@ def _save(connection: Connection, fleet_id: int, work: Work, order: WorkOrder, b
     row = {name: getattr(order, name) for name in _EDITED}
     row |= {"changed_by": by, "changed_at": datetime.now(UTC), "revision": order.revision + 1}
     if not order.id:
-        if order.asset in work.open:
+        if order.asset in (work.open_inspections if order.is_inspection else work.open):
             raise InputError(_STALE)
         since = {"fitted_time": order.fitted_time, "last_event_id": _last_event(connection)}
         new_id: int = connection.execute(insert(work_orders).values(fleet_id=fleet_id, **row, **since)).lastrowid

@@ -1,6 +1,7 @@
 """What a destination is told, and when: each trouble once, until it has clearly passed."""
 
 import time
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +18,7 @@ from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.planning.asset_risk import LIKELY, AssetRisk, Urgency
 from prognostics.planning.changes import in_force
+from prognostics.planning.digest import MOST_URGENT
 from prognostics.presentation.units import percent
 from prognostics.presentation.words.forecast import URGENCY_LABELS
 from prognostics.presentation.words.watching import attention_text, reason_text
@@ -26,6 +28,7 @@ from prognostics.workspace.db.stored_fleet import StoredFleet
 from prognostics.workspace.issuing.archive import failed_unseen, latest_issue
 from prognostics.workspace.issuing.issue import Issue
 from prognostics.workspace.issuing.issuer import fault_of, issuing
+from prognostics.workspace.managing.joined import kindred, shared_machines
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.acknowledgements import acknowledgements_of
 from prognostics.workspace.unattended.destinations import Destination, destinations_of, queue, send
@@ -48,18 +51,53 @@ class Trouble(NamedTuple):
     page: str  # with its query
     acute: bool = True
     acknowledged: bool = False
+    asset: str = ""
+
+
+class _Found(NamedTuple):
+    """A fleet's troubles, the gravest first. Without an issue, its assets' are not among them."""
+
+    fleet: StoredFleet
+    troubles: Sequence[Trouble]
+    issue: Issue | None
+
+    def machine_of(self, trouble: Trouble) -> str:
+        return self.issue.machine_of.get(trouble.asset, "") if self.issue else ""
+
+    def news_to(self, destination: Destination) -> list[Trouble]:
+        before = destination.told_about(self.fleet)
+        return [each for each in self.troubles if each.acute and not each.acknowledged and each.key not in before]
+
+    def told_after(self, destination: Destination) -> set[str]:
+        """While the fleet cannot be forecast, nothing is known to have passed."""
+        before = destination.told_about(self.fleet)
+        return {each.key for each in self.troubles if each.acute or each.key in before} | (
+            set() if self.issue else before
+        )
+
+
+class _News(NamedTuple):
+    """A trouble to tell of."""
+
+    fleet: StoredFleet
+    trouble: Trouble
+    machine: str
 
 
 def queue_alerts(workspace: Workspace, cache: Cache, now: datetime) -> None:
-    """One message for each fleet and destination, with all that is new to it."""
+    """One message for each fleet and destination, with all that is new to it. A machine's news is never split."""
     with workspace.reading() as connection:
         listening = destinations_of(connection)
-    for fleet in workspace.fleets() if listening else ():
-        if not (own := [each for each in listening if each.covers(fleet)]):
-            continue
-        troubles, complete = _troubles(workspace, cache, fleet, now)
-        if any(_told_after(each, fleet, troubles, complete) != each.told_about(fleet) for each in own):
-            _tell(workspace, fleet, troubles, complete, now)
+    fleets = (
+        [fleet for fleet in workspace.fleets() if any(each.covers(fleet) for each in listening)] if listening else []
+    )
+    groups = kindred(fleets)
+    groups += [[fleet] for fleet in fleets if not any(fleet in group for group in groups)]
+    for group in groups:
+        found = [_troubles(workspace, cache, fleet, now) for fleet in group]
+        pairs = ((own, each) for own in found for each in listening if each.covers(own.fleet))
+        if any(own.told_after(each) != each.told_about(own.fleet) for own, each in pairs):
+            _tell(workspace, found, now)
 
 
 def queue_digests(workspace: Workspace, now: datetime) -> None:
@@ -88,50 +126,85 @@ def queue_digests(workspace: Workspace, now: datetime) -> None:
             connection.execute(update(destinations).filter_by(id=destination.id).values(digest_at=now))
 
 
-def _tell(workspace: Workspace, fleet: StoredFleet, troubles: Sequence[Trouble], complete: bool, now: datetime) -> None:
+def _tell(workspace: Workspace, found: Sequence[_Found], now: datetime) -> None:
     """The message and the memory of it are one transaction, so that two processes never both send it."""
     with workspace.changing() as connection:
-        for destination in (each for each in destinations_of(connection) if each.covers(fleet)):
-            before = destination.told_about(fleet)
-            if news := [each for each in troubles if each.acute and not each.acknowledged and each.key not in before]:
-                queue(connection, destination, _message(fleet, news, destination.link), now)
-            told = {**destination.told, str(fleet.id): sorted(_told_after(destination, fleet, troubles, complete))}
+        for destination in destinations_of(connection):
+            if not (covered := [own for own in found if destination.covers(own.fleet)]):
+                continue
+            for message in _messages(covered, destination):
+                queue(connection, destination, message, now)
+            told = {**destination.told, **{str(own.fleet.id): sorted(own.told_after(destination)) for own in covered}}
             connection.execute(update(destinations).filter_by(id=destination.id).values(told=told))
 
 
-def _told_after(destination: Destination, fleet: StoredFleet, troubles: Sequence[Trouble], complete: bool) -> set[str]:
-    """While the fleet cannot be forecast, nothing is known to have passed."""
-    before = destination.told_about(fleet)
-    return {each.key for each in troubles if each.acute or each.key in before} | (set() if complete else before)
+def _messages(found: Sequence[_Found], destination: Destination) -> Iterator[Message]:
+    """Fleets that have news of the same machine share one."""
+    issues = [own.issue for own in found if own.issue]
+    shared = (
+        {pair: name for name, own in shared_machines(issues).items() for pair in own.items()} if len(issues) > 1 else {}
+    )
+    news = [
+        _News(own.fleet, each, shared.get((own.fleet.id, machine := own.machine_of(each)), machine))
+        for own in found
+        for each in own.news_to(destination)
+    ]
+    names = set(shared.values())
+    tellers = Counter(
+        machine for machine, _ in {(each.machine, each.fleet.id) for each in news if each.machine in names}
+    )
+    joined = {each.fleet.id for each in news if tellers[each.machine] > 1}
+    groups: dict[int | None, list[_News]] = {}
+    for each in news:
+        groups.setdefault(None if each.fleet.id in joined else each.fleet.id, []).append(each)
+    return (_message(group, destination.link) for group in groups.values())
 
 
-def _message(fleet: StoredFleet, news: Sequence[Trouble], link: str) -> Message:
-    parts = [f"{each.words}\n{link}{each.page}" for each in news[:_MOST_LISTED]]
-    if len(news) > _MOST_LISTED:
-        parts.append(f"And {len(news) - _MOST_LISTED:,} more.\n{link}{_page('/', fleet)}")
-    subject = news[0].words.partition(". ")[0].rstrip(".") + (f", and {len(news) - 1:,} more" if len(news) > 1 else "")
-    return Message(" ".join(f"Wearline, {fleet.name}: {subject}".split()), "\n\n".join(parts))
+def _message(news: Sequence[_News], link: str) -> Message:
+    fleets = list({each.fleet.id: each.fleet for each in news}.values())
+    by_machine: dict[str | int, list[_News]] = {}
+    for place, each in enumerate(news):
+        by_machine.setdefault(each.machine or place, []).append(each)
+    parts, listed = [], 0
+    for own in by_machine.values():
+        if shown := own[: _MOST_LISTED - listed]:
+            lines = [
+                f"{f'{each.fleet.name}: ' if len(fleets) > 1 else ''}{each.trouble.words}\n{link}{each.trouble.page}"
+                for each in shown
+            ]
+            title = [f"{own[0].fleet.details.machine.capitalize()} {own[0].machine}"] if own[0].machine else []
+            parts.append("\n".join([*title, *lines]))
+            listed += len(shown)
+    if len(news) > listed:
+        parts.append(
+            f"And {len(news) - listed:,} more.\n{link}{_page('/', fleets[0]) if len(fleets) == 1 else '/overview'}"
+        )
+    subject = news[0].trouble.words.partition(". ")[0].rstrip(".") + (
+        f", and {len(news) - 1:,} more" if len(news) > 1 else ""
+    )
+    names = " and ".join(fleet.name for fleet in fleets)
+    return Message(" ".join(f"Wearline, {names}: {subject}".split()), "\n\n".join(parts))
 
 
-def _troubles(workspace: Workspace, cache: Cache, fleet: StoredFleet, now: datetime) -> tuple[list[Trouble], bool]:
-    """The gravest first, and whether the assets' are among them."""
+def _troubles(workspace: Workspace, cache: Cache, fleet: StoredFleet, now: datetime) -> _Found:
     of_sources = list(_of_sources(workspace, fleet, now))
     try:
         if fault := fault_of(workspace, fleet):
             raise InputError(fault)
         issue = issuing(workspace, cache, fleet).outcome()
     except InputError as error:
-        return [Trouble("no forecast", f"The fleet cannot be forecast. {error}", _page("/", fleet)), *of_sources], False
+        no_forecast = Trouble("no forecast", f"The fleet cannot be forecast. {error}", _page("/", fleet))
+        return _Found(fleet, [no_forecast, *of_sources], None)
     seen = in_force(acknowledgements_of(workspace, fleet.id), issue.asset_risks)
     unseen = failed_unseen(workspace, issue)
     of_assets = [
-        trouble
+        trouble._replace(asset=each.asset)
         for each in issue.asset_risks
         for trouble in _of_asset(each, issue, fleet, each.news or each.asset in unseen, each.asset in seen)
     ]
     advice = issue.horizon_advice(fleet)
     of_horizon = Trouble(f"horizon {issue.facts.within}", advice, _page("/manage", fleet), bool(advice))
-    return [*of_assets, *_of_orders(workspace, cache, fleet, issue), *of_sources, of_horizon], True
+    return _Found(fleet, [*of_assets, *_of_orders(workspace, cache, fleet, issue), *of_sources, of_horizon], issue)
 
 
 def _of_asset(
@@ -167,10 +240,19 @@ def _of_orders(workspace: Workspace, cache: Cache, fleet: StoredFleet, issue: Is
         due = {job.asset for job in view.plan(view.terms({})).to_order}
         for each in issue.asset_risks:
             words = f"The part for {each.asset} must be ordered now."
-            yield Trouble(f"order {_part(each)}", words, _page("/plan", fleet, job=each.asset), each.asset in due)
+            yield Trouble(
+                f"order {_part(each)}",
+                words,
+                _page("/plan", fleet, job=each.asset),
+                each.asset in due,
+                asset=each.asset,
+            )
     for order in view.work.overdue(view.working_day):
-        words = f"The job on {order.asset} is overdue."
-        yield Trouble(f"overdue {order.asset} {order.booked_for}", words, _page("/plan", fleet, job=order.asset))
+        noun, query = ("inspection", {"inspect": order.asset}) if order.is_inspection else ("job", {"job": order.asset})
+        key = f"overdue {order.asset} {order.booked_for}" + (" inspection" if order.is_inspection else "")
+        yield Trouble(
+            key, f"The {noun} on {order.asset} is overdue.", _page("/plan", fleet, **query), asset=order.asset
+        )
 
 
 def _part(asset_risk: AssetRisk) -> str:
@@ -222,7 +304,8 @@ def _digest_lines(workspace: Workspace, fleet: StoredFleet, now: datetime) -> li
     )
     outlook = f"Expect {digest.expected:,.1f} failures within {digest.horizon}."
     urgent = [
-        f"- {each.asset}: {URGENCY_LABELS[Urgency(each.urgency)][0]}, {percent(each.chance)}" for each in digest.urgent
+        f"- {each.asset}: {URGENCY_LABELS[Urgency(each.urgency)][0]}, {percent(each.chance)}"
+        for each in digest.urgent[:MOST_URGENT]
     ]
     attention = [f"{attention_text(digest.attention)}."] if digest.attention or digest.lacks_limit else []
     risk = [] if digest.lacks_limit else [f"{counts}.", outlook]
