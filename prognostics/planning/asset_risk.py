@@ -36,6 +36,11 @@ class Urgency(StrEnum):
     UNKNOWN = "unknown"
     REMOVED = "removed"
 
+    @staticmethod
+    def of(chance: float) -> "Urgency":
+        """Of what runs, by its chance of failing within the horizon."""
+        return Urgency.ACT if chance >= LIKELY else Urgency.WATCH if chance >= POSSIBLE else Urgency.LOW
+
 
 _RANKS = {urgency: rank for rank, urgency in enumerate(Urgency)}
 
@@ -142,7 +147,7 @@ class AssetRisk:
     def urgency(self) -> Urgency:
         if not self.running:
             return Urgency.REMOVED if self.removed else Urgency(self.forecast.status.value)
-        return Urgency.ACT if self.chance >= LIKELY else Urgency.WATCH if self.chance >= POSSIBLE else Urgency.LOW
+        return Urgency.of(self.chance)
 
 
 Risk = TypeVar("Risk", bound=AssetRisk)

@@ -104,8 +104,12 @@ class JoinedMachine(NamedTuple):
 
     @property
     def urgency(self) -> Urgency:
-        """The gravest, since each fleet has its own horizon."""
-        return min((each.urgency for each in self.by_fleet.values()), key=list(Urgency).index)
+        """The gravest in any fleet, or else that of the whole within the shortest of their horizons."""
+        urgencies = [each.urgency for each in self.by_fleet.values()]
+        if self.days and any(each.running for each in self.by_fleet.values()):
+            shortest = min(each.within / each.pace for each in self.by_fleet.values())
+            urgencies.append(Urgency.of(self.days.chance_within(shortest - self.days.last_time)))
+        return min(urgencies, key=list(Urgency).index)
 
     def interval(self, percent: float) -> tuple[float, ...]:
         """In days from today. NaN without dates."""

@@ -10,7 +10,7 @@ from prognostics.core.arrays import FloatArray
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.calendar import Calendar
 
-MAP_DAYS = np.array([7.0, 30.0, 91.0, 365.0, 1826.0])  # the ends of the map's periods
+MAP_DAYS = np.array([7.0, 28.0, 91.0, 365.0, 1826.0])  # the ends of the map's periods
 _MAP_HORIZONS = np.array([0.2, 0.5, 1.0, 2.0, 3.0])  # and for a fleet with no dates
 _SETTLED = 0.99  # a chance from which it does not matter how much further a forecast looks
 TREND_WEEKS = 12

@@ -18,9 +18,9 @@ from prognostics.presentation.words.plan import money
 
 ABOUT_MAP = (
     "Expected failures in each period from the fleet's today, if nothing is replaced. Darker is more of them a day. "
-    "+ and ? mark periods that some forecasts do not reach."
+    "The first period includes any since a last reading. + and ? mark periods that some forecasts do not reach."
 )
-_PERIODS = ("This week", "To a month", "To 3 months", "To a year", "To 5 years")
+_PERIODS = ("Week 1", "Weeks 2–4", "Months 2–3", "Months 4–12", "Years 2–5")
 _MOST_ROWS = 200
 # These figures are guesses.
 _SLIGHT = 0.05  # expected failures, or a share of them, that are as good as none
@@ -149,5 +149,7 @@ def _darkest(spreads: Sequence[Spread], ends: FloatArray) -> float:
 
 
 def _shades(spread: Spread, ends: FloatArray, darkest: float) -> list[float]:
-    shades: list[float] = np.sqrt(_rates(spread, ends) / darkest).round(2).tolist()
+    """By the logarithm of the failures in a year or so, so that one large fleet does not pale the rest."""
+    year = 13 * float(ends[1])
+    shades: list[float] = (np.log1p(year * _rates(spread, ends)) / np.log1p(year * darkest)).round(2).tolist()
     return shades

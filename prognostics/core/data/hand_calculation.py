@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 # These figures are guesses.
 _MUCH_SOONER = 0.5  # of the forecast's median
-MANY_READINGS = 30  # beyond which the last step is mostly noise
+MANY_READINGS = 30  # in a record, beyond which a few steps are mostly noise
+_FEW_STEPS = 10
 
 
 class HandCalculation(NamedTuple):
@@ -19,7 +20,8 @@ class HandCalculation(NamedTuple):
     last_value: float
     limit: float
     sign: int
-    readings: int
+    readings: int  # in the whole record
+    since_reset: int
 
     @property
     def long_term_rate(self) -> float:
@@ -41,5 +43,6 @@ class HandCalculation(NamedTuple):
         return min(self.life_at(self.long_term_rate), self.life_at(self.short_term_rate))
 
     def is_much_sooner_than(self, median: float) -> bool:
-        life = self.life if self.readings <= MANY_READINGS else self.life_at(self.long_term_rate)
-        return life < _MUCH_SOONER * median
+        if self.readings <= MANY_READINGS:
+            return self.life < _MUCH_SOONER * median
+        return self.since_reset > _FEW_STEPS and self.life_at(self.long_term_rate) < _MUCH_SOONER * median

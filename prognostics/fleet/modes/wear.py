@@ -175,7 +175,8 @@ class WearMode(Mode[FleetFit[Any]]):
             return None
         times, values = (each[[first, -2, -1]].tolist() for each in (record.times, record.values))
         sign = SIGNS[record.direction or self.direction]
-        return HandCalculation(times[0], values[0], times[1], values[1], times[2], values[2], limit, sign, count)
+        read = times[0], values[0], times[1], values[1], times[2], values[2]
+        return HandCalculation(*read, limit, sign, len(record.times), count)
 
     def typical_span(self, data: FleetData, fitted_on: FleetData) -> float:
         """Where parts are renewed, a record grows every year and a part's life does not. The life then counts."""

@@ -16,7 +16,7 @@ from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import URGENCY_LABELS, asset_answer, day_text, interval_text, life_text
 
 JOINED_COLUMNS = ("Machine", "Urgency", "First failure", "90% interval", "Governed by", "Its fleets")
-ABOUT_JOINED = "Each has parts in several fleets, and the gravest urgency that it has in any of them."
+ABOUT_JOINED = "Each has parts in several fleets, and fails with the first of them."
 _LEVEL = 90
 
 
