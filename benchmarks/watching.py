@@ -37,7 +37,7 @@ KINDS = [Kind(leaks, *noise) for leaks, noise in product((False, True), ((0.3, 5
 
 
 def measure() -> Iterator[Result]:
-    alarms = map_on_cores(_false_alarms, list(product(KINDS, (10, 11, 12))), at_once=True)
+    alarms = map_on_cores(_false_alarms, list(product(KINDS, (30, 31, 32))), at_once=True)
     years = len(alarms) * ASSETS * (DAYS - FIRST_JUDGED) / _YEAR
     detail = f"{sum(alarms)} in {years:.0f}; by fleet {alarms}"
     yield Result("false alarms per 100 asset-years", 100 * sum(alarms) / years, 3, detail, False)

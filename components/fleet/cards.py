@@ -14,7 +14,7 @@ from components.fleet.attention import acknowledgement
 from prognostics.planning.asset_risk import AssetRisk, Urgency, soonest
 from prognostics.planning.changes import Acknowledgement, Change
 from prognostics.planning.counts import INDEPENDENCE, PERIODS, FailuresByPeriod, Group
-from prognostics.planning.levels import Groupings
+from prognostics.planning.levels import MOST_GROUPS, Groupings
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.words.forecast import (
     causes_text,
@@ -54,12 +54,13 @@ def groups_card(
             count_range(group.failures),
             *(f"{n:,}" for n in (group.running, group.urgencies[Urgency.ACT], group.urgencies[Urgency.WATCH])),
         ]
-        for group in groups
+        for group in groups[:MOST_GROUPS]
     ]
     head = [name.capitalize(), "Expected failures", f"{level:g}% interval", "Running", "Act", "Watch"]
     choice = field("Group by", picker(in_address("group"), {each: f"By {each}" for each in offered}, name))
     table = plain_table(head, rows, "No asset matches the filters.", "figures")
-    return card(f"Risk by {name}", table, about="Within the horizon.", aside=row(choice, export, style="tools"))
+    cut = f" The first {MOST_GROUPS} of {len(groups):,} are listed." if len(groups) > MOST_GROUPS else ""
+    return card(f"Risk by {name}", table, about=f"Within the horizon.{cut}", aside=row(choice, export, style="tools"))
 
 
 def changes_card(

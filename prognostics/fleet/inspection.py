@@ -47,12 +47,18 @@ class InspectionRule(Settings):
         return min(float(forecast.quantiles(0.5)), forecast.rul.horizon) / 2
 
     def due_within(self, forecast: ForecastSummary) -> float:
-        """From its last reading."""
+        """From its last reading. NaN for one that has failed or is gone, or where nothing sets a date."""
+        if any(note.code is Code.REMOVED for note in forecast.notes):
+            return math.nan
         if has_doubtful_reading(forecast):
             return 0.0
+        if forecast.status is Status.FAILED or not (forecast.rul or self.inspect_every):
+            return math.nan
         return min(self.by_forecast(forecast), self.inspect_every or math.inf)
 
     def due_for_machine(self, whole: ForecastSummary, parts: Iterable[ForecastSummary]) -> float:
         """The risks of its parts add up, so it may be due before any one of them. All are on one clock."""
-        lags = ((part, np.nan_to_num(whole.last_time - part.last_time)) for part in parts)
-        return max(min([self.by_forecast(whole), *(self.due_within(part) - lag for part, lag in lags)]), 0.0)
+        due = [self.due_within(part) - np.nan_to_num(whole.last_time - part.last_time) for part in parts]
+        if whole.rul and whole.status is not Status.FAILED and not np.isnan(due).all():
+            due.append(self.by_forecast(whole))
+        return float(np.maximum(np.fmin.reduce(due), 0.0))

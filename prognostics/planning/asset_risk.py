@@ -79,7 +79,7 @@ class AssetRisk:
         """It is not itself, whatever its forecast."""
         return bool(self.watch.findings)
 
-    @property
+    @cached_property
     def is_sooner_by_hand(self) -> bool:
         if not (self.by_hand and self.running and self.forecast.rul):
             return False

@@ -12,7 +12,7 @@ from prognostics.readings.tables.parsing import PARTS_JOIN
 from prognostics.readings.values.names import speaks_of, words
 
 Groupings = Mapping[str, Sequence[str]]  # an attribute's values, by its name
-_MOST_GROUPINGS, _MOST_GROUPS = 5, 200
+_MOST_GROUPINGS, MOST_GROUPS = 5, 200
 _PLACE_WORDS = {"site", "location", "plant", "base", "depot", "region", "station", "farm", "area", "building"}
 _MACHINE_WORDS = {
     *("machine", "aircraft", "tail", "helicopter", "vehicle", "truck", "train", "locomotive", "ship", "vessel"),
@@ -35,7 +35,7 @@ class Levels(NamedTuple):
 def groupings(records: Iterable[Record], levels: Sequence[str] = ()) -> Groupings:
     """The attributes to offer as filters: the fleet's levels, then the most useful others."""
     seen = sorting_attributes(records, levels)
-    others = [name for name, values in seen.items() if name not in levels and len(values) <= _MOST_GROUPS]
+    others = [name for name, values in seen.items() if name not in levels and len(values) <= MOST_GROUPS]
     others.sort(key=lambda name: len(seen[name]) == seen[name].total())  # last, those on which no two assets agree
     offered = [*(name for name in levels if name in seen), *others][: max(_MOST_GROUPINGS, len(levels))]
     return {name: sorted(seen[name], key=natural_order) for name in offered}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class MachineRisk(AssetRisk):
     def has_own_cost(self) -> bool:
         return any(part.has_own_cost for part in self.parts)
 
-    @property
+    @cached_property
     def is_sooner_by_hand(self) -> bool:
         return any(part.is_sooner_by_hand for part in self.parts)
 

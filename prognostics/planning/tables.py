@@ -45,6 +45,8 @@ def plan_table(plan: Plan, calendar: Calendar) -> pd.DataFrame:
     def action(job: ReplacementJob) -> str:
         return job.task.value if job.firm else "review" if np.isfinite(job.replace_in) else "run on"
 
+    inspect_in = {job.asset: job.booked_in for job in plan.inspections}
+    inspections = {"inspect_on": times(lambda job: inspect_in.get(job.asset, np.nan))}
     return pd.DataFrame(
         {
             "asset": pd.array([job.asset for job in plan.jobs], dtype="str"),
@@ -55,6 +57,7 @@ def plan_table(plan: Plan, calendar: Calendar) -> pd.DataFrame:
             "p_fail_before_booking": [job.risk(job.booked_in) if job.firm else np.nan for job in plan.jobs],
             "action": pd.array([action(job) for job in plan.jobs], dtype="str"),
             "review_on": times(lambda job: np.nan if job.firm else plan.order_in(job)),
+            **(inspections if plan.settings.inspection_rule.is_given else {}),
         }
     )
 

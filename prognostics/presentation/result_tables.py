@@ -97,6 +97,7 @@ def asset_risks_table(
 
 def _inspection_columns(asset_risks: Sequence[AssetRisk], calendar: Calendar, rule: InspectionRule) -> dict[str, Any]:
     due_in = np.array([next_inspection(each, rule).due_in for each in asset_risks])
+    due_in[np.isinf(due_in) & [not each.running for each in asset_risks]] = np.nan
     lags, paces = np.array([(each.lag, each.pace) for each in asset_risks]).T
     columns: dict[str, Any] = {"inspect_within": (lags + paces * due_in).clip(min=0.0)}
     if calendar.dated:

@@ -34,7 +34,7 @@ from prognostics.watching.shared_swing import shared_swings
 from prognostics.watching.signals import Watched
 
 FALSE_ALARMS = 0.02  # for each asset and year, over all its signals; undated readings count as daily
-_TESTS_A_READING = 8.0  # a step and a bend, either way, each at two ages
+_TESTS_AN_AGE = 4  # a step and a bend, either way
 _YEAR, _LONGEST_GAP = 365.25, 31.0  # days; rarer readings get no lower alarm level than monthly ones
 
 # These are guesses.
@@ -177,8 +177,12 @@ class _Search(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _alarm_level(days: float, freedom: int) -> float:
-    """Student's t, for the share of the false alarms that falls to one test."""
-    return -float(stdtrit(freedom + _PRIOR_FREEDOM, FALSE_ALARMS * days / _YEAR / _TESTS_A_READING))
+    """Student's t, for the share of the false alarms that falls to one test.
+
+    Each reading tests a change of every age, but ages are alike within a factor of 2: log₂(n / 4) count, at least two.
+    """
+    tests = _TESTS_AN_AGE * float(np.log2(max(freedom / 4, 4)))
+    return -float(stdtrit(freedom + _PRIOR_FREEDOM, FALSE_ALARMS * days / _YEAR / tests))
 
 
 def _scale(fit: Smoothed, prior: tuple[float, float]) -> float:

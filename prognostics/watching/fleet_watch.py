@@ -16,7 +16,7 @@ from prognostics.core.progress import Progress, no_progress
 from prognostics.estimators.shocks import FEWEST_AFTER, SPIKE
 from prognostics.watching.courses import find_courses
 from prognostics.watching.growth import Growth, time_to_rate
-from prognostics.watching.own_past import RISE, OwnPast, way_of_wear
+from prognostics.watching.own_past import BORDERLINE, RISE, OwnPast, way_of_wear
 from prognostics.watching.peers import unlike_peers
 from prognostics.watching.signals import watched_signal
 
@@ -69,6 +69,7 @@ class FleetWatch:
             findings = unlike_peers(list(pasts.values()), len(directions))
             findings |= {asset: finding for asset, past in pasts.items() if (finding := past.finding())}
             borderline = {asset for asset, past in pasts.items() if past.is_borderline}
+            borderline |= unlike_peers(list(pasts.values()), len(directions), BORDERLINE**2).keys()
             if signal != OWN:
                 return _Signal(findings, borderline, {}, None)
             figures = {asset: _figures(past) for asset, past in pasts.items()}

@@ -20,7 +20,7 @@ _PLAIN_REFILL = 10.0  # deviations of a reading, against even a doubtful trend
 _SETTLED = 4.0  # times as long as the old state lasted, after which the new one is the asset's own
 _FEWEST_USUAL = 6  # readings that show what is usual
 _FEWEST_FOR_A_WAY = 3  # assets
-_BORDERLINE = 0.8  # of the alarm level
+BORDERLINE = 0.8  # of the alarm level
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class OwnPast:
     @property
     def is_borderline(self) -> bool:
         """A change is nearly clear, or nearly large enough."""
-        return self.course.nearness > _BORDERLINE or replace(self, strictness=_BORDERLINE**2).finding() is not None
+        return self.course.nearness > BORDERLINE or replace(self, strictness=BORDERLINE**2).finding() is not None
 
     @cached_property
     def earlier_rate(self) -> tuple[float, int] | None:

@@ -18,8 +18,8 @@ _MOST = 0.75  # of the peers must wear, for their rates to be compared as ratios
 _KINDS = ("type", "kind", "model", "class", "make")  # attributes that say which assets are alike
 
 
-def unlike_peers(fleet: Sequence[OwnPast], signals: int) -> dict[str, Finding]:
-    """By asset."""
+def unlike_peers(fleet: Sequence[OwnPast], signals: int, strictness: float = 1.0) -> dict[str, Finding]:
+    """By asset. `strictness` is a factor on how far out it must lie."""
     groups: dict[str, list[OwnPast]] = {}
     for each in fleet:
         record = each.course.watched.record
@@ -27,23 +27,25 @@ def unlike_peers(fleet: Sequence[OwnPast], signals: int) -> dict[str, Finding]:
             groups.setdefault(next((record.attributes[n] for n in _KINDS if n in record.attributes), ""), []).append(
                 each
             )
-    found = (pair for peers in groups.values() if len(peers) >= _FEWEST_PEERS for pair in _among(peers, signals))
+    found = (
+        pair for peers in groups.values() if len(peers) >= _FEWEST_PEERS for pair in _among(peers, signals, strictness)
+    )
     return {each.course.watched.record.asset: finding for each, finding in found}
 
 
-def _among(peers: Sequence[OwnPast], signals: int) -> Iterator[tuple[OwnPast, Finding]]:
+def _among(peers: Sequence[OwnPast], signals: int, strictness: float) -> Iterator[tuple[OwnPast, Finding]]:
     rates, sds = np.array([(each.today.rate, each.today.rate_sd) for each in peers]).T
     levels = np.array([each.course.levels[-1] for each in peers])
     shifts = np.array([each.least_shift for each in peers])
     usual, direction = float(np.median(rates)), peers[0].direction
     wears = np.array([each.wears_at(-1) for each in peers])
     # The median's absolute deviation has about 0.4 degrees of freedom for each peer.
-    far = -float(stdtrit(0.4 * len(peers), _BY_CHANCE / signals / 2))
+    far = -strictness * float(stdtrit(0.4 * len(peers), _BY_CHANCE / signals / 2))
     if np.mean(wears & (rates * usual > 0)) >= _MOST:
         faster = _scores(np.log((rates / usual).clip(1e-3)), sds / np.abs(rates).clip(1e-300))
     else:
         faster = np.abs(_scores(rates, sds))
-    is_fast = (faster > far) & wears & (np.abs(rates) > _FASTER * abs(usual)) & (rates * direction >= 0)
+    is_fast = (faster > far) & wears & (np.abs(rates) > _FASTER**strictness * abs(usual)) & (rates * direction >= 0)
     apart = _scores(levels, shifts / 2)
     is_apart = (np.abs(apart) > far) & (apart * direction >= 0) & (np.mean(wears) < 1 - _MOST)
     for place in np.flatnonzero(is_fast | is_apart).tolist():

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import update
 
+from prognostics.core.data.clock import clock_times
 from prognostics.core.data.lives import SOURCE
 from prognostics.core.wording import counted, listed, quoted
 from prognostics.fleet.data import FleetData
@@ -183,7 +184,13 @@ def _joined(workspace: Workspace, tables: Mapping[str, pd.DataFrame]) -> dict[st
     """The readings of files that name one fleet become one table, in the order in which they were written."""
     joined: dict[str, pd.DataFrame] = {}
     first_of: dict[str, str] = {}
-    for name in sorted(tables, key=lambda name: workspace.files.path(name).stat().st_mtime_ns):
+
+    def written(name: str) -> tuple[int, float]:
+        """A copied folder may have one time for all its files. The one whose readings end first then came first."""
+        times = clock_times(tables[name]["time"].dropna(), name)[1]
+        return workspace.files.path(name).stat().st_mtime_ns, float(times.max(initial=-np.inf))
+
+    for name in sorted(tables, key=written):
         table = tables[name].drop(columns=PACKED, errors="ignore")
         parts = tables[name][PACKED].to_numpy() if PACKED in tables[name] else np.ones(len(table), np.intp)
         first = first_of.setdefault((SOURCE not in table and workspace.files.fleet_of(name)) or name, name)

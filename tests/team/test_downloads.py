@@ -9,6 +9,7 @@ from pages._server.downloads import _FORECAST_TABLES, _STORED_TABLES
 from prognostics import forecast_fleet
 from prognostics.models.registry import for_model
 from prognostics.readings.tables.events import Event
+from prognostics.workspace.stored.levels import name_levels
 from prognostics.workspace.stored.logbook import log_event
 from prognostics.workspace.stored.saved_settings import save_settings
 from tests.simulated import leak
@@ -26,6 +27,8 @@ def test_every_table_is_the_same_as_csv_and_as_excel_and_holds_no_formula(get, w
     fleet = new_fleet(NAME, SITE)
     if table == "scenarios":
         save_settings(workspace, fleet, None, for_model(fleet.leading.settings.of(), "scenario"), for_fleet=True)
+    if table == "machines":
+        name_levels(workspace, fleet.id, [], "site")
     log_event(workspace, fleet.id, Event(NAME, 3.0, "inspection", "@note"))
     csv, excel = (
         get(f"/_wearline/table/{table}.{kind}", fleet=fleet.id, asset=NAME, leads=10, lead_time=9)

@@ -1,11 +1,15 @@
 """Which asset is not itself?"""
 
+from itertools import groupby
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
 from prognostics import InputError, watch_fleet
+from prognostics.readings.tables.splitting import split_records
+from prognostics.watching.fleet_watch import OWN, FleetWatch
 from tests.simulated import table, topped_up
 
 DAYS = np.arange(300.0)
@@ -143,3 +147,12 @@ def test_a_lone_leak_that_keeps_growing_shows_the_level_that_it_reads(seed):
     row = watch_fleet(readings, rate_limit=2).iloc[0]
     assert row.level == pytest.approx(readings["value"].iloc[-1], abs=4)
     assert "faster than the limit" in row.reason
+
+
+def test_an_asset_on_the_edge_of_its_peers_has_not_clearly_passed():
+    def state(offset):
+        records = split_records(fleet(offset), "readings", "value")
+        watch = FleetWatch.of(records, [], {OWN: 0}).watch(records.by_asset["P0"])
+        return "named" if watch.findings else "edge" if watch.borderline else "clear"
+
+    assert [key for key, _ in groupby(map(state, np.geomspace(0.2, 30, 30)))] == ["clear", "edge", "named"]

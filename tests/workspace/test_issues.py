@@ -7,6 +7,7 @@ import pytest
 
 from prognostics import forecast_fleet
 from prognostics.core.cache import Cache
+from prognostics.fleet.inspection import InspectionRule
 from prognostics.presentation.result_tables import asset_risks_table
 from prognostics.presentation.units import Units
 from prognostics.readings.tables.events import Event
@@ -42,7 +43,8 @@ def test_a_stored_issue_has_the_figures_of_forecast_fleet(workspace, add, zone):
     with Workspace(workspace.folder).reading() as connection:
         read = load_issue(connection, made.id)
     tables = [
-        asset_risks_table(each.asset_risks, each.calendar, 90, 30, Units(each.calendar.clock)) for each in (made, read)
+        asset_risks_table(each.asset_risks, each.calendar, 90, 30, Units(each.calendar.clock), InspectionRule())
+        for each in (made, read)
     ]
     pd.testing.assert_frame_equal(*tables)
     expected = forecast_fleet(readings, 40, model="kalman", within=30).set_index("asset")

@@ -27,6 +27,7 @@ from prognostics.planning.counts import (
     risk_by,
     usual_period,
 )
+from prognostics.planning.levels import MOST_GROUPS
 from prognostics.planning.machine_risk import MachineRisk
 from prognostics.planning.plan import LIFTED_BY_NOUGHT, Plan, PlanSettings, usual_plan_horizon
 from prognostics.planning.planner import make_plan
@@ -134,11 +135,8 @@ class FleetView:
 
     def grouping(self, wanted: str | None = None) -> str | None:
         offered = self.issue.groupings
-        return (
-            wanted
-            if wanted in offered
-            else next((name for name in offered if name not in self.only), next(iter(offered), None))
-        )
+        usual = [name for name, values in offered.items() if len(values) <= MOST_GROUPS]
+        return wanted if wanted in offered else min(usual, key=self.only.__contains__, default=None)
 
     def terms(self, given: Mapping[str, object]) -> PlanSettings:
         """Over those saved for the fleet. A 0 lifts a saved term that can be done without."""
