@@ -14,11 +14,10 @@ from dash.development.base_component import Component
 
 from components.common.errors import error_notice, in_page_words
 from components.common.headlines import headline
-from components.common.ids import FleetIds, ManageIds, ShellIds
+from components.common.ids import FleetIds, ShellIds
 from components.common.shell import (
     FILTER,
     export_links,
-    filtered,
     fleet_context,
     heading,
     href,
@@ -29,18 +28,17 @@ from components.common.widgets import card, field, link_button, text_box
 from components.fleet.attention import ATTENTION, attention_card, no_limit_notice
 from components.fleet.cards import changes_card, coming_card, groups_card, windows_card
 from components.fleet.filters import filter_bar
-from components.fleet.machines import MACHINES, levels_offer, list_switch, machine_facts
+from components.fleet.machines import MACHINES, machine_facts
 from components.fleet.table import TILES, fleet_table, in_tile, sorted_by, table_row, tile_counts, urgency_tiles
 from components.overview.risk_map import INSIDE
-from pages._fleet import health
+from pages._fleet import health, machines
 from pages._fleet.overview import overview_page
-from pages._shared.actions import Done, Press, action
+from pages._shared.actions import Press, action
 from pages._shared.context import Content, Query, fleet_names, workspace
 from pages._shared.record import track_record
-from pages._shared.view import as_asked, filters_of, issued_page, view_at
+from pages._shared.view import as_asked, changed_horizon, filters_of, issued_page, view_at
 from prognostics.core.data.notes import shared_notes
 from prognostics.core.errors import InputError
-from prognostics.fleet.inspection import InspectionRule
 from prognostics.models.registry import any_model
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.planning.changes import in_force
@@ -48,9 +46,7 @@ from prognostics.planning.inspections import next_inspection
 from prognostics.planning.machine_risk import MachineRisk
 from prognostics.presentation.words.forecast import fleet_answer
 from prognostics.presentation.words.machines import (
-    governing_text,
     inspection_text,
-    levels_text,
     machine_answer,
     machines_answer,
 )
@@ -59,7 +55,6 @@ from prognostics.presentation.words.watching import watch_answer
 from prognostics.workspace.managing.report import compared_with
 from prognostics.workspace.managing.view import FleetView
 from prognostics.workspace.stored.acknowledgements import acknowledge, acknowledgements_of
-from prognostics.workspace.stored.levels import name_levels
 
 dash.register_page(__name__, path="/", name="Fleet", title="Fleet · Wearline", order=0)
 
@@ -104,16 +99,16 @@ def _content(view: FleetView, query: Query) -> Content:
         ]
     horizon = text_box(in_address("within"), own["within"] or "", debounce=True, inputMode="decimal")
     controls = field(f"Horizon ({units.times})", horizon), report_link(address), add
-    switch, machine = _machines_switch(view, address), None if address["list"] else view.open_machine
+    switch, machine = machines.switch(view, address), None if address["list"] else view.open_machine
 
     def tiles(of: Sequence[AssetRisk]) -> Component:
         return urgency_tiles(tile_counts(of), shown, lambda show: href("/", **{**address, "show": show}))
 
-    if address["list"] and _has_machines(view):  # or they are still being forecast
+    if machines.lists_machines(view, address):
         loose = sum(each.asset not in view.issue.machine_of for each in view.asset_risks)
         answer = machines_answer(view.machines, units.duration(view.within, 6), loose)
         top = heading(context, [*headline(*answer), track_record()], *controls)
-        return address, [top, complaint, filters, switch, tiles(view.machines), _machines_card(view, address)]
+        return address, [top, complaint, filters, switch, tiles(view.machines), machines.machines_card(view, address)]
     risk_cards, changes = _risk_cards(view, address), _changes_card(view, address)
     # With nothing to list, the changes are one line and need no half of the page.
     above, beside = ([], [changes]) if view.comparison and view.comparison.changes else ([changes], [])
@@ -122,7 +117,7 @@ def _content(view: FleetView, query: Query) -> Content:
     if shown:  # a tile's assets come straight under it
         parts = [attention, assets, risk, *above] if shown == ATTENTION else parts[::-1]
     if machine:
-        answer, inspection = machine_answer(machine, view.level, units), next_inspection(machine, _rule(view))
+        answer, inspection = machine_answer(machine, view.level, units), next_inspection(machine, view.inspection_rule)
         facts = machine_facts(machine, inspection, view.level, view.time_format, partial(_asset_link, view))
         parts = [assets, attention, risk, *above]
     return address, [
@@ -135,40 +130,6 @@ def _content(view: FleetView, query: Query) -> Content:
         *parts,
         health.health_slot(),
     ]
-
-
-def _has_machines(view: FleetView) -> bool:
-    return bool(view.issue.facts.machine) and not view.issue.facts.lacks_limit
-
-
-def _rule(view: FleetView) -> InspectionRule:
-    return view.stored.details.terms.inspection_rule
-
-
-def _machines_switch(view: FleetView, address: dict[str, Any]) -> Component | None:
-    if not _has_machines(view):
-        is_open = not (view.stored.details.level_names or view.issue.facts.lacks_limit)
-        return levels_offer(view.issue.suggested_levels) if is_open else None
-
-    def link(listed: str | None) -> str:
-        """The way back from a machine is to all of them."""
-        one = {FILTER + view.issue.facts.machine: None} if listed else {}
-        return href("/", **{**address, "list": listed, "show": None, **one})
-
-    return list_switch(len(view.issue.machines), link, lists_machines=bool(address["list"]))
-
-
-def _machines_card(view: FleetView, address: dict[str, Any]) -> Component:
-    shown, count = address["show"], len(in_tile(view.machines, address["show"]))
-    terms = count, view.within, view.level, view.units, view.calendar
-    faults = any(each.record.sensor_fault for each in view.machines)
-    table = fleet_table(*terms, faults=faults, several=True, measured=bool(view.stored.readings), of_machines=True)
-    return card(
-        f"{TILES[shown][0]}: {count:,} of {len(view.machines):,} machines" if shown else "All machines",
-        html.Div(table, key=uuid4().hex),
-        about="Most urgent first. Click one to open its parts.",
-        aside=export_links(address, "machines"),
-    )
 
 
 def _changes_card(view: FleetView, address: dict[str, Any]) -> Component | None:
@@ -201,12 +162,9 @@ def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
     faults = any(each.record.sensor_fault for each in view.asset_risks)
     every = [each.forecast.notes for each in view.issue.asset_risks if each.running]
     shared = shared_notes(every) if len(every) > 1 else ()
+    whole = "Its parts" if view.open_machine else "All assets"
     return card(
-        f"{TILES[shown][0]}: {count:,} of {len(view.asset_risks):,} assets"
-        if shown
-        else "Its parts"
-        if view.open_machine
-        else "All assets",
+        f"{TILES[shown][0]}: {count:,} of {len(view.asset_risks):,} assets" if shown else whole,
         # A new key, or the grid would keep the rows that it has fetched.
         html.Div(
             fleet_table(
@@ -219,7 +177,7 @@ def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
                 several=len(view.stored.limits) > 1,
                 measured=bool(view.stored.readings),
                 lacks_limit=lacks_limit,
-                inspected=_rule(view).is_given,
+                inspected=view.inspection_rule.is_given,
             ),
             key=uuid4().hex,
         ),
@@ -236,12 +194,7 @@ def _assets_card(view: FleetView, address: dict[str, Any]) -> Component:
 
 
 def _asset_link(view: FleetView, asset: str) -> str:
-    return href("/asset", fleet=view.stored.id, asset=asset, within=_changed_horizon(view))
-
-
-def _changed_horizon(view: FleetView) -> str | None:
-    """A link carries it, so that what it opens has the same urgency there."""
-    return None if view.within == view.issue.facts.within else f"{view.within:.12g}"
+    return href("/asset", fleet=view.stored.id, asset=asset, within=changed_horizon(view))
 
 
 @callback(
@@ -256,9 +209,9 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
     try:
         view = view_at(address)
         listed = in_tile(
-            view.machines if address.get("list") and _has_machines(view) else view.asset_risks, address.get("show")
+            view.machines if machines.lists_machines(view, address) else view.asset_risks, address.get("show")
         )
-        asset_risks = sorted_by(listed, asked.get("sortModel") or [], view.level, _rule(view))
+        asset_risks = sorted_by(listed, asked.get("sortModel") or [], view.level, view.inspection_rule)
     except InputError:
         return {"rowData": [], "rowCount": 0}
     shown = asset_risks[asked["startRow"] : asked["endRow"]]
@@ -268,20 +221,12 @@ def send_rows(asked: dict[str, Any] | None, address: dict[str, Any]) -> Any:
 
     def cells(each: AssetRisk) -> dict[str, Any]:
         row = table_row(each, view.level, units, view.calendar, _asset_link(view, each.asset), seen.get(each.asset))
-        row["inspect"], row["inspect_hint"] = inspection_text(next_inspection(each, _rule(view)), view.time_format)
-        if isinstance(each, MachineRisk):
-            link = href("/", fleet=view.stored.id, within=_changed_horizon(view), **filtered(each.machine.attributes))
-            row |= {"href": link, "limit_hint": governing_text(each), "seen": None}
-        return row
+        row["inspect"], row["inspect_hint"] = inspection_text(
+            next_inspection(each, view.inspection_rule), view.time_format
+        )
+        return row | machines.own_cells(view, each) if isinstance(each, MachineRisk) else row
 
     return {"rowData": list(map(cells, shown)), "rowCount": len(asset_risks)}
-
-
-@action(ManageIds.USE_LEVELS)
-def use_levels(press: Press) -> Done:
-    view = view_at(press.address)
-    saved = name_levels(workspace(), view.stored.id, *view.issue.suggested_levels)
-    return Done(f"{levels_text(saved)} Manage can change that.", href("/", fleet=view.stored.id, list=MACHINES))
 
 
 @action("seen")

@@ -57,6 +57,11 @@ def as_asked(view: FleetView, asked: Asked) -> FleetView:
     return replace(view, only=filters_in(asked), search=asked.get(SEARCH) or "").over(within)
 
 
+def changed_horizon(view: FleetView) -> str | None:
+    """A link carries it, so that what it opens has the same urgency there."""
+    return None if view.within == view.issue.facts.within else f"{view.within:.12g}"
+
+
 def filters_in(asked: Asked) -> dict[str, str]:
     return {key.removeprefix(FILTER): text for key, text in asked.items() if key.startswith(FILTER) and text}
 

@@ -24,6 +24,7 @@ def map_ends(calendar: Calendar, within: float) -> FloatArray:
 class Spread(NamedTuple):
     """The failures of some assets, if none is replaced. Expected failures add up, whether or not they are linked."""
 
+    running: int
     failed: int
     expected: float  # within the horizon
     costed: float  # of those, the failures of assets that have their own cost
@@ -41,6 +42,7 @@ class Spread(NamedTuple):
                 reach = min(reach, (rul.horizon - each.lag) / each.pace)
         costed = [(each.expected_failures, each.own_cost) for each in running if each.own_cost]
         return cls(
+            running=len(running),
             failed=sum(each.urgency is Urgency.FAILED for each in asset_risks),
             expected=sum(each.expected_failures for each in running),
             costed=sum(expected for expected, _ in costed),

@@ -116,26 +116,22 @@ def _columns(first: str, periods: Sequence[str]) -> list[str]:
 
 
 def _cells(spread: Spread, line: FleetLine, *, with_periods: bool = True, as_chances: bool = False) -> list[str]:
-    def figure(expected: float) -> str:
-        if as_chances:
-            return percent(expected) if expected >= 0.001 else ""
-        return expected_text(expected) if expected >= _SLIGHT else ""
+    assert line.digest is not None
+    write, least = (percent, 0.001) if as_chances else (expected_text, _SLIGHT)
 
     def period(place: int, expected: float) -> str:
+        figure = write(expected) if expected >= least else ""
         if place < spread.foreseen:
-            return figure(expected)
-        return f"{figure(expected)}+" if figure(expected) else "?"
+            return figure
+        return f"{figure}+" if figure else "?"
 
     periods = [period(*each) for each in enumerate(spread.by_period)]
-    assert line.digest is not None
     cost = spread.cost(line.failure_cost)
     return [
-        (f"{spread.failed:,}" if not as_chances else "Yes") if spread.failed else "",
+        f"{spread.failed:,}" if spread.failed else "",
         *(periods if with_periods else ["No dates", *[""] * (len(periods) - 1)]),
-        ""
-        if as_chances and spread.failed
-        else f"{percent(spread.expected) if as_chances else expected_text(spread.expected)} in {line.digest.horizon}",
-        "–" if cost is None else money(cost, line.currency),
+        f"{write(spread.expected)} in {line.digest.horizon}" if spread.running else "–",
+        money(cost, line.currency) if cost is not None and spread.running else "–",
     ]
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import icalendar
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -17,6 +18,7 @@ from prognostics.planning.plan import PlanSettings
 from prognostics.planning.work import OrderState
 from prognostics.presentation.job_files import jobs_table
 from prognostics.presentation.risk_map import map_of_fleets, trend_text
+from prognostics.presentation.words.machines import machine_answer
 from prognostics.presentation.words.overview import overview_answer
 from prognostics.presentation.words.plan import plan_warnings
 from prognostics.workspace.importing.batch import ImportBatch
@@ -228,3 +230,12 @@ def test_the_total_risk_rises_with_the_weeks_and_not_with_a_new_fleet_or_a_demo(
     answer, detail = overview_answer(lines)
     assert answer == "3 assets in 2 fleets are likely to fail soon"
     assert "None of this counts the simulated fleet" in detail
+
+
+def test_a_machine_says_when_a_part_has_no_forecast(workspace, aircraft, look):
+    unread = dated(table([np.nan], [59], "B new"))
+    add_import(
+        workspace, fleet := aircraft(), ImportBatch("b.csv", unread, None, {"B new": {"tail": "B", "site": "North"}})
+    )
+    view = replace(look(fleet), only={"tail": "B"})
+    assert "no forecast for B new, so the risk may be higher" in machine_answer(view.open_machine, 90, view.units)[1]

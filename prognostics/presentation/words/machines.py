@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from prognostics.core.data.hand_calculation import HandCalculation
+from prognostics.core.data.notes import Code
 from prognostics.core.wording import counted
 from prognostics.planning.asset_risk import AssetRisk, Urgency
 from prognostics.planning.digest import FleetLine
@@ -14,6 +15,7 @@ from prognostics.planning.machine_risk import JoinedMachine, MachineRisk
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import URGENCY_LABELS, asset_answer, day_text, interval_text, life_text
+from prognostics.presentation.words.notes import notes_text
 
 JOINED_COLUMNS = ("Machine", "Urgency", "First failure", "90% interval", "Governed by", "Its fleets")
 ABOUT_JOINED = "Each has parts in several fleets, and fails with the first of them."
@@ -55,11 +57,15 @@ def machine_answer(machine: MachineRisk, level: float, units: Units) -> tuple[st
     answer, doubt = asset_answer(forecast, level, units, machine.lag)
     if not machine.running:
         return f"There is no forecast for {machine.asset}", doubt
-    return f"{machine.asset}: {answer[0].lower()}{answer[1:]}", f"{doubt} That is for the first of its {parts}."
+    unknown = notes_text(note for note in forecast.notes if note.code is Code.MODES_UNKNOWN and not note.mode)
+    doubt = f"{doubt} That is for the first of its {parts}. {unknown}".strip()
+    return f"{machine.asset}: {answer[0].lower()}{answer[1:]}", doubt
 
 
 def governing_text(machine: MachineRisk) -> str:
     """Under the governing part's name."""
+    if machine.running and (unknown := sum(part.urgency is Urgency.UNKNOWN for part in machine.parts)):
+        return f"{counted(unknown, 'part')} with no forecast"
     if not (machine.running and machine.governing):
         return ""
     return f"{percent(machine.forecast.shares[machine.governing.asset])} likely to be the first"

@@ -13,6 +13,7 @@ import pandas as pd
 from prognostics.core.cache import Cache
 from prognostics.core.errors import InputError
 from prognostics.core.hashing import fingerprint
+from prognostics.fleet.inspection import InspectionRule
 from prognostics.fleet.replay.wear import WearReplay
 from prognostics.planning.asset_risk import AssetRisk, by_stake, by_urgency
 from prognostics.planning.calendar import Calendar
@@ -218,6 +219,11 @@ class FleetView:
 
         return _PLANS.get(key, made)
 
+    @cached_property
+    def inspection_rule(self) -> InspectionRule:
+        """As it was saved."""
+        return self.stored.details.terms.inspection_rule
+
     @property
     def rate_limit(self) -> float | None:
         return self.stored.leading.details.rate_limit
@@ -260,8 +266,7 @@ class FleetView:
         return whole if whole.within == self.within else replace(whole, within=self.within)
 
     def _table(self, asset_risks: Sequence[AssetRisk]) -> pd.DataFrame:
-        rule = self.stored.details.terms.inspection_rule
-        return asset_risks_table(asset_risks, self.calendar, self.level, self.within, self.units, rule)
+        return asset_risks_table(asset_risks, self.calendar, self.level, self.within, self.units, self.inspection_rule)
 
     def _forecast_as_far_as(self, ahead: float) -> list[AssetRisk]:
         """The whole fleet, with forecasts that reach this far ahead. Only a far horizon needs more than was issued."""
