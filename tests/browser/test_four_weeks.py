@@ -121,7 +121,7 @@ def test_four_weeks_of_a_fleet(browser, dashboard, fleet, write):
     browser.expect(".notice-warning", ", 21 days ago. These forecasts know nothing")
 
     team.bring(-20, -14)  # the second week: the leak shows
-    browser.expect(".changes", "Was Low risk, now Act\nNew readings")
+    browser.expect(".changes", "Was Low risk, now Act. Needs attention\nNew readings")
     own, job = team.agree()
     assert (own["urgency"], job["status"], job["replace_on"]) == ("act", "proposed", str(TODAY + timedelta(7)))
     browser.expect(".notice-warning", "P-1 must wait for its part")
