@@ -46,7 +46,7 @@ def _opened(browser: Chromium, large: int, small: int) -> list[Result]:
     open_page(small)
     started = time.perf_counter()
     browser.open(f"/?fleet={large}")
-    browser.expect(".waiting", "Forecasting asset", _LONG)
+    browser.expect(".waiting", f"Forecasting {ASSETS:,} assets", 300)
     meanwhile = median(open_page(small) for _ in range(3))
     browser.open(f"/?fleet={large}")
     browser.wait(lambda: browser.find_all(".asset-link"), seconds=_LONG)
