@@ -55,7 +55,9 @@ def compare(
 
     def fitted(degree: int, differing: int) -> Fit:
         design = np.column_stack([trend[:, :differing] * is_later[:, None], trend[:, : degree + 1], others])
-        return regress(design, values, least_noise, ([] if linked else [split]), ([split] if skip_first else []))
+        fresh, skipped = ([] if linked else [split]), ([split] if skip_first else [])
+        # Two assets can lie apart by any amount under strong correlation, so a wary test would miss a plain gap.
+        return regress(design, values, least_noise, fresh, skipped, wary=linked)
 
     fits = {
         (degree, differing): fitted(degree, differing)

@@ -17,7 +17,9 @@ import numpy as np
 from prognostics.core.arrays import FloatArray
 
 _RHOS = np.tanh(np.linspace(-0.6, 2.0, 27))  # the grid of ρ, from −0.54 to 0.96; a guess
-_PRIOR = np.log(1 - _RHOS**2)  # even in ρ itself
+# Log priors on that grid, whose own spacing counts as 1 / (1 − ρ²).
+_EVEN = np.log(1 - _RHOS**2)  # even in ρ itself
+_WARY = -np.log(1 - _RHOS**2) / 2  # even in ρ / √(1 − ρ²), so that a short swing may well be noise
 _RIDGE = 1e-12  # keeps a constant column solvable
 
 
@@ -45,9 +47,18 @@ class Fit:
 
 
 def regress(
-    design: FloatArray, values: FloatArray, least_noise: float, fresh: Sequence[int] = (), skipped: Sequence[int] = ()
+    design: FloatArray,
+    values: FloatArray,
+    least_noise: float,
+    fresh: Sequence[int] = (),
+    skipped: Sequence[int] = (),
+    *,
+    wary: bool = False,
 ) -> Fit:
-    """The noise begins anew at the `fresh` rows. A `skipped` row tells only how much noise the next one inherits."""
+    """The noise begins anew at the `fresh` rows. A `skipped` row tells only how much noise the next one inherits.
+
+    A `wary` fit expects strong correlation, which would otherwise pass for a change.
+    """
     rows, width = np.column_stack([design, values]), design.shape[1]
     linked = np.ones(len(rows), dtype=bool)
     linked[[0, *fresh, *skipped]] = False
@@ -59,7 +70,8 @@ def regress(
     solutions = np.linalg.solve(normal, moments[..., None])[..., 0]
     squares = np.maximum(grams[:, width, width] - (solutions * moments).sum(axis=1), count * least_noise**2)
     freedom, stationary = max(count - width, 1), len(first) * np.log(1 - _RHOS**2)
-    log_weights = _PRIOR - (freedom * np.log(squares) + np.linalg.slogdet(normal)[1] - stationary) / 2
+    prior = _WARY if wary else _EVEN
+    log_weights = prior - (freedom * np.log(squares) + np.linalg.slogdet(normal)[1] - stationary) / 2
     weights = np.exp(log_weights - log_weights.max())
     weights /= weights.sum()
     log_variances = np.log(squares / freedom / (1 - _RHOS**2))

@@ -95,6 +95,18 @@ def test_with_no_change_the_test_fires_about_one_time_in_twenty(correlation):
     assert correlation == 0 or np.mean(naive) > 0.2
 
 
+def test_a_short_correlated_record_seldom_fires_and_a_plain_gap_between_sisters_always_does():
+    rng, times, alarms, gaps = np.random.default_rng(3), np.arange(40.0), [], []
+    for _ in range(400):
+        values = noise(rng, 40, 0.8)
+        halves = Side(times[:20], values[:20]), Side(times[20:], values[20:])
+        sisters = Side(times[:12], noise(rng, 12)), Side(times[3:12], noise(rng, 9) + 8)
+        alarms.append(compare(*halves, Seasons(), 1e-5, linked=True, skip_first=False).significant)
+        gaps.append(compare(*sisters, Seasons(), 1e-5, linked=False, skip_first=False).significant)
+    assert np.mean(alarms) < 0.09
+    assert all(gaps)
+
+
 def test_false_alarms_stay_rare_through_the_whole_review_with_a_trend_and_a_noisy_alert():
     rng, times, verdicts = np.random.default_rng(3), np.arange(120.0), []
     for k in range(120):
