@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 from pkgutil import resolve_name
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
+from prognostics.cli.help_words import in_plain_words
 from prognostics.core.errors import InputError
 from prognostics.core.wording import without_flags
 from prognostics.workspace.background.quick_imports import quick_imports
@@ -47,6 +48,10 @@ class _LoadedOnUse(TyperGroup):
         options["windows_expand_args"] = False
         return super().main(*given, **options)
 
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        in_plain_words(self)
+        super().format_help(ctx, formatter)
+
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         name, placeholder, rest = super().resolve_command(ctx, args)
         if name not in _SUBCOMMANDS:
@@ -57,6 +62,7 @@ class _LoadedOnUse(TyperGroup):
         lone = typer.Typer(add_completion=False)
         lone.command(name, help=summary)(run)
         loaded = typer.main.get_command(lone)
+        in_plain_words(loaded)
         self._flags = {flag for parameter in loaded.params for flag in parameter.opts}
         return name, loaded, rest
 
@@ -75,5 +81,24 @@ command = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version  # only now, so that `--help` stays quick
+
+        typer.echo(f"wearline {version('wearline')}")
+        raise typer.Exit
+
+
+@command.callback()
+def _before_any_subcommand(
+    _version: Annotated[
+        bool, typer.Option("--version", help="Print the version and exit.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
 for _name, (_, _summary) in _SUBCOMMANDS.items():
     command.command(_name, help=_summary)(lambda: None)
