@@ -22,7 +22,7 @@ from pages._shared import actions, address, context, live
 from prognostics.workspace.access import Access
 from prognostics.workspace.cache import open_cache
 from prognostics.workspace.db.store import Workspace
-from prognostics.workspace.importing.demos import add_demos
+from prognostics.workspace.importing.demos import add_first_demos
 from prognostics.workspace.issuing.issuer import keep_issued
 from prognostics.workspace.unattended.schedule import keep_running
 
@@ -48,7 +48,7 @@ def build_app(folder: Path, access: Access | None = None) -> Dash:
         mimetypes.add_type(kind, ending)
     workspace, access = Workspace(folder), access or Access()
     if workspace.is_unused():
-        add_demos(workspace, context.DEMOS)
+        add_first_demos(workspace, context.DEMOS)
     app = Dash(
         "app",
         use_pages=True,

@@ -6,6 +6,20 @@ window.dashAgGridFunctions = {
     const wantsNewTab = event.ctrlKey || event.metaKey || event.shiftKey;
     if (data && !wantsNewTab && (event.type === "click" || event.key === "Enter")) dash_clientside.address.open(data.href);
   },
+
+  // Where the table is too narrow, columns give way in this order. The name, the urgency and the life always stay.
+  fitColumns({ api }) {
+    const clientWidth = document.getElementById("fleet-table")?.clientWidth ?? 0;
+    const columns = api.getColumns() ?? [];
+    const present = (field) => columns.find((column) => column.getColId() === field);
+    const spare = ["last", "level", "day", "rate", "inspect", "limit", "trend", "early", "chance"].map(present).filter(Boolean);
+    let needed = columns.reduce((sum, column) => sum + column.getMinWidth(), 0);
+    for (const column of spare) {
+      const fits = needed <= clientWidth || clientWidth === 0;
+      if (!fits) needed -= column.getMinWidth();
+      if (fits !== column.isVisible()) api.setColumnsVisible([column], fits);
+    }
+  },
 };
 
 // A real link, so that it can open in a new tab. A plain click is left to the row.
@@ -44,6 +58,23 @@ window.dashAgGridComponentFunctions = {
   Stacked({ data, colDef: { field } }) {
     const hint = data && React.createElement("span", { className: "hint", title: data[`${field}_hint`] }, data[`${field}_hint`]);
     return data && React.createElement("span", { className: "stacked" }, data[field], hint);
+  },
+
+  Wrapped: ({ data, value }) => data && React.createElement("span", { className: "stacked wrapped" }, value),
+
+  // The heights are from 0 to 99. The first is the limit's, or above 99 if there is none.
+  SmallTrend({ data }) {
+    if (!data?.trend?.length) return null;
+    const [limit, ...levels] = data.trend;
+    const points = levels.map((height, step) => `${step},${99 - height}`).join(" ");
+    const label = limit > 99 ? "Its readings" : "Its readings, and the limit";
+    const frame = { viewBox: `0 0 ${levels.length - 1} 99`, preserveAspectRatio: "none" };
+    return React.createElement(
+      "svg",
+      { className: "small-trend", role: "img", "aria-label": label, ...frame },
+      limit <= 99 && React.createElement("line", { x1: 0, x2: levels.length - 1, y1: 99 - limit, y2: 99 - limit }),
+      React.createElement("polyline", { points }),
+    );
   },
 
   IntervalBar({ data }) {

@@ -58,6 +58,15 @@ window.dash_clientside = window.dash_clientside || {};
     dash_clientside.address.open(`${location.pathname}?${new URLSearchParams({ ...page.place, start: owner })}`);
   }
 
+  function tryStudy({ model, ...own }) {
+    const { threshold, threshold_sd, alert, sisters } = page.draft;
+    const address = { ...page.place, model, over: model };
+    for (const [name, value] of Object.entries({ threshold, threshold_sd, alert, sisters, ...own })) {
+      if (value !== null && value !== undefined) address[`set.${name}`] = String(value);
+    }
+    dash_clientside.address.open(`${location.pathname}?${new URLSearchParams(address)}`);
+  }
+
   // The settings go into the address, for Back and for a link. They are given over the model's defaults, and not over
   // what is saved, which may change before the link is opened. The record and the map follow the address.
   function remember() {
@@ -141,7 +150,9 @@ window.dash_clientside = window.dash_clientside || {};
 
   document.addEventListener("click", (event) => {
     const button = event.target.closest(".tune button");
-    if (page?.zoneDrag && button?.id in BUTTONS && event.detail < 2) BUTTONS[button.id](button);
+    if (!page?.zoneDrag || !button || event.detail > 1) return;
+    if (button.dataset.study) tryStudy(JSON.parse(button.dataset.study));
+    else BUTTONS[button.id]?.(button);
   });
 
   window.dash_clientside.tune = {

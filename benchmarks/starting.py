@@ -1,6 +1,5 @@
 """How long the command and the dashboard take to start, and how soon the first forecasts come."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -14,11 +13,15 @@ from typing import NamedTuple
 from urllib.request import urlopen
 
 from benchmarks.timing import Result, side_by_side
+from tests.browser.chromium import Chromium
 from tests.serving import served
 
 PROJECT = Path(__file__).parents[1]
 WEARLINE = Path(sys.executable).with_name("wearline")
-_LOOKING_AROUND = 120  # seconds that a new user spends on the first demos
+_ALL_HAVE_BADGES = """
+    const rows = [...document.querySelectorAll('.fleet-lines tbody tr')];
+    return rows.length > 0 && rows.every((row) => row.querySelector('[data-label=Backtest] .badge'));
+"""
 
 
 class Start(NamedTuple):
@@ -41,14 +44,14 @@ def measure() -> list[Result]:
         )
         clone = _installed(Path(folder) / "clone")
         first, *later = (_started(clone) for _ in range(4))
-        engines = _engine_demo(clone)
+        badges = _first_badges(clone)
     usual = sorted(later, key=lambda each: each.ratio)[1]
     return [
         Result("seconds for wearline --help", helping, 0.5, "", higher_is_better=False),
         Result("seconds until a second start answers", again, 3, "", False),
         _against_bare("the first start after installing", first, 2),
         _against_bare("a later start with an empty workspace and cache", usual, 1.6),
-        Result("seconds to first open Engine sensors", engines, 1, f"{_LOOKING_AROUND} s after the start", False),
+        Result("seconds from a first start until the Overview has every demo's badge", badges, 15, "", False),
     ]
 
 
@@ -90,10 +93,14 @@ def _started(clone: Path) -> Start:
         return Start(bare, time.perf_counter() - began)
 
 
-def _engine_demo(clone: Path) -> float:
-    with _fresh_server(clone) as address:
-        fleets = {fleet["name"]: fleet["id"] for fleet in json.load(urlopen(f"{address}/api/fleets"))}
-        time.sleep(_LOOKING_AROUND)
+def _first_badges(clone: Path) -> float:
+    """The browser is running already, as a user's is."""
+    browser = Chromium("")
+    try:
         began = time.perf_counter()
-        urlopen(f"{address}/api/fleets/{fleets['Engine sensors']}/forecasts").read()
-        return time.perf_counter() - began
+        with _fresh_server(clone) as browser.address:
+            browser.open("/")
+            browser.wait(lambda: browser.run(_ALL_HAVE_BADGES), "the badges", 120)
+            return time.perf_counter() - began
+    finally:
+        browser.driver.quit()

@@ -11,8 +11,15 @@ from dash.development.base_component import Component
 
 from components.asset.by_age import age_facts
 from components.asset.changes import watch_notices, watched_facts
-from components.asset.facts import asset_facts, deadline_box, notes_list, time_to_deadline
-from components.asset.scenario_cards import candidates_card, family_risk, finding_line, parts_card, retrieval_card
+from components.asset.facts import asset_facts, deadline_box, motion_line, notes_list, time_to_deadline
+from components.asset.scenario_cards import (
+    candidates_card,
+    family_risk,
+    finding_line,
+    next_reading_card,
+    parts_card,
+    retrieval_card,
+)
 from components.asset.what_if import causes_text, chart_switches
 from components.charts.checks import trail_chart
 from components.charts.lives import fan_reach, risk_chart
@@ -120,6 +127,7 @@ def _measured_cards(
     fleet, asset, first = mode.fleet, asset_risk.asset, forecasts[mode.name]
     cards = [
         _risk_card(mode, asset_risk, list(forecasts.values())),
+        next_reading_card(first.explanation, mode.units) if first.explanation else None,
         machine.inspection_card(fleet, asset_risk),
         what_if.lessons_card(mode, asset, first),
         *entries,
@@ -237,15 +245,16 @@ def _indicator_card(mode: OpenMode, asset_risk: AssetRisk, forecast: Forecast) -
         title, about = mode.name, share_sentence(mode.name, asset_risk, forecast, settings.interval_level, units)
     lag = _lag(asset_risk, forecast)
     warning = notice(apart, "warning") if (apart := disagreement(forecast, units, lag)) else None
+    remarks = motion_line(forecast, units), notes_list(forecast)
     members = folded("Its views", each) if several and (each := members_card(forecast, units, lag)) else None
     if mode.name != stored.leading.name:
         tune = link_button("Tune", href("/tune", fleet=stored.id, asset=asset, indicator=mode.name), "small")
         fan = graph(chart, f"{mode.name}: readings and forecast", 260, member("further-fan", mode.name))
-        return card(title, warning, fan, notes_list(forecast), members, about=about, aside=tune)
+        return card(title, warning, fan, *remarks, members, about=about, aside=tune)
     fan = graph(chart, "Readings, estimated level and forecast", 260 if several else 430, AssetIds.FAN)
     controls = what_if.chart_controls(mode, asset, forecast) if has_threshold else None
     switches = controls and chart_switches(forecast)
-    return card(title, warning, fan, controls, notes_list(forecast), members, about=about, aside=switches)
+    return card(title, warning, fan, controls, *remarks, members, about=about, aside=switches)
 
 
 def _lag(asset_risk: AssetRisk, forecast: Forecast) -> float:

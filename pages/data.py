@@ -12,9 +12,9 @@ from components.common.errors import error_notice
 from components.common.headlines import headline
 from components.common.ids import DataIds, ShellIds, member
 from components.common.shell import heading, href
-from components.common.widgets import Child, action_button, card, notice
+from components.common.widgets import Child, card, notice
 from components.data.columns import columns_and_words
-from components.data.fleet_list import fleet_list
+from components.data.fleet_list import EXAMPLE, examples_card, fleet_list
 from components.data.health import (
     ALWAYS,
     GO_ON,
@@ -50,7 +50,7 @@ from prognostics.fleet.modes.choosing import are_raw_samples, choose_indicator
 from prognostics.fleet.modes.limits import indicator_columns
 from prognostics.readings.reader import joint_name
 from prognostics.readings.roles import QuestionError
-from prognostics.workspace.importing.demos import add_demos
+from prognostics.workspace.importing.demos import examples, open_example
 from prognostics.workspace.importing.draft import Draft
 from prognostics.workspace.importing.health import health_after, toggled
 from prognostics.workspace.importing.imports import add_fleet, add_import, preview_import
@@ -80,11 +80,8 @@ def layout(**raw_query: str) -> Component:
         ),
         drop_zone(names.get(address.get("into") or "")) if workspace().may_edit else notice("Only editors add files."),
         html.Div(id=DataIds.FORM),
-        card(
-            "Fleets in this workspace",
-            fleet_list(workspace().fleets()),
-            aside=action_button("Restore the demos", DataIds.RESTORE, "small edits"),
-        ),
+        card("Fleets in this workspace", fleet_list(workspace().fleets())),
+        examples_card(examples(workspace(), DEMOS)),
         dcc.Store(DataIds.UPLOAD),
         dcc.Store(DataIds.CHANGES),
     )
@@ -278,7 +275,7 @@ def add(press: Press) -> Done:
     return Done(text, href("/asset" if fleet.assets == 1 else "/", fleet=fleet.id))
 
 
-@action(DataIds.RESTORE)
-def restore_demos(_press: Press) -> str:
-    add_demos(workspace(), DEMOS)
-    return "The demo fleets are in the list."
+@action(EXAMPLE)
+def add_example(press: Press) -> Done:
+    fleet = open_example(workspace(), DEMOS, press.name)
+    return Done(f"{fleet.name} was added.", href("/asset" if fleet.assets == 1 else "/", fleet=fleet.id))

@@ -57,8 +57,12 @@ def one_core(request, monkeypatch):
 def server(tmp_path_factory):
     """The dashboard's Flask app. A process can build only one."""
     from app import build_app
+    from pages._shared.context import DEMOS
+    from prognostics.workspace.db.store import Workspace
+    from prognostics.workspace.importing.demos import add_demos
 
-    flask_app = build_app(tmp_path_factory.mktemp("workspace")).server
+    add_demos(Workspace(folder := tmp_path_factory.mktemp("workspace")), DEMOS)  # the examples too
+    flask_app = build_app(folder).server
     flask_app.trouble = Trouble()
     flask_app.before_request(lambda: flask_app.trouble.interfere())
     return flask_app

@@ -17,7 +17,7 @@ from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
 from prognostics.planning.asset_risk import AssetRisk
 from prognostics.presentation.units import Units
-from prognostics.presentation.words.forecast import interval_text, life_text
+from prognostics.presentation.words.forecast import interval_text, life_text, motion_figures
 from prognostics.presentation.words.notes import note_text
 from prognostics.presentation.words.watching import rate_change_text
 
@@ -50,6 +50,13 @@ def asset_facts(asset_risk: AssetRisk, settings: ForecastSettings, units: Units)
         fact("Model", MODELS[forecast.model].label, tuning),
     ]
     return html.Div(facts, className="facts")
+
+
+def motion_line(forecast: Forecast, units: Units) -> Component | None:
+    if forecast.motion is None:
+        return None
+    drift, volatility = motion_figures(forecast.motion, units)
+    return html.P(f"The fitted motion has the drift {drift}, and the volatility {volatility}.", className="hint motion")
 
 
 def notes_list(forecast: Forecast) -> Component | None:

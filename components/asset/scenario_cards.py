@@ -11,13 +11,13 @@ from components.common.graph import graph
 from components.common.ids import AssetIds
 from components.common.shell import href
 from components.common.widgets import Child, badge, card, field, picker, plain_table
-from prognostics.core.data.explanation import Candidate, Case, Explanation
+from prognostics.core.data.explanation import READINGS_AHEAD, Candidate, Case, Explanation
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.data.records import Record
 from prognostics.core.wording import counted
 from prognostics.models.model import ForecastSettings
 from prognostics.presentation.charts.fan import fan_chart
-from prognostics.presentation.charts.scenario import parts_chart
+from prognostics.presentation.charts.scenario import next_reading_chart, parts_chart
 from prognostics.presentation.units import Units, percent
 from prognostics.presentation.words.forecast import asset_answer
 from prognostics.presentation.words.scenario import (
@@ -30,7 +30,6 @@ from prognostics.presentation.words.scenario import (
     vector_text,
 )
 
-READINGS_AHEAD = (1, 10, 100)
 _MOST_ROWS = 200
 _OUTCOMES = {"first": "first", "kept": "kept", "merged": "merged", "open": "not yet tested"}
 
@@ -41,6 +40,7 @@ class ScenarioIds(StrEnum):
     FINDING = "scenario-finding"
     REASONING = "scenario-reasoning"
     PARTS = "scenario-parts"
+    NEXT = "scenario-next"
     CASE = "scenario-case"
     SUPPOSED = "scenario-supposed"
 
@@ -97,15 +97,30 @@ def parts_card(explanation: Explanation, units: Units) -> Component:
 def family_risk(forecasts: Mapping[str, Forecast], explanation: Explanation, units: Units) -> list[Component]:
     """Of an asset and then its sisters, over the time that so many of the asset's readings usually take."""
     (asset, own), *sisters = forecasts.items()
-    spans = {counted(count, "reading"): count * explanation.spacing for count in READINGS_AHEAD}
+    spans = {units.readings(count): count * explanation.spacing for count in READINGS_AHEAD}
     curves = risk_chart(own, units, max(fan_reach(own), *spans.values()), asset, dict(sisters))
     head = ["Within the next", *(f"{readings} ({units.duration(span)})" for readings, span in spans.items())]
     rows = [
         [name, *(percent(forecast.chance_within(span)) or "–" for span in spans.values())]
         for name, forecast in forecasts.items()
     ]
+    if explanation.plain:
+        rows.insert(1, [f"{asset}, by the plain sum", *map(percent, explanation.plain.chances)])
     chart = graph(curves, "The chance of failure over time, beside that of any sister", 250, AssetIds.RISK)
-    return [chart, plain_table(head, rows, style="figures chances")]
+    about = "The plain sum is the study's: it takes the trend, noise and limit as known, and each reading alone."
+    return [chart, plain_table(head, rows, style="figures chances"), html.P(about, className="hint")]
+
+
+def next_reading_card(explanation: Explanation, units: Units) -> Component | None:
+    if (plain := explanation.plain) is None:
+        return None
+    chart = next_reading_chart(plain, explanation.noise_sd, units)
+    about = (
+        f"It is expected at {units.level(plain.next_level, 4)}, with σ {units.level(explanation.noise_sd, 2)}. "
+        f"The share past the limit is {percent(plain.chances[0])}."
+    )
+    drawn = graph(chart, "The density of the next reading, against the limit", 300, ScenarioIds.NEXT)
+    return card("The next reading", drawn, about=about)
 
 
 def what_if_card(cases: Sequence[Case], explanation: Explanation, units: Units) -> Component:
@@ -125,7 +140,7 @@ def supposed_outcome(
     count = READINGS_AHEAD[-1]
     if ahead := count * supposed.explanation.spacing if supposed.explanation else 0.0:
         chance, usual = (percent(each.chance_within(ahead)) for each in (supposed, actual))
-        doubt = f"The chance of failure within {count} readings would be {chance}; as it stands, it is {usual}."
+        doubt = f"The chance of failure within {units.readings(count)} would be {chance}; as it stands, it is {usual}."
     fan = graph(fan_chart(record, supposed, settings, units), "The forecast under the stored scenario", 270)
     curves = risk_chart(
         supposed, units, max(fan_reach(supposed), ahead), "Under that scenario", {"As it stands": actual}

@@ -107,6 +107,7 @@ class TuneIds(StrEnum):
     LIVES_CAPTION = "tune-lives-caption"
     SWEEPS = "tune-sweeps"
     MORE = "tune-more"
+    STUDIES = "tune-studies"
     WHOLE = "tune-whole"
     MAP = "tune-map"
     MAP_NOTE = "tune-map-note"
@@ -179,7 +180,6 @@ class DataIds(StrEnum):
     FOR_NEW = "data-for-new"
     IMPORT = "data-import"
     MESSAGE = "data-message"
-    RESTORE = "data-restore"
 
 
 class LivesIds(StrEnum):

@@ -1,20 +1,39 @@
-"""The Data page's list of stored fleets."""
+"""The Data page's lists of stored fleets and of examples."""
 
 from collections.abc import Sequence
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from components.common.ids import member
 from components.common.shell import href
-from components.common.widgets import badge, link_button
+from components.common.widgets import action_button, badge, card, link_button
 from prognostics.core.wording import counted
 from prognostics.workspace.db.stored_fleet import StoredFleet
+from prognostics.workspace.importing.demos import Example
+
+EXAMPLE = "example"
 
 
 def fleet_list(fleets: Sequence[StoredFleet]) -> Component:
     if not fleets:
-        return html.P("No fleets yet. Drop a file above, or bring back the demos.", className="hint")
+        return html.P("No fleets yet. Drop a file above, or open an example below.", className="hint")
     return html.Ul([_entry(fleet) for fleet in fleets], className="fleets")
+
+
+def examples_card(examples: Sequence[Example]) -> Component | None:
+    entries = [
+        html.Li(
+            [
+                html.Div([html.Div(example.name, className="fleet-name"), html.P(example.shows, className="hint")]),
+                action_button("Open", member(EXAMPLE, example.name), "small edits"),
+            ],
+            key=example.name,
+        )
+        for example in examples
+    ]
+    about = "All are simulated. Opening one adds it to this workspace."
+    return card("Examples", html.Ul(entries, className="fleets examples"), about=about) if entries else None
 
 
 def _entry(fleet: StoredFleet) -> Component:

@@ -24,6 +24,7 @@ from prognostics.core.data.threshold import Direction
 from prognostics.core.wording import rounded
 from prognostics.fleet.request import Chosen
 from prognostics.models.registry import MODELS, any_model
+from prognostics.models.scenario.model import Scenario
 from prognostics.planning.levels import Levels
 from prognostics.presentation.units import Units
 from prognostics.presentation.words.forecast import signed
@@ -47,12 +48,15 @@ def details_card(fleet: StoredFleet, *, dated: bool) -> Component:
     direction = switch(
         member("detail", "direction"), "With wear, the value", ways, "" if "" in ways else mode.details.direction
     )
+    time_unit = None if dated else box("Unit of time", "time_unit", details.time_unit)
+    if dated and mode.chosen.get("model") == Scenario.name:  # whose risk is counted by the reading
+        time_unit = box("Readings are counted as", "time_unit", details.time_unit, "Such as flights.")
     form = [
         row(box("Name", "name", fleet.name), direction if fleet.readings and not mode.recipe else None),
         row(
             box("What is measured", "value_label", mode.details.value_label),
             box("Its unit", "value_unit", mode.details.value_unit),
-            None if dated else box("Unit of time", "time_unit", details.time_unit),
+            time_unit,
         ),
         row(
             box("Today", "today", details.today, "It is never before the newest reading.", type="date"),

@@ -113,28 +113,29 @@ def fleet_table(
     """It asks for its rows a page at a time."""
     dated = bool(calendar.usage) and not calendar.clock.dates
     columns = [
-        {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 105},
-        _column("rank", "Urgency", 240 if faults else 132, cellRenderer="Badge"),
-        _column("chance", f"Chance in {units.duration(within, 6)}", 90, type="rightAligned"),
-        _column("median", "Median life left", 150, type="rightAligned"),
+        {"field": "asset", "headerName": "Asset", "cellRenderer": "AssetLink", "flex": 1.4, "minWidth": 100},
+        _column("rank", "Urgency", 220 if faults else 116, cellRenderer="Badge"),
+        _column("chance", f"Chance in {units.duration(within, 6)}", 84, type="rightAligned"),
+        _column("median", "Median life left", 104, cellRenderer="Wrapped", type="rightAligned"),
         *([_column("day", "Median date", 115, type="rightAligned")] if dated else []),
-        _column("early", f"{level:g}% interval", 240, cellRenderer="IntervalBar", flex=3.2),
-        *([_column("rate", "Rate and trend", 205, cellRenderer="Stacked")] if measured else []),
-        _column("limit", "Limited by", 195, cellRenderer="Flagged")
+        _column("early", f"{level:g}% interval", 220, cellRenderer="IntervalBar", flex=3),
+        *([_column("trend", "Readings", 104, cellRenderer="SmallTrend", sortable=False)] if measured else []),
+        *([_column("rate", "Rate and trend", 160, cellRenderer="Stacked")] if measured else []),
+        _column("limit", "Limited by", 150, cellRenderer="Flagged")
         if several
-        else _column("level", "Level" if measured else "Age", 130, type="rightAligned", cellRenderer="Flagged"),
+        else _column("level", "Level" if measured else "Age", 112, type="rightAligned", cellRenderer="Flagged"),
     ]
     if lacks_limit:
-        columns = [columns[0], _column("rank", "State", 240, cellRenderer="Badge"), *columns[-2:]]
+        columns = [columns[0], _column("rank", "State", 240, cellRenderer="Badge"), *columns[-3:]]
     if of_machines:
         columns[0]["headerName"] = "Machine"
-        columns = [each for each in columns if each["field"] not in ("rate", "level", "limit")]
+        columns = [each for each in columns if each["field"] not in ("trend", "rate", "level", "limit")]
         columns.append(_column("limit", "Governing part", 195, cellRenderer="Stacked"))
     if measured and (inspected or of_machines):
         columns.append(_column("inspect", "Next inspection", 165, cellRenderer="Stacked"))
     if not of_machines and (measured or calendar.clock.dates):  # or it would repeat the age
         title = "Last reading" if measured else "As of"
-        columns.append(_column("last", title, 165, type="rightAligned", cellRenderer="Flagged"))
+        columns.append(_column("last", title, 150, type="rightAligned", cellRenderer="Flagged"))
     return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]
         id=FleetIds.TABLE,
         rowModelType="infinite",
@@ -152,7 +153,12 @@ def fleet_table(
             "animateRows": False,
             "localeText": {"noRowsToShow": "No asset here"},
         },
-        eventListeners={"rowClicked": ["openAsset(params)"], "cellKeyDown": ["openAsset(params)"]},
+        eventListeners={
+            "rowClicked": ["openAsset(params)"],
+            "cellKeyDown": ["openAsset(params)"],
+            "gridSizeChanged": ["fitColumns(params)"],
+            "modelUpdated": ["fitColumns(params)"],  # the first size may come before anything listens
+        },
         style={"height": None},
     )
 
@@ -176,6 +182,7 @@ def table_row(
         "level": units.level(forecast.level, digits=3) if forecast.is_measured else _age_text(asset_risk, units),
         "last": "–" if math.isnan(forecast.last_time) else units.moment(forecast.last_time),
         "limit": forecast.limited_by or "–",
+        "trend": list(asset_risk.trend),
         "last_flag": STALE if asset_risk.stale else None,
         "fault": fault and f"Sensor fault: {fault.cause}",
     }

@@ -24,6 +24,7 @@ Titles = Mapping[str, str]  # of the signals, by their names
 
 HEALTHY = ("healthy_from", "healthy_until")
 RECIPE_CONTROLS = "recipe"  # their kind
+_SMOOTHING = ("smoothing", "smoothed")
 _AUTOMATIC = "Automatic"
 _PICKED = ("choice", "signal")
 
@@ -70,7 +71,7 @@ def recipe_panel(
         [html.Strong(f"Suggested: {suggestion.recipe.label.lower()}. "), suggestion.reason], className="hint"
     )
     healthy = [name for name in HEALTHY if name in recipe.controls()]
-    own = [name for name in recipe.controls() if name not in (*HEALTHY, "smoothing")]
+    own = [name for name in recipe.controls() if name not in (*HEALTHY, *_SMOOTHING)]
     source = "No failure is logged, so give the limit." if needs_limit else "Left blank, it is from past failures."
     zone = card("Fault zone", row(*controls(ZONE)), about=source, style="zone")
     dragging = f"Ages in {units.times}. Type them, or drag across either chart."
@@ -78,7 +79,7 @@ def recipe_panel(
         card("Recipe", choice, html.P(recipe.about, className="hint"), reason),
         zone if needs_limit else None,
         card("Healthy period", row(*controls(healthy)), about=dragging) if healthy else None,
-        card("Its settings", *controls([*own, "smoothing"])),
+        card("Its settings", *controls([*own, *(name for name in _SMOOTHING if name in recipe.controls())])),
         None if needs_limit else zone,
     ]
     sends = [every(RECIPE_CONTROLS)]

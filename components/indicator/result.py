@@ -10,7 +10,7 @@ from components.common.graph import graph
 from components.common.headlines import headline
 from components.common.ids import IndicatorIds
 from components.common.shell import Address
-from components.common.widgets import Child, card, field, picker, text_box
+from components.common.widgets import Child, card, field, picker, plain_table, text_box
 from components.indicator.cards import evidence_cards
 from components.indicator.panel import Titles
 from components.indicator.words import indicator_title, merit_facts, recipe_answer, recipe_notes, zone_words
@@ -84,9 +84,24 @@ def trial_result(
         IndicatorIds.RAW: signals_chart(preview, view.asset, {name: signals[name] for name in names}, evidence, units),
         IndicatorIds.CURVE: indicator_chart(preview, view.asset, _drawn_zone(preview, zone), reading, title, units),
     }
-    cards = html.Div(evidence_cards(preview.recipe, evidence, signals, units, source), className="pair")
+    curves = _curves_card(preview, view.asset, signals, units)
+    cards = html.Div([*evidence_cards(preview.recipe, evidence, signals, units, source), curves], className="pair")
     words = headline(recipe_answer(preview.recipe, signals), zone_words(preview, zone.get("threshold"), units))
     return Result(words, charts, [*recipe_notes(preview, view.asset), merit_facts(preview), cards])
+
+
+def _curves_card(preview: RecipePreview, asset: str, signals: Titles, units: Units) -> Component | None:
+    if not (curves := preview.smoothing_curves(asset)):
+        return None
+    rows = [
+        [signals.get(name, "The indicator"), f"{curve.a:.6g}", f"{curve.b:.3g}", f"{curve.c:.3g}"]
+        for name, curve in curves.items()
+    ]
+    form = "A + B·t^C" if preview.recipe.smoothing == "power" else "A + B·e^(Ct)"
+    about = f"{form} through this life's readings, with t in {units.times} from the first."
+    if len(rows) > 1:
+        about += " Sensors are in healthy deviations."
+    return card("The smoothing curve", plain_table(["Of", "A", "B", "C"], rows, style="figures curves"), about=about)
 
 
 def _in_use(recipe: Recipe) -> list[str]:

@@ -15,7 +15,7 @@ from prognostics.models.life_data.study import Group, LifeStudy
 from prognostics.planning.replacement import Costs, best_replacement_age
 from prognostics.presentation.life_data import tables, words
 from prognostics.presentation.life_data.charts import hazard_chart, probability_plot, survival_chart
-from prognostics.presentation.life_data.words import NAMES, age_text, range_text
+from prognostics.presentation.life_data.words import NAMES, TEXTBOOK_DIGITS, age_text, range_text
 
 _EXTRAPOLATED = 10  # times the longest life: a figure beyond this says nothing
 _UNSEEN = "Far beyond any age seen"
@@ -96,8 +96,8 @@ def _facts(group: Group, at: Levels, unit: str, costs: Costs) -> Component:
 
     def bounded(label: str, estimate: Estimate, own_unit: str) -> Component:
         figure, low, high = estimate.one()
-        bounds = range_text(low, high) if low < high else ""
-        return fact(label, age_text(figure, own_unit), bounds and f"{fit.level:g}%: {bounds}")
+        bounds = range_text(low, high, TEXTBOOK_DIGITS - 1) if low < high else ""
+        return fact(label, age_text(figure, own_unit, TEXTBOOK_DIGITS), bounds and f"{fit.level:g}%: {bounds}")
 
     is_lognormal = fit.distribution is LOGNORMAL
     facts = [
@@ -136,7 +136,7 @@ def _bounded(estimate: Estimate, unit: str) -> Child:
     if np.isnan(figure):
         return range_text(low, high) or "–"
     bounds = html.Span(f" ({range_text(low, high)})", className="hint") if low < high else None
-    return html.Span([age_text(figure, unit), bounds])
+    return html.Span([age_text(figure, unit, TEXTBOOK_DIGITS), bounds])
 
 
 def _modes_plot(group: Group, at: Levels, unit: str) -> Component:
@@ -162,12 +162,12 @@ def _modes_card(group: Group, at: Levels, unit: str) -> Component:
     rows: list[list[Child]] = []
     for mode, row in table.iterrows():
         own, fit = {str(k): float(v) for k, v in row.items()}, group.modes.fits.get(str(mode))
-        shape = [_bounded(_spread(fit), ""), words.pattern(fit)] if fit else ["", ""]
+        shape = [_bounded(fit.scale(at), unit), _bounded(_spread(fit), ""), words.pattern(fit)] if fit else [""] * 3
         removed = [gain(own, "b10"), gain(own, "mean")] if fit else ["", ""]
         ages = [_UNSEEN if own[name] > furthest else age_text(own[name], unit) for name in ("b10", "mean")]
         rows.append([str(mode), rounded(own["failures"]), *shape, *ages, *removed])
-    spread = "σ" if group.fit.distribution is LOGNORMAL else "Shape"
-    head = ["Mode", "Failures", spread, "Pattern", "B10", "Mean life", "B10 if removed", "Mean life if removed"]
+    parameters = ["Median", "σ"] if group.fit.distribution is LOGNORMAL else ["Scale", "Shape"]
+    head = ["Mode", "Failures", *parameters, "Pattern", "B10", "Mean life", "B10 if removed", "Mean life if removed"]
     return card(
         "What removing a failure mode would gain",
         html.P(words.modes_answer(group, at, unit), className="verdict"),

@@ -11,7 +11,7 @@ from components.common.ids import LivesIds
 from components.common.shell import in_address
 from components.common.widgets import Child, action_button, card, fact, plain_table, row, switch
 from prognostics.models.repairs.study import RepairStudy
-from prognostics.presentation.life_data.words import age_text, range_text
+from prognostics.presentation.life_data.words import TEXTBOOK_DIGITS, age_text, range_text
 from prognostics.presentation.repairs.chart import cumulative_chart
 from prognostics.presentation.repairs.tables import repair_figures
 from prognostics.presentation.repairs.words import trend_text
@@ -39,7 +39,9 @@ def repair_cards(study: RepairStudy, level: float, link: Callable[[str], str], e
     def figure(name: str) -> Component:
         estimate, low, high = np.ravel(figures.loc[name]).tolist()
         return fact(
-            _LABELS[name], age_text(estimate, "" if name == "shape" else unit), f"{level:g}%: {range_text(low, high)}"
+            _LABELS[name],
+            age_text(estimate, "" if name == "shape" else unit, TEXTBOOK_DIGITS),
+            f"{level:g}%: {range_text(low, high, TEXTBOOK_DIGITS - 1)}",
         )
 
     trend = fact("Trend", study.trend.verdict.capitalize(), trend_text(study))

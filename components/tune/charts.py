@@ -16,7 +16,7 @@ from prognostics.presentation.charts.estimates import rate_chart, sweep_chart
 from prognostics.presentation.charts.fan import fan_chart
 from prognostics.presentation.charts.figures import nothing_to_show
 from prognostics.presentation.units import Units
-from prognostics.presentation.words.forecast import asset_answer, interval_text, life_text
+from prognostics.presentation.words.forecast import asset_answer, interval_text, life_text, motion_figures
 from prognostics.presentation.words.scenario import reasoning_text
 
 
@@ -88,6 +88,8 @@ def _sweep_card(preview: SettingsPreview, sweep: Sweep, units: Units) -> Compone
 def _state(preview: SettingsPreview, units: Units) -> str:
     model, level = find_model(preview.settings.model).label, preview.settings.interval_level
     how = f"{model}, {'set by hand' if preview.settings.fixed_by_hand else 'tuned to the readings'}."
+    if motion := preview.forecast.motion:
+        how += " Drift {}, and volatility {}.".format(*motion_figures(motion, units))
     if preview.saved is None:
         return f"{how} Saved for {'this asset' if preview.has_own_settings else 'the fleet'}."
     median = life_text(preview.saved.interval(level)[1], preview.saved, units)

@@ -1,6 +1,7 @@
 """The Tune page's panel of settings."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from dash import html
@@ -15,6 +16,7 @@ from prognostics.fleet.modes.prepared import PreparedFleet
 from prognostics.models.degradation.kalman import Kalman
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS, find_model, for_model
+from prognostics.models.studies import STUDIES
 from prognostics.presentation.units import Units
 
 NOISES, ZONE = ["q_wear", "r_wear"], ["threshold", "threshold_sd"]
@@ -56,6 +58,7 @@ def settings_panel(settings: ForecastSettings, fleet: PreparedFleet, units: Unit
                 field("Model", picker(in_address("model"), labels, model.name)),
                 own_controls(settings, names) if names else None,
                 html.Details([html.Summary("More settings"), html.Div(rarer, className="own")], id=TuneIds.MORE),
+                _studies(labels),
             ],
             className="card",
         ),
@@ -73,6 +76,17 @@ def settings_panel(settings: ForecastSettings, fleet: PreparedFleet, units: Unit
         ),
     ]
     return html.Div([html.Div(groups, className="groups"), html.Div(actions, className="actions")], className="panel")
+
+
+def _studies(models: Collection[str]) -> Component:
+    """assets/tune.js opens the page with a study's settings, and keeps the fault zone."""
+    offered = []
+    for name, study in STUDIES.items():
+        if study.settings["model"] in models:
+            setup: dict[str, Any] = {"data-study": json.dumps(dict(study.settings))}
+            press = button(study.label, f"study-{name}", "small", **setup)
+            offered.append(html.Div([press, html.P(study.about, className="hint")]))
+    return html.Details([html.Summary("A study's own setup"), html.Div(offered, className="own")], id=TuneIds.STUDIES)
 
 
 def saved_message(asset: str, for_fleet: bool, exceptions: Sequence[str]) -> str:

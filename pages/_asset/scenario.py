@@ -5,11 +5,11 @@ from typing import Any
 from dash import Input, Output, State, callback, html
 from dash.development.base_component import Component
 
-from components.asset.scenario_cards import READINGS_AHEAD, ScenarioIds, supposed_outcome, what_if_card
+from components.asset.scenario_cards import ScenarioIds, supposed_outcome, what_if_card
 from components.common.errors import in_page_words
 from components.common.ids import ShellIds
 from pages._shared.context import mode_at
-from prognostics.core.data.explanation import Explanation
+from prognostics.core.data.explanation import READINGS_AHEAD, Explanation
 from prognostics.core.data.forecast import Forecast
 from prognostics.core.errors import InputError
 from prognostics.models.model import Simulation

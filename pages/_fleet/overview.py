@@ -47,6 +47,7 @@ def overview_page(raw_query: RawQuery) -> Component:
             awaited(
                 OverviewIds.HEADLINE, headline(*overview_answer(lines)), _pause(lines), shown=_state(lines), query=query
             ),
+            _first_step(lines),
             action_button("Remove the demos", OverviewIds.REMOVE_DEMOS, "edits") if has_demos else None,
             report_link({"fleet": "all"}),
             link_button("Add readings", href("/data"), "edits"),
@@ -58,6 +59,13 @@ def overview_page(raw_query: RawQuery) -> Component:
         awaited(OverviewIds.JOINED) if kindred(workspace().fleets()) else None,
         fleets_card(lines),
     )
+
+
+def _first_step(lines: Sequence[FleetLine]) -> Component | None:
+    """For a newcomer, who has only the demos."""
+    if not all(line.simulated for line in lines) or not workspace().fleet(lines[0].id).readings:
+        return None
+    return link_button("Try the sliders", href("/tune", fleet=lines[0].id), "primary")
 
 
 class _Picture(NamedTuple):
@@ -129,4 +137,4 @@ def remove(press: Press) -> str:
         raise InputError(f"Nothing was removed.{kept}")
     lost = "Any log entries, jobs and settings that were made in them go too."
     press.ask_first(f"Remove {listed(fleet.name for fleet in demos)}? {lost}{kept}")
-    return f"{counted(remove_demos(workspace()), 'demo fleet')} removed. The Data page can restore them.{kept}"
+    return f"{counted(remove_demos(workspace()), 'demo fleet')} removed. The Data page offers them as examples.{kept}"

@@ -28,7 +28,7 @@ from prognostics.fleet.modes.limits import Limits, limit_requests
 from prognostics.fleet.modes.wear import WearMode
 from prognostics.fleet.replay.combined import backtest_warning, replay_of
 from prognostics.fleet.request import RecipeChoice, Request, Thresholds
-from prognostics.fleet.results import result_row, summary_table
+from prognostics.fleet.results import fitted_motions, result_row, summary_table
 from prognostics.fleet.spec import FleetSpec, resolve
 from prognostics.models.model import DisplayOptions, Simulation
 from prognostics.models.registry import find_model
@@ -103,7 +103,8 @@ def forecast_fleet(
         seed: The same seed gives the same figures.
         progress: Called during training, with the share done and what is at work.
         scheduler: The address of a Dask scheduler whose workers make the forecasts. The figures are the same.
-        **settings: The model's own, such as `q_wear` and `r_wear`, and `intervals`.
+        **settings: The model's own, such as `q_wear` and `r_wear`, and `intervals`. `study` names a published
+            study's own setup: "reservoirs", "valves", "control-signal", "flow-residual", "engines" or "helicopters".
 
     Returns:
         A row per asset: `asset`, `status`, `model`, `last_time`, the quantiles, `p_fail` if asked for, `note`, and
@@ -291,7 +292,8 @@ class FittedFleet:
     def summary(self, *, indicator: str | None = None) -> pd.DataFrame:
         """What was decided and learned: a row for each `name`, with its `value`. `indicator` is as in `figure`."""
         mode = self._mode(indicator)
-        return summary_table(mode, self._model.fit_of(mode.name), mode.prepared(self._data).training)
+        motions = fitted_motions(Forecaster(self._model, self._data), mode.name)
+        return summary_table(mode, self._model.fit_of(mode.name), mode.prepared(self._data).training, motions)
 
     def _lives(self) -> Lives:
         if len(self._model.spec.modes) > 1:

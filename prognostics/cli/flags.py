@@ -11,6 +11,7 @@ from prognostics.cli.output import Format
 from prognostics.core.settings import Settings
 from prognostics.models.model import ForecastSettings
 from prognostics.models.registry import MODELS
+from prognostics.models.studies import STUDIES
 from prognostics.readings.options import ReadOptions
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -63,6 +64,14 @@ File = Annotated[
 LimitFlags = Annotated[
     list[str] | None,
     typer.Option("--limit", help='For several limits, in place of --threshold: "rut_mm=10", "offset=-3:3". Repeat it.'),
+]
+StudyFlag = Annotated[
+    str | None,
+    typer.Option(
+        metavar="|".join(STUDIES),
+        help="A published study's own setup. Other flags overrule it.",
+        rich_help_panel="Limit and model",
+    ),
 ]
 DirectionFlag = Annotated[Literal["up", "down"] | None, typer.Option(help="The way that wear moves the value.")]
 RateLimitFlag = Annotated[

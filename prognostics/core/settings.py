@@ -11,7 +11,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from prognostics.core.errors import InputError, SettingError
 from prognostics.core.wording import listed
 
-Scale = Literal["log", "level", "spread", "age", "percent", "choice", "number", "count", "text", "signal", "signals"]
+Scale = Literal[
+    "log", "level", "rate", "spread", "age", "percent", "choice", "number", "count", "text", "signal", "signals"
+]
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Control:
     """How a setting is shown and converted. Its unit is value^value_power × time^time_power.
 
     A "level" is a point on the indicator's axis, so it moves with the axis's origin and direction.
+    A "rate" of that level turns with its direction.
     A "signal" is the name of one of the table's signals, and "signals" a list of them.
     A "number" or a whole "count" has no unit, and lies within the field's bounds.
     `sweep` names the estimate that shows the setting's effect best.

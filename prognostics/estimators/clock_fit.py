@@ -79,6 +79,19 @@ def _past_pace(whole: Run) -> PastPace | None:
     return PastPace(run.asset, whole.start, chances.sum(axis=1), log_rates, float(dispersion))
 
 
+def fit_differences(run: Run, diffusion: float | None) -> ClockPosterior:
+    """The plain motion, from the steps δy between readings that are Δ apart. Its figures are then taken as known.
+
+    μ = Σ δy / Σ Δ,    σ² = Σ (δy − μ Δ)² / Δ / (n − 1),    for n steps, with the level at the last reading.
+    """
+    steps, gaps = np.diff(run.values), np.diff(run.times) / run.age
+    drift = steps.sum()
+    if diffusion is None:
+        diffusion = float(np.sum((steps - drift * gaps) ** 2 / gaps)) / max(len(steps) - 1, 1)
+    state = np.array([run.values[-1], drift, LEAST_NOISE, 0.0, LEAST_NOISE])
+    return ClockPosterior(np.ones(1), np.ones(1), np.array([max(diffusion, LEAST_NOISE)]), np.zeros(1), state[:, None])
+
+
 def fit_clock(run: Run, fixed: Fixed, paces: Sequence[PastPace], *, wearing: bool) -> ClockPosterior:
     """p(b, σ², noise | y) ∝ p(y | b, σ², noise) p(b), over the grid, with the likelihood of the filter's innovations.
 

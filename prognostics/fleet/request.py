@@ -10,9 +10,11 @@ import pandas as pd
 
 from prognostics.core.data.threshold import SIGNS, Direction, Threshold
 from prognostics.core.errors import InputError
+from prognostics.core.wording import quoted
 from prognostics.indicators.recipe import Recipe
 from prognostics.models.model import ForecastSettings
-from prognostics.models.registry import any_model, parse_settings
+from prognostics.models.registry import AUTO, any_model, parse_settings
+from prognostics.models.studies import find_study
 
 Chosen = Mapping[str, Any]  # settings by name, as far as they were given
 Thresholds = float | Mapping[Any, float] | pd.Series | None
@@ -110,6 +112,7 @@ class Request:
         threshold: Thresholds = None,
         direction: Direction | None = None,
         indicator: RecipeChoice = None,
+        study: object = None,
         **options: object,
     ) -> Self:
         """From the keywords of `forecast_fleet`. They are checked here, before any long fit."""
@@ -117,6 +120,8 @@ class Request:
             raise InputError(
                 f'direction cannot be {direction!r}. Use "up" or "down", or leave it out to have it inferred.'
             )
+        if study is not None:
+            indicator, options = _by_study(study, indicator, options)
         is_named = isinstance(threshold, Mapping | pd.Series)
         has_shared = threshold is not None and not is_named
         shared = parse_settings({**options, "threshold": threshold if has_shared else 0.0}).model_dump()
@@ -129,3 +134,14 @@ class Request:
             named = ((str(asset), level) for asset, level in threshold.items() if not pd.isna(level))
             by_asset = {asset: {"threshold": parse_settings({"threshold": level}).threshold} for asset, level in named}
         return cls(FleetSettings(shared, by_asset), direction, indicator, may_learn_threshold=not is_named)
+
+
+def _by_study(name: object, indicator: RecipeChoice, options: Chosen) -> tuple[RecipeChoice, dict[str, object]]:
+    """What the user gives overrules the study's own setup."""
+    study, given = find_study(name), {key: value for key, value in options.items() if value is not None}
+    model = given.pop("model", AUTO)
+    if model not in (AUTO, study.settings["model"]):
+        raise InputError(
+            f"The study {quoted(name)} uses the model {study.settings['model']}, not {model}. Leave one of them out."
+        )
+    return indicator or study.indicator, {**study.settings, **given}

@@ -4,19 +4,25 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from statistics import median
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from prognostics.core.data.forecast import ForecastSummary
+from prognostics.core.data.forecast import ForecastSummary, Motion
 from prognostics.core.data.notes import Note
 from prognostics.core.data.threshold import SIGNS
 from prognostics.evaluation.cases import typical_life
+from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.inspection import InspectionRule
 from prognostics.fleet.machines import Kinship, machine_forecast
 from prognostics.fleet.modes.wear import WearMode
+from prognostics.models.degradation.process import Process
+from prognostics.models.model import Simulation
 from prognostics.models.registry import find_model
 from prognostics.models.training import FleetFit, TrainingSet
+
+_MOST_MOTIONS = 200
 
 
 class Row(NamedTuple):
@@ -76,7 +82,17 @@ def machine_row(
     return as_row(whole)._replace(inspect_within=rule.due_for_machine(whole, parts.values()))
 
 
-def summary_table(mode: WearMode, fit: FleetFit[Any], training: TrainingSet) -> pd.DataFrame:
+def fitted_motions(forecaster: Forecaster, mode: str) -> list[Motion]:
+    """Of the running assets, if the model is a stochastic process. A large fleet is sampled."""
+    wear = forecaster.spec.wear(mode)
+    if not isinstance(find_model(wear.settings.of().model), Process):
+        return []
+    assets, simulation = list(wear.series(forecaster.data)), Simulation(samples=100, with_curves=False)
+    sampled = assets[:: 1 + len(assets) // _MOST_MOTIONS]
+    return [motion for asset in sampled if (motion := forecaster.forecast(asset, simulation, None, mode).motion)]
+
+
+def summary_table(mode: WearMode, fit: FleetFit[Any], training: TrainingSet, motions: Sequence[Motion]) -> pd.DataFrame:
     """What was decided and learned about one mode. Levels and times are in the user's units."""
     settings = mode.settings.of()
     has_shared = "threshold" in mode.settings.shared or mode.settings.learned
@@ -96,6 +112,9 @@ def summary_table(mode: WearMode, fit: FleetFit[Any], training: TrainingSet) -> 
         facts |= {f"fleet_{name}": value for name, value in training.noise._asdict().items()}
     chosen = find_model(settings.model)
     facts |= chosen.describe(fit.learned)
+    if motions:  # each asset has its own
+        facts["drift"] = median(each.drift for each in motions)
+        facts["volatility"] = median(each.volatility for each in motions)
     if fit.sudden_risk:
         facts["sudden_failures"] = fit.sudden_risk.failures
     if fit.population and chosen.uses_covariates:

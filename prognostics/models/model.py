@@ -93,6 +93,11 @@ class ForecastSettings(DisplayOptions, ThresholdSettings):
     def fixed_by_hand(self) -> bool:
         return any(getattr(self, name) is not None for name in self.tunable())
 
+    @property
+    def prescribes_wear(self) -> bool:
+        """The user has said how it wears, so the model never gives way to the asset's own trend."""
+        return self.fixed_by_hand
+
     def auto_tuned(self) -> Self:
         return self.model_copy(update=dict.fromkeys(self.automatic()))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
-from prognostics.core.data.forecast import FAN_SCORES, Fan, Forecast, Member, SimilarAsset
+from prognostics.core.data.forecast import FAN_SCORES, Fan, Forecast, Member, Motion, SimilarAsset
 from prognostics.core.data.notes import Note
 from prognostics.core.data.rul_distribution import RulDistribution
 from prognostics.preprocessing.series import Series
@@ -26,6 +26,7 @@ class RulSamples:
     rates: FloatArray | None = None  # samples of today's rate, where the model has its own idea of it
     support: float = 1.0  # below 1 where the model itself finds the asset unlike all that it has learned from
     members: tuple[Member, ...] = ()
+    motion: Motion | None = None
 
     def completing(self, estimate: Forecast, series: Series, horizon: float, *, with_curves: bool) -> Forecast:
         lag = series.end - float(series.times[-1])  # if the last reading was set aside, life still counts from it
@@ -44,6 +45,7 @@ class RulSamples:
             similar_assets=self.similar_assets() if with_curves else (),
             drivers=self.drivers,
             conditions=self.conditions,
+            motion=self.motion,
         )
 
 

@@ -52,7 +52,7 @@ class RunModel(Model[S, Learned]):
         if current.is_short and not self.forecasts_short_runs:
             return {}, {}
         samples = self.sample_rul(current, settings, fit, simulation)
-        if settings.fixed_by_hand:  # the user has said how it wears
+        if settings.prescribes_wear:
             samples = replace(samples, rates=None, support=1.0)
         return {self.name: samples}, {self.name: Share(1.0, "It is the model that was asked for.")}
 

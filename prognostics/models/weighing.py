@@ -83,6 +83,7 @@ def mixture(table: Mapping[str, Share], views: Mapping[str, RulSamples]) -> RulS
         notes=tuple(dict.fromkeys(note for samples in views.values() for note in samples.notes)),
         weights=weights,
         members=members,
+        motion=next((samples.motion for samples in views.values() if samples.motion), None),
     )
     if len(used) == 1:
         return replace(whole, weights=used[0].weights or weights)

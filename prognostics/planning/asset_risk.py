@@ -60,6 +60,7 @@ class AssetRisk:
     gap: float = 0.0  # the usual time between its readings
     watch: Watch = Watch()  # noqa: RUF009  it is frozen
     by_hand: HandCalculation | None = None  # of the indicator that it gives the least life
+    trend: bytes = b""  # see `small_trend`
 
     @property
     def asset(self) -> str:

@@ -88,6 +88,8 @@ class Orientation:
             if control.scale == "level":
                 changes[name] = self.user_level(value) if to_user else self.scaled_level(value)
             else:
-                unit = self.unit(control.value_power, control.time_power)
+                unit = self.unit(control.value_power, control.time_power) * (
+                    self.sign if control.scale == "rate" else 1
+                )
                 changes[name] = value * unit if to_user else value / unit
         return settings.model_copy(update=changes)

@@ -25,12 +25,15 @@ class Track(NamedTuple):
     counts: FloatArray  # how many readings each value is the mean of
     carried: FloatArray  # at a restart: 1 if the rate carries on, and 0 if it starts again from 0
 
+    def part(self, readings: slice) -> "Track":
+        return Track(*(column[readings].copy() for column in self))
+
 
 def series_track(series: Series, *, keeps_rate: bool = True) -> Track:
     """With `keeps_rate`, only a new part restarts the rate."""
     restarts, carried = np.zeros((2, len(series.times)))
     if len(series.starts) > 1:
-        afresh, paces = _restart_rate(series), _paces_before(series)
+        afresh, paces = restart_rate(series), _paces_before(series)
         for start, service, pace in zip(series.starts[1:].tolist(), series.run_services, paces, strict=True):
             carried[start] = keeps_rate and service.kind not in NEW_PARTS
             restarts[start] = (_change_at(service) * max(pace, afresh / 20) if carried[start] else afresh) ** 2
@@ -62,7 +65,7 @@ def _paces_before(series: Series) -> FloatArray:
     return np.asarray(np.abs(series.values[lasts] - series.values[firsts]) / np.where(taken > 0, taken, np.inf))
 
 
-def _restart_rate(series: Series) -> float:
+def restart_rate(series: Series) -> float:
     """Deviation of a rate that starts again: twice the pace that this asset has shown, so wide but not absurd."""
     covered = np.maximum.reduceat(series.values, series.starts) - np.minimum.reduceat(series.values, series.starts)
     taken = np.maximum.reduceat(series.times, series.starts) - series.times[series.starts]

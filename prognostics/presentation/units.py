@@ -13,12 +13,13 @@ from prognostics.core.data.clock import LAST_DAY, MILLISECONDS_PER_DAY, Clock
 from prognostics.core.errors import InputError
 from prognostics.core.settings import Control
 from prognostics.core.typed import typed_number
-from prognostics.core.wording import quoted, rounded
+from prognostics.core.wording import counted, quoted, rounded
 
 _COUNTED = ("flights", "cycles", "samples", "runs", "starts", "landings")
 _FIRST_YEAR = 1800  # a time in years from here on is a year of the calendar, and no age
 _HOUR = 1 / 24  # days
 _SLOW, _YEAR = 0.01, 365.25
+_LONG = 1_000  # days, from which a span is told in years
 _POWERS = {0: "", 1: "", 2: "²", 3: "³"}
 
 
@@ -58,6 +59,11 @@ class Units:
         """There is no such thing as 0.7 flights."""
         return self.times in _COUNTED
 
+    def readings(self, count: int) -> str:
+        """Dated readings may each be a flight or a run."""
+        is_named = self.clock.dates and self.time_unit
+        return counted(count, self.time_unit.removesuffix("s") if is_named else "reading")
+
     @property
     def value_title(self) -> str:
         return f"{self.value_label} ({self.value_unit})" if self.value_unit else self.value_label
@@ -70,14 +76,14 @@ class Units:
 
     @property
     def rate_title(self) -> str:
-        return f"Rate ({self.value_unit} per {self._one_time})" if self.value_unit else f"Change per {self._one_time}"
+        return f"Rate ({self.value_unit} per {self.one_time})" if self.value_unit else f"Change per {self.one_time}"
 
     @property
     def rate_unit(self) -> str:
-        return f"{self.value_unit} per {self._one_time}".strip()
+        return f"{self.value_unit} per {self.one_time}".strip()
 
     @property
-    def _one_time(self) -> str:
+    def one_time(self) -> str:
         return self.times[:-1] if len(self.times) > 3 and self.times.endswith("s") else self.times
 
     def of(self, control: Control) -> str:
@@ -85,10 +91,10 @@ class Units:
         if control.scale in ("age", "percent"):
             return self.times if control.scale == "age" else "%"
         if not control.value_power:
-            return f"per {self._one_time}" if control.time_power else ""
+            return f"per {self.one_time}" if control.time_power else ""
         if control.value_power == 1 and not control.time_power:
             return self.value_unit
-        per = f"/{self._one_time}{_POWERS[-control.time_power]}" if control.time_power else ""
+        per = f"/{self.one_time}{_POWERS[-control.time_power]}" if control.time_power else ""
         value = f"({self.value_unit})" if "/" in self.value_unit else self.value_unit or "value"
         return f"{value}{_POWERS[control.value_power]}{per}"
 
@@ -102,7 +108,7 @@ class Units:
         """All in one unit, which the first sets: slow wear on dated readings is given by the year."""
         if self.clock.dates and abs(self.usual_rate or rates[0]) < _SLOW:
             return [f"{self.level(rate * _YEAR, digits)} per year" for rate in rates]
-        return [f"{self.level(rate, digits)} per {self._one_time}" for rate in rates]
+        return [f"{self.level(rate, digits)} per {self.one_time}" for rate in rates]
 
     def limit(self, mean: float, sd: float) -> str:
         """A learned one has more digits than its spread justifies."""
@@ -111,6 +117,8 @@ class Units:
     def duration(self, time: float, digits: int = 2) -> str:
         if 0 < time < (finest := max(self.finest, 1.0 if self.come_whole else 0.0)):
             return f"under {self.duration(finest)}"
+        if self.times == "days" and time >= _LONG:
+            return Units(Clock(), time_unit="years").duration(time / _YEAR, min(digits, 3))
         number, unit = (24 * time, "hours") if self.clock.dates and 0 < time < 1 else (time, self.times)
         number = round(number) if self.come_whole and 1 <= number < 10 else number
         text = rounded(float(f"{number:.{max(digits, 3)}g}") if number > 1000 else number, digits)

@@ -95,7 +95,7 @@ def test_a_ready_made_value_can_be_smoothed_in_its_own_unit(browser, add_fleet, 
     browser.expect("#indicator-curve-legend", "Before smoothing")
     browser.wait(lambda: drawn(browser, "indicator-curve", "Before smoothing").ndim, "the chart")
     smoothed = drawn(browser, "indicator-curve", "A")
-    assert (np.diff(smoothed) <= 0).all()
+    assert (np.diff(smoothed[20:]) <= 0).all()  # by then it has fallen by five times the noise
     assert smoothed[-1] == pytest.approx(90 - 0.5 * 59, abs=2)
     browser.click("#indicator-save")
     browser.expect("#toast", "Saved")
@@ -105,3 +105,14 @@ def test_a_ready_made_value_can_be_smoothed_in_its_own_unit(browser, add_fleet, 
         stored.leading.settings.of().threshold,
         stored.leading.details.value_unit,
     ) == ("power", 40, "%")
+
+
+def test_smoothing_shows_the_a_b_and_c_of_its_curve(browser, add_signals):
+    times = np.arange(80.0)
+    values = 2 + 0.01 * times**1.5 + np.random.default_rng(0).normal(0, 0.01, len(times))
+    fleet = add_signals(pd.DataFrame({"asset": "A", "time": times, "value": values}), "plain")
+    browser.open(f"/indicator?fleet={fleet}")
+    browser.pick("#recipe-smoothing .dash-dropdown", "ower")
+    browser.expect(".curves", "The indicator")
+    figures = [float(cell.text) for cell in browser.find_all(".curves tbody td")[-3:]]
+    assert figures == pytest.approx([2, 0.01, 1.5], rel=0.1)

@@ -24,7 +24,7 @@ def moved(workspace, fleet, asset, day):
     written = read_readings(Path(__file__).parents[2] / "data" / "helicopter-flights.csv.gz")
     now, then = (table["time"][table["asset"] == asset].max() for table in (stored, written))
     date = pd.Timestamp(day) + (now - then)
-    return f"{date.day} {date:%B}"
+    return f"{date.day} {date:%B %Y}"
 
 
 def rows(browser, table):
@@ -45,7 +45,11 @@ def test_the_engine_past_its_alert_is_explained_beside_its_sister(browser, helic
     browser.expect(".retrieved", "this is the nearest")
     assert "one noisy reading past the limit is a failure" in browser.text("main")
     assert "against Engine A2\nkept" in rows(browser, ".candidates")[1]
-    assert [row.endswith("<0.1%") for row in rows(browser, ".chances")] == [False, True]
+    own, plain, sister = rows(browser, ".chances")
+    assert [row.endswith("<0.1%") for row in (own, sister)] == [False, True]
+    assert plain.startswith("Engine A1, by the plain sum")
+    assert "100 flights" in browser.text(".chances thead")
+    browser.expect("#scenario-next-legend", "Past the limit")
 
 
 def test_inspections_that_changed_nothing_merge_and_a_what_if_borrows_the_alert(browser, helicopters, workspace):

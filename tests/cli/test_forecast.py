@@ -68,3 +68,10 @@ def test_bad_input_exits_2_with_no_traceback(forecast, flags, words):
 def test_help_loads_no_numerical_library():
     code = "import sys, prognostics.cli.main; print(sorted({'numpy', 'pandas', 'dash'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_study_gives_pythons_figures_at_its_own_interval(forecast):
+    printed = pd.read_csv(io.StringIO(forecast("--threshold=40", "--study=reservoirs", "--format=csv").stdout))
+    expected = forecast_fleet(READINGS, 40, study="reservoirs", quantiles=(0.075, 0.5, 0.925))
+    ends = ["rul_p07_5", "rul_p50", "rul_p92_5"]
+    pd.testing.assert_frame_equal(printed[ends], expected[ends])

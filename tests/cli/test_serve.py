@@ -28,16 +28,21 @@ def page(address, path):
     return urlopen(request).read().decode()
 
 
+def fleet_names(address):
+    with urlopen(f"{address}/api/fleets") as answer:
+        return [fleet["name"] for fleet in json.load(answer)]
+
+
 def test_app_py_serves_the_demos_and_a_deleted_one_stays_deleted(tmp_path):
     command = [sys.executable, PROJECT / "app.py", "--workspace", tmp_path]
     with served(command, cwd=tmp_path) as address:
-        assert "Pneumatic valves" in page(address, "/data")
+        assert fleet_names(address) == ["Hydraulic reservoirs", "Four kinds of leak", "Brake units"]
+        assert "Pneumatic valves" in page(address, "/data")  # as an example
         with pytest.raises(HTTPError, match="400"):
             urlopen(Request(address, headers={"Host": "elsewhere.example"}))
     Workspace(tmp_path).delete_fleet(3)
     with served(command) as address:
-        listing = page(address, "/data")
-        assert ("Hydraulic reservoirs" in listing, "Pneumatic valves" in listing) == (True, False)
+        assert fleet_names(address) == ["Hydraulic reservoirs", "Four kinds of leak"]
 
 
 def test_a_busy_port_is_explained_before_anything_is_loaded_or_stored(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 from prognostics import health_indicator
-from prognostics.indicators.smoothing import smooth_causally
+from prognostics.indicators.smoothing import fit_curve, smooth_causally
 from tests.indicators.sensor_fleets import failed_machines
 
 AGES = np.arange(1.0, 201)
@@ -23,16 +23,36 @@ def test_the_last_smoothed_value_lies_on_the_least_squares_curve(form):
 
 
 @pytest.mark.parametrize("form", CURVES)
-def test_smoothing_never_falls_never_looks_ahead_and_beats_the_readings(form):
+def test_smoothing_never_falls_once_wear_is_clear_never_looks_ahead_and_beats_the_readings(form):
     curve, truth = CURVES[form]
     exact = curve(AGES, *truth)
     smoothed = smooth_causally(AGES, exact + NOISE, form)
-    assert (np.diff(smoothed) >= 0).all()
+    assert (np.diff(smoothed[exact > exact[0] + 4 * NOISE.std()]) >= 0).all()
     for count in (1, 5, 77, 150):
         assert smooth_causally(AGES[:count], (exact + NOISE)[:count], form) == pytest.approx(smoothed[:count], abs=1e-9)
     assert np.std(smoothed - exact) < 0.7 * NOISE.std()
 
 
-def test_a_smoothed_recipe_gives_every_asset_a_monotone_indicator():
+def test_a_high_first_reading_does_not_stay_as_a_floor():
+    curve, truth = CURVES["power"]
+    exact, rng = curve(AGES, *truth), np.random.default_rng(0)
+    noises = rng.normal(0, 0.3, (200, len(AGES)))
+    noises[:, 0] = np.abs(noises[:, 0])
+    misses = np.array([smooth_causally(AGES, exact + own, "power") - exact for own in noises])
+    assert abs(misses[:, 49].mean()) < 0.03
+    assert np.abs(misses[:, [49, 99, 199]].mean(axis=0)).max() < 0.08
+
+
+@pytest.mark.parametrize("form", CURVES)
+def test_the_fitted_curve_is_the_least_squares_one(form):
+    curve, truth = CURVES[form]
+    values = curve(AGES, *truth) + NOISE
+    fitted, best = fit_curve(AGES, values, form), curve_fit(curve, AGES, values, truth)[0]
+    assert (fitted.a, fitted.c) == (pytest.approx(best[0], abs=0.01), pytest.approx(best[2], rel=0.03))
+    assert curve(AGES, *fitted) == pytest.approx(curve(AGES, *best), abs=0.01)
+
+
+def test_a_smoothed_recipe_never_falls_in_the_last_third_of_a_life():
     table = health_indicator(failed_machines(4), {"kind": "fusion", "smoothing": "exponential"})
-    assert (table.groupby("asset").value.diff().dropna() >= 0).all()
+    for _, values in table.groupby("asset").value:
+        assert values.iloc[2 * len(values) // 3 :].is_monotonic_increasing

@@ -25,7 +25,7 @@ from tests.pressing import press
 FILE = b"asset,time,value\nA,200,50\nA,201,49\nA,202,48\n"
 # Each of these, pressed by an editor, must change the workspace: so the same press by a viewer is a real attempt.
 CHANGES = {
-    *("acknowledge", "adopt", "attribute-set", "data-import", "data-restore", "indicator-save", "log-add"),
+    *("acknowledge", "adopt", "attribute-set", "data-import", "example", "indicator-save", "log-add"),
     *("manage-delete", "manage-refit", "manage-save", "manage-save-limits", "no-reset", "overrule", "plan-save"),
     *("order-part", "part-arrived", "job-done", "job-undo", "job-drop", "delivery-arrived", "delivery-cancel"),
     *("parts-order", "jobs-decline", "job-save", "job-finish", "job-cancel", "job-decline", "stock-save"),
@@ -159,8 +159,9 @@ def test_no_action_lets_a_viewer_change_anything(workspace, new_fleet, signed_in
     state = None
     for name in ACTIONS:
         state = state or page_state(workspace, new_fleet())
-        if name == "data-restore":
+        if name == "example":
             workspace.delete_fleet(workspace.fleet_named("Control valve: residual").id)
+            state["example"] = {"Control valve: residual": 1}
         if name == "parts-order":  # or there would be nothing to order
             close_delivery(workspace, int(state["address"]["fleet"]), int(*state["delivery-cancel"]), arrived=False)
         before = contents(workspace)

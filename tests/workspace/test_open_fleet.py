@@ -12,7 +12,7 @@ from prognostics.core.cache import Cache
 from prognostics.core.data.lives import SOURCE
 from prognostics.fleet.fitting import FleetModel
 from prognostics.models.registry import parse_settings
-from prognostics.workspace.importing.demos import add_demos, remove_demos
+from prognostics.workspace.importing.demos import add_demos, add_first_demos, examples, open_example, remove_demos
 from prognostics.workspace.importing.merged import held_by
 from prognostics.workspace.opened.opening import open_fleet
 from prognostics.workspace.stored.saved_settings import save_settings
@@ -55,6 +55,14 @@ def test_the_demos_load_once_and_are_marked_as_simulated(workspace):
     assert [fleet.simulated for fleet in workspace.fleets()] == [True] * listed
     reservoirs = open_fleet(workspace, Cache(500), workspace.fleets()[0]).table(30)
     assert (len(reservoirs), set(reservoirs.urgency)) == (60, {"failed", "act", "watch", "low"})
+
+
+def test_a_new_workspace_opens_on_three_demos_and_an_example_is_added_once(workspace):
+    add_first_demos(workspace, DEMOS)
+    assert [fleet.name for fleet in workspace.fleets()] == ["Hydraulic reservoirs", "Four kinds of leak", "Brake units"]
+    offered = examples(workspace, DEMOS)
+    assert open_example(workspace, DEMOS, offered[0].name) == open_example(workspace, DEMOS, offered[0].name)
+    assert (len(workspace.fleets()), examples(workspace, DEMOS)) == (4, offered[1:])
 
 
 def test_the_demos_end_today_and_are_removed_together_leaving_the_users_own(workspace, add):

@@ -16,6 +16,7 @@ from prognostics.cli.flags import (
     File,
     LimitFlags,
     Output,
+    StudyFlag,
     with_flags,
 )
 from prognostics.cli.inputs import limits_from, read_draft, request_from
@@ -30,6 +31,7 @@ from prognostics.fleet.replay.combined import replay_of
 from prognostics.fleet.results import quantile_column
 from prognostics.fleet.spec import resolve
 from prognostics.models.registry import AUTO, find_model
+from prognostics.models.studies import interval_level_of
 from prognostics.presentation.result_tables import ranking_table
 from prognostics.presentation.words.notes import note_text
 
@@ -53,7 +55,10 @@ def backtest(
     model: Annotated[
         list[str] | None, typer.Option(help="A model to replay; repeat for more.", show_default="all")
     ] = None,
-    level: Annotated[float, typer.Option(help="The interval's level, in percent.")] = 90,
+    study: StudyFlag = None,
+    level: Annotated[
+        float | None, typer.Option(help="The interval's level, in percent.", show_default="90, or the study's")
+    ] = None,
     leads: Annotated[
         str | None, typer.Option(help="Print the forecasts at these times before failure, not the ranking.")
     ] = None,
@@ -62,7 +67,8 @@ def backtest(
     **flags: Any,
 ) -> None:
     models = [find_model(name).name for name in model or ()]
-    request = request_from(flags, direction, indicator, interval_level=level, model=models[0] if models else AUTO)
+    level, first = interval_level_of(study) if level is None else level, models[0] if models else AUTO
+    request = request_from(flags, direction, indicator, interval_level=level, model=first, study=study)
     data = replace(read_draft(file, flags, events, assets).data, readings_end_at_failure=ends_at_failure)
     cache, limits = Cache(_FITS_KEPT), limits_from(limit)
     if limits and (flags["threshold"] is not None or direction or request.indicator):

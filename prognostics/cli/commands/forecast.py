@@ -15,6 +15,7 @@ from prognostics.cli.flags import (
     File,
     LimitFlags,
     Output,
+    StudyFlag,
     given,
     with_flags,
 )
@@ -22,11 +23,13 @@ from prognostics.cli.inputs import limits_from, read_inputs
 from prognostics.cli.output import print_table, print_text, showing_progress
 from prognostics.cli.recipe import IndicatorFlag, recipe_choice, with_recipe_flags
 from prognostics.cli.shared_folder import files_to_fit_on, forecast_files, parquet_files
+from prognostics.core.data.forecast import interval_quantiles
 from prognostics.core.errors import InputError
 from prognostics.core.wording import quoted
 from prognostics.fleet.covariates import GivenFuture
 from prognostics.fleet.inspection import InspectionRule
 from prognostics.models.registry import AUTO, MODELS
+from prognostics.models.studies import interval_level_of
 from prognostics.readings.options import ReadOptions
 from prognostics.readings.reader import InputFiles
 
@@ -46,7 +49,10 @@ def forecast(
     assets: Assets = None,
     indicator: IndicatorFlag = None,
     model: Annotated[str, typer.Option(metavar="|".join(MODELS), help="The model.")] = AUTO,
-    quantiles: Annotated[str, typer.Option(help="Fractions, separated by commas.")] = "0.05,0.5,0.95",
+    study: StudyFlag = None,
+    quantiles: Annotated[
+        str | None, typer.Option(help="Fractions, separated by commas.", show_default="0.05,0.5,0.95, or the study's")
+    ] = None,
     within: Annotated[float | None, typer.Option(help="Add the chance of failure within this time.")] = None,
     horizon: Annotated[float | None, typer.Option(help="How far to look.")] = None,
     covariates: Annotated[
@@ -82,12 +88,13 @@ def forecast(
         "attributes": inputs.attributes,
         "indicator": recipe_choice(indicator, flags),
         "model": model,
+        "study": study,
         "covariates": covariates,
         "check": check,
         **given(flags, MODEL_FLAGS),
     }
     forecasting: dict[str, Any] = {
-        "quantiles": _fractions(quantiles),
+        "quantiles": interval_quantiles(interval_level_of(study)) if quantiles is None else _fractions(quantiles),
         "within": within,
         "horizon": horizon,
         "future": _future(future),

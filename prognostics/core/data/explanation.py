@@ -9,6 +9,7 @@ Vector = tuple[float, ...]  # X: the outside conditions
 Symptom = tuple[float, float, float]  # the trend is level + rate·t + bend·t², with t from the scenario's start
 Outcome = Literal["first", "kept", "merged", "open"]  # "open": too young to test
 
+READINGS_AHEAD = (1, 10, 100)
 SIGNIFICANCE = 0.05  # of the test between two scenarios
 
 
@@ -83,6 +84,15 @@ class Parts:
 
 
 @dataclass(frozen=True)
+class PlainRisk:
+    """The study's own sum: readings that are normal around the trend, independent, and held against a hard limit."""
+
+    next_level: float  # the mean of the next reading
+    limit: float
+    chances: tuple[float, ...]  # within each of READINGS_AHEAD
+
+
+@dataclass(frozen=True)
 class Explanation:
     """The scenarios that were found, the tests between them, and the symptom that is forecast."""
 
@@ -97,6 +107,7 @@ class Explanation:
     retrieval: Retrieval | None
     symptom: Symptom  # B: the blend that is forecast
     sisters: tuple[str, ...]
+    plain: PlainRisk | None = None  # None once it has failed
 
     @property
     def spans(self) -> list[tuple[Candidate, float]]:

@@ -96,6 +96,15 @@ class Member:
 
 
 @dataclass(frozen=True)
+class Motion:
+    """A stochastic process as it runs today, in the user's units:  dy = μ dt + σ dW,  or  dy / y  if it is relative."""
+
+    drift: float  # μ
+    volatility: float  # σ
+    relative: bool = False
+
+
+@dataclass(frozen=True)
 class ForecastSummary:
     """A forecast without its curves, small enough to keep for every asset of a fleet.
 
@@ -172,6 +181,7 @@ class Forecast(ForecastSummary):
     cycle: Cycle | None = None  # in the user's units; `level`, `states` and `fan` include it
     wear_fan: Fan | None = None  # the fan apart from that cycle
     explanation: Explanation | None = None  # how `scenario` reasoned; always in the user's units
+    motion: Motion | None = None
 
     def summary(self) -> ForecastSummary:
         return ForecastSummary(**{each.name: getattr(self, each.name) for each in fields(ForecastSummary)})

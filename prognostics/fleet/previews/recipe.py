@@ -12,11 +12,12 @@ from prognostics.core.data.records import Record, Records
 from prognostics.core.data.threshold import Threshold, threshold_from_failures
 from prognostics.core.errors import InputError
 from prognostics.core.progress import Progress
-from prognostics.indicators.fitted import Indicator, fit_recipe
+from prognostics.indicators.fitted import INDICATOR, Indicator, fit_recipe
 from prognostics.indicators.recipe import HealthyRecipe, Recipe, between_restarts
-from prognostics.indicators.recipes.fusion import FusionEvidence
+from prognostics.indicators.recipes.fusion import FusionEvidence, FusionTransform
 from prognostics.indicators.recipes.vibration import VibrationEvidence
 from prognostics.indicators.sensors.ranking import STAGES, scores, staged
+from prognostics.indicators.smoothing import Curve, fit_curve
 
 # These figures are guesses.
 _MOST_SCORED, _FEWEST_FAILURES = 300, 3  # lives; with fewer failures, running lives are scored too
@@ -102,6 +103,21 @@ class RecipePreview:
             return None
         parts = [self.indicator.transform.measure(signals) for signals in between_restarts(record)]
         return replace(record, values=np.concatenate([part.values for part in parts]))
+
+    def smoothing_curves(self, asset: str) -> dict[str, Curve]:
+        """Through the readings of its latest life: of the indicator, and of each sensor that is smoothed."""
+        lives, form = list(between_restarts(self.records.by_asset[asset])), self.recipe.smoothing
+        if form == "none" or not lives:
+            return {}
+        transform = self.indicator.transform
+        measured = transform.measure(lives[-1])
+        columns = {INDICATOR: measured.values}
+        if isinstance(transform, FusionTransform) and transform.recipe.smoothed == "each sensor":
+            unsmoothed = replace(transform, recipe=transform.recipe.model_copy(update={"smoothing": "none"}))
+            if sensors := unsmoothed.measure(lives[-1]).sensors:
+                columns |= dict(zip(transform.names, sensors.columns(transform.names).T, strict=True))
+        ages = measured.times - measured.times[:1]
+        return {name: curve for name, values in columns.items() if (curve := fit_curve(ages, values, form))}
 
     def healthy_periods(self, asset: str) -> list[tuple[float, float]]:
         """One for each of the asset's lives, in its own time."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -25,6 +25,7 @@ from prognostics.indicators.sensors.faults import SensorBaseline, fit_baseline, 
 from prognostics.indicators.sensors.ranking import IDLE, SensorRank, rank_sensors, staged
 from prognostics.indicators.sensors.regimes import Regimes, find_regimes, group_means
 from prognostics.indicators.sensors.standardising import Filler, Standard, fit_filler, fit_standard, noise_covariance
+from prognostics.indicators.smoothing import smooth_causally
 
 # These figures are guesses.
 _FEWEST_FAILURES = 3  # to rank and weigh by failures alone
@@ -58,6 +59,12 @@ class FusionRecipe(HealthyRecipe):
             "Sensors", "The sensors to combine. If you pick none, all are used that move and add something.", "signals"
         ),
     ] = None
+    smoothed: Annotated[
+        Literal["indicator", "each sensor"],
+        Control(
+            "Smoothing applies to", "The fused indicator alone, or also each sensor that the learners read.", "choice"
+        ),
+    ] = "indicator"
 
     def fit(self, training: TrainingSignals) -> "FusionTransform":
         training.require(*(self.setting_columns or ()), *(self.sensors or ()))
@@ -97,6 +104,7 @@ class FusionRecipe(HealthyRecipe):
             standard=Standard(standard.means[:, kept], standard.deviations[:, kept], standard.compressed[kept]),
             filler=filler,
             weights=weights / _healthy_deviation(scores[healthy][:, kept], filler, weights),
+            signs=np.where(sum(staged(track)[-1] - staged(track)[0] for track in tracks) < 0, -1.0, 1.0)[kept],
             baseline=fit_baseline(recorded[:, usable][:, kept], scores[:, kept], owners),
             quiet={name: _bounds(rows[:, training.names.index(name)]) for name in quiet if not regimes.columns},
             constants={name: float(np.nanmean(rows[:, training.names.index(name)])) for name in constants},
@@ -131,6 +139,7 @@ class FusionTransform:
     standard: Standard
     filler: Filler
     weights: FloatArray
+    signs: FloatArray  # 1 for a sensor that rises with wear, and -1 for one that falls
     baseline: SensorBaseline
     quiet: dict[str, tuple[float, float]]  # with a single regime, to leave these bounds is the sign of another
     constants: dict[str, float]  # the columns that are fixed for each asset, with their usual values
@@ -154,13 +163,21 @@ class FusionTransform:
         kept = (labels >= 0) & np.isfinite(scores).any(axis=1)
         scores, constants = self.filler.filled(scores[kept]), signals.columns(list(self.constants))[kept]
         constants = np.where(np.isnan(constants), list(self.constants.values()), constants)
-        sensors = Signals((*self.names, *self.constants), signals.times[kept], np.hstack([scores, constants]))
-        return Measured(sensors.times, scores @ self.weights, notes, sensors)
+        times = signals.times[kept]
+        sensors = Signals((*self.names, *self.constants), times, np.hstack([self._smoothed(times, scores), constants]))
+        return Measured(times, scores @ self.weights, notes, sensors)
 
     def evidence(self, signals: Signals, time: float) -> FusionEvidence:
         signals, weights = signals.averaged(), dict(zip(self.names, self.weights.tolist(), strict=True))
         settings = signals.columns(self.regimes.columns)
         return FusionEvidence(self.regimes, signals.times, settings, self._labels(signals), self.ranking, weights)
+
+    def _smoothed(self, times: FloatArray, scores: FloatArray) -> FloatArray:
+        if self.recipe.smoothing == "none" or self.recipe.smoothed == "indicator" or len(times) == 0:
+            return scores
+        rising = scores * self.signs
+        smoothed = [smooth_causally(times - times[0], column, self.recipe.smoothing) for column in rising.T]
+        return np.asarray(np.column_stack(smoothed) * self.signs)
 
     def _labels(self, signals: Signals) -> IntArray:
         settings = signals.columns(self.regimes.columns)

@@ -10,6 +10,7 @@ import numpy as np
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
+from prognostics.core.data.forecast import Motion
 from prognostics.core.progress import Progress
 from prognostics.core.settings import Control
 from prognostics.estimators.clock_fit import past_paces
@@ -55,6 +56,11 @@ class Geometric(Brownian):
         threshold = orientation.sign * np.log(orientation.user_level(run.threshold))
         return replace(run, values=logs(run.values), threshold=float(threshold), series=series)
 
+    def motion(self, run: Run, drift: float, variance: float) -> Motion:
+        """The logarithm drifts by μ − σ² / 2."""
+        in_logs = super().motion(run, drift, variance)
+        return Motion(in_logs.drift + in_logs.volatility**2 / 2, in_logs.volatility, relative=True)
+
     def fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> Paces:
         return past_paces([self.straightened(run) for run in training.runs if _positive(run)])
 
@@ -72,6 +78,7 @@ class Geometric(Brownian):
             rates=None
             if in_logs.rates is None
             else in_logs.rates * orientation.user_level(current.state.level) / orientation.value_scale,
+            motion=in_logs.motion,
         )
 
 

@@ -26,12 +26,14 @@ from prognostics.models.training import FleetFit
 from prognostics.preprocessing.onset import healthy_noise
 from prognostics.preprocessing.runs import current_run
 from prognostics.preprocessing.series import Series
-from prognostics.preprocessing.tracks import Track, series_track
+from prognostics.preprocessing.tracks import UNKNOWN_RATE, Track, restart_rate, series_track
 from prognostics.simulation.first_passage import sample_ruls
+
+_UNKNOWN_LEVEL = 1e6  # a variance, where the readings have a range of 1
 
 
 class KalmanSettings(OnsetSettings):
-    """The filter's three noises, and how they are tuned."""
+    """The filter's three noises, how they are tuned, and where it begins."""
 
     q_wear: Annotated[
         Variance,
@@ -85,6 +87,35 @@ class KalmanSettings(OnsetSettings):
             "Rate at a reset", "Keep the rate through a refill or a repair, or start it again from zero.", "choice"
         ),
     ] = "kept"
+    filter_from: Annotated[
+        Literal["start", "onset"],
+        Control(
+            "Filter from",
+            "The first reading, or the onset of wear as it is found. An onset that you give is always used.",
+            "choice",
+        ),
+    ] = "start"
+    start_level: Annotated[
+        float | None,
+        Control(
+            "Starting level",
+            "What the filter assumes at the onset, or else where this run begins. Left empty, the reading tells.",
+            "level",
+            1,
+            optional=True,
+        ),
+    ] = None
+    start_rate: Annotated[
+        float | None,
+        Control(
+            "Starting rate",
+            "What it assumes there for the rate: negative if the level falls. Left empty, the readings tell.",
+            "rate",
+            1,
+            -1,
+            optional=True,
+        ),
+    ] = None
 
     def track(self, series: Series) -> Track:
         return series_track(series, keeps_rate=self.rate_at_reset == "kept")
@@ -130,13 +161,16 @@ def tune_filter(series: Series, settings: KalmanSettings, fleet_noise: Noise | N
         r_wear = max(r_wear, LEAST_NOISE)
     if q_wear is None or r_wear is None or q_level is None:
         given, exact = (q_wear, r_wear, q_level), settings.noise_form == "exact"
-        q_wear, r_wear, q_level = tune_noise(series, settings.track(series), given, exact, fleet_noise)
+        track = settings.track(series)
+        if (onset := _onset_reading(series, settings)) is not None:
+            track = _begun_afresh(track, onset)
+        q_wear, r_wear, q_level = tune_noise(series, track, given, exact, fleet_noise)
     return settings.model_copy(update={"q_wear": q_wear, "r_wear": r_wear, "q_level": q_level})
 
 
 def estimate_state(series: Series, tuned: KalmanSettings, horizon: float) -> tuple[Forecast, State]:
     """The status and the past. It has a life only if the asset has failed."""
-    filtered = run_filter(tuned.track(series), tuned.noise, tuned.noise_form == "exact", NO_STATE)
+    filtered = _filtered(series, tuned)
     state = State(*filtered[:, -1].tolist())
     states = StateHistory(
         series.times,
@@ -165,6 +199,43 @@ def filter_samples(
 
     ruls = sample_ruls(state, noise, tuned.threshold, tuned.threshold_sd, horizon, simulation.samples, simulation.seed)
     return RulSamples(ruls, fan, notes, weights={Kalman.name: 1.0})
+
+
+def _filtered(series: Series, tuned: KalmanSettings) -> FloatArray:
+    """The `State` after each reading. From an onset on, it owes nothing to the readings before."""
+    track, noise, exact = tuned.track(series), tuned.noise, tuned.noise_form == "exact"
+    onset, has_start = _onset_reading(series, tuned), tuned.start_level is not None or tuned.start_rate is not None
+    if onset is None and not has_start:
+        return run_filter(track, noise, exact, NO_STATE)
+    first = int(series.starts[-1]) if onset is None else onset
+    wearing, start = _begun_afresh(track, first), NO_STATE
+    if has_start:
+        wearing.restarts[0], start = 0.0, _given_start(series, tuned, float(wearing.values[0]))
+    healthy = run_filter(track.part(slice(first)), noise, exact, NO_STATE)
+    return np.hstack([healthy, run_filter(wearing, noise, exact, start)])
+
+
+def _onset_reading(series: Series, settings: KalmanSettings) -> int | None:
+    """Its place in the series. None where the filter is not to begin there, or the run begins there anyway."""
+    if settings.onset is None and settings.filter_from == "start":
+        return None
+    onset = current_run(series, settings.threshold).onset(settings.onset)
+    return int(series.starts[-1]) + onset if onset else None
+
+
+def _begun_afresh(track: Track, first: int) -> Track:
+    rest = track.part(slice(first, None))
+    rest.gaps[0], rest.restarts[0], rest.carried[0] = 0.0, UNKNOWN_RATE, 0.0
+    return rest
+
+
+def _given_start(series: Series, tuned: KalmanSettings, reading: float) -> State:
+    """A given level is as sure as one reading. A given rate is in doubt by its own size, or as much as at a reset."""
+    level, level_variance = tuned.start_level, tuned.noise.r_wear
+    if level is None:
+        level, level_variance = reading, _UNKNOWN_LEVEL
+    rate_variance = max(abs(tuned.start_rate or 0.0), restart_rate(series)) ** 2
+    return State(level, tuned.start_rate or 0.0, level_variance, 0.0, rate_variance)
 
 
 def _healthy_noise(series: Series, settings: KalmanSettings) -> float | None:

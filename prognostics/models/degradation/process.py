@@ -6,17 +6,17 @@ needs a further s of it has the life  age × ((1 + s)^(1/b) − 1).
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from prognostics.core.arrays import FloatArray
 from prognostics.core.cache import Cache
-from prognostics.core.data.forecast import FAN_SCORES, score_quantiles
+from prognostics.core.data.forecast import FAN_SCORES, Motion, score_quantiles
 from prognostics.core.progress import Progress
 from prognostics.core.settings import Control
-from prognostics.estimators.clock_fit import ClockPosterior, Fixed, PastPace, fit_clock, past_paces
+from prognostics.estimators.clock_fit import ClockPosterior, Fixed, PastPace, fit_clock, fit_differences, past_paces
 from prognostics.models.current_state import CurrentState
 from prognostics.models.model import OnsetSettings, Simulation, Variance
 from prognostics.models.rul_samples import RulSamples
@@ -49,6 +49,18 @@ class ProcessSettings(OnsetSettings):
     reading_noise: Annotated[
         Variance, Control("Reading noise", "The variance of one reading. Higher trusts each less.", "log", 2)
     ] = None
+    fit_by: Annotated[
+        Literal["likelihood", "differences"],
+        Control(
+            "Fit by",
+            "Differences gives the plain motion: straight, with no reading noise and no doubt about μ and σ.",
+            "choice",
+        ),
+    ] = "likelihood"
+
+    @property
+    def prescribes_wear(self) -> bool:
+        return self.fixed_by_hand or self.fit_by == "differences"
 
 
 class Process(RunModel[ProcessSettings, Paces]):
@@ -71,6 +83,13 @@ class Process(RunModel[ProcessSettings, Paces]):
     def straightened(self, run: Run) -> Run:
         """The run on the scale on which the process is additive."""
         return run
+
+    def motion(self, run: Run, drift: float, variance: float) -> Motion:
+        """From the drift and the variance in one unit of a straightened run's time."""
+        orientation = run.orientation
+        return Motion(
+            orientation.sign * drift * orientation.unit(1, -1), float(np.sqrt(variance * orientation.unit(2, -1)))
+        )
 
     def fit(self, training: TrainingSet, cache: Cache, progress: Progress) -> Paces:
         return past_paces(training.runs)
@@ -115,13 +134,19 @@ class Process(RunModel[ProcessSettings, Paces]):
                 level[:, None] + self.wear(rates[few, None] * clock, diffusion[few, None] * clock, rng), FAN_SCORES
             )
 
-        return RulSamples(ruls, fan, rates=(rates * power)[:FAN_PATHS] / age)
+        today = posterior.power / age  # the clock's pace
+        drift = float(posterior.weights @ (posterior.states[1] * today))
+        motion = self.motion(run, drift, posterior.typical(posterior.diffusion * today))
+        return RulSamples(ruls, fan, rates=(rates * power)[:FAN_PATHS] / age, motion=motion)
 
     def _posterior(self, whole: Run, settings: ProcessSettings, paces: Paces) -> tuple[ClockPosterior, float]:
-        whole = whole.without_lone_steps()
+        is_plain = settings.fit_by == "differences"
+        whole = whole if is_plain else whole.without_lone_steps()
         onset = whole.onset(settings.onset)
         run = whole.since(onset or 0)
         diffusion = None if settings.diffusion is None else settings.diffusion * run.age
+        if is_plain:
+            return fit_differences(run, diffusion), run.age
         fixed = Fixed(settings.clock_power, diffusion, settings.reading_noise)
         others = [pace for pace in paces if (pace.asset, pace.start) != (whole.asset, whole.start)]
         return fit_clock(run, fixed, others, wearing=onset is not None), run.age

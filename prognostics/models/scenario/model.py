@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from prognostics.core.data.explanation import Case, Retrieval
+from prognostics.core.data.explanation import READINGS_AHEAD, Case, PlainRisk, Retrieval
 from prognostics.core.data.forecast import Forecast, Status
 from prognostics.core.data.notes import Code, Note
 from prognostics.core.data.rul_distribution import RulDistribution
@@ -85,7 +85,17 @@ class Scenario(Model[ScenarioSettings, None]):
         has_cases = retrieval is not None or (change is None and len(peers.members) > 1)
         inexact = retrieval is not None and not retrieval.exact and retrieval.weight > _WORTH_NOTING
         notes = (*lack_notes(review, settings, has_cases=has_cases), *([Note(Code.INEXACT_CASE)] if inexact else []))
-        return replace(estimate, rul=rul, fan=risk.fan(rul), notes=notes, weights={self.name: 1.0})
+        chances = risk.plain_chances(zone.threshold, READINGS_AHEAD[-1])
+        next_level = series.orientation.user_level(float(risk.plain_levels(1)[0]))
+        plain = PlainRisk(next_level, settings.threshold, tuple(float(chances[count - 1]) for count in READINGS_AHEAD))
+        return replace(
+            estimate,
+            rul=rul,
+            fan=risk.fan(rul),
+            notes=notes,
+            weights={self.name: 1.0},
+            explanation=replace(explanation, plain=plain),
+        )
 
 
 def blended(reused: QuadraticTrend, own: QuadraticTrend, weight: float) -> QuadraticTrend:

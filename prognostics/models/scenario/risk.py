@@ -91,6 +91,15 @@ class ExceedanceRisk:
         knots = np.r_[times[times < horizon], horizon]
         return RulDistribution(knots, np.asarray(np.interp(knots, times, found)), horizon)
 
+    def plain_levels(self, count: int) -> FloatArray:
+        """The means of the next readings, with the trend taken as known."""
+        ahead: FloatArray = self.spacing * np.arange(1, count + 1, dtype=np.float64)
+        return np.asarray(self._ahead.symptom @ _powers(ahead) + self.seasons.at(1 + ahead))
+
+    def plain_chances(self, threshold: float, count: int) -> FloatArray:
+        """F_n for n = 1 … count, with p_i = 1 − Φ((threshold − level_i) / σ)."""
+        return failure_probability(ndtr((self.plain_levels(count) - threshold) / self.noise_sd))
+
     def fan(self, rul: RulDistribution) -> Fan:
         """Of the readings themselves, noise and all, as it is they that fail."""
         ahead = rul.fan_times(0.0)

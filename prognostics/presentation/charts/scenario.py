@@ -6,17 +6,20 @@ from typing import Any
 import numpy as np
 
 from prognostics.core.arrays import FloatArray
-from prognostics.core.data.explanation import Explanation
+from prognostics.core.data.explanation import Explanation, PlainRisk
 from prognostics.presentation.charts.estimates import broken_line, readings_dots
 from prognostics.presentation.charts.figures import (
     AMBER,
     BLUE,
     GREY,
+    RED,
     TEAL,
     VIOLET,
     Figure,
     axis,
+    band,
     figure,
+    line,
     padded,
     plain,
     time_axis,
@@ -80,3 +83,24 @@ def parts_chart(explanation: Explanation, units: Units) -> Figure:
         extent, domain = padded(values.min() - room, values.max() + room), [row * height, (row + 1) * height - _GAP]
         axes[f"yaxis{number}"] = axis(name, extent, domain=np.clip(domain, 0, 1).tolist(), nticks=5)
     return figure(traces, time_axis(units, parts.times[0], parts.times[-1]), axes.pop("yaxis"), **axes)
+
+
+def next_reading_chart(risk: PlainRisk, noise_sd: float, units: Units) -> Figure:
+    """Its normal density, with the tail beyond the limit filled in."""
+    side = 1 if risk.limit >= risk.next_level else -1
+    if risk.chances[0] > 0.5:  # its mean is past the limit already
+        side = -side
+
+    def density(levels: FloatArray) -> FloatArray:
+        return np.asarray(np.exp(-(((levels - risk.next_level) / noise_sd) ** 2) / 2) / (noise_sd * np.sqrt(2 * np.pi)))
+
+    levels = risk.next_level + noise_sd * np.linspace(-4.5, 4.5, 121)
+    past = np.sort(np.r_[risk.limit, levels[side * (levels - risk.limit) > 0]])
+    peak = float(density(levels).max())
+    traces = [
+        line("Next reading", levels.tolist(), density(levels), BLUE, fill="tozeroy", fillcolor=tint(BLUE, 0.12)),
+        band("Past the limit", past.tolist(), 0 * past, density(past), tint(RED, 0.5)),
+        line("Limit", [risk.limit] * 2, np.array([0, 1.1 * peak]), RED, 1.5, "dash"),
+    ]
+    extent = padded(min(levels[0], risk.limit), max(levels[-1], risk.limit))
+    return figure(traces, axis(units.value_title, extent, showgrid=False), axis("Density", [0, 1.1 * peak]))

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from prognostics.core.data.clock import Clock
 from prognostics.core.data.lives import Lives
 from prognostics.core.wording import counted, quoted, rounded
 from prognostics.models.life_data.distributions import EXPONENTIAL, LOGNORMAL, WEIBULL
 from prognostics.models.life_data.fit import Levels, LifeFit
 from prognostics.models.life_data.study import CLEARLY_BETTER, Group, LifeStudy, telling_column, telling_stress
-from prognostics.presentation.units import Units
 
+TEXTBOOK_DIGITS = 5  # of a fitted figure, so that it can be compared with a published one
 NAMES = {WEIBULL.name: "Weibull", LOGNORMAL.name: "Lognormal", EXPONENTIAL.name: "Exponential"}
 NONE = "-"  # in an address: no group or no stress, where a blank would leave it to be found
 FEW_FAILURES = 5
@@ -17,21 +16,20 @@ _CLEAR_WEAR_OUT = 1.3  # a Weibull shape; below it, the best age saves only a fe
 _FAR_BEYOND = 1.5  # times the oldest part's age
 
 
-def age_text(age: float, unit: str) -> str:
-    """To three digits. With no unit it is a bare number."""
+def age_text(age: float, unit: str, digits: int = 3) -> str:
+    """Always in the lives' own unit. With none it is a bare number."""
     if not np.isfinite(age):
         return "not known" if np.isnan(age) else "no limit"
-    if not unit:
-        return rounded(float(f"{age:.3g}"))
-    return Units(Clock(), time_unit=unit).duration(float(f"{age:.3g}"), 3)
+    number = rounded(float(f"{age:.{digits}g}"), digits)
+    return f"{number} {unit.removesuffix('s') if number == '1' and len(unit) > 3 else unit}".strip()
 
 
-def range_text(low: float, high: float) -> str:
+def range_text(low: float, high: float, digits: int = 3) -> str:
     if np.isnan(low):
         return ""
     if np.isinf(high):
-        return f"at least {age_text(low, '')}" if low > 0 else "too few failures to bound it"
-    return f"{age_text(low, '')} to {age_text(high, '')}"
+        return f"at least {age_text(low, '', digits)}" if low > 0 else "too few failures to bound it"
+    return f"{age_text(low, '', digits)} to {age_text(high, '', digits)}"
 
 
 def count_text(lives: Lives) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 
 from prognostics.core.data.clock import LAST_DAY
-from prognostics.core.data.forecast import ForecastSummary, Status
+from prognostics.core.data.forecast import ForecastSummary, Motion, Status
 from prognostics.core.data.notes import Code
 from prognostics.core.wording import counted
 from prognostics.evaluation.outcomes import NO_FAILURES, TrackRecord
@@ -77,9 +77,11 @@ def asset_answer(forecast: ForecastSummary, level: float, units: Units, lag: flo
     horizon, tail = units.duration(forecast.rul.horizon - lag), f"{(100 - level) / 2:g}%"
 
     # Dates that are far off, or on both sides of a new year, all get their year.
-    with_year = units.clock.dates and math.isfinite(late)
-    if with_year and late <= 365 / 2:
-        with_year = units.clock.moment(forecast.last_time + late).year != units.clock.moment(forecast.last_time).year
+    furthest = max(filter(math.isfinite, (0.0, early, median, late)))
+    with_year = units.clock.dates and (
+        furthest > 365 / 2
+        or units.clock.moment(forecast.last_time + furthest).year != units.clock.moment(forecast.last_time).year
+    )
 
     def when(life: float, before_a_span: str = "") -> str:
         if units.clock.dates:
@@ -285,3 +287,12 @@ def share_sentence(name: str, asset_risk: AssetRisk, own: ForecastSummary, level
     if not asset_risk.running or not asset_risk.forecast.shares:
         return alone
     return f"Its share of the risk is {percent(asset_risk.forecast.shares.get(name, 0.0))}. {alone}"
+
+
+def motion_figures(motion: Motion, units: Units) -> tuple[str, str]:
+    """μ and σ, each with its unit."""
+    unit = "of the level" if motion.relative else units.value_unit
+    return (
+        f"μ = {motion.drift:.4g} {unit} per {units.one_time}".replace("  ", " "),
+        f"σ = {motion.volatility:.4g} {unit} per √{units.one_time}".replace("  ", " "),
+    )

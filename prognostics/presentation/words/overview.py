@@ -29,6 +29,7 @@ def overview_answer(every: Sequence[FleetLine]) -> tuple[str, str]:
     act, failed = (sum(line.count(urgency) for line in lines) for urgency in (Urgency.ACT, Urgency.FAILED))
     waiting, broken = sum(not (line.digest or line.fault) for line in lines), sum(bool(line.fault) for line in lines)
     overdue, stopped = sum(line.overdue for line in lines), sum(line.stopped for line in lines)
+    outdated = sum(line.digest is not None and not (line.current or line.fault) for line in lines)
     attention = sum(line.attention for line in lines)
     attention_sentence = f"{counted(attention, 'asset')} {'needs' if attention == 1 else 'need'} attention"
     if not any(line.digest for line in lines):
@@ -47,6 +48,7 @@ def overview_answer(every: Sequence[FleetLine]) -> tuple[str, str]:
         f"Data has stopped coming for {counted(stopped, 'fleet')}." if stopped else "",
         f"{counted(broken, 'fleet')} cannot be forecast." if broken else "",
         f"This leaves out {counted(waiting, 'fleet')} with no forecast yet." if waiting else "",
+        f"The figures of {counted(outdated, 'fleet')} are being updated." if outdated else "",
         f"None of this counts the {counted(demos, 'simulated fleet').removeprefix('1 ')}." if demos else "",
         "All of this is simulated data." if all(line.simulated for line in every) else "",
     ]
@@ -60,12 +62,16 @@ def fleet_cells(line: FleetLine) -> list[str]:
     return [
         *("–" if digest.lacks_limit else f"{line.count(urgency):,}" for urgency in COUNTED),
         f"{line.attention:,}",
-        "No limit yet" if digest.lacks_limit else f"{expected_text(digest.expected)} in {digest.horizon}",
+        "No limit yet" if digest.lacks_limit else f"{_expected(digest.expected)} in {digest.horizon}",
         "Not set" if line.expected_cost is None else money(line.expected_cost, line.currency),
         f"{line.overdue:,}",
         "–" if digest.lacks_limit else line.record[0] if line.record else "Checking",
         reading_age(line),
     ]
+
+
+def _expected(failures: float) -> str:
+    return "None likely" if failures < 0.05 else expected_text(failures)
 
 
 def reading_age(line: FleetLine) -> str:

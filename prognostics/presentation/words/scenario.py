@@ -7,7 +7,7 @@ import numpy as np
 
 from prognostics.core.data.explanation import Candidate, Case, Explanation, Symptom, Vector, Verdict
 from prognostics.core.settings import Control
-from prognostics.core.wording import counted, rounded
+from prognostics.core.wording import rounded
 from prognostics.models.scenario.review import FEWEST_TO_CONFIRM
 from prognostics.presentation.units import Units, percent
 
@@ -19,7 +19,7 @@ def finding(explanation: Explanation, units: Units) -> tuple[str, str]:
     last, (opener, _) = explanation.candidates[-1], explanation.spans[-1]
     stepped = _unexplained_step(explanation, opener, units)
     if last.outcome == "open":
-        waiting = f"It has had {counted(last.readings, 'reading')} since, and the test takes {FEWEST_TO_CONFIRM}."
+        waiting = f"It has had {units.readings(last.readings)} since, and the test takes {FEWEST_TO_CONFIRM}."
         return f"It is too early to tell what changed after {_occasion(last, units)}.", waiting
     if opener.verdict:
         since = "" if last is opener else "Later changes of conditions made no clear difference."
@@ -89,7 +89,7 @@ def _when(time: float, units: Units) -> str:
     if not units.clock.dates:
         return f"at {units.moment(time)}"
     day = units.clock.moment(time)
-    return f"on {day.day} {day:%B}"
+    return f"on {day.day} {day:%B %Y}"
 
 
 def _change(verdict: Verdict) -> str:

@@ -33,7 +33,7 @@ WEAR, AGE = "wear", "age"  # kinds of mode
 class FleetDetails(Settings):
     """A fleet's description, calendar and costs."""
 
-    time_unit: Annotated[Label, Field(title="Unit of time")] = ""  # of numbers; lives between dates are in days
+    time_unit: Annotated[Label, Field(title="Unit of time")] = ""  # with dates, what the readings count
     description: str = ""
     today: Annotated[date | None, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))] = None  # None follows the readings
     usage_per_day: Annotated[float | None, Field(gt=0, title="Usage")] = None  # in the unit of time

@@ -1,12 +1,15 @@
 """Loading the simulated demo fleets into a workspace."""
 
 import tomllib
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
+from prognostics.core.errors import InputError
 from prognostics.fleet.request import Chosen, Request
 from prognostics.models.life_data.forecasting import AGE_MODEL
 from prognostics.models.registry import AUTO
@@ -27,15 +30,47 @@ _MOST_IMPORTS = 2  # that a demo comes with
 _OUT_OF_DATE = pd.Timedelta(days=365)
 
 
-def add_demos(workspace: Workspace, folder: Path) -> None:
-    """Add those that the folder's TOML files list and the workspace lacks."""
+class Example(NamedTuple):
+    """A demo that can be added."""
+
+    name: str
+    shows: str
+
+
+def add_first_demos(workspace: Workspace, folder: Path) -> None:
+    """Those that a new workspace opens on."""
+    add_demos(workspace, folder, [demo["name"] for demo in _listed(folder) if demo.get("at_first_start")])
+
+
+def add_demos(workspace: Workspace, folder: Path, names: Collection[str] | None = None) -> None:
+    """Add the named ones that the workspace lacks, or all that it lacks."""
+    for demo in _lacking(workspace, folder):
+        if names is None or demo["name"] in names:
+            add = _add_log if demo.get("holds") == "events" else _add_readings
+            add(workspace, demo, folder)
+
+
+def examples(workspace: Workspace, folder: Path) -> list[Example]:
+    return [Example(demo["name"], demo["details"]["description"]) for demo in _lacking(workspace, folder)]
+
+
+def open_example(workspace: Workspace, folder: Path, name: str) -> StoredFleet:
+    """It is added, unless the workspace has it already."""
+    add_demos(workspace, folder, [name])
+    if (fleet := next((each for each in workspace.fleets() if each.name == name), None)) is None:
+        raise InputError("That example is no longer on offer. Reload the page.")
+    return fleet
+
+
+def _listed(folder: Path) -> list[Chosen]:
+    texts = (path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.toml")))
+    return [demo for text in texts for demo in tomllib.loads(text)["fleet"]]
+
+
+def _lacking(workspace: Workspace, folder: Path) -> list[Chosen]:
     stored = workspace.fleets()
     names, sources = {fleet.name for fleet in stored}, {fleet.source for fleet in stored if fleet.simulated}
-    for path in sorted(folder.glob("*.toml")):
-        for demo in tomllib.loads(path.read_text(encoding="utf-8"))["fleet"]:
-            if demo["name"] not in names and demo["file"] not in sources:
-                add = _add_log if demo.get("holds") == "events" else _add_readings
-                add(workspace, demo, folder)
+    return [demo for demo in _listed(folder) if demo["name"] not in names and demo["file"] not in sources]
 
 
 def sorted_demos(workspace: Workspace) -> tuple[list[StoredFleet], list[StoredFleet]]:

@@ -237,6 +237,7 @@ def _figures(asset_risk: AssetRisk, issue: Issue) -> dict[str, Any]:
         "usage": calendar.usage.get(record.asset),
         "watch": list(vars(asset_risk.watch).values()),
         "by_hand": asset_risk.by_hand,
+        "trend": asset_risk.trend.hex(),
         "recurrence": forecast.recurrence,
         "inputs": issue.inputs[record.asset],
     }
@@ -268,7 +269,8 @@ def _asset_risk(asset: str, figures: Mapping[str, Any], within: float, knots: np
     watch = _watch(*figures["watch"]) if "watch" in figures else Watch()
     by_hand = HandCalculation(*figures["by_hand"]) if figures.get("by_hand") else None
     timing = {name: figures[name] for name in _RISK_FIELDS}
-    return AssetRisk(record, forecast, within, **timing, watch=watch, by_hand=by_hand)
+    trend = bytes.fromhex(figures.get("trend", ""))
+    return AssetRisk(record, forecast, within, **timing, watch=watch, by_hand=by_hand, trend=trend)
 
 
 def _watch(*stored: Any) -> Watch:

@@ -26,6 +26,7 @@ from prognostics.fleet.fitting import FleetModel
 from prognostics.fleet.forecaster import Forecaster
 from prognostics.fleet.machines import Machine, machines_among
 from prognostics.fleet.modes.mode import Question
+from prognostics.fleet.modes.wear import WearMode
 from prognostics.fleet.replay.base import Replay
 from prognostics.fleet.replay.combined import replay_of
 from prognostics.fleet.spec import FleetSpec
@@ -34,6 +35,7 @@ from prognostics.planning.asset_risk import AssetRisk, by_urgency, round_horizon
 from prognostics.planning.calendar import Calendar, make_calendar
 from prognostics.planning.counts import period_ends, usual_period
 from prognostics.planning.plan import usual_plan_horizon
+from prognostics.planning.small_trend import small_trend
 from prognostics.presentation.result_tables import asset_risks_table
 from prognostics.presentation.units import Units
 from prognostics.watching.fleet_watch import FleetWatch
@@ -208,7 +210,18 @@ class OpenFleet:
             forecast = self.spec.unlimited().showing(forecast, watch)
         flags = asset in calendar.stale, forecast.alerted
         by_hand = min(self.forecaster.by_hand(asset).values(), key=lambda each: each.life, default=None)
-        return AssetRisk(record, forecast, within, *timing, *flags, record.usual_gap, watch, by_hand)
+        return AssetRisk(
+            record, forecast, within, *timing, *flags, record.usual_gap, watch, by_hand, self._trend(asset, forecast)
+        )
+
+    def _trend(self, asset: str, forecast: ForecastSummary) -> bytes:
+        """Of the indicator that limits it."""
+        name = forecast.limited_by if forecast.limited_by in self.stored.limits else self.spec.leading.name
+        if not isinstance(mode := self.spec.modes[name], WearMode):
+            return small_trend(self.records.by_asset[asset], None)
+        prepared = mode.prepared(self.data)
+        record = prepared.records.by_asset.get(asset)
+        return small_trend(record, prepared.thresholds.get(asset)) if record else b""
 
     def _watch(self, record: Record, forecast: ForecastSummary) -> Watch:
         rate = np.nan if self.spec.several else forecast.rate  # which may then be another indicator's
