@@ -46,12 +46,12 @@ window.dashAgGridComponentFunctions = {
       data.fault && React.createElement("span", { className: "badge tone-alert fault", title: data.fault }, "Sensor fault"),
     ),
 
-  // A cell's text, after the badge that its row's "<field>_flag" names.
+  // A cell's text, over the badge that its row's "<field>_flag" names.
   Flagged({ data, colDef: { field } }) {
     if (!data) return null;
     const flag = data[`${field}_flag`];
     const badge = flag && React.createElement("span", { className: `badge flag tone-${flag}` }, flag);
-    return React.createElement("span", {}, badge, data[field]);
+    return React.createElement("span", { className: "flagged" }, data[field], badge);
   },
 
   // A cell's text, over its row's "<field>_hint".

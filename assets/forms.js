@@ -41,9 +41,21 @@ const Forms = {
     if (answer) Forms.tell(answer, button.dataset.message);
     if (answer?.done) Drafts.sent(boxes);
     // Until the page is drawn again, the button is the one of before.
-    if (answer?.done && answer.redraws) Forms.redraw(answer.go_to).then(() => Forms.showBusy(button, false));
-    else Forms.showBusy(button, false);
+    if (answer?.done && answer.redraws) {
+      Forms.redraw(answer.go_to).then(() => {
+        Forms.showBusy(button, false);
+        if (!answer.go_to) Forms.keepPlace(press.name);
+      });
+    } else Forms.showBusy(button, false);
     return answer;
+  },
+
+  // The keyboard goes on from the row that was acted on. Its new button is not focused, or a held Enter would press it.
+  keepPlace(name) {
+    const row = name && document.querySelector(`main [data-action][data-name="${CSS.escape(name)}"]`)?.closest("tr, li");
+    if (!row || document.activeElement !== document.body) return;
+    row.tabIndex = -1;
+    row.focus({ preventScroll: true });
   },
 
   showBusy(button, isBusy) {

@@ -48,7 +48,7 @@ def sensor_shares(forecast: Forecast) -> Component:
 
 def members_card(forecast: Forecast, units: Units, lag: float) -> Component | None:
     """The heaviest first. Lives count from `lag` after the last reading."""
-    if not forecast.fan or not (forecast.members or forecast.weights or forecast.similar_assets):
+    if not forecast.fan or not (forecast.members or len(forecast.weights) > 1 or forecast.similar_assets):
         return None
     rows: list[list[Child]] = [
         [view_label(each.name), _weight(each.name, each.weight), *member_lives(each, forecast, units, lag), each.reason]

@@ -53,7 +53,7 @@ def _first_rows(columns: Sequence[Column], answers: Answers) -> list[Child]:
 def _role(column: Column, answers: Answers) -> Component:
     subject = f"{column.holds}:{column.name}"
     picked = answers.get("role", {}).get(subject, "")
-    guess = f"{column.role.capitalize()} (automatic)" if column.role and not picked else "Automatic"
+    guess = f"{column.role.capitalize()} (auto)" if column.role and not picked else "Automatic"
     choices = {"": guess} | {str(role): role.capitalize() for role in ROLES[column.holds]}
     return _select("role", subject, f"Role of {column.name}", choices, picked)
 

@@ -135,7 +135,7 @@ def fleet_table(
         columns.append(_column("inspect", "Next inspection", 165, cellRenderer="Stacked"))
     if not of_machines and (measured or calendar.clock.dates):  # or it would repeat the age
         title = "Last reading" if measured else "As of"
-        columns.append(_column("last", title, 150, type="rightAligned", cellRenderer="Flagged"))
+        columns.append(_column("last", title, 140, type="rightAligned", cellRenderer="Flagged"))
     return dash_ag_grid.AgGrid(  # type: ignore[no-any-return]
         id=FleetIds.TABLE,
         rowModelType="infinite",

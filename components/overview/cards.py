@@ -41,7 +41,11 @@ def urgent_card(lines: Sequence[FleetLine]) -> Component:
         name, fleet, site, urgency, *rest = urgent_cells(line, asset)
         link = dcc.Link(name, href=href("/asset", fleet=line.id, asset=name))
         rows.append([link, fleet, site, badge(urgency, asset.urgency), *rest])
-    table = plain_table(URGENT_COLUMNS, rows, "No asset is at Act or Watch.", "whole stacks")
+    head = list(URGENT_COLUMNS)
+    if not any(row[head.index("Site")] for row in rows):
+        rows = [[cell for title, cell in zip(head, row, strict=True) if title != "Site"] for row in rows]
+        head.remove("Site")
+    table = plain_table(head, rows, "No asset is at Act or Watch.", "whole stacks")
     return card(
         "The most urgent assets",
         table,

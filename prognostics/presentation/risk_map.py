@@ -13,7 +13,7 @@ from prognostics.planning.plan import PlanSettings
 from prognostics.planning.risk_map import MAP_DAYS, Branch, Spread
 from prognostics.presentation.time_format import TimeFormat
 from prognostics.presentation.units import percent
-from prognostics.presentation.words.forecast import date_text, expected_text
+from prognostics.presentation.words.forecast import date_text, expected_text, expected_within
 from prognostics.presentation.words.plan import money
 
 ABOUT_MAP = (
@@ -119,6 +119,9 @@ def _cells(spread: Spread, line: FleetLine, *, with_periods: bool = True, as_cha
     assert line.digest is not None
     write, least = (percent, 0.001) if as_chances else (expected_text, _SLIGHT)
 
+    horizon = line.digest.horizon
+    within = f"{percent(spread.expected)} in {horizon}" if as_chances else expected_within(spread.expected, horizon)
+
     def period(place: int, expected: float) -> str:
         figure = write(expected) if expected >= least else ""
         if place < spread.foreseen:
@@ -130,7 +133,7 @@ def _cells(spread: Spread, line: FleetLine, *, with_periods: bool = True, as_cha
     return [
         f"{spread.failed:,}" if spread.failed else "",
         *(periods if with_periods else ["No dates", *[""] * (len(periods) - 1)]),
-        f"{write(spread.expected)} in {line.digest.horizon}" if spread.running else "–",
+        within if spread.running else "–",
         money(cost, line.currency) if cost is not None and spread.running else "–",
     ]
 

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from selenium.webdriver import Keys
 
 from prognostics.core.wording import rounded
 from tests.simulated import leak, one, table
+from tests.workspace.test_work_orders import ending_today
 
 READINGS = pd.concat([leak(), leak(seed=1, asset="B")])
 OVERFLOW = """
@@ -56,3 +58,11 @@ def test_a_studys_button_gives_pythons_forecast_and_its_motion(browser, add_flee
     browser.expect("main", "μ")
     browser.expect("#tune-headline", f"in about {rounded(one(table(values), study='flow-residual').rul_p50, 2)} days")
     assert "set.fit_by=differences" in browser.driver.current_url
+
+
+def test_the_keyboard_keeps_its_place_after_a_press(browser, add_fleet):
+    fleet = add_fleet(ending_today(pd.concat([leak(95), leak(96, seed=1, asset="B")])), model="kalman")
+    browser.open(f"/plan?fleet={fleet}&planned_cost=1&failure_cost=10&lead_time=2")
+    browser.find("[data-action=order-part][data-name=A]").send_keys(Keys.ENTER)
+    browser.find("[data-action=part-arrived][data-name=A]")
+    browser.wait(lambda: browser.run("return document.activeElement.matches('tr:has([data-name=A])')"), "the row")

@@ -10,7 +10,7 @@ from prognostics.planning.changes import Change, Concern
 from prognostics.planning.counts import Count
 from prognostics.presentation.charts.figures import thinned
 from prognostics.presentation.units import Units, percent
-from prognostics.presentation.words.forecast import asset_answer, changes_summary, fleet_answer, interval_text
+from prognostics.presentation.words.forecast import asset_answer, changes_summary, days_ago, fleet_answer, interval_text
 from tests.planning.asset_risks import weibull_risk
 
 HOURS, DATES = Units(Clock(), time_unit="hours"), Units(Clock(dates=True))
@@ -100,3 +100,8 @@ def test_an_urgent_asset_that_had_failed_has_not_got_worse():
     worse, better = Change("B", Urgency.LOW, Urgency.WATCH, []), Change("C", Urgency.FAILED, Urgency.LOW, [])
     assert changes_summary([again]) == "Nothing has got much worse. 1 asset that had failed needs another look."
     assert changes_summary([worse, better]) == "1 asset got worse, and 1 got better."
+
+
+@pytest.mark.parametrize(("days", "text"), [(1, "1 day ago"), (95, "95 days ago"), (35_200, "96.4 years ago")])
+def test_a_long_silence_is_told_in_years(days, text):
+    assert days_ago(days) == text

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from prognostics.core.data.clock import LAST_DAY
+from prognostics.core.data.clock import LAST_DAY, Clock
 from prognostics.core.data.forecast import ForecastSummary, Motion, Status
 from prognostics.core.data.notes import Code
 from prognostics.core.wording import counted
@@ -167,6 +167,10 @@ def expected_text(expected: float) -> str:
     return f"{expected:,.1f}" if expected < 9.95 else f"{expected:,.0f}"
 
 
+def expected_within(expected: float, horizon: str) -> str:
+    return f"{'None likely' if expected < 0.05 else expected_text(expected)} in {horizon}"
+
+
 def count_text(count: Count, level: float) -> str:
     """'4.3 failures (90% likely: between 2 and 7)'."""
     if count.low == count.high > 0:
@@ -180,8 +184,12 @@ def stopped_warning(calendar: Calendar, real_today: date) -> str:
     newest = calendar.date_at(calendar.newest - calendar.today)
     if (real_today - newest).days <= calendar.patience:
         return ""
-    days = counted((real_today - newest).days, "day")
-    return f"The newest data is from {date_text(newest)}, {days} ago. These forecasts know nothing since then."
+    since = days_ago((real_today - newest).days)
+    return f"The newest data is from {date_text(newest)}, {since}. These forecasts know nothing since then."
+
+
+def days_ago(days: int) -> str:
+    return f"{Units(Clock(dates=True)).duration(days, 3)} ago"
 
 
 def failure_time_text(asset_risk: AssetRisk, calendar: Calendar, units: Units) -> str:

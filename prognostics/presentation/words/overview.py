@@ -7,7 +7,7 @@ from prognostics.core.wording import counted
 from prognostics.planning.asset_risk import Urgency
 from prognostics.planning.digest import FleetLine, UrgentAsset, counted_lines
 from prognostics.presentation.units import percent
-from prognostics.presentation.words.forecast import URGENCY_LABELS, date_text, expected_text
+from prognostics.presentation.words.forecast import URGENCY_LABELS, date_text, days_ago, expected_within
 from prognostics.presentation.words.plan import money
 
 COUNTED = (Urgency.FAILED, Urgency.ACT, Urgency.WATCH, Urgency.LOW)
@@ -62,7 +62,7 @@ def fleet_cells(line: FleetLine) -> list[str]:
     return [
         *("–" if digest.lacks_limit else f"{line.count(urgency):,}" for urgency in COUNTED),
         f"{line.attention:,}",
-        "No limit yet" if digest.lacks_limit else f"{_expected(digest.expected)} in {digest.horizon}",
+        "No limit yet" if digest.lacks_limit else expected_within(digest.expected, digest.horizon),
         "Not set" if line.expected_cost is None else money(line.expected_cost, line.currency),
         f"{line.overdue:,}",
         "–" if digest.lacks_limit else line.record[0] if line.record else "Checking",
@@ -70,16 +70,12 @@ def fleet_cells(line: FleetLine) -> list[str]:
     ]
 
 
-def _expected(failures: float) -> str:
-    return "None likely" if failures < 0.05 else expected_text(failures)
-
-
 def reading_age(line: FleetLine) -> str:
     if line.stopped:
-        return f"Stopped {counted(line.silence, 'day')} ago"
+        return f"Stopped {days_ago(line.silence)}"
     if line.digest and line.silence < 0:
         return date_text(date.fromisoformat(line.digest.newest_reading))
-    return {0: "Today", 1: "Yesterday"}.get(line.silence, f"{line.silence:,} days ago")
+    return {0: "Today", 1: "Yesterday"}.get(line.silence, days_ago(line.silence))
 
 
 def urgent_cells(line: FleetLine, asset: UrgentAsset) -> list[str]:

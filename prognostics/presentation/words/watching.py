@@ -93,7 +93,7 @@ def attention_text(count: int) -> str:
 def watch_answer(asset_risks: Sequence[AssetRisk]) -> tuple[str, str]:
     """For a fleet with no limit."""
     count = sum(each.needs_attention for each in asset_risks)
-    about = "Each is compared with its own past and with its peers. With no limit, no remaining life is forecast."
+    about = "Each is compared with its own past and with its peers."
     if count:
         verb = "needs" if count == 1 else "need"
         return f"{count:,} of {counted(len(asset_risks), 'asset')} {verb} attention", about
