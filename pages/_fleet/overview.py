@@ -30,7 +30,7 @@ from prognostics.workspace.issuing.issuer import catch_up
 from prognostics.workspace.managing.joined import joined_machines, kindred
 from prognostics.workspace.managing.overview import map_within, overview, risk_trend
 
-_BUSY, _IDLE = 1.5, 60.0  # seconds between looks: while forecasts are being made, and afterwards
+_BUSY, _IDLE = 0.75, 60.0  # seconds between looks: while forecasts are being made, and afterwards
 
 
 def overview_page(raw_query: RawQuery) -> Component:
@@ -104,7 +104,7 @@ def _state(lines: Sequence[FleetLine]) -> str:
 
 @polled(OverviewIds.HEADLINE)
 def follow(question: Question) -> Update:
-    """The demos are backtested only while this page is open, so they never slow another."""
+    """Beside real fleets, the demos are backtested only while this page is open."""
     catch_up(whole_workspace(), cache(), workspace().fleets())
     if (now := _state(lines := overview(workspace()))) == question["shown"]:
         return Update(UNCHANGED, _pause(lines))

@@ -36,7 +36,7 @@ def fleet_names(address):
 def test_app_py_serves_the_demos_and_a_deleted_one_stays_deleted(tmp_path):
     command = [sys.executable, PROJECT / "app.py", "--workspace", tmp_path]
     with served(command, cwd=tmp_path) as address:
-        assert fleet_names(address) == ["Hydraulic reservoirs", "Four kinds of leak", "Brake units"]
+        assert fleet_names(address) == ["Hydraulic reservoirs", "Four kinds of leak", "Pump seals and bearings"]
         assert "Pneumatic valves" in page(address, "/data")  # as an example
         with pytest.raises(HTTPError, match="400"):
             urlopen(Request(address, headers={"Host": "elsewhere.example"}))

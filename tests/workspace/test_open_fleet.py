@@ -59,7 +59,11 @@ def test_the_demos_load_once_and_are_marked_as_simulated(workspace):
 
 def test_a_new_workspace_opens_on_three_demos_and_an_example_is_added_once(workspace):
     add_first_demos(workspace, DEMOS)
-    assert [fleet.name for fleet in workspace.fleets()] == ["Hydraulic reservoirs", "Four kinds of leak", "Brake units"]
+    assert [fleet.name for fleet in workspace.fleets()] == [
+        "Hydraulic reservoirs",
+        "Four kinds of leak",
+        "Pump seals and bearings",
+    ]
     offered = examples(workspace, DEMOS)
     assert open_example(workspace, DEMOS, offered[0].name) == open_example(workspace, DEMOS, offered[0].name)
     assert (len(workspace.fleets()), examples(workspace, DEMOS)) == (4, offered[1:])

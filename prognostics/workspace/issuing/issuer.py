@@ -135,15 +135,18 @@ def catch_up(
 
 
 def keep_issued(workspace: Workspace, cache: Cache) -> None:
-    """For the life of the process, issue each fleet that changes. The demos come last, and get no backtest."""
+    """For the life of the process, issue each fleet that changes. The demos come last.
+
+    Beside real fleets they get no backtest, which could hold up the next issue of those.
+    """
 
     def watch() -> None:
         while True:
             job = None
             try:
                 fleets = workspace.fleets()
-                job = catch_up(workspace, cache, [fleet for fleet in fleets if not fleet.simulated])
-                job = job or catch_up(workspace, cache, fleets, check=False)
+                real = [fleet for fleet in fleets if not fleet.simulated]
+                job = catch_up(workspace, cache, real) or catch_up(workspace, cache, fleets, check=not real)
             except InputError as error:
                 logging.getLogger("wearline").debug("Forecasts cannot be issued: %s", error)
             if job:
