@@ -1,13 +1,16 @@
 """How soon the fan follows a slider, and how often it is redrawn during a drag, in headless Chromium."""
 
-import json
 import sys
 import time
+from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from urllib.request import urlopen
 
 from benchmarks.timing import Result
+from prognostics.workspace.cache import open_cache
+from prognostics.workspace.db.store import Workspace
+from prognostics.workspace.importing.demos import add_demos
+from prognostics.workspace.issuing.issuer import check_record
 from tests.browser.chromium import Chromium
 from tests.serving import served
 
@@ -31,15 +34,16 @@ slider.dispatchEvent(new Event('input', {bubbles: true}));
 
 def measure() -> list[Result]:
     with TemporaryDirectory() as folder:
-        command = [sys.executable, "app.py", "--workspace", f"{folder}/workspace"]
-        with served(command) as address:
-            fleets = {fleet["name"]: fleet["id"] for fleet in json.load(urlopen(f"{address}/api/fleets"))}
-            for fleet in fleets.values():  # so that the server is idle
-                urlopen(f"{address}/api/fleets/{fleet}/forecasts").read()
+        workspace, cache = Workspace(Path(folder)), open_cache()
+        add_demos(workspace, Path("data"), ["Hydraulic reservoirs", "Engine sensors"])
+        engines = workspace.fleets()[-1].id
+        for fleet in workspace.fleets():  # so that the server is idle
+            check_record(workspace, cache, fleet.id)
+        with served([sys.executable, "app.py", "--workspace", folder]) as address:
             browser = Chromium(address)
             try:
                 idle = [result for model in DRAGS for result in (_dragged(browser, model), _moved(browser, model))]
-                return [*idle, _during_a_backtest(browser, fleets["Engine sensors"])]
+                return [*idle, _during_a_backtest(browser, engines)]
             finally:
                 browser.driver.quit()
 
