@@ -1,6 +1,6 @@
 """The Data page's lists of stored fleets and of examples."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -10,7 +10,6 @@ from components.common.shell import href
 from components.common.widgets import action_button, badge, card, link_button
 from prognostics.core.wording import counted
 from prognostics.workspace.db.stored_fleet import StoredFleet
-from prognostics.workspace.importing.demos import Example
 
 EXAMPLE = "example"
 
@@ -21,16 +20,16 @@ def fleet_list(fleets: Sequence[StoredFleet]) -> Component:
     return html.Ul([_entry(fleet) for fleet in fleets], className="fleets")
 
 
-def examples_card(examples: Sequence[Example]) -> Component | None:
+def examples_card(examples: Mapping[str, str]) -> Component | None:
     entries = [
         html.Li(
             [
-                html.Div([html.Div(example.name, className="fleet-name"), html.P(example.shows, className="hint")]),
-                action_button("Open", member(EXAMPLE, example.name), "small edits"),
+                html.Div([html.Div(name, className="fleet-name"), html.P(shows, className="hint")]),
+                action_button("Open", member(EXAMPLE, name), "small edits"),
             ],
-            key=example.name,
+            key=name,
         )
-        for example in examples
+        for name, shows in examples.items()
     ]
     about = "All are simulated. Opening one adds it to this workspace."
     return card("Examples", html.Ul(entries, className="fleets examples"), about=about) if entries else None

@@ -64,9 +64,9 @@ def test_a_new_workspace_opens_on_three_demos_and_an_example_is_added_once(works
         "Four kinds of leak",
         "Pump seals and bearings",
     ]
-    offered = examples(workspace, DEMOS)
-    assert open_example(workspace, DEMOS, offered[0].name) == open_example(workspace, DEMOS, offered[0].name)
-    assert (len(workspace.fleets()), examples(workspace, DEMOS)) == (4, offered[1:])
+    first, *others = examples(workspace, DEMOS)
+    assert open_example(workspace, DEMOS, first) == open_example(workspace, DEMOS, first)
+    assert (len(workspace.fleets()), list(examples(workspace, DEMOS))) == (4, others)
 
 
 def test_the_demos_end_today_and_are_removed_together_leaving_the_users_own(workspace, add):

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -30,13 +29,6 @@ _MOST_IMPORTS = 2  # that a demo comes with
 _OUT_OF_DATE = pd.Timedelta(days=365)
 
 
-class Example(NamedTuple):
-    """A demo that can be added."""
-
-    name: str
-    shows: str
-
-
 def add_first_demos(workspace: Workspace, folder: Path) -> None:
     """Those that a new workspace opens on."""
     add_demos(workspace, folder, [demo["name"] for demo in _listed(folder) if demo.get("at_first_start")])
@@ -50,8 +42,9 @@ def add_demos(workspace: Workspace, folder: Path, names: Collection[str] | None 
             add(workspace, demo, folder)
 
 
-def examples(workspace: Workspace, folder: Path) -> list[Example]:
-    return [Example(demo["name"], demo["details"]["description"]) for demo in _lacking(workspace, folder)]
+def examples(workspace: Workspace, folder: Path) -> dict[str, str]:
+    """What each demo that can be added shows, by its name."""
+    return {demo["name"]: demo["details"]["description"] for demo in _lacking(workspace, folder)}
 
 
 def open_example(workspace: Workspace, folder: Path, name: str) -> StoredFleet:
