@@ -80,7 +80,8 @@ class Team:
         own, job = (next((each for each in table if each["asset"] == "P-1"), None) for table in (rows, jobs))
         counts = [str(Counter(row["urgency"] for row in rows)[urgency]) for urgency in LABELS]
         label, chance = LABELS[own["urgency"]], percent(own["p_fail_from_today"])
-        expected = f"{sum(row['p_fail_from_today'] for row in rows):.1f} in"
+        failures = f"{sum(row['p_fail_from_today'] for row in rows):.1f}"
+        expected = "None likely in" if failures == "0.0" else f"{failures} in"
 
         self.open("/overview", ".fleet-lines td")
         line = next(cells for cells in browser.run(CELLS, ".fleet-lines tr") if self.fleet.name in cells[0])
