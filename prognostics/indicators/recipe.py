@@ -97,7 +97,9 @@ class Recipe(Settings):
     kind: str
     smoothing: Annotated[
         Literal["none", "power", "exponential"],
-        Control("Monotone smoothing", "Fit A + B·t^C or A + B·e^(Ct), so that wear never runs backward.", "choice"),
+        Control(
+            "Monotone smoothing", "Fit A + B·t^C or A + B·e^(Ct), so that clear wear never runs backward.", "choice"
+        ),
     ] = "none"
 
     def fit(self, training: TrainingSignals) -> IndicatorTransform:

@@ -95,7 +95,7 @@ def test_a_ready_made_value_can_be_smoothed_in_its_own_unit(browser, add_fleet, 
     browser.expect("#indicator-curve-legend", "Before smoothing")
     browser.wait(lambda: drawn(browser, "indicator-curve", "Before smoothing").ndim, "the chart")
     smoothed = drawn(browser, "indicator-curve", "A")
-    assert (np.diff(smoothed[20:]) <= 0).all()  # by then it has fallen by five times the noise
+    assert (np.diff(smoothed[12:]) <= 0).all()  # by then it has fallen by three times the noise
     assert smoothed[-1] == pytest.approx(90 - 0.5 * 59, abs=2)
     browser.click("#indicator-save")
     browser.expect("#toast", "Saved")

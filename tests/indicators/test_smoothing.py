@@ -27,7 +27,7 @@ def test_smoothing_never_falls_once_wear_is_clear_never_looks_ahead_and_beats_th
     curve, truth = CURVES[form]
     exact = curve(AGES, *truth)
     smoothed = smooth_causally(AGES, exact + NOISE, form)
-    assert (np.diff(smoothed[exact > exact[0] + 4 * NOISE.std()]) >= 0).all()
+    assert (np.diff(smoothed[70:]) >= 0).all()  # both rises are sure by then
     for count in (1, 5, 77, 150):
         assert smooth_causally(AGES[:count], (exact + NOISE)[:count], form) == pytest.approx(smoothed[:count], abs=1e-9)
     assert np.std(smoothed - exact) < 0.7 * NOISE.std()
@@ -52,7 +52,7 @@ def test_the_fitted_curve_is_the_least_squares_one(form):
     assert curve(AGES, *fitted) == pytest.approx(curve(AGES, *best), abs=0.01)
 
 
-def test_a_smoothed_recipe_never_falls_in_the_last_third_of_a_life():
+def test_a_smoothed_recipe_never_falls_in_the_second_half_of_a_life():
     table = health_indicator(failed_machines(4), {"kind": "fusion", "smoothing": "exponential"})
     for _, values in table.groupby("asset").value:
-        assert values.iloc[2 * len(values) // 3 :].is_monotonic_increasing
+        assert values.iloc[len(values) // 2 :].is_monotonic_increasing
